@@ -1,0 +1,1 @@
+//! An AIDL compiler that generates Rust.

@@ -1,0 +1,1 @@
+//! Bindery's system server: the activity manager, the package manager and the forker.

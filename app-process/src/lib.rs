@@ -1,0 +1,1 @@
+//! What a Bindery app links: components, contexts and the ActivityThread.

@@ -1,0 +1,1 @@
+//! Binder IPC between Linux processes, over Unix sockets and shared memory.

@@ -1,0 +1,172 @@
+package bindery.app;
+
+import android.content.ComponentName;
+import android.content.Intent;
+import android.content.IntentFilter;
+import android.os.Bundle;
+import bindery.content.BroadcastResult;
+import bindery.content.Configuration;
+import bindery.content.IContentProvider;
+import bindery.content.IIntentReceiver;
+import bindery.content.pm.ProviderInfo;
+
+/**
+ * The activity manager, published as "activity". It knows its caller from Binder. A
+ * `callingPackage` only chooses among the packages of the caller's uid, and is checked.
+ */
+interface IActivityManager {
+    /** The name in the service manager. */
+    const String SERVICE_NAME = "activity";
+    /** As a user: every running user. */
+    const int USER_ALL = -1;
+    /** As a user: the one in the foreground. */
+    const int USER_CURRENT = -2;
+
+    /** How a start of an activity went. A refusal for lack of permission is an exception. */
+    @Backing(type="int")
+    enum StartResult {
+        SUCCESS = 0,
+        TASK_TO_FRONT = 2,
+        DELIVERED_TO_TOP = 3,
+        INTENT_NOT_RESOLVED = -1,
+        CLASS_NOT_FOUND = -2,
+        FORWARD_AND_REQUEST_CONFLICT = -3,
+        NOT_CURRENT_USER_ACTIVITY = -8,
+    }
+
+    /** A start of an activity. */
+    parcelable StartRequest {
+        @nullable String callingPackage;
+        Intent intent;
+        @nullable String resolvedType;
+        /** The token of the calling activity. */
+        @nullable IBinder source;
+        /** Below zero, no result is wanted. */
+        int requestCode = -1;
+    }
+
+    /** A start, once the activity is idle or has gone. */
+    parcelable WaitResult {
+        StartResult result = StartResult.SUCCESS;
+        @nullable ComponentName activity;
+        /** False if it finished, crashed or timed out first. */
+        boolean shown;
+        long thisTimeNanos;
+        long totalTimeNanos;
+    }
+
+    /** A broadcast to send. */
+    parcelable BroadcastRequest {
+        @nullable String callingPackage;
+        Intent intent;
+        @nullable String resolvedType;
+        /** What a receiver must hold. */
+        @nullable String receiverPermission;
+        boolean ordered;
+        boolean sticky;
+        /** Where an ordered broadcast's result starts. */
+        BroadcastResult initialResult;
+        /** Runs last, with the final result. */
+        @nullable IIntentReceiver resultTo;
+    }
+
+    /** A provider that is ready for calls. */
+    parcelable ProviderHolder {
+        ProviderInfo info;
+        IContentProvider provider;
+    }
+
+    /** The contexts that are alive in one process. */
+    parcelable ContextCounts {
+        int applications;
+        int activities;
+        int services;
+        int contextImpls;
+        int total;
+        int leaked;
+    }
+
+    /** A new process's first call. Answered by bindApplication. */
+    void attachApplication(IApplicationThread thread);
+    /** The process is about to exit because a callback failed or a thread panicked. */
+    void handleApplicationCrash(String message);
+    /** Answers scheduleIdleCheck. */
+    void idleCheckDone(long serial);
+    /** Answers countContexts. */
+    void reportContexts(long serial, in ContextCounts counts);
+
+    /** Starts an activity as the caller's own user. */
+    StartResult startActivity(in StartRequest request);
+    /** Starts an activity. */
+    StartResult startActivityAsUser(in StartRequest request, int user);
+    /** Starts an activity and waits for it. */
+    WaitResult startActivityAndWait(in StartRequest request, int user);
+    /** False if it was already finishing. */
+    boolean finishActivity(IBinder token, int resultCode, in @nullable Intent resultData);
+    /** onResume has run and the main thread has nothing left to do. */
+    void activityIdle(IBinder token);
+    /** onPause has run. */
+    void activityPaused(IBinder token);
+    /** onStop has run. */
+    void activityStopped(IBinder token, in @nullable Bundle savedState);
+    /** onDestroy has run. */
+    void activityDestroyed(IBinder token);
+
+    /** Null if there is no such service. */
+    @nullable ComponentName startService(
+            @nullable String callingPackage, in Intent intent, @nullable String resolvedType,
+            int user);
+    /** False if it was not running. */
+    boolean stopService(in Intent intent, @nullable String resolvedType, int user);
+    /** A service stops itself; a `startId` below zero stands for the latest. */
+    boolean stopServiceToken(IBinder token, int startId);
+    /** False if there is no such service. `activity` is the token of an activity that binds. */
+    boolean bindService(
+            @nullable String callingPackage, @nullable IBinder activity, in Intent intent,
+            @nullable String resolvedType, IServiceConnection connection, int flags, int user);
+    /** Ends every binding of the connection. False if it has none. */
+    boolean unbindService(IServiceConnection connection);
+    /** What onBind returned. */
+    void publishService(IBinder token, in Intent intent, @nullable IBinder service);
+    /** What onUnbind returned. */
+    void unbindFinished(IBinder token, in Intent intent, boolean wantsRebind);
+    /** A callback has returned. `startId` is 0 unless it was onStartCommand, which gave `mode`. */
+    void serviceDoneExecuting(IBinder token, int startId, int mode);
+
+    /** Returns a sticky broadcast that matches. Without a receiver, does no more than that. */
+    @nullable Intent registerReceiver(
+            @nullable String callingPackage, @nullable IIntentReceiver receiver,
+            in IntentFilter filter, @nullable String senderPermission, boolean exported, int user);
+    /** Removes all of the receiver's filters. */
+    void unregisterReceiver(IIntentReceiver receiver);
+    /** Returns once the broadcast is queued. */
+    void broadcastIntent(in BroadcastRequest request, int user);
+    /** Forgets the sticky broadcast that is filter-equal to `intent`. */
+    void unbroadcastIntent(in Intent intent, int user);
+    /** Lets the broadcast go on to its next receiver. */
+    void finishReceiver(long deliveryId, in BroadcastResult result);
+
+    /** Waits for the provider to start. Null if the authority is unknown. */
+    @nullable ProviderHolder getContentProvider(String authority, int user);
+    /** Undoes one getContentProvider. */
+    void releaseContentProvider(IContentProvider provider);
+    /** The providers that this process has created. */
+    void publishContentProviders(in ProviderHolder[] providers);
+
+    /** Whether `uid` holds the permission. */
+    boolean checkPermission(String permission, int uid);
+    /** The system's configuration. */
+    Configuration getConfiguration();
+    /** Relaunches or tells the activities that the change concerns. */
+    void updateConfiguration(in Configuration configuration);
+    /** Ends all of a package, and returns once its processes are gone. */
+    void forceStopPackage(String packageName, int user);
+    /** Kills those of a package's processes that the user would not miss. */
+    void killBackgroundProcesses(String packageName, int user);
+    /** Returns nothing once the system is idle, or else, after the time, what is under way. */
+    String[] waitForIdle(long timeoutMillis);
+    /** One of processes, activities, services, broadcasts, providers and contexts, as JSON. */
+    String dump(String section);
+    /** Ends every process, and then the daemon. */
+    void shutdown();
+}

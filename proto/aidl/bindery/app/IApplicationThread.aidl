@@ -1,0 +1,114 @@
+package bindery.app;
+
+import android.content.ComponentName;
+import android.content.Intent;
+import android.os.Bundle;
+import bindery.content.BroadcastDelivery;
+import bindery.content.Configuration;
+import bindery.content.IIntentReceiver;
+import bindery.content.pm.ActivityInfo;
+import bindery.content.pm.ApplicationInfo;
+import bindery.content.pm.ProviderInfo;
+import bindery.content.pm.ReceiverInfo;
+import bindery.content.pm.ServiceInfo;
+
+/**
+ * What the activity manager asks of an app process. Everything that reaches the main thread goes
+ * through this one object, so it arrives in the order in which it was decided.
+ */
+oneway interface IApplicationThread {
+    /** What a new process needs to become an app. */
+    parcelable BindData {
+        String processName;
+        ApplicationInfo application;
+        /** In the order in which to create them. */
+        ProviderInfo[] providers;
+        Configuration configuration;
+    }
+
+    /** What is needed to create an activity. */
+    parcelable LaunchData {
+        Intent intent;
+        ActivityInfo info;
+        ApplicationInfo application;
+        Configuration configuration;
+        /** The package that started it. */
+        @nullable String referrer;
+        @nullable Bundle savedState;
+        ResultInfo[] results;
+        ReferrerIntent[] newIntents;
+        /** False for an activity that is visible but not in front: it ends up paused. */
+        boolean resume;
+    }
+
+    /** The answer of an activity that was started for a result. */
+    parcelable ResultInfo {
+        int requestCode;
+        int resultCode;
+        @nullable Intent data;
+    }
+
+    /** A new intent, and the package that sent it. */
+    parcelable ReferrerIntent {
+        Intent intent;
+        @nullable String referrer;
+    }
+
+    /** Creates the Application and the providers. Answered by publishContentProviders, if any. */
+    void bindApplication(in BindData data);
+
+    /** Answered by activityIdle if it resumes. */
+    void scheduleLaunchActivity(IBinder token, in LaunchData data);
+    /** Answered by activityIdle. */
+    void scheduleResumeActivity(IBinder token);
+    /** Answered by activityPaused. */
+    void schedulePauseActivity(IBinder token, boolean finishing, boolean userLeaving);
+    /** Answered by activityStopped. */
+    void scheduleStopActivity(IBinder token);
+    /** Takes the activity down from whatever state it is in. Answered by activityDestroyed. */
+    void scheduleDestroyActivity(IBinder token, boolean finishing);
+    /** Replaces the instance and brings the new one to the old one's state. */
+    void scheduleRelaunchActivity(IBinder token, in Configuration configuration);
+    /** A stopped activity gets these after its next onStart; a resumed one is paused around them. */
+    void scheduleNewIntent(IBinder token, in ReferrerIntent[] intents);
+    /** Delivered like new intents. */
+    void scheduleSendResult(IBinder token, in ResultInfo[] results);
+    /** Restarts a stopped activity that has been uncovered, without resuming it. */
+    void scheduleWindowVisibility(IBinder token, boolean visible);
+    /** Stops a paused activity while the screen is off. Answered by activityStopped. */
+    void scheduleSleeping(IBinder token, boolean sleeping);
+    /** The system's configuration has changed: for the Application, services and providers. */
+    void scheduleConfigurationChanged(in Configuration configuration);
+    /** For an activity that handles the change itself. */
+    void scheduleActivityConfigurationChanged(IBinder token, in Configuration configuration);
+
+    /** Each of the five service calls is answered by one serviceDoneExecuting. */
+    void scheduleCreateService(IBinder token, in ServiceInfo info, in ApplicationInfo application);
+    /** Unless it is a rebind, publishService comes first. */
+    void scheduleBindService(IBinder token, in Intent intent, boolean rebind);
+    /** unbindFinished comes first. */
+    void scheduleUnbindService(IBinder token, in Intent intent);
+    /** Calls onStartCommand, or onTaskRemoved. */
+    void scheduleServiceArgs(
+            IBinder token, in @nullable Intent intent, int flags, int startId, boolean taskRemoved);
+    /** Calls onDestroy. */
+    void scheduleStopService(IBinder token);
+    /** IServiceConnection.connected, for a connection of this process. */
+    void scheduleServiceConnection(
+            IServiceConnection connection, in ComponentName name, ConnectionEvent event,
+            @nullable IBinder service);
+
+    /** Runs a receiver of the manifest. Answered by finishReceiver. */
+    void scheduleReceiver(
+            in ReceiverInfo info, in ApplicationInfo application, in BroadcastDelivery delivery);
+    /** IIntentReceiver.performReceive, for a receiver of this process. */
+    void scheduleRegisteredReceiver(IIntentReceiver receiver, in BroadcastDelivery delivery);
+
+    /** Creates a provider in a process that is already bound. Answered by publishContentProviders. */
+    void scheduleInstallProvider(in ProviderInfo info, in ApplicationInfo application);
+
+    /** Answered by idleCheckDone once the main thread has done all that was sent before. */
+    void scheduleIdleCheck(long serial);
+    /** Answered by reportContexts from a Binder thread, so a blocked main thread is no obstacle. */
+    void countContexts(long serial);
+}

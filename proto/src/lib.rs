@@ -1,0 +1,1 @@
+//! The interfaces and values that Bindery's apps and its system share.
