@@ -1,0 +1,11 @@
+package bindery.content;
+
+import android.net.Uri;
+
+/** What one step of a batch did. */
+parcelable ContentProviderResult {
+    /** The new row, for an insert. */
+    @nullable Uri uri;
+    /** How many rows it concerned. */
+    long count;
+}

@@ -1,0 +1,13 @@
+package bindery.content;
+
+/** The answer to a query. A small one is complete, and leaves nothing open in the provider. */
+parcelable CursorDescriptor {
+    /** The columns, in order. */
+    String[] columnNames;
+    /** How many rows there are in all. */
+    long count;
+    /** The first rows, in the format of a cursor window. */
+    byte[] firstWindow;
+    /** Where to get the others. Null if there are none. */
+    @nullable IBulkCursor rest;
+}
