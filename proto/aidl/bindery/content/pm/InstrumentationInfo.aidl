@@ -1,0 +1,11 @@
+package bindery.content.pm;
+
+import android.content.ComponentName;
+
+/** An `<instrumentation>`. */
+parcelable InstrumentationInfo {
+    /** Its package and its full class name. */
+    ComponentName name;
+    /** The package in whose process it runs. */
+    String targetPackage;
+}

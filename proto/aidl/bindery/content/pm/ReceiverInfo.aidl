@@ -1,0 +1,7 @@
+package bindery.content.pm;
+
+/** A `<receiver>`. */
+parcelable ReceiverInfo {
+    /** What every component has. */
+    ComponentInfo component;
+}
