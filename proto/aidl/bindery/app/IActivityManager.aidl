@@ -3,9 +3,11 @@ package bindery.app;
 import android.content.ComponentName;
 import android.content.Intent;
 import android.content.IntentFilter;
+import android.net.Uri;
 import android.os.Bundle;
 import bindery.content.BroadcastResult;
 import bindery.content.Configuration;
+import bindery.content.IContentObserver;
 import bindery.content.IContentProvider;
 import bindery.content.IIntentReceiver;
 import bindery.content.pm.ProviderInfo;
@@ -103,6 +105,8 @@ interface IActivityManager {
     WaitResult startActivityAndWait(in StartRequest request, int user);
     /** False if it was already finishing. */
     boolean finishActivity(IBinder token, int resultCode, in @nullable Intent resultData);
+    /** Sends the activity's task behind all others. False if the activity is gone. */
+    boolean moveTaskToBack(IBinder token);
     /** onResume has run and the main thread has nothing left to do. */
     void activityIdle(IBinder token);
     /** onPause has run. */
@@ -152,6 +156,14 @@ interface IActivityManager {
     void releaseContentProvider(IContentProvider provider);
     /** The providers that this process has created. */
     void publishContentProviders(in ProviderHolder[] providers);
+    /** Asks to hear of changes to `uri`, and with `descendants` to everything below it. */
+    void registerContentObserver(
+            in Uri uri, boolean descendants, IContentObserver observer, int user);
+    /** Removes the observer from all of its URIs. */
+    void unregisterContentObserver(IContentObserver observer);
+    /** Tells the observers of `uri`, except `cause` unless it wants to hear of its own changes. */
+    void notifyChange(
+            in Uri uri, @nullable IContentObserver cause, boolean causeWantsNotice, int user);
 
     /** Whether `uid` holds the permission. */
     boolean checkPermission(String permission, int uid);

@@ -2,9 +2,11 @@ package bindery.app;
 
 import android.content.ComponentName;
 import android.content.Intent;
+import android.net.Uri;
 import android.os.Bundle;
 import bindery.content.BroadcastDelivery;
 import bindery.content.Configuration;
+import bindery.content.IContentObserver;
 import bindery.content.IIntentReceiver;
 import bindery.content.pm.ActivityInfo;
 import bindery.content.pm.ApplicationInfo;
@@ -106,6 +108,8 @@ oneway interface IApplicationThread {
 
     /** Creates a provider in a process that is already bound. Answered by publishContentProviders. */
     void scheduleInstallProvider(in ProviderInfo info, in ApplicationInfo application);
+    /** IContentObserver.onChange, for an observer of this process. */
+    void scheduleContentChange(IContentObserver observer, boolean selfChange, in Uri uri);
 
     /** Answered by idleCheckDone once the main thread has done all that was sent before. */
     void scheduleIdleCheck(long serial);

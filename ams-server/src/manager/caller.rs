@@ -1,0 +1,48 @@
+//! Who is calling. The shell fills this in from what Binder vouches for, never from arguments.
+
+use std::fmt;
+
+use bindery_binder::Exception;
+use bindery_proto::user::{ROOT_UID, user_id};
+
+use super::{ProcId, Uid, UserId};
+
+/// The sender of a call.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Caller {
+    pub(crate) uid: Uid,
+    pub(crate) pid: i32,
+    /// None for a plain program of the owner's.
+    pub(crate) process: Option<ProcId>,
+    /// The name of the process, for messages.
+    pub(crate) name: String,
+}
+
+impl Caller {
+    /// The owner, outside any app process.
+    pub(crate) fn owner(pid: i32) -> Self {
+        Self { uid: ROOT_UID, pid, process: None, name: "null".to_owned() }
+    }
+
+    pub(crate) fn is_owner(&self) -> bool {
+        self.uid == ROOT_UID
+    }
+
+    pub(crate) fn user(&self) -> UserId {
+        user_id(self.uid)
+    }
+
+    /// The caller's process, for a method that only an app process may call.
+    pub(crate) fn app_process(&self, method: &str) -> Result<ProcId, Exception> {
+        self.process.ok_or_else(|| {
+            Exception::security(format!("Permission Denial: {method} from {self}, which is no app"))
+        })
+    }
+}
+
+/// As in Android's denials: `name (pid=1, uid=2)`.
+impl fmt::Display for Caller {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} (pid={}, uid={})", self.name, self.pid, self.uid)
+    }
+}

@@ -1,0 +1,102 @@
+//! What the manager wants done. Effects are plain data: the shell carries them out in order, and
+//! tests read them.
+
+use bindery_binder::{Binder, Exception};
+use bindery_proto::app::i_activity_manager::{ProviderHolder, WaitResult};
+use bindery_proto::app::i_application_thread::{BindData, LaunchData, ReferrerIntent, ResultInfo};
+use bindery_proto::app::{ApplicationThreadProxy, ConnectionEvent};
+use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
+use bindery_proto::content::{BroadcastDelivery, Configuration};
+use bindery_proto::{ComponentName, Intent, Uri};
+
+use super::{ProcId, Ticket, UserId};
+
+/// One thing for the shell to do.
+#[derive(Debug)]
+pub(crate) enum Effect {
+    /// Asks the application's zygote for a process.
+    StartProcess { process: ProcId, name: String, application: Box<ApplicationInfo> },
+    /// Kills a process, also one that has not been forked yet. Its exit is reported as usual.
+    KillProcess(ProcId),
+    /// A oneway call to an app process.
+    CallApp { process: ProcId, thread: ApplicationThreadProxy, call: Box<AppCall> },
+    /// A oneway call to a connection or receiver of a program that is no app process.
+    CallClient(Box<ClientCall>),
+    /// Asks to be told when the binder's owner dies.
+    Watch(Binder),
+    /// Undoes one `Watch`.
+    Unwatch(Binder),
+    /// Lets a waiting caller return.
+    Answer(Ticket, Result<Answer, Exception>),
+    /// Records whether a package is stopped.
+    SetStopped { package: String, user: UserId, stopped: bool },
+    /// A line for the main log.
+    Log(log::Level, String),
+}
+
+/// A method of IApplicationThread with its arguments.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum AppCall {
+    BindApplication(BindData),
+
+    LaunchActivity { token: Binder, data: LaunchData },
+    ResumeActivity { token: Binder },
+    PauseActivity { token: Binder, finishing: bool, user_leaving: bool },
+    StopActivity { token: Binder },
+    DestroyActivity { token: Binder, finishing: bool },
+    RelaunchActivity { token: Binder, configuration: Configuration },
+    NewIntent { token: Binder, intents: Vec<ReferrerIntent> },
+    SendResult { token: Binder, results: Vec<ResultInfo> },
+    WindowVisibility { token: Binder, visible: bool },
+    ConfigurationChanged(Configuration),
+    ActivityConfigurationChanged { token: Binder, configuration: Configuration },
+
+    CreateService { token: Binder, info: ServiceInfo, application: ApplicationInfo },
+    BindService { token: Binder, intent: Intent, rebind: bool },
+    UnbindService { token: Binder, intent: Intent },
+    ServiceArgs { token: Binder, intent: Option<Intent>, flags: i32, id: i32, task_removed: bool },
+    StopService { token: Binder },
+
+    Receiver { info: ReceiverInfo, application: ApplicationInfo, delivery: BroadcastDelivery },
+    InstallProvider { info: ProviderInfo, application: ApplicationInfo },
+    /// A call for a connection or receiver that lives in this process.
+    Client(ClientCall),
+
+    IdleCheck(i64),
+    CountContexts(i64),
+}
+
+/// A call to an IServiceConnection, an IIntentReceiver or an IContentObserver.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum ClientCall {
+    Connected {
+        connection: Binder,
+        name: ComponentName,
+        event: ConnectionEvent,
+        service: Option<Binder>,
+    },
+    Receive {
+        receiver: Binder,
+        delivery: BroadcastDelivery,
+    },
+    ContentChange {
+        observer: Binder,
+        self_change: bool,
+        uri: Uri,
+    },
+}
+
+/// What a waiting call returns.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Answer {
+    /// For a method that returns nothing.
+    Done,
+    /// For startActivityAndWait.
+    Started(WaitResult),
+    /// For getContentProvider.
+    Provider(Option<Box<ProviderHolder>>),
+    /// For waitForIdle: what is still under way.
+    UnderWay(Vec<String>),
+    /// For dump.
+    Json(String),
+}

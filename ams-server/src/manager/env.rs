@@ -1,0 +1,125 @@
+//! What every state machine is handed with each event: the time, the shared tables, and the ways
+//! to have an effect.
+//!
+//! Nothing here calls back into a machine. A process that is killed leaves the table at once, but
+//! `on_process_died` runs only after the current event, and so does every [`Notice`].
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+use bindery_binder::{Binder, Exception};
+use bindery_proto::Intent;
+use bindery_proto::content::Configuration;
+use log::Level;
+
+use super::processes::{Death, Processes};
+use super::timers::Timers;
+use super::{Answer, AppCall, ClientCall, Effect, ProcId, Ticket, Timer, UserId};
+use crate::packages::Packages;
+use crate::settings::{Deadlines, Limits, Settings};
+
+/// What one machine tells the others.
+#[derive(Debug)]
+pub(crate) enum Notice {
+    ProcessDied(Box<Death>),
+    NotResponding { process: ProcId, reason: String },
+    /// The user has removed the task whose root was started by `intent`.
+    TaskRemoved { package: String, user: UserId, intent: Intent },
+    /// An activity's record is gone, and with it what was bound in its name.
+    ActivityGone(Binder),
+}
+
+/// The state that the machines share. A machine's own tests need only this and a [`Packages`].
+#[derive(Debug, Default)]
+pub(crate) struct Shared {
+    pub(crate) settings: Settings,
+    pub(crate) configuration: Configuration,
+    pub(crate) processes: Processes,
+    pub(crate) timers: Timers,
+    pub(crate) effects: Vec<Effect>,
+    pub(crate) notices: VecDeque<Notice>,
+}
+
+impl Shared {
+    /// The environment of one event.
+    pub(crate) fn env<'a>(&'a mut self, now: Instant, packages: &'a Packages) -> Env<'a> {
+        Env {
+            now,
+            packages,
+            deadlines: &self.settings.deadlines,
+            limits: &self.settings.limits,
+            configuration: &self.configuration,
+            processes: &mut self.processes,
+            timers: &mut self.timers,
+            effects: &mut self.effects,
+            notices: &mut self.notices,
+        }
+    }
+}
+
+/// The world during one event. Starting and killing processes is in [`super::processes`].
+#[derive(Debug)]
+pub(crate) struct Env<'a> {
+    pub(crate) now: Instant,
+    pub(crate) packages: &'a Packages,
+    pub(crate) deadlines: &'a Deadlines,
+    pub(crate) limits: &'a Limits,
+    pub(crate) configuration: &'a Configuration,
+    pub(crate) processes: &'a mut Processes,
+    timers: &'a mut Timers,
+    effects: &'a mut Vec<Effect>,
+    notices: &'a mut VecDeque<Notice>,
+}
+
+impl Env<'_> {
+    pub(crate) fn emit(&mut self, effect: Effect) {
+        self.effects.push(effect);
+    }
+
+    /// Sends a oneway call to an attached process. One that is gone gets nothing: its
+    /// `on_process_died` is on its way.
+    pub(crate) fn call(&mut self, process: ProcId, call: AppCall) {
+        if let Some(thread) = self.processes.thread_for_call(process, &call) {
+            self.emit(Effect::CallApp { process, thread, call: Box::new(call) });
+        }
+    }
+
+    /// Calls a connection or receiver: through its process, to keep the order of the main thread,
+    /// or directly if it belongs to a plain program.
+    pub(crate) fn call_client(&mut self, process: Option<ProcId>, call: ClientCall) {
+        match process {
+            Some(process) => self.call(process, AppCall::Client(call)),
+            None => self.emit(Effect::CallClient(Box::new(call))),
+        }
+    }
+
+    /// Lets a waiting caller return. It does no harm if the caller has died.
+    pub(crate) fn answer(&mut self, ticket: Ticket, answer: Answer) {
+        self.emit(Effect::Answer(ticket, Ok(answer)));
+    }
+
+    /// Lets a waiting caller fail.
+    pub(crate) fn refuse(&mut self, ticket: Ticket, why: Exception) {
+        self.emit(Effect::Answer(ticket, Err(why)));
+    }
+
+    /// Sets the timer, or moves it if it is set.
+    pub(crate) fn set_timer(&mut self, timer: Timer, after: Duration) {
+        match self.now.checked_add(after) {
+            Some(due) => self.timers.set(timer, due),
+            None => self.timers.cancel(timer),
+        }
+    }
+
+    pub(crate) fn cancel_timer(&mut self, timer: Timer) {
+        self.timers.cancel(timer);
+    }
+
+    pub(crate) fn notify(&mut self, notice: Notice) {
+        self.notices.push_back(notice);
+    }
+
+    pub(crate) fn log(&mut self, level: Level, message: impl Into<String>) {
+        self.emit(Effect::Log(level, message.into()));
+    }
+}

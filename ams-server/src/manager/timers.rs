@@ -1,0 +1,58 @@
+//! The manager's timers. A timer is named by what it waits for, so a machine keeps no handles:
+//! setting a name again moves it, and a cancelled timer never fires.
+
+use std::collections::{BTreeMap, HashMap};
+use std::time::Instant;
+
+use super::{ProcId, Ticket, activities, broadcasts, providers, services};
+
+/// What a timer waits for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Timer {
+    Attach(ProcId),
+    Activities(activities::Timer),
+    Services(services::Timer),
+    Broadcasts(broadcasts::Timer),
+    Providers(providers::Timer),
+    WaitIdle(Ticket),
+    Census(i64),
+}
+
+/// When a timer is due. The serial keeps timers of the same instant in the order they were set.
+type Slot = (Instant, u64);
+
+/// The timers that are set.
+#[derive(Debug, Default)]
+pub(crate) struct Timers {
+    by_time: BTreeMap<Slot, Timer>,
+    slots: HashMap<Timer, Slot>,
+    serial: u64,
+}
+
+impl Timers {
+    pub(crate) fn set(&mut self, timer: Timer, due: Instant) {
+        self.cancel(timer);
+        self.serial += 1;
+        self.slots.insert(timer, (due, self.serial));
+        self.by_time.insert((due, self.serial), timer);
+    }
+
+    pub(crate) fn cancel(&mut self, timer: Timer) {
+        if let Some(slot) = self.slots.remove(&timer) {
+            self.by_time.remove(&slot);
+        }
+    }
+
+    /// When the first timer is due.
+    pub(crate) fn next_due(&self) -> Option<Instant> {
+        self.by_time.first_key_value().map(|((due, _), _)| *due)
+    }
+
+    /// Takes the first timer, if it is due.
+    pub(crate) fn pop_due(&mut self, now: Instant) -> Option<Timer> {
+        let first = self.by_time.first_entry().filter(|entry| entry.key().0 <= now)?;
+        let timer = first.remove();
+        self.slots.remove(&timer);
+        Some(timer)
+    }
+}
