@@ -175,10 +175,19 @@ interface IActivityManager {
     void forceStopPackage(String packageName, int user);
     /** Kills those of a package's processes that the user would not miss. */
     void killBackgroundProcesses(String packageName, int user);
-    /** Returns nothing once the system is idle, or else, after the time, what is under way. */
+    /**
+     * Returns nothing once the system is idle, or else, after the time, what is under way. A
+     * service that waits out its restart delay is not under way.
+     */
     String[] waitForIdle(long timeoutMillis);
     /** One of processes, activities, services, broadcasts, providers and contexts, as JSON. */
     String dump(String section);
+    /**
+     * Hands `args` and `output` to the newest live instance of an activity or service, and returns
+     * at once. False if there is none.
+     */
+    boolean dumpComponent(
+            in ComponentName name, in String[] args, in ParcelFileDescriptor output, int user);
     /** Ends every process, and then the daemon. */
     void shutdown();
 }

@@ -115,4 +115,6 @@ oneway interface IApplicationThread {
     void scheduleIdleCheck(long serial);
     /** Answered by reportContexts from a Binder thread, so a blocked main thread is no obstacle. */
     void countContexts(long serial);
+    /** Has an activity or service write to `output` on the main thread, and then closes it. */
+    void dumpComponent(IBinder token, in String[] args, in ParcelFileDescriptor output);
 }
