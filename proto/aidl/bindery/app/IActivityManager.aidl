@@ -107,6 +107,8 @@ interface IActivityManager {
     boolean finishActivity(IBinder token, int resultCode, in @nullable Intent resultData);
     /** Sends the activity's task behind all others. False if the activity is gone. */
     boolean moveTaskToBack(IBinder token);
+    /** Finishes all activities of a task. False if there is no such task. */
+    boolean removeTask(int taskId);
     /** onResume has run and the main thread has nothing left to do. */
     void activityIdle(IBinder token);
     /** onPause has run. */
@@ -153,7 +155,7 @@ interface IActivityManager {
     /** Waits for the provider to start. Null if the authority is unknown. */
     @nullable ProviderHolder getContentProvider(String authority, int user);
     /** Undoes one getContentProvider. */
-    void releaseContentProvider(IContentProvider provider);
+    oneway void releaseContentProvider(IContentProvider provider);
     /** The providers that this process has created. */
     void publishContentProviders(in ProviderHolder[] providers);
     /** Asks to hear of changes to `uri`, and with `descendants` to everything below it. */

@@ -69,8 +69,10 @@ oneway interface IApplicationThread {
     void scheduleStopActivity(IBinder token);
     /** Takes the activity down from whatever state it is in. Answered by activityDestroyed. */
     void scheduleDestroyActivity(IBinder token, boolean finishing);
-    /** Replaces the instance and brings the new one to the old one's state. */
-    void scheduleRelaunchActivity(IBinder token, in Configuration configuration);
+    /** Replaces the instance. The new one ends up paused, or resumed and sends activityIdle. */
+    void scheduleRelaunchActivity(
+            IBinder token, in Configuration configuration, in ResultInfo[] results,
+            in ReferrerIntent[] newIntents, boolean resume);
     /** A stopped activity gets these after its next onStart; a resumed one is paused around them. */
     void scheduleNewIntent(IBinder token, in ReferrerIntent[] intents);
     /** Delivered like new intents. */
