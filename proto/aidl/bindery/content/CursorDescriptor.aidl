@@ -1,5 +1,7 @@
 package bindery.content;
 
+import bindery.os.SharedBuffer;
+
 /** The answer to a query. A small one is complete, and leaves nothing open in the provider. */
 parcelable CursorDescriptor {
     /** The columns, in order. */
@@ -10,4 +12,6 @@ parcelable CursorDescriptor {
     byte[] firstWindow;
     /** Where to get the others. Null if there are none. */
     @nullable IBulkCursor rest;
+    /** Where `rest` puts them. */
+    @nullable SharedBuffer window;
 }
