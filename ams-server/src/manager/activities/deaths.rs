@@ -1,0 +1,71 @@
+//! What becomes of activities whose process is gone.
+
+use log::Level;
+
+use super::Activities;
+use super::record::{ActivityId, Record, State, Unanswered};
+use crate::manager::{Death, DeathCause, Env, UserId};
+
+/// An activity is given up when it has had this many processes and never got as far as stopping.
+const MAX_LAUNCHES: u32 = 3;
+
+impl Activities {
+    pub(crate) fn on_process_died(&mut self, env: &mut Env, death: &Death) {
+        let ids: Vec<ActivityId> = self.records.of_process(death.process.id).collect();
+        if ids.is_empty() {
+            return;
+        }
+        for id in ids {
+            let record = &self.records[id];
+            match reason_to_drop(env, record, death.cause) {
+                None if !record.finishing => self.keep_without_instance(env, id),
+                Some(reason) if !record.finishing => {
+                    let name = record.class.short();
+                    env.log(Level::Warn, format!("Force removing {name}: {reason}"));
+                    self.remove(env, id);
+                }
+                _ => self.remove(env, id),
+            }
+        }
+        self.settle(env);
+    }
+
+    /// Removes a package's activities, with no callbacks.
+    pub(crate) fn force_stop(&mut self, env: &mut Env, package: &str, user: UserId) {
+        let of_package = |record: &Record| record.user == user && record.class.package() == package;
+        let records = self.records.iter().filter(|(_, record)| of_package(record));
+        let mut ids: Vec<ActivityId> = records.map(|(id, _)| id).collect();
+        ids.sort_unstable();
+        for id in ids {
+            self.remove(env, id);
+        }
+        self.settle(env);
+    }
+
+    /// Leaves the activity in its task, to be created again when it is shown.
+    fn keep_without_instance(&mut self, env: &mut Env, id: ActivityId) {
+        self.enter(env, id, State::Absent);
+        self.records.set_process(id, None);
+        let record = &mut self.records[id];
+        record.unanswered = Unanswered::default();
+        let mut mail = std::mem::take(&mut record.unconfirmed_mail);
+        mail.append(std::mem::take(&mut record.mail));
+        record.mail = mail;
+    }
+}
+
+fn reason_to_drop(env: &Env, record: &Record, cause: DeathCause) -> Option<&'static str> {
+    let (launches, last_launch) = record.launches;
+    match cause {
+        DeathCause::FailedToStart => Some("its process could not be started"),
+        DeathCause::CrashedAgain => Some("its process keeps crashing"),
+        DeathCause::Crashed if record.state != State::Stopped => Some("its process crashed"),
+        _ if !record.restorable && !record.info.state_not_needed => {
+            Some("app died, no saved state")
+        }
+        _ if launches >= MAX_LAUNCHES && env.now - last_launch < env.deadlines.crash_interval => {
+            Some("its process keeps dying")
+        }
+        _ => None,
+    }
+}

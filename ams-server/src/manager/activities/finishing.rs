@@ -1,0 +1,101 @@
+//! How an activity ends, and how its result gets back.
+//!
+//! Whichever way it ends, it passes through `finish` or `remove`, and the first of them to see it
+//! sends the result. So whoever asked for one gets exactly one.
+
+use bindery_binder::Binder;
+use bindery_proto::Intent;
+use bindery_proto::app::i_application_thread::ResultInfo;
+
+use super::Activities;
+use super::record::{ActivityId, ResultTarget, State};
+use crate::manager::{Caller, Env, Notice};
+
+const RESULT_CANCELED: i32 = 0;
+
+impl Activities {
+    /// False if the activity is unknown or finishing already.
+    pub(crate) fn finish_activity(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        token: &Binder,
+        result_code: i32,
+        data: Option<Intent>,
+    ) -> bool {
+        let Some(id) = self.own_activity(caller, token) else { return false };
+        if self.records[id].finishing {
+            return false;
+        }
+        if let Some(target) = self.records[id].result_to.take() {
+            self.send_result(env, target, result_code, data);
+        }
+        self.finish(env, id);
+        self.settle(env);
+        true
+    }
+
+    /// Finishes all activities of a task. False if there is no such task.
+    pub(crate) fn remove_task(&mut self, env: &mut Env, task: i32) -> bool {
+        let Some(task) = self.tasks.get(task) else { return false };
+        env.notify(Notice::TaskRemoved {
+            package: task.origin.class.package().to_owned(),
+            user: task.origin.user,
+            intent: task.origin.intent.clone(),
+        });
+        for id in task.activities.clone() {
+            self.finish(env, id);
+        }
+        self.settle(env);
+        true
+    }
+
+    /// Marks an activity for settling to destroy, or removes it if it has no instance.
+    pub(super) fn finish(&mut self, env: &mut Env, id: ActivityId) {
+        let record = &mut self.records[id];
+        if record.state == State::Absent {
+            return self.remove(env, id);
+        }
+        record.finishing = true;
+        self.awake.insert(id);
+        if let Some(target) = record.result_to.take() {
+            self.cancel_result(env, target);
+        }
+    }
+
+    /// Forgets an activity, without a word to its process.
+    pub(super) fn remove(&mut self, env: &mut Env, id: ActivityId) {
+        self.enter(env, id, State::Absent);
+        let Some(record) = self.records.remove(id) else { return };
+        self.tasks.remove_activity(record.task, id);
+        self.awake.remove(&id);
+        self.quota.release(record.charged_to);
+        self.state_budget.release(record.uid, record.saved_state);
+        env.notify(Notice::ActivityGone(record.token));
+        if let Some(target) = record.result_to {
+            self.cancel_result(env, target);
+        }
+    }
+
+    pub(super) fn cancel_result(&mut self, env: &mut Env, target: ResultTarget) {
+        self.send_result(env, target, RESULT_CANCELED, None);
+    }
+
+    /// A resumed activity gets a result at once, any other before it next resumes.
+    fn send_result(
+        &mut self,
+        env: &mut Env,
+        ResultTarget { activity, request_code }: ResultTarget,
+        result_code: i32,
+        data: Option<Intent>,
+    ) {
+        if self.records.get(activity).is_none_or(|record| record.finishing) {
+            return;
+        }
+        let record = &mut self.records[activity];
+        record.mail.results.push(ResultInfo { request_code, result_code, data });
+        if matches!(record.state, State::Resuming | State::Resumed) {
+            self.deliver_mail(env, activity);
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! Activities and their tasks.
+//!
+//! An event changes only what is *wanted*: the order of the tasks, and which activities are
+//! finishing. One function, [`Activities::settle`], then takes whichever lifecycle steps are
+//! possible toward that, and every answer, timeout and death runs it again. So no event has to
+//! know what else is under way.
+//!
+//! The cost of an event does not grow with the number of stopped activities: settling looks only
+//! at those that are visible or still on their way down.
+
+mod deaths;
+mod dump;
+mod finishing;
+mod placement;
+mod record;
+mod replies;
+mod saved_state;
+mod settle;
+mod starter;
+mod steps;
+mod tasks;
+#[cfg(test)]
+mod tests;
+mod waiters;
+
+use std::collections::BTreeSet;
+
+use bindery_binder::Binder;
+use bindery_proto::ComponentName;
+
+use self::record::{ActivityId, Records, State};
+use self::saved_state::StateBudget;
+use self::tasks::Tasks;
+use self::waiters::Waiters;
+use super::{Caller, Env, Importance, ProcId, Quota, UserId};
+
+/// The deadline of the step that an activity is taking. It takes one at a time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Timer(ActivityId);
+
+/// All activities.
+#[derive(Debug, Default)]
+pub(crate) struct Activities {
+    records: Records,
+    tasks: Tasks,
+    /// The activity that is resumed or pausing. No other is resumed until it has paused.
+    front: Option<ActivityId>,
+    /// Every activity that is visible, or that has steps to take before it can be left alone.
+    awake: BTreeSet<ActivityId>,
+    /// The process of the activity that was stopped last.
+    previous: Option<ProcId>,
+    /// The user whose activities are shown.
+    current_user: UserId,
+    waiters: Waiters,
+    quota: Quota,
+    state_budget: StateBudget,
+}
+
+impl Activities {
+    /// Relaunches or tells the visible activities. The others find out when they are next shown.
+    pub(crate) fn on_configuration_changed(&mut self, env: &mut Env) {
+        self.settle(env);
+    }
+
+    /// Launches what was waiting for the process.
+    pub(crate) fn on_process_attached(&mut self, env: &mut Env, process: ProcId) {
+        if self.records.of_process(process).next().is_some() {
+            self.settle(env);
+        }
+    }
+
+    /// Puts the activity's task behind all others. False if there is no such activity.
+    pub(crate) fn move_task_to_back(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        token: &Binder,
+    ) -> bool {
+        let Some(id) = self.own_activity(caller, token) else { return false };
+        self.tasks.move_to_back(self.records[id].task);
+        self.settle(env);
+        true
+    }
+
+    /// How much its activities make a process count.
+    pub(crate) fn importance(&self, process: ProcId) -> Importance {
+        let top = self.top();
+        let of_activity = |id: ActivityId| {
+            if Some(id) == top || Some(id) == self.front {
+                Importance::Foreground
+            } else if self.awake.contains(&id) {
+                Importance::Visible
+            } else if self.previous == Some(process) {
+                Importance::Previous
+            } else {
+                Importance::Cached
+            }
+        };
+        self.records.of_process(process).map(of_activity).max().unwrap_or(Importance::Cached)
+    }
+
+    /// Where the activity runs.
+    pub(crate) fn process_of(&self, token: &Binder) -> Option<ProcId> {
+        self.records[self.records.find(token)?].instance_process()
+    }
+
+    /// The process and token of the newest live activity with this name or alias.
+    pub(crate) fn newest_instance(
+        &self,
+        name: &ComponentName,
+        user: UserId,
+    ) -> Option<(ProcId, Binder)> {
+        let (_, record) = self
+            .records
+            .iter()
+            .filter(|(_, record)| record.class == *name || record.info.component.name == *name)
+            .filter(|(_, record)| record.user == user)
+            .filter(|(_, record)| !matches!(record.state, State::Absent | State::Destroying))
+            .max_by_key(|(id, record)| (!record.finishing, *id))?;
+        Some((record.instance_process()?, record.token.clone()))
+    }
+
+    /// The activity that should be resumed.
+    fn top(&self) -> Option<ActivityId> {
+        self.front_to_back().next()
+    }
+
+    /// The activities that are not finishing, across all tasks.
+    fn front_to_back(&self) -> impl Iterator<Item = ActivityId> {
+        let all = self.tasks.front_to_back().flat_map(|task| task.activities.iter().rev());
+        all.copied().filter(|&id| !self.records[id].finishing)
+    }
+
+    /// A token counts only in the process that has the instance. One from a process that has
+    /// since been replaced is as good as unknown.
+    fn own_activity(&self, caller: &Caller, token: &Binder) -> Option<ActivityId> {
+        let id = self.records.find(token)?;
+        (self.records[id].instance_process()? == caller.process?).then_some(id)
+    }
+
+    #[cfg(test)]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.records.is_empty()
+            && self.tasks.is_empty()
+            && self.front.is_none()
+            && self.awake.is_empty()
+            && self.waiters.is_empty()
+            && self.quota.is_empty()
+            && self.state_budget.is_empty()
+    }
+}

@@ -1,0 +1,201 @@
+//! What is known of one activity. A record outlives its instances: it stays in its task through
+//! relaunches, and through the death of its process if it has saved its state.
+
+use std::collections::{BTreeSet, HashMap};
+use std::ops::{Index, IndexMut};
+use std::time::Instant;
+
+use bindery_binder::Binder;
+use bindery_proto::app::i_application_thread::{ReferrerIntent, ResultInfo};
+use bindery_proto::content::Configuration;
+use bindery_proto::content::pm::ActivityInfo;
+use bindery_proto::{ComponentName, Intent, IntentFlags};
+
+use super::saved_state::SavedState;
+use super::tasks::TaskId;
+use crate::manager::{ProcId, Uid, UserId, index};
+
+/// Later activities have higher ids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct ActivityId(u64);
+
+/// Where an instance has been told to go, and whether it has got there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum State {
+    /// There is no instance: not yet, or not since its process died.
+    Absent,
+    /// Resumed, and not yet idle.
+    Resuming,
+    Resumed,
+    Pausing,
+    Paused,
+    /// Restarted behind a translucent activity.
+    Started,
+    Stopping,
+    Stopped,
+    Destroying,
+}
+
+/// Who wants an activity's result.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ResultTarget {
+    pub(super) activity: ActivityId,
+    pub(super) request_code: i32,
+}
+
+/// What an activity is given before it resumes.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Mail {
+    pub(super) new_intents: Vec<ReferrerIntent>,
+    pub(super) results: Vec<ResultInfo>,
+}
+
+impl Mail {
+    pub(super) fn len(&self) -> usize {
+        self.new_intents.len() + self.results.len()
+    }
+
+    pub(super) fn append(&mut self, mut later: Mail) {
+        self.new_intents.append(&mut later.new_intents);
+        self.results.append(&mut later.results);
+    }
+}
+
+/// Steps that the instance has not answered. After a timeout an answer may still come, and must
+/// not be taken for that of a later step.
+#[derive(Debug, Default)]
+pub(super) struct Unanswered {
+    pub(super) pauses: usize,
+    pub(super) stops: usize,
+}
+
+#[derive(Debug)]
+pub(super) struct Record {
+    pub(super) token: Binder,
+    pub(super) task: TaskId,
+    pub(super) info: ActivityInfo,
+    /// Its own name, or for an alias its target's.
+    pub(super) class: ComponentName,
+    pub(super) user: UserId,
+    pub(super) uid: Uid,
+    pub(super) intent: Intent,
+    pub(super) referrer: Option<String>,
+    /// Whose quota it counts against.
+    pub(super) charged_to: Uid,
+    pub(super) result_to: Option<ResultTarget>,
+    pub(super) finishing: bool,
+
+    pub(super) state: State,
+    /// The process that has its instance, or that it waits for.
+    pub(super) process: Option<ProcId>,
+    /// The configuration that the instance knows.
+    pub(super) configuration: Configuration,
+    pub(super) unanswered: Unanswered,
+
+    /// Whether a new instance would lose nothing: it has never been resumed, or not since it
+    /// saved its state.
+    pub(super) restorable: bool,
+    pub(super) saved_state: Option<SavedState>,
+    pub(super) mail: Mail,
+    /// What was sent while it was restorable, and so would be sent to a new instance again.
+    pub(super) unconfirmed_mail: Mail,
+    /// The processes that it was given since it last stopped, and when it got the last.
+    pub(super) launches: (u32, Instant),
+}
+
+impl Record {
+    pub(super) fn instance_process(&self) -> Option<ProcId> {
+        self.process.filter(|_| self.state != State::Absent)
+    }
+
+    pub(super) fn covers_what_is_below(&self) -> bool {
+        !self.info.translucent && !self.info.no_display
+    }
+
+    pub(super) fn is_no_history(&self) -> bool {
+        self.info.no_history || self.intent.has_flags(IntentFlags::ACTIVITY_NO_HISTORY)
+    }
+
+    /// Takes what waits for the instance.
+    pub(super) fn take_mail(&mut self) -> Mail {
+        let mail = std::mem::take(&mut self.mail);
+        if self.restorable {
+            self.unconfirmed_mail.append(mail.clone());
+        }
+        mail
+    }
+}
+
+/// The records, by id, token and process. Indexing takes an id that is known to be in here.
+#[derive(Debug, Default)]
+pub(super) struct Records {
+    by_id: HashMap<ActivityId, Record>,
+    by_token: HashMap<Binder, ActivityId>,
+    by_process: HashMap<ProcId, BTreeSet<ActivityId>>,
+    last_id: u64,
+}
+
+impl Records {
+    /// Adds a record that has no process yet.
+    pub(super) fn add(&mut self, record: Record) -> ActivityId {
+        self.last_id += 1;
+        let id = ActivityId(self.last_id);
+        self.by_token.insert(record.token.clone(), id);
+        self.by_id.insert(id, record);
+        id
+    }
+
+    pub(super) fn remove(&mut self, id: ActivityId) -> Option<Record> {
+        let record = self.by_id.remove(&id)?;
+        self.by_token.remove(&record.token);
+        if let Some(process) = record.process {
+            index::remove(&mut self.by_process, &process, &id);
+        }
+        Some(record)
+    }
+
+    pub(super) fn set_process(&mut self, id: ActivityId, process: Option<ProcId>) {
+        if let Some(former) = std::mem::replace(&mut self[id].process, process) {
+            index::remove(&mut self.by_process, &former, &id);
+        }
+        if let Some(process) = process {
+            self.by_process.entry(process).or_default().insert(id);
+        }
+    }
+
+    pub(super) fn get(&self, id: ActivityId) -> Option<&Record> {
+        self.by_id.get(&id)
+    }
+
+    pub(super) fn find(&self, token: &Binder) -> Option<ActivityId> {
+        self.by_token.get(token).copied()
+    }
+
+    pub(super) fn of_process(&self, process: ProcId) -> impl Iterator<Item = ActivityId> {
+        self.by_process.get(&process).into_iter().flatten().copied()
+    }
+
+    /// In no particular order.
+    pub(super) fn iter(&self) -> impl Iterator<Item = (ActivityId, &Record)> {
+        self.by_id.iter().map(|(id, record)| (*id, record))
+    }
+
+    #[cfg(test)]
+    pub(super) fn is_empty(&self) -> bool {
+        self.by_id.is_empty() && self.by_token.is_empty() && self.by_process.is_empty()
+    }
+}
+
+impl Index<ActivityId> for Records {
+    type Output = Record;
+
+    fn index(&self, id: ActivityId) -> &Record {
+        &self.by_id[&id]
+    }
+}
+
+impl IndexMut<ActivityId> for Records {
+    fn index_mut(&mut self, id: ActivityId) -> &mut Record {
+        self.by_id.get_mut(&id).expect("an activity is removed from every table at once")
+    }
+}

@@ -1,0 +1,66 @@
+//! The saved states of stopped activities, which the daemon holds at their app's charge.
+
+use std::collections::HashMap;
+
+use bindery_binder::{Encode, Parcel};
+use bindery_proto::Bundle;
+
+use crate::manager::Uid;
+
+/// What an activity wrote in onSaveInstanceState.
+#[derive(Debug)]
+pub(super) struct SavedState {
+    pub(super) bundle: Bundle,
+    pub(super) bytes: usize,
+}
+
+/// How many bytes of saved state each app has.
+#[derive(Debug, Default)]
+pub(super) struct StateBudget {
+    held: HashMap<Uid, usize>,
+}
+
+impl StateBudget {
+    /// Counts a state, or says why there is no room for it.
+    pub(super) fn charge(
+        &mut self,
+        uid: Uid,
+        bundle: Bundle,
+        limit: usize,
+    ) -> Result<SavedState, String> {
+        let bytes = encoded_size(&bundle);
+        let held = self.held.get(&uid).copied().unwrap_or(0);
+        if held + bytes <= limit {
+            self.held.insert(uid, held + bytes);
+            return Ok(SavedState { bundle, bytes });
+        }
+        let mut why =
+            format!("it has {bytes} bytes, its app holds {held}, and the limit is {limit}");
+        if let Some((size, key)) =
+            bundle.iter().map(|(key, value)| (encoded_size(value), key)).max()
+        {
+            why += &format!("; its largest key is {key:?}, with {size} bytes");
+        }
+        Err(why)
+    }
+
+    pub(super) fn release(&mut self, uid: Uid, state: Option<SavedState>) {
+        if let Some(state) = state
+            && let Some(held) = self.held.remove(&uid)
+            && held > state.bytes
+        {
+            self.held.insert(uid, held - state.bytes);
+        }
+    }
+
+    #[cfg(test)]
+    pub(super) fn is_empty(&self) -> bool {
+        self.held.is_empty()
+    }
+}
+
+fn encoded_size(value: &impl Encode) -> usize {
+    let mut parcel = Parcel::new();
+    parcel.write(value);
+    parcel.len()
+}
