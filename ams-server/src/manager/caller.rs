@@ -5,6 +5,7 @@ use std::fmt;
 use bindery_binder::Exception;
 use bindery_proto::user::{ROOT_UID, user_id};
 
+use super::processes::ProcessRecord;
 use super::{ProcId, Uid, UserId};
 
 /// The sender of a call.
@@ -22,6 +23,11 @@ impl Caller {
     /// The owner, outside any app process.
     pub(crate) fn owner(pid: i32) -> Self {
         Self { uid: ROOT_UID, pid, process: None, name: "null".to_owned() }
+    }
+
+    pub(crate) fn app(process: &ProcessRecord) -> Self {
+        let ProcessRecord { id, uid, pid, name, .. } = process;
+        Self { uid: *uid, pid: pid.unwrap_or(0), process: Some(*id), name: name.clone() }
     }
 
     pub(crate) fn is_owner(&self) -> bool {

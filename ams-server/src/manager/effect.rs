@@ -1,7 +1,7 @@
 //! What the manager wants done. Effects are plain data: the shell carries them out in order, and
 //! tests read them.
 
-use bindery_binder::{Binder, Exception};
+use bindery_binder::{Binder, Exception, ParcelFileDescriptor};
 use bindery_proto::app::i_activity_manager::{ProviderHolder, WaitResult};
 use bindery_proto::app::i_application_thread::{BindData, LaunchData, ReferrerIntent, ResultInfo};
 use bindery_proto::app::{ApplicationThreadProxy, ConnectionEvent};
@@ -30,6 +30,12 @@ pub(crate) enum Effect {
     Answer(Ticket, Result<Answer, Exception>),
     /// Records whether a package is stopped.
     SetStopped { package: String, user: UserId, stopped: bool },
+    /// Lets a package's zygote go.
+    DropZygote(String),
+    /// Sends one of the system's own broadcasts through the system context, and reports back.
+    Announce(Box<Intent>),
+    /// Gives the system context the new configuration.
+    Configure(Configuration),
     /// A line for the main log.
     Log(log::Level, String),
 }
@@ -39,31 +45,94 @@ pub(crate) enum Effect {
 pub(crate) enum AppCall {
     BindApplication(BindData),
 
-    LaunchActivity { token: Binder, data: LaunchData },
-    ResumeActivity { token: Binder },
-    PauseActivity { token: Binder, finishing: bool, user_leaving: bool },
-    StopActivity { token: Binder },
-    DestroyActivity { token: Binder, finishing: bool },
-    RelaunchActivity { token: Binder, configuration: Configuration },
-    NewIntent { token: Binder, intents: Vec<ReferrerIntent> },
-    SendResult { token: Binder, results: Vec<ResultInfo> },
-    WindowVisibility { token: Binder, visible: bool },
+    LaunchActivity {
+        token: Binder,
+        data: LaunchData,
+    },
+    ResumeActivity {
+        token: Binder,
+    },
+    PauseActivity {
+        token: Binder,
+        finishing: bool,
+        user_leaving: bool,
+    },
+    StopActivity {
+        token: Binder,
+    },
+    DestroyActivity {
+        token: Binder,
+        finishing: bool,
+    },
+    RelaunchActivity {
+        token: Binder,
+        configuration: Configuration,
+        results: Vec<ResultInfo>,
+        new_intents: Vec<ReferrerIntent>,
+        resume: bool,
+    },
+    NewIntent {
+        token: Binder,
+        intents: Vec<ReferrerIntent>,
+    },
+    SendResult {
+        token: Binder,
+        results: Vec<ResultInfo>,
+    },
+    WindowVisibility {
+        token: Binder,
+        visible: bool,
+    },
     ConfigurationChanged(Configuration),
-    ActivityConfigurationChanged { token: Binder, configuration: Configuration },
+    ActivityConfigurationChanged {
+        token: Binder,
+        configuration: Configuration,
+    },
 
-    CreateService { token: Binder, info: ServiceInfo, application: ApplicationInfo },
-    BindService { token: Binder, intent: Intent, rebind: bool },
-    UnbindService { token: Binder, intent: Intent },
-    ServiceArgs { token: Binder, intent: Option<Intent>, flags: i32, id: i32, task_removed: bool },
-    StopService { token: Binder },
+    CreateService {
+        token: Binder,
+        info: ServiceInfo,
+        application: ApplicationInfo,
+    },
+    BindService {
+        token: Binder,
+        intent: Intent,
+        rebind: bool,
+    },
+    UnbindService {
+        token: Binder,
+        intent: Intent,
+    },
+    ServiceArgs {
+        token: Binder,
+        intent: Option<Intent>,
+        flags: i32,
+        id: i32,
+        task_removed: bool,
+    },
+    StopService {
+        token: Binder,
+    },
 
-    Receiver { info: ReceiverInfo, application: ApplicationInfo, delivery: BroadcastDelivery },
-    InstallProvider { info: ProviderInfo, application: ApplicationInfo },
+    Receiver {
+        info: ReceiverInfo,
+        application: ApplicationInfo,
+        delivery: BroadcastDelivery,
+    },
+    InstallProvider {
+        info: ProviderInfo,
+        application: ApplicationInfo,
+    },
     /// A call for a connection or receiver that lives in this process.
     Client(ClientCall),
 
     IdleCheck(i64),
     CountContexts(i64),
+    DumpComponent {
+        token: Binder,
+        args: Vec<String>,
+        output: ParcelFileDescriptor,
+    },
 }
 
 /// A call to an IServiceConnection, an IIntentReceiver or an IContentObserver.
@@ -84,6 +153,17 @@ pub(crate) enum ClientCall {
         self_change: bool,
         uri: Uri,
     },
+}
+
+impl ClientCall {
+    /// The object that is called.
+    pub(crate) fn binder(&self) -> &Binder {
+        match self {
+            Self::Connected { connection, .. } => connection,
+            Self::Receive { receiver, .. } => receiver,
+            Self::ContentChange { observer, .. } => observer,
+        }
+    }
 }
 
 /// What a waiting call returns.

@@ -22,9 +22,16 @@ use crate::settings::{Deadlines, Limits, Settings};
 #[derive(Debug)]
 pub(crate) enum Notice {
     ProcessDied(Box<Death>),
-    NotResponding { process: ProcId, reason: String },
+    NotResponding {
+        process: ProcId,
+        reason: String,
+    },
     /// The user has removed the task whose root was started by `intent`.
-    TaskRemoved { package: String, user: UserId, intent: Intent },
+    TaskRemoved {
+        package: String,
+        user: UserId,
+        intent: Intent,
+    },
     /// An activity's record is gone, and with it what was bound in its name.
     ActivityGone(Binder),
 }
@@ -41,6 +48,10 @@ pub(crate) struct Shared {
 }
 
 impl Shared {
+    pub(crate) fn new(settings: Settings) -> Self {
+        Self { settings, ..Self::default() }
+    }
+
     /// The environment of one event.
     pub(crate) fn env<'a>(&'a mut self, now: Instant, packages: &'a Packages) -> Env<'a> {
         Env {
@@ -48,7 +59,7 @@ impl Shared {
             packages,
             deadlines: &self.settings.deadlines,
             limits: &self.settings.limits,
-            configuration: &self.configuration,
+            configuration: &mut self.configuration,
             processes: &mut self.processes,
             timers: &mut self.timers,
             effects: &mut self.effects,
@@ -64,7 +75,7 @@ pub(crate) struct Env<'a> {
     pub(crate) packages: &'a Packages,
     pub(crate) deadlines: &'a Deadlines,
     pub(crate) limits: &'a Limits,
-    pub(crate) configuration: &'a Configuration,
+    pub(crate) configuration: &'a mut Configuration,
     pub(crate) processes: &'a mut Processes,
     timers: &'a mut Timers,
     effects: &'a mut Vec<Effect>,
@@ -117,6 +128,14 @@ impl Env<'_> {
 
     pub(crate) fn notify(&mut self, notice: Notice) {
         self.notices.push_back(notice);
+    }
+
+    pub(super) fn next_notice(&mut self) -> Option<Notice> {
+        self.notices.pop_front()
+    }
+
+    pub(super) fn next_timer(&mut self) -> Option<Timer> {
+        self.timers.pop_due(self.now)
     }
 
     pub(crate) fn log(&mut self, level: Level, message: impl Into<String>) {

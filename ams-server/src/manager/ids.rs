@@ -2,12 +2,17 @@
 
 use std::fmt;
 
+use bindery_proto::app::ActivityManagerProxy;
+
 /// An Android user: 0 for the device's owner.
 pub(crate) type UserId = i32;
 
+pub(crate) const USER_ALL: UserId = ActivityManagerProxy::USER_ALL;
+pub(crate) const USER_CURRENT: UserId = ActivityManagerProxy::USER_CURRENT;
+
 /// One run of an app process. The same name started again has a new id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct ProcId(pub(super) u64);
+pub(crate) struct ProcId(pub(crate) u64);
 
 impl fmt::Display for ProcId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,21 +1,215 @@
 //! The activity manager's decisions, as state machines with no I/O, threads or clock.
+//!
+//! Whoever drives the manager makes an [`Env`] for each event, calls one method, calls
+//! [`Manager::settle`], and then carries out the [`Effect`]s. A method that concerns one kind of
+//! component is that machine's; what concerns several is here.
 
+pub(crate) mod access;
 mod activities;
 mod broadcasts;
 mod caller;
+mod census;
+mod dump;
 mod effect;
 mod env;
+mod idle;
 mod ids;
+mod index;
 mod processes;
 mod providers;
 mod quota;
+mod ranking;
 mod services;
+mod stopping;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
 mod timers;
 
+use bindery_binder::{Binder, Exception};
+use bindery_proto::app::ApplicationThreadProxy;
+use bindery_proto::app::i_application_thread::BindData;
+use bindery_proto::content::Configuration;
+use bindery_proto::{ComponentName, Intent, IntentFlags};
+
+pub(crate) use self::broadcasts::Registration;
 pub(crate) use self::caller::Caller;
 pub(crate) use self::effect::{Answer, AppCall, ClientCall, Effect};
-use self::env::{Env, Notice, Shared};
-pub(crate) use self::ids::{ProcId, Ticket, Uid, UserId};
+use self::env::Notice;
+pub(crate) use self::env::{Env, Shared};
+pub(crate) use self::ids::{ProcId, Ticket, USER_ALL, USER_CURRENT, Uid, UserId};
 use self::processes::{Death, DeathCause, Importance, StartedBy};
-use self::quota::Quota;
+use self::quota::{Charge, SizedQuota};
+pub(crate) use self::quota::{Quota, encoded_size};
+pub(crate) use self::services::{BindRequest, ServiceIntent};
 use self::timers::Timer;
+use crate::packages::{ChangeKind, PackageChange};
+
+/// All of the machines.
+#[derive(Debug, Default)]
+pub(crate) struct Manager {
+    pub(crate) activities: activities::Activities,
+    pub(crate) services: services::Services,
+    pub(crate) broadcasts: broadcasts::Broadcasts,
+    pub(crate) providers: providers::Providers,
+    pub(crate) idle: idle::Idle,
+    pub(crate) census: census::Census,
+    exit_waiters: Vec<stopping::ExitWaiter>,
+    /// The system's own broadcasts that have not come back from the system context yet.
+    announcements: usize,
+}
+
+impl Manager {
+    /// Ends an event: passes on what the machines have to tell each other, and lets go of the
+    /// callers that need wait no longer.
+    pub(crate) fn settle(&mut self, env: &mut Env) {
+        while let Some(notice) = env.next_notice() {
+            match notice {
+                Notice::ProcessDied(death) => self.on_process_died(env, &death),
+                Notice::NotResponding { process, reason } => {
+                    self.on_not_responding(env, process, &reason);
+                }
+                Notice::TaskRemoved { package, user, intent } => {
+                    self.services.on_task_removed(env, &package, user, &intent);
+                }
+                Notice::ActivityGone(token) => self.services.on_activity_gone(env, &token),
+            }
+        }
+        self.release_exit_waiters(env);
+        if self.idle.wants_to_know() && self.under_way(env).is_empty() {
+            self.idle.on_quiet(env);
+        }
+    }
+
+    /// Handles the first timer that is due, as one event.
+    pub(crate) fn fire_timer(&mut self, env: &mut Env) {
+        let Some(timer) = env.next_timer() else { return };
+        match timer {
+            Timer::Attach(process) => env.attach_timed_out(process),
+            Timer::Activities(timer) => self.activities.on_timer(env, timer),
+            Timer::Services(timer) => self.services.on_timer(env, timer),
+            Timer::Broadcasts(timer) => self.broadcasts.on_timer(env, timer),
+            Timer::Providers(timer) => self.providers.on_timer(env, timer),
+            Timer::WaitIdle(ticket) => {
+                let what = self.under_way(env);
+                self.idle.give_up(env, ticket, what);
+            }
+            Timer::Census(serial) => self.census.finish(env, serial),
+        }
+    }
+
+    /// A new process is ready: binds it to its application and sends what has waited for it.
+    pub(crate) fn attach_application(
+        &mut self,
+        env: &mut Env,
+        id: ProcId,
+        thread: ApplicationThreadProxy,
+    ) -> Result<(), Exception> {
+        let process = env.attach_process(id, thread)?;
+        let data = BindData {
+            process_name: process.name,
+            application: process.application,
+            configuration: env.configuration.clone(),
+            providers: self.providers.bind_providers(env, id),
+        };
+        env.call(id, AppCall::BindApplication(data));
+        self.providers.on_process_attached(env, id);
+        self.activities.on_process_attached(env, id);
+        self.services.on_process_attached(env, id);
+        self.broadcasts.on_process_attached(env, id);
+        Ok(())
+    }
+
+    fn on_process_died(&mut self, env: &mut Env, death: &Death) {
+        self.services.on_process_died(env, death);
+        self.providers.on_process_died(env, death);
+        self.activities.on_process_died(env, death);
+        self.broadcasts.on_process_died(env, death);
+        self.idle.on_process_died(death.process.id);
+        self.census.on_process_died(env, death.process.id);
+    }
+
+    /// A call could not be sent. A process that has missed one is of no more use.
+    pub(crate) fn on_call_failed(&mut self, env: &mut Env, id: ProcId, call: &AppCall, why: &str) {
+        if let AppCall::Receiver { delivery, .. } = call {
+            self.broadcasts.on_undelivered(delivery.id);
+        }
+        env.kill_process(id, why);
+    }
+
+    /// A plain program's connection, receiver or observer has died, or takes no more calls.
+    pub(crate) fn on_binder_died(&mut self, env: &mut Env, binder: &Binder) {
+        self.services.on_binder_died(env, binder);
+        self.broadcasts.on_binder_died(env, binder);
+        self.providers.on_binder_died(env, binder);
+    }
+
+    pub(crate) fn on_boot(&mut self, env: &mut Env) {
+        self.announce(env, Intent::new().action(Intent::ACTION_BOOT_COMPLETED));
+    }
+
+    pub(crate) fn on_package_changed(&mut self, env: &mut Env, change: &PackageChange) {
+        if change.kind == ChangeKind::Removed
+            && env.packages.packages_for_uid(change.uid).is_empty()
+        {
+            self.broadcasts.forget_app(change.uid);
+        }
+        for intent in change.broadcasts() {
+            self.announce(env, intent);
+        }
+    }
+
+    /// Tells every process, activity and receiver that a change concerns.
+    pub(crate) fn update_configuration(&mut self, env: &mut Env, configuration: Configuration) {
+        let changes = env.configuration.diff(&configuration);
+        if changes == 0 {
+            return;
+        }
+        *env.configuration = configuration.clone();
+        env.emit(Effect::Configure(configuration.clone()));
+        let attached = env.processes.iter().filter(|process| process.is_attached());
+        for id in attached.map(|process| process.id).collect::<Vec<_>>() {
+            env.call(id, AppCall::ConfigurationChanged(configuration.clone()));
+        }
+        self.activities.on_configuration_changed(env);
+
+        let changed = Intent::new().action(Intent::ACTION_CONFIGURATION_CHANGED);
+        self.announce(env, changed.flags(IntentFlags::RECEIVER_REGISTERED_ONLY));
+        if changes & Configuration::CHANGE_LOCALE != 0 {
+            self.announce(env, Intent::new().action(Intent::ACTION_LOCALE_CHANGED));
+        }
+    }
+
+    /// The process and token of the newest live activity or service of that name.
+    pub(crate) fn newest_instance(
+        &self,
+        name: &ComponentName,
+        user: UserId,
+    ) -> Option<(ProcId, Binder)> {
+        self.activities.newest_instance(name, user).or_else(|| self.services.instance(name, user))
+    }
+
+    fn announce(&mut self, env: &mut Env, intent: Intent) {
+        self.announcements += 1;
+        env.emit(Effect::Announce(Box::new(intent)));
+    }
+
+    /// The system context has sent one announcement.
+    pub(crate) fn on_announced(&mut self) {
+        self.announcements -= 1;
+    }
+
+    fn under_way(&self, env: &Env) -> Vec<String> {
+        let mut what = Vec::new();
+        env.processes.under_way(&mut what);
+        self.activities.under_way(&mut what);
+        self.services.under_way(&mut what);
+        self.broadcasts.under_way(&mut what);
+        self.providers.under_way(&mut what);
+        if self.announcements > 0 {
+            what.push("the system is sending a broadcast".to_owned());
+        }
+        what
+    }
+}

@@ -28,8 +28,6 @@ pub(crate) enum StartRefused {
     TooMany { name: String, limit: usize },
     #[error("process {name} runs the executable of {other}, and {package} has another one")]
     OtherExecutable { name: String, package: String, other: String },
-    #[error("the system is shutting down")]
-    ShuttingDown,
 }
 
 /// Why a process is gone.
@@ -88,7 +86,8 @@ impl Env<'_> {
             && !process.packages.contains(&application.package_name)
         {
             if process.application.executable != application.executable
-                || process.application.stand_in != application.stand_in {
+                || process.application.stand_in != application.stand_in
+            {
                 return Err(StartRefused::OtherExecutable {
                     name: process.name.clone(),
                     package: application.package_name.clone(),
@@ -108,9 +107,6 @@ impl Env<'_> {
     ) -> Result<ProcId, StartRefused> {
         let uid = application.uid;
         let name = name.to_owned();
-        if self.processes.closed {
-            return Err(StartRefused::ShuttingDown);
-        }
         let key = (uid, name.clone());
         if self.processes.crashes.get(&key).is_some_and(|crashes| crashes.bad) {
             match by {
@@ -158,7 +154,7 @@ impl Env<'_> {
         &mut self,
         id: ProcId,
         thread: ApplicationThreadProxy,
-    ) -> Result<(), Exception> {
+    ) -> Result<ProcessRecord, Exception> {
         let Some(process) = self.processes.live.get_mut(&id) else {
             return Err(Exception::illegal_state("The process is no longer wanted"));
         };
@@ -167,8 +163,9 @@ impl Env<'_> {
             return Err(Exception::illegal_state(message));
         }
         process.thread = Some(thread);
+        let process = process.clone();
         self.cancel_timer(Timer::Attach(id));
-        Ok(())
+        Ok(process)
     }
 
     /// Kills a process. It leaves the table at once; `on_process_died` follows this event.
@@ -183,9 +180,11 @@ impl Env<'_> {
     }
 
     /// Counts a crash that a process has reported, and makes sure that it ends.
-    pub(crate) fn process_crashed(&mut self, id: ProcId) {
+    pub(crate) fn process_crashed(&mut self, id: ProcId, message: &str) {
         let cause = self.count_crash(id);
-        self.end_process(id, cause, "crash");
+        // The whole of it is in the crash log.
+        let gist: String = message.lines().next().unwrap_or_default().chars().take(200).collect();
+        self.end_process(id, cause, &format!("crash: {gist}"));
     }
 
     /// The process no longer exists, or never came to. `how` is for the log.
@@ -230,7 +229,8 @@ impl Env<'_> {
         let Some(process) = self.processes.get(id) else { return DeathCause::Crashed };
         let key = (process.uid, process.name.clone());
         let recent = |crashes: &Crashes| self.now - crashes.last < self.deadlines.crash_interval;
-        let bad = self.processes.crashes.get(&key).is_some_and(recent);
+        let again = self.processes.crashes.get(&key).is_some_and(recent);
+        let bad = again && !process.application.persistent;
         let package = process.application.package_name.clone();
         if bad {
             self.log(Level::Warn, format!("Process {} has crashed too many times", key.1));

@@ -2,7 +2,7 @@
 //!
 //! A record is live from the request for the process until it is killed or has died. A killed
 //! process then stays on as *dying* until its exit is seen: machines no longer know it and its
-//! name is free, but force-stop, shutdown and wait-idle still wait for it.
+//! name is free, but force-stop and wait-idle still wait for it.
 
 mod importance;
 mod lifecycle;
@@ -16,7 +16,7 @@ use bindery_proto::app::ApplicationThreadProxy;
 use bindery_proto::content::pm::ApplicationInfo;
 
 pub(crate) use self::importance::Importance;
-pub(crate) use self::lifecycle::{Death, DeathCause, StartRefused, StartedBy};
+pub(crate) use self::lifecycle::{Death, DeathCause, StartedBy};
 use super::{AppCall, ProcId, Uid};
 
 /// One run of an app process.
@@ -59,8 +59,6 @@ pub(crate) struct Processes {
     /// Those that were sent something since their last idle check.
     unchecked: BTreeSet<ProcId>,
     last_id: u64,
-    /// Set at shutdown: nothing starts any more.
-    closed: bool,
 }
 
 impl Processes {
@@ -90,11 +88,6 @@ impl Processes {
 
     pub(crate) fn is_dying(&self, id: ProcId) -> bool {
         self.dying.contains_key(&id)
-    }
-
-    /// Refuses every later start.
-    pub(crate) fn close(&mut self) {
-        self.closed = true;
     }
 
     /// Gives a package a clean record.

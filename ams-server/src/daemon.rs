@@ -1,0 +1,143 @@
+//! Booting a system, and ending it.
+//!
+//! The order matters. The lock comes first, so that a second daemon touches nothing. The forker is
+//! split off before any thread exists, and before signals are blocked, so that apps inherit
+//! neither. Nothing outlives the daemon but the socket's name, which the next boot takes over.
+
+use std::fs::{self, Permissions};
+use std::io;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+
+use bindery_app::ActivityThread;
+use bindery_binder::{Broker, Identity, InlineExecutor, Interface, PermissionController};
+use bindery_proto::app::ActivityManagerProxy;
+use bindery_proto::content::Configuration;
+use bindery_proto::content::pm::PackageManagerProxy;
+use bindery_proto::host::{Home, HomeError, HomeLock};
+use bindery_proto::log::LogServiceProxy;
+use bindery_proto::user::{self, ROOT_UID};
+use nix::sys::signal::{SigSet, Signal};
+use nix::sys::signalfd::{SfdFlags, SignalFd};
+
+use crate::Settings;
+use crate::forker::Forker;
+use crate::launcher::{LaunchDeadlines, Launcher};
+use crate::logs::Logs;
+use crate::packages::{PackageManager, StoreError};
+use crate::shell::{ActivityManagerService, Mailbox, Outside, Shell};
+
+/// Why a system did not boot, or ended before it was asked to.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The home cannot be used, or has a daemon already.
+    #[error(transparent)]
+    Home(#[from] HomeError),
+    /// The installed packages cannot be read.
+    #[error(transparent)]
+    Packages(#[from] StoreError),
+    /// A step failed.
+    #[error("cannot {step}")]
+    Step {
+        /// What the daemon was doing.
+        step: &'static str,
+        /// What went wrong.
+        source: Box<dyn std::error::Error + Send + Sync>,
+    },
+    /// The process from which all apps descend is gone, and they with it.
+    #[error("the forker has died, and every app with it; boot the system again")]
+    ForkerDied,
+}
+
+impl Error {
+    pub(crate) fn during<E>(step: &'static str) -> impl FnOnce(E) -> Self
+    where
+        E: std::error::Error + Send + Sync + 'static,
+    {
+        move |source| Self::Step { step, source: Box::new(source) }
+    }
+}
+
+/// A system that has booted.
+#[derive(Debug)]
+pub struct Daemon {
+    shell: Shell,
+    /// Last, so that it is held until all else has ended.
+    _lock: HomeLock,
+}
+
+impl Daemon {
+    /// Claims the home and publishes the system's services. Calls to the activity manager wait
+    /// for [`run`](Self::run).
+    ///
+    /// The process must have one thread, and may boot only once. From here on SIGTERM, SIGINT and
+    /// SIGHUP are the daemon's.
+    pub fn boot(home: &Home, settings: Settings) -> Result<Self, Error> {
+        let lock = home.lock()?;
+        restrict(home.root(), 0o700).map_err(Error::during("make the home private"))?;
+        let forker = Forker::spawn().map_err(Error::during("start the forker"))?;
+        let signals = take_signals().map_err(Error::during("take over signals"))?;
+        let logs = Logs::start().map_err(Error::during("start the log"))?;
+        logs.install_logger();
+        let launcher = Launcher::new(forker, logs.clone(), LaunchDeadlines::default())
+            .map_err(Error::during("start the launcher"))?;
+
+        let (mailbox, inbox) =
+            Mailbox::new(settings.limits.clone()).map_err(Error::during("make an event loop"))?;
+        let executable = std::env::current_exe().map_err(Error::during("find the executable"))?;
+        let packages = PackageManager::open(home.root(), executable, mailbox.clone())?;
+        let broker = Broker::builder()
+            .listen(home.socket())
+            .permission_controller(Permits(packages.clone()))
+            .start()
+            .map_err(Error::during("start the broker"))?;
+        restrict(&home.socket(), 0o600).map_err(Error::during("make the socket private"))?;
+
+        let activity = ActivityManagerService::new(mailbox.clone());
+        let activity = ActivityManagerProxy::new_async(activity, InlineExecutor);
+        let names = broker.process().service_manager();
+        for (name, binder) in [
+            (LogServiceProxy::SERVICE_NAME, &logs.binder()),
+            (PackageManagerProxy::SERVICE_NAME, &packages.binder()),
+            (ActivityManagerProxy::SERVICE_NAME, activity.as_binder()),
+        ] {
+            names.add_service(name, binder).map_err(Error::during("publish a service"))?;
+        }
+        let system =
+            ActivityThread::system_main(broker.process().clone(), Configuration::default())
+                .map_err(Error::during("make the system context"))?;
+
+        let outside = Outside { launcher, broker, packages, system, signals, mailbox };
+        let shell =
+            Shell::new(settings, outside, inbox).map_err(Error::during("watch for events"))?;
+        Ok(Self { shell, _lock: lock })
+    }
+
+    /// Serves until the owner shuts the system down or a signal ends it, and returns once every
+    /// process of the system has ended.
+    pub fn run(self) -> Result<(), Error> {
+        self.shell.run()
+    }
+}
+
+fn restrict(path: &Path, mode: u32) -> io::Result<()> {
+    fs::set_permissions(path, Permissions::from_mode(mode))
+}
+
+/// Blocks the signals that end the daemon, in this thread and all later ones.
+fn take_signals() -> nix::Result<SignalFd> {
+    let signals = SigSet::from_iter([Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP]);
+    signals.thread_block()?;
+    SignalFd::with_flags(&signals, SfdFlags::SFD_NONBLOCK | SfdFlags::SFD_CLOEXEC)
+}
+
+/// Answers for the methods that an interface marks with `@EnforcePermission`.
+struct Permits(PackageManager);
+
+impl PermissionController for Permits {
+    fn check_permission(&self, permission: &str, caller: &Identity) -> bool {
+        let uid = user::of_caller(caller);
+        uid == ROOT_UID || self.0.snapshot().check_permission(permission, uid)
+    }
+}

@@ -1,0 +1,51 @@
+//! What `dumpsys` shows.
+
+use bindery_binder::Exception;
+use serde_json::{Value, json};
+
+use super::processes::ProcessRecord;
+use super::{Answer, Env, Manager, Ticket};
+
+impl Manager {
+    /// Answers the ticket with one section as JSON.
+    pub(crate) fn dump(
+        &mut self,
+        env: &mut Env,
+        section: &str,
+        ticket: Ticket,
+    ) -> Result<(), Exception> {
+        let value = match section {
+            "processes" => self.dump_processes(env),
+            "activities" => self.activities.dump(env.processes),
+            "services" => self.services.dump(env.processes, env.now),
+            "broadcasts" => self.broadcasts.dump(env.processes),
+            "providers" => self.providers.dump(env.processes),
+            "contexts" => {
+                self.census.begin(env, ticket);
+                return Ok(());
+            }
+            _ => {
+                return Err(Exception::illegal_argument(format!(
+                    "There is no section {section:?}; there are processes, activities, services, \
+                     broadcasts, providers and contexts"
+                )));
+            }
+        };
+        env.answer(ticket, Answer::Json(value.to_string()));
+        Ok(())
+    }
+
+    fn dump_processes(&self, env: &Env) -> Value {
+        let ranks = self.rank(env);
+        let row = |process: &ProcessRecord| {
+            Some(json!({
+                "pid": process.pid?,
+                "name": process.name,
+                "package": process.application.package_name,
+                "uid": process.uid,
+                "oom_adj": ranks.get(&process.id)?.oom_adj(),
+            }))
+        };
+        env.processes.iter().filter_map(row).collect()
+    }
+}

@@ -1,0 +1,284 @@
+//! The services' side of bindings: onBind, onUnbind and onRebind, once per distinct intent.
+//!
+//! A client may come while onUnbind is still running. It is connected at once with the cached
+//! binder, and onRebind follows if onUnbind turns out to ask for it.
+
+use std::collections::BTreeSet;
+
+use bindery_binder::{Binder, Exception};
+use bindery_proto::{BindFlags, FilterKey, Intent};
+use serde_json::{Value, json};
+
+use super::connections::{Binding, BindingId};
+use super::executing::Callback;
+use super::{ServiceId, ServiceIntent, ServiceRecord, Services, State};
+use crate::manager::processes::Processes;
+use crate::manager::{AppCall, Caller, Charge, Env, ProcId};
+
+/// The arguments of bindService.
+#[derive(Clone, Debug)]
+pub(crate) struct BindRequest {
+    pub(crate) target: ServiceIntent,
+    pub(crate) connection: Binder,
+    pub(crate) flags: BindFlags,
+    pub(crate) activity: Option<Binder>,
+}
+
+/// What the current instance of a service has been told about one intent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Phase {
+    Unasked,
+    /// It has had onBind or onRebind, and is owed onUnbind.
+    Bound,
+    /// onUnbind has not returned yet.
+    Unbinding,
+    WantsRebind,
+    /// onUnbind returned false: it hears no more of this intent.
+    Closed,
+}
+
+/// One of the filter-distinct intents that a service is bound with.
+#[derive(Debug)]
+pub(super) struct IntentBinding {
+    intent: Intent,
+    phase: Phase,
+    /// What onBind returned, once it has.
+    published: Option<Option<Binder>>,
+    pub(super) clients: BTreeSet<BindingId>,
+}
+
+impl Services {
+    /// False if there is no such service. `foreground` is whether the caller is.
+    pub(crate) fn bind_service(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        request: BindRequest,
+        foreground: bool,
+    ) -> Result<bool, Exception> {
+        let BindRequest { target, connection, flags, activity } = request;
+        let intent = &target.intent;
+        let denied = |_| format!("Not allowed to bind to service {intent}");
+        let Some(info) = Self::resolve(env, caller, &target, denied)? else { return Ok(false) };
+        let package = info.component.name.package();
+        let Some(application) = env.packages.application_info(package, target.user) else {
+            return Ok(false);
+        };
+        self.connections.check_owner(caller, &connection)?;
+        let charge = Charge::new(caller.uid, intent);
+        self.connections.check_room(env, charge)?;
+        let auto_create = flags.contains(BindFlags::AUTO_CREATE);
+        let record = self.find(info, target.user).and_then(|id| self.records.get(&id));
+        let is_up = record.is_some_and(|record| record.state.host().is_some());
+        let host = (auto_create || is_up).then(|| self.find_host(env, caller, info, &application));
+        let host = host.transpose().map_err(|why| {
+            Exception::illegal_state(format!("Unable to bind to service {intent}: {why}"))
+        })?;
+
+        let service = self.record_for(info, application, target.user);
+        let key = intent.filter_key();
+        let binding =
+            Binding { connection, service, intent: key.clone(), auto_create, charge, activity };
+        if let Some(id) = self.connections.add(env, caller, binding)
+            && let Some(record) = self.records.get_mut(&service)
+        {
+            record.foreground = foreground;
+            record.keepers += usize::from(auto_create);
+            let bound = record.intents.entry(key.clone()).or_insert_with(|| IntentBinding {
+                intent: target.intent,
+                phase: Phase::Unasked,
+                published: None,
+                clients: BTreeSet::new(),
+            });
+            bound.clients.insert(id);
+            if let Some(binder) = &bound.published {
+                self.connections.connect(env, id, &info.component.name, binder.as_ref());
+            }
+        }
+        if let Some(host) = host {
+            self.bring_up(env, service, host);
+        }
+        self.update_intent(env, service, &key);
+        Ok(true)
+    }
+
+    /// False if the connection has no bindings.
+    pub(crate) fn unbind_service(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        connection: &Binder,
+    ) -> Result<bool, Exception> {
+        self.connections.check_owner(caller, connection)?;
+        let bindings = self.connections.of_connection(connection);
+        self.unbind(env, &bindings);
+        Ok(!bindings.is_empty())
+    }
+
+    /// The plain program that owned this connection has died.
+    pub(crate) fn on_binder_died(&mut self, env: &mut Env, connection: &Binder) {
+        self.unbind(env, &self.connections.of_connection(connection));
+    }
+
+    pub(crate) fn on_activity_gone(&mut self, env: &mut Env, token: &Binder) {
+        self.unbind(env, &self.connections.of_activity(token));
+    }
+
+    pub(super) fn unbind_process(&mut self, env: &mut Env, process: ProcId) {
+        self.unbind(env, &self.connections.of_process(process));
+    }
+
+    /// All of the bindings go before any service does, or those still to go would hear of it.
+    fn unbind(&mut self, env: &mut Env, bindings: &[BindingId]) {
+        let mut services = BTreeSet::new();
+        for id in bindings {
+            let Some(binding) = self.connections.remove(env, *id) else { continue };
+            let Some(record) = self.records.get_mut(&binding.service) else { continue };
+            record.keepers -= usize::from(binding.auto_create);
+            if let Some(bound) = record.intents.get_mut(&binding.intent) {
+                bound.clients.remove(id);
+            }
+            self.update_intent(env, binding.service, &binding.intent);
+            services.insert(binding.service);
+        }
+        for service in services {
+            self.bring_down_if_unneeded(env, service);
+        }
+    }
+
+    /// What onBind returned.
+    pub(crate) fn publish_service(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        token: &Binder,
+        intent: &Intent,
+        service: Option<Binder>,
+    ) {
+        let record = self.hosted_by(caller, token).and_then(|id| self.records.get_mut(&id));
+        let Some(record) = record else { return };
+        let Some(bound) = record.intents.get_mut(&intent.filter_key()) else { return };
+        if bound.phase == Phase::Unasked || bound.published.is_some() {
+            return;
+        }
+        for client in &bound.clients {
+            self.connections.connect(env, *client, &record.info.component.name, service.as_ref());
+        }
+        bound.published = Some(service);
+    }
+
+    /// What onUnbind returned.
+    pub(crate) fn unbind_finished(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        token: &Binder,
+        intent: &Intent,
+        wants_rebind: bool,
+    ) {
+        let Some(id) = self.hosted_by(caller, token) else { return };
+        let key = intent.filter_key();
+        let bound = self.records.get_mut(&id).and_then(|record| record.intents.get_mut(&key));
+        if let Some(bound) = bound.filter(|bound| bound.phase == Phase::Unbinding) {
+            bound.phase = if wants_rebind { Phase::WantsRebind } else { Phase::Closed };
+            self.update_intent(env, id, &key);
+        }
+    }
+
+    /// Sends the callback, if any, that brings the service up to date with an intent's clients.
+    fn update_intent(&mut self, env: &mut Env, id: ServiceId, key: &FilterKey) {
+        let Some(record) = self.records.get_mut(&id) else { return };
+        let running = matches!(record.state, State::Running(_));
+        let crowded = record.intents.len() > env.limits.bindings;
+        let Some(bound) = record.intents.get_mut(key) else { return };
+        let wanted = !bound.clients.is_empty();
+        let callback = match (bound.phase, wanted) {
+            (Phase::Unasked, true) if running => Callback::Bind,
+            (Phase::WantsRebind, true) => Callback::Rebind,
+            (Phase::Bound, false) => Callback::Unbind,
+            // Forgetting a cached binder costs no more than another onBind.
+            (phase, false) if phase == Phase::Unasked || (crowded && phase != Phase::Unbinding) => {
+                record.intents.remove(key);
+                return;
+            }
+            _ => return,
+        };
+        bound.phase = if wanted { Phase::Bound } else { Phase::Unbinding };
+        let (token, intent) = (record.token.clone(), bound.intent.clone());
+        if !wanted {
+            // Nobody is charged for the extras any more.
+            bound.intent = intent.clone_filter();
+        }
+        let call = match callback {
+            Callback::Unbind => AppCall::UnbindService { token, intent },
+            _ => AppCall::BindService { token, intent, rebind: callback == Callback::Rebind },
+        };
+        self.executing.send(env, record, callback, call);
+    }
+
+    /// onBind for each intent that waited for the service, in the order in which they came.
+    pub(super) fn request_waiting_binds(&mut self, env: &mut Env, id: ServiceId) {
+        let Some(record) = self.records.get(&id) else { return };
+        let first_client = |key: &FilterKey| record.intents[key].clients.first().copied();
+        let mut keys: Vec<_> = record.intents.keys().cloned().collect();
+        keys.sort_by_cached_key(first_client);
+        for key in keys {
+            self.update_intent(env, id, &key);
+        }
+    }
+
+    /// The service's process has died. The bindings stay, for the next instance.
+    pub(super) fn disconnect_clients(&mut self, env: &mut Env, id: ServiceId) {
+        let Some(record) = self.records.get_mut(&id) else { return };
+        record.intents.retain(|_, bound| !bound.clients.is_empty());
+        for bound in record.intents.values_mut() {
+            bound.phase = Phase::Unasked;
+            bound.published = None;
+            for client in &bound.clients {
+                self.connections.disconnect(env, *client, &record.info.component.name);
+            }
+        }
+    }
+
+    /// The service is being brought down.
+    pub(super) fn end_bindings_to(&mut self, env: &mut Env, id: ServiceId) {
+        let Some(record) = self.records.get_mut(&id) else { return };
+        for bound in std::mem::take(&mut record.intents).into_values() {
+            for client in bound.clients {
+                self.connections.end(env, client, record.name());
+            }
+            if bound.phase == Phase::Bound {
+                let token = record.token.clone();
+                let call = AppCall::UnbindService { token, intent: bound.intent };
+                self.executing.send(env, record, Callback::Unbind, call);
+            }
+        }
+    }
+
+    /// Each client that keeps a service alive, with that service's process. A plain program is
+    /// `None`.
+    pub(crate) fn dependencies(&self) -> Vec<(Option<ProcId>, ProcId)> {
+        let edge = |id| {
+            let (binding, client) = self.connections.get(id)?;
+            let host = self.records.get(&binding.service)?.state.host()?;
+            binding.auto_create.then_some((client, host))
+        };
+        self.connections.ids().filter_map(edge).collect()
+    }
+
+    pub(super) fn dump_bindings(&self, record: &ServiceRecord, processes: &Processes) -> Value {
+        let mut rows = Vec::new();
+        for bound in record.intents.values() {
+            let clients = bound.clients.iter().filter_map(|id| self.connections.get(*id));
+            for (binding, client) in clients {
+                rows.push(json!({
+                    "intent": bound.intent.to_string(),
+                    "client": client.and_then(|id| processes.get(id)).map(|client| &client.name),
+                    "auto_create": binding.auto_create,
+                    "connected": matches!(bound.published, Some(Some(_))),
+                }));
+            }
+        }
+        rows.into()
+    }
+}

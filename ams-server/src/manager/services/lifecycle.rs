@@ -1,0 +1,120 @@
+//! Bringing a service up and down.
+
+use bindery_binder::Binder;
+use bindery_proto::content::pm::{ApplicationInfo, ServiceInfo};
+
+use super::executing::Callback;
+use super::{ServiceId, Services, State};
+use crate::manager::{AppCall, Caller, Env, ProcId, StartedBy, UserId};
+
+impl Services {
+    /// The process for a service that a caller wants. This comes before any record is touched, so
+    /// that a refusal leaves nothing to undo.
+    pub(super) fn find_host(
+        &self,
+        env: &mut Env,
+        caller: &Caller,
+        info: &ServiceInfo,
+        application: &ApplicationInfo,
+    ) -> Result<ProcId, String> {
+        let by = if caller.is_owner() { StartedBy::User } else { StartedBy::Background };
+        let name = &info.component.process_name;
+        let host = env.start_process(application, name, by).map_err(|why| why.to_string())?;
+        let (backlog, limit) = (self.executing.backlog(host), env.limits.service_callbacks);
+        if backlog >= limit {
+            return Err(format!(
+                "process {name} is {backlog} service callbacks behind, and the limit is {limit}"
+            ));
+        }
+        Ok(host)
+    }
+
+    /// Creates the service in `host`, now or once that has attached, unless it is up already.
+    pub(super) fn bring_up(&mut self, env: &mut Env, id: ServiceId, host: ProcId) {
+        if self.records.get(&id).is_none_or(|record| record.state.host().is_some()) {
+            return;
+        }
+        if env.processes.is_attached(host) {
+            self.create(env, id, host);
+        } else {
+            self.set_state(env, id, State::Launching(host));
+        }
+    }
+
+    fn create(&mut self, env: &mut Env, id: ServiceId, host: ProcId) {
+        self.set_state(env, id, State::Running(host));
+        let Some(record) = self.records.get_mut(&id) else { return };
+        record.created = false;
+        record.backoff.running_since = Some(env.now);
+        let call = AppCall::CreateService {
+            token: record.token.clone(),
+            info: record.info.clone(),
+            application: record.application.clone(),
+        };
+        self.executing.send(env, record, Callback::Create, call);
+        self.request_waiting_binds(env, id);
+        self.send_first_starts(env, id);
+    }
+
+    pub(crate) fn on_process_attached(&mut self, env: &mut Env, process: ProcId) {
+        for id in self.hosted_in(process) {
+            self.create(env, id, process);
+            self.bring_down_if_unneeded(env, id);
+        }
+        self.restart_all_in(env, process);
+    }
+
+    /// A callback has returned. `start_id` and `mode` matter only if it was onStartCommand.
+    pub(crate) fn service_done_executing(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        token: &Binder,
+        start_id: i32,
+        mode: i32,
+    ) {
+        let callback = caller.process.and_then(|process| self.executing.done(env, process, token));
+        let record = self.hosted_by(caller, token).and_then(|id| self.records.get_mut(&id));
+        match (callback, record) {
+            (Some(Callback::Create), Some(record)) => record.created = true,
+            (Some(Callback::StartCommand), Some(record)) => {
+                record.starts.completed(&mut self.start_quota, start_id, mode);
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn bring_down_if_unneeded(&mut self, env: &mut Env, id: ServiceId) {
+        let Some(record) = self.records.get(&id) else { return };
+        let stays = match record.state {
+            State::Down => record.has_clients(),
+            State::Launching(_) => true,
+            State::Running(_) | State::Restarting(_) => record.is_needed(),
+        };
+        if !stays {
+            self.bring_down(env, id);
+        }
+    }
+
+    /// Ends the record. Its clients must bind anew.
+    pub(super) fn bring_down(&mut self, env: &mut Env, id: ServiceId) {
+        self.end_bindings_to(env, id);
+        if let Some(record) = self.records.get(&id) {
+            let call = AppCall::StopService { token: record.token.clone() };
+            self.executing.send(env, record, Callback::Destroy, call);
+        }
+        self.set_state(env, id, State::Down);
+        if let Some(mut record) = self.records.remove(&id) {
+            record.starts.clear(&mut self.start_quota);
+            self.by_token.remove(&record.token);
+            self.by_name.remove(&(record.info.component.name, record.user));
+        }
+    }
+
+    /// Ends a package's services. Its processes are gone, so they hear nothing of it.
+    pub(crate) fn force_stop(&mut self, env: &mut Env, package: &str, user: UserId) {
+        for id in self.of_package(package, user) {
+            self.bring_down(env, id);
+        }
+    }
+}

@@ -1,0 +1,279 @@
+//! Started services: startService, the ways to stop, and which starts outlive a process.
+//!
+//! A start is charged to its sender until the service is through with it. For a service that asks
+//! for redelivery, that is when it calls stopSelf.
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+use bindery_binder::{Binder, Exception};
+use bindery_proto::{ComponentName, Intent};
+
+use super::executing::Callback;
+use super::{ServiceId, ServiceIntent, Services, State};
+use crate::manager::{AppCall, Caller, Charge, Env, SizedQuota, UserId};
+
+pub(super) const START_STICKY_COMPATIBILITY: i32 = 0;
+pub(super) const START_NOT_STICKY: i32 = 2;
+pub(super) const START_REDELIVER_INTENT: i32 = 3;
+pub(super) const START_FLAG_REDELIVERY: i32 = 1;
+pub(super) const START_FLAG_RETRY: i32 = 2;
+
+/// A start that has been cut short this often is probably the cause, and is dropped.
+const MAX_UNFINISHED_DELIVERIES: u32 = 3;
+const MAX_COMPLETED_DELIVERIES: u32 = 6;
+
+#[derive(Debug)]
+struct Start {
+    id: i32,
+    intent: Intent,
+    charge: Charge,
+    /// Deliveries since onStartCommand last returned for it.
+    unfinished: u32,
+    completed: u32,
+    delivered_at: Option<Instant>,
+}
+
+/// The started side of one service.
+#[derive(Debug, Default)]
+pub(super) struct Starts {
+    /// Started, and not stopped since.
+    pub(super) requested: bool,
+    pub(super) last_id: i32,
+    /// What the latest onStartCommand asked for, should the process die.
+    stop_if_killed: bool,
+    wants_null_intent: bool,
+    pending: VecDeque<Start>,
+    delivered: VecDeque<Start>,
+    /// The root intent of a removed task that the service has yet to hear of.
+    removed_task: Option<Intent>,
+}
+
+impl Starts {
+    fn next_id(&mut self) -> i32 {
+        self.last_id = self.last_id.checked_add(1).unwrap_or(1);
+        self.last_id
+    }
+
+    /// Notes what onStartCommand returned.
+    pub(super) fn completed(&mut self, quota: &mut SizedQuota, id: i32, mode: i32) {
+        self.wants_null_intent = mode != START_STICKY_COMPATIBILITY;
+        self.stop_if_killed = match mode {
+            START_NOT_STICKY => self.stop_if_killed || id == self.last_id,
+            START_REDELIVER_INTENT => true,
+            _ => false,
+        };
+        let Ok(position) = self.delivered.binary_search_by_key(&id, |start| start.id) else {
+            return;
+        };
+        if mode == START_REDELIVER_INTENT {
+            self.delivered[position].unfinished = 0;
+            self.delivered[position].completed += 1;
+        } else if let Some(start) = self.delivered.remove(position) {
+            quota.release(start.charge);
+        }
+    }
+
+    fn forget_delivered(&mut self, quota: &mut SizedQuota, up_to: i32) {
+        while let Some(start) = self.delivered.pop_front_if(|start| start.id <= up_to) {
+            quota.release(start.charge);
+        }
+    }
+
+    pub(super) fn clear(&mut self, quota: &mut SizedQuota) {
+        for start in self.pending.drain(..).chain(self.delivered.drain(..)) {
+            quota.release(start.charge);
+        }
+        self.removed_task = None;
+    }
+
+    /// The process died before the service was created, so no start has reached it.
+    pub(super) fn take_back(&mut self) {
+        while let Some(mut start) = self.delivered.pop_back() {
+            start.unfinished = start.unfinished.saturating_sub(1);
+            self.pending.push_front(start);
+        }
+    }
+
+    /// The process died: queues again what deserves it, and ends the started state if nothing is
+    /// left to come back for. Returns the age of the oldest start that will come again, and
+    /// whether any was dropped.
+    pub(super) fn survive_death(
+        &mut self,
+        quota: &mut SizedQuota,
+        now: Instant,
+    ) -> (Duration, bool) {
+        let mut oldest = Duration::ZERO;
+        let mut dropped = false;
+        while let Some(start) = self.delivered.pop_back() {
+            if start.unfinished < MAX_UNFINISHED_DELIVERIES
+                && start.completed < MAX_COMPLETED_DELIVERIES
+            {
+                oldest = oldest.max(start.delivered_at.map_or(Duration::ZERO, |then| now - then));
+                self.pending.push_front(start);
+            } else {
+                quota.release(start.charge);
+                dropped = true;
+            }
+        }
+        if self.pending.is_empty() && (self.stop_if_killed || dropped) {
+            self.requested = false;
+        }
+        (oldest, dropped)
+    }
+}
+
+impl Services {
+    /// `foreground` is whether the caller is.
+    pub(crate) fn start_service(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        target: ServiceIntent,
+        foreground: bool,
+    ) -> Result<Option<ComponentName>, Exception> {
+        let intent = &target.intent;
+        let denied =
+            |missing| format!("Not allowed to start service {intent} without permission {missing}");
+        let Some(info) = Self::resolve(env, caller, &target, denied)? else { return Ok(None) };
+        let package = info.component.name.package();
+        let Some(application) = env.packages.application_info(package, target.user) else {
+            return Ok(None);
+        };
+        let charge = Charge::new(caller.uid, intent);
+        self.start_quota.check(env, charge, "service starts", env.limits.service_starts)?;
+        let host = self.find_host(env, caller, info, &application).map_err(|why| {
+            Exception::illegal_state(format!("Unable to start service {intent}: {why}"))
+        })?;
+
+        let id = self.record_for(info, application, target.user);
+        if let Some(record) = self.records.get_mut(&id) {
+            record.foreground = foreground;
+            let starts = &mut record.starts;
+            starts.requested = true;
+            let start = Start {
+                id: starts.next_id(),
+                intent: target.intent,
+                charge,
+                unfinished: 0,
+                completed: 0,
+                delivered_at: None,
+            };
+            starts.pending.push_back(start);
+            self.start_quota.add(charge);
+        }
+        self.bring_up(env, id, host);
+        self.send_starts(env, id);
+        Ok(Some(info.component.name.clone()))
+    }
+
+    pub(crate) fn stop_service(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        target: &ServiceIntent,
+    ) -> Result<bool, Exception> {
+        let denied = |_| format!("Not allowed to stop service {}", target.intent);
+        let info = Self::resolve(env, caller, target, denied)?;
+        let id = info.and_then(|info| self.find(info, target.user));
+        let is_up = |id: &_| self.records.get(id).is_some_and(|record| record.state != State::Down);
+        let Some(id) = id.filter(is_up) else { return Ok(false) };
+        self.stop(env, id);
+        Ok(true)
+    }
+
+    /// stopSelf. A `start_id` below zero stands for the latest.
+    pub(crate) fn stop_service_token(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        token: &Binder,
+        start_id: i32,
+    ) -> bool {
+        let Some(id) = self.hosted_by(caller, token) else { return false };
+        if start_id >= 0
+            && let Some(record) = self.records.get_mut(&id)
+        {
+            record.starts.forget_delivered(&mut self.start_quota, start_id);
+            if start_id != record.starts.last_id {
+                return false;
+            }
+        }
+        self.stop(env, id);
+        true
+    }
+
+    pub(crate) fn on_task_removed(
+        &mut self,
+        env: &mut Env,
+        package: &str,
+        user: UserId,
+        intent: &Intent,
+    ) {
+        for id in self.of_package(package, user) {
+            let record = self.records.get_mut(&id);
+            let Some(record) = record.filter(|record| record.starts.requested) else { continue };
+            if record.info.stop_with_task {
+                self.stop(env, id);
+            } else {
+                record.starts.removed_task = Some(intent.clone());
+                self.send_starts(env, id);
+            }
+        }
+    }
+
+    fn stop(&mut self, env: &mut Env, id: ServiceId) {
+        let Some(record) = self.records.get_mut(&id) else { return };
+        record.starts.requested = false;
+        record.starts.wants_null_intent = false;
+        // A service whose process is on its way still gets its starts, and is destroyed then.
+        if !matches!(record.state, State::Launching(_)) {
+            record.starts.clear(&mut self.start_quota);
+        }
+        self.bring_down_if_unneeded(env, id);
+    }
+
+    /// The starts for a service that has just been created. A sticky one with none gets a null
+    /// intent, which is not kept: another death makes another.
+    pub(super) fn send_first_starts(&mut self, env: &mut Env, id: ServiceId) {
+        let Some(record) = self.records.get_mut(&id) else { return };
+        let starts = &mut record.starts;
+        if starts.requested && starts.wants_null_intent && starts.pending.is_empty() {
+            let (token, id) = (record.token.clone(), starts.next_id());
+            let call =
+                AppCall::ServiceArgs { token, intent: None, flags: 0, id, task_removed: false };
+            self.executing.send(env, record, Callback::StartCommand, call);
+        }
+        self.send_starts(env, id);
+    }
+
+    fn send_starts(&mut self, env: &mut Env, id: ServiceId) {
+        let Some(record) = self.records.get_mut(&id) else { return };
+        if !matches!(record.state, State::Running(_)) {
+            return;
+        }
+        while let Some(mut start) = record.starts.pending.pop_front() {
+            let retry = if start.unfinished > 0 { START_FLAG_RETRY } else { 0 };
+            let redelivery = if start.completed > 0 { START_FLAG_REDELIVERY } else { 0 };
+            let call = AppCall::ServiceArgs {
+                token: record.token.clone(),
+                intent: Some(start.intent.clone()),
+                flags: retry | redelivery,
+                id: start.id,
+                task_removed: false,
+            };
+            self.executing.send(env, record, Callback::StartCommand, call);
+            start.unfinished += 1;
+            start.delivered_at = Some(env.now);
+            record.starts.delivered.push_back(start);
+        }
+        if let Some(intent) = record.starts.removed_task.take() {
+            let (token, intent, id) = (record.token.clone(), Some(intent), record.starts.last_id);
+            let call = AppCall::ServiceArgs { token, intent, flags: 0, id, task_removed: true };
+            self.executing.send(env, record, Callback::TaskRemoved, call);
+        }
+        if !record.starts.requested {
+            record.starts.clear(&mut self.start_quota);
+        }
+    }
+}

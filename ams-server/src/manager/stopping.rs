@@ -1,0 +1,102 @@
+//! Ending a package's processes on request, and waiting until they are really gone.
+
+use bindery_proto::user::user_id;
+use bindery_proto::{Intent, Uri};
+
+use super::processes::ProcessRecord;
+use super::{Answer, Effect, Env, Importance, Manager, ProcId, Ticket, USER_ALL, UserId, access};
+
+/// A caller that waits for processes to exit.
+#[derive(Debug)]
+pub(super) struct ExitWaiter {
+    ticket: Ticket,
+    processes: Vec<ProcId>,
+}
+
+fn belongs(process: &ProcessRecord, package: &str, user: UserId) -> bool {
+    process.packages.contains(package) && (user == USER_ALL || user_id(process.uid) == user)
+}
+
+fn users(user: UserId) -> Vec<UserId> {
+    if user == USER_ALL { access::RUNNING_USERS.to_vec() } else { vec![user] }
+}
+
+impl Manager {
+    /// Ends all of a package, marks it as stopped and says so to the others.
+    pub(crate) fn force_stop_package(
+        &mut self,
+        env: &mut Env,
+        package: &str,
+        user: UserId,
+        ticket: Ticket,
+    ) {
+        for user in users(user) {
+            let Some(uid) = env.packages.uid(package, user) else { continue };
+            env.emit(Effect::SetStopped { package: package.to_owned(), user, stopped: true });
+            let restarted = Intent::new()
+                .action(Intent::ACTION_PACKAGE_RESTARTED)
+                .data(Uri::parse(&format!("package:{package}")))
+                .extra(Intent::EXTRA_UID, uid);
+            self.announce(env, restarted);
+        }
+        self.stop_package(env, package, user, ticket);
+    }
+
+    /// Ends a package's processes and components, with no callbacks and no restarts.
+    pub(crate) fn stop_package(
+        &mut self,
+        env: &mut Env,
+        package: &str,
+        user: UserId,
+        ticket: Ticket,
+    ) {
+        let doomed = env.processes.iter().filter(|process| belongs(process, package, user));
+        for id in doomed.map(|process| process.id).collect::<Vec<_>>() {
+            env.kill_process(id, &format!("stop {package}"));
+        }
+        env.processes.forget_crashes(package);
+        env.emit(Effect::DropZygote(package.to_owned()));
+        for user in users(user) {
+            self.activities.force_stop(env, package, user);
+            self.services.force_stop(env, package, user);
+            self.broadcasts.force_stop(package, user);
+            self.providers.force_stop(env, package, user);
+        }
+        self.wait_for_exits(env, package, user, ticket);
+    }
+
+    /// Kills those of a package's processes that the user would not miss.
+    pub(crate) fn kill_background_processes(
+        &mut self,
+        env: &mut Env,
+        package: &str,
+        user: UserId,
+        ticket: Ticket,
+    ) {
+        for (id, importance) in self.rank(env) {
+            let process = env.processes.get(id).filter(|process| process.is_attached());
+            if importance <= Importance::Service
+                && process.is_some_and(|process| belongs(process, package, user))
+            {
+                env.kill_process(id, "kill background");
+            }
+        }
+        self.wait_for_exits(env, package, user, ticket);
+    }
+
+    fn wait_for_exits(&mut self, env: &Env, package: &str, user: UserId, ticket: Ticket) {
+        let dying = env.processes.dying().filter(|process| belongs(process, package, user));
+        let processes = dying.map(|process| process.id).collect();
+        self.exit_waiters.push(ExitWaiter { ticket, processes });
+    }
+
+    pub(super) fn release_exit_waiters(&mut self, env: &mut Env) {
+        self.exit_waiters.retain_mut(|waiter| {
+            waiter.processes.retain(|id| env.processes.is_dying(*id));
+            if waiter.processes.is_empty() {
+                env.answer(waiter.ticket, Answer::Done);
+            }
+            !waiter.processes.is_empty()
+        });
+    }
+}

@@ -1,0 +1,180 @@
+//! What spans the machines: idleness, importance and the dumps.
+
+use std::time::Duration;
+
+use bindery_proto::app::i_activity_manager::StartRequest;
+use bindery_proto::content::Configuration;
+use bindery_proto::{BindFlags, Intent};
+use serde_json::{Value, json};
+
+use super::testing::{Rig, manifest};
+use super::{Answer, AppCall, BindRequest, Caller, ServiceIntent, Ticket, USER_ALL, access};
+
+const PACKAGES: [&str; 3] = ["org.a", "org.b", "org.c"];
+
+fn rig() -> Rig {
+    let components = r#"<activity android:name=".Main" android:exported="true" />
+        <service android:name=".S" android:exported="true" />"#;
+    Rig::new(&PACKAGES.map(|package| manifest(package, "", components)))
+}
+
+fn service_of(package: &str) -> ServiceIntent {
+    let intent = Intent::new().component(&format!("{package}/.S")).unwrap();
+    ServiceIntent { intent, resolved_type: None, user: 0 }
+}
+
+fn start_service(rig: &mut Rig, package: &str) {
+    let (owner, target) = (Caller::owner(1), service_of(package));
+    rig.event(|m, env| m.services.start_service(env, &owner, target, true)).unwrap();
+}
+
+fn start_activity(rig: &mut Rig, package: &str) {
+    let intent = Intent::new().component(&format!("{package}/.Main")).unwrap();
+    let request = StartRequest { intent, ..Default::default() };
+    rig.event(|m, env| m.activities.start_activity(env, &Caller::owner(1), request, 0)).unwrap();
+}
+
+fn bind(rig: &mut Rig, client: &str, host: &str) {
+    let (caller, connection) = (rig.app(client), rig.binder(client));
+    let flags = BindFlags::AUTO_CREATE;
+    let request = BindRequest { target: service_of(host), connection, flags, activity: None };
+    rig.event(|m, env| m.services.bind_service(env, &caller, request, true)).unwrap();
+}
+
+fn wait_idle(rig: &mut Rig) -> Ticket {
+    let ticket = rig.ticket();
+    rig.event(|m, env| m.idle.wait(env, ticket, Duration::from_secs(5)));
+    ticket
+}
+
+fn under_way(what: &[&str]) -> Answer {
+    Answer::UnderWay(what.iter().map(|line| line.to_string()).collect())
+}
+
+fn dump(rig: &mut Rig, section: &str) -> Value {
+    let ticket = rig.ticket();
+    rig.event(|m, env| m.dump(env, section, ticket)).unwrap();
+    rig.run();
+    if !rig.answers.contains_key(&ticket) {
+        rig.run_next_timer();
+    }
+    let Ok(Answer::Json(text)) = &rig.answers[&ticket] else { panic!("no JSON") };
+    serde_json::from_str(text).unwrap()
+}
+
+fn column(rows: &Value, field: &str) -> Value {
+    rows.as_array().unwrap().iter().map(|row| row[field].clone()).collect()
+}
+
+#[test]
+fn idle_waits_for_callbacks_that_no_machine_waits_for() {
+    let rig = &mut rig();
+    bind(rig, "org.a", "org.b");
+    rig.hung.insert("org.a".into());
+    let ticket = wait_idle(rig);
+    rig.run();
+    rig.run_next_timer();
+    assert_eq!(rig.answers[&ticket], Ok(under_way(&["the main thread of org.a is busy"])));
+
+    let ticket = wait_idle(rig);
+    rig.hung.clear();
+    assert_eq!(rig.run(), ["org.a: S connected"]);
+    assert_eq!(rig.answers[&ticket], Ok(under_way(&[])));
+    assert_eq!(rig.next_timer(), None);
+}
+
+#[test]
+fn idle_goes_round_again_for_what_a_checked_process_sets_off() {
+    let rig = &mut rig();
+    rig.app("org.a");
+    let ticket = wait_idle(rig);
+    start_service(rig, "org.b");
+    rig.hung.insert("org.b".into());
+    rig.run();
+    rig.run_next_timer();
+    assert_eq!(rig.answers[&ticket], Ok(under_way(&["process org.b is starting"])));
+}
+
+#[test]
+fn a_pending_restart_is_not_under_way() {
+    let rig = &mut rig();
+    start_service(rig, "org.a");
+    rig.run();
+    rig.kill("org.a");
+    let ticket = wait_idle(rig);
+    assert_eq!(rig.answers[&ticket], Ok(under_way(&[])));
+    assert_eq!(column(&dump(rig, "services"), "restart_in_ms"), json!([1000]));
+}
+
+#[test]
+fn a_host_rises_toward_its_clients_also_round_a_cycle() {
+    let rig = &mut rig();
+    bind(rig, "org.a", "org.b");
+    bind(rig, "org.b", "org.c");
+    bind(rig, "org.c", "org.b");
+    let oom_adj = |rig: &mut Rig| {
+        rig.run();
+        column(&dump(rig, "processes"), "oom_adj")
+    };
+    assert_eq!(oom_adj(rig), json!([900, 900, 900]));
+    start_service(rig, "org.c");
+    assert_eq!(column(&dump(rig, "processes"), "oom_adj"), json!([900, 100, 0]));
+    assert_eq!(oom_adj(rig), json!([900, 500, 500]));
+    start_activity(rig, "org.a");
+    assert_eq!(oom_adj(rig), json!([0, 100, 100]));
+}
+
+#[test]
+fn what_the_user_sees_survives_a_hang_and_a_kill_of_the_background() {
+    let rig = &mut rig();
+    start_activity(rig, "org.a");
+    start_service(rig, "org.b");
+    rig.run();
+    rig.hung.insert("org.a".into());
+    start_service(rig, "org.a");
+    rig.run_next_timer();
+    assert!(rig.logged("ANR in org.a"));
+    for package in PACKAGES {
+        let ticket = rig.ticket();
+        rig.event(|m, env| m.kill_background_processes(env, package, 0, ticket));
+    }
+    assert_eq!(column(&dump(rig, "processes"), "name"), json!(["org.a"]));
+}
+
+#[test]
+fn a_count_of_contexts_does_not_wait_for_ever() {
+    let rig = &mut rig();
+    assert_eq!(dump(rig, "contexts"), json!([]));
+    rig.app("org.a");
+    rig.app("org.b");
+    rig.hung.insert("org.a".into());
+    assert_eq!(column(&dump(rig, "contexts"), "total"), json!([null, 2]));
+}
+
+#[test]
+fn only_a_real_change_of_configuration_is_told() {
+    let rig = &mut rig();
+    rig.app("org.a");
+    let french = Configuration { locale: "fr-FR".into(), ..Default::default() };
+    for _ in 0..2 {
+        rig.event(|m, env| m.update_configuration(env, french.clone()));
+    }
+    let told = rig.sent.iter().filter(|(_, call)| matches!(call, AppCall::ConfigurationChanged(_)));
+    assert_eq!(told.count(), 1);
+    let actions: Vec<_> = rig.announced.iter().filter_map(Intent::get_action).collect();
+    assert_eq!(actions, [Intent::ACTION_CONFIGURATION_CHANGED, Intent::ACTION_LOCALE_CHANGED]);
+}
+
+#[test]
+fn an_app_acts_only_as_its_own_user_and_package() {
+    let rig = &mut rig();
+    let (app, owner) = (rig.app("org.a"), Caller::owner(1));
+    rig.event(|_, env| {
+        assert_eq!(access::one_user(env, &app, 0), Ok(0));
+        assert!(access::any_user(env, &app, USER_ALL).is_err());
+        assert_eq!(access::any_user(env, &owner, USER_ALL), Ok(USER_ALL));
+        assert_eq!(access::one_user(env, &owner, 7).unwrap_err().message(), "There is no user 7");
+        assert_eq!(access::calling_package(env, &app, None), Ok(Some("org.a".into())));
+        assert!(access::calling_package(env, &app, Some("org.b".into())).is_err());
+    });
+}

@@ -1,0 +1,121 @@
+//! Turns the manager's calls from data into Binder transactions. None waits for room.
+
+use bindery_binder::{Binder, CallOptions, Interface, Result, WhenFull};
+use bindery_proto::app::{ApplicationThreadProxy, ServiceConnectionProxy};
+use bindery_proto::content::{ContentObserverProxy, IntentReceiverProxy};
+
+use crate::manager::{AppCall, ClientCall, encoded_size};
+
+/// A proxy whose calls fail if the other side's queue is full.
+pub(super) fn impatient<I: Interface>(binder: &Binder) -> I {
+    I::from_binder(binder.clone()).with_options(CallOptions::new().when_full(WhenFull::Fail))
+}
+
+pub(super) fn send_to_app(thread: &ApplicationThreadProxy, call: &AppCall) -> Result<()> {
+    match call {
+        AppCall::BindApplication(data) => thread.bind_application(data),
+
+        AppCall::LaunchActivity { token, data } => thread.schedule_launch_activity(token, data),
+        AppCall::ResumeActivity { token } => thread.schedule_resume_activity(token),
+        AppCall::PauseActivity { token, finishing, user_leaving } => {
+            thread.schedule_pause_activity(token, *finishing, *user_leaving)
+        }
+        AppCall::StopActivity { token } => thread.schedule_stop_activity(token),
+        AppCall::DestroyActivity { token, finishing } => {
+            thread.schedule_destroy_activity(token, *finishing)
+        }
+        AppCall::RelaunchActivity { token, configuration, results, new_intents, resume } => {
+            thread.schedule_relaunch_activity(token, configuration, results, new_intents, *resume)
+        }
+        AppCall::NewIntent { token, intents } => thread.schedule_new_intent(token, intents),
+        AppCall::SendResult { token, results } => thread.schedule_send_result(token, results),
+        AppCall::WindowVisibility { token, visible } => {
+            thread.schedule_window_visibility(token, *visible)
+        }
+        AppCall::ConfigurationChanged(configuration) => {
+            thread.schedule_configuration_changed(configuration)
+        }
+        AppCall::ActivityConfigurationChanged { token, configuration } => {
+            thread.schedule_activity_configuration_changed(token, configuration)
+        }
+
+        AppCall::CreateService { token, info, application } => {
+            thread.schedule_create_service(token, info, application)
+        }
+        AppCall::BindService { token, intent, rebind } => {
+            thread.schedule_bind_service(token, intent, *rebind)
+        }
+        AppCall::UnbindService { token, intent } => thread.schedule_unbind_service(token, intent),
+        AppCall::ServiceArgs { token, intent, flags, id, task_removed } => {
+            thread.schedule_service_args(token, intent.as_ref(), *flags, *id, *task_removed)
+        }
+        AppCall::StopService { token } => thread.schedule_stop_service(token),
+
+        AppCall::Receiver { info, application, delivery } => {
+            thread.schedule_receiver(info, application, delivery)
+        }
+        AppCall::InstallProvider { info, application } => {
+            thread.schedule_install_provider(info, application)
+        }
+        AppCall::Client(call) => send_through_app(thread, call),
+
+        AppCall::IdleCheck(serial) => thread.schedule_idle_check(*serial),
+        AppCall::CountContexts(serial) => thread.count_contexts(*serial),
+        AppCall::DumpComponent { token, args, output } => {
+            thread.dump_component(token, args, output)
+        }
+    }
+}
+
+fn send_through_app(thread: &ApplicationThreadProxy, call: &ClientCall) -> Result<()> {
+    match call {
+        ClientCall::Connected { connection, name, event, service } => {
+            let connection = ServiceConnectionProxy::from_binder(connection.clone());
+            thread.schedule_service_connection(&connection, name, *event, service.as_ref())
+        }
+        ClientCall::Receive { receiver, delivery } => {
+            let receiver = IntentReceiverProxy::from_binder(receiver.clone());
+            thread.schedule_registered_receiver(&receiver, delivery)
+        }
+        ClientCall::ContentChange { observer, self_change, uri } => {
+            let observer = ContentObserverProxy::from_binder(observer.clone());
+            thread.schedule_content_change(&observer, *self_change, uri)
+        }
+    }
+}
+
+pub(super) fn send_to_client(call: &ClientCall) -> Result<()> {
+    let binder = call.binder();
+    match call {
+        ClientCall::Connected { name, event, service, .. } => {
+            impatient::<ServiceConnectionProxy>(binder).connected(name, *event, service.as_ref())
+        }
+        ClientCall::Receive { delivery, .. } => {
+            impatient::<IntentReceiverProxy>(binder).perform_receive(delivery)
+        }
+        ClientCall::ContentChange { self_change, uri, .. } => {
+            impatient::<ContentObserverProxy>(binder).on_change(*self_change, uri)
+        }
+    }
+}
+
+/// About how much memory a call takes: itself, and the part that an app has chosen.
+pub(super) fn size(call: &AppCall) -> usize {
+    let chosen = match call {
+        AppCall::LaunchActivity { data, .. } => encoded_size(data),
+        AppCall::RelaunchActivity { results, new_intents, .. } => {
+            encoded_size(results) + encoded_size(new_intents)
+        }
+        AppCall::NewIntent { intents, .. } => encoded_size(intents),
+        AppCall::SendResult { results, .. } => encoded_size(results),
+        AppCall::BindService { intent, .. } | AppCall::UnbindService { intent, .. } => {
+            encoded_size(intent)
+        }
+        AppCall::ServiceArgs { intent, .. } => encoded_size(intent),
+        AppCall::Receiver { delivery, .. }
+        | AppCall::Client(ClientCall::Receive { delivery, .. }) => encoded_size(delivery),
+        AppCall::Client(ClientCall::ContentChange { uri, .. }) => encoded_size(uri),
+        _ => 0,
+    };
+    size_of::<AppCall>() + chosen
+}

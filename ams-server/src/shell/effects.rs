@@ -1,0 +1,107 @@
+//! Carries out the manager's effects. One that fails is an event of its own, whose effects come
+//! after those already decided.
+
+use bindery_app::UserHandle;
+use bindery_binder::Identity;
+use bindery_proto::Intent;
+use bindery_proto::content::pm::ApplicationInfo;
+
+use super::apps::Undelivered;
+use super::{Shell, TAG, calls};
+use crate::launcher::{Executable, Launch, LaunchId};
+use crate::manager::{ClientCall, Effect, ProcId};
+
+impl Shell {
+    pub(super) fn carry_out_effects(&mut self) {
+        while !self.shared.effects.is_empty() {
+            for effect in std::mem::take(&mut self.shared.effects) {
+                self.carry_out(effect);
+            }
+        }
+    }
+
+    fn carry_out(&mut self, effect: Effect) {
+        match effect {
+            Effect::StartProcess { process, name, application } => {
+                if let Err(why) = self.launch(process, name, *application) {
+                    self.process_gone(process, false, &why);
+                }
+            }
+            Effect::KillProcess(process) => self.outside.launcher.kill(LaunchId(process.0)),
+            Effect::DropZygote(package) => self.outside.launcher.drop_zygote(&package),
+            Effect::CallApp { process, thread, call } => {
+                if let Err(failure) = self.apps.send(process, thread, call) {
+                    self.call_failed(&failure);
+                }
+            }
+            Effect::CallClient(call) => self.call_client(&call),
+            Effect::Watch(binder) => self.watches.add(binder, &self.outside.mailbox),
+            Effect::Unwatch(binder) => self.watches.remove(&binder),
+            Effect::Answer(ticket, answer) => {
+                if let Some(reply) = self.tickets.remove(&ticket) {
+                    reply.send(answer);
+                }
+            }
+            Effect::SetStopped { package, user, stopped } => {
+                self.outside.packages.set_stopped(&package, user, stopped);
+            }
+            Effect::Announce(intent) => self.announce(*intent),
+            Effect::Configure(configuration) => {
+                self.outside.system.apply_configuration(configuration);
+            }
+            Effect::Log(level, message) => log::log!(target: TAG, level, "{message}"),
+        }
+    }
+
+    fn launch(
+        &mut self,
+        process: ProcId,
+        process_name: String,
+        application: ApplicationInfo,
+    ) -> Result<(), String> {
+        let ApplicationInfo { package_name: package, uid, .. } = application;
+        let identity = Identity::app(uid.cast_unsigned(), &package);
+        let admission = self.outside.broker.admit(identity).map_err(|error| error.to_string())?;
+        self.apps.insert(process, admission.process);
+        let executable = if application.stand_in {
+            Executable::StandIn
+        } else {
+            Executable::File(application.executable.into())
+        };
+        let launch = Launch { package, uid, process_name, executable, broker: admission.socket };
+        self.outside.launcher.start(LaunchId(process.0), launch).map_err(|error| error.to_string())
+    }
+
+    pub(super) fn retry_unsent(&mut self) {
+        for failure in self.apps.retry(&self.shared.settings) {
+            self.call_failed(&failure);
+        }
+        self.carry_out_effects();
+    }
+
+    fn call_failed(&mut self, failure: &Undelivered) {
+        let Undelivered { process, call, why } = failure;
+        self.decide(|manager, env| manager.on_call_failed(env, *process, call, why));
+    }
+
+    /// A plain program cannot be killed, so one that takes no calls loses what it has registered.
+    fn call_client(&mut self, call: &ClientCall) {
+        if let Err(error) = calls::send_to_client(call) {
+            if !error.is_dead_object() {
+                log::warn!(target: TAG, "Dropping a callback that takes no calls: {error}");
+            }
+            self.decide(|manager, env| manager.on_binder_died(env, call.binder()));
+        }
+    }
+
+    /// The system context waits for the manager, so it sends from its own thread.
+    fn announce(&self, intent: Intent) {
+        let context = self.outside.system.system_context();
+        let mailbox = self.outside.mailbox.clone();
+        self.outside.system.handler().post(move || {
+            let sent = context.send_broadcast_as_user(&intent, UserHandle::ALL);
+            mailbox.post(|shell| shell.event(|manager, _| manager.on_announced()));
+            sent
+        });
+    }
+}

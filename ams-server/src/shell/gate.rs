@@ -1,0 +1,117 @@
+//! The ways from a Binder call into the shell. Each learns the caller from Binder, before the
+//! future can move to another thread.
+
+use bindery_binder::{Encode, Exception, Parcel, Result, calling_identity};
+use bindery_proto::app::ApplicationThreadProxy;
+use bindery_proto::user;
+
+use super::mailbox::Reply;
+use super::{End, Mailbox, Shell};
+use crate::manager::{Answer, Caller, Env, Manager, ProcId, Ticket, access};
+
+type Checked<T> = std::result::Result<T, Exception>;
+
+/// The object behind the name "activity".
+#[derive(Debug)]
+pub(crate) struct ActivityManagerService {
+    mailbox: Mailbox,
+}
+
+impl ActivityManagerService {
+    pub(crate) fn new(mailbox: Mailbox) -> Self {
+        Self { mailbox }
+    }
+
+    /// Refuses a value that the system would have to keep or pass on, if it is too large or holds
+    /// descriptors, which would count against the daemon's own limit.
+    pub(super) fn check_payload(&self, what: &str, value: &impl Encode) -> Checked<()> {
+        let mut parcel = Parcel::new();
+        parcel.write(value);
+        let (size, limit) = (parcel.len(), self.mailbox.limits().intent_bytes);
+        if size > limit {
+            let message = format!("The {what} takes {size} bytes, and the limit is {limit}");
+            return Err(Exception::illegal_argument(message));
+        }
+        if parcel.has_file_descriptors() {
+            let message = format!("File descriptors passed in the {what}; pass a binder instead");
+            return Err(Exception::illegal_argument(message));
+        }
+        Ok(())
+    }
+
+    /// Runs a job for the owner or an attached process.
+    async fn enter<T: Send + 'static>(
+        &self,
+        job: impl FnOnce(&mut Shell, Caller, Reply<T>) + Send + 'static,
+    ) -> Result<T> {
+        let identity = calling_identity();
+        let answer = self.mailbox.ask(user::of_caller(&identity), move |shell, reply| match shell
+            .identify_attached(&identity)
+        {
+            Ok(caller) => job(shell, caller, reply),
+            Err(why) => reply.send(Err(why)),
+        });
+        Ok(answer.await?)
+    }
+
+    /// One event, whose result is the reply.
+    pub(super) async fn call<T: Send + 'static>(
+        &self,
+        handle: impl FnOnce(&mut Manager, &mut Env, &Caller) -> Checked<T> + Send + 'static,
+    ) -> Result<T> {
+        self.enter(|shell, caller, reply| {
+            reply.send(shell.event(|manager, env| handle(manager, env, &caller)));
+        })
+        .await
+    }
+
+    /// One event that only an app process can cause.
+    pub(super) async fn app<T: Send + 'static>(
+        &self,
+        method: &'static str,
+        handle: impl FnOnce(&mut Manager, &mut Env, &Caller, ProcId) -> T + Send + 'static,
+    ) -> Result<T> {
+        self.call(move |manager, env, caller| {
+            Ok(handle(manager, env, caller, caller.app_process(method)?))
+        })
+        .await
+    }
+
+    /// One event, after which the caller waits until its ticket is answered.
+    pub(super) async fn wait(
+        &self,
+        handle: impl FnOnce(&mut Manager, &mut Env, &Caller, Ticket) -> Checked<()> + Send + 'static,
+    ) -> Result<Answer> {
+        self.enter(|shell, caller, reply| {
+            shell.event_with_ticket(reply, |manager, env, ticket| {
+                handle(manager, env, &caller, ticket)
+            });
+        })
+        .await
+    }
+
+    /// The one call that a process may make before it has attached.
+    pub(super) async fn attach(&self, thread: ApplicationThreadProxy) -> Result<()> {
+        let identity = calling_identity();
+        let answer = self.mailbox.ask(user::of_caller(&identity), move |shell, reply| {
+            let caller = shell.identify(&identity);
+            let process = caller.and_then(|caller| caller.app_process("attachApplication"));
+            reply.send(process.and_then(|process| {
+                shell.event(|manager, env| manager.attach_application(env, process, thread))
+            }));
+        });
+        Ok(answer.await?)
+    }
+
+    /// Returns once every process has ended.
+    pub(super) async fn shut_down(&self) -> Result<()> {
+        self.enter(|shell, caller, reply| match access::enforce_owner(&caller, "shutdown") {
+            Ok(()) => {
+                shell.end.get_or_insert(End::Asked);
+                shell.shutdown_callers.push(reply);
+            }
+            Err(why) => reply.send(Err(why)),
+        })
+        .await
+    }
+}

@@ -1,0 +1,242 @@
+//! The one thread that owns the manager: it turns calls, exits and time into events, and carries
+//! the effects out.
+//!
+//! Nothing here waits for anything but the next event, and with no timer set it sleeps for good.
+//! Replies are marshalled on this thread, too, since it is the one that wakes their futures.
+
+mod apps;
+mod calls;
+mod effects;
+mod gate;
+mod mailbox;
+mod service;
+mod watches;
+
+use std::collections::HashMap;
+use std::io;
+use std::os::fd::AsRawFd;
+use std::sync::Arc;
+use std::time::Instant;
+
+use bindery_app::ActivityThread;
+use bindery_binder::{Broker, Exception, Identity, Role};
+use bindery_proto::host::Exit;
+use mio::unix::SourceFd;
+use mio::{Events, Interest, Token};
+use nix::sys::signalfd::SignalFd;
+
+use self::apps::Apps;
+pub(crate) use self::gate::ActivityManagerService;
+pub(crate) use self::mailbox::Mailbox;
+use self::mailbox::{Inbox, Reply};
+use self::watches::Watches;
+use crate::launcher::{LaunchEvent, Launcher};
+use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
+use crate::packages::PackageManager;
+use crate::{Error, Settings};
+
+const TAG: &str = "ActivityManager";
+
+const MAIL: Token = Token(0);
+const LAUNCHER: Token = Token(1);
+const SIGNALS: Token = Token(2);
+
+/// The signals that mean a bug in the process, and so count as a crash.
+const FAULTS: [i32; 7] = [
+    libc::SIGABRT,
+    libc::SIGBUS,
+    libc::SIGFPE,
+    libc::SIGILL,
+    libc::SIGSEGV,
+    libc::SIGSYS,
+    libc::SIGTRAP,
+];
+
+/// The rest of the daemon, as far as the shell deals with it.
+#[derive(Debug)]
+pub(crate) struct Outside {
+    pub(crate) launcher: Launcher,
+    pub(crate) broker: Broker,
+    pub(crate) packages: PackageManager,
+    pub(crate) system: Arc<ActivityThread>,
+    pub(crate) signals: SignalFd,
+    pub(crate) mailbox: Mailbox,
+}
+
+/// Why the loop ends.
+#[derive(Debug)]
+enum End {
+    Asked,
+    ForkerDied,
+}
+
+#[derive(Debug)]
+pub(crate) struct Shell {
+    manager: Manager,
+    shared: Shared,
+    outside: Outside,
+    inbox: Inbox,
+    apps: Apps,
+    watches: Watches,
+    tickets: HashMap<Ticket, Reply<Answer>>,
+    last_ticket: u64,
+    end: Option<End>,
+    /// Those who asked for the end, and return when it has come.
+    shutdown_callers: Vec<Reply<()>>,
+}
+
+impl Shell {
+    pub(crate) fn new(settings: Settings, outside: Outside, inbox: Inbox) -> io::Result<Self> {
+        let registry = inbox.poll.registry();
+        for (fd, token) in
+            [(outside.launcher.as_raw_fd(), LAUNCHER), (outside.signals.as_raw_fd(), SIGNALS)]
+        {
+            registry.register(&mut SourceFd(&fd), token, Interest::READABLE)?;
+        }
+        let mut shell = Self {
+            manager: Manager::default(),
+            shared: Shared::new(settings),
+            outside,
+            inbox,
+            apps: Apps::default(),
+            watches: Watches::default(),
+            tickets: HashMap::new(),
+            last_ticket: 0,
+            end: None,
+            shutdown_callers: Vec::new(),
+        };
+        shell.event(Manager::on_boot);
+        Ok(shell)
+    }
+
+    pub(crate) fn run(mut self) -> Result<(), Error> {
+        let served = self.serve();
+        let Self { outside, inbox, tickets, shutdown_callers, .. } = self;
+        outside.launcher.shutdown();
+        // Every other caller fails now, so that no thread is left waiting for the shell.
+        drop((inbox, tickets));
+        outside.system.quit();
+        outside.packages.flush();
+        for reply in shutdown_callers {
+            reply.send(Ok(()));
+        }
+        match served.map_err(Error::during("wait for events"))? {
+            End::Asked => Ok(()),
+            End::ForkerDied => Err(Error::ForkerDied),
+        }
+    }
+
+    fn serve(&mut self) -> io::Result<End> {
+        let mut events = Events::with_capacity(4);
+        loop {
+            let due = self.shared.timers.next_due().into_iter().chain(self.apps.next_retry()).min();
+            let timeout = due.map(|due| due.saturating_duration_since(Instant::now()));
+            match self.inbox.poll.poll(&mut events, timeout) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                other => other?,
+            }
+            let woke = Instant::now();
+            let ready = |token| events.iter().any(|event| event.token() == token);
+            if ready(SIGNALS) && self.outside.signals.read_signal()?.is_some() {
+                return Ok(End::Asked);
+            }
+            // Deaths before calls, so that little is sent to the dead. Timers last: an answer is
+            // not late because the daemon was slow to read it.
+            if ready(LAUNCHER) {
+                self.hear_launcher();
+            }
+            for job in self.inbox.take() {
+                job(self);
+            }
+            self.retry_unsent();
+            while self.shared.timers.next_due().is_some_and(|due| due <= woke) {
+                self.event(Manager::fire_timer);
+            }
+            if let Some(end) = self.end.take() {
+                return Ok(end);
+            }
+        }
+    }
+
+    /// Runs one event through the manager, and carries out its effects.
+    fn event<T>(&mut self, handle: impl FnOnce(&mut Manager, &mut Env) -> T) -> T {
+        let result = self.decide(handle);
+        self.carry_out_effects();
+        result
+    }
+
+    /// Runs one event through the manager. Its effects queue up behind those not carried out yet.
+    fn decide<T>(&mut self, handle: impl FnOnce(&mut Manager, &mut Env) -> T) -> T {
+        let packages = self.outside.packages.snapshot();
+        let mut env = self.shared.env(Instant::now(), &packages);
+        let result = handle(&mut self.manager, &mut env);
+        self.manager.settle(&mut env);
+        result
+    }
+
+    /// An event that a caller waits on, until the manager answers its ticket.
+    fn event_with_ticket(
+        &mut self,
+        reply: Reply<Answer>,
+        handle: impl FnOnce(&mut Manager, &mut Env, Ticket) -> Result<(), Exception>,
+    ) {
+        self.last_ticket += 1;
+        let ticket = Ticket(self.last_ticket);
+        self.tickets.insert(ticket, reply);
+        self.event(|manager, env| {
+            if let Err(why) = handle(manager, env, ticket) {
+                env.refuse(ticket, why);
+            }
+        });
+    }
+
+    fn hear_launcher(&mut self) {
+        for event in self.outside.launcher.poll() {
+            match event {
+                LaunchEvent::Started { id, pid } => {
+                    self.event(|_, env| env.process_forked(ProcId(id.0), pid));
+                }
+                LaunchEvent::Failed { id, cause } => {
+                    self.process_gone(ProcId(id.0), false, &cause.to_string());
+                }
+                LaunchEvent::Died { id, exit } => {
+                    let faulted = matches!(exit, Exit::Signal(signal) if FAULTS.contains(&signal));
+                    self.process_gone(ProcId(id.0), faulted, &exit.to_string());
+                }
+                LaunchEvent::ForkerDied => self.end = Some(End::ForkerDied),
+            }
+            self.carry_out_effects();
+        }
+    }
+
+    fn process_gone(&mut self, id: ProcId, faulted: bool, how: &str) {
+        self.apps.remove(id);
+        self.decide(|_, env| env.process_exited(id, faulted, how));
+    }
+
+    /// Who a call is from. A process that has been killed has no say any more.
+    fn identify(&mut self, identity: &Identity) -> Result<Caller, Exception> {
+        let refused = |why| Exception::security(format!("Permission Denial: {identity} {why}"));
+        match identity.role() {
+            Role::Owner => return Ok(Caller::owner(identity.pid().cast_signed())),
+            Role::App => {}
+            _ => return Err(refused("is isolated")),
+        }
+        let id = self.apps.find(identity.process());
+        let record = id.and_then(|id| self.shared.processes.get(id));
+        if record.is_some_and(|record| record.pid.is_none()) {
+            self.hear_launcher();
+        }
+        let record = id.and_then(|id| self.shared.processes.get(id));
+        record.map(Caller::app).ok_or_else(|| refused("is not a running app process"))
+    }
+
+    /// Like [`identify`](Self::identify), for what a process may do only once it has attached.
+    fn identify_attached(&mut self, identity: &Identity) -> Result<Caller, Exception> {
+        let caller = self.identify(identity)?;
+        if caller.process.is_some_and(|id| !self.shared.processes.is_attached(id)) {
+            return Err(Exception::illegal_state(format!("{caller} has not attached")));
+        }
+        Ok(caller)
+    }
+}
