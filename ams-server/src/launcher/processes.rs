@@ -1,0 +1,183 @@
+//! The launcher's record of each process: waiting for its fork, then running.
+
+use std::io;
+
+use bindery_proto::host::{Exit, ForkRequest, LogFds};
+use nix::errno::Errno;
+use nix::unistd::{Pid, getsid};
+
+use super::watch::{Source, Timer};
+use super::{Launch, LaunchError, LaunchEvent, LaunchId, Launcher};
+use crate::logs::{self, Origin};
+use crate::sys::PidFd;
+
+#[derive(Debug)]
+pub(super) struct Process {
+    zygote: u64,
+    state: State,
+}
+
+#[derive(Debug)]
+enum State {
+    Waiting {
+        name: String,
+        log: LogFds,
+        cancelled: bool,
+    },
+    Running {
+        pid: i32,
+        /// None once it is known to have ended.
+        handle: Option<PidFd>,
+        /// What its zygote has claimed while it was still running.
+        claimed_exit: Option<Exit>,
+    },
+}
+
+impl Process {
+    pub(super) fn is_cancelled(&self) -> bool {
+        matches!(self.state, State::Waiting { cancelled: true, .. })
+    }
+}
+
+impl Launcher {
+    /// Asks for a process. After `Ok`, events tell what becomes of it.
+    pub(crate) fn start(&mut self, id: LaunchId, launch: Launch) -> Result<(), LaunchError> {
+        let Launch { package, uid, process_name: name, executable, broker } = launch;
+        let (log, their_log) = logs::open()?;
+        let mut fds = their_log.into_fds();
+        fds.push(broker);
+        let request = || ForkRequest { id: id.0, process_name: name.clone() };
+        let zygote = self.request_fork((&package, uid), &executable, request, fds)?;
+
+        self.zygotes.entry(zygote).and_modify(|zygote| {
+            zygote.processes.insert(id);
+        });
+        let state = State::Waiting { name, log, cancelled: false };
+        self.processes.insert(id, Process { zygote, state });
+        self.watch.set_timer(Timer::Fork(id), self.deadlines.fork);
+        Ok(())
+    }
+
+    /// Kills a process, or has it killed as soon as it exists. Its events follow as usual.
+    pub(crate) fn kill(&mut self, id: LaunchId) {
+        let Some(process) = self.processes.get_mut(&id) else { return };
+        match &mut process.state {
+            State::Running { handle: Some(handle), .. } => handle.kill(),
+            State::Running { handle: None, .. } => {}
+            State::Waiting { cancelled, .. } => {
+                *cancelled = true;
+                let zygote = process.zygote;
+                self.end_if_unneeded(zygote);
+            }
+        }
+    }
+
+    pub(super) fn on_forked(&mut self, id: LaunchId, pid: i32) {
+        let Some(process) = self.processes.get(&id) else { return };
+        let zygote_id = process.zygote;
+        let Some(zygote) = self.zygotes.get(&zygote_id) else { return };
+        let uid = zygote.uid;
+
+        let waiting = matches!(process.state, State::Waiting { .. });
+        let plausible = waiting && zygote.pid != Some(pid) && !self.by_pid.contains_key(&pid);
+        let opened =
+            if plausible { self.open_handle(pid, zygote.pid) } else { Err(LaunchError::Protocol) };
+        let handle = match opened {
+            Ok(handle) => handle,
+            // A process that cannot be watched must not run, and only its zygote's end can stop it.
+            Err(cause) => return self.condemn(zygote_id, cause),
+        };
+
+        self.watch.cancel_timer(Timer::Fork(id));
+        if handle.is_none() {
+            self.watch.set_timer(Timer::Status(id), self.deadlines.status);
+        }
+        let state = State::Running { pid, handle, claimed_exit: None };
+        let before = self.processes.insert(id, Process { zygote: zygote_id, state });
+        self.by_pid.insert(pid, id);
+        self.events.push(LaunchEvent::Started { id, pid });
+        if let Some(Process { state: State::Waiting { name, log, cancelled }, .. }) = before {
+            self.logs.watch(Origin { pid, uid, process: name }, log);
+            if cancelled {
+                self.kill(id);
+            }
+        }
+    }
+
+    /// Watches a process of the zygote that leads `session`. None if it has been reaped already.
+    fn open_handle(&self, pid: i32, session: Option<i32>) -> Result<Option<PidFd>, LaunchError> {
+        if pid <= 0 {
+            return Err(LaunchError::Protocol);
+        }
+        // Opened first: if the pid is given out again in between, the handle is a dead process's.
+        let opened = PidFd::open(Pid::from_raw(pid));
+        match opened.and_then(|handle| Ok((handle, getsid(Some(Pid::from_raw(pid)))?))) {
+            Ok((handle, found)) if Some(found.as_raw()) == session => {
+                self.watch.add(&handle, Source::Process(pid.cast_unsigned()))?;
+                Ok(Some(handle))
+            }
+            Ok(_) => Err(LaunchError::Protocol),
+            Err(Errno::ESRCH) => Ok(None),
+            Err(errno) => Err(io::Error::from(errno).into()),
+        }
+    }
+
+    /// Its pidfd says so. The status is still to come from whoever reaps it.
+    pub(super) fn on_process_ended(&mut self, pid: i32) {
+        let Some(&id) = self.by_pid.get(&pid) else { return };
+        let Some(State::Running { handle, claimed_exit, .. }) = self.state_mut(id) else { return };
+        *handle = None;
+        match *claimed_exit {
+            Some(exit) => self.on_process_reaped(id, exit),
+            None => self.watch.set_timer(Timer::Status(id), self.deadlines.status),
+        }
+    }
+
+    /// Its zygote says so, which counts once the pidfd agrees.
+    pub(super) fn on_exit_reported(&mut self, id: LaunchId, exit: Exit) {
+        match self.state_mut(id) {
+            Some(State::Waiting { .. }) => self.fail_if_waiting(id, LaunchError::EndedAtOnce(exit)),
+            Some(State::Running { handle: Some(handle), claimed_exit, .. }) => {
+                *claimed_exit = Some(exit);
+                handle.kill();
+            }
+            Some(State::Running { handle: None, .. }) => self.on_process_reaped(id, exit),
+            None => {}
+        }
+    }
+
+    pub(super) fn on_process_reaped(&mut self, id: LaunchId, exit: Exit) {
+        if let Some(&mut State::Running { pid, .. }) = self.state_mut(id) {
+            self.by_pid.remove(&pid);
+            self.watch.cancel_timer(Timer::Status(id));
+            self.forget(id);
+            self.events.push(LaunchEvent::Died { id, exit });
+        }
+    }
+
+    pub(super) fn on_fork_overdue(&mut self, id: LaunchId) {
+        if let Some(process) = self.processes.get(&id) {
+            self.condemn(process.zygote, LaunchError::Stalled(self.deadlines.fork));
+        }
+    }
+
+    pub(super) fn fail_if_waiting(&mut self, id: LaunchId, cause: LaunchError) {
+        if let Some(State::Waiting { .. }) = self.state_mut(id) {
+            self.watch.cancel_timer(Timer::Fork(id));
+            self.forget(id);
+            self.events.push(LaunchEvent::Failed { id, cause });
+        }
+    }
+
+    fn forget(&mut self, id: LaunchId) {
+        let Some(process) = self.processes.remove(&id) else { return };
+        if let Some(zygote) = self.zygotes.get_mut(&process.zygote) {
+            zygote.processes.remove(&id);
+        }
+        self.end_if_unneeded(process.zygote);
+    }
+
+    fn state_mut(&mut self, id: LaunchId) -> Option<&mut State> {
+        self.processes.get_mut(&id).map(|process| &mut process.state)
+    }
+}

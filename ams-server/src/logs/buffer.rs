@@ -1,0 +1,109 @@
+//! One log: a ring of bounded size that is fair between apps.
+//!
+//! When it is full, the app that holds the most loses its oldest entries. So a flood replaces
+//! itself and leaves the others' entries alone.
+
+use std::collections::{BTreeMap, HashMap, VecDeque};
+
+use bindery_proto::log::LogEntry;
+
+/// The part of the capacity that is freed at once, so that the search for an app to pay is rare.
+const EVICTED_FRACTION: usize = 64;
+
+#[derive(Debug)]
+pub(super) struct Buffer {
+    capacity: usize,
+    used: usize,
+    /// By their number, which counts up across all buffers.
+    entries: BTreeMap<i64, LogEntry>,
+    shares: HashMap<i32, Share>,
+}
+
+/// What one uid holds.
+#[derive(Debug, Default)]
+struct Share {
+    bytes: usize,
+    numbers: VecDeque<i64>,
+}
+
+impl Buffer {
+    pub(super) fn new(capacity: usize) -> Self {
+        Self { capacity, used: 0, entries: BTreeMap::new(), shares: HashMap::new() }
+    }
+
+    pub(super) fn push(&mut self, number: i64, entry: LogEntry) {
+        let bytes = weight(&entry);
+        let share = self.shares.entry(entry.uid).or_default();
+        share.bytes += bytes;
+        share.numbers.push_back(number);
+        self.used += bytes;
+        self.entries.insert(number, entry);
+        while self.used > self.capacity {
+            self.evict();
+        }
+    }
+
+    pub(super) fn since(&self, cursor: i64) -> impl Iterator<Item = (i64, &LogEntry)> {
+        self.entries.range(cursor..).map(|(&number, entry)| (number, entry))
+    }
+
+    pub(super) fn clear(&mut self) {
+        *self = Self::new(self.capacity);
+    }
+
+    fn evict(&mut self) {
+        let largest = self.shares.iter_mut().max_by_key(|(_, share)| share.bytes);
+        let Some((&uid, share)) = largest else { return };
+        let mut freed = 0;
+        while freed <= self.capacity / EVICTED_FRACTION
+            && let Some(number) = share.numbers.pop_front()
+        {
+            freed += self.entries.remove(&number).as_ref().map_or(0, weight);
+        }
+        share.bytes -= freed;
+        self.used -= freed;
+        if share.numbers.is_empty() {
+            self.shares.remove(&uid);
+        }
+    }
+}
+
+/// About the memory that an entry takes.
+fn weight(entry: &LogEntry) -> usize {
+    let callback = entry.callback.as_ref();
+    let callback = callback.map_or(0, |it| it.kind.len() + it.component.len() + it.name.len());
+    size_of::<LogEntry>() + entry.process.len() + entry.tag.len() + entry.message.len() + callback
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn entry(uid: i32, message: String) -> LogEntry {
+        LogEntry { uid, message, ..LogEntry::default() }
+    }
+
+    #[test]
+    fn a_flood_pushes_out_only_itself() {
+        let mut buffer = Buffer::new(64 << 10);
+        buffer.push(0, entry(1, "quiet".into()));
+        for number in 1..=10_000 {
+            buffer.push(number, entry(2, format!("flood {number}")));
+            assert!(buffer.used <= buffer.capacity);
+        }
+        let kept: Vec<_> = buffer.since(0).map(|(_, entry)| entry.message.as_str()).collect();
+        assert_eq!(kept.first(), Some(&"quiet"));
+        assert_eq!(kept.last(), Some(&"flood 10000"));
+        assert_eq!(buffer.used, buffer.entries.values().map(weight).sum::<usize>());
+    }
+
+    #[test]
+    fn many_apps_leave_no_records_behind() {
+        let mut buffer = Buffer::new(16 << 10);
+        for uid in 0..1000 {
+            buffer.push(uid.into(), entry(uid, "once".into()));
+        }
+        assert_eq!(buffer.shares.len(), buffer.entries.len());
+        assert!(buffer.used <= buffer.capacity);
+    }
+}

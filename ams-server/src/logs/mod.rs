@@ -1,0 +1,138 @@
+//! The logs behind `logcat`: what apps print, log and trace, their crashes and their callbacks.
+//!
+//! One thread, the collector, owns the buffers and reads every process's socket and pipes; others
+//! only leave it a command. So no amount of logging reaches the activity manager's thread, and an
+//! app that floods slows only itself and pushes out only its own entries.
+
+mod buffer;
+mod collector;
+mod service;
+mod source;
+
+use std::io;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::{self, Thread};
+
+use bindery_binder::internal::PacketSocket;
+use bindery_binder::{Binder, InlineExecutor, Interface};
+use bindery_proto::host::{self, LogFds, Record, RecordBody};
+use bindery_proto::log::LogServiceProxy;
+use bindery_proto::user::SYSTEM_UID;
+use nix::fcntl::OFlag;
+use nix::sys::eventfd::{EfdFlags, EventFd};
+use nix::unistd::{gettid, pipe2};
+
+use self::collector::{Collector, Command};
+
+/// The daemon's own records are dropped while this many commands wait.
+const MAX_WAITING_COMMANDS: usize = 10_000;
+
+/// Who writes to a log, as the system knows it.
+#[derive(Debug)]
+pub(crate) struct Origin {
+    pub(crate) pid: i32,
+    pub(crate) uid: i32,
+    pub(crate) process: String,
+}
+
+/// A handle on the logs. No method waits.
+#[derive(Clone, Debug)]
+pub(crate) struct Logs {
+    inbox: Arc<Inbox>,
+    collector: Thread,
+}
+
+#[derive(Debug)]
+struct Inbox {
+    commands: Mutex<Vec<Command>>,
+    doorbell: EventFd,
+}
+
+impl Logs {
+    /// Starts the collector, which runs for as long as the process does.
+    pub(crate) fn start() -> io::Result<Self> {
+        let doorbell = EventFd::from_flags(EfdFlags::EFD_CLOEXEC | EfdFlags::EFD_NONBLOCK)?;
+        let inbox = Arc::new(Inbox { commands: Mutex::default(), doorbell });
+        let pid = std::process::id().cast_signed();
+        let system = Origin { pid, uid: SYSTEM_UID, process: "system".into() };
+        let collector = Collector::new(Arc::clone(&inbox), system)?;
+        let thread = thread::Builder::new().name("logs".into()).spawn(move || collector.run())?;
+        Ok(Self { inbox, collector: thread.thread().clone() })
+    }
+
+    /// Sends this process's `log` output to the main log, unless it has a logger already.
+    pub(crate) fn install_logger(&self) {
+        if log::set_boxed_logger(Box::new(self.clone())).is_ok() {
+            log::set_max_level(log::LevelFilter::Info);
+        }
+    }
+
+    /// The ILogService.
+    pub(crate) fn binder(&self) -> Binder {
+        LogServiceProxy::new_async(service::LogService(self.clone()), InlineExecutor)
+            .as_binder()
+            .clone()
+    }
+
+    /// Reads a process's log until all its writers have closed it.
+    pub(crate) fn watch(&self, origin: Origin, log: LogFds) {
+        self.inbox.post(Command::Watch(origin, log));
+    }
+
+    /// Posts a command that someone waits for, and ends the collector's rest.
+    fn ask(&self, command: Command) {
+        self.inbox.post(command);
+        self.collector.unpark();
+    }
+}
+
+impl log::Log for Logs {
+    fn enabled(&self, metadata: &log::Metadata<'_>) -> bool {
+        metadata.level() <= log::max_level()
+    }
+
+    fn log(&self, record: &log::Record<'_>) {
+        let (time_ns, tid) = (host::monotonic_nanos(), gettid().as_raw());
+        for piece in host::pieces(&record.args().to_string()) {
+            let body = RecordBody::Main {
+                level: record.level().into(),
+                tag: record.target().to_owned().into(),
+                message: piece.to_owned().into(),
+            };
+            self.inbox.post(Command::Write(Record { time_ns, tid, body }));
+        }
+    }
+
+    fn flush(&self) {}
+}
+
+impl Inbox {
+    fn post(&self, command: Command) {
+        let mut commands = self.commands.lock().unwrap_or_else(PoisonError::into_inner);
+        if commands.len() >= MAX_WAITING_COMMANDS && matches!(command, Command::Write(_)) {
+            return;
+        }
+        commands.push(command);
+        if commands.len() == 1 {
+            let _ = self.doorbell.write(1);
+        }
+    }
+
+    fn take(&self) -> Vec<Command> {
+        let mut commands = self.commands.lock().unwrap_or_else(PoisonError::into_inner);
+        if !commands.is_empty() {
+            let _ = self.doorbell.read();
+        }
+        std::mem::take(&mut commands)
+    }
+}
+
+/// Makes a process's log: the daemon's ends, and the process's.
+pub(crate) fn open() -> io::Result<(LogFds, LogFds)> {
+    let (records, their_records) = PacketSocket::pair()?;
+    let (stdout, their_stdout) = pipe2(OFlag::O_CLOEXEC)?;
+    let (stderr, their_stderr) = pipe2(OFlag::O_CLOEXEC)?;
+    let ours = LogFds { records: records.into(), stdout, stderr };
+    let theirs = LogFds { records: their_records.into(), stdout: their_stdout, stderr: their_stderr };
+    Ok((ours, theirs))
+}

@@ -1,0 +1,15 @@
+//! What the daemon, the forker, the zygotes and the command share beneath Binder.
+//!
+//! This is for Bindery's own crates. The messages are bincode, which has no field names: any change
+//! to one that a zygote or an app sends or receives needs a new [`PROTOCOL_VERSION`], since apps
+//! are built apart from the system.
+
+mod home;
+mod records;
+mod zygote;
+
+pub use home::{Home, HomeError, HomeLock};
+pub use records::{ComponentKind, Level, MAX_MESSAGE_BYTES, MAX_NAME_BYTES, Record, RecordBody};
+pub use records::{monotonic_nanos, pieces, truncate};
+pub use zygote::{Exit, ForkRequest, LogFds, ZygoteReport};
+pub use zygote::{PROTOCOL_VERSION, STAND_IN_VARIABLE, ZYGOTE_VARIABLE};
