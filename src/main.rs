@@ -1,3 +1,117 @@
 //! The `bindery` command.
+//!
+//! Each subcommand is a module with a `Command` that clap fills in and a `run` that talks to the
+//! crates below. The same executable also holds the stand-in and the demo's apps, which it enters
+//! when the system starts it as a zygote.
 
-fn main() {}
+mod am;
+mod boot;
+mod content;
+mod dumpsys;
+mod intent;
+mod logcat;
+mod output;
+mod shutdown;
+mod system;
+
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Android's application model for plain Linux.
+#[derive(Debug, Parser)]
+#[command(name = "bindery", version, max_term_width = 100, after_help = "\
+BINDERY_HOME names the system to use. The default is bindery in your XDG data folder.
+
+Example:
+  bindery demo
+  bindery boot --detach
+  bindery pm install ./my-app
+  bindery am start -n org.example.app/.Main
+  bindery logcat")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Boot(boot::Command),
+    Shutdown(shutdown::Command),
+    Am(am::Command),
+    Content(content::Command),
+    Dumpsys(dumpsys::Command),
+    Logcat(logcat::Command),
+}
+
+impl Command {
+    fn run(self) -> anyhow::Result<ExitCode> {
+        match self {
+            Self::Boot(command) => command.run(),
+            Self::Shutdown(command) => command.run(),
+            Self::Am(command) => command.run(),
+            Self::Content(command) => command.run(),
+            Self::Dumpsys(command) => command.run(),
+            Self::Logcat(command) => command.run(),
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    Cli::parse().command.run().unwrap_or_else(|error| report(&error))
+}
+
+/// An error in the command line that clap cannot see. It gives exit status 2.
+fn usage_error(message: impl Display) -> anyhow::Error {
+    UsageError(message.to_string()).into()
+}
+
+#[derive(Debug)]
+struct UsageError(String);
+
+impl Display for UsageError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for UsageError {}
+
+fn report(error: &anyhow::Error) -> ExitCode {
+    if error.downcast_ref::<io::Error>().is_some_and(|io| io.kind() == io::ErrorKind::BrokenPipe) {
+        return ExitCode::SUCCESS;
+    }
+    let text = format!("Error: {error:#}");
+    for line in text.lines() {
+        let _ = writeln!(io::stderr(), "{}", output::printable(line));
+    }
+    if error.is::<UsageError>() {
+        let _ = writeln!(io::stderr(), "For more information, try '--help'.");
+        return ExitCode::from(2);
+    }
+    ExitCode::FAILURE
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    fn check_help(command: &clap::Command, path: &str) {
+        assert!(command.get_about().is_some(), "`{path}` does not say what it does");
+        let after = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+        assert!(after.contains("Example") && after.contains(path), "`{path}` has no example");
+        for inner in command.get_subcommands() {
+            check_help(inner, &format!("{path} {}", inner.get_name()));
+        }
+    }
+
+    #[test]
+    fn every_command_has_help_with_an_example() {
+        Cli::command().debug_assert();
+        check_help(&Cli::command(), "bindery");
+    }
+}

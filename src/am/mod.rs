@@ -1,0 +1,148 @@
+//! `bindery am`: the activity manager's commands, with Android's options and output.
+
+mod broadcast;
+mod config;
+mod start;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+use bindery_app::content::ContentResolver;
+use bindery_proto::Intent;
+use bindery_proto::app::{ActivityManagerProxy, IActivityManager};
+
+use crate::intent::IntentArgs;
+use crate::output::announce;
+use crate::system::{System, UserArg};
+
+const USER_ALL: i32 = ActivityManagerProxy::USER_ALL;
+const USER_CURRENT: i32 = ActivityManagerProxy::USER_CURRENT;
+
+/// Start and stop activities, services and apps, and send broadcasts
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  bindery am start -W -n org.example.app/.Main")]
+pub(crate) struct Command {
+    #[command(subcommand)]
+    verb: Verb,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Verb {
+    #[command(alias = "start-activity")]
+    Start(start::Command),
+
+    /// Start a service
+    #[command(name = "startservice", alias = "start-service")]
+    #[command(after_help = "Example:\n  bindery am startservice -n org.example.app/.Sync")]
+    StartService(ServiceArgs),
+
+    /// Stop a service, however often it was started
+    #[command(name = "stopservice", alias = "stop-service")]
+    #[command(after_help = "Example:\n  bindery am stopservice -n org.example.app/.Sync")]
+    StopService(ServiceArgs),
+
+    Broadcast(broadcast::Command),
+
+    /// End all of a package: its processes, activities and services
+    #[command(after_help = "Example:\n  bindery am force-stop org.example.app")]
+    ForceStop(PackageArgs),
+
+    /// Kill those of a package's processes that are in the background
+    #[command(after_help = "Example:\n  bindery am kill org.example.app")]
+    Kill(PackageArgs),
+
+    /// Return once no start, lifecycle step, service callback or broadcast is under way
+    #[command(after_help = "Example:\n  bindery am wait-idle && bindery dumpsys activity")]
+    WaitIdle {
+        /// Fail after this long, and name what is under way
+        #[arg(long, value_name = "SECONDS", default_value_t = 30)]
+        timeout: u32,
+    },
+
+    Config(config::Command),
+}
+
+#[derive(Debug, clap::Args)]
+struct ServiceArgs {
+    #[command(flatten)]
+    user: UserArg,
+    #[command(flatten)]
+    intent: IntentArgs,
+}
+
+#[derive(Debug, clap::Args)]
+struct PackageArgs {
+    #[command(flatten)]
+    user: UserArg,
+    /// The package's name
+    package: String,
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<ExitCode> {
+        match self.verb {
+            Verb::Start(command) => command.run()?,
+            Verb::StartService(args) => start_service(&args)?,
+            Verb::StopService(args) => return stop_service(&args),
+            Verb::Broadcast(command) => command.run()?,
+            Verb::ForceStop(PackageArgs { user, package }) => {
+                let system = System::connect()?;
+                system.activity_manager()?.force_stop_package(&package, user.or(USER_ALL))?;
+            }
+            Verb::Kill(PackageArgs { user, package }) => {
+                let system = System::connect()?;
+                system.activity_manager()?.kill_background_processes(&package, user.or(USER_ALL))?;
+            }
+            Verb::WaitIdle { timeout } => wait_idle(timeout)?,
+            Verb::Config(command) => command.run()?,
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+fn start_service(args: &ServiceArgs) -> Result<()> {
+    let intent = args.intent.to_intent()?;
+    let system = System::connect()?;
+    announce(format_args!("Starting service: {intent}"));
+    let (resolved_type, user) = (resolve_type(&system, &intent)?, args.user.or(USER_CURRENT));
+    let manager = system.activity_manager()?;
+    if manager.start_service(None, &intent, resolved_type.as_deref(), user)?.is_none() {
+        bail!("Not found; no service started.");
+    }
+    Ok(())
+}
+
+fn stop_service(args: &ServiceArgs) -> Result<ExitCode> {
+    let intent = args.intent.to_intent()?;
+    let system = System::connect()?;
+    announce(format_args!("Stopping service: {intent}"));
+    let (resolved_type, user) = (resolve_type(&system, &intent)?, args.user.or(USER_CURRENT));
+    if system.activity_manager()?.stop_service(&intent, resolved_type.as_deref(), user)? {
+        let _ = writeln!(io::stderr(), "Service stopped");
+        return Ok(ExitCode::SUCCESS);
+    }
+    let _ = writeln!(io::stderr(), "Service not stopped: was not running.");
+    Ok(ExitCode::FAILURE)
+}
+
+fn wait_idle(seconds: u32) -> Result<()> {
+    let system = System::connect()?;
+    let under_way = system.activity_manager()?.wait_for_idle(i64::from(seconds) * 1000)?;
+    if !under_way.is_empty() {
+        bail!("not idle after {seconds} s. Under way:\n  {}", under_way.join("\n  "));
+    }
+    Ok(())
+}
+
+/// The intent's own type, or else what the provider of its `content:` URI says.
+fn resolve_type(system: &System, intent: &Intent) -> Result<Option<String>> {
+    match (intent.get_type(), intent.get_data()) {
+        (Some(given), _) => Ok(Some(given.to_owned())),
+        // No filter is consulted for a named component, so its provider need not be started.
+        (None, Some(uri)) if uri.scheme() == Some("content") && intent.get_component().is_none() => {
+            Ok(ContentResolver::new(system.process())?.get_type(uri)?)
+        }
+        (None, _) => Ok(None),
+    }
+}

@@ -1,0 +1,126 @@
+//! `bindery boot`: runs the daemon, in this process or in one that outlives it.
+//!
+//! The daemon's one line on standard output says that it is ready. Whoever starts it waits for
+//! that, and finds the reason on standard error if it does not come. No thread may be started
+//! before the daemon has booted, since it forks.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::os::unix::process::CommandExt;
+use std::process::{self, Child, ExitCode, Stdio};
+use std::{env, thread};
+
+use anyhow::{Context, Result, bail};
+use bindery_app::zygote::family;
+use bindery_proto::host::Home;
+use bindery_server::Daemon;
+use nix::sys::signal::{SigSet, Signal, kill};
+use nix::unistd::{dup2_stderr, dup2_stdout, getpid, setsid};
+
+use crate::output::announce;
+
+/// Run the system
+///
+/// It runs until `bindery shutdown`, SIGTERM or Ctrl-C. One home has one system at a time.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  BINDERY_HOME=/tmp/trial bindery boot --detach")]
+pub(crate) struct Command {
+    /// Leave the system running in the background, and return once it is ready
+    #[arg(long)]
+    detach: bool,
+
+    /// Leave the terminal, and once ready print to the home's daemon.log
+    #[arg(long, hide = true, conflicts_with = "detach")]
+    in_background: bool,
+
+    /// Shut down when standard input ends, as it does when the program that holds it dies
+    #[arg(long, conflicts_with = "detach")]
+    until_stdin_closes: bool,
+}
+
+/// How long a daemon in the background lives.
+pub(crate) enum Lifetime {
+    UntilShutdown,
+    /// Or until its [`Child::stdin`] is closed.
+    WithThisProcess,
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<ExitCode> {
+        let home = Home::from_env()?;
+        if self.detach {
+            let daemon = start_in_background(&home, Lifetime::UntilShutdown)?;
+            announce(ready_line(&home, daemon.id()));
+        } else {
+            self.serve(&home)?;
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+
+    fn serve(&self, home: &Home) -> Result<()> {
+        // Whatever the parent had blocked is blocked here too.
+        SigSet::empty().thread_set_mask()?;
+        if self.in_background {
+            setsid().context("cannot leave the terminal")?;
+            env::set_current_dir("/")?;
+        }
+        let daemon = Daemon::boot(home)?;
+        let output = self.in_background.then(|| open_output(home)).transpose()?;
+        if self.until_stdin_closes {
+            thread::Builder::new().name("stdin".into()).spawn(shut_down_at_end_of_stdin)?;
+        }
+        announce(ready_line(home, process::id()));
+        if let Some(output) = output {
+            dup2_stdout(&output)?;
+            dup2_stderr(&output)?;
+        }
+        Ok(daemon.run()?)
+    }
+}
+
+/// Starts the daemon in a session of its own, and returns when it is ready.
+pub(crate) fn start_in_background(home: &Home, lifetime: Lifetime) -> Result<Child> {
+    // Whoever reads a pipe that was handed down would otherwise wait for the daemon to end.
+    family::close_all_on_exec()?;
+    let mut command = process::Command::new(env::current_exe()?);
+    command.arg0("bindery").args(["boot", "--in-background"]).env(Home::VARIABLE, home.root());
+    match lifetime {
+        Lifetime::UntilShutdown => command.stdin(Stdio::null()),
+        Lifetime::WithThisProcess => command.arg("--until-stdin-closes").stdin(Stdio::piped()),
+    };
+    command.stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut daemon = command.spawn().context("cannot start the daemon")?;
+
+    let mut ready = String::new();
+    if let Some(stdout) = daemon.stdout.take() {
+        BufReader::new(stdout).read_line(&mut ready)?;
+    }
+    let mut complaints = Vec::new();
+    if let Some(mut stderr) = daemon.stderr.take() {
+        stderr.read_to_end(&mut complaints)?;
+    }
+    if !ready.is_empty() {
+        let _ = io::stderr().write_all(&complaints);
+        return Ok(daemon);
+    }
+    let status = daemon.wait()?;
+    let complaints = String::from_utf8_lossy(&complaints);
+    match complaints.trim_end().trim_start_matches("Error: ") {
+        "" => bail!("the daemon ended before it was ready ({status})"),
+        cause => bail!("{cause}"),
+    }
+}
+
+fn ready_line(home: &Home, pid: u32) -> String {
+    format!("Bindery is running in {} (pid {pid})", home.root().display())
+}
+
+fn open_output(home: &Home) -> Result<File> {
+    let path = home.daemon_output();
+    File::create(&path).with_context(|| format!("cannot create {path:?}"))
+}
+
+fn shut_down_at_end_of_stdin() {
+    let _ = io::copy(&mut io::stdin(), &mut io::sink());
+    let _ = kill(getpid(), Signal::SIGTERM);
+}

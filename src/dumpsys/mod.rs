@@ -1,0 +1,97 @@
+//! `bindery dumpsys`: the system's state. The daemon gives JSON, which `text` lays out for people.
+
+mod text;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use bindery_proto::app::IActivityManager;
+use bindery_proto::content::pm::{IPackageManager, PackageManagerProxy};
+use clap::ValueEnum;
+use serde_json::Value;
+
+use crate::system::System;
+
+/// Show the state of the system
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  bindery dumpsys activity processes --json")]
+pub(crate) struct Command {
+    /// Print JSON, for scripts
+    #[arg(long, global = true)]
+    json: bool,
+    #[command(subcommand)]
+    subject: Subject,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Subject {
+    /// What is running
+    #[command(after_help = "Example:\n  bindery dumpsys activity services")]
+    Activity {
+        /// The part to show; all of them by default
+        section: Option<Section>,
+    },
+    /// The contexts that are alive in each app process
+    #[command(after_help = "Example:\n  bindery dumpsys contexts")]
+    Contexts,
+    /// What is installed
+    #[command(after_help = "Example:\n  bindery dumpsys package org.example.app")]
+    Package {
+        /// The package to show; all of them by default
+        package: Option<String>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Section {
+    Processes,
+    Activities,
+    Services,
+    Broadcasts,
+    Providers,
+}
+
+impl Section {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Processes => "processes",
+            Self::Activities => "activities",
+            Self::Services => "services",
+            Self::Broadcasts => "broadcasts",
+            Self::Providers => "providers",
+        }
+    }
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<ExitCode> {
+        let state = self.subject.fetch(&System::connect()?)?;
+        let text = if self.json { format!("{state:#}\n") } else { text::render(&state) };
+        io::stdout().write_all(text.as_bytes())?;
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+impl Subject {
+    fn fetch(&self, system: &System) -> Result<Value> {
+        let section = |name| parse(&system.activity_manager()?.dump(name)?);
+        match self {
+            Self::Activity { section: Some(one) } => section(one.name()),
+            Self::Activity { section: None } => {
+                let names = Section::value_variants().iter().map(|each| each.name());
+                names.map(|name| Ok((name, section(name)?))).collect()
+            }
+            Self::Contexts => section("contexts"),
+            Self::Package { package } => {
+                let packages: PackageManagerProxy =
+                    system.service(PackageManagerProxy::SERVICE_NAME)?;
+                parse(&packages.dump(package.as_deref())?)
+            }
+        }
+    }
+}
+
+fn parse(json: &str) -> Result<Value> {
+    serde_json::from_str(json).context("the system's answer is not JSON")
+}

@@ -1,0 +1,117 @@
+//! `bindery logcat`: prints or follows the system's logs.
+
+mod filter;
+mod format;
+
+use std::io::{self, BufWriter, Write};
+use std::os::fd::AsFd;
+use std::process::{self, ExitCode};
+use std::thread;
+
+use anyhow::{Result, bail};
+use bindery_proto::log::{ILogService, LogBuffer, LogServiceProxy};
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+
+use self::filter::Filter;
+use self::format::Format;
+use crate::system::System;
+use crate::usage_error;
+
+/// Print the log, and follow it
+///
+/// The main log has what the system and the apps write with `log`, `tracing` and `println!`.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:
+  bindery logcat ActivityManager:I my_app:D '*:S'
+  bindery logcat -d -b lifecycle -v json")]
+pub(crate) struct Command {
+    /// The logs to use; may be repeated
+    #[arg(short, long = "buffer", value_name = "BUFFER", value_delimiter = ',')]
+    #[arg(default_value = "main,crash")]
+    buffers: Vec<BufferName>,
+    /// Print all that has happened so far, and exit
+    #[arg(short)]
+    dump: bool,
+    /// Empty the logs, and exit
+    #[arg(short, long, conflicts_with = "dump")]
+    clear: bool,
+    /// How to print an entry
+    #[arg(short = 'v', long, default_value = "threadtime")]
+    format: Format,
+    /// Print only the tags that a filter names; the same as '*:S'
+    #[arg(short)]
+    silent: bool,
+    /// Print only what this process wrote
+    #[arg(long)]
+    pid: Option<i32>,
+    /// TAG:LEVEL prints that level and up, of V, D, I, W, E, F and S (silent); * is all other tags
+    #[arg(value_name = "FILTER")]
+    filters: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum BufferName {
+    Main,
+    Crash,
+    Lifecycle,
+    All,
+}
+
+impl BufferName {
+    fn buffers(self) -> &'static [LogBuffer] {
+        match self {
+            Self::Main => &[LogBuffer::MAIN],
+            Self::Crash => &[LogBuffer::CRASH],
+            Self::Lifecycle => &[LogBuffer::LIFECYCLE],
+            Self::All => &[LogBuffer::MAIN, LogBuffer::CRASH, LogBuffer::LIFECYCLE],
+        }
+    }
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<ExitCode> {
+        let filter = Filter::parse(self.silent, &self.filters).map_err(usage_error)?;
+        let buffers: Vec<_> = self.buffers.iter().flat_map(|name| name.buffers()).copied().collect();
+        let system = System::connect()?;
+        let logs: LogServiceProxy = system.service(LogServiceProxy::SERVICE_NAME)?;
+        if self.clear {
+            logs.clear(&buffers)?;
+        } else {
+            self.print(&logs, &buffers, &filter)?;
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+
+    fn print(&self, logs: &LogServiceProxy, buffers: &[LogBuffer], filter: &Filter) -> Result<()> {
+        if !self.dump {
+            thread::Builder::new().name("stdout".into()).spawn(exit_when_stdout_closes)?;
+        }
+        let mut out = BufWriter::new(io::stdout().lock());
+        let mut cursor = 0;
+        loop {
+            let batch = match logs.read(buffers, cursor, if self.dump { 0 } else { i32::MAX }) {
+                Err(error) if error.is_dead_object() => bail!("the system has ended"),
+                read => read?,
+            };
+            for entry in &batch.entries {
+                if filter.admits(entry) && self.pid.is_none_or(|pid| pid == entry.pid) {
+                    self.format.write(&mut out, entry)?;
+                }
+            }
+            out.flush()?;
+            if self.dump {
+                return Ok(());
+            }
+            cursor = batch.cursor;
+        }
+    }
+}
+
+/// Without this, `logcat | grep -m1 WORD` would go on until something more is logged.
+fn exit_when_stdout_closes() {
+    let stdout = io::stdout();
+    // Errors and hang-ups are reported without being asked for.
+    if poll(&mut [PollFd::new(stdout.as_fd(), PollFlags::empty())], PollTimeout::NONE) == Ok(1) {
+        process::exit(0);
+    }
+}

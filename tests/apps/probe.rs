@@ -1,0 +1,126 @@
+//! A service that shows what its process is like, and preloads that do well or badly.
+//!
+//! The action of a start says what to do, and the answer goes to the log.
+
+use std::fs::File;
+use std::hash::{BuildHasher, RandomState};
+use std::io::{Read, Seek, Write};
+use std::os::unix::net::UnixDatagram;
+use std::process::{self, Command};
+use std::sync::OnceLock;
+use std::{env, thread};
+
+use bindery_app::prelude::*;
+use bindery_app::zygote;
+use bindery_proto::log::{ILogService, LogBuffer, LogServiceProxy};
+
+/// The process that preloaded, and a file that it has read one byte of.
+static PRELOADED: OnceLock<(u32, File)> = OnceLock::new();
+
+#[derive(Default)]
+struct Probe;
+
+pub(crate) fn register(app: App) -> App {
+    let app = app.service::<Probe>("test.probe.One").service::<Probe>("test.probe.Two");
+    match zygote::package().and_then(|package| package.strip_prefix("test.preload.")) {
+        Some(kind) => app.preload(move || preload(kind)),
+        None => app,
+    }
+}
+
+fn preload(kind: &str) -> Result<()> {
+    match kind {
+        "thread" => drop(thread::Builder::new().name("left-behind".into()).spawn(wait_for_good)?),
+        "socket" => std::mem::forget(UnixDatagram::unbound()?),
+        "error" => return Err(Error::other("the model is missing")),
+        "panic" => panic!("the model is damaged"),
+        "endless" => {
+            println!("preloading for good");
+            wait_for_good();
+        }
+        _ => {
+            print!("preloading");
+            RandomState::new().hash_one(0);
+            let mut file = File::open(env::current_exe()?)?;
+            file.read_exact(&mut [0])?;
+            PRELOADED.get_or_init(|| (process::id(), file));
+        }
+    }
+    Ok(())
+}
+
+fn wait_for_good() {
+    loop {
+        thread::park();
+    }
+}
+
+impl Service for Probe {
+    fn on_start_command(
+        &mut self,
+        cx: &mut ServiceContext<Self>,
+        intent: Option<&Intent>,
+        _: StartFlags,
+        _: i32,
+    ) -> Result<StartMode> {
+        match intent.and_then(Intent::get_action).unwrap_or_default() {
+            "describe" => describe()?,
+            "helper" => start_helper(Command::new("sleep").arg("600"))?,
+            "runaway" => start_helper(std::os::unix::process::CommandExt::process_group(
+                Command::new("sleep").arg("600"),
+                0,
+            ))?,
+            "talk" => talk(),
+            "last-words" => {
+                print!("no newline");
+                std::io::stdout().flush()?;
+                log::error!("last words");
+                process::exit(7);
+            }
+            "count" => (0..3000).for_each(|number| log::info!(target: "count", "{number}")),
+            "flood" => flood(),
+            "spy" => {
+                let logs = cx.system_service(LogServiceProxy::SERVICE_NAME)?;
+                let logs = LogServiceProxy::from_binder(logs.expect("the log service"));
+                println!("spying: {:?}", logs.read(&[LogBuffer::MAIN], 0, 0).map(drop));
+                println!("clearing: {:?}", logs.clear(&[LogBuffer::MAIN]));
+            }
+            _ => {}
+        }
+        Ok(StartMode::NotSticky)
+    }
+}
+
+fn describe() -> Result<()> {
+    let (preloaded_by, mut file) = PRELOADED.get().map(|(pid, file)| (pid, file)).expect("a preload");
+    let position = file.stream_position()?;
+    file.read_exact(&mut [0; 8])?;
+    let description = serde_json::json!({
+        "preloaded_by": preloaded_by,
+        "position": position,
+        "hash": RandomState::new().hash_one(0),
+        "variables": env::vars_os().map(|(name, _)| name.display().to_string()).collect::<Vec<_>>(),
+    });
+    log::info!(target: "description", "{description}");
+    Ok(())
+}
+
+fn start_helper(command: &mut Command) -> Result<()> {
+    println!("helper {}", command.spawn()?.id());
+    Ok(())
+}
+
+fn talk() {
+    println!("printed \x1b[2J");
+    eprintln!("complained");
+    log::trace!(target: "talk", "too fine");
+    log::debug!(target: "talk", "first line\nsecond line");
+    log::error!(target: "talk::deep", "logged");
+    tracing::warn!(target: "talk", answer = 42, "traced");
+    log::info!(target: "long", "{}", "é".repeat(50_000));
+}
+
+fn flood() {
+    thread::spawn(|| (0_u64..).for_each(|number| println!("printed flood {number:0500}")));
+    thread::spawn(|| (0_u64..).for_each(|number| log::info!("logged flood {number:0500}")));
+}

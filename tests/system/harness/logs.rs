@@ -1,0 +1,120 @@
+//! Reads and waits on a system's logs.
+
+use std::time::Instant;
+
+use bindery_proto::log::{ILogService, LogBuffer, LogEntry, LogServiceProxy};
+
+use super::{PATIENCE, System};
+
+const LIFECYCLE: &[LogBuffer] = &[LogBuffer::LIFECYCLE];
+const MAIN_AND_CRASH: &[LogBuffer] = &[LogBuffer::MAIN, LogBuffer::CRASH];
+
+/// One callback into a component.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Lifecycle {
+    pub(crate) time_ns: i64,
+    pub(crate) pid: i32,
+    pub(crate) process: String,
+    pub(crate) kind: String,
+    pub(crate) component: String,
+    pub(crate) instance: i64,
+    pub(crate) callback: String,
+}
+
+/// One entry of the main or the crash log.
+pub(crate) type LogLine = LogEntry;
+
+impl Lifecycle {
+    /// Such as `Main.onCreate`.
+    pub(crate) fn short(&self) -> String {
+        let class = self.component.rsplit(['.', '/']).next().unwrap_or_default();
+        format!("{class}.{}", self.callback)
+    }
+
+    fn of(entry: &LogEntry) -> Self {
+        let callback = entry.callback.clone().expect("a callback");
+        Self {
+            time_ns: entry.time_nanos,
+            pid: entry.pid,
+            process: entry.process.clone(),
+            kind: callback.kind,
+            component: callback.component,
+            instance: callback.instance,
+            callback: callback.name,
+        }
+    }
+}
+
+impl System {
+    /// Every callback so far, in order of time.
+    pub(crate) fn lifecycle(&self) -> Vec<Lifecycle> {
+        self.logs().read(LIFECYCLE, 0, 0).unwrap().entries.iter().map(Lifecycle::of).collect()
+    }
+
+    /// The same, each as `Main.onCreate`.
+    pub(crate) fn callbacks(&self) -> Vec<String> {
+        self.lifecycle().iter().map(Lifecycle::short).collect()
+    }
+
+    /// The first callback of this name, such as `Main.onResume`, once it has begun.
+    #[track_caller]
+    pub(crate) fn wait_for_callback(&self, name: &str) -> Lifecycle {
+        self.wait_for(LIFECYCLE, name, |entries| {
+            entries.iter().map(Lifecycle::of).find(|callback| callback.short() == name)
+        })
+    }
+
+    /// Every callback so far, once they satisfy `done`.
+    #[track_caller]
+    pub(crate) fn wait_for_lifecycle(&self, done: impl Fn(&[Lifecycle]) -> bool) -> Vec<Lifecycle> {
+        self.wait_for(LIFECYCLE, "the expected callbacks", |entries| {
+            done(&entries.iter().map(Lifecycle::of).collect::<Vec<_>>()).then_some(())
+        });
+        // Read again: what led up to them in another process may have been collected a turn later.
+        self.lifecycle()
+    }
+
+    /// The main and the crash log.
+    pub(crate) fn log(&self) -> Vec<LogLine> {
+        self.logs().read(MAIN_AND_CRASH, 0, 0).unwrap().entries
+    }
+
+    /// The first entry whose message contains `text`, once there is one.
+    #[track_caller]
+    pub(crate) fn wait_for_log(&self, text: &str) -> LogLine {
+        self.wait_until_logged(text, |entry| entry.message.contains(text))
+    }
+
+    /// The first entry that `fits`, once there is one. `what` names it in a failure.
+    #[track_caller]
+    pub(crate) fn wait_until_logged(&self, what: &str, fits: impl Fn(&LogLine) -> bool) -> LogLine {
+        self.wait_for(MAIN_AND_CRASH, what, |entries| entries.iter().find(|it| fits(it)).cloned())
+    }
+
+    pub(crate) fn clear_logs(&self) {
+        self.logs().clear(&[LIFECYCLE, MAIN_AND_CRASH].concat()).unwrap();
+    }
+
+    #[track_caller]
+    fn wait_for<T>(
+        &self,
+        buffers: &[LogBuffer],
+        what: &str,
+        find: impl Fn(&[LogEntry]) -> Option<T>,
+    ) -> T {
+        let (logs, began) = (self.logs(), Instant::now());
+        loop {
+            let all = logs.read(buffers, 0, 0).unwrap();
+            if let Some(found) = find(&all.entries) {
+                return found;
+            }
+            let left = PATIENCE.saturating_sub(began.elapsed());
+            assert!(!left.is_zero(), "not logged within {PATIENCE:?}: {what}");
+            logs.read(buffers, all.cursor, left.as_millis().try_into().unwrap()).unwrap();
+        }
+    }
+
+    fn logs(&self) -> LogServiceProxy {
+        self.service(LogServiceProxy::SERVICE_NAME)
+    }
+}
