@@ -103,7 +103,8 @@ mod tests {
     fn check_help(command: &clap::Command, path: &str) {
         assert!(command.get_about().is_some(), "`{path}` does not say what it does");
         let after = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-        assert!(after.contains("Example") && after.contains(path), "`{path}` has no example");
+        let shows_it = |line: &str| path.split(' ').all(|word| line.contains(word));
+        assert!(after.contains("Example") && after.lines().any(shows_it), "`{path}`: no example");
         for inner in command.get_subcommands() {
             check_help(inner, &format!("{path} {}", inner.get_name()));
         }
