@@ -48,9 +48,7 @@ impl Activities {
         self.records.set_process(id, None);
         let record = &mut self.records[id];
         record.unanswered = Unanswered::default();
-        let mut mail = std::mem::take(&mut record.unconfirmed_mail);
-        mail.append(std::mem::take(&mut record.mail));
-        record.mail = mail;
+        record.mailbox.resend();
     }
 }
 

@@ -6,10 +6,12 @@
 use bindery_binder::Binder;
 use bindery_proto::Intent;
 use bindery_proto::app::i_application_thread::ResultInfo;
+use log::Level;
 
 use super::Activities;
+use super::mail::{Letter, MAIL};
 use super::record::{ActivityId, ResultTarget, State};
-use crate::manager::{Caller, Env, Notice};
+use crate::manager::{Caller, Charge, Env, Notice};
 
 const RESULT_CANCELED: i32 = 0;
 
@@ -69,7 +71,8 @@ impl Activities {
         let Some(record) = self.records.remove(id) else { return };
         self.tasks.remove_activity(record.task, id);
         self.awake.remove(&id);
-        self.quota.release(record.charged_to);
+        self.quota.release(record.charge);
+        record.mailbox.discard(&mut self.mail_quota);
         self.state_budget.release(record.uid, record.saved_state);
         env.notify(Notice::ActivityGone(record.token));
         if let Some(target) = record.result_to {
@@ -93,7 +96,18 @@ impl Activities {
             return;
         }
         let record = &mut self.records[activity];
-        record.mail.results.push(ResultInfo { request_code, result_code, data });
+        let mut result = ResultInfo { request_code, result_code, data };
+        // The one who asked pays, or it could use up the quota of any app that answers.
+        let charge = Charge::new(record.uid, &result);
+        if let Err(why) = self.mail_quota.check(env, charge, MAIL, usize::MAX) {
+            env.log(
+                Level::Error,
+                format!("Canceling a result for {}: {why}", record.class.short()),
+            );
+            result = ResultInfo { request_code, result_code: RESULT_CANCELED, data: None };
+        }
+        let charge = Charge::new(record.uid, &result);
+        record.mailbox.post(&mut self.mail_quota, Letter::Result(Box::new(result)), charge);
         if matches!(record.state, State::Resuming | State::Resumed) {
             self.deliver_mail(env, activity);
         }

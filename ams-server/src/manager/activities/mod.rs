@@ -11,6 +11,7 @@
 mod deaths;
 mod dump;
 mod finishing;
+mod mail;
 mod placement;
 mod record;
 mod replies;
@@ -32,7 +33,7 @@ use self::record::{ActivityId, Records, State};
 use self::saved_state::StateBudget;
 use self::tasks::Tasks;
 use self::waiters::Waiters;
-use super::{Caller, Env, Importance, ProcId, Quota, UserId};
+use super::{Caller, Env, Importance, ProcId, SizedQuota, UserId};
 
 /// The deadline of the step that an activity is taking. It takes one at a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,7 +53,8 @@ pub(crate) struct Activities {
     /// The user whose activities are shown.
     current_user: UserId,
     waiters: Waiters,
-    quota: Quota,
+    quota: SizedQuota,
+    mail_quota: SizedQuota,
     state_budget: StateBudget,
 }
 
@@ -146,6 +148,7 @@ impl Activities {
             && self.awake.is_empty()
             && self.waiters.is_empty()
             && self.quota.is_empty()
+            && self.mail_quota.is_empty()
             && self.state_budget.is_empty()
     }
 }

@@ -6,14 +6,15 @@ use std::ops::{Index, IndexMut};
 use std::time::Instant;
 
 use bindery_binder::Binder;
-use bindery_proto::app::i_application_thread::{ReferrerIntent, ResultInfo};
+
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::ActivityInfo;
 use bindery_proto::{ComponentName, Intent, IntentFlags};
 
+use super::mail::Mailbox;
 use super::saved_state::SavedState;
 use super::tasks::TaskId;
-use crate::manager::{ProcId, Uid, UserId, index};
+use crate::manager::{Charge, ProcId, Uid, UserId, index};
 
 /// Later activities have higher ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -43,24 +44,6 @@ pub(super) struct ResultTarget {
     pub(super) request_code: i32,
 }
 
-/// What an activity is given before it resumes.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Mail {
-    pub(super) new_intents: Vec<ReferrerIntent>,
-    pub(super) results: Vec<ResultInfo>,
-}
-
-impl Mail {
-    pub(super) fn len(&self) -> usize {
-        self.new_intents.len() + self.results.len()
-    }
-
-    pub(super) fn append(&mut self, mut later: Mail) {
-        self.new_intents.append(&mut later.new_intents);
-        self.results.append(&mut later.results);
-    }
-}
-
 /// Steps that the instance has not answered. After a timeout an answer may still come, and must
 /// not be taken for that of a later step.
 #[derive(Debug, Default)]
@@ -80,8 +63,8 @@ pub(super) struct Record {
     pub(super) uid: Uid,
     pub(super) intent: Intent,
     pub(super) referrer: Option<String>,
-    /// Whose quota it counts against.
-    pub(super) charged_to: Uid,
+    /// What it costs the app that started it.
+    pub(super) charge: Charge,
     pub(super) result_to: Option<ResultTarget>,
     pub(super) finishing: bool,
 
@@ -96,9 +79,7 @@ pub(super) struct Record {
     /// saved its state.
     pub(super) restorable: bool,
     pub(super) saved_state: Option<SavedState>,
-    pub(super) mail: Mail,
-    /// What was sent while it was restorable, and so would be sent to a new instance again.
-    pub(super) unconfirmed_mail: Mail,
+    pub(super) mailbox: Mailbox,
     /// The processes that it was given since it last stopped, and when it got the last.
     pub(super) launches: (u32, Instant),
 }
@@ -114,15 +95,6 @@ impl Record {
 
     pub(super) fn is_no_history(&self) -> bool {
         self.info.no_history || self.intent.has_flags(IntentFlags::ACTIVITY_NO_HISTORY)
-    }
-
-    /// Takes what waits for the instance.
-    pub(super) fn take_mail(&mut self) -> Mail {
-        let mail = std::mem::take(&mut self.mail);
-        if self.restorable {
-            self.unconfirmed_mail.append(mail.clone());
-        }
-        mail
     }
 }
 

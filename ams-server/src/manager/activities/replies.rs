@@ -6,7 +6,7 @@ use bindery_binder::{Binder, Exception};
 use bindery_proto::Bundle;
 use log::Level;
 
-use super::record::{ActivityId, Mail, State};
+use super::record::{ActivityId, State};
 use super::{Activities, Timer, steps};
 use crate::manager::{Caller, Env};
 
@@ -98,7 +98,7 @@ impl Activities {
     fn forget_state(&mut self, id: ActivityId) {
         let record = &mut self.records[id];
         record.restorable = false;
-        record.unconfirmed_mail = Mail::default();
+        record.mailbox.confirm(&mut self.mail_quota);
         self.state_budget.release(record.uid, record.saved_state.take());
     }
 

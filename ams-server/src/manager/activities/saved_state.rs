@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use bindery_binder::{Encode, Parcel};
 use bindery_proto::Bundle;
 
-use crate::manager::Uid;
+use crate::manager::{Uid, encoded_size};
 
 /// What an activity wrote in onSaveInstanceState.
 #[derive(Debug)]
@@ -57,10 +56,4 @@ impl StateBudget {
     pub(super) fn is_empty(&self) -> bool {
         self.held.is_empty()
     }
-}
-
-fn encoded_size(value: &impl Encode) -> usize {
-    let mut parcel = Parcel::new();
-    parcel.write(value);
-    parcel.len()
 }

@@ -4,16 +4,17 @@
 
 use bindery_binder::{Binder, Exception};
 use bindery_proto::app::i_activity_manager::{StartRequest, StartResult, WaitResult};
-use bindery_proto::app::i_application_thread::ReferrerIntent;
+use bindery_proto::app::i_application_thread::{ReferrerIntent, ResultInfo};
 use bindery_proto::content::pm::{ActivityInfo, ApplicationInfo, LaunchMode};
 use bindery_proto::{ComponentName, IntentFlags};
 use log::Level;
 
 use super::Activities;
+use super::mail::{Letter, MAIL, Mailbox};
 use super::placement::{Action, Placement, Wish};
-use super::record::{ActivityId, Mail, Record, ResultTarget, State, Unanswered};
+use super::record::{ActivityId, Record, ResultTarget, State, Unanswered};
 use super::tasks::{Origin, TaskId};
-use crate::manager::{Answer, Caller, Env, StartedBy, Ticket, Uid, UserId};
+use crate::manager::{Answer, Caller, Charge, Env, StartedBy, Ticket, UserId};
 
 /// A start whose activity is known and may be started by the caller.
 struct Start {
@@ -22,7 +23,7 @@ struct Start {
     info: ActivityInfo,
     application: ApplicationInfo,
     origin: Origin,
-    charged_to: Uid,
+    charge: Charge,
     source: Option<ActivityId>,
     result_to: Option<ResultTarget>,
 }
@@ -130,8 +131,9 @@ impl Activities {
             exclusive: info.launch_mode == LaunchMode::SINGLE_INSTANCE,
         };
         // The owner starts every app, and would soon reach a limit that is meant for one.
-        let charged_to = if caller.is_owner() { application.uid } else { caller.uid };
-        Ok(Start { request, info, application, origin, charged_to, source, result_to })
+        let payer = if caller.is_owner() { application.uid } else { caller.uid };
+        let charge = Charge::new(payer, &request);
+        Ok(Start { request, info, application, origin, charge, source, result_to })
     }
 
     fn result_target(
@@ -152,14 +154,20 @@ impl Activities {
 
     /// Checks the limits. Last of all it asks for the process, which may be refused too.
     fn admit(&self, env: &mut Env, start: &Start, action: Action) -> Result<(), Exception> {
-        if let Some(target) = start.result_to {
-            self.check_room_for_mail(env, target.activity)?;
+        let limit = env.limits.activities;
+        if let Some(target) = start.result_to.and_then(|it| self.records.get(it.activity)) {
+            self.mail_quota.check(
+                env,
+                Charge::new(target.uid, &ResultInfo::default()),
+                MAIL,
+                limit,
+            )?;
         }
         match action {
             Action::Reveal => Ok(()),
-            Action::Deliver(id) => self.check_room_for_mail(env, id),
+            Action::Deliver(_) => self.mail_quota.check(env, start.charge, MAIL, limit),
             Action::Create => {
-                self.quota.check(start.charged_to, "activities", env.limits.activities)?;
+                self.quota.check(env, start.charge, "activities", limit)?;
                 let process = &start.info.component.process_name;
                 let started = env.start_process(&start.application, process, StartedBy::User);
                 started.map(drop).map_err(|why| {
@@ -168,19 +176,6 @@ impl Activities {
                 })
             }
         }
-    }
-
-    fn check_room_for_mail(&self, env: &Env, id: ActivityId) -> Result<(), Exception> {
-        let Some(record) = self.records.get(id) else { return Ok(()) };
-        let waiting = record.mail.len() + record.unconfirmed_mail.len();
-        let limit = env.limits.activities;
-        if waiting < limit {
-            return Ok(());
-        }
-        Err(Exception::illegal_state(format!(
-            "Too many results and new intents: {waiting} wait for {}, and the limit is {limit}",
-            record.class.short()
-        )))
     }
 
     fn carry_out(&mut self, env: &mut Env, mut start: Start, placement: Placement) -> StartResult {
@@ -209,7 +204,8 @@ impl Activities {
             }
             Action::Deliver(id) => {
                 let StartRequest { intent, calling_package: referrer, .. } = start.request;
-                self.records[id].mail.new_intents.push(ReferrerIntent { intent, referrer });
+                let letter = Letter::NewIntent(Box::new(ReferrerIntent { intent, referrer }));
+                self.records[id].mailbox.post(&mut self.mail_quota, letter, start.charge);
                 self.tasks.put_on_top(task, id);
                 match front_task == Some(task) {
                     true => StartResult::DELIVERED_TO_TOP,
@@ -226,7 +222,7 @@ impl Activities {
     }
 
     fn create(&mut self, env: &Env, start: Start, task: TaskId) {
-        self.quota.add(start.charged_to);
+        self.quota.add(start.charge);
         let id = self.records.add(Record {
             token: Binder::token(),
             task,
@@ -236,7 +232,7 @@ impl Activities {
             uid: start.application.uid,
             intent: start.request.intent,
             referrer: start.request.calling_package,
-            charged_to: start.charged_to,
+            charge: start.charge,
             result_to: start.result_to,
             finishing: false,
             state: State::Absent,
@@ -245,8 +241,7 @@ impl Activities {
             unanswered: Unanswered::default(),
             restorable: true,
             saved_state: None,
-            mail: Mail::default(),
-            unconfirmed_mail: Mail::default(),
+            mailbox: Mailbox::default(),
             launches: (0, env.now),
         });
         self.tasks.put_on_top(task, id);

@@ -6,22 +6,24 @@ use std::time::Duration;
 use bindery_binder::Binder;
 use bindery_proto::app::i_application_thread::LaunchData;
 
-use super::record::{ActivityId, Mail, State};
+use super::mail::Mail;
+use super::record::{ActivityId, State};
 use super::{Activities, Timer};
 use crate::manager::{self, AppCall, Env};
 
 impl Activities {
     /// Creates an instance, which ends up resumed or else paused.
     pub(super) fn launch_if_attached(&mut self, env: &mut Env, id: ActivityId, resume: bool) {
-        let record = &mut self.records[id];
+        let record = &self.records[id];
         if !record.process.is_some_and(|process| env.processes.is_attached(process)) {
             return;
         }
         let package = record.class.package();
         let Some(application) = env.packages.application_info(package, record.user) else { return };
-        record.configuration.clone_from(env.configuration);
         let Mail { new_intents, results } =
-            if resume { record.take_mail() } else { Mail::default() };
+            if resume { self.take_mail(id) } else { Mail::default() };
+        let record = &mut self.records[id];
+        record.configuration.clone_from(env.configuration);
         let data = LaunchData {
             intent: record.intent.clone(),
             info: record.info.clone(),
@@ -60,7 +62,7 @@ impl Activities {
             return false;
         }
         let Mail { new_intents, results } =
-            if resume { record.take_mail() } else { Mail::default() };
+            if resume { self.take_mail(id) } else { Mail::default() };
         self.tell(env, id, |token| AppCall::RelaunchActivity {
             token,
             configuration,
@@ -73,7 +75,7 @@ impl Activities {
     }
 
     pub(super) fn deliver_mail(&mut self, env: &mut Env, id: ActivityId) {
-        let Mail { new_intents: intents, results } = self.records[id].take_mail();
+        let Mail { new_intents: intents, results } = self.take_mail(id);
         if !intents.is_empty() {
             self.tell(env, id, |token| AppCall::NewIntent { token, intents });
         }
@@ -127,6 +129,15 @@ impl Activities {
             Some(deadline) => env.set_timer(timer, deadline),
             None => env.cancel_timer(timer),
         }
+    }
+
+    fn take_mail(&mut self, id: ActivityId) -> Mail {
+        let record = &mut self.records[id];
+        let mail = record.mailbox.send();
+        if !record.restorable {
+            record.mailbox.confirm(&mut self.mail_quota);
+        }
+        mail
     }
 
     fn note_new_instance(&mut self, env: &mut Env, id: ActivityId, resumed: bool) {
