@@ -1,1 +1,35 @@
-//! An AIDL compiler that generates Rust.
+//! An AIDL compiler that generates Rust for `bindery-binder`.
+//!
+//! One line in `build.rs` compiles a folder of `.aidl` files:
+//!
+//! ```no_run
+//! bindery_aidl::build("aidl");
+//! ```
+//!
+//! Any module of the crate can then take in the result with
+//! `include!(concat!(env!("OUT_DIR"), "/aidl.rs"));`. [`Builder`] has the options, and also works
+//! outside a build script:
+//!
+//! ```
+//! let text = "package demo; interface ICounter { int add(int amount); }";
+//! let output = bindery_aidl::Builder::new().text("ICounter.aidl", text).compile()?;
+//! assert!(output.code().contains("pub struct CounterProxy"));
+//! # Ok::<(), bindery_aidl::Diagnostics>(())
+//! ```
+//!
+//! `syntax` parses each file, `check` resolves them all into a `model`, and `rust` writes that out.
+
+mod builder;
+mod check;
+mod describe;
+mod diagnostic;
+#[doc(hidden)]
+pub mod model;
+mod rust;
+mod source;
+mod syntax;
+
+pub use builder::{Builder, Output, build};
+#[doc(hidden)]
+pub use describe::parse_description;
+pub use diagnostic::{Diagnostic, Diagnostics, Severity};

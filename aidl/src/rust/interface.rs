@@ -1,0 +1,142 @@
+//! Writes an interface: its two traits and what Binder knows of it. Proxies and stubs follow.
+
+use super::names::Namespace;
+use super::types::Scope;
+use super::writer::{Writer, string_literal};
+use super::{Generator, SHARED_DESCRIPTION, fnv1a, proxy, stub, text_block};
+use crate::model::{Argument, Direction, Interface, Method};
+
+/// What a proxy has besides its methods, and what a call on it would not reach.
+const RESERVED_METHODS: &[&str] = &[
+    "new",
+    "new_async",
+    "from_arc",
+    "to_async",
+    "to_blocking",
+    "as_binder",
+    "from_binder",
+    "with_options",
+    "clone",
+    "into",
+    "try_into",
+];
+
+const RESERVED_ARGUMENTS: &[&str] = &["parcel", "reader", "returned"];
+
+/// A method with its Rust names.
+#[derive(Debug)]
+pub(super) struct Call<'a> {
+    pub(super) method: &'a Method,
+    pub(super) name: String,
+    pub(super) arguments: Vec<(String, &'a Argument)>,
+}
+
+impl<'a> Call<'a> {
+    fn new(method: &'a Method, methods: &mut Namespace) -> Call<'a> {
+        let mut names = Namespace::reserving(RESERVED_ARGUMENTS);
+        let arguments = method.arguments.iter().map(|it| (names.snake(&it.name), it)).collect();
+        Call { method, name: methods.snake(&method.name), arguments }
+    }
+
+    /// The arguments that the reply holds, behind the result.
+    pub(super) fn outputs(&self) -> impl Iterator<Item = &(String, &'a Argument)> {
+        self.arguments.iter().filter(|(_, argument)| argument.direction != Direction::In)
+    }
+
+    pub(super) fn parameters(&self, scope: &Scope<'_>, owned: bool) -> Vec<String> {
+        let parameters = self.arguments.iter().map(|(name, argument)| match argument.direction {
+            Direction::In if owned => format!("{name}: {}", scope.owned(&argument.ty)),
+            Direction::In => format!("{name}: {}", scope.borrowed(&argument.ty)),
+            _ => format!("{name}: &mut {}", scope.owned(&argument.ty)),
+        });
+        std::iter::once("&self".to_owned()).chain(parameters).collect()
+    }
+
+    pub(super) fn result(&self, scope: &Scope<'_>) -> String {
+        let value = self.method.result.as_ref().map_or("()".to_owned(), |ty| scope.owned(ty));
+        format!("bindery_binder::Result<{value}>")
+    }
+}
+
+impl Generator<'_> {
+    pub(super) fn interface(&self, out: &mut Writer, scope: &Scope<'_>, interface: &Interface) {
+        let mut names = Namespace::reserving(RESERVED_METHODS);
+        let calls: Vec<_> = interface.methods.iter().map(|it| Call::new(it, &mut names)).collect();
+        service_trait(out, scope, &calls);
+        async_service_trait(out, scope, &calls);
+        proxy::proxies(out, scope, &calls);
+        stub::stubs(out, scope, &calls);
+        self.info(out, scope, interface);
+    }
+
+    fn info(&self, out: &mut Writer, scope: &Scope<'_>, interface: &Interface) {
+        let (description, hash) = match self.descriptions.get(&scope.id) {
+            Some(description) => (text_block(description), fnv1a(description)),
+            None => {
+                let depth = self.layout.modules[scope.placed.module].path.len();
+                ("super::".repeat(depth) + SHARED_DESCRIPTION, self.shared_hash)
+            }
+        };
+        let hash = self.versioning.hash.clone().unwrap_or_else(|| format!("{hash:016x}"));
+        let methods = interface.methods.iter().map(|it| format!("({}, \"{}\")", it.code, it.name));
+        out.gap();
+        out.open(format!(
+            "static {}: bindery_binder::InterfaceInfo =",
+            scope.placed.interface.info
+        ));
+        out.open(format!(
+            "bindery_binder::InterfaceInfo::new({})",
+            string_literal(&interface.descriptor)
+        ));
+        out.list(".methods(&[", &methods.collect::<Vec<_>>(), "])");
+        if let Some(version) = self.versioning.version.or(interface.version) {
+            out.line(format!(".version({version})"));
+        }
+        out.line(format!(".hash({})", string_literal(&hash)));
+        out.line(format!(".description({description});"));
+        out.outdent();
+        out.outdent();
+    }
+}
+
+fn open_trait(out: &mut Writer, scope: &Scope<'_>, name: &str) {
+    out.open(format!(
+        "pub trait {name}: {} + {} + 'static {{",
+        scope.std("Send"),
+        scope.std("Sync")
+    ));
+}
+
+fn service_trait(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
+    out.doc(&scope.item.doc);
+    open_trait(out, scope, &scope.placed.interface.service);
+    for call in calls {
+        out.gap();
+        out.doc(&call.method.doc);
+        let result = format!(") -> {};", call.result(scope));
+        out.list(&format!("fn {}(", call.name), &call.parameters(scope, false), &result);
+    }
+    out.end(1);
+}
+
+fn async_service_trait(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
+    let names = &scope.placed.interface;
+    out.gap();
+    out.line(format!("/// [`{}`] for a service whose methods are `async fn`.", names.service));
+    out.deprecation(&scope.item.doc);
+    open_trait(out, scope, &names.async_service);
+    for call in calls {
+        out.gap();
+        see_blocking_method(out, scope, call);
+        let (output, send) = (call.result(scope), scope.std("Send"));
+        let result = format!(") -> impl std::future::Future<Output = {output}> + {send};");
+        out.list(&format!("fn {}(", call.name), &call.parameters(scope, true), &result);
+    }
+    out.end(1);
+}
+
+pub(super) fn see_blocking_method(out: &mut Writer, scope: &Scope<'_>, call: &Call<'_>) {
+    let name = call.name.trim_start_matches("r#");
+    out.line(format!("/// See [`{}::{name}`].", scope.placed.interface.service));
+    out.deprecation(&call.method.doc);
+}
