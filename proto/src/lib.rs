@@ -1,1 +1,46 @@
 //! The interfaces and values that Bindery's apps and its system share.
+//!
+//! The values ([`Intent`], [`Bundle`], [`Uri`] …) are written by hand. The modules named after
+//! AIDL packages are generated from this crate's `aidl` folder. On the wire every value is a
+//! sized block, so that a later version can append to it.
+
+// Generated code names the values by the path that it has in any other crate.
+extern crate self as bindery_proto;
+
+mod bundle;
+mod component_name;
+mod configuration;
+mod error;
+mod flags;
+#[doc(hidden)]
+pub mod host;
+mod intent;
+mod pattern;
+mod pending_intent;
+mod printable;
+mod provider;
+mod uri;
+mod uri_matcher;
+pub mod user;
+#[cfg(test)]
+mod wire_tests;
+
+mod generated {
+    include!(concat!(env!("OUT_DIR"), "/aidl.rs"));
+}
+
+pub use bundle::{
+    Bundle, ContentValue, ContentValues, FromValue, PersistableBundle, PersistableValue, Value,
+    ValueMap,
+};
+pub use component_name::ComponentName;
+pub use content::pm::PatternMatcher;
+pub use error::ValueError;
+pub use flags::{BindFlags, IntentFlags};
+pub use generated::bindery::*;
+pub use intent::{FilterKey, Intent, IntentFilter, MatchQuality};
+pub use pending_intent::PendingIntent;
+#[doc(hidden)]
+pub use printable::Printable;
+pub use uri::Uri;
+pub use uri_matcher::UriMatcher;

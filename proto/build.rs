@@ -1,0 +1,5 @@
+//! Compiles the system's interfaces.
+
+fn main() {
+    bindery_aidl::build("aidl");
+}
