@@ -19,11 +19,7 @@ impl Activities {
             let record = &self.records[id];
             match reason_to_drop(env, record, death.cause) {
                 None if !record.finishing => self.keep_without_instance(env, id),
-                Some(reason) if !record.finishing => {
-                    let name = record.class.short();
-                    env.log(Level::Warn, format!("Force removing {name}: {reason}"));
-                    self.remove(env, id);
-                }
+                Some(reason) if !record.finishing => self.give_up(env, id, reason),
                 _ => self.remove(env, id),
             }
         }
@@ -37,9 +33,18 @@ impl Activities {
         let mut ids: Vec<ActivityId> = records.map(|(id, _)| id).collect();
         ids.sort_unstable();
         for id in ids {
+            self.waiters.fail(env, id, "its package was stopped");
             self.remove(env, id);
         }
         self.settle(env);
+    }
+
+    /// Removes an activity that did not ask for it.
+    pub(super) fn give_up(&mut self, env: &mut Env, id: ActivityId, reason: &str) {
+        let name = self.records[id].class.short();
+        env.log(Level::Warn, format!("Force removing {name}: {reason}"));
+        self.waiters.fail(env, id, reason);
+        self.remove(env, id);
     }
 
     /// Leaves the activity in its task, to be created again when it is shown.

@@ -67,8 +67,7 @@ impl Activities {
             (record.class.short(), steps::deadline(env, state).unwrap_or_default());
         env.log(Level::Warn, format!("Activity {step} timeout for {name} after {waited:?}"));
         if state == State::Resuming {
-            // No activity counts as on top, so those who wait for this one are told it failed.
-            self.waiters.answer(env, None, false);
+            self.waiters.fail(env, id, &format!("it was still busy after {waited:?}"));
         }
         self.complete(env, id, state);
     }

@@ -4,8 +4,6 @@
 //! ones destroyed, and all others stopped. The order is Android's: the old one pauses, then the new
 //! one resumes, and only when that is idle does the old one stop.
 
-use log::Level;
-
 use super::Activities;
 use super::record::{ActivityId, State};
 use crate::manager::{Env, StartedBy};
@@ -49,9 +47,7 @@ impl Activities {
             for &id in &visible {
                 self.awake.insert(id);
                 if let Err(why) = self.give_process(env, id) {
-                    let name = self.records[id].class.short();
-                    env.log(Level::Error, format!("Unable to start {name}: {why}"));
-                    self.remove(env, id);
+                    self.give_up(env, id, &why);
                     continue 'again;
                 }
             }

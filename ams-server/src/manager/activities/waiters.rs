@@ -5,6 +5,7 @@
 
 use std::time::Instant;
 
+use bindery_binder::Exception;
 use bindery_proto::ComponentName;
 use bindery_proto::app::i_activity_manager::{StartResult, WaitResult};
 
@@ -45,6 +46,15 @@ impl Waiters {
         self.waiters.extend(ticket.map(|ticket| Waiter { ticket, result, since: env.now }));
         if !self.waiters.is_empty() {
             self.awaited = Some(Awaited { id: top, name: name.clone(), since: env.now });
+        }
+    }
+
+    /// Tells those who wait for this activity that it will not be shown.
+    pub(super) fn fail(&mut self, env: &mut Env, id: ActivityId, reason: &str) {
+        let Some(awaited) = self.awaited.take_if(|awaited| awaited.id == id) else { return };
+        let message = format!("Activity {} was not shown: {reason}", awaited.name.short());
+        for waiter in self.waiters.drain(..) {
+            env.refuse(waiter.ticket, Exception::illegal_state(&message));
         }
     }
 

@@ -180,7 +180,7 @@ fn a_launch_is_tried_in_three_processes() {
     }
     assert_eq!(processes, 3);
     assert!(world.has_logged("Force removing org.main/.A: its process keeps dying"));
-    assert!(!world.answers[0].1.shown && world.manager.activities.is_empty());
+    assert!(world.answers[0].1.is_err() && world.manager.activities.is_empty());
 }
 
 #[test]
@@ -233,7 +233,11 @@ fn the_old_activity_stops_even_if_the_new_one_is_never_idle() {
     assert_eq!(world.run_without(Some(frozen)), "A.leave");
     world.time_out();
     assert_eq!(world.run_without(Some(frozen)), "A.stop");
-    assert!(!world.answers[0].1.shown);
+    let error = world.answers[0].1.as_ref().unwrap_err();
+    assert_eq!(
+        error.message(),
+        "Activity org.other/.XHidden was not shown: it was still busy after 10s"
+    );
 }
 
 #[test]
@@ -246,7 +250,7 @@ fn a_wait_follows_an_activity_that_only_hands_on() {
     world.finish(first, 0);
     assert!(world.answers.is_empty());
     world.run();
-    let [(Ticket(1), answer)] = &world.answers[..] else { panic!("{:?}", world.answers) };
+    let [(Ticket(1), Ok(answer))] = &world.answers[..] else { panic!("{:?}", world.answers) };
     assert!(answer.shown);
     assert_eq!(answer.activity.as_ref(), intent("X").get_component());
 }

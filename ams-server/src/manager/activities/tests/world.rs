@@ -60,7 +60,7 @@ pub(super) struct World {
     pub(super) starting: VecDeque<ProcId>,
     pub(super) apps: BTreeMap<ProcId, App>,
     pub(super) callbacks: Vec<String>,
-    pub(super) answers: Vec<(Ticket, WaitResult)>,
+    pub(super) answers: Vec<(Ticket, Result<WaitResult, Exception>)>,
     pub(super) log: Vec<String>,
 }
 
@@ -103,8 +103,9 @@ impl World {
                     }
                 }
                 Effect::Answer(ticket, Ok(Answer::Started(result))) => {
-                    self.answers.push((ticket, result));
+                    self.answers.push((ticket, Ok(result)));
                 }
+                Effect::Answer(ticket, Err(why)) => self.answers.push((ticket, Err(why))),
                 Effect::Log(_, line) => self.log.push(line),
                 _ => {}
             }
