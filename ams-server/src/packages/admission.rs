@@ -1,0 +1,161 @@
+//! Decides whether a package may join those that are installed, and under which app id.
+
+use std::collections::BTreeSet;
+
+use bindery_proto::content::pm::i_package_manager::InstallRequest;
+use bindery_proto::user::{FIRST_APPLICATION_UID, LAST_APPLICATION_UID};
+
+use super::change::Failure;
+use super::framework;
+use super::manifest::{Manifest, is_unresolved};
+use super::package::Record;
+use super::table::Packages;
+
+/// The record that the package would have, still without its code.
+pub(super) fn admit(
+    packages: &Packages,
+    manifest: &Manifest,
+    signer: &str,
+    request: &InstallRequest,
+    warnings: &mut Vec<String>,
+) -> Result<Record, Failure> {
+    let mut record = match packages.record(manifest.package()) {
+        Some(old) => {
+            check_update(packages, old, manifest, signer, request)?;
+            old.clone()
+        }
+        None => first_record(packages, manifest, signer)?,
+    };
+    check_authorities(packages, manifest, warnings)?;
+    check_permissions(packages, manifest, signer, request.stand_in, warnings)?;
+
+    // An update keeps what the owner has revoked from an old app revoked.
+    let earlier = packages.get(manifest.package()).map(|old| &old.manifest.requested_permissions);
+    let is_granted = |permission: &&String| {
+        let is_new = !earlier.is_some_and(|earlier| earlier.contains(*permission));
+        request.grant_permissions || (manifest.predates_runtime_permissions && is_new)
+    };
+    for user in packages.users() {
+        let state = record.users.entry(*user).or_default();
+        state.components.retain(|class, _| manifest.declares(class));
+        state.granted.retain(|permission| manifest.requested_permissions.contains(permission));
+        state.granted.extend(manifest.requested_permissions.iter().filter(is_granted).cloned());
+    }
+    Ok(record)
+}
+
+fn check_update(
+    packages: &Packages,
+    old: &Record,
+    manifest: &Manifest,
+    signer: &str,
+    request: &InstallRequest,
+) -> Result<(), Failure> {
+    let name = manifest.package();
+    let refuse = |reason, cause: &str| Err(Failure::new(reason, format!("{name} {cause}")));
+    if name == framework::NAME {
+        return refuse("INSTALL_FAILED_DUPLICATE_PACKAGE", "is the system's own package");
+    }
+    let installed = packages.get(name).map(|package| package.manifest.application.version_code);
+    if installed.is_some() && !request.replace {
+        return refuse("INSTALL_FAILED_ALREADY_EXISTS", "is installed; add -r to replace it");
+    }
+    if old.signer != signer {
+        let cause =
+            format!("is signed by {}, and this by {signer}; uninstall it first", old.signer);
+        return refuse("INSTALL_FAILED_UPDATE_INCOMPATIBLE", &cause);
+    }
+    if old.shared_user_id != manifest.shared_user_id {
+        let cause = "cannot change its sharedUserId in an update; uninstall it first";
+        return refuse("INSTALL_FAILED_UID_CHANGED", cause);
+    }
+    let version = manifest.application.version_code;
+    if let Some(newer) = installed.filter(|code| *code > version && !request.allow_downgrade) {
+        let cause = format!("has versionCode {newer}, and this has {version}; add -d to go back");
+        return refuse("INSTALL_FAILED_VERSION_DOWNGRADE", &cause);
+    }
+    Ok(())
+}
+
+pub(super) fn first_record(
+    packages: &Packages,
+    manifest: &Manifest,
+    signer: &str,
+) -> Result<Record, Failure> {
+    let shared_app_id = match &manifest.shared_user_id {
+        Some(id) => shared_app_id(packages, id, signer)?,
+        None => None,
+    };
+    let latest = packages.records().map(|(_, record)| record.order).max().unwrap_or_default();
+    Ok(Record {
+        app_id: shared_app_id.map_or_else(|| free_app_id(packages), Ok)?,
+        order: latest.saturating_add(1),
+        signer: signer.to_owned(),
+        shared_user_id: manifest.shared_user_id.clone(),
+        ..Record::default()
+    })
+}
+
+fn shared_app_id(packages: &Packages, id: &str, signer: &str) -> Result<Option<i32>, Failure> {
+    let member =
+        packages.records().find(|(_, record)| record.shared_user_id.as_deref() == Some(id));
+    let Some((name, record)) = member else { return Ok(None) };
+    if record.signer != signer {
+        let cause = format!("the sharedUserId {id} belongs to {name}, which has another signer");
+        return Err(Failure::new("INSTALL_FAILED_SHARED_USER_INCOMPATIBLE", cause));
+    }
+    Ok(Some(record.app_id))
+}
+
+fn free_app_id(packages: &Packages) -> Result<i32, Failure> {
+    let taken: BTreeSet<_> = packages.records().map(|(_, record)| record.app_id).collect();
+    let mut all = FIRST_APPLICATION_UID..=LAST_APPLICATION_UID;
+    all.find(|app_id| !taken.contains(app_id)).ok_or_else(|| {
+        let count = LAST_APPLICATION_UID - FIRST_APPLICATION_UID + 1;
+        let cause = format!("all {count} app ids are in use; uninstall a package");
+        Failure::new("INSTALL_FAILED_INSUFFICIENT_STORAGE", cause)
+    })
+}
+
+fn check_authorities(
+    packages: &Packages,
+    manifest: &Manifest,
+    warnings: &mut Vec<String>,
+) -> Result<(), Failure> {
+    for authority in manifest.providers.infos().flat_map(|provider| &provider.authorities) {
+        let mut claims = packages.authorities.get(authority).into_iter().flatten();
+        let Some(other) = claims.find(|place| *place.package != *manifest.package()) else {
+            continue;
+        };
+        let clash = format!("the authority {authority} is also that of {}", other.package);
+        // Two apps' builds would have given the same placeholder different values.
+        if !is_unresolved(authority) {
+            return Err(Failure::new("INSTALL_FAILED_CONFLICTING_PROVIDER", clash));
+        }
+        warnings.push(format!("{clash}; the earlier install keeps it"));
+    }
+    Ok(())
+}
+
+fn check_permissions(
+    packages: &Packages,
+    manifest: &Manifest,
+    signer: &str,
+    is_stand_in: bool,
+    warnings: &mut Vec<String>,
+) -> Result<(), Failure> {
+    for permission in &manifest.permissions {
+        let Some((definer, _)) = packages.definition(&permission.name) else { continue };
+        if definer.record.signer == signer {
+            continue;
+        }
+        let (name, definer) = (&permission.name, definer.name());
+        let clash = format!("the permission {name} is defined by {definer}, of another signer");
+        // The real apps of one family define the same permission, but their stand-ins' signers differ.
+        if !is_stand_in && definer != framework::NAME {
+            return Err(Failure::new("INSTALL_FAILED_DUPLICATE_PERMISSION", clash));
+        }
+        warnings.push(format!("{clash}; the earlier definition counts"));
+    }
+    Ok(())
+}

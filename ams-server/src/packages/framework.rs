@@ -1,0 +1,148 @@
+//! The package "android": the system's own permissions, and the broadcasts that only it may send.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use bindery_proto::content::pm::permission_info::Protection;
+use bindery_proto::content::pm::{ApplicationInfo, PermissionInfo};
+use bindery_proto::user::{SYSTEM_UID, USER_SYSTEM};
+
+use super::manifest::Manifest;
+use super::package::{Package, Record};
+
+pub(super) const NAME: &str = "android";
+const SIGNER: &str = "platform";
+
+// Each of these follows "android.permission.".
+const NORMAL: &[&str] = &[
+    "ACCESS_NETWORK_STATE",
+    "ACCESS_WIFI_STATE",
+    "BLUETOOTH",
+    "BROADCAST_STICKY",
+    "FOREGROUND_SERVICE",
+    "INTERNET",
+    "KILL_BACKGROUND_PROCESSES",
+    "NFC",
+    "QUERY_ALL_PACKAGES",
+    "RECEIVE_BOOT_COMPLETED",
+    "REORDER_TASKS",
+    "USE_EXACT_ALARM",
+    "VIBRATE",
+    "WAKE_LOCK",
+];
+const DANGEROUS: &[&str] = &[
+    "ACCESS_BACKGROUND_LOCATION",
+    "ACCESS_COARSE_LOCATION",
+    "ACCESS_FINE_LOCATION",
+    "ACTIVITY_RECOGNITION",
+    "BLUETOOTH_CONNECT",
+    "BLUETOOTH_SCAN",
+    "BODY_SENSORS",
+    "CALL_PHONE",
+    "CAMERA",
+    "GET_ACCOUNTS",
+    "POST_NOTIFICATIONS",
+    "READ_CALENDAR",
+    "READ_CALL_LOG",
+    "READ_CONTACTS",
+    "READ_EXTERNAL_STORAGE",
+    "READ_MEDIA_AUDIO",
+    "READ_MEDIA_IMAGES",
+    "READ_MEDIA_VIDEO",
+    "READ_PHONE_STATE",
+    "READ_SMS",
+    "RECEIVE_MMS",
+    "RECEIVE_SMS",
+    "RECORD_AUDIO",
+    "SEND_SMS",
+    "WRITE_CALENDAR",
+    "WRITE_CALL_LOG",
+    "WRITE_CONTACTS",
+    "WRITE_EXTERNAL_STORAGE",
+];
+const SIGNATURE: &[&str] = &[
+    "BACKUP",
+    "BIND_ACCESSIBILITY_SERVICE",
+    "BIND_DEVICE_ADMIN",
+    "BIND_INPUT_METHOD",
+    "BIND_JOB_SERVICE",
+    "BIND_NOTIFICATION_LISTENER_SERVICE",
+    "BIND_QUICK_SETTINGS_TILE",
+    "BIND_REMOTEVIEWS",
+    "BIND_VPN_SERVICE",
+    "BIND_WALLPAPER",
+    "CHANGE_COMPONENT_ENABLED_STATE",
+    "CHANGE_CONFIGURATION",
+    "CLEAR_APP_USER_DATA",
+    "DELETE_PACKAGES",
+    "DUMP",
+    "FORCE_STOP_PACKAGES",
+    "INSTALL_PACKAGES",
+    "INTERACT_ACROSS_USERS",
+    "INTERACT_ACROSS_USERS_FULL",
+    "MANAGE_DOCUMENTS",
+    "MANAGE_USERS",
+    "READ_LOGS",
+    "SHUTDOWN",
+];
+
+// Each of these follows "android.intent.action.".
+const PROTECTED_BROADCASTS: &[&str] = &[
+    "ACTION_SHUTDOWN",
+    "BOOT_COMPLETED",
+    "CONFIGURATION_CHANGED",
+    "LOCALE_CHANGED",
+    "LOCKED_BOOT_COMPLETED",
+    "MY_PACKAGE_REPLACED",
+    "PACKAGE_ADDED",
+    "PACKAGE_CHANGED",
+    "PACKAGE_DATA_CLEARED",
+    "PACKAGE_FULLY_REMOVED",
+    "PACKAGE_REMOVED",
+    "PACKAGE_REPLACED",
+    "PACKAGE_RESTARTED",
+    "SCREEN_OFF",
+    "SCREEN_ON",
+    "UID_REMOVED",
+    "USER_ADDED",
+    "USER_PRESENT",
+    "USER_REMOVED",
+    "USER_SWITCHED",
+];
+
+pub(super) fn is_protected_broadcast(action: &str) -> bool {
+    let name = action.strip_prefix("android.intent.action.");
+    name.is_some_and(|name| PROTECTED_BROADCASTS.contains(&name))
+}
+
+/// It has no files and no record on disk.
+pub(super) fn package(executable: PathBuf) -> Package {
+    let levels = [
+        (NORMAL, Protection::NORMAL),
+        (DANGEROUS, Protection::DANGEROUS),
+        (SIGNATURE, Protection::SIGNATURE),
+    ];
+    let mut permissions = Vec::new();
+    for (names, protection) in levels {
+        permissions.extend(names.iter().map(|name| PermissionInfo {
+            name: format!("android.permission.{name}"),
+            package_name: NAME.to_owned(),
+            protection,
+            ..PermissionInfo::default()
+        }));
+    }
+    let application = ApplicationInfo {
+        package_name: NAME.to_owned(),
+        process_name: "system".to_owned(),
+        ..ApplicationInfo::default()
+    };
+    let record = Record { app_id: SYSTEM_UID, signer: SIGNER.to_owned(), ..Record::default() };
+    record.launched().insert(USER_SYSTEM);
+    Package {
+        manifest: Arc::new(Manifest { application, permissions, ..Manifest::default() }),
+        record,
+        code_dir: PathBuf::new(),
+        executable,
+        frozen: false,
+    }
+}

@@ -1,0 +1,189 @@
+//! Owns the table of packages and its store, and orders the changes to both.
+//!
+//! A change waits for the activity manager to end processes, and the activity manager calls
+//! `snapshot`, `set_stopped` and `flush`. So none of those three may wait for the `changes` lock.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, SyncSender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use bindery_binder::{Binder, Interface};
+use bindery_proto::content::pm::PackageManagerProxy;
+use bindery_proto::host::Home;
+
+use super::change::{ChangeKind, PackageChange, PackageListener};
+use super::package::Package;
+use super::service::PackageService;
+use super::store::{Store, StoreError};
+use super::table::Packages;
+
+#[derive(Clone)]
+pub(crate) struct PackageManager(Arc<Shared>);
+
+/// The locks are taken in the order of the fields.
+struct Shared {
+    /// Held for the whole of a change.
+    changes: Mutex<()>,
+    /// Held while a record is written and published.
+    records: Mutex<()>,
+    table: Mutex<Arc<Packages>>,
+    /// The packages whose stopped state has changed since their record was written.
+    unsaved: Mutex<BTreeSet<String>>,
+    wake_saver: SyncSender<()>,
+    store: Store,
+    listener: Box<dyn PackageListener>,
+}
+
+/// The right to change packages. Only one exists at a time.
+pub(super) struct Editor<'a> {
+    manager: &'a PackageManager,
+    pub(super) store: &'a Store,
+    _turn: MutexGuard<'a, ()>,
+}
+
+/// Keeps a package from being started, until it is dropped.
+pub(super) struct Frozen<'a> {
+    manager: &'a PackageManager,
+    name: String,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl PackageManager {
+    /// `own_executable` is the daemon's, which holds the stand-ins.
+    pub(crate) fn open(
+        home: &Path,
+        own_executable: PathBuf,
+        listener: impl PackageListener,
+    ) -> Result<Self, StoreError> {
+        let home = Home::new(home);
+        let store = Store::new(home.packages_dir(), home.data_dir(), own_executable);
+        let (wake_saver, wakes) = mpsc::sync_channel(1);
+        let shared = Arc::new(Shared {
+            changes: Mutex::default(),
+            records: Mutex::default(),
+            table: Mutex::new(Arc::new(store.load()?)),
+            unsaved: Mutex::default(),
+            wake_saver,
+            store,
+            listener: Box::new(listener),
+        });
+        let weak = Arc::downgrade(&shared);
+        let save = move || {
+            for shared in wakes.iter().map_while(|()| weak.upgrade()) {
+                Self(shared).flush();
+            }
+        };
+        let saver = std::thread::Builder::new().name("package-saver".to_owned()).spawn(save);
+        saver.map_err(|cause| StoreError::Io { path: home.packages_dir(), cause })?;
+        Ok(Self(shared))
+    }
+
+    /// A new IPackageManager object.
+    pub(crate) fn binder(&self) -> Binder {
+        PackageManagerProxy::new(PackageService(self.clone())).as_binder().clone()
+    }
+
+    /// Cheap, but a change that meets a kept snapshot must copy the table.
+    pub(crate) fn snapshot(&self) -> Arc<Packages> {
+        lock(&self.0.table).clone()
+    }
+
+    /// Takes effect at once, and is stored a little later. It never waits for the disk.
+    pub(crate) fn set_stopped(&self, package: &str, user: i32, stopped: bool) {
+        if self.snapshot().set_stopped(package, user, stopped) {
+            lock(&self.0.unsaved).insert(package.to_owned());
+            // If the channel is full, the saver is about to run anyway.
+            let _ = self.0.wake_saver.try_send(());
+        }
+    }
+
+    /// Stores the stopped states that are still only in memory.
+    pub(crate) fn flush(&self) {
+        let _records = lock(&self.0.records);
+        let unsaved = std::mem::take(&mut *lock(&self.0.unsaved));
+        for name in unsaved {
+            let Some(record) = self.snapshot().record(&name).cloned() else { continue };
+            if let Err(error) = self.0.store.save(&name, &record) {
+                log::warn!(target: "PackageManager", "cannot store the state of {name}: {error}");
+            }
+        }
+    }
+
+    /// Waits for the change that is under way.
+    pub(super) fn edit(&self) -> Editor<'_> {
+        Editor { manager: self, store: &self.0.store, _turn: lock(&self.0.changes) }
+    }
+
+    fn publish(&self, update: impl FnOnce(&mut Packages)) {
+        update(Arc::make_mut(&mut lock(&self.0.table)));
+    }
+
+    fn set_frozen(&self, name: &str, frozen: bool) {
+        self.publish(|packages| {
+            if let Some(package) = packages.get_mut(name) {
+                package.frozen = frozen;
+            }
+        });
+    }
+}
+
+impl<'a> Editor<'a> {
+    pub(super) fn packages(&self) -> Arc<Packages> {
+        self.manager.snapshot()
+    }
+
+    /// A copy, so that no snapshot is kept during the change.
+    pub(super) fn package(&self, name: &str) -> Option<Package> {
+        self.packages().get(name).cloned()
+    }
+
+    /// Ends the package's processes. Unlike a force-stop, that leaves its stopped state alone.
+    pub(super) fn freeze(&self, package: &Package) -> Frozen<'a> {
+        let (name, launched) = (package.name(), package.record.launched().clone());
+        self.manager.set_frozen(name, true);
+        let frozen = Frozen { manager: self.manager, name: name.to_owned() };
+        self.manager.0.listener.stop_package(name);
+        for user in launched {
+            self.manager.set_stopped(name, user, false);
+        }
+        frozen
+    }
+
+    pub(super) fn mark_stopped(&self, name: &str, user: i32) {
+        self.manager.set_stopped(name, user, true);
+    }
+
+    /// Stores a change and, only if that succeeds, shows it.
+    pub(super) fn commit(
+        &self,
+        write: impl FnOnce(&Store) -> Result<(), StoreError>,
+        update: impl FnOnce(&mut Packages),
+    ) -> Result<(), StoreError> {
+        let _records = lock(&self.manager.0.records);
+        write(self.store)?;
+        self.manager.publish(update);
+        Ok(())
+    }
+
+    pub(super) fn announce(&self, package: &str, uid: i32, kind: ChangeKind) {
+        let change = PackageChange { package: package.to_owned(), uid, kind };
+        self.manager.0.listener.package_changed(change);
+    }
+}
+
+impl Drop for Frozen<'_> {
+    fn drop(&mut self) {
+        self.manager.set_frozen(&self.name, false);
+    }
+}
+
+impl fmt::Debug for PackageManager {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PackageManager").field("store", &self.0.store).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,116 @@
+//! Reads `<activity>` and `<activity-alias>`.
+
+use std::collections::HashMap;
+
+use bindery_proto::content::Configuration;
+use bindery_proto::content::pm::{ActivityInfo, ApplicationInfo, ComponentInfo, LaunchMode};
+
+use super::element::{Element, parse_integer};
+
+const LAUNCH_MODES: [(&str, LaunchMode); 5] = [
+    ("standard", LaunchMode::STANDARD),
+    ("singleTop", LaunchMode::SINGLE_TOP),
+    ("singleTask", LaunchMode::SINGLE_TASK),
+    ("singleInstance", LaunchMode::SINGLE_INSTANCE),
+    ("singleInstancePerTask", LaunchMode::SINGLE_INSTANCE_PER_TASK),
+];
+
+/// Android has more words, for things that never change here.
+const CONFIG_CHANGES: [(&str, i32); 6] = [
+    ("locale", Configuration::CHANGE_LOCALE),
+    ("orientation", Configuration::CHANGE_ORIENTATION),
+    ("uiMode", Configuration::CHANGE_UI_MODE),
+    ("screenSize", Configuration::CHANGE_SCREEN_SIZE),
+    ("density", Configuration::CHANGE_DENSITY),
+    ("fontScale", Configuration::CHANGE_FONT_SCALE),
+];
+
+/// Holds what activities inherit, and the targets of aliases.
+pub(super) struct ActivityReader<'a> {
+    info: &'a ApplicationInfo,
+    affinity: Option<String>,
+    allow_task_reparenting: bool,
+    targets: HashMap<String, Element<'a>>,
+}
+
+impl<'a> ActivityReader<'a> {
+    pub(super) fn new(application: Element<'a>, info: &'a ApplicationInfo) -> Self {
+        let activities = application.children_named("activity");
+        Self {
+            info,
+            affinity: application.name_or("taskAffinity", Some(&info.package_name)),
+            allow_task_reparenting: application.is("allowTaskReparenting"),
+            targets: activities.filter_map(|each| Some((each.class("name")?, each))).collect(),
+        }
+    }
+
+    pub(super) fn process_of_alias(&self, alias: Element<'_>) -> String {
+        let target = alias.class("targetActivity").and_then(|class| self.targets.get(&class));
+        target.and_then(|target| target.process()).unwrap_or_else(|| self.info.process_name.clone())
+    }
+
+    pub(super) fn read(&self, element: Element<'_>, component: ComponentInfo) -> ActivityInfo {
+        if element.tag() == "activity" {
+            return self.read_settings(element, component);
+        }
+        let Some(class) = element.class("targetActivity") else {
+            element.lacks("android:targetActivity");
+            return self.read_settings(element, component);
+        };
+        let target = self.targets.get(&class).unwrap_or_else(|| {
+            element.warn(format_args!("the alias's target {class} is not in this manifest"));
+            &element
+        });
+        ActivityInfo { target_activity: Some(class), ..self.read_settings(*target, component) }
+    }
+
+    fn read_settings(&self, element: Element<'_>, component: ComponentInfo) -> ActivityInfo {
+        let theme = element.reference("theme").or_else(|| self.info.theme.clone());
+        let theme_says = |word| {
+            theme.as_ref().is_some_and(|name| name.split(['/', '.']).any(|part| part == word))
+        };
+        let affinity = element.name_or("taskAffinity", self.affinity.as_ref());
+        let reparenting = element.flag("allowTaskReparenting");
+        ActivityInfo {
+            component,
+            target_activity: None,
+            launch_mode: launch_mode(element),
+            task_affinity: affinity.map(|name| element.expand_private(name)),
+            config_changes: config_changes(element),
+            translucent: ["Translucent", "Dialog", "NoDisplay"].into_iter().any(theme_says),
+            no_display: theme_says("NoDisplay"),
+            theme,
+            no_history: element.is("noHistory"),
+            exclude_from_recents: element.is("excludeFromRecents"),
+            clear_task_on_launch: element.is("clearTaskOnLaunch"),
+            finish_on_task_launch: element.is("finishOnTaskLaunch"),
+            always_retain_task_state: element.is("alwaysRetainTaskState"),
+            allow_task_reparenting: reparenting.unwrap_or(self.allow_task_reparenting),
+            state_not_needed: element.is("stateNotNeeded"),
+            multiprocess: element.is("multiprocess"),
+            screen_orientation: element.text("screenOrientation"),
+            parent_activity_name: element.class("parentActivityName"),
+        }
+    }
+}
+
+fn launch_mode(element: Element<'_>) -> LaunchMode {
+    let Some(text) = element.text("launchMode") else { return LaunchMode::STANDARD };
+    // A manifest that was decompiled has the mode's number.
+    let number = parse_integer(&text).and_then(|number| usize::try_from(number).ok());
+    let index = LAUNCH_MODES.iter().position(|(word, _)| *word == text.trim()).or(number);
+    if let Some((_, mode)) = index.and_then(|index| LAUNCH_MODES.get(index)) {
+        return *mode;
+    }
+    let words = LAUNCH_MODES.map(|(word, _)| word).join(", ");
+    element.bad_value("launchMode", &text, &format!("one of {words}"));
+    LaunchMode::STANDARD
+}
+
+fn config_changes(element: Element<'_>) -> i32 {
+    let bits = element.words("configChanges").into_iter().filter_map(|word| {
+        let known = CONFIG_CHANGES.iter().find(|(name, _)| *name == word);
+        known.map(|(_, bit)| *bit).or(parse_integer(&word))
+    });
+    bits.fold(0, |all, bit| all | bit)
+}

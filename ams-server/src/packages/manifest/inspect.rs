@@ -1,0 +1,58 @@
+//! Tells what a manifest declares, without installing it.
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::{FILE_NAME, ManifestError, ResourceValues, parse, read_file};
+
+/// What a manifest declares.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Inspection {
+    /// The package's name.
+    pub package: String,
+    /// In the manifest's order, disabled ones included.
+    pub components: Vec<ComponentOutline>,
+    /// What was ignored, each with its place.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+}
+
+/// One component's element, with the defaults filled in.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ComponentOutline {
+    /// The element's name, such as `activity-alias`.
+    pub kind: String,
+    /// The full class name.
+    pub name: String,
+    /// The full name of its process.
+    pub process: String,
+    /// None if it is a placeholder or a resource that is not there. That installs as false.
+    pub exported: Option<bool>,
+    /// A provider's authorities, in the order written.
+    pub authorities: Vec<String>,
+    /// The actions of all its filters, sorted, without repeats.
+    pub actions: Vec<String>,
+    /// The component's own `enabled`.
+    pub enabled: bool,
+    /// What a caller must hold.
+    pub permission: Option<String>,
+}
+
+/// Reads a manifest, or the one in an app's folder, whose resources then count too. `package` is
+/// used if the manifest names none.
+pub fn inspect(path: &Path, package: Option<&str>) -> Result<Inspection, ManifestError> {
+    let (file, resources) = if path.is_dir() {
+        (path.join(FILE_NAME), ResourceValues::load(path)?)
+    } else {
+        (path.to_owned(), ResourceValues::default())
+    };
+    let parsed = parse(&file, &read_file(&file)?, package, &resources)?;
+    Ok(Inspection {
+        package: parsed.manifest.application.package_name,
+        components: parsed.outline,
+        warnings: parsed.warnings,
+    })
+}

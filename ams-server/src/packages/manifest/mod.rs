@@ -1,0 +1,154 @@
+//! Reads an `AndroidManifest.xml` in its source form, with Android's defaults filled in.
+//!
+//! Real manifests are written for a build that merges them and fills in their placeholders. What
+//! only that build could settle gives a warning; what Android itself would refuse is an error.
+//! Installed manifests are read again at every boot, so a manifest that was once accepted must
+//! stay accepted.
+
+mod activity;
+mod application;
+mod components;
+mod element;
+mod filter;
+mod inspect;
+mod report;
+mod resources;
+#[cfg(test)]
+mod tests;
+mod xml;
+
+use std::collections::{BTreeSet, HashMap};
+use std::path::Path;
+
+use bindery_proto::IntentFilter;
+use bindery_proto::content::pm::{
+    ActivityInfo, ApplicationInfo, InstrumentationInfo, PermissionInfo, ProviderInfo, ReceiverInfo,
+    ServiceInfo,
+};
+
+pub(super) use application::is_package_name;
+pub(super) use element::is_unresolved;
+pub use inspect::{ComponentOutline, Inspection, inspect};
+pub use report::ManifestError;
+use report::Report;
+pub(super) use resources::ResourceValues;
+pub(super) use xml::read_file;
+
+/// The manifest's name in an app's folder.
+pub(super) const FILE_NAME: &str = "AndroidManifest.xml";
+
+/// What a package declares.
+#[derive(Debug, Default)]
+pub(super) struct Manifest {
+    /// Without what only an install knows: the uid and the paths.
+    pub(super) application: ApplicationInfo,
+    pub(super) version_name: Option<String>,
+    pub(super) shared_user_id: Option<String>,
+    /// Whether it says that it was written before permissions were granted at run time.
+    pub(super) predates_runtime_permissions: bool,
+    pub(super) activities: Components<ActivityInfo>,
+    pub(super) services: Components<ServiceInfo>,
+    pub(super) receivers: Components<ReceiverInfo>,
+    pub(super) providers: Components<ProviderInfo>,
+    pub(super) instrumentations: Vec<InstrumentationInfo>,
+    pub(super) permissions: Vec<PermissionInfo>,
+    pub(super) requested_permissions: BTreeSet<String>,
+}
+
+/// A manifest, and what else reading it gave.
+#[derive(Debug)]
+pub(super) struct Parsed {
+    pub(super) manifest: Manifest,
+    pub(super) outline: Vec<ComponentOutline>,
+    pub(super) warnings: Vec<String>,
+}
+
+/// A component and its intent filters.
+#[derive(Debug)]
+pub(super) struct Declared<T> {
+    pub(super) info: T,
+    pub(super) filters: Vec<IntentFilter>,
+}
+
+/// The components of one kind, in the manifest's order.
+#[derive(Debug, Default)]
+pub(super) struct Components<T> {
+    list: Vec<Declared<T>>,
+    by_class: HashMap<String, usize>,
+}
+
+impl<T> Components<T> {
+    pub(super) fn all(&self) -> &[Declared<T>] {
+        &self.list
+    }
+
+    pub(super) fn infos(&self) -> impl Iterator<Item = &T> {
+        self.list.iter().map(|declared| &declared.info)
+    }
+
+    pub(super) fn get(&self, class: &str) -> Option<&T> {
+        Some(&self.list[*self.by_class.get(class)?].info)
+    }
+
+    /// False if the class was there already. As on Android, the later attributes then count, and
+    /// the filters of both.
+    fn insert(&mut self, class: String, declared: Declared<T>) -> bool {
+        let index = *self.by_class.entry(class).or_insert(self.list.len());
+        let Some(earlier) = self.list.get_mut(index) else {
+            self.list.push(declared);
+            return true;
+        };
+        earlier.info = declared.info;
+        earlier.filters.extend(declared.filters);
+        false
+    }
+}
+
+impl Manifest {
+    pub(super) fn package(&self) -> &str {
+        &self.application.package_name
+    }
+
+    pub(super) fn declares(&self, class: &str) -> bool {
+        self.activities.get(class).is_some()
+            || self.services.get(class).is_some()
+            || self.receivers.get(class).is_some()
+            || self.providers.get(class).is_some()
+    }
+}
+
+/// `path` is only for messages, and `fallback_package` only for a manifest that names none.
+pub(super) fn parse(
+    path: &Path,
+    bytes: &[u8],
+    fallback_package: Option<&str>,
+    resources: &ResourceValues,
+) -> Result<Parsed, ManifestError> {
+    let decoded = xml::decode(path, bytes)?;
+    let report = Report::new(path, &decoded.text);
+    if let Some(offset) = decoded.guessed_at {
+        report.warn(offset, "this is not UTF-8, so the file is read as Latin-1".to_owned());
+    }
+    let document = xml::parse(&report)?;
+    let root = document.root_element();
+    let package = application::package_name(root, fallback_package, &report)?;
+    let scope = element::Scope { package: &package, resources, report: &report };
+    let (manifest, outline) = application::read_manifest(scope.element(root));
+    Ok(Parsed { manifest, outline, warnings: report.finish()? })
+}
+
+/// Reads a test's manifest, which need not declare the prefixes `android` and `tools`.
+#[cfg(test)]
+pub(super) fn parse_text(text: &str) -> Result<Parsed, ManifestError> {
+    parse(Path::new("m.xml"), with_namespaces(text).as_bytes(), None, &ResourceValues::default())
+}
+
+#[cfg(test)]
+pub(super) fn with_namespaces(text: &str) -> String {
+    if text.contains("xmlns:") {
+        return text.to_owned();
+    }
+    let (android, tools) = (element::ANDROID, element::TOOLS);
+    let root = format!("<manifest xmlns:android='{android}' xmlns:tools='{tools}'");
+    text.replacen("<manifest", &root, 1)
+}

@@ -1,0 +1,31 @@
+//! The package manager: what is installed, what it may do, and which component an intent reaches.
+//!
+//! `Packages` is the state, with no I/O; the activity manager reads snapshots of it.
+//! `PackageManager` changes it, on Binder threads, and stores each change before anyone sees it.
+
+mod admission;
+mod change;
+mod dump;
+mod framework;
+mod install;
+mod manager;
+mod manifest;
+mod package;
+mod permissions;
+mod query;
+mod resolver;
+mod service;
+mod settings;
+mod source;
+mod store;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use change::{ChangeKind, PackageChange, PackageListener};
+pub(crate) use manager::PackageManager;
+pub use manifest::{ComponentOutline, Inspection, ManifestError, inspect};
+pub(crate) use permissions::Denial;
+pub(crate) use resolver::IntentResolver;
+pub use store::StoreError;
+pub(crate) use table::Packages;

@@ -1,0 +1,256 @@
+//! IPackageManager: checks the caller, then reads a snapshot or makes a change.
+
+use std::sync::Arc;
+
+use bindery_binder::{Exception, Result, calling_identity};
+use bindery_proto::app::ActivityManagerProxy;
+use bindery_proto::content::pm::i_package_manager::{EnabledState, InstallRequest, InstallResult};
+use bindery_proto::content::pm::{
+    ActivityInfo, ApplicationInfo, IPackageManager, PackageInfo, PackageManagerProxy,
+    PermissionInfo, ProviderInfo, ReceiverInfo, ResolveInfo, ServiceInfo,
+};
+use bindery_proto::{ComponentName, Intent, user};
+
+use super::dump;
+use super::manager::PackageManager;
+use super::query::{Component, Match, Query};
+use super::settings::{check_declared, unknown_package};
+use super::table::Packages;
+
+pub(super) struct PackageService(pub(super) PackageManager);
+
+fn calling_uid() -> i32 {
+    user::of_caller(&calling_identity())
+}
+
+fn denied(what: &str) -> Exception {
+    Exception::security(format!("Permission Denial: uid {} may not {what}", calling_uid()))
+}
+
+fn require_owner(what: &str) -> Result<(), Exception> {
+    if user::is_privileged(calling_uid()) { Ok(()) } else { Err(denied(what)) }
+}
+
+impl PackageService {
+    fn view(&self) -> Result<Arc<Packages>, Exception> {
+        if user::is_isolated(calling_uid()) {
+            return Err(denied("use the package manager from an isolated process"));
+        }
+        Ok(self.0.snapshot())
+    }
+
+    /// The user that the caller means, if it may act for that one.
+    fn user(&self, user: i32) -> Result<i32, Exception> {
+        let own = user::user_id(calling_uid());
+        let user = if user == ActivityManagerProxy::USER_CURRENT { own } else { user };
+        if user != own {
+            require_owner(&format!("act for user {user}"))?;
+        }
+        if !self.view()?.has_user(user) {
+            return Err(Exception::illegal_argument(format!("there is no user {user}")));
+        }
+        Ok(user)
+    }
+
+    fn require_own_package(&self, package: &str, user: i32) -> Result<(), Exception> {
+        if self.view()?.uid(package, user) == Some(calling_uid()) {
+            return Ok(());
+        }
+        require_owner(&format!("change the package {package}"))
+    }
+
+    fn query<'a>(
+        &self,
+        intent: &'a Intent,
+        resolved_type: Option<&'a str>,
+        flags: i32,
+        user: i32,
+    ) -> Result<Query<'a>, Exception> {
+        Ok(Query {
+            default_only: flags & PackageManagerProxy::MATCH_DEFAULT_ONLY != 0,
+            include_disabled: flags & PackageManagerProxy::MATCH_DISABLED_COMPONENTS != 0,
+            ..Query::new(intent, resolved_type, self.user(user)?)
+        })
+    }
+}
+
+fn resolve_infos<T: Component>(matches: Vec<Match<'_, T>>) -> Vec<ResolveInfo> {
+    let convert = |found: Match<'_, T>| ResolveInfo {
+        component: found.info.common().clone(),
+        priority: found.priority,
+        is_default: found.is_default,
+        match_quality: found.quality.map_or(0, |quality| quality as i32),
+    };
+    matches.into_iter().map(convert).collect()
+}
+
+fn state_of(setting: Option<bool>) -> EnabledState {
+    match setting {
+        None => EnabledState::DEFAULT,
+        Some(true) => EnabledState::ENABLED,
+        Some(false) => EnabledState::DISABLED,
+    }
+}
+
+fn setting_of(state: EnabledState) -> Result<Option<bool>, Exception> {
+    let setting = [None, Some(true), Some(false)].into_iter().find(|each| state_of(*each) == state);
+    setting.ok_or_else(|| Exception::illegal_argument(format!("unknown enabled state {state:?}")))
+}
+
+impl IPackageManager for PackageService {
+    fn get_package_info(&self, package: &str, user: i32) -> Result<Option<PackageInfo>> {
+        Ok(self.view()?.package_info(package, self.user(user)?))
+    }
+
+    fn get_application_info(&self, package: &str, user: i32) -> Result<Option<ApplicationInfo>> {
+        Ok(self.view()?.application_info(package, self.user(user)?))
+    }
+
+    fn get_installed_applications(&self, user: i32) -> Result<Vec<ApplicationInfo>> {
+        let (packages, user) = (self.view()?, self.user(user)?);
+        let all = packages.sorted().into_iter();
+        Ok(all.filter_map(|package| packages.application_info(package.name(), user)).collect())
+    }
+
+    fn get_packages_for_uid(&self, uid: i32) -> Result<Vec<String>> {
+        Ok(self.view()?.packages_for_uid(uid).to_vec())
+    }
+
+    fn get_activity_info(&self, name: &ComponentName, user: i32) -> Result<Option<ActivityInfo>> {
+        Ok(self.view()?.activity(name, self.user(user)?).cloned())
+    }
+
+    fn get_service_info(&self, name: &ComponentName, user: i32) -> Result<Option<ServiceInfo>> {
+        Ok(self.view()?.service(name, self.user(user)?).cloned())
+    }
+
+    fn get_receiver_info(&self, name: &ComponentName, user: i32) -> Result<Option<ReceiverInfo>> {
+        Ok(self.view()?.receiver(name, self.user(user)?).cloned())
+    }
+
+    fn get_provider_info(&self, name: &ComponentName, user: i32) -> Result<Option<ProviderInfo>> {
+        Ok(self.view()?.provider(name, self.user(user)?).cloned())
+    }
+
+    fn resolve_content_provider(&self, authority: &str, user: i32) -> Result<Option<ProviderInfo>> {
+        Ok(self.view()?.provider_by_authority(authority, self.user(user)?).cloned())
+    }
+
+    fn query_intent_activities(
+        &self,
+        intent: &Intent,
+        resolved_type: Option<&str>,
+        flags: i32,
+        user: i32,
+    ) -> Result<Vec<ResolveInfo>> {
+        let (packages, query) = (self.view()?, self.query(intent, resolved_type, flags, user)?);
+        Ok(resolve_infos::<ActivityInfo>(packages.query(&packages.activity_filters, query)))
+    }
+
+    fn query_intent_services(
+        &self,
+        intent: &Intent,
+        resolved_type: Option<&str>,
+        flags: i32,
+        user: i32,
+    ) -> Result<Vec<ResolveInfo>> {
+        let (packages, query) = (self.view()?, self.query(intent, resolved_type, flags, user)?);
+        Ok(resolve_infos::<ServiceInfo>(packages.query(&packages.service_filters, query)))
+    }
+
+    fn query_intent_receivers(
+        &self,
+        intent: &Intent,
+        resolved_type: Option<&str>,
+        flags: i32,
+        user: i32,
+    ) -> Result<Vec<ResolveInfo>> {
+        let (packages, query) = (self.view()?, self.query(intent, resolved_type, flags, user)?);
+        Ok(resolve_infos::<ReceiverInfo>(packages.query(&packages.receiver_filters, query)))
+    }
+
+    fn get_permission_info(&self, permission: &str) -> Result<Option<PermissionInfo>> {
+        Ok(self.view()?.definition(permission).map(|(_, info)| info.clone()))
+    }
+
+    fn check_permission(&self, permission: &str, package: &str, user: i32) -> Result<bool> {
+        let packages = self.view()?;
+        let uid = packages.uid(package, self.user(user)?);
+        Ok(uid.is_some_and(|uid| packages.check_permission(permission, uid)))
+    }
+
+    fn grant_runtime_permission(&self, package: &str, permission: &str, user: i32) -> Result<()> {
+        require_owner("grant permissions")?;
+        self.0.edit().grant(package, permission, self.user(user)?)
+    }
+
+    fn revoke_runtime_permission(&self, package: &str, permission: &str, user: i32) -> Result<()> {
+        require_owner("revoke permissions")?;
+        self.0.edit().revoke(package, permission, self.user(user)?)
+    }
+
+    fn get_application_enabled_setting(&self, name: &str, user: i32) -> Result<EnabledState> {
+        let (packages, user) = (self.view()?, self.user(user)?);
+        let package = packages.get(name).ok_or_else(|| unknown_package(name))?;
+        Ok(state_of(package.record.user(user).enabled))
+    }
+
+    fn set_application_enabled_setting(
+        &self,
+        package: &str,
+        state: EnabledState,
+        user: i32,
+    ) -> Result<()> {
+        let user = self.user(user)?;
+        self.require_own_package(package, user)?;
+        self.0.edit().set_enabled(package, setting_of(state)?, user)
+    }
+
+    fn get_component_enabled_setting(
+        &self,
+        name: &ComponentName,
+        user: i32,
+    ) -> Result<EnabledState> {
+        let (packages, user) = (self.view()?, self.user(user)?);
+        let package =
+            packages.get(name.package()).ok_or_else(|| unknown_package(name.package()))?;
+        check_declared(package, name)?;
+        Ok(state_of(package.record.user(user).components.get(name.class()).copied()))
+    }
+
+    fn set_component_enabled_setting(
+        &self,
+        name: &ComponentName,
+        state: EnabledState,
+        user: i32,
+    ) -> Result<()> {
+        let user = self.user(user)?;
+        self.require_own_package(name.package(), user)?;
+        self.0.edit().set_component_enabled(name, setting_of(state)?, user)
+    }
+
+    fn install_package(&self, request: &InstallRequest) -> Result<InstallResult> {
+        require_owner("install packages")?;
+        Ok(self.0.edit().install(request)?)
+    }
+
+    fn delete_package(&self, package: &str, keep_data: bool) -> Result<()> {
+        require_owner("uninstall packages")?;
+        Ok(self.0.edit().uninstall(package, keep_data)?)
+    }
+
+    fn clear_application_user_data(&self, package: &str, user: i32) -> Result<()> {
+        require_owner("clear a package's data")?;
+        self.0.edit().clear_data(package, self.user(user)?)
+    }
+
+    fn dump(&self, package: Option<&str>) -> Result<String> {
+        require_owner("dump the packages")?;
+        let packages = self.view()?;
+        let chosen = match package {
+            Some(name) => vec![packages.get(name).ok_or_else(|| unknown_package(name))?],
+            None => packages.sorted(),
+        };
+        Ok(dump::describe(&packages, &chosen).to_string())
+    }
+}

@@ -1,0 +1,120 @@
+//! File operations that have reached the disk when they return, and whose errors name the file.
+
+use std::fs::{self, File, Permissions};
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+
+use super::{Result, StoreError};
+
+pub(super) trait At<T> {
+    /// Says which file the error is about.
+    fn at(self, path: &Path) -> Result<T>;
+}
+
+impl<T> At<T> for io::Result<T> {
+    fn at(self, path: &Path) -> Result<T> {
+        self.map_err(|cause| StoreError::Io { path: path.to_owned(), cause })
+    }
+}
+
+pub(super) fn name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// Sorted. A folder that is not there is empty.
+pub(super) fn list(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = match fs::read_dir(folder) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
+        entries => entries.at(folder)?,
+    };
+    let paths: io::Result<Vec<_>> = entries.map(|entry| Ok(entry?.path())).collect();
+    let mut paths = paths.at(folder)?;
+    paths.sort();
+    Ok(paths)
+}
+
+pub(super) fn unique_dir(parent: &Path, prefix: &str) -> Result<TempDir> {
+    fs::create_dir_all(parent).at(parent)?;
+    tempfile::Builder::new().prefix(prefix).rand_bytes(10).tempdir_in(parent).at(parent)
+}
+
+pub(super) fn sync(path: &Path) -> Result<()> {
+    File::open(path).and_then(|file| file.sync_all()).at(path)
+}
+
+pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut file = File::create(path).at(path)?;
+    file.write_all(bytes).and_then(|()| file.sync_all()).at(path)
+}
+
+pub(super) fn rename(from: &Path, to: &Path) -> Result<()> {
+    fs::rename(from, to).at(to)?;
+    let (old_parent, new_parent) = (from.parent().unwrap_or(from), to.parent().unwrap_or(to));
+    sync(new_parent)?;
+    if old_parent != new_parent {
+        sync(old_parent)?;
+    }
+    Ok(())
+}
+
+/// The copy gets `mode`, and never the original's set-user-id bit.
+pub(super) fn copy(from: &Path, to: &Path, mode: u32) -> Result<()> {
+    let (mut original, mut copy) = (File::open(from).at(from)?, File::create(to).at(to)?);
+    io::copy(&mut original, &mut copy).at(to)?;
+    copy.set_permissions(Permissions::from_mode(mode)).and_then(|()| copy.sync_all()).at(to)
+}
+
+/// Follows links to files. A link to a folder could lead in a circle, and is refused.
+pub(super) fn copy_tree(from: &Path, to: &Path) -> Result<()> {
+    fs::create_dir(to).at(to)?;
+    for path in list(from)? {
+        let target = to.join(path.file_name().unwrap_or_default());
+        if fs::symlink_metadata(&path).at(&path)?.is_dir() {
+            copy_tree(&path, &target)?;
+        } else if fs::metadata(&path).at(&path)?.is_file() {
+            copy(&path, &target, 0o644)?;
+        } else {
+            let cause = "only folders, files and links to files can be installed";
+            return Err(io::Error::other(cause)).at(&path);
+        }
+    }
+    sync(to)
+}
+
+/// Takes a folder away in one step, by way of `scratch`, and then deletes what it holds.
+pub(super) fn discard(folder: &Path, scratch: &Path) -> Result<()> {
+    if fs::symlink_metadata(folder).is_err() {
+        return Ok(());
+    }
+    let bin = unique_dir(scratch, "")?.keep();
+    open_up(folder);
+    let moved = rename(folder, &bin.join("discarded"));
+    delete(&bin);
+    moved
+}
+
+/// Deletes a folder that nothing names any more. A failure only wastes space until the next boot.
+pub(super) fn delete(folder: &Path) {
+    if fs::remove_dir_all(folder).is_ok() || !folder.exists() {
+        return;
+    }
+    // An app may have made its own folders read-only.
+    let mut pending = vec![folder.to_owned()];
+    while let Some(path) = pending.pop() {
+        if open_up(&path) {
+            pending.extend(list(&path).unwrap_or_default());
+        }
+    }
+    if let Err(error) = fs::remove_dir_all(folder) {
+        log::warn!(target: "PackageManager", "cannot delete {folder:?}: {error}");
+    }
+}
+
+/// Gives the owner all rights to a folder. False for anything else, a link to one included.
+fn open_up(path: &Path) -> bool {
+    fs::symlink_metadata(path).is_ok_and(|metadata| metadata.is_dir())
+        && fs::set_permissions(path, Permissions::from_mode(0o700)).is_ok()
+}

@@ -1,0 +1,109 @@
+//! The package manager on a real folder, with a listener in place of the activity manager.
+
+mod callers;
+mod changes;
+mod durability;
+mod lookups;
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use bindery_proto::content::pm::ApplicationInfo;
+use bindery_proto::content::pm::i_package_manager::InstallRequest;
+use tempfile::TempDir;
+
+use super::change::Failure;
+use super::{PackageChange, PackageListener, PackageManager, StoreError, manifest};
+
+const CAMERA: &str = "android.permission.CAMERA";
+const USES_CAMERA: &str = "<uses-permission android:name='android.permission.CAMERA'/>";
+
+#[derive(Clone, Default)]
+struct Events(Arc<Mutex<Vec<String>>>);
+
+impl PackageListener for Events {
+    fn stop_package(&self, package: &str) {
+        self.0.lock().unwrap().push(format!("stop {package}"));
+    }
+
+    fn package_changed(&self, change: PackageChange) {
+        self.0.lock().unwrap().push(format!("{:?} {}", change.kind, change.package));
+    }
+}
+
+struct Rig {
+    folder: TempDir,
+    events: Events,
+    manager: PackageManager,
+}
+
+impl Rig {
+    fn new() -> Self {
+        let (folder, events) = (tempfile::tempdir().unwrap(), Events::default());
+        let manager = open(folder.path(), &events).unwrap();
+        Self { folder, events, manager }
+    }
+
+    fn reopen(&mut self) -> Result<(), StoreError> {
+        self.manager.flush();
+        self.manager = open(self.folder.path(), &self.events)?;
+        Ok(())
+    }
+
+    fn path(&self, in_home: &str) -> PathBuf {
+        self.folder.path().join("home").join(in_home)
+    }
+
+    /// A request to install a new folder with this manifest, and a program of this content.
+    fn app(&self, manifest: &str, program: &str) -> InstallRequest {
+        let folder = tempfile::tempdir_in(self.folder.path()).unwrap().keep();
+        fs::write(folder.join(manifest::FILE_NAME), manifest::with_namespaces(manifest)).unwrap();
+        fs::write(folder.join("app"), program).unwrap();
+        fs::set_permissions(folder.join("app"), fs::Permissions::from_mode(0o755)).unwrap();
+        let path = folder.to_str().unwrap().to_owned();
+        InstallRequest { path, replace: true, ..InstallRequest::default() }
+    }
+
+    fn stand_in(&self, manifest: &str) -> InstallRequest {
+        InstallRequest { stand_in: true, ..self.app(manifest, "") }
+    }
+
+    /// Returns the warnings.
+    fn try_install(&self, request: &InstallRequest) -> Result<Vec<String>, Failure> {
+        Ok(self.manager.edit().install(request)?.warnings)
+    }
+
+    fn install(&self, manifest: &str) {
+        self.try_install(&self.app(manifest, "program")).unwrap();
+    }
+
+    fn refusal(&self, request: &InstallRequest) -> &'static str {
+        self.try_install(request).unwrap_err().reason
+    }
+
+    fn info(&self, package: &str) -> Option<ApplicationInfo> {
+        self.manager.snapshot().application_info(package, 0)
+    }
+
+    fn holds(&self, package: &str, permission: &str) -> bool {
+        self.manager.snapshot().check_permission(permission, self.info(package).unwrap().uid)
+    }
+
+    fn take_events(&self) -> Vec<String> {
+        std::mem::take(&mut self.events.0.lock().unwrap())
+    }
+}
+
+fn open(folder: &Path, events: &Events) -> Result<PackageManager, StoreError> {
+    PackageManager::open(&folder.join("home"), folder.join("bindery"), events.clone())
+}
+
+fn package(name: &str, content: &str) -> String {
+    format!("<manifest package='{name}'>{content}</manifest>")
+}
+
+fn count_entries(folder: impl AsRef<Path>) -> usize {
+    fs::read_dir(folder).map_or(0, Iterator::count)
+}
