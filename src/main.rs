@@ -11,6 +11,7 @@ mod dumpsys;
 mod intent;
 mod logcat;
 mod output;
+mod pm;
 mod shutdown;
 mod system;
 
@@ -40,6 +41,7 @@ struct Cli {
 enum Command {
     Boot(boot::Command),
     Shutdown(shutdown::Command),
+    Pm(pm::Command),
     Am(am::Command),
     Content(content::Command),
     Dumpsys(dumpsys::Command),
@@ -51,6 +53,7 @@ impl Command {
         match self {
             Self::Boot(command) => command.run(),
             Self::Shutdown(command) => command.run(),
+            Self::Pm(command) => command.run(),
             Self::Am(command) => command.run(),
             Self::Content(command) => command.run(),
             Self::Dumpsys(command) => command.run(),

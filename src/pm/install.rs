@@ -1,0 +1,108 @@
+//! `pm install`, `uninstall` and `clear`, which answer as Android's do: `Success` or a failure.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use bindery_proto::content::pm::IPackageManager;
+use bindery_proto::content::pm::i_package_manager::InstallRequest;
+
+use super::call;
+use crate::output::printable;
+use crate::system::UserArg;
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Install {
+    /// Replace an installed version, and keep its data
+    #[arg(short = 'r')]
+    replace: bool,
+    /// With -r, replace a version with a higher versionCode too
+    #[arg(short = 'd')]
+    allow_downgrade: bool,
+    /// Grant the dangerous permissions that it requests
+    #[arg(short = 'g')]
+    grant_permissions: bool,
+    /// PATH is a manifest; run a stand-in for each of its components
+    #[arg(long)]
+    stand_in: bool,
+    /// The package's name, if the manifest has none
+    #[arg(long, value_name = "ID")]
+    package: Option<String>,
+    /// A folder with AndroidManifest.xml, one executable, and optional res/ and assets/
+    path: PathBuf,
+}
+
+impl Install {
+    pub(super) fn run(self) -> Result<ExitCode> {
+        // The daemon opens it, from another folder and with other descriptors than ours.
+        let path = self.path.canonicalize().or_else(|_| std::path::absolute(&self.path))?;
+        let request = InstallRequest {
+            path: path
+                .to_str()
+                .with_context(|| format!("{path:?} is not UTF-8; rename it"))?
+                .into(),
+            stand_in: self.stand_in,
+            package_name: self.package,
+            replace: self.replace,
+            allow_downgrade: self.allow_downgrade,
+            grant_permissions: self.grant_permissions,
+        };
+        let outcome = call(|packages| packages.install_package(&request))?;
+        conclude(outcome.map(|result| warn(&result.warnings)), failure)
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Uninstall {
+    /// Keep its data for a later install
+    #[arg(short = 'k')]
+    keep_data: bool,
+    /// The package's name
+    package: String,
+}
+
+impl Uninstall {
+    pub(super) fn run(self) -> Result<ExitCode> {
+        conclude(call(|packages| packages.delete_package(&self.package, self.keep_data))?, failure)
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Clear {
+    #[command(flatten)]
+    user: UserArg,
+    /// The package's name
+    package: String,
+}
+
+impl Clear {
+    pub(super) fn run(self) -> Result<ExitCode> {
+        let user = self.user.id();
+        let outcome = call(|packages| packages.clear_application_user_data(&self.package, user))?;
+        conclude(outcome, |cause| format!("Failed\n{cause}"))
+    }
+}
+
+pub(super) fn warn(warnings: &[String]) {
+    for warning in warnings {
+        // A warning that nobody reads is no reason to fail.
+        let _ = writeln!(io::stderr(), "Warning: {}", printable(warning));
+    }
+}
+
+fn failure(reason: &str) -> String {
+    format!("Failure [{reason}]")
+}
+
+fn conclude(outcome: bindery_binder::Result<()>, word: fn(&str) -> String) -> Result<ExitCode> {
+    let Err(error) = outcome else {
+        writeln!(io::stdout(), "Success")?;
+        return Ok(ExitCode::SUCCESS);
+    };
+    let Some(exception) = error.exception() else { return Err(error.into()) };
+    for line in word(exception.message()).lines() {
+        let _ = writeln!(io::stderr(), "{}", printable(line));
+    }
+    Ok(ExitCode::FAILURE)
+}

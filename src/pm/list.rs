@@ -1,0 +1,96 @@
+//! `pm list` and `pm path`.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use bindery_proto::content::pm::{ApplicationInfo, IPackageManager};
+use bindery_proto::user;
+
+use super::call;
+use crate::output::printable;
+use crate::system::UserArg;
+
+#[derive(Debug, clap::Subcommand)]
+pub(super) enum List {
+    /// List the installed packages, by name
+    #[command(after_help = "Example:\n  bindery pm list packages -U example")]
+    Packages(Packages),
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Packages {
+    /// Show the folder of each package's code
+    #[arg(short = 'f')]
+    folders: bool,
+    /// Show each package's uid
+    #[arg(short = 'U')]
+    uids: bool,
+    /// Only disabled packages
+    #[arg(short = 'd')]
+    disabled: bool,
+    /// Only enabled packages
+    #[arg(short = 'e')]
+    enabled: bool,
+    /// The system's own package instead of the installed ones
+    #[arg(short = 's')]
+    system: bool,
+    /// The installed packages, which is the default
+    #[arg(short = '3', conflicts_with = "system")]
+    installed: bool,
+    #[command(flatten)]
+    user: UserArg,
+    /// Only packages whose name contains this
+    filter: Option<String>,
+}
+
+impl List {
+    pub(super) fn run(self) -> Result<ExitCode> {
+        let Self::Packages(options) = self;
+        let all = call(|packages| packages.get_installed_applications(options.user.id()))??;
+        let mut out = io::stdout().lock();
+        for application in all.iter().filter(|application| options.selects(application)) {
+            writeln!(out, "package:{}", options.line(application))?;
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+impl Packages {
+    fn selects(&self, application: &ApplicationInfo) -> bool {
+        let is_left_out = if application.enabled { self.disabled } else { self.enabled };
+        !is_left_out
+            && user::is_app(application.uid) != self.system
+            && application.package_name.contains(self.filter.as_deref().unwrap_or_default())
+    }
+
+    fn line(&self, application: &ApplicationInfo) -> String {
+        let mut line = application.package_name.clone();
+        if self.folders {
+            line = format!("{}={line}", printable(&application.code_dir));
+        }
+        if self.uids {
+            line = format!("{line} uid:{}", application.uid);
+        }
+        line
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct CodePath {
+    #[command(flatten)]
+    user: UserArg,
+    /// The package's name
+    package: String,
+}
+
+impl CodePath {
+    pub(super) fn run(self) -> Result<ExitCode> {
+        let found = call(|packages| packages.get_application_info(&self.package, self.user.id()))??;
+        let application = found.filter(|found| user::is_app(found.uid)).with_context(|| {
+            format!("{:?} is not installed; see `bindery pm list packages`", self.package)
+        })?;
+        writeln!(io::stdout(), "package:{}", printable(&application.code_dir))?;
+        Ok(ExitCode::SUCCESS)
+    }
+}
