@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io, process};
 
 use crate::check::{self, Checked, Input};
+use crate::describe;
 use crate::diagnostic::Diagnostics;
 use crate::rust::{self, Versioning};
 
@@ -110,6 +111,11 @@ impl Builder {
     pub fn compile(&self) -> Result<Output, Diagnostics> {
         let Checked { model, warnings, dependencies } = self.checked()?;
         Ok(Output { code: rust::generate(&model, &self.versioning), warnings, dependencies })
+    }
+
+    /// Gives all the types as one AIDL file without comments, to keep for [`check_api`](crate::check_api).
+    pub fn dump_api(&self) -> Result<String, Diagnostics> {
+        Ok(describe::dump(&self.checked()?.model))
     }
 
     /// From `build.rs`: writes the code to `$OUT_DIR`, and tells cargo of the warnings and of

@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::fmt::Write;
 
 use crate::check::builtin_name;
-use crate::model::{Field, Interface, ItemId, Kind, Method, Model, Type, Value};
+use crate::model::{Constant, Field, Interface, ItemId, Kind, Method, Model, Type, Value};
 use crate::{Builder, Diagnostics};
 
 const HEADER: &str = "// bindery-aidl description 1\n";
@@ -24,6 +24,14 @@ pub fn parse_description(description: &str) -> Result<Model, Diagnostics> {
         return Err(Diagnostics::general(message));
     }
     Ok(Builder::new().text("description", description).checked()?.model)
+}
+
+/// Every type that a file declares, in the order of their names.
+pub(crate) fn dump(model: &Model) -> String {
+    let tags: HashSet<_> = model.items.iter().filter_map(|item| item.tag).collect();
+    let mut ids: Vec<_> = model.iter().map(|(id, _)| id).filter(|id| !tags.contains(id)).collect();
+    ids.sort_by_key(|id| &model[*id].qualified);
+    ids.into_iter().fold(HEADER.to_owned(), |text, id| text + &declaration(model, id))
 }
 
 /// Each item's declaration and the items that it names.
@@ -124,7 +132,7 @@ fn interface_declaration(model: &Model, id: ItemId, interface: &Interface) -> St
     if interface.descriptor != *name {
         text += &format!("@Descriptor(value={}) ", quoted(&interface.descriptor));
     }
-    text += &format!("interface {name} {{\n");
+    text += &format!("interface {name} {{\n{}", constants(model, id));
     for method in &interface.methods {
         text += "  ";
         if let Some(permissions) = &method.permissions {
@@ -137,13 +145,20 @@ fn interface_declaration(model: &Model, id: ItemId, interface: &Interface) -> St
     text + "}\n"
 }
 
+fn constants(model: &Model, id: ItemId) -> String {
+    let lines = model[id].constants.iter().map(|Constant { name, ty, value, .. }| {
+        format!("  const {} {name} = {};\n", model.type_name(id, ty), model.value_text(ty, value))
+    });
+    lines.collect()
+}
+
 fn record_declaration(model: &Model, id: ItemId, keyword: &str, fields: &[Field]) -> String {
     let item = &model[id];
     let mut text = format!("{keyword} {}", item.qualified);
     if !item.parameters.is_empty() {
         text += &format!("<{}>", item.parameters.join(", "));
     }
-    text += " {\n";
+    text += &format!(" {{\n{}", constants(model, id));
     for field in fields {
         text += &format!("  {} {}", model.type_name(id, &field.ty), field.name);
         if let Some(default) = &field.default {

@@ -21,6 +21,7 @@
 
 mod builder;
 mod check;
+mod compatibility;
 mod describe;
 mod diagnostic;
 #[doc(hidden)]
@@ -30,6 +31,7 @@ mod source;
 mod syntax;
 
 pub use builder::{Builder, Output, build};
+pub use compatibility::{BreakingChange, check_api};
 #[doc(hidden)]
 pub use describe::parse_description;
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
