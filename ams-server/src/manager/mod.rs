@@ -150,8 +150,8 @@ impl Manager {
     }
 
     pub(crate) fn on_package_changed(&mut self, env: &mut Env, change: &PackageChange) {
-        if change.kind == ChangeKind::Removed
-            && env.packages.packages_for_uid(change.uid).is_empty()
+        let removed = matches!(change.kind, ChangeKind::Removed | ChangeKind::RemovedKeepingData);
+        if removed && env.packages.packages_for_uid(change.uid).is_empty()
         {
             self.broadcasts.forget_app(change.uid);
         }

@@ -51,7 +51,7 @@ interface IActivityManager {
     parcelable WaitResult {
         StartResult result = StartResult.SUCCESS;
         @nullable ComponentName activity;
-        /** False if it finished, crashed or timed out first. */
+        /** False if it finished or was sent back first. */
         boolean shown;
         long thisTimeNanos;
         long totalTimeNanos;
@@ -101,7 +101,7 @@ interface IActivityManager {
     StartResult startActivity(in StartRequest request);
     /** Starts an activity. */
     StartResult startActivityAsUser(in StartRequest request, int user);
-    /** Starts an activity and waits for it. */
+    /** Starts an activity and waits for it. Fails if its process crashes or it takes too long. */
     WaitResult startActivityAndWait(in StartRequest request, int user);
     /** False if it was already finishing. */
     boolean finishActivity(IBinder token, int resultCode, in @nullable Intent resultData);
