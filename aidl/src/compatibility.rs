@@ -5,7 +5,7 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt;
 
-use crate::model::{Field, Interface, ItemId, Kind, Method, Model, Type};
+use crate::model::{Field, Interface, ItemId, Kind, Method, Model, Permissions, Type};
 use crate::{Builder, Diagnostics};
 
 /// One change that old callers, old services or old code would trip over.
@@ -181,7 +181,10 @@ impl Comparison<'_> {
         let by_name: HashMap<_, _> = new.methods.iter().map(|it| (&it.name, it)).collect();
         for before in &old.methods {
             match by_name.get(&before.name) {
-                Some(after) => self.method(before, after),
+                Some(after) => {
+                    self.method(before, after);
+                    self.permissions(&before.name, &old.demands(before), &new.demands(after));
+                }
                 None => self.report(Some(&before.name), "the method was removed".to_owned()),
             }
         }
@@ -194,19 +197,12 @@ impl Comparison<'_> {
         self.compare(name, "the call", way(before), way(after));
         self.compare(name, "the result", self.old.result(before), self.new.result(after));
         self.compare(name, "the arguments", self.old.arguments(before), self.new.arguments(after));
-        let Some(needed) = &after.permissions else { return };
-        let still_admits = before.permissions.as_ref().is_some_and(|held| {
-            let is_choice = |any: bool, names: &[String]| any && names.len() > 1;
-            match (is_choice(held.any, &held.names), is_choice(needed.any, &needed.names)) {
-                (false, false) => needed.names.iter().all(|name| held.names.contains(name)),
-                (false, true) => needed.names.iter().any(|name| held.names.contains(name)),
-                (true, true) => held.names.iter().all(|name| needed.names.contains(name)),
-                (true, false) => false,
-            }
-        });
-        if !still_admits {
+    }
+
+    fn permissions(&mut self, method: &str, held: &[&Permissions], needed: &[&Permissions]) {
+        for needed in needed.iter().filter(|needed| !admits(held, needed)) {
             let names = needed.names.join(if needed.any { " or " } else { " and " });
-            self.report(name, format!("callers now need {names}"));
+            self.report(Some(method), format!("callers now need {names}"));
         }
     }
 
@@ -242,4 +238,15 @@ impl Comparison<'_> {
             self.report(Some(&field.name), format!("the new field has no default: {advice}"));
         }
     }
+}
+
+/// Whether every caller that passed the checks `held` also passes `needed`.
+fn admits(held: &[&Permissions], needed: &Permissions) -> bool {
+    let holds_one_of = |names: &[String]| {
+        held.iter().any(|held| {
+            let is_named = |name| names.contains(name);
+            if held.any { held.names.iter().all(is_named) } else { held.names.iter().any(is_named) }
+        })
+    };
+    if needed.any { holds_one_of(&needed.names) } else { needed.names.chunks(1).all(holds_one_of) }
 }

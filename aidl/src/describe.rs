@@ -8,7 +8,9 @@ use std::collections::{BTreeSet, HashSet};
 use std::fmt::Write;
 
 use crate::check::builtin_name;
-use crate::model::{Constant, Field, Interface, ItemId, Kind, Method, Model, Type, Value};
+use crate::model::{
+    Constant, Field, Interface, ItemId, Kind, Method, Model, Permissions, Type, Value,
+};
 use crate::{Builder, Diagnostics};
 
 const HEADER: &str = "// bindery-aidl description 1\n";
@@ -126,21 +128,23 @@ fn declaration(model: &Model, id: ItemId) -> String {
     }
 }
 
-fn interface_declaration(model: &Model, id: ItemId, interface: &Interface) -> String {
-    let name = &model[id].qualified;
-    let mut text = String::new();
+fn enforcement(permissions: Option<&Permissions>) -> String {
+    let Some(Permissions { names, any }) = permissions else { return String::new() };
+    let key = if *any { "anyOf" } else { "allOf" };
+    let names: Vec<_> = names.iter().map(|name| quoted(name)).collect();
+    format!("@EnforcePermission({key}={{{}}}) ", names.join(", "))
+}
+
+fn interface_declaration(model: &Model, owner: ItemId, interface: &Interface) -> String {
+    let name = &model[owner].qualified;
+    let mut text = enforcement(interface.permissions.as_ref());
     if interface.descriptor != *name {
         text += &format!("@Descriptor(value={}) ", quoted(&interface.descriptor));
     }
-    text += &format!("interface {name} {{\n{}", constants(model, id));
+    text += &format!("interface {name} {{\n{}", constants(model, owner));
     for method in &interface.methods {
-        text += "  ";
-        if let Some(permissions) = &method.permissions {
-            let key = if permissions.any { "anyOf" } else { "allOf" };
-            let names: Vec<_> = permissions.names.iter().map(|name| quoted(name)).collect();
-            text += &format!("@EnforcePermission({key}={{{}}}) ", names.join(", "));
-        }
-        text += &format!("{} = {};\n", model.signature(id, method), method.code - 1);
+        let (annotation, id) = (enforcement(method.permissions.as_ref()), method.code - 1);
+        text += &format!("  {annotation}{} = {id};\n", model.signature(owner, method));
     }
     text + "}\n"
 }

@@ -111,8 +111,17 @@ pub struct Interface {
     pub descriptor: String,
     /// The version that its file gives.
     pub version: Option<i32>,
+    /// What a caller of any method must hold.
+    pub permissions: Option<Permissions>,
     /// In the order of the source.
     pub methods: Vec<Method>,
+}
+
+impl Interface {
+    /// All that a caller of one of its methods must hold.
+    pub(crate) fn demands<'a>(&'a self, method: &'a Method) -> Vec<&'a Permissions> {
+        self.permissions.iter().chain(&method.permissions).collect()
+    }
 }
 
 /// A method.
@@ -130,7 +139,7 @@ pub struct Method {
     pub result: Option<Type>,
     /// The arguments.
     pub arguments: Vec<Argument>,
-    /// What a caller must hold.
+    /// What a caller must hold besides the interface's permissions.
     pub permissions: Option<Permissions>,
 }
 

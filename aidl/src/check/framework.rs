@@ -11,6 +11,9 @@ const PACKAGE_TREES: &str = "accessibilityservice accounts adservices animation 
     hardware.biometrics hardware.camera2 hardware.display hardware.fingerprint hardware.input \
     hardware.lights hardware.location hardware.usb";
 
+/// The framework's helpers outside `android.`.
+const INTERNAL_TREES: [&str; 2] = ["com.android.internal.", "com.android.modules.utils."];
+
 /// Packages of structured types that lie inside those trees.
 const STRUCTURED_TREES: &str = "media.audio hardware.biometrics.common hardware.biometrics.face \
     hardware.biometrics.fingerprint hardware.input.common hardware.input.processor \
@@ -100,7 +103,7 @@ const CLASSES: &[(&str, &str)] = &[
 /// Whether a full name lies in a package of Android's framework.
 pub(super) fn contains(qualified: &str) -> bool {
     let Some(name) = qualified.strip_prefix("android.") else {
-        return qualified.starts_with("com.android.internal.");
+        return INTERNAL_TREES.iter().any(|tree| qualified.starts_with(tree));
     };
     let below = |tree: &str| name.strip_prefix(tree).and_then(|rest| rest.strip_prefix('.'));
     let lies_in = |trees: &str| trees.split_whitespace().any(|tree| below(tree).is_some());

@@ -15,23 +15,11 @@ impl Checker<'_> {
         let declaration = self.declaration(id);
         let names = declaration.methods.iter().map(|method| &method.name);
         self.check_unique("method", names, "AIDL has no overloading; rename one");
-        let shared_permissions = self.permissions(id, &declaration.preamble.annotations);
+        let permissions = self.permissions(id, &declaration.preamble.annotations);
         let codes = self.codes(id, &declaration);
-        let mut methods = Vec::new();
-        for (written, code) in declaration.methods.iter().zip(codes) {
-            let mut method = self.method(id, written, code, oneway || written.oneway);
-            if method.permissions.is_none() {
-                method.permissions.clone_from(&shared_permissions);
-            } else if shared_permissions.is_some() {
-                self.problems
-                    .error(
-                        written.name.span,
-                        "the method and its interface both enforce permissions",
-                    )
-                    .help("put `@EnforcePermission` on the interface or on its methods");
-            }
-            methods.push(method);
-        }
+        let methods = declaration.methods.iter().zip(codes);
+        let methods =
+            methods.map(|(it, code)| self.method(id, it, code, oneway || it.oneway)).collect();
         let descriptor = match self.annotation_value(id, "Descriptor", "value", &Type::String) {
             Some(Value::String(descriptor)) => descriptor.to_string(),
             _ => self.symbol(id).qualified.clone(),
@@ -40,7 +28,7 @@ impl Checker<'_> {
             Some(Value::Integer(version)) => i32::try_from(version).ok(),
             _ => None,
         };
-        Interface { descriptor, version, methods }
+        Interface { descriptor, version, permissions, methods }
     }
 
     fn annotation_value(&mut self, id: ItemId, name: &str, key: &str, ty: &Type) -> Option<Value> {

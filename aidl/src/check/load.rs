@@ -181,6 +181,11 @@ impl Checker<'_> {
             // `parcelable a.b.C;` is a full name, and `parcelable C.D;` a class inside a class.
             let is_full = name.contains('.') && name.starts_with(|c: char| c.is_ascii_lowercase());
             let qualified = if is_full { name.clone() } else { join(&package, name) };
+            if let Some((outer, _)) =
+                qualified.rsplit_once('.').filter(|_| name.contains('.') && !is_full)
+            {
+                self.outer_classes.insert(outer.to_owned());
+            }
             self.declare(qualified, declaration, None);
         }
         let mut imported = HashMap::new();
@@ -202,7 +207,7 @@ impl Checker<'_> {
             return None;
         }
         let is_final = |it: &Rc<Declaration>| {
-            !it.is_forward() && !matches!(it.kind, DeclarationKind::UnionTag)
+            self.resolving || !it.is_forward() && !matches!(it.kind, DeclarationKind::UnionTag)
         };
         if let Some(first) = earlier.map(|id| self.declaration(id)).filter(is_final) {
             self.problems

@@ -53,6 +53,7 @@ pub(crate) struct Checked {
 pub(crate) fn check(input: &Input) -> Result<Checked, Diagnostics> {
     let mut checker = Checker::new(input);
     checker.load_inputs();
+    checker.resolving = true;
     let mut model = Model::default();
     let mut checked_files = 0;
     while checked_files < checker.files.len() || model.items.len() < checker.symbols.len() {
@@ -106,6 +107,10 @@ struct Checker<'a> {
     files: Vec<FileScope>,
     symbols: Vec<Symbol>,
     by_name: HashMap<String, ItemId>,
+    /// The Java classes around those that are declared as `parcelable Outer.Inner;`.
+    outer_classes: HashSet<String>,
+    /// Names are being resolved, so a symbol can no longer give way to a fuller declaration.
+    resolving: bool,
     constants: constants::Constants,
     backings: HashMap<ItemId, crate::model::Type>,
     used_mappings: HashSet<&'a str>,
@@ -121,6 +126,8 @@ impl<'a> Checker<'a> {
             files: Vec::new(),
             symbols: Vec::new(),
             by_name: HashMap::new(),
+            outer_classes: HashSet::new(),
+            resolving: false,
             constants: constants::Constants::default(),
             backings: HashMap::new(),
             used_mappings: HashSet::new(),

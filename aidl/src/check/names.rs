@@ -35,12 +35,18 @@ impl Checker<'_> {
                     .help("remove one, and write its full name where it is used");
             }
             let name = &import.text;
-            let is_known = self.by_full_name(name).is_some() || self.can_assume(name);
-            if !is_known && builtin::by_simple_name(name).is_none() {
+            if !self.can_import(name) {
                 let help = self.missing_import_help(name);
                 self.problems.error(import.span, format!("cannot find `{name}`")).help(help);
             }
         }
+    }
+
+    fn can_import(&mut self, name: &str) -> bool {
+        self.by_full_name(name).is_some()
+            || self.outer_classes.contains(name)
+            || self.can_assume(name)
+            || builtin::by_simple_name(name).is_some()
     }
 
     fn missing_import_help(&self, name: &str) -> String {
@@ -79,7 +85,7 @@ impl Checker<'_> {
             let full = import.clone() + rest;
             let meaning = self.by_full_name(&full).or_else(|| self.assume(&full, span));
             let meaning = meaning.or_else(|| builtin::by_simple_name(&full).map(Meaning::Builtin));
-            if meaning.is_none() && self.by_full_name(&import).is_some() {
+            if meaning.is_none() && self.can_import(&import) {
                 self.report_unknown(name, span);
             }
             return meaning;

@@ -4,7 +4,7 @@ use super::names::Namespace;
 use super::types::Scope;
 use super::writer::{Writer, string_literal};
 use super::{Generator, SHARED_DESCRIPTION, fnv1a, proxy, stub, text_block};
-use crate::model::{Argument, Direction, Interface, Method};
+use crate::model::{Argument, Direction, Interface, Method, Permissions};
 
 /// What a proxy has besides its methods, and what a call on it would not reach.
 const RESERVED_METHODS: &[&str] = &[
@@ -29,13 +29,15 @@ pub(super) struct Call<'a> {
     pub(super) method: &'a Method,
     pub(super) name: String,
     pub(super) arguments: Vec<(String, &'a Argument)>,
+    pub(super) permissions: Vec<&'a Permissions>,
 }
 
 impl<'a> Call<'a> {
-    fn new(method: &'a Method, methods: &mut Namespace) -> Call<'a> {
+    fn new(interface: &'a Interface, method: &'a Method, methods: &mut Namespace) -> Call<'a> {
         let mut names = Namespace::reserving(RESERVED_ARGUMENTS);
         let arguments = method.arguments.iter().map(|it| (names.snake(&it.name), it)).collect();
-        Call { method, name: methods.snake(&method.name), arguments }
+        let permissions = interface.demands(method);
+        Call { method, name: methods.snake(&method.name), arguments, permissions }
     }
 
     /// The arguments that the reply holds, behind the result.
@@ -61,7 +63,8 @@ impl<'a> Call<'a> {
 impl Generator<'_> {
     pub(super) fn interface(&self, out: &mut Writer, scope: &Scope<'_>, interface: &Interface) {
         let mut names = Namespace::reserving(RESERVED_METHODS);
-        let calls: Vec<_> = interface.methods.iter().map(|it| Call::new(it, &mut names)).collect();
+        let calls: Vec<_> =
+            interface.methods.iter().map(|it| Call::new(interface, it, &mut names)).collect();
         service_trait(out, scope, &calls);
         async_service_trait(out, scope, &calls);
         proxy::proxies(out, scope, &calls);

@@ -129,7 +129,7 @@ fn binding(call: &Call<'_>) -> &'static str {
 
 /// Checks the caller's permissions, and then reads the arguments into variables.
 fn read_request(out: &mut Writer, scope: &Scope<'_>, call: &Call<'_>, borrows: bool) {
-    if let Some(permissions) = &call.method.permissions {
+    for permissions in &call.permissions {
         let which = if permissions.any { "any" } else { "all" };
         let names: Vec<_> = permissions.names.iter().map(|name| string_literal(name)).collect();
         out.list(&format!("bindery_binder::enforce_{which}_permissions(&["), &names, "])?;");

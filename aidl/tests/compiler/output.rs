@@ -1,0 +1,70 @@
+//! What the generated text says.
+
+use crate::{assert_has, code, file};
+
+#[test]
+fn doc_comments_and_deprecation_carry_over() {
+    let text = code(
+        "/** Counts.\n *\n * See {@link Other}.\n * @hide\n */
+         @VintfStability interface I {
+             /** Adds.\n * @deprecated use\n * sum instead.\n * @param x ignored */ void add(int x); /* trails */
+             /// Two\n /// lines.
+             void sum();
+         }",
+    );
+    assert_has(&text, &["/// Counts.\n    ///\n    /// See `Other`.\n    pub trait I:"]);
+    assert_has(&text, &["#[deprecated(note = \"use sum instead.\")]\n        fn add("]);
+    assert_has(&text, &["/// Two\n        /// lines.\n        fn sum("]);
+    assert!(!text.contains("trails"));
+}
+
+#[test]
+fn comments_never_become_code_links_or_html() {
+    let text = code(
+        "/** a[0] <T> \u{202e}\n *\n *     indented();\n * ```rust\n * fenced();\n */ enum E { A }",
+    );
+    assert_has(&text, &[r"/// a\[0\] \<T> \\u{202e}", "/// indented();", "/// ```text\n"]);
+}
+
+#[test]
+fn names_that_collide_are_numbered_in_order() {
+    let text = code("parcelable P { int fooBar; int foo_bar; int FooBar; int type; int self; }");
+    assert_has(
+        &text,
+        &["pub foo_bar: i32,\n        pub foo_bar_2: i32,\n        pub foo_bar_3: i32,"],
+    );
+    assert_has(&text, &["pub r#type:", "pub self_:"]);
+}
+
+#[test]
+fn traits_follow_the_fields() {
+    let derives = |fields: &str| {
+        let text = code(&format!("parcelable A {{ B b; }} parcelable B {{ {fields} }}"));
+        text.lines().find(|line| line.contains("#[derive")).unwrap().trim().to_owned()
+    };
+    assert_eq!(derives("String s;"), "#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]");
+    assert_eq!(derives("float[] f;"), "#[derive(Clone, Debug, Default, PartialEq)]");
+    assert_eq!(derives("IBinder b;"), "#[derive(Clone, Debug, PartialEq, Eq, Hash)]");
+    assert_has(
+        &code("@RustDerive(Copy=true, Ord=true) parcelable P { int x; }"),
+        &["Copy,", "PartialOrd, Ord)"],
+    );
+}
+
+#[test]
+fn the_version_and_the_hash_can_be_set() {
+    let output = file("interface I {}").version(3).hash("abc").compile().unwrap();
+    assert_has(output.code(), &[".version(3)", ".hash(\"abc\")"]);
+}
+
+#[test]
+fn the_default_hash_follows_the_interface_and_not_its_comments() {
+    let hash =
+        |text: &str| code(text).lines().find(|line| line.contains(".hash(")).unwrap().to_owned();
+    let first = hash("interface I { P f(); } parcelable P { int x; }");
+    assert_eq!(
+        hash("enum Other { A } parcelable P { int x; } /** Doc. */ interface I { P f(); }"),
+        first
+    );
+    assert_ne!(hash("interface I { P f(); } parcelable P { long x; }"), first);
+}
