@@ -13,11 +13,12 @@ use std::{env, thread};
 use anyhow::{Context, Result, bail};
 use bindery_app::zygote::family;
 use bindery_proto::host::Home;
-use bindery_server::Daemon;
+use bindery_server::{Daemon, Settings};
 use nix::sys::signal::{SigSet, Signal, kill};
 use nix::unistd::{dup2_stderr, dup2_stdout, getpid, setsid};
 
 use crate::output::announce;
+use crate::usage_error;
 
 /// Run the system
 ///
@@ -28,6 +29,10 @@ pub(crate) struct Command {
     /// Leave the system running in the background, and return once it is ready
     #[arg(long)]
     detach: bool,
+
+    /// Change a deadline or a limit, such as deadline.attach=30s or limit.processes=16
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    settings: Vec<String>,
 
     /// Leave the terminal, and once ready print to the home's daemon.log
     #[arg(long, hide = true, conflicts_with = "detach")]
@@ -47,24 +52,28 @@ pub(crate) enum Lifetime {
 
 impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
+        let mut settings = Settings::default();
+        for assignment in &self.settings {
+            settings.set(assignment).map_err(usage_error)?;
+        }
         let home = Home::from_env()?;
         if self.detach {
-            let daemon = start_in_background(&home, Lifetime::UntilShutdown)?;
+            let daemon = start_in_background(&home, &self.settings, Lifetime::UntilShutdown)?;
             announce(ready_line(&home, daemon.id()));
         } else {
-            self.serve(&home)?;
+            self.serve(&home, settings)?;
         }
         Ok(ExitCode::SUCCESS)
     }
 
-    fn serve(&self, home: &Home) -> Result<()> {
+    fn serve(&self, home: &Home, settings: Settings) -> Result<()> {
         // Whatever the parent had blocked is blocked here too.
         SigSet::empty().thread_set_mask()?;
         if self.in_background {
             setsid().context("cannot leave the terminal")?;
             env::set_current_dir("/")?;
         }
-        let daemon = Daemon::boot(home)?;
+        let daemon = Daemon::boot(home, settings)?;
         let output = self.in_background.then(|| open_output(home)).transpose()?;
         if self.until_stdin_closes {
             thread::Builder::new().name("stdin".into()).spawn(shut_down_at_end_of_stdin)?;
@@ -79,11 +88,12 @@ impl Command {
 }
 
 /// Starts the daemon in a session of its own, and returns when it is ready.
-pub(crate) fn start_in_background(home: &Home, lifetime: Lifetime) -> Result<Child> {
+pub(crate) fn start_in_background(home: &Home, settings: &[String], lifetime: Lifetime) -> Result<Child> {
     // Whoever reads a pipe that was handed down would otherwise wait for the daemon to end.
     family::close_all_on_exec()?;
     let mut command = process::Command::new(env::current_exe()?);
     command.arg0("bindery").args(["boot", "--in-background"]).env(Home::VARIABLE, home.root());
+    command.args(settings.iter().map(|assignment| format!("--set={assignment}")));
     match lifetime {
         Lifetime::UntilShutdown => command.stdin(Stdio::null()),
         Lifetime::WithThisProcess => command.arg("--until-stdin-closes").stdin(Stdio::piped()),

@@ -128,6 +128,7 @@ fn usage_errors_need_no_system_and_exit_with_2() {
         ("am config colour=red", "the keys are"),
         ("am config fontScale=NaN", "from 0.1 to 10"),
         ("dumpsys activity everything", "processes"),
+        ("boot --detach --set limit.processes=0", "limit.processes"),
         ("logcat tag:Q", "tag:Q"),
         ("frobnicate", "frobnicate"),
     ];

@@ -32,6 +32,8 @@ pub(crate) const PATIENCE: Duration = Duration::from_secs(60);
 /// A running system. Dropping it ends its processes and removes its files.
 pub(crate) struct System {
     home: PathBuf,
+    /// For `bindery boot`.
+    options: Vec<String>,
     daemon: Option<Child>,
     connection: OnceLock<ProcessState>,
     folder: TempDir,
@@ -39,14 +41,24 @@ pub(crate) struct System {
 
 impl System {
     pub(crate) fn boot() -> Self {
-        Self::boot_in("home")
+        Self::boot_with(&[])
+    }
+
+    /// Boots with settings such as `deadline.attach=1s`.
+    pub(crate) fn boot_with(settings: &[&str]) -> Self {
+        Self::new("home".as_ref(), settings)
     }
 
     /// Boots with a home of this name, inside the scratch folder.
     pub(crate) fn boot_in(home: impl AsRef<Path>) -> Self {
+        Self::new(home.as_ref(), &[])
+    }
+
+    fn new(home: &Path, settings: &[&str]) -> Self {
         let folder = TempDir::with_prefix("bindery-test-").expect("a temporary folder");
         let home = folder.path().join(home);
-        let mut system = Self { home, daemon: None, connection: OnceLock::new(), folder };
+        let options = settings.iter().map(|setting| format!("--set={setting}")).collect();
+        let mut system = Self { home, options, daemon: None, connection: OnceLock::new(), folder };
         system.reboot();
         system
     }
@@ -56,7 +68,7 @@ impl System {
         self.end_daemon();
         let mut command = self.command(&["boot", "--until-stdin-closes"]);
         let stderr = File::create(self.daemon_stderr()).unwrap();
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(stderr);
+        command.args(&self.options).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(stderr);
         let daemon = self.daemon.insert(command.spawn().expect("the bindery executable"));
 
         let stdout = daemon.stdout.take().unwrap();
