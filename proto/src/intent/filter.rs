@@ -141,6 +141,21 @@ impl IntentFilter {
         &self.schemes
     }
 
+    /// The listed patterns for all that follows the scheme.
+    pub fn get_scheme_specific_parts(&self) -> &[PatternMatcher] {
+        &self.scheme_specific_parts
+    }
+
+    /// The listed hosts, in lower case, and their ports.
+    pub fn get_authorities(&self) -> impl Iterator<Item = (&str, Option<u16>)> {
+        self.authorities.iter().map(|authority| (authority.host.as_str(), authority.port))
+    }
+
+    /// The listed patterns for the path.
+    pub fn get_paths(&self) -> &[PatternMatcher] {
+        &self.paths
+    }
+
     /// The listed MIME types.
     pub fn get_mime_types(&self) -> &[String] {
         &self.mime_types
