@@ -1,1 +1,77 @@
-//! Binder IPC between Linux processes, over Unix sockets and shared memory.
+//! Binder between Linux processes, with no kernel driver.
+//!
+//! A [`Broker`] says who each process is and introduces those that want to talk. From then on
+//! their calls go direct, through shared memory. A [`Binder`] is a reference to an object, which
+//! can be called, passed on to any other process, and watched for its owner's death.
+//!
+//! Interfaces are written in AIDL, and `bindery-aidl` generates their proxies and stubs.
+
+extern crate self as bindery_binder;
+
+mod broker;
+mod callback;
+mod calling;
+mod channel;
+mod codec;
+mod error;
+mod executor;
+mod identity;
+mod interface;
+mod limits;
+mod object;
+mod oneshot;
+mod options;
+mod packet;
+mod parcel;
+mod process;
+mod remote;
+mod service_manager;
+mod shared_buffer;
+mod sys;
+mod transport;
+mod wakers;
+
+mod generated {
+    include!(concat!(env!("OUT_DIR"), "/aidl.rs"));
+    pub(crate) use self::bindery::os::*;
+}
+
+pub use broker::{Admission, Broker, BrokerBuilder};
+pub use callback::is_in_callback;
+pub use calling::{
+    IdentityToken, calling_identity, check_calling_permission, clear_calling_identity,
+    is_call_cancelled, is_remote_call, restore_calling_identity,
+};
+pub use error::{Error, Exception, ExceptionKind, ParcelError, Result, TransportError};
+pub use executor::{BoxFuture, Executor, InlineExecutor};
+pub use identity::{Identity, ProcessId, Role};
+pub use interface::{
+    AsyncStub, FIRST_CALL_TRANSACTION, Interface, InterfaceInfo, LAST_CALL_TRANSACTION, Stub,
+};
+pub use limits::{Limit, Limits};
+pub use object::{Binder, DeathLink, WeakBinder};
+pub use options::{CallOptions, CancelToken, WhenFull};
+pub use parcel::{
+    Decode, Encode, Nullable, OpaqueParcelable, Parcel, ParcelFileDescriptor, ParcelReader,
+};
+pub use process::{ObjectDump, PeerDump, ProcessDump, ProcessOptions, ProcessState, SlowCall};
+pub use remote::Remote;
+pub use service_manager::{PermissionController, ServiceManager, ServiceWatch};
+pub use shared_buffer::SharedBuffer;
+
+/// For Bindery's own crates. It is no part of the API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::packet::{MAX_PACKET_BYTES, Packet, PacketSocket};
+
+    /// A channel for one value, whose receiver is a future.
+    pub mod oneshot {
+        pub use crate::oneshot::{Receiver, Sender, channel};
+    }
+}
+
+/// No lock here guards anything that a panic could leave half done, so poison is ignored.
+#[inline]
+fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

@@ -1,0 +1,39 @@
+package bindery.os;
+
+/** The names of a system's services. Every process starts with a reference to it. */
+interface IServiceManager {
+    /** A process that has joined the system. */
+    parcelable ProcessInfo {
+        long id;
+        int pid;
+        int uid;
+        /** 0 for an owner, 1 for an app, 2 for an isolated process. */
+        int role;
+        @nullable String packageName;
+    }
+
+    /** What the system says of a permission. */
+    enum Verdict {
+        DENIED,
+        GRANTED,
+        /** Nothing in this system knows of permissions. */
+        UNKNOWN,
+    }
+
+    /** For owners alone. It replaces a service of that name, and lasts until the service dies. */
+    void addService(String name, IBinder service, boolean allowIsolated);
+    /** For owners alone. Returns whether there was such a service. */
+    boolean removeService(String name);
+    /** Answers at once. */
+    @nullable IBinder checkService(String name);
+    /** Sorted. */
+    String[] listServices();
+    /** Reports the present service, if any, and each change, until unwatch or the watcher's death. */
+    void watch(String name, IServiceWatcher watcher);
+    /** Ends a watch. */
+    oneway void unwatch(IServiceWatcher watcher);
+    /** For owners alone. */
+    ProcessInfo[] listProcesses();
+    /** Whether an app holds a permission. */
+    Verdict checkPermission(String permission, int uid);
+}

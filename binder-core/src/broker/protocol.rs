@@ -1,0 +1,71 @@
+//! The messages between a process and the broker.
+//!
+//! `Hello` and `Greeting::Refused` never change. All the rest may differ by the agreed version.
+
+use crate::{Identity, Limits, ProcessId};
+use serde::{Deserialize, Serialize};
+
+const MAGIC: [u8; 8] = *b"bindery\0";
+const OLDEST_VERSION: u32 = 1;
+const NEWEST_VERSION: u32 = 1;
+
+/// A process's first message.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Hello {
+    magic: [u8; 8],
+    oldest_version: u32,
+    newest_version: u32,
+}
+
+impl Hello {
+    pub(crate) fn ours() -> Self {
+        Self { magic: MAGIC, oldest_version: OLDEST_VERSION, newest_version: NEWEST_VERSION }
+    }
+
+    /// The newest version that both sides speak.
+    pub(super) fn agree(&self) -> Result<u32, String> {
+        let Self { magic, oldest_version: oldest, newest_version: newest } = *self;
+        let version = newest.min(NEWEST_VERSION);
+        if magic != MAGIC {
+            return Err("this is a Bindery broker, and that was not its greeting".to_owned());
+        }
+        if version < oldest.max(OLDEST_VERSION) {
+            return Err(format!(
+                "the process speaks wire versions {oldest} to {newest}, \
+                 and the broker {OLDEST_VERSION} to {NEWEST_VERSION}"
+            ));
+        }
+        Ok(version)
+    }
+}
+
+/// The broker's first message.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum Greeting {
+    Refused(String),
+    Welcome(Welcome),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Welcome {
+    pub(crate) version: u32,
+    pub(crate) identity: Identity,
+    /// The process that has the service manager.
+    pub(crate) host: ProcessId,
+    pub(crate) limits: Limits,
+    pub(crate) spins: bool,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum ToBroker {
+    /// Answered by `Link` or `Unreachable`.
+    Introduce(ProcessId),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum ToProcess {
+    /// Comes with the descriptors of one end, and the version that the two are to speak.
+    Link { version: u32, identity: Identity },
+    /// There will be no new link: the process is gone, or the two have had one.
+    Unreachable(ProcessId),
+}

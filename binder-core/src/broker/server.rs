@@ -1,0 +1,320 @@
+//! The broker's thread. It never waits for a process.
+
+use super::protocol::{Greeting, Hello, ToBroker, ToProcess, Welcome};
+use crate::packet::PacketSocket;
+use crate::transport::LinkFds;
+use crate::{Identity, Limits, ProcessId, Role, lock};
+use mio::unix::SourceFd;
+use mio::{Events, Interest, Poll, Token, Waker};
+use nix::errno::Errno;
+use nix::sys::socket::{SockFlag, accept4, getsockopt, sockopt};
+use slab::Slab;
+use std::collections::{HashMap, HashSet, VecDeque};
+use std::io::{self, ErrorKind};
+use std::os::fd::{AsFd, AsRawFd, OwnedFd};
+use std::sync::{Arc, Mutex, mpsc};
+use std::time::Duration;
+
+const COMMANDS: Token = Token(usize::MAX);
+const LISTENER: Token = Token(usize::MAX - 1);
+/// How many requests one process gets before the others have a turn.
+const TURN: usize = 32;
+/// A process that leaves this many introductions unread, beyond what its socket holds, gets no
+/// more: each keeps four of the broker's descriptors open.
+const MAX_BACKLOG: usize = 256;
+/// When to try again after running out of descriptors.
+const RETRY: Duration = Duration::from_millis(100);
+
+pub(super) struct Policy {
+    pub(super) identify: Box<dyn Fn(u32) -> Option<Identity> + Send>,
+    pub(super) limits: Limits,
+    pub(super) spins: bool,
+}
+
+pub(super) enum Command {
+    Listen(OwnedFd),
+    Admit(PacketSocket, Identity),
+    Stop,
+}
+
+/// The processes that have joined.
+#[derive(Debug, Default)]
+pub(crate) struct Roster(Mutex<HashMap<ProcessId, (usize, Identity)>>);
+
+impl Roster {
+    pub(crate) fn identities(&self) -> Vec<Identity> {
+        lock(&self.0).values().map(|(_, identity)| identity.clone()).collect()
+    }
+
+    fn key(&self, process: ProcessId) -> Option<usize> {
+        lock(&self.0).get(&process).map(|(key, _)| *key)
+    }
+}
+
+struct Client {
+    socket: PacketSocket,
+    identity: Identity,
+    /// `None` until it has greeted.
+    version: Option<u32>,
+    /// A pair is introduced once, so that a process which was cut off stays so.
+    partners: HashSet<ProcessId>,
+    unsent: VecDeque<(ToProcess, Option<LinkFds>)>,
+}
+
+impl Client {
+    /// Processes are counted by this. An owner's are not.
+    fn app(&self) -> Option<u32> {
+        (self.identity.role() != Role::Owner).then(|| self.identity.uid())
+    }
+}
+
+pub(super) struct Server {
+    policy: Policy,
+    host: ProcessId,
+    poll: Poll,
+    commands: mpsc::Receiver<Command>,
+    listener: Option<OwnedFd>,
+    clients: Slab<Client>,
+    roster: Arc<Roster>,
+    processes_per_app: HashMap<u32, usize>,
+    /// Clients that may have more to say.
+    unfinished: HashSet<usize>,
+    /// Clients, and the listener, that wait for descriptors to become free.
+    starved: HashSet<Token>,
+}
+
+impl Server {
+    pub(super) fn new(
+        policy: Policy,
+        host: ProcessId,
+        commands: mpsc::Receiver<Command>,
+    ) -> io::Result<(Self, Waker)> {
+        let poll = Poll::new()?;
+        let waker = Waker::new(poll.registry(), COMMANDS)?;
+        let (clients, roster, processes_per_app, unfinished, starved) = Default::default();
+        let listener = None;
+        let server = Self {
+            policy,
+            host,
+            poll,
+            commands,
+            listener,
+            clients,
+            roster,
+            processes_per_app,
+            unfinished,
+            starved,
+        };
+        Ok((server, waker))
+    }
+
+    pub(super) fn roster(&self) -> Arc<Roster> {
+        Arc::clone(&self.roster)
+    }
+
+    pub(super) fn run(mut self) {
+        let mut events = Events::with_capacity(64);
+        loop {
+            let retry = (!self.starved.is_empty()).then_some(RETRY);
+            let timeout = if self.unfinished.is_empty() { retry } else { Some(Duration::ZERO) };
+            if let Err(error) = self.poll.poll(&mut events, timeout)
+                && error.kind() != ErrorKind::Interrupted
+            {
+                return log::error!(target: "Binder", "the broker cannot go on: {error}");
+            }
+            let mut ready: Vec<Token> = events.iter().map(|event| event.token()).collect();
+            ready.extend(self.unfinished.drain().map(Token).chain(self.starved.drain()));
+            for token in ready {
+                match token {
+                    COMMANDS if !self.obey() => return,
+                    COMMANDS => {}
+                    LISTENER => self.accept(),
+                    Token(key) => self.serve(key),
+                }
+            }
+        }
+    }
+
+    /// Returns false if the broker is to stop.
+    fn obey(&mut self) -> bool {
+        while let Ok(command) = self.commands.try_recv() {
+            match command {
+                Command::Stop => return false,
+                Command::Admit(socket, identity) => self.add_client(socket, identity),
+                Command::Listen(listener) => {
+                    self.watch(&listener, LISTENER);
+                    self.listener = Some(listener);
+                }
+            }
+        }
+        true
+    }
+
+    fn watch(&self, socket: &impl AsFd, token: Token) -> bool {
+        let interest = Interest::READABLE | Interest::WRITABLE;
+        let result = self.poll.registry().register(
+            &mut SourceFd(&socket.as_fd().as_raw_fd()),
+            token,
+            interest,
+        );
+        result
+            .inspect_err(|error| log::error!(target: "Binder", "cannot watch a socket: {error}"))
+            .is_ok()
+    }
+
+    fn accept(&mut self) {
+        while let Some(listener) = &self.listener {
+            let socket = match accept4(listener, SockFlag::SOCK_CLOEXEC) {
+                Ok(socket) => PacketSocket::from(socket),
+                Err(Errno::EINTR | Errno::ECONNABORTED) => continue,
+                Err(Errno::EAGAIN) => return,
+                Err(_) => {
+                    self.starved.insert(LISTENER);
+                    return;
+                }
+            };
+            let Ok(credentials) = getsockopt(&socket, sockopt::PeerCredentials) else { continue };
+            let Some(mut identity) = (self.policy.identify)(credentials.uid()) else {
+                refuse(&socket, format!("uid {} may not join this system", credentials.uid()));
+                continue;
+            };
+            identity.process = ProcessId::random();
+            identity.pid = credentials.pid().unsigned_abs();
+            self.add_client(socket, identity);
+        }
+    }
+
+    fn add_client(&mut self, socket: PacketSocket, identity: Identity) {
+        let (partners, unsent) = Default::default();
+        let client = Client { socket, identity, version: None, partners, unsent };
+        let count = client.app().map(|app| self.processes_per_app.get(&app).unwrap_or(&0) + 1);
+        let max = self.policy.limits.processes_per_app;
+        if let Some(count) = count.filter(|count| *count > max) {
+            let reason =
+                format!("{} would have {count} processes; the limit is {max}", client.identity);
+            return refuse(&client.socket, reason);
+        }
+        if self.watch(&client.socket, Token(self.clients.vacant_key())) {
+            self.processes_per_app.extend(client.app().zip(count));
+            self.clients.insert(client);
+        }
+    }
+
+    fn remove_client(&mut self, key: usize) {
+        let client = self.clients.remove(key);
+        // A forked child may still have the socket open, which would keep it in the set.
+        let _ = self.poll.registry().deregister(&mut SourceFd(&client.socket.as_fd().as_raw_fd()));
+        lock(&self.roster.0).remove(&client.identity.process);
+        for partner in client.partners.iter().filter_map(|partner| self.roster.key(*partner)) {
+            self.clients[partner].partners.remove(&client.identity.process);
+        }
+        if let Some(app) = client.app()
+            && let Some(count) = self.processes_per_app.remove(&app).filter(|count| *count > 1)
+        {
+            self.processes_per_app.insert(app, count - 1);
+        }
+    }
+
+    /// A process is not listened to while it does not read, which bounds what it can cause.
+    fn serve(&mut self, key: usize) {
+        for _ in 0..TURN {
+            if !self.clients.contains(key) {
+                return;
+            }
+            match self.flush(key).and_then(|()| self.read_one(key)) {
+                Ok(()) => {}
+                Err(error) if error.kind() == ErrorKind::WouldBlock => return,
+                Err(_) => return self.remove_client(key),
+            }
+        }
+        self.unfinished.insert(key);
+    }
+
+    fn flush(&mut self, key: usize) -> io::Result<()> {
+        let client = &mut self.clients[key];
+        while let Some((message, fds)) = client.unsent.front() {
+            let fds: Vec<_> = fds.iter().flat_map(|fds| &fds.0).map(AsFd::as_fd).collect();
+            match client.socket.try_send(message, &fds) {
+                Err(error) if error.raw_os_error() == Some(libc::ETOOMANYREFS) => {
+                    self.starved.insert(Token(key));
+                    return Err(ErrorKind::WouldBlock.into());
+                }
+                sent => sent?,
+            }
+            client.unsent.pop_front();
+        }
+        Ok(())
+    }
+
+    fn read_one(&mut self, key: usize) -> io::Result<()> {
+        let client = &self.clients[key];
+        if client.version.is_none() {
+            let hello = client.socket.try_recv::<Hello>()?.ok_or(ErrorKind::UnexpectedEof)?;
+            return self.welcome(key, &hello.message, hello.pid);
+        }
+        let request = client.socket.try_recv()?.ok_or(ErrorKind::UnexpectedEof)?;
+        let ToBroker::Introduce(wanted) = request.message;
+        if !self.introduce(key, wanted) {
+            self.clients[key].unsent.push_back((ToProcess::Unreachable(wanted), None));
+        }
+        Ok(())
+    }
+
+    fn welcome(&mut self, key: usize, hello: &Hello, pid: Option<u32>) -> io::Result<()> {
+        let client = &mut self.clients[key];
+        let version = hello.agree().map_err(|reason| {
+            refuse(&client.socket, reason);
+            ErrorKind::InvalidData
+        })?;
+        client.version = Some(version);
+        if client.identity.pid == 0 {
+            client.identity.pid = pid.unwrap_or(0);
+        }
+        let Policy { limits, spins, .. } = self.policy;
+        let identity = client.identity.clone();
+        lock(&self.roster.0).insert(identity.process, (key, identity.clone()));
+        let welcome = Welcome { version, identity, host: self.host, limits, spins };
+        client.socket.try_send(&Greeting::Welcome(welcome), &[])?;
+        // Nearly every process starts with the service manager, so it is not left to ask.
+        self.introduce(key, self.host);
+        Ok(())
+    }
+
+    fn introduce(&mut self, key: usize, wanted: ProcessId) -> bool {
+        let Some(other_key) = self.roster.key(wanted).filter(|other| *other != key) else {
+            return false;
+        };
+        let Some((asker, other)) = self.clients.get2_mut(key, other_key) else { return false };
+        if asker.partners.contains(&wanted) {
+            return false;
+        }
+        let ends = match other.unsent.len() {
+            ..MAX_BACKLOG => LinkFds::pair(),
+            unread => Err(io::Error::other(format!("it has left {unread} introductions unread"))),
+        };
+        let Ok((askers_end, others_end)) = ends.inspect_err(|error| {
+            log::warn!(target: "Binder", "cannot introduce {} to {}: {error}", asker.identity, other.identity);
+        }) else {
+            return false;
+        };
+        let version = asker.version.min(other.version).unwrap_or_default();
+        asker.partners.insert(wanted);
+        other.partners.insert(asker.identity.process);
+        asker.unsent.push_back((
+            ToProcess::Link { version, identity: other.identity.clone() },
+            Some(askers_end),
+        ));
+        other.unsent.push_back((
+            ToProcess::Link { version, identity: asker.identity.clone() },
+            Some(others_end),
+        ));
+        // A failure shows again when the other's socket has its next event.
+        let _ = self.flush(other_key);
+        true
+    }
+}
+
+fn refuse(socket: &PacketSocket, reason: String) {
+    log::warn!(target: "Binder", "refused a connection: {reason}");
+    let _ = socket.try_send(&Greeting::Refused(reason), &[]);
+}

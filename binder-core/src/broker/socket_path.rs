@@ -1,0 +1,64 @@
+//! Unix sockets at paths of any length.
+//!
+//! An address holds 107 bytes. A longer path is reached through its folder's descriptor in
+//! `/proc/self/fd`.
+
+use nix::errno::Errno;
+use nix::fcntl::{OFlag, open};
+use nix::sys::socket::{self, AddressFamily, Backlog, SockFlag, SockType, UnixAddr, sockopt};
+use nix::sys::stat::Mode;
+use nix::sys::time::TimeVal;
+use std::io;
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::fs::FileTypeExt;
+use std::path::Path;
+use std::time::Duration;
+
+fn with_address(path: &Path, action: impl Fn(&UnixAddr) -> nix::Result<()>) -> nix::Result<()> {
+    if let Ok(address) = UnixAddr::new(path) {
+        return action(&address);
+    }
+    let (folder, name) = path.parent().zip(path.file_name()).ok_or(Errno::EINVAL)?;
+    let folder =
+        open(folder, OFlag::O_PATH | OFlag::O_DIRECTORY | OFlag::O_CLOEXEC, Mode::empty())?;
+    action(&UnixAddr::new(&Path::new(&format!("/proc/self/fd/{}", folder.as_raw_fd())).join(name))?)
+}
+
+fn new_socket(flags: SockFlag) -> nix::Result<OwnedFd> {
+    socket::socket(AddressFamily::Unix, SockType::SeqPacket, flags | SockFlag::SOCK_CLOEXEC, None)
+}
+
+pub(crate) fn connect(path: &Path, timeout: Duration) -> io::Result<OwnedFd> {
+    let socket = new_socket(SockFlag::empty())?;
+    // It bounds the wait for a place in a stopped broker's backlog.
+    let seconds = timeout.as_secs().saturating_add(1).try_into().unwrap_or(i32::MAX);
+    socket::setsockopt(&socket, sockopt::SendTimeout, &TimeVal::new(seconds.into(), 0))?;
+    loop {
+        match with_address(path, |address| socket::connect(socket.as_raw_fd(), address)) {
+            Err(Errno::EINTR) => {}
+            result => return Ok(result.map(|()| socket)?),
+        }
+    }
+}
+
+/// Listens at `path`, in place of a socket that a dead broker has left there.
+pub(super) fn listen(path: &Path) -> io::Result<OwnedFd> {
+    let listener = new_socket(SockFlag::SOCK_NONBLOCK)?;
+    socket::setsockopt(&listener, sockopt::PassCred, &true)?;
+    let bind = || with_address(path, |address| socket::bind(listener.as_raw_fd(), address));
+    match bind() {
+        Err(Errno::EADDRINUSE) if is_stale(path) => {
+            std::fs::remove_file(path)?;
+            bind()?;
+        }
+        result => result?,
+    }
+    socket::listen(&listener, Backlog::MAXCONN)?;
+    Ok(listener)
+}
+
+fn is_stale(path: &Path) -> bool {
+    let is_socket = path.symlink_metadata().is_ok_and(|file| file.file_type().is_socket());
+    let is_refused = |error: io::Error| error.kind() == io::ErrorKind::ConnectionRefused;
+    is_socket && connect(path, Duration::ZERO).is_err_and(is_refused)
+}

@@ -1,0 +1,134 @@
+//! The incoming call that this thread is serving: who made it, and which chain it belongs to.
+
+use crate::transport::Peer;
+use crate::{Exception, Identity, Result, Role, lock};
+use std::cell::RefCell;
+use std::sync::{Arc, Mutex};
+
+thread_local! {
+    static CURRENT: RefCell<CallContext> = const { RefCell::new(CallContext::NONE) };
+}
+
+/// The identity of this process's newest connection.
+static OWN: Mutex<Option<(u32, Identity)>> = Mutex::new(None);
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct CallContext {
+    pub(crate) caller: Option<Arc<Peer>>,
+    /// The caller's number for a two-way call.
+    pub(crate) call: Option<u32>,
+    /// The chain that calls made from here continue; 0 for none.
+    pub(crate) chain: u64,
+    pub(crate) identity_cleared: bool,
+}
+
+impl CallContext {
+    const NONE: Self = Self { caller: None, call: None, chain: 0, identity_cleared: false };
+
+    pub(crate) fn current() -> Self {
+        CURRENT.with_borrow(Self::clone)
+    }
+
+    pub(crate) fn current_chain() -> u64 {
+        CURRENT.try_with(|current| current.borrow().chain).unwrap_or(0)
+    }
+
+    /// Makes this the thread's context while `work` runs, which must not unwind.
+    pub(crate) fn enter<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let _ = CURRENT.try_with(|current| std::mem::swap(self, &mut current.borrow_mut()));
+        let result = work();
+        let _ = CURRENT.try_with(|current| std::mem::swap(self, &mut current.borrow_mut()));
+        result
+    }
+
+    /// The process whose rights count, unless they are this one's own.
+    fn effective_caller(&self) -> Option<&Arc<Peer>> {
+        self.caller.as_ref().filter(|_| !self.identity_cleared)
+    }
+}
+
+pub(crate) fn set_own_identity(identity: Identity) {
+    *lock(&OWN) = Some((std::process::id(), identity));
+}
+
+fn own_identity() -> Identity {
+    let pid = std::process::id();
+    match &*lock(&OWN) {
+        // A forked child does not inherit who its parent was.
+        Some((owner, identity)) if *owner == pid => identity.clone(),
+        _ => {
+            let mut identity = Identity::owner(nix::unistd::geteuid().as_raw());
+            identity.pid = pid;
+            identity
+        }
+    }
+}
+
+/// Who made the call that this thread or async handler is serving. Outside a call from another
+/// process, it is this process. A call to a local object leaves it as it is.
+pub fn calling_identity() -> Identity {
+    CURRENT.with_borrow(|current| {
+        let Some(caller) = &current.caller else { return own_identity() };
+        if current.identity_cleared {
+            return caller.core().identity.clone();
+        }
+        let mut identity = caller.identity().clone();
+        if current.call.is_none() {
+            identity.pid = 0;
+        }
+        identity
+    })
+}
+
+/// Whether [`calling_identity`] is that of another process.
+pub fn is_remote_call() -> bool {
+    CURRENT.with_borrow(|current| current.effective_caller().is_some())
+}
+
+/// What [`restore_calling_identity`] needs.
+#[derive(Debug)]
+#[must_use = "pass it to restore_calling_identity"]
+pub struct IdentityToken {
+    was_cleared: bool,
+}
+
+/// Makes this process its own caller, so that local checks see its rights. It lasts until the
+/// token is restored or the incoming call ends.
+pub fn clear_calling_identity() -> IdentityToken {
+    let clear = |current: &mut CallContext| std::mem::replace(&mut current.identity_cleared, true);
+    IdentityToken { was_cleared: CURRENT.with_borrow_mut(clear) }
+}
+
+/// Undoes [`clear_calling_identity`].
+pub fn restore_calling_identity(token: IdentityToken) {
+    CURRENT.with_borrow_mut(|current| current.identity_cleared = token.was_cleared);
+}
+
+/// Whether the caller has stopped waiting: it timed out, cancelled or died. A long handler can
+/// ask now and then, and give up.
+pub fn is_call_cancelled() -> bool {
+    match CallContext::current() {
+        CallContext { caller: Some(caller), call: Some(call), .. } => caller.is_cancelled(call),
+        _ => false,
+    }
+}
+
+/// Whether the caller holds a permission, as the system's
+/// [`PermissionController`](crate::PermissionController) sees it. A process passes its own checks.
+///
+/// # Errors
+/// A security exception if the system has no controller, so that an unchecked call never runs.
+pub fn check_calling_permission(permission: &str) -> Result<bool> {
+    let Some(caller) = CallContext::current().effective_caller().cloned() else {
+        return Ok(true);
+    };
+    let identity = caller.identity();
+    let manager = crate::ServiceManager::of(caller.core());
+    match manager.check_permission(permission, identity)? {
+        Some(granted) => Ok(granted && identity.role() != Role::Isolated),
+        None => {
+            let message = format!("cannot check {permission}: this system has no permissions");
+            Err(Exception::security(message).into())
+        }
+    }
+}

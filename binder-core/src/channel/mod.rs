@@ -1,0 +1,98 @@
+//! One direction of a link: a ring of bytes in shared memory, and the words by which its two ends
+//! wake each other. It knows nothing of frames, and is generic so that loom can run this very code.
+
+#[cfg(test)]
+mod model;
+mod ring;
+mod signals;
+
+pub(crate) use ring::{Corrupt, Geometry, RingReader, RingWriter};
+pub(crate) use signals::{CALLER_SLOTS, CallerState, Listener, SEGMENT_SLOTS, Signals, Want};
+
+use crate::sys::{SharedMemory, futex_wait, futex_wake};
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+/// Memory that two processes share, addressed by byte offset.
+pub(crate) trait Memory {
+    fn read(&self, offset: usize, into: &mut [u8]);
+    fn write(&self, offset: usize, bytes: &[u8]);
+
+    fn load(&self, offset: usize, order: Ordering) -> u64;
+    fn store(&self, offset: usize, value: u64, order: Ordering);
+    fn add(&self, offset: usize, value: u64);
+    /// Whether the word held `old`, and now holds `new`.
+    fn replace(&self, offset: usize, old: u64, new: u64) -> bool;
+
+    // Flags are 32 bits wide, as a futex must be.
+    fn load_flag(&self, offset: usize, order: Ordering) -> u32;
+    fn store_flag(&self, offset: usize, value: u32, order: Ordering);
+    fn replace_flag(&self, offset: usize, old: u32, new: u32) -> bool;
+    fn sleep_on_flag(&self, offset: usize, expected: u32, timeout: Duration);
+    fn wake_flag(&self, offset: usize);
+
+    /// A sequentially consistent fence.
+    fn fence(&self);
+}
+
+impl Memory for SharedMemory {
+    #[inline]
+    fn read(&self, offset: usize, into: &mut [u8]) {
+        Self::read(self, offset, into);
+    }
+
+    #[inline]
+    fn write(&self, offset: usize, bytes: &[u8]) {
+        Self::write(self, offset, bytes);
+    }
+
+    #[inline]
+    fn load(&self, offset: usize, order: Ordering) -> u64 {
+        self.atomic_u64(offset).load(order)
+    }
+
+    #[inline]
+    fn store(&self, offset: usize, value: u64, order: Ordering) {
+        self.atomic_u64(offset).store(value, order);
+    }
+
+    #[inline]
+    fn add(&self, offset: usize, value: u64) {
+        self.atomic_u64(offset).fetch_add(value, Ordering::Release);
+    }
+
+    #[inline]
+    fn replace(&self, offset: usize, old: u64, new: u64) -> bool {
+        let word = self.atomic_u64(offset);
+        word.compare_exchange(old, new, Ordering::SeqCst, Ordering::Relaxed).is_ok()
+    }
+
+    #[inline]
+    fn load_flag(&self, offset: usize, order: Ordering) -> u32 {
+        self.atomic_u32(offset).load(order)
+    }
+
+    #[inline]
+    fn store_flag(&self, offset: usize, value: u32, order: Ordering) {
+        self.atomic_u32(offset).store(value, order);
+    }
+
+    #[inline]
+    fn replace_flag(&self, offset: usize, old: u32, new: u32) -> bool {
+        let flag = self.atomic_u32(offset);
+        flag.compare_exchange(old, new, Ordering::SeqCst, Ordering::Relaxed).is_ok()
+    }
+
+    fn sleep_on_flag(&self, offset: usize, expected: u32, timeout: Duration) {
+        futex_wait(self.atomic_u32(offset), expected, timeout);
+    }
+
+    fn wake_flag(&self, offset: usize) {
+        futex_wake(self.atomic_u32(offset));
+    }
+
+    #[inline]
+    fn fence(&self) {
+        std::sync::atomic::fence(Ordering::SeqCst);
+    }
+}

@@ -1,0 +1,221 @@
+//! An object of this process, and what happens when a call reaches it.
+
+use super::mailbox::Mailbox;
+use super::{HandlerTask, ObjectId, Request};
+use crate::calling::CallContext;
+use crate::interface::LAST_CALL_TRANSACTION;
+use crate::transport::block_on;
+use crate::{
+    AsyncStub, BoxFuture, Error, Exception, ExceptionKind, Executor, InterfaceInfo, Parcel,
+    ParcelReader, Result, Stub, TransportError, callback, oneshot,
+};
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+/// The calls that every object answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Query {
+    Ping = 0x0100_0000,
+    Descriptor,
+    Version,
+    Hash,
+    Description,
+}
+
+/// How a call ended.
+#[derive(Debug)]
+pub(crate) enum Outcome {
+    Reply(Parcel),
+    UnknownCode,
+    Raised(Exception),
+    Failed(TransportError),
+}
+
+impl Outcome {
+    pub(super) fn panicked(message: &str) -> Self {
+        let message = format!("the handler panicked: {message}");
+        Self::Raised(Exception::new(ExceptionKind::TransactionFailed, message))
+    }
+
+    fn into_result(self, request: Request) -> Result<Parcel> {
+        match self {
+            Self::Reply(parcel) => Ok(parcel),
+            Self::UnknownCode => Err(request.unknown_transaction().into()),
+            Self::Raised(exception) => Err(exception.into()),
+            Self::Failed(error) => Err(error.into()),
+        }
+    }
+}
+
+impl From<Error> for Outcome {
+    fn from(error: Error) -> Self {
+        Self::Raised(error.into_exception())
+    }
+}
+
+/// What a handler has done by the time it returns.
+pub(crate) enum Started {
+    Done(Outcome),
+    Pending(BoxFuture<Result<Parcel>>),
+}
+
+enum Handler {
+    Blocking(Box<dyn Stub>),
+    Async(Arc<dyn AsyncStub>, Box<dyn Executor>),
+}
+
+pub(crate) struct LocalObject {
+    handler: Handler,
+    info: &'static InterfaceInfo,
+    /// Drawn when the object is first sent, so the children of a zygote do not share it.
+    id: OnceLock<ObjectId>,
+    pub(crate) mailbox: Mailbox,
+}
+
+impl LocalObject {
+    pub(crate) fn blocking(stub: impl Stub) -> Self {
+        Self::new(stub.info(), Handler::Blocking(Box::new(stub)))
+    }
+
+    pub(crate) fn asynchronous(stub: impl AsyncStub, executor: impl Executor) -> Self {
+        Self::new(stub.info(), Handler::Async(Arc::new(stub), Box::new(executor)))
+    }
+
+    fn new(info: &'static InterfaceInfo, handler: Handler) -> Self {
+        Self { handler, info, id: OnceLock::new(), mailbox: Mailbox::default() }
+    }
+
+    pub(crate) fn info(&self) -> &'static InterfaceInfo {
+        self.info
+    }
+
+    pub(crate) fn id(&self) -> ObjectId {
+        *self.id.get_or_init(ObjectId::random)
+    }
+
+    /// Hands a call to the handler. It never unwinds.
+    #[inline]
+    pub(crate) fn start(
+        &self,
+        code: u32,
+        token: u32,
+        data: &mut ParcelReader<'_>,
+        mut reply: Parcel,
+    ) -> Started {
+        if code > LAST_CALL_TRANSACTION {
+            return Started::Done(self.answer_query(code, reply));
+        }
+        if token != self.info.token {
+            let descriptor = self.info.descriptor;
+            let message =
+                format!("Binder invocation to an incorrect interface: this is a {descriptor:?}");
+            return Started::Done(Outcome::Raised(Exception::security(message)));
+        }
+        Started::Done(match &self.handler {
+            Handler::Blocking(stub) => {
+                match callback::guard(|| stub.on_transact(code, data, &mut reply)) {
+                    Ok(Ok(true)) => Outcome::Reply(reply),
+                    Ok(Ok(false)) => Outcome::UnknownCode,
+                    Ok(Err(error)) => error.into(),
+                    Err(message) => Outcome::panicked(&message),
+                }
+            }
+            Handler::Async(stub, _) => {
+                match callback::guard(|| Arc::clone(stub).on_transact(code, data)) {
+                    Ok(Ok(Some(future))) => return Started::Pending(future),
+                    Ok(Ok(None)) => Outcome::UnknownCode,
+                    Ok(Err(error)) => error.into(),
+                    Err(message) => Outcome::panicked(&message),
+                }
+            }
+        })
+    }
+
+    /// Runs the future of a [`Started::Pending`].
+    pub(crate) fn spawn(&self, task: HandlerTask) {
+        if let Handler::Async(_, executor) = &self.handler {
+            callback::guard_and_log("an executor", || executor.spawn(Box::pin(task)));
+        }
+    }
+
+    /// A call from within this process. It runs on this thread, oneway or not, as on Android.
+    pub(crate) fn call(&self, request: Request, data: &Parcel) -> LocalCall {
+        let started = match data.reader() {
+            Ok(mut data) => self.start(request.code, request.info.token, &mut data, Parcel::new()),
+            Err(error) => return LocalCall::Done(Err(error)),
+        };
+        let (info, code) = (self.info, request.code);
+        let future = match started {
+            Started::Pending(future) => future,
+            Started::Done(outcome) if request.oneway => {
+                log_oneway_failure(info, code, &outcome);
+                return LocalCall::Done(Ok(Parcel::new()));
+            }
+            Started::Done(outcome) => return LocalCall::Done(outcome.into_result(request)),
+        };
+        let context = CallContext::current();
+        if request.oneway {
+            let log = move |outcome| log_oneway_failure(info, code, &outcome);
+            self.spawn(HandlerTask::new(future, context, log));
+            return LocalCall::Done(Ok(Parcel::new()));
+        }
+        let (sender, receiver) = oneshot::channel();
+        let answer = move |outcome: Outcome| sender.send(outcome.into_result(request));
+        self.spawn(HandlerTask::new(future, context, answer));
+        LocalCall::Pending(receiver)
+    }
+
+    fn answer_query(&self, code: u32, mut reply: Parcel) -> Outcome {
+        const QUERIES: [Query; 5] =
+            [Query::Ping, Query::Descriptor, Query::Version, Query::Hash, Query::Description];
+        match QUERIES.into_iter().find(|query| *query as u32 == code) {
+            Some(Query::Ping) => reply.write(&true),
+            Some(Query::Descriptor) => reply.write(self.info.descriptor),
+            Some(Query::Version) => reply.write(&self.info.version),
+            Some(Query::Hash) => reply.write(self.info.hash),
+            Some(Query::Description) => reply.write(self.info.description),
+            None => return Outcome::UnknownCode,
+        }
+        Outcome::Reply(reply)
+    }
+}
+
+/// Nobody waits for a oneway call, so its failure can only be logged.
+#[inline]
+pub(crate) fn log_oneway_failure(info: &InterfaceInfo, code: u32, outcome: &Outcome) {
+    let cause: &dyn fmt::Display = match outcome {
+        Outcome::Reply(_) => return,
+        Outcome::UnknownCode => &"there is no such method",
+        Outcome::Raised(exception) => exception,
+        Outcome::Failed(error) => error,
+    };
+    let (interface, method) = (info.descriptor, info.method_name(code).unwrap_or("?"));
+    log::warn!(target: "Binder", "oneway call {interface}.{method} (code {code}) failed: {cause}");
+}
+
+impl fmt::Debug for LocalObject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "LocalObject({})", self.info.descriptor)
+    }
+}
+
+pub(crate) enum LocalCall {
+    Done(Result<Parcel>),
+    Pending(oneshot::Receiver<Result<Parcel>>),
+}
+
+impl LocalCall {
+    pub(crate) fn wait(self) -> Result<Parcel> {
+        match self {
+            Self::Done(result) => result,
+            Self::Pending(_) => block_on(self.finish()),
+        }
+    }
+
+    pub(crate) async fn finish(self) -> Result<Parcel> {
+        match self {
+            Self::Done(result) => result,
+            Self::Pending(reply) => reply.await.unwrap_or(Err(TransportError::Cancelled.into())),
+        }
+    }
+}

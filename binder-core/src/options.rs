@@ -1,0 +1,76 @@
+//! How long a call may take, and how to give it up.
+
+use crate::wakers::WakerSet;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// Options for calls to other processes. A call to a local object ignores them.
+#[derive(Clone, Debug, Default)]
+pub struct CallOptions {
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) cancel: Option<CancelToken>,
+    pub(crate) when_full: WhenFull,
+}
+
+impl CallOptions {
+    /// No timeout and no token; a full queue is waited for.
+    pub const fn new() -> Self {
+        Self { timeout: None, cancel: None, when_full: WhenFull::Wait }
+    }
+
+    /// Each call fails once it has waited this long, for room in the queue and for the reply.
+    #[must_use]
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Each call fails once the token is cancelled.
+    #[must_use]
+    pub fn cancel_on(self, token: &CancelToken) -> Self {
+        Self { cancel: Some(token.clone()), ..self }
+    }
+
+    /// What a call does when the receiver's queue for this process is full.
+    #[must_use]
+    pub fn when_full(self, when_full: WhenFull) -> Self {
+        Self { when_full, ..self }
+    }
+}
+
+/// What a call does when the receiver has not kept up. It is never dropped in silence.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum WhenFull {
+    /// Waits until there is room: for oneway calls, until half of the queue has been served.
+    #[default]
+    Wait,
+    /// Fails with [`TransportError::QueueFull`](crate::TransportError::QueueFull).
+    Fail,
+}
+
+/// Gives up calls from another thread or task. The service learns of it through
+/// [`is_call_cancelled`](crate::is_call_cancelled), and an async handler is dropped.
+#[derive(Clone, Debug, Default)]
+pub struct CancelToken {
+    cancelled: Arc<AtomicBool>,
+    pub(crate) waiters: Arc<WakerSet>,
+}
+
+impl CancelToken {
+    /// A token that is not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Ends the calls that wait with this token, and refuses later ones.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::SeqCst);
+        self.waiters.wake_all();
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::SeqCst)
+    }
+}

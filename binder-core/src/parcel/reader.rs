@@ -1,0 +1,259 @@
+//! Reading a parcel.
+//!
+//! A large parcel is read from memory that its sender can still change. So every value is copied
+//! out first and checked afterwards, and nothing is borrowed from there.
+
+use super::{Attachment, Decode, NULL};
+use crate::sys::SharedMemory;
+use crate::{Limit, Limits, ParcelError, Result, codec};
+use bytemuck::Pod;
+use serde::de::DeserializeOwned;
+use std::borrow::Cow;
+use std::fmt;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Source<'a> {
+    Private(&'a [u8]),
+    /// The memory, and how much of it the parcel takes.
+    Shared(&'a SharedMemory, usize),
+}
+
+/// The arguments or the results of a call, being read.
+pub struct ParcelReader<'a> {
+    source: Source<'a>,
+    position: usize,
+    /// The end of the innermost sized block.
+    end: usize,
+    /// Those of the innermost sized block that have not been read.
+    attachments: &'a [Attachment],
+    depth: usize,
+    max_depth: usize,
+    allocated: usize,
+    max_allocated: usize,
+}
+
+impl<'a> ParcelReader<'a> {
+    #[inline]
+    pub(crate) fn new(source: Source<'a>, attachments: &'a [Attachment], limits: &Limits) -> Self {
+        let end = match source {
+            Source::Private(bytes) => bytes.len(),
+            Source::Shared(_, len) => len,
+        };
+        Self {
+            source,
+            position: 0,
+            end,
+            attachments,
+            depth: 0,
+            max_depth: limits.nesting_depth,
+            allocated: 0,
+            max_allocated: limits.decoded_bytes(),
+        }
+    }
+
+    /// A reader of bare bytes, with the default limits.
+    pub fn from_bytes(bytes: &'a [u8]) -> Self {
+        Self::new(Source::Private(bytes), &[], &Limits::default())
+    }
+
+    /// Reads a value.
+    #[inline]
+    pub fn read<T: Decode>(&mut self) -> Result<T> {
+        T::decode(self)
+    }
+
+    /// Whether the innermost sized block, or else the parcel, holds more.
+    #[inline]
+    pub fn has_more(&self) -> bool {
+        self.position < self.end
+    }
+
+    /// Reads a byte array, without a copy if the parcel is small.
+    #[inline]
+    pub fn read_bytes(&mut self) -> Result<Cow<'a, [u8]>> {
+        let len = self.read_word("a byte array")?;
+        self.take_bytes(len)
+    }
+
+    /// Reads a string, without a copy if the parcel is small.
+    #[inline]
+    pub fn read_str(&mut self) -> Result<Cow<'a, str>> {
+        let len = self.read_word("a string")?;
+        let text = match self.take_bytes(len)? {
+            Cow::Borrowed(bytes) => std::str::from_utf8(bytes).map(Cow::Borrowed),
+            Cow::Owned(bytes) => {
+                String::from_utf8(bytes).map(Cow::Owned).map_err(|e| e.utf8_error())
+            }
+        };
+        text.map_err(|error| ParcelError::invalid(format!("a string is not UTF-8: {error}")).into())
+    }
+
+    /// Reads all the bytes that are left, as they are.
+    pub fn read_remaining(&mut self) -> Result<Cow<'a, [u8]>> {
+        self.take_bytes(self.end - self.position)
+    }
+
+    /// Reads a null if one is next, and says whether it was.
+    #[inline]
+    pub fn read_null(&mut self) -> Result<bool> {
+        let start = self.position;
+        let is_null = self.read_plain::<u32>()? == NULL;
+        if !is_null {
+            self.position = start;
+        }
+        Ok(is_null)
+    }
+
+    /// Reads the length of a collection of `T`, and charges its memory to the parcel. Each element
+    /// must take at least one byte of the parcel.
+    #[inline]
+    pub fn read_len<T>(&mut self) -> Result<usize> {
+        let len = self.read_word("an array")?;
+        self.require(len)?;
+        self.charge(len.saturating_mul(size_of::<T>()))?;
+        Ok(len)
+    }
+
+    /// Reads the length of an `out` array, and makes one of that length.
+    pub fn read_out_array<T: Default>(&mut self) -> Result<Vec<T>> {
+        let len = self.read_word("an array")?;
+        self.charge(len.saturating_mul(size_of::<T>().max(1)))?;
+        Ok(std::iter::repeat_with(T::default).take(len).collect())
+    }
+
+    /// Reads a block of [`Parcel::write_sized`](super::Parcel::write_sized), and skips what
+    /// `fields` leaves of it.
+    #[inline]
+    pub fn read_sized<T>(&mut self, fields: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let size = self.read_word("a parcelable")?;
+        let attached = self.read_plain::<u32>()? as usize;
+        self.require(size)?;
+        Limit::NestingDepth.check_parcel(self.depth + 1, self.max_depth)?;
+        let Some((inside, after)) = self.attachments.split_at_checked(attached) else {
+            return Err(missing_attachment("the binders and descriptors of a parcelable"));
+        };
+        let (block_end, outer_end) = (self.position + size, self.end);
+        (self.end, self.attachments) = (block_end, inside);
+        self.depth += 1;
+        let result = fields(self);
+        self.depth -= 1;
+        (self.position, self.end, self.attachments) = (block_end, outer_end, after);
+        result
+    }
+
+    /// Reads a block of [`Parcel::write_serde`](super::Parcel::write_serde).
+    pub fn read_serde<T: DeserializeOwned>(&mut self) -> Result<T> {
+        self.read_sized(|block| {
+            let bytes = block.read_remaining()?;
+            codec::decode(&bytes, block.max_depth).map_err(|cause| {
+                let name = std::any::type_name::<T>();
+                ParcelError::invalid(format!("cannot deserialize {name}: {cause}")).into()
+            })
+        })
+    }
+
+    /// Counts memory that a value takes beyond its bytes in the parcel.
+    #[inline]
+    pub(crate) fn charge(&mut self, bytes: usize) -> Result<()> {
+        self.allocated = self.allocated.saturating_add(bytes);
+        Ok(Limit::DecodedBytes.check_parcel(self.allocated, self.max_allocated)?)
+    }
+
+    /// Reads the next attachment, which `select` must recognize.
+    pub(crate) fn read_attachment<T>(
+        &mut self,
+        expected: &'static str,
+        select: impl FnOnce(&Attachment) -> Option<T>,
+    ) -> Result<T> {
+        self.read_word(expected)?;
+        let next = self.attachments.split_off_first();
+        next.and_then(select).ok_or_else(|| missing_attachment(expected))
+    }
+
+    pub(crate) fn read_remaining_attachments(&mut self) -> &'a [Attachment] {
+        std::mem::take(&mut self.attachments)
+    }
+
+    #[inline]
+    pub(crate) fn read_plain<T: Pod>(&mut self) -> Result<T> {
+        let start = self.advance(size_of::<T>())?;
+        Ok(match self.source {
+            Source::Private(bytes) => bytemuck::pod_read_unaligned(&bytes[start..self.position]),
+            Source::Shared(memory, _) => {
+                let mut value = T::zeroed();
+                memory.read(start, bytemuck::bytes_of_mut(&mut value));
+                value
+            }
+        })
+    }
+
+    #[inline]
+    pub(crate) fn read_plain_vec<T: Pod>(&mut self, len: usize) -> Result<Vec<T>> {
+        let start = self.advance(len.saturating_mul(size_of::<T>()))?;
+        Ok(match self.source {
+            Source::Private(bytes) => {
+                match bytemuck::try_cast_slice(&bytes[start..self.position]) {
+                    Ok(aligned) => aligned.to_vec(),
+                    Err(_) => bytemuck::pod_collect_to_vec(&bytes[start..self.position]),
+                }
+            }
+            Source::Shared(memory, _) => {
+                let mut values = Vec::new();
+                memory.read_onto(start, len, &mut values);
+                values
+            }
+        })
+    }
+
+    /// Reads the first word of a value that may not be null.
+    #[inline]
+    fn read_word(&mut self, expected: &'static str) -> Result<usize> {
+        match self.read_plain::<u32>()? {
+            NULL => Err(ParcelError::UnexpectedNull { expected }.into()),
+            word => Ok(word as usize),
+        }
+    }
+
+    #[inline]
+    fn take_bytes(&mut self, len: usize) -> Result<Cow<'a, [u8]>> {
+        match self.source {
+            Source::Private(bytes) => {
+                let start = self.advance(len)?;
+                Ok(Cow::Borrowed(&bytes[start..self.position]))
+            }
+            Source::Shared(..) => self.read_plain_vec(len).map(Cow::Owned),
+        }
+    }
+
+    #[inline]
+    fn require(&self, wanted: usize) -> Result<()> {
+        let left = self.end - self.position;
+        if wanted > left {
+            return Err(ParcelError::Truncated { wanted, left }.into());
+        }
+        Ok(())
+    }
+
+    /// Steps over `len` bytes, and returns where they start.
+    #[inline]
+    fn advance(&mut self, len: usize) -> Result<usize> {
+        self.require(len)?;
+        self.position += len;
+        Ok(self.position - len)
+    }
+}
+
+#[cold]
+fn missing_attachment(expected: &str) -> crate::Error {
+    ParcelError::invalid(format!("expected {expected}, which the parcel does not hold there"))
+        .into()
+}
+
+impl fmt::Debug for ParcelReader<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ParcelReader")
+            .field("position", &self.position)
+            .field("end", &self.end)
+            .finish_non_exhaustive()
+    }
+}

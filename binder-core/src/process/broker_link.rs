@@ -1,0 +1,128 @@
+//! A process's side of its socket to the broker.
+
+use crate::broker::protocol::{Greeting, Hello, ToBroker, ToProcess, Welcome};
+use crate::packet::{Packet, PacketSocket};
+use crate::wakers::WakerSet;
+use crate::{ProcessId, TransportError, lock};
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::socket::{Shutdown, shutdown};
+use std::collections::VecDeque;
+use std::io::{self, ErrorKind};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
+use std::task::Poll;
+use std::time::Duration;
+
+#[derive(Debug)]
+pub(super) struct BrokerLink {
+    socket: PacketSocket,
+    open: AtomicBool,
+    /// Held while reading, so that the broker's messages take effect in order.
+    reading: Mutex<()>,
+    /// Requests that the socket had no room for. Each answer makes some.
+    unsent: Mutex<VecDeque<ProcessId>>,
+    awaiting_close: Arc<WakerSet>,
+}
+
+impl BrokerLink {
+    pub(super) fn open(
+        socket: PacketSocket,
+        timeout: Duration,
+    ) -> Result<(Self, Welcome), TransportError> {
+        let greeting = greet(&socket, timeout).map_err(|error| match error.kind() {
+            ErrorKind::TimedOut => TransportError::TimedOut { after: timeout },
+            _ => TransportError::os("greet the broker", error),
+        })?;
+        let welcome = match greeting {
+            Some(Greeting::Welcome(welcome)) => welcome,
+            Some(Greeting::Refused(reason)) => return Err(TransportError::Refused { reason }),
+            None => {
+                return Err(TransportError::Refused { reason: "it closed the socket".to_owned() });
+            }
+        };
+        welcome.limits.validate()?;
+        let open = AtomicBool::new(true);
+        let (reading, unsent, awaiting_close) = Default::default();
+        Ok((Self { socket, open, reading, unsent, awaiting_close }, welcome))
+    }
+
+    pub(super) fn socket(&self) -> BorrowedFd<'_> {
+        self.socket.as_fd()
+    }
+
+    pub(super) fn is_open(&self) -> bool {
+        self.open.load(SeqCst)
+    }
+
+    /// Asks to be introduced. Returns false if there is no broker to ask.
+    pub(super) fn ask_for(&self, process: ProcessId) -> bool {
+        let is_open = self.is_open();
+        if is_open {
+            lock(&self.unsent).push_back(process);
+            self.flush();
+        }
+        is_open
+    }
+
+    fn flush(&self) {
+        let mut unsent = lock(&self.unsent);
+        while let Some(process) = unsent.front()
+            && self.socket.try_send(&ToBroker::Introduce(*process), &[]).is_ok()
+        {
+            unsent.pop_front();
+        }
+    }
+
+    /// Handles the messages that wait. Returns false if the broker is gone.
+    pub(super) fn read(&self, mut handle: impl FnMut(Packet<ToProcess>)) -> bool {
+        let reading = lock(&self.reading);
+        loop {
+            match self.socket.try_recv() {
+                Ok(Some(packet)) => handle(packet),
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                    self.flush();
+                    return true;
+                }
+                Ok(None) | Err(_) => break,
+            }
+        }
+        drop(reading);
+        self.close();
+        false
+    }
+
+    pub(super) fn close(&self) {
+        self.open.store(false, SeqCst);
+        let _ = shutdown(self.socket.as_fd().as_raw_fd(), Shutdown::Both);
+        self.awaiting_close.wake_all();
+    }
+
+    pub(super) async fn closed(&self) {
+        let mut waiting = None;
+        std::future::poll_fn(|cx| {
+            waiting.replace(self.awaiting_close.register(cx.waker()));
+            if self.is_open() { Poll::Pending } else { Poll::Ready(()) }
+        })
+        .await;
+    }
+}
+
+fn greet(socket: &PacketSocket, timeout: Duration) -> io::Result<Option<Greeting>> {
+    // A broker that refuses at once may have closed already. Its reason is still there to read.
+    let sent = socket.try_send(&Hello::ours(), &[]);
+    if let Err(error) = sent
+        && !matches!(error.kind(), ErrorKind::BrokenPipe | ErrorKind::ConnectionReset)
+    {
+        return Err(error);
+    }
+    let timeout = PollTimeout::try_from(timeout).unwrap_or(PollTimeout::MAX);
+    loop {
+        match poll(&mut [PollFd::new(socket.as_fd(), PollFlags::POLLIN)], timeout) {
+            Err(Errno::EINTR) => {}
+            Ok(0) => return Err(ErrorKind::TimedOut.into()),
+            _ => return Ok(socket.try_recv()?.map(|packet| packet.message)),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! What a process can tell of its own state.
+
+use super::Core;
+use crate::object::Outcome;
+use crate::{Identity, InterfaceInfo, Parcel, lock};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+use std::time::Duration;
+
+const SLOW_CALLS_KEPT: usize = 10;
+
+/// One process's Binder state.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ProcessDump {
+    /// Who it is.
+    pub identity: Identity,
+    /// The threads of its pool.
+    pub threads: usize,
+    /// Those that are running a handler.
+    pub busy_threads: usize,
+    /// Its objects that other processes hold, by interface.
+    pub objects: Vec<ObjectDump>,
+    /// The processes that it has a link to.
+    pub peers: Vec<PeerDump>,
+    /// The methods that it took longest to serve, slowest first.
+    pub slowest_calls: Vec<SlowCall>,
+}
+
+/// The exported objects of one interface.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ObjectDump {
+    /// The descriptor; empty for tokens.
+    pub interface: String,
+    /// How many there are.
+    pub count: usize,
+}
+
+/// One link, as one of its ends sees it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PeerDump {
+    /// The other end.
+    pub identity: Identity,
+    /// How many of this process's objects it holds.
+    pub objects_held: usize,
+    /// How many of its objects this process holds.
+    pub proxies: usize,
+    /// Two-way calls to it that have not ended.
+    pub calls_to: usize,
+    /// Two-way calls from it that have not been answered.
+    pub calls_from: usize,
+    /// What the oneway calls that it has yet to serve count against the queue's limit.
+    pub oneway_bytes_to: usize,
+    /// The same of its oneway calls to this process.
+    pub oneway_bytes_from: usize,
+    /// Address space that is mapped for large parcels to it.
+    pub segment_bytes: usize,
+}
+
+/// The slowest call of one method.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SlowCall {
+    /// The descriptor.
+    pub interface: String,
+    /// The method's name, or its code.
+    pub method: String,
+    /// Who called.
+    pub caller: Identity,
+    /// How long the handler took, to the kernel's tick of a few milliseconds.
+    pub duration: Duration,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct SlowestCalls(Mutex<Vec<Record>>);
+
+#[derive(Debug)]
+struct Record {
+    info: &'static InterfaceInfo,
+    code: u32,
+    caller: Identity,
+    duration: Duration,
+}
+
+impl SlowestCalls {
+    #[cold]
+    pub(crate) fn record(
+        &self,
+        info: &'static InterfaceInfo,
+        code: u32,
+        caller: &Identity,
+        duration: Duration,
+    ) {
+        let mut records = lock(&self.0);
+        let is_same = |record: &Record| record.info.token == info.token && record.code == code;
+        if records.iter().any(|record| is_same(record) && record.duration >= duration) {
+            return;
+        }
+        records.retain(|record| !is_same(record));
+        let place = records.partition_point(|record| record.duration >= duration);
+        records.insert(place, Record { info, code, caller: caller.clone(), duration });
+        records.truncate(SLOW_CALLS_KEPT);
+    }
+
+    fn list(&self) -> Vec<SlowCall> {
+        let describe = |record: &Record| SlowCall {
+            interface: record.info.descriptor.to_owned(),
+            method: record
+                .info
+                .method_name(record.code)
+                .map_or(record.code.to_string(), str::to_owned),
+            caller: record.caller.clone(),
+            duration: record.duration,
+        };
+        lock(&self.0).iter().map(describe).collect()
+    }
+}
+
+impl Core {
+    pub(super) fn dump(&self) -> ProcessDump {
+        let mut peers = Vec::new();
+        for peer in self.open_peers() {
+            let held = lock(&self.ledger).held_by(peer.id());
+            peers.extend(peer.dump(held));
+        }
+        peers.sort_by_key(|peer| peer.identity.pid);
+        let mut counts = BTreeMap::new();
+        for object in lock(&self.ledger).objects() {
+            *counts.entry(object.info().descriptor).or_default() += 1;
+        }
+        let to_dump = |(interface, count): (&str, usize)| ObjectDump {
+            interface: interface.to_owned(),
+            count,
+        };
+        let (threads, busy_threads) = self.jobs.threads();
+        ProcessDump {
+            identity: self.identity.clone(),
+            threads,
+            busy_threads,
+            objects: counts.into_iter().map(to_dump).collect(),
+            peers,
+            slowest_calls: self.slowest.list(),
+        }
+    }
+
+    /// The inspector's reply.
+    pub(crate) fn inspect(&self) -> Outcome {
+        let mut reply = Parcel::new();
+        reply.write_sized(|block| block.write_serde(&self.dump()));
+        Outcome::Reply(reply)
+    }
+}

@@ -1,0 +1,171 @@
+//! A process's connection to a system: its peers, its exported objects and its thread pool.
+
+mod broker_link;
+mod core;
+mod dump;
+mod ledger;
+mod queue;
+mod timers;
+mod worker;
+
+pub(crate) use self::core::Core;
+pub use dump::{ObjectDump, PeerDump, ProcessDump, SlowCall};
+pub(crate) use queue::Job;
+pub(crate) use timers::TimerKey;
+
+use crate::broker::socket_path;
+use crate::object::{ObjectId, Query};
+use crate::{
+    CallOptions, Identity, Limits, ProcessId, Remote, Result, ServiceManager, TransportError,
+};
+use broker_link::BrokerLink;
+use std::os::fd::{BorrowedFd, OwnedFd};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// How a process serves and waits.
+#[derive(Clone, Debug)]
+pub struct ProcessOptions {
+    max_threads: usize,
+    spins: bool,
+    connect_timeout: Duration,
+}
+
+impl Default for ProcessOptions {
+    fn default() -> Self {
+        Self { max_threads: 16, spins: true, connect_timeout: Duration::from_secs(30) }
+    }
+}
+
+impl ProcessOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// How many handlers can run at once; 16 by default. Threads start on demand, and one more,
+    /// which runs no handler, keeps replies and death notices coming.
+    ///
+    /// With 0, handlers run only in [`ProcessState::handle_polled_calls`], on your own event loop.
+    #[must_use]
+    pub fn max_threads(self, max_threads: usize) -> Self {
+        Self { max_threads, ..self }
+    }
+
+    /// Whether a waiting thread may spin, for at most 10 µs a call on average. On by default; a
+    /// device on a battery may prefer slower calls. The broker can turn it off for all.
+    #[must_use]
+    pub fn spin(self, spins: bool) -> Self {
+        Self { spins, ..self }
+    }
+
+    /// How long the broker may take to answer a new connection; 30 s by default.
+    #[must_use]
+    pub fn connect_timeout(self, connect_timeout: Duration) -> Self {
+        Self { connect_timeout, ..self }
+    }
+
+    /// [`ProcessState::connect`] with these options.
+    pub fn connect(self, path: impl AsRef<Path>) -> Result<ProcessState> {
+        let path = path.as_ref();
+        let socket = socket_path::connect(path, self.connect_timeout)
+            .map_err(|error| TransportError::os(format!("connect to {}", path.display()), error))?;
+        self.connect_socket(socket)
+    }
+
+    /// [`ProcessState::from_socket`] with these options.
+    pub fn connect_socket(self, socket: OwnedFd) -> Result<ProcessState> {
+        let (broker, welcome) = BrokerLink::open(socket.into(), self.connect_timeout)?;
+        crate::calling::set_own_identity(welcome.identity.clone());
+        let spins = self.spins && welcome.spins;
+        let core = Core::start(broker, welcome, self.max_threads, spins)
+            .map_err(|error| TransportError::os("start the thread pool", error))?;
+        Ok(ProcessState(core))
+    }
+}
+
+/// This process's connection to one system. Clones share it, and a process can have several.
+///
+/// It starts threads, so connect after any `fork`. Like Android's, it lasts until the process
+/// ends, whether or not a handle is kept, unless it is [disconnected](Self::disconnect).
+#[derive(Clone, Debug)]
+pub struct ProcessState(Arc<Core>);
+
+impl ProcessState {
+    /// Joins the system whose broker listens at `path`, which may be of any length.
+    pub fn connect(path: impl AsRef<Path>) -> Result<Self> {
+        ProcessOptions::new().connect(path)
+    }
+
+    /// Joins a system through the socket of an [`Admission`](crate::Admission).
+    pub fn from_socket(socket: OwnedFd) -> Result<Self> {
+        ProcessOptions::new().connect_socket(socket)
+    }
+
+    pub(crate) fn core(&self) -> &Arc<Core> {
+        &self.0
+    }
+
+    /// Who others see when this process calls them.
+    pub fn identity(&self) -> &Identity {
+        &self.0.identity
+    }
+
+    /// The system's limits.
+    pub fn limits(&self) -> &Limits {
+        &self.0.limits
+    }
+
+    /// Where services are published and found.
+    pub fn service_manager(&self) -> ServiceManager {
+        ServiceManager::of(&self.0)
+    }
+
+    /// Whether the broker is still there. Without it, processes that have met go on calling each
+    /// other, but no others can meet.
+    pub fn is_connected(&self) -> bool {
+        self.0.broker.is_open()
+    }
+
+    /// Waits until the broker is gone, or this process has disconnected. A program that only
+    /// serves can end its `main` with this.
+    pub fn join(&self) {
+        crate::transport::block_on(self.0.broker.closed());
+    }
+
+    /// Leaves the system as if the process had died: its proxies and its objects are dead to each
+    /// other side, and its threads end. Oneway calls that it has made still arrive.
+    pub fn disconnect(&self) {
+        self.0.disconnect();
+    }
+
+    /// With [`max_threads(0)`](ProcessOptions::max_threads), a descriptor that is readable when
+    /// [`handle_polled_calls`](Self::handle_polled_calls) has something to do.
+    pub fn poll_fd(&self) -> Option<BorrowedFd<'_>> {
+        self.0.jobs.poll_fd()
+    }
+
+    /// Runs the handlers and death recipients that wait, on this thread, and returns how many
+    /// turns that took. It does not wait for more. If many come, it leaves some for the next time,
+    /// and the descriptor signals again.
+    pub fn handle_polled_calls(&self) -> usize {
+        worker::handle_polled(&self.0)
+    }
+
+    /// This process's objects, references, queues and slowest calls.
+    pub fn dump(&self) -> ProcessDump {
+        self.0.dump()
+    }
+
+    /// The same of another process, from [`ServiceManager::list_processes`]. Only an owner may
+    /// ask. It is answered even while all of that process's handlers are stuck.
+    pub fn dump_process(&self, process: ProcessId, timeout: Duration) -> Result<ProcessDump> {
+        if process == self.identity().process {
+            return Ok(self.dump());
+        }
+        let inspector = Remote::new(self.0.peer(process, None).well_known(ObjectId::INSPECTOR));
+        let inspector = inspector.with_options(CallOptions::new().timeout(timeout));
+        inspector.query::<crate::OpaqueParcelable>(Query::Ping)?.fields().read_serde()
+    }
+}

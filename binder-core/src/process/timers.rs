@@ -1,0 +1,74 @@
+//! Wakers to be woken at a time, on one timerfd. With none set, nothing wakes up.
+
+use crate::lock;
+use nix::sys::time::TimeSpec;
+use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
+use std::collections::BTreeMap;
+use std::io;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::sync::Mutex;
+use std::task::Waker;
+use std::time::{Duration, Instant};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct TimerKey(Instant, u64);
+
+#[derive(Debug)]
+pub(crate) struct Timers {
+    fd: TimerFd,
+    state: Mutex<State>,
+}
+
+#[derive(Debug, Default)]
+struct State {
+    wakers: BTreeMap<TimerKey, Waker>,
+    serial: u64,
+    /// When the descriptor fires. A cancelled timer leaves it set, which saves a system call.
+    armed_for: Option<Instant>,
+}
+
+impl Timers {
+    pub(super) fn new() -> io::Result<Self> {
+        let flags = TimerFlags::TFD_CLOEXEC | TimerFlags::TFD_NONBLOCK;
+        Ok(Self { fd: TimerFd::new(ClockId::CLOCK_MONOTONIC, flags)?, state: Mutex::default() })
+    }
+
+    pub(super) fn fd(&self) -> BorrowedFd<'_> {
+        self.fd.as_fd()
+    }
+
+    pub(crate) fn set(&self, when: Instant, waker: Waker) -> TimerKey {
+        let mut state = lock(&self.state);
+        state.serial += 1;
+        let key = TimerKey(when, state.serial);
+        state.wakers.insert(key, waker);
+        if state.armed_for.is_none_or(|armed| when < armed) {
+            self.arm(&mut state, when);
+        }
+        key
+    }
+
+    pub(crate) fn cancel(&self, key: TimerKey) {
+        let waker = lock(&self.state).wakers.remove(&key);
+        drop(waker);
+    }
+
+    pub(super) fn fire(&self) {
+        let mut state = lock(&self.state);
+        let later = state.wakers.split_off(&TimerKey(Instant::now(), u64::MAX));
+        let due = std::mem::replace(&mut state.wakers, later);
+        state.armed_for = None;
+        if let Some(TimerKey(next, _)) = state.wakers.keys().next().copied() {
+            self.arm(&mut state, next);
+        }
+        drop(state);
+        due.into_values().for_each(Waker::wake);
+    }
+
+    fn arm(&self, state: &mut State, when: Instant) {
+        // A delay of zero would disarm it.
+        let delay = when.saturating_duration_since(Instant::now()).max(Duration::from_nanos(1));
+        let once = Expiration::OneShot(TimeSpec::from_duration(delay));
+        state.armed_for = self.fd.set(once, TimerSetTimeFlags::empty()).ok().map(|()| when);
+    }
+}

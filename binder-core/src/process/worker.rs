@@ -1,0 +1,236 @@
+//! A thread of the pool.
+//!
+//! After a call it keeps that peer's doorbell muted and looks for the next call itself, so a hot
+//! caller makes no system call. It must arm the bell again before it sleeps or runs a handler.
+
+use super::core::{BROKER_TOKEN, Core, TIMER_TOKEN, WAKE_TOKEN};
+use super::queue::{Idle, Job};
+use crate::object::{LocalObject, Outcome};
+use crate::transport::{Executed, IncomingCall, Peer, Wait};
+use crate::{ProcessId, callback};
+use nix::sys::epoll::{EpollEvent, EpollFlags, EpollTimeout};
+use std::io;
+use std::sync::Arc;
+
+/// As much as a main thread has, since calls nest. Only what is touched takes memory.
+const STACK_BYTES: usize = 8 << 20;
+const EVENTS_PER_WAIT: usize = 32;
+/// How many oneway calls an object gets before other jobs have a turn.
+const MAILBOX_TURN: usize = 256;
+/// How many jobs the user's event loop runs before it gets its thread back.
+const POLLED_TURN: usize = 64;
+
+/// Starts a thread that the queue has counted.
+pub(super) fn spawn(core: &Arc<Core>) -> io::Result<()> {
+    let worker = Worker { core: Arc::clone(core), hot: None };
+    let thread = std::thread::Builder::new().name("binder".to_owned()).stack_size(STACK_BYTES);
+    thread.spawn(|| worker.run()).map(drop).inspect_err(|_| core.jobs.forget_thread())
+}
+
+pub(super) fn spawn_or_log(core: &Arc<Core>) {
+    if let Err(error) = spawn(core) {
+        log::error!(target: "Binder", "cannot start another thread: {error}");
+    }
+}
+
+pub(super) fn handle_polled(core: &Arc<Core>) -> usize {
+    let mut worker = Worker { core: Arc::clone(core), hot: None };
+    for turns in 0..POLLED_TURN {
+        match core.jobs.take_polled() {
+            None => return turns,
+            Some(Job::Call(call)) => call.serve(),
+            Some(Job::Mailbox(object)) => worker.serve_mailbox(object),
+            Some(Job::Callback(what, work)) => callback::guard_and_log(what, work),
+        }
+        worker.cool();
+    }
+    core.jobs.signal_polled_again();
+    POLLED_TURN
+}
+
+struct Worker {
+    core: Arc<Core>,
+    /// The peer whose bell this thread has muted, in whole or for one object.
+    hot: Option<Arc<Peer>>,
+}
+
+impl Worker {
+    fn run(mut self) {
+        loop {
+            while let Some((job, must_spawn)) = self.next_job() {
+                if must_spawn {
+                    spawn_or_log(&self.core);
+                }
+                self.run_job(job);
+            }
+            if !self.wait() {
+                return;
+            }
+        }
+    }
+
+    #[inline]
+    fn next_job(&mut self) -> Option<(Job, bool)> {
+        let job = self.core.jobs.take();
+        // The pool is full, so there is nothing to spin for.
+        if job.is_none() && self.core.jobs.has_jobs() {
+            self.cool();
+        }
+        job
+    }
+
+    #[inline]
+    fn run_job(&mut self, job: Job) {
+        match job {
+            Job::Call(call) => return self.serve_call(call),
+            Job::Mailbox(object) => self.serve_mailbox(object),
+            Job::Callback(what, work) => {
+                self.cool();
+                callback::guard_and_log(what, work);
+            }
+        }
+        self.core.jobs.finish();
+    }
+
+    /// Arms the bell that this thread has muted.
+    #[inline]
+    fn cool(&mut self) {
+        if let Some(peer) = self.hot.take() {
+            peer.arm();
+        }
+    }
+
+    #[inline]
+    fn serve_call(&mut self, call: IncomingCall) {
+        self.cool();
+        let Executed::Answer(responder, outcome) = call.execute() else {
+            return self.core.jobs.finish();
+        };
+        let peer = Arc::clone(responder.peer());
+        // Dropping a reply's binders can run users' code, which may block.
+        if matches!(&outcome, Outcome::Reply(parcel) if parcel.has_binders()) {
+            callback::guard_and_log("dropping a reply", || responder.send(outcome));
+            self.core.jobs.finish();
+            peer.mute();
+        } else {
+            // The caller's next call may come before this thread runs again.
+            self.core.jobs.finish();
+            peer.mute();
+            responder.send(outcome);
+        }
+        self.hot = Some(peer);
+    }
+
+    fn serve_mailbox(&mut self, object: Arc<LocalObject>) {
+        let mut serving = false;
+        let mut cause = ProcessId::NONE;
+        for _ in 0..MAILBOX_TURN {
+            let Some(call) = self.next_oneway(&object) else {
+                if object.mailbox.leave() {
+                    return self.leave_mailbox(object);
+                }
+                continue;
+            };
+            cause = call.peer.id();
+            let is_hot = self.hot.as_ref().is_some_and(|hot| Arc::ptr_eq(hot, &call.peer));
+            if !is_hot {
+                self.cool();
+                self.hot = Some(Arc::clone(&call.peer));
+            }
+            if !(is_hot && serving) {
+                call.peer.arm_except_for(call.tag);
+                serving = true;
+            }
+            if matches!(call.execute(), Executed::Spawned) {
+                return self.leave_mailbox(object);
+            }
+        }
+        if let Some(peer) = &self.hot {
+            peer.mute();
+        }
+        self.core.queue(cause, Job::Mailbox(object));
+    }
+
+    #[inline]
+    fn next_oneway(&self, object: &LocalObject) -> Option<IncomingCall> {
+        object.mailbox.pop().or_else(|| {
+            self.hot.as_ref()?.drain();
+            object.mailbox.pop()
+        })
+    }
+
+    fn leave_mailbox(&mut self, object: Arc<LocalObject>) {
+        if let Some(last) = Arc::into_inner(object) {
+            self.cool();
+            callback::guard_and_log("dropping an object", || drop(last));
+        }
+        if let Some(peer) = &self.hot {
+            peer.mute();
+        }
+    }
+
+    /// Waits until there may be a job. Returns false if the thread is to end.
+    #[inline]
+    fn wait(&mut self) -> bool {
+        let Some(peer) = &self.hot else { return self.sleep() };
+        let has_work = || peer.has_frames_to_read() || self.core.jobs.has_jobs();
+        if peer.has_frames_to_read() {
+            // On one core, the caller has run and called again while this thread was preempted.
+            peer.drain();
+            return self.cool_unless_busy();
+        }
+        let mut wait = Wait::begin();
+        if wait.spin(peer, has_work) {
+            peer.drain();
+            return self.cool_unless_busy();
+        }
+        self.cool();
+        let goes_on = self.sleep();
+        wait.slept();
+        goes_on
+    }
+
+    /// Frames that make no job must not keep this thread from epoll for ever.
+    #[inline]
+    fn cool_unless_busy(&mut self) -> bool {
+        if !self.core.jobs.has_jobs() {
+            self.cool();
+        }
+        true
+    }
+
+    fn sleep(&self) -> bool {
+        match self.core.jobs.go_idle() {
+            Idle::LookAgain => return true,
+            Idle::Exit => return false,
+            Idle::Sleep => {}
+        }
+        let mut events = [EpollEvent::empty(); EVENTS_PER_WAIT];
+        // It fails only when a signal interrupts it.
+        let count = self.core.epoll.wait(&mut events, EpollTimeout::NONE).unwrap_or(0);
+        let events = &events[..count];
+        self.core.jobs.woke(events.iter().any(|event| event.data() == WAKE_TOKEN));
+        for event in events {
+            // Wakers run from here, and they are users' code.
+            callback::guard_and_log("a waker", || self.handle(event));
+        }
+        true
+    }
+
+    fn handle(&self, event: &EpollEvent) {
+        match event.data() {
+            WAKE_TOKEN => {}
+            BROKER_TOKEN => self.core.read_broker(),
+            TIMER_TOKEN => self.core.timers.fire(),
+            id => {
+                let Some(peer) = self.core.open_peer(ProcessId(id)) else { return };
+                if event.events() == EpollFlags::EPOLLOUT {
+                    peer.arm();
+                    peer.resume_sending();
+                } else {
+                    peer.hang_up();
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,253 @@
+//! The service manager itself, in the broker's process.
+//!
+//! Notices are queued under the lock and sent outside it by one thread at a time. So they keep
+//! their order, and a watcher in this very process can call back in.
+
+use crate::broker::Roster;
+use crate::generated::i_service_manager::{ProcessInfo, Verdict};
+use crate::generated::{IServiceManager, ServiceManagerProxy, ServiceWatcherProxy};
+use crate::object::Kind;
+use crate::process::Core;
+use crate::{
+    Binder, CallOptions, DeathLink, Exception, Identity, Interface, ProcessId, Result, Role,
+    WhenFull, calling_identity, is_remote_call, lock,
+};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::sync::{Arc, Mutex, MutexGuard};
+
+const MAX_NAME_BYTES: usize = 127;
+const MAX_WATCHES_PER_PROCESS: usize = 4096;
+
+/// Says which apps hold which permissions. Owners hold all, and isolated processes none.
+pub trait PermissionController: Send + Sync + 'static {
+    /// Whether the app with this uid holds the permission.
+    fn check_permission(&self, permission: &str, uid: u32) -> bool;
+}
+
+#[derive(Clone)]
+pub(crate) struct Registry(Arc<Inner>);
+
+struct Inner {
+    state: Mutex<State>,
+    roster: Arc<Roster>,
+    permissions: Option<Box<dyn PermissionController>>,
+    own: Identity,
+}
+
+#[derive(Default)]
+struct State {
+    services: BTreeMap<String, Service>,
+    watches: HashMap<ServiceWatcherProxy, Watch>,
+    watchers_by_name: HashMap<String, HashSet<ServiceWatcherProxy>>,
+    watches_per_process: HashMap<ProcessId, usize>,
+    notices: VecDeque<(ServiceWatcherProxy, Option<Binder>)>,
+    is_notifying: bool,
+}
+
+struct Service {
+    binder: Binder,
+    allows_isolated: bool,
+    link: DeathLink,
+}
+
+struct Watch {
+    name: String,
+    watcher: Identity,
+}
+
+impl Service {
+    fn as_seen_by(&self, who: &Identity) -> Option<Binder> {
+        (self.allows_isolated || who.role() != Role::Isolated).then(|| self.binder.clone())
+    }
+}
+
+impl Registry {
+    pub(crate) fn install(
+        core: &Core,
+        roster: Arc<Roster>,
+        permissions: Option<Box<dyn PermissionController>>,
+    ) {
+        let inner =
+            Inner { state: Mutex::default(), roster, permissions, own: core.identity.clone() };
+        if let Kind::Local(object) =
+            ServiceManagerProxy::new(Self(Arc::new(inner))).as_binder().kind()
+        {
+            core.set_service_manager(Arc::clone(object));
+        }
+    }
+
+    /// A local call made while serving another process is still that process's, as on Android.
+    fn caller(&self) -> Identity {
+        if is_remote_call() { calling_identity() } else { self.0.own.clone() }
+    }
+
+    fn require_owner(&self, action: &str) -> Result<()> {
+        let caller = self.caller();
+        if caller.role() == Role::Owner || caller.process == self.0.own.process {
+            return Ok(());
+        }
+        Err(Exception::security(format!("{caller} may not {action}: only an owner may")).into())
+    }
+
+    /// A death recipient that does not keep the registry alive.
+    fn on_death(
+        &self,
+        action: impl FnOnce(Self) + Send + 'static,
+    ) -> impl FnOnce() + Send + 'static {
+        let registry = Arc::downgrade(&self.0);
+        move || registry.upgrade().map(Self).map_or((), action)
+    }
+
+    /// Gives a name to another service or to none, and returns whether it had one.
+    fn replace(&self, mut state: MutexGuard<'_, State>, name: &str, new: Option<Service>) -> bool {
+        let old = state.services.remove(name);
+        let State { watches, watchers_by_name, notices, .. } = &mut *state;
+        for watcher in watchers_by_name.get(name).into_iter().flatten() {
+            let seen =
+                |service: &Option<Service>| service.as_ref()?.as_seen_by(&watches[watcher].watcher);
+            if seen(&old) != seen(&new) {
+                notices.push_back((watcher.clone(), seen(&new)));
+            }
+        }
+        state.services.extend(new.map(|service| (name.to_owned(), service)));
+        self.notify(state);
+        old.inspect(|old| drop(old.binder.unlink_to_death(old.link))).is_some()
+    }
+
+    fn notify<'a>(&'a self, mut state: MutexGuard<'a, State>) {
+        if std::mem::replace(&mut state.is_notifying, true) {
+            return;
+        }
+        while let Some((watcher, service)) = state.notices.pop_front() {
+            drop(state);
+            let unwaiting = watcher.with_options(CallOptions::new().when_full(WhenFull::Fail));
+            if let Err(error) = unwaiting.on_change(service.as_ref())
+                && !error.is_dead_object()
+            {
+                log::warn!(target: "Binder", "a watcher of a service's name missed a change: {error}");
+            }
+            drop((watcher, unwaiting, service));
+            state = lock(&self.0.state);
+        }
+        state.is_notifying = false;
+    }
+
+    fn remove_watch(&self, watcher: &ServiceWatcherProxy) {
+        let mut state = lock(&self.0.state);
+        let Some(watch) = state.watches.remove(watcher) else { return };
+        if let Some(watchers) = state.watchers_by_name.get_mut(&watch.name) {
+            watchers.remove(watcher);
+            if watchers.is_empty() {
+                state.watchers_by_name.remove(&watch.name);
+            }
+        }
+        let process = watch.watcher.process;
+        if let Some(count) = state.watches_per_process.remove(&process).filter(|count| *count > 1) {
+            state.watches_per_process.insert(process, count - 1);
+        }
+    }
+}
+
+fn check_name(name: &str) -> Result<()> {
+    let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"_-./".contains(&byte);
+    if (1..=MAX_NAME_BYTES).contains(&name.len()) && name.bytes().all(is_allowed) {
+        return Ok(());
+    }
+    let shown: String = name.chars().take(2 * MAX_NAME_BYTES).collect();
+    let rule = format!("a name is 1 to {MAX_NAME_BYTES} of A-Za-z0-9_-./");
+    let message = format!("invalid service name {shown:?} of {} bytes: {rule}", name.len());
+    Err(Exception::illegal_argument(message).into())
+}
+
+impl IServiceManager for Registry {
+    fn add_service(&self, name: &str, service: &Binder, allows_isolated: bool) -> Result<()> {
+        self.require_owner("add a service")?;
+        check_name(name)?;
+        let (dead_name, dead) = (name.to_owned(), service.downgrade());
+        // Linked under the lock, so that the recipient finds the entry that it is to remove.
+        let state = lock(&self.0.state);
+        let link = service.link_to_death(self.on_death(move |registry| {
+            let state = lock(&registry.0.state);
+            let named = state.services.get(&dead_name).map(|service| service.binder.clone());
+            if named.is_some() && named == dead.upgrade() {
+                registry.replace(state, &dead_name, None);
+            }
+        }))?;
+        self.replace(state, name, Some(Service { binder: service.clone(), allows_isolated, link }));
+        Ok(())
+    }
+
+    fn remove_service(&self, name: &str) -> Result<bool> {
+        self.require_owner("remove a service")?;
+        Ok(self.replace(lock(&self.0.state), name, None))
+    }
+
+    fn check_service(&self, name: &str) -> Result<Option<Binder>> {
+        let caller = self.caller();
+        Ok(lock(&self.0.state).services.get(name).and_then(|service| service.as_seen_by(&caller)))
+    }
+
+    fn list_services(&self) -> Result<Vec<String>> {
+        let caller = self.caller();
+        let state = lock(&self.0.state);
+        let visible =
+            state.services.iter().filter(|(_, service)| service.as_seen_by(&caller).is_some());
+        Ok(visible.map(|(name, _)| name.clone()).collect())
+    }
+
+    fn watch(&self, name: &str, watcher: &ServiceWatcherProxy) -> Result<()> {
+        check_name(name)?;
+        let caller = self.caller();
+        // A watch ends with its watcher's process, so that must be the one that is charged for it.
+        if let Kind::Proxy(proxy) = watcher.as_binder().kind()
+            && proxy.peer().id() != caller.process
+        {
+            return Err(
+                Exception::illegal_argument("a watcher must be the caller's own object").into()
+            );
+        }
+        let mut state = lock(&self.0.state);
+        let count = state.watches_per_process.get(&caller.process).unwrap_or(&0) + 1;
+        if count > MAX_WATCHES_PER_PROCESS {
+            let message = format!(
+                "{caller} would have {count} watches; the limit is {MAX_WATCHES_PER_PROCESS}"
+            );
+            return Err(Exception::illegal_state(message).into());
+        }
+        if state.watches.contains_key(watcher) {
+            return Err(Exception::illegal_argument("this watcher is watching already").into());
+        }
+        // The link goes with the proxy, which only the watch keeps.
+        let dead = watcher.as_binder().downgrade();
+        watcher.as_binder().link_to_death(self.on_death(move |registry| {
+            if let Some(watcher) = dead.upgrade() {
+                registry.remove_watch(&ServiceWatcherProxy::from_binder(watcher));
+            }
+        }))?;
+        state.watches_per_process.insert(caller.process, count);
+        state.watchers_by_name.entry(name.to_owned()).or_default().insert(watcher.clone());
+        let present = state.services.get(name).and_then(|service| service.as_seen_by(&caller));
+        state.notices.extend(present.map(|service| (watcher.clone(), Some(service))));
+        state.watches.insert(watcher.clone(), Watch { name: name.to_owned(), watcher: caller });
+        self.notify(state);
+        Ok(())
+    }
+
+    fn unwatch(&self, watcher: &ServiceWatcherProxy) -> Result<()> {
+        self.remove_watch(watcher);
+        Ok(())
+    }
+
+    fn list_processes(&self) -> Result<Vec<ProcessInfo>> {
+        self.require_owner("list the processes")?;
+        let mut identities = self.0.roster.identities();
+        identities.sort_by_key(Identity::pid);
+        Ok(identities.iter().map(super::to_process_info).collect())
+    }
+
+    fn check_permission(&self, permission: &str, uid: i32) -> Result<Verdict> {
+        let Some(controller) = &self.0.permissions else { return Ok(Verdict::UNKNOWN) };
+        let granted = controller.check_permission(permission, uid.cast_unsigned());
+        Ok(if granted { Verdict::GRANTED } else { Verdict::DENIED })
+    }
+}

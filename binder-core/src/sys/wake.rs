@@ -1,0 +1,62 @@
+//! The two ways to wake a thread of another process. Neither can block the waker.
+
+use nix::sys::eventfd::{EfdFlags, EventFd};
+use nix::sys::time::TimeSpec;
+use std::io;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::sync::atomic::AtomicU32;
+use std::time::Duration;
+
+/// Sleeps while `word` holds `expected`. It may return early, for any reason.
+pub(crate) fn futex_wait(word: &AtomicU32, expected: u32, timeout: Duration) {
+    let timeout = TimeSpec::from_duration(timeout);
+    let timeout: *const libc::timespec = timeout.as_ref();
+    // SAFETY: both pointers are valid during the call. Neither nix nor std has a futex that works
+    // between processes.
+    unsafe { libc::syscall(libc::SYS_futex, word.as_ptr(), libc::FUTEX_WAIT, expected, timeout) };
+}
+
+pub(crate) fn futex_wake(word: &AtomicU32) {
+    // SAFETY: the kernel only uses the address as a key.
+    unsafe { libc::syscall(libc::SYS_futex, word.as_ptr(), libc::FUTEX_WAKE, i32::MAX) };
+}
+
+/// An eventfd that is rung by reading it.
+///
+/// A write would not do: the listener shares the open file, so it could fill the counter, clear
+/// `O_NONBLOCK` and make the ringer block for ever. A read can be told not to wait. In semaphore
+/// mode it takes 1 from a huge count, and is an edge for an epoll that watches for `EPOLLOUT`.
+#[derive(Debug)]
+pub(crate) struct Doorbell(OwnedFd);
+
+impl Doorbell {
+    pub(crate) fn new() -> io::Result<Self> {
+        let flags = EfdFlags::EFD_CLOEXEC | EfdFlags::EFD_NONBLOCK | EfdFlags::EFD_SEMAPHORE;
+        let bell = EventFd::from_flags(flags)?;
+        bell.write(1 << 63)?;
+        Ok(Self(bell.into()))
+    }
+
+    pub(crate) fn ring(&self) {
+        let mut count = [0_u8; 8];
+        let buffer = libc::iovec { iov_base: count.as_mut_ptr().cast(), iov_len: count.len() };
+        // SAFETY: the kernel writes at most eight bytes into `count`. nix has no preadv2.
+        let read = unsafe { libc::preadv2(self.0.as_raw_fd(), &buffer, 1, -1, libc::RWF_NOWAIT) };
+        if read < 0 && io::Error::last_os_error().kind() == io::ErrorKind::Unsupported {
+            // Before Linux 5.8, and in some emulators, only O_NONBLOCK keeps this from waiting.
+            let _ = nix::unistd::read(&self.0, &mut count);
+        }
+    }
+}
+
+impl From<OwnedFd> for Doorbell {
+    fn from(fd: OwnedFd) -> Self {
+        Self(fd)
+    }
+}
+
+impl AsFd for Doorbell {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0.as_fd()
+    }
+}

@@ -1,0 +1,95 @@
+//! This process's two-way calls to one peer that have not ended.
+//!
+//! A call's number is its place in the table. It is used again only after the reply has come, so
+//! that neither a late reply nor a late cancellation can meet the wrong call.
+
+use super::reply::Reply;
+use crate::channel::Corrupt;
+use slab::Slab;
+use std::task::Waker;
+
+#[derive(Debug, Default)]
+pub(super) struct Calls {
+    table: Slab<Call>,
+    charged: usize,
+}
+
+#[derive(Debug)]
+struct Call {
+    charge: usize,
+    waker: Option<Waker>,
+    reply: Option<Reply>,
+    abandoned: bool,
+}
+
+impl Calls {
+    /// Numbers a new call, or says how much is queued if that has reached the limit.
+    #[inline]
+    pub(super) fn begin(
+        &mut self,
+        charge: usize,
+        limit: usize,
+        waker: &Waker,
+    ) -> Result<u32, usize> {
+        if self.charged >= limit {
+            return Err(self.charged);
+        }
+        self.charged += charge;
+        let call = Call { charge, waker: Some(waker.clone()), reply: None, abandoned: false };
+        Ok(u32::try_from(self.table.insert(call)).expect("the limit bounds the number of calls"))
+    }
+
+    /// Takes `reply` if someone waits for it, and returns who.
+    #[inline]
+    pub(super) fn deliver(
+        &mut self,
+        number: u32,
+        reply: &mut Option<Reply>,
+    ) -> Result<Option<Waker>, Corrupt> {
+        let call = self.table.get_mut(number as usize).filter(|call| call.reply.is_none());
+        let call = call.ok_or(Corrupt("it replied to a call that was not made"))?;
+        if call.abandoned {
+            self.end(number);
+            return Ok(None);
+        }
+        call.reply = reply.take();
+        Ok(call.waker.take())
+    }
+
+    /// Ends the call if its reply has come. Otherwise `waker` is woken when it does.
+    #[inline]
+    pub(super) fn poll(&mut self, number: u32, waker: &Waker) -> Option<Reply> {
+        let call = &mut self.table[number as usize];
+        if call.reply.is_some() {
+            return self.end(number);
+        }
+        if !call.waker.as_ref().is_some_and(|known| known.will_wake(waker)) {
+            call.waker = Some(waker.clone());
+        }
+        None
+    }
+
+    /// Gives up a call that was sent. It ends now if its reply has come, and else when it does.
+    pub(super) fn abandon(&mut self, number: u32) -> Option<Reply> {
+        let call = &mut self.table[number as usize];
+        (call.abandoned, call.waker) = (true, None);
+        if call.reply.is_some() { self.end(number) } else { None }
+    }
+
+    #[inline]
+    pub(super) fn end(&mut self, number: u32) -> Option<Reply> {
+        let call = self.table.remove(number as usize);
+        self.charged -= call.charge;
+        call.reply
+    }
+
+    pub(super) fn take_wakers(&mut self) -> Vec<Waker> {
+        self.table.iter_mut().filter_map(|(_, call)| call.waker.take()).collect()
+    }
+
+    /// How many calls there are, and what they were charged.
+    #[inline]
+    pub(super) fn load(&self) -> (usize, usize) {
+        (self.table.len(), self.charged)
+    }
+}

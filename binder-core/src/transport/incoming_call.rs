@@ -1,0 +1,129 @@
+//! A call from another process, from its arrival to the end of its handler.
+
+use super::receive::Body;
+use super::{Peer, Responder};
+use crate::calling::CallContext;
+use crate::object::{HandlerTask, LocalObject, Outcome, Started, log_oneway_failure};
+use crate::process::Job;
+use crate::sys::coarse_now;
+use crate::{BoxFuture, Limit, Parcel, Result, TransportError, callback};
+use std::sync::Arc;
+use std::time::Duration;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum CallKind {
+    TwoWay { call: u32, chain: u64 },
+    Oneway { charge: usize },
+}
+
+#[derive(Debug)]
+pub(crate) struct IncomingCall {
+    pub(crate) peer: Arc<Peer>,
+    pub(super) object: Arc<LocalObject>,
+    /// The tag of the id that the caller knows the object by.
+    pub(crate) tag: u64,
+    pub(super) kind: CallKind,
+    pub(super) code: u32,
+    pub(super) token: u32,
+    pub(super) body: Body,
+}
+
+/// What is left of a call once its handler has returned.
+pub(crate) enum Executed {
+    Answer(Responder, Outcome),
+    /// A oneway call has been served.
+    Served,
+    /// An async handler has taken over: it will answer, or see to the object's mailbox.
+    Spawned,
+}
+
+impl IncomingCall {
+    /// Runs the handler, and frees the arguments. It never unwinds.
+    #[inline]
+    pub(crate) fn execute(self) -> Executed {
+        let Self { peer, object, kind, code, token, body, .. } = self;
+        let (call, chain) = match kind {
+            CallKind::TwoWay { call, chain } => (Some(call), chain),
+            CallKind::Oneway { .. } => (None, 0),
+        };
+        let began = coarse_now();
+        let caller = Some(Arc::clone(&peer));
+        let mut context = CallContext { caller, call, chain, identity_cleared: false };
+        let started = match check_wanted(&peer, call) {
+            Err(error) => Started::Done(Outcome::Failed(error)),
+            Ok(()) => {
+                let reply =
+                    if call.is_some() { Parcel::for_peer(&peer) } else { Parcel::default() };
+                let mut data = body.reader(peer.limits());
+                context.enter(|| object.start(code, token, &mut data, reply))
+            }
+        };
+        callback::guard_and_log("dropping a call's arguments", || drop(body));
+        let ending = Ending { peer, object, kind, code, began };
+        match started {
+            Started::Done(outcome) => ending.conclude(outcome),
+            Started::Pending(future) => ending.spawn(future, context),
+        }
+    }
+
+    /// Serves a two-way call on a thread that is not the pool's to manage.
+    pub(crate) fn serve(self) {
+        if let Executed::Answer(responder, outcome) = self.execute() {
+            callback::guard_and_log("dropping a reply", || responder.send(outcome));
+        }
+    }
+}
+
+#[inline]
+fn check_wanted(peer: &Peer, call: Option<u32>) -> Result<(), TransportError> {
+    if call.is_some_and(|call| peer.is_cancelled(call)) {
+        return Err(TransportError::Cancelled);
+    }
+    Limit::CallDepth.check(callback::depth() + 1, peer.limits().call_depth)
+}
+
+struct Ending {
+    peer: Arc<Peer>,
+    object: Arc<LocalObject>,
+    kind: CallKind,
+    code: u32,
+    began: Duration,
+}
+
+impl Ending {
+    #[inline]
+    fn conclude(self, outcome: Outcome) -> Executed {
+        let Self { peer, object, kind, code, began } = self;
+        let info = object.info();
+        // Most calls end within the tick that they began in, and cost nothing more.
+        let took = coarse_now().saturating_sub(began);
+        if !took.is_zero() {
+            peer.core().slowest.record(info, code, peer.identity(), took);
+        }
+        callback::guard_and_log("dropping an object", || drop(object));
+        match kind {
+            CallKind::TwoWay { call, .. } => Executed::Answer(Responder::new(peer, call), outcome),
+            CallKind::Oneway { charge } => {
+                log_oneway_failure(info, code, &outcome);
+                peer.oneway_served(charge);
+                Executed::Served
+            }
+        }
+    }
+
+    fn spawn(self, future: BoxFuture<Result<Parcel>>, context: CallContext) -> Executed {
+        let (peer, object) = (Arc::clone(&self.peer), Arc::clone(&self.object));
+        let spawner = Arc::clone(&object);
+        let report = move |outcome| match self.conclude(outcome) {
+            Executed::Answer(responder, outcome) => responder.send(outcome),
+            Executed::Served | Executed::Spawned => {
+                if !object.mailbox.leave() {
+                    peer.core().queue(peer.id(), Job::Mailbox(object));
+                }
+            }
+        };
+        spawner.spawn(HandlerTask::new(future, context, report).cancellable());
+        callback::guard_and_log("dropping an object", || drop(spawner));
+        Executed::Spawned
+    }
+}

@@ -1,0 +1,30 @@
+//! The link between this process and one other.
+//!
+//! Locks are taken in this order, and none is held while users' code or a waker runs:
+//! a peer's `incoming`, its `proxies` or `calls`, its `outgoing`, its `segments`.
+
+mod buffers;
+mod calls;
+mod frame;
+mod incoming_call;
+mod link;
+mod outgoing;
+mod outgoing_call;
+mod parker;
+mod peer;
+mod receive;
+mod references;
+mod reply;
+mod segments;
+mod sending;
+mod spin;
+
+pub(crate) use frame::INLINE_BYTES;
+pub(crate) use incoming_call::{Executed, IncomingCall};
+pub(crate) use link::LinkFds;
+pub(crate) use outgoing_call::OutgoingCall;
+pub(crate) use parker::{Parker, block_on};
+pub(crate) use peer::Peer;
+pub(crate) use reply::Responder;
+pub(crate) use segments::SegmentLease;
+pub(crate) use spin::Wait;

@@ -1,0 +1,382 @@
+//! Writing frames to a peer. Nothing here waits.
+
+use super::buffers::SentBuffers;
+use super::frame::{Contents, Entry, Frame, HEADER_BYTES, INLINE_BYTES};
+use super::link::{Link, direction};
+use super::{Peer, segments};
+use crate::channel::{RingWriter, Want};
+use crate::object::Kind;
+use crate::parcel::Attachment;
+use crate::sys::{current_cpu, send_message};
+use crate::{Parcel, ProcessId, TransportError, lock};
+use nix::sys::socket::MsgFlags;
+use std::collections::VecDeque;
+use std::io::ErrorKind;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::sync::Arc;
+
+/// Calls and replies leave this much of the ring to the frames that manage references, so that a
+/// reference can be passed on while its owner is busy or stopped.
+const CONTROL_RESERVE: usize = 128 << 10;
+/// A peer that lets this many frames pile up behind a full ring is cut off.
+const MAX_OUTBOX: usize = 1 << 18;
+
+/// Why a frame was not written.
+#[derive(Debug)]
+pub(super) enum Refusal {
+    /// The broker has not answered yet.
+    NoLink,
+    Full {
+        want: Want,
+        queued: usize,
+        limit: usize,
+    },
+    Failed(TransportError),
+}
+
+impl From<TransportError> for Refusal {
+    fn from(error: TransportError) -> Self {
+        Self::Failed(error)
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Outgoing {
+    ring: RingWriter,
+    capacity: usize,
+    /// Frames that must not fail and did not fit. Nothing may overtake them.
+    outbox: VecDeque<Frame>,
+    /// What all oneway calls so far were charged, and how much of that was last seen served.
+    oneway_sent: u64,
+    oneway_served: u64,
+    buffers: SentBuffers,
+    entries: Vec<Entry>,
+}
+
+impl Outgoing {
+    pub(super) fn new(own: ProcessId, peer: ProcessId) -> Self {
+        let (geometry, signals) = direction(own, peer);
+        Self {
+            ring: RingWriter::new(geometry, signals),
+            capacity: geometry.capacity(),
+            outbox: VecDeque::new(),
+            oneway_sent: 0,
+            oneway_served: 0,
+            buffers: SentBuffers::default(),
+            entries: Vec::new(),
+        }
+    }
+
+    pub(super) fn clear(&mut self) {
+        (self.outbox, self.entries) = (VecDeque::new(), Vec::new());
+        self.buffers = SentBuffers::default();
+    }
+
+    #[inline]
+    fn require_room(&mut self, link: &Link, len: usize, reserve: usize) -> Result<(), Refusal> {
+        if self.outbox.is_empty() && self.ring.has_room(&link.memory, len + reserve) {
+            return Ok(());
+        }
+        Err(self.no_space(len, reserve))
+    }
+
+    fn no_space(&self, len: usize, reserve: usize) -> Refusal {
+        let queued = self.ring.backlog() + len + self.outbox.len() * HEADER_BYTES;
+        Refusal::Full { want: Want::Space, queued, limit: self.capacity - reserve }
+    }
+
+    /// One call may take the queue over its limit, so that any call fits in an empty one.
+    #[inline]
+    fn require_credit(&mut self, link: &Link, limit: usize) -> Result<(), Refusal> {
+        if self.oneway_bytes_waiting() >= limit {
+            self.oneway_served = link.outward.served(&link.memory);
+        }
+        match self.oneway_bytes_waiting() {
+            queued if queued < limit => Ok(()),
+            queued => Err(Refusal::Full { want: Want::Credit, queued, limit }),
+        }
+    }
+
+    #[inline]
+    fn oneway_bytes_waiting(&self) -> usize {
+        usize::try_from(self.oneway_sent.saturating_sub(self.oneway_served)).unwrap_or(usize::MAX)
+    }
+
+    #[inline]
+    fn publish(&self, link: &Link) -> u64 {
+        link.outward.set_cpu(&link.memory, current_cpu());
+        self.ring.publish(&link.memory)
+    }
+
+    /// Moves what fits from the outbox to the ring. The pool comes back for the rest.
+    fn flush(&mut self, link: &Link) {
+        let waiting = self.outbox.len();
+        self.write_outbox(link);
+        if !self.outbox.is_empty() {
+            link.outward.want(&link.memory, Want::Space);
+            self.write_outbox(link);
+        }
+        if self.outbox.len() < waiting {
+            let end = self.publish(link);
+            if link.outward.must_ring(&link.memory, end, None) {
+                link.ring();
+            }
+        }
+    }
+
+    fn write_outbox(&mut self, link: &Link) {
+        while self.ring.has_room(&link.memory, HEADER_BYTES)
+            && let Some(frame) = self.outbox.pop_front()
+        {
+            self.ring.write(&link.memory, &frame.encode(&Contents::default()));
+        }
+    }
+
+    fn send_fds(&self, link: &Link, fds: &[BorrowedFd<'_>]) -> Result<(), Refusal> {
+        let handles = link.handles().ok_or(TransportError::DeadObject)?;
+        let Err(error) = send_message(handles.socket.as_fd(), &[0], fds, MsgFlags::MSG_DONTWAIT)
+        else {
+            return Ok(());
+        };
+        Err(match error.kind() {
+            // The socket takes a few hundred messages. What is in the ring now is then the limit.
+            ErrorKind::WouldBlock => {
+                let queued = self.ring.backlog();
+                Refusal::Full { want: Want::Space, queued, limit: queued }
+            }
+            ErrorKind::BrokenPipe | ErrorKind::ConnectionReset => TransportError::DeadObject.into(),
+            _ => TransportError::os("send file descriptors", error).into(),
+        })
+    }
+
+    /// Fills `entries`, sends the descriptors, and returns how many that were.
+    fn send_attachments(
+        &mut self,
+        link: &Link,
+        own: ProcessId,
+        parcel: &Parcel,
+    ) -> Result<usize, Refusal> {
+        let mut fds = Vec::new();
+        for attachment in parcel.attachments() {
+            let entry = match attachment {
+                Attachment::Binder(binder) => match binder.kind() {
+                    Kind::Local(object) => Entry::Binder { owner: own, object: object.id() },
+                    Kind::Proxy(proxy) => {
+                        Entry::Binder { owner: proxy.peer().id(), object: proxy.id() }
+                    }
+                },
+                Attachment::Fd(fd) => {
+                    fds.push(fd.as_fd());
+                    Entry::Fd
+                }
+                Attachment::Buffer(buffer) => {
+                    let entry = self.buffers.entry(buffer);
+                    if matches!(entry, Entry::NewBuffer { .. }) {
+                        fds.push(buffer.as_fd());
+                    }
+                    entry
+                }
+            };
+            self.entries.push(entry);
+        }
+        if !fds.is_empty() {
+            self.send_fds(link, &fds).inspect_err(|_| self.buffers.invalidate())?;
+        }
+        Ok(fds.len())
+    }
+}
+
+impl Peer {
+    #[inline]
+    fn open_link(&self) -> Result<&Link, Refusal> {
+        if self.is_closed() {
+            return Err(TransportError::DeadObject.into());
+        }
+        self.link().ok_or(Refusal::NoLink)
+    }
+
+    /// Sends a frame that is only a header, now or as soon as it fits.
+    pub(super) fn send_control(&self, frame: Frame) {
+        let mut outgoing = lock(&self.outgoing);
+        if self.is_closed() {
+            return;
+        }
+        if outgoing.outbox.len() >= MAX_OUTBOX && self.is_linked() {
+            return self.cut_off(&format!("it has left more than {MAX_OUTBOX} frames unread"));
+        }
+        outgoing.outbox.push_back(frame);
+        if let Some(link) = self.link() {
+            outgoing.flush(link);
+        }
+    }
+
+    /// Sends a frame that is only a header, if it can reach shared memory now. There it outlives
+    /// this process.
+    pub(super) fn try_send_control(&self, frame: Frame) -> Result<(), Refusal> {
+        let mut outgoing = lock(&self.outgoing);
+        let link = self.open_link()?;
+        outgoing.require_room(link, HEADER_BYTES, 0)?;
+        outgoing.outbox.push_back(frame);
+        outgoing.flush(link);
+        Ok(())
+    }
+
+    /// Sends a call or a reply whose references have been accounted for.
+    #[inline]
+    pub(super) fn try_send(
+        self: &Arc<Self>,
+        frame: Frame,
+        parcel: &mut Parcel,
+        descriptors: usize,
+    ) -> Result<(), Refusal> {
+        if parcel.len() > INLINE_BYTES && parcel.segment().is_none() {
+            self.move_to_segment(parcel)?;
+        }
+        let mut outgoing = lock(&self.outgoing);
+        let link = self.open_link()?;
+        let mut contents = Contents {
+            bytes: parcel.len(),
+            attachments: parcel.attachments().len(),
+            fds: 0,
+            segment: parcel.segment().map(|lease| lease.slot()),
+        };
+        let oneway_tag = match frame {
+            Frame::Oneway { target, .. } => Some(target.tag()),
+            _ => None,
+        };
+        if oneway_tag.is_some() {
+            outgoing.require_credit(link, self.limits().queue_bytes)?;
+        }
+        // The reserve also has room for the few frames that announce a segment.
+        outgoing.require_room(link, contents.ring_bytes(), CONTROL_RESERVE)?;
+        if let Some(lease) = parcel.segment() {
+            self.announce_segment(&mut outgoing, link, lease)?;
+        }
+        outgoing.entries.clear();
+        if contents.attachments > 0 {
+            contents.fds = outgoing.send_attachments(link, self.core().identity.process, parcel)?;
+        }
+
+        if let Some(lease) = parcel.segment() {
+            lock(&self.segments).mark_sent(link, lease);
+        }
+        if oneway_tag.is_some() {
+            outgoing.oneway_sent += contents.charge(descriptors) as u64;
+        }
+        let Outgoing { ring, entries, .. } = &mut *outgoing;
+        ring.write(&link.memory, &frame.encode(&contents));
+        for entry in entries {
+            ring.write(&link.memory, &entry.encode());
+        }
+        ring.write(&link.memory, parcel.private_bytes());
+        let end = outgoing.publish(link);
+        let holds_memory = descriptors > 0 || outgoing.ring.is_swollen();
+        drop(outgoing);
+
+        let caller_will_see = match frame {
+            Frame::Reply { call, .. } => link.outward.wake(&link.memory, call),
+            _ => false,
+        };
+        if !caller_will_see && link.outward.must_ring(&link.memory, end, oneway_tag) {
+            link.ring();
+        }
+        if holds_memory {
+            self.schedule_trim();
+        }
+        Ok(())
+    }
+
+    fn move_to_segment(self: &Arc<Self>, parcel: &mut Parcel) -> Result<(), Refusal> {
+        self.open_link()?;
+        let Some(lease) = self.lease_segment(parcel.len())? else {
+            self.open_link()?;
+            let queued = lock(&self.segments).mapped_bytes() + parcel.len();
+            return Err(Refusal::Full {
+                want: Want::Space,
+                queued,
+                limit: segments::budget(self.limits()),
+            });
+        };
+        parcel.move_to(lease);
+        Ok(())
+    }
+
+    fn announce_segment(
+        &self,
+        outgoing: &mut Outgoing,
+        link: &Link,
+        lease: &super::SegmentLease,
+    ) -> Result<(), Refusal> {
+        let mut pool = lock(&self.segments);
+        for slot in pool.take_forgotten() {
+            let frame = Frame::ForgetSegment { slot };
+            outgoing.ring.write(&link.memory, &frame.encode(&Contents::default()));
+        }
+        let Some(unannounced) = pool.unannounced(lease) else { return Ok(()) };
+        if let Some(file) = unannounced {
+            outgoing.send_fds(link, &[file.as_fd()])?;
+        }
+        *unannounced = None;
+        let frame =
+            Frame::Segment { slot: u32::try_from(lease.slot()).expect("there are few slots") };
+        outgoing
+            .ring
+            .write(&link.memory, &frame.encode(&Contents { fds: 1, ..Contents::default() }));
+        // Its descriptor fills the socket until this is read, whatever becomes of the parcel.
+        outgoing.publish(link);
+        Ok(())
+    }
+
+    /// Asks the peer to ring once it has made room. Try again afterwards.
+    pub(super) fn ask_for_room(&self, want: Want) {
+        let Some(link) = self.link() else { return };
+        link.outward.want(&link.memory, want);
+        // It may be leaving oneway calls in the ring while it serves the one before them.
+        if want == Want::Space {
+            link.ring();
+        }
+    }
+
+    /// There may be room now.
+    pub(crate) fn resume_sending(&self) {
+        let mut outgoing = lock(&self.outgoing);
+        if let Some(link) = self.link()
+            && !outgoing.outbox.is_empty()
+        {
+            outgoing.flush(link);
+        }
+        drop(outgoing);
+        self.senders.wake_all();
+    }
+
+    /// The peer has lost descriptors.
+    pub(super) fn invalidate_caches(&self) {
+        lock(&self.outgoing).buffers.invalidate();
+        lock(&self.segments).invalidate();
+    }
+
+    /// Gives back memory that has been idle. Returns whether some is left to look at again.
+    pub(super) fn trim(&self) -> bool {
+        let mut outgoing = lock(&self.outgoing);
+        let Ok(link) = self.open_link() else { return false };
+        let mut pool = lock(&self.segments);
+        pool.trim(link);
+        for slot in pool.take_forgotten() {
+            outgoing.outbox.push_back(Frame::ForgetSegment { slot });
+        }
+        for slot in outgoing.buffers.trim() {
+            outgoing.outbox.push_back(Frame::ForgetBuffer { slot });
+        }
+        outgoing.flush(link);
+        outgoing.ring.trim(&link.memory, |offset, len| link.memory.discard(offset, len));
+        pool.mapped_bytes() > 0 || !outgoing.buffers.is_empty() || outgoing.ring.is_swollen()
+    }
+
+    pub(super) fn oneway_bytes_waiting(&self) -> usize {
+        let mut outgoing = lock(&self.outgoing);
+        if let Some(link) = self.link() {
+            outgoing.oneway_served = link.outward.served(&link.memory);
+        }
+        outgoing.oneway_bytes_waiting()
+    }
+}

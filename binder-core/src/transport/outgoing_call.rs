@@ -1,0 +1,249 @@
+//! A call to another process, from marshalling to its reply. Blocking and async calls are the same
+//! state machine, and differ in how they wait.
+
+use super::frame::Frame;
+use super::receive::Body;
+use super::sending::{Sending, queue_full};
+use super::{Parker, Peer};
+use crate::calling::CallContext;
+use crate::channel::CallerState;
+use crate::object::{Proxy, Request};
+use crate::process::TimerKey;
+use crate::wakers::Registration;
+use crate::{CallOptions, Parcel, Result, TransportError, WhenFull, callback, lock};
+use std::sync::Arc;
+use std::task::{Poll, Waker, ready};
+use std::time::Instant;
+
+pub(crate) struct OutgoingCall<'a> {
+    proxy: &'a Proxy,
+    request: Request,
+    options: &'a CallOptions,
+    when_full: WhenFull,
+    deadline: Option<Instant>,
+    chain: u64,
+    /// `None` once it has been sent.
+    sending: Option<Sending>,
+    /// Its place in the peer's table, while it has one.
+    number: Option<u32>,
+    awaiting_credit: Option<Registration>,
+    awaiting_cancel: Option<Registration>,
+    timer: Option<TimerKey>,
+}
+
+impl<'a> OutgoingCall<'a> {
+    #[inline]
+    pub(crate) fn new(
+        proxy: &'a Proxy,
+        request: Request,
+        parcel: Parcel,
+        options: &'a CallOptions,
+    ) -> Self {
+        // Deep in a chain, what fills the queue may be this thread's own outer calls.
+        let is_nested = !request.oneway && callback::depth() > 1;
+        Self {
+            proxy,
+            request,
+            options,
+            when_full: if is_nested { WhenFull::Fail } else { options.when_full },
+            deadline: options.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
+            chain: CallContext::current_chain(),
+            sending: Some(Sending::new(Arc::clone(proxy.peer()), parcel)),
+            number: None,
+            awaiting_credit: None,
+            awaiting_cancel: None,
+            timer: None,
+        }
+    }
+
+    #[inline]
+    fn peer(&self) -> &'a Arc<Peer> {
+        self.proxy.peer()
+    }
+
+    /// Makes the call on this thread, which serves the calls of its chain meanwhile.
+    #[inline]
+    pub(crate) fn wait(mut self) -> Result<Body> {
+        self.check()?;
+        Parker::with_current(|parker, waker| {
+            let core = self.peer().core();
+            let _in_chain = (!self.request.oneway).then(|| {
+                if self.chain == 0 {
+                    self.chain = core.new_chain();
+                }
+                core.join_chain(self.chain, parker)
+            });
+            loop {
+                parker.reset();
+                if let Poll::Ready(result) = self.poll(waker, CallerState::Awake) {
+                    return result;
+                }
+                if let Some(nested) = parker.take_nested() {
+                    nested.serve();
+                    continue;
+                }
+                match self.number.filter(|_| self.sending.is_none()) {
+                    Some(number) => parker.wait_for_reply(self.peer(), number, self.deadline),
+                    None => parker.park(self.deadline),
+                }
+            }
+        })
+    }
+
+    /// Makes the call with no thread waiting: the pool takes the reply, and wakes the task.
+    pub(crate) async fn finish(mut self) -> Result<Body> {
+        self.check()?;
+        std::future::poll_fn(|cx| {
+            let polled = self.poll(cx.waker(), CallerState::Absent);
+            if polled.is_pending()
+                && let Some(deadline) = self.deadline
+            {
+                self.clear_timer();
+                self.timer = Some(self.peer().core().timers.set(deadline, cx.waker().clone()));
+            }
+            polled
+        })
+        .await
+    }
+
+    #[inline]
+    fn check(&mut self) -> Result<()> {
+        if self.options.cancel.as_ref().is_some_and(|token| token.is_cancelled()) {
+            return Err(TransportError::Cancelled.into());
+        }
+        self.sending.as_mut().map_or(Ok(()), Sending::check)
+    }
+
+    #[inline]
+    fn poll(&mut self, waker: &Waker, caller: CallerState) -> Poll<Result<Body>> {
+        let advanced = self.advance(waker, caller);
+        if advanced.is_ready() {
+            return advanced;
+        }
+        if let Some(token) = &self.options.cancel {
+            self.awaiting_cancel = Some(token.waiters.register(waker));
+            if token.is_cancelled() {
+                return Poll::Ready(Err(TransportError::Cancelled.into()));
+            }
+        }
+        match (self.deadline, self.options.timeout) {
+            (Some(deadline), Some(after)) if Instant::now() >= deadline => {
+                Poll::Ready(Err(TransportError::TimedOut { after }.into()))
+            }
+            _ => Poll::Pending,
+        }
+    }
+
+    #[inline]
+    fn advance(&mut self, waker: &Waker, caller: CallerState) -> Poll<Result<Body>> {
+        if self.sending.is_some() {
+            ready!(self.send(waker, caller))?;
+        }
+        let Some(number) = self.number else { return Poll::Ready(Ok(Body::default())) };
+        let peer = self.peer();
+        let mut calls = lock(&peer.calls);
+        let Some(reply) = calls.poll(number, waker) else {
+            // A peer's last replies are read before it counts as closed.
+            return if peer.is_closed() {
+                Poll::Ready(Err(TransportError::DeadObject.into()))
+            } else {
+                Poll::Pending
+            };
+        };
+        let (_, charged) = calls.load();
+        drop(calls);
+        self.number = None;
+        if charged <= peer.limits().queue_bytes / 2 {
+            peer.credit_waiters.wake_all();
+        }
+        Poll::Ready(reply.into_result(self.request, peer.limits()))
+    }
+
+    #[inline]
+    fn send(&mut self, waker: &Waker, caller: CallerState) -> Poll<Result<()>> {
+        let (target, code, token) = (self.proxy.id(), self.request.code, self.request.info.token);
+        let frame = if self.request.oneway {
+            Frame::Oneway { target, code, token }
+        } else {
+            let call = ready!(self.take_number(waker, caller))?;
+            Frame::Call { call, target, code, token, chain: self.chain }
+        };
+        if let Some(sending) = &mut self.sending {
+            ready!(sending.poll(frame, self.when_full, waker))?;
+        }
+        self.sending = None;
+        Poll::Ready(Ok(()))
+    }
+
+    /// Waits for the link and for credit, and says how the reply is to be announced.
+    #[inline]
+    fn take_number(&mut self, waker: &Waker, caller: CallerState) -> Poll<Result<u32>> {
+        if let Some(number) = self.number {
+            return Poll::Ready(Ok(number));
+        }
+        let peer = self.peer();
+        let (charge, limit) =
+            (self.sending.as_ref().map_or(0, Sending::charge), peer.limits().queue_bytes);
+        let mut registered = false;
+        loop {
+            if peer.is_closed() {
+                return Poll::Ready(Err(TransportError::DeadObject.into()));
+            }
+            if let Some(link) = peer.link() {
+                let begun = lock(&peer.calls).begin(charge, limit, waker);
+                match begun {
+                    Ok(number) => {
+                        link.inward.expect_reply(&link.memory, number, caller);
+                        (self.number, self.awaiting_credit) = (Some(number), None);
+                        return Poll::Ready(Ok(number));
+                    }
+                    Err(queued) if self.when_full == WhenFull::Fail => {
+                        return Poll::Ready(Err(queue_full(queued, limit)));
+                    }
+                    Err(_) => {}
+                }
+            }
+            if std::mem::replace(&mut registered, true) {
+                return Poll::Pending;
+            }
+            self.awaiting_credit = Some(peer.credit_waiters.register(waker));
+        }
+    }
+
+    #[cold]
+    fn give_up(&mut self, number: u32) {
+        let peer = self.peer();
+        let mut calls = lock(&peer.calls);
+        let was_sent = self.sending.is_none();
+        let reply = if was_sent { calls.abandon(number) } else { calls.end(number) };
+        // Done under the lock: once the reply has come, the number may be another call's.
+        if was_sent
+            && reply.is_none()
+            && let Some(link) = peer.link()
+        {
+            link.inward.abandon(&link.memory, number);
+            peer.send_control(Frame::Cancel { call: number });
+        }
+        drop(calls);
+        drop(reply);
+        peer.drain();
+        peer.credit_waiters.wake_all();
+    }
+
+    #[inline]
+    fn clear_timer(&mut self) {
+        if let Some(timer) = self.timer.take() {
+            self.peer().core().timers.cancel(timer);
+        }
+    }
+}
+
+impl Drop for OutgoingCall<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.clear_timer();
+        if let Some(number) = self.number {
+            self.give_up(number);
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! How a thread that waits in a call sleeps, and how it is woken.
+//!
+//! The peer wakes it through a futex in their shared memory. Threads of this process wake it with
+//! an ordinary `Waker`: for a reply that they read first, a nested call, a death or a cancellation.
+
+use super::{IncomingCall, Peer, Wait};
+use crate::channel::CALLER_SLOTS;
+use crate::lock;
+use std::collections::VecDeque;
+use std::pin::pin;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
+use std::task::{Context, Poll, Wake, Waker};
+use std::thread::Thread;
+use std::time::{Duration, Instant};
+
+/// A hostile peer can write to the futex at the wrong moment, and so swallow one local wake-up.
+const LONGEST_SLEEP: Duration = Duration::from_secs(5);
+
+thread_local! {
+    static CURRENT: (Arc<Parker>, Waker) = Parker::new();
+}
+
+#[derive(Debug)]
+pub(crate) struct Parker {
+    thread: Thread,
+    notified: AtomicBool,
+    bed: Mutex<Bed>,
+    /// Calls in this thread's chain.
+    nested: Mutex<VecDeque<IncomingCall>>,
+}
+
+#[derive(Debug)]
+enum Bed {
+    Awake,
+    Parked,
+    Futex(Arc<Peer>, u32),
+}
+
+impl Parker {
+    fn new() -> (Arc<Self>, Waker) {
+        let parker = Arc::new(Self {
+            thread: std::thread::current(),
+            notified: AtomicBool::new(false),
+            bed: Mutex::new(Bed::Awake),
+            nested: Mutex::default(),
+        });
+        (Arc::clone(&parker), parker.into())
+    }
+
+    #[inline]
+    pub(crate) fn with_current<T>(mut work: impl FnMut(&Arc<Self>, &Waker) -> T) -> T {
+        // The destructor of another thread-local may make a call after this one has gone.
+        CURRENT.try_with(|(parker, waker)| work(parker, waker)).unwrap_or_else(|_| {
+            let (parker, waker) = Self::new();
+            work(&parker, &waker)
+        })
+    }
+
+    /// Forgets earlier wake-ups. Look for work afterwards.
+    #[inline]
+    pub(super) fn reset(&self) {
+        if self.notified.load(Relaxed) {
+            self.notified.swap(false, SeqCst);
+        }
+    }
+
+    pub(crate) fn push_nested(self: &Arc<Self>, call: IncomingCall) {
+        lock(&self.nested).push_back(call);
+        self.wake_by_ref();
+    }
+
+    #[inline]
+    pub(crate) fn take_nested(&self) -> Option<IncomingCall> {
+        lock(&self.nested).pop_front()
+    }
+
+    /// Sleeps until woken from within this process. It may return early.
+    pub(super) fn park(&self, deadline: Option<Instant>) {
+        *lock(&self.bed) = Bed::Parked;
+        if !self.notified.load(SeqCst) {
+            match deadline {
+                Some(deadline) => std::thread::park_timeout(time_until(deadline)),
+                None => std::thread::park(),
+            }
+        }
+        *lock(&self.bed) = Bed::Awake;
+    }
+
+    /// Waits until the peer has written or this thread is woken, and reads the ring.
+    #[inline]
+    pub(super) fn wait_for_reply(&self, peer: &Arc<Peer>, call: u32, deadline: Option<Instant>) {
+        let has_work = || self.notified.load(SeqCst) || peer.has_frames_to_read();
+        let mut wait = Wait::begin();
+        if !wait.spin(peer, has_work) {
+            match peer.link() {
+                Some(link) if (call as usize) < CALLER_SLOTS => {
+                    let timeout = deadline.map_or(LONGEST_SLEEP, time_until).min(LONGEST_SLEEP);
+                    *lock(&self.bed) = Bed::Futex(Arc::clone(peer), call);
+                    link.inward.sleep(&link.memory, call, timeout, has_work);
+                    *lock(&self.bed) = Bed::Awake;
+                }
+                _ => self.park(deadline),
+            }
+            wait.slept();
+        }
+        peer.drain();
+    }
+}
+
+fn time_until(deadline: Instant) -> Duration {
+    deadline.saturating_duration_since(Instant::now())
+}
+
+impl Wake for Parker {
+    #[inline]
+    fn wake(self: Arc<Self>) {
+        self.wake_by_ref();
+    }
+
+    #[inline]
+    fn wake_by_ref(self: &Arc<Self>) {
+        self.notified.store(true, SeqCst);
+        match &*lock(&self.bed) {
+            Bed::Awake => {}
+            Bed::Parked => self.thread.unpark(),
+            Bed::Futex(peer, call) => {
+                if let Some(link) = peer.link() {
+                    link.inward.force_wake(&link.memory, *call);
+                }
+            }
+        }
+    }
+}
+
+/// Runs a future on this thread.
+pub(crate) fn block_on<F: Future>(future: F) -> F::Output {
+    let mut future = pin!(future);
+    Parker::with_current(|parker, waker| {
+        loop {
+            parker.reset();
+            if let Poll::Ready(output) = future.as_mut().poll(&mut Context::from_waker(waker)) {
+                return output;
+            }
+            parker.park(None);
+        }
+    })
+}

@@ -1,0 +1,138 @@
+//! A parcel on its way out: accounting for its references, and waiting for room.
+
+use super::Peer;
+use super::frame::{Contents, Frame, INLINE_BYTES};
+use super::outgoing::Refusal;
+use crate::limits::{MAX_ATTACHMENTS, MAX_FDS};
+use crate::parcel::Attachment;
+use crate::wakers::Registration;
+use crate::{Error, Limit, Parcel, Result, TransportError, WhenFull};
+use std::sync::Arc;
+use std::task::{Poll, Waker};
+
+#[derive(Debug)]
+pub(super) struct Sending {
+    peer: Arc<Peer>,
+    parcel: Parcel,
+    /// Its fds and shared buffers.
+    descriptors: usize,
+    /// How many attachments have been accounted for. That is undone unless the parcel is sent.
+    accounted: usize,
+    waiting: Option<Registration>,
+}
+
+/// A refusal, and whose link it came from: passing a reference on involves its owner too.
+struct Stall(Option<Arc<Peer>>, Refusal);
+
+impl Sending {
+    #[inline]
+    pub(super) fn new(peer: Arc<Peer>, parcel: Parcel) -> Self {
+        let is_descriptor = |attachment: &&Attachment| !matches!(attachment, Attachment::Binder(_));
+        let descriptors = parcel.attachments().iter().filter(is_descriptor).count();
+        Self { peer, parcel, descriptors, accounted: 0, waiting: None }
+    }
+
+    /// Holds the parcel to the limits. It comes before anything else.
+    #[inline]
+    pub(super) fn check(&mut self) -> Result<()> {
+        self.parcel.finish(self.peer.limits())?;
+        Limit::FileDescriptors.check(self.descriptors, MAX_FDS)?;
+        Ok(Limit::Attachments.check(self.parcel.attachments().len(), MAX_ATTACHMENTS)?)
+    }
+
+    #[inline]
+    pub(super) fn peer(&self) -> &Arc<Peer> {
+        &self.peer
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.parcel.len()
+    }
+
+    #[inline]
+    pub(super) fn charge(&self) -> usize {
+        let (bytes, attachments) = (self.parcel.len(), self.parcel.attachments().len());
+        let segment = (bytes > INLINE_BYTES).then_some(0);
+        Contents { bytes, attachments, fds: 0, segment }.charge(self.descriptors)
+    }
+
+    /// Sends the parcel, or has `waker` woken when it is worth trying again.
+    #[inline]
+    pub(super) fn poll(
+        &mut self,
+        frame: Frame,
+        when_full: WhenFull,
+        waker: &Waker,
+    ) -> Poll<Result<()>> {
+        match self.attempt(frame) {
+            Ok(()) => Poll::Ready(Ok(())),
+            Err(stall) => self.wait_out(stall, frame, when_full, waker),
+        }
+    }
+
+    #[cold]
+    fn wait_out(
+        &mut self,
+        mut stall: Stall,
+        frame: Frame,
+        when_full: WhenFull,
+        waker: &Waker,
+    ) -> Poll<Result<()>> {
+        let mut asked = None;
+        loop {
+            let Stall(owner, refusal) = stall;
+            let peer = owner.as_ref().unwrap_or(&self.peer);
+            let want = match refusal {
+                Refusal::Failed(error) => return Poll::Ready(Err(error.into())),
+                Refusal::Full { queued, limit, .. } if when_full == WhenFull::Fail => {
+                    return Poll::Ready(Err(queue_full(queued, limit)));
+                }
+                Refusal::Full { want, .. } => Some(want),
+                Refusal::NoLink => None,
+            };
+            // Only a refusal that comes after asking is sure to be followed by a wake-up.
+            if asked.replace((peer.id(), want)) == Some((peer.id(), want)) {
+                return Poll::Pending;
+            }
+            self.waiting = Some(peer.senders.register(waker));
+            if let Some(want) = want {
+                peer.ask_for_room(want);
+            }
+            match self.attempt(frame) {
+                Ok(()) => return Poll::Ready(Ok(())),
+                Err(next) => stall = next,
+            }
+        }
+    }
+
+    #[inline]
+    fn attempt(&mut self, frame: Frame) -> Result<(), Stall> {
+        while let Some(attachment) = self.parcel.attachments().get(self.accounted) {
+            if let Attachment::Binder(binder) = attachment {
+                self.peer
+                    .give_reference(binder)
+                    .map_err(|(owner, refusal)| Stall(owner, refusal))?;
+            }
+            self.accounted += 1;
+        }
+        let sent = self.peer.try_send(frame, &mut self.parcel, self.descriptors);
+        sent.map_err(|refusal| Stall(None, refusal))?;
+        (self.accounted, self.waiting) = (0, None);
+        Ok(())
+    }
+}
+
+pub(super) fn queue_full(queued: usize, limit: usize) -> Error {
+    TransportError::QueueFull { queued: queued as u64, limit: limit as u64 }.into()
+}
+
+impl Drop for Sending {
+    #[inline]
+    fn drop(&mut self) {
+        for attachment in &self.parcel.attachments()[..self.accounted] {
+            if let Attachment::Binder(binder) = attachment {
+                self.peer.take_back_reference(binder);
+            }
+        }
+    }
+}
