@@ -193,7 +193,7 @@ fn a_process_that_cannot_start_uncovers_the_caller() {
 
 #[test]
 fn force_stop_removes_without_callbacks() {
-    let mut world = World::with("A X B");
+    let mut world = World::with("A B X A");
     world.force_stop(MAIN);
     assert_eq!((&*world.run(), &*world.stack()), ("X.resume", "X"));
 }
