@@ -1,1 +1,75 @@
-//! What a Bindery app links: components, contexts and the ActivityThread.
+//! What a Bindery app links: components, contexts and the [`ActivityThread`] that runs them.
+//!
+//! An app implements [`Activity`], [`Service`], [`BroadcastReceiver`],
+//! [`ContentProvider`](content::ContentProvider) or [`Application`], and tells an [`App`] which
+//! type stands for each class of its manifest.
+//!
+//! ```no_run
+//! use bindery_app::prelude::*;
+//!
+//! #[derive(Default)]
+//! struct Main;
+//!
+//! impl Activity for Main {
+//!     fn on_create(&mut self, cx: &mut ActivityContext<Self>, _: Option<&Bundle>) -> Result<()> {
+//!         println!("Hello from {}", cx.process_name());
+//!         cx.finish()
+//!     }
+//! }
+//!
+//! fn main() -> ExitCode {
+//!     App::new().activity::<Main>(".Main").run()
+//! }
+//! ```
+//!
+//! Callbacks run on the main thread and reach `&mut self`, so a component need not be `Send`. An
+//! error or a panic that leaves a callback crashes the process, as an exception does on Android.
+
+mod activity_thread;
+mod app;
+mod component;
+mod component_factory;
+pub mod content;
+mod context;
+mod crash;
+mod error;
+mod instrumentation;
+mod loaded_apk;
+pub mod logging;
+mod os;
+pub mod prelude;
+mod sys;
+pub mod zygote;
+
+pub use bindery_binder as binder;
+pub use bindery_proto as proto;
+
+pub use activity_thread::{ActivityThread, ProviderClientRecord};
+pub use app::App;
+pub use component::activity::{Activity, AnyActivity};
+pub use component::activity_context::{
+    ActivityContext, ActivityHandle, ActivityScope, RESULT_CANCELED, RESULT_FIRST_USER, RESULT_OK,
+};
+pub use component::application::{
+    AnyApplication, Application, ApplicationContext, ApplicationHandle, ApplicationScope,
+};
+pub use component::broadcast::{Broadcast, PendingResult};
+pub use component::connection::{AnyProxy, ServiceConnection, ServiceEvent};
+pub use component::receiver::{BroadcastReceiver, IntentReceiver};
+pub use component::service::{
+    AnyService, Service, ServiceContext, ServiceHandle, ServiceScope, StartFlags, StartMode,
+};
+pub use component::{ComponentContext, ComponentHandle};
+pub use component_factory::{AppComponentFactory, Classes};
+pub use context::{
+    BroadcastOptions, Context, ContextFlags, ContextImpl, ContextThemeWrapper, ContextWrapper,
+    ReceiverOptions, ReceiverRestrictedContext, UserHandle, WriteMode,
+};
+pub use error::{CallbackResult, Error, Result};
+pub use instrumentation::{ActivityMonitor, Instrumentation, InstrumentationHooks};
+pub use loaded_apk::LoadedApk;
+pub use os::{Handler, HandlerThread, Looper, MessageId};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/apps.md")]
+struct Guide;

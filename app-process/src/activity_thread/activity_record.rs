@@ -1,0 +1,131 @@
+//! What outlasts the instances of an activity, and how an instance is made from it.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::{Arc, Mutex};
+
+use bindery_binder::Binder;
+use bindery_proto::app::i_application_thread::{LaunchData, ReferrerIntent, ResultInfo};
+use bindery_proto::content::Configuration;
+use bindery_proto::content::pm::{ActivityInfo, ApplicationInfo};
+use bindery_proto::host::ComponentKind;
+use bindery_proto::{Bundle, ComponentName, Intent};
+
+use super::ActivityThread;
+use super::running_activity::RunningActivity;
+use crate::component::activity::Callback;
+use crate::component::activity_context::{ActivityOuterContext, ActivityState};
+use crate::component::id::ComponentId;
+use crate::loaded_apk::OnCreate;
+use crate::{
+    AnyActivity, Context, ContextImpl, ContextThemeWrapper, LoadedApk, RESULT_CANCELED, Result,
+};
+
+/// Filled on a Binder thread, and carried from one instance to the next in a relaunch.
+pub(crate) struct ActivityClientRecord {
+    pub(super) token: Binder,
+    pub(super) intent: Intent,
+    pub(super) configuration: Configuration,
+    /// From the last stop until the next start.
+    pub(super) saved_state: Option<Bundle>,
+    pub(super) pending_intents: Vec<ReferrerIntent>,
+    pub(super) pending_results: Vec<ResultInfo>,
+    info: ActivityInfo,
+    application: ApplicationInfo,
+    referrer: Option<String>,
+}
+
+impl ActivityClientRecord {
+    pub(super) fn new(token: &Binder, data: &LaunchData) -> Self {
+        let data = data.clone();
+        Self {
+            token: token.clone(),
+            intent: data.intent,
+            configuration: data.configuration,
+            saved_state: data.saved_state,
+            pending_intents: data.new_intents,
+            pending_results: data.results,
+            info: data.info,
+            application: data.application,
+            referrer: data.referrer,
+        }
+    }
+
+    /// The class to instantiate: an alias becomes its target.
+    fn component(&self) -> ComponentName {
+        let declared = &self.info.component.name;
+        match &self.info.target_activity {
+            Some(target) => ComponentName::new(declared.package(), target),
+            None => declared.clone(),
+        }
+    }
+
+    /// Makes an instance, and creates and starts it. `None` if that failed and the instrumentation
+    /// handled the failure.
+    pub(super) fn perform_launch_activity(
+        self,
+        thread: &Arc<ActivityThread>,
+        retained: Option<Box<dyn Any>>,
+    ) -> Result<Option<RunningActivity>> {
+        let name = &self.component();
+        let apk = thread.get_package_info(&self.application, true);
+        let activity =
+            thread.guard(name, format_args!("Unable to instantiate activity {name}"), || {
+                thread.instrumentation().new_activity(thread.code(), name, &self.intent)
+            });
+        let Some(activity) = activity else { return Ok(None) };
+        let application = apk.make_application(thread, OnCreate::Now)?;
+
+        let outer = self.create_base_context_for_activity(thread, &apk, &activity);
+        let base = outer.base.clone();
+        let title = self.info.component.label.as_deref().unwrap_or(name.class());
+        let state = Rc::new(ActivityState {
+            outer,
+            application,
+            title: RefCell::new(title.to_owned()),
+            referrer: RefCell::new(self.referrer.clone()),
+            result: RefCell::new((RESULT_CANCELED, None)),
+            retained: RefCell::new(retained),
+            finishing: Cell::new(false),
+            changing_configurations: Cell::new(false),
+        });
+
+        let created = thread.guard(name, format_args!("Unable to start activity {name}"), || {
+            let activity = activity.attach(&state)?;
+            if let Some(theme) = &self.info.theme {
+                state.outer.set_theme(theme);
+            }
+            activity.perform(Callback::Create(self.saved_state.as_ref()))?;
+            Ok(activity)
+        });
+        let Some(activity) = created else {
+            drop(state);
+            base.perform_final_cleanup();
+            return Ok(None);
+        };
+        let mut running = RunningActivity::new(self, activity, state);
+        running.perform_first_start();
+        Ok(Some(running))
+    }
+
+    fn create_base_context_for_activity(
+        &self,
+        thread: &Arc<ActivityThread>,
+        apk: &Arc<LoadedApk>,
+        activity: &AnyActivity,
+    ) -> Arc<ActivityOuterContext> {
+        let id = ComponentId::new(ComponentKind::Activity, self.component());
+        let base = ContextImpl::create_activity_context(thread, apk, id, &self.token);
+        base.set_override_configuration(self.configuration.clone());
+        let outer = Arc::new(ActivityOuterContext {
+            themed: ContextThemeWrapper::for_activity(thread),
+            base,
+            token: self.token.clone(),
+            intent: Mutex::new(self.intent.clone()),
+            provide_referrer: activity.provide_referrer,
+        });
+        outer.base.set_outer_context(&(outer.clone() as Arc<dyn Context>));
+        outer
+    }
+}

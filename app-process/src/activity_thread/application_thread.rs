@@ -1,0 +1,208 @@
+//! The Binder object through which the activity manager drives a process.
+//!
+//! Its calls are oneway, so they come one at a time and in order, and posting keeps that order.
+//! Connections, receivers and observers are this process's own objects: calling them runs inline.
+
+use std::sync::Arc;
+
+use bindery_binder::{Binder, ParcelFileDescriptor, Result};
+use bindery_proto::app::i_application_thread::{BindData, LaunchData, ReferrerIntent, ResultInfo};
+use bindery_proto::app::{ConnectionEvent, IApplicationThread, ServiceConnectionProxy};
+use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
+use bindery_proto::content::{
+    BroadcastDelivery, Configuration, ContentObserverProxy, IntentReceiverProxy,
+};
+use bindery_proto::{ComponentName, Intent, Uri};
+
+use super::activities::Relaunch;
+use super::activity_record::ActivityClientRecord;
+use super::services::ServiceArgs;
+use super::{ActivityThread, Message};
+use crate::Broadcast;
+
+pub(super) struct ApplicationThread(pub(super) Arc<ActivityThread>);
+
+impl ApplicationThread {
+    fn send_message(&self, message: Message) -> Result<()> {
+        self.0.backlog.wait_for_room();
+        self.0.send(message);
+        Ok(())
+    }
+}
+
+impl IApplicationThread for ApplicationThread {
+    fn bind_application(&self, data: &BindData) -> Result<()> {
+        self.send_message(Message::BindApplication(Box::new(data.clone())))
+    }
+
+    fn schedule_launch_activity(&self, token: &Binder, data: &LaunchData) -> Result<()> {
+        let record = ActivityClientRecord::new(token, data);
+        self.send_message(Message::LaunchActivity { record: Box::new(record), resume: data.resume })
+    }
+
+    fn schedule_resume_activity(&self, token: &Binder) -> Result<()> {
+        self.send_message(Message::ResumeActivity { token: token.clone() })
+    }
+
+    fn schedule_pause_activity(
+        &self,
+        token: &Binder,
+        finishing: bool,
+        user_leaving: bool,
+    ) -> Result<()> {
+        self.send_message(Message::PauseActivity { token: token.clone(), finishing, user_leaving })
+    }
+
+    fn schedule_stop_activity(&self, token: &Binder) -> Result<()> {
+        self.send_message(Message::StopActivity { token: token.clone() })
+    }
+
+    fn schedule_destroy_activity(&self, token: &Binder, finishing: bool) -> Result<()> {
+        self.send_message(Message::DestroyActivity { token: token.clone(), finishing })
+    }
+
+    fn schedule_relaunch_activity(
+        &self,
+        token: &Binder,
+        configuration: &Configuration,
+        results: &[ResultInfo],
+        new_intents: &[ReferrerIntent],
+        resume: bool,
+    ) -> Result<()> {
+        let relaunch = Relaunch {
+            configuration: configuration.clone(),
+            results: results.to_vec(),
+            new_intents: new_intents.to_vec(),
+            resume,
+        };
+        self.send_message(Message::RelaunchActivity { token: token.clone(), relaunch })
+    }
+
+    fn schedule_new_intent(&self, token: &Binder, intents: &[ReferrerIntent]) -> Result<()> {
+        self.send_message(Message::NewIntent { token: token.clone(), intents: intents.to_vec() })
+    }
+
+    fn schedule_send_result(&self, token: &Binder, results: &[ResultInfo]) -> Result<()> {
+        self.send_message(Message::SendResult { token: token.clone(), results: results.to_vec() })
+    }
+
+    fn schedule_window_visibility(&self, token: &Binder, visible: bool) -> Result<()> {
+        self.send_message(Message::WindowVisibility { token: token.clone(), visible })
+    }
+
+    fn schedule_sleeping(&self, token: &Binder, sleeping: bool) -> Result<()> {
+        self.send_message(Message::Sleeping { token: token.clone(), sleeping })
+    }
+
+    fn schedule_configuration_changed(&self, configuration: &Configuration) -> Result<()> {
+        self.send_message(Message::ConfigurationChanged(configuration.clone()))
+    }
+
+    fn schedule_activity_configuration_changed(
+        &self,
+        token: &Binder,
+        configuration: &Configuration,
+    ) -> Result<()> {
+        let (token, configuration) = (token.clone(), configuration.clone());
+        self.send_message(Message::ActivityConfigurationChanged { token, configuration })
+    }
+
+    fn schedule_create_service(
+        &self,
+        token: &Binder,
+        info: &ServiceInfo,
+        application: &ApplicationInfo,
+    ) -> Result<()> {
+        let (info, application) = (Box::new(info.clone()), Box::new(application.clone()));
+        self.send_message(Message::CreateService { token: token.clone(), info, application })
+    }
+
+    fn schedule_bind_service(&self, token: &Binder, intent: &Intent, rebind: bool) -> Result<()> {
+        let (token, intent) = (token.clone(), intent.clone());
+        self.send_message(Message::BindService { token, intent, rebind })
+    }
+
+    fn schedule_unbind_service(&self, token: &Binder, intent: &Intent) -> Result<()> {
+        self.send_message(Message::UnbindService { token: token.clone(), intent: intent.clone() })
+    }
+
+    fn schedule_service_args(
+        &self,
+        token: &Binder,
+        intent: Option<&Intent>,
+        flags: i32,
+        start_id: i32,
+        task_removed: bool,
+    ) -> Result<()> {
+        let args = ServiceArgs { intent: intent.cloned(), flags, start_id, task_removed };
+        self.send_message(Message::ServiceArgs { token: token.clone(), args })
+    }
+
+    fn schedule_stop_service(&self, token: &Binder) -> Result<()> {
+        self.send_message(Message::StopService { token: token.clone() })
+    }
+
+    fn schedule_service_connection(
+        &self,
+        connection: &ServiceConnectionProxy,
+        name: &ComponentName,
+        event: ConnectionEvent,
+        service: Option<&Binder>,
+    ) -> Result<()> {
+        self.0.backlog.wait_for_room();
+        connection.connected(name, event, service)
+    }
+
+    fn schedule_receiver(
+        &self,
+        info: &ReceiverInfo,
+        application: &ApplicationInfo,
+        delivery: &BroadcastDelivery,
+    ) -> Result<()> {
+        let (info, application) = (Box::new(info.clone()), Box::new(application.clone()));
+        let broadcast = Broadcast::new(&self.0, delivery.clone());
+        self.send_message(Message::Receiver { info, application, broadcast })
+    }
+
+    fn schedule_registered_receiver(
+        &self,
+        receiver: &IntentReceiverProxy,
+        delivery: &BroadcastDelivery,
+    ) -> Result<()> {
+        self.0.backlog.wait_for_room();
+        receiver.perform_receive(delivery)
+    }
+
+    fn schedule_install_provider(&self, info: &ProviderInfo, _: &ApplicationInfo) -> Result<()> {
+        self.send_message(Message::InstallProvider(Box::new(info.clone())))
+    }
+
+    fn schedule_content_change(
+        &self,
+        observer: &ContentObserverProxy,
+        self_change: bool,
+        uri: &Uri,
+    ) -> Result<()> {
+        self.0.backlog.wait_for_room();
+        observer.on_change(self_change, uri)
+    }
+
+    fn schedule_idle_check(&self, serial: i64) -> Result<()> {
+        self.send_message(Message::IdleCheck { serial })
+    }
+
+    fn count_contexts(&self, serial: i64) -> Result<()> {
+        self.0.report(|manager| manager.report_contexts(serial, &self.0.census.counts()));
+        Ok(())
+    }
+
+    fn dump_component(
+        &self,
+        token: &Binder,
+        args: &[String],
+        output: &ParcelFileDescriptor,
+    ) -> Result<()> {
+        let (token, args, output) = (token.clone(), args.to_vec(), output.clone());
+        self.send_message(Message::Dump { token, args, output })
+    }
+}

@@ -1,0 +1,62 @@
+//! Bounds the messages that the system can pile up behind a blocked main thread.
+//!
+//! When the backlog is full, the Binder thread that brings more waits. Binder's own queue then
+//! fills, which the activity manager sees.
+
+use std::sync::{Arc, Condvar, Mutex};
+
+use crate::os::lock;
+
+const LIMIT: usize = 1024;
+
+#[derive(Debug, Default)]
+pub(super) struct Backlog {
+    messages: Mutex<usize>,
+    room: Condvar,
+}
+
+/// One waiting message.
+pub(super) struct Entry(Arc<Backlog>);
+
+impl Backlog {
+    /// Never waits: the main thread sends to itself too.
+    pub(super) fn enter(self: &Arc<Self>) -> Entry {
+        *lock(&self.messages) += 1;
+        Entry(self.clone())
+    }
+
+    pub(super) fn wait_for_room(&self) {
+        drop(self.room.wait_while(lock(&self.messages), |messages| *messages >= LIMIT));
+    }
+}
+
+impl Drop for Entry {
+    fn drop(&mut self) {
+        let mut messages = lock(&self.0.messages);
+        *messages -= 1;
+        if *messages == LIMIT - 1 {
+            self.0.room.notify_all();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::thread;
+
+    use super::*;
+
+    #[test]
+    fn a_sender_goes_on_only_once_there_is_room() {
+        let backlog = Arc::<Backlog>::default();
+        let entries: Vec<_> = (0..LIMIT + 5).map(|_| backlog.enter()).collect();
+        thread::scope(|scope| {
+            let sender = scope.spawn(|| {
+                backlog.wait_for_room();
+                *lock(&backlog.messages)
+            });
+            drop(entries);
+            assert!(sender.join().unwrap() < LIMIT);
+        });
+    }
+}

@@ -1,0 +1,162 @@
+//! `H`, the main thread's handler, and the messages that it takes.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::sync::{Arc, Weak};
+
+use bindery_binder::{Binder, ParcelFileDescriptor};
+use bindery_proto::Intent;
+use bindery_proto::app::i_application_thread::{BindData, ReferrerIntent, ResultInfo};
+use bindery_proto::content::Configuration;
+use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
+
+use super::ActivityThread;
+use super::activities::Relaunch;
+use super::activity_record::ActivityClientRecord;
+use super::running_activity::RunningActivity;
+use super::services::{ServiceArgs, ServiceRecord};
+use crate::component::connection::ServiceDispatcher;
+use crate::component::receiver::ReceiverTarget;
+use crate::os::{Key, ThreadBound};
+use crate::{Broadcast, Result, ServiceEvent, crash};
+
+pub(crate) enum Message {
+    BindApplication(Box<BindData>),
+    ConfigurationChanged(Configuration),
+    InstallProvider(Box<ProviderInfo>),
+
+    LaunchActivity { record: Box<ActivityClientRecord>, resume: bool },
+    ResumeActivity { token: Binder },
+    PauseActivity { token: Binder, finishing: bool, user_leaving: bool },
+    StopActivity { token: Binder },
+    DestroyActivity { token: Binder, finishing: bool },
+    RelaunchActivity { token: Binder, relaunch: Relaunch },
+    RecreateActivity { token: Binder },
+    NewIntent { token: Binder, intents: Vec<ReferrerIntent> },
+    SendResult { token: Binder, results: Vec<ResultInfo> },
+    WindowVisibility { token: Binder, visible: bool },
+    Sleeping { token: Binder, sleeping: bool },
+    ActivityConfigurationChanged { token: Binder, configuration: Configuration },
+
+    CreateService { token: Binder, info: Box<ServiceInfo>, application: Box<ApplicationInfo> },
+    BindService { token: Binder, intent: Intent, rebind: bool },
+    UnbindService { token: Binder, intent: Intent },
+    ServiceArgs { token: Binder, args: ServiceArgs },
+    StopService { token: Binder },
+    ServiceEvent { dispatcher: Weak<ServiceDispatcher>, event: ServiceEvent<Binder> },
+
+    Receiver { info: Box<ReceiverInfo>, application: Box<ApplicationInfo>, broadcast: Broadcast },
+    RegisteredReceiver { target: ReceiverTarget, broadcast: Broadcast },
+
+    IdleCheck { serial: i64 },
+    Dump { token: Binder, args: Vec<String>, output: ParcelFileDescriptor },
+}
+
+pub(super) type HKey = Key<RefCell<H>>;
+
+/// The components of the process, by their tokens.
+pub(super) struct H {
+    pub(super) thread: Arc<ActivityThread>,
+    pub(super) activities: HashMap<Binder, RunningActivity>,
+    pub(super) services: HashMap<Binder, ServiceRecord>,
+}
+
+impl ActivityThread {
+    /// Posts to `H`, from any thread.
+    pub(crate) fn send(&self, message: Message) {
+        let (h, entry) = (self.h, self.backlog.enter());
+        self.handler.post(move || {
+            drop(entry);
+            h.get().map_or(Ok(()), |h| h.borrow_mut().handle_message(message))
+        });
+    }
+}
+
+impl H {
+    /// Makes the calling thread the one that handles `thread`'s messages.
+    pub(super) fn install(thread: &Arc<ActivityThread>) -> ThreadBound<RefCell<Self>> {
+        let h =
+            Self { thread: thread.clone(), activities: HashMap::new(), services: HashMap::new() };
+        ThreadBound::new(thread.h, &thread.handler, RefCell::new(h))
+    }
+
+    /// An error is the framework's, not a component's, and crashes the process.
+    fn handle_message(&mut self, message: Message) -> Result<()> {
+        match message {
+            Message::BindApplication(data) => self.handle_bind_application(*data)?,
+            Message::ConfigurationChanged(new) => self.handle_configuration_changed(new),
+            Message::InstallProvider(info) => self.thread.handle_install_provider(*info)?,
+
+            Message::LaunchActivity { record, resume } => {
+                self.handle_launch_activity(*record, resume)?
+            }
+            Message::ResumeActivity { token } => self.handle_resume_activity(&token),
+            Message::PauseActivity { token, finishing, user_leaving } => {
+                self.handle_pause_activity(&token, finishing, user_leaving);
+            }
+            Message::StopActivity { token } => self.handle_stop_activity(&token),
+            Message::DestroyActivity { token, finishing } => {
+                self.handle_destroy_activity(&token, finishing);
+            }
+            Message::RelaunchActivity { token, relaunch } => {
+                self.handle_relaunch_activity(&token, relaunch)?;
+            }
+            Message::RecreateActivity { token } => self.handle_recreate_activity(&token)?,
+            Message::NewIntent { token, intents } => self.handle_new_intent(&token, intents),
+            Message::SendResult { token, results } => self.handle_send_result(&token, results),
+            Message::WindowVisibility { token, visible } => {
+                self.handle_window_visibility(&token, visible);
+            }
+            Message::Sleeping { token, sleeping } => self.handle_sleeping(&token, sleeping),
+            Message::ActivityConfigurationChanged { token, configuration } => {
+                self.handle_activity_configuration_changed(&token, configuration);
+            }
+
+            Message::CreateService { token, info, application } => {
+                self.handle_create_service(&token, &info, &application)?;
+            }
+            Message::BindService { token, intent, rebind } => {
+                self.handle_bind_service(&token, &intent, rebind);
+            }
+            Message::UnbindService { token, intent } => self.handle_unbind_service(&token, &intent),
+            Message::ServiceArgs { token, args } => self.handle_service_args(&token, &args),
+            Message::StopService { token } => self.handle_stop_service(&token),
+            Message::ServiceEvent { dispatcher, event } => {
+                ServiceDispatcher::dispatch(&dispatcher, &self.thread, event);
+            }
+
+            Message::Receiver { info, application, broadcast } => {
+                self.handle_receiver(&info, &application, broadcast)?;
+            }
+            Message::RegisteredReceiver { target, mut broadcast } => {
+                target.dispatch(&mut broadcast)
+            }
+
+            Message::IdleCheck { serial } => {
+                self.thread.report(|manager| manager.idle_check_done(serial));
+            }
+            Message::Dump { token, args, output } => {
+                if let Err(error) = self.handle_dump(&token, &args, output) {
+                    log::warn!(target: "ActivityThread", "Unable to write a dump: {error}");
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn handle_dump(&self, token: &Binder, args: &[String], to: ParcelFileDescriptor) -> Result<()> {
+        let mut out = BufWriter::new(File::from(to.into_owned()?));
+        let dumped =
+            crash::catch_panic(|| match (self.activities.get(token), self.services.get(token)) {
+                (Some(running), _) => running.dump(args, &mut out),
+                (_, Some(record)) => record.service.dump(args, &mut out),
+                (None, None) => Ok(()),
+            });
+        if let Err(error) = dumped {
+            writeln!(out, "Exception occurred while dumping: {error}")?;
+        }
+        Ok(out.flush()?)
+    }
+}

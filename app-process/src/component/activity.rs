@@ -1,0 +1,259 @@
+//! The component that the user sees. Its `cx` is in `activity_context`.
+
+use std::any::Any;
+use std::fmt;
+use std::io::Write;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use bindery_proto::app::i_application_thread::ResultInfo;
+use bindery_proto::content::Configuration;
+use bindery_proto::{Bundle, Intent, Uri};
+
+use super::activity_context::{ActivityScope, ActivityState};
+use super::{Attached, Contexts};
+use crate::{ActivityContext, Context, Result};
+
+/// One screen of an app. The callbacks are listed in the order in which they can come.
+#[allow(unused_variables)]
+pub trait Activity: Sized + 'static {
+    /// The first callback. What it returns becomes the base of the activity's context.
+    fn attach_base_context(&mut self, base: Arc<dyn Context>) -> Result<Arc<dyn Context>> {
+        Ok(base)
+    }
+
+    /// Runs once. `saved` is what an earlier instance put away in `on_save_instance_state`.
+    fn on_create(&mut self, cx: &mut ActivityContext<Self>, saved: Option<&Bundle>) -> Result<()> {
+        Ok(())
+    }
+
+    /// A stopped activity is about to be started again.
+    fn on_restart(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        Ok(())
+    }
+
+    /// The activity becomes visible.
+    fn on_start(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Follows the first `on_start`, if there is saved state.
+    fn on_restore_instance_state(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        saved: &Bundle,
+    ) -> Result<()> {
+        Ok(())
+    }
+
+    /// The activity has been created, started and restored.
+    fn on_post_create(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        saved: Option<&Bundle>,
+    ) -> Result<()> {
+        Ok(())
+    }
+
+    /// A start has come to this instance instead of making another. `cx.intent()` is unchanged.
+    fn on_new_intent(&mut self, cx: &mut ActivityContext<Self>, intent: &Intent) -> Result<()> {
+        Ok(())
+    }
+
+    /// An activity that was started for a result has finished.
+    fn on_activity_result(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        request_code: i32,
+        result_code: i32,
+        data: Option<&Intent>,
+    ) -> Result<()> {
+        Ok(())
+    }
+
+    /// The activity is in front.
+    fn on_resume(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Only what the manifest's `configChanges` lists has changed. Any other change relaunches the
+    /// activity.
+    fn on_configuration_changed(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        configuration: &Configuration,
+    ) -> Result<()> {
+        Ok(())
+    }
+
+    /// The referrer to give an activity that this one starts, in place of the package's name.
+    /// `intent` is this activity's own. There is no `self`, which whoever starts is borrowing.
+    fn on_provide_referrer(intent: &Intent) -> Option<Uri> {
+        None
+    }
+
+    /// The pause that follows is the user's doing.
+    fn on_user_leave_hint(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        Ok(())
+    }
+
+    /// The activity is no longer in front. The next one waits for this to return.
+    fn on_pause(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        Ok(())
+    }
+
+    /// The activity is no longer visible.
+    fn on_stop(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Follows `on_stop` unless the activity is finishing. What it puts in `state` outlives the
+    /// process.
+    fn on_save_instance_state(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        state: &mut Bundle,
+    ) -> Result<()> {
+        Ok(())
+    }
+
+    /// Hands any value to the instance that replaces this one in a relaunch.
+    fn on_retain_non_configuration_instance(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+    ) -> Result<Option<Box<dyn Any>>> {
+        Ok(None)
+    }
+
+    /// The last callback. It does not run when the process is killed.
+    fn on_destroy(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        Ok(())
+    }
+
+    /// The system's owner asks the activity to describe itself. An error goes to the owner, and
+    /// does not crash the app.
+    fn dump(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        args: &[String],
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// One call into an activity.
+pub(crate) enum Callback<'a> {
+    Create(Option<&'a Bundle>),
+    Restart,
+    Start,
+    RestoreInstanceState(&'a Bundle),
+    PostCreate(Option<&'a Bundle>),
+    NewIntent(&'a Intent),
+    ActivityResult(&'a ResultInfo),
+    Resume,
+    ConfigurationChanged(&'a Configuration),
+    UserLeaveHint,
+    Pause,
+    Stop,
+    SaveInstanceState(&'a mut Bundle),
+    RetainNonConfigurationInstance(&'a mut Option<Box<dyn Any>>),
+    Destroy,
+}
+
+impl Callback<'_> {
+    /// Its name in the lifecycle log.
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Create(_) => "onCreate",
+            Self::Restart => "onRestart",
+            Self::Start => "onStart",
+            Self::RestoreInstanceState(_) => "onRestoreInstanceState",
+            Self::PostCreate(_) => "onPostCreate",
+            Self::NewIntent(_) => "onNewIntent",
+            Self::ActivityResult(_) => "onActivityResult",
+            Self::Resume => "onResume",
+            Self::ConfigurationChanged(_) => "onConfigurationChanged",
+            Self::UserLeaveHint => "onUserLeaveHint",
+            Self::Pause => "onPause",
+            Self::Stop => "onStop",
+            Self::SaveInstanceState(_) => "onSaveInstanceState",
+            Self::RetainNonConfigurationInstance(_) => "onRetainNonConfigurationInstance",
+            Self::Destroy => "onDestroy",
+        }
+    }
+}
+
+/// Makes an activity's callbacks, and logs them.
+pub(crate) trait AttachedActivity {
+    fn perform(&self, callback: Callback<'_>) -> Result<()>;
+    fn dump(&self, args: &[String], out: &mut dyn Write) -> Result<()>;
+}
+
+impl<A: Activity> AttachedActivity for Attached<A, ActivityScope> {
+    fn perform(&self, callback: Callback<'_>) -> Result<()> {
+        self.call(|it, cx| {
+            cx.scope.0.outer.base.owner().trace(callback.name());
+            match callback {
+                Callback::Create(saved) => it.on_create(cx, saved),
+                Callback::Restart => it.on_restart(cx),
+                Callback::Start => it.on_start(cx),
+                Callback::RestoreInstanceState(saved) => it.on_restore_instance_state(cx, saved),
+                Callback::PostCreate(saved) => it.on_post_create(cx, saved),
+                Callback::NewIntent(intent) => it.on_new_intent(cx, intent),
+                Callback::ActivityResult(ResultInfo { request_code, result_code, data }) => {
+                    it.on_activity_result(cx, *request_code, *result_code, data.as_ref())
+                }
+                Callback::Resume => it.on_resume(cx),
+                Callback::ConfigurationChanged(new) => it.on_configuration_changed(cx, new),
+                Callback::UserLeaveHint => it.on_user_leave_hint(cx),
+                Callback::Pause => it.on_pause(cx),
+                Callback::Stop => it.on_stop(cx),
+                Callback::SaveInstanceState(state) => it.on_save_instance_state(cx, state),
+                Callback::RetainNonConfigurationInstance(retained) => {
+                    *retained = it.on_retain_non_configuration_instance(cx)?;
+                    Ok(())
+                }
+                Callback::Destroy => it.on_destroy(cx),
+            }
+        })
+    }
+
+    /// Not logged: looking at an activity is no part of its life.
+    fn dump(&self, args: &[String], out: &mut dyn Write) -> Result<()> {
+        self.call(|it, cx| it.dump(cx, args, out))
+    }
+}
+
+type Attach = dyn FnOnce(&Rc<ActivityState>) -> Result<Box<dyn AttachedActivity>>;
+
+/// A new [`Activity`] of any type, as an [`AppComponentFactory`](crate::AppComponentFactory)
+/// returns it.
+pub struct AnyActivity {
+    attach: Box<Attach>,
+    pub(crate) provide_referrer: fn(&Intent) -> Option<Uri>,
+}
+
+impl AnyActivity {
+    /// Hides the type of `activity`.
+    pub fn new<A: Activity>(activity: A) -> Self {
+        let attach: Box<Attach> = Box::new(|state| {
+            let outer = &state.outer;
+            let wrapper = outer.themed.wrapper();
+            let contexts = Contexts { base: &outer.base, wrapper, outer: outer.clone() };
+            let scope = ActivityScope(state.clone());
+            Ok(Box::new(Attached::attach(activity, A::attach_base_context, contexts, scope)?))
+        });
+        Self { attach, provide_referrer: A::on_provide_referrer }
+    }
+
+    pub(crate) fn attach(self, state: &Rc<ActivityState>) -> Result<Box<dyn AttachedActivity>> {
+        (self.attach)(state)
+    }
+}
+
+impl fmt::Debug for AnyActivity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("AnyActivity").finish_non_exhaustive()
+    }
+}

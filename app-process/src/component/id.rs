@@ -1,0 +1,36 @@
+//! Who a component is in the logs.
+
+use std::fmt;
+use std::sync::Arc;
+
+use bindery_proto::ComponentName;
+use bindery_proto::host::ComponentKind;
+
+use crate::logging;
+use crate::os::unique_id;
+
+/// One instance of a component's class.
+#[derive(Debug)]
+pub(crate) struct ComponentId {
+    pub(crate) name: ComponentName,
+    kind: ComponentKind,
+    instance: u64,
+}
+
+impl ComponentId {
+    pub(crate) fn new(kind: ComponentKind, name: ComponentName) -> Arc<Self> {
+        Arc::new(Self { name, kind, instance: unique_id() })
+    }
+
+    /// Writes to the lifecycle log that `callback` begins.
+    pub(crate) fn trace(&self, callback: &str) {
+        logging::lifecycle(self.kind, &self.name.to_string(), self.instance, callback);
+    }
+}
+
+/// As in Android's leak reports: `Activity org.example.Main`.
+impl fmt::Display for ComponentId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?} {}", self.kind, self.name.class())
+    }
+}

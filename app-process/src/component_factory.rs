@@ -1,0 +1,128 @@
+//! From a class name of the manifest to an instance: what a class loader does on Android.
+
+use std::collections::BTreeMap;
+
+use bindery_proto::{ComponentName, Intent};
+
+use crate::component::application::{DEFAULT_APPLICATION_CLASS, DefaultApplication};
+use crate::content::ContentProvider;
+use crate::{AnyActivity, AnyApplication, AnyService, BroadcastReceiver, Error, Result};
+
+/// Makes every component of an executable. Each default asks the [`Classes`] that the
+/// [`App`](crate::App) has registered.
+pub trait AppComponentFactory: Send + Sync + 'static {
+    /// Makes a package's Application. With none in the manifest, the class is
+    /// `android.app.Application`.
+    fn instantiate_application(
+        &self,
+        classes: &Classes,
+        name: &ComponentName,
+    ) -> Result<AnyApplication> {
+        classes.new_application(name)
+    }
+
+    /// Makes an activity. For an alias, `name` is its target's.
+    fn instantiate_activity(
+        &self,
+        classes: &Classes,
+        name: &ComponentName,
+        _intent: &Intent,
+    ) -> Result<AnyActivity> {
+        classes.new_activity(name)
+    }
+
+    /// Makes a service.
+    fn instantiate_service(&self, classes: &Classes, name: &ComponentName) -> Result<AnyService> {
+        classes.new_service(name)
+    }
+
+    /// Makes a receiver for one broadcast.
+    fn instantiate_receiver(
+        &self,
+        classes: &Classes,
+        name: &ComponentName,
+        _intent: &Intent,
+    ) -> Result<Box<dyn BroadcastReceiver>> {
+        classes.new_receiver(name)
+    }
+
+    /// Makes a provider.
+    fn instantiate_provider(
+        &self,
+        classes: &Classes,
+        name: &ComponentName,
+    ) -> Result<Box<dyn ContentProvider>> {
+        classes.new_provider(name)
+    }
+}
+
+pub(crate) struct DefaultFactory;
+
+impl AppComponentFactory for DefaultFactory {}
+
+/// Constructors by class name. A name that starts with a dot serves any package.
+type Constructors<T> = BTreeMap<String, fn() -> T>;
+
+/// The classes that an [`App`](crate::App) has registered.
+#[derive(Debug)]
+pub struct Classes {
+    pub(crate) applications: Constructors<AnyApplication>,
+    pub(crate) activities: Constructors<AnyActivity>,
+    pub(crate) services: Constructors<AnyService>,
+    pub(crate) receivers: Constructors<Box<dyn BroadcastReceiver>>,
+    pub(crate) providers: Constructors<Box<dyn ContentProvider>>,
+}
+
+impl Classes {
+    pub(crate) fn new() -> Self {
+        let mut applications = Constructors::new();
+        applications
+            .insert(DEFAULT_APPLICATION_CLASS.into(), || AnyApplication::new(DefaultApplication));
+        Self {
+            applications,
+            activities: Constructors::new(),
+            services: Constructors::new(),
+            receivers: Constructors::new(),
+            providers: Constructors::new(),
+        }
+    }
+
+    /// A new instance of a registered Application.
+    pub fn new_application(&self, name: &ComponentName) -> Result<AnyApplication> {
+        construct(&self.applications, "application", name)
+    }
+
+    /// A new instance of a registered activity.
+    pub fn new_activity(&self, name: &ComponentName) -> Result<AnyActivity> {
+        construct(&self.activities, "activity", name)
+    }
+
+    /// A new instance of a registered service.
+    pub fn new_service(&self, name: &ComponentName) -> Result<AnyService> {
+        construct(&self.services, "service", name)
+    }
+
+    /// A new instance of a registered receiver.
+    pub fn new_receiver(&self, name: &ComponentName) -> Result<Box<dyn BroadcastReceiver>> {
+        construct(&self.receivers, "receiver", name)
+    }
+
+    /// A new instance of a registered provider.
+    pub fn new_provider(&self, name: &ComponentName) -> Result<Box<dyn ContentProvider>> {
+        construct(&self.providers, "provider", name)
+    }
+}
+
+fn construct<T>(constructors: &Constructors<T>, kind: &str, name: &ComponentName) -> Result<T> {
+    let class = name.class();
+    let by_short_name = || {
+        let short = class.strip_prefix(name.package()).filter(|rest| rest.starts_with('.'))?;
+        constructors.get(short)
+    };
+    match constructors.get(class).or_else(by_short_name) {
+        Some(constructor) => Ok(constructor()),
+        None => Err(Error::ClassNotFound(format!(
+            "Didn't find class {class:?}; add .{kind}::<YourType>({class:?}) to the App"
+        ))),
+    }
+}
