@@ -69,6 +69,11 @@ impl Charge {
     pub(super) fn new(uid: Uid, value: &impl Encode) -> Self {
         Self { uid, bytes: encoded_size(value) }
     }
+
+    /// For one more value that is kept with the first.
+    pub(super) fn and(self, value: &impl Encode) -> Self {
+        Self { bytes: self.bytes + encoded_size(value), ..self }
+    }
 }
 
 /// A quota for things whose size the app chooses.

@@ -51,7 +51,7 @@ impl Registration {
     }
 
     fn charge(&self) -> Charge {
-        Charge::new(self.owner.uid, &self.filter)
+        Charge::new(self.owner.uid, &self.filter).and(&self.sender_permission)
     }
 
     fn name(&self) -> &str {
