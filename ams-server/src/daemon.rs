@@ -10,13 +10,12 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use bindery_app::ActivityThread;
-use bindery_binder::{Broker, Identity, InlineExecutor, Interface, PermissionController};
+use bindery_binder::{Broker, InlineExecutor, Interface, PermissionController};
 use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::host::{Home, HomeError, HomeLock};
 use bindery_proto::log::LogServiceProxy;
-use bindery_proto::user::{self, ROOT_UID};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 
@@ -34,7 +33,7 @@ pub enum Error {
     /// The home cannot be used, or has a daemon already.
     #[error(transparent)]
     Home(#[from] HomeError),
-    /// The installed packages cannot be read.
+    /// The state of the packages cannot be read or saved.
     #[error(transparent)]
     Packages(#[from] StoreError),
     /// A step failed.
@@ -136,8 +135,7 @@ fn take_signals() -> nix::Result<SignalFd> {
 struct Permits(PackageManager);
 
 impl PermissionController for Permits {
-    fn check_permission(&self, permission: &str, caller: &Identity) -> bool {
-        let uid = user::of_caller(caller);
-        uid == ROOT_UID || self.0.snapshot().check_permission(permission, uid)
+    fn check_permission(&self, permission: &str, uid: u32) -> bool {
+        self.0.snapshot().check_permission(permission, uid.cast_signed())
     }
 }

@@ -383,8 +383,7 @@ impl IActivityManagerAsync for ActivityManagerService {
         self.call(move |manager, env, caller| {
             let user = access::one_user(env, caller, user)?;
             let cause = cause.map(|cause| cause.as_binder().clone());
-            manager.providers.notify_change(env, caller, uri, cause, wants_notice, user);
-            Ok(())
+            manager.providers.notify_change(env, caller, uri, cause, wants_notice, user)
         })
         .await
     }
