@@ -13,6 +13,7 @@ mod logcat;
 mod output;
 mod pm;
 mod shutdown;
+mod stand_in;
 mod system;
 
 use std::fmt::{self, Display};
@@ -44,6 +45,7 @@ enum Command {
     Pm(pm::Command),
     Am(am::Command),
     Content(content::Command),
+    StandIn(stand_in::Command),
     Dumpsys(dumpsys::Command),
     Logcat(logcat::Command),
 }
@@ -56,6 +58,7 @@ impl Command {
             Self::Pm(command) => command.run(),
             Self::Am(command) => command.run(),
             Self::Content(command) => command.run(),
+            Self::StandIn(command) => command.run(),
             Self::Dumpsys(command) => command.run(),
             Self::Logcat(command) => command.run(),
         }
@@ -63,6 +66,9 @@ impl Command {
 }
 
 fn main() -> ExitCode {
+    if bindery_app::zygote::is_stand_in() {
+        return stand_in::run();
+    }
     Cli::parse().command.run().unwrap_or_else(|error| report(&error))
 }
 

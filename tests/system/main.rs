@@ -3,6 +3,9 @@
 mod harness;
 
 mod command;
+mod contexts;
+mod launch;
 mod logcat;
 mod packages;
+mod stand_in;
 mod zygote;

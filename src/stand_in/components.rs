@@ -1,0 +1,185 @@
+//! One class of each kind, which stands in for whatever the manifest names. Each says in the main
+//! log, under the tag StandIn, what the lifecycle log leaves out: the arguments of its callbacks.
+
+use std::io::Write;
+
+use bindery_app::content::MemoryProvider;
+use bindery_app::prelude::*;
+use bindery_app::{AnyActivity, AnyApplication, AnyService, AppComponentFactory, Classes};
+use clap::Parser;
+use log::info;
+
+use super::verbs::{Actor, Verb};
+use super::{Command, reply};
+
+pub(super) const TAG: &str = "StandIn";
+
+/// How many instances of an activity came before this one.
+const GENERATION: &str = "generation";
+
+pub(super) struct Factory;
+
+impl AppComponentFactory for Factory {
+    fn instantiate_application(&self, _: &Classes, _: &ComponentName) -> Result<AnyApplication> {
+        Ok(AnyApplication::new(StandInApplication))
+    }
+
+    fn instantiate_activity(
+        &self,
+        _: &Classes,
+        _: &ComponentName,
+        _: &Intent,
+    ) -> Result<AnyActivity> {
+        Ok(AnyActivity::new(StandInActivity::default()))
+    }
+
+    fn instantiate_service(&self, _: &Classes, _: &ComponentName) -> Result<AnyService> {
+        Ok(AnyService::new(StandInService::default()))
+    }
+
+    fn instantiate_receiver(
+        &self,
+        _: &Classes,
+        name: &ComponentName,
+        _: &Intent,
+    ) -> Result<Box<dyn BroadcastReceiver>> {
+        Ok(Box::new(StandInReceiver { name: name.clone() }))
+    }
+
+    fn instantiate_provider(
+        &self,
+        _: &Classes,
+        _: &ComponentName,
+    ) -> Result<Box<dyn ContentProvider>> {
+        Ok(Box::new(MemoryProvider::default()))
+    }
+}
+
+struct StandInApplication;
+
+impl Application for StandInApplication {}
+
+#[derive(Default)]
+struct StandInActivity {
+    actor: Actor,
+    generation: i32,
+}
+
+impl Activity for StandInActivity {
+    fn on_create(&mut self, cx: &mut ActivityContext<Self>, saved: Option<&Bundle>) -> Result<()> {
+        let previous = saved.and_then(|state| state.get::<i32>(GENERATION));
+        self.generation = previous.map_or(0, |previous| previous.saturating_add(1));
+        let name = cx.component_name();
+        cx.set_title(name.class());
+        info!(target: TAG, "{name} onCreate generation={} {}", self.generation, cx.intent());
+        Ok(())
+    }
+
+    fn on_new_intent(&mut self, cx: &mut ActivityContext<Self>, intent: &Intent) -> Result<()> {
+        info!(target: TAG, "{} onNewIntent {intent}", cx.component_name());
+        Ok(())
+    }
+
+    fn on_activity_result(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        request_code: i32,
+        result_code: i32,
+        _: Option<&Intent>,
+    ) -> Result<()> {
+        let name = cx.component_name();
+        info!(target: TAG, "{name} onActivityResult request={request_code} result={result_code}");
+        Ok(())
+    }
+
+    fn on_save_instance_state(
+        &mut self,
+        _: &mut ActivityContext<Self>,
+        state: &mut Bundle,
+    ) -> Result<()> {
+        state.put(GENERATION, self.generation);
+        Ok(())
+    }
+
+    fn dump(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        args: &[String],
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        obey(args, out, |verb| {
+            match verb {
+                Verb::StartActivity { request: Some(code), intent } => {
+                    cx.start_activity_for_result(&intent.to_intent()?, code)?;
+                }
+                Verb::Finish { result } => {
+                    cx.set_result(result.unwrap_or(RESULT_CANCELED), None);
+                    cx.finish()?;
+                }
+                Verb::Recreate => cx.recreate(),
+                other => return self.actor.act(&**cx, other),
+            }
+            Ok(Vec::new())
+        })
+    }
+}
+
+#[derive(Default)]
+struct StandInService {
+    actor: Actor,
+}
+
+impl Service for StandInService {
+    fn on_start_command(
+        &mut self,
+        cx: &mut ServiceContext<Self>,
+        intent: Option<&Intent>,
+        _: StartFlags,
+        start_id: i32,
+    ) -> Result<StartMode> {
+        let intent = intent.map_or("null".into(), Intent::to_string);
+        info!(target: TAG, "{} onStartCommand id={start_id} {intent}", cx.component_name());
+        Ok(StartMode::Sticky)
+    }
+
+    fn on_bind(
+        &mut self,
+        cx: &mut ServiceContext<Self>,
+        intent: &Intent,
+    ) -> Result<Option<Binder>> {
+        info!(target: TAG, "{} onBind {intent}", cx.component_name());
+        Ok(Some(Binder::token()))
+    }
+
+    fn dump(
+        &mut self,
+        cx: &mut ServiceContext<Self>,
+        args: &[String],
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        obey(args, out, |verb| match verb {
+            Verb::Finish { result: None } => Ok(cx.stop_self().map(|()| Vec::new())?),
+            other => self.actor.act(&**cx, other),
+        })
+    }
+}
+
+struct StandInReceiver {
+    name: ComponentName,
+}
+
+impl BroadcastReceiver for StandInReceiver {
+    fn on_receive(&mut self, _: &dyn Context, broadcast: &mut Broadcast) -> Result<()> {
+        info!(target: TAG, "{} onReceive {}", self.name, broadcast.intent());
+        Ok(())
+    }
+}
+
+fn obey(
+    args: &[String],
+    out: &mut dyn Write,
+    act: impl FnOnce(Verb) -> anyhow::Result<Vec<u8>>,
+) -> Result<()> {
+    let command = Command::try_parse_from(args).map_err(anyhow::Error::from);
+    Ok(reply::write(out, command.and_then(|command| act(command.verb)))?)
+}
