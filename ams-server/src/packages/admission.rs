@@ -27,7 +27,7 @@ pub(super) fn admit(
         None => first_record(packages, manifest, signer)?,
     };
     check_authorities(packages, manifest, warnings)?;
-    check_permissions(packages, manifest, signer, request.stand_in, warnings)?;
+    check_permissions(packages, manifest, &record, request.stand_in, warnings)?;
 
     // An update keeps what the owner has revoked from an old app revoked.
     let earlier = packages.get(manifest.package()).map(|old| &old.manifest.requested_permissions);
@@ -140,19 +140,22 @@ fn check_authorities(
 fn check_permissions(
     packages: &Packages,
     manifest: &Manifest,
-    signer: &str,
+    record: &Record,
     is_stand_in: bool,
     warnings: &mut Vec<String>,
 ) -> Result<(), Failure> {
     for permission in &manifest.permissions {
         let Some((definer, _)) = packages.definition(&permission.name) else { continue };
-        if definer.record.signer == signer {
+        if definer.record.signer == record.signer {
             continue;
         }
+        // An update of an earlier install would take the permission over.
+        let stays_with_definer = definer.record.order < record.order;
         let (name, definer) = (&permission.name, definer.name());
         let clash = format!("the permission {name} is defined by {definer}, of another signer");
-        // The real apps of one family define the same permission, but their stand-ins' signers differ.
-        if !is_stand_in && definer != framework::NAME {
+        // Apps of one family define the same permission, but their stand-ins' signers differ.
+        let is_harmless = definer == framework::NAME || (is_stand_in && stays_with_definer);
+        if !is_harmless {
             return Err(Failure::new("INSTALL_FAILED_DUPLICATE_PERMISSION", clash));
         }
         warnings.push(format!("{clash}; the earlier definition counts"));

@@ -138,15 +138,6 @@ impl Packages {
         self.query(&self.receiver_filters, Query::new(intent, resolved_type, user))
     }
 
-    pub(crate) fn resolve_activity(
-        &self,
-        intent: &Intent,
-        resolved_type: Option<&str>,
-        user: i32,
-    ) -> Option<&ActivityInfo> {
-        Some(self.query_activities(intent, resolved_type, user).first()?.info)
-    }
-
     pub(crate) fn resolve_service(
         &self,
         intent: &Intent,

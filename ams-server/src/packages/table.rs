@@ -71,23 +71,10 @@ impl Packages {
         Some(self.for_user(package, user)?.uid(user))
     }
 
-    /// Packages whose executables have the same content have the same path.
-    pub(crate) fn executable(&self, package: &str) -> Option<&Path> {
-        Some(&self.get(package)?.executable)
-    }
-
     /// Sorted by name.
     pub(crate) fn packages_for_uid(&self, uid: i32) -> &[String] {
         let names = self.by_app_id.get(&user::app_id(uid));
         names.filter(|_| self.has_user(user::user_id(uid))).map_or(&[], Vec::as_slice)
-    }
-
-    /// The enabled packages that ask to be kept running.
-    pub(crate) fn persistent_packages(&self, user: i32) -> Vec<&str> {
-        let wanted = |package: &&Package| {
-            package.manifest.application.persistent && package.is_enabled(user)
-        };
-        self.sorted().into_iter().filter(wanted).map(Package::name).collect()
     }
 
     pub(crate) fn has_user(&self, user: i32) -> bool {

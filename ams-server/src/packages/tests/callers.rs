@@ -1,6 +1,6 @@
 use bindery_binder::{ExceptionKind, Identity, Interface};
+use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::content::pm::i_package_manager::EnabledState;
-use bindery_proto::content::pm::{IPackageManager, PackageManagerProxy};
 
 use super::*;
 

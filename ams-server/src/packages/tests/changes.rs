@@ -164,6 +164,7 @@ fn clashes_are_refused_unless_only_a_missing_build_causes_them() {
     rig.try_install(&rig.stand_in(&definer("b.a"))).unwrap();
     assert!(rig.try_install(&rig.stand_in(&definer("b.b"))).unwrap()[0].contains("defined by b.a"));
     assert_eq!(rig.refusal(&rig.app(&definer("b.c"), "")), "INSTALL_FAILED_DUPLICATE_PERMISSION");
+    assert_eq!(rig.refusal(&rig.stand_in(&definer("a.b"))), "INSTALL_FAILED_DUPLICATE_PERMISSION");
 }
 
 #[test]

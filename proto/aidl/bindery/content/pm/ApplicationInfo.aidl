@@ -44,7 +44,7 @@ parcelable ApplicationInfo {
     long versionCode;
     /** The folder of its manifest, `res/` and `assets/`. Every update has a new one. */
     String codeDir;
-    /** The program that its processes run. */
+    /** The program that its processes run. Programs with the same content have the same path. */
     String executable;
     /** The folder of this user's data. */
     String dataDir;
