@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use bindery_proto::content::pm::IPackageManager;
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
 
 use super::call;

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use bindery_proto::Printable;
-use bindery_proto::content::pm::{IPackageManager, ResolveInfo};
+use bindery_proto::content::pm::ResolveInfo;
 
 use super::call;
 use crate::intent::IntentArgs;

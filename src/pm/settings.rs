@@ -5,7 +5,6 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use bindery_proto::ComponentName;
-use bindery_proto::content::pm::IPackageManager;
 use bindery_proto::content::pm::i_package_manager::EnabledState;
 
 use super::call;

@@ -10,7 +10,7 @@
 use std::fs;
 
 use bindery_proto::ComponentName;
-use bindery_proto::content::pm::{IPackageManager, PackageManagerProxy};
+use bindery_proto::content::pm::PackageManagerProxy;
 use serde_json::Value;
 
 use crate::harness::{self, System};
