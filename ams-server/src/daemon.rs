@@ -33,7 +33,7 @@ pub enum Error {
     /// The home cannot be used, or has a daemon already.
     #[error(transparent)]
     Home(#[from] HomeError),
-    /// The state of the packages cannot be read or saved.
+    /// The state of the packages cannot be read.
     #[error(transparent)]
     Packages(#[from] StoreError),
     /// A step failed.

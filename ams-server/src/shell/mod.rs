@@ -116,12 +116,12 @@ impl Shell {
         // Every other caller fails now, so that no thread is left waiting for the shell.
         drop((inbox, tickets));
         outside.system.quit();
-        let saved = outside.packages.flush();
+        outside.packages.flush();
         for reply in shutdown_callers {
             reply.send(Ok(()));
         }
         match served.map_err(Error::during("wait for events"))? {
-            End::Asked => Ok(saved?),
+            End::Asked => Ok(()),
             End::ForkerDied => Err(Error::ForkerDied),
         }
     }
