@@ -115,7 +115,9 @@ impl Shell {
         outside.launcher.shutdown();
         // Every other caller fails now, so that no thread is left waiting for the shell.
         drop((inbox, tickets));
-        outside.system.quit();
+        if let Err(error) = outside.system.quit() {
+            log::warn!(target: TAG, "The system context goes on: {error}");
+        }
         outside.packages.flush();
         for reply in shutdown_callers {
             reply.send(Ok(()));
