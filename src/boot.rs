@@ -88,7 +88,11 @@ impl Command {
 }
 
 /// Starts the daemon in a session of its own, and returns when it is ready.
-pub(crate) fn start_in_background(home: &Home, settings: &[String], lifetime: Lifetime) -> Result<Child> {
+pub(crate) fn start_in_background(
+    home: &Home,
+    settings: &[String],
+    lifetime: Lifetime,
+) -> Result<Child> {
     // Whoever reads a pipe that was handed down would otherwise wait for the daemon to end.
     family::close_all_on_exec()?;
     let mut command = process::Command::new(env::current_exe()?);

@@ -7,6 +7,7 @@
 mod am;
 mod boot;
 mod content;
+mod demo;
 mod dumpsys;
 mod intent;
 mod logcat;
@@ -20,11 +21,16 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use bindery_app::zygote;
 use clap::{Parser, Subcommand};
 
 /// Android's application model for plain Linux.
 #[derive(Debug, Parser)]
-#[command(name = "bindery", version, max_term_width = 100, after_help = "\
+#[command(
+    name = "bindery",
+    version,
+    max_term_width = 100,
+    after_help = "\
 BINDERY_HOME names the system to use. The default is bindery in your XDG data folder.
 
 Example:
@@ -32,7 +38,8 @@ Example:
   bindery boot --detach
   bindery pm install ./my-app
   bindery am start -n org.example.app/.Main
-  bindery logcat")]
+  bindery logcat"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -40,6 +47,7 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    Demo(demo::Command),
     Boot(boot::Command),
     Shutdown(shutdown::Command),
     Pm(pm::Command),
@@ -53,6 +61,7 @@ enum Command {
 impl Command {
     fn run(self) -> anyhow::Result<ExitCode> {
         match self {
+            Self::Demo(command) => command.run(),
             Self::Boot(command) => command.run(),
             Self::Shutdown(command) => command.run(),
             Self::Pm(command) => command.run(),
@@ -66,8 +75,11 @@ impl Command {
 }
 
 fn main() -> ExitCode {
-    if bindery_app::zygote::is_stand_in() {
+    if zygote::is_stand_in() {
         return stand_in::run();
+    }
+    if zygote::package().is_some() {
+        return bindery_demo::app().run();
     }
     Cli::parse().command.run().unwrap_or_else(|error| report(&error))
 }

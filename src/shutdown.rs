@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use bindery_binder::{CallOptions, Interface};
-use bindery_proto::app::IActivityManager;
 use bindery_proto::host::Home;
 use bindery_server::PidFd;
 use nix::unistd::Pid;

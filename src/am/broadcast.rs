@@ -5,7 +5,6 @@ use std::sync::mpsc::{self, Sender};
 
 use anyhow::{Result, bail};
 use bindery_binder::Interface;
-use bindery_proto::app::IActivityManager;
 use bindery_proto::app::i_activity_manager::BroadcastRequest;
 use bindery_proto::content::{BroadcastDelivery, BroadcastResult};
 use bindery_proto::content::{IIntentReceiver, IntentReceiverProxy};

@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
-use bindery_proto::app::IActivityManager;
 use bindery_proto::content::Configuration;
 use bindery_proto::content::configuration::{Orientation, UiMode};
 

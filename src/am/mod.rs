@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use anyhow::{Result, bail};
 use bindery_app::content::ContentResolver;
 use bindery_proto::Intent;
-use bindery_proto::app::{ActivityManagerProxy, IActivityManager};
+use bindery_proto::app::ActivityManagerProxy;
 
 use crate::intent::IntentArgs;
 use crate::output::announce;
@@ -92,7 +92,9 @@ impl Command {
             }
             Verb::Kill(PackageArgs { user, package }) => {
                 let system = System::connect()?;
-                system.activity_manager()?.kill_background_processes(&package, user.or(USER_ALL))?;
+                system
+                    .activity_manager()?
+                    .kill_background_processes(&package, user.or(USER_ALL))?;
             }
             Verb::WaitIdle { timeout } => wait_idle(timeout)?,
             Verb::Config(command) => command.run()?,
@@ -140,7 +142,9 @@ fn resolve_type(system: &System, intent: &Intent) -> Result<Option<String>> {
     match (intent.get_type(), intent.get_data()) {
         (Some(given), _) => Ok(Some(given.to_owned())),
         // No filter is consulted for a named component, so its provider need not be started.
-        (None, Some(uri)) if uri.scheme() == Some("content") && intent.get_component().is_none() => {
+        (None, Some(uri))
+            if uri.scheme() == Some("content") && intent.get_component().is_none() =>
+        {
             Ok(ContentResolver::new(system.process())?.get_type(uri)?)
         }
         (None, _) => Ok(None),

@@ -4,9 +4,8 @@ use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow, bail};
-use bindery_proto::app::IActivityManager;
 use bindery_proto::app::i_activity_manager::{StartRequest, StartResult, WaitResult};
-use bindery_proto::content::pm::{IPackageManager, PackageManagerProxy};
+use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::user::USER_SYSTEM;
 use bindery_proto::{ComponentName, Intent, IntentFlags};
 

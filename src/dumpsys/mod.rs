@@ -6,8 +6,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use bindery_proto::app::IActivityManager;
-use bindery_proto::content::pm::{IPackageManager, PackageManagerProxy};
+use bindery_proto::content::pm::PackageManagerProxy;
 use clap::ValueEnum;
 use serde_json::Value;
 

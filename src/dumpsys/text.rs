@@ -16,7 +16,9 @@ fn lines(value: &Value) -> Vec<String> {
         return vec![word];
     }
     match value {
-        Value::Array(items) => table(items).unwrap_or_else(|| items.iter().flat_map(item).collect()),
+        Value::Array(items) => {
+            table(items).unwrap_or_else(|| items.iter().flat_map(item).collect())
+        }
         Value::Object(fields) => fields.iter().flat_map(field).collect(),
         _ => Vec::new(),
     }
@@ -54,7 +56,8 @@ fn field((key, value): (&String, &Value)) -> Vec<String> {
 fn table(items: &[Value]) -> Option<Vec<String>> {
     let records: Vec<&Map<_, _>> = items.iter().map(Value::as_object).collect::<Option<_>>()?;
     let first = records.first()?;
-    let mut rows: Vec<Vec<_>> = vec![first.keys().map(|key| printable(key).to_uppercase()).collect()];
+    let mut rows: Vec<Vec<_>> =
+        vec![first.keys().map(|key| printable(key).to_uppercase()).collect()];
     for record in &records {
         if !record.keys().eq(first.keys()) {
             return None;

@@ -43,7 +43,8 @@ pub(super) fn parse(matches: &ArgMatches) -> Parsed<Bundle> {
         let positions = matches.indices_of(name).into_iter().flatten();
         positions.zip(matches.get_many(name).into_iter().flatten()).collect()
     };
-    let mut extras: Vec<_> = words(NULL).into_iter().map(|(at, key)| (at, key, Value::Null)).collect();
+    let mut extras: Vec<_> =
+        words(NULL).into_iter().map(|(at, key)| (at, key, Value::Null)).collect();
     for (name, _, read) in KINDS {
         for &[(at, key), (_, text)] in words(name).as_chunks().0 {
             extras.push((at, key, read(text).map_err(|cause| format!("--{name} {key}: {cause}"))?));
@@ -57,7 +58,8 @@ pub(super) fn parse(matches: &ArgMatches) -> Parsed<Bundle> {
 pub(super) fn integer<T: TryFrom<i128>>(text: &str) -> Parsed<T> {
     let (sign, unsigned) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
     let hex = ["0x", "0X", "#"].into_iter().find_map(|prefix| unsigned.strip_prefix(prefix));
-    let magnitude = u64::from_str_radix(hex.unwrap_or(unsigned), if hex.is_some() { 16 } else { 10 });
+    let magnitude =
+        u64::from_str_radix(hex.unwrap_or(unsigned), if hex.is_some() { 16 } else { 10 });
     let value = magnitude.ok().and_then(|it| T::try_from(sign * i128::from(it)).ok());
     value.ok_or_else(|| format!("{text:?} is not a whole number of {} bits", size_of::<T>() * 8))
 }

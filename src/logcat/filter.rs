@@ -39,7 +39,9 @@ fn parse_spec(spec: &str) -> Result<(String, usize), String> {
     };
     match LEVELS.find(&level.to_ascii_uppercase()) {
         Some(place) if level.len() == 1 && !tag.is_empty() => Ok((tag.to_owned(), place)),
-        _ => Err(format!("the filter {spec:?} is not TAG:LEVEL, with one of V, D, I, W, E, F and S")),
+        _ => {
+            Err(format!("the filter {spec:?} is not TAG:LEVEL, with one of V, D, I, W, E, F and S"))
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use std::process::{self, ExitCode};
 use std::thread;
 
 use anyhow::{Result, bail};
-use bindery_proto::log::{ILogService, LogBuffer, LogServiceProxy};
+use bindery_proto::log::{LogBuffer, LogServiceProxy};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
 use self::filter::Filter;
@@ -71,7 +71,8 @@ impl BufferName {
 impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         let filter = Filter::parse(self.silent, &self.filters).map_err(usage_error)?;
-        let buffers: Vec<_> = self.buffers.iter().flat_map(|name| name.buffers()).copied().collect();
+        let buffers: Vec<_> =
+            self.buffers.iter().flat_map(|name| name.buffers()).copied().collect();
         let system = System::connect()?;
         let logs: LogServiceProxy = system.service(LogServiceProxy::SERVICE_NAME)?;
         if self.clear {

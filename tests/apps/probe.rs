@@ -12,7 +12,7 @@ use std::{env, thread};
 
 use bindery_app::prelude::*;
 use bindery_app::zygote;
-use bindery_proto::log::{ILogService, LogBuffer, LogServiceProxy};
+use bindery_proto::log::{LogBuffer, LogServiceProxy};
 
 /// The process that preloaded, and a file that it has read one byte of.
 static PRELOADED: OnceLock<(u32, File)> = OnceLock::new();
@@ -92,7 +92,8 @@ impl Service for Probe {
 }
 
 fn describe() -> Result<()> {
-    let (preloaded_by, mut file) = PRELOADED.get().map(|(pid, file)| (pid, file)).expect("a preload");
+    let (preloaded_by, mut file) =
+        PRELOADED.get().map(|(pid, file)| (pid, file)).expect("a preload");
     let position = file.stream_position()?;
     file.read_exact(&mut [0; 8])?;
     let description = serde_json::json!({

@@ -141,7 +141,8 @@ fn usage_errors_need_no_system_and_exit_with_2() {
 fn am_start_prints_what_android_does() {
     let system = system_with_app();
     let output = system.ok(&words("am start -W -n org.a/.Main --es k v"));
-    let lines: Vec<_> = output.lines().map(|line| line.trim_end_matches(char::is_numeric)).collect();
+    let lines: Vec<_> =
+        output.lines().map(|line| line.trim_end_matches(char::is_numeric)).collect();
     let expected = [
         "Starting: Intent { cmp=org.a/.Main (has extras) }",
         "Status: ok",
@@ -195,7 +196,8 @@ fn services_and_broadcasts_print_what_android_does() {
     system.wait_for_callback("Sync.onDestroy");
 
     let sent = system.ok(&words("am broadcast -a PING -n org.a/.Ear"));
-    let expected = "Broadcasting: Intent { act=PING cmp=org.a/.Ear }\nBroadcast completed: result=0\n";
+    let expected =
+        "Broadcasting: Intent { act=PING cmp=org.a/.Ear }\nBroadcast completed: result=0\n";
     assert_eq!(sent, expected);
     assert!(system.callbacks().contains(&"Ear.onReceive".to_owned()));
 }

@@ -4,6 +4,7 @@ mod harness;
 
 mod command;
 mod contexts;
+mod demo;
 mod launch;
 mod logcat;
 mod packages;

@@ -21,7 +21,14 @@ pub(crate) fn ask(system: &System, package: &str, class: &str, action: &str) {
 }
 
 fn start(system: &System, package: &str, class: &str, action: &str) {
-    system.ok(&["am", "startservice", "-a", action, "-n", &format!("{package}/test.probe.{class}")]);
+    system.ok(&[
+        "am",
+        "startservice",
+        "-a",
+        action,
+        "-n",
+        &format!("{package}/test.probe.{class}"),
+    ]);
 }
 
 fn probe_manifest(package: &str) -> String {

@@ -159,7 +159,8 @@ mod tests {
 
     #[test]
     fn tokens_make_the_round_trip() {
-        for source in [Source::Clock, Source::Forker, Source::Zygote(7), Source::Process(u32::MAX)] {
+        for source in [Source::Clock, Source::Forker, Source::Zygote(7), Source::Process(u32::MAX)]
+        {
             assert_eq!(Source::from_token(source.to_token()), source);
         }
     }

@@ -179,7 +179,9 @@ impl Launcher {
             ZygoteReport::ForkFailed { id, reason } if own(id) => {
                 self.fail_if_waiting(LaunchId(id), refusal(reason));
             }
-            ZygoteReport::Exited { id, exit } if own(id) => self.on_exit_reported(LaunchId(id), exit),
+            ZygoteReport::Exited { id, exit } if own(id) => {
+                self.on_exit_reported(LaunchId(id), exit)
+            }
             // About a process that the launcher has given up on.
             _ => {}
         }

@@ -86,7 +86,9 @@ impl Collector {
             self.sleep();
             let began = Instant::now();
             self.turn();
-            thread::park_timeout((began.elapsed() * REST_PER_WORK).clamp(SHORTEST_REST, LONGEST_REST));
+            thread::park_timeout(
+                (began.elapsed() * REST_PER_WORK).clamp(SHORTEST_REST, LONGEST_REST),
+            );
         }
     }
 

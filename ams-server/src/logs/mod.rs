@@ -133,6 +133,7 @@ pub(crate) fn open() -> io::Result<(LogFds, LogFds)> {
     let (stdout, their_stdout) = pipe2(OFlag::O_CLOEXEC)?;
     let (stderr, their_stderr) = pipe2(OFlag::O_CLOEXEC)?;
     let ours = LogFds { records: records.into(), stdout, stderr };
-    let theirs = LogFds { records: their_records.into(), stdout: their_stdout, stderr: their_stderr };
+    let theirs =
+        LogFds { records: their_records.into(), stdout: their_stdout, stderr: their_stderr };
     Ok((ours, theirs))
 }

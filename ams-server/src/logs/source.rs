@@ -61,8 +61,11 @@ impl Source {
                 let open = read_once(pipe, unfinished);
                 let time_ns = host::monotonic_nanos();
                 take_lines(unfinished, !open, |line| {
-                    let body =
-                        RecordBody::Main { level: *level, tag: (*tag).into(), message: line.into() };
+                    let body = RecordBody::Main {
+                        level: *level,
+                        tag: (*tag).into(),
+                        message: line.into(),
+                    };
                     sink(entry(origin, Record { time_ns, tid: origin.pid, body }));
                 });
                 open

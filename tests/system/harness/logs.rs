@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use bindery_proto::log::{ILogService, LogBuffer, LogEntry, LogServiceProxy};
+use bindery_proto::log::{LogBuffer, LogEntry, LogServiceProxy};
 
 use super::{PATIENCE, System};
 

@@ -22,7 +22,7 @@ pub(crate) use nix::sys::signal::Signal;
 use serde_json::Value;
 use tempfile::TempDir;
 
-pub(crate) use self::logs::{Lifecycle, LogLine};
+pub(crate) use self::logs::Lifecycle;
 pub(crate) use self::processes::{Output, finish, signal, wait_for_exit, wait_until_readable};
 pub(crate) use self::test_apps::test_apps;
 

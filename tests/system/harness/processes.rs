@@ -38,7 +38,9 @@ pub(super) fn try_finish(command: &mut Command) -> io::Result<Output> {
     let status = wait_or_kill(&mut child);
     let (stdout, stderr) = (contents(stdout)?, contents(stderr)?);
     let Some(status) = status else {
-        return Err(io::Error::other(format!("still running after {PATIENCE:?}\n{stdout}{stderr}")));
+        return Err(io::Error::other(format!(
+            "still running after {PATIENCE:?}\n{stdout}{stderr}"
+        )));
     };
     let status = status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(-1);
     Ok(Output { status, stdout, stderr })

@@ -1,0 +1,49 @@
+//! `bindery demo`: runs the apps of `examples/demo` in a throw-away system and tells what happens.
+//!
+//! The demo is an ordinary client. Each line that it prints about an app is an entry that it has
+//! waited for in the system's logs, with that entry's time and pid.
+
+mod stage;
+mod story;
+mod witness;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+
+use self::stage::Stage;
+use self::witness::Witness;
+use crate::system::System;
+
+/// Watch two apps work together in a throw-away system
+///
+/// It checks each step, and leaves no process or file behind. BINDERY_HOME is not touched.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  bindery demo")]
+pub(crate) struct Command {}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<ExitCode> {
+        let began_ns = bindery_proto::host::monotonic_nanos();
+        let stage = Stage::set_up().context("the demo could not start")?;
+        let system = System::connect_to(&stage.home)?;
+        let mut witness = Witness::new(&system, began_ns)?;
+
+        if let Err(error) = story::tell(&stage, &system, &mut witness) {
+            stage.yield_to_interruption();
+            if !error.is::<io::Error>() {
+                witness.print_logs();
+            }
+            return Err(error.context("THE DEMO FAILED"));
+        }
+        stage.strike(&witness.pids()).context("THE DEMO FAILED to clean up")?;
+        writeln!(
+            io::stdout(),
+            "\nAll {} checks passed. The system has ended, and left no process or file.\n\
+             The apps' code is in examples/demo; `bindery --help` leads on from here.",
+            witness.checks()
+        )?;
+        Ok(ExitCode::SUCCESS)
+    }
+}

@@ -1,0 +1,122 @@
+//! The demo's throw-away system, which is removed however the demo ends.
+//!
+//! Signals are blocked and left to one thread, which cleans up before it lets them act. Even after
+//! SIGKILL the daemon ends, since its standard input closes.
+
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
+use std::process::Child;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+use std::{env, fs, thread};
+
+use anyhow::{Context, Result, ensure};
+use bindery_proto::host::Home;
+use bindery_server::PidFd;
+use nix::sys::signal::{SigSet, Signal, kill, raise};
+use nix::unistd::Pid;
+use tempfile::TempDir;
+
+use crate::boot::{self, Lifetime};
+
+const PATIENCE: Duration = Duration::from_secs(30);
+
+pub(super) struct Stage {
+    pub(super) home: Home,
+    pub(super) daemon_pid: i32,
+    /// Ready for `pm install`.
+    pub(super) apps: Vec<PathBuf>,
+    leftovers: Arc<Mutex<Option<Leftovers>>>,
+}
+
+/// What there is to clean up, in this order.
+struct Leftovers {
+    daemon: Child,
+    folder: TempDir,
+}
+
+impl Stage {
+    /// Must come before any thread, so that all of them inherit the blocked signals.
+    pub(super) fn set_up() -> Result<Self> {
+        let signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]);
+        signals.thread_block()?;
+
+        let folder = TempDir::with_prefix("bindery-demo-").with_context(|| {
+            format!("cannot make a folder in {:?}; set TMPDIR to another", env::temp_dir())
+        })?;
+        let apps =
+            bindery_demo::MANIFESTS.map(|(package, text)| write_app(folder.path(), package, text));
+        let apps = apps.into_iter().collect::<Result<_>>()?;
+        let home = Home::new(folder.path().join("home"));
+        let daemon = boot::start_in_background(&home, &[], Lifetime::WithThisProcess)?;
+
+        let daemon_pid = daemon.id().cast_signed();
+        let leftovers = Arc::new(Mutex::new(Some(Leftovers { daemon, folder })));
+        let stage = Self { home, daemon_pid, apps, leftovers: Arc::clone(&leftovers) };
+        thread::Builder::new().name("signals".into()).spawn(move || {
+            let Ok(signal) = signals.wait() else { return };
+            // Held to the end, which keeps the main thread from reporting a failure.
+            let mut leftovers = lock(&leftovers);
+            let _ = leftovers.take().map(Leftovers::remove);
+            let _ = signals.thread_unblock();
+            let _ = raise(signal);
+            // The signal was set to be ignored.
+            std::process::exit(128 + signal as i32);
+        })?;
+        Ok(stage)
+    }
+
+    /// Never returns if a signal is the reason that the system has gone.
+    pub(super) fn yield_to_interruption(&self) {
+        drop(lock(&self.leftovers));
+    }
+
+    /// Ends the system, and checks that its files and all of `pids` are gone.
+    pub(super) fn strike(self, pids: &[i32]) -> Result<()> {
+        self.clean_up()?;
+        for &pid in pids {
+            ensure!(kill(Pid::from_raw(pid), None).is_err(), "process {pid} is still there");
+        }
+        Ok(())
+    }
+
+    fn clean_up(&self) -> Result<()> {
+        lock(&self.leftovers).take().map_or(Ok(()), Leftovers::remove)
+    }
+}
+
+impl Drop for Stage {
+    fn drop(&mut self) {
+        let _ = self.clean_up();
+    }
+}
+
+impl Leftovers {
+    fn remove(mut self) -> Result<()> {
+        drop(self.daemon.stdin.take());
+        let daemon = PidFd::open(Pid::from_raw(self.daemon.id().cast_signed()));
+        if !daemon.is_ok_and(|daemon| daemon.wait(PATIENCE)) {
+            self.daemon.kill()?;
+        }
+        let status = self.daemon.wait()?;
+        self.folder.close()?;
+        ensure!(status.success(), "the daemon ended with {status}");
+        Ok(())
+    }
+}
+
+/// An app's folder: its manifest, and this executable, which holds its code.
+fn write_app(parent: &Path, package: &str, manifest: &str) -> Result<PathBuf> {
+    let folder = parent.join(package);
+    let write = || {
+        fs::create_dir(&folder)?;
+        fs::write(folder.join("AndroidManifest.xml"), manifest)?;
+        symlink(env::current_exe()?, folder.join("app"))
+    };
+    write().with_context(|| format!("cannot write {folder:?}; set TMPDIR to another folder"))?;
+    Ok(folder)
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

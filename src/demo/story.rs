@@ -1,0 +1,110 @@
+//! What the demo does, and what must follow from it.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Context, Result};
+use bindery_proto::app::ActivityManagerProxy;
+use bindery_proto::app::i_activity_manager::{StartRequest, StartResult};
+use bindery_proto::content::pm::PackageManagerProxy;
+use bindery_proto::content::pm::i_package_manager::InstallRequest;
+use bindery_proto::{Intent, IntentFlags};
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+
+use super::stage::Stage;
+use super::witness::Witness;
+use crate::system::System;
+
+const VIEWER: &str = "org.example.viewer";
+const PROVIDER: &str = "org.example.counter";
+const SERVICE: &str = "org.example.counter:service";
+
+/// The pids of the three processes.
+#[derive(Clone, Copy)]
+struct Cast {
+    viewer: i32,
+    provider: i32,
+    service: i32,
+}
+
+pub(super) fn tell(stage: &Stage, system: &System, witness: &mut Witness) -> Result<()> {
+    let manager = system.activity_manager()?;
+    witness.part("A new system boots, and two apps are installed", |witness| {
+        install(stage, system, witness)
+    })?;
+    let cast = witness
+        .part("Viewer starts, binds to Counter's service and calls it", |witness| {
+            first_call(&manager, witness)
+        })?;
+    witness.part("The service's process is killed, and a second later it is back", |witness| {
+        kill_and_reconnect(&manager, cast, witness)
+    })
+}
+
+fn install(stage: &Stage, system: &System, witness: &mut Witness) -> Result<()> {
+    let packages: PackageManagerProxy = system.service(PackageManagerProxy::SERVICE_NAME)?;
+    let mut names = Vec::new();
+    for folder in &stage.apps {
+        let path = folder.to_str().context("TMPDIR is not UTF-8; set it to another folder")?;
+        let request = InstallRequest { path: path.to_owned(), ..InstallRequest::default() };
+        let installed = packages.install_package(&request)?;
+        let warnings = &installed.warnings;
+        witness.check(warnings.is_empty(), format_args!("a clean install, not {warnings:?}"))?;
+        names.push(installed.package_name);
+    }
+    witness.note(stage.daemon_pid, "system", names.join(", "));
+    Ok(())
+}
+
+fn first_call(manager: &ActivityManagerProxy, witness: &mut Witness) -> Result<Cast> {
+    let intent = Intent::new().component("org.example.viewer/.Main")?;
+    let intent = intent.flags(IntentFlags::ACTIVITY_NEW_TASK);
+    let result = manager.start_activity(&StartRequest { intent, ..StartRequest::default() })?;
+    witness.check(result == StartResult::SUCCESS, format_args!("a start, not {result:?}"))?;
+
+    let viewer = witness.expect(VIEWER, "Main.onResume", "forked from its zygote")?;
+    let service = witness.expect(SERVICE, "CounterService.onBind", "started on demand")?;
+    witness.expect(VIEWER, "Main.onServiceConnected", "passes a callback")?;
+    let provider = witness.expect(PROVIDER, "History.insert", "a provider keeps the count")?;
+    let cast = Cast { viewer, provider, service };
+    expect_count(witness, cast, 1, &format!("1 by {service}"))?;
+    check_running(manager, cast, witness)?;
+    Ok(cast)
+}
+
+fn kill_and_reconnect(
+    manager: &ActivityManagerProxy,
+    before: Cast,
+    witness: &mut Witness,
+) -> Result<()> {
+    witness.note(before.service, SERVICE, "SIGKILL");
+    kill(Pid::from_raw(before.service), Signal::SIGKILL)?;
+
+    witness.expect(VIEWER, "Main.onServiceDisconnected", "still bound")?;
+    let service = witness.expect(SERVICE, "CounterService.onBind", "in a new process")?;
+    witness.check(service != before.service, "a new process for the service")?;
+    let viewer = witness.expect(VIEWER, "Main.onServiceConnected", "by itself")?;
+    witness.check(viewer == before.viewer, "Viewer to survive")?;
+
+    let after = Cast { service, ..before };
+    expect_count(witness, after, 2, &format!("1 by {}, 2 by {service}", before.service))?;
+    check_running(manager, after, witness)
+}
+
+/// One call, and the four ways in which its result reaches the viewer.
+fn expect_count(witness: &mut Witness, cast: Cast, count: i32, history: &str) -> Result<()> {
+    witness.expect(SERVICE, &format!("increment() from {VIEWER}, pid {}", cast.viewer), "")?;
+    witness.expect(VIEWER, &format!("increment() returned {count}"), "")?;
+    witness.expect(VIEWER, &format!("callback: the count is {count}"), "")?;
+    witness.expect(VIEWER, &format!("broadcast: the count is {count}"), "")?;
+    witness.expect(VIEWER, &format!("history: {history}"), "")?;
+    Ok(())
+}
+
+fn check_running(manager: &ActivityManagerProxy, cast: Cast, witness: &mut Witness) -> Result<()> {
+    let listed: Vec<serde_json::Value> = serde_json::from_str(&manager.dump("processes")?)?;
+    let running: BTreeSet<_> = listed.iter().filter_map(|it| it["pid"].as_i64()).collect();
+    let expected = BTreeSet::from([cast.viewer, cast.provider, cast.service].map(i64::from));
+    let expectation = format_args!("the three processes {expected:?}, but found {running:?}");
+    witness.check(running.len() == 3 && running == expected, expectation)
+}
