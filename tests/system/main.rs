@@ -2,11 +2,13 @@
 
 mod harness;
 
+mod activities;
 mod command;
 mod contexts;
 mod demo;
 mod launch;
 mod logcat;
 mod packages;
+mod providers;
 mod stand_in;
 mod zygote;
