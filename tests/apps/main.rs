@@ -2,24 +2,30 @@
 //! classes that it needs.
 
 mod activities;
+mod broadcasts;
 mod checks;
+mod daemon;
 mod failures;
 mod launch;
 mod probe;
 mod providers;
 mod relay;
+mod services;
 
 use bindery_app::prelude::*;
 
 fn main() -> ExitCode {
     let apps = [
         activities::register,
+        broadcasts::register,
         checks::register,
+        daemon::register,
         failures::register,
         launch::register,
         probe::register,
         providers::register,
         relay::register,
+        services::register,
     ];
     apps.into_iter().fold(App::new(), |app, register| register(app)).run()
 }

@@ -3,12 +3,15 @@
 mod harness;
 
 mod activities;
+mod broadcasts;
 mod command;
 mod contexts;
+mod daemon;
 mod demo;
 mod launch;
 mod logcat;
 mod packages;
 mod providers;
+mod services;
 mod stand_in;
 mod zygote;
