@@ -1,0 +1,13 @@
+package bench;
+
+import android.content.Intent;
+import bindery.os.SharedBuffer;
+
+interface IEcho {
+    byte[] reflect(in byte[] data);
+    SharedBuffer reflectBuffer(in SharedBuffer buffer);
+    Intent reflectIntent(in Intent intent);
+    oneway void tally(in byte[] data);
+    /** How many tallies have been served, once that is `expected` or ten seconds have passed. */
+    long total(long expected);
+}

@@ -1,0 +1,90 @@
+//! The list of floors and peers.
+
+mod bindery;
+mod dbus;
+mod iceoryx;
+mod ipc_channel;
+mod memcpy;
+mod memfd;
+mod rsbinder;
+mod shm;
+mod socket;
+mod tarpc;
+mod tonic;
+
+use crate::harness::Case;
+
+pub struct Peer {
+    pub name: &'static str,
+    pub client: fn(&mut Case),
+    pub server: fn(&Case),
+    /// Whether the peer is measured in this regime with this payload size.
+    pub runs: fn(&str, usize) -> bool,
+}
+
+const MIB: usize = 1 << 20;
+
+fn echo(regime: &str, size: usize) -> bool {
+    matches!(regime, "unpinned" | "onecore" | "sparse" | "loaded") && size <= MIB
+}
+
+fn echo_and_oneway(regime: &str, size: usize) -> bool {
+    echo(regime, size) || regime == "oneway"
+}
+
+fn echo_and_crowds(regime: &str, size: usize) -> bool {
+    echo(regime, size) || crate::crowd::size(regime).is_some()
+}
+
+fn all_but_crowds(regime: &str, size: usize) -> bool {
+    echo_and_oneway(regime, size) || regime == "structured"
+}
+
+fn all_but_structured(regime: &str, size: usize) -> bool {
+    echo_and_crowds(regime, size) || regime == "oneway"
+}
+
+fn all(_: &str, size: usize) -> bool {
+    size <= MIB
+}
+
+fn large(_: &str, size: usize) -> bool {
+    size == MIB
+}
+
+fn shared(regime: &str, size: usize) -> bool {
+    regime == "unpinned" && size >= MIB
+}
+
+const fn peer(name: &'static str, roles: Roles, runs: fn(&str, usize) -> bool) -> Peer {
+    Peer { name, client: roles.0, server: roles.1, runs }
+}
+
+type Roles = (fn(&mut Case), fn(&Case));
+const SHM: Roles = (shm::client, shm::server);
+
+/// A module that serves several names picks its variant from `Case::peer`.
+pub const PEERS: &[Peer] = &[
+    peer("memcpy", (memcpy::client, memcpy::server), echo),
+    peer("socket", (socket::client, socket::server), all_but_structured),
+    peer("socket-epoll", (socket::client, socket::server), echo),
+    peer("shm-futex", SHM, echo_and_oneway),
+    peer("shm-spin-futex", SHM, echo_and_oneway),
+    peer("shm-yield-futex", SHM, echo),
+    peer("shm-eventfd", SHM, echo),
+    peer("shm-spin-eventfd", SHM, echo),
+    peer("shm-spin", SHM, echo),
+    peer("shm-adaptive", SHM, echo_and_oneway),
+    peer("bindery", (bindery::client, bindery::server), all),
+    peer("bindery-shared", (bindery::shared_client, bindery::server), shared),
+    peer("memfd-fresh", (memfd::client, memfd::server), large),
+    peer("memfd-reused", (memfd::client, memfd::server), large),
+    peer("ipc-channel", (ipc_channel::client, ipc_channel::server), all_but_crowds),
+    peer("rsbinder", (rsbinder::client, rsbinder::server), all),
+    peer("iceoryx2-poll", (iceoryx::client, iceoryx::server), echo),
+    peer("iceoryx2-event", (iceoryx::client, iceoryx::server), echo),
+    peer("tarpc", (tarpc::client, tarpc::server), echo),
+    peer("tonic", (tonic::client, tonic::server), echo_and_crowds),
+    peer("zbus-p2p", (dbus::client, dbus::server), echo_and_oneway),
+    peer("zbus-daemon", (dbus::client, dbus::server), echo_and_oneway),
+];

@@ -1,0 +1,107 @@
+//! The run's ratios, beside what Bindery must reach and what it aims for.
+
+use bindery_benches::table::{Row, find};
+
+const MIB: usize = 1 << 20;
+
+/// A bound on Bindery's figure divided by a peer's.
+struct Target {
+    regime: &'static str,
+    bytes: usize,
+    against: &'static str,
+    bound: Bound,
+}
+
+#[derive(Clone, Copy)]
+enum Bound {
+    Must(f64),
+    Aim(f64),
+    Both(f64, f64),
+    Unbounded,
+}
+
+use Bound::{Aim, Both, Must, Unbounded};
+
+const fn target(regime: &'static str, bytes: usize, against: &'static str, bound: Bound) -> Target {
+    Target { regime, bytes, against, bound }
+}
+
+const TARGETS: &[Target] = &[
+    target("unpinned", 16, "iceoryx2-poll", Must(1.0)),
+    target("unpinned", 16, "rsbinder", Must(0.1)),
+    target("unpinned", 16, "shm-adaptive", Aim(2.0)),
+    target("onecore", 16, "socket", Must(1.0)),
+    target("onecore", 16, "rsbinder", Must(0.5)),
+    target("onecore", 16, "shm-adaptive", Aim(1.2)),
+    target("sparse", 16, "socket", Must(1.0)),
+    target("sparse", 16, "rsbinder", Must(0.5)),
+    target("sparse", 16, "shm-adaptive", Aim(1.2)),
+    target("loaded", 16, "socket", Must(1.0)),
+    target("loaded", 16, "rsbinder", Must(0.5)),
+    target("loaded", 16, "shm-adaptive", Aim(1.2)),
+    target("unpinned", 4096, "rsbinder", Must(0.2)),
+    target("unpinned", 4096, "iceoryx2-poll", Aim(1.0)),
+    target("unpinned", MIB, "shm-adaptive", Both(2.5, 1.5)),
+    target("unpinned", MIB, "ipc-channel", Must(1.0 / 3.0)),
+    target("oneway", 16, "socket", Must(0.5)),
+    target("oneway", 16, "rsbinder", Must(0.25)),
+    target("oneway", 16, "shm-adaptive", Aim(2.0)),
+    target("structured", 0, "rsbinder", Unbounded),
+    target("structured", 0, "ipc-channel", Unbounded),
+    target("clients-64", 16, "rsbinder", Must(0.5)),
+];
+
+fn print_ratio(work: &str, against: &str, ratio: f64, bound: Bound) {
+    let (must, aim) = match bound {
+        Must(must) => (Some(must), None),
+        Aim(aim) => (None, Some(aim)),
+        Both(must, aim) => (Some(must), Some(aim)),
+        Unbounded => (None, None),
+    };
+    let verdict = |bound: Option<f64>| match bound {
+        Some(bound) => format!("{bound:.2} {}", if ratio <= bound { "met" } else { "MISSED" }),
+        None => String::new(),
+    };
+    eprintln!("{work:<28} {against:<15} {ratio:>6.3}  {:<12} {}", verdict(must), verdict(aim));
+}
+
+/// Prints each ratio whose two sides were measured.
+pub fn print_targets(rows: &[Row]) {
+    eprintln!("\n{:<28} {:<15} {:>6}  {:<12} aim", "Bindery's time in", "against", "ratio", "must");
+    for &Target { regime, bytes, against, bound } in TARGETS {
+        let ours = find(rows, regime, bytes, "bindery");
+        if let Some((ours, theirs)) = ours.zip(find(rows, regime, bytes, against)) {
+            print_ratio(
+                &format!("{regime}, {bytes} B"),
+                against,
+                ours.time() / theirs.time(),
+                bound,
+            );
+        }
+    }
+    for size in [1, 32] {
+        let shared = find(rows, "unpinned", size * MIB, "bindery-shared");
+        if let Some((shared, small)) = shared.zip(find(rows, "unpinned", 16, "bindery")) {
+            let work = format!("shared buffer, {size} MiB");
+            print_ratio(&work, "its 16 B call", shared.time() / small.time(), Both(2.0, 1.0));
+        }
+    }
+    let ours = find(rows, "sparse", 16, "bindery");
+    if let Some((ours, socket)) = ours.zip(find(rows, "sparse", 16, "socket")) {
+        print_ratio("CPU per sparse call", "socket", ours.cpu / socket.cpu, Both(1.5, 1.0));
+    }
+}
+
+/// Prints throughput, and the least that a client got of an even share in any round.
+pub fn print_crowds<'a>(rows: impl Iterator<Item = (&'a Row, f64)>) {
+    for (index, (row, share)) in rows.enumerate() {
+        if index == 0 {
+            eprintln!(
+                "\n{:<12} {:<10} {:>10} {:>10} {:>12}",
+                "", "", "calls/s", "p99 us", "least share"
+            );
+        }
+        let (Row { regime, peer, p99, .. }, rate) = (row, 1e6 / row.mean);
+        eprintln!("{regime:<12} {peer:<10} {rate:>10.0} {p99:>10.1} {share:>12.2}");
+    }
+}
