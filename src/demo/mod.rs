@@ -40,7 +40,7 @@ impl Command {
         stage.strike(&witness.pids()).context("THE DEMO FAILED to clean up")?;
         writeln!(
             io::stdout(),
-            "\nAll {} checks passed. The system has ended, and left no process or file.\n\
+            "All {} checks passed. The system has ended, and left no process or file.\n\
              The apps' code is in examples/demo; `bindery --help` leads on from here.",
             witness.checks()
         )?;

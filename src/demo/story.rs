@@ -93,7 +93,7 @@ fn kill_and_reconnect(
 
 /// One call, and the four ways in which its result reaches the viewer.
 fn expect_count(witness: &mut Witness, cast: Cast, count: i32, history: &str) -> Result<()> {
-    witness.expect(SERVICE, &format!("increment() from {VIEWER}, pid {}", cast.viewer), "")?;
+    witness.expect(SERVICE, &format!("called by {VIEWER}, pid {}", cast.viewer), "")?;
     witness.expect(VIEWER, &format!("increment() returned {count}"), "")?;
     witness.expect(VIEWER, &format!("callback: the count is {count}"), "")?;
     witness.expect(VIEWER, &format!("broadcast: the count is {count}"), "")?;

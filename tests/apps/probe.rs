@@ -5,13 +5,18 @@
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{Read, Seek, Write};
+use std::os::fd::AsFd;
 use std::os::unix::net::UnixDatagram;
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
 use std::process::{self, Command};
 use std::sync::OnceLock;
 use std::{env, thread};
 
 use bindery_app::prelude::*;
 use bindery_app::zygote;
+use bindery_binder::internal::PacketSocket;
+use bindery_proto::host::{ForkRequest, PROTOCOL_VERSION, ZygoteReport};
 use bindery_proto::log::{LogBuffer, LogServiceProxy};
 
 /// The process that preloaded, and a file that it has read one byte of.
@@ -22,6 +27,9 @@ struct Probe;
 
 pub(crate) fn register(app: App) -> App {
     let app = app.service::<Probe>("test.probe.One").service::<Probe>("test.probe.Two");
+    if let Some(lie) = zygote::package().and_then(|package| package.strip_prefix("test.lie.")) {
+        play_a_faulty_zygote(lie).unwrap();
+    }
     match zygote::package().and_then(|package| package.strip_prefix("test.preload.")) {
         Some(kind) => app.preload(move || preload(kind)),
         None => app,
@@ -49,6 +57,21 @@ fn preload(kind: &str) -> Result<()> {
     Ok(())
 }
 
+/// Speaks to the daemon in place of the framework, and gets it wrong.
+fn play_a_faulty_zygote(lie: &str) -> std::io::Result<()> {
+    let control = PacketSocket::from(std::io::stdin().as_fd().try_clone_to_owned()?);
+    let version = if lie == "version" { 999 } else { PROTOCOL_VERSION };
+    control.send(&ZygoteReport::Hello { version }, &[])?;
+    control.recv::<u32>()?;
+    let ForkRequest { id, .. } = control.recv()?.expect("a request").message;
+    if let Some(pid) = lie.strip_prefix("pid") {
+        control.send(&ZygoteReport::Forked { id, pid: pid.parse().unwrap() }, &[])?;
+    }
+    while lie == "chatter" && control.send(&ZygoteReport::Hello { version }, &[]).is_ok() {}
+    wait_for_good();
+    Ok(())
+}
+
 fn wait_for_good() {
     loop {
         thread::park();
@@ -66,10 +89,7 @@ impl Service for Probe {
         match intent.and_then(Intent::get_action).unwrap_or_default() {
             "describe" => describe()?,
             "helper" => start_helper(Command::new("sleep").arg("600"))?,
-            "runaway" => start_helper(std::os::unix::process::CommandExt::process_group(
-                Command::new("sleep").arg("600"),
-                0,
-            ))?,
+            "runaway" => start_helper(Command::new("sleep").arg("600").process_group(0))?,
             "talk" => talk(),
             "last-words" => {
                 print!("no newline");
@@ -78,6 +98,7 @@ impl Service for Probe {
                 process::exit(7);
             }
             "count" => (0..3000).for_each(|number| log::info!(target: "count", "{number}")),
+            "count-later" => count_later(cx.data_dir()?)?,
             "flood" => flood(),
             "spy" => {
                 let logs = cx.system_service(LogServiceProxy::SERVICE_NAME)?;
@@ -119,6 +140,21 @@ fn talk() {
     log::error!(target: "talk::deep", "logged");
     tracing::warn!(target: "talk", answer = 42, "traced");
     log::info!(target: "long", "{}", "é".repeat(50_000));
+}
+
+/// Counts once the test opens one FIFO, and says through another that it is done.
+fn count_later(folder: PathBuf) -> Result<()> {
+    let [go, done] = ["go", "done"].map(|name| folder.join(name));
+    for fifo in [&go, &done] {
+        nix::unistd::mkfifo(fifo, nix::sys::stat::Mode::S_IRWXU).map_err(Error::other)?;
+    }
+    println!("fifos in {}", folder.display());
+    thread::spawn(move || {
+        File::open(go).unwrap();
+        (0..3000).for_each(|number| log::info!(target: "count", "{number}"));
+        std::fs::write(done, "done").unwrap();
+    });
+    Ok(())
 }
 
 fn flood() {

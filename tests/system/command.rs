@@ -1,8 +1,6 @@
 //! `boot`, `shutdown`, `am` and `dumpsys`: what they print and how they exit.
 
-use std::ffi::OsStr;
 use std::fs;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use bindery_proto::host::Home;
@@ -81,8 +79,8 @@ fn a_relative_home_is_found_from_the_working_folder() {
 }
 
 #[test]
-fn a_home_need_not_be_utf8() {
-    let system = System::boot_in(OsStr::from_bytes(b"caf\xe9"));
+fn a_home_may_be_longer_than_a_sockets_address() {
+    let system = System::boot_in(vec!["long".repeat(60); 12].join("/"));
     system.install_stand_in(&harness::manifest("org.a", COMPONENTS));
     system.ok(&words("am start -W -n org.a/.Main"));
     system.wait_for_callback("Main.onResume");
@@ -239,7 +237,7 @@ fn dumpsys_prints_for_people_and_for_scripts() {
     let pid = system.pid_of("org.a").unwrap().to_string();
     for line in ["dumpsys activity processes", "dumpsys activity", "dumpsys contexts"] {
         let text = system.ok(&words(line));
-        assert!(words(&text).contains(&pid.as_str()) && !text.contains('{'), "{text}");
+        assert!(words(&text).contains(&pid.as_str()) && !text.contains('"'), "{text}");
     }
     let all = system.json(&words("dumpsys --json activity"));
     assert_eq!(all["activities"][0]["activities"][0]["component"], "org.a/org.a.Main");

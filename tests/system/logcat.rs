@@ -1,11 +1,15 @@
 //! The logs, from an app's `println!` to what `bindery logcat` prints.
 
+use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::PathBuf;
 use std::process::Stdio;
 
+use nix::libc::O_NONBLOCK;
 use serde_json::Value;
 
-use crate::harness::{self, System};
+use crate::harness::{self, Signal, System};
 use crate::zygote::{ask, install_probe};
 
 fn after(action: &str) -> System {
@@ -82,6 +86,23 @@ fn a_burst_is_complete_and_in_order() {
     let system = after("count");
     let expected: Vec<_> = (0..3000).map(|number| format!("I count   : {number}")).collect();
     assert_eq!(dump(&system, &["-s", "count"]), expected);
+}
+
+#[test]
+fn a_stopped_daemon_costs_an_app_only_records_and_they_are_counted() {
+    let system = after("count-later");
+    let folder = PathBuf::from(&system.wait_for_log("fifos in ").message["fifos in ".len()..]);
+    let mut done = File::options();
+    let done = done.read(true).custom_flags(O_NONBLOCK).open(folder.join("done")).unwrap();
+    harness::signal(system.daemon_pid(), Signal::SIGSTOP);
+    fs::write(folder.join("go"), "").unwrap();
+    harness::wait_until_readable(&done);
+    harness::signal(system.daemon_pid(), Signal::SIGCONT);
+
+    let kept = dump(&system, &["-s", "count"]).len();
+    ask(&system, "test.probe", "One", "nothing");
+    let notice = system.wait_for_log("records were dropped").message;
+    assert!(notice.starts_with(&format!("{} records", 3000 - kept)), "{kept} kept, {notice}");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
@@ -173,6 +173,28 @@ fn an_executable_that_never_answers_is_killed() {
     let pid = system.wait_for_log("waiting").pid;
     system.wait_for_log("did not become a zygote within");
     wait_for_exit(pid);
+}
+
+#[test]
+fn a_faulty_zygote_is_killed_and_nothing_else() {
+    let system = System::boot();
+    let mut bystander = Command::new("cat").stdin(Stdio::piped()).spawn().unwrap();
+    let cases = [
+        ("version".to_owned(), "speaks version 999"),
+        ("chatter".to_owned(), "broke the protocol"),
+        (format!("pid{}", bystander.id()), "broke the protocol"),
+    ];
+    for (lie, cause) in cases {
+        let package = format!("test.lie.{lie}");
+        install_probe(&system, &package);
+        system.clear_logs();
+        ask(&system, &package, "One", "nothing");
+        system.wait_for_log(cause);
+        system.ok(&["am", "force-stop", &package]);
+    }
+    assert_eq!(children(children(system.daemon_pid())[0]), [0; 0]);
+    // `wait` closes its input, so it ends well unless it was killed.
+    assert!(bystander.wait().unwrap().success());
 }
 
 #[test]

@@ -157,7 +157,10 @@ impl Launcher {
 
     pub(super) fn on_fork_overdue(&mut self, id: LaunchId) {
         if let Some(process) = self.processes.get(&id) {
-            self.condemn(process.zygote, LaunchError::Stalled(self.deadlines.fork));
+            let cause = LaunchError::Stalled(self.deadlines.fork);
+            self.condemn(process.zygote, cause.clone());
+            // Now and not when the zygote is reaped, in case that never happens.
+            self.fail_if_waiting(id, cause);
         }
     }
 

@@ -32,11 +32,7 @@ impl ICounter for Counter {
 
     fn increment(&self) -> binder::Result<i32> {
         let caller = binder::calling_identity();
-        log::info!(
-            "increment() from {}, pid {}",
-            caller.package().unwrap_or("no app"),
-            caller.pid()
-        );
+        log::info!("called by {}, pid {}", caller.package().unwrap_or("no app"), caller.pid());
 
         let count = self.add_to_history()?;
         let listener = self.listener.lock().unwrap().clone();
