@@ -79,7 +79,9 @@ impl Daemon {
         let signals = take_signals().map_err(Error::during("take over signals"))?;
         let logs = Logs::start().map_err(Error::during("start the log"))?;
         logs.install_logger();
-        let launcher = Launcher::new(forker, logs.clone(), LaunchDeadlines::default())
+        let (hello, fork) = (settings.deadlines.zygote, settings.deadlines.preload);
+        let deadlines = LaunchDeadlines { hello, fork, ..LaunchDeadlines::default() };
+        let launcher = Launcher::new(forker, logs.clone(), deadlines)
             .map_err(Error::during("start the launcher"))?;
 
         let (mailbox, inbox) =

@@ -14,10 +14,15 @@ pub struct Settings {
     pub limits: Limits,
 }
 
-/// How long the system waits for an app, and before it tries again. The defaults are Android's.
+/// How long the system waits for an app, and before it tries again. Where Android has such a
+/// deadline, that is the default.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Deadlines {
+    /// For an executable to show that it is a Bindery app.
+    pub zygote: Duration,
+    /// For a zygote to fork a process, which the first time includes the app's preload.
+    pub preload: Duration,
     /// For a new process to attach.
     pub attach: Duration,
     /// For a process to publish its providers.
@@ -55,6 +60,8 @@ pub struct Deadlines {
 impl Default for Deadlines {
     fn default() -> Self {
         Self {
+            zygote: Duration::from_secs(10),
+            preload: Duration::from_secs(60),
             attach: Duration::from_secs(10),
             publish_providers: Duration::from_secs(10),
             activity_pause: Duration::from_millis(500),
@@ -194,6 +201,8 @@ fn parse_duration(text: &str) -> Option<Duration> {
 impl Deadlines {
     fn slots(&mut self) -> Vec<(&'static str, &mut Duration)> {
         vec![
+            ("deadline.zygote", &mut self.zygote),
+            ("deadline.preload", &mut self.preload),
             ("deadline.attach", &mut self.attach),
             ("deadline.publish-providers", &mut self.publish_providers),
             ("deadline.activity-pause", &mut self.activity_pause),
@@ -254,7 +263,7 @@ mod tests {
     fn a_bad_setting_is_named_and_changes_nothing() {
         for (assignment, expected) in [
             ("limit.processes", "not of the form KEY=VALUE"),
-            ("limit.process=4", "there are deadline.attach, "),
+            ("limit.process=4", "there are deadline.zygote, "),
             ("limit.processes=0", "limit.processes cannot be \"0\""),
             ("deadline.attach=5", "ms, s or min"),
             ("deadline.attach=-5s", "ms, s or min"),
