@@ -42,6 +42,7 @@ pub(crate) enum Effect {
 
 /// A method of IApplicationThread with its arguments.
 #[derive(Clone, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "an effect holds it in a box")]
 pub(crate) enum AppCall {
     BindApplication(BindData),
 
@@ -137,6 +138,7 @@ pub(crate) enum AppCall {
 
 /// A call to an IServiceConnection, an IIntentReceiver or an IContentObserver.
 #[derive(Clone, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "an effect holds it in a box")]
 pub(crate) enum ClientCall {
     Connected {
         connection: Binder,

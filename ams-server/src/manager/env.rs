@@ -20,6 +20,7 @@ use crate::settings::{Deadlines, Limits, Settings};
 
 /// What one machine tells the others.
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "there are few, and none outlives its event")]
 pub(crate) enum Notice {
     ProcessDied(Box<Death>),
     NotResponding {

@@ -151,8 +151,7 @@ impl Manager {
 
     pub(crate) fn on_package_changed(&mut self, env: &mut Env, change: &PackageChange) {
         let removed = matches!(change.kind, ChangeKind::Removed | ChangeKind::RemovedKeepingData);
-        if removed && env.packages.packages_for_uid(change.uid).is_empty()
-        {
+        if removed && env.packages.packages_for_uid(change.uid).is_empty() {
             self.broadcasts.forget_app(change.uid);
         }
         for intent in change.broadcasts() {

@@ -110,7 +110,8 @@ fn a_null_binder_is_a_null_binding() {
 
 #[test]
 fn a_binding_ends_with_its_process_its_activity_or_its_plain_program() {
-    let ends: [(bool, fn(&mut Rig)); 3] = [
+    type End = fn(&mut Rig);
+    let ends: [(bool, End); 3] = [
         (true, |rig| rig.kill(CLIENT)),
         (true, |rig| {
             let activity = rig.binder("activity");

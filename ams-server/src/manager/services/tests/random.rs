@@ -56,8 +56,6 @@ struct World {
     /// The starts that nothing has excused from arriving, by class.
     owed: BTreeMap<&'static str, BTreeSet<String>>,
     starts: usize,
-    /// How much of `rig.sent` has been checked.
-    checked: usize,
     /// What each instance has been bound with, and the last start id that it got.
     instances: HashMap<(ProcId, Binder), (BTreeSet<String>, i32)>,
     connected: BTreeSet<(usize, ComponentName)>,
@@ -148,7 +146,7 @@ impl World {
 
     /// Every callback must be one that its instance or connection can get next.
     fn check_calls(&mut self) {
-        for (process, call) in self.rig.sent[self.checked..].to_vec() {
+        for (process, call) in std::mem::take(&mut self.rig.sent) {
             let key = |token| (process.unwrap(), token);
             let action = |intent: &Intent| intent.get_action().unwrap_or_default().to_owned();
             match call {
@@ -183,7 +181,6 @@ impl World {
                 _ => {}
             }
         }
-        self.checked = self.rig.sent.len();
     }
 
     /// A start may be lost only where the log says that it, or its service, was given up.
@@ -202,7 +199,6 @@ fn callbacks_are_legal_no_start_is_lost_and_nothing_is_left() {
             rig: rig(),
             owed: BTreeMap::new(),
             starts: 0,
-            checked: 0,
             instances: HashMap::new(),
             connected: BTreeSet::new(),
             users: BTreeMap::new(),
