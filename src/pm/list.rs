@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use bindery_proto::content::pm::{ApplicationInfo, IPackageManager};
+use bindery_proto::content::pm::ApplicationInfo;
 use bindery_proto::user;
 
 use super::call;
