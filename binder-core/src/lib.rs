@@ -8,6 +8,7 @@
 
 extern crate self as bindery_binder;
 
+mod blocking;
 mod broker;
 mod callback;
 mod calling;
@@ -24,9 +25,11 @@ mod options;
 mod packet;
 mod parcel;
 mod process;
+mod reconnect;
 mod remote;
 mod service_manager;
 mod shared_buffer;
+mod stream;
 mod sys;
 mod transport;
 mod wakers;
@@ -55,9 +58,13 @@ pub use parcel::{
     Decode, Encode, Nullable, OpaqueParcelable, Parcel, ParcelFileDescriptor, ParcelReader,
 };
 pub use process::{ObjectDump, PeerDump, ProcessDump, ProcessOptions, ProcessState, SlowCall};
+pub use reconnect::ReconnectingClient;
 pub use remote::Remote;
 pub use service_manager::{PermissionController, ServiceManager, ServiceWatch};
 pub use shared_buffer::SharedBuffer;
+pub use stream::{
+    StreamError, StreamIter, StreamReceiver, StreamSender, stream, stream_with_bytes,
+};
 
 /// For Bindery's own crates. It is no part of the API.
 #[doc(hidden)]

@@ -10,6 +10,7 @@ use crate::{
     ParcelReader, Result, Stub, TransportError, callback, oneshot,
 };
 use std::fmt;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 /// The calls that every object answers.
@@ -70,6 +71,8 @@ pub(crate) struct LocalObject {
     /// Drawn when the object is first sent, so the children of a zygote do not share it.
     id: OnceLock<ObjectId>,
     pub(crate) mailbox: Mailbox,
+    /// A flag to raise when a process dies with a reference to this object.
+    pub(crate) holder_died: OnceLock<Arc<AtomicBool>>,
 }
 
 impl LocalObject {
@@ -82,7 +85,8 @@ impl LocalObject {
     }
 
     fn new(info: &'static InterfaceInfo, handler: Handler) -> Self {
-        Self { handler, info, id: OnceLock::new(), mailbox: Mailbox::default() }
+        let (id, mailbox, holder_died) = Default::default();
+        Self { handler, info, id, mailbox, holder_died }
     }
 
     pub(crate) fn info(&self) -> &'static InterfaceInfo {

@@ -151,6 +151,14 @@ impl<T: Clone> Ledger<T> {
         self.objects.values().filter_map(|pinned| pinned.object.as_ref())
     }
 
+    /// What a process holds, or has been lent.
+    pub(crate) fn objects_of(&self, process: ProcessId) -> impl Iterator<Item = &T> {
+        let held = self.holds.get(&process).into_iter().flat_map(HashMap::keys);
+        let borrowed = self.loans.iter().filter(move |((_, borrower), _)| *borrower == process);
+        let owed = borrowed.flat_map(|(_, loans)| loans).filter(|(_, count)| **count > 0);
+        held.chain(owed.map(|(id, _)| id)).filter_map(|id| self.objects.get(id)?.object.as_ref())
+    }
+
     fn is_held(&self, holder: ProcessId, id: ObjectId) -> bool {
         self.holds.get(&holder).is_some_and(|holds| holds.contains_key(&id))
     }

@@ -207,7 +207,12 @@ impl Peer {
 
     /// Ends all that a closed peer held, and asks those it lent to for their claims.
     pub(super) fn release_references(&self) {
-        let (freed, borrowers) = lock(&self.core().ledger).remove_process(self.id());
+        let mut ledger = lock(&self.core().ledger);
+        for flag in ledger.objects_of(self.id()).filter_map(|object| object.holder_died.get()) {
+            flag.store(true, Relaxed);
+        }
+        let (freed, borrowers) = ledger.remove_process(self.id());
+        drop(ledger);
         self.core().drop_later(freed);
         for borrower in borrowers {
             self.core().peer(borrower, None).send_control(Frame::Settle { lender: self.id() });
