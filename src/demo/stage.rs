@@ -41,17 +41,13 @@ impl Stage {
         let signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]);
         signals.thread_block()?;
 
-        let folder = TempDir::with_prefix("bindery-demo-").with_context(|| {
-            format!("cannot make a folder in {:?}; set TMPDIR to another", env::temp_dir())
+        let (apps, home, leftovers) = boot_in_new_folder().inspect_err(|_| {
+            // Ctrl-C also reaches a daemon that has not yet left the terminal. That is no failure.
+            let _ = signals.thread_unblock();
         })?;
-        let apps =
-            bindery_demo::MANIFESTS.map(|(package, text)| write_app(folder.path(), package, text));
-        let apps = apps.into_iter().collect::<Result<_>>()?;
-        let home = Home::new(folder.path().join("home"));
-        let daemon = boot::start_in_background(&home, &[], Lifetime::WithThisProcess)?;
 
-        let daemon_pid = daemon.id().cast_signed();
-        let leftovers = Arc::new(Mutex::new(Some(Leftovers { daemon, folder })));
+        let daemon_pid = leftovers.daemon.id().cast_signed();
+        let leftovers = Arc::new(Mutex::new(Some(leftovers)));
         let stage = Self { home, daemon_pid, apps, leftovers: Arc::clone(&leftovers) };
         thread::Builder::new().name("signals".into()).spawn(move || {
             let Ok(signal) = signals.wait() else { return };
@@ -103,6 +99,18 @@ impl Leftovers {
         ensure!(status.success(), "the daemon ended with {status}");
         Ok(())
     }
+}
+
+fn boot_in_new_folder() -> Result<(Vec<PathBuf>, Home, Leftovers)> {
+    let folder = TempDir::with_prefix("bindery-demo-").with_context(|| {
+        format!("cannot make a folder in {:?}; set TMPDIR to another", env::temp_dir())
+    })?;
+    let apps =
+        bindery_demo::MANIFESTS.map(|(package, text)| write_app(folder.path(), package, text));
+    let apps = apps.into_iter().collect::<Result<_>>()?;
+    let home = Home::new(folder.path().join("home"));
+    let daemon = boot::start_in_background(&home, &[], Lifetime::WithThisProcess)?;
+    Ok((apps, home, Leftovers { daemon, folder }))
 }
 
 /// An app's folder: its manifest, and this executable, which holds its code.

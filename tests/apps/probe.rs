@@ -158,6 +158,6 @@ fn count_later(folder: PathBuf) -> Result<()> {
 }
 
 fn flood() {
-    thread::spawn(|| (0_u64..).for_each(|number| println!("printed flood {number:0500}")));
-    thread::spawn(|| (0_u64..).for_each(|number| log::info!("logged flood {number:0500}")));
+    thread::spawn(|| (0..u64::MAX).for_each(|number| println!("printed flood {number:0500}")));
+    thread::spawn(|| (0..u64::MAX).for_each(|number| log::info!("logged flood {number:0500}")));
 }

@@ -65,6 +65,10 @@ fn parent(pid: i32) -> i32 {
     status_field(pid, "PPid").expect("a live process").parse().unwrap()
 }
 
+fn forker(system: &System) -> i32 {
+    children(system.daemon_pid())[0]
+}
+
 /// Zombies too.
 fn children(pid: i32) -> Vec<i32> {
     let names = fs::read_dir("/proc").unwrap().flatten().map(|entry| entry.file_name());
@@ -167,12 +171,20 @@ fn an_executable_that_is_no_app_is_named_as_such() {
 
 #[test]
 fn an_executable_that_never_answers_is_killed() {
-    let system = System::boot();
-    install_script(&system, "test.silent", "#!/bin/sh\necho waiting\nexec sleep 600\n");
-    start(&system, "test.silent", "One", "nothing");
-    let pid = system.wait_for_log("waiting").pid;
-    system.wait_for_log("did not become a zygote within");
-    wait_for_exit(pid);
+    let system = System::boot_with(&["deadline.zygote=200ms"]);
+    install_script(&system, "test.silent", "#!/bin/sh\nexec sleep 600\n");
+    ask(&system, "test.silent", "One", "nothing");
+    system.wait_for_log("did not become a zygote within 200ms");
+    assert_eq!(children(forker(&system)), [0; 0]);
+}
+
+#[test]
+fn a_preload_that_takes_too_long_is_killed() {
+    let system = System::boot_with(&["deadline.preload=200ms"]);
+    install_probe(&system, "test.preload.endless");
+    ask(&system, "test.preload.endless", "One", "nothing");
+    system.wait_for_log("did not preload and fork within 200ms");
+    children(forker(&system)).into_iter().for_each(wait_for_exit);
 }
 
 #[test]
@@ -192,7 +204,7 @@ fn a_faulty_zygote_is_killed_and_nothing_else() {
         system.wait_for_log(cause);
         system.ok(&["am", "force-stop", &package]);
     }
-    assert_eq!(children(children(system.daemon_pid())[0]), [0; 0]);
+    assert_eq!(children(forker(&system)), [0; 0]);
     // `wait` closes its input, so it ends well unless it was killed.
     assert!(bystander.wait().unwrap().success());
 }
