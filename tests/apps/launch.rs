@@ -99,18 +99,6 @@ fn finish_in(callback: &str, cx: &ActivityContext<Quitter>) -> Result<()> {
 }
 
 impl Activity for Quitter {
-    fn on_create(&mut self, cx: &mut ActivityContext<Self>, _: Option<&Bundle>) -> Result<()> {
-        finish_in("onCreate", cx)
-    }
-
-    fn on_start(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
-        finish_in("onStart", cx)
-    }
-
-    fn on_resume(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
-        finish_in("onResume", cx)
-    }
-
     fn on_pause(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
         finish_in("onPause", cx)
     }

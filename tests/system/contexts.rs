@@ -118,7 +118,10 @@ fn files_go_into_androids_folders() {
 
 #[test]
 fn a_context_checks_permissions_and_finds_system_services() {
-    check("permissions");
+    let system = check("permissions");
+    let answer =
+        system.ok(&["content", "call", "--uri", "content://test.needed", "--method", "test.OTHER"]);
+    assert_eq!(answer, "Result: Bundle[{caller=true, own=false}]\n");
 }
 
 #[test]

@@ -14,6 +14,8 @@ mod providers;
 mod receivers;
 mod running_activity;
 mod services;
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, mpsc};

@@ -28,10 +28,14 @@ fn on_main_thread() -> bool {
     Looper::main_looper().unwrap().is_current_thread()
 }
 
-pub(super) fn registrations(cx: &Cx) -> Result<()> {
-    let connection = ServiceConnection::new(|event: ServiceEvent<AnyProxy>| {
+fn deaf_connection() -> ServiceConnection {
+    ServiceConnection::new(|event: ServiceEvent<AnyProxy>| {
         Err(Error::other(format!("{event:?} came after the unbind")))
-    });
+    })
+}
+
+pub(super) fn registrations(cx: &Cx) -> Result<()> {
+    let connection = deaf_connection();
     let unknown = format!("Service not registered: {connection}");
     assert!(cx.bind_service_with(&own(&**cx, "Plain"), BindFlags::AUTO_CREATE, &connection)?);
     assert_eq!(message(cx.application().unbind_service(&connection)), unknown);
@@ -52,11 +56,15 @@ pub(super) fn registrations(cx: &Cx) -> Result<()> {
 
 /// One connection, bound from a thread with no looper: twice to one service, then to another.
 pub(super) fn connections(cx: &Cx) -> Result<()> {
-    let connection = cx.new_connection(|this, _, event: ServiceEvent<AnyProxy>| {
+    let connection = cx.new_connection(|this, cx, event: ServiceEvent<AnyProxy>| {
         assert!(on_main_thread());
         this.heard.push(event.name().class().to_owned());
         if let ServiceEvent::NullBinding { .. } = event {
             assert_eq!(this.heard, ["test.checks.Plain", "test.checks.Mute"]);
+            // The service is up, so the event of this bind is on its way before the unbind.
+            let late = deaf_connection();
+            cx.bind_service_with(&own(&**cx, "Plain"), BindFlags::empty(), &late)?;
+            cx.unbind_service(&late)?;
             pass()?;
         }
         Ok(())

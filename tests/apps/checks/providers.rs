@@ -26,9 +26,24 @@ impl ContentProvider for Impatient {
 }
 
 #[derive(Default)]
-pub(super) struct Needed;
+pub(super) struct Needed {
+    context: Option<Arc<dyn Context>>,
+}
 
 impl ContentProvider for Needed {
+    fn on_create(&mut self, context: &Arc<dyn Context>, _: &ProviderInfo) -> Result<()> {
+        self.context = Some(context.clone());
+        Ok(())
+    }
+
+    /// Says who holds the permission that is given as the method.
+    fn call(&self, method: &str, _: Option<&str>, _: Option<&Bundle>) -> Result<Option<Bundle>> {
+        let context = self.context.as_ref().unwrap();
+        let caller = context.check_calling_permission(method)?;
+        let own = context.check_self_permission(method)?;
+        Ok(Some(Bundle::new().with("caller", caller).with("own", own)))
+    }
+
     fn get_type(&self, _: &Uri) -> Result<Option<String>> {
         let on_main = Looper::main_looper().unwrap().is_current_thread();
         Ok(Some(if on_main { "thread/main" } else { "thread/other" }.into()))

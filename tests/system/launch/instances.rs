@@ -22,26 +22,19 @@ fn change_locale(system: &System) {
 }
 
 #[test]
-fn finishing_in_a_callback_skips_what_has_not_begun() {
+fn an_activity_that_finishes_as_it_is_covered_saves_no_state() {
     let system = System::boot();
     system
         .install_test_app(&manifest("org.a", r#"<activity android:name="test.launch.Quitter"/>"#));
     system.install_stand_in(&manifest("org.cover", r#"<activity android:name=".Cover"/>"#));
 
-    let shown = "onStart onPostCreate onResume";
-    let cases = [
-        ("onCreate", "onDestroy".to_owned()),
-        ("onStart", "onStart onPostCreate onStop onDestroy".to_owned()),
-        ("onResume", format!("{shown} onPause onStop onDestroy")),
-        ("onPause", format!("{shown} onUserLeaveHint onPause onStop onDestroy")),
-        ("onStop", format!("{shown} onUserLeaveHint onPause onStop onDestroy")),
-    ];
-    for (callback, rest) in cases {
+    for callback in ["onPause", "onStop"] {
         system.clear_logs();
         system.ok(&["am", "start", "-n", "org.a/test.launch.Quitter", "-a", callback]);
         system.wait_idle();
         start(&system, "start", "org.cover/.Cover");
-        let expected = format!("attachBaseContext onCreate {rest}");
+        let expected = "attachBaseContext onCreate onStart onPostCreate onResume \
+                        onUserLeaveHint onPause onStop onDestroy";
         assert_eq!(callbacks_of(&system, "Quitter"), expected, "finishing in {callback}");
     }
 }
@@ -80,24 +73,6 @@ fn a_change_that_an_activity_handles_is_told_to_every_component() {
 
     let told = ["Shell", "Worker", "Late", "Main"].map(|it| format!("{it}.onConfigurationChanged"));
     assert_eq!(system.callbacks(), told);
-}
-
-#[test]
-fn a_stopped_activity_that_recreates_itself_ends_stopped() {
-    let system = System::boot();
-    let activities = r#"<activity android:name=".Main"/> <activity android:name=".Cover"/>"#;
-    system.install_stand_in(&manifest("org.a", activities));
-    start(&system, "start", "org.a/.Main");
-    start(&system, "start", "org.a/.Cover");
-    system.clear_logs();
-    system.ok(&["stand-in", "org.a/.Main", "recreate"]);
-    system.wait_idle();
-
-    assert_eq!(
-        callbacks_of(&system, "Main"),
-        "onRetainNonConfigurationInstance onDestroy attachBaseContext onCreate onStart \
-         onRestoreInstanceState onPostCreate onResume onPause onStop onSaveInstanceState"
-    );
 }
 
 #[test]
