@@ -40,7 +40,7 @@ impl dyn Context {
         Ok(self.make_dir("databases")?.join(file_name(name)?))
     }
 
-    /// Where the file of that name is, in [`files_dir`](Self::files_dir).
+    /// Where the file of that name is, in `files_dir`.
     pub fn file_stream_path(&self, name: &str) -> Result<PathBuf> {
         Ok(self.files_dir()?.join(file_name(name)?))
     }
@@ -71,7 +71,7 @@ impl dyn Context {
         }
     }
 
-    /// The names in [`files_dir`](Self::files_dir), sorted.
+    /// The names in `files_dir`, sorted.
     pub fn file_list(&self) -> Result<Vec<String>> {
         let dir = self.files_dir()?;
         let mut names = Vec::new();
