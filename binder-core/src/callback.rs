@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::task::Waker;
 
 thread_local! {
     static DEPTH: Cell<usize> = const { Cell::new(0) };
@@ -30,10 +31,17 @@ pub(crate) fn guard<T>(callback: impl FnOnce() -> T) -> Result<T, String> {
 }
 
 /// Runs a callback that has nobody to report to.
+#[inline]
 pub(crate) fn guard_and_log(what: &str, callback: impl FnOnce()) {
     if let Err(message) = guard(callback) {
         log::error!(target: "Binder", "{what} panicked: {message}");
     }
+}
+
+/// A waker is users' code too.
+#[inline]
+pub(crate) fn wake(waker: Waker) {
+    guard_and_log("a waker", || waker.wake());
 }
 
 fn message(payload: &(dyn Any + Send)) -> &str {

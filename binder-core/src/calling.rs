@@ -29,11 +29,20 @@ impl CallContext {
         CURRENT.with_borrow(Self::clone)
     }
 
-    pub(crate) fn current_chain() -> u64 {
-        CURRENT.try_with(|current| current.borrow().chain).unwrap_or(0)
+    /// The chain that a call from here continues, and whether `callee` waits for this thread.
+    #[inline]
+    pub(crate) fn chain_towards(callee: &Arc<Peer>) -> (u64, bool) {
+        let read = |current: &RefCell<Self>| {
+            let current = current.borrow();
+            let is_caller =
+                current.caller.as_ref().is_some_and(|caller| Arc::ptr_eq(caller, callee));
+            (current.chain, is_caller && current.call.is_some())
+        };
+        CURRENT.try_with(read).unwrap_or_default()
     }
 
     /// Makes this the thread's context while `work` runs, which must not unwind.
+    #[inline]
     pub(crate) fn enter<T>(&mut self, work: impl FnOnce() -> T) -> T {
         let _ = CURRENT.try_with(|current| std::mem::swap(self, &mut current.borrow_mut()));
         let result = work();

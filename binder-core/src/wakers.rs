@@ -27,7 +27,7 @@ impl WakerSet {
         if self.anyone_waits.load(SeqCst) && self.anyone_waits.swap(false, SeqCst) {
             let taken: Vec<Waker> =
                 lock(&self.wakers).iter_mut().filter_map(|(_, waker)| waker.take()).collect();
-            taken.into_iter().for_each(Waker::wake);
+            taken.into_iter().for_each(crate::callback::wake);
         }
     }
 }

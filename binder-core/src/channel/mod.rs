@@ -7,7 +7,9 @@ mod ring;
 mod signals;
 
 pub(crate) use ring::{Corrupt, Geometry, RingReader, RingWriter};
-pub(crate) use signals::{CALLER_SLOTS, CallerState, Listener, SEGMENT_SLOTS, Signals, Want};
+pub(crate) use signals::{
+    CALLER_SLOTS, CallerState, Listener, NO_CPU, SEGMENT_SLOTS, Signals, Want,
+};
 
 use crate::sys::{SharedMemory, futex_wait, futex_wake};
 use std::sync::atomic::Ordering;
@@ -28,8 +30,9 @@ pub(crate) trait Memory {
     fn load_flag(&self, offset: usize, order: Ordering) -> u32;
     fn store_flag(&self, offset: usize, value: u32, order: Ordering);
     fn replace_flag(&self, offset: usize, old: u32, new: u32) -> bool;
-    fn sleep_on_flag(&self, offset: usize, expected: u32, timeout: Duration);
-    fn wake_flag(&self, offset: usize);
+    fn sleep_on_flag(&self, offset: usize, expected: u32, timeout: Option<Duration>);
+    /// Returns whether a thread was asleep.
+    fn wake_flag(&self, offset: usize) -> bool;
 
     /// A sequentially consistent fence.
     fn fence(&self);
@@ -83,12 +86,12 @@ impl Memory for SharedMemory {
         flag.compare_exchange(old, new, Ordering::SeqCst, Ordering::Relaxed).is_ok()
     }
 
-    fn sleep_on_flag(&self, offset: usize, expected: u32, timeout: Duration) {
+    fn sleep_on_flag(&self, offset: usize, expected: u32, timeout: Option<Duration>) {
         futex_wait(self.atomic_u32(offset), expected, timeout);
     }
 
-    fn wake_flag(&self, offset: usize) {
-        futex_wake(self.atomic_u32(offset));
+    fn wake_flag(&self, offset: usize) -> bool {
+        futex_wake(self.atomic_u32(offset))
     }
 
     #[inline]

@@ -11,6 +11,8 @@ use std::time::Duration;
 /// Calls with a number below this have a futex of their own.
 pub(crate) const CALLER_SLOTS: usize = 64;
 pub(crate) const SEGMENT_SLOTS: usize = 64;
+/// In place of the writer's core: it does not want to be spun for.
+pub(crate) const NO_CPU: u32 = u32::MAX;
 
 // Words that different cores write at different times lie in different cache lines.
 const TAIL: usize = 0;
@@ -151,7 +153,7 @@ impl Signals {
         self,
         memory: &impl Memory,
         call: u32,
-        timeout: Duration,
+        timeout: Option<Duration>,
         has_work: impl FnOnce() -> bool,
     ) {
         let Some(flag) = self.caller(call) else { return };
@@ -177,13 +179,13 @@ impl Signals {
         state != CallerState::Absent as u32
     }
 
-    /// Wakes the maker of a call whatever the peer has done to its flag.
-    pub(crate) fn force_wake(self, memory: &impl Memory, call: u32) {
-        if let Some(flag) = self.caller(call) {
-            memory.fence();
-            memory.store_flag(flag, CallerState::Awake as u32, Relaxed);
-            memory.wake_flag(flag);
-        }
+    /// Wakes the maker of a call whatever the peer has done to its flag. Returns whether it was
+    /// asleep.
+    pub(crate) fn force_wake(self, memory: &impl Memory, call: u32) -> bool {
+        let Some(flag) = self.caller(call) else { return false };
+        memory.fence();
+        memory.store_flag(flag, CallerState::Awake as u32, Relaxed);
+        memory.wake_flag(flag)
     }
 
     /// For the writer, which must try once more afterwards.

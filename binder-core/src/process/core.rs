@@ -10,7 +10,7 @@ use crate::broker::protocol::{ToProcess, Welcome};
 use crate::object::LocalObject;
 use crate::packet::Packet;
 use crate::sys::Doorbell;
-use crate::transport::{IncomingCall, LinkFds, Parker, Peer};
+use crate::transport::{Crowd, IncomingCall, LinkFds, Parker, Peer};
 use crate::{Identity, Limits, ProcessId, lock};
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags};
 use std::collections::HashMap;
@@ -34,6 +34,7 @@ pub(crate) struct Core {
     pub(crate) ledger: Mutex<Ledger<Arc<LocalObject>>>,
     pub(crate) timers: Timers,
     pub(crate) slowest: SlowestCalls,
+    pub(crate) crowd: Crowd,
     pub(super) broker: BrokerLink,
     pub(super) jobs: JobQueue,
     pub(super) epoll: Epoll,
@@ -65,6 +66,8 @@ struct ChainIds {
 pub(crate) struct ChainMembership<'a> {
     core: &'a Arc<Core>,
     parker: &'a Arc<Parker>,
+    /// The thread waits in an outer call too.
+    pub(crate) is_nested: bool,
 }
 
 impl Core {
@@ -83,6 +86,7 @@ impl Core {
             ledger: Mutex::new(Ledger::new(welcome.limits.references)),
             timers: Timers::new()?,
             slowest: SlowestCalls::default(),
+            crowd: Crowd::new(),
             broker,
             jobs: JobQueue::new(max_threads)?,
             epoll: Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?,
@@ -260,8 +264,10 @@ impl Core {
         chain: u64,
         parker: &'a Arc<Parker>,
     ) -> ChainMembership<'a> {
-        lock(&self.chains).push((chain, Arc::clone(parker)));
-        ChainMembership { core: self, parker }
+        let mut chains = lock(&self.chains);
+        let is_nested = chains.iter().any(|(_, waiting)| Arc::ptr_eq(waiting, parker));
+        chains.push((chain, Arc::clone(parker)));
+        ChainMembership { core: self, parker, is_nested }
     }
 
     /// Gives a two-way call to the thread that waits in its chain, or else to the pool.

@@ -53,7 +53,7 @@ impl ProcessOptions {
         Self { max_threads, ..self }
     }
 
-    /// Whether a waiting thread may spin, for at most 10 µs a call on average. On by default; a
+    /// Whether a waiting thread may spin, for at most 10 µs a call and 4% of a core. On by default; a
     /// device on a battery may prefer slower calls. The broker can turn it off for all.
     #[must_use]
     pub fn spin(self, spins: bool) -> Self {

@@ -62,7 +62,7 @@ impl Timers {
             self.arm(&mut state, next);
         }
         drop(state);
-        due.into_values().for_each(Waker::wake);
+        due.into_values().for_each(crate::callback::wake);
     }
 
     fn arm(&self, state: &mut State, when: Instant) {

@@ -211,8 +211,7 @@ impl Worker {
         let events = &events[..count];
         self.core.jobs.woke(events.iter().any(|event| event.data() == WAKE_TOKEN));
         for event in events {
-            // Wakers run from here, and they are users' code.
-            callback::guard_and_log("a waker", || self.handle(event));
+            self.handle(event);
         }
         true
     }

@@ -38,3 +38,16 @@ pub(crate) fn current_cpu() -> u32 {
 pub(crate) fn coarse_now() -> Duration {
     clock_gettime(ClockId::CLOCK_MONOTONIC_COARSE).map(Duration::from).unwrap_or_default()
 }
+
+/// How many cores this process may run on. std would also read the cgroup's files, which is slow.
+pub(crate) fn usable_cores() -> usize {
+    let Ok(set) = nix::sched::sched_getaffinity(nix::unistd::Pid::from_raw(0)) else { return 1 };
+    (0..nix::sched::CpuSet::count()).filter(|cpu| set.is_set(*cpu) == Ok(true)).count()
+}
+
+/// `CLOCK_MONOTONIC` in nanoseconds, which are cheaper to reckon with than an `Instant`.
+#[inline]
+pub(crate) fn now_nanos() -> u64 {
+    let now = clock_gettime(ClockId::CLOCK_MONOTONIC).map(Duration::from).unwrap_or_default();
+    now.as_secs() * 1_000_000_000 + u64::from(now.subsec_nanos())
+}

@@ -8,17 +8,19 @@ use std::sync::atomic::AtomicU32;
 use std::time::Duration;
 
 /// Sleeps while `word` holds `expected`. It may return early, for any reason.
-pub(crate) fn futex_wait(word: &AtomicU32, expected: u32, timeout: Duration) {
-    let timeout = TimeSpec::from_duration(timeout);
-    let timeout: *const libc::timespec = timeout.as_ref();
+pub(crate) fn futex_wait(word: &AtomicU32, expected: u32, timeout: Option<Duration>) {
+    let timeout = timeout.map(TimeSpec::from_duration);
+    let timeout: Option<&libc::timespec> = timeout.as_ref().map(TimeSpec::as_ref);
+    let timeout = timeout.map_or(std::ptr::null(), std::ptr::from_ref);
     // SAFETY: both pointers are valid during the call. Neither nix nor std has a futex that works
     // between processes.
     unsafe { libc::syscall(libc::SYS_futex, word.as_ptr(), libc::FUTEX_WAIT, expected, timeout) };
 }
 
-pub(crate) fn futex_wake(word: &AtomicU32) {
+/// Returns whether a thread was asleep.
+pub(crate) fn futex_wake(word: &AtomicU32) -> bool {
     // SAFETY: the kernel only uses the address as a key.
-    unsafe { libc::syscall(libc::SYS_futex, word.as_ptr(), libc::FUTEX_WAKE, i32::MAX) };
+    unsafe { libc::syscall(libc::SYS_futex, word.as_ptr(), libc::FUTEX_WAKE, i32::MAX) > 0 }
 }
 
 /// An eventfd that is rung by reading it.

@@ -4,9 +4,20 @@
 //! that neither a late reply nor a late cancellation can meet the wrong call.
 
 use super::reply::Reply;
+use super::sending::Urgency;
+use crate::Limits;
 use crate::channel::Corrupt;
 use slab::Slab;
 use std::task::Waker;
+
+/// What may be under way when another call is admitted.
+#[inline]
+pub(super) fn credit(limits: &Limits, urgency: Urgency) -> usize {
+    match urgency {
+        Urgency::Normal => limits.queue_bytes,
+        Urgency::Awaited | Urgency::Nested => 2 * limits.queue_bytes,
+    }
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Calls {

@@ -47,6 +47,9 @@ impl IncomingCall {
             CallKind::Oneway { .. } => (None, 0),
         };
         let began = coarse_now();
+        if call.is_some() {
+            peer.core().crowd.count_call(&peer.activity, began);
+        }
         let caller = Some(Arc::clone(&peer));
         let mut context = CallContext { caller, call, chain, identity_cleared: false };
         let started = match check_wanted(&peer, call) {

@@ -5,6 +5,7 @@
 
 mod buffers;
 mod calls;
+mod crowd;
 mod frame;
 mod incoming_call;
 mod link;
@@ -19,6 +20,7 @@ mod segments;
 mod sending;
 mod spin;
 
+pub(crate) use crowd::Crowd;
 pub(crate) use frame::INLINE_BYTES;
 pub(crate) use incoming_call::{Executed, IncomingCall};
 pub(crate) use link::LinkFds;

@@ -3,8 +3,9 @@
 use super::buffers::SentBuffers;
 use super::frame::{Contents, Entry, Frame, HEADER_BYTES, INLINE_BYTES};
 use super::link::{Link, direction};
+use super::sending::Urgency;
 use super::{Peer, segments};
-use crate::channel::{RingWriter, Want};
+use crate::channel::{NO_CPU, RingWriter, Want};
 use crate::object::Kind;
 use crate::parcel::Attachment;
 use crate::sys::{current_cpu, send_message};
@@ -24,8 +25,8 @@ const MAX_OUTBOX: usize = 1 << 18;
 /// Why a frame was not written.
 #[derive(Debug)]
 pub(super) enum Refusal {
-    /// The broker has not answered yet.
-    NoLink,
+    /// The broker has not answered yet for this process: the receiver, or a reference's owner.
+    NoLink(Arc<Peer>),
     Full {
         want: Want,
         queued: usize,
@@ -51,6 +52,8 @@ pub(super) struct Outgoing {
     oneway_served: u64,
     buffers: SentBuffers,
     entries: Vec<Entry>,
+    /// Whether the peer is to be told not to spin.
+    is_crowded: bool,
 }
 
 impl Outgoing {
@@ -64,6 +67,7 @@ impl Outgoing {
             oneway_served: 0,
             buffers: SentBuffers::default(),
             entries: Vec::new(),
+            is_crowded: false,
         }
     }
 
@@ -104,7 +108,7 @@ impl Outgoing {
 
     #[inline]
     fn publish(&self, link: &Link) -> u64 {
-        link.outward.set_cpu(&link.memory, current_cpu());
+        link.outward.set_cpu(&link.memory, if self.is_crowded { NO_CPU } else { current_cpu() });
         self.ring.publish(&link.memory)
     }
 
@@ -188,11 +192,11 @@ impl Outgoing {
 
 impl Peer {
     #[inline]
-    fn open_link(&self) -> Result<&Link, Refusal> {
+    fn open_link(self: &Arc<Self>) -> Result<&Link, Refusal> {
         if self.is_closed() {
             return Err(TransportError::DeadObject.into());
         }
-        self.link().ok_or(Refusal::NoLink)
+        self.link().ok_or_else(|| Refusal::NoLink(Arc::clone(self)))
     }
 
     /// Sends a frame that is only a header, now or as soon as it fits.
@@ -210,17 +214,6 @@ impl Peer {
         }
     }
 
-    /// Sends a frame that is only a header, if it can reach shared memory now. There it outlives
-    /// this process.
-    pub(super) fn try_send_control(&self, frame: Frame) -> Result<(), Refusal> {
-        let mut outgoing = lock(&self.outgoing);
-        let link = self.open_link()?;
-        outgoing.require_room(link, HEADER_BYTES, 0)?;
-        outgoing.outbox.push_back(frame);
-        outgoing.flush(link);
-        Ok(())
-    }
-
     /// Sends a call or a reply whose references have been accounted for.
     #[inline]
     pub(super) fn try_send(
@@ -228,9 +221,10 @@ impl Peer {
         frame: Frame,
         parcel: &mut Parcel,
         descriptors: usize,
+        urgency: Urgency,
     ) -> Result<(), Refusal> {
         if parcel.len() > INLINE_BYTES && parcel.segment().is_none() {
-            self.move_to_segment(parcel)?;
+            self.move_to_segment(parcel, urgency)?;
         }
         let mut outgoing = lock(&self.outgoing);
         let link = self.open_link()?;
@@ -269,6 +263,7 @@ impl Peer {
             ring.write(&link.memory, &entry.encode());
         }
         ring.write(&link.memory, parcel.private_bytes());
+        outgoing.is_crowded = self.core().crowd.is_crowded();
         let end = outgoing.publish(link);
         let holds_memory = descriptors > 0 || outgoing.ring.is_swollen();
         drop(outgoing);
@@ -286,19 +281,25 @@ impl Peer {
         Ok(())
     }
 
-    fn move_to_segment(self: &Arc<Self>, parcel: &mut Parcel) -> Result<(), Refusal> {
+    fn move_to_segment(
+        self: &Arc<Self>,
+        parcel: &mut Parcel,
+        urgency: Urgency,
+    ) -> Result<(), Refusal> {
         self.open_link()?;
-        let Some(lease) = self.lease_segment(parcel.len())? else {
-            self.open_link()?;
-            let queued = lock(&self.segments).mapped_bytes() + parcel.len();
-            return Err(Refusal::Full {
-                want: Want::Space,
-                queued,
-                limit: segments::budget(self.limits()),
-            });
-        };
-        parcel.move_to(lease);
-        Ok(())
+        let limit = segments::share(self.limits(), urgency);
+        if let Some(lease) = self.lease_segment_within(parcel.len(), limit)? {
+            parcel.move_to(lease);
+            return Ok(());
+        }
+        self.open_link()?;
+        let queued = lock(&self.segments).busy_bytes() + parcel.len();
+        Err(match urgency {
+            Urgency::Nested => super::sending::queue_full(queued, limit).into(),
+            Urgency::Normal | Urgency::Awaited => {
+                Refusal::Full { want: Want::Space, queued, limit }
+            }
+        })
     }
 
     fn announce_segment(
@@ -332,7 +333,8 @@ impl Peer {
         let Some(link) = self.link() else { return };
         link.outward.want(&link.memory, want);
         // It may be leaving oneway calls in the ring while it serves the one before them.
-        if want == Want::Space {
+        let tail = link.outward.tail(&link.memory);
+        if want == Want::Space && link.outward.must_ring(&link.memory, tail, None) {
             link.ring();
         }
     }
@@ -356,7 +358,7 @@ impl Peer {
     }
 
     /// Gives back memory that has been idle. Returns whether some is left to look at again.
-    pub(super) fn trim(&self) -> bool {
+    pub(super) fn trim(self: &Arc<Self>) -> bool {
         let mut outgoing = lock(&self.outgoing);
         let Ok(link) = self.open_link() else { return false };
         let mut pool = lock(&self.segments);

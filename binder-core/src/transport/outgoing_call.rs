@@ -3,14 +3,14 @@
 
 use super::frame::Frame;
 use super::receive::Body;
-use super::sending::{Sending, queue_full};
+use super::sending::{Sending, Urgency, queue_full};
 use super::{Parker, Peer};
 use crate::calling::CallContext;
 use crate::channel::CallerState;
 use crate::object::{Proxy, Request};
 use crate::process::TimerKey;
 use crate::wakers::Registration;
-use crate::{CallOptions, Parcel, Result, TransportError, WhenFull, callback, lock};
+use crate::{CallOptions, Parcel, Result, TransportError, WhenFull, lock};
 use std::sync::Arc;
 use std::task::{Poll, Waker, ready};
 use std::time::Instant;
@@ -19,7 +19,6 @@ pub(crate) struct OutgoingCall<'a> {
     proxy: &'a Proxy,
     request: Request,
     options: &'a CallOptions,
-    when_full: WhenFull,
     deadline: Option<Instant>,
     chain: u64,
     /// `None` once it has been sent.
@@ -39,16 +38,17 @@ impl<'a> OutgoingCall<'a> {
         parcel: Parcel,
         options: &'a CallOptions,
     ) -> Self {
-        // Deep in a chain, what fills the queue may be this thread's own outer calls.
-        let is_nested = !request.oneway && callback::depth() > 1;
+        let (chain, answers_peer) = CallContext::chain_towards(proxy.peer());
+        let urgency =
+            if answers_peer && !request.oneway { Urgency::Awaited } else { Urgency::Normal };
         Self {
             proxy,
             request,
             options,
-            when_full: if is_nested { WhenFull::Fail } else { options.when_full },
+
             deadline: options.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
-            chain: CallContext::current_chain(),
-            sending: Some(Sending::new(Arc::clone(proxy.peer()), parcel)),
+            chain,
+            sending: Some(Sending::new(Arc::clone(proxy.peer()), parcel, urgency)),
             number: None,
             awaiting_credit: None,
             awaiting_cancel: None,
@@ -69,9 +69,13 @@ impl<'a> OutgoingCall<'a> {
             let core = self.peer().core();
             let _in_chain = (!self.request.oneway).then(|| {
                 if self.chain == 0 {
-                    self.chain = core.new_chain();
+                    self.chain = parker.take_chain(core);
                 }
-                core.join_chain(self.chain, parker)
+                let membership = core.join_chain(self.chain, parker);
+                if let Some(sending) = self.sending.as_mut().filter(|_| membership.is_nested) {
+                    sending.urgency = Urgency::Nested;
+                }
+                membership
             });
             loop {
                 parker.reset();
@@ -169,7 +173,7 @@ impl<'a> OutgoingCall<'a> {
             Frame::Call { call, target, code, token, chain: self.chain }
         };
         if let Some(sending) = &mut self.sending {
-            ready!(sending.poll(frame, self.when_full, waker))?;
+            ready!(sending.poll(frame, self.options.when_full, waker))?;
         }
         self.sending = None;
         Poll::Ready(Ok(()))
@@ -182,8 +186,11 @@ impl<'a> OutgoingCall<'a> {
             return Poll::Ready(Ok(number));
         }
         let peer = self.peer();
+        let Some(sending) = &self.sending else { return Poll::Pending };
         let (charge, limit) =
-            (self.sending.as_ref().map_or(0, Sending::charge), peer.limits().queue_bytes);
+            (sending.charge(), super::calls::credit(peer.limits(), sending.urgency));
+        let may_wait =
+            self.options.when_full == WhenFull::Wait && sending.urgency != Urgency::Nested;
         let mut registered = false;
         loop {
             if peer.is_closed() {
@@ -197,8 +204,8 @@ impl<'a> OutgoingCall<'a> {
                         (self.number, self.awaiting_credit) = (Some(number), None);
                         return Poll::Ready(Ok(number));
                     }
-                    Err(queued) if self.when_full == WhenFull::Fail => {
-                        return Poll::Ready(Err(queue_full(queued, limit)));
+                    Err(queued) if !may_wait => {
+                        return Poll::Ready(Err(queue_full(queued, limit).into()));
                     }
                     Err(_) => {}
                 }

@@ -6,16 +6,18 @@
 use super::{IncomingCall, Peer, Wait};
 use crate::channel::CALLER_SLOTS;
 use crate::lock;
+use crate::process::Core;
 use std::collections::VecDeque;
 use std::pin::pin;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Wake, Waker};
 use std::thread::Thread;
 use std::time::{Duration, Instant};
 
-/// A hostile peer can write to the futex at the wrong moment, and so swallow one local wake-up.
-const LONGEST_SLEEP: Duration = Duration::from_secs(5);
+/// A hostile peer can write to the futex at the wrong moment, and so swallow a local wake-up. One
+/// that found nobody asleep is repeated after this long.
+const WAKE_AGAIN: Duration = Duration::from_millis(100);
 
 thread_local! {
     static CURRENT: (Arc<Parker>, Waker) = Parker::new();
@@ -28,6 +30,10 @@ pub(crate) struct Parker {
     bed: Mutex<Bed>,
     /// Calls in this thread's chain.
     nested: Mutex<VecDeque<IncomingCall>>,
+    /// Spares a hot call the lock.
+    has_nested: AtomicBool,
+    /// An id for the thread's next chain, made while it had nothing else to do; or 0.
+    spare_chain: AtomicU64,
 }
 
 #[derive(Debug)]
@@ -44,6 +50,8 @@ impl Parker {
             notified: AtomicBool::new(false),
             bed: Mutex::new(Bed::Awake),
             nested: Mutex::default(),
+            has_nested: AtomicBool::new(false),
+            spare_chain: AtomicU64::new(0),
         });
         (Arc::clone(&parker), parker.into())
     }
@@ -66,13 +74,29 @@ impl Parker {
     }
 
     pub(crate) fn push_nested(self: &Arc<Self>, call: IncomingCall) {
-        lock(&self.nested).push_back(call);
+        let mut nested = lock(&self.nested);
+        nested.push_back(call);
+        self.has_nested.store(true, SeqCst);
+        drop(nested);
         self.wake_by_ref();
     }
 
     #[inline]
     pub(crate) fn take_nested(&self) -> Option<IncomingCall> {
-        lock(&self.nested).pop_front()
+        if !self.has_nested.load(SeqCst) {
+            return None;
+        }
+        let mut nested = lock(&self.nested);
+        let call = nested.pop_front();
+        self.has_nested.store(!nested.is_empty(), SeqCst);
+        call
+    }
+
+    #[inline]
+    pub(super) fn take_chain(&self, core: &Core) -> u64 {
+        let spare = self.spare_chain.load(Relaxed);
+        self.spare_chain.store(0, Relaxed);
+        if spare == 0 { core.new_chain() } else { spare }
     }
 
     /// Sleeps until woken from within this process. It may return early.
@@ -91,11 +115,12 @@ impl Parker {
     #[inline]
     pub(super) fn wait_for_reply(&self, peer: &Arc<Peer>, call: u32, deadline: Option<Instant>) {
         let has_work = || self.notified.load(SeqCst) || peer.has_frames_to_read();
+        self.spare_chain.store(peer.core().new_chain(), Relaxed);
         let mut wait = Wait::begin();
         if !wait.spin(peer, has_work) {
             match peer.link() {
                 Some(link) if (call as usize) < CALLER_SLOTS => {
-                    let timeout = deadline.map_or(LONGEST_SLEEP, time_until).min(LONGEST_SLEEP);
+                    let timeout = deadline.map(time_until);
                     *lock(&self.bed) = Bed::Futex(Arc::clone(peer), call);
                     link.inward.sleep(&link.memory, call, timeout, has_work);
                     *lock(&self.bed) = Bed::Awake;
@@ -125,8 +150,8 @@ impl Wake for Parker {
             Bed::Awake => {}
             Bed::Parked => self.thread.unpark(),
             Bed::Futex(peer, call) => {
-                if let Some(link) = peer.link() {
-                    link.inward.force_wake(&link.memory, *call);
+                if peer.link().is_some_and(|link| !link.inward.force_wake(&link.memory, *call)) {
+                    peer.core().timers.set(Instant::now() + WAKE_AGAIN, Arc::clone(self).into());
                 }
             }
         }

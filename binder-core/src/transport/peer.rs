@@ -1,6 +1,7 @@
 //! Another process, from the moment that it is first named until the last proxy into it is gone.
 
 use super::calls::Calls;
+use super::crowd::Activity;
 use super::link::{Link, LinkFds};
 use super::outgoing::Outgoing;
 use super::receive::Incoming;
@@ -40,6 +41,7 @@ pub(crate) struct Peer {
     pub(super) oneway_backlog: AtomicUsize,
     /// The size of the replies that wait for room.
     pub(super) delayed_replies: AtomicUsize,
+    pub(super) activity: Activity,
 
     pub(super) outgoing: Mutex<Outgoing>,
     pub(super) segments: Mutex<SegmentPool>,
@@ -71,6 +73,7 @@ impl Peer {
             open_calls: Mutex::default(),
             oneway_backlog: AtomicUsize::new(0),
             delayed_replies: AtomicUsize::new(0),
+            activity: Activity::default(),
             outgoing: Mutex::new(Outgoing::new(own, id)),
             segments: Mutex::default(),
             calls: Mutex::default(),
@@ -179,7 +182,7 @@ impl Peer {
 
         let callers = lock(&self.calls).take_wakers();
         let handlers = lock(&self.open_calls).take_wakers();
-        callers.into_iter().chain(handlers).for_each(std::task::Waker::wake);
+        callers.into_iter().chain(handlers).for_each(crate::callback::wake);
         self.senders.wake_all();
         self.credit_waiters.wake_all();
         let proxies: Vec<Arc<Proxy>> =

@@ -8,7 +8,7 @@ use super::incoming_call::{CallKind, IncomingCall};
 use super::link::{Link, direction};
 use super::segments::{self, MappedSegments, ReceivedSegment};
 use super::{Peer, Responder};
-use crate::channel::{Corrupt, Listener, RingReader, Want};
+use crate::channel::{Corrupt, Listener, NO_CPU, RingReader, Want};
 use crate::limits::MAX_FDS;
 use crate::object::{LocalObject, ObjectId, Outcome};
 use crate::parcel::{Attachment, PooledBuffer, Source};
@@ -126,10 +126,11 @@ impl Peer {
         self.is_closed() || self.cut_off.load(Relaxed)
     }
 
-    /// Whether the peer last ran on another core than this thread does now.
+    /// Whether the peer last ran on another core than this thread does now, and welcomes spinning.
     #[inline]
-    pub(crate) fn is_on_another_cpu(&self) -> bool {
-        self.link().is_some_and(|link| link.inward.cpu(&link.memory) != crate::sys::current_cpu())
+    pub(crate) fn is_worth_spinning_for(&self) -> bool {
+        let cpu = self.link().map_or(NO_CPU, |link| link.inward.cpu(&link.memory));
+        cpu != NO_CPU && cpu != crate::sys::current_cpu()
     }
 
     /// Tells the peer not to ring. This thread must `arm` before it blocks or runs users' code.
@@ -199,7 +200,7 @@ impl Peer {
 
     fn follow_up(self: &Arc<Self>, follow_up: FollowUp) {
         match follow_up {
-            FollowUp::Wake(waker) => waker.wake(),
+            FollowUp::Wake(waker) => crate::callback::wake(waker),
             FollowUp::CreditReturned => self.credit_waiters.wake_all(),
             FollowUp::Answer(responder, outcome) => responder.send(outcome),
             FollowUp::Inspect(responder) => responder.send(self.core().inspect()),

@@ -14,30 +14,25 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Weak};
 
 impl Peer {
-    /// Accounts for a reference that is about to be sent to this peer. A refusal names the owner,
-    /// if it came from there.
-    pub(super) fn give_reference(
-        &self,
-        binder: &Binder,
-    ) -> Result<(), (Option<Arc<Self>>, Refusal)> {
+    /// Accounts for a reference that is about to be sent to this peer.
+    pub(super) fn give_reference(&self, binder: &Binder) -> Result<(), Refusal> {
         let proxy = match binder.kind() {
-            Kind::Local(object) => {
-                return self.export(object).map_err(|error| (None, error.into()));
-            }
+            Kind::Local(object) => return Ok(self.export(object)?),
             Kind::Proxy(proxy) => proxy,
         };
-        if !Arc::ptr_eq(proxy.peer().core(), self.core()) {
-            return Err((None, TransportError::ForeignObject.into()));
+        let owner = proxy.peer();
+        if !Arc::ptr_eq(owner.core(), self.core()) {
+            return Err(TransportError::ForeignObject.into());
         }
-        if !self.borrows(proxy) {
-            return Ok(());
+        if self.borrows(proxy) {
+            // Only in shared memory does the loan outlive this process, so wait for the broker.
+            // Never wait for the owner, though: behind its full ring, the outbox has to do.
+            if !owner.is_linked() && !owner.is_closed() {
+                return Err(Refusal::NoLink(Arc::clone(owner)));
+            }
+            owner.send_control(Frame::Lend { object: proxy.id(), borrower: self.id() });
         }
-        match proxy.peer().try_send_control(Frame::Lend { object: proxy.id(), borrower: self.id() })
-        {
-            // A dead reference can still be passed on.
-            Ok(()) | Err(Refusal::Failed(_)) => Ok(()),
-            Err(refusal) => Err((Some(Arc::clone(proxy.peer())), refusal)),
-        }
+        Ok(())
     }
 
     /// Undoes `give_reference`.

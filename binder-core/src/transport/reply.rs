@@ -1,9 +1,9 @@
 //! Answering the peer's two-way calls, and reading its answers.
 
 use super::Peer;
-use super::frame::{CALL_CHARGE, Frame};
+use super::frame::{CALL_CHARGE, Frame, MAX_CHARGE};
 use super::receive::Body;
-use super::sending::Sending;
+use super::sending::{Sending, Urgency, queue_full};
 use crate::channel::Corrupt;
 use crate::object::{Outcome, Request};
 use crate::{
@@ -143,7 +143,7 @@ impl Responder {
         let watcher = lock(&self.peer.open_calls).close(self.call);
         drop(watcher);
         let (status, parcel) = encode(outcome);
-        let mut sending = Sending::new(self.peer, parcel);
+        let mut sending = Sending::new(self.peer, parcel, Urgency::Awaited);
         let frame = Frame::Reply { call: self.call, status };
         let sent = match sending.check() {
             Ok(()) => sending.poll(frame, WhenFull::Wait, Waker::noop()),
@@ -162,7 +162,7 @@ impl Responder {
 fn send_failure(peer: &Arc<Peer>, call: u32, error: Error) {
     if !error.is_dead_object() {
         let (status, parcel) = encode_error(error);
-        send_later(Sending::new(Arc::clone(peer), parcel), call, status);
+        send_later(Sending::new(Arc::clone(peer), parcel, Urgency::Awaited), call, status);
     }
 }
 
@@ -175,10 +175,10 @@ fn send_later(mut sending: Sending, call: u32, status: u32) {
     let waiting = peer.delayed_replies.load(Relaxed) + cost;
     if status == OK && waiting > limit {
         log::warn!(target: "Binder", "{} is not reading its replies", peer.identity());
-        return send_failure(&peer, call, super::sending::queue_full(waiting, limit));
+        return send_failure(&peer, call, queue_full(waiting, limit).into());
     }
     // Errors are small, so a caller that keeps to its own queue's limit never gets this far.
-    if waiting > limit.saturating_mul(2).saturating_add(peer.limits().queue_bytes.saturating_mul(2))
+    if waiting > limit.saturating_mul(2).saturating_add(peer.limits().queue_bytes.saturating_mul(4))
     {
         return peer.cut_off("it keeps calling and reads no replies");
     }
@@ -220,8 +220,8 @@ impl OpenCalls {
         let number = call as usize;
         // Calls can overtake each other between being admitted and being written, so the one that
         // was let over the limit need not come last.
-        let most = limits.queue_bytes.saturating_add(super::frame::MAX_CHARGE);
-        if self.charged + charge > most || number > limits.queue_bytes / CALL_CHARGE {
+        let limit = super::calls::credit(limits, Urgency::Awaited);
+        if self.charged + charge > limit + MAX_CHARGE || number > limit / CALL_CHARGE {
             return Err(Corrupt("it has more calls under way than its limit"));
         }
         if self.calls.len() <= number {

@@ -6,6 +6,7 @@
 
 use super::Peer;
 use super::link::Link;
+use super::sending::Urgency;
 use crate::channel::{Corrupt, SEGMENT_SLOTS, Want};
 use crate::sys::{Access, MemoryFile, SharedMemory};
 use crate::{Limits, TransportError, lock};
@@ -16,6 +17,15 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 /// What one direction may have mapped. Only the pages that are written take memory.
 pub(super) fn budget(limits: &Limits) -> usize {
     limits.transaction_bytes.next_power_of_two().max(1 << 20).saturating_mul(4)
+}
+
+/// What may be busy. Queued calls hold their segments, and leave some for the replies and callbacks
+/// that must come before they can be served.
+pub(super) fn share(limits: &Limits, urgency: Urgency) -> usize {
+    match urgency {
+        Urgency::Normal => budget(limits) / 4 * 3,
+        Urgency::Awaited | Urgency::Nested => budget(limits),
+    }
 }
 
 #[derive(Debug, Default)]
@@ -44,17 +54,26 @@ enum State {
 }
 
 impl SegmentPool {
-    fn lease(&mut self, link: &Link, len: usize, budget: usize) -> std::io::Result<Option<usize>> {
+    fn lease(
+        &mut self,
+        link: &Link,
+        len: usize,
+        share: usize,
+        budget: usize,
+    ) -> std::io::Result<Option<usize>> {
         self.reclaim(link);
-        let fitting =
-            self.iter().filter(|(_, slot)| slot.state == State::Free && slot.memory.len() >= len);
-        let smallest = fitting.min_by_key(|(_, slot)| slot.memory.len()).map(|(number, _)| number);
+        // With this smallest size, the budget runs out before the slots do.
+        let size = len.next_power_of_two().max(budget / SEGMENT_SLOTS);
+        let sizes = size..=share.saturating_sub(self.busy_bytes());
+        if sizes.is_empty() {
+            return Ok(None);
+        }
+        let fits = |slot: &Slot| slot.state == State::Free && sizes.contains(&slot.memory.len());
+        let smallest =
+            self.iter().filter(|(_, slot)| fits(slot)).min_by_key(|(_, slot)| slot.memory.len());
         let number = match smallest {
-            Some(number) => number,
-            None => match self.create(len, budget)? {
-                Some(number) => number,
-                None => return Ok(None),
-            },
+            Some((number, _)) => number,
+            None => self.create(size, budget)?,
         };
         if let Some(slot) = &mut self.slots[number] {
             (slot.state, slot.recently_used) = (State::Leased, true);
@@ -62,14 +81,9 @@ impl SegmentPool {
         Ok(Some(number))
     }
 
-    fn create(&mut self, len: usize, budget: usize) -> std::io::Result<Option<usize>> {
-        // With this smallest size, the budget runs out before the slots do.
-        let size = len.next_power_of_two().max(budget / SEGMENT_SLOTS);
+    fn create(&mut self, size: usize, budget: usize) -> std::io::Result<usize> {
         if self.mapped_bytes() + size > budget {
             self.remove_free(|_| true);
-        }
-        if self.mapped_bytes() + size > budget {
-            return Ok(None);
         }
         let file = MemoryFile::create("binder-segment", size)?;
         let memory = Arc::new(file.map()?);
@@ -81,7 +95,7 @@ impl SegmentPool {
         let (file, state) = (Some(file), State::Free);
         self.slots[number] =
             Some(Slot { memory, file, state, recently_used: true, doubtful: false });
-        Ok(Some(number))
+        Ok(number)
     }
 
     fn iter(&self) -> impl Iterator<Item = (usize, &Slot)> {
@@ -142,6 +156,11 @@ impl SegmentPool {
         }
     }
 
+    pub(super) fn busy_bytes(&self) -> usize {
+        let busy = self.iter().filter(|(_, slot)| slot.state != State::Free);
+        busy.map(|(_, slot)| slot.memory.len()).sum()
+    }
+
     pub(super) fn mapped_bytes(&self) -> usize {
         self.iter().map(|(_, slot)| slot.memory.len()).sum()
     }
@@ -187,10 +206,18 @@ impl Peer {
         self: &Arc<Self>,
         len: usize,
     ) -> Result<Option<SegmentLease>, TransportError> {
+        self.lease_segment_within(len, share(self.limits(), Urgency::Normal))
+    }
+
+    pub(super) fn lease_segment_within(
+        self: &Arc<Self>,
+        len: usize,
+        share: usize,
+    ) -> Result<Option<SegmentLease>, TransportError> {
         let mut pool = lock(&self.segments);
         let Some(link) = self.link().filter(|_| !self.is_closed()) else { return Ok(None) };
         let leased = pool
-            .lease(link, len, budget(self.limits()))
+            .lease(link, len, share, budget(self.limits()))
             .map_err(|error| TransportError::os("make room for a large parcel", error))?;
         let lease = leased.and_then(|slot| {
             let memory = Arc::clone(&pool.slot(slot)?.memory);

@@ -6,7 +6,7 @@ use super::outgoing::Refusal;
 use crate::limits::{MAX_ATTACHMENTS, MAX_FDS};
 use crate::parcel::Attachment;
 use crate::wakers::Registration;
-use crate::{Error, Limit, Parcel, Result, TransportError, WhenFull};
+use crate::{Limit, Parcel, Result, TransportError, WhenFull};
 use std::sync::Arc;
 use std::task::{Poll, Waker};
 
@@ -18,18 +18,28 @@ pub(super) struct Sending {
     descriptors: usize,
     /// How many attachments have been accounted for. That is undone unless the parcel is sent.
     accounted: usize,
+    pub(super) urgency: Urgency,
     waiting: Option<Registration>,
 }
 
-/// A refusal, and whose link it came from: passing a reference on involves its owner too.
-struct Stall(Option<Arc<Peer>>, Refusal);
+/// Whether a parcel may use the room that ordinary calls leave free, so that it cannot get stuck
+/// behind the calls that wait for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Urgency {
+    Normal,
+    /// A reply, or a call back to a process that waits for one.
+    Awaited,
+    /// A call from a thread that waits in another. It fails once that room is gone too, since what
+    /// fills it may be this thread's own outer calls.
+    Nested,
+}
 
 impl Sending {
     #[inline]
-    pub(super) fn new(peer: Arc<Peer>, parcel: Parcel) -> Self {
+    pub(super) fn new(peer: Arc<Peer>, parcel: Parcel, urgency: Urgency) -> Self {
         let is_descriptor = |attachment: &&Attachment| !matches!(attachment, Attachment::Binder(_));
         let descriptors = parcel.attachments().iter().filter(is_descriptor).count();
-        Self { peer, parcel, descriptors, accounted: 0, waiting: None }
+        Self { peer, parcel, descriptors, accounted: 0, urgency, waiting: None }
     }
 
     /// Holds the parcel to the limits. It comes before anything else.
@@ -66,29 +76,27 @@ impl Sending {
     ) -> Poll<Result<()>> {
         match self.attempt(frame) {
             Ok(()) => Poll::Ready(Ok(())),
-            Err(stall) => self.wait_out(stall, frame, when_full, waker),
+            Err(refusal) => self.wait_out(refusal, frame, when_full, waker),
         }
     }
 
     #[cold]
     fn wait_out(
         &mut self,
-        mut stall: Stall,
+        mut refusal: Refusal,
         frame: Frame,
         when_full: WhenFull,
         waker: &Waker,
     ) -> Poll<Result<()>> {
         let mut asked = None;
         loop {
-            let Stall(owner, refusal) = stall;
-            let peer = owner.as_ref().unwrap_or(&self.peer);
-            let want = match refusal {
+            let (peer, want) = match refusal {
                 Refusal::Failed(error) => return Poll::Ready(Err(error.into())),
                 Refusal::Full { queued, limit, .. } if when_full == WhenFull::Fail => {
-                    return Poll::Ready(Err(queue_full(queued, limit)));
+                    return Poll::Ready(Err(queue_full(queued, limit).into()));
                 }
-                Refusal::Full { want, .. } => Some(want),
-                Refusal::NoLink => None,
+                Refusal::Full { want, .. } => (Arc::clone(&self.peer), Some(want)),
+                Refusal::NoLink(peer) => (peer, None),
             };
             // Only a refusal that comes after asking is sure to be followed by a wake-up.
             if asked.replace((peer.id(), want)) == Some((peer.id(), want)) {
@@ -100,30 +108,27 @@ impl Sending {
             }
             match self.attempt(frame) {
                 Ok(()) => return Poll::Ready(Ok(())),
-                Err(next) => stall = next,
+                Err(next) => refusal = next,
             }
         }
     }
 
     #[inline]
-    fn attempt(&mut self, frame: Frame) -> Result<(), Stall> {
+    fn attempt(&mut self, frame: Frame) -> Result<(), Refusal> {
         while let Some(attachment) = self.parcel.attachments().get(self.accounted) {
             if let Attachment::Binder(binder) = attachment {
-                self.peer
-                    .give_reference(binder)
-                    .map_err(|(owner, refusal)| Stall(owner, refusal))?;
+                self.peer.give_reference(binder)?;
             }
             self.accounted += 1;
         }
-        let sent = self.peer.try_send(frame, &mut self.parcel, self.descriptors);
-        sent.map_err(|refusal| Stall(None, refusal))?;
+        self.peer.try_send(frame, &mut self.parcel, self.descriptors, self.urgency)?;
         (self.accounted, self.waiting) = (0, None);
         Ok(())
     }
 }
 
-pub(super) fn queue_full(queued: usize, limit: usize) -> Error {
-    TransportError::QueueFull { queued: queued as u64, limit: limit as u64 }.into()
+pub(super) fn queue_full(queued: usize, limit: usize) -> TransportError {
+    TransportError::QueueFull { queued: queued as u64, limit: limit as u64 }
 }
 
 impl Drop for Sending {

@@ -2,29 +2,34 @@
 //!
 //! Spinning saves two context switches, but on one core it only keeps the other side from
 //! running, and at middling call rates it would burn a whole core. So a thread spins only if its
-//! last wait was short and the peer is on another core, and only from a budget that each wait adds
-//! to. On average that bounds the spinning by [`EARNED_PER_WAIT`] a call.
+//! last wait was short and the peer is on another core, and only from a budget. That bounds the
+//! spinning by [`EARNED_PER_WAIT`] a call, plus one part in [`TIME_SHARE`] of a core.
+//!
+//! All times are in nanoseconds.
 
 use super::Peer;
+use crate::sys::now_nanos;
 use std::cell::Cell;
-use std::time::{Duration, Instant};
 
 /// The longest spin, and what counts as a short wait: more than two wake-ups of an idle core.
-const LONGEST_SPIN: Duration = Duration::from_micros(100);
+const LONGEST_SPIN: u64 = 100_000;
 /// About what sleeping and being woken costs.
-const EARNED_PER_WAIT: Duration = Duration::from_micros(10);
-const MAX_BUDGET: Duration = Duration::from_millis(1);
+const EARNED_PER_WAIT: u64 = 10_000;
+/// Lets a caller that calls seldom wait out the server's wake-up.
+const TIME_SHARE: u64 = 25;
+const MAX_BUDGET: u64 = 1_000_000;
 /// How often to look for work between two readings of the clock.
 const LOOKS_PER_READING: u32 = 32;
 
 #[derive(Clone, Copy, Debug)]
 struct History {
-    last_wait: Duration,
-    budget: Duration,
+    last_began: u64,
+    last_wait: u64,
+    budget: u64,
 }
 
 impl History {
-    const NEW: Self = Self { last_wait: Duration::MAX, budget: LONGEST_SPIN };
+    const NEW: Self = Self { last_began: 0, last_wait: u64::MAX, budget: 0 };
 
     #[inline]
     fn allows_spinning(&self) -> bool {
@@ -32,9 +37,11 @@ impl History {
     }
 
     #[inline]
-    fn after(self, waited: Duration, spun: Duration) -> Self {
-        let budget = (self.budget + EARNED_PER_WAIT).saturating_sub(spun).min(MAX_BUDGET);
-        Self { last_wait: waited, budget }
+    fn after(self, began: u64, waited: u64, spun: u64) -> Self {
+        let earned = EARNED_PER_WAIT + began.saturating_sub(self.last_began) / TIME_SHARE;
+        // Time beyond the longest spin was spent preempted.
+        let budget = (self.budget + earned).saturating_sub(spun.min(LONGEST_SPIN));
+        Self { last_began: began, last_wait: waited, budget: budget.min(MAX_BUDGET) }
     }
 }
 
@@ -45,32 +52,33 @@ thread_local! {
 /// One wait of this thread's.
 #[derive(Debug)]
 pub(crate) struct Wait {
-    began: Instant,
-    spun: Duration,
+    began: u64,
+    spun: u64,
 }
 
 impl Wait {
     #[inline]
     pub(crate) fn begin() -> Self {
-        Self { began: Instant::now(), spun: Duration::ZERO }
+        Self { began: now_nanos(), spun: 0 }
     }
 
     /// Spins if that is likely to pay. Returns true if there is work, which ends the wait.
     #[inline]
     pub(crate) fn spin(&mut self, peer: &Peer, has_work: impl Fn() -> bool) -> bool {
-        let history = HISTORY.get();
-        if !(peer.core().spins && history.allows_spinning() && peer.is_on_another_cpu()) {
+        let (history, core) = (HISTORY.get(), peer.core());
+        let is_allowed = core.spins && !core.crowd.is_crowded() && history.allows_spinning();
+        if !(is_allowed && peer.is_worth_spinning_for()) {
             return false;
         }
         while self.spun < LONGEST_SPIN {
             for _ in 0..LOOKS_PER_READING {
                 if has_work() {
-                    HISTORY.set(history.after(self.spun, self.spun));
+                    HISTORY.set(history.after(self.began, self.spun, self.spun));
                     return true;
                 }
                 std::hint::spin_loop();
             }
-            self.spun = self.began.elapsed();
+            self.spun = now_nanos() - self.began;
         }
         false
     }
@@ -78,7 +86,7 @@ impl Wait {
     /// Ends a wait in which the thread slept.
     #[inline]
     pub(crate) fn slept(self) {
-        HISTORY.set(HISTORY.get().after(self.began.elapsed(), self.spun.min(LONGEST_SPIN)));
+        HISTORY.set(HISTORY.get().after(self.began, now_nanos() - self.began, self.spun));
     }
 }
 
@@ -86,14 +94,13 @@ impl Wait {
 mod tests {
     use super::*;
 
-    /// The time spent spinning, for each of a long run of waits of one length.
-    fn spin_per_wait(wait: Duration) -> Duration {
-        const WAITS: u32 = 10_000;
-        let (mut history, mut total) = (History::NEW, Duration::ZERO);
-        for _ in 0..WAITS {
-            let spun =
-                if history.allows_spinning() { wait.min(LONGEST_SPIN) } else { Duration::ZERO };
-            history = history.after(wait, spun);
+    /// The time spent spinning, for each of a long run of waits that begin `period` apart.
+    fn spin_per_wait(wait: u64, period: u64) -> u64 {
+        const WAITS: u64 = 10_000;
+        let (mut history, mut total) = (History::NEW, 0);
+        for index in 0..WAITS {
+            let spun = if history.allows_spinning() { wait.min(LONGEST_SPIN) } else { 0 };
+            history = history.after(index * period, wait, spun);
             total += spun;
         }
         total / WAITS
@@ -101,18 +108,19 @@ mod tests {
 
     #[test]
     fn hot_calls_always_spin() {
-        assert!(spin_per_wait(Duration::from_micros(2)) > Duration::from_nanos(1990));
+        assert!(spin_per_wait(2000, 2000) > 1990);
     }
 
     #[test]
     fn middling_rates_spin_within_the_budget() {
-        for micros in [15, 40, 99] {
-            assert!(spin_per_wait(Duration::from_micros(micros)) <= EARNED_PER_WAIT);
+        for wait in [15_000, 40_000, 99_000] {
+            assert!(spin_per_wait(wait, wait) <= EARNED_PER_WAIT + wait / TIME_SHARE);
         }
     }
 
     #[test]
-    fn sparse_calls_never_spin() {
-        assert_eq!(spin_per_wait(Duration::from_millis(1)), Duration::ZERO);
+    fn a_seldom_caller_spins_for_a_quick_reply_and_its_server_never_does() {
+        assert!(spin_per_wait(30_000, 1_000_000) > 29_000);
+        assert_eq!(spin_per_wait(1_000_000, 1_000_000), 0);
     }
 }
