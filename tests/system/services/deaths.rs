@@ -88,7 +88,7 @@ fn a_fault_signal_counts_as_a_crash() {
 
 #[test]
 fn a_start_that_hangs_is_reported_and_retried_while_other_apps_go_on() {
-    let system = boot_with(&["deadline.service-foreground=1s"]);
+    let system = boot_with(&["deadline.service-foreground=3s"]);
     system.install_stand_in(&manifest("org.other", r#"<activity android:name=".Main" />"#));
     start(&system, &scripted("hang"));
     system.wait_for_log("start hang #1");
