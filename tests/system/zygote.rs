@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-use crate::harness::{self, Signal, System, signal, wait_for_exit};
+use crate::harness::{self, Lifecycle, Signal, System, signal, wait_for_exit};
 
 /// Installs the probe of `tests/apps`, with one process for each of its two services.
 pub(crate) fn install_probe(system: &System, package: &str) {
@@ -316,6 +316,8 @@ fn starts_wait_for_a_stopped_zygote_while_the_daemon_goes_on() {
         start(n);
     }
     signal(zygote, Signal::SIGCONT);
-    system.wait_idle();
-    assert_eq!(children(zygote).len(), PROCESSES);
+    let is_start = |it: &&Lifecycle| it.callback == "onStartCommand";
+    let all = system.wait_for_lifecycle(|all| all.iter().filter(is_start).count() == PROCESSES);
+    let started: BTreeSet<_> = all.iter().filter(is_start).map(|it| it.pid).collect();
+    assert_eq!(started, children(zygote).into_iter().collect());
 }
