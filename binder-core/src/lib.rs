@@ -8,6 +8,7 @@
 
 extern crate self as bindery_binder;
 
+mod aidl_support;
 mod blocking;
 mod broker;
 mod callback;
@@ -39,6 +40,9 @@ mod generated {
     pub(crate) use self::bindery::os::*;
 }
 
+pub use aidl_support::{
+    Parcelable, ParcelableHolder, Serde, enforce_all_permissions, enforce_any_permission,
+};
 pub use broker::{Admission, Broker, BrokerBuilder};
 pub use callback::is_in_callback;
 pub use calling::{

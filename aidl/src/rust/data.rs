@@ -49,6 +49,15 @@ pub(super) fn nullable(out: &mut Writer, scope: &Scope<'_>) {
     out.line(impl_header(scope, "bindery_binder::Nullable for ", "") + "}");
 }
 
+fn parcelable_traits(out: &mut Writer, scope: &Scope<'_>) {
+    nullable(out, scope);
+    out.gap();
+    let bound = ": bindery_binder::Encode + bindery_binder::Decode";
+    out.open(impl_header(scope, "bindery_binder::Parcelable for ", bound));
+    out.line(format!("const DESCRIPTOR: &'static str = \"{}\";", scope.item.qualified));
+    out.end(1);
+}
+
 fn open_default(out: &mut Writer, scope: &Scope<'_>) {
     out.gap();
     out.line("#[allow(clippy::derivable_impls)]");
@@ -152,7 +161,7 @@ pub(super) fn parcelable(out: &mut Writer, scope: &Scope<'_>, fields: &[Field]) 
         out.end(3);
     }
     parcelable_codec(out, scope, &members, marker_line);
-    nullable(out, scope);
+    parcelable_traits(out, scope);
 }
 
 fn parcelable_codec(
@@ -233,7 +242,7 @@ pub(super) fn union(out: &mut Writer, scope: &Scope<'_>, fields: &[Field]) {
         out.end(2);
     }
     union_codec(out, scope, &members, marker_arm);
-    nullable(out, scope);
+    parcelable_traits(out, scope);
 }
 
 fn union_codec(

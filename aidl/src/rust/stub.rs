@@ -130,9 +130,9 @@ fn binding(call: &Call<'_>) -> &'static str {
 /// Checks the caller's permissions, and then reads the arguments into variables.
 fn read_request(out: &mut Writer, scope: &Scope<'_>, call: &Call<'_>, borrows: bool) {
     for permissions in &call.permissions {
-        let which = if permissions.any { "any" } else { "all" };
+        let which = if permissions.any { "any_permission" } else { "all_permissions" };
         let names: Vec<_> = permissions.names.iter().map(|name| string_literal(name)).collect();
-        out.list(&format!("bindery_binder::enforce_{which}_permissions(&["), &names, "])?;");
+        out.list(&format!("bindery_binder::enforce_{which}(&["), &names, "])?;");
     }
     for (name, argument) in &call.arguments {
         let ty = &argument.ty;

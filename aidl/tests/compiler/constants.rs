@@ -1,7 +1,6 @@
 //! Constant expressions and enumerators.
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use crate::{assert_has, code, file, refused};
 
@@ -118,13 +117,17 @@ fn a_cycle_is_one_error() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(crate::seeded())]
 
     #[test]
-    fn int_arithmetic_agrees_with_checked_arithmetic(left: i32, right: i32, narrowing in 0..31, operator in 0..5_usize) {
+    fn int_arithmetic_agrees_with_checked_arithmetic(
+        left: i32, right: i32, narrowing in 0..31, operator in 0..5_usize,
+    ) {
         let right = right >> narrowing;
         let operations: [fn(i32, i32) -> Option<i32>; 5] =
-            [i32::checked_add, i32::checked_sub, i32::checked_mul, i32::checked_div, i32::checked_rem];
+            [
+            i32::checked_add, i32::checked_sub, i32::checked_mul, i32::checked_div, i32::checked_rem,
+        ];
         let expression = format!("{left:#x} {} {right:#x}", ["+", "-", "*", "/", "%"][operator]);
         match operations[operator](left, right) {
             Some(expected) => prop_assert_eq!(value("long", &expression), expected.to_string()),

@@ -2,7 +2,6 @@
 
 use bindery_aidl::Builder;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use crate::{assert_has, errors, file, refused};
 
@@ -89,7 +88,7 @@ const WORDS: &str = "interface parcelable union enum const oneway in out import 
     int String List A B A.B T { } ( ) < > [ ] ; ; , = 1 - << \"s\" ' é /** */ \n";
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(crate::seeded())]
 
     #[test]
     fn any_tokens_give_code_or_errors_with_positions(

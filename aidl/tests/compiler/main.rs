@@ -10,6 +10,11 @@ mod limits;
 mod output;
 
 use bindery_aidl::{Builder, Diagnostics, Severity};
+use proptest::test_runner::{Config, RngSeed};
+
+fn seeded() -> Config {
+    Config { rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Config::default() }
+}
 
 /// One file in the package `p`.
 fn file(text: &str) -> Builder {

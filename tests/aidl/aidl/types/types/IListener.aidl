@@ -1,0 +1,5 @@
+package types;
+
+oneway interface IListener {
+    void heard(String text);
+}
