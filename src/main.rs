@@ -4,6 +4,7 @@
 //! crates below. The same executable also holds the stand-in and the demo's apps, which it enters
 //! when the system starts it as a zygote.
 
+mod aidl;
 mod am;
 mod boot;
 mod content;
@@ -13,6 +14,7 @@ mod intent;
 mod logcat;
 mod output;
 mod pm;
+mod service;
 mod shutdown;
 mod stand_in;
 mod system;
@@ -53,9 +55,11 @@ enum Command {
     Pm(pm::Command),
     Am(am::Command),
     Content(content::Command),
+    Service(service::Command),
     StandIn(stand_in::Command),
     Dumpsys(dumpsys::Command),
     Logcat(logcat::Command),
+    Aidl(aidl::Command),
 }
 
 impl Command {
@@ -67,9 +71,11 @@ impl Command {
             Self::Pm(command) => command.run(),
             Self::Am(command) => command.run(),
             Self::Content(command) => command.run(),
+            Self::Service(command) => command.run(),
             Self::StandIn(command) => command.run(),
             Self::Dumpsys(command) => command.run(),
             Self::Logcat(command) => command.run(),
+            Self::Aidl(command) => command.run(),
         }
     }
 }

@@ -3,6 +3,7 @@
 mod harness;
 
 mod activities;
+mod aidl;
 mod broadcasts;
 mod command;
 mod contexts;
@@ -13,5 +14,6 @@ mod logcat;
 mod packages;
 mod providers;
 mod services;
+mod service;
 mod stand_in;
 mod zygote;
