@@ -1,0 +1,5 @@
+//! Compiles the interfaces that the tests call through.
+
+fn main() {
+    bindery_aidl::build("aidl");
+}

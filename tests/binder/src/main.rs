@@ -1,0 +1,63 @@
+//! A process for the tests of Binder. It dies with the thread that started it.
+//!
+//! `binder-probe broker PATH` runs a broker. `binder-probe serve THREADS [PATH]` serves a probe,
+//! through the broker at the path or else through the admitted socket that is its standard input.
+
+use bindery_binder::{Broker, Interface, ProcessOptions, ProcessState, Result};
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::signal::Signal;
+use probe::{Probe, REGISTRAR, RegistrarProxy, current_caller};
+use std::os::fd::AsFd;
+
+struct StandardError;
+
+impl log::Log for StandardError {
+    fn enabled(&self, _: &log::Metadata<'_>) -> bool {
+        true
+    }
+
+    fn log(&self, record: &log::Record<'_>) {
+        let line = format!("{}\n", record.args());
+        eprint!("{line}");
+    }
+
+    fn flush(&self) {}
+}
+
+fn main() -> Result<()> {
+    nix::sys::prctl::set_pdeathsig(Signal::SIGKILL).unwrap();
+    log::set_logger(&StandardError).unwrap();
+    log::set_max_level(log::LevelFilter::Warn);
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let options = |threads: &str| ProcessOptions::new().max_threads(threads.parse().unwrap());
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["broker", path] => {
+            let _broker = Broker::builder().listen(path).start()?;
+            sleep_for_ever()
+        }
+        ["serve", threads, path] => serve(&options(threads).connect(path)?),
+        ["serve", threads] => {
+            let socket = std::io::stdin().as_fd().try_clone_to_owned().unwrap();
+            serve(&options(threads).connect_socket(socket)?)
+        }
+        _ => panic!("unknown arguments {arguments:?}"),
+    }
+}
+
+fn serve(process: &ProcessState) -> Result<()> {
+    let registrar = process.service_manager().check_service(REGISTRAR)?;
+    RegistrarProxy::from_binder(registrar.expect("the test has published it"))
+        .register(&Probe::start(process), &current_caller())?;
+    let Some(fd) = process.poll_fd() else { sleep_for_ever() };
+    loop {
+        if poll(&mut [PollFd::new(fd, PollFlags::POLLIN)], PollTimeout::NONE).is_ok() {
+            process.handle_polled_calls();
+        }
+    }
+}
+
+fn sleep_for_ever() -> ! {
+    loop {
+        std::thread::park();
+    }
+}

@@ -1,0 +1,120 @@
+//! Calls that are given up.
+
+use crate::harness::{System, assert_timed_out, eventually_eq, impatient, start, transport_error};
+use bindery_binder::{CallOptions, CancelToken, Interface, TransportError};
+use futures_executor::block_on;
+use std::time::{Duration, Instant};
+
+#[test]
+fn a_call_times_out_no_sooner_than_its_deadline() {
+    let system = System::start();
+    let remote = system.spawn();
+    let _gate = remote.gate();
+    let timeout = Duration::from_millis(100);
+    let hurried = remote.with_options(CallOptions::new().timeout(timeout));
+    let began = Instant::now();
+    let error = transport_error(hurried.block());
+    assert!(matches!(error, TransportError::TimedOut { after, .. } if after == timeout), "{error}");
+    assert_timed_out(block_on(hurried.to_async().block()));
+    assert!(began.elapsed() >= 2 * timeout);
+}
+
+#[test]
+fn a_timeout_that_is_not_reached_changes_nothing() {
+    let system = System::start();
+    let remote = system.spawn();
+    for timeout in [Duration::from_secs(3600), Duration::MAX] {
+        let patient = remote.with_options(CallOptions::new().timeout(timeout));
+        assert_eq!(patient.echo(1), Ok(1));
+        assert_eq!(block_on(patient.to_async().echo(2)), Ok(2));
+    }
+}
+
+#[test]
+fn a_late_reply_meets_no_other_call_and_its_references_are_freed() {
+    let system = System::start();
+    let remote = system.spawn();
+    for round in 0..300 {
+        let timeout = Duration::from_micros(round);
+        let hurried = remote.with_options(CallOptions::new().timeout(timeout));
+        match hurried.create_thing(-1) {
+            Ok(thing) => assert_eq!(thing.id(), Ok(-1)),
+            late => assert_timed_out(late),
+        }
+        assert_eq!(remote.echo(round.cast_signed()), Ok(round.cast_signed()));
+    }
+    remote.wait_for_live_things(0);
+    eventually_eq(|| system.process.dump().peers[0].calls_to, 0);
+}
+
+#[test]
+fn a_handler_sees_that_its_caller_has_given_up() {
+    let system = System::start();
+    let remote = system.spawn();
+    let token = CancelToken::new();
+    let cancellable = remote.with_options(CallOptions::new().cancel_on(&token));
+    std::thread::scope(|scope| {
+        let call = scope.spawn(|| cancellable.record_when_cancelled(1));
+        remote.wait_for_record(&[-1]);
+        token.cancel();
+        assert_eq!(transport_error(call.join().unwrap()), TransportError::Cancelled);
+    });
+    remote.wait_for_record(&[-1, 1]);
+
+    let asynchronous = remote.to_async();
+    let call = start(asynchronous.record_when_cancelled(2));
+    remote.wait_for_record(&[-1, 1, -2]);
+    drop(call);
+    remote.wait_for_record(&[-1, 1, -2, 2]);
+}
+
+#[test]
+fn a_handler_sees_that_its_caller_has_timed_out_or_is_gone() {
+    let system = System::start();
+    let remote = system.spawn();
+    // A call that times out before it is served is skipped, so it may take another.
+    while remote.recorded().unwrap().is_empty() {
+        assert_timed_out(impatient(&*remote).record_when_cancelled(1));
+    }
+    remote.wait_for_busy_threads(0);
+    assert_eq!(remote.recorded().unwrap().last(), Some(&1));
+
+    let (caller, probe) = system.connect_to(&remote);
+    let asynchronous = probe.to_async();
+    let _call = start(asynchronous.record_when_cancelled(2));
+    eventually_eq(|| remote.recorded().unwrap().pop(), Some(-2));
+    caller.disconnect();
+    eventually_eq(|| remote.recorded().unwrap().pop(), Some(2));
+}
+
+#[test]
+fn a_token_ends_async_calls_and_refuses_later_ones() {
+    let system = System::start();
+    let remote = system.spawn();
+    let _gate = remote.gate();
+    let token = CancelToken::new();
+    let cancellable = remote.with_options(CallOptions::new().cancel_on(&token));
+    std::thread::scope(|scope| {
+        let call = scope.spawn(|| block_on(cancellable.to_async().block()));
+        eventually_eq(|| remote.link_to_test().calls_from, 2);
+        token.cancel();
+        assert_eq!(transport_error(call.join().unwrap()), TransportError::Cancelled);
+    });
+    assert_eq!(transport_error(cancellable.record(1, &[])), TransportError::Cancelled);
+    remote.record(2, &[]).unwrap();
+    remote.wait_for_record(&[2]);
+}
+
+#[test]
+fn a_call_that_is_cancelled_while_it_is_queued_never_runs() {
+    let system = System::start();
+    let remote = system.spawn_with_threads(1);
+    let gate = remote.gate();
+    let asynchronous = remote.to_async();
+    let first = start(asynchronous.block_and_record(1));
+    drop(start(asynchronous.block_and_record(2)));
+    assert_eq!(remote.link_to_test().calls_from, 3);
+    gate.open();
+    block_on(first).unwrap();
+    assert_eq!(remote.recorded(), Ok(vec![1]));
+}

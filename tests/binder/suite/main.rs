@@ -1,0 +1,22 @@
+//! Binder across real processes. Each test runs a system of its own, and tells the processes that
+//! it starts what to do through `IProbe`.
+
+mod asynchronous;
+mod broker;
+mod calls;
+mod churn;
+mod costs;
+mod deadlines;
+mod death;
+mod descriptors;
+mod dumps;
+mod harness;
+mod identity;
+mod large_parcels;
+mod nesting;
+mod oneway;
+mod pool;
+mod queues;
+mod references;
+mod service_manager;
+mod shared_buffers;

@@ -1,0 +1,121 @@
+//! Oneway calls: queued at once, and served in order.
+
+use crate::harness::{LARGE, MIB, System, callback, eventually_eq, receive, reporter, start};
+use probe::pattern;
+
+#[test]
+fn a_oneway_call_returns_once_it_is_queued() {
+    let system = System::start();
+    let remote = system.spawn();
+    remote.child.stop();
+    for value in 0..3 {
+        assert_eq!(remote.record(value, &[]), Ok(()));
+    }
+    remote.child.resume();
+    remote.wait_for_record(&[0, 1, 2]);
+}
+
+#[test]
+fn an_object_serves_one_at_a_time_and_other_calls_overtake() {
+    let system = System::start();
+    let remote = system.spawn();
+    let other_object = remote.create_probe().unwrap();
+    let gate = remote.gate();
+    remote.block_oneway().unwrap();
+    remote.record(1, &[]).unwrap();
+    other_object.record(2, &[]).unwrap();
+    eventually_eq(|| other_object.recorded(), Ok(vec![2]));
+    assert_eq!(remote.recorded(), Ok(vec![]));
+    gate.open();
+    remote.wait_for_record(&[1]);
+}
+
+#[test]
+fn order_holds_while_the_pool_is_busy() {
+    let system = System::start();
+    let remote = system.spawn_with_threads(4);
+    let gate = remote.gate();
+    let asynchronous = remote.to_async();
+    let _blocked: Vec<_> = (0..4).map(|_| start(asynchronous.block())).collect();
+    remote.wait_for_busy_threads(4);
+    for number in 0..1000 {
+        remote.count(number, false).unwrap();
+    }
+    gate.open();
+    std::thread::scope(|scope| {
+        for _ in 0..4 {
+            scope.spawn(|| (0..1000).for_each(|value| assert_eq!(remote.echo(value), Ok(value))));
+        }
+        (1000..20_000).for_each(|number| remote.count(number, false).unwrap());
+    });
+    eventually_eq(|| remote.counted(), Ok(20_000));
+}
+
+#[test]
+fn small_and_large_calls_keep_their_order() {
+    let system = System::start();
+    let remote = system.spawn();
+    let sizes = [0, LARGE, 10, 8000, MIB, 32_000].map(pattern);
+    let values: Vec<i64> = (0..600).collect();
+    for (value, padding) in values.iter().zip(sizes.iter().cycle()) {
+        remote.record(*value, padding).unwrap();
+    }
+    remote.wait_for_record(&values);
+}
+
+#[test]
+fn calls_arrive_though_their_sender_has_died() {
+    let system = System::start();
+    let [receiver, sender] = system.spawn_several();
+    receiver.child.stop();
+    sender.send_counts(&receiver, 0, 1000, i64::MAX).unwrap();
+    sender.child.kill();
+    receiver.child.resume();
+    eventually_eq(|| receiver.counted(), Ok(1000));
+}
+
+/// An unoptimized build makes a tenth of the calls. `--release` makes them all.
+#[test]
+fn a_million_calls_of_which_some_fail_neither_stall_nor_take_memory() {
+    const CALLS: i64 = if cfg!(debug_assertions) { 100_000 } else { 1_000_000 };
+    let system = System::start();
+    let [receiver, sender] = system.spawn_several();
+    let send = |from, until| {
+        sender.send_counts(&receiver, from, until, 1000).unwrap();
+        eventually_eq(|| receiver.counted(), Ok(until));
+    };
+    let usage = || [&receiver, &sender].map(|remote| remote.child.usage());
+    let memory = || [&receiver, &sender].map(|remote| remote.child.resident_bytes());
+    // One full queue is the most that can ever wait.
+    receiver.child.stop();
+    sender.send_counts(&receiver, 0, 7000, 1000).unwrap();
+    receiver.child.resume();
+    send(7000, 10_000);
+    let (usage_before, memory_before) = (usage(), memory());
+
+    send(10_000, CALLS);
+    assert_eq!(usage(), usage_before);
+    for (after, before) in memory().into_iter().zip(memory_before) {
+        assert!(after < before + 6 * MIB, "memory grew from {before} to {after} bytes");
+    }
+    let failures = || i64::try_from(receiver.child.log().matches("told to").count());
+    eventually_eq(failures, Ok(CALLS / 1000));
+}
+
+#[test]
+fn handlers_call_back_under_load() {
+    const CALLS: i64 = 3000;
+    let system = System::with_limits(|limits| limits.queue_bytes = 16 << 10);
+    let remotes: [_; 3] = system.spawn_several();
+    std::thread::scope(|scope| {
+        for remote in &remotes {
+            scope.spawn(move || {
+                let (report, reported) = reporter();
+                let probe = (*remote).clone();
+                let call_again = callback(move |value| report.call(probe.echo(value)?));
+                (0..CALLS).for_each(|value| remote.invoke_oneway(&call_again, value).unwrap());
+                (0..CALLS).for_each(|value| assert_eq!(receive(&reported), value));
+            });
+        }
+    });
+}
