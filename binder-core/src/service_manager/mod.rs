@@ -10,10 +10,11 @@ use crate::generated::{IServiceWatcher, ServiceManagerProxy, ServiceWatcherProxy
 use crate::object::{Kind, ObjectId};
 use crate::process::Core;
 use crate::{
-    Binder, CallOptions, Identity, Interface, ProcessId, Result, Role, TransportError, WhenFull,
+    Binder, CallOptions, Error, Identity, Interface, ProcessId, Result, Role, TransportError,
+    WhenFull,
 };
 use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// How long [`ServiceManager::get_service`] waits, as on Android.
 const GET_SERVICE_WAIT: Duration = Duration::from_secs(5);
@@ -22,6 +23,7 @@ const GET_SERVICE_WAIT: Duration = Duration::from_secs(5);
 #[derive(Clone, Debug)]
 pub struct ServiceManager {
     proxy: ServiceManagerProxy,
+    options: CallOptions,
 }
 
 impl ServiceManager {
@@ -30,13 +32,13 @@ impl ServiceManager {
             Some(object) => Binder::from_kind(Kind::Local(object)),
             None => core.peer(core.host, None).well_known(ObjectId::SERVICE_MANAGER),
         };
-        Self { proxy: ServiceManagerProxy::from_binder(binder) }
+        Self { proxy: ServiceManagerProxy::from_binder(binder), options: CallOptions::new() }
     }
 
     /// The same service manager, with a timeout or a token for the calls to it.
     #[must_use]
     pub fn with_options(&self, options: CallOptions) -> Self {
-        Self { proxy: self.proxy.with_options(options) }
+        Self { proxy: self.proxy.with_options(options.clone()), options }
     }
 
     /// Publishes a service, in place of any other of that name, until its process dies. A name is
@@ -71,30 +73,41 @@ impl ServiceManager {
         Ok(service.ok_or(TransportError::DeadObject)?)
     }
 
-    /// The service, if it is there within `timeout`.
+    /// The service, if it is there within `timeout`. No thread of the pool is needed for that.
     pub fn wait_for_service_timeout(
         &self,
         name: &str,
         timeout: Duration,
     ) -> Result<Option<Binder>> {
+        if self.proxy.as_binder().is_local() {
+            return self.wait_beside_the_broker(name, timeout);
+        }
+        let began = Instant::now();
+        let mut found = self.check_service(name)?;
         // One that this process knows to be dead is about to be withdrawn.
+        while !found.as_ref().is_some_and(Binder::is_alive) {
+            let left = timeout.saturating_sub(began.elapsed());
+            let waiting = self.proxy.with_options(self.options.clone().timeout(left));
+            match waiting.wait_for_service(name, found.as_ref()) {
+                Err(Error::Transport(TransportError::TimedOut { .. })) => return Ok(None),
+                service => found = Some(service?),
+            }
+        }
+        Ok(found)
+    }
+
+    /// A local call has no timeout, but a local watcher needs no thread of the pool.
+    fn wait_beside_the_broker(&self, name: &str, timeout: Duration) -> Result<Option<Binder>> {
         if let Some(service) = self.check_service(name)?.filter(Binder::is_alive) {
             return Ok(Some(service));
         }
-        let (found, outcome) = mpsc::channel();
-        let died = found.clone();
-        let link = self.proxy.as_binder().link_to_death(move || drop(died.send(None)))?;
-        let watch = self.watch(name, move |service| {
+        let (found, services) = mpsc::channel();
+        let _watch = self.watch(name, move |service| {
             if let Some(service) = service.filter(Binder::is_alive) {
-                let _ = found.send(Some(service));
+                let _ = found.send(service);
             }
-        });
-        let waited = watch.map(|_watch| outcome.recv_timeout(timeout));
-        let _ = self.proxy.as_binder().unlink_to_death(link);
-        match waited? {
-            Ok(None) => Err(TransportError::DeadObject.into()),
-            waited => Ok(waited.ok().flatten()),
-        }
+        })?;
+        Ok(services.recv_timeout(timeout).ok())
     }
 
     /// The names, sorted.

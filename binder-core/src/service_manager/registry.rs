@@ -1,16 +1,18 @@
 //! The service manager itself, in the broker's process.
 //!
 //! Notices are queued under the lock and sent outside it by one thread at a time. So they keep
-//! their order, and a watcher in this very process can call back in.
+//! their order, and a watcher in this very process can call back in. The methods are async
+//! only so that a caller who waits for a service takes no thread.
 
+use super::Watcher;
 use crate::broker::Roster;
 use crate::generated::i_service_manager::{ProcessInfo, Verdict};
-use crate::generated::{IServiceManager, ServiceManagerProxy, ServiceWatcherProxy};
+use crate::generated::{IServiceManagerAsync, ServiceManagerProxy, ServiceWatcherProxy};
 use crate::object::Kind;
 use crate::process::Core;
 use crate::{
-    Binder, CallOptions, DeathLink, Exception, Identity, Interface, ProcessId, Result, Role,
-    WhenFull, calling_identity, is_remote_call, lock,
+    Binder, CallOptions, DeathLink, Exception, Identity, InlineExecutor, Interface, ProcessId,
+    Result, Role, WhenFull, calling_identity, is_remote_call, lock, oneshot,
 };
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -69,9 +71,8 @@ impl Registry {
     ) {
         let inner =
             Inner { state: Mutex::default(), roster, permissions, own: core.identity.clone() };
-        if let Kind::Local(object) =
-            ServiceManagerProxy::new(Self(Arc::new(inner))).as_binder().kind()
-        {
+        let manager = ServiceManagerProxy::new_async(Self(Arc::new(inner)), InlineExecutor);
+        if let Kind::Local(object) = manager.as_binder().kind() {
             core.set_service_manager(Arc::clone(object));
         }
     }
@@ -132,70 +133,7 @@ impl Registry {
         state.is_notifying = false;
     }
 
-    fn remove_watch(&self, watcher: &ServiceWatcherProxy) {
-        let mut state = lock(&self.0.state);
-        let Some(watch) = state.watches.remove(watcher) else { return };
-        if let Some(watchers) = state.watchers_by_name.get_mut(&watch.name) {
-            watchers.remove(watcher);
-            if watchers.is_empty() {
-                state.watchers_by_name.remove(&watch.name);
-            }
-        }
-        let process = watch.watcher.process;
-        if let Some(count) = state.watches_per_process.remove(&process).filter(|count| *count > 1) {
-            state.watches_per_process.insert(process, count - 1);
-        }
-    }
-}
-
-fn check_name(name: &str) -> Result<()> {
-    let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"_-./".contains(&byte);
-    if (1..=MAX_NAME_BYTES).contains(&name.len()) && name.bytes().all(is_allowed) {
-        return Ok(());
-    }
-    let shown: String = name.chars().take(2 * MAX_NAME_BYTES).collect();
-    let rule = format!("a name is 1 to {MAX_NAME_BYTES} of A-Za-z0-9_-./");
-    let message = format!("invalid service name {shown:?} of {} bytes: {rule}", name.len());
-    Err(Exception::illegal_argument(message).into())
-}
-
-impl IServiceManager for Registry {
-    fn add_service(&self, name: &str, service: &Binder, allows_isolated: bool) -> Result<()> {
-        self.require_owner("add a service")?;
-        check_name(name)?;
-        let (dead_name, dead) = (name.to_owned(), service.downgrade());
-        // Linked under the lock, so that the recipient finds the entry that it is to remove.
-        let state = lock(&self.0.state);
-        let link = service.link_to_death(self.on_death(move |registry| {
-            let state = lock(&registry.0.state);
-            let named = state.services.get(&dead_name).map(|service| service.binder.clone());
-            if named.is_some() && named == dead.upgrade() {
-                registry.replace(state, &dead_name, None);
-            }
-        }))?;
-        self.replace(state, name, Some(Service { binder: service.clone(), allows_isolated, link }));
-        Ok(())
-    }
-
-    fn remove_service(&self, name: &str) -> Result<bool> {
-        self.require_owner("remove a service")?;
-        Ok(self.replace(lock(&self.0.state), name, None))
-    }
-
-    fn check_service(&self, name: &str) -> Result<Option<Binder>> {
-        let caller = self.caller();
-        Ok(lock(&self.0.state).services.get(name).and_then(|service| service.as_seen_by(&caller)))
-    }
-
-    fn list_services(&self) -> Result<Vec<String>> {
-        let caller = self.caller();
-        let state = lock(&self.0.state);
-        let visible =
-            state.services.iter().filter(|(_, service)| service.as_seen_by(&caller).is_some());
-        Ok(visible.map(|(name, _)| name.clone()).collect())
-    }
-
-    fn watch(&self, name: &str, watcher: &ServiceWatcherProxy) -> Result<()> {
+    fn add_watch(&self, name: &str, watcher: &ServiceWatcherProxy) -> Result<()> {
         check_name(name)?;
         let caller = self.caller();
         // A watch ends with its watcher's process, so that must be the one that is charged for it.
@@ -233,21 +171,118 @@ impl IServiceManager for Registry {
         Ok(())
     }
 
-    fn unwatch(&self, watcher: &ServiceWatcherProxy) -> Result<()> {
-        self.remove_watch(watcher);
+    fn remove_watch(&self, watcher: &ServiceWatcherProxy) {
+        let mut state = lock(&self.0.state);
+        let Some(watch) = state.watches.remove(watcher) else { return };
+        if let Some(watchers) = state.watchers_by_name.get_mut(&watch.name) {
+            watchers.remove(watcher);
+            if watchers.is_empty() {
+                state.watchers_by_name.remove(&watch.name);
+            }
+        }
+        let process = watch.watcher.process;
+        if let Some(count) = state.watches_per_process.remove(&process).filter(|count| *count > 1) {
+            state.watches_per_process.insert(process, count - 1);
+        }
+    }
+}
+
+fn check_name(name: &str) -> Result<()> {
+    let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"_-./".contains(&byte);
+    if (1..=MAX_NAME_BYTES).contains(&name.len()) && name.bytes().all(is_allowed) {
+        return Ok(());
+    }
+    let shown: String = name.chars().take(2 * MAX_NAME_BYTES).collect();
+    let rule = format!("a name is 1 to {MAX_NAME_BYTES} of A-Za-z0-9_-./");
+    let message = format!("invalid service name {shown:?} of {} bytes: {rule}", name.len());
+    Err(Exception::illegal_argument(message).into())
+}
+
+/// Ends a watch when the call that waits on it ends, or is given up.
+struct WatchGuard<'a>(&'a Registry, ServiceWatcherProxy);
+
+impl Drop for WatchGuard<'_> {
+    fn drop(&mut self) {
+        self.0.remove_watch(&self.1);
+    }
+}
+
+impl IServiceManagerAsync for Registry {
+    async fn add_service(
+        &self,
+        name: String,
+        service: Binder,
+        allows_isolated: bool,
+    ) -> Result<()> {
+        self.require_owner("add a service")?;
+        check_name(&name)?;
+        let (dead_name, dead) = (name.clone(), service.downgrade());
+        // Linked under the lock, so that the recipient finds the entry that it is to remove.
+        let state = lock(&self.0.state);
+        let link = service.link_to_death(self.on_death(move |registry| {
+            let state = lock(&registry.0.state);
+            let named = state.services.get(&dead_name).map(|service| service.binder.clone());
+            if named.is_some() && named == dead.upgrade() {
+                registry.replace(state, &dead_name, None);
+            }
+        }))?;
+        self.replace(state, &name, Some(Service { binder: service, allows_isolated, link }));
         Ok(())
     }
 
-    fn list_processes(&self) -> Result<Vec<ProcessInfo>> {
+    async fn remove_service(&self, name: String) -> Result<bool> {
+        self.require_owner("remove a service")?;
+        Ok(self.replace(lock(&self.0.state), &name, None))
+    }
+
+    async fn check_service(&self, name: String) -> Result<Option<Binder>> {
+        let caller = self.caller();
+        Ok(lock(&self.0.state).services.get(&name).and_then(|service| service.as_seen_by(&caller)))
+    }
+
+    async fn list_services(&self) -> Result<Vec<String>> {
+        let caller = self.caller();
+        let state = lock(&self.0.state);
+        let visible =
+            state.services.iter().filter(|(_, service)| service.as_seen_by(&caller).is_some());
+        Ok(visible.map(|(name, _)| name.clone()).collect())
+    }
+
+    async fn watch(&self, name: String, watcher: ServiceWatcherProxy) -> Result<()> {
+        self.add_watch(&name, &watcher)
+    }
+
+    async fn unwatch(&self, watcher: ServiceWatcherProxy) -> Result<()> {
+        self.remove_watch(&watcher);
+        Ok(())
+    }
+
+    async fn list_processes(&self) -> Result<Vec<ProcessInfo>> {
         self.require_owner("list the processes")?;
         let mut identities = self.0.roster.identities();
         identities.sort_by_key(Identity::pid);
         Ok(identities.iter().map(super::to_process_info).collect())
     }
 
-    fn check_permission(&self, permission: &str, uid: i32) -> Result<Verdict> {
+    async fn check_permission(&self, permission: String, uid: i32) -> Result<Verdict> {
         let Some(controller) = &self.0.permissions else { return Ok(Verdict::UNKNOWN) };
-        let granted = controller.check_permission(permission, uid.cast_unsigned());
+        let granted = controller.check_permission(&permission, uid.cast_unsigned());
         Ok(if granted { Verdict::GRANTED } else { Verdict::DENIED })
+    }
+
+    async fn wait_for_service(&self, name: String, dead: Option<Binder>) -> Result<Binder> {
+        let (sender, found) = oneshot::channel();
+        let sender = Mutex::new(Some(sender));
+        let on_change = move |service: Option<Binder>| {
+            let is_new = |service: &Binder| service.is_alive() && Some(service) != dead.as_ref();
+            let Some(service) = service.filter(is_new) else { return };
+            let sender = lock(&sender).take();
+            if let Some(sender) = sender {
+                sender.send(service);
+            }
+        };
+        let watch = WatchGuard(self, ServiceWatcherProxy::new(Watcher(on_change)));
+        self.add_watch(&name, &watch.1)?;
+        Ok(found.await.expect("the guard keeps the sender"))
     }
 }

@@ -36,4 +36,6 @@ interface IServiceManager {
     ProcessInfo[] listProcesses();
     /** Whether an app holds a permission. */
     Verdict checkPermission(String permission, int uid);
+    /** Answers once the name has a service other than `dead`. Until then it counts as a watch. */
+    IBinder waitForService(String name, @nullable IBinder dead);
 }
