@@ -22,7 +22,8 @@ pub struct Limits {
     pub transaction_bytes: usize,
     /// How deep parcelables nest. 128 by default.
     pub nesting_depth: usize,
-    /// How many incoming calls can be under way on one thread's stack. 256 by default.
+    /// How many incoming calls can be under way on one thread's stack. 256 by default, and fewer
+    /// if less than 256 KiB of that stack would be left.
     pub call_depth: usize,
     /// What one process may have waiting in another, for oneway calls and again for two-way calls.
     /// A call counts 256 bytes more than its size, and 16 KiB for each descriptor. 2 MiB by

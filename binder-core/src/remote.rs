@@ -63,6 +63,9 @@ impl Remote {
 
     /// Writes a two-way call now, and sends it when the future is first polled. It works on any
     /// executor and takes no thread while it waits. Dropping the future cancels the call.
+    ///
+    /// A handler that blocks should use [`call`](Self::call): while it blocks on a future, its
+    /// thread cannot serve the calls that come back to it.
     pub fn call_async<T, W, R>(
         &self,
         info: &'static InterfaceInfo,

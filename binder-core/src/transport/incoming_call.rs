@@ -5,10 +5,13 @@ use super::{Peer, Responder};
 use crate::calling::CallContext;
 use crate::object::{HandlerTask, LocalObject, Outcome, Started, log_oneway_failure};
 use crate::process::Job;
-use crate::sys::coarse_now;
+use crate::sys::{coarse_now, stack_left};
 use crate::{BoxFuture, Limit, Parcel, Result, TransportError, callback};
 use std::sync::Arc;
 use std::time::Duration;
+
+/// A peer decides how deep calls nest, so a deep one is served only with this much stack left.
+const HANDLER_STACK_BYTES: usize = 256 << 10;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum CallKind {
@@ -82,7 +85,9 @@ fn check_wanted(peer: &Peer, call: Option<u32>) -> Result<(), TransportError> {
     if call.is_some_and(|call| peer.is_cancelled(call)) {
         return Err(TransportError::Cancelled);
     }
-    Limit::CallDepth.check(callback::depth() + 1, peer.limits().call_depth)
+    let depth = callback::depth();
+    let is_stack_full = depth > 1 && stack_left().is_some_and(|left| left < HANDLER_STACK_BYTES);
+    Limit::CallDepth.check(depth + 1, if is_stack_full { depth } else { peer.limits().call_depth })
 }
 
 struct Ending {
