@@ -404,7 +404,8 @@ impl IProbe for Probe {
         self.process.dump_process(caller.process(), Duration::from_secs(60)).map(drop)
     }
 
-    fn allocations_while_calling(&self, other: &ProbeProxy, calls: i32) -> Result<i64> {
+    fn allocations_while_calling(&self, slot: i32, calls: i32) -> Result<i64> {
+        let other = ProbeProxy::from_binder(self.kept(slot)?.unwrap());
         let before = self.allocations()?;
         for value in 0..calls.into() {
             assert_eq!(other.echo(value)?, value);

@@ -1,7 +1,9 @@
 //! What calls and links cost in allocations, wake-ups and descriptors.
 
-use crate::harness::{Child, LARGE, System, eventually, eventually_eq};
+use crate::harness::{Child, LARGE, Remote, System, eventually, eventually_eq};
 use bindery_binder::{Interface, SharedBuffer};
+use futures_executor::block_on;
+use futures_util::future::try_join_all;
 use probe::pattern;
 use std::time::Duration;
 
@@ -10,9 +12,10 @@ use std::time::Duration;
 fn a_hot_small_call_allocates_nothing_on_either_side() {
     let system = System::start();
     let [client, server] = system.spawn_several();
+    client.keep(0, Some(server.as_binder())).unwrap();
     let allocations_in_a_round = || {
         let before = server.allocations().unwrap();
-        let in_client = client.allocations_while_calling(&server, 500).unwrap();
+        let in_client = client.allocations_while_calling(0, 500).unwrap();
         (in_client, server.allocations().unwrap() - before)
     };
     eventually_eq(allocations_in_a_round, (0, 0));
@@ -39,7 +42,8 @@ fn idle_processes_never_wake_up() {
     let (first, second) = (system.spawn(), system.spawn_with_threads(0));
     first.relay(std::slice::from_ref(&second), &mut pattern(LARGE)).unwrap();
     first.send_counts(&second, 0, 10_000, i64::MAX).unwrap();
-    first.allocations_while_calling(&second, 1000).unwrap();
+    first.keep(0, Some(second.as_binder())).unwrap();
+    first.allocations_while_calling(0, 1000).unwrap();
     second.keep_buffer(Some(&SharedBuffer::new(1).unwrap())).unwrap();
     second.watch_and_publish("name").unwrap();
     eventually("they are idle", || are_idle(&[&broker, &first.child, &second.child]));
@@ -51,12 +55,13 @@ fn a_process_talks_to_200_others_with_fewer_than_1024_descriptors() {
     let system = System::start();
     let hub = system.spawn();
     hub.limit_fds(1024).unwrap();
-    let others: Vec<_> = (0..200).map(|_| system.spawn()).collect();
+    let others: [_; 200] = system.spawn_several();
     let binders: Vec<_> = others.iter().map(|other| other.as_binder().clone()).collect();
     hub.ping_all(&binders).unwrap();
-    for other in &others {
-        assert_eq!(other.relay(std::slice::from_ref(&hub), &mut pattern(LARGE)).unwrap().len(), 2);
-    }
+    let call_hub = async |other: &Remote| {
+        other.to_async().relay(std::slice::from_ref(&hub), &mut pattern(LARGE)).await
+    };
+    block_on(try_join_all(others.iter().map(call_hub))).unwrap();
     assert_eq!(hub.dump().peers.len(), 201);
     assert!(hub.child.usage().fds < 700, "{:?}", hub.child.usage());
 }

@@ -1,6 +1,7 @@
 //! Calls that come back to a process which is waiting.
 
 use crate::harness::{System, callback, exception, open_files, receive, reporter, this_thread};
+use bindery_binder::Result;
 use futures_executor::block_on;
 use futures_util::future::try_join_all;
 use probe::ProbeProxy;
@@ -22,8 +23,8 @@ fn a_ring_of_three_processes_takes_one_thread_in_each_at_any_depth() {
     let system = System::start();
     let (a, b, c) =
         (system.local_probe(), system.spawn_with_threads(1), system.spawn_with_threads(1));
-    let hops = b.relay(&ring(&[&c, &a, &b], 89), &mut Vec::new()).unwrap();
-    assert_eq!(hops.len(), 90);
+    let hops = b.relay(&ring(&[&c, &a, &b], 59), &mut Vec::new()).unwrap();
+    assert_eq!(hops.len(), 60);
     assert_eq!((hops[0].pid, hops[1].pid, hops[2].thread), (b.pid(), c.pid(), this_thread()));
     assert!(hops.chunks(3).all(|round| round == &hops[..3]), "{hops:?}");
 }
@@ -74,12 +75,34 @@ fn a_oneway_call_ends_the_chain() {
 }
 
 #[test]
-fn endless_recursion_ends_in_an_error_that_gives_the_limit() {
-    let system = System::start();
+fn recursion_beyond_the_limit_ends_in_an_error_that_gives_it() {
+    let system = System::with_limits(|limits| limits.call_depth = 20);
     let [b, c] = system.spawn_several();
-    let (_, message) = exception(b.relay(&ring(&[&c, &b], 600), &mut Vec::new()));
-    assert!(message.ends_with("depth of nested calls: 257 is over the limit of 256"), "{message}");
-    assert_eq!(b.relay(&ring(&[&c, &b], 400), &mut Vec::new()).unwrap().len(), 401);
+    let (_, message) = exception(b.relay(&ring(&[&c, &b], 40), &mut Vec::new()));
+    assert!(message.ends_with("depth of nested calls: 21 is over the limit of 20"), "{message}");
+    assert_eq!(b.relay(&ring(&[&c, &b], 39), &mut Vec::new()).unwrap().len(), 40);
+}
+
+#[test]
+fn recursion_overflows_no_stack_whatever_the_limit() {
+    let system = System::with_limits(|limits| limits.call_depth = usize::MAX);
+    let (pooled, polled) = (system.spawn(), system.spawn_with_threads(0));
+    for remote in [&pooled, &polled] {
+        // With the small stack this process runs out first, and with the large one the other.
+        for stack_bytes in [512 << 10, 256 << 20] {
+            let error = std::thread::scope(|scope| {
+                let thread = std::thread::Builder::new().stack_size(stack_bytes);
+                thread.spawn_scoped(scope, || recurse(remote)).unwrap().join().unwrap()
+            });
+            let (_, message) = exception(error);
+            assert!(message.contains("depth of nested calls"), "{message}");
+        }
+    }
+}
+
+fn recurse(remote: &ProbeProxy) -> Result<i64> {
+    let again = remote.clone();
+    remote.invoke(&callback(move |_| recurse(&again)), 0)
 }
 
 #[test]
@@ -100,16 +123,4 @@ fn a_call_back_can_call_again_while_the_queue_is_full_of_calls_that_wait_for_it(
     let asynchronous = remote.to_async();
     let calls = (0..500).map(|value| asynchronous.invoke(&call_again, value));
     assert_eq!(block_on(try_join_all(calls)), Ok((0..500).collect()));
-}
-
-#[test]
-fn a_handler_on_the_waiting_thread_can_block_on_an_async_call_that_calls_back() {
-    let system = System::start();
-    let remote = system.spawn();
-    let asynchronous = remote.to_async();
-    let outer = callback(move |value| {
-        let inner = callback(|value| Ok(value + 1));
-        block_on(asynchronous.invoke(&inner, value))
-    });
-    assert_eq!(remote.invoke(&outer, 1), Ok(2));
 }

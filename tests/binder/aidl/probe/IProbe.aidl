@@ -105,8 +105,8 @@ interface IProbe {
     void watchAndPublish(String name);
     void dumpCaller();
 
-    /** Makes small calls, and returns how often this process allocated meanwhile. */
-    long allocationsWhileCalling(IProbe other, int calls);
+    /** Calls the probe in the slot, and returns how often this process allocated meanwhile. */
+    long allocationsWhileCalling(int slot, int calls);
     long allocations();
 
     ISleeper createSleeper(boolean onThreadPool);

@@ -126,25 +126,43 @@ impl System {
     }
 
     pub(crate) fn spawn_several<const N: usize>(&self) -> [Remote; N] {
-        std::array::from_fn(|_| self.spawn())
+        let children = [(); N].map(|()| self.start_program(DEFAULT_THREADS));
+        let mut registrations = Vec::from([(); N].map(|()| self.next_registration()));
+        children.map(|child| {
+            let place = registrations.iter().position(|(_, who, _)| who.pid == child.pid());
+            self.remote(child, registrations.swap_remove(place.unwrap()))
+        })
     }
 
     /// With 0, it serves from an event loop on its main thread.
     pub(crate) fn spawn_with_threads(&self, threads: usize) -> Remote {
-        self.serve(&["serve", &threads.to_string(), self.socket().to_str().unwrap()], Stdio::null())
+        self.remote(self.start_program(threads), self.next_registration())
     }
 
     pub(crate) fn spawn_as(&self, identity: Identity) -> Remote {
         let admission = self.broker().admit(identity).unwrap();
-        let remote = self.serve(&["serve", &DEFAULT_THREADS.to_string()], admission.socket.into());
+        let child =
+            self.start_child(&["serve", &DEFAULT_THREADS.to_string()], admission.socket.into());
+        let remote = self.remote(child, self.next_registration());
         assert_eq!(remote.id, admission.process);
         remote
     }
 
-    fn serve(&self, arguments: &[&str], input: Stdio) -> Remote {
+    fn start_program(&self, threads: usize) -> Child {
+        let socket = self.socket();
+        self.start_child(&["serve", &threads.to_string(), socket.to_str().unwrap()], Stdio::null())
+    }
+
+    fn start_child(&self, arguments: &[&str], input: Stdio) -> Child {
         let log = self.folder.path().join(format!("{}.log", self.started.fetch_add(1, Relaxed)));
-        let child = Child::start(arguments, input, &log);
-        let (probe, own_identity, id) = receive(&self.registrations.lock().unwrap());
+        Child::start(arguments, input, &log)
+    }
+
+    fn next_registration(&self) -> Registration {
+        receive(&self.registrations.lock().unwrap())
+    }
+
+    fn remote(&self, child: Child, (probe, own_identity, id): Registration) -> Remote {
         let (inspector, _folder) = (self.process.clone(), Arc::clone(&self.folder));
         Remote { child, own_identity, id, probe, inspector, _folder }
     }
