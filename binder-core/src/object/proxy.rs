@@ -99,6 +99,9 @@ impl Drop for Proxy {
     fn drop(&mut self) {
         self.charged_to.fetch_sub(1, Relaxed);
         self.peer.forget_proxy(self.id, *self.received.get_mut());
+        // They are users' closures, and the transport drops proxies under its locks.
+        let recipients = std::mem::take(&mut lock(&self.obituary).recipients);
+        self.peer.core().drop_later(recipients);
     }
 }
 

@@ -33,6 +33,11 @@ struct Call {
     abandoned: bool,
 }
 
+pub(super) enum Delivery {
+    Awaited(Option<Waker>),
+    Unwanted,
+}
+
 impl Calls {
     /// Numbers a new call, or says how much is queued if that has reached the limit.
     #[inline]
@@ -50,21 +55,17 @@ impl Calls {
         Ok(u32::try_from(self.table.insert(call)).expect("the limit bounds the number of calls"))
     }
 
-    /// Takes `reply` if someone waits for it, and returns who.
+    /// An unwanted reply is dropped.
     #[inline]
-    pub(super) fn deliver(
-        &mut self,
-        number: u32,
-        reply: &mut Option<Reply>,
-    ) -> Result<Option<Waker>, Corrupt> {
+    pub(super) fn deliver(&mut self, number: u32, reply: Reply) -> Result<Delivery, Corrupt> {
         let call = self.table.get_mut(number as usize).filter(|call| call.reply.is_none());
         let call = call.ok_or(Corrupt("it replied to a call that was not made"))?;
         if call.abandoned {
             self.end(number);
-            return Ok(None);
+            return Ok(Delivery::Unwanted);
         }
-        call.reply = reply.take();
-        Ok(call.waker.take())
+        call.reply = Some(reply);
+        Ok(Delivery::Awaited(call.waker.take()))
     }
 
     /// Ends the call if its reply has come. Otherwise `waker` is woken when it does.

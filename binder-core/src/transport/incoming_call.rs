@@ -1,6 +1,6 @@
 //! A call from another process, from its arrival to the end of its handler.
 
-use super::receive::Body;
+use super::body::Body;
 use super::{Peer, Responder};
 use crate::calling::CallContext;
 use crate::object::{HandlerTask, LocalObject, Outcome, Started, log_oneway_failure};

@@ -3,12 +3,14 @@
 //! Locks are taken in this order, and none is held while users' code or a waker runs:
 //! a peer's `incoming`, its `proxies` or `calls`, its `outgoing`, its `segments`.
 
+mod body;
 mod buffers;
 mod calls;
 mod crowd;
 mod frame;
 mod incoming_call;
 mod link;
+mod listening;
 mod outgoing;
 mod outgoing_call;
 mod parker;

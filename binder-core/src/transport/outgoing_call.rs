@@ -1,8 +1,8 @@
 //! A call to another process, from marshalling to its reply. Blocking and async calls are the same
 //! state machine, and differ in how they wait.
 
+use super::body::Body;
 use super::frame::Frame;
-use super::receive::Body;
 use super::sending::{Sending, Urgency, queue_full};
 use super::{Parker, Peer};
 use crate::calling::CallContext;

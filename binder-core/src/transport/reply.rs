@@ -1,8 +1,8 @@
 //! Answering the peer's two-way calls, and reading its answers.
 
 use super::Peer;
+use super::body::Body;
 use super::frame::{CALL_CHARGE, Frame, MAX_CHARGE};
-use super::receive::Body;
 use super::sending::{Sending, Urgency, queue_full};
 use crate::channel::Corrupt;
 use crate::object::{Outcome, Request};
@@ -28,7 +28,7 @@ pub(super) struct Reply {
     pub(super) status: u32,
     pub(super) body: Body,
     /// Why this process could not take it.
-    pub(super) fault: Option<TransportError>,
+    pub(super) fault: Option<Box<TransportError>>,
 }
 
 impl Reply {
@@ -37,7 +37,7 @@ impl Reply {
         match self.fault {
             None if self.status == OK => Ok(self.body),
             None => Err(self.read_error(request, limits).unwrap_or_else(|unreadable| unreadable)),
-            Some(fault) => Err(fault.into()),
+            Some(fault) => Err(Error::Transport(*fault)),
         }
     }
 

@@ -1,0 +1,181 @@
+//! Taking a parcel out of a link: its bytes, descriptors, buffers and references.
+
+use super::Peer;
+use super::frame::{BUFFER_SLOTS, Contents, ENTRY_BYTES, Entry, Frame};
+use super::link::Link;
+use super::segments::{self, MappedSegments, ReceivedSegment};
+use crate::channel::{Corrupt, RingReader};
+use crate::limits::MAX_FDS;
+use crate::parcel::{Attachment, PooledBuffer, Source};
+use crate::sys::receive_message;
+use crate::{Limit, Limits, ParcelFileDescriptor, ParcelReader, SharedBuffer, TransportError};
+use nix::sys::socket::MsgFlags;
+use std::os::fd::{AsFd, OwnedFd};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// A parcel that has arrived.
+#[derive(Debug, Default)]
+pub(crate) struct Body {
+    inline: PooledBuffer,
+    segment: Option<Box<(ReceivedSegment, usize)>>,
+    pub(super) attachments: Vec<Attachment>,
+}
+
+impl Body {
+    #[inline]
+    pub(crate) fn reader(&self, limits: &Limits) -> ParcelReader<'_> {
+        let shared =
+            self.segment.as_deref().and_then(|(segment, len)| Some((segment.memory()?, *len)));
+        let source = match shared {
+            Some((memory, len)) => Source::Shared(memory, len),
+            None => Source::Private(&self.inline),
+        };
+        ParcelReader::new(source, &self.attachments, limits)
+    }
+}
+
+/// A body, what it is charged, and why it cannot be used, if so.
+#[derive(Debug)]
+pub(super) struct Arrival {
+    pub(super) body: Body,
+    pub(super) charge: usize,
+    pub(super) fault: Option<Box<TransportError>>,
+}
+
+/// What the peer has sent beside the ring, and may refer to again.
+#[derive(Debug, Default)]
+pub(super) struct BodyReader {
+    segments: MappedSegments,
+    buffers: Vec<Option<SharedBuffer>>,
+    /// Descriptors have been taken from the socket, for which the peer may be waiting.
+    pub(super) took_fds: bool,
+}
+
+impl BodyReader {
+    #[inline]
+    pub(super) fn read(
+        &mut self,
+        peer: &Arc<Peer>,
+        link: &Link,
+        ring: &mut RingReader,
+        contents: &Contents,
+    ) -> Result<Arrival, Corrupt> {
+        if contents.bytes > peer.limits().transaction_bytes {
+            return Err(Corrupt("a parcel is over the limit"));
+        }
+        let body = Body { inline: PooledBuffer::take(), segment: None, attachments: Vec::new() };
+        let mut arrival = Arrival { body, charge: contents.charge(0), fault: None };
+        if contents.attachments > 0 || contents.segment.is_some() {
+            self.read_extras(peer, link, ring, contents, &mut arrival)?;
+        }
+        arrival.body.inline.resize(contents.inline_bytes(), 0);
+        ring.read(&link.memory, &mut arrival.body.inline)?;
+        Ok(arrival)
+    }
+
+    fn read_extras(
+        &mut self,
+        peer: &Arc<Peer>,
+        link: &Link,
+        ring: &mut RingReader,
+        contents: &Contents,
+        arrival: &mut Arrival,
+    ) -> Result<(), Corrupt> {
+        let attachments = &mut arrival.body.attachments;
+        let descriptors = self.read_attachments(peer, link, ring, contents, attachments)?;
+        arrival.charge = contents.charge(descriptors);
+        let mut is_complete = attachments.len() == contents.attachments;
+        if let Some(slot) = contents.segment {
+            let segment = self.segments.open(peer, slot, contents.bytes)?;
+            is_complete &= segment.memory().is_some();
+            arrival.body.segment = Some(Box::new((segment, contents.bytes)));
+        }
+        if !is_complete {
+            peer.send_control(Frame::Resend);
+            let error = std::io::Error::from_raw_os_error(libc::EMFILE);
+            arrival.fault =
+                Some(TransportError::os("take a parcel's descriptors or memory", error).into());
+        } else if descriptors < contents.attachments {
+            let given = peer.proxies_given.load(Relaxed);
+            arrival.fault =
+                Limit::References.check(given, peer.limits().references).err().map(Box::new);
+        }
+        Ok(())
+    }
+
+    /// Leaves out those that this process could not take. Returns how many were fds or buffers.
+    fn read_attachments(
+        &mut self,
+        peer: &Arc<Peer>,
+        link: &Link,
+        ring: &mut RingReader,
+        contents: &Contents,
+        attachments: &mut Vec<Attachment>,
+    ) -> Result<usize, Corrupt> {
+        let mut fds = self.take_fds(link, contents.fds)?.into_iter();
+        let mut descriptors = 0;
+        for _ in 0..contents.attachments {
+            let mut entry = [0; ENTRY_BYTES];
+            ring.read(&link.memory, &mut entry)?;
+            let entry = Entry::decode(entry)?;
+            descriptors += usize::from(!matches!(entry, Entry::Binder { .. }));
+            if descriptors > MAX_FDS {
+                return Err(Corrupt("a parcel holds more descriptors than the limit"));
+            }
+            attachments.extend(match entry {
+                Entry::Binder { owner, object } => {
+                    Some(Attachment::Binder(peer.receive_reference(owner, object)?))
+                }
+                Entry::Fd => fds.next().map(|fd| Attachment::Fd(ParcelFileDescriptor::new(fd))),
+                Entry::NewBuffer { slot } => {
+                    let buffer = fds.next().and_then(|fd| SharedBuffer::adopt(fd).ok());
+                    self.buffer(slot).clone_from(&buffer);
+                    buffer.map(Attachment::Buffer)
+                }
+                Entry::KnownBuffer { slot } => self.buffer(slot).clone().map(Attachment::Buffer),
+            });
+        }
+        Ok(descriptors)
+    }
+
+    /// A frame's descriptors: fewer than `count` only if this process has too many open.
+    fn take_fds(&mut self, link: &Link, count: usize) -> Result<Vec<OwnedFd>, Corrupt> {
+        if count == 0 {
+            return Ok(Vec::new());
+        }
+        let missing = Corrupt("a frame's descriptors are not in the socket");
+        let handles = link.handles().ok_or(missing)?;
+        let message = receive_message(handles.socket.as_fd(), &mut [0], MsgFlags::MSG_DONTWAIT);
+        let message = message.map_err(|_| missing)?;
+        self.took_fds = true;
+        let lost_some = message.fds_truncated && message.fds.len() < count;
+        if message.len != 1 || (message.fds.len() != count && !lost_some) {
+            return Err(missing);
+        }
+        Ok(message.fds)
+    }
+
+    fn buffer(&mut self, slot: u32) -> &mut Option<SharedBuffer> {
+        self.buffers.resize(BUFFER_SLOTS, None);
+        &mut self.buffers[slot as usize]
+    }
+
+    pub(super) fn forget_buffer(&mut self, slot: u32) {
+        *self.buffer(slot) = None;
+    }
+
+    pub(super) fn take_segment(
+        &mut self,
+        link: &Link,
+        slot: u32,
+        limits: &Limits,
+    ) -> Result<(), Corrupt> {
+        let fd = self.take_fds(link, 1)?.pop();
+        self.segments.set(slot as usize, fd, segments::budget(limits))
+    }
+
+    pub(super) fn forget_segment(&mut self, slot: u32) -> Result<(), Corrupt> {
+        self.segments.set(slot as usize, None, 0)
+    }
+}
