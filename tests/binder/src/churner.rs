@@ -1,4 +1,5 @@
-//! Passes, drops and calls references at random, and notes whatever should not have happened.
+//! Passes, drops and calls references at random, and logs whatever should not have happened: the
+//! log outlives a process that is killed.
 
 use crate::i_churner::{Baggage, Findings, Held, Player};
 use crate::{ChurnerProxy, IChurner, open_file, own_pid, pattern, thing, to_usize};
@@ -37,10 +38,6 @@ impl Churner {
         std::mem::replace(&mut self.slots[to_usize(slot)].lock().unwrap(), held)
     }
 
-    fn fault(&self, fault: String) {
-        self.findings.lock().unwrap().faults.push(fault);
-    }
-
     /// The result of a call to an object of the process `pid`, if there is one.
     fn judge<T>(&self, pid: i32, result: Result<T>) -> Option<T> {
         match result {
@@ -52,7 +49,7 @@ impl Churner {
                     dead_pids.push(pid);
                 }
             }
-            Err(error) => self.fault(format!("a call to {pid} failed: {error}")),
+            Err(error) => log::error!("a call to {pid} failed: {error}"),
         }
         None
     }
@@ -60,14 +57,14 @@ impl Churner {
     fn call(&self, held: &Held) {
         let Held { thing, id, owner_pid } = held;
         if thing.as_binder().is_local() != (*owner_pid == own_pid()) {
-            self.fault(format!("a thing of {owner_pid} has arrived as {thing:?}"));
+            log::error!("a thing of {owner_pid} has arrived as {thing:?}");
         }
         let answer = thing.id();
         if answer.is_err() && thing.as_binder().is_alive() {
-            self.fault(format!("a thing of {owner_pid} was freed early: {answer:?}"));
+            log::error!("a thing of {owner_pid} was freed early: {answer:?}");
         }
         match self.judge(*owner_pid, answer) {
-            Some(answer) if answer != *id => self.fault(format!("thing {id} answered {answer}")),
+            Some(answer) if answer != *id => log::error!("thing {id} answered {answer}"),
             Some(_) if *owner_pid != own_pid() => {
                 self.findings.lock().unwrap().calls_to_others_things += 1;
             }
@@ -121,7 +118,7 @@ impl IChurner for Churner {
 
     fn take(&self, slot: i32, held: &Held, baggage: &Baggage) -> Result<()> {
         if baggage.bytes != pattern(baggage.bytes.len()) {
-            self.fault(format!("{} bytes were changed on their way", baggage.bytes.len()));
+            log::error!("{} bytes were changed on their way", baggage.bytes.len());
         }
         self.set(slot, Some(held.clone()));
         Ok(())

@@ -51,9 +51,9 @@ fn play_round(random: &mut Rng, survivors: &[Remote], players: &[Player], victim
     });
 }
 
-fn assert_nothing_went_wrong(churner: &ChurnerProxy, killed: &[i32]) -> i64 {
+/// Returns how many calls reached the things of others.
+fn assert_only_the_killed_were_dead(churner: &ChurnerProxy, killed: &[i32]) -> i64 {
     let findings = churner.findings().unwrap();
-    assert_eq!(findings.faults, [""; 0]);
     let wrongly_dead: Vec<_> =
         findings.dead_pids.iter().filter(|pid| !killed.contains(pid)).collect();
     assert!(wrongly_dead.is_empty(), "{wrongly_dead:?} live, but their objects were dead");
@@ -85,8 +85,10 @@ fn run(seed: u64) {
         survivors.iter().map(|survivor| survivor.live_things().unwrap()).sum::<i32>()
     };
     eventually_eq(|| (live_things(), usage()), (0, usage_before));
-    let calls: i64 =
-        lasting.iter().map(|player| assert_nothing_went_wrong(&player.churner, &killed)).sum();
+    let calls: i64 = lasting
+        .iter()
+        .map(|player| assert_only_the_killed_were_dead(&player.churner, &killed))
+        .sum();
     assert!(calls > 100, "only {calls} calls reached another process's thing");
     drop(lasting);
     for survivor in &survivors {

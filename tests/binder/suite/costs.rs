@@ -58,6 +58,8 @@ fn a_process_talks_to_200_others_with_fewer_than_1024_descriptors() {
     let others: [_; 200] = system.spawn_several();
     let binders: Vec<_> = others.iter().map(|other| other.as_binder().clone()).collect();
     hub.ping_all(&binders).unwrap();
+    // The kernel holds the descriptors that all of a user's processes are sending to this limit.
+    hub.limit_fds(i32::MAX).unwrap();
     let call_hub = async |other: &Remote| {
         other.to_async().relay(std::slice::from_ref(&hub), &mut pattern(LARGE)).await
     };

@@ -81,6 +81,7 @@ fn a_receiver_that_is_out_of_descriptors_fails_those_calls_and_recovers() {
         assert_eq!(remote.echo(1), Ok(1));
     }
     remote.hoard_fds(false).unwrap();
+    remote.limit_fds(i32::MAX).unwrap();
     assert_eq!(remote.keep_fd(open_files(1).first()), Ok(()));
     assert_eq!(remote.keep_buffer(Some(&buffer)), Ok(()));
     assert!(remote.echo_bytes(&bytes).unwrap() == bytes);

@@ -2,13 +2,14 @@
 
 use crate::harness::{PATIENCE, System, assert_timed_out, eventually_eq, exception, start};
 use bindery_binder::{Binder, Identity};
-use futures_executor::block_on;
 use std::time::Duration;
 
 #[test]
 fn a_dump_shows_objects_references_and_queues_while_every_handler_is_stuck() {
     let system = System::start();
     let remote = system.spawn_with_threads(1);
+    // Its main thread lets go of the registrar.
+    eventually_eq(|| remote.link_to_test().proxies, 0);
     let _things = [1, 2, 3].map(|id| remote.create_thing(id).unwrap());
     remote.keep(0, Some(&Binder::token())).unwrap();
     let _gate = remote.gate();
@@ -35,15 +36,15 @@ fn a_dump_shows_objects_references_and_queues_while_every_handler_is_stuck() {
 fn a_dump_names_the_slowest_calls() {
     let system = System::start();
     let remote = system.spawn();
-    let gate = remote.gate();
     let asynchronous = remote.to_async();
-    let slow = start(asynchronous.block());
-    remote.wait_for_busy_threads(1);
-    std::thread::sleep(Duration::from_millis(200));
-    gate.open();
-    block_on(slow).unwrap();
+    let slow = start(asynchronous.record_when_cancelled(1));
+    remote.wait_for_record(&[-1]);
+    std::thread::sleep(Duration::from_millis(100));
+    drop(slow);
+    remote.wait_for_busy_threads(0);
     let calls = remote.dump().slowest_calls;
-    let call = calls.iter().find(|call| call.method == "block").unwrap();
+    let call = calls.iter().find(|call| call.method == "recordWhenCancelled").unwrap();
+    assert!(call.duration >= Duration::from_millis(50), "{call:?}");
     assert_eq!((&*call.interface, &call.caller), ("probe.IProbe", system.process.identity()));
     assert!(calls.is_sorted_by(|slower, faster| slower.duration >= faster.duration));
 }

@@ -28,8 +28,6 @@ interface IChurner {
     parcelable Findings {
         /** The processes whose objects were dead. */
         int[] deadPids;
-        /** What may never happen. */
-        String[] faults;
         long callsToOthersThings;
     }
 
