@@ -168,11 +168,11 @@ impl Model {
             Type::Android(AndroidType::ComponentName | AndroidType::Uri) => {
                 Traits::ALL.without(Traits::COPY)
             }
-            Type::Binder | Type::Android(AndroidType::PendingIntent) => Traits::EQ,
-            Type::FileDescriptor
+            Type::Binder
+            | Type::FileDescriptor
             | Type::SharedBuffer
-            | Type::StreamSender(_)
-            | Type::StreamReceiver(_) => Traits::NONE,
+            | Type::Android(AndroidType::PendingIntent) => Traits::EQ,
+            Type::StreamSender(_) | Type::StreamReceiver(_) => Traits::NONE,
             Type::Holder | Type::Dynamic | Type::Android(_) => Traits::DEFAULT,
             Type::Array(element) | Type::List(element) | Type::Map(element) => {
                 self.traits(element).with(Traits::DEFAULT).without(Traits::COPY)

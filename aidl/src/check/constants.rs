@@ -14,6 +14,9 @@ use crate::model::{ItemId, Type, Value, last_part};
 use crate::source::Span;
 use crate::syntax::{Declaration, Expression, Literal, Name, Step};
 
+/// Each use of a string constant copies it, so a small file could otherwise fill the memory.
+const MAX_TOTAL_STRING_BYTES: usize = 64 << 20;
+
 /// A constant or an enumerator: its type's id and its index.
 type Slot = (ItemId, usize);
 
@@ -26,6 +29,8 @@ enum State {
 #[derive(Debug, Default)]
 pub(super) struct Constants {
     states: HashMap<Slot, State>,
+    /// The bytes of all the strings that expressions have handled.
+    string_bytes: usize,
 }
 
 /// A slot whose evaluation waits for those that it refers to.
@@ -213,12 +218,28 @@ impl Checker<'_> {
                 }
                 Step::Array(count) => Ok(Operand::Array(stack.split_off(stack.len() - count))),
             };
+            if let Ok(Operand::String(text)) = &result {
+                self.charge_string(text.len(), *span)?;
+            }
             match result {
                 Ok(operand) => stack.push(operand),
                 Err((message, help)) => return self.refuse(*span, &message, help),
             }
         }
         stack.pop()
+    }
+
+    fn charge_string(&mut self, bytes: usize, span: Span) -> Option<()> {
+        if self.constants.string_bytes > MAX_TOTAL_STRING_BYTES {
+            return None;
+        }
+        self.constants.string_bytes += bytes;
+        let (total, limit) = (self.constants.string_bytes, MAX_TOTAL_STRING_BYTES);
+        if total > limit {
+            let message = format!("the strings come to {total} bytes, and the limit is {limit}");
+            return self.refuse(span, &message, "refer to long strings less often");
+        }
+        Some(())
     }
 
     pub(super) fn convert(&mut self, operand: &Operand, ty: &Type, span: Span) -> Option<Value> {

@@ -170,15 +170,16 @@ impl Checker<'_> {
         let symbol = self.symbol(id);
         let (name, span) = (symbol.qualified.clone(), symbol.declaration.name.span);
         let assumed = symbol.assumed;
+        let is_androids = has_native_header
+            || symbol.declaration.annotation("RustOnlyStableParcelable").is_some();
         if let Some((key, path)) = self.input.mapped.get_key_value(&name) {
             self.used_mappings.insert(key);
             return Kind::Mapped(path.clone());
         }
         let option = format!("`--map {name}=crate::Type` or `Builder::map_type`");
         let (reason, help) = match rust_type {
-            // Beside a C++ header, it names a crate of Android's tree that is written for
-            // Android's own Binder library.
-            Some(path) if has_native_header && !path.text.starts_with("crate::") => {
+            // It then names a crate of Android's tree, written for Android's own Binder library.
+            Some(path) if is_androids && !path.text.starts_with("crate::") => {
                 ("has a `rust_type` for Android's own back end", option)
             }
             Some(path) => {

@@ -5,11 +5,12 @@
 
 /// The packages below `android.` that belong to the SDK, with all packages below them.
 const PACKAGE_TREES: &str = "accessibilityservice accounts adservices animation app appwidget \
-    bluetooth companion content credentials database drm gesture graphics health inputmethodservice \
-    location media mtp net nfc os permission preference print printservice provider ranging \
-    se.omapi security service speech telecom telephony text util uwb view webkit widget window \
-    hardware.biometrics hardware.camera2 hardware.display hardware.fingerprint hardware.input \
-    hardware.lights hardware.location hardware.usb";
+    bluetooth companion content credentials database debug devicelock drm gesture graphics \
+    hardware.biometrics hardware.camera2 hardware.devicestate hardware.display hardware.face \
+    hardware.fingerprint hardware.hdmi hardware.input hardware.lights hardware.location \
+    hardware.usb health inputmethodservice location media mtp net nfc os permission preference \
+    print printservice provider ranging safetycenter se.omapi security service speech telecom \
+    telephony text tracing util uwb view webkit widget window";
 
 /// The framework's helpers outside `android.`.
 const INTERNAL_TREES: [&str; 2] = ["com.android.internal.", "com.android.modules.utils."];

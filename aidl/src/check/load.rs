@@ -11,7 +11,9 @@ use std::rc::Rc;
 use super::{Checker, FileScope, Symbol, builtin};
 use crate::model::{ItemId, last_part};
 use crate::source::{Source, read_limited};
-use crate::syntax::{self, Declaration, DeclarationKind, Enumerator, Name, Preamble};
+use crate::syntax::{
+    self, Declaration, DeclarationKind, Enumerator, MAX_NAME_BYTES, Name, Preamble,
+};
 
 /// Where Android keeps the frozen versions of an interface, which declare the same types again.
 const FROZEN_FOLDER: &str = "aidl_api";
@@ -202,6 +204,12 @@ impl Checker<'_> {
         declaration: &Rc<Declaration>,
         parent: Option<ItemId>,
     ) -> Option<ItemId> {
+        if qualified.len() > MAX_NAME_BYTES {
+            let length = qualified.len();
+            let message =
+                format!("the full name has {length} bytes, and the limit is {MAX_NAME_BYTES}");
+            return self.refuse(declaration.name.span, &message, "shorten it, or those around it");
+        }
         let earlier = self.by_name.get(&qualified).copied();
         if declaration.is_forward() && (earlier.is_some() || builtin::is_built_in(&qualified)) {
             return None;

@@ -11,7 +11,7 @@ mod parser;
 
 use std::rc::Rc;
 
-pub(crate) use parser::parse;
+pub(crate) use parser::{MAX_NAME_BYTES, parse};
 
 use crate::source::Span;
 

@@ -8,7 +8,7 @@ use crate::diagnostic::{Problems, closest};
 use crate::source::{Source, Span};
 
 /// The longest name, in bytes. Members repeat their parents' names, so this bounds the output.
-const MAX_NAME_BYTES: usize = 1024;
+pub(crate) const MAX_NAME_BYTES: usize = 1024;
 
 pub(super) const DECLARATION_KEYWORDS: [&str; 4] = ["interface", "parcelable", "union", "enum"];
 
@@ -56,7 +56,7 @@ impl<'a> Parser<'a> {
         }
         if file.declarations.is_empty() && self.problems.errors() == errors_before {
             self.problems
-                .warning(self.previous, "this file declares nothing")
+                .error(self.previous, "this file declares nothing")
                 .help("a file holds an `interface`, a `parcelable`, a `union` or an `enum`");
         }
         file
@@ -189,14 +189,12 @@ impl<'a> Parser<'a> {
 
     pub(super) fn dotted_name(&mut self, what: &str) -> Parsed<Name> {
         let mut name = self.identifier(what)?;
-        let mut parts = 1;
+
         while self.eat(".") {
             let part = self.identifier("a name after `.`")?;
             name.text.push('.');
             name.text += &part.text;
             name.span = name.span.to(part.span);
-            parts += 1;
-            self.check_nesting(parts)?;
         }
         self.bounded(name)
     }

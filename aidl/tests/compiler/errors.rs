@@ -64,6 +64,11 @@ fn what_is_never_closed_is_named() {
 }
 
 #[test]
+fn an_empty_file_is_an_error() {
+    refused("// Nothing.", "this file declares nothing");
+}
+
+#[test]
 fn a_report_holds_nothing_that_a_terminal_obeys() {
     let builder =
         Builder::new().text("\u{1b}[1m.aidl", "interface I { \u{1b}[2J /* \u{9b}\u{202e} */ }");

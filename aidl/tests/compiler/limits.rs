@@ -64,6 +64,23 @@ fn strings_cannot_double_without_end() {
 }
 
 #[test]
+fn a_long_string_cannot_be_copied_without_end() {
+    let (long, uses) = ("x".repeat(1 << 16), "S, ".repeat(10_000));
+    let text = format!("parcelable P {{ const String S = \"{long}\"; String[] a = {{{uses}}}; }}");
+    assert_eq!(
+        errors(&file(&text)),
+        ["the strings come to 67174400 bytes, and the limit is 67108864"]
+    );
+}
+
+#[test]
+fn a_full_name_is_bounded() {
+    let [outer, inner] = ["A", "B"].map(|letter| letter.repeat(600));
+    let found = errors(&file(&format!("parcelable {outer} {{ parcelable {inner} {{}} }}")));
+    assert_eq!(found, ["the full name has 1203 bytes, and the limit is 1024"]);
+}
+
+#[test]
 fn output_grows_as_the_input_does_when_all_interfaces_reach_all_types() {
     let size = |count: usize| {
         let field = "aFieldWithALongName".repeat(20);

@@ -1,10 +1,12 @@
 //! `IEcho`, blocking and async.
 
-use bindery_binder::{Binder, Exception, Result};
+use bindery_binder::{Binder, Exception, Result, Serde, StreamReceiver};
 
 use crate::Point;
 use crate::types::everything::{Small, Tree};
 use crate::types::{Everything, Handles, IEcho, IEchoAsync, ListenerProxy, Values};
+
+type Points = StreamReceiver<Serde<Point>>;
 
 /// Does what the comments in `IEcho.aidl` say.
 #[derive(Debug)]
@@ -88,6 +90,10 @@ impl IEcho for Echo {
     fn fail(&self, numbers: &mut Vec<i32>, code: i32) -> Result<()> {
         numbers.clear();
         Err(Exception::service_specific(code, "as asked").into())
+    }
+
+    fn stream(&self, points: &Points) -> Result<Points> {
+        Ok(points.clone())
     }
 
     fn tell(&self, listener: &ListenerProxy, text: &str) -> Result<()> {
@@ -190,6 +196,10 @@ impl IEchoAsync for Echo {
 
     async fn fail(&self, numbers: &mut Vec<i32>, code: i32) -> Result<()> {
         IEcho::fail(self, numbers, code)
+    }
+
+    async fn stream(&self, points: Points) -> Result<Points> {
+        Ok(points)
     }
 
     async fn tell(&self, listener: ListenerProxy, text: String) -> Result<()> {

@@ -190,6 +190,18 @@ fn binders_files_and_buffers() {
 }
 
 #[test]
+fn streams() {
+    let server = Server::start();
+    for echo in server.echoes() {
+        let (sender, receiver) = bindery_binder::stream(4);
+        let back = echo.stream(&receiver).unwrap();
+        let item = Serde(Point(1, "streamed".to_owned()));
+        sender.send(&item).unwrap();
+        assert_eq!(back.recv_timeout(crate::PATIENCE).unwrap(), Some(item));
+    }
+}
+
+#[test]
 fn androids_values() {
     let server = Server::start();
     let echoes = server.echoes();

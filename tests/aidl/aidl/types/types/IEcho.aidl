@@ -19,6 +19,7 @@ interface IEcho {
     void make(out IBinder[] tokens, out Point point);
     /** Changes `numbers`, and then fails. */
     void fail(inout int[] numbers, int code);
+    StreamReceiver<Point> stream(in StreamReceiver<Point> points);
     oneway void tell(IListener listener, String text);
 
     @EnforcePermission("CAMERA") void needsCamera();
