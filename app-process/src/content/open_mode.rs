@@ -44,7 +44,7 @@ impl OpenMode {
         options
     }
 
-    pub(super) fn reads(self) -> bool {
+    fn reads(self) -> bool {
         !matches!(self, Self::Write | Self::Append)
     }
 

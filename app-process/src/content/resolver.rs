@@ -169,7 +169,8 @@ impl ContentResolver {
         on_change: impl FnMut(Change) + Send + 'static,
     ) -> Result<ContentObserver> {
         let Address { user, uri, .. } = Address::of(uri)?;
-        let observer = ContentObserver::new(self.manager.clone(), self.host.clone(), on_change);
+        let (manager, host) = (self.manager.clone(), self.host.clone());
+        let observer = ContentObserver::new(manager, host, uri.as_ref().clone(), on_change);
         let user = user.unwrap_or(self.user);
         self.manager.register_content_observer(&uri, descendants, &observer.proxy, user)?;
         Ok(observer)

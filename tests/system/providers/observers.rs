@@ -4,7 +4,7 @@ use std::sync::mpsc;
 
 use bindery_app::content::ContentValues;
 
-use super::{ask, install_notes, install_reader, resolver, uri};
+use super::{ask, install_notes, install_reader, query, resolver, uri};
 use crate::harness::{PATIENCE, System};
 
 #[test]
@@ -22,6 +22,8 @@ fn a_plain_program_hears_what_concerns_it_until_it_drops_its_observer() {
     let system = System::boot();
     install_notes(&system);
     let resolver = resolver(&system);
+    // The dump below lists only running providers.
+    query(&resolver, "notes");
     let (sender, changes) = mpsc::channel();
     let on_change = move |change| sender.send(change).unwrap();
     let observer = resolver.register_content_observer(&uri("notes/a"), false, on_change).unwrap();
@@ -30,7 +32,7 @@ fn a_plain_program_hears_what_concerns_it_until_it_drops_its_observer() {
     resolver.notify_change(&uri("notes/b"), None).unwrap();
     resolver.notify_change(&uri("notes/a/1"), None).unwrap();
     resolver.notify_change(&uri("notes/a"), Some(&observer)).unwrap();
-    resolver.delete(&uri("notes"), &Default::default()).unwrap();
+
     resolver.notify_change(&uri("notes"), None).unwrap();
     let change = changes.recv_timeout(PATIENCE).unwrap();
     assert_eq!((change.uri, change.self_change), (uri("notes"), false));

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use bindery_binder::Parcel;
 use bindery_proto::Bundle;
 
 use crate::manager::{Uid, encoded_size};
@@ -27,7 +28,12 @@ impl StateBudget {
         bundle: Bundle,
         limit: usize,
     ) -> Result<SavedState, String> {
-        let bytes = encoded_size(&bundle);
+        let mut parcel = Parcel::new();
+        parcel.write(&bundle);
+        if parcel.has_file_descriptors() {
+            return Err("it has file descriptors, which the system does not hold for apps".into());
+        }
+        let bytes = parcel.len();
         let held = self.held.get(&uid).copied().unwrap_or(0);
         if held + bytes <= limit {
             self.held.insert(uid, held + bytes);
@@ -55,5 +61,34 @@ impl StateBudget {
     #[cfg(test)]
     pub(super) fn is_empty(&self) -> bool {
         self.held.is_empty()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs::File;
+
+    use bindery_binder::ParcelFileDescriptor;
+    use bindery_proto::Value;
+
+    use super::*;
+
+    #[test]
+    fn an_apps_states_share_one_limit() {
+        let mut budget = StateBudget::default();
+        let state = || Bundle::new().with("bulk", vec![0_u8; 600]);
+        let first = budget.charge(10_000, state(), 1_000).unwrap();
+        assert!(budget.charge(10_000, state(), 1_000).is_err());
+        assert!(budget.charge(10_001, state(), 1_000).is_ok());
+        budget.release(10_000, Some(first));
+        assert!(budget.charge(10_000, state(), 1_000).is_ok());
+    }
+
+    #[test]
+    fn a_state_cannot_pin_a_file_descriptor() {
+        let descriptor = ParcelFileDescriptor::new(File::open("/dev/null").unwrap());
+        let state = Bundle::new().with("file", Value::FileDescriptor(descriptor));
+        let refusal = StateBudget::default().charge(10_000, state, 1_000).unwrap_err();
+        assert!(refusal.contains("file descriptors"));
     }
 }
