@@ -189,8 +189,8 @@ mod tests {
 
     #[test]
     fn selects_by_path_and_condition_and_sorts() {
-        let cases: [(&str, &str, &[&str], &str, &[i64]); 10] = [
-            ("", "", &[], "", &[1, 2, 3, 4, 5]),
+        let cases = [
+            ("", "", &[][..], "", &[1, 2, 3, 4, 5][..]),
             ("/stars", "", &[], "", &[5]),
             ("/planets/2", "", &[], "", &[2]),
             ("/planet", "", &[], "", &[]),

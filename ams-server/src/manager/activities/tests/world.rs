@@ -46,7 +46,7 @@ const MANIFESTS: [&str; 2] = [
 /// An intent for an activity. The names that begin with X are the other package's.
 pub(super) fn intent(name: &str) -> Intent {
     let package = if name.starts_with('X') { OTHER } else { MAIN };
-    Intent::new().class(ComponentName::new(package, &format!(".{name}")))
+    Intent::new().class(ComponentName::new(package, format!(".{name}")))
 }
 
 /// A live instance: its process and its token.

@@ -81,7 +81,8 @@ fn a_start_is_retried_a_few_times() {
 
 #[test]
 fn some_failures_are_not_retried() {
-    let failures: [(fn(&mut World), &str); 3] = [
+    type Failure = fn(&mut World);
+    let failures: [(Failure, &str); 3] = [
         (|world| world.exit(world.newcomer(), false), "could not be started"),
         (|world| world.force_stop(HOST), "its package was stopped"),
         (
