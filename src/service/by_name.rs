@@ -7,8 +7,9 @@ use bindery_aidl::model::{Argument, Direction, Interface, Method, Model, Type};
 use bindery_binder::{Parcel, ParcelError, ParcelReader};
 use serde_json::{Map, Value as Json};
 
+use super::decode::Decoder;
 use super::encode::Encoder;
-use super::{Generics, Service, decode, json};
+use super::{Generics, Service, json};
 use crate::system::System;
 use crate::usage_error;
 
@@ -146,7 +147,8 @@ fn read_reply(
     method: &Method,
     reader: &mut ParcelReader<'_>,
 ) -> bindery_binder::Result<Json> {
-    let mut read = |ty| decode::read(model, reader, ty, Generics::default());
+    let mut decoder = Decoder::new(model);
+    let mut read = |ty| decoder.read(reader, ty, Generics::default());
     let result = method.result.as_ref().map(&mut read).transpose()?;
     let mut outputs = method.arguments.iter().filter(|it| it.direction != Direction::In).peekable();
     if outputs.peek().is_none() {

@@ -7,12 +7,11 @@ use bindery_aidl::model::{AndroidType, Field, Item, Kind, Model, Type, Value};
 use bindery_binder::{Binder, Parcel, ParcelFileDescriptor, SharedBuffer};
 use serde_json::Value as Json;
 
-use super::{Generics, android, json};
+use super::{Generics, MAX_DEPTH, android, json};
 use crate::system::System;
 
 /// Defaults come from the service's description, and could otherwise multiply without end.
 const MAX_VALUES: usize = 1 << 24;
-const MAX_DEPTH: usize = 256;
 
 #[derive(Debug)]
 pub(super) struct Encoder<'a> {

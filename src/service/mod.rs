@@ -24,6 +24,9 @@ use crate::system::System;
 /// Android's exit status for a call to a service that is not there.
 const NO_SUCH_SERVICE: u8 = 10;
 
+/// The most types inside each other in one value: three for each level that Binder allows.
+const MAX_DEPTH: usize = 384;
+
 /// A frozen service is listed without its descriptor after this long.
 const LIST_TIMEOUT: Duration = Duration::from_secs(2);
 

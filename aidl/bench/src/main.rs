@@ -1,8 +1,9 @@
 //! Times this compiler against rsbinder-aidl, and against itself on ten times the input.
 //!
-//! `cargo run --release -- FOLDER...`, where each folder is one in which packages' paths start,
-//! and all that the files import is among them. Both compilers read the files from disk, generate
-//! blocking and async code, and write it. Ten times the input is ten copies in other packages.
+//! `cargo run --release -- FOLDER... > /dev/null`; the peer prints much, so the figures go to
+//! standard error. Each folder is one in which the paths of packages start, and all that the files
+//! import is among them. Both compilers read the files from disk, generate blocking and async code,
+//! and write it. Ten times the input is ten copies in other packages.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -35,10 +36,10 @@ fn main() -> Result<()> {
     }
     let [small, peer, large] = times.map(median_milliseconds);
     let bytes: usize = sources.iter().map(|(_, text)| text.len()).sum();
-    println!("{} files, {bytes} bytes, medians of {ROUNDS} rounds", sources.len());
-    println!("bindery-aidl            {small:8.1} ms");
-    println!("rsbinder-aidl           {peer:8.1} ms  {:.1} times as long", peer / small);
-    println!("bindery-aidl, tenfold   {large:8.1} ms  {:.1} times as long", large / small);
+    eprintln!("{} files, {bytes} bytes, medians of {ROUNDS} rounds", sources.len());
+    eprintln!("bindery-aidl            {small:8.1} ms");
+    eprintln!("rsbinder-aidl           {peer:8.1} ms  {:.1} times as long", peer / small);
+    eprintln!("bindery-aidl, tenfold   {large:8.1} ms  {:.1} times as long", large / small);
     Ok(())
 }
 
@@ -98,7 +99,8 @@ fn with_prefix(text: &str, packages: &HashSet<String>, prefix: &str) -> String {
     let mut renamed = String::new();
     for piece in text.split_inclusive(ends_name) {
         let parts = piece.trim_end_matches(ends_name).split('.');
-        let package: Vec<_> = parts.take_while(|part| part.starts_with(char::is_lowercase)).collect();
+        let package: Vec<_> =
+            parts.take_while(|part| part.starts_with(char::is_lowercase)).collect();
         if packages.contains(&package.join(".")) {
             renamed += &format!("{prefix}.");
         }
