@@ -32,3 +32,5 @@ fn decode_within<T: DeserializeOwned, const LIMIT: usize>(
 }
 
 mod guard;
+#[cfg(test)]
+mod tests;

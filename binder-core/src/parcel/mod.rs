@@ -5,6 +5,8 @@ mod buffer_pool;
 mod file_descriptor;
 mod opaque;
 mod reader;
+#[cfg(test)]
+mod tests;
 mod values;
 mod writer;
 

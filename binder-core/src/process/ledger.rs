@@ -211,3 +211,6 @@ impl<T: Clone> Ledger<T> {
         if entry.get().pins == 0 { entry.remove().object } else { None }
     }
 }
+
+#[cfg(test)]
+mod tests;
