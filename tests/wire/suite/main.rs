@@ -1,0 +1,14 @@
+//! Each test starts a broker and a service, as processes of its own, in a folder of its own.
+
+mod harness;
+mod mock;
+
+mod bad_broker_client;
+mod bad_frames;
+mod bad_memory;
+mod floods;
+mod protocol;
+mod reconnect;
+mod streams;
+
+include!(concat!(env!("OUT_DIR"), "/aidl.rs"));
