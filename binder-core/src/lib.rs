@@ -17,6 +17,9 @@ mod channel;
 mod codec;
 mod error;
 mod executor;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod identity;
 mod interface;
 mod limits;
