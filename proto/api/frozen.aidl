@@ -1,0 +1,480 @@
+// bindery-aidl description 1
+@Backing(type="int") enum bindery.app.ConnectionEvent {
+  CONNECTED = 0,
+  DISCONNECTED = 1,
+  BINDING_DIED = 2,
+  NULL_BINDING = 3,
+}
+interface bindery.app.IActivityManager {
+  const String SERVICE_NAME = "activity";
+  const int USER_ALL = -1;
+  const int USER_CURRENT = -2;
+  void attachApplication(in bindery.app.IApplicationThread thread) = 0;
+  void handleApplicationCrash(in String message) = 1;
+  void idleCheckDone(in long serial) = 2;
+  void reportContexts(in long serial, in bindery.app.IActivityManager.ContextCounts counts) = 3;
+  bindery.app.IActivityManager.StartResult startActivity(in bindery.app.IActivityManager.StartRequest request) = 4;
+  bindery.app.IActivityManager.StartResult startActivityAsUser(in bindery.app.IActivityManager.StartRequest request, in int user) = 5;
+  bindery.app.IActivityManager.WaitResult startActivityAndWait(in bindery.app.IActivityManager.StartRequest request, in int user) = 6;
+  boolean finishActivity(in android.os.IBinder token, in int resultCode, in @nullable android.content.Intent resultData) = 7;
+  boolean moveTaskToBack(in android.os.IBinder token) = 8;
+  boolean removeTask(in int taskId) = 9;
+  void activityIdle(in android.os.IBinder token) = 10;
+  void activityPaused(in android.os.IBinder token) = 11;
+  void activityStopped(in android.os.IBinder token, in @nullable android.os.Bundle savedState) = 12;
+  void activityDestroyed(in android.os.IBinder token) = 13;
+  @nullable android.content.ComponentName startService(in @nullable String callingPackage, in android.content.Intent intent, in @nullable String resolvedType, in int user) = 14;
+  boolean stopService(in android.content.Intent intent, in @nullable String resolvedType, in int user) = 15;
+  boolean stopServiceToken(in android.os.IBinder token, in int startId) = 16;
+  boolean bindService(in @nullable String callingPackage, in @nullable android.os.IBinder activity, in android.content.Intent intent, in @nullable String resolvedType, in bindery.app.IServiceConnection connection, in int flags, in int user) = 17;
+  boolean unbindService(in bindery.app.IServiceConnection connection) = 18;
+  void publishService(in android.os.IBinder token, in android.content.Intent intent, in @nullable android.os.IBinder service) = 19;
+  void unbindFinished(in android.os.IBinder token, in android.content.Intent intent, in boolean wantsRebind) = 20;
+  void serviceDoneExecuting(in android.os.IBinder token, in int startId, in int mode) = 21;
+  @nullable android.content.Intent registerReceiver(in @nullable String callingPackage, in @nullable bindery.content.IIntentReceiver receiver, in android.content.IntentFilter filter, in @nullable String senderPermission, in boolean exported, in int user) = 22;
+  void unregisterReceiver(in bindery.content.IIntentReceiver receiver) = 23;
+  void broadcastIntent(in bindery.app.IActivityManager.BroadcastRequest request, in int user) = 24;
+  void unbroadcastIntent(in android.content.Intent intent, in int user) = 25;
+  void finishReceiver(in long deliveryId, in bindery.content.BroadcastResult result) = 26;
+  @nullable bindery.app.IActivityManager.ProviderHolder getContentProvider(in String authority, in int user) = 27;
+  oneway void releaseContentProvider(in bindery.content.IContentProvider provider) = 28;
+  void publishContentProviders(in bindery.app.IActivityManager.ProviderHolder[] providers) = 29;
+  void registerContentObserver(in android.net.Uri uri, in boolean descendants, in bindery.content.IContentObserver observer, in int user) = 30;
+  void unregisterContentObserver(in bindery.content.IContentObserver observer) = 31;
+  void notifyChange(in android.net.Uri uri, in @nullable bindery.content.IContentObserver cause, in boolean causeWantsNotice, in int user) = 32;
+  boolean checkPermission(in String permission, in int uid) = 33;
+  bindery.content.Configuration getConfiguration() = 34;
+  void updateConfiguration(in bindery.content.Configuration configuration) = 35;
+  void forceStopPackage(in String packageName, in int user) = 36;
+  void killBackgroundProcesses(in String packageName, in int user) = 37;
+  String[] waitForIdle(in long timeoutMillis) = 38;
+  String dump(in String section) = 39;
+  boolean dumpComponent(in android.content.ComponentName name, in String[] args, in android.os.ParcelFileDescriptor output, in int user) = 40;
+  void shutdown() = 41;
+}
+parcelable bindery.app.IActivityManager.BroadcastRequest {
+  @nullable String callingPackage;
+  android.content.Intent intent;
+  @nullable String resolvedType;
+  @nullable String receiverPermission;
+  boolean ordered;
+  boolean sticky;
+  bindery.content.BroadcastResult initialResult;
+  @nullable bindery.content.IIntentReceiver resultTo;
+}
+parcelable bindery.app.IActivityManager.ContextCounts {
+  int applications;
+  int activities;
+  int services;
+  int contextImpls;
+  int total;
+  int leaked;
+}
+parcelable bindery.app.IActivityManager.ProviderHolder {
+  bindery.content.pm.ProviderInfo info;
+  bindery.content.IContentProvider provider;
+}
+parcelable bindery.app.IActivityManager.StartRequest {
+  @nullable String callingPackage;
+  android.content.Intent intent;
+  @nullable String resolvedType;
+  @nullable android.os.IBinder source;
+  int requestCode = -1;
+}
+@Backing(type="int") enum bindery.app.IActivityManager.StartResult {
+  SUCCESS = 0,
+  TASK_TO_FRONT = 2,
+  DELIVERED_TO_TOP = 3,
+  INTENT_NOT_RESOLVED = -1,
+  CLASS_NOT_FOUND = -2,
+  FORWARD_AND_REQUEST_CONFLICT = -3,
+  NOT_CURRENT_USER_ACTIVITY = -8,
+}
+parcelable bindery.app.IActivityManager.WaitResult {
+  bindery.app.IActivityManager.StartResult result = bindery.app.IActivityManager.StartResult.SUCCESS;
+  @nullable android.content.ComponentName activity;
+  boolean shown;
+  long thisTimeNanos;
+  long totalTimeNanos;
+}
+interface bindery.app.IApplicationThread {
+  oneway void bindApplication(in bindery.app.IApplicationThread.BindData data) = 0;
+  oneway void scheduleLaunchActivity(in android.os.IBinder token, in bindery.app.IApplicationThread.LaunchData data) = 1;
+  oneway void scheduleResumeActivity(in android.os.IBinder token) = 2;
+  oneway void schedulePauseActivity(in android.os.IBinder token, in boolean finishing, in boolean userLeaving) = 3;
+  oneway void scheduleStopActivity(in android.os.IBinder token) = 4;
+  oneway void scheduleDestroyActivity(in android.os.IBinder token, in boolean finishing) = 5;
+  oneway void scheduleRelaunchActivity(in android.os.IBinder token, in bindery.content.Configuration configuration, in bindery.app.IApplicationThread.ResultInfo[] results, in bindery.app.IApplicationThread.ReferrerIntent[] newIntents, in boolean resume) = 6;
+  oneway void scheduleNewIntent(in android.os.IBinder token, in bindery.app.IApplicationThread.ReferrerIntent[] intents) = 7;
+  oneway void scheduleSendResult(in android.os.IBinder token, in bindery.app.IApplicationThread.ResultInfo[] results) = 8;
+  oneway void scheduleWindowVisibility(in android.os.IBinder token, in boolean visible) = 9;
+  oneway void scheduleSleeping(in android.os.IBinder token, in boolean sleeping) = 10;
+  oneway void scheduleConfigurationChanged(in bindery.content.Configuration configuration) = 11;
+  oneway void scheduleActivityConfigurationChanged(in android.os.IBinder token, in bindery.content.Configuration configuration) = 12;
+  oneway void scheduleCreateService(in android.os.IBinder token, in bindery.content.pm.ServiceInfo info, in bindery.content.pm.ApplicationInfo application) = 13;
+  oneway void scheduleBindService(in android.os.IBinder token, in android.content.Intent intent, in boolean rebind) = 14;
+  oneway void scheduleUnbindService(in android.os.IBinder token, in android.content.Intent intent) = 15;
+  oneway void scheduleServiceArgs(in android.os.IBinder token, in @nullable android.content.Intent intent, in int flags, in int startId, in boolean taskRemoved) = 16;
+  oneway void scheduleStopService(in android.os.IBinder token) = 17;
+  oneway void scheduleServiceConnection(in bindery.app.IServiceConnection connection, in android.content.ComponentName name, in bindery.app.ConnectionEvent event, in @nullable android.os.IBinder service) = 18;
+  oneway void scheduleReceiver(in bindery.content.pm.ReceiverInfo info, in bindery.content.pm.ApplicationInfo application, in bindery.content.BroadcastDelivery delivery) = 19;
+  oneway void scheduleRegisteredReceiver(in bindery.content.IIntentReceiver receiver, in bindery.content.BroadcastDelivery delivery) = 20;
+  oneway void scheduleInstallProvider(in bindery.content.pm.ProviderInfo info, in bindery.content.pm.ApplicationInfo application) = 21;
+  oneway void scheduleContentChange(in bindery.content.IContentObserver observer, in boolean selfChange, in android.net.Uri uri) = 22;
+  oneway void scheduleIdleCheck(in long serial) = 23;
+  oneway void countContexts(in long serial) = 24;
+  oneway void dumpComponent(in android.os.IBinder token, in String[] args, in android.os.ParcelFileDescriptor output) = 25;
+}
+parcelable bindery.app.IApplicationThread.BindData {
+  String processName;
+  bindery.content.pm.ApplicationInfo application;
+  bindery.content.pm.ProviderInfo[] providers;
+  bindery.content.Configuration configuration;
+}
+parcelable bindery.app.IApplicationThread.LaunchData {
+  android.content.Intent intent;
+  bindery.content.pm.ActivityInfo info;
+  bindery.content.pm.ApplicationInfo application;
+  bindery.content.Configuration configuration;
+  @nullable String referrer;
+  @nullable android.os.Bundle savedState;
+  bindery.app.IApplicationThread.ResultInfo[] results;
+  bindery.app.IApplicationThread.ReferrerIntent[] newIntents;
+  boolean resume;
+}
+parcelable bindery.app.IApplicationThread.ReferrerIntent {
+  android.content.Intent intent;
+  @nullable String referrer;
+}
+parcelable bindery.app.IApplicationThread.ResultInfo {
+  int requestCode;
+  int resultCode;
+  @nullable android.content.Intent data;
+}
+interface bindery.app.IServiceConnection {
+  oneway void connected(in android.content.ComponentName name, in bindery.app.ConnectionEvent event, in @nullable android.os.IBinder service) = 0;
+}
+parcelable bindery.content.BroadcastDelivery {
+  long id;
+  android.content.Intent intent;
+  bindery.content.BroadcastResult result;
+  boolean ordered;
+  boolean initialSticky;
+  int sendingUser;
+}
+parcelable bindery.content.BroadcastResult {
+  int code = -1;
+  @nullable String data;
+  @nullable android.os.Bundle extras;
+  boolean aborted;
+}
+parcelable bindery.content.Configuration {
+  const int CHANGE_LOCALE = 4;
+  const int CHANGE_ORIENTATION = 128;
+  const int CHANGE_UI_MODE = 512;
+  const int CHANGE_SCREEN_SIZE = 1024;
+  const int CHANGE_DENSITY = 4096;
+  const int CHANGE_FONT_SCALE = 1073741824;
+  String locale = "en-US";
+  bindery.content.Configuration.Orientation orientation = bindery.content.Configuration.Orientation.PORTRAIT;
+  bindery.content.Configuration.UiMode uiMode = bindery.content.Configuration.UiMode.DAY;
+  float fontScale = 1.0;
+  int density = 160;
+}
+@Backing(type="int") enum bindery.content.Configuration.Orientation {
+  PORTRAIT = 1,
+  LANDSCAPE = 2,
+}
+@Backing(type="int") enum bindery.content.Configuration.UiMode {
+  DAY = 16,
+  NIGHT = 32,
+}
+parcelable bindery.content.ContentProviderOperation {
+  bindery.content.ContentProviderOperation.Kind kind = bindery.content.ContentProviderOperation.Kind.INSERT;
+  android.net.Uri uri;
+  android.content.ContentValues values;
+  bindery.content.Selection selection;
+  bindery.content.ContentProviderOperation.ValueBackReference[] valueBackReferences;
+  bindery.content.ContentProviderOperation.SelectionBackReference[] selectionBackReferences;
+  long expectedCount = -1;
+}
+@Backing(type="int") enum bindery.content.ContentProviderOperation.Kind {
+  INSERT = 1,
+  UPDATE = 2,
+  DELETE = 3,
+  ASSERT = 4,
+}
+parcelable bindery.content.ContentProviderOperation.SelectionBackReference {
+  int argument;
+  int operation;
+}
+parcelable bindery.content.ContentProviderOperation.ValueBackReference {
+  String column;
+  int operation;
+}
+parcelable bindery.content.ContentProviderResult {
+  @nullable android.net.Uri uri;
+  long count;
+}
+parcelable bindery.content.CursorDescriptor {
+  String[] columnNames;
+  long count;
+  byte[] firstWindow;
+  @nullable bindery.content.IBulkCursor rest;
+  @nullable bindery.os.SharedBuffer window;
+}
+interface bindery.content.IBulkCursor {
+  void fillWindow(in long start, in long required) = 0;
+}
+interface bindery.content.IContentObserver {
+  oneway void onChange(in boolean selfChange, in android.net.Uri uri) = 0;
+}
+interface bindery.content.IContentProvider {
+  const int FILE_NOT_FOUND = 1;
+  const int OPERATION_FAILED = 2;
+  bindery.content.CursorDescriptor query(in android.net.Uri uri, in bindery.content.Query query) = 0;
+  @nullable String getType(in android.net.Uri uri) = 1;
+  @nullable android.net.Uri insert(in android.net.Uri uri, in android.content.ContentValues values) = 2;
+  long bulkInsert(in android.net.Uri uri, in android.content.ContentValues[] rows) = 3;
+  long update(in android.net.Uri uri, in android.content.ContentValues values, in bindery.content.Selection selection) = 4;
+  long delete(in android.net.Uri uri, in bindery.content.Selection selection) = 5;
+  @nullable android.os.Bundle call(in String method, in @nullable String arg, in @nullable android.os.Bundle extras) = 6;
+  android.os.ParcelFileDescriptor openFile(in android.net.Uri uri, in String mode) = 7;
+  bindery.content.ContentProviderResult[] applyBatch(in bindery.content.ContentProviderOperation[] operations) = 8;
+}
+interface bindery.content.IIntentReceiver {
+  oneway void performReceive(in bindery.content.BroadcastDelivery delivery) = 0;
+}
+parcelable bindery.content.Query {
+  @nullable String[] projection;
+  bindery.content.Selection selection;
+  @nullable String sortOrder;
+}
+parcelable bindery.content.Selection {
+  @nullable String clause;
+  String[] args;
+}
+parcelable bindery.content.pm.ActivityInfo {
+  bindery.content.pm.ComponentInfo component;
+  @nullable String targetActivity;
+  bindery.content.pm.LaunchMode launchMode = bindery.content.pm.LaunchMode.STANDARD;
+  @nullable String taskAffinity;
+  int configChanges;
+  @nullable String theme;
+  boolean translucent;
+  boolean noDisplay;
+  boolean noHistory;
+  boolean excludeFromRecents;
+  boolean clearTaskOnLaunch;
+  boolean finishOnTaskLaunch;
+  boolean alwaysRetainTaskState;
+  boolean allowTaskReparenting;
+  boolean stateNotNeeded;
+  boolean multiprocess;
+  @nullable String screenOrientation;
+  @nullable String parentActivityName;
+}
+parcelable bindery.content.pm.ApplicationInfo {
+  String packageName;
+  @nullable String className;
+  String processName;
+  int uid;
+  @nullable String label;
+  @nullable String icon;
+  @nullable String theme;
+  @nullable String permission;
+  @nullable String appComponentFactory;
+  @nullable String backupAgent;
+  boolean allowBackup = true;
+  boolean fullBackupOnly;
+  boolean persistent;
+  boolean debuggable;
+  boolean enabled = true;
+  boolean standIn;
+  int minSdkVersion = 1;
+  int targetSdkVersion = 1;
+  long versionCode;
+  String codeDir;
+  String executable;
+  String dataDir;
+  android.os.Bundle metaData;
+}
+parcelable bindery.content.pm.ComponentInfo {
+  android.content.ComponentName name;
+  String processName;
+  boolean exported;
+  boolean enabled = true;
+  @nullable String permission;
+  boolean singleUser;
+  @nullable String label;
+  @nullable String icon;
+  android.os.Bundle metaData;
+}
+interface bindery.content.pm.IPackageManager {
+  const String SERVICE_NAME = "package";
+  const int MATCH_DEFAULT_ONLY = 65536;
+  const int MATCH_DISABLED_COMPONENTS = 512;
+  const int ERROR_FAILED = 1;
+  @nullable bindery.content.pm.PackageInfo getPackageInfo(in String packageName, in int user) = 0;
+  @nullable bindery.content.pm.ApplicationInfo getApplicationInfo(in String packageName, in int user) = 1;
+  bindery.content.pm.ApplicationInfo[] getInstalledApplications(in int user) = 2;
+  String[] getPackagesForUid(in int uid) = 3;
+  @nullable bindery.content.pm.ActivityInfo getActivityInfo(in android.content.ComponentName name, in int user) = 4;
+  @nullable bindery.content.pm.ServiceInfo getServiceInfo(in android.content.ComponentName name, in int user) = 5;
+  @nullable bindery.content.pm.ReceiverInfo getReceiverInfo(in android.content.ComponentName name, in int user) = 6;
+  @nullable bindery.content.pm.ProviderInfo getProviderInfo(in android.content.ComponentName name, in int user) = 7;
+  @nullable bindery.content.pm.ProviderInfo resolveContentProvider(in String authority, in int user) = 8;
+  bindery.content.pm.ResolveInfo[] queryIntentActivities(in android.content.Intent intent, in @nullable String resolvedType, in int flags, in int user) = 9;
+  bindery.content.pm.ResolveInfo[] queryIntentServices(in android.content.Intent intent, in @nullable String resolvedType, in int flags, in int user) = 10;
+  bindery.content.pm.ResolveInfo[] queryIntentReceivers(in android.content.Intent intent, in @nullable String resolvedType, in int flags, in int user) = 11;
+  @nullable bindery.content.pm.PermissionInfo getPermissionInfo(in String permission) = 12;
+  boolean checkPermission(in String permission, in String packageName, in int user) = 13;
+  void grantRuntimePermission(in String packageName, in String permission, in int user) = 14;
+  void revokeRuntimePermission(in String packageName, in String permission, in int user) = 15;
+  bindery.content.pm.IPackageManager.EnabledState getApplicationEnabledSetting(in String packageName, in int user) = 16;
+  void setApplicationEnabledSetting(in String packageName, in bindery.content.pm.IPackageManager.EnabledState state, in int user) = 17;
+  bindery.content.pm.IPackageManager.EnabledState getComponentEnabledSetting(in android.content.ComponentName name, in int user) = 18;
+  void setComponentEnabledSetting(in android.content.ComponentName name, in bindery.content.pm.IPackageManager.EnabledState state, in int user) = 19;
+  bindery.content.pm.IPackageManager.InstallResult installPackage(in bindery.content.pm.IPackageManager.InstallRequest request) = 20;
+  void deletePackage(in String packageName, in boolean keepData) = 21;
+  void clearApplicationUserData(in String packageName, in int user) = 22;
+  String dump(in @nullable String packageName) = 23;
+}
+@Backing(type="int") enum bindery.content.pm.IPackageManager.EnabledState {
+  DEFAULT = 0,
+  ENABLED = 1,
+  DISABLED = 2,
+}
+parcelable bindery.content.pm.IPackageManager.InstallRequest {
+  String path;
+  boolean standIn;
+  @nullable String packageName;
+  boolean replace;
+  boolean allowDowngrade;
+  boolean grantPermissions;
+}
+parcelable bindery.content.pm.IPackageManager.InstallResult {
+  String packageName;
+  String[] warnings;
+}
+parcelable bindery.content.pm.InstrumentationInfo {
+  android.content.ComponentName name;
+  String targetPackage;
+}
+@Backing(type="int") enum bindery.content.pm.LaunchMode {
+  STANDARD = 0,
+  SINGLE_TOP = 1,
+  SINGLE_TASK = 2,
+  SINGLE_INSTANCE = 3,
+  SINGLE_INSTANCE_PER_TASK = 4,
+}
+parcelable bindery.content.pm.PackageInfo {
+  bindery.content.pm.ApplicationInfo application;
+  @nullable String versionName;
+  @nullable String sharedUserId;
+  String signer;
+  boolean stopped;
+  bindery.content.pm.ActivityInfo[] activities;
+  bindery.content.pm.ServiceInfo[] services;
+  bindery.content.pm.ReceiverInfo[] receivers;
+  bindery.content.pm.ProviderInfo[] providers;
+  bindery.content.pm.InstrumentationInfo[] instrumentations;
+  bindery.content.pm.PermissionInfo[] permissions;
+  String[] requestedPermissions;
+  String[] grantedPermissions;
+}
+parcelable bindery.content.pm.PathPermission {
+  bindery.content.pm.PatternMatcher path;
+  @nullable String readPermission;
+  @nullable String writePermission;
+}
+parcelable bindery.content.pm.PatternMatcher {
+  String pattern;
+  bindery.content.pm.PatternMatcher.Kind kind = bindery.content.pm.PatternMatcher.Kind.LITERAL;
+}
+@Backing(type="int") enum bindery.content.pm.PatternMatcher.Kind {
+  LITERAL = 0,
+  PREFIX = 1,
+  SIMPLE_GLOB = 2,
+  ADVANCED_GLOB = 3,
+  SUFFIX = 4,
+}
+parcelable bindery.content.pm.PermissionInfo {
+  String name;
+  String packageName;
+  bindery.content.pm.PermissionInfo.Protection protection = bindery.content.pm.PermissionInfo.Protection.NORMAL;
+  @nullable String group;
+  @nullable String label;
+}
+@Backing(type="int") enum bindery.content.pm.PermissionInfo.Protection {
+  NORMAL = 0,
+  DANGEROUS = 1,
+  SIGNATURE = 2,
+}
+parcelable bindery.content.pm.ProviderInfo {
+  bindery.content.pm.ComponentInfo component;
+  String[] authorities;
+  @nullable String readPermission;
+  @nullable String writePermission;
+  bindery.content.pm.PathPermission[] pathPermissions;
+  boolean grantUriPermissions;
+  bindery.content.pm.PatternMatcher[] uriPermissionPatterns;
+  int initOrder;
+  boolean multiprocess;
+}
+parcelable bindery.content.pm.ReceiverInfo {
+  bindery.content.pm.ComponentInfo component;
+}
+parcelable bindery.content.pm.ResolveInfo {
+  bindery.content.pm.ComponentInfo component;
+  int priority;
+  boolean isDefault;
+  int matchQuality;
+}
+parcelable bindery.content.pm.ServiceInfo {
+  bindery.content.pm.ComponentInfo component;
+  boolean isolatedProcess;
+  boolean stopWithTask;
+  String[] foregroundServiceTypes;
+}
+interface bindery.log.ILogService {
+  const String SERVICE_NAME = "logcat";
+  bindery.log.ILogService.Batch read(in bindery.log.LogBuffer[] buffers, in long cursor, in int waitMillis) = 0;
+  void clear(in bindery.log.LogBuffer[] buffers) = 1;
+}
+parcelable bindery.log.ILogService.Batch {
+  bindery.log.LogEntry[] entries;
+  long cursor;
+}
+@Backing(type="byte") enum bindery.log.LogBuffer {
+  MAIN = 0,
+  CRASH = 1,
+  LIFECYCLE = 2,
+}
+parcelable bindery.log.LogEntry {
+  bindery.log.LogBuffer buffer = bindery.log.LogBuffer.MAIN;
+  long timeNanos;
+  long wallTimeNanos;
+  int pid;
+  int tid;
+  int uid;
+  String process;
+  bindery.log.LogPriority priority = bindery.log.LogPriority.INFO;
+  String tag;
+  String message;
+  @nullable bindery.log.LogEntry.Callback callback;
+}
+parcelable bindery.log.LogEntry.Callback {
+  String kind;
+  String component;
+  long instance;
+  String name;
+}
+@Backing(type="byte") enum bindery.log.LogPriority {
+  VERBOSE = 2,
+  DEBUG = 3,
+  INFO = 4,
+  WARN = 5,
+  ERROR = 6,
+  FATAL = 7,
+}
