@@ -86,9 +86,7 @@ impl Churner {
         let id = random.i64(..);
         let to_pass = || if keeps { self.get(slot) } else { self.set(slot, None) };
         match action {
-            0 | 1 => {
-                self.set(slot, Some(Held { thing: thing::create(id), id, owner_pid: own_pid() }));
-            }
+            0 | 1 => drop(self.set(slot, self.new_thing(id).ok())),
             2 => drop(self.set(slot, None)),
             3..6 => self.get(slot).iter().for_each(|held| self.call(held)),
             6 | 7 => {
@@ -120,6 +118,10 @@ impl IChurner for Churner {
         if baggage.bytes != pattern(baggage.bytes.len()) {
             log::error!("{} bytes were changed on their way", baggage.bytes.len());
         }
+        // The next to arrive may replace it before any step has called it.
+        if held.id % 4 == 0 {
+            self.call(held);
+        }
         self.set(slot, Some(held.clone()));
         Ok(())
     }
@@ -134,6 +136,14 @@ impl IChurner for Churner {
 
     fn give_from(&self, player: &Player, slot: i32) -> Result<Option<Held>> {
         Ok(self.judge(player.pid, player.churner.give(slot)).flatten())
+    }
+
+    fn pass_new_thing(&self, from: &Player, to: &Player, slot: i32) -> Result<()> {
+        to.churner.take_oneway(slot, &from.churner.new_thing(0)?, &Baggage::default())
+    }
+
+    fn new_thing(&self, id: i64) -> Result<Held> {
+        Ok(Held { thing: thing::create(id), id, owner_pid: own_pid() })
     }
 
     fn drop_all(&self) -> Result<()> {

@@ -3,7 +3,7 @@
 //! The seed fixes what each process tries, though not how they interleave. For a longer run:
 //! `BINDERY_CHURN_SEEDS=0..500 cargo test -p bindery-binder-tests churn`.
 
-use crate::harness::{Remote, System, Usage, eventually_eq};
+use crate::harness::{Remote, System, Usage, eventually_eq, impatient};
 use bindery_binder::Interface;
 use fastrand::Rng;
 use probe::ChurnerProxy;
@@ -24,6 +24,23 @@ fn player(remote: &Remote) -> Player {
     Player { churner: remote.create_churner().unwrap(), pid: remote.pid() }
 }
 
+/// Chance alone seldom leaves an object with no holder but an unread parcel from a dead process.
+fn kill_with_a_reference_on_its_way(
+    victim: &Remote,
+    owner: &Remote,
+    receiver: &Remote,
+    players: &[Player],
+) {
+    let [victim_player, from, to] = [victim, owner, receiver]
+        .map(|remote| players.iter().find(|player| player.pid == remote.pid()).unwrap());
+    receiver.child.stop();
+    // It may have to wait for the receiver, or for a thread of the owner's that does.
+    let _ = impatient(&victim_player.churner).pass_new_thing(from, to, 0);
+    victim.child.kill();
+    owner.wait_until_it_misses(victim);
+    receiver.child.resume();
+}
+
 /// Lets all play at once, and kills the victims in the middle of it.
 fn play_round(random: &mut Rng, survivors: &[Remote], players: &[Player], victims: &[Remote]) {
     std::thread::scope(|scope| {
@@ -40,13 +57,13 @@ fn play_round(random: &mut Rng, survivors: &[Remote], players: &[Player], victim
         }
         for victim in victims {
             std::thread::sleep(Duration::from_micros(random.u64(..40_000)));
-            let paused = &survivors[random.usize(..survivors.len())];
+            let mut order: Vec<&Remote> = survivors.iter().collect();
+            random.shuffle(&mut order);
             if random.bool() {
-                paused.child.stop();
-                std::thread::sleep(Duration::from_micros(random.u64(..3000)));
+                victim.child.kill();
+            } else {
+                kill_with_a_reference_on_its_way(victim, order[0], order[1], players);
             }
-            victim.child.kill();
-            paused.child.resume();
         }
     });
 }

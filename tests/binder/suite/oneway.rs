@@ -22,6 +22,7 @@ fn an_object_serves_one_at_a_time_and_other_calls_overtake() {
     let other_object = remote.create_probe().unwrap();
     let gate = remote.gate();
     remote.block_oneway().unwrap();
+    remote.wait_for_busy_threads(1);
     remote.record(1, &[]).unwrap();
     other_object.record(2, &[]).unwrap();
     eventually_eq(|| other_object.recorded(), Ok(vec![2]));

@@ -37,6 +37,9 @@ interface IChurner {
     @nullable Held give(int slot);
     /** Gets the reference from another, and returns it without keeping it. */
     @nullable Held giveFrom(in Player player, int slot);
+    /** Gets a new thing from one process, and sends it to the slot of another by a oneway call. */
+    void passNewThing(in Player from, in Player to, int slot);
+    Held newThing(long id);
     /** Calls each reference a last time, and drops it. */
     void dropAll();
     Findings findings();
