@@ -1,5 +1,6 @@
 //! `bindery dumpsys`: the system's state. The daemon gives JSON, which `text` lays out for people.
 
+mod binder;
 mod text;
 
 use std::io::{self, Write};
@@ -31,6 +32,9 @@ enum Subject {
         /// The part to show; all of them by default
         section: Option<Section>,
     },
+    /// Each process's objects, references, queues and slowest calls
+    #[command(after_help = "Example:\n  bindery dumpsys binder")]
+    Binder,
     /// The contexts that are alive in each app process
     #[command(after_help = "Example:\n  bindery dumpsys contexts")]
     Contexts,
@@ -81,6 +85,7 @@ impl Subject {
                 let names = Section::value_variants().iter().map(|each| each.name());
                 names.map(|name| Ok((name, section(name)?))).collect()
             }
+            Self::Binder => binder::fetch(system.process()),
             Self::Contexts => section("contexts"),
             Self::Package { package } => {
                 let packages: PackageManagerProxy =

@@ -10,6 +10,7 @@ mod contexts;
 mod daemon;
 mod demo;
 mod launch;
+mod dumpsys_binder;
 mod logcat;
 mod packages;
 mod providers;
