@@ -37,6 +37,7 @@ mod instrumentation;
 mod loaded_apk;
 pub mod logging;
 mod os;
+mod preferences;
 pub mod prelude;
 mod sys;
 pub mod zygote;
@@ -69,7 +70,14 @@ pub use error::{CallbackResult, Error, Result};
 pub use instrumentation::{ActivityMonitor, Instrumentation, InstrumentationHooks};
 pub use loaded_apk::LoadedApk;
 pub use os::{Handler, HandlerThread, Looper, MessageId};
+pub use preferences::{
+    FromPreference, PreferenceEditor, PreferenceListener, PreferenceValue, SharedPreferences,
+};
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/apps.md")]
 struct Guide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/resources.md")]
+struct ResourcesGuide;

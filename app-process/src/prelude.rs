@@ -17,8 +17,8 @@ pub use crate::content::{
 pub use crate::{
     Activity, ActivityContext, ActivityHandle, AnyProxy, App, Application, ApplicationContext,
     ApplicationHandle, Broadcast, BroadcastOptions, BroadcastReceiver, Context, ContextFlags,
-    Error, Handler, HandlerThread, IntentReceiver, Looper, PendingResult, RESULT_CANCELED,
-    RESULT_FIRST_USER, RESULT_OK, ReceiverOptions, Result, Service, ServiceConnection,
-    ServiceContext, ServiceEvent, ServiceHandle, StartFlags, StartMode, UserHandle, WriteMode,
-    binder,
+    Error, Handler, HandlerThread, IntentReceiver, Looper, PendingResult, PreferenceListener,
+    RESULT_CANCELED, RESULT_FIRST_USER, RESULT_OK, ReceiverOptions, Result, Service,
+    ServiceConnection, ServiceContext, ServiceEvent, ServiceHandle, SharedPreferences, StartFlags,
+    StartMode, UserHandle, WriteMode, binder,
 };

@@ -7,6 +7,7 @@ mod checks;
 mod daemon;
 mod failures;
 mod launch;
+mod preferences;
 mod probe;
 mod providers;
 mod relay;
@@ -22,6 +23,7 @@ fn main() -> ExitCode {
         daemon::register,
         failures::register,
         launch::register,
+        preferences::register,
         probe::register,
         providers::register,
         relay::register,

@@ -13,6 +13,7 @@ mod launch;
 mod dumpsys_binder;
 mod logcat;
 mod packages;
+mod preferences;
 mod providers;
 mod services;
 mod service;

@@ -12,6 +12,7 @@ use bindery_proto::{Bundle, Value};
 use super::activity_record::ActivityClientRecord;
 use super::h::H;
 use super::running_activity::{RunningActivity, Stage};
+use crate::preferences::queued_work;
 use crate::{RESULT_CANCELED, Result};
 
 pub(crate) struct Relaunch {
@@ -57,6 +58,7 @@ impl H {
 
     pub(super) fn handle_stop_activity(&mut self, token: &Binder) {
         self.with_activity(token, RunningActivity::perform_stop_and_save);
+        queued_work::wait_to_finish();
         let state = self.activities.get(token).and_then(|it| it.record.saved_state.as_ref());
         self.thread.report(|manager| {
             let sent = manager.activity_stopped(token, state);
@@ -78,6 +80,7 @@ impl H {
             }
             activity.perform_destroy();
         }
+        queued_work::wait_to_finish();
         self.thread.report(|manager| manager.activity_destroyed(token));
     }
 

@@ -14,6 +14,7 @@ use crate::component::id::ComponentId;
 use crate::component::service::{AttachedService, ServiceAttachment};
 use crate::context::Tally;
 use crate::loaded_apk::OnCreate;
+use crate::preferences::queued_work;
 use crate::{Context, ContextImpl, ContextWrapper, Result, StartMode};
 
 pub(super) struct ServiceRecord {
@@ -109,6 +110,7 @@ impl H {
             }
         });
         let mode = mode.unwrap_or(StartMode::NotSticky) as i32;
+        queued_work::wait_to_finish();
         self.thread.report(|manager| manager.service_done_executing(token, args.start_id, mode));
     }
 
@@ -118,6 +120,7 @@ impl H {
             drop(service);
             base.perform_final_cleanup();
         }
+        queued_work::wait_to_finish();
         self.service_done_executing(token);
     }
 

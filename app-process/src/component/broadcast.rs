@@ -9,6 +9,7 @@ use std::sync::Arc;
 use bindery_proto::content::{BroadcastDelivery, BroadcastResult};
 use bindery_proto::{Bundle, Intent};
 
+use crate::preferences::queued_work;
 use crate::{ActivityThread, UserHandle};
 
 /// What a receiver is given: the intent, and through `Deref`, the [`PendingResult`].
@@ -154,6 +155,7 @@ impl Drop for PendingResult {
         if let Some(thread) = &self.thread
             && self.id != 0
         {
+            queued_work::wait_to_finish();
             thread.report(|manager| manager.finish_receiver(self.id, &self.result));
         }
     }

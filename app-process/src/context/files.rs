@@ -6,7 +6,7 @@ use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use super::Context;
-use crate::{Error, Result};
+use crate::{Error, Result, SharedPreferences};
 
 /// What becomes of a file's old content when it is opened for writing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,6 +80,20 @@ impl dyn Context {
         }
         names.sort();
         Ok(names)
+    }
+
+    /// The preferences in `shared_prefs/<name>.xml`. The process has one object for each file.
+    pub fn shared_preferences(&self, name: &str) -> Result<SharedPreferences> {
+        SharedPreferences::open(self.preferences_path(name)?, self.activity_thread().handler())
+    }
+
+    /// Deletes a file of preferences; an object for it becomes empty. False if there was none.
+    pub fn delete_shared_preferences(&self, name: &str) -> Result<bool> {
+        SharedPreferences::delete(self.preferences_path(name)?)
+    }
+
+    fn preferences_path(&self, name: &str) -> Result<PathBuf> {
+        Ok(self.data_dir()?.join("shared_prefs").join(format!("{}.xml", file_name(name)?)))
     }
 
     fn make_dir(&self, name: &str) -> Result<PathBuf> {

@@ -1,0 +1,177 @@
+//! A file of preferences on the disk.
+//!
+//! It is only ever replaced by a rename, so readers take no lock. Writers lock the folder, which
+//! keeps out other threads as well as other processes, and which a dying process lets go of.
+
+use std::fs::{self, DirBuilder, File, Metadata, OpenOptions};
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use bindery_proto::Printable;
+
+use super::{Values, xml};
+
+/// The last good version, which Android leaves behind when a write breaks off.
+const BACKUP: &str = "bak";
+const DRAFT: &str = "new";
+const DAMAGED: &str = "damaged";
+
+/// Tells the versions of a file apart.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Stamp {
+    inode: u64,
+    size: u64,
+    modified: Option<SystemTime>,
+}
+
+impl Stamp {
+    fn of(file: &Metadata) -> Self {
+        Self { inode: file.ino(), size: file.len(), modified: file.modified().ok() }
+    }
+}
+
+/// One version of the file.
+#[derive(Default)]
+pub(super) struct Contents {
+    /// Empty if the file is missing or damaged.
+    pub(super) values: Values,
+    /// `None` if it is missing.
+    pub(super) stamp: Option<Stamp>,
+    is_damaged: bool,
+}
+
+pub(super) struct PreferenceFile {
+    path: PathBuf,
+}
+
+impl PreferenceFile {
+    pub(super) fn new(path: PathBuf) -> Self {
+        Self { path }
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(super) fn has_backup(&self) -> bool {
+        self.beside(BACKUP).exists()
+    }
+
+    pub(super) fn stamp(&self) -> io::Result<Option<Stamp>> {
+        let metadata = if_present(fs::metadata(&self.path)).map_err(self.naming())?;
+        Ok(metadata.as_ref().map(Stamp::of))
+    }
+
+    pub(super) fn read(&self) -> io::Result<Contents> {
+        // The stamp comes first: if the file is replaced in between, it is merely read again.
+        let stamp = self.stamp()?;
+        let Some(bytes) = if_present(fs::read(&self.path)).map_err(self.naming())? else {
+            return Ok(Contents::default());
+        };
+        match xml::parse(&bytes) {
+            Ok(values) => Ok(Contents { values, stamp, is_damaged: false }),
+            Err(fault) => {
+                log::error!(
+                    target: "SharedPreferences",
+                    "{}:{}; it counts as empty, and the next write moves it to *.{DAMAGED}",
+                    self.path.display(),
+                    Printable(fault)
+                );
+                Ok(Contents { values: Values::new(), stamp, is_damaged: true })
+            }
+        }
+    }
+
+    /// Waits until nobody else writes, and puts a backup back in place.
+    pub(super) fn lock(&self) -> io::Result<Locked<'_>> {
+        let lock = || {
+            let path = self.path.parent().unwrap_or(&self.path);
+            DirBuilder::new().recursive(true).mode(0o700).create(path)?;
+            let folder = File::open(path)?;
+            while let Err(error) = folder.lock() {
+                if error.kind() != ErrorKind::Interrupted {
+                    return Err(error);
+                }
+            }
+            let locked = Locked { file: self, folder };
+            if_present(fs::rename(self.beside(BACKUP), &self.path))?;
+            Ok(locked)
+        };
+        lock().map_err(self.naming())
+    }
+
+    fn beside(&self, extension: &str) -> PathBuf {
+        self.path.with_added_extension(extension)
+    }
+
+    fn naming(&self) -> impl FnOnce(io::Error) -> io::Error {
+        |error| io::Error::new(error.kind(), format!("{}: {error}", self.path.display()))
+    }
+}
+
+/// The right to change the file.
+pub(super) struct Locked<'a> {
+    file: &'a PreferenceFile,
+    folder: File,
+}
+
+impl Locked<'_> {
+    /// Replaces `old`, which was read under this lock, unless it holds the same.
+    pub(super) fn write(&self, old: Contents, values: Values) -> io::Result<Contents> {
+        if old.values == values {
+            return Ok(old);
+        }
+        let draft = self.file.beside(DRAFT);
+        let written = self.write_by_way_of(&draft, &old, &values);
+        if written.is_err() {
+            // The draft is no use, and the disk may be full.
+            let _ = fs::remove_file(&draft);
+        }
+        let stamp = Some(written.map_err(self.file.naming())?);
+        Ok(Contents { values, stamp, is_damaged: false })
+    }
+
+    fn write_by_way_of(&self, path: &Path, old: &Contents, values: &Values) -> io::Result<Stamp> {
+        let mut draft =
+            OpenOptions::new().write(true).create(true).truncate(true).mode(0o600).open(path)?;
+        draft.write_all(xml::write(values).as_bytes())?;
+        // Inodes are reused and the kernel's time is coarse, so two versions could look alike.
+        let after_old = old.stamp.and_then(|it| it.modified?.checked_add(Duration::from_micros(1)));
+        draft.set_modified(SystemTime::now().max(after_old.unwrap_or(SystemTime::UNIX_EPOCH)))?;
+        draft.sync_all()?;
+        if old.is_damaged {
+            fs::rename(&self.file.path, self.file.beside(DAMAGED))?;
+        }
+        fs::rename(path, &self.file.path)?;
+        self.folder.sync_all()?;
+        Ok(Stamp::of(&draft.metadata()?))
+    }
+
+    /// False if there was no file.
+    pub(super) fn delete(&self) -> io::Result<bool> {
+        let delete = || {
+            for leftover in [DRAFT, DAMAGED] {
+                if_present(fs::remove_file(self.file.beside(leftover)))?;
+            }
+            let existed = if_present(fs::remove_file(&self.file.path))?.is_some();
+            self.folder.sync_all().map(|()| existed)
+        };
+        delete().map_err(self.file.naming())
+    }
+}
+
+impl Drop for Locked<'_> {
+    /// Closing is not enough if the app has forked meanwhile: its child shares the lock.
+    fn drop(&mut self) {
+        let _ = self.folder.unlock();
+    }
+}
+
+fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
+    match result {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        result => result.map(Some),
+    }
+}

@@ -1,0 +1,205 @@
+//! Android's file format for preferences.
+//!
+//! It is not quite XML: a string may hold any character, and `&#0;` or half a surrogate pair stops
+//! a strict parser. So this takes tokens from a library and resolves the references itself.
+
+use std::collections::BTreeSet;
+
+use xmlparser::{ElementEnd, StrSpan, Token, Tokenizer};
+
+use super::{PreferenceValue, Values};
+
+/// A map, a set and a string.
+const MAX_DEPTH: usize = 3;
+
+pub(super) fn write(values: &Values) -> String {
+    let mut file = "<?xml version='1.0' encoding='utf-8' standalone='yes' ?>\n<map>\n".to_owned();
+    for (key, value) in values {
+        let attribute = |value: &dyn ToString| format!(" value=\"{}\" />", value.to_string());
+        let rest = match value {
+            PreferenceValue::Bool(flag) => attribute(flag),
+            PreferenceValue::Int(number) => attribute(number),
+            PreferenceValue::Long(number) => attribute(number),
+            PreferenceValue::Float(number) => {
+                attribute(&format!("{number:?}").replace("inf", "Infinity"))
+            }
+            PreferenceValue::String(text) => format!(">{}</string>", escape(text)),
+            PreferenceValue::StringSet(set) => {
+                let line = |text: &String| format!("        <string>{}</string>\n", escape(text));
+                format!(">\n{}    </set>", set.iter().map(line).collect::<String>())
+            }
+        };
+        file += &format!("    <{} name=\"{}\"{rest}\n", value.type_name(), escape(key));
+    }
+    file + "</map>\n"
+}
+
+fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => escaped += "&amp;",
+            '<' => escaped += "&lt;",
+            '>' => escaped += "&gt;",
+            '"' => escaped += "&quot;",
+            '\0'..='\x1f' | '\x7f'..='\u{9f}' | '\u{fffe}' | '\u{ffff}' => {
+                escaped += &format!("&#{};", u32::from(character));
+            }
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
+
+/// An error is `line:column: cause`.
+pub(super) fn parse(bytes: &[u8]) -> Result<Values, String> {
+    let text = decode(bytes).ok_or("1:1: this is neither UTF-8 nor UTF-16")?;
+    let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
+    read_tree(&text).and_then(read_map).map_err(|fault| match fault {
+        Fault::Syntax(error) => format!("{}: bad XML: {error}", error.pos()),
+        Fault::At(offset, cause) => {
+            let before = &text[..offset];
+            let column = before.chars().rev().take_while(|character| *character != '\n').count();
+            format!("{}:{}: {cause}", before.matches('\n').count() + 1, column + 1)
+        }
+    })
+}
+
+fn decode(bytes: &[u8]) -> Option<String> {
+    let unit = match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => u16::from_be_bytes,
+        _ => return String::from_utf8(bytes.to_vec()).ok(),
+    };
+    let (pairs, []) = bytes.as_chunks() else { return None };
+    char::decode_utf16(pairs.iter().copied().map(unit)).map(Result::ok).collect()
+}
+
+enum Fault {
+    Syntax(xmlparser::Error),
+    At(usize, String),
+}
+
+#[derive(Default)]
+struct Element<'a> {
+    offset: usize,
+    tag: &'a str,
+    name: Option<String>,
+    value: Option<String>,
+    text: String,
+    children: Vec<Element<'a>>,
+}
+
+impl Element<'_> {
+    fn fault(&self, cause: &str) -> Fault {
+        Fault::At(self.offset, format!("<{}> {cause}", self.tag))
+    }
+
+    fn value<T: std::str::FromStr>(&self) -> Result<T, Fault> {
+        let text = self.value.as_deref().ok_or_else(|| self.fault("has no value"))?;
+        text.trim().parse().map_err(|_| self.fault(&format!("cannot hold {text:?}")))
+    }
+
+    fn into_string(self) -> Result<String, Fault> {
+        match self.children.first() {
+            _ if self.tag != "string" => Err(self.fault("is not a <string>")),
+            Some(child) => Err(child.fault("is inside a <string>")),
+            None => Ok(self.text),
+        }
+    }
+}
+
+fn read_tree(text: &str) -> Result<Element<'_>, Fault> {
+    let (mut open, mut root) = (Vec::<Element<'_>>::new(), None);
+    for token in Tokenizer::from(text) {
+        let depth = open.len();
+        match (token.map_err(Fault::Syntax)?, open.last_mut()) {
+            (Token::ElementStart { local, span, .. }, _) => {
+                let element =
+                    Element { offset: span.start(), tag: local.as_str(), ..Element::default() };
+                if depth == MAX_DEPTH {
+                    return Err(element.fault("is nested too deeply"));
+                }
+                open.push(element);
+            }
+            (Token::Attribute { local, value, .. }, Some(element)) => match local.as_str() {
+                "name" => element.name = Some(unescape(value)?),
+                "value" => element.value = Some(unescape(value)?),
+                _ => {}
+            },
+            (Token::Text { text }, Some(element)) => element.text += &unescape(text)?,
+            (Token::Cdata { text, .. }, Some(element)) => element.text += text.as_str(),
+            (Token::ElementEnd { end: ElementEnd::Open, .. }, _) => {}
+            (Token::ElementEnd { end, .. }, Some(element)) => {
+                if matches!(end, ElementEnd::Close(_, tag) if tag.as_str() != element.tag) {
+                    return Err(element.fault("is not closed"));
+                }
+                let closed = open.pop();
+                match open.last_mut() {
+                    Some(parent) => parent.children.extend(closed),
+                    None => root = closed,
+                }
+            }
+            _ => {}
+        }
+    }
+    root.ok_or_else(|| Fault::At(text.len(), "the file ends before </map>".into()))
+}
+
+fn read_map(map: Element<'_>) -> Result<Values, Fault> {
+    if map.tag != "map" {
+        return Err(map.fault("is not a <map>"));
+    }
+    let mut values = Values::new();
+    for mut entry in map.children {
+        let key = entry.name.take().ok_or_else(|| entry.fault("has no name"))?;
+        let value = match entry.tag {
+            "boolean" => PreferenceValue::Bool(entry.value()?),
+            "int" => PreferenceValue::Int(entry.value()?),
+            "long" => PreferenceValue::Long(entry.value()?),
+            "float" => PreferenceValue::Float(entry.value()?),
+            "string" => PreferenceValue::String(entry.into_string()?),
+            "set" => {
+                let items = entry.children.into_iter().filter(|item| item.tag != "null");
+                items.map(Element::into_string).collect::<Result<BTreeSet<_>, _>>()?.into()
+            }
+            "null" => continue,
+            _ => return Err(entry.fault("is not a type of preference")),
+        };
+        values.insert(key, value);
+    }
+    Ok(values)
+}
+
+/// Works in UTF-16, where two references can make one character.
+fn unescape(span: StrSpan<'_>) -> Result<String, Fault> {
+    let Some((plain, references)) = span.as_str().split_once('&') else {
+        return Ok(span.as_str().to_owned());
+    };
+    let mut units: Vec<u16> = plain.encode_utf16().collect();
+    let mut offset = span.start() + plain.len();
+    for piece in references.split('&') {
+        let bad = || Fault::At(offset, "this & starts no reference to a character".into());
+        let (name, plain) = piece.split_once(';').ok_or_else(bad)?;
+        let code = character_code(name).ok_or_else(bad)?;
+        match (u16::try_from(code), char::from_u32(code)) {
+            (Ok(unit), _) => units.push(unit),
+            (_, Some(character)) => units.extend_from_slice(character.encode_utf16(&mut [0; 2])),
+            _ => return Err(bad()),
+        }
+        units.extend(plain.encode_utf16());
+        offset += 1 + piece.len();
+    }
+    Ok(String::from_utf16_lossy(&units))
+}
+
+fn character_code(reference: &str) -> Option<u32> {
+    let named = [("amp", '&'), ("lt", '<'), ("gt", '>'), ("quot", '"'), ("apos", '\'')];
+    if let Some((_, character)) = named.into_iter().find(|(name, _)| *name == reference) {
+        return Some(character.into());
+    }
+    match reference.strip_prefix("#x") {
+        Some(digits) => u32::from_str_radix(digits, 16).ok(),
+        None => reference.strip_prefix('#')?.parse().ok(),
+    }
+}
