@@ -3,6 +3,10 @@
 pub mod bus;
 pub mod table;
 
+pub mod generated {
+    include!(concat!(env!("OUT_DIR"), "/aidl.rs"));
+}
+
 use std::time::Instant;
 
 /// The `q` quantile (0..=1) of `values`, which it sorts.

@@ -5,6 +5,7 @@
 mod crowd;
 mod harness;
 mod peer;
+mod start;
 mod structured;
 mod summary;
 
@@ -18,7 +19,7 @@ use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 const MIB: usize = 1 << 20;
-const CELLS: [(&str, usize); 14] = [
+const CELLS: [(&str, usize); 15] = [
     ("unpinned", 16),
     ("unpinned", 4096),
     ("unpinned", MIB),
@@ -33,6 +34,7 @@ const CELLS: [(&str, usize); 14] = [
     ("clients-1", 16),
     ("clients-8", 16),
     ("clients-64", 16),
+    ("start", 0),
 ];
 
 fn main() {
@@ -79,6 +81,9 @@ fn drive(rounds: usize, prefixes: &[String]) {
     let dir = std::env::temp_dir().join(format!("bindery-benches-{}", std::process::id()));
     let regimes = std::env::var("REGIMES").ok();
     let wanted = |regime| regimes.as_ref().is_none_or(|list| list.split(',').any(|r| r == regime));
+    if wanted("start") {
+        build_siblings();
+    }
     let mut results: BTreeMap<_, Vec<Vec<f64>>> = BTreeMap::new();
     for round in 1..=rounds {
         eprintln!("round {round} of {rounds}");
@@ -116,6 +121,14 @@ fn drive(rounds: usize, prefixes: &[String]) {
     }
     summary::print_targets(&rows);
     summary::print_crowds(shares.iter().map(|(index, share)| (&rows[*index], *share)));
+}
+
+/// `cargo run` builds only this program, and the `start` regime runs the others.
+fn build_siblings() {
+    let Some(cargo) = std::env::var_os("CARGO") else { return };
+    let manifest = concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml");
+    let build = ["build", "--quiet", "--release", "--bins", "--manifest-path", manifest];
+    assert!(Command::new(cargo).args(build).status().unwrap().success());
 }
 
 /// Measures in fresh processes. In the `loaded` regime one busy thread per core competes.

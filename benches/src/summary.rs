@@ -90,6 +90,15 @@ pub fn print_targets(rows: &[Row]) {
     if let Some((ours, socket)) = ours.zip(find(rows, "sparse", 16, "socket")) {
         print_ratio("CPU per sparse call", "socket", ours.cpu / socket.cpu, Both(1.5, 1.0));
     }
+    for (peer, against) in
+        [("bindery-start", "posix_spawn"), ("bindery-first-bind", "dbus-activation")]
+    {
+        if let Some((ours, theirs)) =
+            find(rows, "start", 0, peer).zip(find(rows, "start", 0, against))
+        {
+            print_ratio(peer, against, ours.time() / theirs.time(), Both(1.0, 0.5));
+        }
+    }
 }
 
 /// Prints throughput, and the least that a client got of an even share in any round.

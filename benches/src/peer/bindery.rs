@@ -1,17 +1,13 @@
 //! Bindery through a generated proxy and stub, with default settings. The server has the broker.
 
 use crate::harness::{Case, Client, ready};
+use bindery_benches::generated::bench::{EchoProxy, IEcho};
 use bindery_benches::micros_since;
 use bindery_binder::{Broker, Interface, ProcessState, Result, SharedBuffer};
 use bindery_proto::Intent;
 use futures::executor::block_on;
-use generated::bench::{EchoProxy, IEcho};
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
-
-mod generated {
-    include!(concat!(env!("OUT_DIR"), "/aidl.rs"));
-}
 
 const NAME: &str = "echo";
 

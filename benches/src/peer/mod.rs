@@ -13,6 +13,7 @@ mod tarpc;
 mod tonic;
 
 use crate::harness::Case;
+use crate::start;
 
 pub struct Peer {
     pub name: &'static str,
@@ -44,8 +45,12 @@ fn all_but_structured(regime: &str, size: usize) -> bool {
     echo_and_crowds(regime, size) || regime == "oneway"
 }
 
-fn all(_: &str, size: usize) -> bool {
-    size <= MIB
+fn all(regime: &str, size: usize) -> bool {
+    regime != "start" && size <= MIB
+}
+
+fn starts(regime: &str, _: usize) -> bool {
+    regime == "start"
 }
 
 fn large(_: &str, size: usize) -> bool {
@@ -87,4 +92,8 @@ pub const PEERS: &[Peer] = &[
     peer("tonic", (tonic::client, tonic::server), echo_and_crowds),
     peer("zbus-p2p", (dbus::client, dbus::server), echo_and_oneway),
     peer("zbus-daemon", (dbus::client, dbus::server), echo_and_oneway),
+    peer("posix_spawn", (start::posix_spawn, start::no_server), starts),
+    peer("dbus-activation", (start::dbus::client, start::dbus::server), starts),
+    peer("bindery-start", (start::system::start, start::no_server), starts),
+    peer("bindery-first-bind", (start::system::first_bind, start::no_server), starts),
 ];
