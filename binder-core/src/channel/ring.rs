@@ -182,6 +182,12 @@ impl RingReader {
         self.position
     }
 
+    /// Where in the memory the next byte will be.
+    #[inline]
+    pub(crate) fn offset(&self) -> usize {
+        self.geometry.offset(self.chunk) + self.used
+    }
+
     #[inline]
     pub(crate) fn available(&self) -> u64 {
         self.end - self.position

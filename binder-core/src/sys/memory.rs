@@ -222,6 +222,19 @@ impl SharedMemory {
         unsafe { AtomicU64::from_ptr(self.writable_range(offset, 8).cast()) }
     }
 
+    /// Asks for a cache line, where Rust has a way to. Any offset will do.
+    #[inline]
+    pub(crate) fn prefetch(&self, offset: usize) {
+        let address = self.map.as_ptr().wrapping_add(offset);
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: a prefetch never faults, and every x86-64 has it.
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = address;
+    }
+
     /// The bytes, if the kernel guarantees that they never change.
     pub(crate) fn frozen_bytes(&self) -> Option<&[u8]> {
         // SAFETY: the file has the write seal, and the mapping lives as long as `self`.

@@ -3,7 +3,7 @@
 use super::Peer;
 use crate::channel::{Listener, NO_CPU, Want};
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Release;
+use std::sync::atomic::Ordering::{Relaxed, Release};
 
 impl Peer {
     /// Whether the peer last ran on another core than this thread does now, and welcomes spinning.
@@ -11,6 +11,16 @@ impl Peer {
     pub(crate) fn is_worth_spinning_for(&self) -> bool {
         let cpu = self.link().map_or(NO_CPU, |link| link.inward.cpu(&link.memory));
         cpu != NO_CPU && cpu != crate::sys::current_cpu()
+    }
+
+    /// For a thread that spins: has the next frame fetched along with the news of it, instead of after.
+    #[inline]
+    pub(super) fn prefetch_frame(&self) {
+        if let Some(link) = self.link() {
+            let offset = self.read_offset.load(Relaxed);
+            link.memory.prefetch(offset);
+            link.memory.prefetch(offset + 64);
+        }
     }
 
     /// Tells the peer not to ring. This thread must `arm` before it blocks or runs users' code.

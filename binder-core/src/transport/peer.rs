@@ -35,6 +35,7 @@ pub(crate) struct Peer {
     pub(super) incoming: Mutex<Incoming>,
     /// The reader's position, for those who watch the ring without the lock.
     pub(super) read_position: AtomicU64,
+    pub(super) read_offset: AtomicUsize,
     /// The peer's two-way calls that have not been answered.
     pub(super) open_calls: Mutex<OpenCalls>,
     /// What the peer's oneway calls that have not been served were charged.
@@ -70,6 +71,7 @@ impl Peer {
             cut_off: AtomicBool::new(false),
             incoming: Mutex::new(Incoming::new(id, own)),
             read_position: AtomicU64::new(0),
+            read_offset: AtomicUsize::new(0),
             open_calls: Mutex::default(),
             oneway_backlog: AtomicUsize::new(0),
             delayed_replies: AtomicUsize::new(0),

@@ -82,6 +82,7 @@ impl Peer {
             let read = self.read_frame(&mut incoming, link);
             let follow_up = read.inspect_err(|Corrupt(reason)| self.cut_off(reason))?;
             self.read_position.store(incoming.ring.position(), Release);
+            self.read_offset.store(incoming.ring.offset(), Relaxed);
             let made_room =
                 incoming.ring.release(&link.memory) | std::mem::take(&mut incoming.bodies.took_fds);
             if made_room && link.inward.is_wanted(&link.memory, Want::Space) {

@@ -72,6 +72,7 @@ impl Wait {
         }
         while self.spun < LONGEST_SPIN {
             for _ in 0..LOOKS_PER_READING {
+                peer.prefetch_frame();
                 if has_work() {
                     HISTORY.set(history.after(self.began, self.spun, self.spun));
                     return true;
