@@ -33,7 +33,8 @@ pub(super) fn admit(
     let earlier = packages.get(manifest.package()).map(|old| &old.manifest.requested_permissions);
     let is_granted = |permission: &&String| {
         let is_new = !earlier.is_some_and(|earlier| earlier.contains(*permission));
-        request.grant_permissions || (manifest.predates_runtime_permissions && is_new)
+        !super::framework::is_development_permission(permission)
+            && (request.grant_permissions || (manifest.predates_runtime_permissions && is_new))
     };
     for user in packages.users() {
         let state = record.users.entry(*user).or_default();

@@ -60,7 +60,10 @@ const DANGEROUS: &[&str] = &[
     "WRITE_CONTACTS",
     "WRITE_EXTERNAL_STORAGE",
 ];
+/// Those of `SIGNATURE` that the owner can grant all the same.
+const DEVELOPMENT: &[&str] = &["ACCESS_NOTIFICATIONS", "INTERACT_ACROSS_USERS"];
 const SIGNATURE: &[&str] = &[
+    "ACCESS_NOTIFICATIONS",
     "BACKUP",
     "BIND_ACCESSIBILITY_SERVICE",
     "BIND_DEVICE_ADMIN",
@@ -113,6 +116,11 @@ const PROTECTED_BROADCASTS: &[&str] = &[
 pub(super) fn is_protected_broadcast(action: &str) -> bool {
     let name = action.strip_prefix("android.intent.action.");
     name.is_some_and(|name| PROTECTED_BROADCASTS.contains(&name))
+}
+
+/// Whether it is granted only by name, and never along with an install.
+pub(super) fn is_development_permission(permission: &str) -> bool {
+    permission.strip_prefix("android.permission.").is_some_and(|name| DEVELOPMENT.contains(&name))
 }
 
 /// It has no files and no record on disk.

@@ -7,6 +7,7 @@ use bindery_proto::content::pm::permission_info::Protection;
 use bindery_proto::content::pm::{ComponentInfo, PermissionInfo};
 use bindery_proto::user;
 
+use super::framework::is_development_permission;
 use super::package::Package;
 use super::table::Packages;
 
@@ -28,11 +29,13 @@ impl Packages {
             return true;
         }
         let Some((definer, definition)) = self.definition(permission) else { return false };
+        let is_granted = |package: &Package| {
+            package.record.user(user::user_id(uid)).granted.contains(permission)
+        };
         let qualifies = |package: &Package| match definition.protection {
             Protection::NORMAL => true,
-            Protection::DANGEROUS => {
-                package.record.user(user::user_id(uid)).granted.contains(permission)
-            }
+            Protection::DANGEROUS => is_granted(package),
+            _ if is_development_permission(permission) => is_granted(package),
             _ => package.record.signer == definer.record.signer,
         };
         let requests =

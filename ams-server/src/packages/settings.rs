@@ -113,6 +113,7 @@ impl Editor<'_> {
                 )))
             }
             Some(Protection::DANGEROUS) => Ok(package),
+            Some(_) if super::framework::is_development_permission(permission) => Ok(package),
             Some(_) => Err(Exception::security(format!(
                 "Permission {permission} is not a changeable permission type"
             ))),
