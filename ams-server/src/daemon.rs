@@ -11,7 +11,7 @@ use std::path::Path;
 
 use bindery_app::ActivityThread;
 use bindery_binder::{Broker, InlineExecutor, Interface, PermissionController};
-use bindery_proto::app::ActivityManagerProxy;
+use bindery_proto::app::{ActivityManagerProxy, AlarmManagerProxy, NotificationManagerProxy};
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::host::{Home, HomeError, HomeLock};
@@ -24,7 +24,10 @@ use crate::forker::Forker;
 use crate::launcher::{LaunchDeadlines, Launcher};
 use crate::logs::Logs;
 use crate::packages::{PackageManager, StoreError};
-use crate::shell::{ActivityManagerService, Mailbox, Outside, Shell};
+use crate::shell::{
+    ActivityManagerService, AlarmManagerService, Mailbox, NotificationManagerService, Outside,
+    Shell,
+};
 
 /// Why a system did not boot, or ended before it was asked to.
 #[derive(Debug, thiserror::Error)]
@@ -97,11 +100,17 @@ impl Daemon {
 
         let activity = ActivityManagerService::new(mailbox.clone());
         let activity = ActivityManagerProxy::new_async(activity, InlineExecutor);
+        let notification = NotificationManagerService::new(mailbox.clone());
+        let notification = NotificationManagerProxy::new_async(notification, InlineExecutor);
+        let alarm = AlarmManagerService::new(mailbox.clone());
+        let alarm = AlarmManagerProxy::new_async(alarm, InlineExecutor);
         let names = broker.process().service_manager();
         for (name, binder) in [
             (LogServiceProxy::SERVICE_NAME, &logs.binder()),
             (PackageManagerProxy::SERVICE_NAME, &packages.binder()),
             (ActivityManagerProxy::SERVICE_NAME, activity.as_binder()),
+            (NotificationManagerProxy::SERVICE_NAME, notification.as_binder()),
+            (AlarmManagerProxy::SERVICE_NAME, alarm.as_binder()),
         ] {
             names.add_service(name, binder).map_err(Error::during("publish a service"))?;
         }

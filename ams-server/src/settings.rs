@@ -55,6 +55,10 @@ pub struct Deadlines {
     pub dump: Duration,
     /// For a process whose queue is full to read on.
     pub unread: Duration,
+    /// For a service that was started for the foreground to enter it.
+    pub start_foreground: Duration,
+    /// The shortest interval of a repeating alarm.
+    pub alarm_interval: Duration,
 }
 
 impl Default for Deadlines {
@@ -78,6 +82,8 @@ impl Default for Deadlines {
             crash_interval: Duration::from_secs(60),
             dump: Duration::from_secs(5),
             unread: Duration::from_secs(10),
+            start_foreground: Duration::from_secs(10),
+            alarm_interval: Duration::from_secs(60),
         }
     }
 }
@@ -105,6 +111,16 @@ pub struct Limits {
     pub waiting_calls: usize,
     /// Content observers.
     pub observers: usize,
+    /// PendingIntents that it has made, and that someone holds.
+    pub pending_intents: usize,
+    /// Notifications that are shown.
+    pub notifications: usize,
+    /// Channels for them.
+    pub notification_channels: usize,
+    /// Listeners to notifications.
+    pub notification_listeners: usize,
+    /// Alarms that are set.
+    pub alarms: usize,
     /// Service callbacks that one of its processes has not answered yet.
     pub service_callbacks: usize,
     /// Bytes in one intent, filter or broadcast result.
@@ -129,6 +145,11 @@ impl Default for Limits {
             sticky_broadcasts: 256,
             waiting_calls: 4_096,
             observers: 1_000,
+            pending_intents: 4_096,
+            notifications: 50,
+            notification_channels: 1_000,
+            notification_listeners: 16,
+            alarms: 500,
             service_callbacks: 65_536,
             intent_bytes: MIB,
             held_bytes: 32 * MIB,
@@ -219,6 +240,8 @@ impl Deadlines {
             ("deadline.crash-interval", &mut self.crash_interval),
             ("deadline.dump", &mut self.dump),
             ("deadline.unread", &mut self.unread),
+            ("deadline.start-foreground", &mut self.start_foreground),
+            ("deadline.alarm-interval", &mut self.alarm_interval),
         ]
     }
 }
@@ -235,6 +258,11 @@ impl Limits {
             ("limit.sticky-broadcasts", &mut self.sticky_broadcasts),
             ("limit.waiting-calls", &mut self.waiting_calls),
             ("limit.observers", &mut self.observers),
+            ("limit.pending-intents", &mut self.pending_intents),
+            ("limit.notifications", &mut self.notifications),
+            ("limit.notification-channels", &mut self.notification_channels),
+            ("limit.notification-listeners", &mut self.notification_listeners),
+            ("limit.alarms", &mut self.alarms),
             ("limit.service-callbacks", &mut self.service_callbacks),
             ("limit.intent-bytes", &mut self.intent_bytes),
             ("limit.held-bytes", &mut self.held_bytes),

@@ -39,6 +39,9 @@ pub enum Error {
     /// An activity was started with flags that do not fit the caller.
     #[error("{0}")]
     AndroidRuntime(String),
+    /// A PendingIntent has been cancelled, or could not be delivered.
+    #[error("{0}")]
+    Canceled(String),
     /// A context was used after its component had been destroyed.
     #[error("{0}")]
     ContextDestroyed(String),

@@ -36,6 +36,7 @@ mod error;
 mod instrumentation;
 mod loaded_apk;
 pub mod logging;
+mod notify;
 mod os;
 mod preferences;
 pub mod prelude;
@@ -59,17 +60,21 @@ pub use component::connection::{AnyProxy, ServiceConnection, ServiceEvent};
 pub use component::receiver::{BroadcastReceiver, IntentReceiver};
 pub use component::service::{
     AnyService, Service, ServiceContext, ServiceHandle, ServiceScope, StartFlags, StartMode,
+    StopForeground,
 };
 pub use component::{ComponentContext, ComponentHandle};
 pub use component_factory::{AppComponentFactory, Classes};
 pub use context::{
     BroadcastOptions, Context, ContextFlags, ContextImpl, ContextThemeWrapper, ContextWrapper,
-    ReceiverOptions, ReceiverRestrictedContext, UserHandle, WriteMode,
+    ReceiverOptions, ReceiverRestrictedContext, SendOptions, UserHandle, WriteMode,
 };
 pub use error::{CallbackResult, Error, Result};
 pub use instrumentation::{ActivityMonitor, Instrumentation, InstrumentationHooks};
 pub use loaded_apk::LoadedApk;
-pub use os::{Handler, HandlerThread, Looper, MessageId};
+pub use notify::{
+    AlarmManager, AlarmTime, NotificationEvent, NotificationListener, NotificationManager,
+};
+pub use os::{Handler, HandlerThread, Looper, Message, MessageId, Messenger};
 pub use preferences::{
     FromPreference, PreferenceEditor, PreferenceListener, PreferenceValue, SharedPreferences,
 };
@@ -81,3 +86,7 @@ struct Guide;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/resources.md")]
 struct ResourcesGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/notifications.md")]
+struct NotificationsGuide;

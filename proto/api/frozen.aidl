@@ -51,6 +51,13 @@ interface bindery.app.IActivityManager {
   String dump(in String section) = 39;
   boolean dumpComponent(in android.content.ComponentName name, in String[] args, in android.os.ParcelFileDescriptor output, in int user) = 40;
   void shutdown() = 41;
+  @nullable android.app.PendingIntent getIntentSender(in bindery.app.PendingIntentRequest request, in int user) = 42;
+  bindery.app.SendResult sendIntentSender(in android.app.PendingIntent sender, in bindery.app.SendRequest request) = 43;
+  void cancelIntentSender(in android.app.PendingIntent sender) = 44;
+  @nullable bindery.app.PendingIntentInfo getInfoForIntentSender(in android.app.PendingIntent sender) = 45;
+  @nullable android.content.ComponentName startForegroundService(in @nullable String callingPackage, in android.content.Intent intent, in @nullable String resolvedType, in int user) = 46;
+  void startForeground(in android.os.IBinder token, in int id, in bindery.app.Notification notification) = 47;
+  void stopForeground(in android.os.IBinder token, in boolean removeNotification) = 48;
 }
 parcelable bindery.app.IActivityManager.BroadcastRequest {
   @nullable String callingPackage;
@@ -97,6 +104,17 @@ parcelable bindery.app.IActivityManager.WaitResult {
   long thisTimeNanos;
   long totalTimeNanos;
 }
+interface bindery.app.IAlarmManager {
+  const String SERVICE_NAME = "alarm";
+  const String EXTRA_ALARM_COUNT = "android.intent.extra.ALARM_COUNT";
+  void set(in @nullable String callingPackage, in bindery.app.IAlarmManager.Clock clock, in long triggerAtMillis, in long intervalMillis, in android.app.PendingIntent operation) = 0;
+  boolean remove(in android.app.PendingIntent operation) = 1;
+  String dump() = 2;
+}
+@Backing(type="int") enum bindery.app.IAlarmManager.Clock {
+  RTC = 1,
+  ELAPSED_REALTIME = 3,
+}
 interface bindery.app.IApplicationThread {
   oneway void bindApplication(in bindery.app.IApplicationThread.BindData data) = 0;
   oneway void scheduleLaunchActivity(in android.os.IBinder token, in bindery.app.IApplicationThread.LaunchData data) = 1;
@@ -124,6 +142,8 @@ interface bindery.app.IApplicationThread {
   oneway void scheduleIdleCheck(in long serial) = 23;
   oneway void countContexts(in long serial) = 24;
   oneway void dumpComponent(in android.os.IBinder token, in String[] args, in android.os.ParcelFileDescriptor output) = 25;
+  oneway void scheduleNotificationPosted(in bindery.app.INotificationListener listener, in bindery.app.StatusBarNotification notification) = 26;
+  oneway void scheduleNotificationRemoved(in bindery.app.INotificationListener listener, in bindery.app.NotificationKey key, in bindery.app.RemovalReason reason) = 27;
 }
 parcelable bindery.app.IApplicationThread.BindData {
   String processName;
@@ -151,8 +171,117 @@ parcelable bindery.app.IApplicationThread.ResultInfo {
   int resultCode;
   @nullable android.content.Intent data;
 }
+interface bindery.app.INotificationListener {
+  oneway void onNotificationPosted(in bindery.app.StatusBarNotification notification) = 0;
+  oneway void onNotificationRemoved(in bindery.app.NotificationKey key, in bindery.app.RemovalReason reason) = 1;
+}
+interface bindery.app.INotificationManager {
+  const String SERVICE_NAME = "notification";
+  const String ACCESS_NOTIFICATIONS = "android.permission.ACCESS_NOTIFICATIONS";
+  void createNotificationChannel(in @nullable String callingPackage, in bindery.app.NotificationChannel channel) = 0;
+  void deleteNotificationChannel(in @nullable String callingPackage, in String channelId) = 1;
+  bindery.app.NotificationChannel[] getNotificationChannels(in @nullable String callingPackage) = 2;
+  boolean areNotificationsEnabled(in @nullable String callingPackage) = 3;
+  boolean enqueueNotification(in @nullable String callingPackage, in @nullable String tag, in int id, in bindery.app.Notification notification) = 4;
+  void cancelNotification(in @nullable String callingPackage, in @nullable String tag, in int id) = 5;
+  void cancelAllNotifications(in @nullable String callingPackage) = 6;
+  bindery.app.StatusBarNotification[] getActiveNotifications(in @nullable String callingPackage) = 7;
+  void registerListener(in bindery.app.INotificationListener listener) = 8;
+  void unregisterListener(in bindery.app.INotificationListener listener) = 9;
+  boolean clickNotification(in bindery.app.NotificationKey key) = 10;
+  boolean dismissNotification(in bindery.app.NotificationKey key) = 11;
+  void setChannelImportance(in String packageName, in int user, in String channelId, in bindery.app.NotificationChannel.Importance importance) = 12;
+  String dump() = 13;
+}
 interface bindery.app.IServiceConnection {
   oneway void connected(in android.content.ComponentName name, in bindery.app.ConnectionEvent event, in @nullable android.os.IBinder service) = 0;
+}
+parcelable bindery.app.Notification {
+  const int FLAG_ONGOING_EVENT = 2;
+  const int FLAG_AUTO_CANCEL = 16;
+  const int FLAG_FOREGROUND_SERVICE = 64;
+  String channelId;
+  String title;
+  String text;
+  int flags;
+  @nullable android.app.PendingIntent contentIntent;
+  @nullable android.app.PendingIntent deleteIntent;
+  bindery.app.Notification.Action[] actions;
+  long timeoutMillis;
+  android.os.Bundle extras;
+}
+parcelable bindery.app.Notification.Action {
+  String title;
+  android.app.PendingIntent intent;
+}
+parcelable bindery.app.NotificationChannel {
+  String id;
+  String name;
+  String description;
+  bindery.app.NotificationChannel.Importance importance = bindery.app.NotificationChannel.Importance.DEFAULT;
+}
+@Backing(type="int") enum bindery.app.NotificationChannel.Importance {
+  NONE = 0,
+  MIN = 1,
+  LOW = 2,
+  DEFAULT = 3,
+  HIGH = 4,
+}
+parcelable bindery.app.NotificationKey {
+  int user;
+  String packageName;
+  @nullable String tag;
+  int id;
+}
+parcelable bindery.app.PendingIntentInfo {
+  bindery.app.PendingIntentKind kind = bindery.app.PendingIntentKind.BROADCAST;
+  @nullable String creatorPackage;
+  int creatorUid;
+  boolean immutable;
+}
+@Backing(type="int") enum bindery.app.PendingIntentKind {
+  BROADCAST = 1,
+  ACTIVITY = 2,
+  SERVICE = 4,
+  FOREGROUND_SERVICE = 5,
+}
+parcelable bindery.app.PendingIntentRequest {
+  @nullable String callingPackage;
+  bindery.app.PendingIntentKind kind = bindery.app.PendingIntentKind.BROADCAST;
+  int requestCode;
+  android.content.Intent intent;
+  @nullable String resolvedType;
+  int flags;
+}
+@Backing(type="int") enum bindery.app.RemovalReason {
+  CLICK = 1,
+  PACKAGE_CHANGED = 5,
+  APP_CANCEL = 8,
+  APP_CANCEL_ALL = 9,
+  LISTENER_CANCEL = 10,
+  CHANNEL_BANNED = 17,
+  TIMEOUT = 19,
+  CHANNEL_REMOVED = 20,
+}
+parcelable bindery.app.SendRequest {
+  int code;
+  @nullable android.content.Intent fillIn;
+  @nullable String resolvedType;
+  boolean activityOnly;
+  @nullable android.os.IBinder source;
+  int requestCode = -1;
+}
+@Backing(type="int") enum bindery.app.SendResult {
+  SENT = 0,
+  CANCELED = 1,
+  UNDELIVERED = 2,
+}
+parcelable bindery.app.StatusBarNotification {
+  bindery.app.NotificationKey key;
+  int uid;
+  long postTimeMillis;
+  bindery.app.NotificationChannel.Importance importance = bindery.app.NotificationChannel.Importance.DEFAULT;
+  bindery.app.Notification notification;
 }
 parcelable bindery.content.BroadcastDelivery {
   long id;
@@ -477,4 +606,7 @@ parcelable bindery.log.LogEntry.Callback {
   WARN = 5,
   ERROR = 6,
   FATAL = 7,
+}
+interface bindery.os.IMessenger {
+  oneway void send(in int what, in int arg1, in int arg2, in android.os.Bundle data, in @nullable android.os.IBinder replyTo) = 0;
 }

@@ -1,4 +1,4 @@
-//! The flags of an intent and of a binding, with Android's values. Unknown bits are kept.
+//! The flags of intents, bindings and PendingIntents, with Android's values. Unknown bits are kept.
 
 bitflags::bitflags! {
     /// How an intent is to be handled. The `ACTIVITY_` and `RECEIVER_` flags share bits.
@@ -85,6 +85,38 @@ bitflags::bitflags! {
         const IMPORTANT = 0x40;
         /// The service's process rises while the activity that binds is visible.
         const ADJUST_WITH_ACTIVITY = 0x80;
+
+        const _ = !0;
+    }
+
+    /// How to make a PendingIntent, and what its sender may change.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    pub struct PendingIntentFlags: i32 {
+        /// Its first sending cancels it.
+        const ONE_SHOT = 1 << 30;
+        /// Only finds one that exists.
+        const NO_CREATE = 1 << 29;
+        /// Cancels the one that exists, so that its holders cannot send the new one.
+        const CANCEL_CURRENT = 1 << 28;
+        /// Gives the one that exists the new extras.
+        const UPDATE_CURRENT = 1 << 27;
+        /// The sender can add nothing.
+        const IMMUTABLE = 1 << 26;
+        /// The sender may fill in what is unset.
+        const MUTABLE = 1 << 25;
+
+        /// The sender may replace the action.
+        const FILL_IN_ACTION = 1 << 0;
+        /// The sender may replace the data and type.
+        const FILL_IN_DATA = 1 << 1;
+        /// The sender may replace the categories.
+        const FILL_IN_CATEGORIES = 1 << 2;
+        /// The sender may choose the component, which it otherwise cannot even if that is unset.
+        const FILL_IN_COMPONENT = 1 << 3;
+        /// The sender may replace the package.
+        const FILL_IN_PACKAGE = 1 << 4;
+        /// The sender may replace the identifier.
+        const FILL_IN_IDENTIFIER = 1 << 8;
 
         const _ = !0;
     }

@@ -15,6 +15,7 @@ mod flags;
 #[doc(hidden)]
 pub mod host;
 mod intent;
+mod notification;
 mod pattern;
 mod pending_intent;
 mod printable;
@@ -36,7 +37,7 @@ pub use bundle::{
 pub use component_name::ComponentName;
 pub use content::pm::PatternMatcher;
 pub use error::ValueError;
-pub use flags::{BindFlags, IntentFlags};
+pub use flags::{BindFlags, IntentFlags, PendingIntentFlags};
 pub use generated::bindery::*;
 pub use intent::{FilterKey, Intent, IntentFilter, MatchQuality};
 pub use pending_intent::PendingIntent;

@@ -7,6 +7,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
+use bindery_proto::app::{AlarmManagerProxy, NotificationManagerProxy};
 use bindery_proto::content::pm::PackageManagerProxy;
 use clap::ValueEnum;
 use serde_json::Value;
@@ -38,6 +39,12 @@ enum Subject {
     /// The contexts that are alive in each app process
     #[command(after_help = "Example:\n  bindery dumpsys contexts")]
     Contexts,
+    /// The notifications that are shown, their channels, and who listens
+    #[command(after_help = "Example:\n  bindery dumpsys notification")]
+    Notification,
+    /// The alarms that are set
+    #[command(after_help = "Example:\n  bindery dumpsys alarm")]
+    Alarm,
     /// What is installed
     #[command(after_help = "Example:\n  bindery dumpsys package org.example.app")]
     Package {
@@ -53,6 +60,7 @@ enum Section {
     Services,
     Broadcasts,
     Providers,
+    Intents,
 }
 
 impl Section {
@@ -63,6 +71,7 @@ impl Section {
             Self::Services => "services",
             Self::Broadcasts => "broadcasts",
             Self::Providers => "providers",
+            Self::Intents => "intents",
         }
     }
 }
@@ -87,6 +96,13 @@ impl Subject {
             }
             Self::Binder => binder::fetch(system.process()),
             Self::Contexts => section("contexts"),
+            Self::Notification => {
+                let name = NotificationManagerProxy::SERVICE_NAME;
+                parse(&system.service::<NotificationManagerProxy>(name)?.dump()?)
+            }
+            Self::Alarm => parse(
+                &system.service::<AlarmManagerProxy>(AlarmManagerProxy::SERVICE_NAME)?.dump()?,
+            ),
             Self::Package { package } => {
                 let packages: PackageManagerProxy =
                     system.service(PackageManagerProxy::SERVICE_NAME)?;

@@ -7,6 +7,7 @@ mod checks;
 mod daemon;
 mod failures;
 mod launch;
+mod notifications;
 mod preferences;
 mod probe;
 mod providers;
@@ -23,6 +24,7 @@ fn main() -> ExitCode {
         daemon::register,
         failures::register,
         launch::register,
+        notifications::register,
         preferences::register,
         probe::register,
         providers::register,

@@ -15,6 +15,11 @@ pub(crate) fn holds(env: &Env, uid: Uid, permission: &str) -> bool {
     uid == ROOT_UID || env.packages.check_permission(permission, uid)
 }
 
+/// Whether a package was written for this version of Android or a later one.
+pub(super) fn targets(env: &Env, package: &str, user: UserId, sdk: i32) -> bool {
+    env.packages.application_info(package, user).is_some_and(|info| info.target_sdk_version >= sdk)
+}
+
 pub(crate) fn enforce(
     env: &Env,
     caller: &Caller,

@@ -20,6 +20,7 @@ impl Manager {
             "services" => self.services.dump(env.processes, env.now),
             "broadcasts" => self.broadcasts.dump(env.processes),
             "providers" => self.providers.dump(env.processes),
+            "intents" => self.pending_intents.dump(),
             "contexts" => {
                 self.census.begin(env, ticket);
                 return Ok(());
@@ -27,7 +28,7 @@ impl Manager {
             _ => {
                 return Err(Exception::illegal_argument(format!(
                     "There is no section {section:?}; there are processes, activities, services, \
-                     broadcasts, providers and contexts"
+                     broadcasts, providers, intents and contexts"
                 )));
             }
         };

@@ -3,8 +3,11 @@
 
 use bindery_binder::{Binder, Exception, ParcelFileDescriptor};
 use bindery_proto::app::i_activity_manager::{ProviderHolder, WaitResult};
+use bindery_proto::app::i_alarm_manager::Clock;
 use bindery_proto::app::i_application_thread::{BindData, LaunchData, ReferrerIntent, ResultInfo};
-use bindery_proto::app::{ApplicationThreadProxy, ConnectionEvent};
+use bindery_proto::app::{
+    ApplicationThreadProxy, ConnectionEvent, NotificationKey, RemovalReason, StatusBarNotification,
+};
 use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
 use bindery_proto::content::{BroadcastDelivery, Configuration};
 use bindery_proto::{ComponentName, Intent, Uri};
@@ -36,6 +39,8 @@ pub(crate) enum Effect {
     Announce(Box<Intent>),
     /// Gives the system context the new configuration.
     Configure(Configuration),
+    /// Asks to be told once the clock shows these milliseconds, or no longer to be told.
+    WindAlarmClock(Clock, Option<i64>),
     /// A line for the main log.
     Log(log::Level, String),
 }
@@ -136,9 +141,8 @@ pub(crate) enum AppCall {
     },
 }
 
-/// A call to an IServiceConnection, an IIntentReceiver or an IContentObserver.
+/// A call to an IServiceConnection, IIntentReceiver, IContentObserver or INotificationListener.
 #[derive(Clone, Debug, PartialEq)]
-#[expect(clippy::large_enum_variant, reason = "an effect holds it in a box")]
 pub(crate) enum ClientCall {
     Connected {
         connection: Binder,
@@ -155,6 +159,15 @@ pub(crate) enum ClientCall {
         self_change: bool,
         uri: Uri,
     },
+    NotificationPosted {
+        listener: Binder,
+        notification: StatusBarNotification,
+    },
+    NotificationRemoved {
+        listener: Binder,
+        key: NotificationKey,
+        reason: RemovalReason,
+    },
 }
 
 impl ClientCall {
@@ -164,6 +177,8 @@ impl ClientCall {
             Self::Connected { connection, .. } => connection,
             Self::Receive { receiver, .. } => receiver,
             Self::ContentChange { observer, .. } => observer,
+            Self::NotificationPosted { listener, .. }
+            | Self::NotificationRemoved { listener, .. } => listener,
         }
     }
 }

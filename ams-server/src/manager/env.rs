@@ -8,19 +8,18 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use bindery_binder::{Binder, Exception};
-use bindery_proto::Intent;
 use bindery_proto::content::Configuration;
+use bindery_proto::{Intent, PendingIntent};
 use log::Level;
 
 use super::processes::{Death, Processes};
 use super::timers::Timers;
-use super::{Answer, AppCall, ClientCall, Effect, ProcId, Ticket, Timer, UserId};
+use super::{Answer, AppCall, ClientCall, Effect, ProcId, Ticket, Timer, UserId, notifications};
 use crate::packages::Packages;
 use crate::settings::{Deadlines, Limits, Settings};
 
 /// What one machine tells the others.
 #[derive(Debug)]
-#[expect(clippy::large_enum_variant, reason = "there are few, and none outlives its event")]
 pub(crate) enum Notice {
     ProcessDied(Box<Death>),
     NotResponding {
@@ -35,6 +34,10 @@ pub(crate) enum Notice {
     },
     /// An activity's record is gone, and with it what was bound in its name.
     ActivityGone(Binder),
+    /// It can never be sent again, so its alarm is of no use.
+    PendingIntentCanceled(PendingIntent),
+    /// A foreground service that showed this notification is no longer running.
+    LeftForeground(notifications::Key),
 }
 
 /// The state that the machines share. A machine's own tests need only this and a [`Packages`].

@@ -6,6 +6,7 @@
 
 pub(crate) mod access;
 mod activities;
+mod alarms;
 mod broadcasts;
 mod caller;
 mod census;
@@ -15,6 +16,8 @@ mod env;
 mod idle;
 mod ids;
 mod index;
+mod notifications;
+mod pending_intents;
 mod processes;
 mod providers;
 mod quota;
@@ -31,14 +34,17 @@ use bindery_binder::{Binder, Exception};
 use bindery_proto::app::ApplicationThreadProxy;
 use bindery_proto::app::i_application_thread::BindData;
 use bindery_proto::content::Configuration;
+use bindery_proto::user::user_id;
 use bindery_proto::{ComponentName, Intent, IntentFlags};
 
+pub(crate) use self::alarms::AlarmRequest;
 pub(crate) use self::broadcasts::Registration;
 pub(crate) use self::caller::Caller;
 pub(crate) use self::effect::{Answer, AppCall, ClientCall, Effect};
 use self::env::Notice;
 pub(crate) use self::env::{Env, Shared};
 pub(crate) use self::ids::{ProcId, Ticket, USER_ALL, USER_CURRENT, Uid, UserId};
+pub(crate) use self::notifications::{Notifications, Poster, Posting};
 use self::processes::{Death, DeathCause, Importance, StartedBy};
 use self::quota::{Charge, SizedQuota};
 pub(crate) use self::quota::{Quota, encoded_size};
@@ -53,6 +59,9 @@ pub(crate) struct Manager {
     pub(crate) services: services::Services,
     pub(crate) broadcasts: broadcasts::Broadcasts,
     pub(crate) providers: providers::Providers,
+    pub(crate) pending_intents: pending_intents::PendingIntents,
+    pub(crate) notifications: Notifications,
+    pub(crate) alarms: alarms::Alarms,
     pub(crate) idle: idle::Idle,
     pub(crate) census: census::Census,
     exit_waiters: Vec<stopping::ExitWaiter>,
@@ -74,6 +83,8 @@ impl Manager {
                     self.services.on_task_removed(env, &package, user, &intent);
                 }
                 Notice::ActivityGone(token) => self.services.on_activity_gone(env, &token),
+                Notice::PendingIntentCanceled(operation) => _ = self.alarms.remove(env, &operation),
+                Notice::LeftForeground(key) => self.notifications.unpin(env, &key, true),
             }
         }
         self.release_exit_waiters(env);
@@ -91,6 +102,7 @@ impl Manager {
             Timer::Services(timer) => self.services.on_timer(env, timer),
             Timer::Broadcasts(timer) => self.broadcasts.on_timer(env, timer),
             Timer::Providers(timer) => self.providers.on_timer(env, timer),
+            Timer::Notifications(timer) => self.notifications.on_timer(env, timer),
             Timer::WaitIdle(ticket) => {
                 let what = self.under_way(env);
                 self.idle.give_up(env, ticket, what);
@@ -126,6 +138,7 @@ impl Manager {
         self.providers.on_process_died(env, death);
         self.activities.on_process_died(env, death);
         self.broadcasts.on_process_died(env, death);
+        self.notifications.on_process_died(env, death.process.id);
         self.idle.on_process_died(death.process.id);
         self.census.on_process_died(env, death.process.id);
     }
@@ -138,11 +151,12 @@ impl Manager {
         env.kill_process(id, why);
     }
 
-    /// A plain program's connection, receiver or observer has died, or takes no more calls.
+    /// A plain program's connection, receiver, observer or listener has died, or takes no calls.
     pub(crate) fn on_binder_died(&mut self, env: &mut Env, binder: &Binder) {
         self.services.on_binder_died(env, binder);
         self.broadcasts.on_binder_died(env, binder);
         self.providers.on_binder_died(env, binder);
+        self.notifications.on_binder_died(env, binder);
     }
 
     pub(crate) fn on_boot(&mut self, env: &mut Env) {
@@ -153,6 +167,11 @@ impl Manager {
         let removed = matches!(change.kind, ChangeKind::Removed | ChangeKind::RemovedKeepingData);
         if removed && env.packages.packages_for_uid(change.uid).is_empty() {
             self.broadcasts.forget_app(change.uid);
+        }
+        if removed || change.kind == ChangeKind::DataCleared {
+            self.cancel_what_is_pending(env, &change.package, change.uid);
+            let poster = Poster::new(&change.package, user_id(change.uid));
+            self.notifications.forget_package(env, &poster);
         }
         for intent in change.broadcasts() {
             self.announce(env, intent);

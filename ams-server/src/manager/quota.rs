@@ -103,6 +103,22 @@ impl SizedQuota {
         Ok(())
     }
 
+    /// Like [`check`](Self::check), for a value that would take the place of `replaced`.
+    pub(super) fn check_instead(
+        &mut self,
+        env: &Env,
+        charge: Charge,
+        replaced: Option<Charge>,
+        what: &str,
+        limit: usize,
+    ) -> Result<(), Exception> {
+        let Some(replaced) = replaced else { return self.check(env, charge, what, limit) };
+        self.release(replaced);
+        let verdict = self.check(env, charge, what, limit);
+        self.add(replaced);
+        verdict
+    }
+
     pub(super) fn add(&mut self, charge: Charge) {
         self.count.add(charge.uid);
         *self.bytes.entry(charge.uid).or_default() += charge.bytes;

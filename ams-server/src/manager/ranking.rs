@@ -73,7 +73,7 @@ impl Manager {
         env.log(Level::Error, report);
         // The callback that hangs must not count in its favour.
         let ranks = self.rank_with(env, |_| false);
-        if ranks.get(&id).is_none_or(|rank| *rank < Importance::Visible) {
+        if ranks.get(&id).is_none_or(|rank| *rank < Importance::Perceptible) {
             env.kill_process(id, "not responding in the background");
         }
     }

@@ -4,7 +4,9 @@ use bindery_proto::user::user_id;
 use bindery_proto::{Intent, Uri};
 
 use super::processes::ProcessRecord;
-use super::{Answer, Effect, Env, Importance, Manager, ProcId, Ticket, USER_ALL, UserId, access};
+use super::{
+    Answer, Effect, Env, Importance, Manager, Poster, ProcId, Ticket, USER_ALL, Uid, UserId, access,
+};
 
 /// A caller that waits for processes to exit.
 #[derive(Debug)]
@@ -33,6 +35,7 @@ impl Manager {
         for user in users(user) {
             let Some(uid) = env.packages.uid(package, user) else { continue };
             env.emit(Effect::SetStopped { package: package.to_owned(), user, stopped: true });
+            self.cancel_what_is_pending(env, package, uid);
             let restarted = Intent::new()
                 .action(Intent::ACTION_PACKAGE_RESTARTED)
                 .data(Uri::parse(&format!("package:{package}")))
@@ -40,6 +43,12 @@ impl Manager {
             self.announce(env, restarted);
         }
         self.stop_package(env, package, user, ticket);
+    }
+
+    /// Cancels a package's PendingIntents and alarms. They do outlast a mere update.
+    pub(super) fn cancel_what_is_pending(&mut self, env: &mut Env, package: &str, uid: Uid) {
+        self.pending_intents.cancel_package(env, package, uid);
+        self.alarms.remove_package(env, package, uid);
     }
 
     /// Ends a package's processes and components, with no callbacks and no restarts.
@@ -61,6 +70,7 @@ impl Manager {
             self.services.force_stop(env, package, user);
             self.broadcasts.force_stop(package, user);
             self.providers.force_stop(env, package, user);
+            self.notifications.force_stop(env, &Poster::new(package, user));
         }
         self.wait_for_exits(env, package, user, ticket);
     }

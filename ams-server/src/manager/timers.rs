@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::time::Instant;
 
-use super::{ProcId, Ticket, activities, broadcasts, providers, services};
+use super::{ProcId, Ticket, activities, broadcasts, notifications, providers, services};
 
 /// What a timer waits for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,6 +14,7 @@ pub(crate) enum Timer {
     Services(services::Timer),
     Broadcasts(broadcasts::Timer),
     Providers(providers::Timer),
+    Notifications(notifications::Timer),
     WaitIdle(Ticket),
     Census(i64),
 }

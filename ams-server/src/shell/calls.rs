@@ -1,7 +1,9 @@
 //! Turns the manager's calls from data into Binder transactions. None waits for room.
 
 use bindery_binder::{Binder, CallOptions, Interface, Result, WhenFull};
-use bindery_proto::app::{ApplicationThreadProxy, ServiceConnectionProxy};
+use bindery_proto::app::{
+    ApplicationThreadProxy, NotificationListenerProxy, ServiceConnectionProxy,
+};
 use bindery_proto::content::{ContentObserverProxy, IntentReceiverProxy};
 
 use crate::manager::{AppCall, ClientCall, encoded_size};
@@ -81,6 +83,14 @@ fn send_through_app(thread: &ApplicationThreadProxy, call: &ClientCall) -> Resul
             let observer = ContentObserverProxy::from_binder(observer.clone());
             thread.schedule_content_change(&observer, *self_change, uri)
         }
+        ClientCall::NotificationPosted { listener, notification } => {
+            let listener = NotificationListenerProxy::from_binder(listener.clone());
+            thread.schedule_notification_posted(&listener, notification)
+        }
+        ClientCall::NotificationRemoved { listener, key, reason } => {
+            let listener = NotificationListenerProxy::from_binder(listener.clone());
+            thread.schedule_notification_removed(&listener, key, *reason)
+        }
     }
 }
 
@@ -95,6 +105,12 @@ pub(super) fn send_to_client(call: &ClientCall) -> Result<()> {
         }
         ClientCall::ContentChange { self_change, uri, .. } => {
             impatient::<ContentObserverProxy>(binder).on_change(*self_change, uri)
+        }
+        ClientCall::NotificationPosted { notification, .. } => {
+            impatient::<NotificationListenerProxy>(binder).on_notification_posted(notification)
+        }
+        ClientCall::NotificationRemoved { key, reason, .. } => {
+            impatient::<NotificationListenerProxy>(binder).on_notification_removed(key, *reason)
         }
     }
 }
@@ -115,6 +131,10 @@ pub(super) fn size(call: &AppCall) -> usize {
         AppCall::Receiver { delivery, .. }
         | AppCall::Client(ClientCall::Receive { delivery, .. }) => encoded_size(delivery),
         AppCall::Client(ClientCall::ContentChange { uri, .. }) => encoded_size(uri),
+        AppCall::Client(ClientCall::NotificationPosted { notification, .. }) => {
+            encoded_size(notification)
+        }
+        AppCall::Client(ClientCall::NotificationRemoved { key, .. }) => encoded_size(key),
         _ => 0,
     };
     size_of::<AppCall>() + chosen

@@ -49,6 +49,7 @@ impl Shell {
             Effect::Configure(configuration) => {
                 self.outside.system.apply_configuration(configuration);
             }
+            Effect::WindAlarmClock(clock, due) => self.alarm_clocks.wind(clock, due),
             Effect::Log(level, message) => log::log!(target: TAG, level, "{message}"),
         }
     }

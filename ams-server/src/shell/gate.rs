@@ -9,7 +9,7 @@ use super::mailbox::Reply;
 use super::{End, Mailbox, Shell};
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Ticket, access};
 
-type Checked<T> = std::result::Result<T, Exception>;
+pub(super) type Checked<T> = std::result::Result<T, Exception>;
 
 /// The object behind the name "activity".
 #[derive(Debug)]

@@ -4,11 +4,14 @@
 //! Nothing here waits for anything but the next event, and with no timer set it sleeps for good.
 //! Replies are marshalled on this thread, too, since it is the one that wakes their futures.
 
+mod alarm_clocks;
+mod alarm_service;
 mod apps;
 mod calls;
 mod effects;
 mod gate;
 mod mailbox;
+mod notification_service;
 mod service;
 mod watches;
 
@@ -25,10 +28,13 @@ use mio::unix::SourceFd;
 use mio::{Events, Interest, Token};
 use nix::sys::signalfd::SignalFd;
 
+use self::alarm_clocks::AlarmClocks;
+pub(crate) use self::alarm_service::AlarmManagerService;
 use self::apps::Apps;
 pub(crate) use self::gate::ActivityManagerService;
 pub(crate) use self::mailbox::Mailbox;
 use self::mailbox::{Inbox, Reply};
+pub(crate) use self::notification_service::NotificationManagerService;
 use self::watches::Watches;
 use crate::launcher::{LaunchEvent, Launcher};
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
@@ -40,6 +46,7 @@ const TAG: &str = "ActivityManager";
 const MAIL: Token = Token(0);
 const LAUNCHER: Token = Token(1);
 const SIGNALS: Token = Token(2);
+const ALARMS: Token = Token(3);
 
 /// The signals that mean a bug in the process, and so count as a crash.
 const FAULTS: [i32; 7] = [
@@ -78,6 +85,7 @@ pub(crate) struct Shell {
     inbox: Inbox,
     apps: Apps,
     watches: Watches,
+    alarm_clocks: AlarmClocks,
     tickets: HashMap<Ticket, Reply<Answer>>,
     last_ticket: u64,
     end: Option<End>,
@@ -93,6 +101,7 @@ impl Shell {
         {
             registry.register(&mut SourceFd(&fd), token, Interest::READABLE)?;
         }
+        let alarm_clocks = AlarmClocks::new(registry, ALARMS)?;
         let mut shell = Self {
             manager: Manager::default(),
             shared: Shared::new(settings),
@@ -100,6 +109,7 @@ impl Shell {
             inbox,
             apps: Apps::default(),
             watches: Watches::default(),
+            alarm_clocks,
             tickets: HashMap::new(),
             last_ticket: 0,
             end: None,
@@ -129,7 +139,7 @@ impl Shell {
     }
 
     fn serve(&mut self) -> io::Result<End> {
-        let mut events = Events::with_capacity(4);
+        let mut events = Events::with_capacity(8);
         loop {
             let due = self.shared.timers.next_due().into_iter().chain(self.apps.next_retry()).min();
             let timeout = due.map(|due| due.saturating_duration_since(Instant::now()));
@@ -151,6 +161,9 @@ impl Shell {
                 job(self);
             }
             self.retry_unsent();
+            if ready(ALARMS) {
+                self.ring_alarms();
+            }
             while self.shared.timers.next_due().is_some_and(|due| due <= woke) {
                 self.event(Manager::fire_timer);
             }

@@ -9,17 +9,21 @@ use bindery_binder::{Binder, Exception, Interface, ParcelFileDescriptor, Result}
 use bindery_proto::app::i_activity_manager::{
     BroadcastRequest, ContextCounts, ProviderHolder, StartRequest, StartResult, WaitResult,
 };
-use bindery_proto::app::{ApplicationThreadProxy, IActivityManagerAsync, ServiceConnectionProxy};
+use bindery_proto::app::{
+    ApplicationThreadProxy, IActivityManagerAsync, Notification, PendingIntentInfo,
+    PendingIntentRequest, SendRequest, SendResult, ServiceConnectionProxy,
+};
 use bindery_proto::content::{
     BroadcastResult, Configuration, ContentObserverProxy, ContentProviderProxy, IntentReceiverProxy,
 };
-use bindery_proto::{BindFlags, Bundle, ComponentName, Intent, IntentFilter, Uri};
+use bindery_proto::{BindFlags, Bundle, ComponentName, Intent, IntentFilter, PendingIntent, Uri};
 
+use super::notification_service::posting;
 use super::{ActivityManagerService, calls};
 use crate::manager::{Answer, AppCall, BindRequest, Registration, ServiceIntent, access};
 
 const CHANGE_CONFIGURATION: &str = "android.permission.CHANGE_CONFIGURATION";
-const DUMP: &str = "android.permission.DUMP";
+pub(super) const DUMP: &str = "android.permission.DUMP";
 const FORCE_STOP_PACKAGES: &str = "android.permission.FORCE_STOP_PACKAGES";
 const KILL_BACKGROUND_PROCESSES: &str = "android.permission.KILL_BACKGROUND_PROCESSES";
 
@@ -472,6 +476,76 @@ impl IActivityManagerAsync for ActivityManagerService {
 
     async fn shutdown(&self) -> Result<()> {
         self.shut_down().await
+    }
+
+    async fn get_intent_sender(
+        &self,
+        request: PendingIntentRequest,
+        user: i32,
+    ) -> Result<Option<PendingIntent>> {
+        self.check_payload("intent", &request)?;
+        self.call(move |manager, env, caller| {
+            manager.pending_intents.get_intent_sender(env, caller, request, user)
+        })
+        .await
+    }
+
+    async fn send_intent_sender(
+        &self,
+        sender: PendingIntent,
+        request: SendRequest,
+    ) -> Result<SendResult> {
+        self.check_payload("intent", &request)?;
+        self.call(move |manager, env, caller| {
+            manager.send_intent_sender(env, caller.process, &sender, request)
+        })
+        .await
+    }
+
+    async fn cancel_intent_sender(&self, sender: PendingIntent) -> Result<()> {
+        self.call(move |manager, env, caller| manager.pending_intents.cancel(env, caller, &sender))
+            .await
+    }
+
+    async fn get_info_for_intent_sender(
+        &self,
+        sender: PendingIntent,
+    ) -> Result<Option<PendingIntentInfo>> {
+        self.call(move |manager, _, _| Ok(manager.pending_intents.info(&sender))).await
+    }
+
+    async fn start_foreground_service(
+        &self,
+        package: Option<String>,
+        intent: Intent,
+        resolved_type: Option<String>,
+        user: i32,
+    ) -> Result<Option<ComponentName>> {
+        self.check_payload("intent", &intent)?;
+        self.call(move |manager, env, caller| {
+            access::calling_package(env, caller, package)?;
+            let user = access::one_user(env, caller, user)?;
+            let target = ServiceIntent { intent, resolved_type, user };
+            let foreground = manager.is_foreground(caller);
+            manager.services.start_foreground_service(env, caller, target, foreground)
+        })
+        .await
+    }
+
+    async fn start_foreground(&self, token: Binder, id: i32, shown: Notification) -> Result<()> {
+        self.check_payload("notification", &shown)?;
+        self.call(move |manager, env, caller| {
+            caller.app_process("startForeground")?;
+            manager.start_foreground(env, caller, &token, id, posting(caller, shown))
+        })
+        .await
+    }
+
+    async fn stop_foreground(&self, token: Binder, remove_notification: bool) -> Result<()> {
+        self.app("stopForeground", move |manager, env, caller, _| {
+            manager.stop_foreground(env, caller, &token, remove_notification);
+        })
+        .await
     }
 }
 

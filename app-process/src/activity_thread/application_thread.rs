@@ -7,7 +7,10 @@ use std::sync::Arc;
 
 use bindery_binder::{Binder, ParcelFileDescriptor, Result};
 use bindery_proto::app::i_application_thread::{BindData, LaunchData, ReferrerIntent, ResultInfo};
-use bindery_proto::app::{ConnectionEvent, IApplicationThread, ServiceConnectionProxy};
+use bindery_proto::app::{
+    ConnectionEvent, IApplicationThread, NotificationKey, NotificationListenerProxy, RemovalReason,
+    ServiceConnectionProxy, StatusBarNotification,
+};
 use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
 use bindery_proto::content::{
     BroadcastDelivery, Configuration, ContentObserverProxy, IntentReceiverProxy,
@@ -204,5 +207,22 @@ impl IApplicationThread for ApplicationThread {
     ) -> Result<()> {
         let (token, args, output) = (token.clone(), args.to_vec(), output.clone());
         self.send_message(Message::Dump { token, args, output })
+    }
+
+    fn schedule_notification_posted(
+        &self,
+        listener: &NotificationListenerProxy,
+        notification: &StatusBarNotification,
+    ) -> Result<()> {
+        listener.on_notification_posted(notification)
+    }
+
+    fn schedule_notification_removed(
+        &self,
+        listener: &NotificationListenerProxy,
+        key: &NotificationKey,
+        reason: RemovalReason,
+    ) -> Result<()> {
+        listener.on_notification_removed(key, reason)
     }
 }

@@ -9,24 +9,35 @@ use crate::os::lock;
 
 const LIMIT: usize = 1024;
 
-#[derive(Debug, Default)]
-pub(super) struct Backlog {
+#[derive(Debug)]
+pub(crate) struct Backlog {
+    limit: usize,
     messages: Mutex<usize>,
     room: Condvar,
 }
 
 /// One waiting message.
-pub(super) struct Entry(Arc<Backlog>);
+pub(crate) struct Entry(Arc<Backlog>);
+
+impl Default for Backlog {
+    fn default() -> Self {
+        Self::with_limit(LIMIT)
+    }
+}
 
 impl Backlog {
+    pub(crate) fn with_limit(limit: usize) -> Self {
+        Self { limit, messages: Mutex::default(), room: Condvar::new() }
+    }
+
     /// Never waits: the main thread sends to itself too.
-    pub(super) fn enter(self: &Arc<Self>) -> Entry {
+    pub(crate) fn enter(self: &Arc<Self>) -> Entry {
         *lock(&self.messages) += 1;
         Entry(self.clone())
     }
 
-    pub(super) fn wait_for_room(&self) {
-        drop(self.room.wait_while(lock(&self.messages), |messages| *messages >= LIMIT));
+    pub(crate) fn wait_for_room(&self) {
+        drop(self.room.wait_while(lock(&self.messages), |messages| *messages >= self.limit));
     }
 }
 
@@ -34,7 +45,7 @@ impl Drop for Entry {
     fn drop(&mut self) {
         let mut messages = lock(&self.0.messages);
         *messages -= 1;
-        if *messages == LIMIT - 1 {
+        if *messages == self.0.limit - 1 {
             self.0.room.notify_all();
         }
     }

@@ -8,7 +8,7 @@ mod activities;
 mod activity_record;
 mod application;
 mod application_thread;
-mod backlog;
+pub(crate) mod backlog;
 mod h;
 mod providers;
 mod receivers;

@@ -6,13 +6,13 @@ use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 
 use bindery_binder::Binder;
-use bindery_proto::{ComponentName, Intent, Uri};
+use bindery_proto::{ComponentName, Intent, PendingIntent, Uri};
 
 use super::{ComponentContext, ComponentHandle};
 use crate::activity_thread::Message;
 use crate::instrumentation::Source;
 use crate::os::lock;
-use crate::{Activity, Context, ContextImpl, ContextThemeWrapper, Result};
+use crate::{Activity, Context, ContextImpl, ContextThemeWrapper, Result, SendOptions};
 
 /// The result of an activity that did what it was asked.
 pub const RESULT_OK: i32 = -1;
@@ -141,6 +141,18 @@ impl<A: Activity> ActivityContext<A> {
     /// zero, no result is wanted.
     pub fn start_activity_for_result(&self, intent: &Intent, request_code: i32) -> Result<()> {
         self.state().outer.start_activity_for_result(intent, request_code)
+    }
+
+    /// Starts a PendingIntent's activity in this task, with its creator's rights. Below zero,
+    /// `request_code` asks for no result.
+    pub fn start_intent_sender_for_result(
+        &self,
+        pending: &PendingIntent,
+        request_code: i32,
+        mut options: SendOptions,
+    ) -> Result<()> {
+        options.start_for_result = Some(request_code);
+        self.send_pending_intent_with(pending, options)
     }
 
     /// Sets what [`finish`](Self::finish) returns to the activity that started this one.

@@ -11,8 +11,8 @@ use bindery_proto::{BindFlags, Intent, IntentFilter};
 use super::ComponentHandle;
 use crate::os::{Key, ThreadBound};
 use crate::{
-    Broadcast, BroadcastOptions, CallbackResult, Context, IntentReceiver, ReceiverOptions, Result,
-    ServiceConnection, ServiceEvent,
+    Broadcast, BroadcastOptions, CallbackResult, Context, IntentReceiver, Message, Messenger,
+    ReceiverOptions, Result, ServiceConnection, ServiceEvent,
 };
 
 /// The `cx` of a callback: an [`ActivityContext`](crate::ActivityContext), a
@@ -113,6 +113,18 @@ impl<C: 'static, S: 'static> ComponentContext<C, S> {
         IntentReceiver::new(move |_, broadcast| {
             let Some(callback) = callback.get() else { return Ok(()) };
             handle.call_if_alive(|component, cx| callback.borrow_mut()(component, cx, broadcast))
+        })
+    }
+
+    /// A messenger whose messages reach the component. Those that come after its end are dropped.
+    pub fn new_messenger<R: CallbackResult>(
+        &self,
+        callback: impl FnMut(&mut C, &mut Self, Message) -> R + 'static,
+    ) -> Messenger {
+        let (handle, callback) = (self.handle(), self.keep_on_main_thread(callback));
+        Messenger::new(self.handle.handler(), move |message| {
+            let Some(callback) = callback.get() else { return Ok(()) };
+            handle.call_if_alive(|component, cx| callback.borrow_mut()(component, cx, message))
         })
     }
 

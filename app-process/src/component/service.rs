@@ -7,6 +7,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use bindery_binder::Binder;
+use bindery_proto::app::Notification;
 use bindery_proto::content::Configuration;
 use bindery_proto::{ComponentName, Intent};
 
@@ -123,6 +124,16 @@ impl StartFlags {
     }
 }
 
+/// What becomes of its notification when a service leaves the foreground.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StopForeground {
+    /// It is removed.
+    Remove,
+    /// It stays, as an ordinary notification of the app.
+    Detach,
+}
+
 /// The `cx` of a [`Service`]'s callbacks.
 pub type ServiceContext<S> = ComponentContext<S, ServiceScope>;
 
@@ -159,6 +170,19 @@ impl<S: Service> ServiceContext<S> {
     /// Either way, the starts up to that one are never redelivered.
     pub fn stop_self_result(&self, start_id: i32) -> Result<bool> {
         Ok(self.scope.base.activity_manager()?.stop_service_token(&self.scope.token, start_id)?)
+    }
+
+    /// Enters the foreground, and shows the notification under `id`, which may not be 0. This
+    /// does not start the service. Calling it again replaces the notification.
+    pub fn start_foreground(&self, id: i32, notification: &Notification) -> Result<()> {
+        let manager = self.scope.base.activity_manager()?;
+        Ok(manager.start_foreground(&self.scope.token, id, notification)?)
+    }
+
+    /// Leaves the foreground. This does not stop the service.
+    pub fn stop_foreground(&self, notification: StopForeground) -> Result<()> {
+        let remove = notification == StopForeground::Remove;
+        Ok(self.scope.base.activity_manager()?.stop_foreground(&self.scope.token, remove)?)
     }
 }
 

@@ -8,6 +8,7 @@ mod census;
 mod context_impl;
 mod files;
 mod options;
+mod pending_intents;
 mod registrations;
 mod shorthands;
 mod wrapper;
@@ -18,14 +19,18 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bindery_binder::Binder;
+use bindery_proto::app::{PendingIntentInfo, PendingIntentKind};
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::PackageManagerProxy;
-use bindery_proto::{BindFlags, ComponentName, Intent, IntentFilter};
+use bindery_proto::{
+    BindFlags, ComponentName, Intent, IntentFilter, PendingIntent, PendingIntentFlags,
+};
 
 pub(crate) use census::{Census, Tally};
 pub use context_impl::ContextImpl;
 pub use files::WriteMode;
 pub use options::{BroadcastOptions, ContextFlags, ReceiverOptions, UserHandle};
+pub use pending_intents::SendOptions;
 pub use wrapper::{ContextThemeWrapper, ContextWrapper, ReceiverRestrictedContext};
 
 use crate::content::ContentResolver;
@@ -161,6 +166,12 @@ pub trait Context: Any + Send + Sync {
         self.base_context().start_service(intent)
     }
 
+    /// Like [`start_service`](Self::start_service). The service must then call
+    /// [`start_foreground`](crate::ServiceContext::start_foreground) in time, or is stopped.
+    fn start_foreground_service(&self, intent: &Intent) -> Result<Option<ComponentName>> {
+        self.base_context().start_foreground_service(intent)
+    }
+
     /// Undoes all starts of a service. False if it was not running.
     fn stop_service(&self, intent: &Intent) -> Result<bool> {
         self.base_context().stop_service(intent)
@@ -208,6 +219,36 @@ pub trait Context: Any + Send + Sync {
     /// Removes all filters that `receiver` has through this context. It hears nothing more.
     fn unregister_receiver(&self, receiver: &IntentReceiver) -> Result<()> {
         self.base_context().unregister_receiver(receiver)
+    }
+
+    /// Makes a PendingIntent, or finds the equal one. `None` only with `NO_CREATE`.
+    fn pending_intent_with(
+        &self,
+        kind: PendingIntentKind,
+        request_code: i32,
+        intent: &Intent,
+        flags: PendingIntentFlags,
+    ) -> Result<Option<PendingIntent>> {
+        self.base_context().pending_intent_with(kind, request_code, intent, flags)
+    }
+
+    /// Sends a PendingIntent in its creator's name.
+    fn send_pending_intent_with(
+        &self,
+        pending: &PendingIntent,
+        options: SendOptions,
+    ) -> Result<()> {
+        self.base_context().send_pending_intent_with(pending, options)
+    }
+
+    /// Cancels a PendingIntent that this app has made, for all who hold it.
+    fn cancel_pending_intent(&self, pending: &PendingIntent) -> Result<()> {
+        self.base_context().cancel_pending_intent(pending)
+    }
+
+    /// Who made a PendingIntent, and of which kind it is. `None` once it is cancelled.
+    fn pending_intent_info(&self, pending: &PendingIntent) -> Result<Option<PendingIntentInfo>> {
+        self.base_context().pending_intent_info(pending)
     }
 }
 

@@ -1,14 +1,18 @@
 //! Threads and their message queues: Android's `android.os`, as far as Binder does not cover it.
 
 mod handler;
+mod inbox;
 mod looper;
+mod messenger;
 mod thread_bound;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use handler::{Handler, HandlerThread};
+pub(crate) use inbox::Inbox;
 pub use looper::{Looper, MessageId};
+pub use messenger::{Message, Messenger};
 pub(crate) use thread_bound::{Key, ThreadBound};
 
 /// Locks in spite of an earlier panic, which an app's instrumentation may have chosen to survive.

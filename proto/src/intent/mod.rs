@@ -1,6 +1,7 @@
 //! Intents, and the filters that choose among them.
 
 mod constants;
+mod fill_in;
 mod filter;
 #[cfg(test)]
 mod tests;

@@ -24,7 +24,7 @@ use tempfile::TempDir;
 
 pub(crate) use self::logs::Lifecycle;
 pub(crate) use self::processes::{Output, finish, signal, wait_for_exit, wait_until_readable};
-pub(crate) use self::test_apps::test_apps;
+pub(crate) use self::test_apps::{example, test_apps};
 
 /// Long enough for a debug build on a loaded machine.
 pub(crate) const PATIENCE: Duration = Duration::from_secs(60);

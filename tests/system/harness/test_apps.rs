@@ -1,6 +1,6 @@
-//! Finds the executable of `tests/apps`.
+//! Finds the executable of `tests/apps`, and those of the apps in `examples`.
 //!
-//! It is an example, so that `cargo install` leaves it out. `cargo test` builds examples, but
+//! Each is an example, so that `cargo install` leaves it out. `cargo test` builds examples, but
 //! `cargo test --test system` does not; then it may be missing or stale, and is built here.
 
 use std::fs;
@@ -8,18 +8,18 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
 
-const NAME: &str = "test-apps";
-
 pub(crate) fn test_apps() -> &'static Path {
     static EXECUTABLE: OnceLock<PathBuf> = OnceLock::new();
-    EXECUTABLE.get_or_init(|| {
-        let profile_dir = Path::new(env!("CARGO_BIN_EXE_bindery")).parent().unwrap();
-        let executable = profile_dir.join("examples").join(NAME);
-        if is_fresh(&executable) != Some(true) {
-            build(profile_dir);
-        }
-        executable
-    })
+    EXECUTABLE.get_or_init(|| example("test-apps"))
+}
+
+pub(crate) fn example(name: &str) -> PathBuf {
+    let profile_dir = Path::new(env!("CARGO_BIN_EXE_bindery")).parent().unwrap();
+    let executable = profile_dir.join("examples").join(name);
+    if is_fresh(&executable) != Some(true) {
+        build(name, profile_dir);
+    }
+    executable
 }
 
 /// Compares it with the sources that cargo lists beside it, as `target: source source`.
@@ -31,14 +31,14 @@ fn is_fresh(executable: &Path) -> Option<bool> {
     Some(sources.all(|source| modified(source.as_ref()).is_some_and(|changed| changed <= built)))
 }
 
-fn build(profile_dir: &Path) {
+fn build(name: &str, profile_dir: &Path) {
     let profile = match profile_dir.file_name().unwrap().to_str().unwrap() {
         "debug" => "dev",
         named => named,
     };
     let mut cargo = Command::new(env!("CARGO"));
     cargo.current_dir(env!("CARGO_MANIFEST_DIR"));
-    cargo.args(["build", "--example", NAME, "--profile", profile, "--target-dir"]);
+    cargo.args(["build", "--example", name, "--profile", profile, "--target-dir"]);
     let built = cargo.arg(profile_dir.parent().unwrap()).output().expect("cargo");
     assert!(built.status.success(), "{cargo:?}:\n{}", String::from_utf8_lossy(&built.stderr));
 }

@@ -55,7 +55,7 @@ fn stop(system: &System) -> bool {
 }
 
 /// Kills a process, and returns once the system has dealt with that.
-fn kill(system: &System, process: &str) {
+pub(crate) fn kill(system: &System, process: &str) {
     let pid = system.pid_of(process).expect("a running process");
     harness::signal(pid, Signal::SIGKILL);
     system.wait_for_log(&format!("Process {process} (pid {pid}) has died"));
@@ -80,7 +80,7 @@ impl IServiceConnection for Events {
 }
 
 /// A connection of the test's own.
-struct Connection {
+pub(crate) struct Connection {
     proxy: ServiceConnectionProxy,
     events: mpsc::Receiver<(ConnectionEvent, Option<Binder>)>,
 }
@@ -93,8 +93,12 @@ impl Connection {
 
     /// Binds to the scripted service with AUTO_CREATE.
     fn to(system: &System, action: &str) -> Self {
+        Self::to_intent(system, &scripted(action))
+    }
+
+    pub(crate) fn to_intent(system: &System, intent: &Intent) -> Self {
         let connection = Self::new();
-        assert!(connection.bind(system, &scripted(action), BindFlags::AUTO_CREATE).unwrap());
+        assert!(connection.bind(system, intent, BindFlags::AUTO_CREATE).unwrap());
         connection
     }
 
@@ -110,7 +114,7 @@ impl Connection {
         )
     }
 
-    fn unbind(&self, system: &System) -> bool {
+    pub(crate) fn unbind(&self, system: &System) -> bool {
         system.activity_manager().unbind_service(&self.proxy).unwrap()
     }
 
@@ -122,7 +126,7 @@ impl Connection {
     }
 
     #[track_caller]
-    fn connected(&self) -> Binder {
+    pub(crate) fn connected(&self) -> Binder {
         self.expect(ConnectionEvent::CONNECTED).expect("a binder")
     }
 }

@@ -7,6 +7,8 @@ pub(crate) enum Importance {
     /// It has the activity that the user saw last.
     Previous,
     Service,
+    /// It has a foreground service.
+    Perceptible,
     Visible,
     Foreground,
     Persistent,
@@ -18,6 +20,7 @@ impl Importance {
             Self::Cached => 900,
             Self::Previous => 700,
             Self::Service => 500,
+            Self::Perceptible => 200,
             Self::Visible => 100,
             Self::Foreground => 0,
             Self::Persistent => -800,

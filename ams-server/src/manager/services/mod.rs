@@ -7,6 +7,7 @@
 mod bindings;
 mod connections;
 mod executing;
+mod foreground;
 mod lifecycle;
 mod restart;
 mod starts;
@@ -25,6 +26,7 @@ pub(crate) use self::bindings::BindRequest;
 use self::bindings::IntentBinding;
 use self::connections::Connections;
 use self::executing::Executing;
+use self::foreground::Standing;
 use self::restart::Backoff;
 use self::starts::Starts;
 use super::processes::Processes;
@@ -37,6 +39,8 @@ pub(crate) enum Timer {
     /// The oldest unanswered callback of a process.
     Executing(ProcId),
     Restart(ServiceId),
+    /// The time that a service has to enter the foreground.
+    Promise(ServiceId),
 }
 
 /// Names one record.
@@ -83,6 +87,7 @@ struct ServiceRecord {
     created: bool,
     /// Whether the latest request came from the foreground, which shortens the deadline.
     foreground: bool,
+    standing: Standing,
     starts: Starts,
     intents: BTreeMap<FilterKey, IntentBinding>,
     /// How many of its bindings have AUTO_CREATE.
@@ -123,6 +128,7 @@ impl Services {
         match timer {
             Timer::Executing(process) => self.executing.timed_out(env, process),
             Timer::Restart(id) => self.restart(env, id),
+            Timer::Promise(id) => self.promise_broken(env, id),
         }
     }
 
@@ -175,6 +181,7 @@ impl Services {
             state: State::Down,
             created: false,
             foreground: false,
+            standing: Standing::default(),
             starts: Starts::default(),
             intents: BTreeMap::new(),
             keepers: 0,
@@ -196,6 +203,7 @@ impl Services {
     fn set_state(&mut self, env: &mut Env, id: ServiceId, state: State) {
         let Some(record) = self.records.get_mut(&id) else { return };
         let old = std::mem::replace(&mut record.state, state);
+        record.standing.follow(env, id, old, state);
         let timer = super::Timer::Services(Timer::Restart(id));
         if let Some(host) = old.host() {
             super::index::remove(&mut self.by_host, &host, &id);
@@ -238,14 +246,14 @@ impl Services {
         self.executing.backlog(process) > 0
     }
 
-    /// What its started services make a process worth.
+    /// What its started and its foreground services make a process worth.
     pub(crate) fn importance(&self, process: ProcId) -> Importance {
-        let started = |id| self.records.get(&id).is_some_and(|record| record.starts.requested);
-        if self.hosted_in(process).into_iter().any(started) {
-            Importance::Service
-        } else {
-            Importance::Cached
-        }
+        let of_service = |id| match self.records.get(&id) {
+            Some(record) if record.standing.is_foreground() => Importance::Perceptible,
+            Some(record) if record.starts.requested => Importance::Service,
+            _ => Importance::Cached,
+        };
+        self.hosted_in(process).into_iter().map(of_service).max().unwrap_or(Importance::Cached)
     }
 
     /// A service that waits out its restart delay is not under way: the delay has no upper bound.
@@ -268,6 +276,7 @@ impl Services {
                 "pid": record.state.host().and_then(|host| processes.get(host)?.pid),
                 "state": state,
                 "started": record.starts.requested,
+                "foreground": record.standing.is_foreground(),
                 "last_start_id": record.starts.last_id,
                 "crashes": record.backoff.crashes,
                 "restart_in_ms": restart_in,

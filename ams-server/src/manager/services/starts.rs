@@ -222,7 +222,8 @@ impl Services {
         }
     }
 
-    fn stop(&mut self, env: &mut Env, id: ServiceId) {
+    pub(super) fn stop(&mut self, env: &mut Env, id: ServiceId) {
+        self.release_promise(env, id);
         let Some(record) = self.records.get_mut(&id) else { return };
         record.starts.requested = false;
         record.starts.wants_null_intent = false;

@@ -164,6 +164,12 @@ impl Rig {
             }
             ClientCall::Receive { delivery, .. } => self.note_delivery(&label, delivery),
             ClientCall::ContentChange { uri, .. } => self.trace.push(format!("{label}: {uri}")),
+            ClientCall::NotificationPosted { notification: shown, .. } => {
+                self.trace.push(format!("{label}: +{} {}", shown.key.id, shown.notification.title));
+            }
+            ClientCall::NotificationRemoved { key, reason, .. } => {
+                self.trace.push(format!("{label}: -{} {}", key.id, reason.name().unwrap()));
+            }
         }
     }
 }

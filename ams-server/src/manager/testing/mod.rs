@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::time::{Duration, Instant};
 
 use bindery_binder::{Binder, Exception};
+use bindery_proto::app::i_alarm_manager::Clock;
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
@@ -40,6 +41,8 @@ pub(crate) struct Rig {
     pub(crate) answers: BTreeMap<Ticket, Result<Answer, Exception>>,
     pub(crate) log: Vec<String>,
     pub(crate) announced: Vec<bindery_proto::Intent>,
+    /// The time that each alarm clock is wound to.
+    pub(crate) wound: BTreeMap<Clock, i64>,
     apps: BTreeMap<ProcId, App>,
     trace: Vec<String>,
     labels: HashMap<Binder, String>,
@@ -79,6 +82,7 @@ impl Rig {
             answers: BTreeMap::new(),
             log: Vec::new(),
             announced: Vec::new(),
+            wound: BTreeMap::new(),
             apps: BTreeMap::new(),
             trace: Vec::new(),
             labels: HashMap::new(),
@@ -126,6 +130,8 @@ impl Rig {
                 self.announced.push(*intent);
                 self.manager.on_announced();
             }
+            Effect::WindAlarmClock(clock, Some(due)) => _ = self.wound.insert(clock, due),
+            Effect::WindAlarmClock(clock, None) => _ = self.wound.remove(&clock),
             Effect::Log(_, line) => self.log.push(line),
             Effect::DropZygote(_) | Effect::Configure(_) => {}
         }
@@ -254,6 +260,10 @@ impl Rig {
         assert!(broadcasts.is_empty(), "{broadcasts:#?}");
         assert!(activities.is_empty(), "{activities:#?}");
         assert!(providers.is_empty(), "{providers:#?}");
+        let Manager { pending_intents, notifications, alarms, .. } = &self.manager;
+        assert!(pending_intents.is_empty(), "{pending_intents:#?}");
+        assert!(notifications.is_empty(), "{notifications:#?}");
+        assert!(alarms.is_empty() && self.wound.is_empty(), "{alarms:#?}");
         assert_eq!(self.next_timer(), None, "{:#?}", self.shared.timers);
         assert_eq!(self.watches, 0);
     }

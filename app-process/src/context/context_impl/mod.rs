@@ -5,6 +5,7 @@
 
 mod bindings;
 mod packages;
+mod pending_intents;
 
 use std::fmt;
 use std::path::PathBuf;
@@ -12,15 +13,19 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use bindery_binder::Binder;
-use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::app::i_activity_manager::BroadcastRequest;
+use bindery_proto::app::{ActivityManagerProxy, PendingIntentInfo, PendingIntentKind};
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::PackageManagerProxy;
-use bindery_proto::{BindFlags, ComponentName, Intent, IntentFilter, IntentFlags};
+use bindery_proto::{
+    BindFlags, ComponentName, Intent, IntentFilter, IntentFlags, PendingIntent, PendingIntentFlags,
+};
 
 use super::census::Counted;
 use super::registrations::Registrations;
-use super::{BroadcastOptions, Context, ContextFlags, ReceiverOptions, Tally, UserHandle};
+use super::{
+    BroadcastOptions, Context, ContextFlags, ReceiverOptions, SendOptions, Tally, UserHandle,
+};
 use crate::component::connection::ConnectionLink;
 use crate::component::id::ComponentId;
 use crate::component::receiver::{self, ReceiverLink};
@@ -289,6 +294,13 @@ impl Context for ContextImpl {
         )?)
     }
 
+    fn start_foreground_service(&self, intent: &Intent) -> Result<Option<ComponentName>> {
+        let resolved_type = self.resolve_service_intent(intent)?;
+        let (package, user) = (Some(self.op_package_name()), self.user().id());
+        let manager = self.activity_manager()?;
+        Ok(manager.start_foreground_service(package, intent, resolved_type.as_deref(), user)?)
+    }
+
     fn stop_service(&self, intent: &Intent) -> Result<bool> {
         let resolved_type = self.resolve_service_intent(intent)?;
         let user = self.user().id();
@@ -340,6 +352,32 @@ impl Context for ContextImpl {
 
     fn unregister_receiver(&self, receiver: &IntentReceiver) -> Result<()> {
         self.unregister(receiver)
+    }
+
+    fn pending_intent_with(
+        &self,
+        kind: PendingIntentKind,
+        request_code: i32,
+        intent: &Intent,
+        flags: PendingIntentFlags,
+    ) -> Result<Option<PendingIntent>> {
+        self.get_intent_sender(kind, request_code, intent, flags)
+    }
+
+    fn send_pending_intent_with(
+        &self,
+        pending: &PendingIntent,
+        options: SendOptions,
+    ) -> Result<()> {
+        self.send_intent_sender(pending, options)
+    }
+
+    fn cancel_pending_intent(&self, pending: &PendingIntent) -> Result<()> {
+        Ok(self.activity_manager()?.cancel_intent_sender(pending)?)
+    }
+
+    fn pending_intent_info(&self, pending: &PendingIntent) -> Result<Option<PendingIntentInfo>> {
+        Ok(self.activity_manager()?.get_info_for_intent_sender(pending)?)
     }
 }
 

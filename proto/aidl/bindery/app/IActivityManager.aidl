@@ -1,5 +1,6 @@
 package bindery.app;
 
+import android.app.PendingIntent;
 import android.content.ComponentName;
 import android.content.Intent;
 import android.content.IntentFilter;
@@ -182,7 +183,7 @@ interface IActivityManager {
      * service that waits out its restart delay is not under way.
      */
     String[] waitForIdle(long timeoutMillis);
-    /** One of processes, activities, services, broadcasts, providers and contexts, as JSON. */
+    /** Processes, activities, services, broadcasts, providers, intents or contexts, as JSON. */
     String dump(String section);
     /**
      * Hands `args` and `output` to the newest live instance of an activity or service, and returns
@@ -192,4 +193,22 @@ interface IActivityManager {
             in ComponentName name, in String[] args, in ParcelFileDescriptor output, int user);
     /** Ends every process, and then the daemon. */
     void shutdown();
+
+    /** Makes a PendingIntent, or finds the equal one. Null only with the flag NO_CREATE. */
+    @nullable PendingIntent getIntentSender(in PendingIntentRequest request, int user);
+    /** Sends it as its creator. */
+    SendResult sendIntentSender(in PendingIntent sender, in SendRequest request);
+    /** For its creator only. */
+    void cancelIntentSender(in PendingIntent sender);
+    /** Null if it has been cancelled. */
+    @nullable PendingIntentInfo getInfoForIntentSender(in PendingIntent sender);
+
+    /** Like startService, and the service must then enter the foreground in time. */
+    @nullable ComponentName startForegroundService(
+            @nullable String callingPackage, in Intent intent, @nullable String resolvedType,
+            int user);
+    /** A service enters the foreground, and shows the notification while it is there. */
+    void startForeground(IBinder token, int id, in Notification notification);
+    /** A service leaves the foreground. */
+    void stopForeground(IBinder token, boolean removeNotification);
 }

@@ -119,4 +119,11 @@ oneway interface IApplicationThread {
     void countContexts(long serial);
     /** Has an activity or service write to `output` on the main thread, and then closes it. */
     void dumpComponent(IBinder token, in String[] args, in ParcelFileDescriptor output);
+
+    /** Passes a notification to a listener of this process. */
+    void scheduleNotificationPosted(
+            INotificationListener listener, in StatusBarNotification notification);
+    /** Tells a listener of this process that a notification is gone. */
+    void scheduleNotificationRemoved(
+            INotificationListener listener, in NotificationKey key, RemovalReason reason);
 }

@@ -1,0 +1,46 @@
+//! IAlarmManager. Its state is the manager's, so its calls go through the same gate.
+
+use bindery_binder::Result;
+use bindery_proto::PendingIntent;
+use bindery_proto::app::IAlarmManagerAsync;
+use bindery_proto::app::i_alarm_manager::Clock;
+
+use super::service::DUMP;
+use super::{ActivityManagerService, Mailbox};
+use crate::manager::{AlarmRequest, access};
+
+/// The object behind the name "alarm".
+#[derive(Debug)]
+pub(crate) struct AlarmManagerService(ActivityManagerService);
+
+impl AlarmManagerService {
+    pub(crate) fn new(mailbox: Mailbox) -> Self {
+        Self(ActivityManagerService::new(mailbox))
+    }
+}
+
+impl IAlarmManagerAsync for AlarmManagerService {
+    async fn set(
+        &self,
+        package: Option<String>,
+        clock: Clock,
+        due_millis: i64,
+        interval_millis: i64,
+        operation: PendingIntent,
+    ) -> Result<()> {
+        let request = AlarmRequest { package, clock, due_millis, interval_millis, operation };
+        self.0.call(move |manager, env, caller| manager.set_alarm(env, caller, request)).await
+    }
+
+    async fn remove(&self, operation: PendingIntent) -> Result<bool> {
+        self.0.call(move |manager, env, _| Ok(manager.alarms.remove(env, &operation))).await
+    }
+
+    async fn dump(&self) -> Result<String> {
+        let dump = self.0.call(|manager, env, caller| {
+            access::enforce(env, caller, "dump", DUMP)?;
+            Ok(manager.alarms.dump().to_string())
+        });
+        dump.await
+    }
+}

@@ -1,0 +1,165 @@
+//! INotificationManager. Its state is the manager's, so its calls go through the same gate.
+
+use bindery_binder::{Interface, Result};
+use bindery_proto::app::i_alarm_manager::Clock;
+use bindery_proto::app::notification_channel::Importance;
+use bindery_proto::app::{
+    INotificationManagerAsync, Notification, NotificationChannel, NotificationKey,
+    NotificationListenerProxy, StatusBarNotification,
+};
+
+use super::gate::Checked;
+use super::service::DUMP;
+use super::{ActivityManagerService, Mailbox, alarm_clocks};
+use crate::manager::{Caller, Env, Notifications, Poster, Posting, access};
+
+/// The object behind the name "notification".
+#[derive(Debug)]
+pub(crate) struct NotificationManagerService(ActivityManagerService);
+
+impl NotificationManagerService {
+    pub(crate) fn new(mailbox: Mailbox) -> Self {
+        Self(ActivityManagerService::new(mailbox))
+    }
+
+    /// One event about the caller's own package.
+    async fn own<T, F>(&self, package: Option<String>, handle: F) -> Result<T>
+    where
+        T: Send + 'static,
+        F: FnOnce(&mut Notifications, &mut Env, &Caller, Poster) -> Checked<T>,
+        F: Send + 'static,
+    {
+        let answer = self.0.call(move |manager, env, caller| {
+            let poster = Poster::of_caller(env, caller, package)?;
+            handle(&mut manager.notifications, env, caller, poster)
+        });
+        answer.await
+    }
+}
+
+/// A notification that a caller posts now.
+pub(super) fn posting(caller: &Caller, notification: Notification) -> Posting {
+    Posting { uid: caller.uid, notification, time_millis: alarm_clocks::read(Clock::RTC) }
+}
+
+impl INotificationManagerAsync for NotificationManagerService {
+    async fn create_notification_channel(
+        &self,
+        package: Option<String>,
+        channel: NotificationChannel,
+    ) -> Result<()> {
+        self.0.check_payload("channel", &channel)?;
+        self.own(package, move |all, env, caller, poster| {
+            all.create_channel(env, caller.uid, &poster, channel)
+        })
+        .await
+    }
+
+    async fn delete_notification_channel(&self, package: Option<String>, id: String) -> Result<()> {
+        self.own(package, move |all, env, _, poster| all.delete_channel(env, &poster, &id)).await
+    }
+
+    async fn get_notification_channels(
+        &self,
+        package: Option<String>,
+    ) -> Result<Vec<NotificationChannel>> {
+        self.own(package, |all, _, _, poster| Ok(all.channels(&poster))).await
+    }
+
+    async fn are_notifications_enabled(&self, package: Option<String>) -> Result<bool> {
+        self.own(package, |_, env, caller, poster| Ok(poster.may_post(env, caller.uid))).await
+    }
+
+    async fn enqueue_notification(
+        &self,
+        package: Option<String>,
+        tag: Option<String>,
+        id: i32,
+        notification: Notification,
+    ) -> Result<bool> {
+        self.0.check_payload("tag", &tag)?;
+        self.0.check_payload("notification", &notification)?;
+        self.own(package, move |all, env, caller, poster| {
+            all.enqueue(env, poster.key(tag, id), posting(caller, notification))
+        })
+        .await
+    }
+
+    async fn cancel_notification(
+        &self,
+        package: Option<String>,
+        tag: Option<String>,
+        id: i32,
+    ) -> Result<()> {
+        self.own(package, move |all, env, _, poster| {
+            all.cancel(env, &poster.key(tag, id));
+            Ok(())
+        })
+        .await
+    }
+
+    async fn cancel_all_notifications(&self, package: Option<String>) -> Result<()> {
+        self.own(package, |all, env, _, poster| {
+            all.cancel_all(env, &poster);
+            Ok(())
+        })
+        .await
+    }
+
+    async fn get_active_notifications(
+        &self,
+        package: Option<String>,
+    ) -> Result<Vec<StatusBarNotification>> {
+        self.own(package, |all, _, _, poster| Ok(all.active(&poster))).await
+    }
+
+    async fn register_listener(&self, listener: NotificationListenerProxy) -> Result<()> {
+        let answer = self.0.call(move |manager, env, caller| {
+            manager.notifications.register_listener(env, caller, listener.as_binder().clone())
+        });
+        answer.await
+    }
+
+    async fn unregister_listener(&self, listener: NotificationListenerProxy) -> Result<()> {
+        let answer = self.0.call(move |manager, env, caller| {
+            manager.notifications.unregister_listener(env, caller, listener.as_binder());
+            Ok(())
+        });
+        answer.await
+    }
+
+    async fn click_notification(&self, key: NotificationKey) -> Result<bool> {
+        let key = key.into();
+        self.0.call(move |manager, env, caller| manager.click_notification(env, caller, &key)).await
+    }
+
+    async fn dismiss_notification(&self, key: NotificationKey) -> Result<bool> {
+        let key = key.into();
+        let answer = self
+            .0
+            .call(move |manager, env, caller| manager.dismiss_notification(env, caller, &key));
+        answer.await
+    }
+
+    async fn set_channel_importance(
+        &self,
+        package: String,
+        user: i32,
+        id: String,
+        importance: Importance,
+    ) -> Result<()> {
+        let answer = self.0.call(move |manager, env, caller| {
+            let poster = Poster::new(&package, access::one_user(env, caller, user)?);
+            manager.notifications.set_channel_importance(env, caller, &poster, &id, importance)
+        });
+        answer.await
+    }
+
+    async fn dump(&self) -> Result<String> {
+        let answer = self.0.call(|manager, env, caller| {
+            access::enforce(env, caller, "dump", DUMP)?;
+            Ok(manager.notifications.dump(env.processes).to_string())
+        });
+        answer.await
+    }
+}

@@ -1,0 +1,9 @@
+package bindery.app;
+
+/** Names a notification. Posting under the same key again replaces it. */
+parcelable NotificationKey {
+    int user;
+    String packageName;
+    @nullable String tag;
+    int id;
+}
