@@ -30,6 +30,9 @@ pub enum Error {
     /// A package is not installed.
     #[error("{0}")]
     NameNotFound(String),
+    /// A resource is missing, is of another type, or has no value for the configuration.
+    #[error("{0}")]
+    ResourceNotFound(String),
     /// This executable does not hold a class, or a package's code.
     #[error("{0}")]
     ClassNotFound(String),

@@ -40,6 +40,7 @@ mod notify;
 mod os;
 mod preferences;
 pub mod prelude;
+pub mod res;
 mod sys;
 pub mod zygote;
 

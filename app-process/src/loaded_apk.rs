@@ -16,6 +16,7 @@ use crate::component::application::{
 };
 use crate::component::id::ComponentId;
 use crate::context::Tally;
+use crate::res::LazyTable;
 use crate::{
     ActivityThread, AnyApplication, Context, ContextImpl, ContextWrapper, Result, UserHandle,
 };
@@ -30,6 +31,7 @@ pub struct LoadedApk {
     /// Who its Application is, or will be.
     application_id: Arc<ComponentId>,
     application: OnceLock<RunningApplication>,
+    resource_table: LazyTable,
 }
 
 struct RunningApplication {
@@ -54,6 +56,7 @@ impl LoadedApk {
             include_code,
             application_id: ComponentId::new(ComponentKind::Application, name),
             application: OnceLock::new(),
+            resource_table: LazyTable::new(),
         })
     }
 
@@ -80,6 +83,10 @@ impl LoadedApk {
     /// The context of its Application, once that is attached.
     pub fn application(&self) -> Option<Arc<dyn Context>> {
         self.application.get().map(|application| application.context.clone())
+    }
+
+    pub(crate) fn resource_table(&self) -> &LazyTable {
+        &self.resource_table
     }
 
     pub(crate) fn application_id(&self) -> &Arc<ComponentId> {

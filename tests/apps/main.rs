@@ -12,6 +12,7 @@ mod preferences;
 mod probe;
 mod providers;
 mod relay;
+mod resources;
 mod services;
 
 use bindery_app::prelude::*;
@@ -29,6 +30,7 @@ fn main() -> ExitCode {
         probe::register,
         providers::register,
         relay::register,
+        resources::register,
         services::register,
     ];
     apps.into_iter().fold(App::new(), |app, register| register(app)).run()

@@ -16,6 +16,7 @@ mod notifications;
 mod packages;
 mod preferences;
 mod providers;
+mod resources;
 mod service;
 mod services;
 mod stand_in;

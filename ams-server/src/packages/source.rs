@@ -6,6 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
+use bindery_resources::internal::Table;
 
 use super::change::Failure;
 use super::manifest::{self, Manifest, ManifestError, ResourceValues};
@@ -29,6 +30,7 @@ pub(super) struct Source {
 pub(super) struct AppFiles {
     pub(super) folder: PathBuf,
     pub(super) executable: PathBuf,
+    pub(super) resources: Table,
 }
 
 impl Source {
@@ -48,17 +50,22 @@ impl Source {
         if !file.is_file() {
             return Err(Failure::new(INVALID_APP, format!("there is no regular file {file:?}")));
         }
-        let resources =
-            if request.stand_in { ResourceValues::default() } else { ResourceValues::load(path)? };
+        let (resources, mut warnings) = if request.stand_in {
+            Default::default()
+        } else {
+            ResourceValues::compile(path).map_err(|faults| Failure::new(INVALID_APP, faults))?
+        };
         let manifest_bytes = manifest::read_file(&file)?;
         let package = request.package_name.as_deref();
         let parsed = manifest::parse(&file, &manifest_bytes, package, &resources)?;
         let app = if request.stand_in {
             None
         } else {
-            Some(AppFiles { folder: path.to_owned(), executable: find_executable(path)? })
+            let (executable, resources) = (find_executable(path)?, resources.into_table());
+            Some(AppFiles { folder: path.to_owned(), executable, resources })
         };
-        Ok(Self { manifest: parsed.manifest, manifest_bytes, warnings: parsed.warnings, app })
+        warnings.extend(parsed.warnings);
+        Ok(Self { manifest: parsed.manifest, manifest_bytes, warnings, app })
     }
 
     pub(super) fn signer(&self) -> String {

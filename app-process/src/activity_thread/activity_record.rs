@@ -18,6 +18,7 @@ use crate::component::activity::Callback;
 use crate::component::activity_context::{ActivityOuterContext, ActivityState};
 use crate::component::id::ComponentId;
 use crate::loaded_apk::OnCreate;
+use crate::res::StyleId;
 use crate::{
     AnyActivity, Context, ContextImpl, ContextThemeWrapper, LoadedApk, RESULT_CANCELED, Result,
 };
@@ -79,11 +80,13 @@ impl ActivityClientRecord {
 
         let outer = self.create_base_context_for_activity(thread, &apk, &activity);
         let base = outer.base.clone();
-        let title = self.info.component.label.as_deref().unwrap_or(name.class());
+        let label = self.info.component.label.as_deref().unwrap_or(name.class());
+        // A stand-in has its manifest's references and none of the resources.
+        let title = base.resources().resolve_text(label).unwrap_or_else(|_| label.to_owned());
         let state = Rc::new(ActivityState {
             outer,
             application,
-            title: RefCell::new(title.to_owned()),
+            title: RefCell::new(title),
             referrer: RefCell::new(self.referrer.clone()),
             result: RefCell::new((RESULT_CANCELED, None)),
             retained: RefCell::new(retained),
@@ -93,7 +96,7 @@ impl ActivityClientRecord {
 
         let created = thread.guard(name, format_args!("Unable to start activity {name}"), || {
             let activity = activity.attach(&state)?;
-            if let Some(theme) = &self.info.theme {
+            if let Some(theme) = self.info.theme.as_deref().and_then(StyleId::parse) {
                 state.outer.set_theme(theme);
             }
             activity.perform(Callback::Create(self.saved_state.as_ref()))?;

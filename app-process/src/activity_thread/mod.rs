@@ -39,12 +39,13 @@ use crate::content::ContentResolver;
 use crate::context::Census;
 use crate::loaded_apk::{OnCreate, PackageCache};
 use crate::os::lock;
+use crate::res::StyleId;
 use crate::{
     Context, ContextImpl, Error, Handler, Instrumentation, LoadedApk, Looper, Result, UserHandle,
     crash, zygote,
 };
 
-const SYSTEM_THEME: &str = "@android:style/Theme.DeviceDefault.System";
+const SYSTEM_THEME: StyleId<'static> = StyleId::android("Theme.DeviceDefault.System");
 
 static CURRENT: OnceLock<Arc<ActivityThread>> = OnceLock::new();
 

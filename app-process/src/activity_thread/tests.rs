@@ -11,6 +11,7 @@ use proptest::test_runner::RngSeed;
 use super::activities::Relaunch;
 use super::activity_record::ActivityClientRecord;
 use super::*;
+use crate::res::{AttrId, StringId};
 use crate::{Activity, ActivityContext, AnyActivity};
 
 #[test]
@@ -22,7 +23,9 @@ fn the_system_has_one_context_with_a_theme_and_the_current_configuration() {
 
     assert!(Arc::ptr_eq(&context, &thread.system_context()));
     assert_eq!((context.package_name(), context.process_name()), ("android", "system"));
-    assert_eq!(context.theme(), SYSTEM_THEME);
+    assert_eq!(context.theme().name(), "@android:style/Theme.DeviceDefault.System");
+    assert_eq!(context.theme().boolean(AttrId::android("isLightTheme")).unwrap(), Some(false));
+    assert_eq!(context.string(StringId::android("cancel")).unwrap(), "Abbrechen");
     assert_eq!(context.application_context().unwrap().package_name(), "android");
     assert_eq!(context.configuration(), in_locale("de-DE"));
     assert!(ActivityThread::current().is_none());

@@ -12,6 +12,7 @@ use super::{ComponentContext, ComponentHandle};
 use crate::activity_thread::Message;
 use crate::instrumentation::Source;
 use crate::os::lock;
+use crate::res::{StyleId, Theme};
 use crate::{Activity, Context, ContextImpl, ContextThemeWrapper, Result, SendOptions};
 
 /// The result of an activity that did what it was asked.
@@ -81,11 +82,11 @@ impl Context for ActivityOuterContext {
         self.themed.base_context()
     }
 
-    fn theme(&self) -> String {
+    fn theme(&self) -> Theme {
         self.themed.theme()
     }
 
-    fn set_theme(&self, theme: &str) {
+    fn set_theme(&self, theme: StyleId<'_>) {
         self.themed.set_theme(theme);
     }
 

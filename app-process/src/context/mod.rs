@@ -34,6 +34,7 @@ pub use pending_intents::SendOptions;
 pub use wrapper::{ContextThemeWrapper, ContextWrapper, ReceiverRestrictedContext};
 
 use crate::content::ContentResolver;
+use crate::res::{Resources, StyleId, Theme};
 use crate::{ActivityThread, IntentReceiver, LoadedApk, Result, ServiceConnection};
 
 /// An app's way to the system, usable from any thread.
@@ -109,13 +110,26 @@ pub trait Context: Any + Send + Sync {
         self.base_context().configuration()
     }
 
-    /// The name of the theme, such as `@style/AppTheme`.
-    fn theme(&self) -> String {
+    /// A new context of the same package that has this configuration, whatever the system's becomes.
+    fn create_configuration_context(
+        &self,
+        configuration: &Configuration,
+    ) -> Result<Arc<dyn Context>> {
+        self.base_context().create_configuration_context(configuration)
+    }
+
+    /// The package's resources, which follow this context's configuration.
+    fn resources(&self) -> Resources {
+        self.base_context().resources()
+    }
+
+    /// The manifest's theme, under the styles that were set since.
+    fn theme(&self) -> Theme {
         self.base_context().theme()
     }
 
-    /// Chooses a theme by its name.
-    fn set_theme(&self, theme: &str) {
+    /// Lays a style over the theme.
+    fn set_theme(&self, theme: StyleId<'_>) {
         self.base_context().set_theme(theme);
     }
 

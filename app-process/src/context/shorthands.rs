@@ -7,6 +7,7 @@ use bindery_proto::content::pm::ApplicationInfo;
 use bindery_proto::{BindFlags, Intent, IntentFilter, user};
 
 use super::{BroadcastOptions, Context, ContextFlags, ReceiverOptions, UserHandle};
+use crate::res::{AssetManager, StringId};
 use crate::{
     Broadcast, CallbackResult, Error, IntentReceiver, Result, ServiceConnection, ServiceEvent,
 };
@@ -21,6 +22,16 @@ impl dyn Context {
     /// The name of this process, such as `org.example.notes:sync`.
     pub fn process_name(&self) -> &str {
         self.activity_thread().process_name()
+    }
+
+    /// One of the package's strings.
+    pub fn string(&self, id: StringId<'_>) -> Result<String> {
+        self.resources().string(id)
+    }
+
+    /// The package's assets.
+    pub fn assets(&self) -> AssetManager {
+        self.resources().assets()
     }
 
     /// A new context of another package, for this context's user.

@@ -7,6 +7,7 @@ use bindery_proto::{BindFlags, Intent, IntentFilter};
 use super::census::Counted;
 use super::{Context, ReceiverOptions, Tally};
 use crate::os::lock;
+use crate::res::{StyleId, Theme};
 use crate::{ActivityThread, Error, IntentReceiver, Result, ServiceConnection};
 
 /// Hands everything to its base. The context of an Application or a service is one of these.
@@ -47,18 +48,21 @@ impl Context for ContextWrapper {
 #[derive(Debug)]
 pub struct ContextThemeWrapper {
     wrapper: ContextWrapper,
-    theme: Mutex<Option<String>>,
+    styles: Mutex<Vec<String>>,
+    /// An activity's theme takes the place of the application's, and has none of its attributes.
+    replaces_theme: bool,
 }
 
 impl ContextThemeWrapper {
-    /// A wrapper around `base` that has `theme`, and leaves the base's alone.
-    pub fn new(base: Arc<dyn Context>, theme: impl Into<String>) -> Self {
-        Self { wrapper: ContextWrapper::new(base), theme: Mutex::new(Some(theme.into())) }
+    /// A wrapper around `base` that lays `theme` over the base's, and leaves that alone.
+    pub fn new(base: Arc<dyn Context>, theme: StyleId<'_>) -> Self {
+        let styles = Mutex::new(vec![theme.key()]);
+        Self { wrapper: ContextWrapper::new(base), styles, replaces_theme: false }
     }
 
     pub(crate) fn for_activity(thread: &ActivityThread) -> Self {
         let wrapper = ContextWrapper::for_component(thread, Tally::Activities);
-        Self { wrapper, theme: Mutex::default() }
+        Self { wrapper, styles: Mutex::default(), replaces_theme: true }
     }
 
     pub(crate) fn wrapper(&self) -> &ContextWrapper {
@@ -71,13 +75,16 @@ impl Context for ContextThemeWrapper {
         self.wrapper.base_context()
     }
 
-    fn theme(&self) -> String {
-        let own = lock(&self.theme).clone();
-        own.unwrap_or_else(|| self.base_context().theme())
+    fn theme(&self) -> Theme {
+        let styles = lock(&self.styles).clone();
+        if self.replaces_theme && !styles.is_empty() {
+            return Theme::new(self.resources()).with_keys(&styles);
+        }
+        self.base_context().theme().with_keys(&styles)
     }
 
-    fn set_theme(&self, theme: &str) {
-        *lock(&self.theme) = Some(theme.to_owned());
+    fn set_theme(&self, theme: StyleId<'_>) {
+        Theme::push_key(&mut lock(&self.styles), theme.key());
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use bindery_app::prelude::*;
+use bindery_app::res::StyleId;
 use bindery_app::{ContextImpl, ContextThemeWrapper, ContextWrapper};
 
 use super::{Cx, message, own, pass};
@@ -52,9 +53,15 @@ pub(super) fn wrappers(cx: &Cx) -> Result<()> {
     assert!((base as &dyn Any).is::<ContextImpl>());
     assert!(Arc::ptr_eq(&base.outer_context().unwrap(), &cx.context()));
 
-    assert_eq!((cx.theme(), base.theme()), ("@style/Own".into(), "@style/Shared".into()));
-    let themed = ContextThemeWrapper::new(cx.context(), "@style/Dialog");
-    assert_eq!((themed.theme(), cx.theme()), ("@style/Dialog".into(), "@style/Own".into()));
+    assert_eq!(
+        (cx.theme().name(), base.theme().name()),
+        ("@style/Own".into(), "@style/Shared".into())
+    );
+    let themed = ContextThemeWrapper::new(cx.context(), StyleId::new("Dialog"));
+    assert_eq!(
+        (themed.theme().name(), cx.theme().name()),
+        ("@style/Dialog".into(), "@style/Own".into())
+    );
     assert_eq!(cx.title(), "The checker");
 
     let wrapper = ContextWrapper::unattached();

@@ -66,9 +66,13 @@ impl<'a> ActivityReader<'a> {
 
     fn read_settings(&self, element: Element<'_>, component: ComponentInfo) -> ActivityInfo {
         let theme = element.reference("theme").or_else(|| self.info.theme.clone());
-        let theme_says = |word| {
-            theme.as_ref().is_some_and(|name| name.split(['/', '.']).any(|part| part == word))
+        let theme_says = |attribute, word| {
+            theme.as_ref().is_some_and(|it| element.resources().theme_says(it, attribute, word))
         };
+        let no_display = theme_says("android:windowNoDisplay", "NoDisplay");
+        let translucent = no_display
+            || theme_says("android:windowIsTranslucent", "Translucent")
+            || theme_says("android:windowIsFloating", "Dialog");
         let affinity = element.name_or("taskAffinity", self.affinity.as_ref());
         let reparenting = element.flag("allowTaskReparenting");
         ActivityInfo {
@@ -77,8 +81,8 @@ impl<'a> ActivityReader<'a> {
             launch_mode: launch_mode(element),
             task_affinity: affinity.map(|name| element.expand_private(name)),
             config_changes: config_changes(element),
-            translucent: ["Translucent", "Dialog", "NoDisplay"].into_iter().any(theme_says),
-            no_display: theme_says("NoDisplay"),
+            translucent,
+            no_display,
             theme,
             no_history: element.is("noHistory"),
             exclude_from_recents: element.is("excludeFromRecents"),

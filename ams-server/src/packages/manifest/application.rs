@@ -6,8 +6,7 @@ use roxmltree::Node;
 
 use super::components::read_components;
 use super::element::{Element, is_unresolved, parse_integer};
-use super::report::{ManifestError, Report};
-use super::{ComponentOutline, Manifest};
+use super::{ComponentOutline, Manifest, ManifestError, Report};
 
 /// The API level that the system stands for, where a manifest asks.
 const SDK_VERSION: i32 = 35;

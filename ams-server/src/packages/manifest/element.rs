@@ -7,7 +7,7 @@ use std::fmt::Display;
 use bindery_proto::{Bundle, ComponentName, Value};
 use roxmltree::Node;
 
-use super::report::Report;
+use super::Report;
 use super::resources::ResourceValues;
 
 pub(super) const ANDROID: &str = "http://schemas.android.com/apk/res/android";
@@ -112,12 +112,20 @@ impl<'a> Element<'a> {
 
     /// The attribute with a reference to a resource left for the app to look up.
     pub(super) fn reference(self, name: &str) -> Option<String> {
-        self.bounded(name, self.node.attribute((ANDROID, name))?)
+        let value = self.bounded(name, self.node.attribute((ANDROID, name))?)?;
+        if self.resources().lacks(&value) {
+            self.scope.report.warn(self.offset_of(name), format!("there is no {value}"));
+        }
+        Some(value)
+    }
+
+    pub(super) fn resources(self) -> &'a ResourceValues {
+        self.scope.resources
     }
 
     /// The attribute, or the resource that it refers to if that is there.
     pub(super) fn text(self, name: &str) -> Option<String> {
-        self.bounded(name, self.scope.resources.resolve(self.node.attribute((ANDROID, name))?))
+        self.bounded(name, &self.resources().resolve(self.node.attribute((ANDROID, name))?))
     }
 
     fn bounded(self, name: &str, value: &str) -> Option<String> {

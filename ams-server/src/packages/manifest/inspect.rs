@@ -44,15 +44,16 @@ pub struct ComponentOutline {
 /// Reads a manifest, or the one in an app's folder, whose resources then count too. `package` is
 /// used if the manifest names none.
 pub fn inspect(path: &Path, package: Option<&str>) -> Result<Inspection, ManifestError> {
-    let (file, resources) = if path.is_dir() {
-        (path.join(FILE_NAME), ResourceValues::load(path)?)
+    let (file, (resources, mut warnings)) = if path.is_dir() {
+        (path.join(FILE_NAME), ResourceValues::compile(path)?)
     } else {
-        (path.to_owned(), ResourceValues::default())
+        (path.to_owned(), Default::default())
     };
     let parsed = parse(&file, &read_file(&file)?, package, &resources)?;
+    warnings.extend(parsed.warnings);
     Ok(Inspection {
         package: parsed.manifest.application.package_name,
         components: parsed.outline,
-        warnings: parsed.warnings,
+        warnings,
     })
 }

@@ -11,11 +11,9 @@ mod components;
 mod element;
 mod filter;
 mod inspect;
-mod report;
 mod resources;
 #[cfg(test)]
 mod tests;
-mod xml;
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
@@ -25,14 +23,14 @@ use bindery_proto::content::pm::{
     ActivityInfo, ApplicationInfo, InstrumentationInfo, PermissionInfo, ProviderInfo, ReceiverInfo,
     ServiceInfo,
 };
+pub use bindery_resources::internal::xml::XmlError as ManifestError;
+pub(super) use bindery_resources::internal::xml::read_file;
+use bindery_resources::internal::xml::{self, Report};
 
 pub(super) use application::is_package_name;
 pub(super) use element::is_unresolved;
 pub use inspect::{ComponentOutline, Inspection, inspect};
-pub use report::ManifestError;
-use report::Report;
 pub(super) use resources::ResourceValues;
-pub(super) use xml::read_file;
 
 /// The manifest's name in an app's folder.
 pub(super) const FILE_NAME: &str = "AndroidManifest.xml";
@@ -125,10 +123,7 @@ pub(super) fn parse(
     resources: &ResourceValues,
 ) -> Result<Parsed, ManifestError> {
     let decoded = xml::decode(path, bytes)?;
-    let report = Report::new(path, &decoded.text);
-    if let Some(offset) = decoded.guessed_at {
-        report.warn(offset, "this is not UTF-8, so the file is read as Latin-1".to_owned());
-    }
+    let report = decoded.report(path);
     let document = xml::parse(&report)?;
     let root = document.root_element();
     let package = application::package_name(root, fallback_package, &report)?;

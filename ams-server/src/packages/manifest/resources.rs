@@ -1,57 +1,72 @@
-//! The plain values of an app's `res/values`, for the attributes that an install must settle.
+//! An app's resources, for the attributes that an install must settle.
 //!
 //! Only the default configuration counts: whether a component is exported must not change with
 //! the locale.
 
-use std::collections::HashMap;
-use std::fs;
+use std::borrow::Cow;
 use std::path::Path;
 
-use super::report::{ManifestError, Report};
-use super::xml;
+use bindery_resources::internal::{
+    Lookup, LookupError, Qualifiers, Reference, Table, Value, compile,
+};
 
-const MAX_REFERENCE_CHAIN: usize = 16;
+use super::ManifestError;
 
-/// Values by their reference, such as `@bool/has_sync`.
+/// The table of an app. The default is that of an app with no resources.
 #[derive(Debug, Default)]
-pub(in crate::packages) struct ResourceValues(HashMap<String, String>);
+pub(in crate::packages) struct ResourceValues {
+    table: Table,
+    device: Qualifiers,
+}
 
 impl ResourceValues {
-    /// Reads the `res/values` of an app's folder, if it has any.
-    pub(in crate::packages) fn load(folder: &Path) -> Result<Self, ManifestError> {
-        let (mut values, folder) = (Self::default(), folder.join("res/values"));
-        if !folder.is_dir() {
-            return Ok(values);
-        }
-        let unreadable = |cause| ManifestError::of_file(&folder, cause);
-        let mut files = Vec::new();
-        for entry in fs::read_dir(&folder).map_err(unreadable)? {
-            files.push(entry.map_err(unreadable)?.path());
-        }
-        files.retain(|file| file.is_file() && file.extension().is_some_and(|end| end == "xml"));
-        files.sort();
-        for file in files {
-            values.add_file(&file)?;
-        }
-        Ok(values)
+    /// Checks the `res` of an app's folder, if it has one. Also gives the warnings.
+    pub(in crate::packages) fn compile(
+        folder: &Path,
+    ) -> Result<(Self, Vec<String>), ManifestError> {
+        let compiled = compile(&folder.join("res"))?;
+        Ok((Self { table: compiled.table, ..Self::default() }, compiled.warnings))
     }
 
-    fn add_file(&mut self, path: &Path) -> Result<(), ManifestError> {
-        let decoded = xml::decode(path, &xml::read_file(path)?)?;
-        let document = xml::parse(&Report::new(path, &decoded.text))?;
-        for node in document.root_element().children() {
-            let kind = node.attribute("type").unwrap_or(node.tag_name().name());
-            if let ("bool" | "integer" | "string", Some(name)) = (kind, node.attribute("name")) {
-                let value = node.text().unwrap_or_default().trim().trim_matches('"');
-                self.0.insert(format!("@{kind}/{name}"), value.to_owned());
-            }
-        }
-        Ok(())
+    /// Reads what an install has compiled.
+    pub(in crate::packages) fn load(code_dir: &Path) -> Result<Self, ManifestError> {
+        let table = Table::load(code_dir).map_err(|it| ManifestError::of_file(code_dir, it))?;
+        Ok(Self { table, ..Self::default() })
+    }
+
+    pub(in crate::packages) fn into_table(self) -> Table {
+        self.table
     }
 
     /// The value behind a reference. Any other text, and a reference to nothing, stays as it is.
-    pub(super) fn resolve<'a>(&'a self, text: &'a str) -> &'a str {
-        let chain = std::iter::successors(Some(text), |text| Some(self.0.get(*text)?.as_str()));
-        chain.take(MAX_REFERENCE_CHAIN).last().unwrap_or(text)
+    pub(super) fn resolve<'a>(&self, text: &'a str) -> Cow<'a, str> {
+        let value = Reference::parse(text).and_then(|it| self.lookup(&[]).value(&it.key()).ok());
+        value.and_then(|value| value.to_text()).map_or(Cow::Borrowed(text), Cow::Owned)
+    }
+
+    /// Whether the app has resources, and the text refers to one that is not among them.
+    pub(super) fn lacks(&self, text: &str) -> bool {
+        let own = Reference::parse(text).filter(|it| !it.in_framework && !self.table.is_empty());
+        own.is_some_and(|it| {
+            matches!(self.lookup(&[]).value(&it.key()), Err(LookupError::NotFound(_)))
+        })
+    }
+
+    /// Whether a theme turns `attribute` on. A theme or an ancestor that is not there, such as a
+    /// library's, is taken to if `word` is a part of its name.
+    pub(super) fn theme_says(&self, theme: &str, attribute: &str, word: &str) -> bool {
+        let has_word = |name: &str| name.split(['/', '.']).any(|part| part == word);
+        let Some(reference) = Reference::parse(theme) else { return has_word(theme) };
+        let styles = [reference.key()];
+        let lookup = self.lookup(&styles);
+        let Ok(style) = lookup.inherit(&styles[0]) else { return has_word(theme) };
+        match style.items.into_iter().find(|(name, _)| name == attribute) {
+            Some((_, value)) => matches!(lookup.resolve(value), Ok(Value::Bool(true))),
+            None => style.missing.is_some_and(|name| has_word(&name)),
+        }
+    }
+
+    fn lookup<'a>(&'a self, theme: &'a [String]) -> Lookup<'a> {
+        Lookup { table: &self.table, device: &self.device, theme }
     }
 }

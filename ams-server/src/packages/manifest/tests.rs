@@ -239,13 +239,13 @@ fn an_apps_own_resources_settle_its_flags() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir_all(folder.path().join("res/values")).unwrap();
     let values = "<resources><bool name='a'>@bool/b</bool><bool name='b'>false</bool>
-                  <string name='loop'>@string/loop</string></resources>";
+                  <string name='process'>:far</string></resources>";
     std::fs::write(folder.path().join("res/values/flags.xml"), values).unwrap();
     let service =
-        "<service android:name='S' android:enabled='@bool/a' android:process='@string/loop'/>";
+        "<service android:name='S' android:enabled='@bool/a' android:process='@string/process'/>";
     let text = with_namespaces(&manifest_of(&format!("<application>{service}</application>")));
     std::fs::write(folder.path().join(FILE_NAME), text).unwrap();
 
     let service = &inspect(folder.path(), None).unwrap().components[0];
-    assert_eq!((service.enabled, &*service.process), (false, "@string/loop"));
+    assert!(!service.enabled && service.process.ends_with(":far"), "{service:?}");
 }

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! packages/<name>/state.json        the record; replacing it is what commits a change
-//! packages/<name>/code-*/           the manifest, res/ and assets/ of one version
+//! packages/<name>/code-*/           the manifest, res/, its table and assets/ of one version
 //! packages/.executables/*/<file>    one copy of each distinct executable
 //! packages/.removed/<name>/         an uninstall whose data has yet to be deleted
 //! packages/.tmp/, data/.tmp/        what is being built or deleted; emptied at boot
@@ -22,6 +22,7 @@ use std::io;
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
+use bindery_resources::internal::Table;
 use serde::Serialize;
 use tempfile::TempDir;
 
@@ -114,6 +115,9 @@ impl Store {
             for name in ["res", "assets"].into_iter().filter(|name| app.folder.join(name).is_dir())
             {
                 files::copy_tree(&app.folder.join(name), &code_dir.join(name))?;
+            }
+            if code_dir.join("res").exists() {
+                files::write(&code_dir.join(Table::FILE_NAME), app.resources.as_bytes())?;
             }
             code.executable = self.add_executable(&app.executable)?;
             code.stand_in = false;

@@ -32,10 +32,8 @@ use crate::component::receiver::{self, ReceiverLink};
 use crate::content::ContentResolver;
 use crate::loaded_apk::FRAMEWORK_PACKAGE;
 use crate::os::lock;
+use crate::res::{ConfigurationOverride, Resources, StyleId, Theme};
 use crate::{ActivityThread, Error, IntentReceiver, LoadedApk, Result, ServiceConnection};
-
-/// The theme of an app whose manifest names none.
-const DEFAULT_THEME: &str = "@android:style/Theme.DeviceDefault";
 
 /// The innermost context. Each Application, activity and service wraps one of its own.
 pub struct ContextImpl {
@@ -44,8 +42,8 @@ pub struct ContextImpl {
     apk: Arc<LoadedApk>,
     origin: Origin,
     outer: OnceLock<Weak<dyn Context>>,
-    theme: Mutex<Option<String>>,
-    override_configuration: Mutex<Option<Configuration>>,
+    styles: Mutex<Vec<String>>,
+    override_configuration: ConfigurationOverride,
     connections: Registrations<ConnectionLink>,
     receivers: Registrations<ReceiverLink>,
     destroyed: AtomicBool,
@@ -70,8 +68,8 @@ impl ContextImpl {
             apk: apk.clone(),
             origin,
             outer: OnceLock::new(),
-            theme: Mutex::default(),
-            override_configuration: Mutex::default(),
+            styles: Mutex::default(),
+            override_configuration: Arc::default(),
             connections: Registrations::new(),
             receivers: Registrations::new(),
             destroyed: AtomicBool::new(false),
@@ -215,18 +213,31 @@ impl Context for ContextImpl {
     }
 
     fn configuration(&self) -> Configuration {
-        let own = lock(&self.override_configuration).clone();
-        own.unwrap_or_else(|| self.thread.configuration())
+        self.resources().configuration()
     }
 
-    fn theme(&self) -> String {
-        let chosen = lock(&self.theme).clone();
-        let declared = self.apk.application_info().theme.as_deref();
-        chosen.unwrap_or_else(|| declared.unwrap_or(DEFAULT_THEME).to_owned())
+    fn create_configuration_context(
+        &self,
+        configuration: &Configuration,
+    ) -> Result<Arc<dyn Context>> {
+        self.check_alive()?;
+        let context = Self::new(&self.thread, &self.apk, self.origin.clone());
+        context.set_override_configuration(configuration.clone());
+        Ok(context)
     }
 
-    fn set_theme(&self, theme: &str) {
-        *lock(&self.theme) = Some(theme.to_owned());
+    fn resources(&self) -> Resources {
+        Resources::new(self.thread.clone(), self.apk.clone(), self.override_configuration.clone())
+    }
+
+    fn theme(&self) -> Theme {
+        let declared = self.apk.application_info().theme.as_deref().and_then(StyleId::parse);
+        let theme = declared.into_iter().fold(Theme::new(self.resources()), Theme::with_style);
+        theme.with_keys(&lock(&self.styles))
+    }
+
+    fn set_theme(&self, theme: StyleId<'_>) {
+        Theme::push_key(&mut lock(&self.styles), theme.key());
     }
 
     fn data_dir(&self) -> Result<PathBuf> {

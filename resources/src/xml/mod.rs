@@ -1,5 +1,7 @@
 //! From a file, as people really save it, to an XML tree, within bounds.
 
+mod report;
+
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -7,7 +9,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use roxmltree::{Document, Error, ParsingOptions};
 
-use super::report::{ManifestError, Report};
+pub use self::report::{Report, XmlError};
 
 const MAX_BYTES: usize = 8 << 20;
 const MAX_DEPTH: usize = 128;
@@ -17,33 +19,48 @@ const MAX_ATTRIBUTES: usize = 1024;
 /// How many references the parser follows from one entity into others.
 const NESTED_REFERENCES: usize = 256;
 
-pub(in crate::packages) fn read_file(path: &Path) -> Result<Vec<u8>, ManifestError> {
-    let unreadable = |cause| ManifestError::of_file(path, cause);
+/// Refuses a file that is too large to parse.
+pub fn read_file(path: &Path) -> Result<Vec<u8>, XmlError> {
+    let unreadable = |cause| XmlError::of_file(path, cause);
     let file = File::open(path).map_err(unreadable)?;
     let mut bytes = Vec::new();
     (&file).take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.len() > MAX_BYTES {
         let size = file.metadata().map_err(unreadable)?.len().max(bytes.len() as u64);
         let cause = format!("the file has {size} bytes; the limit is {MAX_BYTES} (8 MiB)");
-        return Err(ManifestError::of_file(path, cause));
+        return Err(XmlError::of_file(path, cause));
     }
     Ok(bytes)
 }
 
-pub(super) struct Decoded {
-    pub(super) text: String,
+/// A file's text.
+#[derive(Debug)]
+pub struct Decoded {
+    pub(crate) text: String,
     /// Where it turned out that the file is not UTF-8, if it gave no other encoding.
-    pub(super) guessed_at: Option<usize>,
+    guessed_at: Option<usize>,
 }
 
-pub(super) fn decode(path: &Path, bytes: &[u8]) -> Result<Decoded, ManifestError> {
-    let refuse = |cause: &str| Err(ManifestError::of_file(path, cause));
+impl Decoded {
+    /// Starts the report on it. `path` is only for messages.
+    pub fn report<'a>(&'a self, path: &'a Path) -> Report<'a> {
+        let report = Report::new(path, &self.text);
+        if let Some(offset) = self.guessed_at {
+            report.warn(offset, "this is not UTF-8, so the file is read as Latin-1".to_owned());
+        }
+        report
+    }
+}
+
+/// Goes by a byte order mark, the first bytes or the declaration.
+pub fn decode(path: &Path, bytes: &[u8]) -> Result<Decoded, XmlError> {
+    let refuse = |cause: &str| Err(XmlError::of_file(path, cause));
     let (encoding, body) = match bytes {
         [3, 0, 8, 0, ..] => {
-            return refuse("this is a compiled (binary) manifest; give its XML source instead");
+            return refuse("this is compiled (binary) XML; give its source instead");
         }
         [b'P', b'K', 3, 4, ..] => {
-            return refuse("this is an APK or another zip archive; give a manifest's XML source");
+            return refuse("this is an APK or another zip archive; give the XML source");
         }
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             return refuse("the file is in UTF-32; save it as UTF-8");
@@ -92,7 +109,8 @@ fn blank_declaration(mut text: String) -> String {
     text
 }
 
-pub(super) fn parse<'a>(report: &Report<'a>) -> Result<Document<'a>, ManifestError> {
+/// The tree of a report's text.
+pub fn parse<'a>(report: &Report<'a>) -> Result<Document<'a>, XmlError> {
     check_entities(report)?;
     check_attribute_counts(report)?;
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
@@ -106,7 +124,7 @@ pub(super) fn parse<'a>(report: &Report<'a>) -> Result<Document<'a>, ManifestErr
     Ok(document)
 }
 
-fn describe(error: &Error, report: &Report<'_>) -> ManifestError {
+fn describe(error: &Error, report: &Report<'_>) -> XmlError {
     let end = report.text().len();
     match error {
         Error::NoRootNode => report.fatal(end, "the file has no XML element"),
@@ -123,7 +141,7 @@ fn describe(error: &Error, report: &Report<'_>) -> ManifestError {
 
 /// The parser never fetches an entity and stops loops, but sets no bound on the expanded size.
 /// This takes every `&` for a reference to the largest entity.
-fn check_entities(report: &Report<'_>) -> Result<(), ManifestError> {
+fn check_entities(report: &Report<'_>) -> Result<(), XmlError> {
     let text = report.text();
     let references = text.matches('&').count();
     for (index, (offset, _)) in text.match_indices("<!ENTITY").enumerate() {
@@ -144,7 +162,7 @@ fn check_entities(report: &Report<'_>) -> Result<(), ManifestError> {
 }
 
 /// A tag holds no `<`, and each of its attributes has an `=` before a quote.
-fn check_attribute_counts(report: &Report<'_>) -> Result<(), ManifestError> {
+fn check_attribute_counts(report: &Report<'_>) -> Result<(), XmlError> {
     let mut offset = 0;
     for tag in report.text().split_inclusive('<') {
         let count =

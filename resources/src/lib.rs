@@ -1,0 +1,45 @@
+//! An app's resources, from its `res` folder to the value that fits a configuration.
+//!
+//! An app's `build.rs` calls `bindery_resources::build("res")`, which checks the folder and writes
+//! the module `R`. The app reads the values through `bindery_app::res`.
+//!
+//! All else here is for Bindery's own crates: an install compiles the folder to a table, and both
+//! the package manager and the app look values up in that.
+
+#[cfg(feature = "compile")]
+mod compile;
+mod format;
+mod framework;
+#[cfg(feature = "compile")]
+mod generate;
+mod locale;
+mod lookup;
+mod plurals;
+mod qualifiers;
+mod table;
+#[cfg(all(test, feature = "compile"))]
+mod tests;
+mod value;
+#[cfg(feature = "compile")]
+mod xml;
+
+pub use format::FormatArg;
+#[cfg(feature = "compile")]
+pub use generate::build;
+
+#[doc(hidden)]
+pub mod internal {
+    #[cfg(feature = "compile")]
+    pub use crate::compile::{Compiled, compile};
+    pub use crate::format::format;
+    pub use crate::locale::Locale;
+    pub use crate::lookup::{Lookup, LookupError};
+    pub use crate::qualifiers::Qualifiers;
+    pub use crate::table::{Table, TableError};
+    pub use crate::value::{FRAMEWORK_PREFIX, Reference, Value};
+
+    #[cfg(feature = "compile")]
+    pub mod xml {
+        pub use crate::xml::{Decoded, Report, XmlError, decode, parse, read_file};
+    }
+}

@@ -1,0 +1,3 @@
+<resources>
+    <color name="paper">#111</color>
+</resources>

@@ -1,0 +1,3 @@
+<resources>
+    <dimen name="margin">10dp</dimen>
+</resources>
