@@ -15,7 +15,7 @@ pub(crate) fn encode<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>, String
 pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8], max_depth: usize) -> Result<T, String> {
     match bytes.len().saturating_mul(EXPANSION) {
         ..=0x10_0000 => decode_within::<T, 0x10_0000>(bytes, max_depth),
-        ..=0x200_0000 => decode_within::<T, 0x200_0000>(bytes, max_depth),
+        0x10_0001..=0x200_0000 => decode_within::<T, 0x200_0000>(bytes, max_depth),
         _ => decode_within::<T, 0x4000_0000>(bytes, max_depth),
     }
 }

@@ -50,6 +50,8 @@ impl Default for Limits {
 }
 
 impl Limits {
+    pub(crate) const DECODED_FACTOR: usize = 4;
+
     pub(crate) fn validate(&self) -> Result<(), TransportError> {
         Limit::TransactionBytes.check(self.transaction_bytes, 1024 * MIB)?;
         Limit::QueueBytes.check(self.queue_bytes, 1024 * MIB)
@@ -57,7 +59,7 @@ impl Limits {
 
     /// What decoding one parcel may allocate. Values are larger in memory than on the wire.
     pub(crate) fn decoded_bytes(&self) -> usize {
-        self.transaction_bytes.saturating_mul(4).max(MIB)
+        self.transaction_bytes.saturating_mul(Self::DECODED_FACTOR).max(MIB)
     }
 }
 

@@ -117,7 +117,10 @@ impl<'a> ParcelReader<'a> {
     /// Reads the length of an `out` array, and makes one of that length.
     pub fn read_out_array<T: Default>(&mut self) -> Result<Vec<T>> {
         let len = self.read_word("an array")?;
-        self.charge(len.saturating_mul(size_of::<T>().max(1)))?;
+        let bytes = len.saturating_mul(size_of::<T>().max(1));
+        self.charge(bytes)?;
+        // Four bytes ask for all this memory, and no reply could carry more than a transaction.
+        Limit::TransactionBytes.check_parcel(bytes, self.max_allocated / Limits::DECODED_FACTOR)?;
         Ok(std::iter::repeat_with(T::default).take(len).collect())
     }
 

@@ -6,15 +6,16 @@
 use super::core::{BROKER_TOKEN, Core, TIMER_TOKEN, WAKE_TOKEN};
 use super::queue::{Idle, Job};
 use crate::object::{LocalObject, Outcome};
+use crate::sys::epoll_wait;
 use crate::transport::{Executed, IncomingCall, Peer, Wait};
 use crate::{ProcessId, callback};
-use nix::sys::epoll::{EpollEvent, EpollFlags, EpollTimeout};
+use nix::sys::epoll::{EpollEvent, EpollFlags};
 use std::io;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 /// As much as a main thread has, since calls nest. Only what is touched takes memory.
 const STACK_BYTES: usize = 8 << 20;
-const EVENTS_PER_WAIT: usize = 32;
+const EVENTS_PER_WAIT: usize = 16;
 /// How many oneway calls an object gets before other jobs have a turn.
 const MAILBOX_TURN: usize = 256;
 /// How many jobs the user's event loop runs before it gets its thread back.
@@ -22,7 +23,7 @@ const POLLED_TURN: usize = 64;
 
 /// Starts a thread that the queue has counted.
 pub(super) fn spawn(core: &Arc<Core>) -> io::Result<()> {
-    let worker = Worker { core: Arc::clone(core), hot: None };
+    let worker = Worker { core: Arc::clone(core), hot: None, last_ringer: Weak::new() };
     let thread = std::thread::Builder::new().name("binder".to_owned()).stack_size(STACK_BYTES);
     thread.spawn(|| worker.run()).map(drop).inspect_err(|_| core.jobs.forget_thread())
 }
@@ -34,7 +35,7 @@ pub(super) fn spawn_or_log(core: &Arc<Core>) {
 }
 
 pub(super) fn handle_polled(core: &Arc<Core>) -> usize {
-    let mut worker = Worker { core: Arc::clone(core), hot: None };
+    let mut worker = Worker { core: Arc::clone(core), hot: None, last_ringer: Weak::new() };
     for turns in 0..POLLED_TURN {
         match core.jobs.take_polled() {
             None => return turns,
@@ -52,6 +53,8 @@ struct Worker {
     core: Arc<Core>,
     /// The peer whose bell this thread has muted, in whole or for one object.
     hot: Option<Arc<Peer>>,
+    /// Who rang last, and so is likely to ring next.
+    last_ringer: Weak<Peer>,
 }
 
 impl Worker {
@@ -179,14 +182,16 @@ impl Worker {
             peer.drain();
             return self.cool_unless_busy();
         }
-        let mut wait = Wait::begin();
-        if wait.spin(peer, has_work) {
+        let mut wait = Wait::begin(peer);
+        if wait.as_mut().is_some_and(|wait| wait.spin(peer, has_work)) {
             peer.drain();
             return self.cool_unless_busy();
         }
         self.cool();
         let goes_on = self.sleep();
-        wait.slept();
+        if let Some(wait) = wait {
+            wait.slept();
+        }
         goes_on
     }
 
@@ -199,15 +204,14 @@ impl Worker {
         true
     }
 
-    fn sleep(&self) -> bool {
+    fn sleep(&mut self) -> bool {
         match self.core.jobs.go_idle() {
             Idle::LookAgain => return true,
             Idle::Exit => return false,
             Idle::Sleep => {}
         }
         let mut events = [EpollEvent::empty(); EVENTS_PER_WAIT];
-        // It fails only when a signal interrupts it.
-        let count = self.core.epoll.wait(&mut events, EpollTimeout::NONE).unwrap_or(0);
+        let count = epoll_wait(&self.core.epoll, &mut events);
         let events = &events[..count];
         self.core.jobs.woke(events.iter().any(|event| event.data() == WAKE_TOKEN));
         for event in events {
@@ -216,13 +220,22 @@ impl Worker {
         true
     }
 
-    fn handle(&self, event: &EpollEvent) {
+    fn ringer(&mut self, id: ProcessId) -> Option<Arc<Peer>> {
+        let last = self.last_ringer.upgrade().filter(|last| last.id() == id && !last.is_closed());
+        last.or_else(|| {
+            let peer = self.core.open_peer(id)?;
+            self.last_ringer = Arc::downgrade(&peer);
+            Some(peer)
+        })
+    }
+
+    fn handle(&mut self, event: &EpollEvent) {
         match event.data() {
             WAKE_TOKEN => {}
             BROKER_TOKEN => self.core.read_broker(),
             TIMER_TOKEN => self.core.timers.fire(),
             id => {
-                let Some(peer) = self.core.open_peer(ProcessId(id)) else { return };
+                let Some(peer) = self.ringer(ProcessId(id)) else { return };
                 if event.events() == EpollFlags::EPOLLOUT {
                     peer.arm();
                     peer.resume_sending();

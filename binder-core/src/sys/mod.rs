@@ -10,7 +10,7 @@ mod wake;
 pub(crate) use memory::{Access, MemoryFile, SharedMemory};
 pub(crate) use socket::{receive_message, send_message};
 pub(crate) use stack::stack_left;
-pub(crate) use wake::{Doorbell, futex_wait, futex_wake};
+pub(crate) use wake::{Doorbell, epoll_wait, futex_wait, futex_wake};
 
 use nix::time::{ClockId, clock_gettime};
 use std::time::Duration;

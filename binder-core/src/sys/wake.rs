@@ -1,5 +1,9 @@
 //! The two ways to wake a thread of another process. Neither can block the waker.
+//!
+//! All of it goes through `syscall`. After a pause, a call is bound by cache misses, and each of
+//! libc's own wrappers would add some.
 
+use nix::sys::epoll::{Epoll, EpollEvent};
 use nix::sys::eventfd::{EfdFlags, EventFd};
 use nix::sys::time::TimeSpec;
 use std::io;
@@ -23,6 +27,24 @@ pub(crate) fn futex_wake(word: &AtomicU32) -> bool {
     unsafe { libc::syscall(libc::SYS_futex, word.as_ptr(), libc::FUTEX_WAKE, i32::MAX) > 0 }
 }
 
+/// Waits for events, and returns how many there are: none if a signal came first.
+pub(crate) fn epoll_wait(epoll: &Epoll, events: &mut [EpollEvent]) -> usize {
+    let (fd, no_timeout, no_mask) = (epoll.0.as_raw_fd(), -1, std::ptr::null::<libc::sigset_t>());
+    // SAFETY: an `EpollEvent` is the kernel's struct, of which it writes at most `len`.
+    let count = unsafe {
+        libc::syscall(
+            libc::SYS_epoll_pwait,
+            fd,
+            events.as_mut_ptr(),
+            events.len(),
+            no_timeout,
+            no_mask,
+            0_usize,
+        )
+    };
+    usize::try_from(count).unwrap_or(0)
+}
+
 /// An eventfd that is rung by reading it.
 ///
 /// A write would not do: the listener shares the open file, so it could fill the counter, clear
@@ -42,8 +64,20 @@ impl Doorbell {
     pub(crate) fn ring(&self) {
         let mut count = [0_u8; 8];
         let buffer = libc::iovec { iov_base: count.as_mut_ptr().cast(), iov_len: count.len() };
-        // SAFETY: the kernel writes at most eight bytes into `count`. nix has no preadv2.
-        let read = unsafe { libc::preadv2(self.0.as_raw_fd(), &buffer, 1, -1, libc::RWF_NOWAIT) };
+        // The offset comes in two halves.
+        let (fd, no_offset): (_, libc::c_long) = (self.0.as_raw_fd(), -1);
+        // SAFETY: the kernel writes at most eight bytes into `count`.
+        let read = unsafe {
+            libc::syscall(
+                libc::SYS_preadv2,
+                fd,
+                &raw const buffer,
+                1_usize,
+                no_offset,
+                no_offset,
+                libc::RWF_NOWAIT,
+            )
+        };
         if read < 0 && io::Error::last_os_error().kind() == io::ErrorKind::Unsupported {
             // Before Linux 5.8, and in some emulators, only O_NONBLOCK keeps this from waiting.
             let _ = nix::unistd::read(&self.0, &mut count);

@@ -9,7 +9,7 @@ use crate::lock;
 use crate::process::Core;
 use std::collections::VecDeque;
 use std::pin::pin;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Wake, Waker};
 use std::thread::Thread;
@@ -18,6 +18,8 @@ use std::time::{Duration, Instant};
 /// A hostile peer can write to the futex at the wrong moment, and so swallow a local wake-up. One
 /// that found nobody asleep is repeated after this long.
 const WAKE_AGAIN: Duration = Duration::from_millis(100);
+
+const CHAINS_AT_ONCE: usize = 16;
 
 thread_local! {
     static CURRENT: (Arc<Parker>, Waker) = Parker::new();
@@ -32,8 +34,8 @@ pub(crate) struct Parker {
     nested: Mutex<VecDeque<IncomingCall>>,
     /// Spares a hot call the lock.
     has_nested: AtomicBool,
-    /// An id for the thread's next chain, made while it had nothing else to do; or 0.
-    spare_chain: AtomicU64,
+    /// Ids for the thread's next chains. Making many at once keeps the hashing out of most calls.
+    spare_chains: Mutex<Vec<u64>>,
 }
 
 #[derive(Debug)]
@@ -51,7 +53,7 @@ impl Parker {
             bed: Mutex::new(Bed::Awake),
             nested: Mutex::default(),
             has_nested: AtomicBool::new(false),
-            spare_chain: AtomicU64::new(0),
+            spare_chains: Mutex::default(),
         });
         (Arc::clone(&parker), parker.into())
     }
@@ -94,9 +96,11 @@ impl Parker {
 
     #[inline]
     pub(super) fn take_chain(&self, core: &Core) -> u64 {
-        let spare = self.spare_chain.load(Relaxed);
-        self.spare_chain.store(0, Relaxed);
-        if spare == 0 { core.new_chain() } else { spare }
+        let mut spare = lock(&self.spare_chains);
+        spare.pop().unwrap_or_else(|| {
+            spare.extend((1..CHAINS_AT_ONCE).map(|_| core.new_chain()));
+            core.new_chain()
+        })
     }
 
     /// Sleeps until woken from within this process. It may return early.
@@ -115,9 +119,9 @@ impl Parker {
     #[inline]
     pub(super) fn wait_for_reply(&self, peer: &Arc<Peer>, call: u32, deadline: Option<Instant>) {
         let has_work = || self.notified.load(SeqCst) || peer.has_frames_to_read();
-        self.spare_chain.store(peer.core().new_chain(), Relaxed);
-        let mut wait = Wait::begin();
-        if !wait.spin(peer, has_work) {
+
+        let mut wait = Wait::begin(peer);
+        if !wait.as_mut().is_some_and(|wait| wait.spin(peer, has_work)) {
             match peer.link() {
                 Some(link) if (call as usize) < CALLER_SLOTS => {
                     let timeout = deadline.map(time_until);
@@ -127,7 +131,9 @@ impl Parker {
                 }
                 _ => self.park(deadline),
             }
-            wait.slept();
+            if let Some(wait) = wait {
+                wait.slept();
+            }
         }
         peer.drain();
     }

@@ -57,17 +57,19 @@ pub(crate) struct Wait {
 }
 
 impl Wait {
+    /// `None` if spinning for this peer is out of the question. The wait is then not even timed.
     #[inline]
-    pub(crate) fn begin() -> Self {
-        Self { began: now_nanos(), spun: 0 }
+    pub(crate) fn begin(peer: &Peer) -> Option<Self> {
+        let core = peer.core();
+        let may_spin = core.spins && !core.crowd.is_crowded() && peer.is_worth_spinning_for();
+        may_spin.then(|| Self { began: now_nanos(), spun: 0 })
     }
 
     /// Spins if that is likely to pay. Returns true if there is work, which ends the wait.
     #[inline]
     pub(crate) fn spin(&mut self, peer: &Peer, has_work: impl Fn() -> bool) -> bool {
-        let (history, core) = (HISTORY.get(), peer.core());
-        let is_allowed = core.spins && !core.crowd.is_crowded() && history.allows_spinning();
-        if !(is_allowed && peer.is_worth_spinning_for()) {
+        let history = HISTORY.get();
+        if !history.allows_spinning() {
             return false;
         }
         while self.spun < LONGEST_SPIN {
