@@ -140,6 +140,7 @@ fn run_cell(peer: &Peer, regime: &str, size: usize, dir: &Path) -> Vec<f64> {
     let done = AtomicBool::new(false);
     let output = std::thread::scope(|scope| {
         for _ in 0..if regime == "loaded" { cores } else { 0 } {
+            #[expect(clippy::missing_spin_loop, reason = "it stands for real work")]
             scope.spawn(|| while !done.load(Relaxed) {});
         }
         let output = client.stderr(Stdio::inherit()).output();
