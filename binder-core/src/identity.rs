@@ -13,7 +13,7 @@ impl ProcessId {
     pub(crate) const NONE: Self = Self(0);
 
     /// A new id, which no other process can guess.
-    pub fn random() -> Self {
+    pub(crate) fn random() -> Self {
         // Small numbers are left for other things that share a name space with these.
         Self(u64::from_ne_bytes(crate::sys::random_bytes()) | 1 << 63)
     }

@@ -77,11 +77,6 @@ pub use stream::{
 #[doc(hidden)]
 pub mod internal {
     pub use crate::packet::{MAX_PACKET_BYTES, Packet, PacketSocket};
-
-    /// A channel for one value, whose receiver is a future.
-    pub mod oneshot {
-        pub use crate::oneshot::{Receiver, Sender, channel};
-    }
 }
 
 /// No lock here guards anything that a panic could leave half done, so poison is ignored.

@@ -14,27 +14,22 @@ struct Slot<T> {
 
 /// Gives the value, or by being dropped says that none will come.
 #[derive(Debug)]
-pub struct Sender<T>(Arc<Mutex<Slot<T>>>);
+pub(crate) struct Sender<T>(Arc<Mutex<Slot<T>>>);
 
 /// Resolves to the value, or to `None` if the sender was dropped.
 #[derive(Debug)]
-pub struct Receiver<T>(Arc<Mutex<Slot<T>>>);
+pub(crate) struct Receiver<T>(Arc<Mutex<Slot<T>>>);
 
 /// Makes the two ends.
-pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
+pub(crate) fn channel<T>() -> (Sender<T>, Receiver<T>) {
     let slot = Arc::new(Mutex::new(Slot { value: None, closed: false, waker: None }));
     (Sender(Arc::clone(&slot)), Receiver(slot))
 }
 
 impl<T> Sender<T> {
     /// Gives the value, and wakes the receiver.
-    pub fn send(self, value: T) {
+    pub(crate) fn send(self, value: T) {
         lock(&self.0).value = Some(value);
-    }
-
-    /// Whether the receiver is gone.
-    pub fn is_closed(&self) -> bool {
-        Arc::strong_count(&self.0) == 1
     }
 }
 

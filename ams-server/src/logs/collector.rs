@@ -10,10 +10,10 @@ use std::time::{Duration, Instant};
 use std::{io, thread};
 
 use bindery_binder::Exception;
-use bindery_binder::internal::oneshot;
 use bindery_proto::host::{Level, LogFds, Record};
 use bindery_proto::log::i_log_service::Batch;
 use bindery_proto::log::{LogBuffer, LogEntry};
+use futures_channel::oneshot;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTimeout};
 
 use super::buffer::Buffer;
@@ -118,7 +118,7 @@ impl Collector {
         self.answer_readers();
         for (buffers, done) in clearings {
             self.store.clear(&buffers);
-            done.send(());
+            let _ = done.send(());
         }
     }
 
@@ -160,12 +160,12 @@ impl Collector {
         for reader in std::mem::take(&mut self.readers) {
             let batch = self.store.read(&reader.buffers, reader.cursor);
             if !batch.entries.is_empty() || reader.until <= now {
-                reader.answer.send(Ok(batch));
+                let _ = reader.answer.send(Ok(batch));
             } else if self.readers.len() < MAX_WAITING_READERS {
                 self.readers.push(reader);
             } else {
                 let message = format!("{MAX_WAITING_READERS} readers follow the log, the limit");
-                reader.answer.send(Err(Exception::illegal_state(message)));
+                let _ = reader.answer.send(Err(Exception::illegal_state(message)));
             }
         }
     }

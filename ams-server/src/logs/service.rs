@@ -2,10 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use bindery_binder::internal::oneshot;
 use bindery_binder::{Exception, Result, Role, calling_identity};
 use bindery_proto::log::i_log_service::Batch;
 use bindery_proto::log::{ILogServiceAsync, LogBuffer};
+use futures_channel::oneshot;
 
 use super::Logs;
 use super::collector::{Command, Reader};
@@ -21,14 +21,14 @@ impl ILogServiceAsync for LogService {
         let wait = Duration::from_millis(wait_millis.try_into().unwrap_or(0)).min(LONGEST_WAIT);
         let (answer, answered) = oneshot::channel();
         self.0.ask(Command::Read(Reader { buffers, cursor, until: Instant::now() + wait, answer }));
-        Ok(answered.await.ok_or_else(collector_gone)??)
+        Ok(answered.await.map_err(|_| collector_gone())??)
     }
 
     async fn clear(&self, buffers: Vec<LogBuffer>) -> Result<()> {
         check_caller()?;
         let (done, is_done) = oneshot::channel();
         self.0.ask(Command::Clear(buffers, done));
-        Ok(is_done.await.ok_or_else(collector_gone)?)
+        Ok(is_done.await.map_err(|_| collector_gone())?)
     }
 }
 
