@@ -1,0 +1,101 @@
+//! IActivityManager's methods for activities and tasks.
+
+use bindery_binder::{Binder, Result};
+use bindery_proto::app::i_activity_manager::{StartRequest, StartResult, WaitResult};
+use bindery_proto::{Bundle, Intent};
+
+use super::mismatch;
+use crate::manager::{Answer, access};
+use crate::shell::ActivityManagerService;
+
+/// With no user, for the caller's own.
+pub(super) async fn start_activity(
+    am: &ActivityManagerService,
+    mut request: StartRequest,
+    user: Option<i32>,
+) -> Result<StartResult> {
+    am.check_payload("intent", &request)?;
+    am.call(move |manager, env, caller| {
+        let user = access::one_user(env, caller, user.unwrap_or(caller.user()))?;
+        request.calling_package = access::calling_package(env, caller, request.calling_package)?;
+        manager.activities.start_activity(env, caller, request, user)
+    })
+    .await
+}
+
+pub(super) async fn start_activity_and_wait(
+    am: &ActivityManagerService,
+    mut request: StartRequest,
+    user: i32,
+) -> Result<WaitResult> {
+    am.check_payload("intent", &request)?;
+    let answer = am.wait(move |manager, env, caller, ticket| {
+        let user = access::one_user(env, caller, user)?;
+        request.calling_package = access::calling_package(env, caller, request.calling_package)?;
+        manager.activities.start_activity_and_wait(env, caller, request, user, ticket)
+    });
+    match answer.await? {
+        Answer::Started(result) => Ok(result),
+        other => Err(mismatch(&other)),
+    }
+}
+
+pub(super) async fn finish_activity(
+    am: &ActivityManagerService,
+    token: Binder,
+    code: i32,
+    data: Option<Intent>,
+) -> Result<bool> {
+    am.check_payload("result", &data)?;
+    am.call(move |manager, env, caller| {
+        Ok(manager.activities.finish_activity(env, caller, &token, code, data))
+    })
+    .await
+}
+
+pub(super) async fn move_task_to_back(am: &ActivityManagerService, token: Binder) -> Result<bool> {
+    am.call(move |manager, env, caller| {
+        Ok(manager.activities.move_task_to_back(env, caller, &token))
+    })
+    .await
+}
+
+pub(super) async fn remove_task(am: &ActivityManagerService, task: i32) -> Result<bool> {
+    am.call(move |manager, env, caller| {
+        access::enforce_owner(caller, "removeTask")?;
+        Ok(manager.activities.remove_task(env, task))
+    })
+    .await
+}
+
+pub(super) async fn activity_idle(am: &ActivityManagerService, token: Binder) -> Result<()> {
+    am.app("activityIdle", move |manager, env, caller, _| {
+        manager.activities.activity_idle(env, caller, &token);
+    })
+    .await
+}
+
+pub(super) async fn activity_paused(am: &ActivityManagerService, token: Binder) -> Result<()> {
+    am.app("activityPaused", move |manager, env, caller, _| {
+        manager.activities.activity_paused(env, caller, &token);
+    })
+    .await
+}
+
+pub(super) async fn activity_stopped(
+    am: &ActivityManagerService,
+    token: Binder,
+    state: Option<Bundle>,
+) -> Result<()> {
+    am.call(move |manager, env, caller| {
+        manager.activities.activity_stopped(env, caller, &token, state)
+    })
+    .await
+}
+
+pub(super) async fn activity_destroyed(am: &ActivityManagerService, token: Binder) -> Result<()> {
+    am.app("activityDestroyed", move |manager, env, caller, _| {
+        manager.activities.activity_destroyed(env, caller, &token);
+    })
+    .await
+}

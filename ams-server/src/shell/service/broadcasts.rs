@@ -1,0 +1,85 @@
+//! IActivityManager's methods for broadcasts and their receivers.
+
+use bindery_binder::{Interface, Result};
+use bindery_proto::app::i_activity_manager::BroadcastRequest;
+use bindery_proto::content::{BroadcastResult, IntentReceiverProxy};
+use bindery_proto::{Intent, IntentFilter};
+
+use crate::manager::{Registration, access};
+use crate::shell::ActivityManagerService;
+
+pub(super) async fn register_receiver(
+    am: &ActivityManagerService,
+    package: Option<String>,
+    receiver: Option<IntentReceiverProxy>,
+    filter: IntentFilter,
+    sender_permission: Option<String>,
+    exported: bool,
+    user: i32,
+) -> Result<Option<Intent>> {
+    am.check_payload("filter", &filter)?;
+    am.call(move |manager, env, caller| {
+        let registration = Registration {
+            owner: caller.clone(),
+            package: access::calling_package(env, caller, package)?,
+            user: access::any_user(env, caller, user)?,
+            filter,
+            sender_permission,
+            exported,
+        };
+        let receiver = receiver.map(|receiver| receiver.as_binder().clone());
+        manager.broadcasts.register_receiver(env, receiver, registration)
+    })
+    .await
+}
+
+pub(super) async fn unregister_receiver(
+    am: &ActivityManagerService,
+    receiver: IntentReceiverProxy,
+) -> Result<()> {
+    am.call(move |manager, env, caller| {
+        manager.broadcasts.unregister_receiver(env, caller, receiver.as_binder())
+    })
+    .await
+}
+
+pub(super) async fn broadcast_intent(
+    am: &ActivityManagerService,
+    mut request: BroadcastRequest,
+    user: i32,
+) -> Result<()> {
+    am.check_payload("broadcast", &request)?;
+    am.call(move |manager, env, caller| {
+        access::calling_package(env, caller, request.calling_package.take())?;
+        let user = access::any_user(env, caller, user)?;
+        manager.broadcasts.broadcast_intent(env, caller, request, user)
+    })
+    .await
+}
+
+pub(super) async fn unbroadcast_intent(
+    am: &ActivityManagerService,
+    intent: Intent,
+    user: i32,
+) -> Result<()> {
+    am.call(move |manager, env, caller| {
+        let user = access::any_user(env, caller, user)?;
+        manager.broadcasts.unbroadcast_intent(env, caller, &intent, user)
+    })
+    .await
+}
+
+pub(super) async fn finish_receiver(
+    am: &ActivityManagerService,
+    id: i64,
+    result: BroadcastResult,
+) -> Result<()> {
+    // A result that is refused must not hold the broadcast up.
+    let checked = am.check_payload("broadcast result", &result);
+    let result = checked.is_ok().then_some(result);
+    am.call(move |manager, env, caller| {
+        manager.broadcasts.finish_receiver(env, caller, id, result);
+        checked
+    })
+    .await
+}

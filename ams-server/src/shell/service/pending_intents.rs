@@ -1,0 +1,45 @@
+//! IActivityManager's methods for PendingIntents.
+
+use bindery_binder::Result;
+use bindery_proto::PendingIntent;
+use bindery_proto::app::{PendingIntentInfo, PendingIntentRequest, SendRequest, SendResult};
+
+use crate::shell::ActivityManagerService;
+
+pub(super) async fn get_intent_sender(
+    am: &ActivityManagerService,
+    request: PendingIntentRequest,
+    user: i32,
+) -> Result<Option<PendingIntent>> {
+    am.check_payload("intent", &request)?;
+    am.call(move |manager, env, caller| {
+        manager.pending_intents.get_intent_sender(env, caller, request, user)
+    })
+    .await
+}
+
+pub(super) async fn send_intent_sender(
+    am: &ActivityManagerService,
+    sender: PendingIntent,
+    request: SendRequest,
+) -> Result<SendResult> {
+    am.check_payload("intent", &request)?;
+    am.call(move |manager, env, caller| {
+        manager.send_intent_sender(env, caller.process, &sender, request)
+    })
+    .await
+}
+
+pub(super) async fn cancel_intent_sender(
+    am: &ActivityManagerService,
+    sender: PendingIntent,
+) -> Result<()> {
+    am.call(move |manager, env, caller| manager.pending_intents.cancel(env, caller, &sender)).await
+}
+
+pub(super) async fn get_info_for_intent_sender(
+    am: &ActivityManagerService,
+    sender: PendingIntent,
+) -> Result<Option<PendingIntentInfo>> {
+    am.call(move |manager, _, _| Ok(manager.pending_intents.info(&sender))).await
+}

@@ -1,0 +1,90 @@
+//! IActivityManager's methods for providers and their observers.
+
+use bindery_binder::{Interface, Result};
+use bindery_proto::Uri;
+use bindery_proto::app::i_activity_manager::ProviderHolder;
+use bindery_proto::content::{ContentObserverProxy, ContentProviderProxy};
+
+use super::mismatch;
+use crate::manager::{Answer, access};
+use crate::shell::ActivityManagerService;
+
+pub(super) async fn get_content_provider(
+    am: &ActivityManagerService,
+    authority: String,
+    user: i32,
+) -> Result<Option<ProviderHolder>> {
+    let answer = am.wait(move |manager, env, caller, ticket| {
+        let user = access::one_user(env, caller, user)?;
+        manager.providers.get_content_provider(env, caller, &authority, user, ticket);
+        Ok(())
+    });
+    match answer.await? {
+        Answer::Provider(holder) => Ok(holder.map(|holder| *holder)),
+        other => Err(mismatch(&other)),
+    }
+}
+
+pub(super) async fn release_content_provider(
+    am: &ActivityManagerService,
+    provider: ContentProviderProxy,
+) -> Result<()> {
+    am.call(move |manager, _, caller| {
+        manager.providers.release_content_provider(caller, &provider);
+        Ok(())
+    })
+    .await
+}
+
+pub(super) async fn publish_content_providers(
+    am: &ActivityManagerService,
+    providers: Vec<ProviderHolder>,
+) -> Result<()> {
+    am.call(move |manager, env, caller| {
+        manager.providers.publish_content_providers(env, caller, providers)
+    })
+    .await
+}
+
+pub(super) async fn register_content_observer(
+    am: &ActivityManagerService,
+    uri: Uri,
+    descendants: bool,
+    observer: ContentObserverProxy,
+    user: i32,
+) -> Result<()> {
+    am.check_payload("URI", &uri)?;
+    am.call(move |manager, env, caller| {
+        let user = access::one_user(env, caller, user)?;
+        let observer = observer.as_binder().clone();
+        manager.providers.register_content_observer(env, caller, uri, descendants, observer, user)
+    })
+    .await
+}
+
+pub(super) async fn unregister_content_observer(
+    am: &ActivityManagerService,
+    observer: ContentObserverProxy,
+) -> Result<()> {
+    am.call(move |manager, env, caller| {
+        manager.providers.unregister_content_observer(env, caller, observer.as_binder());
+        Ok(())
+    })
+    .await
+}
+
+pub(super) async fn notify_change(
+    am: &ActivityManagerService,
+    uri: Uri,
+    cause: Option<ContentObserverProxy>,
+    wants_notice: bool,
+    user: i32,
+) -> Result<()> {
+    am.check_payload("URI", &uri)?;
+    am.call(move |manager, env, caller| {
+        let user = access::one_user(env, caller, user)?;
+        let cause = cause.map(|cause| cause.as_binder().clone());
+        manager.providers.notify_change(env, caller, uri, cause, wants_notice, user)
+    })
+    .await
+}

@@ -1,0 +1,160 @@
+//! IActivityManager's methods for services.
+
+use bindery_binder::{Binder, Interface, Result};
+use bindery_proto::app::{Notification, ServiceConnectionProxy};
+use bindery_proto::{BindFlags, ComponentName, Intent};
+
+use crate::manager::{BindRequest, ServiceIntent, access};
+use crate::shell::ActivityManagerService;
+use crate::shell::notification_service::posting;
+
+/// Whether a started service must enter the foreground.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Start {
+    Plain,
+    Foreground,
+}
+
+pub(super) async fn start_service(
+    am: &ActivityManagerService,
+    package: Option<String>,
+    mut target: ServiceIntent,
+    start: Start,
+) -> Result<Option<ComponentName>> {
+    am.check_payload("intent", &target.intent)?;
+    am.call(move |manager, env, caller| {
+        access::calling_package(env, caller, package)?;
+        target.user = access::one_user(env, caller, target.user)?;
+        let foreground = manager.is_foreground(caller);
+        match start {
+            Start::Plain => manager.services.start_service(env, caller, target, foreground),
+            Start::Foreground => {
+                manager.services.start_foreground_service(env, caller, target, foreground)
+            }
+        }
+    })
+    .await
+}
+
+pub(super) async fn stop_service(
+    am: &ActivityManagerService,
+    intent: Intent,
+    resolved_type: Option<String>,
+    user: i32,
+) -> Result<bool> {
+    am.call(move |manager, env, caller| {
+        let user = access::one_user(env, caller, user)?;
+        let target = ServiceIntent { intent, resolved_type, user };
+        manager.services.stop_service(env, caller, &target)
+    })
+    .await
+}
+
+pub(super) async fn stop_service_token(
+    am: &ActivityManagerService,
+    token: Binder,
+    start_id: i32,
+) -> Result<bool> {
+    am.app("stopServiceToken", move |manager, env, caller, _| {
+        manager.services.stop_service_token(env, caller, &token, start_id)
+    })
+    .await
+}
+
+pub(super) async fn bind_service(
+    am: &ActivityManagerService,
+    package: Option<String>,
+    activity: Option<Binder>,
+    mut target: ServiceIntent,
+    connection: ServiceConnectionProxy,
+    flags: i32,
+) -> Result<bool> {
+    am.check_payload("intent", &target.intent)?;
+    am.call(move |manager, env, caller| {
+        access::calling_package(env, caller, package)?;
+        target.user = access::one_user(env, caller, target.user)?;
+        let is_callers = |token: &Binder| {
+            caller.process.is_some() && manager.activities.process_of(token) == caller.process
+        };
+        let request = BindRequest {
+            target,
+            connection: connection.as_binder().clone(),
+            flags: BindFlags::from_bits_retain(flags),
+            activity: activity.filter(is_callers),
+        };
+        let foreground = manager.is_foreground(caller);
+        manager.services.bind_service(env, caller, request, foreground)
+    })
+    .await
+}
+
+pub(super) async fn unbind_service(
+    am: &ActivityManagerService,
+    connection: ServiceConnectionProxy,
+) -> Result<bool> {
+    am.call(move |manager, env, caller| {
+        manager.services.unbind_service(env, caller, connection.as_binder())
+    })
+    .await
+}
+
+pub(super) async fn publish_service(
+    am: &ActivityManagerService,
+    token: Binder,
+    intent: Intent,
+    service: Option<Binder>,
+) -> Result<()> {
+    am.app("publishService", move |manager, env, caller, _| {
+        manager.services.publish_service(env, caller, &token, &intent, service);
+    })
+    .await
+}
+
+pub(super) async fn unbind_finished(
+    am: &ActivityManagerService,
+    token: Binder,
+    intent: Intent,
+    rebind: bool,
+) -> Result<()> {
+    am.app("unbindFinished", move |manager, env, caller, _| {
+        manager.services.unbind_finished(env, caller, &token, &intent, rebind);
+    })
+    .await
+}
+
+pub(super) async fn service_done_executing(
+    am: &ActivityManagerService,
+    token: Binder,
+    start_id: i32,
+    mode: i32,
+) -> Result<()> {
+    am.app("serviceDoneExecuting", move |manager, env, caller, _| {
+        manager.services.service_done_executing(env, caller, &token, start_id, mode);
+    })
+    .await
+}
+
+pub(super) async fn start_foreground(
+    am: &ActivityManagerService,
+    token: Binder,
+    id: i32,
+    shown: Notification,
+) -> Result<()> {
+    am.check_payload("notification", &shown)?;
+    am.call(move |manager, env, caller| {
+        caller.app_process("startForeground")?;
+        manager.start_foreground(env, caller, &token, id, posting(caller, shown))
+    })
+    .await
+}
+
+pub(super) async fn stop_foreground(
+    am: &ActivityManagerService,
+    token: Binder,
+    remove_notification: bool,
+) -> Result<()> {
+    am.app("stopForeground", move |manager, env, caller, _| {
+        manager.stop_foreground(env, caller, &token, remove_notification);
+    })
+    .await
+}

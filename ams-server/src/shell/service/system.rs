@@ -1,0 +1,152 @@
+//! IActivityManager's methods for processes, and the system as a whole.
+
+use std::time::Duration;
+
+use bindery_binder::{Interface, ParcelFileDescriptor, Result};
+use bindery_proto::ComponentName;
+use bindery_proto::app::ApplicationThreadProxy;
+use bindery_proto::app::i_activity_manager::ContextCounts;
+use bindery_proto::content::Configuration;
+
+use super::{DUMP, mismatch};
+use crate::manager::{Answer, AppCall, access};
+use crate::shell::{ActivityManagerService, calls};
+
+const CHANGE_CONFIGURATION: &str = "android.permission.CHANGE_CONFIGURATION";
+const FORCE_STOP_PACKAGES: &str = "android.permission.FORCE_STOP_PACKAGES";
+const KILL_BACKGROUND_PROCESSES: &str = "android.permission.KILL_BACKGROUND_PROCESSES";
+
+pub(super) async fn attach_application(
+    am: &ActivityManagerService,
+    thread: ApplicationThreadProxy,
+) -> Result<()> {
+    am.attach(calls::impatient(thread.as_binder())).await
+}
+
+pub(super) async fn handle_application_crash(
+    am: &ActivityManagerService,
+    message: String,
+) -> Result<()> {
+    am.app("handleApplicationCrash", move |_, env, _, process| {
+        env.process_crashed(process, &message);
+    })
+    .await
+}
+
+pub(super) async fn idle_check_done(am: &ActivityManagerService, serial: i64) -> Result<()> {
+    am.app("idleCheckDone", move |manager, _, _, process| {
+        manager.idle.check_done(process, serial);
+    })
+    .await
+}
+
+pub(super) async fn report_contexts(
+    am: &ActivityManagerService,
+    serial: i64,
+    counts: ContextCounts,
+) -> Result<()> {
+    am.app("reportContexts", move |manager, env, _, process| {
+        manager.census.report(env, process, serial, counts);
+    })
+    .await
+}
+
+pub(super) async fn check_permission(
+    am: &ActivityManagerService,
+    permission: String,
+    uid: i32,
+) -> Result<bool> {
+    am.call(move |_, env, _| Ok(access::holds(env, uid, &permission))).await
+}
+
+pub(super) async fn get_configuration(am: &ActivityManagerService) -> Result<Configuration> {
+    am.call(|_, env, _| Ok(env.configuration.clone())).await
+}
+
+pub(super) async fn update_configuration(
+    am: &ActivityManagerService,
+    configuration: Configuration,
+) -> Result<()> {
+    am.check_payload("configuration", &configuration)?;
+    am.call(move |manager, env, caller| {
+        access::enforce(env, caller, "updateConfiguration", CHANGE_CONFIGURATION)?;
+        manager.update_configuration(env, configuration);
+        Ok(())
+    })
+    .await
+}
+
+pub(super) async fn force_stop_package(
+    am: &ActivityManagerService,
+    package: String,
+    user: i32,
+) -> Result<()> {
+    let answer = am.wait(move |manager, env, caller, ticket| {
+        access::enforce(env, caller, "forceStopPackage", FORCE_STOP_PACKAGES)?;
+        let user = access::any_user(env, caller, user)?;
+        manager.force_stop_package(env, &package, user, ticket);
+        Ok(())
+    });
+    answer.await.map(drop)
+}
+
+pub(super) async fn kill_background_processes(
+    am: &ActivityManagerService,
+    package: String,
+    user: i32,
+) -> Result<()> {
+    let answer = am.wait(move |manager, env, caller, ticket| {
+        access::enforce(env, caller, "killBackgroundProcesses", KILL_BACKGROUND_PROCESSES)?;
+        let user = access::any_user(env, caller, user)?;
+        manager.kill_background_processes(env, &package, user, ticket);
+        Ok(())
+    });
+    answer.await.map(drop)
+}
+
+pub(super) async fn wait_for_idle(
+    am: &ActivityManagerService,
+    timeout_millis: i64,
+) -> Result<Vec<String>> {
+    let timeout = Duration::from_millis(timeout_millis.try_into().unwrap_or(0));
+    let answer = am.wait(move |manager, env, caller, ticket| {
+        access::enforce(env, caller, "waitForIdle", DUMP)?;
+        manager.idle.wait(env, ticket, timeout);
+        Ok(())
+    });
+    match answer.await? {
+        Answer::UnderWay(what) => Ok(what),
+        other => Err(mismatch(&other)),
+    }
+}
+
+pub(super) async fn dump(am: &ActivityManagerService, section: String) -> Result<String> {
+    let answer = am.wait(move |manager, env, caller, ticket| {
+        access::enforce(env, caller, "dump", DUMP)?;
+        manager.dump(env, &section, ticket)
+    });
+    match answer.await? {
+        Answer::Json(text) => Ok(text),
+        other => Err(mismatch(&other)),
+    }
+}
+
+pub(super) async fn dump_component(
+    am: &ActivityManagerService,
+    name: ComponentName,
+    args: Vec<String>,
+    output: ParcelFileDescriptor,
+    user: i32,
+) -> Result<bool> {
+    am.check_payload("arguments", &args)?;
+    am.call(move |manager, env, caller| {
+        access::enforce_owner(caller, "dumpComponent")?;
+        let user = access::one_user(env, caller, user)?;
+        let Some((process, token)) = manager.newest_instance(&name, user) else {
+            return Ok(false);
+        };
+        env.call(process, AppCall::DumpComponent { token, args, output });
+        Ok(true)
+    })
+    .await
+}
