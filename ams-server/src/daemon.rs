@@ -93,6 +93,8 @@ impl Daemon {
         let packages = PackageManager::open(home.root(), executable, mailbox.clone())?;
         let broker = Broker::builder()
             .listen(home.socket())
+            .limits(binder_limits(&settings))
+            .spin(settings.binder.spin)
             .permission_controller(Permits(packages.clone()))
             .start()
             .map_err(Error::during("start the broker"))?;
@@ -129,6 +131,17 @@ impl Daemon {
     pub fn run(self) -> Result<(), Error> {
         self.shell.run()
     }
+}
+
+fn binder_limits(settings: &Settings) -> bindery_binder::Limits {
+    let mut limits = bindery_binder::Limits::default();
+    limits.transaction_bytes = settings.binder.transaction_bytes;
+    limits.queue_bytes = settings.binder.queue_bytes;
+    limits.nesting_depth = settings.binder.nesting_depth;
+    limits.call_depth = settings.binder.call_depth;
+    limits.references = settings.binder.references;
+    limits.processes_per_app = settings.binder.processes_per_app;
+    limits
 }
 
 fn restrict(path: &Path, mode: u32) -> io::Result<()> {

@@ -17,6 +17,6 @@ mod shell;
 mod sys;
 
 pub use crate::daemon::{Daemon, Error};
-pub use crate::settings::{Deadlines, Limits, SettingError, Settings};
+pub use crate::settings::*;
 #[doc(hidden)]
 pub use crate::sys::PidFd;
