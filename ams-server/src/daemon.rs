@@ -21,7 +21,7 @@ use nix::sys::signalfd::{SfdFlags, SignalFd};
 
 use crate::Settings;
 use crate::forker::Forker;
-use crate::launcher::{LaunchDeadlines, Launcher};
+use crate::launcher::{IdleLimits, LaunchDeadlines, Launcher};
 use crate::logs::Logs;
 use crate::packages::{PackageManager, StoreError};
 use crate::shell::{
@@ -83,8 +83,11 @@ impl Daemon {
         let logs = Logs::start().map_err(Error::during("start the log"))?;
         logs.install_logger();
         let (hello, fork) = (settings.deadlines.zygote, settings.deadlines.preload);
-        let deadlines = LaunchDeadlines { hello, fork, ..LaunchDeadlines::default() };
-        let launcher = Launcher::new(forker, logs.clone(), deadlines)
+        let park = settings.deadlines.attach;
+        let deadlines = LaunchDeadlines { hello, fork, park, ..LaunchDeadlines::default() };
+        let idle =
+            IdleLimits { zygotes: settings.starts.idle_zygotes, spares: settings.starts.spares };
+        let launcher = Launcher::new(forker, logs.clone(), deadlines, idle)
             .map_err(Error::during("start the launcher"))?;
 
         let (mailbox, inbox) =

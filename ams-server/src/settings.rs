@@ -120,4 +120,12 @@ settings! {
         /// Connected processes of one app.
         "binder.processes-per-app" => processes_per_app: usize = 1_024, COUNT;
     }
+
+    /// What is kept so that apps start fast.
+    starts: Starts {
+        /// Processes that are forked and parked ahead of need, each for an app whose process died.
+        "start.spares" => spares: usize = 4, Count(0..=1_000);
+        /// Zygotes of apps that have no process.
+        "start.idle-zygotes" => idle_zygotes: usize = 16, Count(0..=10_000);
+    }
 }

@@ -39,20 +39,33 @@ pub(crate) fn remove_variable(_: &OnlyThread, name: &str) {
     unsafe { std::env::remove_var(name) }
 }
 
-/// Overwrites `argv[0]`, which `ps` shows, with as much of `title` as fits.
-pub(crate) fn set_title(_: &OnlyThread, title: &str) {
-    // SAFETY: the C library points this at a string in the writable memory that exec set up, or
-    // leaves it null. Only that string's bytes are written, and no other thread can be reading them.
-    let room = unsafe {
-        if program_invocation_name.is_null() {
-            return;
+/// The bytes of `argv[0]`, which `ps` shows.
+#[derive(Debug)]
+pub(crate) struct ProgramName {
+    start: *mut u8,
+    length: usize,
+}
+
+impl ProgramName {
+    pub(crate) fn find(_: &OnlyThread) -> Self {
+        // SAFETY: the C library points this at a string, or leaves it null, and there is no other
+        // thread that could be changing either.
+        unsafe {
+            let start = program_invocation_name;
+            let length = if start.is_null() { 0 } else { CStr::from_ptr(start).count_bytes() };
+            Self { start: start.cast(), length }
         }
-        let length = CStr::from_ptr(program_invocation_name).count_bytes();
-        std::slice::from_raw_parts_mut(program_invocation_name.cast::<u8>(), length)
-    };
-    let title = bindery_proto::host::truncate(title, room.len());
-    room.fill(0);
-    room[..title.len()].copy_from_slice(title.as_bytes());
+    }
+
+    /// Writes as much of `title` as fits.
+    pub(crate) fn overwrite(&mut self, title: &str) {
+        let title = bindery_proto::host::truncate(title, self.length).as_bytes();
+        for index in 0..self.length {
+            // SAFETY: the byte is one of the string's, in the writable memory that exec set up, and
+            // `Title` is gone before any other thread could read it.
+            unsafe { self.start.add(index).write(title.get(index).copied().unwrap_or(0)) };
+        }
+    }
 }
 
 /// Writes out what C code has printed, which each child would otherwise print again.

@@ -9,7 +9,7 @@ use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 use std::time::{Duration, Instant};
 
-use bindery_app::zygote::family::{self, OnlyThread, Reaper};
+use bindery_app::zygote::family::{self, OnlyThread, Reaper, Title};
 use bindery_binder::internal::PacketSocket;
 use nix::sys::prctl;
 use nix::sys::signal::{SigSet, Signal, kill};
@@ -30,7 +30,7 @@ struct Server {
 /// Serves until the daemon has gone, and then ends all that was started.
 pub(super) fn main(daemon: OwnedFd) -> io::Result<()> {
     let only_thread = OnlyThread::check()?;
-    only_thread.rename_process("forker");
+    Title::take(&only_thread).set("forker", "forker");
     leave_the_terminal()?;
     prctl::set_child_subreaper(true)?;
 

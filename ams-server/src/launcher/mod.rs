@@ -9,11 +9,12 @@
 //! little is killed. Its processes always die with it.
 
 mod channel;
+mod idle;
 mod processes;
 mod watch;
 mod zygotes;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::io;
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::time::Duration;
@@ -22,6 +23,7 @@ use bindery_proto::host::Exit;
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 
 use self::channel::{Channel, Received};
+pub(crate) use self::idle::IdleLimits;
 use self::processes::Process;
 use self::watch::{Source, Timer, Watch};
 use self::zygotes::Zygote;
@@ -29,9 +31,9 @@ pub(crate) use crate::forker::Executable;
 use crate::forker::{Forker, ForkerProcess, Report, Request};
 use crate::logs::Logs;
 
-/// The caller's name for one process, from the request to its death. Never used twice.
+/// Names one process, from the request to its death. Never used twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct LaunchId(pub(crate) u64);
+pub(crate) struct LaunchId(u64);
 
 /// A process to start.
 #[derive(Debug)]
@@ -107,6 +109,8 @@ pub(crate) struct LaunchDeadlines {
     pub(crate) fork: Duration,
     /// From a process's end until its zygote has reaped it.
     pub(crate) status: Duration,
+    /// From the request for a spare until it is parked.
+    pub(crate) park: Duration,
 }
 
 impl Default for LaunchDeadlines {
@@ -115,6 +119,7 @@ impl Default for LaunchDeadlines {
             hello: Duration::from_secs(10),
             fork: Duration::from_secs(60),
             status: Duration::from_secs(2),
+            park: Duration::from_secs(10),
         }
     }
 }
@@ -129,10 +134,16 @@ pub(crate) struct Launcher {
     watch: Watch,
     logs: Logs,
     deadlines: LaunchDeadlines,
+    idle_limits: IdleLimits,
     next_zygote: u64,
+    next_launch: u64,
     zygotes: HashMap<u64, Zygote>,
     /// The zygotes that take new requests: one for each user that the package runs for.
     serving: HashMap<String, Vec<u64>>,
+    /// Those among them that have no process but a spare, oldest first.
+    idle_zygotes: VecDeque<u64>,
+    /// Those among them that have a spare, oldest first.
+    spares: VecDeque<u64>,
     processes: HashMap<LaunchId, Process>,
     by_pid: HashMap<i32, LaunchId>,
     events: Vec<LaunchEvent>,
@@ -141,7 +152,12 @@ pub(crate) struct Launcher {
 impl Launcher {
     /// Also raises the daemon's limit on descriptors, since it holds several for each process.
     /// Apps descend from the forker, and keep the limit that the daemon was started with.
-    pub(crate) fn new(forker: Forker, logs: Logs, deadlines: LaunchDeadlines) -> io::Result<Self> {
+    pub(crate) fn new(
+        forker: Forker,
+        logs: Logs,
+        deadlines: LaunchDeadlines,
+        idle_limits: IdleLimits,
+    ) -> io::Result<Self> {
         let (_, hard_limit) = getrlimit(Resource::RLIMIT_NOFILE)?;
         setrlimit(Resource::RLIMIT_NOFILE, hard_limit, hard_limit)?;
         let watch = Watch::new()?;
@@ -151,9 +167,13 @@ impl Launcher {
             watch,
             logs,
             deadlines,
+            idle_limits,
             next_zygote: 0,
+            next_launch: 0,
             zygotes: HashMap::new(),
             serving: HashMap::new(),
+            idle_zygotes: VecDeque::new(),
+            spares: VecDeque::new(),
             processes: HashMap::new(),
             by_pid: HashMap::new(),
             events: Vec::new(),
@@ -224,6 +244,7 @@ impl Launcher {
                     self.condemn(zygote, LaunchError::Silent(self.deadlines.hello));
                 }
                 Timer::Fork(id) => self.on_fork_overdue(id),
+                Timer::Parking(id) => self.on_parking_overdue(id),
                 Timer::Status(id) => self.on_process_reaped(id, Exit::Unknown),
             }
         }

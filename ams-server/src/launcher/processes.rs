@@ -1,8 +1,10 @@
 //! The launcher's record of each process: waiting for its fork, then running.
 
 use std::io;
+use std::os::fd::OwnedFd;
 
 use bindery_proto::host::{Exit, ForkRequest, LogFds};
+use bindery_proto::user;
 use nix::errno::Errno;
 use nix::unistd::{Pid, getsid};
 
@@ -14,14 +16,16 @@ use crate::sys::PidFd;
 #[derive(Debug)]
 pub(super) struct Process {
     zygote: u64,
+    /// None for a spare.
+    name: Option<String>,
+    /// Read from when both the name and the pid are known.
+    log: Option<LogFds>,
     state: State,
 }
 
 #[derive(Debug)]
 enum State {
     Waiting {
-        name: String,
-        log: LogFds,
         cancelled: bool,
     },
     Running {
@@ -34,28 +38,77 @@ enum State {
 }
 
 impl Process {
+    pub(super) fn is_named(&self) -> bool {
+        self.name.is_some()
+    }
+
     pub(super) fn is_cancelled(&self) -> bool {
-        matches!(self.state, State::Waiting { cancelled: true, .. })
+        matches!(self.state, State::Waiting { cancelled: true })
     }
 }
 
 impl Launcher {
     /// Asks for a process. After `Ok`, events tell what becomes of it.
-    pub(crate) fn start(&mut self, id: LaunchId, launch: Launch) -> Result<(), LaunchError> {
-        let Launch { package, uid, process_name: name, executable, broker } = launch;
+    pub(crate) fn start(&mut self, launch: Launch) -> Result<LaunchId, LaunchError> {
         let (log, their_log) = logs::open()?;
+        let request = self.new_request(false);
+        let mut fds = their_log.into_fds();
+        fds.push(launch.broker);
+        let zygote =
+            self.request_fork((&launch.package, launch.uid), &launch.executable, request, fds)?;
+        let id = self.await_fork(zygote, request, Some(launch.process_name), log);
+        self.mark_busy(zygote);
+        if user::is_isolated(launch.uid) {
+            // No other process may have this uid's rights, so the zygote ends with this one.
+            self.retire(zygote);
+        }
+        Ok(id)
+    }
+
+    pub(super) fn fork_spare(&mut self, zygote: u64, broker: OwnedFd) -> io::Result<LaunchId> {
+        let (log, their_log) = logs::open()?;
+        let request = self.new_request(true);
         let mut fds = their_log.into_fds();
         fds.push(broker);
-        let request = || ForkRequest { id: id.0, process_name: name.clone() };
-        let zygote = self.request_fork((&package, uid), &executable, request, fds)?;
+        self.send_request(zygote, request, fds).map_err(|(error, _)| error)?;
+        Ok(self.await_fork(zygote, request, None, log))
+    }
 
+    fn new_request(&mut self, spare: bool) -> ForkRequest {
+        self.next_launch += 1;
+        ForkRequest { id: self.next_launch, spare }
+    }
+
+    fn await_fork(
+        &mut self,
+        zygote: u64,
+        request: ForkRequest,
+        name: Option<String>,
+        log: LogFds,
+    ) -> LaunchId {
+        let id = LaunchId(request.id);
         self.zygotes.entry(zygote).and_modify(|zygote| {
             zygote.processes.insert(id);
         });
-        let state = State::Waiting { name, log, cancelled: false };
-        self.processes.insert(id, Process { zygote, state });
+        let state = State::Waiting { cancelled: false };
+        self.processes.insert(id, Process { zygote, name, log: Some(log), state });
         self.watch.set_timer(Timer::Fork(id), self.deadlines.fork);
-        Ok(())
+        id
+    }
+
+    pub(super) fn name_process(&mut self, id: LaunchId, name: &str) {
+        self.processes.entry(id).and_modify(|process| process.name = Some(name.to_owned()));
+        self.read_log(id);
+    }
+
+    fn read_log(&mut self, id: LaunchId) {
+        let Some(process) = self.processes.get_mut(&id) else { return };
+        if let (Some(name), &State::Running { pid, .. }) = (&process.name, &process.state)
+            && let Some(zygote) = self.zygotes.get(&process.zygote)
+            && let Some(log) = process.log.take()
+        {
+            self.logs.watch(Origin { pid, uid: zygote.uid, process: name.clone() }, log);
+        }
     }
 
     /// Kills a process, or has it killed as soon as it exists. Its events follow as usual.
@@ -64,7 +117,7 @@ impl Launcher {
         match &mut process.state {
             State::Running { handle: Some(handle), .. } => handle.kill(),
             State::Running { handle: None, .. } => {}
-            State::Waiting { cancelled, .. } => {
+            State::Waiting { cancelled } => {
                 *cancelled = true;
                 let zygote = process.zygote;
                 self.end_if_unneeded(zygote);
@@ -76,7 +129,6 @@ impl Launcher {
         let Some(process) = self.processes.get(&id) else { return };
         let zygote_id = process.zygote;
         let Some(zygote) = self.zygotes.get(&zygote_id) else { return };
-        let uid = zygote.uid;
 
         let waiting = matches!(process.state, State::Waiting { .. });
         let plausible = waiting && zygote.pid != Some(pid) && !self.by_pid.contains_key(&pid);
@@ -92,15 +144,13 @@ impl Launcher {
         if handle.is_none() {
             self.watch.set_timer(Timer::Status(id), self.deadlines.status);
         }
-        let state = State::Running { pid, handle, claimed_exit: None };
-        let before = self.processes.insert(id, Process { zygote: zygote_id, state });
+        let running = State::Running { pid, handle, claimed_exit: None };
+        let before = self.state_mut(id).map(|state| std::mem::replace(state, running));
         self.by_pid.insert(pid, id);
         self.events.push(LaunchEvent::Started { id, pid });
-        if let Some(Process { state: State::Waiting { name, log, cancelled }, .. }) = before {
-            self.logs.watch(Origin { pid, uid, process: name }, log);
-            if cancelled {
-                self.kill(id);
-            }
+        self.read_log(id);
+        if matches!(before, Some(State::Waiting { cancelled: true })) {
+            self.kill(id);
         }
     }
 
@@ -164,6 +214,13 @@ impl Launcher {
         }
     }
 
+    /// Reports the spare as gone at once, as its zygote may be too stalled to fork or reap it.
+    pub(super) fn on_parking_overdue(&mut self, id: LaunchId) {
+        let Some(process) = self.processes.get(&id) else { return };
+        self.end_spare(process.zygote);
+        self.events.push(LaunchEvent::Failed { id, cause: LaunchError::Cancelled });
+    }
+
     pub(super) fn fail_if_waiting(&mut self, id: LaunchId, cause: LaunchError) {
         if let Some(State::Waiting { .. }) = self.state_mut(id) {
             self.watch.cancel_timer(Timer::Fork(id));
@@ -174,9 +231,12 @@ impl Launcher {
 
     fn forget(&mut self, id: LaunchId) {
         let Some(process) = self.processes.remove(&id) else { return };
-        if let Some(zygote) = self.zygotes.get_mut(&process.zygote) {
-            zygote.processes.remove(&id);
+        let Some(zygote) = self.zygotes.get_mut(&process.zygote) else { return };
+        zygote.processes.remove(&id);
+        if zygote.spare == Some(id) {
+            self.take_spare(process.zygote);
         }
+        self.mark_idle_if_unused(process.zygote);
         self.end_if_unneeded(process.zygote);
     }
 

@@ -49,6 +49,8 @@ pub(super) enum Timer {
     Hello(u64),
     /// The process that was asked for.
     Fork(LaunchId),
+    /// A spare's attaching.
+    Parking(LaunchId),
     /// The exit status of a process that has ended.
     Status(LaunchId),
 }

@@ -23,7 +23,7 @@ const REPORTS_FOR_A_REQUEST: usize = 2;
 
 #[derive(Debug)]
 pub(super) struct Zygote {
-    package: String,
+    pub(super) package: String,
     pub(super) uid: i32,
     /// Known once the forker has said so.
     pub(super) pid: Option<i32>,
@@ -37,6 +37,8 @@ pub(super) struct Zygote {
     retired: bool,
     condemned_for: Option<LaunchError>,
     pub(super) processes: BTreeSet<LaunchId>,
+    /// The one of them that can be claimed.
+    pub(super) spare: Option<LaunchId>,
 }
 
 impl Launcher {
@@ -52,22 +54,26 @@ impl Launcher {
         &mut self,
         (package, uid): (&str, i32),
         executable: &Executable,
-        request: impl Fn() -> ForkRequest,
+        request: ForkRequest,
         mut fds: Vec<OwnedFd>,
     ) -> io::Result<u64> {
-        let mut candidates = self.serving.get(package).into_iter().flatten().copied();
-        if let Some(zygote) = candidates.find(|zygote| self.zygotes[zygote].uid == uid) {
-            match self.send_request(zygote, request(), fds) {
+        if let Some(zygote) = self.serving_zygote(package, uid) {
+            match self.send_request(zygote, request, fds) {
                 Ok(()) => return Ok(zygote),
                 // It has died, and the news is still on its way.
                 Err((_, unsent)) => fds = unsent,
             }
             self.retire(zygote);
         }
-        self.spawn_zygote(package, uid, executable, request(), fds)
+        self.spawn_zygote(package, uid, executable, request, fds)
     }
 
-    fn send_request(
+    pub(super) fn serving_zygote(&self, package: &str, uid: i32) -> Option<u64> {
+        let mut candidates = self.serving.get(package)?.iter().copied();
+        candidates.find(|zygote| self.zygotes[zygote].uid == uid)
+    }
+
+    pub(super) fn send_request(
         &mut self,
         id: u64,
         request: ForkRequest,
@@ -117,6 +123,7 @@ impl Launcher {
             retired: false,
             condemned_for: None,
             processes: BTreeSet::new(),
+            spare: None,
         };
         self.zygotes.insert(id, zygote);
         self.serving.entry(package.to_owned()).or_default().push(id);
@@ -199,7 +206,7 @@ impl Launcher {
         }
     }
 
-    fn retire(&mut self, id: u64) {
+    pub(super) fn retire(&mut self, id: u64) {
         self.stop_serving(id);
         if let Some(zygote) = self.zygotes.get_mut(&id) {
             zygote.retired = true;
@@ -217,6 +224,8 @@ impl Launcher {
     }
 
     fn stop_serving(&mut self, id: u64) {
+        self.end_spare(id);
+        self.mark_busy(id);
         let Some(zygote) = self.zygotes.get(&id) else { return };
         let Some(serving) = self.serving.get_mut(&zygote.package) else { return };
         serving.retain(|&other| other != id);

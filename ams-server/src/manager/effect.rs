@@ -35,6 +35,9 @@ pub(crate) enum Effect {
     SetStopped { package: String, user: UserId, stopped: bool },
     /// Lets a package's zygote go.
     DropZygote(String),
+    /// Ends the spares, and the zygotes that have no process.
+    #[expect(dead_code, reason = "nothing watches the memory yet")]
+    TrimZygotes,
     /// Sends one of the system's own broadcasts through the system context, and reports back.
     Announce(Box<Intent>),
     /// Gives the system context the new configuration.

@@ -67,6 +67,8 @@ pub(crate) struct Manager {
     exit_waiters: Vec<stopping::ExitWaiter>,
     /// The system's own broadcasts that have not come back from the system context yet.
     announcements: usize,
+    /// The spare processes that the shell has asked for, and that are not parked yet.
+    pub(crate) parking_spares: usize,
 }
 
 impl Manager {
@@ -225,6 +227,9 @@ impl Manager {
         self.services.under_way(&mut what);
         self.broadcasts.under_way(&mut what);
         self.providers.under_way(&mut what);
+        if self.parking_spares > 0 {
+            what.push("a spare process is starting".to_owned());
+        }
         if self.announcements > 0 {
             what.push("the system is sending a broadcast".to_owned());
         }

@@ -2,14 +2,11 @@
 //! after those already decided.
 
 use bindery_app::UserHandle;
-use bindery_binder::Identity;
 use bindery_proto::Intent;
-use bindery_proto::content::pm::ApplicationInfo;
 
 use super::apps::Undelivered;
 use super::{Shell, TAG, calls};
-use crate::launcher::{Executable, Launch, LaunchId};
-use crate::manager::{ClientCall, Effect, ProcId};
+use crate::manager::{ClientCall, Effect};
 
 impl Shell {
     pub(super) fn carry_out_effects(&mut self) {
@@ -24,11 +21,12 @@ impl Shell {
         match effect {
             Effect::StartProcess { process, name, application } => {
                 if let Err(why) = self.launch(process, name, *application) {
-                    self.process_gone(process, false, &why);
+                    self.process_gone(process, Err(why));
                 }
             }
-            Effect::KillProcess(process) => self.outside.launcher.kill(LaunchId(process.0)),
+            Effect::KillProcess(process) => self.kill(process),
             Effect::DropZygote(package) => self.outside.launcher.drop_zygote(&package),
+            Effect::TrimZygotes => self.outside.launcher.trim(),
             Effect::CallApp { process, thread, call } => {
                 if let Err(failure) = self.apps.send(process, thread, call) {
                     self.call_failed(&failure);
@@ -52,25 +50,6 @@ impl Shell {
             Effect::WindAlarmClock(clock, due) => self.alarm_clocks.wind(clock, due),
             Effect::Log(level, message) => log::log!(target: TAG, level, "{message}"),
         }
-    }
-
-    fn launch(
-        &mut self,
-        process: ProcId,
-        process_name: String,
-        application: ApplicationInfo,
-    ) -> Result<(), String> {
-        let ApplicationInfo { package_name: package, uid, .. } = application;
-        let identity = Identity::app(uid.cast_unsigned(), &package);
-        let admission = self.outside.broker.admit(identity).map_err(|error| error.to_string())?;
-        self.apps.insert(process, admission.process);
-        let executable = if application.stand_in {
-            Executable::StandIn
-        } else {
-            Executable::File(application.executable.into())
-        };
-        let launch = Launch { package, uid, process_name, executable, broker: admission.socket };
-        self.outside.launcher.start(LaunchId(process.0), launch).map_err(|error| error.to_string())
     }
 
     pub(super) fn retry_unsent(&mut self) {

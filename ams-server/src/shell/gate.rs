@@ -94,6 +94,9 @@ impl ActivityManagerService {
     pub(super) async fn attach(&self, thread: ApplicationThreadProxy) -> Result<()> {
         let identity = calling_identity();
         let answer = self.mailbox.ask(user::of_caller(&identity), move |shell, reply| {
+            let Some(thread) = shell.park_if_spare(&identity, thread) else {
+                return reply.send(Ok(()));
+            };
             let caller = shell.identify(&identity);
             let process = caller.and_then(|caller| caller.app_process("attachApplication"));
             reply.send(process.and_then(|process| {

@@ -10,6 +10,7 @@ mod apps;
 mod calls;
 mod effects;
 mod gate;
+mod launching;
 mod mailbox;
 mod notification_service;
 mod service;
@@ -32,11 +33,12 @@ use self::alarm_clocks::AlarmClocks;
 pub(crate) use self::alarm_service::AlarmManagerService;
 use self::apps::Apps;
 pub(crate) use self::gate::ActivityManagerService;
+use self::launching::Launches;
 pub(crate) use self::mailbox::Mailbox;
 use self::mailbox::{Inbox, Reply};
 pub(crate) use self::notification_service::NotificationManagerService;
 use self::watches::Watches;
-use crate::launcher::{LaunchEvent, Launcher};
+use crate::launcher::Launcher;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::PackageManager;
 use crate::{Error, Settings};
@@ -84,6 +86,7 @@ pub(crate) struct Shell {
     outside: Outside,
     inbox: Inbox,
     apps: Apps,
+    launches: Launches,
     watches: Watches,
     alarm_clocks: AlarmClocks,
     tickets: HashMap<Ticket, Reply<Answer>>,
@@ -108,6 +111,7 @@ impl Shell {
             outside,
             inbox,
             apps: Apps::default(),
+            launches: Launches::default(),
             watches: Watches::default(),
             alarm_clocks,
             tickets: HashMap::new(),
@@ -205,28 +209,12 @@ impl Shell {
         });
     }
 
-    fn hear_launcher(&mut self) {
-        for event in self.outside.launcher.poll() {
-            match event {
-                LaunchEvent::Started { id, pid } => {
-                    self.event(|_, env| env.process_forked(ProcId(id.0), pid));
-                }
-                LaunchEvent::Failed { id, cause } => {
-                    self.process_gone(ProcId(id.0), false, &cause.to_string());
-                }
-                LaunchEvent::Died { id, exit } => {
-                    let faulted = matches!(exit, Exit::Signal(signal) if FAULTS.contains(&signal));
-                    self.process_gone(ProcId(id.0), faulted, &exit.to_string());
-                }
-                LaunchEvent::ForkerDied => self.end = Some(End::ForkerDied),
-            }
-            self.carry_out_effects();
-        }
-    }
-
-    fn process_gone(&mut self, id: ProcId, faulted: bool, how: &str) {
+    /// The process has ended, or else why it never began.
+    fn process_gone(&mut self, id: ProcId, end: Result<Exit, String>) {
         self.apps.remove(id);
-        self.decide(|_, env| env.process_exited(id, faulted, how));
+        let faulted = matches!(end, Ok(Exit::Signal(signal)) if FAULTS.contains(&signal));
+        let how = end.map_or_else(|why| why, |exit| exit.to_string());
+        self.decide(|_, env| env.process_exited(id, faulted, &how));
     }
 
     /// Who a call is from. A process that has been killed has no say any more.

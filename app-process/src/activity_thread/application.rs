@@ -9,8 +9,12 @@ use crate::os::lock;
 use crate::{Context, ContextImpl, Result};
 
 impl H {
-    pub(super) fn handle_bind_application(&self, data: BindData) -> Result<()> {
+    pub(super) fn handle_bind_application(&mut self, data: BindData) -> Result<()> {
         let thread = &self.thread;
+        let name = thread.process_name.get_or_init(|| data.process_name);
+        if let Some(mut title) = self.title.take() {
+            title.set(name, name);
+        }
         *lock(&thread.configuration) = data.configuration;
         lock(&thread.providers).expect(data.providers);
 

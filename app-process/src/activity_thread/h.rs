@@ -20,6 +20,7 @@ use super::services::{ServiceArgs, ServiceRecord};
 use crate::component::connection::ServiceDispatcher;
 use crate::component::receiver::ReceiverTarget;
 use crate::os::{Key, ThreadBound};
+use crate::zygote::family::Title;
 use crate::{Broadcast, Result, ServiceEvent, crash};
 
 pub(crate) enum Message {
@@ -59,6 +60,8 @@ pub(super) type HKey = Key<RefCell<H>>;
 /// The components of the process, by their tokens.
 pub(super) struct H {
     pub(super) thread: Arc<ActivityThread>,
+    /// Until the process has its name.
+    pub(super) title: Option<Title>,
     pub(super) activities: HashMap<Binder, RunningActivity>,
     pub(super) services: HashMap<Binder, ServiceRecord>,
 }
@@ -76,9 +79,16 @@ impl ActivityThread {
 
 impl H {
     /// Makes the calling thread the one that handles `thread`'s messages.
-    pub(super) fn install(thread: &Arc<ActivityThread>) -> ThreadBound<RefCell<Self>> {
-        let h =
-            Self { thread: thread.clone(), activities: HashMap::new(), services: HashMap::new() };
+    pub(super) fn install(
+        thread: &Arc<ActivityThread>,
+        title: Option<Title>,
+    ) -> ThreadBound<RefCell<Self>> {
+        let h = Self {
+            thread: thread.clone(),
+            title,
+            activities: HashMap::new(),
+            services: HashMap::new(),
+        };
         ThreadBound::new(thread.h, &thread.handler, RefCell::new(h))
     }
 

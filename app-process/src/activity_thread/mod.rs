@@ -52,7 +52,8 @@ static CURRENT: OnceLock<Arc<ActivityThread>> = OnceLock::new();
 /// Runs the components of one process. An app has one, and so has the system server.
 pub struct ActivityThread {
     process: ProcessState,
-    process_name: String,
+    /// It comes with the application, since a spare process has none.
+    process_name: OnceLock<String>,
     uid: i32,
     code: Code,
     handler: Handler,
@@ -76,16 +77,10 @@ pub struct ActivityThread {
 }
 
 impl ActivityThread {
-    fn new(
-        process: ProcessState,
-        name: String,
-        uid: i32,
-        code: Code,
-        looper: &Looper,
-    ) -> Arc<Self> {
+    fn new(process: ProcessState, uid: i32, code: Code, looper: &Looper) -> Arc<Self> {
         Arc::new(Self {
             process,
-            process_name: name,
+            process_name: OnceLock::new(),
             uid,
             code,
             handler: Handler::new(looper),
@@ -112,11 +107,10 @@ impl ActivityThread {
         let looper = Looper::prepare_main_looper()?;
         let process = ProcessState::from_socket(launched.broker)?;
         let uid = user::of_caller(process.identity());
-        let thread =
-            CURRENT.get_or_init(|| Self::new(process, launched.process_name, uid, code, &looper));
+        let thread = CURRENT.get_or_init(|| Self::new(process, uid, code, &looper));
         crash::install_panic_hook();
 
-        let _h = H::install(thread);
+        let _h = H::install(thread, Some(launched.title));
         let application_thread = ApplicationThreadProxy::new(ApplicationThread(thread.clone()));
         thread.activity_manager()?.attach_application(&application_thread)?;
         run_loop(&looper);
@@ -130,8 +124,9 @@ impl ActivityThread {
         thread::Builder::new().name("system-main".into()).spawn(move || -> Result<()> {
             let looper = Looper::prepare()?;
             let code = Code::default();
-            let thread = Self::new(process, "system".into(), user::SYSTEM_UID, code, &looper);
-            let _h = H::install(&thread);
+            let thread = Self::new(process, user::SYSTEM_UID, code, &looper);
+            thread.process_name.get_or_init(|| "system".into());
+            let _h = H::install(&thread, None);
             thread.set_configuration(configuration);
             thread.system_context().set_theme(SYSTEM_THEME);
             let made = thread.framework().make_application(&thread, OnCreate::Now);
@@ -178,7 +173,7 @@ impl ActivityThread {
 
     /// The process's name.
     pub fn process_name(&self) -> &str {
-        &self.process_name
+        self.process_name.get().map_or("<pre-initialized>", String::as_str)
     }
 
     /// The uid by which the system knows this process.
@@ -310,7 +305,7 @@ impl ActivityThread {
 impl fmt::Debug for ActivityThread {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ActivityThread")
-            .field("process_name", &self.process_name)
+            .field("process_name", &self.process_name())
             .finish_non_exhaustive()
     }
 }

@@ -133,9 +133,8 @@ fn callbacks_for(steps: &[Step]) -> Vec<&'static str> {
         let mut code = Code::default();
         code.classes.activities.insert(".Main".into(), || AnyActivity::new(Recorder));
         let looper = Looper::prepare().unwrap();
-        let thread =
-            ActivityThread::new(broker.process().clone(), "org.a".into(), 0, code, &looper);
-        let _h = H::install(&thread);
+        let thread = ActivityThread::new(broker.process().clone(), 0, code, &looper);
+        let _h = H::install(&thread, None);
 
         let (token, mut data) = (Binder::token(), LaunchData::default());
         data.info.component.name = ComponentName::new("org.a", ".Main");

@@ -1,7 +1,7 @@
 //! Turns a fresh copy of the zygote into one process of the app.
 //!
-//! This is on the path of every start, so it does only what cannot be done before the fork.
-//! [`separate`] needs no request: a child that is forked ahead of need can do that much and wait.
+//! This is on the path of every start that finds no spare, so it does only what cannot be done
+//! before the fork. The process learns its name later, with its application.
 
 use std::io;
 use std::os::fd::OwnedFd;
@@ -10,7 +10,7 @@ use bindery_proto::host::{ForkRequest, LogFds, ZygoteReport};
 use nix::sys::signal::SigSet;
 use nix::unistd::{Pid, dup2_stderr, dup2_stdout, getpid, setpgid};
 
-use super::family::{self, OnlyThread};
+use super::family::{self, OnlyThread, Title};
 use super::{Launched, Zygote};
 use crate::logging;
 
@@ -18,24 +18,25 @@ use crate::logging;
 pub(super) fn specialize(
     zygote: &Zygote,
     only_thread: &OnlyThread,
-    request: ForkRequest,
+    request: &ForkRequest,
     fds: Vec<OwnedFd>,
 ) -> Launched {
-    let ForkRequest { id, process_name } = request;
+    let &ForkRequest { id, spare } = request;
     let become_process = || {
         separate(zygote)?;
         let broker = adopt(fds)?;
-        only_thread.rename_process(&process_name);
         zygote.control.send(&ZygoteReport::Forked { id, pid: getpid().as_raw() }, &[])?;
         Ok(broker)
     };
-    match become_process() {
-        Ok(broker) => Launched { process_name, broker },
-        Err(error) => {
-            let _ = zygote.report_failure(id, &error);
-            family::exit_now(1)
-        }
+    let broker = become_process().unwrap_or_else(|error| {
+        let _ = zygote.report_failure(id, &error);
+        family::exit_now(1)
+    });
+    let mut title = Title::take(only_thread);
+    if spare {
+        title.set(&format!("spare {}", super::package().unwrap_or_default()), "spare");
     }
+    Launched { title, broker }
 }
 
 /// Drops what the child should not have in common with the zygote.

@@ -57,12 +57,26 @@ impl OnlyThread {
     pub fn fork(&self) -> io::Result<Option<Pid>> {
         sys::fork(self)
     }
+}
 
-    /// Sets the name that `ps` and `top` show, as far as it fits.
-    pub fn rename_process(&self, name: &str) {
-        sys::set_title(self, name);
+/// The name that `ps` and `top` show.
+///
+/// It is written over `argv[0]`, so drop this before any code runs that could read the arguments on
+/// another thread. The framework's threads never do.
+#[derive(Debug)]
+pub struct Title(sys::ProgramName);
+
+impl Title {
+    /// Measures the room for it.
+    pub fn take(only_thread: &OnlyThread) -> Self {
+        Self(sys::ProgramName::find(only_thread))
+    }
+
+    /// Sets the command line and the calling thread's name, as far as they fit.
+    pub fn set(&mut self, command_line: &str, thread: &str) {
+        self.0.overwrite(command_line);
         // The kernel keeps 15 bytes, and the end of a package's name says the most.
-        let short = &name[name.ceil_char_boundary(name.len().saturating_sub(15))..];
+        let short = &thread[thread.ceil_char_boundary(thread.len().saturating_sub(15))..];
         if let Ok(short) = std::ffi::CString::new(short) {
             let _ = prctl::set_name(&short);
         }

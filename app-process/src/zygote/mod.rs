@@ -26,7 +26,7 @@ use bindery_proto::host::{ForkRequest, ZygoteReport};
 use bindery_proto::host::{PROTOCOL_VERSION, STAND_IN_VARIABLE, ZYGOTE_VARIABLE};
 use nix::unistd::{Pid, dup2_stdin};
 
-use self::family::{OnlyThread, Reaper};
+use self::family::{OnlyThread, Reaper, Title};
 use self::open_files::OpenFiles;
 use crate::{logging, sys};
 
@@ -39,7 +39,7 @@ pub(crate) type Preload = Box<dyn FnOnce() -> Result<(), String> + Send>;
 /// What a new process needs to become an app. Its logging is set up.
 #[derive(Debug)]
 pub(crate) struct Launched {
-    pub(crate) process_name: String,
+    pub(crate) title: Title,
     pub(crate) broker: OwnedFd,
 }
 
@@ -175,7 +175,7 @@ impl Zygote {
             let forked = OnlyThread::check().and_then(|only| Ok((only.fork()?, only)));
             match forked {
                 Ok((None, only)) => {
-                    return Ok(child::specialize(&self, &only, request.message, request.fds));
+                    return Ok(child::specialize(&self, &only, &request.message, request.fds));
                 }
                 Ok((Some(pid), _)) => {
                     self.children.insert(pid, id);

@@ -20,12 +20,12 @@ pub const ZYGOTE_VARIABLE: &str = "BINDERY_ZYGOTE";
 pub const STAND_IN_VARIABLE: &str = "BINDERY_STAND_IN";
 
 /// Asks for one process. Its descriptors are the [`LogFds`] and then the broker's socket.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct ForkRequest {
     /// What the reports call this process.
     pub id: u64,
-    /// Its name.
-    pub process_name: String,
+    /// Nobody waits for it yet.
+    pub spare: bool,
 }
 
 /// What a zygote tells the daemon.

@@ -133,7 +133,7 @@ impl Rig {
             Effect::WindAlarmClock(clock, Some(due)) => _ = self.wound.insert(clock, due),
             Effect::WindAlarmClock(clock, None) => _ = self.wound.remove(&clock),
             Effect::Log(_, line) => self.log.push(line),
-            Effect::DropZygote(_) | Effect::Configure(_) => {}
+            Effect::DropZygote(_) | Effect::TrimZygotes | Effect::Configure(_) => {}
         }
     }
 
