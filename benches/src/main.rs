@@ -4,10 +4,13 @@
 
 mod crowd;
 mod harness;
+mod memory;
 mod peer;
+mod scale;
 mod start;
 mod structured;
 mod summary;
+mod system;
 
 use bindery_benches::table::{HEADER, Row};
 use bindery_benches::{check, quantile};
@@ -19,7 +22,7 @@ use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 const MIB: usize = 1 << 20;
-const CELLS: [(&str, usize); 15] = [
+const CELLS: &[(&str, usize)] = &[
     ("unpinned", 16),
     ("unpinned", 4096),
     ("unpinned", MIB),
@@ -35,6 +38,8 @@ const CELLS: [(&str, usize); 15] = [
     ("clients-8", 16),
     ("clients-64", 16),
     ("start", 0),
+    ("memory", 0),
+    ("scale", 0),
 ];
 
 fn main() {
@@ -61,7 +66,7 @@ fn run_role(role: &str, args: &[String]) {
         return (peer.server)(&case);
     }
     // A stuck measurement ends by itself, and takes its children along.
-    unsafe { libc::alarm(60) };
+    unsafe { libc::alarm(if case.regime == "scale" { 600 } else { 60 }) };
     if case.regime == "onecore" {
         // Inherited by every process and thread started from here on.
         unsafe {
@@ -81,16 +86,16 @@ fn drive(rounds: usize, prefixes: &[String]) {
     let dir = std::env::temp_dir().join(format!("bindery-benches-{}", std::process::id()));
     let regimes = std::env::var("REGIMES").ok();
     let wanted = |regime| regimes.as_ref().is_none_or(|list| list.split(',').any(|r| r == regime));
-    if wanted("start") {
-        build_siblings();
-    }
+    build_siblings();
     let mut results: BTreeMap<_, Vec<Vec<f64>>> = BTreeMap::new();
     for round in 1..=rounds {
         eprintln!("round {round} of {rounds}");
         for (c, &(regime, size)) in CELLS.iter().enumerate() {
             for (p, peer) in PEERS.iter().enumerate() {
                 if wanted(regime) && chosen(peer.name) && (peer.runs)(regime, size) {
-                    results.entry((c, p)).or_default().push(run_cell(peer, regime, size, &dir));
+                    for (name, size, figures) in run_cell(peer, regime, size, &dir) {
+                        results.entry((c, p, name, size)).or_default().push(figures);
+                    }
                 }
             }
         }
@@ -98,14 +103,14 @@ fn drive(rounds: usize, prefixes: &[String]) {
     println!("{HEADER}");
     let mut rows = Vec::new();
     let mut shares = Vec::new();
-    for ((c, p), runs) in results {
+    for ((c, _, peer, bytes), runs) in results {
         let over_rounds = |column: usize, q: f64| {
             quantile(&mut runs.iter().map(|run| run[column]).collect::<Vec<_>>(), q)
         };
         let row = Row {
             regime: CELLS[c].0.to_owned(),
-            bytes: CELLS[c].1,
-            peer: PEERS[p].name.to_owned(),
+            bytes,
+            peer,
             p50: over_rounds(0, 0.5),
             p99: over_rounds(1, 0.5),
             mean: over_rounds(2, 0.5),
@@ -123,7 +128,7 @@ fn drive(rounds: usize, prefixes: &[String]) {
     summary::print_crowds(shares.iter().map(|(index, share)| (&rows[*index], *share)));
 }
 
-/// `cargo run` builds only this program, and the `start` regime runs the others.
+/// `cargo run` builds only this program, and the regimes with a system run the others.
 fn build_siblings() {
     let Some(cargo) = std::env::var_os("CARGO") else { return };
     let manifest = concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml");
@@ -132,7 +137,9 @@ fn build_siblings() {
 }
 
 /// Measures in fresh processes. In the `loaded` regime one busy thread per core competes.
-fn run_cell(peer: &Peer, regime: &str, size: usize, dir: &Path) -> Vec<f64> {
+///
+/// A client prints one line of figures, or several that each begin with `PEER SIZE:`.
+fn run_cell(peer: &Peer, regime: &str, size: usize, dir: &Path) -> Vec<(String, usize, Vec<f64>)> {
     std::fs::create_dir(dir).unwrap();
     let mut client = Command::new(std::env::current_exe().unwrap());
     client.args(["--client", peer.name, regime, &size.to_string()]).arg(dir);
@@ -149,6 +156,12 @@ fn run_cell(peer: &Peer, regime: &str, size: usize, dir: &Path) -> Vec<f64> {
     });
     std::fs::remove_dir_all(dir).unwrap();
     assert!(output.status.success(), "{} {regime} {size}: {}", peer.name, output.status);
-    let line = String::from_utf8(output.stdout).unwrap();
-    line.split_whitespace().map(|field| field.parse().unwrap()).collect()
+    let own_label = format!("{} {size}", peer.name);
+    let parse = |line: &str| {
+        let (label, figures) = line.split_once(':').unwrap_or((&own_label, line));
+        let (name, size) = label.split_once(' ').unwrap();
+        let figures = figures.split_whitespace().map(|field| field.parse().unwrap());
+        (name.to_owned(), size.parse().unwrap(), figures.collect())
+    };
+    String::from_utf8(output.stdout).unwrap().lines().map(parse).collect()
 }

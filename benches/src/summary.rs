@@ -1,5 +1,6 @@
 //! The run's ratios, beside what Bindery must reach and what it aims for.
 
+use crate::scale;
 use bindery_benches::table::{Row, find};
 
 const MIB: usize = 1 << 20;
@@ -90,13 +91,31 @@ pub fn print_targets(rows: &[Row]) {
     if let Some((ours, socket)) = ours.zip(find(rows, "sparse", 16, "socket")) {
         print_ratio("CPU per sparse call", "socket", ours.cpu / socket.cpu, Both(1.5, 1.0));
     }
-    for (peer, against) in
-        [("bindery-start", "posix_spawn"), ("bindery-first-bind", "dbus-activation")]
-    {
+    print_system_targets(rows);
+}
+
+fn print_system_targets(rows: &[Row]) {
+    for (peer, against, bound) in [
+        ("bindery-start", "posix_spawn", Both(1.0, 0.5)),
+        ("bindery-start-preloaded", "bindery-start", Both(1.5, 1.0)),
+        ("bindery-start-no-spare", "posix_spawn", Unbounded),
+        ("bindery-first-bind", "dbus-activation", Both(1.0, 0.5)),
+    ] {
         if let Some((ours, theirs)) =
             find(rows, "start", 0, peer).zip(find(rows, "start", 0, against))
         {
-            print_ratio(peer, against, ours.time() / theirs.time(), Both(1.0, 0.5));
+            print_ratio(peer, against, ours.time() / theirs.time(), bound);
+        }
+    }
+    for (peer, bound) in [("bindery-app", Both(1.5, 0.5)), ("bindery-system", Both(12.0, 5.0))] {
+        if let Some(row) = find(rows, "memory", 0, peer) {
+            print_ratio(&format!("memory of {peer}"), "1 MiB", row.p50 / 1024.0, bound);
+        }
+    }
+    for (peer, _) in scale::WORKS {
+        if let [Some(small), Some(large)] = scale::SIZES.map(|size| find(rows, "scale", size, peer))
+        {
+            print_ratio(peer, "a tenth of it", large.time() / small.time(), Both(1.5, 1.0));
         }
     }
 }

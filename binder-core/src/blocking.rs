@@ -31,6 +31,11 @@ impl Deadline {
     }
 }
 
+/// Runs a future on this thread, however long it takes.
+pub(crate) fn block_on<F: Future>(future: F) -> F::Output {
+    Deadline(None).block_on(future).expect("there is no deadline")
+}
+
 struct Unpark(Thread);
 
 impl Wake for Unpark {

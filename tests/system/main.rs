@@ -19,5 +19,6 @@ mod providers;
 mod resources;
 mod service;
 mod services;
+mod spares;
 mod stand_in;
 mod zygote;

@@ -61,7 +61,7 @@ fn status_field(pid: i32, name: &str) -> Option<String> {
     status.lines().find_map(|line| Some(line.strip_prefix(name)?.strip_prefix(":\t")?.to_owned()))
 }
 
-fn parent(pid: i32) -> i32 {
+pub(crate) fn parent(pid: i32) -> i32 {
     status_field(pid, "PPid").expect("a live process").parse().unwrap()
 }
 
@@ -70,7 +70,7 @@ fn forker(system: &System) -> i32 {
 }
 
 /// Zombies too.
-fn children(pid: i32) -> Vec<i32> {
+pub(crate) fn children(pid: i32) -> Vec<i32> {
     let names = fs::read_dir("/proc").unwrap().flatten().map(|entry| entry.file_name());
     let pids = names.filter_map(|name| name.to_str()?.parse().ok());
     pids.filter(|&other| status_field(other, "PPid") == Some(pid.to_string())).collect()
@@ -283,7 +283,7 @@ fn a_death_is_noticed_while_the_zygote_is_stopped() {
 
 #[test]
 fn each_death_is_reaped_with_its_status_and_its_helpers() {
-    let system = System::boot();
+    let system = System::boot_with(&["start.spares=0"]);
     install_probe(&system, "test.probe");
     let zygote = parent(start_one(&system));
 

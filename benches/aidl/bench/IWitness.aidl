@@ -1,6 +1,6 @@
 package bench;
 
-/** How a new process tells the benchmark that it is there. */
+/** How a component tells the benchmark that it was reached. */
 oneway interface IWitness {
-    void resumed(int pid);
+    void reached(int pid);
 }

@@ -13,7 +13,7 @@ mod tarpc;
 mod tonic;
 
 use crate::harness::Case;
-use crate::start;
+use crate::{memory, scale, start};
 
 pub struct Peer {
     pub name: &'static str,
@@ -46,7 +46,7 @@ fn all_but_structured(regime: &str, size: usize) -> bool {
 }
 
 fn all(regime: &str, size: usize) -> bool {
-    regime != "start" && size <= MIB
+    all_but_structured(regime, size) || regime == "structured"
 }
 
 fn starts(regime: &str, _: usize) -> bool {
@@ -94,6 +94,11 @@ pub const PEERS: &[Peer] = &[
     peer("zbus-daemon", (dbus::client, dbus::server), echo_and_oneway),
     peer("posix_spawn", (start::posix_spawn, start::no_server), starts),
     peer("dbus-activation", (start::dbus::client, start::dbus::server), starts),
-    peer("bindery-start", (start::system::start, start::no_server), starts),
-    peer("bindery-first-bind", (start::system::first_bind, start::no_server), starts),
+    peer("bindery-start", (start::bindery::start, start::no_server), starts),
+    peer("bindery-start-preloaded", (start::bindery::start, start::no_server), starts),
+    peer("bindery-start-no-spare", (start::bindery::start, start::no_server), starts),
+    peer("bindery-first-bind", (start::bindery::first_bind, start::no_server), starts),
+    peer("bindery-app", (memory::app, start::no_server), |regime, _| regime == "memory"),
+    peer("bindery-system", (memory::system, start::no_server), |regime, _| regime == "memory"),
+    peer("bindery-scale", (scale::client, start::no_server), |regime, _| regime == "scale"),
 ];

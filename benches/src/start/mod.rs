@@ -1,7 +1,7 @@
 //! The `start` regime: how long it takes until a new process answers.
 
+pub mod bindery;
 pub mod dbus;
-pub mod system;
 
 use crate::harness::Case;
 use bindery_benches::{micros_since, quantile};
@@ -10,26 +10,31 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-const SAMPLES: usize = 40;
+pub const SAMPLES: usize = 40;
 /// Lets both cores go idle, as they would be before a real launch.
-const PAUSE: Duration = Duration::from_millis(5);
+pub const PAUSE: Duration = Duration::from_millis(5);
 
 /// Another binary of this package. Build them all first.
-fn sibling(name: &str) -> PathBuf {
+pub fn sibling(name: &str) -> PathBuf {
     let path = std::env::current_exe().unwrap().with_file_name(name);
     assert!(path.exists(), "{} is missing: `cargo build --release` makes it", path.display());
     path
 }
 
-/// Prints the figures of `sample`, which times itself. The first one is not counted.
+/// Prints the figures of `sample`, which times itself.
 fn measure(mut sample: impl FnMut() -> f64) {
     let paused = |_| {
         std::thread::sleep(PAUSE);
         sample()
     };
-    let mut times: Vec<f64> = (0..=SAMPLES).map(paused).skip(1).collect();
+    println!("{}", figures((0..=SAMPLES).map(paused).collect()));
+}
+
+/// A cell's columns. The first time is not counted.
+pub fn figures(mut times: Vec<f64>) -> String {
+    times.remove(0);
     let mean = times.iter().sum::<f64>() / times.len() as f64;
-    println!("{} {} {mean} NaN", quantile(&mut times, 0.5), quantile(&mut times, 0.99));
+    format!("{} {} {mean} NaN", quantile(&mut times, 0.5), quantile(&mut times, 0.99))
 }
 
 /// With nothing to do between fork and exec, the standard library uses `posix_spawn`.

@@ -2,9 +2,9 @@
 
 use super::mailbox::Mailbox;
 use super::{HandlerTask, ObjectId, Request};
+use crate::blocking::block_on;
 use crate::calling::CallContext;
 use crate::interface::LAST_CALL_TRANSACTION;
-use crate::transport::block_on;
 use crate::{
     AsyncStub, BoxFuture, Error, Exception, ExceptionKind, Executor, InterfaceInfo, Parcel,
     ParcelReader, Result, Stub, TransportError, callback, oneshot,

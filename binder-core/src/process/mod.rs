@@ -131,7 +131,7 @@ impl ProcessState {
     /// Waits until the broker is gone, or this process has disconnected. A program that only
     /// serves can end its `main` with this.
     pub fn join(&self) {
-        crate::transport::block_on(self.0.broker.closed());
+        crate::blocking::block_on(self.0.broker.closed());
     }
 
     /// Leaves the system as if the process had died: its proxies and its objects are dead to each

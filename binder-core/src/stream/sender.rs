@@ -1,10 +1,9 @@
 //! The sending end of a stream.
 
 use super::{StreamError, to_failure};
-use crate::blocking::Deadline;
+use crate::blocking::{Deadline, block_on};
 use crate::generated::i_stream_sink::Verdict;
 use crate::generated::{StreamFailure, StreamSinkProxy};
-use crate::transport::block_on;
 use crate::wakers::{Registration, WakerSet};
 use crate::{
     Binder, CallOptions, CancelToken, Decode, Encode, Exception, ExceptionKind, Executor,

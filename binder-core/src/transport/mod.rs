@@ -27,7 +27,7 @@ pub(crate) use frame::INLINE_BYTES;
 pub(crate) use incoming_call::{Executed, IncomingCall};
 pub(crate) use link::LinkFds;
 pub(crate) use outgoing_call::OutgoingCall;
-pub(crate) use parker::{Parker, block_on};
+pub(crate) use parker::Parker;
 pub(crate) use peer::Peer;
 pub(crate) use reply::Responder;
 pub(crate) use segments::SegmentLease;

@@ -8,10 +8,9 @@ use crate::channel::CALLER_SLOTS;
 use crate::lock;
 use crate::process::Core;
 use std::collections::VecDeque;
-use std::pin::pin;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
-use std::task::{Context, Poll, Wake, Waker};
+use std::task::{Wake, Waker};
 use std::thread::Thread;
 use std::time::{Duration, Instant};
 
@@ -162,18 +161,4 @@ impl Wake for Parker {
             }
         }
     }
-}
-
-/// Runs a future on this thread.
-pub(crate) fn block_on<F: Future>(future: F) -> F::Output {
-    let mut future = pin!(future);
-    Parker::with_current(|parker, waker| {
-        loop {
-            parker.reset();
-            if let Poll::Ready(output) = future.as_mut().poll(&mut Context::from_waker(waker)) {
-                return output;
-            }
-            parker.park(None);
-        }
-    })
 }

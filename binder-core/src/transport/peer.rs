@@ -207,7 +207,7 @@ impl Peer {
     pub(crate) fn dump(&self, objects_held: usize) -> Option<PeerDump> {
         let identity = self.link()?.identity.clone();
         let (calls_to, _) = lock(&self.calls).load();
-        let (calls_from, _) = lock(&self.open_calls).load();
+        let calls_from = lock(&self.open_calls).count();
         let proxies = lock(&self.proxies).len();
         Some(PeerDump {
             identity,

@@ -259,8 +259,8 @@ impl OpenCalls {
         self.calls.iter_mut().flatten().filter_map(|open| open.watcher.take()).collect()
     }
 
-    pub(super) fn load(&self) -> (usize, usize) {
-        (self.count, self.charged)
+    pub(super) fn count(&self) -> usize {
+        self.count
     }
 }
 
