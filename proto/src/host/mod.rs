@@ -5,10 +5,12 @@
 //! are built apart from the system.
 
 mod home;
+mod paths;
 mod records;
 mod zygote;
 
 pub use home::{Home, HomeError, HomeLock};
+pub use paths::{path_from_text, path_to_text};
 pub use records::{ComponentKind, Level, MAX_MESSAGE_BYTES, MAX_NAME_BYTES, Record, RecordBody};
 pub use records::{monotonic_nanos, pieces, truncate};
 pub use zygote::{Exit, ForkRequest, LogFds, ZygoteReport};
