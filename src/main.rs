@@ -18,6 +18,7 @@ mod service;
 mod shutdown;
 mod stand_in;
 mod system;
+mod users;
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};

@@ -60,6 +60,14 @@ impl UserArg {
         self.or(USER_SYSTEM)
     }
 
+    pub(crate) fn or_current(&self) -> i32 {
+        self.or(ActivityManagerProxy::USER_CURRENT)
+    }
+
+    pub(crate) fn or_all(&self) -> i32 {
+        self.or(ActivityManagerProxy::USER_ALL)
+    }
+
     pub(crate) fn or(&self, default: i32) -> i32 {
         self.user.unwrap_or(default)
     }

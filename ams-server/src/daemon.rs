@@ -16,6 +16,7 @@ use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::host::{Home, HomeError, HomeLock};
 use bindery_proto::log::LogServiceProxy;
+use bindery_proto::os::UserManagerProxy;
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 
@@ -26,7 +27,7 @@ use crate::logs::Logs;
 use crate::packages::{PackageManager, StoreError};
 use crate::shell::{
     ActivityManagerService, AlarmManagerService, Mailbox, NotificationManagerService, Outside,
-    Shell,
+    Shell, UserManagerService,
 };
 
 /// Why a system did not boot, or ended before it was asked to.
@@ -109,6 +110,8 @@ impl Daemon {
         let notification = NotificationManagerProxy::new_async(notification, InlineExecutor);
         let alarm = AlarmManagerService::new(mailbox.clone());
         let alarm = AlarmManagerProxy::new_async(alarm, InlineExecutor);
+        let users =
+            UserManagerProxy::new(UserManagerService::new(mailbox.clone(), packages.clone()));
         let names = broker.process().service_manager();
         for (name, binder) in [
             (LogServiceProxy::SERVICE_NAME, &logs.binder()),
@@ -116,6 +119,7 @@ impl Daemon {
             (ActivityManagerProxy::SERVICE_NAME, activity.as_binder()),
             (NotificationManagerProxy::SERVICE_NAME, notification.as_binder()),
             (AlarmManagerProxy::SERVICE_NAME, alarm.as_binder()),
+            (UserManagerProxy::SERVICE_NAME, users.as_binder()),
         ] {
             names.add_service(name, binder).map_err(Error::during("publish a service"))?;
         }

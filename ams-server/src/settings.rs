@@ -57,6 +57,14 @@ settings! {
         "deadline.start-foreground" => start_foreground: Duration = secs(10), TIME;
         /// The shortest interval of a repeating alarm.
         "deadline.alarm-interval" => alarm_interval: Duration = secs(60), TIME;
+        /// For a user's apps to hear that the user is stopping.
+        "deadline.user-stop" => user_stop: Duration = secs(10), TIME;
+        /// For a backup agent to be created, and again for it to be destroyed.
+        "deadline.backup-agent" => backup_agent: Duration = secs(10), TIME;
+        /// For an agent to back its app up or to restore it.
+        "deadline.backup" => backup: Duration = secs(300), TIME;
+        /// From an app's word that its data has changed until it is backed up.
+        "deadline.backup-delay" => backup_delay: Duration = secs(3_600), TIME;
     }
 
     /// How much one app may hold in the activity manager at a time. All of the owner's plain
@@ -90,6 +98,10 @@ settings! {
         "limit.notification-listeners" => notification_listeners: usize = 16, COUNT;
         /// Alarms that are set.
         "limit.alarms" => alarms: usize = 500, COUNT;
+        /// Bytes in its backup, with its agent's state.
+        "limit.backup-bytes" => backup_bytes: usize = 25 * MIB, Bytes(KIB..=GIB);
+        /// Users of the whole system, with user 0.
+        "limit.users" => users: usize = 100, COUNT;
         /// Service callbacks that one of its processes has not answered yet.
         "limit.service-callbacks" => service_callbacks: usize = 65_536, COUNT;
         /// Bytes in one intent, filter or broadcast result.

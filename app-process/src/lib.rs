@@ -42,6 +42,7 @@ mod preferences;
 pub mod prelude;
 pub mod res;
 mod sys;
+mod user_manager;
 pub mod zygote;
 
 pub use bindery_binder as binder;
@@ -79,6 +80,7 @@ pub use os::{Handler, HandlerThread, Looper, Message, MessageId, Messenger};
 pub use preferences::{
     FromPreference, PreferenceEditor, PreferenceListener, PreferenceValue, SharedPreferences,
 };
+pub use user_manager::UserManager;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/apps.md")]

@@ -7,6 +7,8 @@ use bindery_binder::{Identity, Role};
 
 /// The user that always exists.
 pub const USER_SYSTEM: i32 = 0;
+/// The highest user all of whose uids fit an `i32`.
+pub const LAST_USER: i32 = i32::MAX / UIDS_PER_USER - 1;
 /// The uid of the system's owner, who passes every check.
 pub const ROOT_UID: i32 = 0;
 /// The uid of the system server and of the package "android".

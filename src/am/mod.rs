@@ -61,6 +61,9 @@ enum Verb {
     },
 
     Config(config::Command),
+
+    #[command(flatten)]
+    Users(crate::users::AmVerb),
 }
 
 #[derive(Debug, clap::Args)]
@@ -98,6 +101,7 @@ impl Command {
             }
             Verb::WaitIdle { timeout } => wait_idle(timeout)?,
             Verb::Config(command) => command.run()?,
+            Verb::Users(verb) => verb.run()?,
         }
         Ok(ExitCode::SUCCESS)
     }

@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow, bail};
 use bindery_proto::app::i_activity_manager::{StartRequest, StartResult, WaitResult};
 use bindery_proto::content::pm::PackageManagerProxy;
-use bindery_proto::user::USER_SYSTEM;
 use bindery_proto::{ComponentName, Intent, IntentFlags};
 
 use super::{USER_CURRENT, resolve_type};
@@ -76,7 +75,7 @@ impl Command {
         // Launcher activities seldom have the DEFAULT category.
         let flags = if launcher { 0 } else { PackageManagerProxy::MATCH_DEFAULT_ONLY };
         let packages: PackageManagerProxy = system.service(PackageManagerProxy::SERVICE_NAME)?;
-        let user = self.user.id().max(USER_SYSTEM);
+        let user = self.user.or(USER_CURRENT);
         let found = packages.query_intent_activities(intent, resolved_type, flags, user)?;
         Ok(found.into_iter().next().map(|best| best.component.name))
     }

@@ -28,6 +28,8 @@ pub(super) struct Install {
     /// The package's name, if the manifest has none
     #[arg(long, value_name = "ID")]
     package: Option<String>,
+    #[command(flatten)]
+    user: UserArg,
     /// A folder with AndroidManifest.xml, one executable, and optional res/ and assets/
     path: PathBuf,
 }
@@ -46,6 +48,7 @@ impl Install {
             replace: self.replace,
             allow_downgrade: self.allow_downgrade,
             grant_permissions: self.grant_permissions,
+            user: self.user.or_all(),
         };
         let outcome = call(|packages| packages.install_package(&request))?;
         conclude(outcome.map(|result| warn(&result.warnings)), failure)
@@ -57,13 +60,34 @@ pub(super) struct Uninstall {
     /// Keep its data for a later install
     #[arg(short = 'k')]
     keep_data: bool,
+    #[command(flatten)]
+    user: UserArg,
     /// The package's name
     package: String,
 }
 
 impl Uninstall {
     pub(super) fn run(self) -> Result<ExitCode> {
-        conclude(call(|packages| packages.delete_package(&self.package, self.keep_data))?, failure)
+        let (Self { package, keep_data, .. }, user) = (&self, self.user.or_all());
+        let outcome = call(|packages| packages.delete_package_as_user(package, *keep_data, user))?;
+        conclude(outcome, failure)
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct InstallExisting {
+    #[command(flatten)]
+    user: UserArg,
+    /// The package's name
+    package: String,
+}
+
+impl InstallExisting {
+    pub(super) fn run(self) -> Result<ExitCode> {
+        let (package, user) = (&self.package, crate::users::resolve(self.user.or_current())?);
+        call(|packages| packages.install_existing_package(package, user))??;
+        writeln!(io::stdout(), "Package {package} installed for user: {user}")?;
+        Ok(ExitCode::SUCCESS)
     }
 }
 

@@ -16,6 +16,9 @@ pub(super) enum List {
     /// List the installed packages, by name
     #[command(after_help = "Example:\n  bindery pm list packages -U example")]
     Packages(Packages),
+    /// List the users, and say which are running
+    #[command(after_help = "Example:\n  bindery pm list users")]
+    Users,
 }
 
 #[derive(Debug, clap::Args)]
@@ -46,7 +49,7 @@ pub(super) struct Packages {
 
 impl List {
     pub(super) fn run(self) -> Result<ExitCode> {
-        let Self::Packages(options) = self;
+        let Self::Packages(options) = self else { return crate::users::list() };
         let all = call(|packages| packages.get_installed_applications(options.user.id()))??;
         let mut out = io::stdout().lock();
         for application in all.iter().filter(|application| options.selects(application)) {

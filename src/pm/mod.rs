@@ -29,6 +29,9 @@ enum Verb {
     #[command(after_help = "Examples:\n  bindery pm install -r path/to/app\n  \
         bindery pm install --stand-in AndroidManifest.xml --package org.example.app")]
     Install(install::Install),
+    /// Give a user a package that is installed for another
+    #[command(after_help = "Example:\n  bindery pm install-existing --user 10 org.example.app")]
+    InstallExisting(install::InstallExisting),
     /// Remove a package and its data
     #[command(after_help = "Example:\n  bindery pm uninstall org.example.app")]
     Uninstall(install::Uninstall),
@@ -80,12 +83,15 @@ enum Verb {
     /// List the receivers of manifests that fit an intent, in the order of delivery
     #[command(after_help = "Example:\n  bindery pm query-receivers --brief -a org.example.PING")]
     QueryReceivers(query::Query),
+    #[command(flatten)]
+    Users(crate::users::PmVerb),
 }
 
 impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         match self.verb {
             Verb::Install(install) => install.run(),
+            Verb::InstallExisting(install) => install.run(),
             Verb::Uninstall(uninstall) => uninstall.run(),
             Verb::Clear(clear) => clear.run(),
             Verb::Inspect(inspect) => inspect.run(),
@@ -100,6 +106,7 @@ impl Command {
             Verb::QueryActivities(query) => query.list(Kind::Activity),
             Verb::QueryServices(query) => query.list(Kind::Service),
             Verb::QueryReceivers(query) => query.list(Kind::Receiver),
+            Verb::Users(verb) => verb.run(),
         }
     }
 }

@@ -51,7 +51,7 @@ impl Command {
         let system = System::connect()?;
         self.check_is_stand_in(&system)?;
 
-        let (name, user) = (&self.component, self.user.id());
+        let (name, user) = (&self.component, self.user.or_current());
         let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
         let words: Vec<_> = words.collect();
         let (mut reader, writer) = io::pipe()?;
@@ -73,7 +73,7 @@ impl Command {
     fn check_is_stand_in(&self, system: &System) -> Result<()> {
         let package = self.component.package();
         let packages: PackageManagerProxy = system.service(PackageManagerProxy::SERVICE_NAME)?;
-        let info = packages.get_application_info(package, self.user.id())?;
+        let info = packages.get_application_info(package, self.user.or_current())?;
         let info = info.with_context(|| format!("{package} is not installed"))?;
         ensure!(
             info.stand_in,

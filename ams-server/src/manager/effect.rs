@@ -39,7 +39,9 @@ pub(crate) enum Effect {
     #[expect(dead_code, reason = "nothing watches the memory yet")]
     TrimZygotes,
     /// Sends one of the system's own broadcasts through the system context, and reports back.
-    Announce(Box<Intent>),
+    Announce(Box<super::Announcement>),
+    /// Tells the package manager who is in the foreground.
+    SetCurrentUser(UserId),
     /// Gives the system context the new configuration.
     Configure(Configuration),
     /// Asks to be told once the clock shows these milliseconds, or no longer to be told.

@@ -14,6 +14,7 @@ use log::Level;
 
 use super::processes::{Death, Processes};
 use super::timers::Timers;
+use super::users::RunningUsers;
 use super::{Answer, AppCall, ClientCall, Effect, ProcId, Ticket, Timer, UserId, notifications};
 use crate::packages::Packages;
 use crate::settings::{Deadlines, Limits, Settings};
@@ -46,6 +47,7 @@ pub(crate) struct Shared {
     pub(crate) settings: Settings,
     pub(crate) configuration: Configuration,
     pub(crate) processes: Processes,
+    pub(crate) users: RunningUsers,
     pub(crate) timers: Timers,
     pub(crate) effects: Vec<Effect>,
     pub(crate) notices: VecDeque<Notice>,
@@ -65,6 +67,7 @@ impl Shared {
             limits: &self.settings.limits,
             configuration: &mut self.configuration,
             processes: &mut self.processes,
+            users: &mut self.users,
             timers: &mut self.timers,
             effects: &mut self.effects,
             notices: &mut self.notices,
@@ -81,6 +84,7 @@ pub(crate) struct Env<'a> {
     pub(crate) limits: &'a Limits,
     pub(crate) configuration: &'a mut Configuration,
     pub(crate) processes: &'a mut Processes,
+    pub(crate) users: &'a mut RunningUsers,
     timers: &'a mut Timers,
     effects: &'a mut Vec<Effect>,
     notices: &'a mut VecDeque<Notice>,

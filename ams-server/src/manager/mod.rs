@@ -29,12 +29,13 @@ mod testing;
 #[cfg(test)]
 mod tests;
 mod timers;
+pub(crate) mod users;
 
 use bindery_binder::{Binder, Exception};
 use bindery_proto::app::ApplicationThreadProxy;
 use bindery_proto::app::i_application_thread::BindData;
 use bindery_proto::content::Configuration;
-use bindery_proto::user::user_id;
+use bindery_proto::user::{USER_SYSTEM, user_id};
 use bindery_proto::{ComponentName, Intent, IntentFlags};
 
 pub(crate) use self::alarms::AlarmRequest;
@@ -50,6 +51,7 @@ use self::quota::{Charge, SizedQuota};
 pub(crate) use self::quota::{Quota, encoded_size};
 pub(crate) use self::services::{BindRequest, ServiceIntent};
 use self::timers::Timer;
+pub(crate) use self::users::Announcement;
 use crate::packages::{ChangeKind, PackageChange};
 
 /// All of the machines.
@@ -110,6 +112,7 @@ impl Manager {
                 self.idle.give_up(env, ticket, what);
             }
             Timer::Census(serial) => self.census.finish(env, serial),
+            Timer::StopUser(stop) => self.finish_user_stop(env, stop),
         }
     }
 
@@ -162,7 +165,7 @@ impl Manager {
     }
 
     pub(crate) fn on_boot(&mut self, env: &mut Env) {
-        self.announce(env, Intent::new().action(Intent::ACTION_BOOT_COMPLETED));
+        self.announce_boot(env, USER_SYSTEM);
     }
 
     pub(crate) fn on_package_changed(&mut self, env: &mut Env, change: &PackageChange) {
@@ -176,7 +179,7 @@ impl Manager {
             self.notifications.forget_package(env, &poster);
         }
         for intent in change.broadcasts() {
-            self.announce(env, intent);
+            self.announce_to(env, intent, user_id(change.uid));
         }
     }
 
@@ -211,8 +214,7 @@ impl Manager {
     }
 
     fn announce(&mut self, env: &mut Env, intent: Intent) {
-        self.announcements += 1;
-        env.emit(Effect::Announce(Box::new(intent)));
+        self.send_announcement(env, Announcement::new(intent));
     }
 
     /// The system context has sent one announcement.
@@ -223,6 +225,7 @@ impl Manager {
     fn under_way(&self, env: &Env) -> Vec<String> {
         let mut what = Vec::new();
         env.processes.under_way(&mut what);
+        env.users.under_way(&mut what);
         self.activities.under_way(&mut what);
         self.services.under_way(&mut what);
         self.broadcasts.under_way(&mut what);

@@ -5,7 +5,7 @@ use bindery_proto::{Intent, Uri};
 
 use super::processes::ProcessRecord;
 use super::{
-    Answer, Effect, Env, Importance, Manager, Poster, ProcId, Ticket, USER_ALL, Uid, UserId, access,
+    Answer, Effect, Env, Importance, Manager, Poster, ProcId, Ticket, USER_ALL, Uid, UserId,
 };
 
 /// A caller that waits for processes to exit.
@@ -19,8 +19,8 @@ fn belongs(process: &ProcessRecord, package: &str, user: UserId) -> bool {
     process.packages.contains(package) && (user == USER_ALL || user_id(process.uid) == user)
 }
 
-fn users(user: UserId) -> Vec<UserId> {
-    if user == USER_ALL { access::RUNNING_USERS.to_vec() } else { vec![user] }
+fn users(env: &Env, user: UserId) -> Vec<UserId> {
+    if user == USER_ALL { env.packages.users() } else { vec![user] }
 }
 
 impl Manager {
@@ -32,7 +32,7 @@ impl Manager {
         user: UserId,
         ticket: Ticket,
     ) {
-        for user in users(user) {
+        for user in users(env, user) {
             let Some(uid) = env.packages.uid(package, user) else { continue };
             env.emit(Effect::SetStopped { package: package.to_owned(), user, stopped: true });
             self.cancel_what_is_pending(env, package, uid);
@@ -40,7 +40,7 @@ impl Manager {
                 .action(Intent::ACTION_PACKAGE_RESTARTED)
                 .data(Uri::parse(&format!("package:{package}")))
                 .extra(Intent::EXTRA_UID, uid);
-            self.announce(env, restarted);
+            self.announce_to(env, restarted, user);
         }
         self.stop_package(env, package, user, ticket);
     }
@@ -59,20 +59,25 @@ impl Manager {
         user: UserId,
         ticket: Ticket,
     ) {
+        self.end_package(env, package, user);
+        self.wait_for_exits(env, package, user, ticket);
+    }
+
+    /// Like [`stop_package`](Self::stop_package), with nobody waiting for it.
+    pub(super) fn end_package(&mut self, env: &mut Env, package: &str, user: UserId) {
         let doomed = env.processes.iter().filter(|process| belongs(process, package, user));
         for id in doomed.map(|process| process.id).collect::<Vec<_>>() {
             env.kill_process(id, &format!("stop {package}"));
         }
         env.processes.forget_crashes(package);
         env.emit(Effect::DropZygote(package.to_owned()));
-        for user in users(user) {
+        for user in users(env, user) {
             self.activities.force_stop(env, package, user);
             self.services.force_stop(env, package, user);
             self.broadcasts.force_stop(package, user);
             self.providers.force_stop(env, package, user);
             self.notifications.force_stop(env, &Poster::new(package, user));
         }
-        self.wait_for_exits(env, package, user, ticket);
     }
 
     /// Kills those of a package's processes that the user would not miss.
@@ -96,7 +101,10 @@ impl Manager {
 
     fn wait_for_exits(&mut self, env: &Env, package: &str, user: UserId, ticket: Ticket) {
         let dying = env.processes.dying().filter(|process| belongs(process, package, user));
-        let processes = dying.map(|process| process.id).collect();
+        self.answer_after_exits(ticket, dying.map(|process| process.id).collect());
+    }
+
+    pub(super) fn answer_after_exits(&mut self, ticket: Ticket, processes: Vec<ProcId>) {
         self.exit_waiters.push(ExitWaiter { ticket, processes });
     }
 

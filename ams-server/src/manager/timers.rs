@@ -17,6 +17,7 @@ pub(crate) enum Timer {
     Notifications(notifications::Timer),
     WaitIdle(Ticket),
     Census(i64),
+    StopUser(super::users::StopId),
 }
 
 /// When a timer is due. The serial keeps timers of the same instant in the order they were set.

@@ -37,7 +37,7 @@ pub(super) fn admit(
             && (request.grant_permissions || (manifest.predates_runtime_permissions && is_new))
     };
     for user in packages.users() {
-        let state = record.users.entry(*user).or_default();
+        let state = record.users.entry(user).or_default();
         state.components.retain(|class, _| manifest.declares(class));
         state.granted.retain(|permission| manifest.requested_permissions.contains(permission));
         state.granted.extend(manifest.requested_permissions.iter().filter(is_granted).cloned());

@@ -9,8 +9,8 @@ use super::store::StoreError;
 /// Called on the Binder thread that makes a change. It may take snapshots and set stopped states.
 pub(crate) trait PackageListener: Send + Sync + 'static {
     /// Force-stops the package and drops its zygote, and returns once its processes are gone. The
-    /// package looks disabled meanwhile, so nothing starts it again.
-    fn stop_package(&self, package: &str);
+    /// package looks disabled meanwhile, so nothing starts it again. `user` may stand for all.
+    fn stop_package(&self, package: &str, user: i32);
 
     /// The change is stored, and snapshots show it.
     fn package_changed(&self, change: PackageChange);

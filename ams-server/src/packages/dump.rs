@@ -4,8 +4,10 @@ use std::collections::BTreeSet;
 
 use bindery_proto::IntentFilter;
 use bindery_proto::content::pm::permission_info::Protection;
-use bindery_proto::content::pm::{ActivityInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
-use bindery_proto::user::USER_SYSTEM;
+use bindery_proto::content::pm::{
+    ActivityInfo, PackageInfo, ProviderInfo, ReceiverInfo, ServiceInfo,
+};
+use bindery_proto::user::{USER_SYSTEM, user_id};
 use serde_json::{Value, json};
 
 use super::package::Package;
@@ -17,7 +19,10 @@ pub(super) fn describe(packages: &Packages, chosen: &[&Package]) -> Value {
 }
 
 fn describe_package(packages: &Packages, package: &Package) -> Option<Value> {
-    let info = packages.package_info(package.name(), USER_SYSTEM)?;
+    let users = packages.users().into_iter();
+    let infos: Vec<_> =
+        users.filter_map(|user| packages.package_info(package.name(), user)).collect();
+    let info = infos.first()?;
     let defined = info.permissions.iter().map(|permission| {
         let protection = match permission.protection {
             Protection::NORMAL => "normal",
@@ -49,7 +54,19 @@ fn describe_package(packages: &Packages, package: &Package) -> Option<Value> {
         "receivers": describe_components::<ReceiverInfo>(package),
         "providers": describe_components::<ProviderInfo>(package),
         "authorities": authorities.collect::<Vec<_>>(),
+        "users": infos.iter().map(describe_user).collect::<Value>(),
     }))
+}
+
+fn describe_user(info: &PackageInfo) -> Value {
+    json!({
+        "user": user_id(info.application.uid),
+        "uid": info.application.uid,
+        "enabled": info.application.enabled,
+        "stopped": info.stopped,
+        "data_dir": info.application.data_dir,
+        "granted_permissions": info.granted_permissions,
+    })
 }
 
 fn describe_components<T: Component>(package: &Package) -> Value {

@@ -61,7 +61,12 @@ const DANGEROUS: &[&str] = &[
     "WRITE_EXTERNAL_STORAGE",
 ];
 /// Those of `SIGNATURE` that the owner can grant all the same.
-const DEVELOPMENT: &[&str] = &["ACCESS_NOTIFICATIONS", "INTERACT_ACROSS_USERS"];
+const DEVELOPMENT: &[&str] = &[
+    "ACCESS_NOTIFICATIONS",
+    "INTERACT_ACROSS_USERS",
+    "INTERACT_ACROSS_USERS_FULL",
+    "MANAGE_USERS",
+];
 const SIGNATURE: &[&str] = &[
     "ACCESS_NOTIFICATIONS",
     "BACKUP",
@@ -108,8 +113,14 @@ const PROTECTED_BROADCASTS: &[&str] = &[
     "SCREEN_ON",
     "UID_REMOVED",
     "USER_ADDED",
+    "USER_BACKGROUND",
+    "USER_FOREGROUND",
     "USER_PRESENT",
     "USER_REMOVED",
+    "USER_STARTED",
+    "USER_STARTING",
+    "USER_STOPPED",
+    "USER_STOPPING",
     "USER_SWITCHED",
 ];
 
@@ -151,6 +162,6 @@ pub(super) fn package(executable: PathBuf) -> Package {
         record,
         code_dir: PathBuf::new(),
         executable,
-        frozen: false,
+        frozen: None,
     }
 }

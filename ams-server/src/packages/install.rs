@@ -7,8 +7,9 @@ use std::io::ErrorKind;
 use std::sync::Arc;
 
 use bindery_proto::Printable;
+use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::content::pm::i_package_manager::{InstallRequest, InstallResult};
-use bindery_proto::user::{self, USER_SYSTEM};
+use bindery_proto::user;
 
 use super::change::{ChangeKind, Failure};
 use super::manager::Editor;
@@ -17,30 +18,41 @@ use super::source::Source;
 use super::store::StoreError;
 use super::{admission, framework};
 
+const USER_ALL: i32 = ActivityManagerProxy::USER_ALL;
 const DELETE_FAILED: &str = "DELETE_FAILED_INTERNAL_ERROR";
 
 impl Editor<'_> {
     pub(super) fn install(&self, request: &InstallRequest) -> Result<InstallResult, Failure> {
         let mut source = Source::read(request)?;
         let (signer, mut warnings) = (source.signer(), std::mem::take(&mut source.warnings));
-        let record =
+        let mut record =
             admission::admit(&self.packages(), &source.manifest, &signer, request, &mut warnings)?;
         let name = source.manifest.package().to_owned();
-        let uid = user::uid(USER_SYSTEM, record.app_id);
+        self.packages().assign(&name, &mut record, request.user)?;
+        let changes = self.changes_by_user(&name, &record);
 
         let outcome = self.put_in_place(&name, source, record);
         self.tidy(&name);
-        self.announce(&name, uid, outcome.map_err(storage_failure)?);
+        outcome.map_err(storage_failure)?;
+        for (uid, kind) in changes {
+            self.announce(&name, uid, kind);
+        }
         let warnings = warnings.iter().map(|warning| Printable(warning).to_string()).collect();
         Ok(InstallResult { package_name: name, warnings })
     }
 
-    fn put_in_place(
-        &self,
-        name: &str,
-        source: Source,
-        record: Record,
-    ) -> Result<ChangeKind, StoreError> {
+    /// What an install means to each user who will have the package.
+    fn changes_by_user(&self, name: &str, record: &Record) -> Vec<(i32, ChangeKind)> {
+        let packages = self.packages();
+        let change = |user| {
+            let has_it = packages.for_user(name, user).is_some();
+            let kind = if has_it { ChangeKind::Replaced } else { ChangeKind::Added };
+            (user::uid(user, record.app_id), kind)
+        };
+        packages.users_with(record).into_iter().map(change).collect()
+    }
+
+    fn put_in_place(&self, name: &str, source: Source, record: Record) -> Result<(), StoreError> {
         let staged = self.store.stage(&source)?;
         let record = Record { code: Some(staged.code.clone()), ..record };
         let package = Package {
@@ -48,15 +60,14 @@ impl Editor<'_> {
             record: record.clone(),
             code_dir: self.store.code_dir(name, &staged.code),
             executable: self.store.executable(&staged.code),
-            frozen: false,
+            frozen: None,
         };
-        let users = self.packages().users().to_vec();
-        let old_version = self.package(name).map(|old| self.freeze(&old));
+        let users = self.packages().users();
+        let _frozen = self.package(name).map(|old| self.freeze(&old, USER_ALL));
         self.commit(
             |store| store.commit(name, &staged, &record, &users),
             |packages| packages.insert(package),
-        )?;
-        Ok(if old_version.is_some() { ChangeKind::Replaced } else { ChangeKind::Added })
+        )
     }
 
     /// Without `keep_data`, this also removes what an earlier uninstall has kept.
@@ -67,10 +78,10 @@ impl Editor<'_> {
         let Some(old) = self.packages().record(name).cloned() else {
             return Err(Failure::new(DELETE_FAILED, format!("{name} is not installed")));
         };
-        let uid = user::uid(USER_SYSTEM, old.app_id);
+        let (app_id, users) = (old.app_id, self.packages().users_with(&old));
         let retained = keep_data.then(|| Record { code: None, launched: Arc::default(), ..old });
 
-        let _frozen = self.package(name).map(|package| self.freeze(&package));
+        let _frozen = self.package(name).map(|package| self.freeze(&package, USER_ALL));
         let outcome = self.commit(
             |store| match &retained {
                 Some(record) => store.save(name, record),
@@ -84,7 +95,9 @@ impl Editor<'_> {
         outcome.map_err(|error| Failure::new(DELETE_FAILED, error))?;
         self.tidy(name);
         let kind = if keep_data { ChangeKind::RemovedKeepingData } else { ChangeKind::Removed };
-        self.announce(name, uid, kind);
+        for user in users {
+            self.announce(name, user::uid(user, app_id), kind);
+        }
         Ok(())
     }
 

@@ -6,12 +6,14 @@
 use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicI32, Ordering};
 use std::sync::mpsc::{self, SyncSender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bindery_binder::{Binder, Interface};
 use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::host::Home;
+use bindery_proto::user::USER_SYSTEM;
 
 use super::change::{ChangeKind, PackageChange, PackageListener};
 use super::package::Package;
@@ -32,6 +34,8 @@ struct Shared {
     /// The packages whose stopped state has changed since their record was written.
     unsaved: Mutex<BTreeSet<String>>,
     wake_saver: SyncSender<()>,
+    /// The user in the foreground, as the activity manager last said.
+    current_user: AtomicI32,
     store: Store,
     listener: Box<dyn PackageListener>,
 }
@@ -61,7 +65,7 @@ impl PackageManager {
         listener: impl PackageListener,
     ) -> Result<Self, StoreError> {
         let home = Home::new(home);
-        let store = Store::new(home.packages_dir(), home.data_dir(), own_executable);
+        let store = Store::new(home.clone(), own_executable);
         let (wake_saver, wakes) = mpsc::sync_channel(1);
         let shared = Arc::new(Shared {
             changes: Mutex::default(),
@@ -69,6 +73,7 @@ impl PackageManager {
             table: Mutex::new(Arc::new(store.load()?)),
             unsaved: Mutex::default(),
             wake_saver,
+            current_user: AtomicI32::new(USER_SYSTEM),
             store,
             listener: Box::new(listener),
         });
@@ -80,7 +85,9 @@ impl PackageManager {
         };
         let saver = std::thread::Builder::new().name("package-saver".to_owned()).spawn(save);
         saver.map_err(|cause| StoreError::Io { path: home.packages_dir(), cause })?;
-        Ok(Self(shared))
+        let manager = Self(shared);
+        manager.edit().finish_partial_users();
+        Ok(manager)
     }
 
     /// A new IPackageManager object.
@@ -100,6 +107,14 @@ impl PackageManager {
             // If the channel is full, the saver is about to run anyway.
             let _ = self.0.wake_saver.try_send(());
         }
+    }
+
+    pub(crate) fn set_current_user(&self, user: i32) {
+        self.0.current_user.store(user, Ordering::Release);
+    }
+
+    pub(super) fn current_user(&self) -> i32 {
+        self.0.current_user.load(Ordering::Acquire)
     }
 
     /// Stores the stopped states that are still only in memory.
@@ -123,7 +138,7 @@ impl PackageManager {
         update(Arc::make_mut(&mut lock(&self.0.table)));
     }
 
-    fn set_frozen(&self, name: &str, frozen: bool) {
+    fn set_frozen(&self, name: &str, frozen: Option<i32>) {
         self.publish(|packages| {
             if let Some(package) = packages.get_mut(name) {
                 package.frozen = frozen;
@@ -142,12 +157,13 @@ impl<'a> Editor<'a> {
         self.packages().get(name).cloned()
     }
 
-    /// Ends the package's processes. Unlike a force-stop, that leaves its stopped state alone.
-    pub(super) fn freeze(&self, package: &Package) -> Frozen<'a> {
+    /// Ends the package's processes of one user or all. Unlike a force-stop, that leaves its
+    /// stopped state alone.
+    pub(super) fn freeze(&self, package: &Package, user: i32) -> Frozen<'a> {
         let (name, launched) = (package.name(), package.record.launched().clone());
-        self.manager.set_frozen(name, true);
+        self.manager.set_frozen(name, Some(user));
         let frozen = Frozen { manager: self.manager, name: name.to_owned() };
-        self.manager.0.listener.stop_package(name);
+        self.manager.0.listener.stop_package(name, user);
         for user in launched {
             self.manager.set_stopped(name, user, false);
         }
@@ -178,7 +194,7 @@ impl<'a> Editor<'a> {
 
 impl Drop for Frozen<'_> {
     fn drop(&mut self) {
-        self.manager.set_frozen(&self.name, false);
+        self.manager.set_frozen(&self.name, None);
     }
 }
 

@@ -21,6 +21,7 @@ mod store;
 mod table;
 #[cfg(test)]
 mod tests;
+mod users;
 
 pub(crate) use change::{ChangeKind, PackageChange, PackageListener};
 pub(crate) use manager::PackageManager;

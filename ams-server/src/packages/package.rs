@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::content::pm::ComponentInfo;
 use serde::{Deserialize, Serialize};
 
@@ -18,8 +19,8 @@ pub(super) struct Package {
     pub(super) record: Record,
     pub(super) code_dir: PathBuf,
     pub(super) executable: PathBuf,
-    /// Counts as disabled while its processes are being ended for a change.
-    pub(super) frozen: bool,
+    /// The user, or all, for whom it counts as disabled while its processes are being ended.
+    pub(super) frozen: Option<i32>,
 }
 
 /// What is stored beside a package's code. The field names are a stored format.
@@ -58,12 +59,19 @@ pub(super) struct UserState {
     pub(super) components: BTreeMap<String, bool>,
     /// Counts only while the permission is requested and is a dangerous one.
     pub(super) granted: BTreeSet<String>,
+    /// The user does not have the package at all.
+    #[serde(default)]
+    pub(super) uninstalled: bool,
 }
 
 impl Record {
     pub(super) fn user(&self, user: i32) -> &UserState {
-        static UNCHANGED: UserState =
-            UserState { enabled: None, components: BTreeMap::new(), granted: BTreeSet::new() };
+        static UNCHANGED: UserState = UserState {
+            enabled: None,
+            components: BTreeMap::new(),
+            granted: BTreeSet::new(),
+            uninstalled: false,
+        };
         self.users.get(&user).unwrap_or(&UNCHANGED)
     }
 
@@ -94,7 +102,8 @@ impl Package {
     }
 
     pub(super) fn is_enabled(&self, user: i32) -> bool {
-        !self.frozen && self.record.user(user).enabled.unwrap_or(self.manifest.application.enabled)
+        let is_frozen = [Some(user), Some(ActivityManagerProxy::USER_ALL)].contains(&self.frozen);
+        !is_frozen && self.record.user(user).enabled.unwrap_or(self.manifest.application.enabled)
     }
 
     pub(super) fn is_component_enabled(&self, component: &ComponentInfo, user: i32) -> bool {

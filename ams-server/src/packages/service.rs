@@ -17,6 +17,9 @@ use super::query::{Component, Match, Query};
 use super::settings::{check_declared, unknown_package};
 use super::table::Packages;
 
+const ACROSS_USERS: [&str; 2] =
+    ["android.permission.INTERACT_ACROSS_USERS", "android.permission.INTERACT_ACROSS_USERS_FULL"];
+
 pub(super) struct PackageService(pub(super) PackageManager);
 
 fn calling_uid() -> i32 {
@@ -41,15 +44,41 @@ impl PackageService {
 
     /// The user that the caller means, if it may act for that one.
     fn user(&self, user: i32) -> Result<i32, Exception> {
-        let own = user::user_id(calling_uid());
-        let user = if user == ActivityManagerProxy::USER_CURRENT { own } else { user };
-        if user != own {
-            require_owner(&format!("act for user {user}"))?;
+        let user = match user {
+            ActivityManagerProxy::USER_CURRENT => self.0.current_user(),
+            ActivityManagerProxy::USER_ALL => {
+                return Err(Exception::illegal_argument("this is for one user, not for all"));
+            }
+            given => given,
+        };
+        let (packages, uid) = (self.view()?, calling_uid());
+        let may_cross = || ACROSS_USERS.iter().any(|name| packages.check_permission(name, uid));
+        if user != user::user_id(uid) && !may_cross() {
+            return Err(denied(&format!("act for user {user} without {}", ACROSS_USERS[0])));
         }
-        if !self.view()?.has_user(user) {
+        if !packages.has_user(user) {
             return Err(Exception::illegal_argument(format!("there is no user {user}")));
         }
         Ok(user)
+    }
+
+    /// Makes a change for one user, or for each user who has the package.
+    fn for_users(
+        &self,
+        package: &str,
+        user: i32,
+        change: impl Fn(i32) -> Result<()>,
+    ) -> Result<()> {
+        if user != ActivityManagerProxy::USER_ALL {
+            return change(self.user(user)?);
+        }
+        require_owner("act for all users")?;
+        let users = {
+            let packages = self.view()?;
+            let found = packages.get(package).ok_or_else(|| unknown_package(package))?;
+            packages.users_with(&found.record)
+        };
+        users.into_iter().try_for_each(change)
     }
 
     fn require_own_package(&self, package: &str, user: i32) -> Result<(), Exception> {
@@ -107,13 +136,20 @@ impl IPackageManager for PackageService {
     }
 
     fn get_installed_applications(&self, user: i32) -> Result<Vec<ApplicationInfo>> {
-        let (packages, user) = (self.view()?, self.user(user)?);
-        let all = packages.sorted().into_iter();
-        Ok(all.filter_map(|package| packages.application_info(package.name(), user)).collect())
+        let packages = self.view()?;
+        let users = match user {
+            ActivityManagerProxy::USER_ALL => {
+                require_owner("act for all users")?;
+                packages.users()
+            }
+            one => vec![self.user(one)?],
+        };
+        let info = |name| users.iter().find_map(|user| packages.application_info(name, *user));
+        Ok(packages.sorted().into_iter().filter_map(|package| info(package.name())).collect())
     }
 
     fn get_packages_for_uid(&self, uid: i32) -> Result<Vec<String>> {
-        Ok(self.view()?.packages_for_uid(uid).to_vec())
+        Ok(self.view()?.packages_for_uid(uid))
     }
 
     fn get_activity_info(&self, name: &ComponentName, user: i32) -> Result<Option<ActivityInfo>> {
@@ -181,12 +217,12 @@ impl IPackageManager for PackageService {
 
     fn grant_runtime_permission(&self, package: &str, permission: &str, user: i32) -> Result<()> {
         require_owner("grant permissions")?;
-        self.0.edit().grant(package, permission, self.user(user)?)
+        self.for_users(package, user, |user| self.0.edit().grant(package, permission, user))
     }
 
     fn revoke_runtime_permission(&self, package: &str, permission: &str, user: i32) -> Result<()> {
         require_owner("revoke permissions")?;
-        self.0.edit().revoke(package, permission, self.user(user)?)
+        self.for_users(package, user, |user| self.0.edit().revoke(package, permission, user))
     }
 
     fn get_application_enabled_setting(&self, name: &str, user: i32) -> Result<EnabledState> {
@@ -201,9 +237,10 @@ impl IPackageManager for PackageService {
         state: EnabledState,
         user: i32,
     ) -> Result<()> {
-        let user = self.user(user)?;
-        self.require_own_package(package, user)?;
-        self.0.edit().set_enabled(package, setting_of(state)?, user)
+        self.for_users(package, user, |user| {
+            self.require_own_package(package, user)?;
+            self.0.edit().set_enabled(package, setting_of(state)?, user)
+        })
     }
 
     fn get_component_enabled_setting(
@@ -224,14 +261,19 @@ impl IPackageManager for PackageService {
         state: EnabledState,
         user: i32,
     ) -> Result<()> {
-        let user = self.user(user)?;
-        self.require_own_package(name.package(), user)?;
-        self.0.edit().set_component_enabled(name, setting_of(state)?, user)
+        self.for_users(name.package(), user, |user| {
+            self.require_own_package(name.package(), user)?;
+            self.0.edit().set_component_enabled(name, setting_of(state)?, user)
+        })
     }
 
     fn install_package(&self, request: &InstallRequest) -> Result<InstallResult> {
         require_owner("install packages")?;
-        Ok(self.0.edit().install(request)?)
+        let user = match request.user {
+            ActivityManagerProxy::USER_CURRENT => self.0.current_user(),
+            given => given,
+        };
+        Ok(self.0.edit().install(&InstallRequest { user, ..request.clone() })?)
     }
 
     fn delete_package(&self, package: &str, keep_data: bool) -> Result<()> {
@@ -241,7 +283,7 @@ impl IPackageManager for PackageService {
 
     fn clear_application_user_data(&self, package: &str, user: i32) -> Result<()> {
         require_owner("clear a package's data")?;
-        self.0.edit().clear_data(package, self.user(user)?)
+        self.for_users(package, user, |user| self.0.edit().clear_data(package, user))
     }
 
     fn dump(&self, package: Option<&str>) -> Result<String> {
@@ -252,5 +294,23 @@ impl IPackageManager for PackageService {
             None => packages.sorted(),
         };
         Ok(dump::describe(&packages, &chosen).to_string())
+    }
+
+    fn delete_package_as_user(&self, package: &str, keep_data: bool, user: i32) -> Result<()> {
+        if user == ActivityManagerProxy::USER_ALL {
+            return self.delete_package(package, keep_data);
+        }
+        require_owner("uninstall packages")?;
+        self.0.edit().uninstall_for(package, keep_data, self.user(user)?)
+    }
+
+    fn install_existing_package(&self, package: &str, user: i32) -> Result<()> {
+        require_owner("install packages")?;
+        let editor = self.0.edit();
+        let users = match user {
+            ActivityManagerProxy::USER_ALL => editor.packages().users(),
+            one => vec![self.user(one)?],
+        };
+        users.into_iter().try_for_each(|user| editor.install_existing(package, user))
     }
 }

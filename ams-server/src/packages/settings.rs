@@ -24,7 +24,7 @@ pub(super) fn check_declared(package: &Package, name: &ComponentName) -> Result<
 
 impl Editor<'_> {
     pub(super) fn grant(&self, name: &str, permission: &str, user: i32) -> Result<()> {
-        let package = self.requester(name, permission)?;
+        let package = self.requester(name, permission, user)?;
         self.change_user(&package, user, |state| {
             state.granted.insert(permission.to_owned());
         })?;
@@ -33,12 +33,12 @@ impl Editor<'_> {
 
     /// Takes it from all packages that share the uid, since any of them would keep it for the rest.
     pub(super) fn revoke(&self, name: &str, permission: &str, user: i32) -> Result<()> {
-        let uid = self.requester(name, permission)?.uid(user);
+        let uid = self.requester(name, permission, user)?.uid(user);
         if !self.packages().check_permission(permission, uid) {
             return Ok(());
         }
         let sharers: Vec<_> = self.packages().with_uid(uid).cloned().collect();
-        let _frozen: Vec<_> = sharers.iter().map(|package| self.freeze(package)).collect();
+        let _frozen: Vec<_> = sharers.iter().map(|package| self.freeze(package, user)).collect();
         for package in &sharers {
             self.change_user(package, user, |state| {
                 state.granted.remove(permission);
@@ -49,9 +49,10 @@ impl Editor<'_> {
 
     /// None goes back to what the manifest says.
     pub(super) fn set_enabled(&self, name: &str, enabled: Option<bool>, user: i32) -> Result<()> {
-        let package = self.changeable(name)?;
+        let package = self.changeable(name, user)?;
         let will_be_enabled = enabled.unwrap_or(package.manifest.application.enabled);
-        let frozen = (package.is_enabled(user) && !will_be_enabled).then(|| self.freeze(&package));
+        let frozen =
+            (package.is_enabled(user) && !will_be_enabled).then(|| self.freeze(&package, user));
         let changed = self.change_user(&package, user, |state| state.enabled = enabled)?;
         drop(frozen);
         if changed {
@@ -66,7 +67,7 @@ impl Editor<'_> {
         enabled: Option<bool>,
         user: i32,
     ) -> Result<()> {
-        let package = self.changeable(name.package())?;
+        let package = self.changeable(name.package(), user)?;
         check_declared(&package, name)?;
         let changed = self.change_user(&package, user, |state| {
             state.components.remove(name.class());
@@ -79,8 +80,8 @@ impl Editor<'_> {
     }
 
     pub(super) fn clear_data(&self, name: &str, user: i32) -> Result<()> {
-        let package = self.changeable(name)?;
-        let frozen = self.freeze(&package);
+        let package = self.changeable(name, user)?;
+        let frozen = self.freeze(&package, user);
         self.mark_stopped(name, user);
         self.store.delete_data(name, user)?;
         self.store.create_data(name, user)?;
@@ -93,17 +94,17 @@ impl Editor<'_> {
         Ok(())
     }
 
-    fn changeable(&self, name: &str) -> Result<Package, Exception> {
+    fn changeable(&self, name: &str, user: i32) -> Result<Package, Exception> {
         if name == framework::NAME {
             let message = format!("{name} is the system's own package and cannot be changed");
             return Err(Exception::illegal_argument(message));
         }
-        self.package(name).ok_or_else(|| unknown_package(name))
+        self.packages().for_user(name, user).cloned().ok_or_else(|| unknown_package(name))
     }
 
     /// The package, if the permission is one that can be granted to it at run time.
-    fn requester(&self, name: &str, permission: &str) -> Result<Package, Exception> {
-        let package = self.changeable(name)?;
+    fn requester(&self, name: &str, permission: &str, user: i32) -> Result<Package, Exception> {
+        let package = self.changeable(name, user)?;
         let protection = self.packages().definition(permission).map(|(_, info)| info.protection);
         match protection {
             None => Err(Exception::illegal_argument(format!("Unknown permission: {permission}"))),

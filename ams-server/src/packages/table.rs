@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bindery_proto::content::pm::{ApplicationInfo, PackageInfo};
-use bindery_proto::user::{self, USER_SYSTEM};
+use bindery_proto::user;
 
 use super::manifest::Components;
 use super::package::{Package, Record};
@@ -27,6 +27,7 @@ pub(super) type Claims = HashMap<String, BTreeSet<Place>>;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Packages {
     data_root: PathBuf,
+    pub(super) user_list: store::UserList,
     installed: HashMap<String, Package>,
     /// Uninstalled with their data kept. They keep their app ids too.
     pub(super) retained: BTreeMap<String, Record>,
@@ -72,13 +73,13 @@ impl Packages {
     }
 
     /// Sorted by name.
-    pub(crate) fn packages_for_uid(&self, uid: i32) -> &[String] {
-        let names = self.by_app_id.get(&user::app_id(uid));
-        names.filter(|_| self.has_user(user::user_id(uid))).map_or(&[], Vec::as_slice)
+    pub(crate) fn packages_for_uid(&self, uid: i32) -> Vec<String> {
+        self.with_uid(uid).map(|package| package.name().to_owned()).collect()
     }
 
-    pub(crate) fn has_user(&self, user: i32) -> bool {
-        self.users().contains(&user)
+    /// Equal for packages of one signer.
+    pub(crate) fn signer(&self, package: &str) -> Option<&str> {
+        Some(&self.get(package)?.record.signer)
     }
 
     /// Whether only the system may send this action.
@@ -99,10 +100,6 @@ impl Packages {
         };
         let mut launched = package.record.launched();
         if stopped { launched.remove(&user) } else { launched.insert(user) }
-    }
-
-    pub(super) fn users(&self) -> &[i32] {
-        &[USER_SYSTEM]
     }
 
     pub(super) fn package_info(&self, name: &str, user: i32) -> Option<PackageInfo> {
@@ -132,7 +129,8 @@ impl Packages {
     }
 
     pub(super) fn for_user(&self, name: &str, user: i32) -> Option<&Package> {
-        self.get(name).filter(|_| self.has_user(user))
+        let package = self.get(name).filter(|_| self.has_user(user))?;
+        (!package.record.user(user).uninstalled).then_some(package)
     }
 
     /// The manifest is indexed, so it must not be changed through this.
@@ -141,7 +139,8 @@ impl Packages {
     }
 
     pub(super) fn with_uid(&self, uid: i32) -> impl Iterator<Item = &Package> {
-        self.packages_for_uid(uid).iter().filter_map(|name| self.get(name))
+        let names = self.by_app_id.get(&user::app_id(uid)).into_iter().flatten();
+        names.filter_map(move |name| self.for_user(name, user::user_id(uid)))
     }
 
     /// All packages, by name.
@@ -247,15 +246,15 @@ impl Packages {
             let signer = super::package::OWNER_SIGNER;
             let record = super::admission::first_record(&packages, &manifest, signer);
             let mut record = record.unwrap();
-            record.launched().insert(USER_SYSTEM);
-            record.users.entry(USER_SYSTEM).or_default().granted =
+            record.launched().insert(user::USER_SYSTEM);
+            record.users.entry(user::USER_SYSTEM).or_default().granted =
                 manifest.requested_permissions.clone();
             packages.insert(Package {
                 code_dir: Path::new("/code").join(manifest.package()),
                 executable: "/code/app".into(),
                 manifest: Arc::new(manifest),
                 record,
-                frozen: false,
+                frozen: None,
             });
         }
         packages

@@ -1,9 +1,6 @@
 //! Carries out the manager's effects. One that fails is an event of its own, whose effects come
 //! after those already decided.
 
-use bindery_app::UserHandle;
-use bindery_proto::Intent;
-
 use super::apps::Undelivered;
 use super::{Shell, TAG, calls};
 use crate::manager::{ClientCall, Effect};
@@ -43,7 +40,8 @@ impl Shell {
             Effect::SetStopped { package, user, stopped } => {
                 self.outside.packages.set_stopped(&package, user, stopped);
             }
-            Effect::Announce(intent) => self.announce(*intent),
+            Effect::Announce(announcement) => self.announce(*announcement),
+            Effect::SetCurrentUser(user) => self.outside.packages.set_current_user(user),
             Effect::Configure(configuration) => {
                 self.outside.system.apply_configuration(configuration);
             }
@@ -72,16 +70,5 @@ impl Shell {
             }
             self.decide(|manager, env| manager.on_binder_died(env, call.binder()));
         }
-    }
-
-    /// The system context waits for the manager, so it sends from its own thread.
-    fn announce(&self, intent: Intent) {
-        let context = self.outside.system.system_context();
-        let mailbox = self.outside.mailbox.clone();
-        self.outside.system.handler().post(move || {
-            let sent = context.send_broadcast_as_user(&intent, UserHandle::ALL);
-            mailbox.post(|shell| shell.event(|manager, _| manager.on_announced()));
-            sent
-        });
     }
 }

@@ -10,7 +10,7 @@ use bindery_binder::Exception;
 use mio::{Poll, Waker};
 
 use super::{MAIL, Shell};
-use crate::manager::{Quota, USER_ALL, Uid};
+use crate::manager::{Quota, Uid, UserId};
 use crate::packages::{PackageChange, PackageListener};
 use crate::settings::Limits;
 
@@ -114,12 +114,12 @@ impl Mailbox {
 }
 
 impl PackageListener for Mailbox {
-    fn stop_package(&self, package: &str) {
+    fn stop_package(&self, package: &str, user: UserId) {
         let package = package.to_owned();
         let (sender, stopped) = futures_channel::oneshot::channel();
         self.post(move |shell| {
             shell.event_with_ticket(Reply { sender, place: None }, |manager, env, ticket| {
-                manager.stop_package(env, &package, USER_ALL, ticket);
+                manager.stop_package(env, &package, user, ticket);
                 Ok(())
             });
         });

@@ -6,6 +6,7 @@
 
 mod alarm_clocks;
 mod alarm_service;
+mod announcing;
 mod apps;
 mod calls;
 mod effects;
@@ -14,6 +15,7 @@ mod launching;
 mod mailbox;
 mod notification_service;
 mod service;
+mod user_service;
 mod watches;
 
 use std::collections::HashMap;
@@ -37,6 +39,7 @@ use self::launching::Launches;
 pub(crate) use self::mailbox::Mailbox;
 use self::mailbox::{Inbox, Reply};
 pub(crate) use self::notification_service::NotificationManagerService;
+pub(crate) use self::user_service::UserManagerService;
 use self::watches::Watches;
 use crate::launcher::Launcher;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};

@@ -12,7 +12,7 @@ pub use notifications::NotificationManager;
 
 use crate::{Context, Error, Result};
 
-fn system_service<I: Interface>(context: &dyn Context, name: &str) -> Result<I> {
+pub(crate) fn system_service<I: Interface>(context: &dyn Context, name: &str) -> Result<I> {
     let missing = || Error::ServiceNotFound(format!("No service published for: {name}"));
     context.system_service(name)?.map(I::from_binder).ok_or_else(missing)
 }

@@ -93,6 +93,16 @@ impl Home {
         self.root.join("data")
     }
 
+    /// The list of users.
+    pub fn users_file(&self) -> PathBuf {
+        self.root.join("users.json")
+    }
+
+    /// The apps' backups, in a folder for each user.
+    pub fn backups_dir(&self) -> PathBuf {
+        self.root.join("backups")
+    }
+
     /// Creates the home if need be, for its owner alone, and claims it for this process.
     pub fn lock(&self) -> Result<HomeLock, HomeError> {
         let created = DirBuilder::new().recursive(true).mode(0o700).create(&self.root);

@@ -51,6 +51,24 @@ impl Intent {
     pub const ACTION_PACKAGE_RESTARTED: &str = "android.intent.action.PACKAGE_RESTARTED";
     /// Broadcast: the package in the data has lost its data.
     pub const ACTION_PACKAGE_DATA_CLEARED: &str = "android.intent.action.PACKAGE_DATA_CLEARED";
+    /// Broadcast: a user was created.
+    pub const ACTION_USER_ADDED: &str = "android.intent.action.USER_ADDED";
+    /// Broadcast: a user was removed.
+    pub const ACTION_USER_REMOVED: &str = "android.intent.action.USER_REMOVED";
+    /// Broadcast: your user has started.
+    pub const ACTION_USER_STARTED: &str = "android.intent.action.USER_STARTED";
+    /// Broadcast: a user is starting.
+    pub const ACTION_USER_STARTING: &str = "android.intent.action.USER_STARTING";
+    /// Broadcast: your user has come to the front.
+    pub const ACTION_USER_FOREGROUND: &str = "android.intent.action.USER_FOREGROUND";
+    /// Broadcast: your user has gone to the background.
+    pub const ACTION_USER_BACKGROUND: &str = "android.intent.action.USER_BACKGROUND";
+    /// Broadcast: another user is in the foreground.
+    pub const ACTION_USER_SWITCHED: &str = "android.intent.action.USER_SWITCHED";
+    /// Broadcast: a user is about to stop.
+    pub const ACTION_USER_STOPPING: &str = "android.intent.action.USER_STOPPING";
+    /// Broadcast: a user has stopped.
+    pub const ACTION_USER_STOPPED: &str = "android.intent.action.USER_STOPPED";
 
     /// An activity needs it in its filter to be started without being named.
     pub const CATEGORY_DEFAULT: &str = "android.intent.category.DEFAULT";
@@ -75,6 +93,8 @@ impl Intent {
     pub const EXTRA_REFERRER: &str = "android.intent.extra.REFERRER";
     /// The uid of the package that a broadcast is about.
     pub const EXTRA_UID: &str = "android.intent.extra.UID";
+    /// The number of the user that a broadcast is about.
+    pub const EXTRA_USER_HANDLE: &str = "android.intent.extra.user_handle";
     /// True if a package broadcast is a part of an update.
     pub const EXTRA_REPLACING: &str = "android.intent.extra.REPLACING";
     /// True if a removed package has lost its data.

@@ -64,6 +64,16 @@ impl Activities {
         self.settle(env);
     }
 
+    /// Shows another user's tasks. The former user's are stopped, and keep their order.
+    pub(crate) fn switch_user(&mut self, env: &mut Env, user: UserId) {
+        self.current_user = user;
+        let own = self.tasks.front_to_back().filter(|task| task.origin.user == user);
+        for task in own.map(|task| task.id).collect::<Vec<_>>().into_iter().rev() {
+            self.tasks.move_to_front(task);
+        }
+        self.settle(env);
+    }
+
     /// Launches what was waiting for the process.
     pub(crate) fn on_process_attached(&mut self, env: &mut Env, process: ProcId) {
         if self.records.of_process(process).next().is_some() {
@@ -127,9 +137,10 @@ impl Activities {
         self.front_to_back().next()
     }
 
-    /// The activities that are not finishing, across all tasks.
+    /// The activities that are not finishing, across the current user's tasks.
     fn front_to_back(&self) -> impl Iterator<Item = ActivityId> {
-        let all = self.tasks.front_to_back().flat_map(|task| task.activities.iter().rev());
+        let shown = self.tasks.front_to_back().filter(|task| task.origin.user == self.current_user);
+        let all = shown.flat_map(|task| task.activities.iter().rev());
         all.copied().filter(|&id| !self.records[id].finishing)
     }
 

@@ -27,6 +27,7 @@ use self::sticky::Stickies;
 use super::processes::Processes;
 use super::{
     Caller, Charge, ClientCall, Death, Env, ProcId, SizedQuota, USER_ALL, Uid, UserId, access,
+    users,
 };
 
 /// A package's manifest receivers are not started to hear these about the package itself.
@@ -232,7 +233,13 @@ impl Broadcasts {
 
     /// An app has been uninstalled.
     pub(crate) fn forget_app(&mut self, uid: Uid) {
-        self.stickies.remove_sent_by(uid);
+        self.stickies.remove_where(|sticky| sticky.sender.uid == uid);
+    }
+
+    /// A user has stopped.
+    pub(crate) fn forget_user(&mut self, user: UserId) {
+        let is_sender = |uid| bindery_proto::user::user_id(uid) == user;
+        self.stickies.remove_where(|sticky| sticky.user == user || is_sender(sticky.sender.uid));
     }
 
     /// Whether a broadcast waits for one of the process's receivers.
@@ -282,14 +289,17 @@ fn manifest_receivers(env: &Env, broadcast: &Broadcast) -> Vec<(i32, Target)> {
     let about_itself = intent.get_action().is_some_and(|a| NOT_FOR_THE_PACKAGE_ITSELF.contains(&a));
     let subject = intent.get_data().filter(|_| about_itself);
     let left_out = subject.and_then(|uri| uri.as_str().strip_prefix("package:"));
-    let users = if broadcast.user == USER_ALL { access::RUNNING_USERS } else { &[broadcast.user] };
+    let users = if broadcast.user == USER_ALL { env.users.running() } else { &[broadcast.user] };
 
     let mut targets = Vec::new();
     for user in users {
         for found in env.packages.query_receivers(intent, resolved_type.as_deref(), *user) {
             let name = &found.info.component.name;
-            if Some(name.package()) != left_out {
-                targets.push((found.priority, Target::Manifest(name.clone(), *user)));
+            let component = &found.info.component;
+            let host = users::host_of_component(env, component, *user).unwrap_or(*user);
+            let target = (found.priority, Target::Manifest(name.clone(), host));
+            if Some(name.package()) != left_out && (host == *user || !targets.contains(&target)) {
+                targets.push(target);
             }
         }
     }

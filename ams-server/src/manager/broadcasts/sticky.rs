@@ -7,7 +7,7 @@ use bindery_proto::{FilterKey, Intent, IntentFilter};
 use serde_json::{Value, json};
 
 use super::Broadcast;
-use crate::manager::{Caller, Env, SizedQuota, Uid, UserId, access};
+use crate::manager::{Caller, Env, SizedQuota, UserId, access};
 
 const BROADCAST_STICKY: &str = "android.permission.BROADCAST_STICKY";
 
@@ -65,9 +65,9 @@ impl Stickies {
         Ok(())
     }
 
-    pub(super) fn remove_sent_by(&mut self, uid: Uid) {
+    pub(super) fn remove_where(&mut self, goes: impl Fn(&Broadcast) -> bool) {
         for stickies in self.by_action.values_mut() {
-            for (_, old) in stickies.extract_if(.., |_, sticky| sticky.sender.uid == uid) {
+            for (_, old) in stickies.extract_if(.., |_, sticky| goes(sticky)) {
                 self.quota.release(old.charge);
             }
         }

@@ -66,9 +66,12 @@ impl Manager {
         env: &mut Env,
         key: &Key,
         process: Option<ProcId>,
-        target: ServiceIntent,
+        mut target: ServiceIntent,
         request: SendRequest,
     ) -> Result<bool, Exception> {
+        if !matches!(key.kind, PendingIntentKind::ACTIVITY | PendingIntentKind::BROADCAST) {
+            target.user = crate::manager::users::host_of_service(env, &target)?;
+        }
         let name = key.package.clone().unwrap_or_else(|| "null".to_owned());
         let creator = Caller { uid: key.uid, pid: 0, process: None, name };
         match key.kind {

@@ -24,6 +24,8 @@ pub(crate) enum StartedBy {
 pub(crate) enum StartRefused {
     #[error("process {0} is bad: it keeps crashing, and stays down until the user launches it")]
     Bad(String),
+    #[error("user {0} is stopped; start it with `bindery am start-user {0}`")]
+    UserStopped(i32),
     #[error("process {name} would be one too many for its app, whose limit is {limit}")]
     TooMany { name: String, limit: usize },
     #[error("process {name} runs the executable of {other}, and {package} has another one")]
@@ -106,6 +108,9 @@ impl Env<'_> {
         by: StartedBy,
     ) -> Result<ProcId, StartRefused> {
         let uid = application.uid;
+        if !self.users.is_running(user_id(uid)) {
+            return Err(StartRefused::UserStopped(user_id(uid)));
+        }
         let name = name.to_owned();
         let key = (uid, name.clone());
         if self.processes.crashes.get(&key).is_some_and(|crashes| crashes.bad) {

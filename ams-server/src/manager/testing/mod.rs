@@ -126,14 +126,17 @@ impl Rig {
             Effect::SetStopped { package, user, stopped } => {
                 self.packages.set_stopped(&package, user, stopped);
             }
-            Effect::Announce(intent) => {
-                self.announced.push(*intent);
+            Effect::Announce(announcement) => {
+                self.announced.push(announcement.intent);
                 self.manager.on_announced();
             }
             Effect::WindAlarmClock(clock, Some(due)) => _ = self.wound.insert(clock, due),
             Effect::WindAlarmClock(clock, None) => _ = self.wound.remove(&clock),
             Effect::Log(_, line) => self.log.push(line),
-            Effect::DropZygote(_) | Effect::TrimZygotes | Effect::Configure(_) => {}
+            Effect::DropZygote(_)
+            | Effect::TrimZygotes
+            | Effect::SetCurrentUser(_)
+            | Effect::Configure(_) => {}
         }
     }
 

@@ -23,6 +23,7 @@ impl Store {
             return Err(io::Error::other("the path must be UTF-8")).at(&self.root);
         }
         let mut packages = Packages::new(self.data_root.clone(), self.own_executable.clone());
+        packages.user_list = self.load_users()?;
         for folder in files::list(&self.root)? {
             let name = files::name(&folder);
             if !manifest::is_package_name(&name) || !folder.is_dir() {
@@ -48,7 +49,7 @@ impl Store {
         if code.executable.is_some() && !executable.is_file() {
             return Err(damaged(&folder, format!("its executable {executable:?} is missing")));
         }
-        Ok(Package { manifest: Arc::new(manifest), record, code_dir, executable, frozen: false })
+        Ok(Package { manifest: Arc::new(manifest), record, code_dir, executable, frozen: None })
     }
 
     fn recover(&self, packages: &Packages) -> Result<()> {

@@ -15,6 +15,7 @@
 mod executables;
 mod files;
 mod load;
+mod users;
 
 use std::collections::BTreeSet;
 use std::fs::{self, DirBuilder};
@@ -22,11 +23,13 @@ use std::io;
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
+use bindery_proto::host::Home;
 use bindery_resources::internal::Table;
 use serde::Serialize;
 use tempfile::TempDir;
 
 use self::files::At;
+pub(super) use self::users::{StoredUser, UserList};
 use super::manifest;
 use super::package::{Code, Record};
 use super::source::Source;
@@ -80,6 +83,7 @@ pub(super) fn data_dir(data_root: &Path, package: &str, user: i32) -> PathBuf {
 /// The two folders. The caller lets only one change run at a time.
 #[derive(Debug)]
 pub(super) struct Store {
+    home: Home,
     root: PathBuf,
     data_root: PathBuf,
     own_executable: PathBuf,
@@ -93,8 +97,8 @@ pub(super) struct Staged {
 }
 
 impl Store {
-    pub(super) fn new(root: PathBuf, data_root: PathBuf, own_executable: PathBuf) -> Self {
-        Self { root, data_root, own_executable }
+    pub(super) fn new(home: Home, own_executable: PathBuf) -> Self {
+        Self { root: home.packages_dir(), data_root: home.data_dir(), home, own_executable }
     }
 
     pub(super) fn code_dir(&self, package: &str, code: &Code) -> PathBuf {

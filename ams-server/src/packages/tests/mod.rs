@@ -24,7 +24,7 @@ const USES_CAMERA: &str = "<uses-permission android:name='android.permission.CAM
 struct Events(Arc<Mutex<Vec<String>>>);
 
 impl PackageListener for Events {
-    fn stop_package(&self, package: &str) {
+    fn stop_package(&self, package: &str, _: i32) {
         self.0.lock().unwrap().push(format!("stop {package}"));
     }
 

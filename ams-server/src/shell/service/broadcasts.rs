@@ -51,7 +51,7 @@ pub(super) async fn broadcast_intent(
     am.check_payload("broadcast", &request)?;
     am.call(move |manager, env, caller| {
         access::calling_package(env, caller, request.calling_package.take())?;
-        let user = access::any_user(env, caller, user)?;
+        let user = access::user_to_tell(env, caller, user)?;
         manager.broadcasts.broadcast_intent(env, caller, request, user)
     })
     .await
@@ -63,7 +63,7 @@ pub(super) async fn unbroadcast_intent(
     user: i32,
 ) -> Result<()> {
     am.call(move |manager, env, caller| {
-        let user = access::any_user(env, caller, user)?;
+        let user = access::user_to_tell(env, caller, user)?;
         manager.broadcasts.unbroadcast_intent(env, caller, &intent, user)
     })
     .await

@@ -6,7 +6,7 @@ use bindery_proto::app::i_activity_manager::ProviderHolder;
 use bindery_proto::content::{ContentObserverProxy, ContentProviderProxy};
 
 use super::mismatch;
-use crate::manager::{Answer, access};
+use crate::manager::{Answer, access, users};
 use crate::shell::ActivityManagerService;
 
 pub(super) async fn get_content_provider(
@@ -15,7 +15,8 @@ pub(super) async fn get_content_provider(
     user: i32,
 ) -> Result<Option<ProviderHolder>> {
     let answer = am.wait(move |manager, env, caller, ticket| {
-        let user = access::one_user(env, caller, user)?;
+        let user = access::user_to_ask(env, caller, user)?;
+        let user = users::host_of_authority(env, &authority, user)?;
         manager.providers.get_content_provider(env, caller, &authority, user, ticket);
         Ok(())
     });
@@ -56,6 +57,7 @@ pub(super) async fn register_content_observer(
     am.check_payload("URI", &uri)?;
     am.call(move |manager, env, caller| {
         let user = access::one_user(env, caller, user)?;
+        let user = users::host_of_authority(env, uri.authority().unwrap_or_default(), user)?;
         let observer = observer.as_binder().clone();
         manager.providers.register_content_observer(env, caller, uri, descendants, observer, user)
     })
@@ -83,6 +85,7 @@ pub(super) async fn notify_change(
     am.check_payload("URI", &uri)?;
     am.call(move |manager, env, caller| {
         let user = access::one_user(env, caller, user)?;
+        let user = users::host_of_authority(env, uri.authority().unwrap_or_default(), user)?;
         let cause = cause.map(|cause| cause.as_binder().clone());
         manager.providers.notify_change(env, caller, uri, cause, wants_notice, user)
     })

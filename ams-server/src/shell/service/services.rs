@@ -4,7 +4,7 @@ use bindery_binder::{Binder, Interface, Result};
 use bindery_proto::app::{Notification, ServiceConnectionProxy};
 use bindery_proto::{BindFlags, ComponentName, Intent};
 
-use crate::manager::{BindRequest, ServiceIntent, access};
+use crate::manager::{BindRequest, ServiceIntent, access, users};
 use crate::shell::ActivityManagerService;
 use crate::shell::notification_service::posting;
 
@@ -25,6 +25,7 @@ pub(super) async fn start_service(
     am.call(move |manager, env, caller| {
         access::calling_package(env, caller, package)?;
         target.user = access::one_user(env, caller, target.user)?;
+        target.user = users::host_of_service(env, &target)?;
         let foreground = manager.is_foreground(caller);
         match start {
             Start::Plain => manager.services.start_service(env, caller, target, foreground),
@@ -44,7 +45,8 @@ pub(super) async fn stop_service(
 ) -> Result<bool> {
     am.call(move |manager, env, caller| {
         let user = access::one_user(env, caller, user)?;
-        let target = ServiceIntent { intent, resolved_type, user };
+        let mut target = ServiceIntent { intent, resolved_type, user };
+        target.user = users::host_of_service(env, &target)?;
         manager.services.stop_service(env, caller, &target)
     })
     .await
@@ -73,6 +75,7 @@ pub(super) async fn bind_service(
     am.call(move |manager, env, caller| {
         access::calling_package(env, caller, package)?;
         target.user = access::one_user(env, caller, target.user)?;
+        target.user = users::host_of_service(env, &target)?;
         let is_callers = |token: &Binder| {
             caller.process.is_some() && manager.activities.process_of(token) == caller.process
         };

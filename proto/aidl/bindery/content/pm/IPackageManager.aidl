@@ -45,6 +45,8 @@ interface IPackageManager {
         boolean allowDowngrade;
         /** Whether it gets the dangerous permissions that it requests. */
         boolean grantPermissions;
+        /** The user who gets it. By default all do. */
+        int user = -1;
     }
 
     /** An install that succeeded. */
@@ -103,7 +105,7 @@ interface IPackageManager {
     /** Decides what later intents reach. An instance that is running goes on. */
     void setComponentEnabledSetting(in ComponentName name, EnabledState state, int user);
 
-    /** Installs for every user, whole or not at all. */
+    /** Installs, whole or not at all. */
     InstallResult installPackage(in InstallRequest request);
     /** With `keepData`, a later install by the same signer finds its data and its app id again. */
     void deletePackage(String packageName, boolean keepData);
@@ -111,4 +113,9 @@ interface IPackageManager {
     void clearApplicationUserData(String packageName, int user);
     /** One package or all of them, as JSON. */
     String dump(@nullable String packageName);
+
+    /** Takes a package from one user. With its last user, this is deletePackage. */
+    void deletePackageAsUser(String packageName, boolean keepData, int user);
+    /** Gives a user a package that is installed for another. */
+    void installExistingPackage(String packageName, int user);
 }
