@@ -43,6 +43,7 @@ pub mod prelude;
 pub mod res;
 mod sys;
 mod user_manager;
+pub mod view;
 pub mod zygote;
 
 pub use bindery_binder as binder;

@@ -48,7 +48,7 @@ pub(crate) enum OnCreate {
 }
 
 impl LoadedApk {
-    fn new(info: &ApplicationInfo, include_code: bool) -> Arc<Self> {
+    pub(crate) fn new(info: &ApplicationInfo, include_code: bool) -> Arc<Self> {
         let class = info.class_name.as_deref().unwrap_or(DEFAULT_APPLICATION_CLASS);
         let name = ComponentName::new(&info.package_name, class);
         Arc::new(Self {

@@ -16,6 +16,9 @@ pub use bindery_proto::{
 pub use crate::content::{
     Cell, ContentProvider, ContentResolver, Cursor, MatrixCursor, Query, Selection,
 };
+pub use crate::view::{
+    Canvas, Dialog, InputEvent, KeyCode, KeyEvent, Menu, MenuItem, MotionEvent, View,
+};
 pub use crate::{
     Activity, ActivityContext, ActivityHandle, AlarmTime, AnyProxy, App, Application,
     ApplicationContext, ApplicationHandle, Broadcast, BroadcastOptions, BroadcastReceiver, Context,

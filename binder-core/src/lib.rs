@@ -33,6 +33,7 @@ mod reconnect;
 mod remote;
 mod service_manager;
 mod shared_buffer;
+mod shared_buffer_writer;
 mod stream;
 mod sys;
 mod transport;
@@ -69,6 +70,7 @@ pub use reconnect::ReconnectingClient;
 pub use remote::Remote;
 pub use service_manager::{PermissionController, ServiceManager, ServiceWatch};
 pub use shared_buffer::SharedBuffer;
+pub use shared_buffer_writer::SharedBufferWriter;
 pub use stream::{
     StreamError, StreamIter, StreamReceiver, StreamSender, stream, stream_with_bytes,
 };

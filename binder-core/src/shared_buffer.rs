@@ -8,7 +8,7 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::{Arc, Mutex, Weak};
 use std::{fmt, io};
 
-const NAME: &str = "binder-buffer";
+pub(crate) const NAME: &str = "binder-buffer";
 
 /// The buffers of this process by inode, so that one which comes back is not mapped again.
 static LIVE: Mutex<BTreeMap<u64, Weak<Buffer>>> = Mutex::new(BTreeMap::new());
@@ -74,7 +74,7 @@ impl SharedBuffer {
         Ok(Self::register(file, memory))
     }
 
-    fn register(file: MemoryFile, memory: SharedMemory) -> Self {
+    pub(crate) fn register(file: MemoryFile, memory: SharedMemory) -> Self {
         let buffer = Arc::new(Buffer { file, memory });
         lock(&LIVE).insert(buffer.file.inode(), Arc::downgrade(&buffer));
         Self(buffer)
@@ -137,7 +137,7 @@ impl SharedBuffer {
     }
 }
 
-fn creation_error(error: io::Error) -> TransportError {
+pub(crate) fn creation_error(error: io::Error) -> TransportError {
     TransportError::os("create a shared buffer", error)
 }
 

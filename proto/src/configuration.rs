@@ -1,11 +1,15 @@
-//! Compares configurations.
+//! Compares configurations, and reads the screen from them.
 
 use crate::content::Configuration;
+use crate::content::configuration::Orientation;
+use crate::view::Rect;
 
 impl Configuration {
     /// The `CHANGE_` bits of the items in which the two differ.
     pub fn diff(&self, other: &Configuration) -> i32 {
+        let sides = |it: &Self| (it.screen_long_side, it.screen_short_side);
         let items = [
+            (sides(self) != sides(other), Self::CHANGE_SCREEN_SIZE),
             (self.locale != other.locale, Self::CHANGE_LOCALE),
             (self.orientation != other.orientation, Self::CHANGE_ORIENTATION),
             (self.ui_mode != other.ui_mode, Self::CHANGE_UI_MODE),
@@ -13,6 +17,23 @@ impl Configuration {
             (self.font_scale.to_bits() != other.font_scale.to_bits(), Self::CHANGE_FONT_SCALE),
         ];
         items.into_iter().filter(|(differs, _)| *differs).map(|(_, bit)| bit).sum()
+    }
+
+    /// The screen in pixels, as it is turned.
+    pub fn screen_bounds(&self) -> Rect {
+        if self.orientation == Orientation::LANDSCAPE {
+            Rect::of_size(self.screen_long_side, self.screen_short_side)
+        } else {
+            Rect::of_size(self.screen_short_side, self.screen_long_side)
+        }
+    }
+
+    /// Sets the screen's size in pixels, and the orientation that goes with it.
+    pub fn set_screen_size(&mut self, width: i32, height: i32) {
+        self.screen_long_side = width.max(height);
+        self.screen_short_side = width.min(height);
+        self.orientation =
+            if width > height { Orientation::LANDSCAPE } else { Orientation::PORTRAIT };
     }
 }
 

@@ -12,8 +12,10 @@ mod component_name;
 mod configuration;
 mod error;
 mod flags;
+mod geometry;
 #[doc(hidden)]
 pub mod host;
+mod input;
 mod intent;
 mod notification;
 mod pattern;

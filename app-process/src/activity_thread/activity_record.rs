@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::mem;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 
@@ -19,6 +20,7 @@ use crate::component::activity_context::{ActivityOuterContext, ActivityState};
 use crate::component::id::ComponentId;
 use crate::loaded_apk::OnCreate;
 use crate::res::StyleId;
+use crate::view::{self, Window};
 use crate::{
     AnyActivity, Context, ContextImpl, ContextThemeWrapper, LoadedApk, RESULT_CANCELED, Result,
 };
@@ -32,6 +34,7 @@ pub(crate) struct ActivityClientRecord {
     pub(super) saved_state: Option<Bundle>,
     pub(super) pending_intents: Vec<ReferrerIntent>,
     pub(super) pending_results: Vec<ResultInfo>,
+    pub(super) window_link: view::Link,
     info: ActivityInfo,
     application: ApplicationInfo,
     referrer: Option<String>,
@@ -47,6 +50,7 @@ impl ActivityClientRecord {
             saved_state: data.saved_state,
             pending_intents: data.new_intents,
             pending_results: data.results,
+            window_link: view::Link::default(),
             info: data.info,
             application: data.application,
             referrer: data.referrer,
@@ -65,7 +69,7 @@ impl ActivityClientRecord {
     /// Makes an instance, and creates and starts it. `None` if that failed and the instrumentation
     /// handled the failure.
     pub(super) fn perform_launch_activity(
-        self,
+        mut self,
         thread: &Arc<ActivityThread>,
         retained: Option<Box<dyn Any>>,
     ) -> Result<Option<RunningActivity>> {
@@ -80,12 +84,12 @@ impl ActivityClientRecord {
 
         let outer = self.create_base_context_for_activity(thread, &apk, &activity);
         let base = outer.base.clone();
-        let label = self.info.component.label.as_deref().unwrap_or(name.class());
-        // A stand-in has its manifest's references and none of the resources.
-        let title = base.resources().resolve_text(label).unwrap_or_else(|_| label.to_owned());
+        let title = view::title_of_manifest(&base.resources(), &self.info);
+        let window = Window::new(&outer, &self.info, mem::take(&mut self.window_link));
         let state = Rc::new(ActivityState {
             outer,
             application,
+            window,
             title: RefCell::new(title),
             referrer: RefCell::new(self.referrer.clone()),
             result: RefCell::new((RESULT_CANCELED, None)),
@@ -99,6 +103,7 @@ impl ActivityClientRecord {
             if let Some(theme) = self.info.theme.as_deref().and_then(StyleId::parse) {
                 state.outer.set_theme(theme);
             }
+            state.window.note_manifest_look(&state);
             activity.perform(Callback::Create(self.saved_state.as_ref()))?;
             Ok(activity)
         });

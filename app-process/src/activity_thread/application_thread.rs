@@ -15,6 +15,7 @@ use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, Se
 use bindery_proto::content::{
     BroadcastDelivery, Configuration, ContentObserverProxy, IntentReceiverProxy,
 };
+use bindery_proto::view::{InputEvent, WindowState};
 use bindery_proto::{ComponentName, Intent, Uri};
 
 use super::activities::Relaunch;
@@ -22,6 +23,7 @@ use super::activity_record::ActivityClientRecord;
 use super::services::ServiceArgs;
 use super::{ActivityThread, Message};
 use crate::Broadcast;
+use crate::view::WindowEvent;
 
 pub(super) struct ApplicationThread(pub(super) Arc<ActivityThread>);
 
@@ -224,5 +226,20 @@ impl IApplicationThread for ApplicationThread {
         reason: RemovalReason,
     ) -> Result<()> {
         listener.on_notification_removed(key, reason)
+    }
+
+    fn schedule_window_state(
+        &self,
+        token: &Binder,
+        state: &WindowState,
+        serial: i64,
+    ) -> Result<()> {
+        let event = WindowEvent::State { state: *state, serial };
+        self.send_message(Message::Window { token: token.clone(), event })
+    }
+
+    fn schedule_input(&self, token: &Binder, event: &InputEvent, serial: i64) -> Result<()> {
+        let event = WindowEvent::Input { event: event.clone(), serial };
+        self.send_message(Message::Window { token: token.clone(), event })
     }
 }

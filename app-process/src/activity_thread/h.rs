@@ -20,6 +20,7 @@ use super::services::{ServiceArgs, ServiceRecord};
 use crate::component::connection::ServiceDispatcher;
 use crate::component::receiver::ReceiverTarget;
 use crate::os::{Key, ThreadBound};
+use crate::view::WindowEvent;
 use crate::zygote::family::Title;
 use crate::{Broadcast, Result, ServiceEvent, crash};
 
@@ -40,6 +41,7 @@ pub(crate) enum Message {
     WindowVisibility { token: Binder, visible: bool },
     Sleeping { token: Binder, sleeping: bool },
     ActivityConfigurationChanged { token: Binder, configuration: Configuration },
+    Window { token: Binder, event: WindowEvent },
 
     CreateService { token: Binder, info: Box<ServiceInfo>, application: Box<ApplicationInfo> },
     BindService { token: Binder, intent: Intent, rebind: bool },
@@ -123,6 +125,7 @@ impl H {
             Message::ActivityConfigurationChanged { token, configuration } => {
                 self.handle_activity_configuration_changed(&token, configuration);
             }
+            Message::Window { token, event } => self.handle_window_event(&token, event),
 
             Message::CreateService { token, info, application } => {
                 self.handle_create_service(&token, &info, &application)?;
@@ -145,6 +148,7 @@ impl H {
             }
 
             Message::IdleCheck { serial } => {
+                self.finish_drawing();
                 self.thread.report(|manager| manager.idle_check_done(serial));
             }
             Message::Dump { token, args, output } => {

@@ -16,6 +16,7 @@ mod running_activity;
 mod services;
 #[cfg(test)]
 mod tests;
+mod windows;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, mpsc};
@@ -25,6 +26,7 @@ use bindery_binder::{Interface, ProcessState};
 use bindery_proto::app::{ActivityManagerProxy, ApplicationThreadProxy};
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::{ApplicationInfo, PackageManagerProxy};
+use bindery_proto::view::WindowManagerProxy;
 use bindery_proto::{ComponentName, user};
 
 pub(crate) use h::Message;
@@ -61,6 +63,7 @@ pub struct ActivityThread {
     backlog: Arc<Backlog>,
     activity_manager: OnceLock<ActivityManagerProxy>,
     package_manager: OnceLock<PackageManagerProxy>,
+    window_manager: OnceLock<WindowManagerProxy>,
     instrumentation: OnceLock<Instrumentation>,
     framework: OnceLock<Arc<LoadedApk>>,
     system_context: OnceLock<Arc<ContextImpl>>,
@@ -88,6 +91,7 @@ impl ActivityThread {
             backlog: Arc::default(),
             activity_manager: OnceLock::new(),
             package_manager: OnceLock::new(),
+            window_manager: OnceLock::new(),
             instrumentation: OnceLock::new(),
             framework: OnceLock::new(),
             system_context: OnceLock::new(),
@@ -219,6 +223,10 @@ impl ActivityThread {
 
     pub(crate) fn package_manager(&self) -> Result<&PackageManagerProxy> {
         self.system_service(&self.package_manager, PackageManagerProxy::SERVICE_NAME)
+    }
+
+    pub(crate) fn window_manager(&self) -> Result<&WindowManagerProxy> {
+        self.system_service(&self.window_manager, WindowManagerProxy::SERVICE_NAME)
     }
 
     fn system_service<'a, I: Interface>(

@@ -15,6 +15,7 @@ use bindery_proto::content::Configuration;
 use super::activity_record::ActivityClientRecord;
 use crate::component::activity::{AttachedActivity, Callback};
 use crate::component::activity_context::ActivityState;
+use crate::view::{Host, WindowEvent};
 use crate::{Context, Result};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -56,7 +57,14 @@ impl RunningActivity {
     }
 
     pub(super) fn dump(&self, args: &[String], out: &mut dyn Write) -> Result<()> {
+        if args == ["--view"] {
+            return self.state.window.dump_views(out);
+        }
         self.activity.dump(args, out)
+    }
+
+    pub(super) fn perform_window_event(&self, event: WindowEvent) {
+        self.state.window.handle(&self.window_host(), event);
     }
 
     pub(super) fn perform_first_start(&mut self) {
@@ -154,6 +162,7 @@ impl RunningActivity {
 
     pub(super) fn perform_configuration_changed(&mut self, new: Configuration) {
         self.state.outer.base.set_override_configuration(new.clone());
+        self.state.window.on_configuration_changed();
         self.call("reconfigure", Callback::ConfigurationChanged(&new));
         self.record.configuration = new;
     }
@@ -161,6 +170,7 @@ impl RunningActivity {
     pub(super) fn perform_destroy(mut self) -> ActivityClientRecord {
         self.perform_stop();
         self.call("destroy", Callback::Destroy);
+        self.record.window_link = self.state.window.destroy(&self.window_host());
         let Self { mut record, activity, state, .. } = self;
         record.intent = state.outer.intent();
         let base = state.outer.base.clone();
@@ -176,6 +186,10 @@ impl RunningActivity {
         let mut retained = None;
         self.call("retain", Callback::RetainNonConfigurationInstance(&mut retained));
         (self.perform_destroy(), retained)
+    }
+
+    fn window_host(&self) -> Host<'_> {
+        Host { state: &self.state, activity: &*self.activity }
     }
 
     fn call(&self, verb: &str, callback: Callback<'_>) {

@@ -12,6 +12,7 @@ use bindery_proto::{Bundle, Intent, Uri};
 
 use super::activity_context::{ActivityScope, ActivityState};
 use super::{Attached, Contexts};
+use crate::view::{KeyEvent, Menu, MenuItem, MotionEvent, WindowCallback};
 use crate::{ActivityContext, Context, Result};
 
 /// One screen of an app. The callbacks are listed in the order in which they can come.
@@ -76,6 +77,115 @@ pub trait Activity: Sized + 'static {
         Ok(())
     }
 
+    /// The window has come on the screen for the first time.
+    fn on_attached_to_window(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Fills the options menu: once, and again after `invalidate_options_menu`. If it has items,
+    /// the MENU key and a button in the title bar open it.
+    fn on_create_options_menu(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        menu: &mut Menu,
+    ) -> Result<()> {
+        Ok(())
+    }
+
+    /// Input begins or ceases to come to the activity's own window.
+    fn on_window_focus_changed(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        has_focus: bool,
+    ) -> Result<()> {
+        Ok(())
+    }
+
+    /// Sees each touch event first. True consumes it; false lets the window pass it on.
+    fn dispatch_touch_event(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        event: &MotionEvent,
+    ) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Sees each key event first. True consumes it; false lets the window pass it on.
+    fn dispatch_key_event(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        event: &KeyEvent,
+    ) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// A touch begins, or a key or text comes.
+    fn on_user_interaction(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        Ok(())
+    }
+
+    /// A touch event that the view has not consumed. Its origin is below the title bar. True
+    /// consumes it; otherwise a touch outside a floating window finishes the activity.
+    fn on_touch_event(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        event: &MotionEvent,
+    ) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// A turn of the wheel or a move of the mouse that the view has not consumed.
+    fn on_generic_motion_event(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        event: &MotionEvent,
+    ) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// A key that the view has not consumed goes down. True keeps BACK and MENU from their effect.
+    fn on_key_down(&mut self, cx: &mut ActivityContext<Self>, event: &KeyEvent) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Like `on_key_down`, when the key comes up.
+    fn on_key_up(&mut self, cx: &mut ActivityContext<Self>, event: &KeyEvent) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Typed characters that the view has not consumed.
+    fn on_key_multiple(&mut self, cx: &mut ActivityContext<Self>, text: &str) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// BACK has gone down and up, and nobody has consumed it. By default the activity leaves.
+    fn on_back_pressed(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        cx.finish()
+    }
+
+    /// The options menu is about to open.
+    fn on_prepare_options_menu(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        menu: &mut Menu,
+    ) -> Result<()> {
+        Ok(())
+    }
+
+    /// The user has chosen from the options menu, which then closes.
+    fn on_options_item_selected(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        item: &MenuItem,
+    ) -> Result<()> {
+        Ok(())
+    }
+
+    /// The options menu has closed, with or without a choice.
+    fn on_options_menu_closed(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        Ok(())
+    }
+
     /// Only what the manifest's `configChanges` lists has changed. Any other change relaunches the
     /// activity.
     fn on_configuration_changed(
@@ -125,8 +235,13 @@ pub trait Activity: Sized + 'static {
         Ok(None)
     }
 
-    /// The last callback. It does not run when the process is killed.
+    /// The activity's end. It does not run when the process is killed.
     fn on_destroy(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Follows `on_destroy`, if the window has been on the screen.
+    fn on_detached_from_window(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
         Ok(())
     }
 
@@ -159,6 +274,8 @@ pub(crate) enum Callback<'a> {
     SaveInstanceState(&'a mut Bundle),
     RetainNonConfigurationInstance(&'a mut Option<Box<dyn Any>>),
     Destroy,
+    /// It sets the flag if the activity consumes an event.
+    Window(WindowCallback<'a>, &'a mut bool),
 }
 
 impl Callback<'_> {
@@ -180,6 +297,7 @@ impl Callback<'_> {
             Self::SaveInstanceState(_) => "onSaveInstanceState",
             Self::RetainNonConfigurationInstance(_) => "onRetainNonConfigurationInstance",
             Self::Destroy => "onDestroy",
+            Self::Window(callback, _) => callback.name(),
         }
     }
 }
@@ -188,6 +306,7 @@ impl Callback<'_> {
 pub(crate) trait AttachedActivity {
     fn perform(&self, callback: Callback<'_>) -> Result<()>;
     fn dump(&self, args: &[String], out: &mut dyn Write) -> Result<()>;
+    fn finish(&self) -> Result<()>;
 }
 
 impl<A: Activity> AttachedActivity for Attached<A, ActivityScope> {
@@ -215,6 +334,10 @@ impl<A: Activity> AttachedActivity for Attached<A, ActivityScope> {
                     Ok(())
                 }
                 Callback::Destroy => it.on_destroy(cx),
+                Callback::Window(callback, consumed) => {
+                    *consumed = callback.call(it, cx)?;
+                    Ok(())
+                }
             }
         })
     }
@@ -222,6 +345,10 @@ impl<A: Activity> AttachedActivity for Attached<A, ActivityScope> {
     /// Not logged: looking at an activity is no part of its life.
     fn dump(&self, args: &[String], out: &mut dyn Write) -> Result<()> {
         self.call(|it, cx| it.dump(cx, args, out))
+    }
+
+    fn finish(&self) -> Result<()> {
+        self.call(|_, cx| cx.finish())
     }
 }
 

@@ -13,6 +13,7 @@ use crate::activity_thread::Message;
 use crate::instrumentation::Source;
 use crate::os::lock;
 use crate::res::{StyleId, Theme};
+use crate::view::{PhoneWindow, Window, WindowManager};
 use crate::{Activity, Context, ContextImpl, ContextThemeWrapper, Result, SendOptions};
 
 /// The result of an activity that did what it was asked.
@@ -37,6 +38,7 @@ pub struct ActivityScope(pub(super) Rc<ActivityState>);
 pub(crate) struct ActivityState {
     pub(crate) outer: Arc<ActivityOuterContext>,
     pub(crate) application: Arc<dyn Context>,
+    pub(crate) window: Window,
     pub(crate) title: RefCell<String>,
     /// The package that started it, or that sent the intent in `on_new_intent`.
     pub(crate) referrer: RefCell<Option<String>>,
@@ -128,6 +130,17 @@ impl<A: Activity> ActivityContext<A> {
     /// Changes the title.
     pub fn set_title(&self, title: impl Into<String>) {
         self.state().title.replace(title.into());
+        self.state().window.invalidate();
+    }
+
+    /// The activity's window.
+    pub fn window(&self) -> PhoneWindow<A> {
+        PhoneWindow::new(self.scope.0.clone(), self.handle())
+    }
+
+    /// What adds dialogs over that window.
+    pub fn window_manager(&self) -> WindowManager<A> {
+        self.window().window_manager()
     }
 
     /// Who started the activity: the intent's `EXTRA_REFERRER`, or else `android-app://<package>`.

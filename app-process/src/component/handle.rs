@@ -48,7 +48,7 @@ impl<C: 'static, S: 'static> ComponentHandle<C, S> {
     }
 
     /// Main thread only.
-    pub(super) fn call_if_alive<R: CallbackResult>(
+    pub(crate) fn call_if_alive<R: CallbackResult>(
         &self,
         work: impl FnOnce(&mut C, &mut ComponentContext<C, S>) -> R,
     ) -> Result<()> {

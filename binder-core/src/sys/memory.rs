@@ -2,10 +2,10 @@
 //!
 //! Its file is sealed against shrinking, so touching it cannot raise SIGBUS. Bytes are only ever
 //! copied in and out. The only references into it are to atomics, and to memory that the kernel
-//! has sealed against all writing.
+//! has sealed against all other writers.
 
 use bytemuck::Pod;
-use memmap2::{MmapOptions, MmapRaw, UncheckedAdvice};
+use memmap2::{MmapMut, MmapOptions, MmapRaw, UncheckedAdvice};
 use nix::fcntl::{FcntlArg, SealFlag, fcntl};
 use nix::sys::memfd::{MFdFlags, memfd_create};
 use nix::sys::statfs::{TMPFS_MAGIC, fstatfs};
@@ -105,6 +105,18 @@ impl MemoryFile {
         // 6.7 refuse any shared one of such a file; it is never written, so nothing is copied.
         let map = unsafe { options.map_copy_read_only(&self.file)? }.into();
         Ok(SharedMemory { map, writable: false, frozen: true })
+    }
+
+    /// Makes a file that can be changed only through the mapping that comes with it.
+    pub(crate) fn create_with_writer(name: &str, len: usize) -> io::Result<(Self, MmapMut)> {
+        let created = Self::create(name, len)?;
+        // SAFETY: no other process or mapping has the file yet, and the seal below rules out any
+        // later writer. Readers only copy, through mappings of their own.
+        let map = unsafe { MmapOptions::new().len(len).map_mut(&created.file)? };
+        // A forked child would be a second writer.
+        map.advise(memmap2::Advice::DontFork)?;
+        created.seal(Access::Creator)?;
+        Ok((created, map))
     }
 
     /// Makes a file that nobody can change, after `fill` has written it in place.

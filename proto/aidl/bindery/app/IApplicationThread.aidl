@@ -13,6 +13,8 @@ import bindery.content.pm.ApplicationInfo;
 import bindery.content.pm.ProviderInfo;
 import bindery.content.pm.ReceiverInfo;
 import bindery.content.pm.ServiceInfo;
+import bindery.view.InputEvent;
+import bindery.view.WindowState;
 
 /**
  * What the activity manager asks of an app process. Everything that reaches the main thread goes
@@ -126,4 +128,9 @@ oneway interface IApplicationThread {
     /** Tells a listener of this process that a notification is gone. */
     void scheduleNotificationRemoved(
             INotificationListener listener, in NotificationKey key, RemovalReason reason);
+
+    /** Answered by IWindowManager.eventHandled, unless the serial is 0. */
+    void scheduleWindowState(IBinder token, in WindowState state, long serial);
+    /** The coordinates are the screen's. Answered by IWindowManager.eventHandled. */
+    void scheduleInput(IBinder token, in InputEvent event, long serial);
 }

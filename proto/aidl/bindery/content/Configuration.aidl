@@ -8,7 +8,7 @@ parcelable Configuration {
     const int CHANGE_ORIENTATION = 0x0080;
     /** The bit of `uiMode`. */
     const int CHANGE_UI_MODE = 0x0200;
-    /** The bit of the screen's size. */
+    /** The bit of the screen's size. Turning the screen does not set it. */
     const int CHANGE_SCREEN_SIZE = 0x0400;
     /** The bit of `density`. */
     const int CHANGE_DENSITY = 0x1000;
@@ -43,4 +43,8 @@ parcelable Configuration {
     float fontScale = 1.0f;
     /** Dots per inch. At 160, a dp is a pixel. */
     int density = 160;
+    /** The screen's longer side, in pixels. The orientation says whether that is its width. */
+    int screenLongSide = 1280;
+    /** Its shorter side. */
+    int screenShortSide = 720;
 }

@@ -1,0 +1,109 @@
+//! What an activity can ask of its window.
+
+use std::fmt;
+use std::rc::Rc;
+use std::time::Duration;
+
+use bindery_proto::content::Configuration;
+
+use super::content::Content;
+use super::window::MenuRequest;
+use super::{Invalidator, View, Window, WindowManager, WindowStyle};
+use crate::component::activity_context::ActivityState;
+use crate::{Activity, ActivityHandle, Context};
+
+/// The window of an activity of type `A`, from `cx.window()`. The activity is its callback.
+///
+/// Changes show once the running callback has returned.
+pub struct PhoneWindow<A> {
+    state: Rc<ActivityState>,
+    pub(super) activity: ActivityHandle<A>,
+}
+
+impl<A: Activity> PhoneWindow<A> {
+    pub(crate) fn new(state: Rc<ActivityState>, activity: ActivityHandle<A>) -> Self {
+        Self { state, activity }
+    }
+
+    /// Lets `view` fill the window below its title bar, in place of any other.
+    pub fn set_content_view(&self, view: impl View<A>) {
+        if !self.window().is_destroyed.get() {
+            self.window().content.replace(Some(Content::new(view, self.activity.clone())));
+            self.invalidate();
+        }
+    }
+
+    /// Has the content view and the dialogs drawn soon. See [`Invalidator::invalidate`].
+    pub fn invalidate(&self) {
+        self.window().invalidator.invalidate();
+    }
+
+    /// Has them drawn once `delay` has passed. See [`Invalidator::invalidate_after`].
+    pub fn invalidate_after(&self, delay: Duration) {
+        self.window().invalidator.invalidate_after(delay);
+    }
+
+    /// The way to ask for a draw from another thread.
+    pub fn invalidator(&self) -> Invalidator {
+        self.window().invalidator.clone()
+    }
+
+    /// With true, nothing is drawn and no buffer is made while there is no viewer or screenshot
+    /// to see it. Input comes all the same.
+    pub fn set_draws_only_when_watched(&self, only_when_watched: bool) {
+        self.window().draws_only_when_watched.set(only_when_watched);
+        self.invalidate();
+    }
+
+    /// The size of the content in dp, if the theme makes the window float. It is 440 by 220 at
+    /// first.
+    pub fn set_layout(&self, width: f32, height: f32) {
+        self.window().floating_size.set((width, height));
+        self.invalidate();
+    }
+
+    /// What the activity's theme and configuration make of the window.
+    pub fn style(&self) -> WindowStyle {
+        self.window().style(&self.state)
+    }
+
+    /// Whether input comes to this window, and not to a dialog, the menu or another activity.
+    pub fn has_focus(&self) -> bool {
+        self.window().has_focus.get()
+    }
+
+    /// Has `on_create_options_menu` called again.
+    pub fn invalidate_options_menu(&self) {
+        self.window().menu.take();
+        self.invalidate();
+    }
+
+    /// Opens the options menu, if it has items and the window has the focus.
+    pub fn open_options_menu(&self) {
+        self.window().request_menu(MenuRequest::Open);
+    }
+
+    /// Closes the options menu, if it is open.
+    pub fn close_options_menu(&self) {
+        self.window().request_menu(MenuRequest::Close);
+    }
+
+    /// What adds dialogs over this window.
+    pub fn window_manager(&self) -> WindowManager<A> {
+        WindowManager(Self::new(self.state.clone(), self.activity.clone()))
+    }
+
+    pub(super) fn window(&self) -> &Window {
+        &self.state.window
+    }
+
+    pub(super) fn configuration(&self) -> Configuration {
+        self.state.outer.resources().configuration()
+    }
+}
+
+impl<A> fmt::Debug for PhoneWindow<A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PhoneWindow").finish_non_exhaustive()
+    }
+}
