@@ -11,7 +11,9 @@ use std::path::Path;
 
 use bindery_app::ActivityThread;
 use bindery_binder::{Broker, InlineExecutor, Interface, PermissionController};
-use bindery_proto::app::{ActivityManagerProxy, AlarmManagerProxy, NotificationManagerProxy};
+use bindery_proto::app::{
+    ActivityManagerProxy, ActivityTaskManagerProxy, AlarmManagerProxy, NotificationManagerProxy,
+};
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::host::{Home, HomeError, HomeLock};
@@ -26,8 +28,8 @@ use crate::launcher::{IdleLimits, LaunchDeadlines, Launcher};
 use crate::logs::Logs;
 use crate::packages::{PackageManager, StoreError};
 use crate::shell::{
-    ActivityManagerService, AlarmManagerService, Mailbox, NotificationManagerService, Outside,
-    Shell, UserManagerService,
+    ActivityManagerService, ActivityTaskManagerService, AlarmManagerService, Mailbox,
+    NotificationManagerService, Outside, Shell, UserManagerService,
 };
 
 /// Why a system did not boot, or ended before it was asked to.
@@ -106,6 +108,8 @@ impl Daemon {
 
         let activity = ActivityManagerService::new(mailbox.clone());
         let activity = ActivityManagerProxy::new_async(activity, InlineExecutor);
+        let tasks = ActivityTaskManagerService::new(mailbox.clone());
+        let tasks = ActivityTaskManagerProxy::new_async(tasks, InlineExecutor);
         let notification = NotificationManagerService::new(mailbox.clone());
         let notification = NotificationManagerProxy::new_async(notification, InlineExecutor);
         let alarm = AlarmManagerService::new(mailbox.clone());
@@ -117,6 +121,7 @@ impl Daemon {
             (LogServiceProxy::SERVICE_NAME, &logs.binder()),
             (PackageManagerProxy::SERVICE_NAME, &packages.binder()),
             (ActivityManagerProxy::SERVICE_NAME, activity.as_binder()),
+            (ActivityTaskManagerProxy::SERVICE_NAME, tasks.as_binder()),
             (NotificationManagerProxy::SERVICE_NAME, notification.as_binder()),
             (AlarmManagerProxy::SERVICE_NAME, alarm.as_binder()),
             (UserManagerProxy::SERVICE_NAME, users.as_binder()),

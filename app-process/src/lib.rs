@@ -65,6 +65,7 @@ pub use component::service::{
     AnyService, Service, ServiceContext, ServiceHandle, ServiceScope, StartFlags, StartMode,
     StopForeground,
 };
+pub use component::tasks::ActivityTaskManager;
 pub use component::{ComponentContext, ComponentHandle};
 pub use component_factory::{AppComponentFactory, Classes};
 pub use context::{

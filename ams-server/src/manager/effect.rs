@@ -94,6 +94,10 @@ pub(crate) enum AppCall {
         token: Binder,
         visible: bool,
     },
+    Sleeping {
+        token: Binder,
+        sleeping: bool,
+    },
     ConfigurationChanged(Configuration),
     ActivityConfigurationChanged {
         token: Binder,

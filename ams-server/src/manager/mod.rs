@@ -165,6 +165,7 @@ impl Manager {
     }
 
     pub(crate) fn on_boot(&mut self, env: &mut Env) {
+        self.activities.go_home(env);
         self.announce_boot(env, USER_SYSTEM);
     }
 

@@ -66,6 +66,8 @@ const DEVELOPMENT: &[&str] = &[
     "INTERACT_ACROSS_USERS",
     "INTERACT_ACROSS_USERS_FULL",
     "MANAGE_USERS",
+    "REAL_GET_TASKS",
+    "REMOVE_TASKS",
 ];
 const SIGNATURE: &[&str] = &[
     "ACCESS_NOTIFICATIONS",
@@ -91,6 +93,8 @@ const SIGNATURE: &[&str] = &[
     "MANAGE_DOCUMENTS",
     "MANAGE_USERS",
     "READ_LOGS",
+    "REAL_GET_TASKS",
+    "REMOVE_TASKS",
     "SHUTDOWN",
 ];
 

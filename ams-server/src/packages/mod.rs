@@ -23,6 +23,7 @@ mod table;
 mod tests;
 mod users;
 
+pub(crate) use self::query::Match;
 pub(crate) use change::{ChangeKind, PackageChange, PackageListener};
 pub(crate) use manager::PackageManager;
 pub use manifest::{ComponentOutline, Inspection, ManifestError, inspect};

@@ -34,6 +34,7 @@ pub(super) fn send_to_app(thread: &ApplicationThreadProxy, call: &AppCall) -> Re
         AppCall::WindowVisibility { token, visible } => {
             thread.schedule_window_visibility(token, *visible)
         }
+        AppCall::Sleeping { token, sleeping } => thread.schedule_sleeping(token, *sleeping),
         AppCall::ConfigurationChanged(configuration) => {
             thread.schedule_configuration_changed(configuration)
         }

@@ -15,6 +15,7 @@ mod launching;
 mod mailbox;
 mod notification_service;
 mod service;
+mod task_service;
 mod user_service;
 mod watches;
 
@@ -39,6 +40,7 @@ use self::launching::Launches;
 pub(crate) use self::mailbox::Mailbox;
 use self::mailbox::{Inbox, Reply};
 pub(crate) use self::notification_service::NotificationManagerService;
+pub(crate) use self::task_service::ActivityTaskManagerService;
 pub(crate) use self::user_service::UserManagerService;
 use self::watches::Watches;
 use crate::launcher::Launcher;

@@ -14,6 +14,7 @@ mod handle;
 pub(crate) mod id;
 pub(crate) mod receiver;
 pub(crate) mod service;
+pub(crate) mod tasks;
 
 use std::cell::RefCell;
 use std::sync::Arc;

@@ -23,6 +23,8 @@ impl Intent {
     pub const ACTION_SENDTO: &str = "android.intent.action.SENDTO";
     /// Search.
     pub const ACTION_SEARCH: &str = "android.intent.action.SEARCH";
+    /// Let the user choose the activity for the intent in [`EXTRA_INTENT`](Self::EXTRA_INTENT).
+    pub const ACTION_CHOOSER: &str = "android.intent.action.CHOOSER";
     /// Broadcast: the system has started.
     pub const ACTION_BOOT_COMPLETED: &str = "android.intent.action.BOOT_COMPLETED";
     /// Broadcast: the system is about to end.
@@ -89,6 +91,8 @@ impl Intent {
     pub const EXTRA_TITLE: &str = "android.intent.extra.TITLE";
     /// Another intent.
     pub const EXTRA_INTENT: &str = "android.intent.extra.INTENT";
+    /// What a chooser may pick from: components as `package/class`, best first, in a string array.
+    pub const EXTRA_CHOICES: &str = "bindery.intent.extra.CHOICES";
     /// The URI of whoever started the activity.
     pub const EXTRA_REFERRER: &str = "android.intent.extra.REFERRER";
     /// The uid of the package that a broadcast is about.

@@ -36,6 +36,10 @@ impl Activities {
             self.waiters.fail(env, id, "its package was stopped");
             self.remove(env, id);
         }
+        // It may be about to be replaced or removed.
+        if self.is_home_package(env, package) {
+            self.fallback.is_due = false;
+        }
         self.settle(env);
     }
 

@@ -29,27 +29,22 @@ impl Activities {
         if self.records[id].finishing {
             return false;
         }
-        if let Some(target) = self.records[id].result_to.take() {
-            self.send_result(env, target, result_code, data);
-        }
+        self.return_result(env, id, result_code, data);
         self.finish(env, id);
         self.settle(env);
         true
     }
 
-    /// Finishes all activities of a task. False if there is no such task.
-    pub(crate) fn remove_task(&mut self, env: &mut Env, task: i32) -> bool {
-        let Some(task) = self.tasks.get(task) else { return false };
-        env.notify(Notice::TaskRemoved {
-            package: task.origin.class.package().to_owned(),
-            user: task.origin.user,
-            intent: task.origin.intent.clone(),
-        });
-        for id in task.activities.clone() {
-            self.finish(env, id);
+    pub(super) fn return_result(
+        &mut self,
+        env: &mut Env,
+        id: ActivityId,
+        result_code: i32,
+        data: Option<Intent>,
+    ) {
+        if let Some(target) = self.records[id].result_to.take() {
+            self.send_result(env, target, result_code, data);
         }
-        self.settle(env);
-        true
     }
 
     /// Marks an activity for settling to destroy, or removes it if it has no instance.

@@ -11,11 +11,18 @@
 mod deaths;
 mod dump;
 mod finishing;
+mod home;
+mod launch_flags;
 mod mail;
+mod navigation;
 mod placement;
+mod recents;
 mod record;
 mod replies;
+mod reset;
+mod resolver;
 mod saved_state;
+mod screen;
 mod settle;
 mod starter;
 mod steps;
@@ -29,6 +36,7 @@ use std::collections::BTreeSet;
 use bindery_binder::Binder;
 use bindery_proto::ComponentName;
 
+use self::home::Fallback;
 use self::record::{ActivityId, Records, State};
 use self::saved_state::StateBudget;
 use self::tasks::Tasks;
@@ -52,6 +60,9 @@ pub(crate) struct Activities {
     previous: Option<ProcId>,
     /// The user whose activities are shown.
     current_user: UserId,
+    /// Whether the screen is off.
+    is_asleep: bool,
+    fallback: Fallback,
     waiters: Waiters,
     quota: SizedQuota,
     mail_quota: SizedQuota,
@@ -79,19 +90,6 @@ impl Activities {
         if self.records.of_process(process).next().is_some() {
             self.settle(env);
         }
-    }
-
-    /// Puts the activity's task behind all others. False if there is no such activity.
-    pub(crate) fn move_task_to_back(
-        &mut self,
-        env: &mut Env,
-        caller: &Caller,
-        token: &Binder,
-    ) -> bool {
-        let Some(id) = self.own_activity(caller, token) else { return false };
-        self.tasks.move_to_back(self.records[id].task);
-        self.settle(env);
-        true
     }
 
     /// How much its activities make a process count.

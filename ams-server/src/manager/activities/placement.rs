@@ -1,50 +1,76 @@
 //! Where a start goes: launch modes, affinities and flags. This only decides, so a start that is
 //! then refused has changed nothing.
+//!
+//! The order of the rules is Android's, and apps depend on what follows from it.
 
 use bindery_proto::IntentFlags;
 use bindery_proto::content::pm::{ActivityInfo, LaunchMode};
 
 use super::Activities;
+use super::launch_flags::is_one_of_a_kind;
 use super::record::ActivityId;
+use super::reset::Reset;
 use super::tasks::{Key, Origin, Task, TaskId};
 
 /// What matters about a start for its place.
 #[derive(Debug)]
 pub(super) struct Wish<'a> {
     pub(super) info: &'a ActivityInfo,
-    /// What a task would be if this start began it.
+    /// What a task would be if this start began it. Its intent has the launch flags.
     pub(super) origin: &'a Origin,
-    pub(super) flags: IntentFlags,
     pub(super) source: Option<ActivityId>,
-    /// Whether somebody waits for its result, which only a new instance can give.
+    /// Whether somebody waits for its result, which keeps it in the caller's task.
     pub(super) for_result: bool,
 }
 
 impl Wish<'_> {
     fn has(&self, flag: IntentFlags) -> bool {
-        self.flags.contains(flag)
+        self.origin.intent.has_flags(flag)
     }
 
-    /// Whether the launch mode allows one instance in a task at most.
-    fn is_unique(&self) -> bool {
-        ![LaunchMode::STANDARD, LaunchMode::SINGLE_TOP].contains(&self.info.launch_mode)
+    fn is_single_top(&self) -> bool {
+        self.info.launch_mode == LaunchMode::SINGLE_TOP
+            || self.has(IntentFlags::ACTIVITY_SINGLE_TOP)
     }
 
-    fn reuses_instance(&self) -> bool {
-        let reusable = self.info.launch_mode != LaunchMode::STANDARD
-            || self.has(IntentFlags::ACTIVITY_SINGLE_TOP);
-        reusable && !self.for_result
+    fn reopens_document(&self) -> bool {
+        self.has(IntentFlags::ACTIVITY_NEW_DOCUMENT)
+            && !self.has(IntentFlags::ACTIVITY_MULTIPLE_TASK)
+    }
+
+    fn clears_top(&self) -> bool {
+        self.has(IntentFlags::ACTIVITY_CLEAR_TOP)
+            || self.reopens_document()
+            || ![LaunchMode::STANDARD, LaunchMode::SINGLE_TOP].contains(&self.info.launch_mode)
+    }
+
+    /// Whether an instance outlasts the clearing of what is above it.
+    fn keeps_instance(&self) -> bool {
+        self.info.launch_mode != LaunchMode::STANDARD
+            || self.is_single_top()
+            || self.reopens_document()
+    }
+
+    fn resets(&self) -> bool {
+        self.has(IntentFlags::ACTIVITY_RESET_TASK_IF_NEEDED)
+    }
+
+    /// The caller, if it has asked not to count as the top.
+    fn not_top(&self) -> Option<ActivityId> {
+        self.source.filter(|_| self.has(IntentFlags::ACTIVITY_PREVIOUS_IS_TOP))
     }
 }
 
-/// What becomes the top of the task.
+/// What a start does in its task.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Action {
-    /// A new activity.
+    /// A new activity goes on top.
     Create,
-    /// This one, with a new intent.
+    /// This one gets a new intent, and stays where it is.
     Deliver(ActivityId),
-    /// Whatever is there.
+    /// This one gets a new intent, and moves to the top.
+    Raise(ActivityId),
+    /// Nothing: the task only comes forward.
     Reveal,
 }
 
@@ -52,102 +78,151 @@ pub(super) enum Action {
 pub(super) struct Placement {
     /// `None` stands for a new task.
     pub(super) task: Option<TaskId>,
+    pub(super) action: Action,
     /// The activities that must make way.
     pub(super) finish: Vec<ActivityId>,
-    pub(super) action: Action,
-    /// Whether the activity that gets the intent is the task's root afterwards.
-    pub(super) is_root: bool,
+    pub(super) reset: Reset,
+    /// Whether an existing task comes forward from behind another.
+    pub(super) comes_forward: bool,
 }
 
 impl Activities {
     pub(super) fn place(&self, wish: &Wish<'_>) -> Placement {
-        if let Some(task) = self.task_of_source(wish) {
-            return self.place_in(task, wish, false);
+        let top = self.front_to_back().find(|&id| Some(id) != wish.not_top());
+        let front_task = top.map(|top| self.records[top].task);
+
+        let mut placement = match (self.task_of_source(wish), self.find_task(wish)) {
+            (Some(task), _) => self.place_in(task, wish, false),
+            (None, Some(task)) => self.place_in(task, wish, true),
+            (None, None) => self.place_in_new_task(wish, top),
+        };
+        placement.comes_forward = placement.task.is_some() && placement.task != front_task;
+
+        if let Some(other) = self.the_single_instance(wish)
+            && Some(self.records[other].task) != placement.task
+        {
+            placement.finish.push(other);
         }
-        match self.find_task(wish) {
-            Some(task) => self.place_in(task, wish, true),
-            None => {
-                Placement { task: None, finish: Vec::new(), action: Action::Create, is_root: true }
-            }
-        }
+        placement
     }
 
-    /// The caller's task, unless NEW_TASK is given or implied.
+    /// Those that are not finishing, bottom to top.
+    pub(super) fn live_activities(
+        &self,
+        task: &Task,
+    ) -> impl DoubleEndedIterator<Item = ActivityId> {
+        task.activities.iter().copied().filter(|&id| !self.records[id].finishing)
+    }
+
     fn task_of_source(&self, wish: &Wish<'_>) -> Option<&Task> {
         let source = &self.records[wish.source?];
-        let leaves = wish.has(IntentFlags::ACTIVITY_NEW_TASK)
-            || wish.is_unique()
-            || source.finishing
-            || source.info.launch_mode == LaunchMode::SINGLE_INSTANCE;
-        (wish.for_result || !leaves).then(|| &self.tasks[source.task])
+        let stays = wish.for_result || !wish.has(IntentFlags::ACTIVITY_NEW_TASK);
+        stays.then(|| &self.tasks[source.task])
     }
 
-    /// The task to reuse: one that this activity began, or else one of its affinity.
+    /// The task that NEW_TASK reuses: one that this activity began, or else one of its affinity.
     fn find_task(&self, wish: &Wish<'_>) -> Option<&Task> {
-        let Origin { user, class, affinity, .. } = wish.origin;
-        let by_class = Key::Class(*user, class.clone());
-        let is_alive = |task: &Task| self.live_activities(task).next().is_some();
-        let has_instance =
-            |task: &Task| self.live_activities(task).any(|id| self.records[id].class == *class);
-
-        let multiple = wish.has(IntentFlags::ACTIVITY_MULTIPLE_TASK);
-        match wish.info.launch_mode {
-            LaunchMode::SINGLE_INSTANCE => self.tasks.find(&by_class, has_instance),
-            mode if multiple && mode != LaunchMode::SINGLE_TASK => None,
-            LaunchMode::SINGLE_INSTANCE_PER_TASK => self.tasks.find(&by_class, has_instance),
-            _ => self
-                .tasks
-                .find(&by_class, is_alive)
-                .or_else(|| self.tasks.find(&Key::Affinity(*user, affinity.clone()?), is_alive)),
+        let stays = wish.for_result || !wish.has(IntentFlags::ACTIVITY_NEW_TASK);
+        let wants_another = wish.has(IntentFlags::ACTIVITY_MULTIPLE_TASK);
+        if stays || (wants_another && !is_one_of_a_kind(wish.info)) {
+            return None;
         }
+        if wish.info.launch_mode == LaunchMode::SINGLE_INSTANCE {
+            return Some(&self.tasks[self.records[self.the_single_instance(wish)?].task]);
+        }
+
+        let origin = wish.origin;
+        let is_open = |task: &Task| {
+            let top = self.live_activities(task).next_back();
+            top.is_some_and(|top| self.records[top].info.launch_mode != LaunchMode::SINGLE_INSTANCE)
+        };
+        let by_class = self.tasks.find(&origin.class_key(), |task| {
+            is_open(task) && task.origin.document() == origin.document()
+        });
+        let found = by_class.or_else(|| self.tasks.find(&origin.affinity_key()?, is_open))?;
+
+        let root = &self.records[self.live_activities(found).next()?];
+        let must_be_root = wish.info.launch_mode == LaunchMode::SINGLE_INSTANCE_PER_TASK;
+        (!must_be_root || root.class == origin.class).then_some(found)
+    }
+
+    /// The instance of a singleInstance activity. A start for a result can put it in any task.
+    fn the_single_instance(&self, wish: &Wish<'_>) -> Option<ActivityId> {
+        if wish.info.launch_mode != LaunchMode::SINGLE_INSTANCE {
+            return None;
+        }
+        let key = Key::Class(wish.origin.user, wish.origin.class.clone());
+        self.records.with_key(&key).find(|&id| !self.records[id].finishing)
+    }
+
+    /// A single-top activity that is in front takes the start, even one that asks for a new task.
+    fn place_in_new_task(&self, wish: &Wish<'_>, top: Option<ActivityId>) -> Placement {
+        let mut placement = Placement {
+            task: None,
+            action: Action::Create,
+            finish: Vec::new(),
+            reset: Reset::default(),
+            comes_forward: false,
+        };
+        if let Some(top) = top.filter(|&top| wish.is_single_top() && self.is_instance(top, wish)) {
+            placement.task = Some(self.records[top].task);
+            placement.action = Action::Deliver(top);
+        } else if wish.resets() {
+            placement.reset = self.plan_reset(wish.info, wish.origin, None, &mut Vec::new());
+        }
+        placement
     }
 
     /// `found` is true for a task that NEW_TASK found, and false for the caller's own.
     fn place_in(&self, task: &Task, wish: &Wish<'_>, found: bool) -> Placement {
+        let origin = if found && task.origin.is_provisional { wish.origin } else { &task.origin };
         let mut stay: Vec<ActivityId> = self.live_activities(task).collect();
+        let resets = found && wish.resets();
+        let reset = match resets {
+            true => self.plan_reset(wish.info, origin, Some(task.id), &mut stay),
+            false => Reset::default(),
+        };
+
         let mut finish = Vec::new();
-        if found && wish.has(IntentFlags::ACTIVITY_CLEAR_TASK) {
+        let instance = stay.iter().rposition(|&id| self.is_instance(id, wish));
+        let mut action = Action::Create;
+        if wish.has(IntentFlags::ACTIVITY_NEW_TASK | IntentFlags::ACTIVITY_CLEAR_TASK) {
             finish.append(&mut stay);
-        } else if found && wish.has(IntentFlags::ACTIVITY_RESET_TASK_IF_NEEDED) {
-            finish = self.reset(&mut stay);
+        } else if wish.clears_top() {
+            match instance {
+                Some(at) if wish.keeps_instance() => {
+                    finish.extend(stay.drain(at + 1..));
+                    action = Action::Deliver(stay[at]);
+                }
+                Some(at) => finish.extend(stay.drain(at..)),
+                None => {}
+            }
+        } else if wish.has(IntentFlags::ACTIVITY_REORDER_TO_FRONT) {
+            action = instance.map_or(Action::Create, |at| Action::Raise(stay[at]));
+        } else if origin.class == wish.origin.class {
+            let top = stay.last().filter(|&&top| self.is_instance(top, wish));
+            if let Some(&top) = top.filter(|_| wish.is_single_top()) {
+                action = Action::Deliver(top);
+            } else if found && origin.intent.filter_equals(&wish.origin.intent) {
+                action = Action::Reveal;
+            }
+        } else if resets {
+            // From a launcher, any activity of an app only brings its task back.
+            action = Action::Reveal;
         }
 
-        let instance = stay.iter().rposition(|&id| self.records[id].class == wish.origin.class);
-        let clears_top = wish.has(IntentFlags::ACTIVITY_CLEAR_TOP) || (found && wish.is_unique());
-        let reorders = wish.has(IntentFlags::ACTIVITY_REORDER_TO_FRONT) && !wish.for_result;
-        let repeats_origin = found && task.origin.intent.filter_equals(&wish.origin.intent);
-        let action = match instance {
-            Some(at) if clears_top && wish.reuses_instance() => {
-                finish.extend(stay.drain(at + 1..));
-                Action::Deliver(stay[at])
-            }
-            Some(at) if clears_top => {
-                finish.extend(stay.drain(at..));
-                Action::Create
-            }
-            Some(at) if reorders => Action::Deliver(stay[at]),
-            Some(at) if at + 1 == stay.len() && wish.reuses_instance() => Action::Deliver(stay[at]),
-            _ if repeats_origin && !clears_top && !stay.is_empty() => Action::Reveal,
-            _ => Action::Create,
-        };
-        let is_root = match action {
-            Action::Create => stay.is_empty(),
-            Action::Deliver(id) => stay == [id] && task.origin.class == wish.origin.class,
-            Action::Reveal => false,
-        };
-        Placement { task: Some(task.id), finish, action, is_root }
+        let top = stay.iter().rfind(|&&id| Some(id) != wish.not_top());
+        if let Some(&top) = top.filter(|&&top| self.is_instance(top, wish))
+            && action == Action::Create
+            && wish.is_single_top()
+        {
+            action = Action::Deliver(top);
+        }
+        Placement { task: Some(task.id), action, finish, reset, comes_forward: false }
     }
 
-    /// Takes out the activities that do not outlast a new launch of their task. The root does.
-    fn reset(&self, activities: &mut Vec<ActivityId>) -> Vec<ActivityId> {
-        let Some(&root) = activities.first() else { return Vec::new() };
-        let clears = self.records[root].info.clear_task_on_launch;
-        let goes = |id: &mut ActivityId| clears || self.records[*id].info.finish_on_task_launch;
-        activities.extract_if(1.., goes).collect()
-    }
-
-    /// Those that are not finishing, bottom to top.
-    pub(super) fn live_activities(&self, task: &Task) -> impl Iterator<Item = ActivityId> {
-        task.activities.iter().copied().filter(|&id| !self.records[id].finishing)
+    fn is_instance(&self, id: ActivityId, wish: &Wish<'_>) -> bool {
+        let record = &self.records[id];
+        record.class == wish.origin.class && record.user == wish.origin.user
     }
 }

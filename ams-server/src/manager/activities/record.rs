@@ -8,12 +8,13 @@ use std::time::Instant;
 use bindery_binder::Binder;
 
 use bindery_proto::content::Configuration;
-use bindery_proto::content::pm::ActivityInfo;
+use bindery_proto::content::pm::{ActivityInfo, LaunchMode};
 use bindery_proto::{ComponentName, Intent, IntentFlags};
 
 use super::mail::Mailbox;
+use super::resolver::Choice;
 use super::saved_state::SavedState;
-use super::tasks::TaskId;
+use super::tasks::{Key, Origin, TaskId};
 use crate::manager::{Charge, ProcId, Uid, UserId, index};
 
 /// Later activities have higher ids.
@@ -66,6 +67,8 @@ pub(super) struct Record {
     /// What it costs the app that started it.
     pub(super) charge: Charge,
     pub(super) result_to: Option<ResultTarget>,
+    /// For the chooser: the start that it asks about.
+    pub(super) choice: Option<Box<Choice>>,
     pub(super) finishing: bool,
 
     pub(super) state: State,
@@ -84,9 +87,25 @@ pub(super) struct Record {
     pub(super) launches: (u32, Instant),
 }
 
+/// An activity's own name, or for an alias its target's.
+pub(super) fn class_of(info: &ActivityInfo) -> ComponentName {
+    let name = &info.component.name;
+    ComponentName::new(name.package(), info.target_activity.as_deref().unwrap_or(name.class()))
+}
+
 impl Record {
+    /// What a task would be if this activity had begun it.
+    pub(super) fn origin(&self) -> Origin {
+        Origin::new(&self.info, self.uid, &self.intent)
+    }
+
     pub(super) fn instance_process(&self) -> Option<ProcId> {
         self.process.filter(|_| self.state != State::Absent)
+    }
+
+    /// Whether it waits for its first instance.
+    pub(super) fn is_new(&self) -> bool {
+        self.state == State::Absent && self.restorable && self.saved_state.is_none()
     }
 
     pub(super) fn covers_what_is_below(&self) -> bool {
@@ -96,14 +115,25 @@ impl Record {
     pub(super) fn is_no_history(&self) -> bool {
         self.info.no_history || self.intent.has_flags(IntentFlags::ACTIVITY_NO_HISTORY)
     }
+
+    /// Starts look for a singleInstance activity by its class, and for one that may change tasks
+    /// by its affinity.
+    fn keys(&self) -> impl Iterator<Item = Key> + use<> {
+        let is_single = self.info.launch_mode == LaunchMode::SINGLE_INSTANCE;
+        let class = is_single.then(|| Key::Class(self.user, self.class.clone()));
+        let affinity =
+            self.info.task_affinity.as_ref().filter(|_| self.info.allow_task_reparenting);
+        class.into_iter().chain(affinity.map(|name| Key::Affinity(self.uid, name.clone())))
+    }
 }
 
-/// The records, by id, token and process. Indexing takes an id that is known to be in here.
+/// The records, with their indexes. Indexing takes an id that is known to be in here.
 #[derive(Debug, Default)]
 pub(super) struct Records {
     by_id: HashMap<ActivityId, Record>,
     by_token: HashMap<Binder, ActivityId>,
     by_process: HashMap<ProcId, BTreeSet<ActivityId>>,
+    by_key: HashMap<Key, BTreeSet<ActivityId>>,
     last_id: u64,
 }
 
@@ -113,6 +143,9 @@ impl Records {
         self.last_id += 1;
         let id = ActivityId(self.last_id);
         self.by_token.insert(record.token.clone(), id);
+        for key in record.keys() {
+            self.by_key.entry(key).or_default().insert(id);
+        }
         self.by_id.insert(id, record);
         id
     }
@@ -120,6 +153,9 @@ impl Records {
     pub(super) fn remove(&mut self, id: ActivityId) -> Option<Record> {
         let record = self.by_id.remove(&id)?;
         self.by_token.remove(&record.token);
+        for key in record.keys() {
+            index::remove(&mut self.by_key, &key, &id);
+        }
         if let Some(process) = record.process {
             index::remove(&mut self.by_process, &process, &id);
         }
@@ -147,6 +183,11 @@ impl Records {
         self.by_process.get(&process).into_iter().flatten().copied()
     }
 
+    /// Oldest first.
+    pub(super) fn with_key(&self, key: &Key) -> impl Iterator<Item = ActivityId> + use<'_> {
+        self.by_key.get(key).into_iter().flatten().copied()
+    }
+
     /// In no particular order.
     pub(super) fn iter(&self) -> impl Iterator<Item = (ActivityId, &Record)> {
         self.by_id.iter().map(|(id, record)| (*id, record))
@@ -154,7 +195,10 @@ impl Records {
 
     #[cfg(test)]
     pub(super) fn is_empty(&self) -> bool {
-        self.by_id.is_empty() && self.by_token.is_empty() && self.by_process.is_empty()
+        self.by_id.is_empty()
+            && self.by_token.is_empty()
+            && self.by_process.is_empty()
+            && self.by_key.is_empty()
     }
 }
 

@@ -2,7 +2,8 @@
 //!
 //! Wanted is: the top activity resumed, those that show through it started or paused, the finishing
 //! ones destroyed, and all others stopped. The order is Android's: the old one pauses, then the new
-//! one resumes, and only when that is idle does the old one stop.
+//! one resumes, and only when that is idle does the old one stop. With the screen off
+//! all are to be stopped, though a new activity on top is still created.
 
 use super::Activities;
 use super::record::{ActivityId, State};
@@ -14,56 +15,71 @@ const MAX_WAITING_TO_STOP: usize = 3;
 
 impl Activities {
     pub(super) fn settle(&mut self, env: &mut Env) {
-        let visible = self.visible_with_processes(env);
+        let in_view = self.in_view_with_processes(env);
         self.pause_unless_on_top(env, false);
         let is_pausing = self.front.is_some_and(|id| self.records[id].state == State::Pausing);
-        if !is_pausing && let Some((&top, behind)) = visible.split_first() {
-            self.bring_to_resumed(env, top);
-            for &id in behind {
-                self.bring_to_visible(env, id);
+        if !is_pausing && let Some((&top, behind)) = in_view.split_first() {
+            if !self.is_asleep {
+                self.bring_to_resumed(env, top);
+                for &id in behind {
+                    self.bring_to_visible(env, id);
+                }
+            } else if self.records[top].is_new() {
+                self.launch_if_attached(env, top, false);
             }
         }
 
-        let top = visible.first().copied();
-        let is_idle = top.is_none_or(|top| self.records[top].state == State::Resumed);
-        self.put_away_hidden(env, visible, is_idle);
+        let top = in_view.first().copied();
+        let is_idle = top.is_none_or(|top| match self.is_asleep {
+            true => !is_pausing && !self.records[top].is_new(),
+            false => self.records[top].state == State::Resumed,
+        });
+        self.put_away_hidden(env, in_view, is_idle);
         self.waiters.answer(env, top, is_idle);
     }
 
     pub(super) fn pause_unless_on_top(&mut self, env: &mut Env, user_leaving: bool) {
         if let Some(front) = self.front
             && self.records[front].state != State::Pausing
-            && self.top() != Some(front)
+            && (self.is_asleep || self.top() != Some(front))
         {
             self.pause(env, front, user_leaving);
         }
     }
 
-    /// The activities that should be seen, top first. Their processes are asked for here, so that
-    /// they start while the old activity pauses. One that can have no process is removed.
-    fn visible_with_processes(&mut self, env: &mut Env) -> Vec<ActivityId> {
+    /// The activities that are seen while the screen is on, top first.
+    pub(super) fn in_view(&self) -> Vec<ActivityId> {
+        let mut in_view = Vec::new();
+        for id in self.front_to_back() {
+            in_view.push(id);
+            if self.records[id].covers_what_is_below() {
+                break;
+            }
+        }
+        in_view
+    }
+
+    /// Processes are asked for here, so that they start while the old activity pauses. An activity
+    /// that can have no process is removed.
+    fn in_view_with_processes(&mut self, env: &mut Env) -> Vec<ActivityId> {
         'again: loop {
-            let visible = self.visible();
-            for &id in &visible {
+            let in_view = self.in_view();
+            if in_view.is_empty() && self.fall_back_on_home(env) {
+                continue;
+            }
+            for (depth, &id) in in_view.iter().enumerate() {
+                self.fallback.is_due = true;
                 self.awake.insert(id);
+                if self.is_asleep && (depth > 0 || !self.records[id].is_new()) {
+                    continue;
+                }
                 if let Err(why) = self.give_process(env, id) {
                     self.give_up(env, id, &why);
                     continue 'again;
                 }
             }
-            return visible;
+            return in_view;
         }
-    }
-
-    fn visible(&self) -> Vec<ActivityId> {
-        let mut visible = Vec::new();
-        for id in self.front_to_back() {
-            visible.push(id);
-            if self.records[id].covers_what_is_below() {
-                break;
-            }
-        }
-        visible
     }
 
     fn give_process(&mut self, env: &mut Env, id: ActivityId) -> Result<(), String> {
@@ -104,36 +120,40 @@ impl Activities {
         }
     }
 
-    fn put_away_hidden(&mut self, env: &mut Env, mut visible: Vec<ActivityId>, top_is_idle: bool) {
-        visible.sort_unstable();
-        let is_hidden = |id: &ActivityId| visible.binary_search(id).is_err();
-        let hidden: Vec<ActivityId> = self.awake.iter().copied().filter(is_hidden).collect();
+    /// Those in view stay among the awake even while they sleep, to be seen to once covered.
+    fn put_away_hidden(&mut self, env: &mut Env, mut in_view: Vec<ActivityId>, top_is_idle: bool) {
+        let top = in_view.first().copied();
+        in_view.sort_unstable();
+        let is_covered = |id: &ActivityId| in_view.binary_search(id).is_err();
+        let hidden: Vec<ActivityId> =
+            self.awake.iter().copied().filter(|id| self.is_asleep || is_covered(id)).collect();
         let waits =
             |id: &&ActivityId| matches!(self.records[**id].state, State::Paused | State::Started);
         let may_stop = top_is_idle || hidden.iter().filter(waits).count() > MAX_WAITING_TO_STOP;
 
         for id in hidden {
             let record = &self.records[id];
+            let ends = record.finishing || (record.is_no_history() && is_covered(&id));
             match record.state {
-                State::Stopping | State::Stopped if record.finishing => self.destroy(env, id),
-                State::Paused | State::Started if may_stop => {
-                    if record.finishing || record.is_no_history() {
-                        self.finish(env, id);
-                        self.destroy(env, id);
-                    } else {
-                        self.stop(env, id);
-                    }
-                }
+                State::Stopping | State::Stopped if ends => self.finish_now(env, id),
+                State::Paused | State::Started if may_stop && ends => self.finish_now(env, id),
+                State::Paused | State::Started if may_stop => self.stop(env, id),
+                State::Absent if Some(id) == top && record.is_new() => {}
                 State::Absent => {
-                    // It was covered before its process came, and is launched when next shown.
+                    // It was hidden before its process came, and is launched when next shown.
                     self.records.set_process(id, None);
                     self.awake.remove(&id);
                 }
-                State::Stopped => {
+                State::Stopped if is_covered(&id) => {
                     self.awake.remove(&id);
                 }
                 _ => {}
             }
         }
+    }
+
+    fn finish_now(&mut self, env: &mut Env, id: ActivityId) {
+        self.finish(env, id);
+        self.destroy(env, id);
     }
 }

@@ -3,22 +3,26 @@
 //! Everything that can refuse a start comes before the first change.
 
 use bindery_binder::{Binder, Exception};
+use bindery_proto::IntentFlags;
 use bindery_proto::app::i_activity_manager::{StartRequest, StartResult, WaitResult};
 use bindery_proto::app::i_application_thread::{ReferrerIntent, ResultInfo};
-use bindery_proto::content::pm::{ActivityInfo, ApplicationInfo, LaunchMode};
-use bindery_proto::{ComponentName, IntentFlags};
+use bindery_proto::content::pm::{ActivityInfo, ApplicationInfo};
 use log::Level;
 
 use super::Activities;
+use super::launch_flags::LaunchFlags;
 use super::mail::{Letter, MAIL, Mailbox};
 use super::placement::{Action, Placement, Wish};
 use super::record::{ActivityId, Record, ResultTarget, State, Unanswered};
+use super::resolver::{Choice, resolve};
 use super::tasks::{Origin, TaskId};
 use crate::manager::{Answer, Caller, Charge, Env, StartedBy, Ticket, UserId};
 
 /// A start whose activity is known and may be started by the caller.
 struct Start {
-    /// Its intent names the activity.
+    /// Whose rights it has. For what a chooser has picked, that is not the chooser.
+    caller: Caller,
+    /// Its intent names the activity, and has the launch flags.
     request: StartRequest,
     info: ActivityInfo,
     application: ApplicationInfo,
@@ -26,6 +30,9 @@ struct Start {
     charge: Charge,
     source: Option<ActivityId>,
     result_to: Option<ResultTarget>,
+    /// False if the result is to be cancelled at once.
+    for_result: bool,
+    choice: Option<Box<Choice>>,
 }
 
 impl Start {
@@ -35,7 +42,7 @@ impl Start {
 }
 
 /// Why a start goes no further.
-enum Stop {
+pub(super) enum Stop {
     Code(StartResult),
     Refused(Exception),
 }
@@ -71,8 +78,9 @@ impl Activities {
         user: UserId,
         ticket: Option<Ticket>,
     ) -> Result<StartResult, Exception> {
-        let start = match self.prepare(env, caller, request, user) {
-            Ok(start) => start,
+        let flags = request.intent.get_flags();
+        let result = match self.arrange(env, caller, request, user) {
+            Ok(result) => result,
             Err(Stop::Refused(why)) => return Err(why),
             Err(Stop::Code(result)) => {
                 if let Some(ticket) = ticket {
@@ -82,58 +90,86 @@ impl Activities {
                 return Ok(result);
             }
         };
+        if let Some(top) = self.top() {
+            let record = &self.records[top];
+            self.waiters.await_start(env, top, &record.class, ticket, result);
+            if flags.contains(IntentFlags::ACTIVITY_NEW_TASK | IntentFlags::ACTIVITY_TASK_ON_HOME) {
+                let task = record.task;
+                self.raise_home(env);
+                self.tasks.move_to_front(task);
+            }
+        }
+        self.pause_unless_on_top(env, !flags.contains(IntentFlags::ACTIVITY_NO_USER_ACTION));
+        self.settle(env);
+        Ok(result)
+    }
+
+    /// Changes the tasks as the start asks. The lifecycle steps are left to settling.
+    pub(super) fn arrange(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        request: StartRequest,
+        user: UserId,
+    ) -> Result<StartResult, Stop> {
+        let start = self.prepare(env, caller, request, user)?;
         let placement = self.place(&Wish {
             info: &start.info,
             origin: &start.origin,
-            flags: start.request.intent.get_flags(),
             source: start.source,
-            for_result: start.result_to.is_some() && !start.has(IntentFlags::ACTIVITY_NEW_TASK),
+            for_result: start.for_result,
         });
-        self.admit(env, &start, placement.action)?;
+        self.admit(env, &start, placement.action).map_err(Stop::Refused)?;
 
-        let intent = &start.request.intent;
-        env.log(Level::Info, format!("START u{user} {intent} from uid {}", caller.uid));
-        let user_leaving = !start.has(IntentFlags::ACTIVITY_NO_USER_ACTION);
-        let result = self.carry_out(env, start, placement);
-        if let Some(top) = self.top() {
-            self.waiters.await_start(env, top, &self.records[top].class, ticket, result);
-        }
-        self.pause_unless_on_top(env, user_leaving);
-        self.settle(env);
-        Ok(result)
+        let (intent, uid) = (&start.request.intent, start.caller.uid);
+        env.log(Level::Info, format!("START u{user} {intent} from uid {uid}"));
+        Ok(self.carry_out(env, start, placement))
     }
 
     fn prepare(
         &self,
         env: &Env,
         caller: &Caller,
-        mut request: StartRequest,
+        request: StartRequest,
         user: UserId,
     ) -> Result<Start, Stop> {
         let source = request.source.as_ref().and_then(|token| self.own_activity(caller, token));
+        let chosen = source.and_then(|chooser| {
+            let choice = self.records[chooser].choice.as_ref()?;
+            Some((&choice.caller, choice.answer(&request, self.is_root(chooser))?))
+        });
+        let (caller, mut request) = chosen.unwrap_or((caller, request));
+
         let result_to = self.result_target(&request, source)?;
-        let info = resolve(env, caller, &request, user)?.clone();
+        let mut charge = Charge::new(caller.uid, &request);
+        let (info, choice) = resolve(env, caller, &mut request, user)?;
         let name = &info.component.name;
         let application = env.packages.application_info(name.package(), user);
         let application = application.ok_or(Stop::Code(StartResult::CLASS_NOT_FOUND))?;
         if user != self.current_user {
             return Err(Stop::Code(StartResult::NOT_CURRENT_USER_ACTIVITY));
         }
-        request.intent.set_component(Some(name.clone()));
-
-        let class = info.target_activity.as_deref().unwrap_or(name.class());
-        let class = ComponentName::new(name.package(), class);
-        let origin = Origin {
-            user,
-            affinity: info.task_affinity.clone(),
-            intent: request.intent.clone_filter().class(class.clone()),
-            class,
-            exclusive: info.launch_mode == LaunchMode::SINGLE_INSTANCE,
-        };
         // The owner starts every app, and would soon reach a limit that is meant for one.
-        let payer = if caller.is_owner() { application.uid } else { caller.uid };
-        let charge = Charge::new(payer, &request);
-        Ok(Start { request, info, application, origin, charge, source, result_to })
+        if caller.is_owner() {
+            charge.uid = application.uid;
+        }
+
+        let (asked, from) = (request.intent.get_flags(), source.map(|id| &self.records[id]));
+        let launch = LaunchFlags::new(asked, info, from, result_to.is_some());
+        request.intent.set_flags(launch.flags);
+        request.intent.set_component(Some(name.clone()));
+        Ok(Start {
+            caller: caller.clone(),
+            origin: Origin::new(info, application.uid, &request.intent),
+            request,
+            info: info.clone(),
+            application,
+            charge,
+            source,
+            result_to,
+            for_result: launch.for_result,
+            choice,
+        })
     }
 
     fn result_target(
@@ -165,7 +201,9 @@ impl Activities {
         }
         match action {
             Action::Reveal => Ok(()),
-            Action::Deliver(_) => self.mail_quota.check(env, start.charge, MAIL, limit),
+            Action::Deliver(_) | Action::Raise(_) => {
+                self.mail_quota.check(env, start.charge, MAIL, limit)
+            }
             Action::Create => {
                 self.quota.check(env, start.charge, "activities", limit)?;
                 let process = &start.info.component.process_name;
@@ -182,43 +220,67 @@ impl Activities {
         if let Some(source) = start.source
             && start.has(IntentFlags::ACTIVITY_FORWARD_RESULT)
         {
+            // A chooser's pick is forwarded too, and it has only one.
             self.records[source].result_to = None;
+            self.records[source].choice = None;
         }
-        // The user can leave another task at any time, so a result from there might never come.
-        if start.has(IntentFlags::ACTIVITY_NEW_TASK)
-            && let Some(target) = start.result_to.take()
-        {
+        // Only a new instance in the caller's task can give a result.
+        let can_answer = start.for_result && placement.action == Action::Create;
+        if let Some(target) = start.result_to.take_if(|_| !can_answer) {
             self.cancel_result(env, target);
         }
 
-        let front_task = self.top().map(|top| self.records[top].task);
         let task = placement.task.unwrap_or_else(|| self.tasks.create(start.origin.clone()));
         self.tasks.move_to_front(task);
-        if placement.is_root && placement.task.is_some() {
-            self.tasks.set_origin(task, start.origin.clone());
+        self.pass_on_identity(task, &start, placement.action);
+        if placement.comes_forward {
+            start.request.intent.add_flags(IntentFlags::ACTIVITY_BROUGHT_TO_FRONT);
         }
-        let result = match placement.action {
-            Action::Create => {
-                self.create(env, start, task);
-                StartResult::SUCCESS
-            }
-            Action::Deliver(id) => {
-                let StartRequest { intent, calling_package: referrer, .. } = start.request;
-                let letter = Letter::NewIntent(Box::new(ReferrerIntent { intent, referrer }));
-                self.records[id].mailbox.post(&mut self.mail_quota, letter, start.charge);
+
+        // What a reset brings over goes on top of what was there, and so on top of a new root.
+        if placement.task.is_some() {
+            self.reparent(&placement.reset, task);
+        }
+        match placement.action {
+            Action::Create => self.create(env, start, task),
+            Action::Deliver(id) => self.post_intent(id, start),
+            Action::Raise(id) => {
+                self.post_intent(id, start);
                 self.tasks.put_on_top(task, id);
-                match front_task == Some(task) {
-                    true => StartResult::DELIVERED_TO_TOP,
-                    false => StartResult::TASK_TO_FRONT,
-                }
             }
-            Action::Reveal => StartResult::TASK_TO_FRONT,
-        };
-        // Only now, or the task might end for lack of activities.
-        for id in placement.finish {
-            self.finish(env, id);
+            Action::Reveal => {}
         }
-        result
+        if placement.task.is_none() {
+            self.reparent(&placement.reset, task);
+        }
+        // Only now, or the task might end for lack of activities.
+        for id in placement.reset.finish.into_iter().chain(placement.finish) {
+            if self.records.get(id).is_some() {
+                self.finish(env, id);
+            }
+        }
+        match (placement.action, placement.comes_forward) {
+            (Action::Create, _) => StartResult::SUCCESS,
+            (_, true) => StartResult::TASK_TO_FRONT,
+            (_, false) => StartResult::DELIVERED_TO_TOP,
+        }
+    }
+
+    /// A task is known by the start that began it, unless that has left the role to a later one.
+    fn pass_on_identity(&mut self, task: TaskId, start: &Start, action: Action) {
+        let former = &self.tasks[task].origin;
+        let adopts = former.is_provisional && start.has(IntentFlags::ACTIVITY_NEW_TASK);
+        let succeeds = former.relinquishes && action == Action::Create;
+        if (adopts || succeeds) && former.uid == start.origin.uid {
+            let affinity = former.affinity.clone();
+            self.tasks.set_origin(task, Origin { affinity, ..start.origin.clone() });
+        }
+    }
+
+    fn post_intent(&mut self, id: ActivityId, start: Start) {
+        let StartRequest { intent, calling_package: referrer, .. } = start.request;
+        let letter = Letter::NewIntent(Box::new(ReferrerIntent { intent, referrer }));
+        self.records[id].mailbox.post(&mut self.mail_quota, letter, start.charge);
     }
 
     fn create(&mut self, env: &Env, start: Start, task: TaskId) {
@@ -234,6 +296,7 @@ impl Activities {
             referrer: start.request.calling_package,
             charge: start.charge,
             result_to: start.result_to,
+            choice: start.choice,
             finishing: false,
             state: State::Absent,
             process: None,
@@ -246,28 +309,4 @@ impl Activities {
         });
         self.tasks.put_on_top(task, id);
     }
-}
-
-/// The best activity for the intent among those that the caller may start.
-fn resolve<'a>(
-    env: &Env<'a>,
-    caller: &Caller,
-    request: &StartRequest,
-    user: UserId,
-) -> Result<&'a ActivityInfo, Stop> {
-    let intent = &request.intent;
-    let mut first_denial = None;
-    for found in env.packages.query_activities(intent, request.resolved_type.as_deref(), user) {
-        match env.packages.check_component_access(caller.uid, &found.info.component, user) {
-            Ok(()) => return Ok(found.info),
-            Err(denial) => first_denial = first_denial.or(Some(denial)),
-        }
-    }
-    Err(match (first_denial, intent.get_component()) {
-        (Some(denial), _) => Stop::Refused(Exception::security(format!(
-            "Permission Denial: starting {intent} from {caller} {denial}"
-        ))),
-        (None, Some(_)) => Stop::Code(StartResult::CLASS_NOT_FOUND),
-        (None, None) => Stop::Code(StartResult::INTENT_NOT_RESOLVED),
-    })
 }

@@ -107,7 +107,11 @@ impl Activities {
         let record = &mut self.records[id];
         record.unanswered.stops += 1;
         self.previous = record.process;
-        self.tell(env, id, |token| AppCall::StopActivity { token });
+        if self.is_asleep {
+            self.tell(env, id, |token| AppCall::Sleeping { token, sleeping: true });
+        } else {
+            self.tell(env, id, |token| AppCall::StopActivity { token });
+        }
         self.enter(env, id, State::Stopping);
     }
 

@@ -3,39 +3,75 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Index;
 
-use bindery_proto::{ComponentName, Intent};
+use bindery_proto::content::pm::ActivityInfo;
+use bindery_proto::user::user_id;
+use bindery_proto::{ComponentName, Intent, IntentFlags, Uri};
 
-use super::record::ActivityId;
-use crate::manager::{UserId, index};
+use super::record::{ActivityId, class_of};
+use crate::manager::{Uid, UserId, index};
 
 /// The number by which `dumpsys` and `removeTask` name a task.
 pub(super) type TaskId = i32;
 
-/// How a task began. It keeps this after its first activity has finished.
+/// How a task began. It keeps this after its first activity has finished or been cleared.
 #[derive(Clone, Debug)]
 pub(super) struct Origin {
     pub(super) user: UserId,
+    pub(super) uid: Uid,
     pub(super) class: ComponentName,
     pub(super) affinity: Option<String>,
     /// With no extras, and naming `class` even if an alias was started.
     pub(super) intent: Intent,
-    /// Whether it belongs to a singleInstance activity.
-    pub(super) exclusive: bool,
+    /// Whether the app's next activity in the task takes over, all but the affinity.
+    pub(super) relinquishes: bool,
+    /// Whether a reset made the task, so that the first start to find it takes over.
+    pub(super) is_provisional: bool,
 }
 
 impl Origin {
+    pub(super) fn new(info: &ActivityInfo, uid: Uid, intent: &Intent) -> Self {
+        let class = class_of(info);
+        Self {
+            user: user_id(uid),
+            uid,
+            affinity: info.task_affinity.clone(),
+            intent: intent.clone_filter().class(class.clone()).flags(intent.get_flags()),
+            class,
+            relinquishes: info.relinquish_task_identity,
+            is_provisional: false,
+        }
+    }
+
+    /// What tells the tasks of one activity's documents apart.
+    pub(super) fn document(&self) -> Option<&Uri> {
+        self.intent.get_data().filter(|_| self.is_document())
+    }
+
+    pub(super) fn class_key(&self) -> Key {
+        Key::Class(self.user, self.class.clone())
+    }
+
+    /// A document or home neither joins a task by affinity, nor lets others join its own.
+    pub(super) fn affinity_key(&self) -> Option<Key> {
+        let is_apart = self.is_document() || self.intent.has_category(Intent::CATEGORY_HOME);
+        Some(Key::Affinity(self.uid, self.affinity.clone().filter(|_| !is_apart)?))
+    }
+
+    fn is_document(&self) -> bool {
+        self.intent.has_flags(IntentFlags::ACTIVITY_NEW_DOCUMENT)
+    }
+
     fn keys(&self) -> impl Iterator<Item = Key> + use<> {
-        let affinity = self.affinity.clone().filter(|_| !self.exclusive);
-        let affinity = affinity.map(|affinity| Key::Affinity(self.user, affinity));
-        [Key::Class(self.user, self.class.clone())].into_iter().chain(affinity)
+        [self.class_key()].into_iter().chain(self.affinity_key())
     }
 }
 
-/// What a task can be found by.
+/// What a task or an activity can be found by.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Key {
     Class(UserId, ComponentName),
-    Affinity(UserId, String),
+    /// An affinity counts within one uid, or any app could slip into another's task.
+    Affinity(Uid, String),
 }
 
 #[derive(Debug)]
@@ -73,8 +109,14 @@ impl Tasks {
         self.by_id.get(&id)
     }
 
-    pub(super) fn front_to_back(&self) -> impl Iterator<Item = &Task> {
+    pub(super) fn front_to_back(&self) -> impl DoubleEndedIterator<Item = &Task> {
         self.by_rank.values().rev().map(|id| &self.by_id[id])
+    }
+
+    /// These tasks, each once.
+    pub(super) fn back_to_front_among(&self, ids: impl Iterator<Item = TaskId>) -> Vec<&Task> {
+        let by_rank: BTreeMap<_, _> = ids.map(|id| (self[id].rank, &self[id])).collect();
+        by_rank.into_values().collect()
     }
 
     /// The frontmost task with this key that `accept` takes.
@@ -105,6 +147,12 @@ impl Tasks {
         if let Some(task) = self.by_id.get_mut(&id) {
             task.activities.retain(|other| *other != activity);
             task.activities.push(activity);
+        }
+    }
+
+    pub(super) fn put_at_bottom(&mut self, id: TaskId, activity: ActivityId) {
+        if let Some(task) = self.by_id.get_mut(&id) {
+            task.activities.insert(0, activity);
         }
     }
 

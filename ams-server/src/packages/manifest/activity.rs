@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 
 use bindery_proto::content::Configuration;
-use bindery_proto::content::pm::{ActivityInfo, ApplicationInfo, ComponentInfo, LaunchMode};
+use bindery_proto::content::pm::{
+    ActivityInfo, ApplicationInfo, ComponentInfo, DocumentLaunchMode, LaunchMode,
+};
 
 use super::element::{Element, parse_integer};
 
@@ -13,6 +15,13 @@ const LAUNCH_MODES: [(&str, LaunchMode); 5] = [
     ("singleTask", LaunchMode::SINGLE_TASK),
     ("singleInstance", LaunchMode::SINGLE_INSTANCE),
     ("singleInstancePerTask", LaunchMode::SINGLE_INSTANCE_PER_TASK),
+];
+
+const DOCUMENT_LAUNCH_MODES: [(&str, DocumentLaunchMode); 4] = [
+    ("none", DocumentLaunchMode::NONE),
+    ("intoExisting", DocumentLaunchMode::INTO_EXISTING),
+    ("always", DocumentLaunchMode::ALWAYS),
+    ("never", DocumentLaunchMode::NEVER),
 ];
 
 /// Android has more words, for things that never change here.
@@ -78,7 +87,7 @@ impl<'a> ActivityReader<'a> {
         ActivityInfo {
             component,
             target_activity: None,
-            launch_mode: launch_mode(element),
+            launch_mode: mode(element, "launchMode", &LAUNCH_MODES),
             task_affinity: affinity.map(|name| element.expand_private(name)),
             config_changes: config_changes(element),
             translucent,
@@ -94,21 +103,25 @@ impl<'a> ActivityReader<'a> {
             multiprocess: element.is("multiprocess"),
             screen_orientation: element.text("screenOrientation"),
             parent_activity_name: element.class("parentActivityName"),
+            document_launch_mode: mode(element, "documentLaunchMode", &DOCUMENT_LAUNCH_MODES),
+            relinquish_task_identity: element.is("relinquishTaskIdentity"),
         }
     }
 }
 
-fn launch_mode(element: Element<'_>) -> LaunchMode {
-    let Some(text) = element.text("launchMode") else { return LaunchMode::STANDARD };
+/// `modes` are in the order of their numbers, and the first is the default.
+fn mode<T: Copy>(element: Element<'_>, attribute: &str, modes: &[(&str, T)]) -> T {
+    let default = modes[0].1;
+    let Some(text) = element.text(attribute) else { return default };
     // A manifest that was decompiled has the mode's number.
     let number = parse_integer(&text).and_then(|number| usize::try_from(number).ok());
-    let index = LAUNCH_MODES.iter().position(|(word, _)| *word == text.trim()).or(number);
-    if let Some((_, mode)) = index.and_then(|index| LAUNCH_MODES.get(index)) {
+    let index = modes.iter().position(|(word, _)| *word == text.trim()).or(number);
+    if let Some((_, mode)) = index.and_then(|index| modes.get(index)) {
         return *mode;
     }
-    let words = LAUNCH_MODES.map(|(word, _)| word).join(", ");
-    element.bad_value("launchMode", &text, &format!("one of {words}"));
-    LaunchMode::STANDARD
+    let words: Vec<&str> = modes.iter().map(|(word, _)| *word).collect();
+    element.bad_value(attribute, &text, &format!("one of {}", words.join(", ")));
+    default
 }
 
 fn config_changes(element: Element<'_>) -> i32 {

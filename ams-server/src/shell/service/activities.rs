@@ -1,6 +1,6 @@
 //! IActivityManager's methods for activities and tasks.
 
-use bindery_binder::{Binder, Result};
+use bindery_binder::{Binder, Exception, Result, Role, calling_identity};
 use bindery_proto::app::i_activity_manager::{StartRequest, StartResult, WaitResult};
 use bindery_proto::{Bundle, Intent};
 
@@ -8,13 +8,22 @@ use super::mismatch;
 use crate::manager::{Answer, access};
 use crate::shell::ActivityManagerService;
 
+fn check_start(am: &ActivityManagerService, request: &StartRequest) -> Result<()> {
+    am.check_payload("intent", request)?;
+    if calling_identity().role() == Role::Isolated {
+        let message = format!("Not allowed to start activity {}", request.intent);
+        return Err(Exception::security(message + " from an isolated process").into());
+    }
+    Ok(())
+}
+
 /// With no user, for the caller's own.
 pub(super) async fn start_activity(
     am: &ActivityManagerService,
     mut request: StartRequest,
     user: Option<i32>,
 ) -> Result<StartResult> {
-    am.check_payload("intent", &request)?;
+    check_start(am, &request)?;
     am.call(move |manager, env, caller| {
         let user = access::one_user(env, caller, user.unwrap_or(caller.user()))?;
         request.calling_package = access::calling_package(env, caller, request.calling_package)?;
@@ -28,7 +37,7 @@ pub(super) async fn start_activity_and_wait(
     mut request: StartRequest,
     user: i32,
 ) -> Result<WaitResult> {
-    am.check_payload("intent", &request)?;
+    check_start(am, &request)?;
     let answer = am.wait(move |manager, env, caller, ticket| {
         let user = access::one_user(env, caller, user)?;
         request.calling_package = access::calling_package(env, caller, request.calling_package)?;
@@ -61,11 +70,7 @@ pub(super) async fn move_task_to_back(am: &ActivityManagerService, token: Binder
 }
 
 pub(super) async fn remove_task(am: &ActivityManagerService, task: i32) -> Result<bool> {
-    am.call(move |manager, env, caller| {
-        access::enforce_owner(caller, "removeTask")?;
-        Ok(manager.activities.remove_task(env, task))
-    })
-    .await
+    am.call(move |manager, env, caller| manager.activities.remove_task(env, caller, task)).await
 }
 
 pub(super) async fn activity_idle(am: &ActivityManagerService, token: Binder) -> Result<()> {

@@ -65,9 +65,9 @@ fn a_task_can_be_sent_back_or_removed() {
     let caller = world.caller(process);
     assert!(world.event(|manager, env| manager.activities.move_task_to_back(env, &caller, &token)));
     assert_eq!(world.run(), "Away.pause B.resume Away.stop");
-    assert!(world.event(|manager, env| manager.activities.remove_task(env, 1)));
+    assert!(world.remove_task(1));
     assert_eq!(world.run(), "B.pause A.destroy Away.resume B.destroy");
-    assert!(!world.event(|manager, env| manager.activities.remove_task(env, 1)));
+    assert!(!world.remove_task(1));
 }
 
 #[test]

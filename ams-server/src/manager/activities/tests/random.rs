@@ -119,7 +119,7 @@ impl Run {
                 self.world.event(|it, env| it.activities.move_task_to_back(env, &caller, &token));
             }
             Event::TaskRemoved(task) => {
-                self.world.event(|manager, env| manager.activities.remove_task(env, task));
+                self.world.remove_task(task);
             }
             Event::Locale(locale) => self.world.set_locale(locale),
             Event::Attach => {

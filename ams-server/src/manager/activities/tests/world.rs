@@ -156,6 +156,11 @@ impl World {
         })
     }
 
+    pub(super) fn remove_task(&mut self, task: i32) -> bool {
+        self.event(|manager, env| manager.activities.remove_task(env, &Caller::owner(1), task))
+            .unwrap()
+    }
+
     pub(super) fn set_locale(&mut self, locale: &str) {
         let configuration = Configuration { locale: locale.into(), ..Configuration::default() };
         self.event(|manager, env| manager.update_configuration(env, configuration));

@@ -38,4 +38,8 @@ parcelable ActivityInfo {
     @nullable String screenOrientation;
     /** The full class name of the activity that "up" leads to. */
     @nullable String parentActivityName;
+    /** Whether it opens documents. */
+    DocumentLaunchMode documentLaunchMode = DocumentLaunchMode.NONE;
+    /** Whether a task with this root is known by its app's next activity in it. */
+    boolean relinquishTaskIdentity;
 }

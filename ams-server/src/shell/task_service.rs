@@ -1,0 +1,89 @@
+//! IActivityTaskManager. Its state is the manager's, so its calls go through the same gate.
+
+use bindery_binder::{Binder, Result};
+use bindery_proto::Intent;
+use bindery_proto::app::i_activity_manager::StartRequest;
+use bindery_proto::app::i_activity_task_manager::ActivityPlace;
+use bindery_proto::app::{IActivityTaskManagerAsync, RecentTaskInfo};
+
+use super::{ActivityManagerService, Mailbox};
+use crate::manager::access;
+
+/// The object behind the name "activity_task".
+#[derive(Debug)]
+pub(crate) struct ActivityTaskManagerService(ActivityManagerService);
+
+impl ActivityTaskManagerService {
+    pub(crate) fn new(mailbox: Mailbox) -> Self {
+        Self(ActivityManagerService::new(mailbox))
+    }
+}
+
+impl IActivityTaskManagerAsync for ActivityTaskManagerService {
+    async fn get_recent_tasks(&self, max_num: i32) -> Result<Vec<RecentTaskInfo>> {
+        let limit = max_num.try_into().unwrap_or(0);
+        let tasks = self.0.call(move |manager, env, caller| {
+            Ok(manager.activities.recent_tasks(env, caller, limit))
+        });
+        tasks.await
+    }
+
+    async fn move_task_to_front(&self, task: i32) -> Result<bool> {
+        let moved = self.0.call(move |manager, env, caller| {
+            manager.activities.move_task_to_front(env, caller, task)
+        });
+        moved.await
+    }
+
+    async fn get_activity_place(&self, token: Binder) -> Result<Option<ActivityPlace>> {
+        let place = self.0.app("getActivityPlace", move |manager, _, caller, _| {
+            manager.activities.activity_place(caller, &token)
+        });
+        place.await
+    }
+
+    async fn on_back_pressed(&self, token: Binder) -> Result<bool> {
+        let handled = self.0.app("onBackPressed", move |manager, env, caller, _| {
+            manager.activities.on_back_pressed(env, caller, &token)
+        });
+        handled.await
+    }
+
+    async fn finish_activity_affinity(&self, token: Binder) -> Result<()> {
+        let done = self.0.app("finishActivityAffinity", move |manager, env, caller, _| {
+            manager.activities.finish_affinity(env, caller, &token);
+        });
+        done.await
+    }
+
+    async fn finish_sub_activity(&self, token: Binder, request_code: i32) -> Result<()> {
+        let done = self.0.app("finishSubActivity", move |manager, env, caller, _| {
+            manager.activities.finish_sub_activity(env, caller, &token, request_code);
+        });
+        done.await
+    }
+
+    async fn finish_and_remove_task(
+        &self,
+        token: Binder,
+        code: i32,
+        data: Option<Intent>,
+    ) -> Result<()> {
+        self.0.check_payload("result", &data)?;
+        let done = self.0.app("finishAndRemoveTask", move |manager, env, caller, _| {
+            manager.activities.finish_and_remove_task(env, caller, &token, code, data);
+        });
+        done.await
+    }
+
+    async fn navigate_up_to(&self, token: Binder, intent: Intent) -> Result<bool> {
+        self.0.check_payload("intent", &intent)?;
+        let found = self.0.call(move |manager, env, caller| {
+            let calling_package = access::calling_package(env, caller, None)?;
+            let request =
+                StartRequest { calling_package, intent, source: Some(token), ..Default::default() };
+            manager.activities.navigate_up_to(env, caller, request)
+        });
+        found.await
+    }
+}
