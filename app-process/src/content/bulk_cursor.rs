@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use bindery_binder::{Exception, SharedBuffer};
 use bindery_proto::content::{BulkCursorProxy, CursorDescriptor, IBulkCursor};
 
+use super::read_ahead::ReadAhead;
 use super::window::{CURSOR_WINDOW_BYTES, Window};
 use super::{Cursor, wire};
 use crate::Result;
@@ -41,8 +42,8 @@ impl OpenCursors {
             let _slot = self.reserve(uid)?;
             let shared = SharedBuffer::new_read_only_to_others(CURSOR_WINDOW_BYTES)?;
             descriptor.window = Some(shared.clone());
-            let reading = Mutex::new((cursor, window));
-            descriptor.rest = Some(BulkCursorProxy::new(BulkCursor { reading, shared, _slot }));
+            let (windows, shared) = (ReadAhead::new(cursor, window), Mutex::new(shared));
+            descriptor.rest = Some(BulkCursorProxy::new(BulkCursor { windows, shared, _slot }));
         }
         Ok(descriptor)
     }
@@ -77,30 +78,31 @@ impl Drop for Slot {
 }
 
 struct BulkCursor {
-    reading: Mutex<(Cursor, Window)>,
-    shared: SharedBuffer,
+    windows: ReadAhead,
+    shared: Mutex<SharedBuffer>,
     _slot: Slot,
 }
 
 impl BulkCursor {
     fn fill(&self, start: usize, required: usize) -> Result<()> {
         // Waiting here would let one client tie up the whole pool behind one slow cursor.
-        let Ok(mut reading) = self.reading.try_lock() else {
+        let Ok(shared) = self.shared.try_lock() else {
             return Err(Exception::illegal_state("the cursor is in use or has failed").into());
         };
-        let (cursor, window) = &mut *reading;
-        if required >= cursor.count() {
-            let message = format!("no row {required}: the cursor has {}", cursor.count());
-            return Err(Exception::illegal_argument(message).into());
-        }
-        window.fill_around(cursor, start, required)?;
-        window.write_to(|offset, part| Ok(self.shared.write_at(offset, part)?))
+        self.windows.with_window(start, required, |window| {
+            window.write_to(|offset, part| Ok(shared.write_at(offset, part)?))
+        })
     }
 }
 
 impl IBulkCursor for BulkCursor {
     fn fill_window(&self, start: i64, required: i64) -> bindery_binder::Result<()> {
         self.fill(wire::to_count(start)?, wire::to_count(required)?).map_err(Into::into)
+    }
+
+    fn read_ahead(&self) -> bindery_binder::Result<()> {
+        self.windows.prepare();
+        Ok(())
     }
 }
 

@@ -41,6 +41,10 @@ impl RemoteCursor {
             let behind = if row < held.start { held.len() / 4 * 3 } else { 0 };
             let start = row.saturating_sub(behind);
             provider.fill_window(wire::from_count(start), wire::from_count(row))?;
+            // Only a client that reads on from one window to the next is likely to go further.
+            if row == held.end {
+                provider.read_ahead()?;
+            }
             self.window.read_from(|offset, part| Ok(shared.read_at(offset, part)?))?;
         }
         if !self.window.rows().contains(&row) {

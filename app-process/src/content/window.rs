@@ -15,6 +15,10 @@ use crate::{Error, Result};
 /// The size of a window, and so of the largest row that can be read from another process.
 pub(super) const CURSOR_WINDOW_BYTES: usize = 2 << 20;
 
+/// How much of a window is filled, unless one row needs more. This much stays in the CPU's cache,
+/// and a client that reads the first rows alone does not pay for many more.
+pub(super) const USUAL_WINDOW_BYTES: usize = 256 << 10;
+
 const VERSION: u64 = 1;
 /// The version, the first row, the number of rows, and the bytes of text and of blobs.
 const HEADER_BYTES: usize = 5 * size_of::<u64>();
@@ -55,59 +59,95 @@ impl Window {
         capacity: usize,
     ) -> Result<()> {
         self.clear(start);
-        while cursor.move_to_position(self.rows.end)? && self.push_row(cursor, capacity)? {}
+        while cursor.move_to_position(self.rows.end)?
+            && self.push_row(capacity, |column| cursor.get(column))?
+        {}
         Ok(())
     }
 
-    /// Like [`Window::fill`], but starts at `required` if that row would not be reached.
+    /// Holds the usual amount from `start` on, or from `required` if that row would not be reached.
     pub(super) fn fill_around(
         &mut self,
         cursor: &mut Cursor,
         start: usize,
         required: usize,
     ) -> Result<()> {
-        self.fill(cursor, start, CURSOR_WINDOW_BYTES)?;
+        self.fill(cursor, start, USUAL_WINDOW_BYTES)?;
         if !self.rows.contains(&required) && start != required {
-            self.fill(cursor, required, CURSOR_WINDOW_BYTES)?;
+            self.fill(cursor, required, USUAL_WINDOW_BYTES)?;
         }
         if self.rows.contains(&required) {
             return Ok(());
         }
-        let mut size = HEADER_BYTES;
-        for column in 0..self.columns {
-            size += encoded_size(&cursor.get(column)?);
-        }
-        Err(Exception::illegal_state(format!(
-            "Row too big to fit into CursorWindow: row {required} needs {size} bytes, and the \
-             limit is {CURSOR_WINDOW_BYTES}"
-        ))
-        .into())
+        self.push_large_row(|column| cursor.get(column))
     }
 
-    fn clear(&mut self, start: usize) {
+    pub(super) fn clear(&mut self, start: usize) {
         self.rows = start..start;
         self.cells.clear();
         self.text.clear();
         self.blobs.clear();
     }
 
-    /// Appends the cursor's current row, or returns false if it does not fit.
-    fn push_row(&mut self, cursor: &Cursor, capacity: usize) -> Result<bool> {
+    /// The bytes that it takes when it is written.
+    pub(super) fn size(&self) -> usize {
+        HEADER_BYTES + self.cells.len() * CELL_BYTES + self.text.len() + self.blobs.len()
+    }
+
+    /// Appends the row whose values `cell` gives. Unless that gives true, nothing has changed.
+    pub(super) fn push_row<'a>(
+        &mut self,
+        capacity: usize,
+        cell: impl Fn(usize) -> Result<Cell<'a>>,
+    ) -> Result<bool> {
         let (cells, text, blobs) = (self.cells.len(), self.text.len(), self.blobs.len());
-        let mut size = HEADER_BYTES + cells * CELL_BYTES + text + blobs;
+        let fits = self.push_cells(capacity, cell);
+        if matches!(fits, Ok(true)) {
+            self.rows.end += 1;
+        } else {
+            self.cells.truncate(cells);
+            self.text.truncate(text);
+            self.blobs.truncate(blobs);
+        }
+        fits
+    }
+
+    /// Gives an empty window a row that may take all of it.
+    pub(super) fn push_large_row<'a>(
+        &mut self,
+        cell: impl Fn(usize) -> Result<Cell<'a>>,
+    ) -> Result<()> {
+        if self.push_row(CURSOR_WINDOW_BYTES, &cell)? {
+            return Ok(());
+        }
+        let mut size = HEADER_BYTES;
         for column in 0..self.columns {
-            let cell = cursor.get(column)?;
+            size += encoded_size(&cell(column)?);
+        }
+        Err(Exception::illegal_state(format!(
+            "Row too big to fit into CursorWindow: row {} needs {size} bytes, and the limit is \
+             {CURSOR_WINDOW_BYTES}",
+            self.rows.end
+        ))
+        .into())
+    }
+
+    fn push_cells<'a>(
+        &mut self,
+        capacity: usize,
+        cell: impl Fn(usize) -> Result<Cell<'a>>,
+    ) -> Result<bool> {
+        let mut size = self.size();
+        for column in 0..self.columns {
+            let cell = cell(column)?;
             size += encoded_size(&cell);
             if size > capacity {
-                self.cells.truncate(cells);
-                self.text.truncate(text);
-                self.blobs.truncate(blobs);
                 return Ok(false);
             }
             self.push_cell(&cell);
         }
-        self.rows.end += 1;
-        Ok(true)
+        // Rows with no columns take no room, and there may be any number of them.
+        Ok(self.rows.len() < capacity)
     }
 
     fn push_cell(&mut self, cell: &Cell<'_>) {
@@ -297,7 +337,7 @@ mod tests {
 
     #[test]
     fn the_required_row_is_always_in_the_window() {
-        let mut cursor = blobs(&[900_000; 6]);
+        let mut cursor = blobs(&[100_000; 6]);
         let mut window = Window::new(1);
         window.fill_around(&mut cursor, 1, 2).unwrap();
         assert_eq!(window.rows(), 1..3);

@@ -4,4 +4,6 @@ package bindery.content;
 interface IBulkCursor {
     /** Fills the window with rows from `start` on, or from `required` if that is out of reach. */
     void fillWindow(long start, long required);
+    /** Lets the provider prepare the rows after the window while the client reads it. */
+    oneway void readAhead();
 }
