@@ -4,7 +4,9 @@ use std::fs;
 
 use bindery_app::content::Query;
 
-use super::{LIBRARY, READER, ask, install_library, install_reader, query, resolver, uri};
+use super::{
+    LIBRARY, READER, ask, install_books, install_library, install_reader, query, resolver, uri,
+};
 use crate::harness::{Signal, System, signal};
 
 fn with_library() -> System {
@@ -27,7 +29,7 @@ fn a_hundred_thousand_rows_arrive_in_any_order() {
     assert!(!cursor.move_to_next().unwrap());
 }
 
-fn peak_memory_kib(pid: i32) -> u64 {
+pub(super) fn peak_memory_kib(pid: i32) -> u64 {
     let status = fs::read_to_string(format!("/proc/{pid}/status")).unwrap();
     let line = status.lines().find(|line| line.starts_with("VmHWM:")).unwrap();
     line.split_whitespace().nth(1).unwrap().parse().unwrap()
@@ -89,11 +91,17 @@ fn a_panic_in_a_query_fails_that_query_alone() {
 fn measure_a_large_query() {
     let system = with_library();
     install_reader(&system, &[]);
-    for source in ["matrix", "lazy"] {
+    install_books(&system);
+    let sources = [
+        ("library/matrix/100000", "librarian"),
+        ("library/lazy/100000", "librarian"),
+        ("books/books", "bookseller"),
+    ];
+    for (source, neighbour) in sources {
         let mut nanos = [Vec::new(), Vec::new()];
         for _ in 0..41 {
-            for (agent, nanos) in ["librarian", "reader"].iter().zip(&mut nanos) {
-                let time = ask(&system, agent, "time", &format!("library/{source}/100000"));
+            for (agent, nanos) in [neighbour, "reader"].iter().zip(&mut nanos) {
+                let time = ask(&system, agent, "time", source);
                 nanos.push(time.parse::<f64>().unwrap());
             }
         }

@@ -6,11 +6,12 @@ mod cursors;
 mod observers;
 mod processes;
 mod resolver;
+mod sqlite;
 
 use bindery_app::content::{ContentResolver, Cursor, Query};
 use bindery_proto::Uri;
 
-use crate::harness::{System, manifest};
+use crate::harness::{System, example, manifest};
 
 const LIBRARY: &str = "test.library";
 const READER: &str = "test.reader";
@@ -23,6 +24,15 @@ fn install_library(system: &System) {
             android:exported="true"/>
         <provider android:name="test.providers.Agent" android:authorities="librarian"/>"#;
     system.install_test_app(&manifest(LIBRARY, providers));
+}
+
+/// The provider `books` on SQLite, and beside it in the same process the agent `bookseller`.
+fn install_books(system: &System) {
+    let providers = r#"
+        <provider android:name="test.sqlite.Books" android:authorities="books"
+            android:exported="true"/>
+        <provider android:name="test.providers.Agent" android:authorities="bookseller"/>"#;
+    system.install_executable(&manifest("test.books", providers), &example("sqlite-apps"));
 }
 
 /// The agent `reader`, in an app that asks for these permissions.
