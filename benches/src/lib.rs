@@ -9,9 +9,6 @@ pub mod generated {
 
 use std::time::Instant;
 
-/// The package whose zygote preloads 100 MiB.
-pub const PRELOADING_PACKAGE: &str = "org.example.preloading";
-
 /// The `q` quantile (0..=1) of `values`, which it sorts.
 pub fn quantile(values: &mut [f64], q: f64) -> f64 {
     values.sort_by(f64::total_cmp);

@@ -132,8 +132,11 @@ fn drive(rounds: usize, prefixes: &[String]) {
 fn build_siblings() {
     let Some(cargo) = std::env::var_os("CARGO") else { return };
     let manifest = concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml");
-    let build = ["build", "--quiet", "--release", "--bins", "--manifest-path", manifest];
-    assert!(Command::new(cargo).args(build).status().unwrap().success());
+    for what in [["--release", "--bins"], ["--profile=app", "--package=bindery-bench-app"]] {
+        let mut build = Command::new(&cargo);
+        build.args(["build", "--quiet", "--manifest-path", manifest]).args(what);
+        assert!(build.status().unwrap().success());
+    }
 }
 
 /// Measures in fresh processes. In the `loaded` regime one busy thread per core competes.

@@ -2,7 +2,7 @@
 
 use crate::harness::Case;
 use crate::start::sibling;
-use bindery_benches::generated::bench::{IWitness, WitnessProxy};
+use bindery_bench_app::{IWitness, WitnessProxy};
 use bindery_benches::micros_since;
 use bindery_binder::{Binder, Interface, ProcessState, Result};
 use bindery_proto::app::i_activity_manager::{BroadcastRequest, StartRequest};
@@ -37,7 +37,7 @@ impl System {
         let dir = case.dir.join(format!("system-{}", case.children.len()));
         let (home, app) = (Home::new(dir.join("home")), dir.join("app"));
         std::fs::create_dir_all(&app).unwrap();
-        std::fs::copy(sibling("app"), app.join("app")).unwrap();
+        std::fs::copy(sibling("../app/app"), app.join("app")).unwrap();
         case.spawn(Command::new(sibling("daemon")).arg(home.root()).args(settings).env_clear());
 
         let names = ProcessState::connect(home.socket()).unwrap().service_manager();

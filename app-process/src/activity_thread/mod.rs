@@ -22,7 +22,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, mpsc};
 use std::{fmt, thread};
 
-use bindery_binder::{Interface, ProcessState};
+use bindery_binder::{Interface, ProcessOptions, ProcessState};
 use bindery_proto::app::{ActivityManagerProxy, ApplicationThreadProxy};
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::{ApplicationInfo, PackageManagerProxy};
@@ -109,7 +109,7 @@ impl ActivityThread {
     /// The life of a process that the zygote has forked. Returns only if it cannot attach.
     pub(crate) fn main(launched: zygote::Launched, code: Code) -> Result<()> {
         let looper = Looper::prepare_main_looper()?;
-        let process = ProcessState::from_socket(launched.broker)?;
+        let process = ProcessOptions::new().min_threads(2).connect_socket(launched.broker)?;
         let uid = user::of_caller(process.identity());
         let thread = CURRENT.get_or_init(|| Self::new(process, uid, code, &looper));
         crash::install_panic_hook();

@@ -93,7 +93,7 @@ pub const PEERS: &[Peer] = &[
     peer("zbus-p2p", (dbus::client, dbus::server), echo_and_oneway),
     peer("zbus-daemon", (dbus::client, dbus::server), echo_and_oneway),
     peer("posix_spawn", (start::posix_spawn, start::no_server), starts),
-    peer("dbus-activation", (start::dbus::client, start::dbus::server), starts),
+    peer("dbus-activation", (start::dbus::client, start::no_server), starts),
     peer("bindery-start", (start::bindery::start, start::no_server), starts),
     peer("bindery-start-preloaded", (start::bindery::start, start::no_server), starts),
     peer("bindery-start-no-spare", (start::bindery::start, start::no_server), starts),

@@ -3,7 +3,7 @@
 use super::PAUSE;
 use crate::harness::Case;
 use crate::system::{PACKAGE, System};
-use bindery_benches::PRELOADING_PACKAGE;
+use bindery_bench_app::PRELOADING_PACKAGE;
 
 /// The zygote stays up. With default settings, each start but the first finds a spare.
 pub fn start(case: &mut Case) {

@@ -14,10 +14,10 @@ pub const SAMPLES: usize = 40;
 /// Lets both cores go idle, as they would be before a real launch.
 pub const PAUSE: Duration = Duration::from_millis(5);
 
-/// Another binary of this package. Build them all first.
+/// Another binary of this package.
 pub fn sibling(name: &str) -> PathBuf {
     let path = std::env::current_exe().unwrap().with_file_name(name);
-    assert!(path.exists(), "{} is missing: `cargo build --release` makes it", path.display());
+    assert!(path.exists(), "{} is missing: `cargo run --release` makes it", path.display());
     path
 }
 

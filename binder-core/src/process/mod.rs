@@ -27,6 +27,7 @@ use std::time::Duration;
 /// How a process serves and waits.
 #[derive(Clone, Debug)]
 pub struct ProcessOptions {
+    min_threads: usize,
     max_threads: usize,
     spins: bool,
     connect_timeout: Duration,
@@ -34,7 +35,12 @@ pub struct ProcessOptions {
 
 impl Default for ProcessOptions {
     fn default() -> Self {
-        Self { max_threads: 16, spins: true, connect_timeout: Duration::from_secs(30) }
+        Self {
+            min_threads: 1,
+            max_threads: 16,
+            spins: true,
+            connect_timeout: Duration::from_secs(30),
+        }
     }
 }
 
@@ -51,6 +57,13 @@ impl ProcessOptions {
     #[must_use]
     pub fn max_threads(self, max_threads: usize) -> Self {
         Self { max_threads, ..self }
+    }
+
+    /// How many threads start with the connection; 1 by default. With 2, the first call that
+    /// arrives does not wait for a thread to be started.
+    #[must_use]
+    pub fn min_threads(self, min_threads: usize) -> Self {
+        Self { min_threads, ..self }
     }
 
     /// Whether a waiting thread may spin, for at most 10 µs a call and 4% of a core. On by default; a
@@ -81,6 +94,10 @@ impl ProcessOptions {
         let spins = self.spins && welcome.spins;
         let core = Core::start(broker, welcome, self.max_threads, spins)
             .map_err(|error| TransportError::os("start the thread pool", error))?;
+        for _ in 1..self.min_threads.min(self.max_threads.saturating_add(1)) {
+            core.jobs.count_thread();
+            worker::spawn_or_log(&core);
+        }
         Ok(ProcessState(core))
     }
 }

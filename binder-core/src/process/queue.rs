@@ -214,6 +214,11 @@ impl JobQueue {
         state.wake_pending &= !by_wake_event;
     }
 
+    /// Counts a thread that the caller starts ahead of need.
+    pub(super) fn count_thread(&self) {
+        lock(&self.state).add_thread();
+    }
+
     /// A thread that was counted could not be started.
     pub(super) fn forget_thread(&self) {
         let mut state = lock(&self.state);

@@ -1,8 +1,7 @@
 //! The app of the `start`, `memory` and `scale` regimes.
 
 use bindery_app::prelude::*;
-use bindery_benches::PRELOADING_PACKAGE;
-use bindery_benches::generated::bench::WitnessProxy;
+use bindery_bench_app::{PRELOADING_PACKAGE, WitnessProxy};
 use std::sync::OnceLock;
 
 static PRELOADED: OnceLock<Vec<u8>> = OnceLock::new();
@@ -20,7 +19,7 @@ impl Activity for Main {
     fn on_resume(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
         let has_preload = PRELOADED.get().is_some_and(|bytes| bytes.last() == Some(&1));
         assert_eq!(has_preload, cx.package_name() == PRELOADING_PACKAGE);
-        report(cx.intent())?;
+        report(&cx.intent())?;
         if cx.intent().get_extra("stays") == Some(true) { Ok(()) } else { cx.finish() }
     }
 }

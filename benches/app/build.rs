@@ -1,0 +1,3 @@
+fn main() {
+    bindery_aidl::build("aidl");
+}
