@@ -6,23 +6,27 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
+use std::os::fd::AsFd;
 use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
 use std::process::{self, Child, ExitCode, Stdio};
 use std::{env, thread};
 
 use anyhow::{Context, Result, bail};
 use bindery_app::zygote::family;
+use bindery_proto::Printable;
 use bindery_proto::host::Home;
 use bindery_server::{Daemon, Settings};
 use nix::sys::signal::{SigSet, Signal, kill};
-use nix::unistd::{dup2_stderr, dup2_stdout, getpid, setsid};
+use nix::unistd::{getpid, setsid};
 
 use crate::output::announce;
 use crate::usage_error;
 
 /// Run the system
 ///
-/// It runs until `bindery shutdown`, SIGTERM or Ctrl-C. One home has one system at a time.
+/// It runs until `bindery shutdown`, SIGTERM or Ctrl-C, and then gives the apps time to save their
+/// work. SIGQUIT or a second Ctrl-C ends it at once. One home has one system at a time.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  BINDERY_HOME=/tmp/trial bindery boot --detach")]
 pub(crate) struct Command {
@@ -30,15 +34,23 @@ pub(crate) struct Command {
     #[arg(long)]
     detach: bool,
 
-    /// Change a deadline or a limit, such as deadline.attach=30s or limit.processes=16
+    /// The configuration file [default: bindery.conf in BINDERY_HOME, if it is there]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+
+    /// Do not boot; check the settings, and print them all as a configuration file
+    #[arg(long, conflicts_with = "detach")]
+    print_config: bool,
+
+    /// Override one setting of the file, such as deadline.attach=30s or limit.processes=16
     #[arg(long = "set", value_name = "KEY=VALUE")]
     settings: Vec<String>,
 
-    /// Leave the terminal, and once ready print to the home's daemon.log
+    /// Leave the terminal, read no configuration file, and once ready print to daemon.log
     #[arg(long, hide = true, conflicts_with = "detach")]
     in_background: bool,
 
-    /// Shut down when standard input ends, as it does when the program that holds it dies
+    /// End at once when standard input ends, as it does when the program that holds it dies
     #[arg(long, conflicts_with = "detach")]
     until_stdin_closes: bool,
 }
@@ -52,18 +64,33 @@ pub(crate) enum Lifetime {
 
 impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
-        let mut settings = Settings::default();
+        let home = Home::from_env()?;
+        let mut settings = self.read_config(&home)?;
         for assignment in &self.settings {
             settings.set(assignment).map_err(usage_error)?;
         }
-        let home = Home::from_env()?;
-        if self.detach {
-            let daemon = start_in_background(&home, &self.settings, Lifetime::UntilShutdown)?;
+        if self.print_config {
+            io::stdout().write_all(settings.to_config().as_bytes())?;
+        } else if self.detach {
+            // The file may be a pipe, which cannot be read twice.
+            let daemon = start_in_background(&home, &settings, Lifetime::UntilShutdown)?;
             announce(ready_line(&home, daemon.id()));
         } else {
             self.serve(&home, settings)?;
         }
         Ok(ExitCode::SUCCESS)
+    }
+
+    fn read_config(&self, home: &Home) -> Result<Settings> {
+        let usual = home.config_file();
+        match &self.config {
+            Some(path) => Ok(Settings::read(path)?),
+            // A link that leads nowhere is an error, and no reason to fall back on the defaults.
+            None if usual.symlink_metadata().is_ok() && !self.in_background => {
+                Ok(Settings::read(&usual)?)
+            }
+            None => Ok(Settings::default()),
+        }
     }
 
     fn serve(&self, home: &Home, settings: Settings) -> Result<()> {
@@ -74,15 +101,16 @@ impl Command {
             env::set_current_dir("/")?;
         }
         let daemon = Daemon::boot(home, settings)?;
-        let output = self.in_background.then(|| open_output(home)).transpose()?;
         if self.until_stdin_closes {
             thread::Builder::new().name("stdin".into()).spawn(shut_down_at_end_of_stdin)?;
         }
-        announce(ready_line(home, process::id()));
-        if let Some(output) = output {
-            dup2_stdout(&output)?;
-            dup2_stderr(&output)?;
+        // Kept, so that readiness is the last thing said, after all that can fail.
+        let stdout = io::stdout().as_fd().try_clone_to_owned()?;
+        if self.in_background {
+            daemon.print_to_file(home)?;
         }
+        let ready = format!("{}\n", Printable(ready_line(home, process::id())));
+        let _ = File::from(stdout).write_all(ready.as_bytes());
         Ok(daemon.run()?)
     }
 }
@@ -90,14 +118,16 @@ impl Command {
 /// Starts the daemon in a session of its own, and returns when it is ready.
 pub(crate) fn start_in_background(
     home: &Home,
-    settings: &[String],
+    settings: &Settings,
     lifetime: Lifetime,
 ) -> Result<Child> {
     // Whoever reads a pipe that was handed down would otherwise wait for the daemon to end.
     family::close_all_on_exec()?;
     let mut command = process::Command::new(env::current_exe()?);
     command.arg0("bindery").args(["boot", "--in-background"]).env(Home::VARIABLE, home.root());
-    command.args(settings.iter().map(|assignment| format!("--set={assignment}")));
+    command.args(settings.changes().map(|assignment| format!("--set={assignment}")));
+    // A service manager that watches this process has not asked to hear from that one.
+    command.env_remove("NOTIFY_SOCKET");
     match lifetime {
         Lifetime::UntilShutdown => command.stdin(Stdio::null()),
         Lifetime::WithThisProcess => command.arg("--until-stdin-closes").stdin(Stdio::piped()),
@@ -129,12 +159,7 @@ fn ready_line(home: &Home, pid: u32) -> String {
     format!("Bindery is running in {} (pid {pid})", home.root().display())
 }
 
-fn open_output(home: &Home) -> Result<File> {
-    let path = home.daemon_output();
-    File::create(&path).with_context(|| format!("cannot create {path:?}"))
-}
-
 fn shut_down_at_end_of_stdin() {
     let _ = io::copy(&mut io::stdin(), &mut io::sink());
-    let _ = kill(getpid(), Signal::SIGTERM);
+    let _ = kill(getpid(), Signal::SIGQUIT);
 }

@@ -13,6 +13,7 @@ mod dumpsys;
 mod intent;
 mod logcat;
 mod output;
+mod pack;
 mod pm;
 mod service;
 mod shutdown;
@@ -53,6 +54,8 @@ enum Command {
     Demo(demo::Command),
     Boot(boot::Command),
     Shutdown(shutdown::Command),
+    Pack(pack::Pack),
+    Key(pack::Keys),
     Pm(pm::Command),
     Am(am::Command),
     Content(content::Command),
@@ -69,6 +72,8 @@ impl Command {
             Self::Demo(command) => command.run(),
             Self::Boot(command) => command.run(),
             Self::Shutdown(command) => command.run(),
+            Self::Pack(command) => command.run(),
+            Self::Key(command) => command.run(),
             Self::Pm(command) => command.run(),
             Self::Am(command) => command.run(),
             Self::Content(command) => command.run(),

@@ -11,9 +11,12 @@ use nix::unistd::Pid;
 
 use crate::system::{System, not_running};
 
-const PATIENCE: Duration = Duration::from_secs(30);
+/// More than the longest `deadline.shutdown`.
+const PATIENCE: Duration = Duration::from_secs(75);
 
 /// End the system, and return once all of its processes have ended
+///
+/// The apps first hear of it and save their work, for as long as deadline.shutdown allows.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  bindery shutdown")]
 pub(crate) struct Command {}

@@ -22,7 +22,6 @@ use bindery_proto::os::UserManagerProxy;
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 
-use crate::Settings;
 use crate::forker::Forker;
 use crate::launcher::{IdleLimits, LaunchDeadlines, Launcher};
 use crate::logs::Logs;
@@ -31,6 +30,8 @@ use crate::shell::{
     ActivityManagerService, ActivityTaskManagerService, AlarmManagerService, Mailbox,
     NotificationManagerService, Outside, Shell, UserManagerService,
 };
+use crate::supervisor::Supervisor;
+use crate::{Settings, durable};
 
 /// Why a system did not boot, or ended before it was asked to.
 #[derive(Debug, thiserror::Error)]
@@ -68,6 +69,8 @@ impl Error {
 #[derive(Debug)]
 pub struct Daemon {
     shell: Shell,
+    logs: Logs,
+    log_file_bytes: usize,
     /// Last, so that it is held until all else has ended.
     _lock: HomeLock,
 }
@@ -76,15 +79,19 @@ impl Daemon {
     /// Claims the home and publishes the system's services. Calls to the activity manager wait
     /// for [`run`](Self::run).
     ///
-    /// The process must have one thread, and may boot only once. From here on SIGTERM, SIGINT and
-    /// SIGHUP are the daemon's.
+    /// The process must have one thread, and may boot only once. From here on SIGTERM, SIGINT,
+    /// SIGHUP and SIGQUIT are the daemon's.
     pub fn boot(home: &Home, settings: Settings) -> Result<Self, Error> {
+        // The lock would make it too, without a sync, and says better why that fails.
+        let _ = durable::create_dir_all(home.root(), 0o700);
         let lock = home.lock()?;
         restrict(home.root(), 0o700).map_err(Error::during("make the home private"))?;
         let forker = Forker::spawn().map_err(Error::during("start the forker"))?;
         let signals = take_signals().map_err(Error::during("take over signals"))?;
-        let logs = Logs::start().map_err(Error::during("start the log"))?;
+        let logs = Logs::start(&settings).map_err(Error::during("start the log"))?;
         logs.install_logger();
+        let supervisor =
+            Supervisor::from_env().map_err(Error::during("find the service manager"))?;
         let (hello, fork) = (settings.deadlines.zygote, settings.deadlines.preload);
         let park = settings.deadlines.attach;
         let deadlines = LaunchDeadlines { hello, fork, park, ..LaunchDeadlines::default() };
@@ -96,7 +103,12 @@ impl Daemon {
         let (mailbox, inbox) =
             Mailbox::new(settings.limits.clone()).map_err(Error::during("make an event loop"))?;
         let executable = std::env::current_exe().map_err(Error::during("find the executable"))?;
-        let packages = PackageManager::open(home.root(), executable, mailbox.clone())?;
+        let packages = PackageManager::open(
+            home.root(),
+            executable,
+            settings.packages.clone(),
+            mailbox.clone(),
+        )?;
         let broker = Broker::builder()
             .listen(home.socket())
             .limits(binder_limits(&settings))
@@ -132,16 +144,26 @@ impl Daemon {
             ActivityThread::system_main(broker.process().clone(), Configuration::default())
                 .map_err(Error::during("make the system context"))?;
 
-        let outside = Outside { launcher, broker, packages, system, signals, mailbox };
+        let outside = Outside { launcher, broker, packages, system, signals, supervisor, mailbox };
+        let log_file_bytes = settings.log.file_bytes;
         let shell =
             Shell::new(settings, outside, inbox).map_err(Error::during("watch for events"))?;
-        Ok(Self { shell, _lock: lock })
+        Ok(Self { shell, logs, log_file_bytes, _lock: lock })
+    }
+
+    /// For a daemon with no terminal: sends this process's standard output and error, and the
+    /// system's warnings, to the home's `daemon.log`, whose size is bounded.
+    pub fn print_to_file(&self, home: &Home) -> Result<(), Error> {
+        let adopted = self.logs.print_to(home.daemon_output(), self.log_file_bytes);
+        adopted.map_err(Error::during("open daemon.log"))
     }
 
     /// Serves until the owner shuts the system down or a signal ends it, and returns once every
     /// process of the system has ended.
     pub fn run(self) -> Result<(), Error> {
-        self.shell.run()
+        let outcome = self.shell.run();
+        log::logger().flush();
+        outcome
     }
 }
 
@@ -162,8 +184,11 @@ fn restrict(path: &Path, mode: u32) -> io::Result<()> {
 
 /// Blocks the signals that end the daemon, in this thread and all later ones.
 fn take_signals() -> nix::Result<SignalFd> {
-    let signals = SigSet::from_iter([Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP]);
+    let signals =
+        SigSet::from_iter([Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP, Signal::SIGQUIT]);
     signals.thread_block()?;
+    // So that a write past the limit on a file's size fails as on a full disk.
+    SigSet::from(Signal::SIGXFSZ).thread_block()?;
     SignalFd::with_flags(&signals, SfdFlags::SFD_NONBLOCK | SfdFlags::SFD_CLOEXEC)
 }
 

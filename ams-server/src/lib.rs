@@ -7,6 +7,7 @@
 //! its decisions out, through `launcher` for processes and through Binder for calls.
 
 mod daemon;
+mod durable;
 mod forker;
 mod launcher;
 mod logs;
@@ -14,7 +15,9 @@ mod manager;
 pub mod packages;
 mod settings;
 mod shell;
+mod supervisor;
 mod sys;
+mod text_file;
 
 pub use crate::daemon::{Daemon, Error};
 pub use crate::settings::*;

@@ -5,13 +5,17 @@
 //! file and, from its doc comment, the row in `docs/settings.md`.
 
 mod entry;
+mod file;
 mod kinds;
 
 use std::time::Duration;
 
 pub use self::entry::SettingError;
 use self::entry::settings;
-use self::kinds::{BYTES, Bytes, COUNT, Count, GIB, KIB, MIB, SWITCH, TIME, millis, secs};
+pub use self::file::ConfigError;
+use self::kinds::{
+    BYTES, Bytes, COUNT, Count, GIB, KIB, MIB, SWITCH, TIME, TimeUpTo, millis, secs,
+};
 
 settings! {
     /// How long the system waits for an app, and before it tries again. Where Android has such a
@@ -65,6 +69,8 @@ settings! {
         "deadline.backup" => backup: Duration = secs(300), TIME;
         /// From an app's word that its data has changed until it is backed up.
         "deadline.backup-delay" => backup_delay: Duration = secs(3_600), TIME;
+        /// For the apps to hear of a shutdown and save their work, before they are killed.
+        "deadline.shutdown" => shutdown: Duration = secs(10), TimeUpTo(secs(60));
     }
 
     /// How much one app may hold in the activity manager at a time. All of the owner's plain
@@ -112,6 +118,26 @@ settings! {
         "limit.saved-state-bytes" => saved_state_bytes: usize = 64 * MIB, BYTES;
         /// Bytes of the system's calls that one of its processes has not read yet.
         "limit.unread-bytes" => unread_bytes: usize = 128 * MIB, BYTES;
+    }
+
+    /// How large an app's zip may be.
+    packages: PackageLimits {
+        /// Entries in an app's zip.
+        "package.entries" => entries: usize = 65_535, Count(3..=1 << 20);
+        /// Bytes that an app's zip unpacks to.
+        "package.unpacked-bytes" => unpacked_bytes: usize = GIB, BYTES;
+    }
+
+    /// How much the logs keep.
+    log: LogSizes {
+        /// Bytes of memory for the main log.
+        "log.main-bytes" => main_bytes: usize = 2 * MIB, Bytes(64 * KIB..=GIB);
+        /// Bytes of memory for the crash log.
+        "log.crash-bytes" => crash_bytes: usize = 512 * KIB, Bytes(64 * KIB..=GIB);
+        /// Bytes of memory for the lifecycle log.
+        "log.lifecycle-bytes" => lifecycle_bytes: usize = 2 * MIB, Bytes(64 * KIB..=GIB);
+        /// Bytes in a detached daemon's `daemon.log`, and again in `daemon.log.1`.
+        "log.file-bytes" => file_bytes: usize = MIB, Bytes(32 * KIB..=GIB);
     }
 
     /// The broker hands these to every process of the system, apps and plain programs alike.

@@ -13,6 +13,7 @@ use std::{env, fs, thread};
 use anyhow::{Context, Result, ensure};
 use bindery_proto::host::Home;
 use bindery_server::PidFd;
+use bindery_server::Settings;
 use nix::sys::signal::{SigSet, Signal, kill, raise};
 use nix::unistd::Pid;
 use tempfile::TempDir;
@@ -109,7 +110,7 @@ fn boot_in_new_folder() -> Result<(Vec<PathBuf>, Home, Leftovers)> {
         bindery_demo::MANIFESTS.map(|(package, text)| write_app(folder.path(), package, text));
     let apps = apps.into_iter().collect::<Result<_>>()?;
     let home = Home::new(folder.path().join("home"));
-    let daemon = boot::start_in_background(&home, &[], Lifetime::WithThisProcess)?;
+    let daemon = boot::start_in_background(&home, &Settings::default(), Lifetime::WithThisProcess)?;
     Ok((apps, home, Leftovers { daemon, folder }))
 }
 

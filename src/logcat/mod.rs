@@ -88,7 +88,7 @@ impl Command {
             thread::Builder::new().name("stdout".into()).spawn(exit_when_stdout_closes)?;
         }
         let mut out = BufWriter::new(io::stdout().lock());
-        let mut cursor = 0;
+        let (mut cursor, mut end_at_start) = (0, None);
         loop {
             let batch = match logs.read(buffers, cursor, if self.dump { 0 } else { i32::MAX }) {
                 Err(error) if error.is_dead_object() => bail!("the system has ended"),
@@ -100,7 +100,7 @@ impl Command {
                 }
             }
             out.flush()?;
-            if self.dump {
+            if self.dump && batch.cursor >= *end_at_start.get_or_insert(batch.end) {
                 return Ok(());
             }
             cursor = batch.cursor;

@@ -18,7 +18,7 @@ pub(super) struct Inspect {
     /// Print JSON, for scripts
     #[arg(long)]
     json: bool,
-    /// An AndroidManifest.xml, or an app's folder
+    /// An AndroidManifest.xml, or an app's folder or zip
     file: PathBuf,
 }
 
@@ -32,6 +32,9 @@ impl Inspect {
             return Ok(ExitCode::SUCCESS);
         }
         writeln!(out, "package {}", inspection.package)?;
+        if let Some(signer) = &inspection.signer {
+            writeln!(out, "signer {signer}")?;
+        }
         for component in &inspection.components {
             for line in describe(component) {
                 writeln!(out, "{}", Printable(line))?;

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
+use bindery_proto::host::path_to_text;
 
 use super::call;
 use crate::output::printable;
@@ -16,7 +17,7 @@ pub(super) struct Install {
     /// Replace an installed version, and keep its data
     #[arg(short = 'r')]
     replace: bool,
-    /// With -r, replace a version with a higher versionCode too
+    /// Allow a lower versionCode than the one whose data is kept
     #[arg(short = 'd')]
     allow_downgrade: bool,
     /// Grant the dangerous permissions that it requests
@@ -30,7 +31,8 @@ pub(super) struct Install {
     package: Option<String>,
     #[command(flatten)]
     user: UserArg,
-    /// A folder with AndroidManifest.xml, one executable, and optional res/ and assets/
+    /// A folder with AndroidManifest.xml, one executable, and optional res/ and assets/; or the
+    /// zip that `bindery pack` makes of one
     path: PathBuf,
 }
 
@@ -39,10 +41,7 @@ impl Install {
         // The daemon opens it, from another folder and with other descriptors than ours.
         let path = self.path.canonicalize().or_else(|_| std::path::absolute(&self.path))?;
         let request = InstallRequest {
-            path: path
-                .to_str()
-                .with_context(|| format!("{path:?} is not UTF-8; rename it"))?
-                .into(),
+            path: path_to_text(&path),
             stand_in: self.stand_in,
             package_name: self.package,
             replace: self.replace,

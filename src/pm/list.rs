@@ -70,7 +70,7 @@ impl Packages {
     fn line(&self, application: &ApplicationInfo) -> String {
         let mut line = application.package_name.clone();
         if self.folders {
-            line = format!("{}={line}", printable(&application.code_dir));
+            line = format!("{}={line}", printable(&application.code_path().to_string_lossy()));
         }
         if self.uids {
             line = format!("{line} uid:{}", application.uid);
@@ -93,7 +93,11 @@ impl CodePath {
         let application = found.filter(|found| user::is_app(found.uid)).with_context(|| {
             format!("{:?} is not installed; see `bindery pm list packages`", self.package)
         })?;
-        writeln!(io::stdout(), "package:{}", printable(&application.code_dir))?;
+        writeln!(
+            io::stdout(),
+            "package:{}",
+            printable(&application.code_path().to_string_lossy())
+        )?;
         Ok(ExitCode::SUCCESS)
     }
 }

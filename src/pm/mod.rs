@@ -25,7 +25,7 @@ pub(crate) struct Command {
 
 #[derive(Debug, clap::Subcommand)]
 enum Verb {
-    /// Install an app's folder, or any manifest as a stand-in
+    /// Install an app's folder or zip, or any manifest as a stand-in
     #[command(after_help = "Examples:\n  bindery pm install -r path/to/app\n  \
         bindery pm install --stand-in AndroidManifest.xml --package org.example.app")]
     Install(install::Install),

@@ -6,9 +6,11 @@
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use bindery_proto::log::LogEntry;
+use bindery_proto::user;
 
 /// The part of the capacity that is freed at once, so that the search for an app to pay is rare.
 const EVICTED_FRACTION: usize = 64;
+const ISOLATED: i32 = -1;
 
 #[derive(Debug)]
 pub(super) struct Buffer {
@@ -19,7 +21,7 @@ pub(super) struct Buffer {
     shares: HashMap<i32, Share>,
 }
 
-/// What one uid holds.
+/// What one app holds.
 #[derive(Debug, Default)]
 struct Share {
     bytes: usize,
@@ -33,7 +35,7 @@ impl Buffer {
 
     pub(super) fn push(&mut self, number: i64, entry: LogEntry) {
         let bytes = weight(&entry);
-        let share = self.shares.entry(entry.uid).or_default();
+        let share = self.shares.entry(payer(entry.uid)).or_default();
         share.bytes += bytes;
         share.numbers.push_back(number);
         self.used += bytes;
@@ -68,8 +70,14 @@ impl Buffer {
     }
 }
 
+/// An app gains no share by running for more users, or by starting isolated processes: all of
+/// those have one share together.
+fn payer(uid: i32) -> i32 {
+    if user::is_isolated(uid) { ISOLATED } else { user::app_id(uid) }
+}
+
 /// About the memory that an entry takes.
-fn weight(entry: &LogEntry) -> usize {
+pub(super) fn weight(entry: &LogEntry) -> usize {
     let callback = entry.callback.as_ref();
     let callback = callback.map_or(0, |it| it.kind.len() + it.component.len() + it.name.len());
     size_of::<LogEntry>() + entry.process.len() + entry.tag.len() + entry.message.len() + callback
@@ -95,6 +103,19 @@ mod tests {
         assert_eq!(kept.first(), Some(&"quiet"));
         assert_eq!(kept.last(), Some(&"flood 10000"));
         assert_eq!(buffer.used, buffer.entries.values().map(weight).sum::<usize>());
+    }
+
+    #[test]
+    fn a_flood_from_many_uids_pushes_out_only_itself() {
+        let mut buffer = Buffer::new(64 << 10);
+        for number in 0..20 {
+            buffer.push(number, entry(10_001, "quiet".into()));
+        }
+        for round in 20..5_000 {
+            let uid = if round % 2 == 0 { 99_000 + round % 500 } else { user::uid(round, 10_002) };
+            buffer.push(round.into(), entry(uid, "flood".into()));
+        }
+        assert_eq!(buffer.since(0).filter(|(_, entry)| entry.message == "quiet").count(), 20);
     }
 
     #[test]

@@ -5,24 +5,22 @@
 //! the collector rests. A reader's question ends the rest. With nothing to read it sleeps for good.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
 use bindery_binder::Exception;
 use bindery_proto::host::{Level, LogFds, Record};
 use bindery_proto::log::i_log_service::Batch;
-use bindery_proto::log::{LogBuffer, LogEntry};
+use bindery_proto::log::{LogBuffer, LogEntry, LogPriority};
 use futures_channel::oneshot;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTimeout};
 
-use super::buffer::Buffer;
+use super::buffer::{Buffer, weight};
+use super::output::OutputFile;
 use super::source::{self, Source};
 use super::{Inbox, Origin};
-
-/// The capacity of each log, in bytes of memory.
-const BUFFERS: [(LogBuffer, usize); 3] =
-    [(LogBuffer::MAIN, 2 << 20), (LogBuffer::CRASH, 512 << 10), (LogBuffer::LIFECYCLE, 2 << 20)];
+use crate::Settings;
 
 const MAX_WAITING_READERS: usize = 256;
 const REST_PER_WORK: u32 = 4;
@@ -38,6 +36,8 @@ pub(super) enum Command {
     Write(Record<'static>),
     Read(Reader),
     Clear(Vec<LogBuffer>, oneshot::Sender<()>),
+    CopyWarningsTo(Arc<OutputFile>),
+    Flush(mpsc::Sender<()>),
 }
 
 #[derive(Debug)]
@@ -57,18 +57,26 @@ pub(super) struct Collector {
     sources: HashMap<u64, Source>,
     store: Store,
     readers: Vec<Reader>,
+    output: Option<Arc<OutputFile>>,
 }
 
 struct Store {
     buffers: [(LogBuffer, Buffer); 3],
     next_number: i64,
+    /// So that a batch fits in a reply.
+    batch_bytes: usize,
 }
 
 impl Collector {
-    pub(super) fn new(inbox: Arc<Inbox>, system: Origin) -> io::Result<Self> {
+    pub(super) fn new(inbox: Arc<Inbox>, system: Origin, settings: &Settings) -> io::Result<Self> {
         let epoll = Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?;
         epoll.add(&inbox.doorbell, EpollEvent::new(EpollFlags::EPOLLIN, DOORBELL))?;
-        let buffers = BUFFERS.map(|(name, capacity)| (name, Buffer::new(capacity)));
+        let buffers = [
+            (LogBuffer::MAIN, Buffer::new(settings.log.main_bytes)),
+            (LogBuffer::CRASH, Buffer::new(settings.log.crash_bytes)),
+            (LogBuffer::LIFECYCLE, Buffer::new(settings.log.lifecycle_bytes)),
+        ];
+        let batch_bytes = settings.binder.transaction_bytes / 2;
         Ok(Self {
             inbox,
             system,
@@ -76,8 +84,9 @@ impl Collector {
             events: Vec::new(),
             next_source: DOORBELL + 1,
             sources: HashMap::new(),
-            store: Store { buffers, next_number: 0 },
+            store: Store { buffers, next_number: 0, batch_bytes },
             readers: Vec::new(),
+            output: None,
         })
     }
 
@@ -109,7 +118,9 @@ impl Collector {
         for command in self.inbox.take() {
             match command {
                 Command::Watch(origin, log) => self.watch(origin, log),
-                Command::Write(record) => self.store.push(source::entry(&self.system, record)),
+                Command::Write(record) => self.write(source::entry(&self.system, record)),
+                Command::CopyWarningsTo(file) => self.output = Some(file),
+                Command::Flush(done) => _ = done.send(()),
                 Command::Read(reader) => self.readers.push(reader),
                 Command::Clear(buffers, done) => clearings.push((buffers, done)),
             }
@@ -120,6 +131,15 @@ impl Collector {
             self.store.clear(&buffers);
             let _ = done.send(());
         }
+    }
+
+    fn write(&mut self, entry: LogEntry) {
+        if let Some(file) = &self.output
+            && [LogPriority::WARN, LogPriority::ERROR].contains(&entry.priority)
+        {
+            file.write(entry.wall_time_nanos / 1_000_000_000, &entry.tag, &entry.message);
+        }
+        self.store.push(entry);
     }
 
     fn watch(&mut self, origin: Origin, log: LogFds) {
@@ -182,10 +202,19 @@ impl Store {
     fn read(&self, names: &[LogBuffer], cursor: i64) -> Batch {
         let buffers = self.buffers.iter().filter(|(name, _)| names.contains(name));
         let mut found: Vec<_> = buffers.flat_map(|(_, buffer)| buffer.since(cursor)).collect();
+        found.sort_by_key(|&(number, _)| number);
+        let mut bytes = 0;
+        let first_left_out = found.iter().position(|(_, entry)| {
+            let is_full = bytes > 0 && bytes + weight(entry) > self.batch_bytes;
+            bytes += weight(entry);
+            is_full
+        });
+        let cursor = first_left_out.map_or(self.next_number, |index| found[index].0);
+        found.truncate(first_left_out.unwrap_or(found.len()));
         // Processes are read one after another, so the numbers alone are not in order of time.
         found.sort_by_key(|&(number, entry)| (entry.time_nanos, number));
         let entries = found.into_iter().map(|(_, entry)| entry.clone()).collect();
-        Batch { entries, cursor: self.next_number }
+        Batch { entries, cursor, end: self.next_number }
     }
 
     fn clear(&mut self, names: &[LogBuffer]) {

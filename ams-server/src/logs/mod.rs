@@ -6,12 +6,15 @@
 
 mod buffer;
 mod collector;
+mod output;
 mod service;
 mod source;
 
 use std::io;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread::{self, Thread};
+use std::time::Duration;
 
 use bindery_binder::internal::PacketSocket;
 use bindery_binder::{Binder, InlineExecutor, Interface};
@@ -23,9 +26,12 @@ use nix::sys::eventfd::{EfdFlags, EventFd};
 use nix::unistd::{gettid, pipe2};
 
 use self::collector::{Collector, Command};
+use self::output::OutputFile;
+use crate::Settings;
 
 /// The daemon's own records are dropped while this many commands wait.
 const MAX_WAITING_COMMANDS: usize = 10_000;
+const LONGEST_FLUSH: Duration = Duration::from_secs(1);
 
 /// Who writes to a log, as the system knows it.
 #[derive(Debug)]
@@ -35,7 +41,7 @@ pub(crate) struct Origin {
     pub(crate) process: String,
 }
 
-/// A handle on the logs. No method waits.
+/// A handle on the logs. No method waits, but `flush`.
 #[derive(Clone, Debug)]
 pub(crate) struct Logs {
     inbox: Arc<Inbox>,
@@ -50,12 +56,12 @@ struct Inbox {
 
 impl Logs {
     /// Starts the collector, which runs for as long as the process does.
-    pub(crate) fn start() -> io::Result<Self> {
+    pub(crate) fn start(settings: &Settings) -> io::Result<Self> {
         let doorbell = EventFd::from_flags(EfdFlags::EFD_CLOEXEC | EfdFlags::EFD_NONBLOCK)?;
         let inbox = Arc::new(Inbox { commands: Mutex::default(), doorbell });
         let pid = std::process::id().cast_signed();
         let system = Origin { pid, uid: SYSTEM_UID, process: "system".into() };
-        let collector = Collector::new(Arc::clone(&inbox), system)?;
+        let collector = Collector::new(Arc::clone(&inbox), system, settings)?;
         let thread = thread::Builder::new().name("logs".into()).spawn(move || collector.run())?;
         Ok(Self { inbox, collector: thread.thread().clone() })
     }
@@ -65,6 +71,13 @@ impl Logs {
         if log::set_boxed_logger(Box::new(self.clone())).is_ok() {
             log::set_max_level(log::LevelFilter::Info);
         }
+    }
+
+    /// Makes a file of bounded size the daemon's standard output and error, and copies the daemon's
+    /// own warnings to it.
+    pub(crate) fn print_to(&self, path: PathBuf, limit: usize) -> io::Result<()> {
+        self.inbox.post(Command::CopyWarningsTo(OutputFile::adopt(path, limit)?));
+        Ok(())
     }
 
     /// The ILogService.
@@ -103,7 +116,11 @@ impl log::Log for Logs {
         }
     }
 
-    fn flush(&self) {}
+    fn flush(&self) {
+        let (done, is_done) = mpsc::channel();
+        self.ask(Command::Flush(done));
+        let _ = is_done.recv_timeout(LONGEST_FLUSH);
+    }
 }
 
 impl Inbox {

@@ -23,6 +23,7 @@ mod providers;
 mod quota;
 mod ranking;
 mod services;
+mod shutdown;
 mod stopping;
 #[cfg(test)]
 mod testing;

@@ -1,7 +1,5 @@
 //! Decides whether a package may join those that are installed, and under which app id.
 
-use std::collections::BTreeSet;
-
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
 use bindery_proto::user::{FIRST_APPLICATION_UID, LAST_APPLICATION_UID};
 
@@ -26,6 +24,7 @@ pub(super) fn admit(
         }
         None => first_record(packages, manifest, signer)?,
     };
+    record.version_code = manifest.application.version_code;
     check_authorities(packages, manifest, warnings)?;
     check_permissions(packages, manifest, &record, request.stand_in, warnings)?;
 
@@ -57,8 +56,7 @@ fn check_update(
     if name == framework::NAME {
         return refuse("INSTALL_FAILED_DUPLICATE_PACKAGE", "is the system's own package");
     }
-    let installed = packages.get(name).map(|package| package.manifest.application.version_code);
-    if installed.is_some() && !request.replace {
+    if packages.get(name).is_some() && !request.replace {
         return refuse("INSTALL_FAILED_ALREADY_EXISTS", "is installed; add -r to replace it");
     }
     if old.signer != signer {
@@ -70,8 +68,8 @@ fn check_update(
         let cause = "cannot change its sharedUserId in an update; uninstall it first";
         return refuse("INSTALL_FAILED_UID_CHANGED", cause);
     }
-    let version = manifest.application.version_code;
-    if let Some(newer) = installed.filter(|code| *code > version && !request.allow_downgrade) {
+    let (newer, version) = (old.version_code, manifest.application.version_code);
+    if newer > version && !request.allow_downgrade {
         let cause = format!("has versionCode {newer}, and this has {version}; add -d to go back");
         return refuse("INSTALL_FAILED_VERSION_DOWNGRADE", &cause);
     }
@@ -87,10 +85,9 @@ pub(super) fn first_record(
         Some(id) => shared_app_id(packages, id, signer)?,
         None => None,
     };
-    let latest = packages.records().map(|(_, record)| record.order).max().unwrap_or_default();
     Ok(Record {
         app_id: shared_app_id.map_or_else(|| free_app_id(packages), Ok)?,
-        order: latest.saturating_add(1),
+        order: packages.allocations.next_order(),
         signer: signer.to_owned(),
         shared_user_id: manifest.shared_user_id.clone(),
         ..Record::default()
@@ -98,8 +95,8 @@ pub(super) fn first_record(
 }
 
 fn shared_app_id(packages: &Packages, id: &str, signer: &str) -> Result<Option<i32>, Failure> {
-    let member =
-        packages.records().find(|(_, record)| record.shared_user_id.as_deref() == Some(id));
+    let member = packages.allocations.member_of(id);
+    let member = member.and_then(|name| Some((name, packages.record(name)?)));
     let Some((name, record)) = member else { return Ok(None) };
     if record.signer != signer {
         let cause = format!("the sharedUserId {id} belongs to {name}, which has another signer");
@@ -109,9 +106,7 @@ fn shared_app_id(packages: &Packages, id: &str, signer: &str) -> Result<Option<i
 }
 
 fn free_app_id(packages: &Packages) -> Result<i32, Failure> {
-    let taken: BTreeSet<_> = packages.records().map(|(_, record)| record.app_id).collect();
-    let mut all = FIRST_APPLICATION_UID..=LAST_APPLICATION_UID;
-    all.find(|app_id| !taken.contains(app_id)).ok_or_else(|| {
+    packages.allocations.free_app_id().ok_or_else(|| {
         let count = LAST_APPLICATION_UID - FIRST_APPLICATION_UID + 1;
         let cause = format!("all {count} app ids are in use; uninstall a package");
         Failure::new("INSTALL_FAILED_INSUFFICIENT_STORAGE", cause)

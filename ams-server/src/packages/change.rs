@@ -1,9 +1,11 @@
 //! How the activity manager hears of changes to packages, and why a change can fail.
 
 use std::fmt::Display;
+use std::io::ErrorKind;
 
 use bindery_proto::{Intent, IntentFlags, Uri};
 
+use super::archive::{ArchiveError, Fault};
 use super::store::StoreError;
 
 /// Called on the Binder thread that makes a change. It may take snapshots and set stopped states.
@@ -74,6 +76,37 @@ pub(super) struct Failure {
 impl Failure {
     pub(super) fn new(reason: &'static str, detail: impl Display) -> Self {
         Self { reason, detail: detail.to_string() }
+    }
+
+    /// For an install that could not be written.
+    pub(super) fn of_storage(error: StoreError) -> Self {
+        let reason = match &error {
+            StoreError::Io { cause, .. } => reason_of(cause.kind()),
+            _ => reason_of(ErrorKind::Other),
+        };
+        Self::new(reason, error)
+    }
+}
+
+fn reason_of(kind: ErrorKind) -> &'static str {
+    match kind {
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
+            "INSTALL_FAILED_INSUFFICIENT_STORAGE"
+        }
+        _ => "INSTALL_FAILED_INTERNAL_ERROR",
+    }
+}
+
+impl From<ArchiveError> for Failure {
+    fn from(error: ArchiveError) -> Self {
+        let reason = match error.fault {
+            Fault::NotZip => "INSTALL_PARSE_FAILED_NOT_APK",
+            Fault::Invalid => "INSTALL_FAILED_INVALID_APK",
+            Fault::Signature => "INSTALL_PARSE_FAILED_NO_CERTIFICATES",
+            Fault::Newer => "INSTALL_FAILED_OLDER_SDK",
+            Fault::Io(kind) => reason_of(kind),
+        };
+        Self::new(reason, error)
     }
 }
 

@@ -43,9 +43,9 @@ fn describe_package(packages: &Packages, package: &Package) -> Option<Value> {
         "version_name": info.version_name,
         "enabled": application.enabled,
         "stopped": info.stopped,
-        "code_dir": application.code_dir,
-        "data_dir": application.data_dir,
-        "executable": application.executable,
+        "code_dir": application.code_path().to_string_lossy(),
+        "data_dir": application.data_path().to_string_lossy(),
+        "executable": application.executable_path().to_string_lossy(),
         "defined_permissions": defined.collect::<Value>(),
         "requested_permissions": info.requested_permissions,
         "granted_permissions": info.granted_permissions,
@@ -64,7 +64,7 @@ fn describe_user(info: &PackageInfo) -> Value {
         "uid": info.application.uid,
         "enabled": info.application.enabled,
         "stopped": info.stopped,
-        "data_dir": info.application.data_dir,
+        "data_dir": info.application.data_path().to_string_lossy(),
         "granted_permissions": info.granted_permissions,
     })
 }

@@ -3,7 +3,6 @@
 //! The slow and fallible part, copying, comes first. A running app is only stopped once its new
 //! version is complete on disk.
 
-use std::io::ErrorKind;
 use std::sync::Arc;
 
 use bindery_proto::Printable;
@@ -11,11 +10,12 @@ use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::content::pm::i_package_manager::{InstallRequest, InstallResult};
 use bindery_proto::user;
 
+use super::archive::{Key, KeyError};
 use super::change::{ChangeKind, Failure};
 use super::manager::Editor;
-use super::package::{Package, Record};
+use super::package::{OWNER_SIGNER, Package, Record};
 use super::source::Source;
-use super::store::StoreError;
+use super::store::{Staged, StoreError};
 use super::{admission, framework};
 
 const USER_ALL: i32 = ActivityManagerProxy::USER_ALL;
@@ -23,22 +23,38 @@ const DELETE_FAILED: &str = "DELETE_FAILED_INTERNAL_ERROR";
 
 impl Editor<'_> {
     pub(super) fn install(&self, request: &InstallRequest) -> Result<InstallResult, Failure> {
-        let mut source = Source::read(request)?;
-        let (signer, mut warnings) = (source.signer(), std::mem::take(&mut source.warnings));
+        let mut source = Source::read(request, self.store, self.limits())?;
+        let (signer, mut warnings) = (self.signer(&source)?, std::mem::take(&mut source.warnings));
         let mut record =
             admission::admit(&self.packages(), &source.manifest, &signer, request, &mut warnings)?;
         let name = source.manifest.package().to_owned();
         self.packages().assign(&name, &mut record, request.user)?;
         let changes = self.changes_by_user(&name, &record);
 
-        let outcome = self.put_in_place(&name, source, record);
-        self.tidy(&name);
-        outcome.map_err(storage_failure)?;
+        let staged = self.store.stage(&source).map_err(Failure::of_storage)?;
+        let old_executable = record.stored_executable().map(str::to_owned);
+        let outcome = self.put_in_place(&name, source, &staged, record);
+        self.tidy(&name, &[old_executable.as_deref(), staged.code.executable.as_deref()]);
+        outcome.map_err(Failure::of_storage)?;
         for (uid, kind) in changes {
             self.announce(&name, uid, kind);
         }
         let warnings = warnings.iter().map(|warning| Printable(warning).to_string()).collect();
         Ok(InstallResult { package_name: name, warnings })
+    }
+
+    /// The home's own key stands for its owner, so a zip packed with it and a folder update each other.
+    fn signer(&self, source: &Source) -> Result<String, Failure> {
+        let packages = self.packages();
+        let earlier = packages.record(source.manifest.package()).map(|record| &record.signer);
+        if !source.is_unpacked() || earlier == Some(&source.signer) {
+            return Ok(source.signer.clone());
+        }
+        match Key::read(&self.store.home.owner_key()) {
+            Ok(key) if key.signer() == source.signer => Ok(OWNER_SIGNER.to_owned()),
+            Ok(_) | Err(KeyError::Missing(_)) => Ok(source.signer.clone()),
+            Err(error) => Err(Failure::new("INSTALL_FAILED_INTERNAL_ERROR", error)),
+        }
     }
 
     /// What an install means to each user who will have the package.
@@ -52,8 +68,13 @@ impl Editor<'_> {
         packages.users_with(record).into_iter().map(change).collect()
     }
 
-    fn put_in_place(&self, name: &str, source: Source, record: Record) -> Result<(), StoreError> {
-        let staged = self.store.stage(&source)?;
+    fn put_in_place(
+        &self,
+        name: &str,
+        source: Source,
+        staged: &Staged,
+        record: Record,
+    ) -> Result<(), StoreError> {
         let record = Record { code: Some(staged.code.clone()), ..record };
         let package = Package {
             manifest: Arc::new(source.manifest),
@@ -65,7 +86,7 @@ impl Editor<'_> {
         let users = self.packages().users();
         let _frozen = self.package(name).map(|old| self.freeze(&old, USER_ALL));
         self.commit(
-            |store| store.commit(name, &staged, &record, &users),
+            |store| store.commit(name, staged, &record, &users),
             |packages| packages.insert(package),
         )
     }
@@ -79,6 +100,7 @@ impl Editor<'_> {
             return Err(Failure::new(DELETE_FAILED, format!("{name} is not installed")));
         };
         let (app_id, users) = (old.app_id, self.packages().users_with(&old));
+        let executable = old.stored_executable().map(str::to_owned);
         let retained = keep_data.then(|| Record { code: None, launched: Arc::default(), ..old });
 
         let _frozen = self.package(name).map(|package| self.freeze(&package, USER_ALL));
@@ -89,11 +111,13 @@ impl Editor<'_> {
             },
             |packages| {
                 packages.remove(name);
-                packages.retained.extend(retained.clone().map(|record| (name.to_owned(), record)));
+                if let Some(record) = &retained {
+                    packages.set_record(name, record.clone());
+                }
             },
         );
         outcome.map_err(|error| Failure::new(DELETE_FAILED, error))?;
-        self.tidy(name);
+        self.tidy(name, &[executable.as_deref()]);
         let kind = if keep_data { ChangeKind::RemovedKeepingData } else { ChangeKind::Removed };
         for user in users {
             self.announce(name, user::uid(user, app_id), kind);
@@ -101,20 +125,13 @@ impl Editor<'_> {
         Ok(())
     }
 
-    fn tidy(&self, name: &str) {
-        if let Err(error) = self.store.tidy(name, self.packages().stored_executables()) {
+    /// `executables` are those that the change may have left without a package.
+    fn tidy(&self, name: &str, executables: &[Option<&str>]) {
+        let mut unused: Vec<_> = executables.iter().flatten().copied().collect();
+        unused.retain(|executable| !self.packages().allocations.uses_executable(executable));
+        let record = self.packages().record(name).cloned();
+        if let Err(error) = self.store.tidy(name, record.as_ref(), &unused) {
             log::warn!(target: "PackageManager", "old files of {name} stay until boot: {error}");
         }
     }
-}
-
-fn storage_failure(error: StoreError) -> Failure {
-    let is_full = matches!(&error, StoreError::Io { cause, .. }
-        if matches!(cause.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded));
-    let reason = if is_full {
-        "INSTALL_FAILED_INSUFFICIENT_STORAGE"
-    } else {
-        "INSTALL_FAILED_INTERNAL_ERROR"
-    };
-    Failure::new(reason, error)
 }

@@ -20,6 +20,7 @@ use super::package::Package;
 use super::service::PackageService;
 use super::store::{Store, StoreError};
 use super::table::Packages;
+use crate::settings::PackageLimits;
 
 #[derive(Clone)]
 pub(crate) struct PackageManager(Arc<Shared>);
@@ -37,6 +38,7 @@ struct Shared {
     /// The user in the foreground, as the activity manager last said.
     current_user: AtomicI32,
     store: Store,
+    limits: PackageLimits,
     listener: Box<dyn PackageListener>,
 }
 
@@ -62,6 +64,7 @@ impl PackageManager {
     pub(crate) fn open(
         home: &Path,
         own_executable: PathBuf,
+        limits: PackageLimits,
         listener: impl PackageListener,
     ) -> Result<Self, StoreError> {
         let home = Home::new(home);
@@ -75,6 +78,7 @@ impl PackageManager {
             wake_saver,
             current_user: AtomicI32::new(USER_SYSTEM),
             store,
+            limits,
             listener: Box::new(listener),
         });
         let weak = Arc::downgrade(&shared);
@@ -131,7 +135,9 @@ impl PackageManager {
 
     /// Waits for the change that is under way.
     pub(super) fn edit(&self) -> Editor<'_> {
-        Editor { manager: self, store: &self.0.store, _turn: lock(&self.0.changes) }
+        let editor = Editor { manager: self, store: &self.0.store, _turn: lock(&self.0.changes) };
+        editor.finish_clearings();
+        editor
     }
 
     fn publish(&self, update: impl FnOnce(&mut Packages)) {
@@ -150,6 +156,10 @@ impl PackageManager {
 impl<'a> Editor<'a> {
     pub(super) fn packages(&self) -> Arc<Packages> {
         self.manager.snapshot()
+    }
+
+    pub(super) fn limits(&self) -> &PackageLimits {
+        &self.manager.0.limits
     }
 
     /// A copy, so that no snapshot is kept during the change.

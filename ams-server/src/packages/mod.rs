@@ -4,7 +4,11 @@
 //! `PackageManager` changes it, on Binder threads, and stores each change before anyone sees it.
 
 mod admission;
+mod allocations;
+mod archive;
 mod change;
+mod clearing;
+mod digest;
 mod dump;
 mod framework;
 mod install;
@@ -24,9 +28,10 @@ mod tests;
 mod users;
 
 pub(crate) use self::query::Match;
+pub use archive::{ArchiveError, Key, KeyError, Packed, pack, signer_of};
 pub(crate) use change::{ChangeKind, PackageChange, PackageListener};
 pub(crate) use manager::PackageManager;
-pub use manifest::{ComponentOutline, Inspection, ManifestError, inspect};
+pub use manifest::{ComponentOutline, InspectError, Inspection, inspect};
 pub(crate) use permissions::Denial;
 pub(crate) use resolver::IntentResolver;
 pub use store::StoreError;

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::manifest::Manifest;
 
-/// The signer of every app that is installed from a folder.
+/// The signer of every app that is installed from a folder, or from a zip signed by the home's key.
 pub(super) const OWNER_SIGNER: &str = "owner";
 
 #[derive(Clone, Debug)]
@@ -31,6 +31,9 @@ pub(super) struct Record {
     pub(super) order: u64,
     pub(super) signer: String,
     pub(super) shared_user_id: Option<String>,
+    /// Of the version that its data belongs to, which outlasts an uninstall that keeps the data.
+    #[serde(default)]
+    pub(super) version_code: i64,
     /// None once it is uninstalled with its data kept.
     // A record that merely lacks the field is damaged, and must not cost the package its code.
     #[serde(deserialize_with = "Option::deserialize")]

@@ -8,7 +8,7 @@ use super::change::ChangeKind;
 use super::framework;
 use super::manager::Editor;
 use super::package::{Package, UserState};
-use super::store::StoreError;
+use super::store::{Extent, StoreError};
 
 pub(super) fn unknown_package(name: &str) -> Exception {
     Exception::illegal_argument(format!("Unknown package: {name}"))
@@ -39,11 +39,20 @@ impl Editor<'_> {
         }
         let sharers: Vec<_> = self.packages().with_uid(uid).cloned().collect();
         let _frozen: Vec<_> = sharers.iter().map(|package| self.freeze(package, user)).collect();
-        for package in &sharers {
-            self.change_user(package, user, |state| {
-                state.granted.remove(permission);
-            })?;
-        }
+        let without = |package: &Package| {
+            let mut record = package.record.clone();
+            let had_it = record.users.entry(user).or_default().granted.remove(permission);
+            had_it.then(|| (package.name().to_owned(), record))
+        };
+        let records: Vec<_> = sharers.iter().filter_map(without).collect();
+        self.commit(
+            |store| store.save_all(&records),
+            |packages| {
+                for (name, record) in &records {
+                    packages.set_record(name, record.clone());
+                }
+            },
+        )?;
         Ok(())
     }
 
@@ -82,13 +91,7 @@ impl Editor<'_> {
     pub(super) fn clear_data(&self, name: &str, user: i32) -> Result<()> {
         let package = self.changeable(name, user)?;
         let frozen = self.freeze(&package, user);
-        self.mark_stopped(name, user);
-        self.store.delete_data(name, user)?;
-        self.store.create_data(name, user)?;
-        // An old app cannot ask for its permissions again.
-        if !package.manifest.predates_runtime_permissions {
-            self.change_user(&package, user, |state| state.granted.clear())?;
-        }
+        self.clear(name, user, Extent::Clear)?;
         drop(frozen);
         self.announce(name, package.uid(user), ChangeKind::DataCleared);
         Ok(())
@@ -135,11 +138,7 @@ impl Editor<'_> {
         }
         self.commit(
             |store| store.save(package.name(), &record),
-            |packages| {
-                if let Some(package) = packages.get_mut(package.name()) {
-                    package.record = record.clone();
-                }
-            },
+            |packages| packages.set_record(package.name(), record.clone()),
         )?;
         Ok(true)
     }

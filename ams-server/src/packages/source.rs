@@ -1,4 +1,4 @@
-//! Reads what is to be installed: an app's folder, or a stand-in's manifest.
+//! Reads what is to be installed: an app's folder or zip, or a stand-in's manifest.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -6,11 +6,16 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
+use bindery_proto::host::path_from_text;
 use bindery_resources::internal::Table;
+use tempfile::TempDir;
 
+use super::archive::{self, Archive};
 use super::change::Failure;
-use super::manifest::{self, Manifest, ManifestError, ResourceValues};
+use super::manifest::{self, ComponentOutline, Manifest, ManifestError, Parsed, ResourceValues};
 use super::package::OWNER_SIGNER;
+use super::store::Store;
+use crate::settings::PackageLimits;
 
 const INVALID_PATH: &str = "INSTALL_FAILED_INVALID_URI";
 const INVALID_APP: &str = "INSTALL_FAILED_INVALID_APK";
@@ -21,9 +26,13 @@ pub(super) struct Source {
     pub(super) manifest: Manifest,
     /// The very bytes that were parsed, whatever happens to the file.
     pub(super) manifest_bytes: Vec<u8>,
+    pub(super) outline: Vec<ComponentOutline>,
     pub(super) warnings: Vec<String>,
+    pub(super) signer: String,
     /// None for a stand-in.
     pub(super) app: Option<AppFiles>,
+    /// Where a zip was unpacked.
+    scratch: Option<TempDir>,
 }
 
 #[derive(Debug)]
@@ -34,46 +43,89 @@ pub(super) struct AppFiles {
 }
 
 impl Source {
-    pub(super) fn read(request: &InstallRequest) -> Result<Self, Failure> {
-        let path = Path::new(&request.path);
+    pub(super) fn read(
+        request: &InstallRequest,
+        store: &Store,
+        limits: &PackageLimits,
+    ) -> Result<Self, Failure> {
+        let (path, package) = (path_from_text(&request.path), request.package_name.as_deref());
         let invalid = |reason, cause: &str| Failure::new(reason, format!("{path:?} {cause}"));
         if !path.is_absolute() {
             return Err(invalid(INVALID_PATH, "is not an absolute path"));
         }
-        let is_folder = fs::metadata(path).map_err(|cause| unreadable(path, &cause))?.is_dir();
-        if !is_folder && !request.stand_in {
-            let cause = "is not an app's folder; to install a manifest alone, add --stand-in";
-            return Err(invalid(INVALID_APP, cause));
+        let metadata = fs::metadata(&path).map_err(|cause| unreadable(&path, &cause))?;
+        if metadata.is_file() {
+            File::open(&path).map_err(|cause| unreadable(&path, &cause))?;
         }
-        let file = if is_folder { path.join(manifest::FILE_NAME) } else { path.to_owned() };
-        // Opening a pipe would wait for ever.
-        if !file.is_file() {
-            return Err(Failure::new(INVALID_APP, format!("there is no regular file {file:?}")));
+        if request.stand_in {
+            let file = if metadata.is_dir() { path.join(manifest::FILE_NAME) } else { path };
+            Self::of_manifest(&file, package, &ResourceValues::default())
+        } else if metadata.is_dir() {
+            Self::of_folder(&path, package)
+        } else if archive::is_zip(&path) {
+            let archive = Archive::open(&path, limits)?;
+            Self::of_archive(&archive, store.scratch().map_err(Failure::of_storage)?, package)
+        } else {
+            let cause =
+                "is neither an app's folder nor a zip; for a manifest alone, add --stand-in";
+            Err(invalid(INVALID_APP, cause))
         }
-        let (resources, mut warnings) = if request.stand_in {
-            Default::default()
-        } else {
-            ResourceValues::compile(path).map_err(|faults| Failure::new(INVALID_APP, faults))?
-        };
-        let manifest_bytes = manifest::read_file(&file)?;
-        let package = request.package_name.as_deref();
-        let parsed = manifest::parse(&file, &manifest_bytes, package, &resources)?;
-        let app = if request.stand_in {
-            None
-        } else {
-            let (executable, resources) = (find_executable(path)?, resources.into_table());
-            Some(AppFiles { folder: path.to_owned(), executable, resources })
-        };
-        warnings.extend(parsed.warnings);
-        Ok(Self { manifest: parsed.manifest, manifest_bytes, warnings, app })
     }
 
-    pub(super) fn signer(&self) -> String {
-        match self.app {
-            Some(_) => OWNER_SIGNER.to_owned(),
-            None => format!("stand-in:{}", self.manifest.package()),
-        }
+    pub(super) fn of_folder(folder: &Path, package: Option<&str>) -> Result<Self, Failure> {
+        let file = folder.join(manifest::FILE_NAME);
+        check_regular(&file)?;
+        let (resources, mut warnings) =
+            ResourceValues::compile(folder).map_err(|faults| Failure::new(INVALID_APP, faults))?;
+        let mut source = Self::of_manifest(&file, package, &resources)?;
+        warnings.append(&mut source.warnings);
+        let (executable, resources) = (find_executable(folder)?, resources.into_table());
+        let app = Some(AppFiles { folder: folder.to_owned(), executable, resources });
+        Ok(Self { app, warnings, signer: OWNER_SIGNER.to_owned(), ..source })
     }
+
+    /// Unpacks it into `scratch`, which no message names.
+    pub(super) fn of_archive(
+        archive: &Archive,
+        scratch: TempDir,
+        package: Option<&str>,
+    ) -> Result<Self, Failure> {
+        archive.unpack(scratch.path())?;
+        let (unpacked, zip) = (scratch.path().to_string_lossy(), archive.path().to_string_lossy());
+        let relocate = |message: &String| message.replace(&*unpacked, &zip);
+        let source = Self::of_folder(scratch.path(), package)
+            .map_err(|failure| Failure::new(failure.reason, relocate(&failure.detail)))?;
+        let warnings = source.warnings.iter().map(relocate).collect();
+        let signer = archive.signer().to_owned();
+        Ok(Self { warnings, signer, scratch: Some(scratch), ..source })
+    }
+
+    /// Whether it came from a zip, so that its files are the system's own to move.
+    pub(super) fn is_unpacked(&self) -> bool {
+        self.scratch.is_some()
+    }
+
+    /// As a stand-in.
+    fn of_manifest(
+        file: &Path,
+        package: Option<&str>,
+        resources: &ResourceValues,
+    ) -> Result<Self, Failure> {
+        check_regular(file)?;
+        let manifest_bytes = manifest::read_file(file)?;
+        let Parsed { manifest, outline, warnings } =
+            manifest::parse(file, &manifest_bytes, package, resources)?;
+        let signer = format!("stand-in:{}", manifest.package());
+        Ok(Self { manifest, manifest_bytes, outline, warnings, signer, app: None, scratch: None })
+    }
+}
+
+/// Opening a pipe would wait for ever.
+fn check_regular(file: &Path) -> Result<(), Failure> {
+    if file.is_file() {
+        return Ok(());
+    }
+    Err(Failure::new(INVALID_APP, format!("there is no regular file {file:?}")))
 }
 
 impl From<ManifestError> for Failure {

@@ -1,12 +1,14 @@
 //! All installed packages, with the indexes that keep every look-up from scanning them.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use bindery_proto::content::pm::{ApplicationInfo, PackageInfo};
+use bindery_proto::host::path_to_text;
 use bindery_proto::user;
 
+use super::allocations::Allocations;
 use super::manifest::Components;
 use super::package::{Package, Record};
 use super::resolver::IntentResolver;
@@ -30,7 +32,8 @@ pub(crate) struct Packages {
     pub(super) user_list: store::UserList,
     installed: HashMap<String, Package>,
     /// Uninstalled with their data kept. They keep their app ids too.
-    pub(super) retained: BTreeMap<String, Record>,
+    retained: BTreeMap<String, Record>,
+    pub(super) allocations: Allocations,
     by_app_id: HashMap<i32, Vec<String>>,
     pub(super) authorities: Claims,
     pub(super) permissions: Claims,
@@ -56,14 +59,13 @@ impl Packages {
     /// The package's application for a user, also if it is disabled.
     pub(crate) fn application_info(&self, package: &str, user: i32) -> Option<ApplicationInfo> {
         let package = self.for_user(package, user)?;
-        let text = |path: &Path| path.to_string_lossy().into_owned();
         Some(ApplicationInfo {
             uid: package.uid(user),
             enabled: package.is_enabled(user),
             stand_in: package.is_stand_in(),
-            code_dir: text(&package.code_dir),
-            executable: text(&package.executable),
-            data_dir: text(&store::data_dir(&self.data_root, package.name(), user)),
+            code_dir: path_to_text(&package.code_dir),
+            executable: path_to_text(&package.executable),
+            data_dir: path_to_text(&store::data_dir(&self.data_root, package.name(), user)),
             ..package.manifest.application.clone()
         })
     }
@@ -133,7 +135,7 @@ impl Packages {
         (!package.record.user(user).uninstalled).then_some(package)
     }
 
-    /// The manifest is indexed, so it must not be changed through this.
+    /// The manifest and the record are indexed, so they must not be changed through this.
     pub(super) fn get_mut(&mut self, name: &str) -> Option<&mut Package> {
         self.installed.get_mut(name)
     }
@@ -171,13 +173,30 @@ impl Packages {
         let name = package.name().to_owned();
         self.remove(&name);
         self.index(&package, Edit::Add);
+        self.allocations.add(&name, &package.record);
         let siblings = self.by_app_id.entry(package.record.app_id).or_default();
         siblings.push(name.clone());
         siblings.sort();
         self.installed.insert(name, package);
     }
 
+    /// A package that is not installed becomes a retained one.
+    pub(super) fn set_record(&mut self, name: &str, record: Record) {
+        let new = record.clone();
+        let old = match self.installed.get_mut(name) {
+            Some(package) => Some(std::mem::replace(&mut package.record, new)),
+            None => self.retained.insert(name.to_owned(), new),
+        };
+        if let Some(old) = old {
+            self.allocations.remove(name, &old);
+        }
+        self.allocations.add(name, &record);
+    }
+
     pub(super) fn remove(&mut self, name: &str) {
+        if let Some(record) = self.record(name).cloned() {
+            self.allocations.remove(name, &record);
+        }
         self.retained.remove(name);
         let Some(package) = self.installed.remove(name) else { return };
         self.index(&package, Edit::Remove);
@@ -250,7 +269,7 @@ impl Packages {
             record.users.entry(user::USER_SYSTEM).or_default().granted =
                 manifest.requested_permissions.clone();
             packages.insert(Package {
-                code_dir: Path::new("/code").join(manifest.package()),
+                code_dir: PathBuf::from("/code").join(manifest.package()),
                 executable: "/code/app".into(),
                 manifest: Arc::new(manifest),
                 record,

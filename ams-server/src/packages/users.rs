@@ -12,7 +12,7 @@ use super::framework;
 use super::manager::{Editor, PackageManager};
 use super::package::{Record, UserState};
 use super::settings::unknown_package;
-use super::store::{StoreError, StoredUser, UserList};
+use super::store::{Extent, StoreError, StoredUser, UserList};
 use super::table::Packages;
 
 const MAX_NAME_CHARS: usize = 100;
@@ -128,7 +128,7 @@ impl Editor<'_> {
     }
 
     /// An old app cannot ask for its permissions, so it starts out with them.
-    fn first_state(&self, name: &str) -> UserState {
+    pub(super) fn first_state(&self, name: &str) -> UserState {
         let mut state = UserState::default();
         if let Some(package) = self.package(name)
             && package.manifest.predates_runtime_permissions
@@ -178,15 +178,14 @@ impl Editor<'_> {
             return Ok(self.uninstall(name, keep_data)?);
         }
         let _frozen = self.freeze(&package, user);
-        self.mark_stopped(name, user);
-        let mut state = package.record.user(user).clone();
-        if !keep_data {
-            self.store.delete_data(name, user)?;
-            self.store.create_data(name, user)?;
-            state = self.first_state(name);
+        if keep_data {
+            self.change_record(name, |record| {
+                record.users.entry(user).or_default().uninstalled = true;
+            })?;
+            self.mark_stopped(name, user);
+        } else {
+            self.clear(name, user, Extent::Uninstall)?;
         }
-        state.uninstalled = true;
-        self.change_record(name, |record| _ = record.users.insert(user, state))?;
         let kind = if keep_data { ChangeKind::RemovedKeepingData } else { ChangeKind::Removed };
         self.announce(name, package.uid(user), kind);
         Ok(())
@@ -226,10 +225,7 @@ impl Editor<'_> {
         change(&mut record);
         self.commit(
             |store| store.save(name, &record),
-            |packages| match packages.get_mut(name) {
-                Some(package) => package.record = record.clone(),
-                None => _ = packages.retained.insert(name.to_owned(), record.clone()),
-            },
+            |packages| packages.set_record(name, record.clone()),
         )
     }
 }

@@ -1,10 +1,13 @@
 //! Turns the table of settings into structs, and finds a setting by its key.
 
+use bindery_proto::host::truncate;
+
 use super::Settings;
 
 /// One setting, whatever its type.
 pub(super) struct Entry {
     pub(super) key: &'static str,
+    pub(super) about: &'static str,
     pub(super) expected: fn() -> String,
     /// None if the text does not suit.
     pub(super) set: fn(&mut Settings, &str) -> Option<()>,
@@ -45,6 +48,7 @@ macro_rules! settings {
 
         const ENTRIES: &[entry::Entry] = &[$($(entry::Entry {
             key: $key,
+            about: concat!($($doc),+),
             expected: || kinds::Kind::<$Type>::expected(&$kind),
             set: |settings, text| {
                 settings.$group.$field = kinds::Kind::<$Type>::parse(&$kind, text)?;
@@ -64,7 +68,7 @@ pub enum SettingError {
     #[error("{0:?} is not of the form KEY=VALUE")]
     Malformed(String),
     /// No setting has this key.
-    #[error("there is no setting {0:?}; there are {keys}", keys = Settings::keys().join(", "))]
+    #[error("there is no setting {:?}; {}", .0, advice(.0))]
     UnknownKey(String),
     /// The value does not suit the key.
     #[error("{key} cannot be {value:?}: it takes {expected}")]
@@ -76,6 +80,15 @@ pub enum SettingError {
         /// What it takes.
         expected: String,
     },
+}
+
+fn advice(unknown: &str) -> String {
+    let likeness = |key: &str| strsim::normalized_levenshtein(key, truncate(unknown, 100));
+    let keys = super::ENTRIES.iter().map(|entry| entry.key);
+    match keys.max_by(|one, other| likeness(one).total_cmp(&likeness(other))) {
+        Some(key) if likeness(key) >= 0.6 => format!("did you mean {key}?"),
+        _ => "`bindery boot --print-config` lists the keys".to_owned(),
+    }
 }
 
 impl Settings {
@@ -93,14 +106,12 @@ impl Settings {
         })
     }
 
-    /// The keys that [`set`](Self::set) takes.
-    pub fn keys() -> Vec<&'static str> {
-        super::ENTRIES.iter().map(|entry| entry.key).collect()
-    }
-
-    /// Every key, with its value as [`set`](Self::set) takes it.
-    pub fn values(&self) -> impl Iterator<Item = (&'static str, String)> {
-        super::ENTRIES.iter().map(|entry| (entry.key, (entry.show)(self)))
+    /// What [`set`](Self::set) must be given to make these settings of the defaults.
+    pub fn changes(&self) -> impl Iterator<Item = String> {
+        let defaults = Self::default();
+        let differs = move |entry: &&Entry| (entry.show)(self) != (entry.show)(&defaults);
+        let changed = super::ENTRIES.iter().filter(differs);
+        changed.map(|entry| format!("{}={}", entry.key, (entry.show)(self)))
     }
 }
 
@@ -129,18 +140,20 @@ mod tests {
     #[test]
     fn every_key_is_unique_and_takes_its_own_default() {
         let mut settings = Settings::default();
-        for (key, value) in Settings::default().values() {
-            settings.set(&format!("{key}={value}")).unwrap();
+        let mut keys = BTreeSet::new();
+        for Entry { key, show, .. } in crate::settings::ENTRIES {
+            settings.set(&format!("{key}={}", show(&Settings::default()))).unwrap();
+            assert!(keys.insert(key), "{key}");
         }
         assert_eq!(settings, Settings::default());
-        assert_eq!(BTreeSet::from_iter(Settings::keys()).len(), Settings::keys().len());
     }
 
     #[test]
     fn a_bad_setting_is_named_and_changes_nothing() {
         for (assignment, expected) in [
             ("limit.processes", "not of the form KEY=VALUE"),
-            ("limit.process=4", "there is no setting \"limit.process\""),
+            ("limit.process=4", "did you mean limit.processes?"),
+            ("colour=red", "lists the keys"),
             ("limit.processes=0", "limit.processes cannot be \"0\""),
             ("deadline.attach=5", "ms, s, min or h"),
             ("deadline.attach=-5s", "ms, s, min or h"),

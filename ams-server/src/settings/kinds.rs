@@ -7,7 +7,8 @@ pub(super) const KIB: usize = 1 << 10;
 pub(super) const MIB: usize = 1 << 20;
 pub(super) const GIB: usize = 1 << 30;
 
-pub(super) const TIME: Time = Time;
+/// Its bound is far from where adding it to the present time would overflow.
+pub(super) const TIME: TimeUpTo = TimeUpTo(secs(1_000 * 3_600));
 pub(super) const COUNT: Count = Count(1..=usize::MAX);
 pub(super) const BYTES: Bytes = Bytes(1..=usize::MAX);
 pub(super) const SWITCH: Choice<bool> =
@@ -15,8 +16,6 @@ pub(super) const SWITCH: Choice<bool> =
 
 const TIME_UNITS: [(&str, usize); 4] = [("h", 3_600_000), ("min", 60_000), ("s", 1_000), ("ms", 1)];
 const BYTE_UNITS: [(&str, usize); 4] = [("GiB", GIB), ("MiB", MIB), ("KiB", KIB), ("", 1)];
-/// Far from where adding it to the present time would overflow.
-const LONGEST_HOURS: u64 = 1_000;
 
 pub(super) const fn secs(count: u64) -> Duration {
     Duration::from_secs(count)
@@ -37,7 +36,7 @@ pub(super) trait Kind<T> {
 }
 
 /// `500ms`, `10s`, `2min` or `1h`.
-pub(super) struct Time;
+pub(super) struct TimeUpTo(pub(super) Duration);
 
 /// A whole number.
 pub(super) struct Count(pub(super) RangeInclusive<usize>);
@@ -48,10 +47,10 @@ pub(super) struct Bytes(pub(super) RangeInclusive<usize>);
 /// One of some words. A value is shown as the first that means it.
 pub(super) struct Choice<T: 'static>(pub(super) &'static [(&'static str, T)]);
 
-impl Kind<Duration> for Time {
+impl Kind<Duration> for TimeUpTo {
     fn parse(&self, text: &str) -> Option<Duration> {
         let time = millis(parse_with_unit(text, &TIME_UNITS)?.try_into().ok()?);
-        (time <= secs(LONGEST_HOURS * 3_600)).then_some(time)
+        (time <= self.0).then_some(time)
     }
 
     fn show(&self, value: &Duration) -> String {
@@ -59,7 +58,7 @@ impl Kind<Duration> for Time {
     }
 
     fn expected(&self) -> String {
-        format!("a whole number and ms, s, min or h, up to {LONGEST_HOURS}h")
+        format!("a whole number and ms, s, min or h, up to {}", self.show(&self.0))
     }
 }
 

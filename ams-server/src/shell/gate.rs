@@ -6,7 +6,7 @@ use bindery_proto::app::ApplicationThreadProxy;
 use bindery_proto::user;
 
 use super::mailbox::Reply;
-use super::{End, Mailbox, Shell};
+use super::{Mailbox, Shell};
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Ticket, access};
 
 pub(super) type Checked<T> = std::result::Result<T, Exception>;
@@ -110,7 +110,7 @@ impl ActivityManagerService {
     pub(super) async fn shut_down(&self) -> Result<()> {
         self.enter(|shell, caller, reply| match access::enforce_owner(&caller, "shutdown") {
             Ok(()) => {
-                shell.end.get_or_insert(End::Asked);
+                shell.begin_shutdown();
                 shell.shutdown_callers.push(reply);
             }
             Err(why) => reply.send(Err(why)),

@@ -10,6 +10,7 @@ use bindery_binder::{Admission, Identity, ProcessId, Role};
 use bindery_proto::app::ApplicationThreadProxy;
 use bindery_proto::content::pm::ApplicationInfo;
 use bindery_proto::host::Exit;
+use bindery_proto::host::path_from_text;
 use bindery_proto::user;
 
 use super::{End, Shell, TAG};
@@ -59,7 +60,7 @@ impl Shell {
         let executable = if application.stand_in {
             Executable::StandIn
         } else {
-            Executable::File(application.executable.into())
+            Executable::File(path_from_text(&application.executable))
         };
         let launch = Launch { package: package.clone(), uid, process_name, executable, broker };
         let id = self.outside.launcher.start(launch).map_err(|error| error.to_string())?;

@@ -7,6 +7,7 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 
 use bindery_binder::Exception;
+use futures_channel::oneshot;
 use mio::{Poll, Waker};
 
 use super::{MAIL, Shell};
@@ -45,11 +46,17 @@ impl Inbox {
 /// The way back to one caller.
 #[derive(Debug)]
 pub(super) struct Reply<T> {
-    sender: futures_channel::oneshot::Sender<Result<T, Exception>>,
+    sender: oneshot::Sender<Result<T, Exception>>,
     place: Option<Place>,
 }
 
 impl<T> Reply<T> {
+    /// One that counts in no app's quota, and where it arrives.
+    pub(super) fn for_the_system() -> (Self, oneshot::Receiver<Result<T, Exception>>) {
+        let (sender, receiver) = oneshot::channel();
+        (Self { sender, place: None }, receiver)
+    }
+
     pub(super) fn send(self, result: Result<T, Exception>) {
         // Before the caller can call again.
         drop(self.place);
@@ -100,7 +107,7 @@ impl Mailbox {
             "calls that wait for the system",
             self.0.limits.waiting_calls,
         )?;
-        let (sender, answer) = futures_channel::oneshot::channel();
+        let (sender, answer) = oneshot::channel();
         let reply = Reply { sender, place: Some(Place(self.clone(), uid)) };
         self.post(move |shell| job(shell, reply));
         answer
@@ -116,9 +123,9 @@ impl Mailbox {
 impl PackageListener for Mailbox {
     fn stop_package(&self, package: &str, user: UserId) {
         let package = package.to_owned();
-        let (sender, stopped) = futures_channel::oneshot::channel();
+        let (reply, stopped) = Reply::for_the_system();
         self.post(move |shell| {
-            shell.event_with_ticket(Reply { sender, place: None }, |manager, env, ticket| {
+            shell.event_with_ticket(reply, |manager, env, ticket| {
                 manager.stop_package(env, &package, user, ticket);
                 Ok(())
             });

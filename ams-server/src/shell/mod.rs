@@ -15,6 +15,7 @@ mod launching;
 mod mailbox;
 mod notification_service;
 mod service;
+mod shutdown;
 mod task_service;
 mod user_service;
 mod watches;
@@ -40,12 +41,14 @@ use self::launching::Launches;
 pub(crate) use self::mailbox::Mailbox;
 use self::mailbox::{Inbox, Reply};
 pub(crate) use self::notification_service::NotificationManagerService;
+use self::shutdown::Shutdown;
 pub(crate) use self::task_service::ActivityTaskManagerService;
 pub(crate) use self::user_service::UserManagerService;
 use self::watches::Watches;
 use crate::launcher::Launcher;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::PackageManager;
+use crate::supervisor::Supervisor;
 use crate::{Error, Settings};
 
 const TAG: &str = "ActivityManager";
@@ -74,6 +77,7 @@ pub(crate) struct Outside {
     pub(crate) packages: PackageManager,
     pub(crate) system: Arc<ActivityThread>,
     pub(crate) signals: SignalFd,
+    pub(crate) supervisor: Supervisor,
     pub(crate) mailbox: Mailbox,
 }
 
@@ -96,6 +100,7 @@ pub(crate) struct Shell {
     alarm_clocks: AlarmClocks,
     tickets: HashMap<Ticket, Reply<Answer>>,
     last_ticket: u64,
+    shutdown: Option<Shutdown>,
     end: Option<End>,
     /// Those who asked for the end, and return when it has come.
     shutdown_callers: Vec<Reply<()>>,
@@ -121,6 +126,7 @@ impl Shell {
             alarm_clocks,
             tickets: HashMap::new(),
             last_ticket: 0,
+            shutdown: None,
             end: None,
             shutdown_callers: Vec::new(),
         };
@@ -129,7 +135,9 @@ impl Shell {
     }
 
     pub(crate) fn run(mut self) -> Result<(), Error> {
+        self.outside.supervisor.ready();
         let served = self.serve();
+        self.outside.supervisor.stopping("Ending the apps' processes");
         let Self { outside, inbox, tickets, shutdown_callers, .. } = self;
         outside.launcher.shutdown();
         // Every other caller fails now, so that no thread is left waiting for the shell.
@@ -151,6 +159,7 @@ impl Shell {
         let mut events = Events::with_capacity(8);
         loop {
             let due = self.shared.timers.next_due().into_iter().chain(self.apps.next_retry()).min();
+            let due = due.into_iter().chain(self.outside.supervisor.next_due()).min();
             let timeout = due.map(|due| due.saturating_duration_since(Instant::now()));
             match self.inbox.poll.poll(&mut events, timeout) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
@@ -158,8 +167,9 @@ impl Shell {
             }
             let woke = Instant::now();
             let ready = |token| events.iter().any(|event| event.token() == token);
-            if ready(SIGNALS) && self.outside.signals.read_signal()?.is_some() {
-                return Ok(End::Asked);
+            self.outside.supervisor.keep_alive(woke);
+            if ready(SIGNALS) {
+                self.hear_signals()?;
             }
             // Deaths before calls, so that little is sent to the dead. Timers last: an answer is
             // not late because the daemon was slow to read it.
@@ -176,6 +186,7 @@ impl Shell {
             while self.shared.timers.next_due().is_some_and(|due| due <= woke) {
                 self.event(Manager::fire_timer);
             }
+            self.advance_shutdown();
             if let Some(end) = self.end.take() {
                 return Ok(end);
             }

@@ -20,6 +20,7 @@ use super::services::{ServiceArgs, ServiceRecord};
 use crate::component::connection::ServiceDispatcher;
 use crate::component::receiver::ReceiverTarget;
 use crate::os::{Key, ThreadBound};
+use crate::preferences::queued_work;
 use crate::view::WindowEvent;
 use crate::zygote::family::Title;
 use crate::{Broadcast, Result, ServiceEvent, crash};
@@ -149,6 +150,7 @@ impl H {
 
             Message::IdleCheck { serial } => {
                 self.finish_drawing();
+                queued_work::wait_to_finish();
                 self.thread.report(|manager| manager.idle_check_done(serial));
             }
             Message::Dump { token, args, output } => {

@@ -70,12 +70,15 @@ impl PreferenceFile {
         let Some(bytes) = if_present(fs::read(&self.path)).map_err(self.naming())? else {
             return Ok(Contents::default());
         };
+        let newer = |cause| io::Error::new(ErrorKind::InvalidData, cause);
+        xml::check_format(&bytes).map_err(newer).map_err(self.naming())?;
         match xml::parse(&bytes) {
             Ok(values) => Ok(Contents { values, stamp, is_damaged: false }),
             Err(fault) => {
                 log::error!(
                     target: "SharedPreferences",
-                    "{}:{}; it counts as empty, and the next write moves it to *.{DAMAGED}",
+                    "{}:{}; it counts as empty, and the next write moves it to *.{DAMAGED}; \
+                     repair it or restore a copy to get its values back",
                     self.path.display(),
                     Printable(fault)
                 );
@@ -144,9 +147,18 @@ impl Locked<'_> {
         if old.is_damaged {
             fs::rename(&self.file.path, self.file.beside(DAMAGED))?;
         }
+        if old.stamp.is_none() {
+            self.sync_name_of_folder()?;
+        }
         fs::rename(path, &self.file.path)?;
         self.folder.sync_all()?;
         Ok(Stamp::of(&draft.metadata()?))
+    }
+
+    /// The folder may be as new as the file, and a sync of it does not store its own name.
+    fn sync_name_of_folder(&self) -> io::Result<()> {
+        let above = self.file.path.ancestors().nth(2);
+        above.map_or(Ok(()), |above| File::open(above)?.sync_all())
     }
 
     /// False if there was no file.

@@ -111,6 +111,17 @@ fn a_damaged_file_counts_as_empty_and_is_kept() {
 }
 
 #[test]
+fn a_file_of_a_later_release_is_refused_and_never_replaced() {
+    let rig = Rig::new();
+    let preferences = rig.process();
+    let newer = "<?xml version='1.0'?><map format='2'><novelty/></map>";
+    fs::write(rig.path(""), newer).unwrap();
+    let message = preferences.edit().put("b", 1).commit().unwrap_err().to_string();
+    assert!(message.contains("p.xml: it has format 2"), "{message}");
+    assert_eq!(fs::read_to_string(rig.path("")).unwrap(), newer);
+}
+
+#[test]
 fn a_backup_wins_and_a_draft_does_not() {
     let rig = Rig::new();
     for (ending, key) in [("", "broken"), (".bak", "good"), (".new", "draft")] {

@@ -11,6 +11,8 @@ use super::{PreferenceValue, Values};
 
 /// A map, a set and a string.
 const MAX_DEPTH: usize = 3;
+/// Android's files state no format, and so neither do ours. A later one will be `<map format="2">`.
+const FORMAT: u64 = 1;
 
 pub(super) fn write(values: &Values) -> String {
     let mut file = "<?xml version='1.0' encoding='utf-8' standalone='yes' ?>\n<map>\n".to_owned();
@@ -49,6 +51,23 @@ fn escape(text: &str) -> String {
         }
     }
     escaped
+}
+
+/// Refuses a file that a later release wrote, of which only the first tag need make sense.
+pub(super) fn check_format(bytes: &[u8]) -> Result<(), String> {
+    let text = decode(bytes).unwrap_or_default();
+    let tokens = Tokenizer::from(text.as_str()).map_while(Result::ok);
+    for token in tokens.take_while(|token| !matches!(token, Token::ElementEnd { .. })) {
+        if let Token::Attribute { local, value, .. } = token
+            && local.as_str() == "format"
+            && let Some(found) = value.parse::<u64>().ok().filter(|found| *found > FORMAT)
+        {
+            return Err(format!(
+                "it has format {found} and this app reads up to {FORMAT}; update the app"
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// An error is `line:column: cause`.

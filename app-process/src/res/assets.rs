@@ -56,11 +56,11 @@ impl AssetManager {
 
     fn failure(&self, path: &str, cause: &io::Error) -> Error {
         let package = &self.apk.application_info().package_name;
-        let message = format!("Asset {path:?} of {package}: {}", explain(self.code_dir(), cause));
+        let message = format!("Asset {path:?} of {package}: {}", explain(&self.code_dir(), cause));
         io::Error::new(cause.kind(), message).into()
     }
 
-    fn code_dir(&self) -> &Path {
-        self.apk.application_info().code_dir.as_ref()
+    fn code_dir(&self) -> PathBuf {
+        self.apk.application_info().code_path()
     }
 }

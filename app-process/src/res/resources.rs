@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use bindery_proto::content::Configuration;
@@ -149,7 +149,7 @@ impl Resources {
             other => mismatch(&other, "a file"),
         })?;
         File::open(self.code_dir().join("res").join(path))
-            .map_err(|cause| self.not_found(id, explain(self.code_dir(), cause)))
+            .map_err(|cause| self.not_found(id, explain(&self.code_dir(), cause)))
     }
 
     fn fill_in(&self, id: impl Display, text: &str, args: &[&dyn FormatArg]) -> Result<String> {
@@ -208,7 +208,7 @@ impl Resources {
         let table = match self.is_framework() {
             true => Table::default(),
             false => {
-                Table::load(self.code_dir()).map_err(|cause| explain(self.code_dir(), cause))?
+                Table::load(&self.code_dir()).map_err(|cause| explain(&self.code_dir(), cause))?
             }
         };
         Ok(lazy.get_or_init(|| table))
@@ -226,8 +226,8 @@ impl Resources {
         self.package() == FRAMEWORK_PACKAGE
     }
 
-    fn code_dir(&self) -> &Path {
-        self.apk.application_info().code_dir.as_ref()
+    fn code_dir(&self) -> PathBuf {
+        self.apk.application_info().code_path()
     }
 }
 

@@ -83,6 +83,16 @@ impl Home {
         self.root.join("daemon.log")
     }
 
+    /// The configuration, which need not exist.
+    pub fn config_file(&self) -> PathBuf {
+        self.root.join("bindery.conf")
+    }
+
+    /// The key that signs for the system's owner, if one has been made.
+    pub fn owner_key(&self) -> PathBuf {
+        self.root.join("owner.key")
+    }
+
     /// The installed packages.
     pub fn packages_dir(&self) -> PathBuf {
         self.root.join("packages")

@@ -227,6 +227,8 @@ pub(crate) fn bindery(args: &[&str]) -> Output {
 pub(crate) fn command_in(home: &Path, args: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_bindery"));
     command.args(args).env(Home::VARIABLE, home).stdin(Stdio::null());
+    // A service manager that runs the tests must not hear from their daemons.
+    command.env_remove("NOTIFY_SOCKET");
     command
 }
 

@@ -5,6 +5,10 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::{FILE_NAME, ManifestError, ResourceValues, parse, read_file};
+use crate::packages::archive::{self, Archive};
+use crate::packages::change::Failure;
+use crate::packages::source::Source;
+use crate::settings::PackageLimits;
 
 /// What a manifest declares.
 #[derive(Clone, Debug, Serialize)]
@@ -14,6 +18,9 @@ pub struct Inspection {
     pub package: String,
     /// In the manifest's order, disabled ones included.
     pub components: Vec<ComponentOutline>,
+    /// Of a zip.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub signer: Option<String>,
     /// What was ignored, each with its place.
     #[serde(skip)]
     pub warnings: Vec<String>,
@@ -41,9 +48,19 @@ pub struct ComponentOutline {
     pub permission: Option<String>,
 }
 
-/// Reads a manifest, or the one in an app's folder, whose resources then count too. `package` is
-/// used if the manifest names none.
-pub fn inspect(path: &Path, package: Option<&str>) -> Result<Inspection, ManifestError> {
+/// Why an app cannot be read: a line for each fault.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct InspectError(String);
+
+/// Reads a manifest, or the one in an app's folder or zip, whose resources then count too.
+/// `package` is used if the manifest names none.
+pub fn inspect(path: &Path, package: Option<&str>) -> Result<Inspection, InspectError> {
+    let read = if archive::is_zip(path) { inspect_zip } else { inspect_files };
+    read(path, package).map_err(|failure| InspectError(failure.detail))
+}
+
+fn inspect_files(path: &Path, package: Option<&str>) -> Result<Inspection, Failure> {
     let (file, (resources, mut warnings)) = if path.is_dir() {
         (path.join(FILE_NAME), ResourceValues::compile(path)?)
     } else {
@@ -54,6 +71,16 @@ pub fn inspect(path: &Path, package: Option<&str>) -> Result<Inspection, Manifes
     Ok(Inspection {
         package: parsed.manifest.application.package_name,
         components: parsed.outline,
+        signer: None,
         warnings,
     })
+}
+
+fn inspect_zip(path: &Path, package: Option<&str>) -> Result<Inspection, Failure> {
+    let archive = Archive::open(path, &PackageLimits::default())?;
+    let scratch = tempfile::tempdir().map_err(|cause| ManifestError::of_file(path, cause))?;
+    let Source { manifest, outline, signer, warnings, .. } =
+        Source::of_archive(&archive, scratch, package)?;
+    let package = manifest.application.package_name;
+    Ok(Inspection { package, components: outline, signer: Some(signer), warnings })
 }

@@ -23,13 +23,13 @@ use bindery_proto::content::pm::{
     ActivityInfo, ApplicationInfo, InstrumentationInfo, PermissionInfo, ProviderInfo, ReceiverInfo,
     ServiceInfo,
 };
-pub use bindery_resources::internal::xml::XmlError as ManifestError;
+pub(super) use bindery_resources::internal::xml::XmlError as ManifestError;
 pub(super) use bindery_resources::internal::xml::read_file;
 use bindery_resources::internal::xml::{self, Report};
 
 pub(super) use application::is_package_name;
 pub(super) use element::is_unresolved;
-pub use inspect::{ComponentOutline, Inspection, inspect};
+pub use inspect::{ComponentOutline, InspectError, Inspection, inspect};
 pub(super) use resources::ResourceValues;
 
 /// The manifest's name in an app's folder.

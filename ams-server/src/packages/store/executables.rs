@@ -1,46 +1,56 @@
-//! Keeps one copy of each distinct executable.
+//! Keeps one copy of each distinct executable, in a folder that is named by its SHA-256.
 //!
 //! Packages can share a process only if they share its executable. With one copy for each
 //! content, comparing two paths tells whether they do.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use super::files::{self, At};
+use super::files::{self, At, Transfer};
 use super::{EXECUTABLES, Result, SCRATCH, Store};
-
-const CHUNK_BYTES: u64 = 1 << 16;
+use crate::packages::digest;
 
 impl Store {
     /// Returns the copy's path among the executables, or None for the daemon's own executable,
     /// which is used where it is.
-    pub(super) fn add_executable(&self, original: &Path) -> Result<Option<String>> {
-        let identity = |path| fs::metadata(path).map(|file| (file.dev(), file.ino()));
-        if identity(self.own_executable.as_path()).ok() == Some(identity(original).at(original)?) {
+    pub(super) fn add_executable(&self, original: &Path, how: Transfer) -> Result<Option<String>> {
+        let (before, own) = (fs::metadata(original).at(original)?, self.own_executable.metadata());
+        if own.is_ok_and(|own| (own.dev(), own.ino()) == (before.dev(), before.ino())) {
             return Ok(None);
         }
-        let all = self.root.join(EXECUTABLES);
-        for folder in files::list(&all)? {
-            for copy in files::list(&folder)? {
-                if have_same_content(original, &copy).at(original)? {
-                    return Ok(Some(format!("{}/{}", files::name(&folder), files::name(&copy))));
-                }
-            }
+        let hashed = File::open(original).and_then(|file| Ok(digest::copy(file, io::sink())?));
+        let (_, digest) = hashed.at(original)?;
+        let folder = self.root.join(EXECUTABLES).join(&digest);
+        if let Some(copy) = files::list(&folder)?.first() {
+            return Ok(Some(format!("{digest}/{}", files::name(copy))));
         }
+
         let staging = files::unique_dir(&self.root.join(SCRATCH), "")?;
-        let (folder, file) = (files::name(staging.path()), files::name(original));
-        files::copy(original, &staging.path().join(&file), 0o755)?;
+        let file = files::name(original);
+        files::transfer(original, &staging.path().join(&file), 0o755, how)?;
+        let version = |file: &fs::Metadata| (file.ino(), file.len(), file.modified().ok());
+        if how == Transfer::Copy
+            && version(&before) != version(&fs::metadata(original).at(original)?)
+        {
+            let cause = "it changed while it was being installed; try again";
+            return Err(io::Error::other(cause)).at(original);
+        }
         files::sync(staging.path())?;
-        files::rename(staging.path(), &all.join(&folder))?;
-        Ok(Some(format!("{folder}/{file}")))
+        files::rename(staging.path(), &folder)?;
+        Ok(Some(format!("{digest}/{file}")))
+    }
+
+    /// For one that no record names, in memory or on the disk.
+    pub(super) fn discard_executable(&self, executable: &str) -> Result<()> {
+        let folder = self.root.join(EXECUTABLES).join(folder_of(executable));
+        files::discard(&folder, &self.root.join(SCRATCH))
     }
 
     pub(super) fn sweep_executables(&self, in_use: &BTreeSet<&str>) -> Result<()> {
-        let folders: BTreeSet<_> =
-            in_use.iter().filter_map(|path| path.split('/').next()).collect();
+        let folders: BTreeSet<_> = in_use.iter().copied().map(folder_of).collect();
         for folder in files::list(&self.root.join(EXECUTABLES))? {
             if !folders.contains(files::name(&folder).as_str()) {
                 files::discard(&folder, &self.root.join(SCRATCH))?;
@@ -50,19 +60,6 @@ impl Store {
     }
 }
 
-fn have_same_content(one: &Path, other: &Path) -> io::Result<bool> {
-    if fs::metadata(one)?.len() != fs::metadata(other)?.len() {
-        return Ok(false);
-    }
-    let mut readers = [(File::open(one)?, Vec::new()), (File::open(other)?, Vec::new())];
-    loop {
-        for (file, chunk) in &mut readers {
-            chunk.clear();
-            file.take(CHUNK_BYTES).read_to_end(chunk)?;
-        }
-        let [(_, left), (_, right)] = &readers;
-        if left != right || left.is_empty() {
-            return Ok(left == right);
-        }
-    }
+fn folder_of(executable: &str) -> &str {
+    executable.split_once('/').map_or(executable, |(folder, _)| folder)
 }

@@ -2,12 +2,13 @@
 
 use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
 use super::{Result, StoreError};
+use crate::durable;
 
 pub(super) trait At<T> {
     /// Says which file the error is about.
@@ -36,6 +37,10 @@ pub(super) fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
+pub(super) fn create_dir(folder: &Path, mode: u32) -> Result<()> {
+    durable::create_dir_all(folder, mode).at(folder)
+}
+
 pub(super) fn unique_dir(parent: &Path, prefix: &str) -> Result<TempDir> {
     fs::create_dir_all(parent).at(parent)?;
     tempfile::Builder::new().prefix(prefix).rand_bytes(10).tempdir_in(parent).at(parent)
@@ -60,22 +65,36 @@ pub(super) fn rename(from: &Path, to: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The copy gets `mode`, and never the original's set-user-id bit.
-pub(super) fn copy(from: &Path, to: &Path, mode: u32) -> Result<()> {
-    let (mut original, mut copy) = (File::open(from).at(from)?, File::create(to).at(to)?);
-    io::copy(&mut original, &mut copy).at(to)?;
-    copy.set_permissions(Permissions::from_mode(mode)).and_then(|()| copy.sync_all()).at(to)
+/// How a file gets into the store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Transfer {
+    Copy,
+    /// For what the store has unpacked itself.
+    Move,
+}
+
+/// The file gets `mode`, and never the original's set-user-id bit.
+pub(super) fn transfer(from: &Path, to: &Path, mode: u32, how: Transfer) -> Result<()> {
+    let file = match how {
+        Transfer::Move => fs::rename(from, to).and_then(|()| File::open(to)).at(to)?,
+        Transfer::Copy => {
+            let (mut original, mut copy) = (File::open(from).at(from)?, File::create(to).at(to)?);
+            io::copy(&mut original, &mut copy).at(to)?;
+            copy
+        }
+    };
+    file.set_permissions(Permissions::from_mode(mode)).and_then(|()| file.sync_all()).at(to)
 }
 
 /// Follows links to files. A link to a folder could lead in a circle, and is refused.
-pub(super) fn copy_tree(from: &Path, to: &Path) -> Result<()> {
+pub(super) fn transfer_tree(from: &Path, to: &Path, how: Transfer) -> Result<()> {
     fs::create_dir(to).at(to)?;
     for path in list(from)? {
         let target = to.join(path.file_name().unwrap_or_default());
         if fs::symlink_metadata(&path).at(&path)?.is_dir() {
-            copy_tree(&path, &target)?;
+            transfer_tree(&path, &target, how)?;
         } else if fs::metadata(&path).at(&path)?.is_file() {
-            copy(&path, &target, 0o644)?;
+            transfer(&path, &target, 0o644, how)?;
         } else {
             let cause = "only folders, files and links to files can be installed";
             return Err(io::Error::other(cause)).at(&path);
@@ -84,21 +103,27 @@ pub(super) fn copy_tree(from: &Path, to: &Path) -> Result<()> {
     sync(to)
 }
 
-/// Takes a folder away in one step, by way of `scratch`, and then deletes what it holds.
+/// Takes a folder away in one step, by way of `scratch`, and then deletes what it holds. It makes
+/// no new file or folder, so it works on a full disk.
 pub(super) fn discard(folder: &Path, scratch: &Path) -> Result<()> {
-    if fs::symlink_metadata(folder).is_err() {
-        return Ok(());
-    }
-    let bin = unique_dir(scratch, "")?.keep();
+    let Ok(metadata) = fs::symlink_metadata(folder) else { return Ok(()) };
+    // No other file there has that inode.
+    let bin = scratch.join(format!("discarded-{}", metadata.ino()));
+    create_dir(scratch, 0o700)?;
     open_up(folder);
-    let moved = rename(folder, &bin.join("discarded"));
+    let moved = rename(folder, &bin);
     delete(&bin);
     moved
 }
 
-/// Deletes a folder that nothing names any more. A failure only wastes space until the next boot.
+/// Deletes all that a folder holds.
+pub(super) fn empty(folder: &Path) {
+    list(folder).unwrap_or_default().iter().for_each(|path| delete(path));
+}
+
+/// Deletes what nothing names any more. A failure only wastes space until the next boot.
 pub(super) fn delete(folder: &Path) {
-    if fs::remove_dir_all(folder).is_ok() || !folder.exists() {
+    if fs::remove_file(folder).is_ok() || fs::remove_dir_all(folder).is_ok() || !folder.exists() {
         return;
     }
     // An app may have made its own folders read-only.
@@ -114,7 +139,7 @@ pub(super) fn delete(folder: &Path) {
 }
 
 /// Gives the owner all rights to a folder. False for anything else, a link to one included.
-fn open_up(path: &Path) -> bool {
+pub(super) fn open_up(path: &Path) -> bool {
     fs::symlink_metadata(path).is_ok_and(|metadata| metadata.is_dir())
         && fs::set_permissions(path, Permissions::from_mode(0o700)).is_ok()
 }

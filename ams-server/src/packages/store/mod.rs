@@ -4,38 +4,41 @@
 //! packages/<name>/state.json        the record; replacing it is what commits a change
 //! packages/<name>/code-*/           the manifest, res/, its table and assets/ of one version
 //! packages/.executables/*/<file>    one copy of each distinct executable
+//! packages/.batch/<name>            records that were committed together, on their way into place
 //! packages/.removed/<name>/         an uninstall whose data has yet to be deleted
 //! packages/.tmp/, data/.tmp/        what is being built or deleted; emptied at boot
+//! data/.cleared/<name>@*/           cleared data, until the record says so too
 //! data/<user>/<name>/               the app's own files
 //! ```
 //!
 //! A package's folder comes and goes by one rename, so one without a record is damage, never a
 //! leftover. What no record names is a leftover.
 
+mod clearing;
 mod executables;
 mod files;
 mod load;
+mod records;
 mod users;
 
-use std::collections::BTreeSet;
-use std::fs::{self, DirBuilder};
+use std::fmt::Display;
+use std::fs;
 use std::io;
-use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
 use bindery_proto::host::Home;
 use bindery_resources::internal::Table;
-use serde::Serialize;
 use tempfile::TempDir;
 
-use self::files::At;
+pub(super) use self::clearing::{Clearing, Extent};
+use self::files::Transfer;
+use self::records::FORMAT;
 pub(super) use self::users::{StoredUser, UserList};
 use super::manifest;
 use super::package::{Code, Record};
 use super::source::Source;
 
-const FORMAT: u32 = 1;
-const RECORD_FILE: &str = "state.json";
+const CLEARED: &str = ".cleared";
 const CODE_PREFIX: &str = "code-";
 const EXECUTABLES: &str = ".executables";
 const REMOVED: &str = ".removed";
@@ -74,6 +77,12 @@ pub enum StoreError {
     },
 }
 
+impl StoreError {
+    fn damaged(folder: &Path, cause: impl Display) -> Self {
+        Self::Damaged { folder: folder.to_owned(), cause: cause.to_string() }
+    }
+}
+
 type Result<T, E = StoreError> = std::result::Result<T, E>;
 
 pub(super) fn data_dir(data_root: &Path, package: &str, user: i32) -> PathBuf {
@@ -83,7 +92,7 @@ pub(super) fn data_dir(data_root: &Path, package: &str, user: i32) -> PathBuf {
 /// The two folders. The caller lets only one change run at a time.
 #[derive(Debug)]
 pub(super) struct Store {
-    home: Home,
+    pub(super) home: Home,
     root: PathBuf,
     data_root: PathBuf,
     own_executable: PathBuf,
@@ -110,23 +119,30 @@ impl Store {
         stored.unwrap_or_else(|| self.own_executable.clone())
     }
 
+    /// A folder that goes when it is dropped, or else at the next boot.
+    pub(super) fn scratch(&self) -> Result<TempDir> {
+        files::unique_dir(&self.root.join(SCRATCH), "")
+    }
+
     pub(super) fn stage(&self, source: &Source) -> Result<Staged> {
-        let folder = files::unique_dir(&self.root.join(SCRATCH), "")?;
+        let folder = self.scratch()?;
         let code_dir = files::unique_dir(folder.path(), CODE_PREFIX)?.keep();
         files::write(&code_dir.join(manifest::FILE_NAME), &source.manifest_bytes)?;
         let mut code = Code { folder: files::name(&code_dir), executable: None, stand_in: true };
-        if let Some(app) = &source.app {
-            for name in ["res", "assets"].into_iter().filter(|name| app.folder.join(name).is_dir())
-            {
-                files::copy_tree(&app.folder.join(name), &code_dir.join(name))?;
-            }
-            if code_dir.join("res").exists() {
-                files::write(&code_dir.join(Table::FILE_NAME), app.resources.as_bytes())?;
-            }
-            code.executable = self.add_executable(&app.executable)?;
-            code.stand_in = false;
+        let Some(app) = &source.app else {
+            return files::sync(&code_dir).map(|()| Staged { folder, code });
+        };
+        let how = if source.is_unpacked() { Transfer::Move } else { Transfer::Copy };
+        for name in ["res", "assets"].into_iter().filter(|name| app.folder.join(name).is_dir()) {
+            files::transfer_tree(&app.folder.join(name), &code_dir.join(name), how)?;
+        }
+        if code_dir.join("res").exists() {
+            files::write(&code_dir.join(Table::FILE_NAME), app.resources.as_bytes())?;
         }
         files::sync(&code_dir)?;
+        // Last, since a failure after it would leave the executable behind.
+        code.executable = self.add_executable(&app.executable, how)?;
+        code.stand_in = false;
         Ok(Staged { folder, code })
     }
 
@@ -138,6 +154,7 @@ impl Store {
         record: &Record,
         users: &[i32],
     ) -> Result<()> {
+        self.finish_batch()?;
         self.finish_removal(package)?;
         for user in users {
             self.create_data(package, *user)?;
@@ -147,41 +164,49 @@ impl Store {
             files::rename(&staging.join(&staged.code.folder), &target.join(&staged.code.folder))?;
             return self.save(package, record);
         }
-        write_record(staging, record)?;
+        records::write(staging, record)?;
         files::rename(staging, &target)
-    }
-
-    pub(super) fn save(&self, package: &str, record: &Record) -> Result<()> {
-        write_record(&self.root.join(package), record)
     }
 
     /// Commits an uninstall. Its files go with the next `tidy` or boot.
     pub(super) fn remove(&self, package: &str) -> Result<()> {
+        self.finish_batch()?;
         files::rename(&self.root.join(package), &self.root.join(REMOVED).join(package))
     }
 
     pub(super) fn create_data(&self, package: &str, user: i32) -> Result<()> {
-        let folder = data_dir(&self.data_root, package, user);
-        DirBuilder::new().recursive(true).mode(0o700).create(&folder).at(&folder)
+        files::create_dir(&data_dir(&self.data_root, package, user), 0o700)
     }
 
-    pub(super) fn delete_data(&self, package: &str, user: i32) -> Result<()> {
-        files::discard(&data_dir(&self.data_root, package, user), &self.data_root.join(SCRATCH))
-    }
-
-    /// Deletes what an install or uninstall left, whether it succeeded or not. `in_use` are the
-    /// executables of all packages.
-    pub(super) fn tidy(&self, package: &str, in_use: BTreeSet<&str>) -> Result<()> {
+    /// Deletes what an install or uninstall left, whether it succeeded or not. `known` is the
+    /// package's record in memory, and `unused` are executables that no record in memory names.
+    pub(super) fn tidy(
+        &self,
+        package: &str,
+        known: Option<&Record>,
+        unused: &[&str],
+    ) -> Result<()> {
         self.finish_removal(package)?;
-        let folder = self.root.join(package);
-        // After a failed write only the disk knows which version it holds.
-        let record = folder.exists().then(|| load::read_record(&folder)).transpose()?;
-        let mut in_use = in_use;
-        if let Some(record) = &record {
-            self.sweep_package(package, record)?;
-            in_use.extend(record.stored_executable());
+        // After a failed sync the disk may hold another version than memory does.
+        let is_stored = self.root.join(package).exists();
+        let stored = is_stored.then(|| self.read_record(package)).transpose()?;
+        let records: Vec<_> = known.into_iter().chain(&stored).collect();
+        self.sweep_package(package, &records)?;
+        if records.is_empty() {
+            for folder in self.user_folders()? {
+                // Only if it is empty, as a failed install leaves it.
+                let _ = fs::remove_dir(folder.join(package));
+            }
         }
-        self.sweep_executables(&in_use)
+        let stored_executable = stored.as_ref().and_then(Record::stored_executable);
+        let mut unused = unused.iter().filter(|executable| stored_executable != Some(**executable));
+        unused.try_for_each(|executable| self.discard_executable(executable))
+    }
+
+    fn user_folders(&self) -> Result<Vec<PathBuf>> {
+        let mut folders = files::list(&self.data_root)?;
+        folders.retain(|folder| files::name(folder).parse::<i32>().is_ok());
+        Ok(folders)
     }
 
     fn finish_removal(&self, package: &str) -> Result<()> {
@@ -189,41 +214,23 @@ impl Store {
         if !removed.exists() {
             return Ok(());
         }
-        for folder in files::list(&self.data_root)? {
-            if let Ok(user) = files::name(&folder).parse() {
-                self.delete_data(package, user)?;
-            }
+        for folder in self.user_folders()? {
+            files::discard(&folder.join(package), &self.data_root.join(SCRATCH))?;
         }
         files::discard(&removed, &self.root.join(SCRATCH))
     }
 
-    fn sweep_package(&self, package: &str, record: &Record) -> Result<()> {
-        for path in files::list(&self.root.join(package))? {
+    fn sweep_package(&self, package: &str, records: &[&Record]) -> Result<()> {
+        let folder = self.root.join(package);
+        let in_use: Vec<_> = records.iter().filter_map(|record| record.code.as_ref()).collect();
+        for path in files::list(&folder)? {
             let name = files::name(&path);
-            let is_current = record.code.as_ref().is_some_and(|code| code.folder == name);
-            if name.starts_with(CODE_PREFIX) && !is_current {
+            if name.starts_with(CODE_PREFIX) && in_use.iter().all(|code| code.folder != name) {
+                // A daemon that was killed may not have synced the record that lets this go.
+                files::sync(&folder)?;
                 files::discard(&path, &self.root.join(SCRATCH))?;
             }
         }
         Ok(())
     }
-}
-
-fn write_record(folder: &Path, record: &Record) -> Result<()> {
-    #[derive(Serialize)]
-    struct Versioned<'a> {
-        format: u32,
-        #[serde(flatten)]
-        record: &'a Record,
-    }
-
-    let (draft, path) = (folder.join("state.new"), folder.join(RECORD_FILE));
-    let json = serde_json::to_vec_pretty(&Versioned { format: FORMAT, record });
-    let written = files::write(&draft, &json.map_err(io::Error::from).at(&path)?);
-    if written.is_err() {
-        // The draft is no use, and the disk may be full.
-        let _ = fs::remove_file(&draft);
-    }
-    written?;
-    files::rename(&draft, &path)
 }

@@ -16,6 +16,7 @@ use tempfile::TempDir;
 
 use super::change::Failure;
 use super::{PackageChange, PackageListener, PackageManager, StoreError, manifest};
+use crate::settings::PackageLimits;
 
 const CAMERA: &str = "android.permission.CAMERA";
 const USES_CAMERA: &str = "<uses-permission android:name='android.permission.CAMERA'/>";
@@ -97,7 +98,8 @@ impl Rig {
 }
 
 fn open(folder: &Path, events: &Events) -> Result<PackageManager, StoreError> {
-    PackageManager::open(&folder.join("home"), folder.join("bindery"), events.clone())
+    let (home, executable) = (folder.join("home"), folder.join("bindery"));
+    PackageManager::open(&home, executable, PackageLimits::default(), events.clone())
 }
 
 fn package(name: &str, content: &str) -> String {

@@ -247,7 +247,7 @@ impl Context for ContextImpl {
             let message = format!("No data directory found for package {}", self.package_name());
             return Err(Error::IllegalState(message));
         }
-        Ok(data_dir.into())
+        Ok(self.apk.application_info().data_path())
     }
 
     fn system_service(&self, name: &str) -> Result<Option<Binder>> {

@@ -11,11 +11,14 @@ interface ILogService {
         LogEntry[] entries;
         /** What to pass to the next read, to get only what is newer. */
         long cursor;
+        /** The cursor after all that there was. It is higher if that did not fit in one batch. */
+        long end;
     }
 
     /**
-     * The entries from `cursor` on, where 0 is the oldest that is kept. They include all that was
-     * written before the call. If there is none, waits for one, for the given time or a minute,
+     * The entries from `cursor` on, where 0 is the oldest that is kept. Unless they are too many,
+     * they include all that was written before the call.
+     * If there is none, waits for one, for the given time or a minute,
      * whichever is less.
      */
     Batch read(in LogBuffer[] buffers, long cursor, int waitMillis);

@@ -33,7 +33,7 @@ interface IPackageManager {
 
     /** What to install, and how. */
     parcelable InstallRequest {
-        /** An absolute path: of an app's folder, or of a stand-in's manifest. */
+        /** An absolute path: of an app's folder or zip, or of a stand-in's manifest. */
         String path;
         /** Whether the system's stand-ins take the place of the components. */
         boolean standIn;
