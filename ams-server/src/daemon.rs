@@ -11,6 +11,7 @@ use std::path::Path;
 
 use bindery_app::ActivityThread;
 use bindery_binder::{Broker, InlineExecutor, Interface, PermissionController};
+use bindery_proto::app::ProcessManagerProxy;
 use bindery_proto::app::{
     ActivityManagerProxy, ActivityTaskManagerProxy, AlarmManagerProxy, NotificationManagerProxy,
 };
@@ -28,7 +29,7 @@ use crate::logs::Logs;
 use crate::packages::{PackageManager, StoreError};
 use crate::shell::{
     ActivityManagerService, ActivityTaskManagerService, AlarmManagerService, Mailbox,
-    NotificationManagerService, Outside, Shell, UserManagerService,
+    NotificationManagerService, Outside, ProcessManagerService, Shell, UserManagerService,
 };
 use crate::supervisor::Supervisor;
 use crate::{Settings, durable};
@@ -128,11 +129,13 @@ impl Daemon {
         let alarm = AlarmManagerProxy::new_async(alarm, InlineExecutor);
         let users =
             UserManagerProxy::new(UserManagerService::new(mailbox.clone(), packages.clone()));
+        let processes = ProcessManagerService::new(mailbox.clone());
+        let processes = ProcessManagerProxy::new_async(processes, InlineExecutor);
         let names = broker.process().service_manager();
         for (name, binder) in [
             (LogServiceProxy::SERVICE_NAME, &logs.binder()),
             (PackageManagerProxy::SERVICE_NAME, &packages.binder()),
-            (ActivityManagerProxy::SERVICE_NAME, activity.as_binder()),
+            (ProcessManagerProxy::SERVICE_NAME, processes.as_binder()),
             (ActivityTaskManagerProxy::SERVICE_NAME, tasks.as_binder()),
             (NotificationManagerProxy::SERVICE_NAME, notification.as_binder()),
             (AlarmManagerProxy::SERVICE_NAME, alarm.as_binder()),
@@ -140,6 +143,10 @@ impl Daemon {
         ] {
             names.add_service(name, binder).map_err(Error::during("publish a service"))?;
         }
+        // An isolated process must attach, and answer for its service.
+        names
+            .add_service_for_isolated(ActivityManagerProxy::SERVICE_NAME, activity.as_binder())
+            .map_err(Error::during("publish a service"))?;
         let system =
             ActivityThread::system_main(broker.process().clone(), Configuration::default())
                 .map_err(Error::during("make the system context"))?;

@@ -53,6 +53,10 @@ settings! {
         "deadline.service-reset" => service_reset: Duration = secs(60), TIME;
         /// A second crash within this time marks a process as bad.
         "deadline.crash-interval" => crash_interval: Duration = secs(60), TIME;
+        /// For finding out what a process that has missed a deadline is waiting for.
+        "deadline.anr-report" => anr_report: Duration = secs(5), TIME;
+        /// How long a process with a started service may go unasked before it is killed sooner.
+        "deadline.service-inactivity" => service_inactivity: Duration = secs(30 * 60), TIME;
         /// For a process to answer `dumpsys contexts`.
         "deadline.dump" => dump: Duration = secs(5), TIME;
         /// For a process whose queue is full to read on.
@@ -157,6 +161,18 @@ settings! {
         "binder.references" => references: usize = 65_536, Count(64..=1 << 24);
         /// Connected processes of one app.
         "binder.processes-per-app" => processes_per_app: usize = 1_024, COUNT;
+    }
+
+    /// When app processes are killed for their memory.
+    memory: MemorySettings {
+        /// How many cached processes are kept. Beyond that the least recently used is killed.
+        "memory.cached-processes" => cached_processes: usize = 512, Count(0..=usize::MAX);
+        /// How much all app processes together may take, as PSS and swap. 0 sets no budget.
+        "memory.budget" => budget: usize = 0, Bytes(0..=usize::MAX);
+        /// Whether to act when the kernel reports that tasks are stalled for memory.
+        "memory.pressure" => pressure: bool = true, SWITCH;
+        /// Under pressure, the percentage of the machine's memory that kills are to keep available.
+        "memory.reserve-percent" => reserve_percent: usize = 10, Count(1..=50);
     }
 
     /// What is kept so that apps start fast.

@@ -136,6 +136,9 @@ impl App {
                 preloads.into_iter().try_for_each(|work| work()).map_err(|error| error.to_string())
             })
         });
+        if zygote::package().is_some() {
+            crate::crash::install_signal_handlers();
+        }
         let failure = match zygote::enter(preload) {
             Ok(launched) => ActivityThread::main(launched, code).err().map(|e| e.to_string()),
             Err(error) => Some(error.to_string()),

@@ -5,7 +5,7 @@ pub use std::sync::Arc;
 
 pub use bindery_binder::{Binder, Interface};
 pub use bindery_proto::app::notification_channel::Importance;
-pub use bindery_proto::app::{Notification, NotificationChannel};
+pub use bindery_proto::app::{Notification, NotificationChannel, TrimLevel};
 pub use bindery_proto::content::Configuration;
 pub use bindery_proto::content::pm::ProviderInfo;
 pub use bindery_proto::{

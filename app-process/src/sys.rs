@@ -74,6 +74,15 @@ pub(crate) fn flush_c_streams() {
     unsafe { libc::fflush(std::ptr::null_mut()) };
 }
 
+/// Gives the heap's free pages back to the kernel, where the allocator can.
+pub(crate) fn release_free_memory() {
+    #[cfg(target_env = "gnu")]
+    // SAFETY: the call takes no pointer, and leaves all that is allocated where it is.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// Gives a signal its default action. Those that cannot be changed are left as they are.
 pub(crate) fn restore_default_action(signal: i32) {
     // SAFETY: no handler is installed, so no code of ours runs in a signal's context.

@@ -65,7 +65,9 @@ pub use options::{CallOptions, CancelToken, WhenFull};
 pub use parcel::{
     Decode, Encode, Nullable, OpaqueParcelable, Parcel, ParcelFileDescriptor, ParcelReader,
 };
-pub use process::{ObjectDump, PeerDump, ProcessDump, ProcessOptions, ProcessState, SlowCall};
+pub use process::{
+    ObjectDump, PeerDump, ProcessDump, ProcessOptions, ProcessState, SlowCall, WaitingCall,
+};
 pub use reconnect::ReconnectingClient;
 pub use remote::Remote;
 pub use service_manager::{PermissionController, ServiceManager, ServiceWatch};
@@ -79,6 +81,7 @@ pub use stream::{
 #[doc(hidden)]
 pub mod internal {
     pub use crate::packet::{MAX_PACKET_BYTES, Packet, PacketSocket};
+    pub use crate::process::set_dump_note;
 }
 
 /// No lock here guards anything that a panic could leave half done, so poison is ignored.

@@ -77,7 +77,7 @@ bitflags::bitflags! {
         const NOT_FOREGROUND = 0x04;
         /// The service matters more than its client.
         const ABOVE_CLIENT = 0x08;
-        /// The service's process may be killed as if it were not bound.
+        /// The service's process rises no further than that of a started service.
         const ALLOW_OOM_MANAGEMENT = 0x10;
         /// The binding leaves the priority of the service's process alone.
         const WAIVE_PRIORITY = 0x20;
@@ -85,6 +85,8 @@ bitflags::bitflags! {
         const IMPORTANT = 0x40;
         /// The service's process rises while the activity that binds is visible.
         const ADJUST_WITH_ACTIVITY = 0x80;
+        /// The service's process stays below those that the user can perceive.
+        const NOT_PERCEPTIBLE = 0x100;
 
         const _ = !0;
     }

@@ -2,6 +2,7 @@
 
 mod broadcast;
 mod config;
+mod processes;
 mod start;
 
 use std::io::{self, Write};
@@ -52,6 +53,10 @@ enum Verb {
     #[command(after_help = "Example:\n  bindery am kill org.example.app")]
     Kill(PackageArgs),
 
+    Crash(processes::Crash),
+
+    SendTrimMemory(processes::SendTrimMemory),
+
     /// Return once no start, lifecycle step, service callback or broadcast is under way
     #[command(after_help = "Example:\n  bindery am wait-idle && bindery dumpsys activity")]
     WaitIdle {
@@ -99,6 +104,8 @@ impl Command {
                     .activity_manager()?
                     .kill_background_processes(&package, user.or(USER_ALL))?;
             }
+            Verb::Crash(command) => command.run()?,
+            Verb::SendTrimMemory(command) => command.run()?,
             Verb::WaitIdle { timeout } => wait_idle(timeout)?,
             Verb::Config(command) => command.run()?,
             Verb::Users(verb) => verb.run()?,

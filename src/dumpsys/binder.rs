@@ -8,6 +8,7 @@ use std::time::Duration;
 use anyhow::Result;
 use bindery_binder::{
     Error, Identity, PeerDump, ProcessDump, ProcessState, Role, SlowCall, TransportError,
+    WaitingCall,
 };
 use serde_json::{Value, json};
 
@@ -75,6 +76,7 @@ fn add_details(record: &mut Value, dump: &ProcessDump, asker: &Identity) {
     record["objects"] =
         objects.map(|each| json!({"interface": each.interface, "count": each.count})).collect();
     record["peers"] = dump.peers.iter().filter(|peer| peer.identity != *asker).map(peer).collect();
+    record["waiting_calls"] = dump.waiting_calls.iter().map(waiting_call).collect();
     record["slowest_calls"] = dump.slowest_calls.iter().map(slow_call).collect();
 }
 
@@ -89,6 +91,15 @@ fn peer(peer: &PeerDump) -> Value {
         "oneway_bytes_to": peer.oneway_bytes_to,
         "oneway_bytes_from": peer.oneway_bytes_from,
         "segment_bytes": peer.segment_bytes,
+    })
+}
+
+fn waiting_call(call: &WaitingCall) -> Value {
+    json!({
+        "thread": call.thread,
+        "interface": call.interface,
+        "method": call.method,
+        "callee_pid": call.callee_pid,
     })
 }
 

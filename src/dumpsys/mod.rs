@@ -1,13 +1,14 @@
 //! `bindery dumpsys`: the system's state. The daemon gives JSON, which `text` lays out for people.
 
 mod binder;
+mod exits;
 mod text;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
-use bindery_proto::app::{AlarmManagerProxy, NotificationManagerProxy};
+use anyhow::{Context, Result, bail};
+use bindery_proto::app::{AlarmManagerProxy, NotificationManagerProxy, ProcessManagerProxy};
 use bindery_proto::content::pm::PackageManagerProxy;
 use clap::ValueEnum;
 use serde_json::Value;
@@ -32,6 +33,8 @@ enum Subject {
     Activity {
         /// The part to show; all of them by default
         section: Option<Section>,
+        /// With exit-info: the package whose processes to show
+        package: Option<String>,
     },
     /// Each process's objects, references, queues and slowest calls
     #[command(after_help = "Example:\n  bindery dumpsys binder")]
@@ -39,6 +42,9 @@ enum Subject {
     /// The contexts that are alive in each app process
     #[command(after_help = "Example:\n  bindery dumpsys contexts")]
     Contexts,
+    /// The memory of each process, and how much is left
+    #[command(after_help = "Example:\n  bindery dumpsys meminfo")]
+    Meminfo,
     /// The notifications that are shown, their channels, and who listens
     #[command(after_help = "Example:\n  bindery dumpsys notification")]
     Notification,
@@ -61,6 +67,8 @@ enum Section {
     Broadcasts,
     Providers,
     Intents,
+    /// Why processes ended; shown only if it is asked for
+    ExitInfo,
 }
 
 impl Section {
@@ -72,6 +80,7 @@ impl Section {
             Self::Broadcasts => "broadcasts",
             Self::Providers => "providers",
             Self::Intents => "intents",
+            Self::ExitInfo => "exit-info",
         }
     }
 }
@@ -89,13 +98,25 @@ impl Subject {
     fn fetch(&self, system: &System) -> Result<Value> {
         let section = |name| parse(&system.activity_manager()?.dump(name)?);
         match self {
-            Self::Activity { section: Some(one) } => section(one.name()),
-            Self::Activity { section: None } => {
-                let names = Section::value_variants().iter().map(|each| each.name());
+            Self::Activity { section: Some(Section::ExitInfo), package } => {
+                exits::fetch(system, package.as_deref())
+            }
+            Self::Activity { package: Some(package), .. } => {
+                bail!("only exit-info takes a package, such as {package:?}")
+            }
+            Self::Activity { section: Some(one), .. } => section(one.name()),
+            Self::Activity { section: None, .. } => {
+                let names = Section::value_variants().iter();
+                let names =
+                    names.filter(|each| !matches!(each, Section::ExitInfo)).map(|each| each.name());
                 names.map(|name| Ok((name, section(name)?))).collect()
             }
             Self::Binder => binder::fetch(system.process()),
             Self::Contexts => section("contexts"),
+            Self::Meminfo => {
+                let name = ProcessManagerProxy::SERVICE_NAME;
+                parse(&system.service::<ProcessManagerProxy>(name)?.dump_memory()?)
+            }
             Self::Notification => {
                 let name = NotificationManagerProxy::SERVICE_NAME;
                 parse(&system.service::<NotificationManagerProxy>(name)?.dump()?)

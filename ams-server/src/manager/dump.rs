@@ -36,15 +36,15 @@ impl Manager {
         Ok(())
     }
 
-    fn dump_processes(&self, env: &Env) -> Value {
-        let ranks = self.rank(env);
+    pub(crate) fn dump_processes(&mut self, env: &mut Env) -> Value {
+        self.adjust(env);
         let row = |process: &ProcessRecord| {
             Some(json!({
                 "pid": process.pid?,
                 "name": process.name,
                 "package": process.application.package_name,
                 "uid": process.uid,
-                "oom_adj": ranks.get(&process.id)?.oom_adj(),
+                "oom_adj": self.ranking.oom_adj(env.processes, process.id),
             }))
         };
         env.processes.iter().filter_map(row).collect()

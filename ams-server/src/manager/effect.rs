@@ -7,6 +7,7 @@ use bindery_proto::app::i_alarm_manager::Clock;
 use bindery_proto::app::i_application_thread::{BindData, LaunchData, ReferrerIntent, ResultInfo};
 use bindery_proto::app::{
     ApplicationThreadProxy, ConnectionEvent, NotificationKey, RemovalReason, StatusBarNotification,
+    TrimLevel,
 };
 use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
 use bindery_proto::content::{BroadcastDelivery, Configuration};
@@ -21,6 +22,8 @@ pub(crate) enum Effect {
     StartProcess { process: ProcId, name: String, application: Box<ApplicationInfo> },
     /// Kills a process, also one that has not been forked yet. Its exit is reported as usual.
     KillProcess(ProcId),
+    /// Something else for the care of processes.
+    Process(super::ProcessEffect),
     /// A oneway call to an app process.
     CallApp { process: ProcId, thread: ApplicationThreadProxy, call: Box<AppCall> },
     /// A oneway call to a connection or receiver of a program that is no app process.
@@ -36,7 +39,6 @@ pub(crate) enum Effect {
     /// Lets a package's zygote go.
     DropZygote(String),
     /// Ends the spares, and the zygotes that have no process.
-    #[expect(dead_code, reason = "nothing watches the memory yet")]
     TrimZygotes,
     /// Sends one of the system's own broadcasts through the system context, and reports back.
     Announce(Box<super::Announcement>),
@@ -140,6 +142,10 @@ pub(crate) enum AppCall {
     },
     /// A call for a connection or receiver that lives in this process.
     Client(ClientCall),
+
+    TrimMemory(TrimLevel),
+    LowMemory,
+    Crash(&'static str),
 
     IdleCheck(i64),
     CountContexts(i64),

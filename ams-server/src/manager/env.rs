@@ -17,7 +17,7 @@ use super::timers::Timers;
 use super::users::RunningUsers;
 use super::{Answer, AppCall, ClientCall, Effect, ProcId, Ticket, Timer, UserId, notifications};
 use crate::packages::Packages;
-use crate::settings::{Deadlines, Limits, Settings};
+use crate::settings::{Deadlines, Limits, MemorySettings, Settings};
 
 /// What one machine tells the others.
 #[derive(Debug)]
@@ -65,6 +65,7 @@ impl Shared {
             packages,
             deadlines: &self.settings.deadlines,
             limits: &self.settings.limits,
+            memory: &self.settings.memory,
             configuration: &mut self.configuration,
             processes: &mut self.processes,
             users: &mut self.users,
@@ -82,6 +83,7 @@ pub(crate) struct Env<'a> {
     pub(crate) packages: &'a Packages,
     pub(crate) deadlines: &'a Deadlines,
     pub(crate) limits: &'a Limits,
+    pub(crate) memory: &'a MemorySettings,
     pub(crate) configuration: &'a mut Configuration,
     pub(crate) processes: &'a mut Processes,
     pub(crate) users: &'a mut RunningUsers,
@@ -136,6 +138,10 @@ impl Env<'_> {
 
     pub(crate) fn notify(&mut self, notice: Notice) {
         self.notices.push_back(notice);
+    }
+
+    pub(super) fn has_notices(&self) -> bool {
+        !self.notices.is_empty()
     }
 
     pub(super) fn next_notice(&mut self) -> Option<Notice> {

@@ -13,9 +13,11 @@ mod census;
 mod dump;
 mod effect;
 mod env;
+mod hangs;
 mod idle;
 mod ids;
 mod index;
+mod memory;
 mod notifications;
 mod pending_intents;
 mod processes;
@@ -33,8 +35,8 @@ mod timers;
 pub(crate) mod users;
 
 use bindery_binder::{Binder, Exception};
-use bindery_proto::app::ApplicationThreadProxy;
 use bindery_proto::app::i_application_thread::BindData;
+use bindery_proto::app::{ApplicationThreadProxy, ExitReason};
 use bindery_proto::content::Configuration;
 use bindery_proto::user::{USER_SYSTEM, user_id};
 use bindery_proto::{ComponentName, Intent, IntentFlags};
@@ -46,8 +48,10 @@ pub(crate) use self::effect::{Answer, AppCall, ClientCall, Effect};
 use self::env::Notice;
 pub(crate) use self::env::{Env, Shared};
 pub(crate) use self::ids::{ProcId, Ticket, USER_ALL, USER_CURRENT, Uid, UserId};
+pub(crate) use self::memory::Shortage;
 pub(crate) use self::notifications::{Notifications, Poster, Posting};
-use self::processes::{Death, DeathCause, Importance, StartedBy};
+use self::processes::{Death, DeathCause, StartedBy};
+pub(crate) use self::processes::{Importance, ProcessEffect};
 use self::quota::{Charge, SizedQuota};
 pub(crate) use self::quota::{Quota, encoded_size};
 pub(crate) use self::services::{BindRequest, ServiceIntent};
@@ -67,6 +71,10 @@ pub(crate) struct Manager {
     pub(crate) alarms: alarms::Alarms,
     pub(crate) idle: idle::Idle,
     pub(crate) census: census::Census,
+    ranking: ranking::Ranking,
+    hangs: hangs::Hangs,
+    warnings: memory::Warnings,
+    persistent: processes::PersistentApps,
     exit_waiters: Vec<stopping::ExitWaiter>,
     /// The system's own broadcasts that have not come back from the system context yet.
     announcements: usize,
@@ -81,9 +89,7 @@ impl Manager {
         while let Some(notice) = env.next_notice() {
             match notice {
                 Notice::ProcessDied(death) => self.on_process_died(env, &death),
-                Notice::NotResponding { process, reason } => {
-                    self.on_not_responding(env, process, &reason);
-                }
+                Notice::NotResponding { process, reason } => self.hangs.begin(env, process, reason),
                 Notice::TaskRemoved { package, user, intent } => {
                     self.services.on_task_removed(env, &package, user, &intent);
                 }
@@ -94,6 +100,11 @@ impl Manager {
         }
         self.release_exit_waiters(env);
         if self.idle.wants_to_know() && self.under_way(env).is_empty() {
+            // Whoever waits is to find the ranks in force, and what they lead to done.
+            self.adjust(env);
+            if env.has_notices() {
+                return self.settle(env);
+            }
             self.idle.on_quiet(env);
         }
     }
@@ -103,6 +114,13 @@ impl Manager {
         let Some(timer) = env.next_timer() else { return };
         match timer {
             Timer::Attach(process) => env.attach_timed_out(process),
+            Timer::Processes(processes::Timer::Revival) => self.persistent.on_timer(env),
+            Timer::Processes(processes::Timer::HangTrace(process)) => {
+                self.on_hang_traced(env, process, vec!["It could not be traced in time".into()]);
+            }
+            Timer::Processes(processes::Timer::InducedCrash(process)) => {
+                env.process_crashed(process, stopping::INDUCED_CRASH);
+            }
             Timer::Activities(timer) => self.activities.on_timer(env, timer),
             Timer::Services(timer) => self.services.on_timer(env, timer),
             Timer::Broadcasts(timer) => self.broadcasts.on_timer(env, timer),
@@ -147,6 +165,9 @@ impl Manager {
         self.notifications.on_process_died(env, death.process.id);
         self.idle.on_process_died(death.process.id);
         self.census.on_process_died(env, death.process.id);
+        self.ranking.forget(death.process.id);
+        self.warnings.forget(death.process.id);
+        self.persistent.on_process_died(env, death);
     }
 
     /// A call could not be sent. A process that has missed one is of no more use.
@@ -154,7 +175,7 @@ impl Manager {
         if let AppCall::Receiver { delivery, .. } = call {
             self.broadcasts.on_undelivered(delivery.id);
         }
-        env.kill_process(id, why);
+        env.kill_process_for(id, ExitReason::UNKNOWN, why);
     }
 
     /// A plain program's connection, receiver, observer or listener has died, or takes no calls.
@@ -167,6 +188,7 @@ impl Manager {
 
     pub(crate) fn on_boot(&mut self, env: &mut Env) {
         self.activities.go_home(env);
+        self.persistent.on_boot(env);
         self.announce_boot(env, USER_SYSTEM);
     }
 
@@ -180,6 +202,11 @@ impl Manager {
             let poster = Poster::new(&change.package, user_id(change.uid));
             self.notifications.forget_package(env, &poster);
         }
+        if change.kind == ChangeKind::Removed {
+            let (package, user) = (change.package.clone(), user_id(change.uid));
+            env.ask_shell(ProcessEffect::ForgetExits { package, user });
+        }
+        self.persistent.on_package_changed(env, &change.package);
         for intent in change.broadcasts() {
             self.announce_to(env, intent, user_id(change.uid));
         }
@@ -227,6 +254,8 @@ impl Manager {
     fn under_way(&self, env: &Env) -> Vec<String> {
         let mut what = Vec::new();
         env.processes.under_way(&mut what);
+        self.persistent.under_way(env.now, &mut what);
+        self.hangs.under_way(&mut what);
         env.users.under_way(&mut what);
         self.activities.under_way(&mut what);
         self.services.under_way(&mut what);

@@ -1,12 +1,17 @@
 //! Ending a package's processes on request, and waiting until they are really gone.
 
+use bindery_proto::app::ExitReason;
 use bindery_proto::user::user_id;
 use bindery_proto::{Intent, Uri};
 
-use super::processes::ProcessRecord;
+use super::processes::{ProcessRecord, Timer};
 use super::{
-    Answer, Effect, Env, Importance, Manager, Poster, ProcId, Ticket, USER_ALL, Uid, UserId,
+    Answer, AppCall, Effect, Env, Importance, Manager, Poster, ProcId, Ticket, USER_ALL, Uid,
+    UserId,
 };
+
+/// What a process that is asked to crash dies of, in Android's words.
+pub(super) const INDUCED_CRASH: &str = "shell-induced crash";
 
 /// A caller that waits for processes to exit.
 #[derive(Debug)]
@@ -66,8 +71,15 @@ impl Manager {
     /// Like [`stop_package`](Self::stop_package), with nobody waiting for it.
     pub(super) fn end_package(&mut self, env: &mut Env, package: &str, user: UserId) {
         let doomed = env.processes.iter().filter(|process| belongs(process, package, user));
-        for id in doomed.map(|process| process.id).collect::<Vec<_>>() {
-            env.kill_process(id, &format!("stop {package}"));
+        for (id, uid) in doomed.map(|process| (process.id, process.uid)).collect::<Vec<_>>() {
+            let reason = if env.packages.is_being_changed(package) {
+                ExitReason::PACKAGE_STATE_CHANGE
+            } else if env.users.is_running(user_id(uid)) {
+                ExitReason::USER_REQUESTED
+            } else {
+                ExitReason::USER_STOPPED
+            };
+            env.kill_process_for(id, reason, &format!("stop {package}"));
         }
         env.processes.forget_crashes(package);
         env.emit(Effect::DropZygote(package.to_owned()));
@@ -88,15 +100,20 @@ impl Manager {
         user: UserId,
         ticket: Ticket,
     ) {
-        for (id, importance) in self.rank(env) {
-            let process = env.processes.get(id).filter(|process| process.is_attached());
-            if importance <= Importance::Service
-                && process.is_some_and(|process| belongs(process, package, user))
-            {
-                env.kill_process(id, "kill background");
-            }
+        self.update_ranks(env, None);
+        let own = env.processes.iter().filter(|process| belongs(process, package, user));
+        let is_unmissed = |id: &ProcId| env.processes.links.rank(*id) <= Importance::Service;
+        for id in own.map(|process| process.id).filter(is_unmissed).collect::<Vec<_>>() {
+            env.kill_process_for(id, ExitReason::USER_REQUESTED, "kill background");
         }
         self.wait_for_exits(env, package, user, ticket);
+    }
+
+    /// Has a process crash on its main thread. If that is stuck, it is killed as having crashed.
+    pub(crate) fn induce_crash(&mut self, env: &mut Env, process: ProcId, ticket: Ticket) {
+        env.call(process, AppCall::Crash(INDUCED_CRASH));
+        env.set_timer(Timer::InducedCrash(process).into(), env.deadlines.dump);
+        self.answer_after_exits(ticket, vec![process]);
     }
 
     fn wait_for_exits(&mut self, env: &Env, package: &str, user: UserId, ticket: Ticket) {
@@ -110,7 +127,9 @@ impl Manager {
 
     pub(super) fn release_exit_waiters(&mut self, env: &mut Env) {
         self.exit_waiters.retain_mut(|waiter| {
-            waiter.processes.retain(|id| env.processes.is_dying(*id));
+            waiter
+                .processes
+                .retain(|id| env.processes.is_dying(*id) || env.processes.get(*id).is_some());
             if waiter.processes.is_empty() {
                 env.answer(waiter.ticket, Answer::Done);
             }

@@ -116,7 +116,7 @@ fn a_host_rises_toward_its_clients_also_round_a_cycle() {
         rig.run();
         column(&dump(rig, "processes"), "oom_adj")
     };
-    assert_eq!(oom_adj(rig), json!([900, 900, 900]));
+    assert_eq!(oom_adj(rig), json!([920, 900, 910]));
     start_service(rig, "org.c");
     assert_eq!(column(&dump(rig, "processes"), "oom_adj"), json!([900, 100, 0]));
     assert_eq!(oom_adj(rig), json!([900, 500, 500]));

@@ -4,12 +4,15 @@
 use std::collections::{BTreeMap, HashMap};
 use std::time::Instant;
 
-use super::{ProcId, Ticket, activities, broadcasts, notifications, providers, services};
+use super::{
+    ProcId, Ticket, activities, broadcasts, notifications, processes, providers, services,
+};
 
 /// What a timer waits for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Timer {
     Attach(ProcId),
+    Processes(processes::Timer),
     Activities(activities::Timer),
     Services(services::Timer),
     Broadcasts(broadcasts::Timer),

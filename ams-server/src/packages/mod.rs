@@ -16,6 +16,7 @@ mod manager;
 mod manifest;
 mod package;
 mod permissions;
+mod persistent;
 mod query;
 mod resolver;
 mod service;

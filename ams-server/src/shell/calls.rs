@@ -62,6 +62,10 @@ pub(super) fn send_to_app(thread: &ApplicationThreadProxy, call: &AppCall) -> Re
         }
         AppCall::Client(call) => send_through_app(thread, call),
 
+        AppCall::TrimMemory(level) => thread.schedule_trim_memory(*level),
+        AppCall::LowMemory => thread.schedule_low_memory(),
+        AppCall::Crash(message) => thread.schedule_crash(message),
+
         AppCall::IdleCheck(serial) => thread.schedule_idle_check(*serial),
         AppCall::CountContexts(serial) => thread.count_contexts(*serial),
         AppCall::DumpComponent { token, args, output } => {

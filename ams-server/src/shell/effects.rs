@@ -22,6 +22,7 @@ impl Shell {
                 }
             }
             Effect::KillProcess(process) => self.kill(process),
+            Effect::Process(effect) => self.carry_out_for_process(effect),
             Effect::DropZygote(package) => self.outside.launcher.drop_zygote(&package),
             Effect::TrimZygotes => self.outside.launcher.trim(),
             Effect::CallApp { process, thread, call } => {

@@ -11,6 +11,25 @@ use crate::manager::{Answer, Caller, Env, Manager, ProcId, Ticket, access};
 
 pub(super) type Checked<T> = std::result::Result<T, Exception>;
 
+/// All that an isolated process may say after it has attached: how it and its service are doing.
+const OPEN_TO_ISOLATED: [&str; 8] = [
+    "handleApplicationCrash",
+    "idleCheckDone",
+    "publishService",
+    "reportContexts",
+    "reportCrashDetails",
+    "serviceDoneExecuting",
+    "stopServiceToken",
+    "unbindFinished",
+];
+
+fn refuse_isolated(caller: &Caller) -> Checked<()> {
+    if user::is_isolated(caller.uid) {
+        return Err(Exception::security(format!("Permission Denial: {caller} is isolated")));
+    }
+    Ok(())
+}
+
 /// The object behind the name "activity".
 #[derive(Debug)]
 pub(crate) struct ActivityManagerService {
@@ -39,8 +58,19 @@ impl ActivityManagerService {
         Ok(())
     }
 
-    /// Runs a job for the owner or an attached process.
-    async fn enter<T: Send + 'static>(
+    /// Runs a job for the owner or an attached process that is not isolated.
+    pub(super) async fn enter<T: Send + 'static>(
+        &self,
+        job: impl FnOnce(&mut Shell, Caller, Reply<T>) + Send + 'static,
+    ) -> Result<T> {
+        self.enter_even_if_isolated(|shell, caller, reply| match refuse_isolated(&caller) {
+            Ok(()) => job(shell, caller, reply),
+            Err(why) => reply.send(Err(why)),
+        })
+        .await
+    }
+
+    async fn enter_even_if_isolated<T: Send + 'static>(
         &self,
         job: impl FnOnce(&mut Shell, Caller, Reply<T>) + Send + 'static,
     ) -> Result<T> {
@@ -71,8 +101,13 @@ impl ActivityManagerService {
         method: &'static str,
         handle: impl FnOnce(&mut Manager, &mut Env, &Caller, ProcId) -> T + Send + 'static,
     ) -> Result<T> {
-        self.call(move |manager, env, caller| {
-            Ok(handle(manager, env, caller, caller.app_process(method)?))
+        self.enter_even_if_isolated(move |shell, caller, reply| {
+            reply.send(shell.event(|manager, env| {
+                if !OPEN_TO_ISOLATED.contains(&method) {
+                    refuse_isolated(&caller)?;
+                }
+                Ok(handle(manager, env, &caller, caller.app_process(method)?))
+            }));
         })
         .await
     }

@@ -10,14 +10,19 @@ mod announcing;
 mod apps;
 mod calls;
 mod effects;
+mod exit_history;
 mod gate;
+mod hangs;
 mod launching;
 mod mailbox;
+mod memory;
 mod notification_service;
+mod process_service;
 mod service;
 mod shutdown;
 mod task_service;
 mod user_service;
+mod vitals;
 mod watches;
 
 use std::collections::HashMap;
@@ -42,8 +47,10 @@ pub(crate) use self::mailbox::Mailbox;
 use self::mailbox::{Inbox, Reply};
 pub(crate) use self::notification_service::NotificationManagerService;
 use self::shutdown::Shutdown;
+pub(crate) use self::process_service::ProcessManagerService;
 pub(crate) use self::task_service::ActivityTaskManagerService;
 pub(crate) use self::user_service::UserManagerService;
+use self::vitals::Vitals;
 use self::watches::Watches;
 use crate::launcher::Launcher;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
@@ -57,17 +64,7 @@ const MAIL: Token = Token(0);
 const LAUNCHER: Token = Token(1);
 const SIGNALS: Token = Token(2);
 const ALARMS: Token = Token(3);
-
-/// The signals that mean a bug in the process, and so count as a crash.
-const FAULTS: [i32; 7] = [
-    libc::SIGABRT,
-    libc::SIGBUS,
-    libc::SIGFPE,
-    libc::SIGILL,
-    libc::SIGSEGV,
-    libc::SIGSYS,
-    libc::SIGTRAP,
-];
+const PRESSURE: Token = Token(4);
 
 /// The rest of the daemon, as far as the shell deals with it.
 #[derive(Debug)]
@@ -97,6 +94,7 @@ pub(crate) struct Shell {
     apps: Apps,
     launches: Launches,
     watches: Watches,
+    vitals: Vitals,
     alarm_clocks: AlarmClocks,
     tickets: HashMap<Ticket, Reply<Answer>>,
     last_ticket: u64,
@@ -115,6 +113,7 @@ impl Shell {
             registry.register(&mut SourceFd(&fd), token, Interest::READABLE)?;
         }
         let alarm_clocks = AlarmClocks::new(registry, ALARMS)?;
+        let vitals = Vitals::new(&settings, registry, PRESSURE);
         let mut shell = Self {
             manager: Manager::default(),
             shared: Shared::new(settings),
@@ -123,6 +122,7 @@ impl Shell {
             apps: Apps::default(),
             launches: Launches::default(),
             watches: Watches::default(),
+            vitals,
             alarm_clocks,
             tickets: HashMap::new(),
             last_ticket: 0,
@@ -158,8 +158,13 @@ impl Shell {
     fn serve(&mut self) -> io::Result<End> {
         let mut events = Events::with_capacity(8);
         loop {
-            let due = self.shared.timers.next_due().into_iter().chain(self.apps.next_retry()).min();
-            let due = due.into_iter().chain(self.outside.supervisor.next_due()).min();
+            let deadlines = [
+                self.shared.timers.next_due(),
+                self.apps.next_retry(),
+                self.outside.supervisor.next_due(),
+                self.vitals.next_due(),
+            ];
+            let due = deadlines.into_iter().flatten().min();
             let timeout = due.map(|due| due.saturating_duration_since(Instant::now()));
             match self.inbox.poll.poll(&mut events, timeout) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
@@ -187,6 +192,10 @@ impl Shell {
                 self.event(Manager::fire_timer);
             }
             self.advance_shutdown();
+            if ready(PRESSURE) {
+                self.vitals.memory.on_pressure();
+            }
+            self.tend_processes(woke);
             if let Some(end) = self.end.take() {
                 return Ok(end);
             }
@@ -204,6 +213,7 @@ impl Shell {
     fn decide<T>(&mut self, handle: impl FnOnce(&mut Manager, &mut Env) -> T) -> T {
         let packages = self.outside.packages.snapshot();
         let mut env = self.shared.env(Instant::now(), &packages);
+        self.vitals.on_event(env.now);
         let result = handle(&mut self.manager, &mut env);
         self.manager.settle(&mut env);
         result
@@ -228,18 +238,17 @@ impl Shell {
     /// The process has ended, or else why it never began.
     fn process_gone(&mut self, id: ProcId, end: Result<Exit, String>) {
         self.apps.remove(id);
-        let faulted = matches!(end, Ok(Exit::Signal(signal)) if FAULTS.contains(&signal));
-        let how = end.map_or_else(|why| why, |exit| exit.to_string());
-        self.decide(|_, env| env.process_exited(id, faulted, &how));
+        self.decide(|_, env| match end {
+            Ok(exit) => env.process_exited(id, exit),
+            Err(why) => env.process_not_started(id, &why),
+        });
     }
 
     /// Who a call is from. A process that has been killed has no say any more.
     fn identify(&mut self, identity: &Identity) -> Result<Caller, Exception> {
         let refused = |why| Exception::security(format!("Permission Denial: {identity} {why}"));
-        match identity.role() {
-            Role::Owner => return Ok(Caller::owner(identity.pid().cast_signed())),
-            Role::App => {}
-            _ => return Err(refused("is isolated")),
+        if identity.role() == Role::Owner {
+            return Ok(Caller::owner(identity.pid().cast_signed()));
         }
         let id = self.apps.find(identity.process());
         let record = id.and_then(|id| self.shared.processes.get(id));

@@ -9,7 +9,7 @@ use bindery_binder::{Binder, ParcelFileDescriptor, Result};
 use bindery_proto::app::i_application_thread::{BindData, LaunchData, ReferrerIntent, ResultInfo};
 use bindery_proto::app::{
     ConnectionEvent, IApplicationThread, NotificationKey, NotificationListenerProxy, RemovalReason,
-    ServiceConnectionProxy, StatusBarNotification,
+    ServiceConnectionProxy, StatusBarNotification, TrimLevel,
 };
 use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
 use bindery_proto::content::{
@@ -21,7 +21,7 @@ use bindery_proto::{ComponentName, Intent, Uri};
 use super::activities::Relaunch;
 use super::activity_record::ActivityClientRecord;
 use super::services::ServiceArgs;
-use super::{ActivityThread, Message};
+use super::{ActivityThread, MemoryWarning, Message};
 use crate::Broadcast;
 use crate::view::WindowEvent;
 
@@ -190,6 +190,20 @@ impl IApplicationThread for ApplicationThread {
     ) -> Result<()> {
         self.0.backlog.wait_for_room();
         observer.on_change(self_change, uri)
+    }
+
+    fn schedule_trim_memory(&self, level: TrimLevel) -> Result<()> {
+        self.send_message(Message::MemoryWarning(MemoryWarning::Trim(level)))
+    }
+
+    fn schedule_low_memory(&self) -> Result<()> {
+        self.send_message(Message::MemoryWarning(MemoryWarning::Low))
+    }
+
+    fn schedule_crash(&self, message: &str) -> Result<()> {
+        let error = crate::Error::IllegalState(message.to_owned());
+        self.0.handler().post(move || crate::Result::<()>::Err(error));
+        Ok(())
     }
 
     fn schedule_idle_check(&self, serial: i64) -> Result<()> {

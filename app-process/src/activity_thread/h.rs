@@ -29,6 +29,7 @@ pub(crate) enum Message {
     BindApplication(Box<BindData>),
     ConfigurationChanged(Configuration),
     InstallProvider(Box<ProviderInfo>),
+    MemoryWarning(super::MemoryWarning),
 
     LaunchActivity { record: Box<ActivityClientRecord>, resume: bool },
     ResumeActivity { token: Binder },
@@ -100,6 +101,7 @@ impl H {
         match message {
             Message::BindApplication(data) => self.handle_bind_application(*data)?,
             Message::ConfigurationChanged(new) => self.handle_configuration_changed(new),
+            Message::MemoryWarning(warning) => self.handle_memory_warning(warning),
             Message::InstallProvider(info) => self.thread.handle_install_provider(*info)?,
 
             Message::LaunchActivity { record, resume } => {

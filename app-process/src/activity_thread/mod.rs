@@ -10,6 +10,7 @@ mod application;
 mod application_thread;
 pub(crate) mod backlog;
 mod h;
+mod memory;
 mod providers;
 mod receivers;
 mod running_activity;
@@ -30,6 +31,7 @@ use bindery_proto::view::WindowManagerProxy;
 use bindery_proto::{ComponentName, user};
 
 pub(crate) use h::Message;
+pub(crate) use memory::MemoryWarning;
 pub use providers::ProviderClientRecord;
 
 use self::application_thread::ApplicationThread;

@@ -15,7 +15,7 @@ use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::ProviderInfo;
 use bindery_proto::host::ComponentKind;
 
-use super::ActivityThread;
+use super::{ActivityThread, MemoryWarning};
 use crate::component::id::ComponentId;
 use crate::content::{ContentProvider, ContentResolver, LocalProvider, ProviderHost};
 use crate::os::lock;
@@ -47,6 +47,14 @@ impl ProviderClientRecord {
     pub(super) fn on_configuration_changed(&self, configuration: &Configuration) -> Result<()> {
         self.id.trace("onConfigurationChanged");
         self.local.provider().on_configuration_changed(configuration)
+    }
+
+    pub(super) fn on_memory_warning(&self, warning: MemoryWarning) -> Result<()> {
+        self.id.trace(warning.name());
+        match warning {
+            MemoryWarning::Trim(level) => self.local.provider().on_trim_memory(level),
+            MemoryWarning::Low => self.local.provider().on_low_memory(),
+        }
     }
 
     fn holder(&self) -> ProviderHolder {

@@ -67,6 +67,10 @@ impl RunningActivity {
         self.state.window.handle(&self.window_host(), event);
     }
 
+    pub(super) fn perform_memory_warning(&self, warning: super::MemoryWarning) {
+        self.call("trim the memory of", Callback::MemoryWarning(warning));
+    }
+
     pub(super) fn perform_first_start(&mut self) {
         let saved = self.record.saved_state.take();
         if self.is_finishing() {

@@ -6,12 +6,14 @@ use std::io::Write;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use bindery_proto::app::TrimLevel;
 use bindery_proto::app::i_application_thread::ResultInfo;
 use bindery_proto::content::Configuration;
 use bindery_proto::{Bundle, Intent, Uri};
 
 use super::activity_context::{ActivityScope, ActivityState};
 use super::{Attached, Contexts};
+use crate::activity_thread::MemoryWarning;
 use crate::view::{KeyEvent, Menu, MenuItem, MotionEvent, WindowCallback};
 use crate::{ActivityContext, Context, Result};
 
@@ -235,6 +237,16 @@ pub trait Activity: Sized + 'static {
         Ok(None)
     }
 
+    /// A good time to let go of caches; `level` says how pressing that is.
+    fn on_trim_memory(&mut self, cx: &mut ActivityContext<Self>, level: TrimLevel) -> Result<()> {
+        Ok(())
+    }
+
+    /// Memory is short, and no cached process is left to kill.
+    fn on_low_memory(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        Ok(())
+    }
+
     /// The activity's end. It does not run when the process is killed.
     fn on_destroy(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
         Ok(())
@@ -268,6 +280,7 @@ pub(crate) enum Callback<'a> {
     ActivityResult(&'a ResultInfo),
     Resume,
     ConfigurationChanged(&'a Configuration),
+    MemoryWarning(MemoryWarning),
     UserLeaveHint,
     Pause,
     Stop,
@@ -291,6 +304,7 @@ impl Callback<'_> {
             Self::ActivityResult(_) => "onActivityResult",
             Self::Resume => "onResume",
             Self::ConfigurationChanged(_) => "onConfigurationChanged",
+            Self::MemoryWarning(warning) => warning.name(),
             Self::UserLeaveHint => "onUserLeaveHint",
             Self::Pause => "onPause",
             Self::Stop => "onStop",
@@ -325,6 +339,8 @@ impl<A: Activity> AttachedActivity for Attached<A, ActivityScope> {
                 }
                 Callback::Resume => it.on_resume(cx),
                 Callback::ConfigurationChanged(new) => it.on_configuration_changed(cx, new),
+                Callback::MemoryWarning(MemoryWarning::Trim(level)) => it.on_trim_memory(cx, level),
+                Callback::MemoryWarning(MemoryWarning::Low) => it.on_low_memory(cx),
                 Callback::UserLeaveHint => it.on_user_leave_hint(cx),
                 Callback::Pause => it.on_pause(cx),
                 Callback::Stop => it.on_stop(cx),

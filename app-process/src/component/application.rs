@@ -6,10 +6,12 @@ use std::marker::PhantomData;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use bindery_proto::app::TrimLevel;
 use bindery_proto::content::Configuration;
 
 use super::id::ComponentId;
 use super::{Attached, ComponentContext, ComponentHandle, Contexts};
+use crate::activity_thread::MemoryWarning;
 use crate::{Context, ContextImpl, ContextWrapper, Error, Result};
 
 /// The class of an `<application>` that names none.
@@ -26,6 +28,20 @@ pub trait Application: Sized + 'static {
 
     /// Runs after the process's providers have been created, and before all else.
     fn on_create(&mut self, cx: &mut ApplicationContext<Self>) -> Result<()> {
+        Ok(())
+    }
+
+    /// A good time to let go of caches; `level` says how pressing that is.
+    fn on_trim_memory(
+        &mut self,
+        cx: &mut ApplicationContext<Self>,
+        level: TrimLevel,
+    ) -> Result<()> {
+        Ok(())
+    }
+
+    /// Memory is short, and no cached process is left to kill.
+    fn on_low_memory(&mut self, cx: &mut ApplicationContext<Self>) -> Result<()> {
         Ok(())
     }
 
@@ -92,6 +108,7 @@ impl fmt::Debug for AnyApplication {
 /// Makes an Application's callbacks, and logs them. Main thread only.
 pub(crate) trait AttachedApplication: Any + Send + Sync {
     fn on_create(&self) -> Result<()>;
+    fn on_memory_warning(&self, warning: MemoryWarning) -> Result<()>;
     fn on_configuration_changed(&self, configuration: &Configuration) -> Result<()>;
 }
 
@@ -104,6 +121,14 @@ impl<A: Application> AttachedApplication for Running<A> {
     fn on_create(&self) -> Result<()> {
         self.id.trace("onCreate");
         self.attached.call(A::on_create)
+    }
+
+    fn on_memory_warning(&self, warning: MemoryWarning) -> Result<()> {
+        self.id.trace(warning.name());
+        self.attached.call(|application, cx| match warning {
+            MemoryWarning::Trim(level) => application.on_trim_memory(cx, level),
+            MemoryWarning::Low => application.on_low_memory(cx),
+        })
     }
 
     fn on_configuration_changed(&self, configuration: &Configuration) -> Result<()> {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bindery_proto::ComponentName;
 use bindery_proto::host::ComponentKind;
 
+use crate::crash::main_callback;
 use crate::logging;
 use crate::os::unique_id;
 
@@ -24,7 +25,9 @@ impl ComponentId {
 
     /// Writes to the lifecycle log that `callback` begins.
     pub(crate) fn trace(&self, callback: &str) {
-        logging::lifecycle(self.kind, &self.name.to_string(), self.instance, callback);
+        let name = self.name.to_string();
+        main_callback::enter(&name, callback);
+        logging::lifecycle(self.kind, &name, self.instance, callback);
     }
 }
 

@@ -7,12 +7,13 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use bindery_binder::Binder;
-use bindery_proto::app::Notification;
+use bindery_proto::app::{Notification, TrimLevel};
 use bindery_proto::content::Configuration;
 use bindery_proto::{ComponentName, Intent};
 
 use super::id::ComponentId;
 use super::{Attached, ComponentContext, ComponentHandle, Contexts};
+use crate::activity_thread::MemoryWarning;
 use crate::{Context, ContextImpl, ContextWrapper, Result};
 
 /// Lives while it is started, or bound with `AUTO_CREATE`. Its callbacks run on the main thread;
@@ -65,6 +66,16 @@ pub trait Service: Sized + 'static {
         cx: &mut ServiceContext<Self>,
         root: Option<&Intent>,
     ) -> Result<()> {
+        Ok(())
+    }
+
+    /// A good time to let go of caches; `level` says how pressing that is.
+    fn on_trim_memory(&mut self, cx: &mut ServiceContext<Self>, level: TrimLevel) -> Result<()> {
+        Ok(())
+    }
+
+    /// Memory is short, and no cached process is left to kill.
+    fn on_low_memory(&mut self, cx: &mut ServiceContext<Self>) -> Result<()> {
         Ok(())
     }
 
@@ -236,6 +247,7 @@ pub(crate) trait AttachedService {
     fn on_rebind(&self, intent: &Intent) -> Result<()>;
     fn on_task_removed(&self, root: Option<&Intent>) -> Result<()>;
     fn on_configuration_changed(&self, configuration: &Configuration) -> Result<()>;
+    fn on_memory_warning(&self, warning: MemoryWarning) -> Result<()>;
     fn on_destroy(&self) -> Result<()>;
     fn dump(&self, args: &[String], out: &mut dyn Write) -> Result<()>;
 }
@@ -283,6 +295,13 @@ impl<S: Service> AttachedService for Running<S> {
 
     fn on_configuration_changed(&self, configuration: &Configuration) -> Result<()> {
         self.call("onConfigurationChanged", |it, cx| it.on_configuration_changed(cx, configuration))
+    }
+
+    fn on_memory_warning(&self, warning: MemoryWarning) -> Result<()> {
+        self.call(warning.name(), |it, cx| match warning {
+            MemoryWarning::Trim(level) => it.on_trim_memory(cx, level),
+            MemoryWarning::Low => it.on_low_memory(cx),
+        })
     }
 
     fn on_destroy(&self) -> Result<()> {

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::sync::Arc;
 
 use bindery_binder::Exception;
+use bindery_proto::app::TrimLevel;
 use bindery_proto::content::pm::ProviderInfo;
 use bindery_proto::content::{
     Configuration, ContentProviderOperation, ContentProviderResult, Query, Selection,
@@ -84,6 +85,16 @@ pub trait ContentProvider: Any + Send + Sync {
         operations: &[ContentProviderOperation],
     ) -> Result<Vec<ContentProviderResult>> {
         batch::apply_operations(self, operations)
+    }
+
+    /// A good time to let go of caches; `level` says how pressing that is.
+    fn on_trim_memory(&self, level: TrimLevel) -> Result<()> {
+        Ok(())
+    }
+
+    /// Memory is short, and no cached process is left to kill.
+    fn on_low_memory(&self) -> Result<()> {
+        Ok(())
     }
 
     /// The system's configuration has changed. Runs on the main thread.

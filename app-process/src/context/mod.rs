@@ -6,6 +6,7 @@
 
 mod census;
 mod context_impl;
+mod exits;
 mod files;
 mod options;
 mod pending_intents;

@@ -109,6 +109,7 @@ impl Looper {
                 Next::Idle(handlers) => self.run_idle_handlers(handlers),
                 Next::Quit => return Ok(()),
             }
+            crate::crash::main_callback::leave();
         }
     }
 

@@ -7,7 +7,7 @@ use super::queue::{Job, JobQueue};
 use super::timers::Timers;
 use super::worker;
 use crate::broker::protocol::{ToProcess, Welcome};
-use crate::object::LocalObject;
+use crate::object::{LocalObject, Request};
 use crate::packet::Packet;
 use crate::sys::Doorbell;
 use crate::transport::{Crowd, IncomingCall, LinkFds, Parker, Peer};
@@ -40,7 +40,7 @@ pub(crate) struct Core {
     pub(super) epoll: Epoll,
     peers: Mutex<Peers>,
     /// The threads that wait in a call, by its chain; innermost last.
-    chains: Mutex<Vec<(u64, Arc<Parker>)>>,
+    pub(super) chains: Mutex<Vec<Waiter>>,
     chain_ids: ChainIds,
     service_manager: Mutex<Option<Arc<LocalObject>>>,
 }
@@ -60,6 +60,14 @@ struct ChainIds {
     /// The hasher's own keys are inherited by every child of a zygote.
     secret: u128,
     next: AtomicU64,
+}
+
+/// A thread that waits in a call, and what the call is.
+pub(super) struct Waiter {
+    pub(super) chain: u64,
+    pub(super) parker: Arc<Parker>,
+    pub(super) callee: ProcessId,
+    pub(super) request: Request,
 }
 
 /// A thread's place in a chain, for as long as it waits there.
@@ -263,10 +271,12 @@ impl Core {
         self: &'a Arc<Self>,
         chain: u64,
         parker: &'a Arc<Parker>,
+        callee: ProcessId,
+        request: Request,
     ) -> ChainMembership<'a> {
         let mut chains = lock(&self.chains);
-        let is_nested = chains.iter().any(|(_, waiting)| Arc::ptr_eq(waiting, parker));
-        chains.push((chain, Arc::clone(parker)));
+        let is_nested = chains.iter().any(|waiter| Arc::ptr_eq(&waiter.parker, parker));
+        chains.push(Waiter { chain, parker: Arc::clone(parker), callee, request });
         ChainMembership { core: self, parker, is_nested }
     }
 
@@ -274,8 +284,8 @@ impl Core {
     #[inline]
     pub(crate) fn route_call(self: &Arc<Self>, chain: u64, call: IncomingCall) {
         let chains = lock(&self.chains);
-        if let Some((_, parker)) = chains.iter().rfind(|(waiting, _)| *waiting == chain) {
-            return parker.push_nested(call);
+        if let Some(waiter) = chains.iter().rfind(|waiter| waiter.chain == chain) {
+            return waiter.parker.push_nested(call);
         }
         drop(chains);
         self.queue(call.peer.id(), Job::Call(call));
@@ -303,7 +313,8 @@ impl Drop for ChainMembership<'_> {
     #[inline]
     fn drop(&mut self) {
         let mut chains = lock(&self.core.chains);
-        if let Some(place) = chains.iter().rposition(|(_, parker)| Arc::ptr_eq(parker, self.parker))
+        if let Some(place) =
+            chains.iter().rposition(|waiter| Arc::ptr_eq(&waiter.parker, self.parker))
         {
             chains.remove(place);
         }

@@ -1,14 +1,24 @@
 //! What a process can tell of its own state.
 
 use super::Core;
+use super::core::Waiter;
 use crate::object::Outcome;
 use crate::{Identity, InterfaceInfo, Parcel, lock};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 use std::time::Duration;
 
 const SLOW_CALLS_KEPT: usize = 10;
+const WAITING_CALLS_LISTED: usize = 1024;
+
+static NOTE: OnceLock<fn() -> Option<String>> = OnceLock::new();
+
+/// Has `note` fill in [`ProcessDump::note`]. It runs on a thread that reads a link, so it must be
+/// quick and make no call. Only the first counts.
+pub fn set_dump_note(note: fn() -> Option<String>) {
+    let _ = NOTE.set(note);
+}
 
 /// One process's Binder state.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -26,6 +36,29 @@ pub struct ProcessDump {
     pub peers: Vec<PeerDump>,
     /// The methods that it took longest to serve, slowest first.
     pub slowest_calls: Vec<SlowCall>,
+    /// How many handlers can run at once.
+    pub max_threads: usize,
+    /// The calls that its threads are blocked in. A thread's outer calls come first.
+    pub waiting_calls: Vec<WaitingCall>,
+    /// In an app, the callback that the main thread is in.
+    pub note: Option<String>,
+}
+
+/// A two-way call that a thread is blocked in.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WaitingCall {
+    /// The thread's name.
+    pub thread: String,
+    /// Shared with the calls that are made to serve it, in any process. Whoever knows it can have
+    /// a call served on the waiting thread, so do not pass it on.
+    pub chain: u64,
+    /// The process that is called; 0 if the two have not been introduced yet.
+    pub callee_pid: u32,
+    /// The descriptor.
+    pub interface: String,
+    /// The method's name, or its code.
+    pub method: String,
 }
 
 /// The exported objects of one interface.
@@ -108,15 +141,16 @@ impl SlowestCalls {
     fn list(&self) -> Vec<SlowCall> {
         let describe = |record: &Record| SlowCall {
             interface: record.info.descriptor.to_owned(),
-            method: record
-                .info
-                .method_name(record.code)
-                .map_or(record.code.to_string(), str::to_owned),
+            method: method_name(record.info, record.code),
             caller: record.caller.clone(),
             duration: record.duration,
         };
         lock(&self.0).iter().map(describe).collect()
     }
+}
+
+fn method_name(info: &InterfaceInfo, code: u32) -> String {
+    info.method_name(code).map_or_else(|| code.to_string(), str::to_owned)
 }
 
 impl Core {
@@ -136,6 +170,7 @@ impl Core {
             count,
         };
         let (threads, busy_threads) = self.jobs.threads();
+        let waiting_calls = self.waiting_calls(&peers);
         ProcessDump {
             identity: self.identity.clone(),
             threads,
@@ -143,7 +178,24 @@ impl Core {
             objects: counts.into_iter().map(to_dump).collect(),
             peers,
             slowest_calls: self.slowest.list(),
+            max_threads: self.jobs.max_running(),
+            waiting_calls,
+            note: NOTE.get().and_then(|note| note()),
         }
+    }
+
+    fn waiting_calls(&self, peers: &[PeerDump]) -> Vec<WaitingCall> {
+        let describe = |Waiter { chain, parker, callee, request }: &Waiter| {
+            let callee = peers.iter().find(|peer| peer.identity.process == *callee);
+            WaitingCall {
+                thread: parker.thread_name().to_owned(),
+                chain: *chain,
+                callee_pid: callee.map_or(0, |peer| peer.identity.pid),
+                interface: request.info.descriptor.to_owned(),
+                method: method_name(request.info, request.code),
+            }
+        };
+        lock(&self.chains).iter().take(WAITING_CALLS_LISTED).map(describe).collect()
     }
 
     /// The inspector's reply.

@@ -9,7 +9,7 @@ mod timers;
 mod worker;
 
 pub(crate) use self::core::Core;
-pub use dump::{ObjectDump, PeerDump, ProcessDump, SlowCall};
+pub use dump::{ObjectDump, PeerDump, ProcessDump, SlowCall, WaitingCall, set_dump_note};
 pub(crate) use queue::Job;
 pub(crate) use timers::TimerKey;
 

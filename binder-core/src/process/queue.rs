@@ -120,6 +120,10 @@ impl JobQueue {
         (state.threads, state.running)
     }
 
+    pub(super) fn max_running(&self) -> usize {
+        self.max_running
+    }
+
     #[inline]
     fn is_runnable(&self, state: &State) -> bool {
         !state.lanes.is_empty() && state.running < self.max_running

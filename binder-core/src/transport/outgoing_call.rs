@@ -71,7 +71,8 @@ impl<'a> OutgoingCall<'a> {
                 if self.chain == 0 {
                     self.chain = parker.take_chain(core);
                 }
-                let membership = core.join_chain(self.chain, parker);
+                let membership =
+                    core.join_chain(self.chain, parker, self.peer().id(), self.request);
                 if let Some(sending) = self.sending.as_mut().filter(|_| membership.is_nested) {
                     sending.urgency = Urgency::Nested;
                 }

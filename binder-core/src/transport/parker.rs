@@ -66,6 +66,10 @@ impl Parker {
         })
     }
 
+    pub(crate) fn thread_name(&self) -> &str {
+        self.thread.name().unwrap_or("<unnamed>")
+    }
+
     /// Forgets earlier wake-ups. Look for work afterwards.
     #[inline]
     pub(super) fn reset(&self) {

@@ -45,10 +45,16 @@ impl Lifecycle {
     }
 }
 
+fn without_trims(entries: &[LogEntry]) -> Vec<Lifecycle> {
+    entries.iter().map(Lifecycle::of).filter(|it| it.callback != "onTrimMemory").collect()
+}
+
 impl System {
-    /// Every callback so far, in order of time.
+    /// Every callback so far, in order of time, but for onTrimMemory: that comes a little after
+    /// an app has gone out of sight, between any two others.
     pub(crate) fn lifecycle(&self) -> Vec<Lifecycle> {
-        self.logs().read(LIFECYCLE, 0, 0).unwrap().entries.iter().map(Lifecycle::of).collect()
+        let entries = self.logs().read(LIFECYCLE, 0, 0).unwrap().entries;
+        without_trims(&entries)
     }
 
     /// The same, each as `Main.onCreate`.
@@ -68,7 +74,7 @@ impl System {
     #[track_caller]
     pub(crate) fn wait_for_lifecycle(&self, done: impl Fn(&[Lifecycle]) -> bool) -> Vec<Lifecycle> {
         self.wait_for(LIFECYCLE, "the expected callbacks", |entries| {
-            done(&entries.iter().map(Lifecycle::of).collect::<Vec<_>>()).then_some(())
+            done(&without_trims(entries)).then_some(())
         });
         // Read again: what led up to them in another process may have been collected a turn later.
         self.lifecycle()

@@ -12,6 +12,7 @@ mod deaths;
 mod dump;
 mod finishing;
 mod home;
+mod importance;
 mod launch_flags;
 mod mail;
 mod navigation;
@@ -41,7 +42,7 @@ use self::record::{ActivityId, Records, State};
 use self::saved_state::StateBudget;
 use self::tasks::Tasks;
 use self::waiters::Waiters;
-use super::{Caller, Env, Importance, ProcId, SizedQuota, UserId};
+use super::{Caller, Env, ProcId, SizedQuota, UserId};
 
 /// The deadline of the step that an activity is taking. It takes one at a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,23 +91,6 @@ impl Activities {
         if self.records.of_process(process).next().is_some() {
             self.settle(env);
         }
-    }
-
-    /// How much its activities make a process count.
-    pub(crate) fn importance(&self, process: ProcId) -> Importance {
-        let top = self.top();
-        let of_activity = |id: ActivityId| {
-            if Some(id) == top || Some(id) == self.front {
-                Importance::Foreground
-            } else if self.awake.contains(&id) {
-                Importance::Visible
-            } else if self.previous == Some(process) {
-                Importance::Previous
-            } else {
-                Importance::Cached
-            }
-        };
-        self.records.of_process(process).map(of_activity).max().unwrap_or(Importance::Cached)
     }
 
     /// Where the activity runs.

@@ -1,4 +1,4 @@
-//! How a process comes and goes: start, attach, crash, kill and exit.
+//! How a process comes to be: it is asked for, forked, and attaches.
 
 use std::collections::BTreeSet;
 
@@ -8,8 +8,9 @@ use bindery_proto::content::pm::ApplicationInfo;
 use bindery_proto::user::user_id;
 use log::Level;
 
-use super::{Crashes, ProcessRecord};
-use crate::manager::{Effect, Env, Notice, ProcId, Timer};
+use super::endings::Troubles;
+use super::{Importance, LastUse, ProcessRecord};
+use crate::manager::{Effect, Env, ProcId, Timer, Uid};
 
 /// Who wants a process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,32 +31,8 @@ pub(crate) enum StartRefused {
     TooMany { name: String, limit: usize },
     #[error("process {name} runs the executable of {other}, and {package} has another one")]
     OtherExecutable { name: String, package: String, other: String },
-}
-
-/// Why a process is gone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum DeathCause {
-    /// It could not be forked, did not attach in time, or ended before it did. Do not try again.
-    FailedToStart,
-    /// A callback failed, a thread panicked, or a fault signal ended it.
-    Crashed,
-    /// It crashed for the second time in a short while, and is now bad.
-    CrashedAgain,
-    /// Anything else. What it had not begun yet deserves another process.
-    Killed,
-}
-
-impl DeathCause {
-    pub(crate) fn is_crash(self) -> bool {
-        matches!(self, Self::Crashed | Self::CrashedAgain)
-    }
-}
-
-/// A process that has left the table.
-#[derive(Clone, Debug)]
-pub(crate) struct Death {
-    pub(crate) process: ProcessRecord,
-    pub(crate) cause: DeathCause,
+    #[error("all {0} uids for isolated processes are in use")]
+    NoIsolatedUid(i32),
 }
 
 impl Env<'_> {
@@ -71,12 +48,18 @@ impl Env<'_> {
             Some(id) => self.join_process(id, application)?,
             None => self.new_process(application, name, by)?,
         };
+        self.note_use(id, application);
+        Ok(id)
+    }
+
+    /// One of the application's components is wanted in this process.
+    pub(crate) fn note_use(&mut self, id: ProcId, application: &ApplicationInfo) {
+        self.processes.mark_used(id, self.now);
         let user = user_id(application.uid);
         if self.packages.is_stopped(&application.package_name, user) {
             let package = application.package_name.clone();
             self.emit(Effect::SetStopped { package, user, stopped: false });
         }
-        Ok(id)
     }
 
     fn join_process(
@@ -107,25 +90,44 @@ impl Env<'_> {
         name: &str,
         by: StartedBy,
     ) -> Result<ProcId, StartRefused> {
+        self.check_room_for_process(application, name)?;
+        let key = (application.uid, name.to_owned());
+        if self.processes.crashes.get(&key).is_some_and(|crashes| crashes.bad) {
+            match by {
+                StartedBy::User => self.processes.crashes.remove(&key),
+                StartedBy::Background => return Err(StartRefused::Bad(key.1)),
+            };
+        }
+        Ok(self.add_process(application, name, application.uid))
+    }
+
+    pub(super) fn check_room_for_process(
+        &self,
+        application: &ApplicationInfo,
+        name: &str,
+    ) -> Result<(), StartRefused> {
         let uid = application.uid;
         if !self.users.is_running(user_id(uid)) {
             return Err(StartRefused::UserStopped(user_id(uid)));
         }
-        let name = name.to_owned();
-        let key = (uid, name.clone());
-        if self.processes.crashes.get(&key).is_some_and(|crashes| crashes.bad) {
-            match by {
-                StartedBy::User => self.processes.crashes.remove(&key),
-                StartedBy::Background => return Err(StartRefused::Bad(name)),
-            };
-        }
+        let own = self.processes.by_name.get(&uid).map_or(0, |names| names.len());
         let limit = self.limits.processes;
-        if self.processes.by_name.get(&uid).map_or(0, |names| names.len()) >= limit {
-            return Err(StartRefused::TooMany { name, limit });
+        if own + self.processes.isolated.count(uid) >= limit {
+            return Err(StartRefused::TooMany { name: name.to_owned(), limit });
         }
+        Ok(())
+    }
 
+    /// Asks for a process that runs under `uid`.
+    pub(super) fn add_process(
+        &mut self,
+        application: &ApplicationInfo,
+        name: &str,
+        uid: Uid,
+    ) -> ProcId {
         self.processes.last_id += 1;
         let id = ProcId(self.processes.last_id);
+        let name = name.to_owned();
         let process = ProcessRecord {
             id,
             name: name.clone(),
@@ -133,13 +135,18 @@ impl Env<'_> {
             application: application.clone(),
             packages: BTreeSet::from([application.package_name.clone()]),
             pid: None,
+            last_use: LastUse { serial: 0, at: self.now },
+            kept: Importance::Cached,
+            started: self.now,
+            troubles: Troubles::default(),
             thread: None,
         };
         self.processes.live.insert(id, process);
+        self.processes.links.add_process(id);
         self.processes.by_name.entry(uid).or_default().insert(name.clone(), id);
-        let application = Box::new(application.clone());
+        let application = Box::new(ApplicationInfo { uid, ..application.clone() });
         self.emit(Effect::StartProcess { process: id, name, application });
-        Ok(id)
+        id
     }
 
     /// Notes the pid of a new process, which now has to attach. Up to here the launcher keeps time.
@@ -171,76 +178,5 @@ impl Env<'_> {
         let process = process.clone();
         self.cancel_timer(Timer::Attach(id));
         Ok(process)
-    }
-
-    /// Kills a process. It leaves the table at once; `on_process_died` follows this event.
-    pub(crate) fn kill_process(&mut self, id: ProcId, reason: &str) {
-        self.end_process(id, DeathCause::Killed, reason);
-    }
-
-    /// Kills a process that has not attached in time.
-    pub(crate) fn attach_timed_out(&mut self, id: ProcId) {
-        let reason = format!("it did not attach within {:?}", self.deadlines.attach);
-        self.end_process(id, DeathCause::FailedToStart, &reason);
-    }
-
-    /// Counts a crash that a process has reported, and makes sure that it ends.
-    pub(crate) fn process_crashed(&mut self, id: ProcId, message: &str) {
-        let cause = self.count_crash(id);
-        // The whole of it is in the crash log.
-        let gist: String = message.lines().next().unwrap_or_default().chars().take(200).collect();
-        self.end_process(id, cause, &format!("crash: {gist}"));
-    }
-
-    /// The process no longer exists, or never came to. `how` is for the log.
-    pub(crate) fn process_exited(&mut self, id: ProcId, faulted: bool, how: &str) {
-        self.processes.dying.remove(&id);
-        let Some(process) = self.processes.get(id) else { return };
-        let message = match process.pid {
-            Some(pid) => format!("Process {} (pid {pid}) has died: {how}", process.name),
-            None => format!("Process {} could not be started: {how}", process.name),
-        };
-        let (level, cause) = match (process.is_attached(), faulted) {
-            (false, _) => (Level::Error, DeathCause::FailedToStart),
-            (true, true) => (Level::Error, self.count_crash(id)),
-            (true, false) => (Level::Info, DeathCause::Killed),
-        };
-        self.log(level, message);
-        self.retire_process(id, cause);
-    }
-
-    /// Reports a process that has missed a deadline, and kills it unless the user can see it.
-    pub(crate) fn app_not_responding(&mut self, id: ProcId, reason: String) {
-        self.notify(Notice::NotResponding { process: id, reason });
-    }
-
-    fn end_process(&mut self, id: ProcId, cause: DeathCause, reason: &str) {
-        let Some(process) = self.processes.get(id).cloned() else { return };
-        let pid = process.pid.unwrap_or(0);
-        self.log(Level::Info, format!("Killing {pid}:{}/{}: {reason}", process.name, process.uid));
-        self.emit(Effect::KillProcess(id));
-        self.processes.dying.insert(id, process);
-        self.retire_process(id, cause);
-    }
-
-    fn retire_process(&mut self, id: ProcId, cause: DeathCause) {
-        self.cancel_timer(Timer::Attach(id));
-        if let Some(process) = self.processes.remove(id) {
-            self.notify(Notice::ProcessDied(Box::new(Death { process, cause })));
-        }
-    }
-
-    fn count_crash(&mut self, id: ProcId) -> DeathCause {
-        let Some(process) = self.processes.get(id) else { return DeathCause::Crashed };
-        let key = (process.uid, process.name.clone());
-        let recent = |crashes: &Crashes| self.now - crashes.last < self.deadlines.crash_interval;
-        let again = self.processes.crashes.get(&key).is_some_and(recent);
-        let bad = again && !process.application.persistent;
-        let package = process.application.package_name.clone();
-        if bad {
-            self.log(Level::Warn, format!("Process {} has crashed too many times", key.1));
-        }
-        self.processes.crashes.insert(key, Crashes { package, last: self.now, bad });
-        if bad { DeathCause::CrashedAgain } else { DeathCause::Crashed }
     }
 }

@@ -4,26 +4,40 @@
 //! process then stays on as *dying* until its exit is seen: machines no longer know it and its
 //! name is free, but force-stop and wait-idle still wait for it.
 
+mod effect;
+mod endings;
 mod importance;
+mod isolated;
 mod lifecycle;
+mod links;
+mod persistent;
 #[cfg(test)]
 mod tests;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::time::Instant;
 
+use bindery_binder::Exception;
 use bindery_proto::app::ApplicationThreadProxy;
 use bindery_proto::content::pm::ApplicationInfo;
+use bindery_proto::user;
 
+pub(crate) use self::effect::{ProcessEffect, Timer};
+use self::endings::Troubles;
+pub(crate) use self::endings::{Death, DeathCause};
 pub(crate) use self::importance::Importance;
-pub(crate) use self::lifecycle::{Death, DeathCause, StartedBy};
-use super::{AppCall, ProcId, Uid};
+use self::isolated::IsolatedUids;
+pub(crate) use self::lifecycle::{StartRefused, StartedBy};
+pub(crate) use self::links::{Link, LinkId, Links};
+pub(crate) use self::persistent::PersistentApps;
+use super::{AppCall, ProcId, USER_ALL, Uid, UserId};
 
 /// One run of an app process.
 #[derive(Clone, Debug)]
 pub(crate) struct ProcessRecord {
     pub(crate) id: ProcId,
     pub(crate) name: String,
+    /// Its application's, unless it is isolated.
     pub(crate) uid: Uid,
     /// The package that it was started for.
     pub(crate) application: ApplicationInfo,
@@ -31,7 +45,19 @@ pub(crate) struct ProcessRecord {
     pub(crate) packages: BTreeSet<String>,
     /// Known once it has been forked.
     pub(crate) pid: Option<i32>,
+    pub(crate) last_use: LastUse,
+    /// The least that it counts for, whatever it runs.
+    pub(crate) kept: Importance,
+    started: Instant,
+    troubles: Troubles,
     thread: Option<ApplicationThreadProxy>,
+}
+
+/// When one of a process's components was last asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct LastUse {
+    serial: u64,
+    pub(crate) at: Instant,
 }
 
 impl ProcessRecord {
@@ -39,6 +65,27 @@ impl ProcessRecord {
     pub(crate) fn is_attached(&self) -> bool {
         self.thread.is_some()
     }
+
+    pub(crate) fn is_isolated(&self) -> bool {
+        user::is_isolated(self.uid)
+    }
+
+    /// Whether it is the main process of a persistent app.
+    pub(crate) fn is_persistent(&self) -> bool {
+        self.application.persistent
+            && self.name == self.application.process_name
+            && user::user_id(self.uid) == user::USER_SYSTEM
+            && !self.is_isolated()
+    }
+}
+
+/// A process that has been killed, and has not exited yet.
+#[derive(Debug)]
+struct Dying {
+    process: ProcessRecord,
+    oom_adj: i32,
+    /// Why it was killed, if it may have ended of something else before that.
+    undecided: Option<String>,
 }
 
 /// The crashes of one process name.
@@ -54,10 +101,17 @@ struct Crashes {
 pub(crate) struct Processes {
     live: BTreeMap<ProcId, ProcessRecord>,
     by_name: HashMap<Uid, HashMap<String, ProcId>>,
-    dying: BTreeMap<ProcId, ProcessRecord>,
+    dying: BTreeMap<ProcId, Dying>,
+    pub(crate) links: Links,
+    isolated: IsolatedUids,
     crashes: HashMap<(Uid, String), Crashes>,
     /// Those that were sent something since their last idle check.
     unchecked: BTreeSet<ProcId>,
+    /// Those whose importance may have changed since they were last ranked.
+    touched: BTreeSet<ProcId>,
+    /// Those of them that were asked for.
+    used: BTreeSet<ProcId>,
+    last_use: u64,
     last_id: u64,
 }
 
@@ -83,11 +137,55 @@ impl Processes {
 
     /// The processes that were killed and have not exited yet.
     pub(crate) fn dying(&self) -> impl Iterator<Item = &ProcessRecord> {
-        self.dying.values()
+        self.dying.values().map(|dying| &dying.process)
     }
 
     pub(crate) fn is_dying(&self, id: ProcId) -> bool {
         self.dying.contains_key(&id)
+    }
+
+    /// The attached process that a person means by a pid, its name or its package's.
+    pub(crate) fn look_up(&self, word: &str, user: UserId) -> Result<ProcId, Exception> {
+        let is_named = |process: &ProcessRecord| match word.parse() {
+            Ok(pid) => process.pid == Some(pid),
+            Err(_) => {
+                (process.name == word || process.packages.contains(word))
+                    && (user == USER_ALL || user::user_id(process.uid) == user)
+            }
+        };
+        let named = self.iter().filter(|process| process.is_attached() && is_named(process));
+        let best = named.min_by_key(|process| (process.name != word, process.is_isolated()));
+        let unknown = || Exception::illegal_argument(format!("Unknown process: {word}"));
+        best.map(|process| process.id).ok_or_else(unknown)
+    }
+
+    /// Has a process ranked again, since what it runs has changed. Any call to it does this too.
+    pub(crate) fn touch(&mut self, id: ProcId) {
+        if self.live.contains_key(&id) {
+            self.touched.insert(id);
+        }
+    }
+
+    /// Has a process count for at least this much, until it is kept at `None`.
+    pub(crate) fn keep(&mut self, id: ProcId, least: Option<Importance>) {
+        if let Some(process) = self.live.get_mut(&id) {
+            process.kept = least.unwrap_or_default();
+            self.touched.insert(id);
+        }
+    }
+
+    /// The processes that were touched since this was last asked, and those of them that were used.
+    pub(crate) fn take_touched(&mut self) -> (BTreeSet<ProcId>, BTreeSet<ProcId>) {
+        (std::mem::take(&mut self.touched), std::mem::take(&mut self.used))
+    }
+
+    fn mark_used(&mut self, id: ProcId, at: Instant) {
+        if let Some(process) = self.live.get_mut(&id) {
+            self.last_use += 1;
+            process.last_use = LastUse { serial: self.last_use, at };
+            self.touched.insert(id);
+            self.used.insert(id);
+        }
     }
 
     /// Gives a package a clean record.
@@ -114,8 +212,14 @@ impl Processes {
     ) -> Option<ApplicationThreadProxy> {
         let thread = self.live.get(&id)?.thread.clone();
         debug_assert!(thread.is_some(), "{call:?} for a process that has not attached");
-        if !matches!(call, AppCall::IdleCheck(_) | AppCall::CountContexts(_)) {
-            self.mark_unchecked(id);
+        match call {
+            AppCall::IdleCheck(_) | AppCall::CountContexts(_) => {}
+            // These follow from ranking, and must not set it off again.
+            AppCall::TrimMemory(_) | AppCall::LowMemory => self.mark_unchecked(id),
+            _ => {
+                self.mark_unchecked(id);
+                self.touched.insert(id);
+            }
         }
         thread
     }
@@ -130,9 +234,22 @@ impl Processes {
         }
     }
 
+    /// The process has exited, or will never run. Gives its record if it had been killed.
+    fn bury(&mut self, id: ProcId) -> Option<Dying> {
+        let dying = self.dying.remove(&id);
+        let process = dying.as_ref().map(|dying| &dying.process).or(self.live.get(&id));
+        if let Some(process) = process.filter(|process| process.is_isolated()) {
+            self.isolated.release(process.application.uid, process.uid);
+        }
+        dying
+    }
+
     fn remove(&mut self, id: ProcId) -> Option<ProcessRecord> {
         let process = self.live.remove(&id)?;
         self.unchecked.remove(&id);
+        self.touched.remove(&id);
+        self.used.remove(&id);
+        self.links.remove_process(id);
         if let Some(names) = self.by_name.get_mut(&process.uid) {
             names.remove(&process.name);
             if names.is_empty() {

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use bindery_proto::host::Exit;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
@@ -65,7 +66,7 @@ fn a_second_crash_within_a_minute_marks_a_process_bad_until_the_user_starts_it()
         rig.crash(ONE);
         rig.advance(Duration::from_secs(between));
         let id = rig.app(ONE).process.unwrap();
-        rig.event(|_, env| env.process_exited(id, true, "SIGSEGV"));
+        rig.event(|_, env| env.process_exited(id, Exit::Signal(libc::SIGSEGV)));
         assert_eq!(start(rig, ONE, ONE, StartedBy::Background).is_err(), bad);
         assert!(start(rig, ONE, "org.one:other", StartedBy::Background).is_ok());
         assert!(start(rig, ONE, ONE, StartedBy::User).is_ok());

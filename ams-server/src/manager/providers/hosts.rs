@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use bindery_binder::Exception;
+use bindery_proto::app::ExitReason;
 use bindery_proto::app::i_activity_manager::ProviderHolder;
 use bindery_proto::content::pm::ProviderInfo;
 use bindery_proto::user::user_id;
@@ -88,7 +89,7 @@ impl Providers {
         for provider in self.providers_of(host) {
             provider.refuse_waiters(env, &why);
         }
-        env.kill_process(host, &why);
+        env.kill_process_for(host, ExitReason::INITIALIZATION_FAILURE, &why);
     }
 
     pub(crate) fn on_process_died(&mut self, env: &mut Env, death: &Death) {

@@ -5,6 +5,7 @@
 
 mod access;
 mod hosts;
+mod links;
 mod observers;
 #[cfg(test)]
 mod tests;
@@ -96,6 +97,7 @@ impl Providers {
     /// Undoes one `get_content_provider`.
     pub(crate) fn release_content_provider(
         &mut self,
+        env: &mut Env,
         caller: &Caller,
         provider: &ContentProviderProxy,
     ) {
@@ -103,16 +105,9 @@ impl Providers {
         let key = (client, provider.as_binder().clone());
         if let Some(Use { host, count: count @ 2.. }) = self.uses.remove(&key) {
             self.uses.insert(key, Use { host, count: count - 1 });
+        } else {
+            links::unlink(env, client, &key.1);
         }
-    }
-
-    /// Which process needs which other, because it uses or waits for a provider there.
-    pub(crate) fn dependencies(&self) -> Vec<(ProcId, ProcId)> {
-        let using = self.uses.iter().map(|((client, _), used)| (*client, used.host));
-        let waiting = self.iter().flat_map(|(host, provider)| {
-            provider.waiters.iter().filter_map(move |waiter| Some((waiter.caller.process?, host)))
-        });
-        using.chain(waiting).collect()
     }
 
     /// Names the providers that are starting.
@@ -178,6 +173,7 @@ impl Providers {
                 if let Some(client) = client {
                     let key = (client, proxy.as_binder().clone());
                     self.uses.entry(key).or_insert(Use { host, count: 0 }).count += 1;
+                    links::link(env, client, proxy.as_binder(), host);
                 }
                 let holder =
                     ProviderHolder { info: provider.info.clone(), provider: proxy.clone() };

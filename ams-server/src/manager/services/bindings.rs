@@ -77,8 +77,7 @@ impl Services {
 
         let service = self.record_for(info, application, target.user);
         let key = intent.filter_key();
-        let binding =
-            Binding { connection, service, intent: key.clone(), auto_create, charge, activity };
+        let binding = Binding { connection, service, intent: key.clone(), flags, charge, activity };
         if let Some(id) = self.connections.add(env, caller, binding)
             && let Some(record) = self.records.get_mut(&service)
         {
@@ -94,6 +93,7 @@ impl Services {
             if let Some(binder) = &bound.published {
                 self.connections.connect(env, id, &info.component.name, binder.as_ref());
             }
+            self.link(env, id);
         }
         if let Some(host) = host {
             self.bring_up(env, service, host);
@@ -134,7 +134,7 @@ impl Services {
         for id in bindings {
             let Some(binding) = self.connections.remove(env, *id) else { continue };
             let Some(record) = self.records.get_mut(&binding.service) else { continue };
-            record.keepers -= usize::from(binding.auto_create);
+            record.keepers -= usize::from(binding.is_keeper());
             if let Some(bound) = record.intents.get_mut(&binding.intent) {
                 bound.clients.remove(id);
             }
@@ -255,17 +255,6 @@ impl Services {
         }
     }
 
-    /// Each client that keeps a service alive, with that service's process. A plain program is
-    /// `None`.
-    pub(crate) fn dependencies(&self) -> Vec<(Option<ProcId>, ProcId)> {
-        let edge = |id| {
-            let (binding, client) = self.connections.get(id)?;
-            let host = self.records.get(&binding.service)?.state.host()?;
-            binding.auto_create.then_some((client, host))
-        };
-        self.connections.ids().filter_map(edge).collect()
-    }
-
     pub(super) fn dump_bindings(&self, record: &ServiceRecord, processes: &Processes) -> Value {
         let mut rows = Vec::new();
         for bound in record.intents.values() {
@@ -274,7 +263,7 @@ impl Services {
                 rows.push(json!({
                     "intent": bound.intent.to_string(),
                     "client": client.and_then(|id| processes.get(id)).map(|client| &client.name),
-                    "auto_create": binding.auto_create,
+                    "auto_create": binding.is_keeper(),
                     "connected": matches!(bound.published, Some(Some(_))),
                 }));
             }

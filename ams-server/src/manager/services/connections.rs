@@ -4,13 +4,20 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use bindery_binder::{Binder, Exception};
 use bindery_proto::app::ConnectionEvent;
-use bindery_proto::{ComponentName, FilterKey};
+use bindery_proto::{BindFlags, ComponentName, FilterKey};
 
 use super::ServiceId;
+use crate::manager::processes::LinkId;
 use crate::manager::{Caller, Charge, ClientCall, Effect, Env, ProcId, SizedQuota, index};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct BindingId(u64);
+
+impl BindingId {
+    pub(super) fn link(self) -> LinkId {
+        LinkId::Binding(self.0)
+    }
+}
 
 /// One bindService.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,10 +25,17 @@ pub(super) struct Binding {
     pub(super) connection: Binder,
     pub(super) service: ServiceId,
     pub(super) intent: FilterKey,
-    pub(super) auto_create: bool,
+    pub(super) flags: BindFlags,
     pub(super) charge: Charge,
     /// The activity that it was made for, and ends with.
     pub(super) activity: Option<Binder>,
+}
+
+impl Binding {
+    /// Whether it keeps its service alive.
+    pub(super) fn is_keeper(&self) -> bool {
+        self.flags.contains(BindFlags::AUTO_CREATE)
+    }
 }
 
 #[derive(Debug)]
@@ -91,6 +105,7 @@ impl Connections {
 
     pub(super) fn remove(&mut self, env: &mut Env, id: BindingId) -> Option<Binding> {
         let binding = self.bindings.remove(&id)?;
+        env.processes.links.remove(&id.link());
         let connection = self.connections.get_mut(&binding.connection)?;
         connection.bindings.remove(&id);
         self.quota.release(binding.charge);
@@ -130,10 +145,6 @@ impl Connections {
     pub(super) fn get(&self, id: BindingId) -> Option<(&Binding, Option<ProcId>)> {
         let binding = self.bindings.get(&id)?;
         Some((binding, self.connections.get(&binding.connection)?.process))
-    }
-
-    pub(super) fn ids(&self) -> impl Iterator<Item = BindingId> {
-        self.bindings.keys().copied()
     }
 
     /// Tells a client what onBind returned, unless it knows.

@@ -123,6 +123,7 @@ impl Manager {
         if let Standing::Foreground(key) = old {
             self.notifications.unpin(env, &key, true);
         }
+        self.services.touch_host(env, id);
         Ok(())
     }
 
@@ -138,6 +139,7 @@ impl Manager {
         if let Standing::Foreground(key) = &record.standing {
             self.notifications.unpin(env, key, remove_notification);
             record.standing = Standing::Background;
+            caller.process.into_iter().for_each(|host| env.processes.touch(host));
         }
     }
 }

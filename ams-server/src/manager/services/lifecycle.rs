@@ -19,7 +19,7 @@ impl Services {
     ) -> Result<ProcId, String> {
         let by = if caller.is_owner() { StartedBy::User } else { StartedBy::Background };
         let name = &info.component.process_name;
-        let host = env.start_process(application, name, by).map_err(|why| why.to_string())?;
+        let host = self.start_host(env, info, application, by).map_err(|why| why.to_string())?;
         let (backlog, limit) = (self.executing.backlog(host), env.limits.service_callbacks);
         if backlog >= limit {
             return Err(format!(
@@ -82,6 +82,7 @@ impl Services {
             }
             _ => {}
         }
+        caller.process.into_iter().for_each(|process| self.end_if_spent(env, process));
     }
 
     pub(super) fn bring_down_if_unneeded(&mut self, env: &mut Env, id: ServiceId) {

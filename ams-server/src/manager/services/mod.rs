@@ -9,6 +9,7 @@ mod connections;
 mod executing;
 mod foreground;
 mod lifecycle;
+mod links;
 mod restart;
 mod starts;
 #[cfg(test)]
@@ -218,6 +219,10 @@ impl Services {
         if let State::Restarting(due) = state {
             self.restarts.insert((due, id));
             env.set_timer(timer, due - env.now);
+        }
+        if old.host() != state.host() {
+            old.host().into_iter().for_each(|host| env.processes.touch(host));
+            self.link_clients(env, id);
         }
     }
 

@@ -114,8 +114,7 @@ impl Services {
 
     pub(super) fn restart(&mut self, env: &mut Env, id: ServiceId) {
         let Some(record) = self.records.get(&id) else { return };
-        let process_name = &record.info.component.process_name;
-        match env.start_process(&record.application, process_name, StartedBy::Background) {
+        match self.start_host(env, &record.info, &record.application, StartedBy::Background) {
             Ok(host) => self.bring_up(env, id, host),
             Err(why) => {
                 env.log(Level::Warn, format!("Stopping service {}: {why}", record.name().short()));
@@ -129,7 +128,8 @@ impl Services {
         let belongs = |id: &ServiceId| {
             self.records.get(id).is_some_and(|record| {
                 let name = &record.info.component.process_name;
-                env.processes.find(name, record.application.uid) == Some(process)
+                !record.info.isolated_process
+                    && env.processes.find(name, record.application.uid) == Some(process)
             })
         };
         let waiting: Vec<_> = self.restarts.iter().map(|(_, id)| *id).filter(belongs).collect();

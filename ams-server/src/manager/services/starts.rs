@@ -224,6 +224,7 @@ impl Services {
 
     pub(super) fn stop(&mut self, env: &mut Env, id: ServiceId) {
         self.release_promise(env, id);
+        self.touch_host(env, id);
         let Some(record) = self.records.get_mut(&id) else { return };
         record.starts.requested = false;
         record.starts.wants_null_intent = false;

@@ -9,12 +9,15 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::time::{Duration, Instant};
 
 use bindery_binder::{Binder, Exception};
+use bindery_proto::app::ApplicationExitInfo;
 use bindery_proto::app::i_alarm_manager::Clock;
+use bindery_proto::host::Exit;
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 pub(crate) use self::app::Script;
 use super::{Answer, AppCall, Caller, Effect, Env, Manager, ProcId, Shared, StartedBy, Ticket};
+use crate::manager::ProcessEffect;
 use crate::packages::Packages;
 
 /// A make-believe process.
@@ -43,6 +46,10 @@ pub(crate) struct Rig {
     pub(crate) announced: Vec<bindery_proto::Intent>,
     /// The time that each alarm clock is wound to.
     pub(crate) wound: BTreeMap<Clock, i64>,
+    /// How processes ended, oldest first.
+    pub(crate) exits: Vec<ApplicationExitInfo>,
+    /// Each pid and score that the kernel was told.
+    pub(crate) scores: Vec<(i32, i32)>,
     apps: BTreeMap<ProcId, App>,
     trace: Vec<String>,
     labels: HashMap<Binder, String>,
@@ -53,6 +60,11 @@ pub(crate) struct Rig {
 /// A manifest. `outer` goes before the application, and `inner` into it.
 pub(crate) fn manifest(package: &str, outer: &str, inner: &str) -> String {
     format!(r#"<manifest package="{package}">{outer}<application>{inner}</application></manifest>"#)
+}
+
+/// The exit of a process that has crashed, or else was killed.
+pub(crate) fn exit_of(crashed: bool) -> Exit {
+    Exit::Signal(if crashed { libc::SIGSEGV } else { libc::SIGKILL })
 }
 
 /// Checks a property on the same random cases in every run.
@@ -83,6 +95,8 @@ impl Rig {
             log: Vec::new(),
             announced: Vec::new(),
             wound: BTreeMap::new(),
+            exits: Vec::new(),
+            scores: Vec::new(),
             apps: BTreeMap::new(),
             trace: Vec::new(),
             labels: HashMap::new(),
@@ -96,8 +110,10 @@ impl Rig {
         let mut env = self.shared.env(self.now, &self.packages);
         let result = handle(&mut self.manager, &mut env);
         self.manager.settle(&mut env);
-        for effect in std::mem::take(&mut self.shared.effects) {
-            self.carry_out(effect);
+        while !self.shared.effects.is_empty() {
+            for effect in std::mem::take(&mut self.shared.effects) {
+                self.carry_out(effect);
+            }
         }
         result
     }
@@ -118,6 +134,16 @@ impl Rig {
                 self.sent.push((None, AppCall::Client((*call).clone())));
                 self.note_client_call(&call);
             }
+            Effect::Process(ProcessEffect::TraceHang(process)) => {
+                let mut env = self.shared.env(self.now, &self.packages);
+                self.manager.on_hang_traced(&mut env, process, Vec::new());
+                self.manager.settle(&mut env);
+            }
+            Effect::Process(ProcessEffect::RecordExit(_, info)) => self.exits.push(*info),
+            Effect::Process(ProcessEffect::SetOomScore { pid, score }) => {
+                self.scores.push((pid, score))
+            }
+            Effect::Process(ProcessEffect::CheckBudget | ProcessEffect::ForgetExits { .. }) => {}
             Effect::Watch(_) => self.watches += 1,
             Effect::Unwatch(_) => self.watches -= 1,
             Effect::Answer(ticket, answer) => {
@@ -233,7 +259,7 @@ impl Rig {
     /// The process ends with no word, as by SIGKILL.
     pub(crate) fn exit(&mut self, id: ProcId) {
         self.apps.remove(&id);
-        self.event(|_, env| env.process_exited(id, false, "killed"));
+        self.event(|_, env| env.process_exited(id, exit_of(false)));
     }
 
     pub(crate) fn kill(&mut self, name: &str) {
@@ -249,6 +275,13 @@ impl Rig {
         let ticket = self.ticket();
         self.event(|manager, env| manager.force_stop_package(env, package, 0, ticket));
         ticket
+    }
+
+    /// The `oom_adj` of the live process of that name, once all have been ranked.
+    pub(crate) fn oom_adj(&mut self, name: &str) -> i32 {
+        let id = self.process(name).expect("no such process");
+        self.event(Manager::adjust);
+        self.manager.ranking.oom_adj(&self.shared.processes, id)
     }
 
     pub(crate) fn logged(&self, text: &str) -> bool {

@@ -101,6 +101,7 @@ fn read_application(element: Element<'_>, info: &mut ApplicationInfo) {
     info.allow_backup = element.flag("allowBackup").unwrap_or(true);
     info.full_backup_only = element.is("fullBackupOnly");
     info.persistent = element.is("persistent");
+    info.cant_save_state = element.is("cantSaveState");
     info.debuggable = element.is("debuggable");
     info.enabled = element.flag("enabled").unwrap_or(true);
     info.meta_data = element.meta_data();

@@ -38,6 +38,10 @@ impl IActivityManagerAsync for ActivityManagerService {
         system::handle_application_crash(self, message).await
     }
 
+    async fn report_crash_details(&self, message: String, backtrace: String) -> Result<()> {
+        system::report_crash_details(self, message, backtrace).await
+    }
+
     async fn idle_check_done(&self, serial: i64) -> Result<()> {
         system::idle_check_done(self, serial).await
     }

@@ -30,8 +30,8 @@ pub(super) async fn release_content_provider(
     am: &ActivityManagerService,
     provider: ContentProviderProxy,
 ) -> Result<()> {
-    am.call(move |manager, _, caller| {
-        manager.providers.release_content_provider(caller, &provider);
+    am.call(move |manager, env, caller| {
+        manager.providers.release_content_provider(env, caller, &provider);
         Ok(())
     })
     .await

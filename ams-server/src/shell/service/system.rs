@@ -33,6 +33,17 @@ pub(super) async fn handle_application_crash(
     .await
 }
 
+pub(super) async fn report_crash_details(
+    am: &ActivityManagerService,
+    message: String,
+    backtrace: String,
+) -> Result<()> {
+    am.app("reportCrashDetails", move |_, env, _, process| {
+        env.note_crash_details(process, &message, &backtrace);
+    })
+    .await
+}
+
 pub(super) async fn idle_check_done(am: &ActivityManagerService, serial: i64) -> Result<()> {
     am.app("idleCheckDone", move |manager, _, _, process| {
         manager.idle.check_done(process, serial);

@@ -211,4 +211,7 @@ interface IActivityManager {
     void startForeground(IBinder token, int id, in Notification notification);
     /** A service leaves the foreground. */
     void stopForeground(IBinder token, boolean removeNotification);
+
+    /** What the process is about to die of, for the record of its end. */
+    void reportCrashDetails(String message, String backtrace);
 }

@@ -133,4 +133,11 @@ oneway interface IApplicationThread {
     void scheduleWindowState(IBinder token, in WindowState state, long serial);
     /** The coordinates are the screen's. Answered by IWindowManager.eventHandled. */
     void scheduleInput(IBinder token, in InputEvent event, long serial);
+
+    /** Calls onTrimMemory of every component. */
+    void scheduleTrimMemory(TrimLevel level);
+    /** Calls onLowMemory of every component. */
+    void scheduleLowMemory();
+    /** Has the main thread crash with this message. */
+    void scheduleCrash(String message);
 }

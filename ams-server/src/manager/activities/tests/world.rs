@@ -10,6 +10,7 @@ use bindery_proto::content::Configuration;
 use bindery_proto::{ComponentName, Intent, IntentFlags};
 
 use super::app::{App, Reply};
+use crate::manager::testing::exit_of;
 use crate::manager::{Answer, Caller, Effect, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::Packages;
 
@@ -173,7 +174,7 @@ impl World {
     pub(super) fn exit(&mut self, process: ProcId, crashed: bool) {
         self.starting.retain(|other| *other != process);
         self.apps.remove(&process);
-        self.event(|_, env| env.process_exited(process, crashed, "by the test"));
+        self.event(|_, env| env.process_exited(process, exit_of(crashed)));
     }
 
     /// Lets the oldest starting process attach.

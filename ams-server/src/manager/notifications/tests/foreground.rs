@@ -15,8 +15,7 @@ fn running(classes: &[&str]) -> Rig {
 }
 
 fn oom_adj(rig: &mut Rig) -> i32 {
-    let process = rig.process(APP).unwrap();
-    rig.event(|m, env| m.rank(env)[&process].oom_adj())
+    rig.oom_adj(APP)
 }
 
 #[test]

@@ -12,6 +12,7 @@ use bindery_proto::app::i_activity_manager::ProviderHolder;
 use bindery_proto::content::ContentProviderProxy;
 use bindery_proto::content::pm::ProviderInfo;
 
+use crate::manager::testing::exit_of;
 use crate::manager::{
     Answer, AppCall, Caller, ClientCall, Effect, Env, Manager, ProcId, Shared, StartedBy, Ticket,
 };
@@ -183,7 +184,7 @@ impl World {
         self.starting.remove(&process);
         self.running.remove(&process);
         self.published.retain(|(host, _)| *host != process);
-        self.event(|_, env| env.process_exited(process, crashed, "by the test"));
+        self.event(|_, env| env.process_exited(process, exit_of(crashed)));
     }
 
     fn force_stop(&mut self, package: &str) {

@@ -50,7 +50,8 @@ fn apply(world: &mut World, event: Event, who: Index, observer: &Binder) {
         }
         (Event::Release, _) if !world.published.is_empty() => {
             let (_, holder) = who.get(&world.published);
-            world.manager.providers.release_content_provider(&caller, &holder.provider);
+            let provider = holder.provider.clone();
+            world.event(|m, env| m.providers.release_content_provider(env, &caller, &provider));
         }
         (Event::Observe, _) => world.event(|manager, env| {
             let (uri, observer) = (Uri::parse("content://open"), observer.clone());

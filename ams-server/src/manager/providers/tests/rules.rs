@@ -113,7 +113,7 @@ fn a_client_depends_on_a_provider_until_its_last_release() {
     for ticket in tickets {
         assert_eq!(world.manager.providers.dependencies(), [dependency]);
         let provider = world.provider(ticket).provider.clone();
-        world.manager.providers.release_content_provider(&client, &provider);
+        world.event(|m, env| m.providers.release_content_provider(env, &client, &provider));
     }
     assert_eq!(world.manager.providers.dependencies(), []);
 }

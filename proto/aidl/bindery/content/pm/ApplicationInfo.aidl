@@ -50,4 +50,6 @@ parcelable ApplicationInfo {
     String dataDir;
     /** Its `<meta-data>`. */
     Bundle metaData;
+    /** Whether its activities are lost with their process, which is therefore killed late. */
+    boolean cantSaveState;
 }

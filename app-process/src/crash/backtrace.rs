@@ -1,0 +1,91 @@
+//! Lays a backtrace out for a crash report: a frame a line, from where things went wrong.
+//!
+//! The standard library gives frames only as text, whose form it does not promise. If that changes,
+//! a report gets more frames or longer lines, and nothing worse.
+
+use std::backtrace::Backtrace;
+use std::fmt::{self, Write};
+
+use bindery_proto::host::{MAX_MESSAGE_BYTES, truncate};
+
+const MAX_FRAMES: usize = 48;
+/// A stack that has overflowed has some hundred thousand frames.
+const MAX_TEXT_BYTES: usize = 64 << 10;
+/// The frames that are no part of the fault are among the first this many.
+const MAX_OWN_FRAMES: usize = 16;
+const OWN_FRAMES: [&str; 5] = [
+    "bindery_app::crash::",
+    "std::panicking::",
+    "core::panicking::",
+    "rust_begin_unwind",
+    "__restore_rt",
+];
+/// These catch a panic, and so lie outside it.
+const CATCHING_FRAMES: [&str; 2] = ["catch_", "::try"];
+
+/// Finding the names takes a while, and reads the executable.
+pub(super) fn describe(backtrace: &Backtrace) -> String {
+    let mut text = Bounded(String::new());
+    // It fails once there is enough.
+    let _ = write!(text, "{backtrace}");
+    lay_out(&text.0)
+}
+
+fn lay_out(text: &str) -> String {
+    let mut frames: Vec<String> = Vec::new();
+    for line in text.lines().map(str::trim) {
+        match (line.strip_prefix("at "), frames.last_mut()) {
+            (Some(place), Some(frame)) => *frame += &format!(" ({place})"),
+            _ => frames.push(without_number(line).to_owned()),
+        }
+    }
+    let has_any = |frame: &str, words: &[&str]| words.iter().any(|word| frame.contains(word));
+    let head = frames.iter().take(MAX_OWN_FRAMES).take_while(|it| !has_any(it, &CATCHING_FRAMES));
+    let own = head.enumerate().filter(|(_, frame)| has_any(frame, &OWN_FRAMES));
+    let frames = &frames[own.last().map_or(0, |(index, _)| index + 1)..];
+
+    let mut report = String::from("backtrace:");
+    for (number, frame) in frames.iter().take(MAX_FRAMES).enumerate() {
+        report += &format!("\n  #{number:02} {frame}");
+    }
+    if frames.len() > MAX_FRAMES {
+        report += "\n  ...";
+    }
+    truncate(&report, MAX_MESSAGE_BYTES).to_owned()
+}
+
+fn without_number(line: &str) -> &str {
+    let numbered = line.split_once(": ").filter(|(number, _)| number.parse::<u32>().is_ok());
+    numbered.map_or(line, |(_, name)| name)
+}
+
+struct Bounded(String);
+
+impl Write for Bounded {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0.push_str(text);
+        if self.0.len() < MAX_TEXT_BYTES { Ok(()) } else { Err(fmt::Error) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_report_begins_where_the_panic_did() {
+        let text = "   0: bindery_app::crash::hook\n             at ./crash.rs:1:1\n   \
+                    1: core::panicking::panic_fmt\n   2: app::load\n             at ./app.rs:7:5\n   \
+                    3: std::panicking::catch_unwind\n";
+        let expected =
+            "backtrace:\n  #00 app::load (./app.rs:7:5)\n  #01 std::panicking::catch_unwind";
+        assert_eq!(lay_out(text), expected);
+    }
+
+    #[test]
+    fn a_deep_stack_is_cut() {
+        let report = lay_out(&"  7: app::recurse\n".repeat(1000));
+        assert_eq!(report.lines().count(), MAX_FRAMES + 2);
+        assert!(report.ends_with("#47 app::recurse\n  ..."));
+    }
+}

@@ -1,0 +1,22 @@
+package bindery.app;
+
+/** The processes of apps: why they ended, and the memory that they take. */
+interface IProcessManager {
+    /** The name in the service manager. */
+    const String SERVICE_NAME = "process";
+
+    /**
+     * The latest ends of a package's processes, or of all packages', newest first. Another uid's
+     * take the permission DUMP.
+     */
+    ApplicationExitInfo[] getHistoricalProcessExitReasons(@nullable String packageName, int user);
+    /**
+     * Has a process crash on its main thread, and returns once it is gone. `process` is a pid, the
+     * name of a process or that of a package. For the owner.
+     */
+    void crashApplication(String process, int user);
+    /** Has a process's components get onTrimMemory. `process` is as above. For the owner. */
+    void setProcessMemoryTrimLevel(String process, int user, TrimLevel level);
+    /** Measures the memory of every process of the system, and gives it as JSON. */
+    String dumpMemory();
+}
