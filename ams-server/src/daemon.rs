@@ -22,17 +22,19 @@ use bindery_proto::log::LogServiceProxy;
 use bindery_proto::os::UserManagerProxy;
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
+use nix::sys::stat::{Mode, umask};
 
 use crate::forker::Forker;
 use crate::launcher::{IdleLimits, LaunchDeadlines, Launcher};
 use crate::logs::Logs;
 use crate::packages::{PackageManager, StoreError};
+use crate::sandbox::Sandbox;
 use crate::shell::{
     ActivityManagerService, ActivityTaskManagerService, AlarmManagerService, Mailbox,
     NotificationManagerService, Outside, ProcessManagerService, Shell, UserManagerService,
 };
 use crate::supervisor::Supervisor;
-use crate::{Settings, durable};
+use crate::{IsolationMode, Settings, durable};
 
 /// Why a system did not boot, or ended before it was asked to.
 #[derive(Debug, thiserror::Error)]
@@ -44,6 +46,9 @@ pub enum Error {
     /// The state of the packages cannot be read.
     #[error(transparent)]
     Packages(#[from] StoreError),
+    /// Isolation is required, and this kernel or user does not allow all of it.
+    #[error("isolation is required, but {0}; see `bindery doctor`, or set isolation=best-effort")]
+    Isolation(String),
     /// A step failed.
     #[error("cannot {step}")]
     Step {
@@ -87,12 +92,25 @@ impl Daemon {
         let _ = durable::create_dir_all(home.root(), 0o700);
         let lock = home.lock()?;
         restrict(home.root(), 0o700).map_err(Error::during("make the home private"))?;
-        let forker = Forker::spawn().map_err(Error::during("start the forker"))?;
+        // An app's view has no links that could lead to the home.
+        let home = &Home::new(home.root().canonicalize().map_err(Error::during("find the home"))?);
+        let executable = std::env::current_exe().map_err(Error::during("find the executable"))?;
+        let sandbox = prepare_sandbox(home, &executable, &settings)?;
+        let isolation = sandbox.report();
+        let forker = Forker::spawn(&sandbox).map_err(Error::during("start the forker"))?;
+        let is_app = sandbox.leaves_sockets_open().then(|| forker.app_detector());
         let signals = take_signals().map_err(Error::during("take over signals"))?;
         let logs = Logs::start(&settings).map_err(Error::during("start the log"))?;
         logs.install_logger();
         let supervisor =
             Supervisor::from_env().map_err(Error::during("find the service manager"))?;
+        match isolation.shortfall() {
+            Some(_) if isolation.mode == IsolationMode::Off => {
+                log::warn!(target: "Sandbox", "Isolation is off: apps have the owner's rights");
+            }
+            Some(shortfall) => log::warn!(target: "Sandbox", "Isolation is partial: {shortfall}"),
+            None => {}
+        }
         let (hello, fork) = (settings.deadlines.zygote, settings.deadlines.preload);
         let park = settings.deadlines.attach;
         let deadlines = LaunchDeadlines { hello, fork, park, ..LaunchDeadlines::default() };
@@ -103,7 +121,6 @@ impl Daemon {
 
         let (mailbox, inbox) =
             Mailbox::new(settings.limits.clone()).map_err(Error::during("make an event loop"))?;
-        let executable = std::env::current_exe().map_err(Error::during("find the executable"))?;
         let packages = PackageManager::open(
             home.root(),
             executable,
@@ -112,6 +129,8 @@ impl Daemon {
         )?;
         let broker = Broker::builder()
             .listen(home.socket())
+            .require_key()
+            .refuse_pids(move |pid| is_app.as_ref().is_some_and(|is_app| is_app(pid)))
             .limits(binder_limits(&settings))
             .spin(settings.binder.spin)
             .permission_controller(Permits(packages.clone()))
@@ -151,7 +170,7 @@ impl Daemon {
             ActivityThread::system_main(broker.process().clone(), Configuration::default())
                 .map_err(Error::during("make the system context"))?;
 
-        let outside = Outside { launcher, broker, packages, system, signals, supervisor, mailbox };
+        let outside = Outside { launcher, broker, packages, system, signals, supervisor, isolation, mailbox };
         let log_file_bytes = settings.log.file_bytes;
         let shell =
             Shell::new(settings, outside, inbox).map_err(Error::during("watch for events"))?;
@@ -183,6 +202,20 @@ fn binder_limits(settings: &Settings) -> bindery_binder::Limits {
     limits.references = settings.binder.references;
     limits.processes_per_app = settings.binder.processes_per_app;
     limits
+}
+
+/// Fails if isolation is required and a protection is missing.
+fn prepare_sandbox(home: &Home, executable: &Path, settings: &Settings) -> Result<Sandbox, Error> {
+    // Apps' uids must be able to read the installed code. The home's own mode keeps others out.
+    umask(Mode::S_IWGRP | Mode::S_IWOTH);
+    fs::create_dir_all(home.packages_dir()).map_err(Error::during("make the packages' folder"))?;
+    let sandbox = Sandbox::prepare(home, executable, &settings.isolation);
+    match sandbox.report().shortfall() {
+        Some(shortfall) if settings.isolation.mode == IsolationMode::Required => {
+            Err(Error::Isolation(shortfall))
+        }
+        _ => Ok(sandbox),
+    }
 }
 
 fn restrict(path: &Path, mode: u32) -> io::Result<()> {

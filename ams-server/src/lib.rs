@@ -13,6 +13,7 @@ mod launcher;
 mod logs;
 mod manager;
 pub mod packages;
+mod sandbox;
 mod settings;
 mod shell;
 mod supervisor;
@@ -20,6 +21,9 @@ mod sys;
 mod text_file;
 
 pub use crate::daemon::{Daemon, Error};
+pub use crate::sandbox::{
+    IsolationLayer, IsolationMode, IsolationReport, LayerReport, PathGrant, ProtectionReport,
+};
 pub use crate::settings::*;
 #[doc(hidden)]
 pub use crate::sys::PidFd;

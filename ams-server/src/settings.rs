@@ -6,6 +6,7 @@
 
 mod entry;
 mod file;
+mod isolation;
 mod kinds;
 
 use std::time::Duration;
@@ -16,6 +17,8 @@ pub use self::file::ConfigError;
 use self::kinds::{
     BYTES, Bytes, COUNT, Count, GIB, KIB, MIB, SWITCH, TIME, TimeUpTo, millis, secs,
 };
+use self::isolation::{Grants, Layers, MODE};
+use crate::sandbox::{IsolationLayer, IsolationMode, PathGrant};
 
 settings! {
     /// How long the system waits for an app, and before it tries again. Where Android has such a
@@ -173,6 +176,21 @@ settings! {
         "memory.pressure" => pressure: bool = true, SWITCH;
         /// Under pressure, the percentage of the machine's memory that kills are to keep available.
         "memory.reserve-percent" => reserve_percent: usize = 10, Count(1..=50);
+    }
+
+    /// What keeps apps from each other and from the owner. `bindery doctor` shows what is in force.
+    isolation: Isolation {
+        /// With `best-effort` a system uses what the kernel allows; with `required` it does not boot
+        /// if a protection is missing; with `off` apps have all of the owner's rights.
+        "isolation" => mode: IsolationMode = IsolationMode::BestEffort, MODE;
+        /// Layers that are not to be used, as on a kernel that lacks them.
+        "isolation.without" => without: Vec<IsolationLayer> = Vec::new(), Layers;
+        /// Files and folders that a package may read and execute. The package `*` is every one.
+        "isolation.read" => read: Vec<PathGrant> = Vec::new(), Grants;
+        /// Files, folders and devices that a package may also write.
+        "isolation.write" => write: Vec<PathGrant> = Vec::new(), Grants;
+        /// Processes and threads of one app, with all that it starts.
+        "isolation.tasks" => tasks: usize = 4_096, Count(16..=1 << 22);
     }
 
     /// What is kept so that apps start fast.

@@ -55,16 +55,17 @@ impl AsFd for PidFd {
 }
 
 /// Runs `main` in a forked child with no descriptors but the standard streams and `kept`, and exits.
-pub(crate) fn run_with_only(kept: OwnedFd, main: fn(OwnedFd) -> io::Result<()>) -> ! {
-    let outcome = std::panic::catch_unwind(move || {
+/// `main` must use no other descriptor of the parent's.
+pub(crate) fn run_with_only(kept: &[RawFd], main: impl FnOnce() -> io::Result<()>) -> ! {
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(move || {
         for fd in bindery_app::zygote::family::open_descriptors()? {
-            if fd != kept.as_raw_fd() {
+            if !kept.contains(&fd) {
                 // SAFETY: the values that own these belong to the frames below this one, and to the
                 // parent's code. This function never returns or unwinds, so none is used again.
                 unsafe { libc::close(fd) };
             }
         }
-        main(kept)
-    });
+        main()
+    }));
     bindery_app::zygote::family::exit_now(if matches!(outcome, Ok(Ok(()))) { 0 } else { 1 })
 }

@@ -5,29 +5,23 @@
 use std::convert::Infallible;
 use std::ffi::OsStr;
 use std::io;
-use std::os::fd::OwnedFd;
+use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::Command;
 
 use bindery_app::zygote::family;
 use bindery_binder::internal::PacketSocket;
 use bindery_proto::host::{STAND_IN_VARIABLE, ZYGOTE_VARIABLE};
 use nix::sys::signal::SigSet;
-use nix::unistd::{Pid, getpid, setsid};
+use nix::unistd::{Pid, dup2_stderr, getpid, setsid};
 
 use super::{Report, ZygoteSpec};
+use crate::sandbox::Sandbox;
 
 /// What apps get of the daemon's environment, besides `LC_*`. The rest may hold the owner's secrets.
-const INHERITED_VARIABLES: [&str; 8] = [
-    "LANG",
-    "LD_LIBRARY_PATH",
-    "LLVM_PROFILE_FILE",
-    "PATH",
-    "RUST_BACKTRACE",
-    "RUST_LOG",
-    "TMPDIR",
-    "TZ",
-];
+const INHERITED_VARIABLES: [&str; 7] =
+    ["LANG", "LD_LIBRARY_PATH", "LLVM_PROFILE_FILE", "PATH", "RUST_BACKTRACE", "RUST_LOG", "TZ"];
 
 /// `argv[0]` is padded to this, since each process writes its own name over it.
 const TITLE_BYTES: usize = 128;
@@ -35,11 +29,12 @@ const TITLE_BYTES: usize = 128;
 /// Executes the zygote, or else tells the daemon why not and exits.
 pub(super) fn become_zygote(
     spec: &ZygoteSpec,
+    sandbox: &Sandbox,
     streams: Vec<OwnedFd>,
     forker: Pid,
     daemon: &PacketSocket,
 ) -> ! {
-    let Err(error) = execute(spec, streams, forker, daemon);
+    let Err(error) = execute(spec, sandbox, streams, forker, daemon);
     let failure = Report::SpawnFailed { zygote: spec.zygote, reason: error.to_string() };
     let _ = daemon.send(&failure, &[]);
     family::exit_now(127)
@@ -47,6 +42,7 @@ pub(super) fn become_zygote(
 
 fn execute(
     spec: &ZygoteSpec,
+    sandbox: &Sandbox,
     streams: Vec<OwnedFd>,
     forker: Pid,
     daemon: &PacketSocket,
@@ -54,30 +50,30 @@ fn execute(
     let Ok([control, stdout, stderr]) = <[OwnedFd; 3]>::try_from(streams) else {
         return Err(io::Error::other("its descriptors did not arrive; too many files are open"));
     };
-    confine()?;
+    // The launcher knows a zygote's processes by their session.
+    setsid()?;
+    SigSet::empty().thread_set_mask()?;
+    // From here on, what is printed reaches the log.
+    dup2_stderr(&stderr)?;
+    let program = spec.executable.as_deref().map_or(sandbox.own_executable(), Path::new);
+    sandbox.confine(&spec.profile, program, [stdout.as_fd(), stderr.as_fd()])?;
     // After `confine`, because a change of uid would clear it.
     family::die_with(forker)?;
     daemon.send(&Report::Spawned { zygote: spec.zygote, pid: getpid().as_raw() }, &[])?;
 
-    let program = spec.executable.as_deref().unwrap_or(OsStr::new("/proc/self/exe"));
     let mut command = Command::new(program);
     command.arg0(format!("{:TITLE_BYTES$}", format!("zygote {}", spec.package)));
     command.stdin(control).stdout(stdout).stderr(stderr);
     command.env_clear().envs(std::env::vars_os().filter(|(name, _)| is_inherited(name)));
     command.env(ZYGOTE_VARIABLE, &spec.package);
+    if let Some(folder) = sandbox.make_temporary_folder(&spec.profile, &spec.package) {
+        command.env("TMPDIR", folder);
+    }
     if spec.executable.is_none() {
         command.env(STAND_IN_VARIABLE, "1");
     }
     let error = command.exec();
     Err(io::Error::other(format!("cannot execute {program:?}: {error}")))
-}
-
-/// Sets the package apart from the system. Whatever isolates a package belongs here.
-fn confine() -> io::Result<()> {
-    // The launcher knows a zygote's processes by their session.
-    setsid()?;
-    SigSet::empty().thread_set_mask()?;
-    Ok(())
 }
 
 fn is_inherited(name: &OsStr) -> bool {

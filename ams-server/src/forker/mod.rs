@@ -2,25 +2,29 @@
 //!
 //! It is split off while the daemon has one thread, stays small, and is the ancestor of every app
 //! process. When its socket closes, however the daemon ended, it kills and reaps all of them. If it
-//! is killed itself, the kernel kills the zygotes, and through them their processes.
+//! is killed itself, they fall to the daemon, which does the same.
 //!
 //! This module is the daemon's side; `serve` and `exec` run in the forker.
 
 mod exec;
 mod serve;
+mod strays;
 
 use std::io;
+use std::os::fd::{AsFd, AsRawFd};
 use std::path::PathBuf;
 
 use bindery_app::zygote::family::OnlyThread;
 use bindery_binder::internal::PacketSocket;
 use bindery_proto::host::Exit;
 use nix::errno::Errno;
+use nix::sys::prctl;
 use nix::sys::signal::{Signal, kill};
-use nix::sys::wait::waitpid;
+use nix::sys::wait::{WaitStatus, waitpid};
 use nix::unistd::Pid;
 use serde::{Deserialize, Serialize};
 
+use crate::sandbox::{Profile, Sandbox};
 use crate::sys;
 
 /// The daemon's handle on the forker. Dropping it ends every app process, and waits for that.
@@ -33,7 +37,11 @@ pub(crate) struct Forker {
 
 /// Reaps the forker when dropped, so the socket must have been closed by then.
 #[derive(Debug)]
-pub(crate) struct ForkerProcess(Pid);
+pub(crate) struct ForkerProcess {
+    pid: Pid,
+    /// The children that the daemon's process had before, which are not the system's to end.
+    siblings: Vec<Pid>,
+}
 
 /// What the daemon asks of the forker.
 #[derive(Debug, Serialize, Deserialize)]
@@ -42,6 +50,8 @@ pub(crate) enum Request {
     Spawn(ZygoteSpec),
     /// Does nothing if that zygote has ended.
     Kill { zygote: u64 },
+    /// An app process has ended. Kills what it had started.
+    KillStrays,
 }
 
 /// A zygote to start.
@@ -51,6 +61,7 @@ pub(crate) struct ZygoteSpec {
     pub(crate) package: String,
     /// As bytes, since a path need not be UTF-8. With none, the system's own plays a stand-in.
     pub(crate) executable: Option<std::ffi::OsString>,
+    pub(crate) profile: Profile,
 }
 
 /// What the forker tells the daemon.
@@ -77,20 +88,41 @@ pub(crate) enum Executable {
 
 impl Forker {
     /// Splits the forker off. Fails if this process has a second thread.
-    pub(crate) fn spawn() -> io::Result<Self> {
+    pub(crate) fn spawn(sandbox: &Sandbox) -> io::Result<Self> {
         let only_thread = OnlyThread::check()?;
         let (socket, theirs) = PacketSocket::pair()?;
+        let siblings = strays::own_children();
+        prctl::set_child_subreaper(true)?;
         match only_thread.fork()? {
-            Some(pid) => Ok(Self { socket, process: ForkerProcess(pid) }),
-            None => sys::run_with_only(theirs.into(), serve::main),
+            Some(pid) => Ok(Self { socket, process: ForkerProcess { pid, siblings } }),
+            None => {
+                let mut kept = sandbox.descriptors();
+                kept.push(theirs.as_fd().as_raw_fd());
+                sys::run_with_only(&kept, || serve::main(theirs, sandbox))
+            }
         }
+    }
+
+    /// Tells whether a pid may be an app's, or that of something which an app has started.
+    pub(crate) fn app_detector(&self) -> impl Fn(u32) -> bool + Send + use<> {
+        let forker = self.process.pid;
+        // Pid 0 is outside this pid namespace, which no descendant can be.
+        move |pid| pid != 0 && strays::may_descend_from(Pid::from_raw(pid.cast_signed()), forker)
     }
 }
 
 impl Drop for ForkerProcess {
     fn drop(&mut self) {
         // A stopped forker would keep the daemon waiting for good.
-        let _ = kill(self.0, Signal::SIGCONT);
-        while waitpid(self.0, None) == Err(Errno::EINTR) {}
+        let _ = kill(self.pid, Signal::SIGCONT);
+        let status = loop {
+            match waitpid(self.pid, None) {
+                Err(Errno::EINTR) => {}
+                status => break status,
+            }
+        };
+        if !matches!(status, Ok(WaitStatus::Exited(_, 0))) {
+            strays::end_descendants(&self.siblings);
+        }
     }
 }

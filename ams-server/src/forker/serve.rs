@@ -4,10 +4,9 @@
 //! session of its own. So it can end them all, and none stays a zombie where init does not reap.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
-use std::time::{Duration, Instant};
 
 use bindery_app::zygote::family::{self, OnlyThread, Reaper, Title};
 use bindery_binder::internal::PacketSocket;
@@ -15,12 +14,11 @@ use nix::sys::prctl;
 use nix::sys::signal::{SigSet, Signal, kill};
 use nix::unistd::{Pid, dup2_stderr, dup2_stdin, dup2_stdout, setsid};
 
-use super::{Report, Request, ZygoteSpec, exec};
+use super::{Report, Request, ZygoteSpec, exec, strays};
+use crate::sandbox::Sandbox;
 
-/// A process that is stuck in the kernel does not die of SIGKILL, and must not hold up a shutdown.
-const LAST_REAPING: Duration = Duration::from_secs(10);
-
-struct Server {
+struct Server<'a> {
+    sandbox: &'a Sandbox,
     daemon: PacketSocket,
     only_thread: OnlyThread,
     reaper: Reaper,
@@ -28,17 +26,16 @@ struct Server {
 }
 
 /// Serves until the daemon has gone, and then ends all that was started.
-pub(super) fn main(daemon: OwnedFd) -> io::Result<()> {
+pub(super) fn main(daemon: PacketSocket, sandbox: &Sandbox) -> io::Result<()> {
     let only_thread = OnlyThread::check()?;
     Title::take(&only_thread).set("forker", "forker");
     leave_the_terminal()?;
     prctl::set_child_subreaper(true)?;
 
     let reaper = Reaper::new()?;
-    let mut server =
-        Server { daemon: daemon.into(), only_thread, reaper, zygotes: BTreeMap::new() };
+    let mut server = Server { sandbox, daemon, only_thread, reaper, zygotes: BTreeMap::new() };
     let served = server.serve();
-    server.end_all();
+    strays::end_descendants(&[]);
     served
 }
 
@@ -54,18 +51,20 @@ fn leave_the_terminal() -> io::Result<()> {
     std::env::set_current_dir("/")
 }
 
-impl Server {
+impl Server<'_> {
     fn serve(&mut self) -> io::Result<()> {
         loop {
             let woken = self.reaper.wait(self.daemon.as_fd())?;
             if woken.child {
                 self.report_exits()?;
+                self.kill_strays();
             }
             if woken.request {
                 let Some(request) = self.daemon.recv()? else { return Ok(()) };
                 match request.message {
                     Request::Spawn(spec) => self.spawn(&spec, request.fds)?,
                     Request::Kill { zygote } => self.kill(zygote),
+                    Request::KillStrays => self.kill_strays(),
                 }
             }
         }
@@ -77,7 +76,9 @@ impl Server {
                 self.zygotes.insert(pid, spec.zygote);
                 Ok(())
             }
-            Ok(None) => exec::become_zygote(spec, streams, self.reaper.pid(), &self.daemon),
+            Ok(None) => {
+                exec::become_zygote(spec, self.sandbox, streams, self.reaper.pid(), &self.daemon)
+            }
             Err(error) => {
                 let reason = format!("cannot fork: {error}");
                 self.daemon.send(&Report::SpawnFailed { zygote: spec.zygote, reason }, &[])
@@ -103,46 +104,7 @@ impl Server {
         Ok(())
     }
 
-    /// Each death hands the forker that process's children, until there are none.
-    fn end_all(&self) {
-        let give_up = Instant::now() + LAST_REAPING;
-        while self.reaper.has_children() && Instant::now() < give_up {
-            for child in children_of(self.reaper.pid()) {
-                let _ = kill(child, Signal::SIGKILL);
-            }
-            self.reaper.wait_for_child(Duration::from_millis(100));
-            self.reaper.reap();
-        }
-    }
-}
-
-fn children_of(parent: Pid) -> Vec<Pid> {
-    let to_pid = |text: &str| text.parse().ok().map(Pid::from_raw);
-    if let Ok(list) = fs::read_to_string("/proc/thread-self/children") {
-        return list.split_whitespace().filter_map(to_pid).collect();
-    }
-    // Not every kernel is built with that list.
-    let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
-    let pids = entries.filter_map(|entry| to_pid(entry.file_name().to_str()?));
-    pids.filter(|&pid| parent_of(pid) == Some(parent)).collect()
-}
-
-fn parent_of(pid: Pid) -> Option<Pid> {
-    let stat = fs::read(format!("/proc/{pid}/stat")).ok()?;
-    // The name before it may hold anything; after it come the state and the parent.
-    let name_end = stat.iter().rposition(|&byte| byte == b')')?;
-    let fields = str::from_utf8(&stat[name_end + 1..]).ok()?;
-    fields.split_whitespace().nth(1)?.parse().ok().map(Pid::from_raw)
-}
-
-#[cfg(test)]
-mod tests {
-    use nix::unistd::{getpid, getppid};
-
-    use super::*;
-
-    #[test]
-    fn the_parent_is_read_from_proc() {
-        assert_eq!(parent_of(getpid()), Some(getppid()));
+    fn kill_strays(&self) {
+        strays::kill_children(|child| self.zygotes.contains_key(child));
     }
 }

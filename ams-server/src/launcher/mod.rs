@@ -30,6 +30,7 @@ use self::zygotes::Zygote;
 pub(crate) use crate::forker::Executable;
 use crate::forker::{Forker, ForkerProcess, Report, Request};
 use crate::logs::Logs;
+use crate::sandbox::Profile;
 
 /// Names one process, from the request to its death. Never used twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -42,6 +43,7 @@ pub(crate) struct Launch {
     pub(crate) uid: i32,
     pub(crate) process_name: String,
     pub(crate) executable: Executable,
+    pub(crate) profile: Profile,
     /// The socket that the broker has admitted it on.
     pub(crate) broker: OwnedFd,
 }

@@ -10,6 +10,7 @@ use nix::unistd::{Pid, getsid};
 
 use super::watch::{Source, Timer};
 use super::{Launch, LaunchError, LaunchEvent, LaunchId, Launcher};
+use crate::forker::Request;
 use crate::logs::{self, Origin};
 use crate::sys::PidFd;
 
@@ -54,8 +55,8 @@ impl Launcher {
         let request = self.new_request(false);
         let mut fds = their_log.into_fds();
         fds.push(launch.broker);
-        let zygote =
-            self.request_fork((&launch.package, launch.uid), &launch.executable, request, fds)?;
+        let program = (&launch.executable, launch.profile);
+        let zygote = self.request_fork((&launch.package, launch.uid), program, request, fds)?;
         let id = self.await_fork(zygote, request, Some(launch.process_name), log);
         self.mark_busy(zygote);
         if user::is_isolated(launch.uid) {
@@ -201,6 +202,8 @@ impl Launcher {
             self.by_pid.remove(&pid);
             self.watch.cancel_timer(Timer::Status(id));
             self.forget(id);
+            // This fails only if the forker has died, which ends everything.
+            let _ = self.ask_forker(Request::KillStrays, Vec::new());
             self.events.push(LaunchEvent::Died { id, exit });
         }
     }

@@ -15,6 +15,7 @@ use super::watch::{Source, Timer};
 use super::{Executable, LaunchError, LaunchId, Launcher};
 use crate::forker::{Request, ZygoteSpec};
 use crate::logs::{self, Origin};
+use crate::sandbox::Profile;
 
 /// A hello and a refusal.
 const REPORTS_FOR_ITSELF: usize = 2;
@@ -53,7 +54,7 @@ impl Launcher {
     pub(super) fn request_fork(
         &mut self,
         (package, uid): (&str, i32),
-        executable: &Executable,
+        (executable, profile): (&Executable, Profile),
         request: ForkRequest,
         mut fds: Vec<OwnedFd>,
     ) -> io::Result<u64> {
@@ -65,7 +66,7 @@ impl Launcher {
             }
             self.retire(zygote);
         }
-        self.spawn_zygote(package, uid, executable, request, fds)
+        self.spawn_zygote(package, uid, executable, profile, request, fds)
     }
 
     pub(super) fn serving_zygote(&self, package: &str, uid: i32) -> Option<u64> {
@@ -92,6 +93,7 @@ impl Launcher {
         package: &str,
         uid: i32,
         executable: &Executable,
+        profile: Profile,
         request: ForkRequest,
         fds: Vec<OwnedFd>,
     ) -> io::Result<u64> {
@@ -108,7 +110,7 @@ impl Launcher {
             Executable::File(path) => Some(path.clone().into()),
             Executable::StandIn => None,
         };
-        let spec = ZygoteSpec { zygote: id, package: package.to_owned(), executable };
+        let spec = ZygoteSpec { zygote: id, package: package.to_owned(), executable, profile };
         let streams = vec![their_socket.into(), their_log.stdout, their_log.stderr];
         self.ask_forker(Request::Spawn(spec), streams)?;
 

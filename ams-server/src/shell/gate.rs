@@ -141,6 +141,15 @@ impl ActivityManagerService {
         Ok(answer.await?)
     }
 
+    /// For the owner alone, since it tells what an app could get away with.
+    pub(super) async fn dump_isolation(&self) -> Result<String> {
+        self.enter(|shell, caller, reply| {
+            let json = || serde_json::json!(shell.outside.isolation).to_string();
+            reply.send(access::enforce_owner(&caller, "dump").map(|()| json()));
+        })
+        .await
+    }
+
     /// Returns once every process has ended.
     pub(super) async fn shut_down(&self) -> Result<()> {
         self.enter(|shell, caller, reply| match access::enforce_owner(&caller, "shutdown") {

@@ -62,7 +62,9 @@ impl Shell {
         } else {
             Executable::File(path_from_text(&application.executable))
         };
-        let launch = Launch { package: package.clone(), uid, process_name, executable, broker };
+        let profile = self.profile(uid);
+        let launch =
+            Launch { package: package.clone(), uid, process_name, executable, profile, broker };
         let id = self.outside.launcher.start(launch).map_err(|error| error.to_string())?;
         let purpose = Purpose::Process(process);
         self.launches.all.insert(id, Launched { package, uid, connection, purpose });

@@ -57,6 +57,11 @@ impl<T> Reply<T> {
         (Self { sender, place: None }, receiver)
     }
 
+    /// For an event that nobody waits for.
+    pub(super) fn unheard() -> Self {
+        Self { sender: oneshot::channel().0, place: None }
+    }
+
     pub(super) fn send(self, result: Result<T, Exception>) {
         // Before the caller can call again.
         drop(self.place);
@@ -136,7 +141,8 @@ impl PackageListener for Mailbox {
 
     fn package_changed(&self, change: PackageChange) {
         self.post(move |shell| {
-            shell.event(|manager, env| manager.on_package_changed(env, &change))
+            shell.renew_sandboxes(&change);
+            shell.event(|manager, env| manager.on_package_changed(env, &change));
         });
     }
 }

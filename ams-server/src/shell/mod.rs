@@ -18,6 +18,7 @@ mod mailbox;
 mod memory;
 mod notification_service;
 mod process_service;
+mod profiles;
 mod service;
 mod shutdown;
 mod task_service;
@@ -56,7 +57,7 @@ use crate::launcher::Launcher;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::PackageManager;
 use crate::supervisor::Supervisor;
-use crate::{Error, Settings};
+use crate::{Error, IsolationReport, Settings};
 
 const TAG: &str = "ActivityManager";
 
@@ -75,6 +76,7 @@ pub(crate) struct Outside {
     pub(crate) system: Arc<ActivityThread>,
     pub(crate) signals: SignalFd,
     pub(crate) supervisor: Supervisor,
+    pub(crate) isolation: IsolationReport,
     pub(crate) mailbox: Mailbox,
 }
 

@@ -43,6 +43,8 @@ pub(super) fn specialize(
 fn separate(zygote: &Zygote) -> io::Result<()> {
     family::die_with(zygote.reaper.pid())?;
     setpgid(Pid::from_raw(0), Pid::from_raw(0))?;
+    // The forker kills what it adopts, so a helper's orphans must stay here while this lives.
+    nix::sys::prctl::set_child_subreaper(true)?;
     SigSet::empty().thread_set_mask()?;
     zygote.files.reopen()
 }

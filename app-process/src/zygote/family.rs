@@ -1,7 +1,7 @@
 //! Forking and reaping, as both a zygote and the forker do it.
 //!
 //! Each child leads a process group and dies with its parent. So killing a parent ends all below
-//! it, and what a child has started ends with the child unless it has left the group.
+//! it, and what a child has started ends with the child; the forker sees to what left the group.
 
 use std::os::fd::{AsFd, BorrowedFd, RawFd};
 use std::os::unix::fs::MetadataExt;
@@ -179,12 +179,6 @@ impl Reaper {
         Ok(Woken { request, child })
     }
 
-    /// Sleeps until a child has ended, but no longer than `limit`.
-    pub fn wait_for_child(&self, limit: Duration) {
-        let mut fds = [PollFd::new(self.signals.as_fd(), PollFlags::POLLIN)];
-        let _ = poll(&mut fds, PollTimeout::try_from(limit).unwrap_or(PollTimeout::MAX));
-    }
-
     /// Reaps every child that has ended, and kills what is left of its process group.
     pub fn reap(&self) -> Vec<(Pid, Exit)> {
         while let Ok(Some(_)) = self.signals.read_signal() {}
@@ -196,11 +190,6 @@ impl Reaper {
             ended.push((pid, exit));
         }
         ended
-    }
-
-    /// Whether any child is left, running or not yet reaped.
-    pub fn has_children(&self) -> bool {
-        sys::peek_ended_child() != Err(Errno::ECHILD)
     }
 }
 

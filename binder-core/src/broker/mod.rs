@@ -1,6 +1,7 @@
 //! The broker says who each process is, and introduces those that want to talk. It is on the path
 //! of no call.
 
+pub(crate) mod key;
 pub(crate) mod protocol;
 mod server;
 pub(crate) mod socket_path;
@@ -20,6 +21,7 @@ use std::{fmt, io};
 /// Sets a [`Broker`] up.
 pub struct BrokerBuilder {
     path: Option<PathBuf>,
+    requires_key: bool,
     identity: Identity,
     policy: Policy,
     options: ProcessOptions,
@@ -47,6 +49,23 @@ impl BrokerBuilder {
     #[must_use]
     pub fn identify(mut self, identify: impl Fn(u32) -> Option<Identity> + Send + 'static) -> Self {
         self.policy.identify = Box::new(identify);
+        self
+    }
+
+    /// Has a program that connects prove that it may write the owner's files, which a sandboxed
+    /// process with the owner's uid may not. The broker makes the file `<path>.key` for its own
+    /// user alone, and [`ProcessState::connect`] shows it.
+    #[must_use]
+    pub fn require_key(mut self) -> Self {
+        self.requires_key = true;
+        self
+    }
+
+    /// Refuses a program that connects if this holds for its pid, which is 0 for one outside the
+    /// broker's pid namespace.
+    #[must_use]
+    pub fn refuse_pids(mut self, is_refused: impl Fn(u32) -> bool + Send + 'static) -> Self {
+        self.policy.is_refused = Box::new(is_refused);
         self
     }
 
@@ -79,13 +98,18 @@ impl BrokerBuilder {
     }
 
     /// Starts the broker and the service manager, on threads of their own.
-    pub fn start(self) -> Result<Broker> {
+    pub fn start(mut self) -> Result<Broker> {
         self.policy.limits.validate()?;
         let listen = |path: &PathBuf| {
             socket_path::listen(path)
                 .map_err(|error| TransportError::os(format!("listen at {}", path.display()), error))
         };
         let listener = self.path.as_ref().map(listen).transpose()?;
+        if let Some(path) = self.path.as_ref().filter(|_| self.requires_key) {
+            self.policy.key = Some(key::Key::create(path).map_err(|error| {
+                TransportError::os(format!("make the key for {}", path.display()), error)
+            })?);
+        }
         let host = ProcessId::random();
         let (thread, roster) =
             ServerThread::start(self.policy, host, self.path).map_err(start_error)?;
@@ -138,8 +162,15 @@ impl Broker {
         let identify = Box::new(move |uid| (uid == own || uid == 0).then(|| Identity::owner(uid)));
         BrokerBuilder {
             path: None,
+            requires_key: false,
             identity: Identity::owner(own),
-            policy: Policy { identify, limits: Limits::default(), spins: true },
+            policy: Policy {
+                identify,
+                is_refused: Box::new(|_| false),
+                key: None,
+                limits: Limits::default(),
+                spins: true,
+            },
             options: ProcessOptions::new(),
             permissions: None,
         }

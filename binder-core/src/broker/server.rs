@@ -1,5 +1,6 @@
 //! The broker's thread. It never waits for a process.
 
+use super::key::Key;
 use super::protocol::{Greeting, Hello, ToBroker, ToProcess, Welcome};
 use crate::packet::PacketSocket;
 use crate::transport::LinkFds;
@@ -27,6 +28,8 @@ const RETRY: Duration = Duration::from_millis(100);
 
 pub(super) struct Policy {
     pub(super) identify: Box<dyn Fn(u32) -> Option<Identity> + Send>,
+    pub(super) is_refused: Box<dyn Fn(u32) -> bool + Send>,
+    pub(super) key: Option<Key>,
     pub(super) limits: Limits,
     pub(super) spins: bool,
 }
@@ -54,6 +57,8 @@ impl Roster {
 struct Client {
     socket: PacketSocket,
     identity: Identity,
+    /// It came by the listener, and was not admitted.
+    is_stranger: bool,
     /// `None` until it has greeted.
     version: Option<u32>,
     /// A pair is introduced once, so that a process which was cut off stays so.
@@ -140,7 +145,7 @@ impl Server {
         while let Ok(command) = self.commands.try_recv() {
             match command {
                 Command::Stop => return false,
-                Command::Admit(socket, identity) => self.add_client(socket, identity),
+                Command::Admit(socket, identity) => self.add_client(socket, identity, false),
                 Command::Listen(listener) => {
                     self.watch(&listener, LISTENER);
                     self.listener = Some(listener);
@@ -180,13 +185,17 @@ impl Server {
             };
             identity.process = ProcessId::random();
             identity.pid = credentials.pid().unsigned_abs();
-            self.add_client(socket, identity);
+            if (self.policy.is_refused)(identity.pid) {
+                refuse(&socket, format!("pid {} may not join this system", identity.pid));
+                continue;
+            }
+            self.add_client(socket, identity, true);
         }
     }
 
-    fn add_client(&mut self, socket: PacketSocket, identity: Identity) {
+    fn add_client(&mut self, socket: PacketSocket, identity: Identity, is_stranger: bool) {
         let (partners, unsent) = Default::default();
-        let client = Client { socket, identity, version: None, partners, unsent };
+        let client = Client { socket, identity, is_stranger, version: None, partners, unsent };
         let count = client.app().map(|app| self.processes_per_app.get(&app).unwrap_or(&0) + 1);
         let max = self.policy.limits.processes_per_app;
         if let Some(count) = count.filter(|count| *count > max) {
@@ -250,6 +259,12 @@ impl Server {
         let client = &self.clients[key];
         if client.version.is_none() {
             let hello = client.socket.try_recv::<Hello>()?.ok_or(ErrorKind::UnexpectedEof)?;
+            let required = self.policy.key.as_ref().filter(|_| client.is_stranger);
+            if required.is_some_and(|required| !required.is_among(&hello.fds)) {
+                let reason = format!("{} cannot open the key beside the socket", client.identity);
+                refuse(&client.socket, reason);
+                return Err(ErrorKind::PermissionDenied.into());
+            }
             return self.welcome(key, &hello.message, hello.pid);
         }
         let request = client.socket.try_recv()?.ok_or(ErrorKind::UnexpectedEof)?;

@@ -29,9 +29,10 @@ pub(super) struct BrokerLink {
 impl BrokerLink {
     pub(super) fn open(
         socket: PacketSocket,
+        key: Option<BorrowedFd<'_>>,
         timeout: Duration,
     ) -> Result<(Self, Welcome), TransportError> {
-        let greeting = greet(&socket, timeout).map_err(|error| match error.kind() {
+        let greeting = greet(&socket, key, timeout).map_err(|error| match error.kind() {
             ErrorKind::TimedOut => TransportError::TimedOut { after: timeout },
             _ => TransportError::os("greet the broker", error),
         })?;
@@ -109,9 +110,13 @@ impl BrokerLink {
     }
 }
 
-fn greet(socket: &PacketSocket, timeout: Duration) -> io::Result<Option<Greeting>> {
+fn greet(
+    socket: &PacketSocket,
+    key: Option<BorrowedFd<'_>>,
+    timeout: Duration,
+) -> io::Result<Option<Greeting>> {
     // A broker that refuses at once may have closed already. Its reason is still there to read.
-    let sent = socket.try_send(&Hello::ours(), &[]);
+    let sent = socket.try_send(&Hello::ours(), key.as_slice());
     if let Err(error) = sent
         && !matches!(error.kind(), ErrorKind::BrokenPipe | ErrorKind::ConnectionReset)
     {

@@ -13,13 +13,13 @@ pub use dump::{ObjectDump, PeerDump, ProcessDump, SlowCall, WaitingCall, set_dum
 pub(crate) use queue::Job;
 pub(crate) use timers::TimerKey;
 
-use crate::broker::socket_path;
+use crate::broker::{key, socket_path};
 use crate::object::{ObjectId, Query};
 use crate::{
     CallOptions, Identity, Limits, ProcessId, Remote, Result, ServiceManager, TransportError,
 };
 use broker_link::BrokerLink;
-use std::os::fd::{BorrowedFd, OwnedFd};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
@@ -84,12 +84,16 @@ impl ProcessOptions {
         let path = path.as_ref();
         let socket = socket_path::connect(path, self.connect_timeout)
             .map_err(|error| TransportError::os(format!("connect to {}", path.display()), error))?;
-        self.connect_socket(socket)
+        self.join(socket, key::open(path).as_ref().map(AsFd::as_fd))
     }
 
     /// [`ProcessState::from_socket`] with these options.
     pub fn connect_socket(self, socket: OwnedFd) -> Result<ProcessState> {
-        let (broker, welcome) = BrokerLink::open(socket.into(), self.connect_timeout)?;
+        self.join(socket, None)
+    }
+
+    fn join(self, socket: OwnedFd, key: Option<BorrowedFd<'_>>) -> Result<ProcessState> {
+        let (broker, welcome) = BrokerLink::open(socket.into(), key, self.connect_timeout)?;
         crate::calling::set_own_identity(welcome.identity.clone());
         let spins = self.spins && welcome.spins;
         let core = Core::start(broker, welcome, self.max_threads, spins)

@@ -8,6 +8,9 @@ use nix::unistd::Pid;
 
 use crate::harness::{PATIENCE, Signal, System, manifest, signal, wait_until_readable};
 
+/// The caller takes its orders from a socket of the test's, since the daemon may be stopped.
+const REACHING_THE_TEST: &[&str] = &["isolation=off"];
+
 /// An activity that is bound to another app's service, and calls it when it is told to.
 struct Pair {
     control: BufReader<UnixStream>,
@@ -47,7 +50,7 @@ impl Pair {
 
 #[test]
 fn two_apps_go_on_calling_each_other_while_the_daemon_is_stopped() {
-    let system = System::boot();
+    let system = System::boot_with(REACHING_THE_TEST);
     let mut pair = Pair::connect(&system);
     let there_and_back = format!("{:?}", [pair.callee, pair.caller, pair.callee]);
     assert_eq!(pair.call(3), there_and_back);
@@ -67,7 +70,7 @@ fn two_apps_go_on_calling_each_other_while_the_daemon_is_stopped() {
 
 #[test]
 fn a_panic_in_a_binder_handler_is_the_callers_error_and_no_crash() {
-    let system = System::boot();
+    let system = System::boot_with(REACHING_THE_TEST);
     let mut pair = Pair::connect(&system);
     assert!(pair.call(0).starts_with("error: "));
     assert_eq!(pair.call(1), format!("[{}]", pair.callee));

@@ -132,6 +132,9 @@ pub(super) async fn wait_for_idle(
 }
 
 pub(super) async fn dump(am: &ActivityManagerService, section: String) -> Result<String> {
+    if section == "isolation" {
+        return am.dump_isolation().await;
+    }
     let answer = am.wait(move |manager, env, caller, ticket| {
         access::enforce(env, caller, "dump", DUMP)?;
         manager.dump(env, &section, ticket)

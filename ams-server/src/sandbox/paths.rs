@@ -1,0 +1,231 @@
+//! What an app may reach in the file system. Landlock and the view both go by these lists.
+//!
+//! Access to a folder is access to all below it, with no exceptions. So a folder that holds the
+//! system's home is never listed: its other entries are, level by level.
+
+use std::fs;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::path::{Path, PathBuf};
+
+use bindery_proto::host::Home;
+use nix::unistd::Gid;
+
+use crate::Isolation;
+
+/// Programs, libraries, time zones, certificates, name resolution and the layout of the processors.
+const SYSTEM: [&str; 15] = [
+    "/usr",
+    "/bin",
+    "/sbin",
+    "/lib",
+    "/lib32",
+    "/lib64",
+    "/nix/store",
+    "/gnu/store",
+    "/var/lib/ca-certificates",
+    "/run/systemd/resolve",
+    "/run/resolvconf",
+    "/run/NetworkManager/resolv.conf",
+    "/run/connman/resolv.conf",
+    "/mnt/wsl/resolv.conf",
+    "/sys/devices/system/cpu",
+];
+
+const NEEDED_IN_ETC: [&str; 24] = [
+    "alternatives",
+    "ca-certificates",
+    "crypto-policies",
+    "fonts",
+    "gai.conf",
+    "group",
+    "host.conf",
+    "hosts",
+    "ld.so.cache",
+    "ld.so.preload",
+    "locale.alias",
+    "localtime",
+    "nsswitch.conf",
+    "os-release",
+    "passwd",
+    "pki/ca-trust",
+    "pki/tls/certs",
+    "protocols",
+    "resolv.conf",
+    "services",
+    "ssl/cert.pem",
+    "ssl/certs",
+    "ssl/openssl.cnf",
+    "timezone",
+];
+
+const DEVICES: [&str; 5] = ["/dev/null", "/dev/zero", "/dev/full", "/dev/random", "/dev/urandom"];
+
+const DEVICE_LINKS: [(&str, &str); 4] = [
+    ("/dev/fd", "/proc/self/fd"),
+    ("/dev/stdin", "/proc/self/fd/0"),
+    ("/dev/stdout", "/proc/self/fd/1"),
+    ("/dev/stderr", "/proc/self/fd/2"),
+];
+
+/// `/proc/self` is the zygote's folder. A rule cannot name those of processes yet to be forked.
+const HARMLESS_IN_PROC: [&str; 6] =
+    ["/proc/self", "/proc/cpuinfo", "/proc/meminfo", "/proc/stat", "/proc/loadavg", "/proc/uptime"];
+
+/// A file or folder, with all below it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Place {
+    pub(super) path: PathBuf,
+    pub(super) access: Access,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Access {
+    /// The names in folders, and nothing of files.
+    List,
+    /// Reading and executing.
+    Read,
+    Write,
+    /// A link to this target, which gives no access by itself.
+    Link(PathBuf),
+}
+
+/// How much of `/etc` apps get.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Etc {
+    /// The modes of its files keep their secrets. Files that are replaced later stay in reach.
+    Whole,
+    /// For apps that would read it with root's rights.
+    Needed,
+}
+
+impl Place {
+    pub(super) fn read(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), access: Access::Read }
+    }
+
+    pub(super) fn write(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), access: Access::Write }
+    }
+
+    fn link(path: impl Into<PathBuf>, target: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), access: Access::Link(target.into()) }
+    }
+}
+
+/// What every app gets, but for `/proc`. What this machine lacks is left out.
+pub(super) fn common(home: &Home, own_executable: &Path, etc: Etc) -> Vec<Place> {
+    let mut wanted = Vec::from(SYSTEM.map(PathBuf::from));
+    match etc {
+        Etc::Whole => wanted.push("/etc".into()),
+        Etc::Needed => wanted.extend(NEEDED_IN_ETC.map(|name| Path::new("/etc").join(name))),
+    }
+    let owners_home = std::env::home_dir().and_then(|path| path.canonicalize().ok());
+
+    let mut places = Vec::new();
+    let mut covered: Vec<PathBuf> = Vec::new();
+    for path in wanted {
+        let Ok(real) = path.canonicalize() else { continue };
+        if real != path {
+            places.push(Place::link(path, &real));
+        }
+        if !covered.iter().any(|folder| real.starts_with(folder)) {
+            // Service accounts have homes such as `/` and `/bin`, which hold nothing of theirs.
+            let owners_home = owners_home.as_deref().filter(|owners| *owners != real);
+            let hidden: Vec<_> = owners_home.into_iter().chain([home.root()]).collect();
+            add_around(Place::read(&real), &hidden, &mut places);
+            covered.push(real);
+        }
+    }
+    places.extend(DEVICES.map(Place::write));
+    places.extend(DEVICE_LINKS.map(|(path, target)| Place::link(path, target)));
+    places.extend([Place::read(home.packages_dir()), Place::read(own_executable)]);
+    places.retain(|place| place.path.exists());
+    places
+}
+
+/// `is_private` says that this `/proc` hides others' processes by itself.
+pub(super) fn proc(is_private: bool) -> Vec<Place> {
+    if is_private {
+        return vec![Place::read("/proc")];
+    }
+    let listing = Place { path: "/proc".into(), access: Access::List };
+    HARMLESS_IN_PROC.into_iter().map(Place::read).chain([listing]).collect()
+}
+
+/// What the settings grant to any of the packages. A path that is not there is left out, with a
+/// warning, since devices come and go.
+pub(super) fn granted(settings: &Isolation, packages: &[String], home: &Home) -> Vec<Place> {
+    let reading = settings.read.iter().map(|grant| (grant, Access::Read));
+    let writing = settings.write.iter().map(|grant| (grant, Access::Write));
+    let mut places = Vec::new();
+    for (grant, access) in reading.chain(writing) {
+        if !grant.is_for_any_of(packages) {
+            continue;
+        }
+        match grant.path.canonicalize() {
+            Ok(real) if home.root().starts_with(&real) => {
+                if real != grant.path {
+                    places.push(Place::link(&grant.path, &real));
+                }
+                add_around(Place { path: real, access }, &[home.root()], &mut places);
+            }
+            Ok(_) => places.push(Place { path: grant.path.clone(), access }),
+            Err(error) => eprintln!("The granted path {:?} is left out: {error}", grant.path),
+        }
+    }
+    // A mount hides those that were made below it before.
+    places.sort_by(|one, other| one.path.cmp(&other.path));
+    places
+}
+
+/// The groups, but for root's, of these places and of the devices right inside them.
+pub(super) fn groups(places: &[Place]) -> Vec<Gid> {
+    let mut groups = Vec::new();
+    for place in places.iter().filter(|place| !matches!(place.access, Access::Link(_))) {
+        let entries = fs::read_dir(&place.path).into_iter().flatten().flatten();
+        let inside = entries.filter_map(|entry| entry.metadata().ok());
+        let devices = inside.filter(|file| file.file_type().is_char_device());
+        groups.extend(devices.chain(fs::metadata(&place.path)).map(|file| file.gid()));
+    }
+    groups.sort_unstable();
+    groups.dedup();
+    groups.into_iter().filter(|&group| group != 0).map(Gid::from_raw).collect()
+}
+
+/// Adds all of `place` but what is `hidden`. No path here leads through a link.
+fn add_around(place: Place, hidden: &[&Path], places: &mut Vec<Place>) {
+    if hidden.contains(&place.path.as_path()) {
+        return;
+    }
+    if !hidden.iter().any(|path| path.starts_with(&place.path)) {
+        return places.push(place);
+    }
+    for entry in fs::read_dir(&place.path).into_iter().flatten().flatten() {
+        let path = entry.path();
+        match fs::read_link(&path) {
+            Ok(target) => places.push(Place::link(path, target)),
+            Err(_) => add_around(Place { path, access: place.access.clone() }, hidden, places),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_folder_that_holds_the_home_gives_all_else_and_follows_no_link() {
+        let top = tempfile::tempdir().unwrap();
+        let path = |name: &str| top.path().join(name);
+        for folder in ["lib", "var/cache", "var/home/data"] {
+            fs::create_dir_all(path(folder)).unwrap();
+        }
+        std::os::unix::fs::symlink("var/home", path("shortcut")).unwrap();
+
+        let mut places = Vec::new();
+        add_around(Place::read(top.path()), &[&path("var/home")], &mut places);
+        places.sort_by(|one, other| one.path.cmp(&other.path));
+        let shortcut = Place::link(path("shortcut"), "var/home");
+        assert_eq!(places, [Place::read(path("lib")), shortcut, Place::read(path("var/cache"))]);
+    }
+}

@@ -1,0 +1,41 @@
+//! Says what each zygote's sandbox lets in, and replaces the sandboxes that a change has outdated.
+
+use bindery_proto::user;
+
+use super::Shell;
+use super::mailbox::Reply;
+use crate::manager::Uid;
+use crate::packages::{ChangeKind, PackageChange};
+use crate::sandbox::Profile;
+
+const INTERNET: &str = "android.permission.INTERNET";
+
+impl Shell {
+    pub(super) fn profile(&self, uid: Uid) -> Profile {
+        if user::is_isolated(uid) {
+            return Profile { uid, packages: Vec::new(), network: false };
+        }
+        let installed = self.outside.packages.snapshot();
+        let has_data = |package: &&String| installed.uid(package, user::user_id(uid)).is_some();
+        Profile {
+            uid,
+            packages: installed.packages_for_uid(uid).iter().filter(has_data).cloned().collect(),
+            network: installed.check_permission(INTERNET, uid),
+        }
+    }
+
+    /// A sandbox holds the data folders and permissions of all packages of its uid, and cannot
+    /// change. So a change to one package stops the others that share its uid.
+    pub(super) fn renew_sandboxes(&mut self, change: &PackageChange) {
+        if change.kind == ChangeKind::Changed {
+            return;
+        }
+        let sharing = self.profile(change.uid).packages;
+        for package in sharing.iter().filter(|package| **package != change.package) {
+            self.event_with_ticket(Reply::unheard(), |manager, env, ticket| {
+                manager.stop_package(env, package, user::user_id(change.uid), ticket);
+                Ok(())
+            });
+        }
+    }
+}
