@@ -10,16 +10,19 @@ mod boot;
 mod content;
 mod demo;
 mod dumpsys;
+mod input;
 mod intent;
 mod logcat;
 mod output;
 mod pack;
 mod pm;
+mod screencap;
 mod service;
 mod shutdown;
 mod stand_in;
 mod system;
 mod users;
+mod wm;
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};
@@ -61,6 +64,9 @@ enum Command {
     Content(content::Command),
     Service(service::Command),
     StandIn(stand_in::Command),
+    Input(input::Command),
+    Screencap(screencap::Command),
+    Wm(wm::Command),
     Dumpsys(dumpsys::Command),
     Logcat(logcat::Command),
     Aidl(aidl::Command),
@@ -79,6 +85,9 @@ impl Command {
             Self::Content(command) => command.run(),
             Self::Service(command) => command.run(),
             Self::StandIn(command) => command.run(),
+            Self::Input(command) => command.run(),
+            Self::Screencap(command) => command.run(),
+            Self::Wm(command) => command.run(),
             Self::Dumpsys(command) => command.run(),
             Self::Logcat(command) => command.run(),
             Self::Aidl(command) => command.run(),

@@ -20,6 +20,7 @@ use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::host::{Home, HomeError, HomeLock};
 use bindery_proto::log::LogServiceProxy;
 use bindery_proto::os::UserManagerProxy;
+use bindery_proto::view::{DisplayProxy, WindowManagerProxy};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 use nix::sys::stat::{Mode, umask};
@@ -30,8 +31,9 @@ use crate::logs::Logs;
 use crate::packages::{PackageManager, StoreError};
 use crate::sandbox::Sandbox;
 use crate::shell::{
-    ActivityManagerService, ActivityTaskManagerService, AlarmManagerService, Mailbox,
-    NotificationManagerService, Outside, ProcessManagerService, Shell, UserManagerService,
+    ProcessManagerService,
+    ActivityManagerService, ActivityTaskManagerService, AlarmManagerService, DisplayService,
+    Mailbox, NotificationManagerService, Outside, Shell, UserManagerService, WindowManagerService,
 };
 use crate::supervisor::Supervisor;
 use crate::{IsolationMode, Settings, durable};
@@ -150,6 +152,9 @@ impl Daemon {
             UserManagerProxy::new(UserManagerService::new(mailbox.clone(), packages.clone()));
         let processes = ProcessManagerService::new(mailbox.clone());
         let processes = ProcessManagerProxy::new_async(processes, InlineExecutor);
+        let window = WindowManagerService::new(mailbox.clone());
+        let window = WindowManagerProxy::new_async(window, InlineExecutor);
+        let display = DisplayProxy::new_async(DisplayService::new(mailbox.clone()), InlineExecutor);
         let names = broker.process().service_manager();
         for (name, binder) in [
             (LogServiceProxy::SERVICE_NAME, &logs.binder()),
@@ -158,6 +163,8 @@ impl Daemon {
             (ActivityTaskManagerProxy::SERVICE_NAME, tasks.as_binder()),
             (NotificationManagerProxy::SERVICE_NAME, notification.as_binder()),
             (AlarmManagerProxy::SERVICE_NAME, alarm.as_binder()),
+            (WindowManagerProxy::SERVICE_NAME, window.as_binder()),
+            (DisplayProxy::SERVICE_NAME, display.as_binder()),
             (UserManagerProxy::SERVICE_NAME, users.as_binder()),
         ] {
             names.add_service(name, binder).map_err(Error::during("publish a service"))?;

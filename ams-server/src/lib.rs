@@ -19,6 +19,7 @@ mod shell;
 mod supervisor;
 mod sys;
 mod text_file;
+mod windows;
 
 pub use crate::daemon::{Daemon, Error};
 pub use crate::sandbox::{
@@ -27,3 +28,5 @@ pub use crate::sandbox::{
 pub use crate::settings::*;
 #[doc(hidden)]
 pub use crate::sys::PidFd;
+#[doc(hidden)]
+pub use crate::windows::Painter;

@@ -66,6 +66,10 @@ settings! {
         "deadline.unread" => unread: Duration = secs(10), TIME;
         /// For a service that was started for the foreground to enter it.
         "deadline.start-foreground" => start_foreground: Duration = secs(10), TIME;
+        /// For an input event to be handled.
+        "deadline.input" => input: Duration = secs(5), TIME;
+        /// For the windows to draw, before a new watcher of the screen gets its first frame anyway.
+        "deadline.first-frame" => first_frame: Duration = secs(1), TIME;
         /// The shortest interval of a repeating alarm.
         "deadline.alarm-interval" => alarm_interval: Duration = secs(60), TIME;
         /// For a user's apps to hear that the user is stopping.
@@ -125,6 +129,14 @@ settings! {
         "limit.saved-state-bytes" => saved_state_bytes: usize = 64 * MIB, BYTES;
         /// Bytes of the system's calls that one of its processes has not read yet.
         "limit.unread-bytes" => unread_bytes: usize = 128 * MIB, BYTES;
+        /// Windows, dialogs and menus that it has put on the screen.
+        "limit.windows" => windows: usize = 32, COUNT;
+        /// Bytes in the buffers of those windows.
+        "limit.window-bytes" => window_bytes: usize = 512 * MIB, BYTES;
+        /// Input events that wait for one of its windows.
+        "limit.queued-input" => queued_input: usize = 1_024, COUNT;
+        /// Viewers and screenshots that watch the screen.
+        "limit.screen-watchers" => screen_watchers: usize = 16, COUNT;
     }
 
     /// How large an app's zip may be.

@@ -10,6 +10,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, bail};
 use bindery_proto::app::{AlarmManagerProxy, NotificationManagerProxy, ProcessManagerProxy};
 use bindery_proto::content::pm::PackageManagerProxy;
+use bindery_proto::view::WindowManagerProxy;
 use clap::ValueEnum;
 use serde_json::Value;
 
@@ -51,6 +52,9 @@ enum Subject {
     /// The alarms that are set
     #[command(after_help = "Example:\n  bindery dumpsys alarm")]
     Alarm,
+    /// The screen, and the windows on it from the top
+    #[command(after_help = "Example:\n  bindery dumpsys window")]
+    Window,
     /// What is installed
     #[command(after_help = "Example:\n  bindery dumpsys package org.example.app")]
     Package {
@@ -124,6 +128,10 @@ impl Subject {
             Self::Alarm => parse(
                 &system.service::<AlarmManagerProxy>(AlarmManagerProxy::SERVICE_NAME)?.dump()?,
             ),
+            Self::Window => {
+                let name = WindowManagerProxy::SERVICE_NAME;
+                parse(&system.service::<WindowManagerProxy>(name)?.dump()?)
+            }
             Self::Package { package } => {
                 let packages: PackageManagerProxy =
                     system.service(PackageManagerProxy::SERVICE_NAME)?;

@@ -226,7 +226,7 @@ fn config_changes_what_is_named_and_keeps_the_rest() {
     let system = System::boot();
     assert_eq!(system.ok(&words("am config locale=pt_BR uiMode=night fontScale=1.5")), "");
     system.ok(&words("am config density=320"));
-    let expected = "locale=pt-BR orientation=portrait uiMode=night fontScale=1.5 density=320";
+    let expected = "locale=pt-BR orientation=landscape uiMode=night fontScale=1.5 density=320";
     assert_eq!(words(&system.ok(&words("am config"))), words(expected));
 }
 

@@ -41,6 +41,7 @@ fn install(system: &System, folder: &Path) -> Output {
 
 fn boot() -> System {
     let system = System::boot();
+    system.ok(&["am", "config", "orientation=portrait"]);
     let app = folder(&system, MANIFEST, &[]);
     for name in ["res", "assets"] {
         symlink(Path::new(bindery_resources_tests::FOLDER).join(name), app.join(name)).unwrap();

@@ -11,9 +11,10 @@ use bindery_proto::app::{
 };
 use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
 use bindery_proto::content::{BroadcastDelivery, Configuration};
+use bindery_proto::view::{Frame, InputEvent, WindowState};
 use bindery_proto::{ComponentName, Intent, Uri};
 
-use super::{ProcId, Ticket, UserId};
+use super::{Composition, ProcId, Ticket, UserId, WatcherId};
 
 /// One thing for the shell to do.
 #[derive(Debug)]
@@ -48,6 +49,10 @@ pub(crate) enum Effect {
     Configure(Configuration),
     /// Asks to be told once the clock shows these milliseconds, or no longer to be told.
     WindAlarmClock(Clock, Option<i64>),
+    /// Asks the compositor for a frame. Its outcome is reported.
+    Compose(Box<Composition>),
+    /// Frees the frame of a watcher that has gone.
+    DropFrame(WatcherId),
     /// A line for the main log.
     Log(log::Level, String),
 }
@@ -104,6 +109,16 @@ pub(crate) enum AppCall {
     ActivityConfigurationChanged {
         token: Binder,
         configuration: Configuration,
+    },
+    WindowState {
+        token: Binder,
+        state: WindowState,
+        serial: i64,
+    },
+    Input {
+        token: Binder,
+        event: InputEvent,
+        serial: i64,
     },
 
     CreateService {
@@ -209,6 +224,10 @@ pub(crate) enum Answer {
     Provider(Option<Box<ProviderHolder>>),
     /// For waitForIdle: what is still under way.
     UnderWay(Vec<String>),
+    /// For injectInput: whether anybody took the event.
+    Delivered(bool),
+    /// For nextFrame.
+    Frame(Frame),
     /// For dump.
     Json(String),
 }

@@ -33,6 +33,7 @@ mod testing;
 mod tests;
 mod timers;
 pub(crate) mod users;
+mod windows;
 
 use bindery_binder::{Binder, Exception};
 use bindery_proto::app::i_application_thread::BindData;
@@ -57,6 +58,7 @@ pub(crate) use self::quota::{Quota, encoded_size};
 pub(crate) use self::services::{BindRequest, ServiceIntent};
 use self::timers::Timer;
 pub(crate) use self::users::Announcement;
+pub(crate) use self::windows::{Composition, Picture, WatcherId, check_event, check_screen};
 use crate::packages::{ChangeKind, PackageChange};
 
 /// All of the machines.
@@ -69,6 +71,7 @@ pub(crate) struct Manager {
     pub(crate) pending_intents: pending_intents::PendingIntents,
     pub(crate) notifications: Notifications,
     pub(crate) alarms: alarms::Alarms,
+    pub(crate) windows: windows::Windows,
     pub(crate) idle: idle::Idle,
     pub(crate) census: census::Census,
     ranking: ranking::Ranking,
@@ -98,6 +101,7 @@ impl Manager {
                 Notice::LeftForeground(key) => self.notifications.unpin(env, &key, true),
             }
         }
+        self.windows.settle(env, &self.activities.shown(), self.activities.is_asleep());
         self.release_exit_waiters(env);
         if self.idle.wants_to_know() && self.under_way(env).is_empty() {
             // Whoever waits is to find the ranks in force, and what they lead to done.
@@ -126,6 +130,7 @@ impl Manager {
             Timer::Broadcasts(timer) => self.broadcasts.on_timer(env, timer),
             Timer::Providers(timer) => self.providers.on_timer(env, timer),
             Timer::Notifications(timer) => self.notifications.on_timer(env, timer),
+            Timer::Windows(timer) => self.windows.on_timer(env, timer),
             Timer::WaitIdle(ticket) => {
                 let what = self.under_way(env);
                 self.idle.give_up(env, ticket, what);
@@ -163,6 +168,7 @@ impl Manager {
         self.activities.on_process_died(env, death);
         self.broadcasts.on_process_died(env, death);
         self.notifications.on_process_died(env, death.process.id);
+        self.windows.on_process_died(env, death.process.id);
         self.idle.on_process_died(death.process.id);
         self.census.on_process_died(env, death.process.id);
         self.ranking.forget(death.process.id);
@@ -261,6 +267,7 @@ impl Manager {
         self.services.under_way(&mut what);
         self.broadcasts.under_way(&mut what);
         self.providers.under_way(&mut what);
+        self.windows.under_way(&mut what);
         if self.parking_spares > 0 {
             what.push("a spare process is starting".to_owned());
         }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::time::Instant;
 
 use super::{
-    ProcId, Ticket, activities, broadcasts, notifications, processes, providers, services,
+    ProcId, Ticket, activities, broadcasts, notifications, processes, providers, services, windows,
 };
 
 /// What a timer waits for.
@@ -18,6 +18,7 @@ pub(crate) enum Timer {
     Broadcasts(broadcasts::Timer),
     Providers(providers::Timer),
     Notifications(notifications::Timer),
+    Windows(windows::Timer),
     WaitIdle(Ticket),
     Census(i64),
     StopUser(super::users::StopId),

@@ -41,6 +41,10 @@ pub(super) fn send_to_app(thread: &ApplicationThreadProxy, call: &AppCall) -> Re
         AppCall::ActivityConfigurationChanged { token, configuration } => {
             thread.schedule_activity_configuration_changed(token, configuration)
         }
+        AppCall::WindowState { token, state, serial } => {
+            thread.schedule_window_state(token, state, *serial)
+        }
+        AppCall::Input { token, event, serial } => thread.schedule_input(token, event, *serial),
 
         AppCall::CreateService { token, info, application } => {
             thread.schedule_create_service(token, info, application)
@@ -132,6 +136,7 @@ pub(super) fn size(call: &AppCall) -> usize {
         AppCall::BindService { intent, .. } | AppCall::UnbindService { intent, .. } => {
             encoded_size(intent)
         }
+        AppCall::Input { event, .. } => encoded_size(event),
         AppCall::ServiceArgs { intent, .. } => encoded_size(intent),
         AppCall::Receiver { delivery, .. }
         | AppCall::Client(ClientCall::Receive { delivery, .. }) => encoded_size(delivery),

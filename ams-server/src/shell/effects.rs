@@ -47,6 +47,8 @@ impl Shell {
                 self.outside.system.apply_configuration(configuration);
             }
             Effect::WindAlarmClock(clock, due) => self.alarm_clocks.wind(clock, due),
+            Effect::Compose(composition) => self.compose(composition),
+            Effect::DropFrame(watcher) => self.drop_frame(watcher),
             Effect::Log(level, message) => log::log!(target: TAG, level, "{message}"),
         }
     }

@@ -25,6 +25,7 @@ mod task_service;
 mod user_service;
 mod vitals;
 mod watches;
+mod windows;
 
 use std::collections::HashMap;
 use std::io;
@@ -53,11 +54,13 @@ pub(crate) use self::task_service::ActivityTaskManagerService;
 pub(crate) use self::user_service::UserManagerService;
 use self::vitals::Vitals;
 use self::watches::Watches;
+pub(crate) use self::windows::{DisplayService, WindowManagerService};
 use crate::launcher::Launcher;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::PackageManager;
 use crate::supervisor::Supervisor;
 use crate::{Error, IsolationReport, Settings};
+use crate::windows::Compositor;
 
 const TAG: &str = "ActivityManager";
 
@@ -98,6 +101,7 @@ pub(crate) struct Shell {
     watches: Watches,
     vitals: Vitals,
     alarm_clocks: AlarmClocks,
+    compositor: Option<Compositor>,
     tickets: HashMap<Ticket, Reply<Answer>>,
     last_ticket: u64,
     shutdown: Option<Shutdown>,
@@ -126,6 +130,7 @@ impl Shell {
             watches: Watches::default(),
             vitals,
             alarm_clocks,
+            compositor: None,
             tickets: HashMap::new(),
             last_ticket: 0,
             shutdown: None,

@@ -162,7 +162,7 @@ pub trait Activity: Sized + 'static {
 
     /// BACK has gone down and up, and nobody has consumed it. By default the activity leaves.
     fn on_back_pressed(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
-        cx.finish()
+        cx.go_back()
     }
 
     /// The options menu is about to open.

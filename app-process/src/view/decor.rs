@@ -113,7 +113,6 @@ pub fn layer_of_manifest(
     system: &Arc<ActivityThread>,
     application: &ApplicationInfo,
     info: &ActivityInfo,
-    screen: Rect,
     configuration: &Configuration,
 ) -> Layer {
     let fixed = Arc::new(Mutex::new(Some(configuration.clone())));
@@ -124,5 +123,6 @@ pub fn layer_of_manifest(
         theme = theme.with_style(style);
     }
     let style = WindowStyle::of(&theme, info.translucent);
-    Metrics::new(screen, configuration).window(&style, &title, FLOATING_CONTENT_SIZE)
+    let metrics = Metrics::new(configuration.screen_bounds(), configuration);
+    metrics.window(&style, &title, FLOATING_CONTENT_SIZE)
 }

@@ -35,8 +35,8 @@ fn a_paused_activity_is_paused_again_after_its_relaunch() {
 fn an_activity_handles_only_the_changes_that_it_lists() {
     let device = Device::boot();
     assert_eq!(device.am_start("Turns", &[]), launch("Turns"));
-    assert_eq!(configure(&device, "orientation=landscape"), "Turns.ConfigurationChanged");
-    assert_eq!(configure(&device, "orientation=landscape"), "");
+    assert_eq!(configure(&device, "orientation=portrait"), "Turns.ConfigurationChanged");
+    assert_eq!(configure(&device, "orientation=portrait"), "");
     assert_eq!(configure(&device, "fontScale=1.5"), relaunch("Turns"));
 }
 

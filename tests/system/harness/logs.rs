@@ -9,6 +9,26 @@ use super::{PATIENCE, System};
 const LIFECYCLE: &[LogBuffer] = &[LogBuffer::LIFECYCLE];
 const MAIN_AND_CRASH: &[LogBuffer] = &[LogBuffer::MAIN, LogBuffer::CRASH];
 
+/// A window's callbacks come at no fixed place among the others, so most tests leave them out.
+const WINDOW_CALLBACKS: [&str; 16] = [
+    "onAttachedToWindow",
+    "onDetachedFromWindow",
+    "onWindowFocusChanged",
+    "onUserInteraction",
+    "dispatchTouchEvent",
+    "onTouchEvent",
+    "onGenericMotionEvent",
+    "dispatchKeyEvent",
+    "onKeyDown",
+    "onKeyUp",
+    "onKeyMultiple",
+    "onBackPressed",
+    "onCreateOptionsMenu",
+    "onPrepareOptionsMenu",
+    "onOptionsItemSelected",
+    "onOptionsMenuClosed",
+];
+
 /// One callback into a component.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Lifecycle {
@@ -31,6 +51,10 @@ impl Lifecycle {
         format!("{class}.{}", self.callback)
     }
 
+    pub(crate) fn is_of_window(&self) -> bool {
+        WINDOW_CALLBACKS.contains(&self.callback.as_str())
+    }
+
     fn of(entry: &LogEntry) -> Self {
         let callback = entry.callback.clone().expect("a callback");
         Self {
@@ -50,14 +74,17 @@ fn without_trims(entries: &[LogEntry]) -> Vec<Lifecycle> {
 }
 
 impl System {
-    /// Every callback so far, in order of time, but for onTrimMemory: that comes a little after
-    /// an app has gone out of sight, between any two others.
+    /// Every callback so far but those of windows, in order of time. Nor is onTrimMemory among
+    /// them: that comes a little after an app has gone out of sight, between any two others.
     pub(crate) fn lifecycle(&self) -> Vec<Lifecycle> {
-        let entries = self.logs().read(LIFECYCLE, 0, 0).unwrap().entries;
-        without_trims(&entries)
+        self.lifecycle_with_windows().into_iter().filter(|it| !it.is_of_window()).collect()
     }
 
-    /// The same, each as `Main.onCreate`.
+    pub(crate) fn lifecycle_with_windows(&self) -> Vec<Lifecycle> {
+        without_trims(&self.logs().read(LIFECYCLE, 0, 0).unwrap().entries)
+    }
+
+    /// The [`lifecycle`](Self::lifecycle), each as `Main.onCreate`.
     pub(crate) fn callbacks(&self) -> Vec<String> {
         self.lifecycle().iter().map(Lifecycle::short).collect()
     }
@@ -74,7 +101,8 @@ impl System {
     #[track_caller]
     pub(crate) fn wait_for_lifecycle(&self, done: impl Fn(&[Lifecycle]) -> bool) -> Vec<Lifecycle> {
         self.wait_for(LIFECYCLE, "the expected callbacks", |entries| {
-            done(&without_trims(entries)).then_some(())
+            let callbacks = without_trims(entries).into_iter().filter(|it| !it.is_of_window());
+            done(&callbacks.collect::<Vec<_>>()).then_some(())
         });
         // Read again: what led up to them in another process may have been collected a turn later.
         self.lifecycle()

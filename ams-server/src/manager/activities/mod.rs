@@ -40,6 +40,7 @@ use bindery_proto::ComponentName;
 use self::home::Fallback;
 use self::record::{ActivityId, Records, State};
 use self::saved_state::StateBudget;
+pub(super) use self::screen::Shown;
 use self::tasks::Tasks;
 use self::waiters::Waiters;
 use super::{Caller, Env, ProcId, SizedQuota, UserId};

@@ -19,6 +19,8 @@ pub(crate) struct Shown<'a> {
     /// The process that has its instance.
     pub(crate) process: Option<ProcId>,
     pub(crate) resumed: bool,
+    /// Whether it is resumed, and not yet idle.
+    pub(crate) is_resuming: bool,
 }
 
 impl Activities {
@@ -33,6 +35,7 @@ impl Activities {
             uid: record.uid,
             process: record.instance_process(),
             resumed: matches!(record.state, State::Resuming | State::Resumed),
+            is_resuming: record.state == State::Resuming,
         });
         shown.collect()
     }

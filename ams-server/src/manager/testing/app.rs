@@ -106,6 +106,9 @@ impl Rig {
             AppCall::DestroyActivity { token, .. } => {
                 self.event(|m, env| m.activities.activity_destroyed(env, caller, &token));
             }
+            AppCall::WindowState { serial, .. } | AppCall::Input { serial, .. } => {
+                self.event(|m, env| m.windows.on_event_handled(env, id, serial));
+            }
             AppCall::IdleCheck(serial) => self.event(|m, _| m.idle.check_done(id, serial)),
             AppCall::CountContexts(serial) => {
                 let counts = ContextCounts { applications: 1, total: 2, ..Default::default() };

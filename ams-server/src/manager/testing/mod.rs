@@ -158,6 +158,7 @@ impl Rig {
             }
             Effect::WindAlarmClock(clock, Some(due)) => _ = self.wound.insert(clock, due),
             Effect::WindAlarmClock(clock, None) => _ = self.wound.remove(&clock),
+            Effect::Compose(_) | Effect::DropFrame(_) => {}
             Effect::Log(_, line) => self.log.push(line),
             Effect::DropZygote(_)
             | Effect::TrimZygotes
@@ -300,6 +301,7 @@ impl Rig {
         assert!(pending_intents.is_empty(), "{pending_intents:#?}");
         assert!(notifications.is_empty(), "{notifications:#?}");
         assert!(alarms.is_empty() && self.wound.is_empty(), "{alarms:#?}");
+        assert!(self.manager.windows.is_empty(), "{:#?}", self.manager.windows);
         assert_eq!(self.next_timer(), None, "{:#?}", self.shared.timers);
         assert_eq!(self.watches, 0);
     }

@@ -328,6 +328,6 @@ impl IActivityManagerAsync for ActivityManagerService {
     }
 }
 
-fn mismatch(answer: &Answer) -> bindery_binder::Error {
+pub(super) fn mismatch(answer: &Answer) -> bindery_binder::Error {
     Exception::illegal_state(format!("The system gave the wrong kind of answer: {answer:?}")).into()
 }

@@ -9,7 +9,7 @@ use bindery_proto::app::i_activity_manager::ContextCounts;
 use bindery_proto::content::Configuration;
 
 use super::{DUMP, mismatch};
-use crate::manager::{Answer, AppCall, access};
+use crate::manager::{Answer, AppCall, access, check_screen};
 use crate::shell::{ActivityManagerService, calls};
 
 const CHANGE_CONFIGURATION: &str = "android.permission.CHANGE_CONFIGURATION";
@@ -81,6 +81,7 @@ pub(super) async fn update_configuration(
     am.check_payload("configuration", &configuration)?;
     am.call(move |manager, env, caller| {
         access::enforce(env, caller, "updateConfiguration", CHANGE_CONFIGURATION)?;
+        check_screen(&configuration)?;
         manager.update_configuration(env, configuration);
         Ok(())
     })

@@ -36,7 +36,7 @@ parcelable Configuration {
     /** A BCP 47 language tag. */
     String locale = "en-US";
     /** Which way the screen is held. */
-    Orientation orientation = Orientation.PORTRAIT;
+    Orientation orientation = Orientation.LANDSCAPE;
     /** Light or dark. */
     UiMode uiMode = UiMode.DAY;
     /** The factor on the size of text. */

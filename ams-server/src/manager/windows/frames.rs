@@ -1,0 +1,231 @@
+//! Those who watch the screen, and when each gets a frame.
+//!
+//! A watcher asks for each frame, and has a buffer of its own. So nothing is composed that nobody
+//! wants, no frame changes under its reader, and a watcher that freezes costs one rectangle.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use bindery_binder::Exception;
+use bindery_proto::content::Configuration;
+use bindery_proto::content::pm::{ActivityInfo, ApplicationInfo};
+use bindery_proto::user::user_id;
+use bindery_proto::view::{Frame, Layer, Rect};
+
+use super::{Timer, Windows};
+use crate::manager::activities::Shown;
+use crate::manager::{self, Answer, Effect, Env, Ticket};
+
+const EVERYTHING: Rect = Rect::of_size(i32::MAX, i32::MAX);
+
+/// One IFrameSource.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct WatcherId(i64);
+
+/// A frame for the compositor to make. It answers each, in order.
+#[derive(Debug)]
+pub(crate) struct Composition {
+    pub(crate) watcher: WatcherId,
+    pub(crate) number: i64,
+    pub(crate) configuration: Configuration,
+    pub(crate) is_asleep: bool,
+    /// Bottom first.
+    pub(crate) pictures: Vec<Picture>,
+    /// Where the screen differs from the watcher's last frame.
+    pub(crate) damage: Rect,
+}
+
+/// What one activity shows.
+#[derive(Debug)]
+pub(crate) enum Picture {
+    Layers(Vec<Layer>),
+    /// Its theme and label. In one configuration, the same epoch means the same picture.
+    Manifest {
+        epoch: i64,
+        info: Box<ActivityInfo>,
+        application: Box<ApplicationInfo>,
+    },
+}
+
+#[derive(Debug)]
+struct Watcher {
+    damage: Rect,
+    /// That of its last frame.
+    number: i64,
+    /// The caller that waits, and the last frame that it has seen.
+    request: Option<(Ticket, i64)>,
+    is_composing: bool,
+    /// Whether windows that draw only when watched still have time to.
+    waits_for_draws: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Frames {
+    watchers: BTreeMap<WatcherId, Watcher>,
+    /// The compositions that have not ended, oldest first.
+    composing: VecDeque<Composing>,
+    pub(super) composed: u64,
+}
+
+#[derive(Debug)]
+struct Composing {
+    watcher: WatcherId,
+    ticket: Ticket,
+    /// The updates that have come since it began. It may read the pixels that they replace.
+    updates: Vec<Ticket>,
+}
+
+impl Frames {
+    pub(super) fn is_watched(&self) -> bool {
+        !self.watchers.is_empty()
+    }
+
+    pub(super) fn watchers(&self) -> usize {
+        self.watchers.len()
+    }
+
+    pub(super) fn damage(&mut self, area: Rect) {
+        for watcher in self.watchers.values_mut() {
+            watcher.damage = watcher.damage.union(area);
+        }
+    }
+
+    pub(super) fn damage_all(&mut self) {
+        self.damage(EVERYTHING);
+    }
+
+    /// Answers once every composition that has begun by now has ended.
+    pub(super) fn answer_when_unread(&mut self, env: &mut Env, ticket: Ticket) {
+        match self.composing.back_mut() {
+            Some(last) => last.updates.push(ticket),
+            None => env.answer(ticket, Answer::Done),
+        }
+    }
+
+    pub(super) fn stop_waiting(&mut self, id: WatcherId) {
+        if let Some(watcher) = self.watchers.get_mut(&id) {
+            watcher.waits_for_draws = false;
+        }
+    }
+
+    #[cfg(test)]
+    pub(super) fn is_empty(&self) -> bool {
+        self.watchers.is_empty() && self.composing.is_empty()
+    }
+}
+
+impl Windows {
+    pub(crate) fn add_watcher(&mut self, env: &mut Env) -> Result<WatcherId, Exception> {
+        let limit = env.limits.screen_watchers;
+        if self.frames.watchers.len() >= limit {
+            let message = format!("The screen has {limit} watchers, and that is the limit");
+            return Err(Exception::illegal_state(message));
+        }
+        let id = WatcherId(self.next_number());
+        let watcher = Watcher {
+            damage: EVERYTHING,
+            number: 0,
+            request: None,
+            is_composing: false,
+            waits_for_draws: true,
+        };
+        self.frames.watchers.insert(id, watcher);
+        env.set_timer(timer(id), env.deadlines.first_frame);
+        Ok(id)
+    }
+
+    pub(crate) fn remove_watcher(&mut self, env: &mut Env, id: WatcherId) {
+        let Some(watcher) = self.frames.watchers.remove(&id) else { return };
+        if let Some((ticket, _)) = watcher.request {
+            env.refuse(ticket, closed());
+        }
+        env.cancel_timer(timer(id));
+        env.emit(Effect::DropFrame(id));
+    }
+
+    pub(crate) fn request_frame(
+        &mut self,
+        env: &mut Env,
+        id: WatcherId,
+        after: i64,
+        ticket: Ticket,
+    ) -> Result<(), Exception> {
+        let watcher = self.frames.watchers.get_mut(&id).ok_or_else(closed)?;
+        if let Some((former, _)) = watcher.request.replace((ticket, after)) {
+            env.refuse(
+                former,
+                Exception::illegal_state("A later call of nextFrame has taken over"),
+            );
+        }
+        Ok(())
+    }
+
+    /// The oldest composition has ended.
+    pub(crate) fn on_composed(&mut self, env: &mut Env, outcome: Result<Frame, String>) {
+        let Some(Composing { watcher, ticket, updates }) = self.frames.composing.pop_front() else {
+            return;
+        };
+        if let Some(watcher) = self.frames.watchers.get_mut(&watcher) {
+            watcher.is_composing = false;
+        }
+        self.frames.composed += 1;
+        match outcome {
+            Ok(frame) => env.answer(ticket, Answer::Frame(frame)),
+            Err(why) => {
+                env.refuse(ticket, Exception::illegal_state(format!("Unable to compose: {why}")));
+            }
+        }
+        updates.into_iter().for_each(|update| env.answer(update, Answer::Done));
+    }
+
+    pub(super) fn compose_what_is_due(&mut self, env: &mut Env, shown: &[Shown<'_>]) {
+        let screen = self.screen();
+        let is_drawing = self.stack.iter().any(|it| it.told.is_none() || it.drawing.is_some());
+        let mut due = Vec::new();
+        for (&id, watcher) in &mut self.frames.watchers {
+            if watcher.waits_for_draws && !is_drawing {
+                watcher.waits_for_draws = false;
+                env.cancel_timer(timer(id));
+            }
+            let Some((ticket, after)) = watcher.request else { continue };
+            // It has missed a frame, or wants the screen as it is.
+            let damage = if after == watcher.number { watcher.damage } else { EVERYTHING };
+            if watcher.waits_for_draws || watcher.is_composing || damage.is_empty() {
+                continue;
+            }
+            (watcher.request, watcher.is_composing) = (None, true);
+            watcher.damage = Rect::default();
+            watcher.number += 1;
+            self.frames.composing.push_back(Composing { watcher: id, ticket, updates: Vec::new() });
+            due.push((id, watcher.number, damage.intersect(screen)));
+        }
+        for (watcher, number, damage) in due {
+            let pictures = self.pictures(env, shown);
+            let (configuration, is_asleep) = (self.configuration.clone(), self.is_asleep);
+            let job = Composition { watcher, number, configuration, is_asleep, pictures, damage };
+            env.emit(Effect::Compose(Box::new(job)));
+        }
+    }
+
+    fn pictures(&self, env: &Env, shown: &[Shown<'_>]) -> Vec<Picture> {
+        let windows = self.stack.iter().zip(shown).rev();
+        let displayed = windows.filter(|(_, activity)| !activity.info.no_display);
+        let pictures = displayed.filter_map(|(window, activity)| {
+            if !window.layers.is_empty() {
+                return Some(Picture::Layers(window.layers.clone()));
+            }
+            let (package, user) = (window.class.package(), user_id(window.uid));
+            let application = Box::new(env.packages.application_info(package, user)?);
+            let info = Box::new(activity.info.clone());
+            Some(Picture::Manifest { epoch: window.epoch, info, application })
+        });
+        pictures.collect()
+    }
+}
+
+fn timer(id: WatcherId) -> manager::Timer {
+    manager::Timer::Windows(Timer::FirstFrame(id))
+}
+
+fn closed() -> Exception {
+    Exception::illegal_state("This frame source has been closed")
+}

@@ -1,0 +1,135 @@
+//! Takes an app's layers. The compositor trusts whatever passes here.
+
+use bindery_binder::{Binder, Exception};
+use bindery_proto::content::Configuration;
+use bindery_proto::view::{DisplayProxy, Layer, Rect, layer};
+
+use super::Windows;
+use crate::manager::{Caller, Env, Ticket};
+
+/// Refuses a configuration whose screen cannot be.
+pub(crate) fn check_screen(configuration: &Configuration) -> Result<(), Exception> {
+    let Rect { right: width, bottom: height, .. } = configuration.screen_bounds();
+    let (least, most) = (DisplayProxy::MIN_SIDE, DisplayProxy::MAX_SIDE);
+    let fault = if [width, height].iter().any(|side| !(least..=most).contains(side)) {
+        format!("each side must be from {least} to {most} pixels")
+    } else if configuration.screen_long_side < configuration.screen_short_side {
+        "its long side is shorter than its short side".to_owned()
+    } else {
+        return Ok(());
+    };
+    Err(Exception::illegal_argument(format!("The screen cannot be {width}x{height}: {fault}")))
+}
+
+impl Windows {
+    /// Answers `ticket` once no composition reads the former layers.
+    pub(crate) fn update_layers(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        (token, epoch): (&Binder, i64),
+        layers: Vec<Layer>,
+        ticket: Ticket,
+    ) -> Result<(), Exception> {
+        let process = caller.app_process("updateLayers")?;
+        // Otherwise the app has yet to hear that its window is hidden, or of a new size.
+        if let Some(index) = self.stack.iter().position(|window| window.token == *token) {
+            if self.stack[index].process != Some(process) {
+                let message = format!("Permission Denial: {caller} does not own that window");
+                return Err(Exception::security(message));
+            }
+            if self.stack[index].epoch == epoch {
+                self.check_layers(env, index, &layers).map_err(|fault| {
+                    let name = self.stack[index].class.short();
+                    Exception::illegal_argument(format!("Bad window of {name}: {fault}"))
+                })?;
+                self.replace_layers(index, layers);
+            }
+        }
+        self.frames.answer_when_unread(env, ticket);
+        Ok(())
+    }
+
+    fn replace_layers(&mut self, index: usize, layers: Vec<Layer>) {
+        let former = std::mem::replace(&mut self.stack[index].layers, layers);
+        let layers = &self.stack[index].layers;
+        if former.len() != layers.len() || !former.iter().zip(layers).all(is_same_but_for_pixels) {
+            return self.frames.damage_all();
+        }
+        for layer in layers {
+            if let Some(surface) = &layer.surface {
+                let content = layer.content_bounds();
+                self.frames.damage(surface.damage.offset(content.left, content.top));
+            }
+        }
+    }
+
+    fn check_layers(&self, env: &Env, index: usize, layers: &[Layer]) -> Result<(), String> {
+        let own = &self.stack[index];
+        let others = self.stack.iter().filter(|it| it.uid == own.uid && it.token != own.token);
+        let of_app = || others.clone().flat_map(|window| &window.layers).chain(layers);
+        let (count, limit) = (of_app().count(), env.limits.windows);
+        if count > limit {
+            return Err(format!("its app would have {count} windows, and the limit is {limit}"));
+        }
+        let surfaces = of_app().filter_map(|layer| layer.surface.as_ref());
+        let bytes: usize =
+            surfaces.map(|surface| surface.buffer.len()).fold(0, usize::saturating_add);
+        let limit = env.limits.window_bytes;
+        if bytes > limit {
+            return Err(format!(
+                "its app's buffers would take {bytes} bytes, and the limit is {limit}"
+            ));
+        }
+        layers.iter().try_for_each(|layer| check_layer(layer, self.screen()))
+    }
+}
+
+fn is_same_but_for_pixels((old, new): (&Layer, &Layer)) -> bool {
+    let bare = |layer: &Layer| Layer { surface: None, ..layer.clone() };
+    let buffer = |layer: &Layer| layer.surface.as_ref().map(|surface| surface.buffer.clone());
+    buffer(old) == buffer(new) && bare(old) == bare(new)
+}
+
+fn check_layer(layer: &Layer, screen: Rect) -> Result<(), String> {
+    let frame = layer.frame;
+    if frame.is_empty() || !screen.covers(frame) {
+        return Err(format!("its frame {frame:?} is empty or not within the screen, {screen:?}"));
+    }
+    check_range("dim", layer.dim as f32, 255.0)?;
+    check_range("unit", layer.unit, Layer::MAX_UNIT)?;
+    check_range("text size", layer.text_size, Layer::MAX_TEXT_SIZE)?;
+    check_range("number of rows", layer.rows.len() as f32, Layer::MAX_ROWS as f32)?;
+    let title = layer.title_bar.iter().map(|bar| &bar.text);
+    for text in title.chain(layer.rows.iter().map(|row| &row.text)) {
+        check_range("text's size in bytes", text.len() as f32, Layer::MAX_TEXT_BYTES as f32)?;
+    }
+    if let Some(bar) = &layer.title_bar {
+        check_range("title bar's height", bar.height as f32, frame.height() as f32)?;
+    }
+    layer.surface.iter().try_for_each(|surface| check_surface(surface, layer.content_bounds()))
+}
+
+fn check_surface(surface: &layer::Surface, content: Rect) -> Result<(), String> {
+    let (width, height) = (content.width(), content.height());
+    let (offset, size) = (surface.offset, surface.buffer.len());
+    let needed = content.area() * size_of::<u32>();
+    if !usize::try_from(offset).is_ok_and(|offset| offset + needed <= size) {
+        return Err(format!(
+            "{width}x{height} pixels at offset {offset} do not fit in its buffer of {size} bytes"
+        ));
+    }
+    let damage = surface.damage;
+    let is_inverted = damage.right < damage.left || damage.bottom < damage.top;
+    if is_inverted || !Rect::of_size(width, height).covers(damage) {
+        return Err(format!("its damage {damage:?} is not within its {width}x{height} pixels"));
+    }
+    Ok(())
+}
+
+fn check_range(what: &str, value: f32, most: f32) -> Result<(), String> {
+    if (0.0..=most).contains(&value) {
+        return Ok(());
+    }
+    Err(format!("its {what} is {value}, and must be from 0 to {most}"))
+}

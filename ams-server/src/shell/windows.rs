@@ -1,0 +1,164 @@
+//! IWindowManager, IDisplay and IFrameSource, and the shell's side of the compositor. Their state
+//! is the manager's, so their calls go through the same gate.
+
+use bindery_binder::{Binder, InlineExecutor, Result};
+use bindery_proto::view::i_display::Info;
+use bindery_proto::view::{
+    Frame, FrameSourceProxy, IDisplayAsync, IFrameSourceAsync, IWindowManagerAsync, InputEvent,
+    Layer,
+};
+
+use super::service::{DUMP, mismatch};
+use super::{ActivityManagerService, Mailbox, Shell};
+use crate::manager::{self, Answer, Composition, WatcherId, access};
+use crate::windows::Compositor;
+
+impl Shell {
+    pub(super) fn compose(&mut self, composition: Box<Composition>) {
+        if self.compositor.is_none() {
+            let mailbox = self.outside.mailbox.clone();
+            let report = move |outcome| {
+                mailbox.post(|shell| shell.event(|it, env| it.windows.on_composed(env, outcome)));
+            };
+            match Compositor::spawn(self.outside.system.clone(), report) {
+                Ok(compositor) => self.compositor = Some(compositor),
+                Err(error) => {
+                    self.decide(|it, env| it.windows.on_composed(env, Err(error.to_string())))
+                }
+            }
+        }
+        if let Some(compositor) = &self.compositor {
+            compositor.compose(composition);
+        }
+    }
+
+    pub(super) fn drop_frame(&self, watcher: WatcherId) {
+        if let Some(compositor) = &self.compositor {
+            compositor.drop_frame(watcher);
+        }
+    }
+}
+
+/// The object behind the name "window".
+#[derive(Debug)]
+pub(crate) struct WindowManagerService(ActivityManagerService);
+
+impl WindowManagerService {
+    pub(crate) fn new(mailbox: Mailbox) -> Self {
+        Self(ActivityManagerService::new(mailbox))
+    }
+}
+
+impl IWindowManagerAsync for WindowManagerService {
+    async fn update_layers(&self, token: Binder, epoch: i64, layers: Vec<Layer>) -> Result<()> {
+        let answer = self.0.wait(move |manager, env, caller, ticket| {
+            manager.windows.update_layers(env, caller, (&token, epoch), layers, ticket)
+        });
+        answer.await.map(drop)
+    }
+
+    async fn event_handled(&self, serial: i64) -> Result<()> {
+        let noted = self.0.app("eventHandled", move |manager, env, _, process| {
+            manager.windows.on_event_handled(env, process, serial);
+        });
+        noted.await
+    }
+
+    async fn dump(&self) -> Result<String> {
+        let dump = self.0.call(|manager, env, caller| {
+            access::enforce(env, caller, "dump", DUMP)?;
+            Ok(manager.windows.dump(env).to_string())
+        });
+        dump.await
+    }
+}
+
+/// The object behind the name "display".
+#[derive(Debug)]
+pub(crate) struct DisplayService {
+    gate: ActivityManagerService,
+    mailbox: Mailbox,
+}
+
+impl DisplayService {
+    pub(crate) fn new(mailbox: Mailbox) -> Self {
+        Self { gate: ActivityManagerService::new(mailbox.clone()), mailbox }
+    }
+}
+
+impl IDisplayAsync for DisplayService {
+    async fn get_info(&self) -> Result<Info> {
+        let info = self.gate.call(|manager, env, caller| {
+            access::enforce_owner(caller, "getInfo")?;
+            let (screen, density) = (env.configuration.screen_bounds(), env.configuration.density);
+            let awake = !manager.activities.is_asleep();
+            Ok(Info { width: screen.width(), height: screen.height(), density, awake })
+        });
+        info.await
+    }
+
+    async fn set_size(&self, width: i32, height: i32) -> Result<()> {
+        let done = self.gate.call(move |manager, env, caller| {
+            access::enforce_owner(caller, "setSize")?;
+            let mut configuration = env.configuration.clone();
+            configuration.set_screen_size(width, height);
+            manager::check_screen(&configuration)?;
+            manager.update_configuration(env, configuration);
+            Ok(())
+        });
+        done.await
+    }
+
+    async fn watch(&self) -> Result<FrameSourceProxy> {
+        let mailbox = self.mailbox.clone();
+        // It is made on the shell's thread, so that it is dropped even if the caller has given up.
+        let source = self.gate.call(move |manager, env, caller| {
+            access::enforce_owner(caller, "watch")?;
+            let watcher = manager.windows.add_watcher(env)?;
+            Ok(FrameSource { display: Self::new(mailbox), watcher })
+        });
+        Ok(FrameSourceProxy::new_async(source.await?, InlineExecutor))
+    }
+
+    async fn inject_input(&self, event: InputEvent, wait: bool) -> Result<bool> {
+        let answer = self.gate.wait(move |manager, env, caller, ticket| {
+            access::enforce_owner(caller, "injectInput")?;
+            manager::check_event(&event)?;
+            manager.inject_input(env, event, wait, ticket)
+        });
+        match answer.await? {
+            Answer::Delivered(delivered) => Ok(delivered),
+            other => Err(mismatch(&other)),
+        }
+    }
+}
+
+/// Watches for as long as somebody holds it.
+#[derive(Debug)]
+struct FrameSource {
+    display: DisplayService,
+    watcher: WatcherId,
+}
+
+impl IFrameSourceAsync for FrameSource {
+    async fn next_frame(&self, after: i64) -> Result<Frame> {
+        let watcher = self.watcher;
+        let answer = self.display.gate.wait(move |manager, env, caller, ticket| {
+            access::enforce_owner(caller, "nextFrame")?;
+            manager.windows.request_frame(env, watcher, after, ticket)
+        });
+        match answer.await? {
+            Answer::Frame(frame) => Ok(frame),
+            other => Err(mismatch(&other)),
+        }
+    }
+}
+
+impl Drop for FrameSource {
+    fn drop(&mut self) {
+        let watcher = self.watcher;
+        self.display.mailbox.post(move |shell| {
+            shell.event(|manager, env| manager.windows.remove_watcher(env, watcher));
+        });
+    }
+}
