@@ -343,6 +343,7 @@ pub enum AndroidType {
     Uri,
     ContentValues,
     PendingIntent,
+    Messenger,
 }
 
 /// A set of the traits that not every generated type has.

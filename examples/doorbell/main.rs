@@ -64,7 +64,7 @@ struct BellService;
 impl Service for BellService {
     fn on_bind(&mut self, cx: &mut ServiceContext<Self>, _: &Intent) -> Result<Option<Binder>> {
         let doorbell = Doorbell::get(&**cx)?;
-        let bell = Messenger::new(cx.activity_thread().handler(), move |message| {
+        let bell = cx.activity_thread().handler().new_messenger(move |message| {
             // A name that is too long must not crash the app.
             if message.what == RING
                 && let Err(error) = doorbell.ring(message.data.get("name").unwrap_or_default())

@@ -17,6 +17,7 @@ mod geometry;
 pub mod host;
 mod input;
 mod intent;
+mod messenger;
 mod notification;
 mod pattern;
 mod pending_intent;
@@ -42,6 +43,7 @@ pub use error::ValueError;
 pub use flags::{BindFlags, IntentFlags, PendingIntentFlags};
 pub use generated::bindery::*;
 pub use intent::{FilterKey, Intent, IntentFilter, MatchQuality};
+pub use messenger::{Message, Messenger};
 pub use pending_intent::PendingIntent;
 #[doc(hidden)]
 pub use printable::Printable;

@@ -4,6 +4,7 @@ mod broadcast;
 mod config;
 mod processes;
 mod start;
+mod task;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -67,6 +68,8 @@ enum Verb {
 
     Config(config::Command),
 
+    Task(task::Command),
+
     #[command(flatten)]
     Users(crate::users::AmVerb),
 }
@@ -108,6 +111,7 @@ impl Command {
             Verb::SendTrimMemory(command) => command.run()?,
             Verb::WaitIdle { timeout } => wait_idle(timeout)?,
             Verb::Config(command) => command.run()?,
+            Verb::Task(command) => command.run()?,
             Verb::Users(verb) => verb.run()?,
         }
         Ok(ExitCode::SUCCESS)

@@ -9,7 +9,8 @@ use bindery_binder::{Parcel, ParcelReader};
 use bindery_proto::content::pm::pattern_matcher::Kind;
 use bindery_proto::{
     Bundle, ComponentName, ContentValue, ContentValues, Intent, IntentFilter, IntentFlags,
-    PatternMatcher, PendingIntent, PersistableBundle, PersistableValue, Uri, Value, ValueMap,
+    Messenger, PatternMatcher, PendingIntent, PersistableBundle, PersistableValue, Uri, Value,
+    ValueMap,
 };
 use serde_json::{Value as Json, json};
 
@@ -27,6 +28,7 @@ pub(super) fn write(parcel: &mut Parcel, class: AndroidType, given: &Json) -> Re
         AndroidType::ComponentName => parcel.write(&component(given)?),
         AndroidType::Uri => parcel.write(&Uri::parse(json::text(given)?)),
         AndroidType::PendingIntent => bail!("only an app can make a PendingIntent"),
+        AndroidType::Messenger => bail!("a Messenger cannot be given on the command line"),
     }
     Ok(())
 }
@@ -226,6 +228,9 @@ pub(super) fn read(
         AndroidType::IntentFilter => from_filter(&reader.read()?),
         AndroidType::ComponentName => reader.read::<ComponentName>()?.to_string().into(),
         AndroidType::Uri => reader.read::<Uri>()?.as_str().into(),
+        AndroidType::Messenger => {
+            reader.read().map(|_: Messenger| json::placeholder("messenger"))?
+        }
         AndroidType::PendingIntent => {
             reader.read().map(|_: PendingIntent| json::placeholder("pending intent"))?
         }

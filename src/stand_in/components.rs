@@ -112,10 +112,15 @@ impl Activity for StandInActivity {
                 Verb::StartActivity { request: Some(code), intent } => {
                     cx.start_activity_for_result(&intent.to_intent()?, code)?;
                 }
-                Verb::Finish { result } => {
+                Verb::Finish { affinity: true, .. } => cx.finish_affinity()?,
+                Verb::Finish { result, remove_task, .. } => {
                     cx.set_result(result.unwrap_or(RESULT_CANCELED), None);
-                    cx.finish()?;
+                    if remove_task { cx.finish_and_remove_task()? } else { cx.finish()? }
                 }
+                Verb::NavigateUp { intent } => {
+                    return Ok(format!("{}\n", cx.navigate_up_to(&intent.to_intent()?)?).into());
+                }
+                Verb::MoveTaskToBack => cx.move_task_to_back()?,
                 Verb::Recreate => cx.recreate(),
                 other => return self.actor.act(&**cx, other),
             }
@@ -158,7 +163,9 @@ impl Service for StandInService {
         out: &mut dyn Write,
     ) -> Result<()> {
         obey(args, out, |verb| match verb {
-            Verb::Finish { result: None } => Ok(cx.stop_self().map(|()| Vec::new())?),
+            Verb::Finish { result: None, affinity: false, remove_task: false } => {
+                Ok(cx.stop_self().map(|()| Vec::new())?)
+            }
             other => self.actor.act(&**cx, other),
         })
     }

@@ -37,13 +37,34 @@ pub(super) enum Verb {
         /// The activity's result code: -1 is RESULT_OK
         #[arg(long, value_name = "N", allow_negative_numbers = true)]
         result: Option<i32>,
+        /// Also finish the activities right below it that have its affinity
+        #[arg(long, conflicts_with_all = ["result", "remove_task"])]
+        affinity: bool,
+        /// If it is the root of its task, remove the task
+        #[arg(long)]
+        remove_task: bool,
     },
+    /// Go back to an activity below in the task; print whether it was there
+    #[command(after_help = example("navigate-up -n org.example.app/.List"))]
+    NavigateUp {
+        #[command(flatten)]
+        intent: IntentArgs,
+    },
+    /// Send the activity's task behind all others
+    #[command(after_help = example("move-task-to-back"))]
+    MoveTaskToBack,
     /// Replace the activity with a new instance
     #[command(after_help = example("recreate"))]
     Recreate,
     /// Start a service
     #[command(after_help = example("start-service -n org.example.app/.Sync"))]
     StartService {
+        #[command(flatten)]
+        intent: IntentArgs,
+    },
+    /// Stop a service
+    #[command(after_help = example("stop-service -n org.example.app/.Sync"))]
+    StopService {
         #[command(flatten)]
         intent: IntentArgs,
     },
@@ -103,6 +124,8 @@ impl Verb {
         match self {
             Self::StartActivity { intent, .. }
             | Self::StartService { intent }
+            | Self::StopService { intent }
+            | Self::NavigateUp { intent }
             | Self::BindService { intent, .. }
             | Self::Broadcast { intent } => intent.to_intent().map(drop),
             _ => Ok(()),
@@ -133,12 +156,20 @@ impl Actor {
             Verb::StartActivity { request: None, intent } => {
                 context.start_activity(&intent.to_intent()?)?;
             }
-            Verb::StartActivity { .. } | Verb::Finish { .. } | Verb::Recreate => {
+            Verb::StartActivity { .. }
+            | Verb::Finish { .. }
+            | Verb::NavigateUp { .. }
+            | Verb::MoveTaskToBack
+            | Verb::Recreate => {
                 bail!("only an activity can do that, and this is a service");
             }
             Verb::StartService { intent } => {
                 let started = context.start_service(&intent.to_intent()?)?;
                 ensure!(started.is_some(), "Not found; no service started.");
+            }
+            Verb::StopService { intent } => {
+                let stopped = context.stop_service(&intent.to_intent()?)?;
+                ensure!(stopped, "Service not stopped: was not running.");
             }
             Verb::BindService { no_create, intent } => {
                 let flags = if no_create { BindFlags::empty() } else { BindFlags::AUTO_CREATE };

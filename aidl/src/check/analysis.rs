@@ -171,7 +171,7 @@ impl Model {
             Type::Binder
             | Type::FileDescriptor
             | Type::SharedBuffer
-            | Type::Android(AndroidType::PendingIntent) => Traits::EQ,
+            | Type::Android(AndroidType::PendingIntent | AndroidType::Messenger) => Traits::EQ,
             Type::StreamSender(_) | Type::StreamReceiver(_) => Traits::NONE,
             Type::Holder | Type::Dynamic | Type::Android(_) => Traits::DEFAULT,
             Type::Array(element) | Type::List(element) | Type::Map(element) => {

@@ -39,6 +39,7 @@ const CLASSES: &[(&str, Builtin)] = &[
     ("android.os.ParcelableHolder", Builtin::Plain(Type::Holder)),
     ("android.os.Bundle", android(AndroidType::Bundle)),
     ("android.os.PersistableBundle", android(AndroidType::PersistableBundle)),
+    ("android.os.Messenger", android(AndroidType::Messenger)),
     ("android.content.Intent", android(AndroidType::Intent)),
     ("android.content.IntentFilter", android(AndroidType::IntentFilter)),
     ("android.content.ComponentName", android(AndroidType::ComponentName)),

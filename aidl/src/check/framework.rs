@@ -75,7 +75,7 @@ const CLASSES: &[(&str, &str)] = &[
     ("nfc", "NdefMessage NdefRecord Tag"),
     (
         "os",
-        "LocaleList Message Messenger ParcelUuid Parcelable PatternMatcher RemoteCallback \
+        "LocaleList Message ParcelUuid Parcelable PatternMatcher RemoteCallback \
          ResultReceiver SharedMemory UserHandle VibrationAttributes VibrationEffect WorkSource",
     ),
     ("os.storage", "StorageVolume"),

@@ -232,10 +232,11 @@ impl Manager {
         }
         self.activities.on_configuration_changed(env);
 
-        let changed = Intent::new().action(Intent::ACTION_CONFIGURATION_CHANGED);
+        let urgent = |action| Intent::new().action(action).flags(IntentFlags::RECEIVER_FOREGROUND);
+        let changed = urgent(Intent::ACTION_CONFIGURATION_CHANGED);
         self.announce(env, changed.flags(IntentFlags::RECEIVER_REGISTERED_ONLY));
         if changes & Configuration::CHANGE_LOCALE != 0 {
-            self.announce(env, Intent::new().action(Intent::ACTION_LOCALE_CHANGED));
+            self.announce(env, urgent(Intent::ACTION_LOCALE_CHANGED));
         }
     }
 

@@ -122,7 +122,7 @@ impl<C: 'static, S: 'static> ComponentContext<C, S> {
         callback: impl FnMut(&mut C, &mut Self, Message) -> R + 'static,
     ) -> Messenger {
         let (handle, callback) = (self.handle(), self.keep_on_main_thread(callback));
-        Messenger::new(self.handle.handler(), move |message| {
+        self.handle.handler().new_messenger(move |message| {
             let Some(callback) = callback.get() else { return Ok(()) };
             handle.call_if_alive(|component, cx| callback.borrow_mut()(component, cx, message))
         })

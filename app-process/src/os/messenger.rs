@@ -1,142 +1,26 @@
-//! Messages to a handler in another process, for when an AIDL interface would be too much.
+//! The receiving end of a [`Messenger`] whose messages are handled on a looper.
 
-use bindery_binder::{
-    Binder, CallOptions, Decode, Encode, Interface, InterfaceInfo, Nullable, Parcel, ParcelReader,
-    Remote, WhenFull, calling_identity,
-};
-use bindery_proto::os::{IMessenger, MessengerProxy};
-use bindery_proto::{Bundle, Value, user};
+use bindery_proto::{Message, Messenger};
 
 use super::{Handler, Inbox};
+use crate::CallbackResult;
 use crate::activity_thread::backlog::Backlog;
-use crate::{CallbackResult, Result};
 
 /// How many messages may wait on the looper. More wait in Binder's queue, which counts bytes.
 const BACKLOG: usize = 16;
 
-/// What a [`Messenger`] carries. Its meaning is for the two sides to agree.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Message {
-    /// What the message is about.
-    pub what: i32,
-    /// A number.
-    pub arg1: i32,
-    /// Another number.
-    pub arg2: i32,
-    /// Anything else.
-    pub data: Bundle,
-    /// Where answers are to go.
-    pub reply_to: Option<Messenger>,
-    /// In a message that has arrived, the sender's uid as Binder vouches for it.
-    pub sending_uid: Option<i32>,
-}
-
-impl Message {
-    /// A message that says only what it is about.
-    pub fn new(what: i32) -> Self {
-        Self { what, ..Self::default() }
-    }
-
-    /// Sets the two numbers.
-    #[must_use]
-    pub fn args(self, arg1: i32, arg2: i32) -> Self {
-        Self { arg1, arg2, ..self }
-    }
-
-    /// Adds to the data.
-    #[must_use]
-    pub fn with(mut self, key: impl Into<String>, value: impl Into<Value>) -> Self {
-        self.data.put(key, value);
-        self
-    }
-
-    /// Sets where answers are to go.
-    #[must_use]
-    pub fn reply_to(self, messenger: &Messenger) -> Self {
-        Self { reply_to: Some(messenger.clone()), ..self }
-    }
-}
-
-/// The way to one callback on a looper, from any process. One sender's messages arrive in order.
-///
-/// A service returns its [`as_binder`](Interface::as_binder) from `on_bind`, and a client binds
-/// with `ServiceEvent<Messenger>`. To reach a component's `&mut self`, make it with
-/// [`new_messenger`](crate::ComponentContext::new_messenger).
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Messenger(MessengerProxy);
-
-impl Messenger {
-    /// A messenger whose messages go to `callback` on the handler's looper. An error from the
+impl Handler {
+    /// A messenger whose messages go to `callback` on this handler's looper. An error from the
     /// callback crashes the app, so do not pass on with `?` what a sender can cause.
-    pub fn new<R: CallbackResult>(
-        handler: &Handler,
-        callback: impl FnMut(Message) -> R + Send + 'static,
-    ) -> Self {
-        let inbox = Inbox::new(handler, Backlog::with_limit(BACKLOG), callback);
-        Self(MessengerProxy::new(Transport(inbox)))
-    }
-
-    /// Queues a message. It fails if the other side has died or its queue is full, so a client
-    /// that does not read cannot hang a service that answers it.
-    pub fn send(&self, message: &Message) -> Result<()> {
-        transmit(&self.0.with_options(CallOptions::new().when_full(WhenFull::Fail)), message)
-    }
-
-    /// Like [`send`](Self::send), but waits for room.
-    pub fn send_blocking(&self, message: &Message) -> Result<()> {
-        transmit(&self.0, message)
-    }
-}
-
-fn transmit(to: &MessengerProxy, message: &Message) -> Result<()> {
-    let reply_to = message.reply_to.as_ref().map(Interface::as_binder);
-    Ok(to.send(message.what, message.arg1, message.arg2, &message.data, reply_to)?)
-}
-
-impl Interface for Messenger {
-    fn info() -> &'static InterfaceInfo {
-        MessengerProxy::info()
-    }
-
-    fn from_remote(remote: Remote) -> Self {
-        Self(MessengerProxy::from_remote(remote))
-    }
-
-    fn remote(&self) -> &Remote {
-        self.0.remote()
-    }
-}
-
-impl Encode for Messenger {
-    fn encode(&self, parcel: &mut Parcel) {
-        parcel.write(self.as_binder());
-    }
-}
-
-impl Decode for Messenger {
-    fn decode(reader: &mut ParcelReader<'_>) -> bindery_binder::Result<Self> {
-        reader.read().map(Self::from_binder)
-    }
-}
-
-impl Nullable for Messenger {}
-
-struct Transport(Inbox<Message>);
-
-impl IMessenger for Transport {
-    fn send(
+    ///
+    /// To reach a component's `&mut self`, use its own
+    /// [`new_messenger`](crate::ComponentContext::new_messenger).
+    pub fn new_messenger<R: CallbackResult>(
         &self,
-        what: i32,
-        arg1: i32,
-        arg2: i32,
-        data: &Bundle,
-        reply_to: Option<&Binder>,
-    ) -> bindery_binder::Result<()> {
-        let reply_to = reply_to.cloned().map(Messenger::from_binder);
-        let sending_uid = Some(user::of_caller(&calling_identity()));
-        self.0.deliver(Message { what, arg1, arg2, data: data.clone(), reply_to, sending_uid });
-        Ok(())
+        callback: impl FnMut(Message) -> R + Send + 'static,
+    ) -> Messenger {
+        let inbox = Inbox::new(self, Backlog::with_limit(BACKLOG), callback);
+        Messenger::new(move |message| inbox.deliver(message))
     }
 }
 
@@ -152,8 +36,9 @@ mod tests {
         let thread = HandlerThread::spawn("worker").unwrap();
         let (sender, arrived) = mpsc::channel();
         let callback = move |message: Message| sender.send(message.what).unwrap();
-        let messenger = Messenger::new(thread.handler(), callback);
-        let send_all = move || (0..100).try_for_each(|what| messenger.send(&Message::new(what)));
+        let messenger = thread.handler().new_messenger(callback);
+        let send_all =
+            move || (0..100).for_each(|what| messenger.send(&Message::new(what)).unwrap());
         thread.handler().post(send_all);
         assert!(arrived.iter().eq(0..100));
     }

@@ -9,10 +9,10 @@ mod thread_bound;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use bindery_proto::{Message, Messenger};
 pub use handler::{Handler, HandlerThread};
 pub(crate) use inbox::Inbox;
 pub use looper::{Looper, MessageId};
-pub use messenger::{Message, Messenger};
 pub(crate) use thread_bound::{Key, ThreadBound};
 
 /// Locks in spite of an earlier panic, which an app's instrumentation may have chosen to survive.

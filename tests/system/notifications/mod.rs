@@ -68,7 +68,7 @@ impl Inbox {
     fn new() -> Self {
         let thread = HandlerThread::spawn("inbox").unwrap();
         let (sender, messages) = mpsc::sync_channel(0);
-        let messenger = Messenger::new(thread.handler(), move |message| _ = sender.send(message));
+        let messenger = thread.handler().new_messenger(move |message| _ = sender.send(message));
         Self { messenger, messages, _thread: thread }
     }
 

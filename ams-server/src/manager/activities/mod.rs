@@ -84,6 +84,7 @@ impl Activities {
         for task in own.map(|task| task.id).collect::<Vec<_>>().into_iter().rev() {
             self.tasks.move_to_front(task);
         }
+        self.fallback.is_due = true;
         self.settle(env);
     }
 

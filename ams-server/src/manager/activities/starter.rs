@@ -1,6 +1,7 @@
 //! startActivity: resolves the intent, checks the caller, and carries out the placement.
 //!
-//! Everything that can refuse a start comes before the first change.
+//! Everything that can refuse a start comes before the first change. A refused start only cancels
+//! the result that was asked for.
 
 use bindery_binder::{Binder, Exception};
 use bindery_proto::IntentFlags;
@@ -79,7 +80,17 @@ impl Activities {
         ticket: Option<Ticket>,
     ) -> Result<StartResult, Exception> {
         let flags = request.intent.get_flags();
-        let result = match self.arrange(env, caller, request, user) {
+        let source = request.source.as_ref().and_then(|token| self.own_activity(caller, token));
+        let asker = self.result_target(&request, source).ok().flatten();
+        let arranged = self.arrange(env, caller, request, user);
+        if let Some(asker) = asker
+            && arranged.is_err()
+            && !flags.contains(IntentFlags::ACTIVITY_FORWARD_RESULT)
+            && self.check_room_for_result(env, asker).is_ok()
+        {
+            self.cancel_result(env, asker);
+        }
+        let result = match arranged {
             Ok(result) => result,
             Err(Stop::Refused(why)) => return Err(why),
             Err(Stop::Code(result)) => {
@@ -188,16 +199,17 @@ impl Activities {
         }
     }
 
+    fn check_room_for_result(&self, env: &Env, target: ResultTarget) -> Result<(), Exception> {
+        let Some(asker) = self.records.get(target.activity) else { return Ok(()) };
+        let charge = Charge::new(asker.uid, &ResultInfo::default());
+        self.mail_quota.check(env, charge, MAIL, env.limits.activities)
+    }
+
     /// Checks the limits. Last of all it asks for the process, which may be refused too.
     fn admit(&self, env: &mut Env, start: &Start, action: Action) -> Result<(), Exception> {
         let limit = env.limits.activities;
-        if let Some(target) = start.result_to.and_then(|it| self.records.get(it.activity)) {
-            self.mail_quota.check(
-                env,
-                Charge::new(target.uid, &ResultInfo::default()),
-                MAIL,
-                limit,
-            )?;
+        if let Some(target) = start.result_to {
+            self.check_room_for_result(env, target)?;
         }
         match action {
             Action::Reveal => Ok(()),

@@ -1,9 +1,10 @@
 //! Generated types by themselves.
 
 use bindery_aidl_tests::awkward::names::std_::self_::r#type::ThingProxy2;
-use bindery_aidl_tests::types::Everything;
 use bindery_aidl_tests::types::everything::{Choice, Small, Tree, choice};
+use bindery_aidl_tests::types::{Everything, Mailboxes};
 use bindery_binder::{OpaqueParcelable, Parcel, ParcelableHolder};
+use bindery_proto::{Message, Messenger};
 
 #[test]
 fn defaults_are_those_of_the_source() {
@@ -44,4 +45,16 @@ fn a_holder_gives_back_only_the_type_that_it_holds() {
 #[test]
 fn a_string_constant_stays_text() {
     assert_eq!(ThingProxy2::SELF, "\"; \\ {} \u{0}1 \u{202e} \r */");
+}
+
+#[test]
+fn a_messenger_in_a_parcelable_still_takes_messages() {
+    let (sender, arrived) = std::sync::mpsc::channel();
+    let first = Messenger::new(move |message| sender.send(message.what).unwrap());
+    let mut parcel = Parcel::new();
+    parcel.write(&Mailboxes { first: first.clone(), second: None });
+    let read: Mailboxes = parcel.reader().unwrap().read().unwrap();
+    assert_eq!((&read.first, &read.second), (&first, &None));
+    read.first.send(&Message::new(7)).unwrap();
+    assert_eq!(arrived.recv().unwrap(), 7);
 }

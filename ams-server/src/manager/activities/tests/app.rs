@@ -90,7 +90,7 @@ impl Instance {
                 let step = if user_leaving { "leave" } else { "pause" };
                 return (vec![step.into()], Some(Reply::Paused(token)));
             }
-            AppCall::StopActivity { .. } => {
+            AppCall::StopActivity { .. } | AppCall::Sleeping { sleeping: true, .. } => {
                 self.go(&[Paused, Started], Stopped);
                 let state = Bundle::new().with("name", self.name.as_str());
                 return (vec!["stop".into()], Some(Reply::Stopped(token, state)));
@@ -146,6 +146,7 @@ fn token_of(call: &AppCall) -> Option<&Binder> {
         | AppCall::ResumeActivity { token }
         | AppCall::PauseActivity { token, .. }
         | AppCall::StopActivity { token }
+        | AppCall::Sleeping { token, .. }
         | AppCall::DestroyActivity { token, .. }
         | AppCall::WindowVisibility { token, .. }
         | AppCall::NewIntent { token, .. }

@@ -1,7 +1,11 @@
 //! The machine against simulated apps: rules as tables, and invariants under random events.
 
 mod app;
+mod chooser;
+mod flags;
+mod home;
 mod lifecycle;
+mod navigation;
 mod placement;
 mod random;
 mod world;

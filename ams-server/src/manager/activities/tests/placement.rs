@@ -45,7 +45,7 @@ fn modes_and_flags_decide_the_place() {
         ("A", "X", NEW_TASK, "X | A", CREATED),
         ("A B Away", "A", NEW_TASK, "A B | Away", TO_FRONT),
         ("A", "Loner", NEW_TASK, "Loner | A", CREATED),
-        ("Loner B", "Loner", NEW_TASK, "Loner B", TO_FRONT),
+        ("Loner B", "Loner", NEW_TASK, "Loner B", DELIVERED),
         ("A", "A", NEW_TASK | MULTIPLE_TASK, "A | A", CREATED),
         ("A", "B", MULTIPLE_TASK, "A B", CREATED),
         ("A B", "C", NEW_TASK | CLEAR_TASK, "C", CREATED),
@@ -74,7 +74,7 @@ fn modes_and_flags_decide_the_place() {
 #[test]
 fn a_task_comes_forward_only_for_the_intent_that_began_it() {
     let mut world = World::with("A B");
-    assert_eq!(world.start(None, intent("A").extra("extras", "do not count"), -1), Ok(TO_FRONT));
+    assert_eq!(world.start(None, intent("A").extra("extras", "do not count"), -1), Ok(DELIVERED));
     assert_eq!(world.start(None, intent("A").action("other"), -1), Ok(CREATED));
     world.run();
     assert_eq!(world.stack(), "A B A");
@@ -85,7 +85,7 @@ fn a_task_outlasts_the_activity_that_began_it() {
     let mut world = World::with("A B");
     world.finish(world.find("A"), 0);
     world.run();
-    assert_eq!(world.start(None, intent("A"), -1), Ok(TO_FRONT));
+    assert_eq!(world.start(None, intent("A"), -1), Ok(DELIVERED));
     assert_eq!(world.stack(), "B");
 }
 
@@ -101,7 +101,7 @@ fn a_finishing_caller_does_not_lend_its_task() {
 
 #[test]
 fn a_start_for_a_result_makes_an_instance_in_the_callers_task() {
-    let cases = [("A", "Away", "A Away"), ("Top", "Top", "Top Top"), ("Alone", "X", "Alone X")];
+    let cases = [("A", "Away", "A Away"), ("Alone", "X", "Alone X")];
     for (before, name, stack) in cases {
         let mut world = World::with(before);
         world.start(world.top(), intent(name), 1).unwrap();
@@ -111,7 +111,7 @@ fn a_start_for_a_result_makes_an_instance_in_the_callers_task() {
 }
 
 #[test]
-fn a_start_that_fails_changes_nothing() {
+fn a_start_that_fails_only_cancels_its_result() {
     let mut world = World::with("A");
     let forward = intent("B").flags(IntentFlags::ACTIVITY_FORWARD_RESULT);
     let codes = [
@@ -132,7 +132,7 @@ fn a_start_that_fails_changes_nothing() {
         );
         assert_eq!(error.message(), expected);
     }
-    assert_eq!((world.run(), world.stack()), (String::new(), "A".into()));
+    assert_eq!((world.run(), world.stack()), (["A.result(1,0)"; 4].join(" "), "A".into()));
 }
 
 #[test]

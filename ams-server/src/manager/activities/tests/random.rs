@@ -4,23 +4,47 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bindery_proto::IntentFlags;
 use bindery_proto::app::i_activity_manager::StartResult;
+use bindery_proto::{Intent, IntentFlags};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
 use super::app::Stage;
-use super::world::{Handle, MAIN, OTHER, World, intent};
+use super::world::{Handle, MAIN, OTHER, SHELL, World, intent};
+use crate::manager::activities::Activities;
 use crate::manager::activities::record::{ActivityId, State};
-use crate::manager::{ProcId, Ticket};
+use crate::manager::{Caller, ProcId, Ticket};
 
-const NAMES: [&str; 16] = [
-    "A", "B", "Remote", "Top", "Task", "Away", "Alone", "PerTask", "Loner", "Glass", "Brief",
-    "Turns", "Fresh", "Passing", "TopAlias", "X",
+const NAMES: &[&str] = &[
+    "A",
+    "B",
+    "Remote",
+    "Top",
+    "Task",
+    "Away",
+    "Alone",
+    "PerTask",
+    "Loner",
+    "Glass",
+    "Brief",
+    "Turns",
+    "Fresh",
+    "Passing",
+    "TopAlias",
+    "X",
+    "Doc",
+    "DocAlways",
+    "Red",
+    "RedTop",
+    "Blue",
+    "Usher",
 ];
 
-const FLAGS: [IntentFlags; 9] = [
+const FLAGS: &[IntentFlags] = &[
+    IntentFlags::ACTIVITY_NEW_DOCUMENT,
+    IntentFlags::ACTIVITY_PREVIOUS_IS_TOP,
+    IntentFlags::ACTIVITY_TASK_ON_HOME,
     IntentFlags::ACTIVITY_NEW_TASK,
     IntentFlags::ACTIVITY_SINGLE_TOP,
     IntentFlags::ACTIVITY_CLEAR_TOP,
@@ -37,7 +61,12 @@ enum Event {
     OwnerStarts(&'static str, IntentFlags),
     Starts { source: Index, name: &'static str, flags: IntentFlags, for_result: bool },
     Finishes(Index),
+    StartsUnclearly(Index),
+    FinishesAffinity(Index),
     MovesToBack(Index),
+    TaskToFront(i32),
+    Home,
+    Asleep(bool),
     TaskRemoved(i32),
     Locale(&'static str),
     Attach,
@@ -49,8 +78,8 @@ enum Event {
 }
 
 fn event() -> impl Strategy<Value = Event> {
-    let flags = || prop::collection::vec(select(&FLAGS[..]), 0..3).prop_map(IntentFlags::from_iter);
-    let name = || select(&NAMES[..]);
+    let flags = || prop::collection::vec(select(FLAGS), 0..4).prop_map(IntentFlags::from_iter);
+    let name = || select(NAMES);
     prop_oneof![
         4 => (name(), flags()).prop_map(|(name, flags)| Event::OwnerStarts(name, flags)),
         12 => (any::<Index>(), name(), flags(), any::<bool>()).prop_map(
@@ -58,6 +87,11 @@ fn event() -> impl Strategy<Value = Event> {
         ),
         5 => any::<Index>().prop_map(Event::Finishes),
         1 => any::<Index>().prop_map(Event::MovesToBack),
+        2 => any::<Index>().prop_map(Event::StartsUnclearly),
+        1 => any::<Index>().prop_map(Event::FinishesAffinity),
+        1 => (1..6).prop_map(Event::TaskToFront),
+        1 => Just(Event::Home),
+        3 => prop::bool::weighted(0.3).prop_map(Event::Asleep),
         1 => (1..6).prop_map(Event::TaskRemoved),
         2 => select(&["de", "fr"][..]).prop_map(Event::Locale),
         5 => Just(Event::Attach),
@@ -66,7 +100,7 @@ fn event() -> impl Strategy<Value = Event> {
         3 => Just(Event::Timeout),
         2 => (any::<Index>(), any::<bool>())
             .prop_map(|(process, crashed)| Event::Death { process, crashed }),
-        1 => select(&[MAIN, OTHER][..]).prop_map(Event::ForceStop),
+        1 => select(&[MAIN, OTHER, SHELL][..]).prop_map(Event::ForceStop),
     ]
 }
 
@@ -113,11 +147,27 @@ impl Run {
             Event::Finishes(index) => {
                 self.world.finish(pick(self.instances(), index)?.1, -1);
             }
-            Event::MovesToBack(index) => {
-                let (_, (process, token)) = pick(self.instances(), index)?;
-                let caller = self.world.caller(process);
-                self.world.event(|it, env| it.activities.move_task_to_back(env, &caller, &token));
+            Event::StartsUnclearly(index) => {
+                // From a chooser this is its pick. Without one installed, it is refused.
+                let (id, source) = pick(self.instances(), index)?;
+                let asks = self.world.manager.activities.records[id].choice.is_some();
+                let intent = if asks { intent("XViewer") } else { Intent::new().action("SHOW") };
+                _ = self.world.start(Some(source), intent, -1);
             }
+            Event::FinishesAffinity(index) => {
+                self.world.act(pick(self.instances(), index)?.1, Activities::finish_affinity);
+            }
+            Event::MovesToBack(index) => {
+                self.world.act(pick(self.instances(), index)?.1, Activities::move_task_to_back);
+            }
+            Event::TaskToFront(task) => {
+                let owner = Caller::owner(1);
+                self.world
+                    .event(|it, env| it.activities.move_task_to_front(env, &owner, task))
+                    .unwrap();
+            }
+            Event::Home => _ = self.world.go_home(),
+            Event::Asleep(is_asleep) => self.world.set_asleep(is_asleep),
             Event::TaskRemoved(task) => {
                 self.world.remove_task(task);
             }
@@ -141,7 +191,10 @@ impl Run {
         let code = if wants { i32::try_from(self.requests.len()).unwrap() } else { -1 };
         let result = self.world.start(Some(source.1), intent(name).flags(flags), code);
         let activities = &self.world.manager.activities;
-        if let Ok(result @ (StartResult::SUCCESS | StartResult::DELIVERED_TO_TOP)) = result {
+        // A reset may put other activities on top of a new root.
+        if result == Ok(StartResult::SUCCESS)
+            && !flags.contains(IntentFlags::ACTIVITY_RESET_TASK_IF_NEEDED)
+        {
             let top = &activities.records[activities.top().unwrap()];
             assert!(top.class.class().ends_with(name.trim_end_matches("Alias")), "{result:?}");
         }
@@ -176,20 +229,26 @@ impl Run {
 
         let in_tasks: usize = activities.tasks.front_to_back().map(|it| it.activities.len()).sum();
         assert_eq!(in_tasks, activities.records.iter().count());
+        for (id, record) in activities.records.iter() {
+            assert!(activities.tasks[record.task].activities.contains(&id));
+        }
+        assert!(activities.tasks.front_to_back().all(|task| !task.activities.is_empty()));
+        let alone = activities.records.iter().filter(|(_, it)| it.class.class().ends_with("Alone"));
+        assert!(alone.filter(|(_, record)| !record.finishing).count() <= 1);
     }
 
     /// Every activity is where it is wanted, by the app's own account, and nothing waits.
     fn check_at_rest(&self) {
         let activities = &self.world.manager.activities;
-        let mut is_visible = true;
+        let mut is_visible = !activities.is_asleep();
         for (depth, id) in activities.front_to_back().enumerate() {
             let record = &activities.records[id];
             let app = record.process.map(|process| &self.world.apps[&process]);
             let instance = app.map(|app| &app.instances[&record.token]);
             match (depth, is_visible, instance.map(|instance| instance.stage)) {
-                (0, _, Some(Stage::Resumed))
+                (0, true, Some(Stage::Resumed))
                 | (1.., true, Some(Stage::Paused | Stage::Started))
-                | (1.., false, Some(Stage::Stopped) | None) => {}
+                | (_, false, Some(Stage::Stopped) | None) => {}
                 wrong => panic!("{} is {wrong:?} in {}", record.class, self.world.stack()),
             }
             assert!(instance.is_none_or(|instance| instance.held.is_empty()));
@@ -213,6 +272,7 @@ impl Run {
     /// Goes back through everything. Each activity must by then have had the results it asked for,
     /// except from activities that lie below it.
     fn unwind(&mut self) {
+        self.world.set_asleep(false);
         self.catch_up();
         while let Some(top) = self.world.manager.activities.top() {
             let records = &self.world.manager.activities.records;
@@ -242,9 +302,10 @@ proptest! {
     fn any_events_keep_the_invariants(
         events in prop::collection::vec(event(), 0..150),
         ends_by_force in any::<bool>(),
+        has_home in any::<bool>(),
     ) {
         let mut run = Run {
-            world: World::new(),
+            world: if has_home { World::with_home() } else { World::new() },
             tickets: 0,
             requests: BTreeMap::new(),
             has_timed_out: false,
@@ -258,6 +319,7 @@ proptest! {
         if ends_by_force {
             run.world.force_stop(MAIN);
             run.world.force_stop(OTHER);
+            run.world.force_stop(SHELL);
             run.check_at_rest();
         } else {
             run.unwind();

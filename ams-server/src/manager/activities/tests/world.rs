@@ -11,13 +11,16 @@ use bindery_proto::{ComponentName, Intent, IntentFlags};
 
 use super::app::{App, Reply};
 use crate::manager::testing::exit_of;
+use crate::manager::activities::Activities;
 use crate::manager::{Answer, Caller, Effect, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::Packages;
 
 pub(super) const MAIN: &str = "org.main";
 pub(super) const OTHER: &str = "org.other";
 
-const MANIFESTS: [&str; 2] = [
+pub(super) const SHELL: &str = "org.shell";
+
+const MANIFESTS: [&str; 3] = [
     r#"<manifest package="org.main"><application>
         <activity android:name=".A" android:exported="true"/>
         <activity android:name=".B"/>
@@ -35,19 +38,71 @@ const MANIFESTS: [&str; 2] = [
         <activity android:name=".Fresh" android:clearTaskOnLaunch="true"/>
         <activity android:name=".Passing" android:finishOnTaskLaunch="true"/>
         <activity android:name=".Stateless" android:stateNotNeeded="true"/>
+        <activity android:name=".Doc" android:documentLaunchMode="intoExisting"/>
+        <activity android:name=".DocAlways" android:documentLaunchMode="always"/>
+        <activity android:name=".DocNever" android:documentLaunchMode="never"/>
+        <activity android:name=".Red" android:taskAffinity=".red" android:allowTaskReparenting="true"/>
+        <activity android:name=".Red2" android:taskAffinity=".red" android:allowTaskReparenting="true"/>
+        <activity android:name=".RedTop" android:taskAffinity=".red" android:allowTaskReparenting="true"
+            android:launchMode="singleTop"/>
+        <activity android:name=".Blue" android:taskAffinity=".blue" android:allowTaskReparenting="true"/>
+        <activity android:name=".Usher" android:relinquishTaskIdentity="true"/>
+        <activity android:name=".Secret" android:excludeFromRecents="true" android:taskAffinity=""/>
+        <activity android:name=".Viewer">
+            <intent-filter><action android:name="SHOW"/><category android:name="android.intent.category.DEFAULT"/></intent-filter>
+        </activity>
         <activity-alias android:name=".TopAlias" android:targetActivity=".Top"/>
     </application></manifest>"#,
     r#"<manifest package="org.other"><application>
         <activity android:name=".X" android:exported="true"/>
         <activity android:name=".XHidden"/>
+        <activity android:name=".XIntruder" android:exported="true" android:taskAffinity="org.main"/>
+        <activity android:name=".XViewer" android:exported="true">
+            <intent-filter><action android:name="SHOW"/><category android:name="android.intent.category.DEFAULT"/></intent-filter>
+        </activity>
         <activity android:name=".XGuarded" android:exported="true" android:permission="org.other.KEY"/>
+    </application></manifest>"#,
+    r#"<manifest package="org.shell"><application>
+        <activity android:name=".Home" android:launchMode="singleTask">
+            <intent-filter>
+                <action android:name="android.intent.action.MAIN"/>
+                <category android:name="android.intent.category.HOME"/>
+                <category android:name="android.intent.category.DEFAULT"/>
+            </intent-filter>
+        </activity>
+        <activity android:name=".Chooser" android:taskAffinity="">
+            <intent-filter>
+                <action android:name="android.intent.action.CHOOSER"/>
+                <category android:name="android.intent.category.DEFAULT"/>
+            </intent-filter>
+        </activity>
     </application></manifest>"#,
 ];
 
 /// An intent for an activity. The names that begin with X are the other package's.
 pub(super) fn intent(name: &str) -> Intent {
-    let package = if name.starts_with('X') { OTHER } else { MAIN };
+    let package = match name {
+        "Home" | "Chooser" => SHELL,
+        _ if name.starts_with('X') => OTHER,
+        _ => MAIN,
+    };
     Intent::new().class(ComponentName::new(package, format!(".{name}")))
+}
+
+fn flag(letter: char) -> IntentFlags {
+    match letter {
+        'n' => IntentFlags::ACTIVITY_NEW_TASK,
+        'm' => IntentFlags::ACTIVITY_MULTIPLE_TASK,
+        'd' => IntentFlags::ACTIVITY_NEW_DOCUMENT,
+        's' => IntentFlags::ACTIVITY_SINGLE_TOP,
+        'c' => IntentFlags::ACTIVITY_CLEAR_TOP,
+        'k' => IntentFlags::ACTIVITY_CLEAR_TASK,
+        'o' => IntentFlags::ACTIVITY_REORDER_TO_FRONT,
+        'r' => IntentFlags::ACTIVITY_RESET_TASK_IF_NEEDED,
+        'p' => IntentFlags::ACTIVITY_PREVIOUS_IS_TOP,
+        'h' => IntentFlags::ACTIVITY_TASK_ON_HOME,
+        _ => panic!("no flag has the letter {letter}"),
+    }
 }
 
 /// A live instance: its process and its token.
@@ -70,7 +125,7 @@ impl World {
         World {
             manager: Manager::default(),
             shared: Shared::default(),
-            packages: Packages::from_manifests(&MANIFESTS),
+            packages: Packages::from_manifests(&MANIFESTS[..2]),
             now: Instant::now(),
             starting: VecDeque::new(),
             apps: BTreeMap::new(),
@@ -80,13 +135,50 @@ impl World {
         }
     }
 
+    /// A world with a home activity, which is shown, and a chooser.
+    pub(super) fn with_home() -> Self {
+        let mut world = World { packages: Packages::from_manifests(&MANIFESTS), ..World::new() };
+        assert!(world.go_home());
+        world.run();
+        world
+    }
+
+    /// Has the top activity start one after another. `B?` is for a result, and `B+nc` has flags.
+    pub(super) fn play(&mut self, starts: &str) -> StartResult {
+        let mut last = StartResult::SUCCESS;
+        for word in starts.split_whitespace() {
+            let request_code = if word.ends_with('?') { 1 } else { -1 };
+            let word = word.trim_end_matches('?');
+            let (name, letters) = word.split_once('+').unwrap_or((word, ""));
+            let intent = intent(name).flags(letters.chars().map(flag).collect());
+            last = self.start(self.top(), intent, request_code).unwrap();
+            self.run();
+        }
+        last
+    }
+
+    pub(super) fn go_home(&mut self) -> bool {
+        self.event(|manager, env| manager.activities.go_home(env))
+    }
+
+    pub(super) fn set_asleep(&mut self, is_asleep: bool) {
+        self.event(|manager, env| manager.activities.set_asleep(env, is_asleep));
+    }
+
+    /// An event that an activity causes, with its caller and its token.
+    pub(super) fn act<T>(
+        &mut self,
+        (process, token): Handle,
+        act: impl FnOnce(&mut Activities, &mut Env, &Caller, &Binder) -> T,
+    ) -> T {
+        let caller = self.caller(process);
+        self.event(|manager, env| act(&mut manager.activities, env, &caller, &token))
+    }
+
     /// A world in which the owner started the first activity, and each started the next.
     pub(super) fn with(names: &str) -> Self {
         let mut world = World::new();
-        for name in names.split_whitespace() {
-            world.start(world.top(), intent(name), -1).unwrap();
-            world.run();
-        }
+        world.play(names);
         world
     }
 
@@ -124,7 +216,12 @@ impl World {
         let request = StartRequest { intent, request_code: code, ..StartRequest::default() };
         match from {
             Some((process, token)) => {
-                (self.caller(process), StartRequest { source: Some(token), ..request })
+                let package = &self.shared.processes.get(process).unwrap().application.package_name;
+                let calling_package = Some(package.clone());
+                (
+                    self.caller(process),
+                    StartRequest { source: Some(token), calling_package, ..request },
+                )
             }
             None => {
                 let intent = request.intent.clone().flags(IntentFlags::ACTIVITY_NEW_TASK);

@@ -41,3 +41,9 @@ parcelable Values {
     List list;
     Map map;
 }
+
+/** Where messages go. */
+parcelable Mailboxes {
+    Messenger first;
+    @nullable Messenger second;
+}
