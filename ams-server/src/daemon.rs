@@ -31,9 +31,9 @@ use crate::logs::Logs;
 use crate::packages::{PackageManager, StoreError};
 use crate::sandbox::Sandbox;
 use crate::shell::{
-    ProcessManagerService,
     ActivityManagerService, ActivityTaskManagerService, AlarmManagerService, DisplayService,
-    Mailbox, NotificationManagerService, Outside, Shell, UserManagerService, WindowManagerService,
+    Mailbox, NotificationManagerService, Outside, ProcessManagerService, Shell, UserManagerService,
+    WindowManagerService,
 };
 use crate::supervisor::Supervisor;
 use crate::{IsolationMode, Settings, durable};
@@ -177,7 +177,8 @@ impl Daemon {
             ActivityThread::system_main(broker.process().clone(), Configuration::default())
                 .map_err(Error::during("make the system context"))?;
 
-        let outside = Outside { launcher, broker, packages, system, signals, supervisor, isolation, mailbox };
+        let outside =
+            Outside { launcher, broker, packages, system, signals, supervisor, isolation, mailbox };
         let log_file_bytes = settings.log.file_bytes;
         let shell =
             Shell::new(settings, outside, inbox).map_err(Error::during("watch for events"))?;

@@ -14,10 +14,10 @@ use std::time::Duration;
 pub use self::entry::SettingError;
 use self::entry::settings;
 pub use self::file::ConfigError;
+use self::isolation::{Grants, Layers, MODE};
 use self::kinds::{
     BYTES, Bytes, COUNT, Count, GIB, KIB, MIB, SWITCH, TIME, TimeUpTo, millis, secs,
 };
-use self::isolation::{Grants, Layers, MODE};
 use crate::sandbox::{IsolationLayer, IsolationMode, PathGrant};
 
 settings! {

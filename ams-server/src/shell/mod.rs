@@ -48,8 +48,8 @@ use self::launching::Launches;
 pub(crate) use self::mailbox::Mailbox;
 use self::mailbox::{Inbox, Reply};
 pub(crate) use self::notification_service::NotificationManagerService;
-use self::shutdown::Shutdown;
 pub(crate) use self::process_service::ProcessManagerService;
+use self::shutdown::Shutdown;
 pub(crate) use self::task_service::ActivityTaskManagerService;
 pub(crate) use self::user_service::UserManagerService;
 use self::vitals::Vitals;
@@ -59,8 +59,8 @@ use crate::launcher::Launcher;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::PackageManager;
 use crate::supervisor::Supervisor;
-use crate::{Error, IsolationReport, Settings};
 use crate::windows::Compositor;
+use crate::{Error, IsolationReport, Settings};
 
 const TAG: &str = "ActivityManager";
 

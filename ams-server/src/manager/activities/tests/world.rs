@@ -10,8 +10,8 @@ use bindery_proto::content::Configuration;
 use bindery_proto::{ComponentName, Intent, IntentFlags};
 
 use super::app::{App, Reply};
-use crate::manager::testing::exit_of;
 use crate::manager::activities::Activities;
+use crate::manager::testing::exit_of;
 use crate::manager::{Answer, Caller, Effect, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::Packages;
 

@@ -1,0 +1,59 @@
+//! [egui](https://docs.rs/egui/0.33) for Bindery's activities, rendered in software.
+//!
+//! An activity gives its window an [`EguiView`], whose function gets `&mut self`, the context and
+//! egui's [`Ui`]. It needs no GPU and no installed font.
+//!
+//! ```
+//! use bindery_app::prelude::*;
+//! use bindery_ui::{EguiView, Ui, Widgets};
+//!
+//! #[derive(Default)]
+//! struct Main {
+//!     taps: u32,
+//! }
+//!
+//! impl Activity for Main {
+//!     fn on_create(&mut self, cx: &mut ActivityContext<Self>, _: Option<&Bundle>) -> Result<()> {
+//!         cx.window().set_content_view(EguiView::new(Self::show));
+//!         Ok(())
+//!     }
+//! }
+//!
+//! impl Main {
+//!     fn show(&mut self, _: &mut ActivityContext<Self>, ui: &mut Ui) -> Result<()> {
+//!         ui.page(|ui| {
+//!             ui.heading(format!("{} taps", self.taps));
+//!             if ui.primary_button("Tap me").clicked() {
+//!                 self.taps += 1;
+//!             }
+//!             Ok(())
+//!         })
+//!     }
+//! }
+//! ```
+
+mod dialog;
+mod input;
+mod list_item;
+mod look;
+mod palette;
+mod render;
+mod screen;
+#[cfg(test)]
+mod tests;
+mod view;
+mod widgets;
+
+pub use egui;
+#[doc(no_inline)]
+pub use egui::Ui;
+
+pub use dialog::{AlertDialog, Answer};
+pub use list_item::{Badge, ListItem};
+pub use palette::Palette;
+pub use view::EguiView;
+pub use widgets::Widgets;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/ui.md")]
+struct Guide;
