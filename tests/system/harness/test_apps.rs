@@ -38,7 +38,8 @@ fn build(name: &str, profile_dir: &Path) {
     };
     let mut cargo = Command::new(env!("CARGO"));
     cargo.current_dir(env!("CARGO_MANIFEST_DIR"));
-    cargo.args(["build", "--example", name, "--profile", profile, "--target-dir"]);
+    // With the features of the whole workspace, so that nothing is built twice.
+    cargo.args(["build", "--workspace", "--example", name, "--profile", profile, "--target-dir"]);
     let built = cargo.arg(profile_dir.parent().unwrap()).output().expect("cargo");
     assert!(built.status.success(), "{cargo:?}:\n{}", String::from_utf8_lossy(&built.stderr));
 }
