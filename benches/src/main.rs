@@ -7,6 +7,7 @@ mod harness;
 mod memory;
 mod peer;
 mod scale;
+mod screen;
 mod start;
 mod structured;
 mod summary;
@@ -40,6 +41,7 @@ const CELLS: &[(&str, usize)] = &[
     ("start", 0),
     ("memory", 0),
     ("scale", 0),
+    ("screen", 0),
 ];
 
 fn main() {

@@ -112,6 +112,10 @@ fn print_system_targets(rows: &[Row]) {
             print_ratio(&format!("memory of {peer}"), "1 MiB", row.p50 / 1024.0, bound);
         }
     }
+    let composed = find(rows, "screen", 0, "bindery-compose");
+    if let Some((ours, copy)) = composed.zip(find(rows, "screen", 0, "memcpy-frame")) {
+        print_ratio("composing a frame", "memcpy", ours.time() / copy.time(), Must(2.0));
+    }
     for (peer, _) in scale::WORKS {
         if let [Some(small), Some(large)] = scale::SIZES.map(|size| find(rows, "scale", size, peer))
         {

@@ -12,6 +12,7 @@ use bindery_proto::app::{
 use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
 use bindery_proto::host::Home;
+use bindery_proto::view::DisplayProxy;
 use bindery_proto::{BindFlags, ComponentName, Intent, IntentFlags};
 use std::cell::Cell;
 use std::path::PathBuf;
@@ -24,6 +25,7 @@ pub const PACKAGE: &str = "org.example.bench";
 /// A daemon with default settings, unless it was booted with others.
 pub struct System {
     pub manager: ActivityManagerProxy,
+    pub display: DisplayProxy,
     pub daemon: u32,
     packages: PackageManagerProxy,
     app: PathBuf,
@@ -45,6 +47,7 @@ impl System {
         let (sender, reports) = channel();
         Self {
             manager: ActivityManagerProxy::from_binder(service(ActivityManagerProxy::SERVICE_NAME)),
+            display: DisplayProxy::from_binder(service(DisplayProxy::SERVICE_NAME)),
             daemon: case.children.last().unwrap().id(),
             packages: PackageManagerProxy::from_binder(service(PackageManagerProxy::SERVICE_NAME)),
             app,
@@ -52,6 +55,11 @@ impl System {
             reports,
             last_started: Cell::new(0),
         }
+    }
+
+    /// Has later installs take another executable of the app's package.
+    pub fn use_executable(&self, name: &str) {
+        std::fs::copy(sibling(&format!("../app/{name}")), self.app.join("app")).unwrap();
     }
 
     pub fn install(&self, package: &str) {

@@ -13,7 +13,7 @@ mod tarpc;
 mod tonic;
 
 use crate::harness::Case;
-use crate::{memory, scale, start};
+use crate::{memory, scale, screen, start};
 
 pub struct Peer {
     pub name: &'static str,
@@ -51,6 +51,10 @@ fn all(regime: &str, size: usize) -> bool {
 
 fn starts(regime: &str, _: usize) -> bool {
     regime == "start"
+}
+
+fn on_screen(regime: &str, _: usize) -> bool {
+    regime == "screen"
 }
 
 fn large(_: &str, size: usize) -> bool {
@@ -101,4 +105,7 @@ pub const PEERS: &[Peer] = &[
     peer("bindery-app", (memory::app, start::no_server), |regime, _| regime == "memory"),
     peer("bindery-system", (memory::system, start::no_server), |regime, _| regime == "memory"),
     peer("bindery-scale", (scale::client, start::no_server), |regime, _| regime == "scale"),
+    peer("bindery-tap", (screen::tap::client, start::no_server), on_screen),
+    peer("bindery-tap-full", (screen::tap::client, start::no_server), on_screen),
+    peer("bindery-compose", (screen::compose::client, start::no_server), on_screen),
 ];

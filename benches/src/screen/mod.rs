@@ -1,0 +1,4 @@
+//! The `screen` regime: how long a tap takes to show, and what a frame costs to compose.
+
+pub mod compose;
+pub mod tap;
