@@ -78,6 +78,10 @@ impl Outgoing {
 
     #[inline]
     fn require_room(&mut self, link: &Link, len: usize, reserve: usize) -> Result<(), Refusal> {
+        // Frames also wait there for a link that has only just been made, whose ring is empty.
+        if !self.outbox.is_empty() {
+            self.flush(link);
+        }
         if self.outbox.is_empty() && self.ring.has_room(&link.memory, len + reserve) {
             return Ok(());
         }
