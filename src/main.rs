@@ -21,6 +21,7 @@ mod service;
 mod shutdown;
 mod stand_in;
 mod system;
+mod trace;
 mod users;
 mod wm;
 
@@ -69,6 +70,7 @@ enum Command {
     Wm(wm::Command),
     Dumpsys(dumpsys::Command),
     Logcat(logcat::Command),
+    Trace(trace::Command),
     Aidl(aidl::Command),
 }
 
@@ -90,6 +92,7 @@ impl Command {
             Self::Wm(command) => command.run(),
             Self::Dumpsys(command) => command.run(),
             Self::Logcat(command) => command.run(),
+            Self::Trace(command) => command.run(),
             Self::Aidl(command) => command.run(),
         }
     }

@@ -36,6 +36,7 @@ mod shared_buffer;
 mod shared_buffer_writer;
 mod stream;
 mod sys;
+pub mod trace;
 mod transport;
 mod wakers;
 
@@ -82,6 +83,14 @@ pub use stream::{
 pub mod internal {
     pub use crate::packet::{MAX_PACKET_BYTES, Packet, PacketSocket};
     pub use crate::process::set_dump_note;
+
+    /// Both ends of a recording.
+    pub mod trace {
+        pub use crate::trace::event::{Call, Event, Link, What};
+        pub use crate::trace::handoff::Handoff;
+        pub use crate::trace::recording::Recording;
+        pub use crate::trace::sink::{emit, is_on};
+    }
 }
 
 /// No lock here guards anything that a panic could leave half done, so poison is ignored.

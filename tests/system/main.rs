@@ -21,4 +21,5 @@ mod service;
 mod services;
 mod spares;
 mod stand_in;
+mod trace;
 mod zygote;

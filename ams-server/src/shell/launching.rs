@@ -6,6 +6,7 @@
 
 use std::collections::HashMap;
 
+use bindery_binder::internal::trace::{self, What};
 use bindery_binder::{Admission, Identity, ProcessId, Role};
 use bindery_proto::app::ApplicationThreadProxy;
 use bindery_proto::content::pm::ApplicationInfo;
@@ -53,9 +54,11 @@ impl Shell {
     ) -> Result<(), String> {
         let ApplicationInfo { package_name: package, uid, .. } = application;
         if let Some(spare) = self.outside.launcher.claim_spare((&package, uid), &process_name) {
+            trace(|| What::Starts(process.0, process_name, "wake a spare".to_owned()));
             self.put_spare_to_work(spare, process);
             return Ok(());
         }
+        trace(|| What::Starts(process.0, process_name.clone(), "fork".to_owned()));
         let Admission { process: connection, socket: broker, .. } = self.admit(&package, uid)?;
         let executable = if application.stand_in {
             Executable::StandIn
@@ -124,6 +127,7 @@ impl Shell {
     fn on_forked(&mut self, id: LaunchId, pid: i32) {
         match self.purpose(id) {
             Some(&mut Purpose::Process(process)) => {
+                trace(|| What::Started(process.0, pid.cast_unsigned()));
                 self.decide(|_, env| env.process_forked(process, pid));
             }
             Some(Purpose::Spare { pid: kept, .. }) => *kept = Some(pid),
@@ -161,6 +165,7 @@ impl Shell {
         self.apps.insert(process, launched.connection);
         self.launches.by_process.insert(process, id);
         if let Purpose::Spare { pid: Some(pid), thread } = before {
+            trace(|| What::Started(process.0, pid.cast_unsigned()));
             self.decide(|manager, env| {
                 env.process_forked(process, pid);
                 // It is refused only if the process was killed meanwhile, and that kill is to come.
@@ -188,5 +193,11 @@ impl Shell {
 
     fn purpose(&mut self, id: LaunchId) -> Option<&mut Purpose> {
         self.launches.all.get_mut(&id).map(|launched| &mut launched.purpose)
+    }
+}
+
+fn trace(event: impl FnOnce() -> What) {
+    if trace::is_on() {
+        trace::emit(event());
     }
 }

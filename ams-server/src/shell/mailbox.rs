@@ -7,6 +7,7 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 
 use bindery_binder::Exception;
+use bindery_binder::internal::trace::Handoff;
 use futures_channel::oneshot;
 use mio::{Poll, Waker};
 
@@ -95,7 +96,12 @@ impl Mailbox {
 
     /// Posts a job of the system's own.
     pub(super) fn post(&self, job: impl FnOnce(&mut Shell) + Send + 'static) {
-        if self.0.jobs.send(Box::new(job)).is_ok() {
+        let handoff = Handoff::here();
+        let traced = move |shell: &mut Shell| {
+            let _span = handoff.span("Shell");
+            job(shell);
+        };
+        if self.0.jobs.send(Box::new(traced)).is_ok() {
             // Writing to an eventfd fails only when it is full, and mio empties it then.
             let _ = self.0.waker.wake();
         }

@@ -27,6 +27,8 @@ impl ComponentId {
     pub(crate) fn trace(&self, callback: &str) {
         let name = self.name.to_string();
         main_callback::enter(&name, callback);
+        let class = self.name.class().rsplit('.').next().unwrap_or_default();
+        bindery_binder::trace::mark(format_args!("{class}.{callback}"));
         logging::lifecycle(self.kind, &name, self.instance, callback);
     }
 }

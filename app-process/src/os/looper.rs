@@ -10,6 +10,8 @@ use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 use std::{fmt, mem};
 
+use bindery_binder::internal::trace::Handoff;
+
 use super::{lock, unique_id};
 use crate::{Error, Result};
 
@@ -17,6 +19,7 @@ use crate::{Error, Result};
 const LONGEST_DELAY: Duration = Duration::from_secs(100 * 365 * 24 * 60 * 60);
 
 type Work = Box<dyn FnOnce() + Send>;
+type Message = (Handoff, Work);
 type IdleHandler = Box<dyn FnMut() -> bool + Send>;
 
 static MAIN_LOOPER: OnceLock<Looper> = OnceLock::new();
@@ -45,7 +48,7 @@ struct MessageQueue {
 
 #[derive(Default)]
 struct State {
-    messages: BTreeMap<MessageId, Work>,
+    messages: BTreeMap<MessageId, Message>,
     idle_handlers: Vec<IdleHandler>,
     /// Idle handlers run once each time that the thread runs out of work.
     idle_due: bool,
@@ -54,7 +57,7 @@ struct State {
 }
 
 enum Next {
-    Message(Work),
+    Message(Message),
     Idle(Vec<IdleHandler>),
     Quit,
 }
@@ -105,7 +108,10 @@ impl Looper {
         let _looping = Looping::begin()?;
         loop {
             match self.next() {
-                Next::Message(work) => work(),
+                Next::Message((handoff, work)) => {
+                    let _span = handoff.span("Looper");
+                    work();
+                }
                 Next::Idle(handlers) => self.run_idle_handlers(handlers),
                 Next::Quit => return Ok(()),
             }
@@ -136,7 +142,7 @@ impl Looper {
 
     fn stop(
         &self,
-        take_unwanted: impl FnOnce(&mut BTreeMap<MessageId, Work>) -> BTreeMap<MessageId, Work>,
+        take_unwanted: impl FnOnce(&mut BTreeMap<MessageId, Message>) -> BTreeMap<MessageId, Message>,
     ) -> Result<()> {
         if MAIN_LOOPER.get() == Some(self) {
             return Err(Error::IllegalState("Main thread not allowed to quit".into()));
@@ -150,6 +156,7 @@ impl Looper {
     }
 
     pub(super) fn enqueue(&self, delay: Duration, work: Work) -> Option<MessageId> {
+        let handoff = Handoff::here();
         let mut state = lock(&self.0.state);
         if state.quitting {
             drop(state);
@@ -157,7 +164,7 @@ impl Looper {
         }
         let id =
             MessageId { due: Instant::now() + delay.min(LONGEST_DELAY), sequence: unique_id() };
-        state.messages.insert(id, work);
+        state.messages.insert(id, (handoff, work));
         self.wake(state);
         Some(id)
     }
@@ -183,9 +190,9 @@ impl Looper {
             if let Some(first) = state.messages.first_entry()
                 && first.key().due <= now
             {
-                let work = first.remove();
+                let message = first.remove();
                 state.idle_due = true;
-                return Next::Message(work);
+                return Next::Message(message);
             }
             if state.quitting {
                 return Next::Quit;

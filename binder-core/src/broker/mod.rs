@@ -5,6 +5,7 @@ pub(crate) mod key;
 pub(crate) mod protocol;
 mod server;
 pub(crate) mod socket_path;
+mod trace_socket;
 
 use crate::packet::PacketSocket;
 use crate::service_manager::{PermissionController, Registry};

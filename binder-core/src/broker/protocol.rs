@@ -43,6 +43,7 @@ impl Hello {
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Greeting {
     Refused(String),
+    /// Comes with the socket of the recording, if one is under way.
     Welcome(Welcome),
 }
 
@@ -60,6 +61,8 @@ pub(crate) struct Welcome {
 pub(crate) enum ToBroker {
     /// Answered by `Link` or `Unreachable`.
     Introduce(ProcessId),
+    /// From an owner, with the socket that every other process is to send its events to.
+    Trace,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -68,4 +71,6 @@ pub(crate) enum ToProcess {
     Link { version: u32, identity: Identity },
     /// There will be no new link: the process is gone, or the two have had one.
     Unreachable(ProcessId),
+    /// Comes with the socket of a recording.
+    Trace,
 }

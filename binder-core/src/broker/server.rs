@@ -2,6 +2,7 @@
 
 use super::key::Key;
 use super::protocol::{Greeting, Hello, ToBroker, ToProcess, Welcome};
+use super::trace_socket::TraceSocket;
 use crate::packet::PacketSocket;
 use crate::transport::LinkFds;
 use crate::{Identity, Limits, ProcessId, Role, lock};
@@ -63,7 +64,7 @@ struct Client {
     version: Option<u32>,
     /// A pair is introduced once, so that a process which was cut off stays so.
     partners: HashSet<ProcessId>,
-    unsent: VecDeque<(ToProcess, Option<LinkFds>)>,
+    unsent: VecDeque<(ToProcess, Vec<OwnedFd>)>,
 }
 
 impl Client {
@@ -86,6 +87,7 @@ pub(super) struct Server {
     unfinished: HashSet<usize>,
     /// Clients, and the listener, that wait for descriptors to become free.
     starved: HashSet<Token>,
+    trace: TraceSocket,
 }
 
 impl Server {
@@ -109,6 +111,7 @@ impl Server {
             processes_per_app,
             unfinished,
             starved,
+            trace: TraceSocket::default(),
         };
         Ok((server, waker))
     }
@@ -242,7 +245,7 @@ impl Server {
     fn flush(&mut self, key: usize) -> io::Result<()> {
         let client = &mut self.clients[key];
         while let Some((message, fds)) = client.unsent.front() {
-            let fds: Vec<_> = fds.iter().flat_map(|fds| &fds.0).map(AsFd::as_fd).collect();
+            let fds: Vec<_> = fds.iter().map(AsFd::as_fd).collect();
             match client.socket.try_send(message, &fds) {
                 Err(error) if error.raw_os_error() == Some(libc::ETOOMANYREFS) => {
                     self.starved.insert(Token(key));
@@ -268,11 +271,34 @@ impl Server {
             return self.welcome(key, &hello.message, hello.pid);
         }
         let request = client.socket.try_recv()?.ok_or(ErrorKind::UnexpectedEof)?;
-        let ToBroker::Introduce(wanted) = request.message;
-        if !self.introduce(key, wanted) {
-            self.clients[key].unsent.push_back((ToProcess::Unreachable(wanted), None));
+        match request.message {
+            ToBroker::Introduce(wanted) => {
+                if !self.introduce(key, wanted) {
+                    let answer = (ToProcess::Unreachable(wanted), Vec::new());
+                    self.clients[key].unsent.push_back(answer);
+                }
+            }
+            ToBroker::Trace => self.start_trace(key, request.fds),
         }
         Ok(())
+    }
+
+    /// A request that is refused has its socket closed, which the recorder sees.
+    fn start_trace(&mut self, recorder: usize, mut fds: Vec<OwnedFd>) {
+        let is_owner = self.clients[recorder].identity.role() == Role::Owner;
+        if !is_owner || !fds.pop().is_some_and(|socket| self.trace.start(socket)) {
+            return;
+        }
+        let mut keys: Vec<usize> = lock(&self.roster.0).values().map(|(key, _)| *key).collect();
+        keys.retain(|key| *key != recorder && self.clients[*key].unsent.len() < MAX_BACKLOG);
+        for key in keys {
+            let Some(Ok(socket)) = self.trace.current().map(|it| it.try_clone_to_owned()) else {
+                return;
+            };
+            self.clients[key].unsent.push_back((ToProcess::Trace, vec![socket]));
+            // A failure shows again when that socket has its next event.
+            let _ = self.flush(key);
+        }
     }
 
     fn welcome(&mut self, key: usize, hello: &Hello, pid: Option<u32>) -> io::Result<()> {
@@ -289,7 +315,7 @@ impl Server {
         let identity = client.identity.clone();
         lock(&self.roster.0).insert(identity.process, (key, identity.clone()));
         let welcome = Welcome { version, identity, host: self.host, limits, spins };
-        client.socket.try_send(&Greeting::Welcome(welcome), &[])?;
+        client.socket.try_send(&Greeting::Welcome(welcome), self.trace.current().as_slice())?;
         // Nearly every process starts with the service manager, so it is not left to ask.
         self.introduce(key, self.host);
         Ok(())
@@ -317,11 +343,11 @@ impl Server {
         other.partners.insert(asker.identity.process);
         asker.unsent.push_back((
             ToProcess::Link { version, identity: other.identity.clone() },
-            Some(askers_end),
+            askers_end.0.into(),
         ));
         other.unsent.push_back((
             ToProcess::Link { version, identity: asker.identity.clone() },
-            Some(others_end),
+            others_end.0.into(),
         ));
         // A failure shows again when the other's socket has its next event.
         let _ = self.flush(other_key);

@@ -23,6 +23,13 @@ pub(crate) enum Query {
     Description,
 }
 
+impl Query {
+    pub(crate) fn of(code: u32) -> Option<Self> {
+        let all = [Self::Ping, Self::Descriptor, Self::Version, Self::Hash, Self::Description];
+        all.into_iter().find(|query| *query as u32 == code)
+    }
+}
+
 /// How a call ended.
 #[derive(Debug)]
 pub(crate) enum Outcome {
@@ -170,9 +177,7 @@ impl LocalObject {
     }
 
     fn answer_query(&self, code: u32, mut reply: Parcel) -> Outcome {
-        const QUERIES: [Query; 5] =
-            [Query::Ping, Query::Descriptor, Query::Version, Query::Hash, Query::Description];
-        match QUERIES.into_iter().find(|query| *query as u32 == code) {
+        match Query::of(code) {
             Some(Query::Ping) => reply.write(&true),
             Some(Query::Descriptor) => reply.write(self.info.descriptor),
             Some(Query::Version) => reply.write(&self.info.version),

@@ -2,6 +2,7 @@
 
 use crate::broker::protocol::{Greeting, Hello, ToBroker, ToProcess, Welcome};
 use crate::packet::{Packet, PacketSocket};
+use crate::trace::sink;
 use crate::wakers::WakerSet;
 use crate::{ProcessId, TransportError, lock};
 use nix::errno::Errno;
@@ -36,14 +37,15 @@ impl BrokerLink {
             ErrorKind::TimedOut => TransportError::TimedOut { after: timeout },
             _ => TransportError::os("greet the broker", error),
         })?;
-        let welcome = match greeting {
-            Some(Greeting::Welcome(welcome)) => welcome,
-            Some(Greeting::Refused(reason)) => return Err(TransportError::Refused { reason }),
-            None => {
-                return Err(TransportError::Refused { reason: "it closed the socket".to_owned() });
-            }
+        let Some(Packet { message, fds, .. }) = greeting else {
+            return Err(TransportError::Refused { reason: "it closed the socket".to_owned() });
+        };
+        let welcome = match message {
+            Greeting::Welcome(welcome) => welcome,
+            Greeting::Refused(reason) => return Err(TransportError::Refused { reason }),
         };
         welcome.limits.validate()?;
+        sink::join(welcome.identity.process, fds);
         let open = AtomicBool::new(true);
         let (reading, unsent, awaiting_close) = Default::default();
         Ok((Self { socket, open, reading, unsent, awaiting_close }, welcome))
@@ -65,6 +67,10 @@ impl BrokerLink {
             self.flush();
         }
         is_open
+    }
+
+    pub(super) fn ask_for_trace(&self, socket: BorrowedFd<'_>) -> io::Result<()> {
+        self.socket.try_send(&ToBroker::Trace, &[socket])
     }
 
     fn flush(&self) {
@@ -114,7 +120,7 @@ fn greet(
     socket: &PacketSocket,
     key: Option<BorrowedFd<'_>>,
     timeout: Duration,
-) -> io::Result<Option<Greeting>> {
+) -> io::Result<Option<Packet<Greeting>>> {
     // A broker that refuses at once may have closed already. Its reason is still there to read.
     let sent = socket.try_send(&Hello::ours(), key.as_slice());
     if let Err(error) = sent
@@ -127,7 +133,7 @@ fn greet(
         match poll(&mut [PollFd::new(socket.as_fd(), PollFlags::POLLIN)], timeout) {
             Err(Errno::EINTR) => {}
             Ok(0) => return Err(ErrorKind::TimedOut.into()),
-            _ => return Ok(socket.try_recv()?.map(|packet| packet.message)),
+            _ => return socket.try_recv(),
         }
     }
 }

@@ -10,12 +10,13 @@ use crate::broker::protocol::{ToProcess, Welcome};
 use crate::object::{LocalObject, Request};
 use crate::packet::Packet;
 use crate::sys::Doorbell;
+use crate::trace::sink;
 use crate::transport::{Crowd, IncomingCall, LinkFds, Parker, Peer};
 use crate::{Identity, Limits, ProcessId, lock};
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags};
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
-use std::os::fd::OwnedFd;
+use std::os::fd::{BorrowedFd, OwnedFd};
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, Weak};
 use std::{fmt, io};
@@ -177,6 +178,10 @@ impl Core {
         let _ = self.epoll.delete(socket);
     }
 
+    pub(crate) fn ask_for_trace(&self, socket: BorrowedFd<'_>) -> io::Result<()> {
+        self.broker.ask_for_trace(socket)
+    }
+
     pub(super) fn read_broker(self: &Arc<Self>) {
         if !self.broker.read(|packet| self.on_broker_message(packet)) {
             for peer in self.open_peers().iter().filter(|peer| !peer.is_linked()) {
@@ -189,6 +194,7 @@ impl Core {
     fn on_broker_message(self: &Arc<Self>, packet: Packet<ToProcess>) {
         match packet.message {
             ToProcess::Link { identity, .. } => self.link(identity, packet.fds),
+            ToProcess::Trace => sink::join(self.identity.process, packet.fds),
             ToProcess::Unreachable(id) => {
                 // Both sides may have asked at once, and this is the answer to the second.
                 if let Some(peer) = self.open_peer(id).filter(|peer| !peer.is_linked()) {

@@ -6,6 +6,8 @@ use crate::calling::CallContext;
 use crate::object::{HandlerTask, LocalObject, Outcome, Started, log_oneway_failure};
 use crate::process::Job;
 use crate::sys::{coarse_now, stack_left};
+use crate::trace::Span;
+use crate::trace::event::{Call, Link};
 use crate::{BoxFuture, Limit, Parcel, Result, TransportError, callback};
 use std::sync::Arc;
 use std::time::Duration;
@@ -49,6 +51,8 @@ impl IncomingCall {
             CallKind::TwoWay { call, chain } => (Some(call), chain),
             CallKind::Oneway { .. } => (None, 0),
         };
+        let served = Call { peer: peer.id(), code, oneway: call.is_none() };
+        let _span = Span::of_call(Link::Serves, served, object.info());
         let began = coarse_now();
         if call.is_some() {
             peer.core().crowd.count_call(&peer.activity, began);

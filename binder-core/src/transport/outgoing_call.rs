@@ -9,6 +9,8 @@ use crate::calling::CallContext;
 use crate::channel::CallerState;
 use crate::object::{Proxy, Request};
 use crate::process::TimerKey;
+use crate::trace::Span;
+use crate::trace::event::{Call, Link};
 use crate::wakers::Registration;
 use crate::{CallOptions, Parcel, Result, TransportError, WhenFull, lock};
 use std::sync::Arc;
@@ -45,7 +47,6 @@ impl<'a> OutgoingCall<'a> {
             proxy,
             request,
             options,
-
             deadline: options.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
             chain,
             sending: Some(Sending::new(Arc::clone(proxy.peer()), parcel, urgency)),
@@ -61,10 +62,17 @@ impl<'a> OutgoingCall<'a> {
         self.proxy.peer()
     }
 
+    #[inline]
+    fn span(&self) -> Span {
+        let Request { info, code, oneway } = self.request;
+        Span::of_call(Link::Calls, Call { peer: self.peer().id(), code, oneway }, info)
+    }
+
     /// Makes the call on this thread, which serves the calls of its chain meanwhile.
     #[inline]
     pub(crate) fn wait(mut self) -> Result<Body> {
         self.check()?;
+        let _span = self.span();
         Parker::with_current(|parker, waker| {
             let core = self.peer().core();
             let _in_chain = (!self.request.oneway).then(|| {
@@ -98,6 +106,8 @@ impl<'a> OutgoingCall<'a> {
     /// Makes the call with no thread waiting: the pool takes the reply, and wakes the task.
     pub(crate) async fn finish(mut self) -> Result<Body> {
         self.check()?;
+        // A span is one thread's, so that of an async call is only its beginning.
+        drop(self.span());
         std::future::poll_fn(|cx| {
             let polled = self.poll(cx.waker(), CallerState::Absent);
             if polled.is_pending()

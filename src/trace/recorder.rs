@@ -1,0 +1,118 @@
+//! Collects the events of every process, on a thread of its own.
+
+use std::collections::{BTreeMap, HashSet};
+use std::io;
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow, bail};
+use bindery_binder::ProcessId;
+use bindery_binder::internal::trace::{Event, Recording, What};
+use bindery_proto::host::Home;
+use serde::Deserialize;
+
+use crate::system::{System, not_running};
+
+/// They take some 200 MB.
+const MAX_EVENTS: usize = 1_000_000;
+/// What names may take in all, since an app chooses them.
+const MAX_TEXT_BYTES: usize = 128 << 20;
+/// For a process to begin tracing. A stopped one never does.
+const JOINING: Duration = Duration::from_secs(5);
+
+/// A recording under way.
+#[derive(Debug)]
+pub(super) struct Recorder {
+    recording: Arc<Recording>,
+    reader: JoinHandle<io::Result<Recorded>>,
+    names: BTreeMap<u32, String>,
+    daemon: u32,
+}
+
+/// A recording that has ended.
+#[derive(Debug, Default)]
+pub(super) struct Recorded {
+    /// With each sender's pid.
+    pub(super) events: Vec<(u32, Event)>,
+    pub(super) lost: u64,
+    /// The processes that ran when it began, by pid.
+    pub(super) names: BTreeMap<u32, String>,
+    pub(super) daemon: u32,
+}
+
+impl Recorder {
+    /// Returns once every process is traced.
+    pub(super) fn start(system: &System) -> Result<Self> {
+        let process = system.process();
+        let home = Home::from_env()?;
+        let daemon = home.daemon_pid()?.ok_or_else(|| not_running(&home))?.cast_unsigned();
+        let mut names = app_names(system)?;
+        names.insert(daemon, "system".to_owned());
+        let others = process.service_manager().list_processes()?;
+        let mut awaited: HashSet<_> = others.iter().map(|other| other.process()).collect();
+        awaited.remove(&process.identity().process());
+
+        let recording = Arc::new(Recording::start(process)?);
+        let (tell_joined, joined) = mpsc::channel();
+        let shared = Arc::clone(&recording);
+        let reader = thread::spawn(move || read(&shared, &tell_joined));
+        let give_up = Instant::now() + JOINING;
+        while !awaited.is_empty() {
+            match joined.recv_timeout(give_up.saturating_duration_since(Instant::now())) {
+                Ok(process) => _ = awaited.remove(&process),
+                Err(RecvTimeoutError::Timeout) => break,
+                Err(RecvTimeoutError::Disconnected) => {
+                    bail!("another trace of this system is running; wait for it to end")
+                }
+            }
+        }
+        Ok(Self { recording, reader, names, daemon })
+    }
+
+    pub(super) fn finish(self) -> Result<Recorded> {
+        self.recording.stop()?;
+        let recorded = self.reader.join().map_err(|_| anyhow!("the recorder has panicked"))??;
+        Ok(Recorded { names: self.names, daemon: self.daemon, ..recorded })
+    }
+}
+
+fn app_names(system: &System) -> Result<BTreeMap<u32, String>> {
+    #[derive(Deserialize)]
+    struct Process {
+        pid: Option<u32>,
+        name: String,
+    }
+    let running: Vec<Process> =
+        serde_json::from_str(&system.activity_manager()?.dump("processes")?)?;
+    Ok(running.into_iter().filter_map(|process| Some((process.pid?, process.name))).collect())
+}
+
+fn read(recording: &Recording, tell_joined: &Sender<ProcessId>) -> io::Result<Recorded> {
+    let mut recorded = Recorded::default();
+    let mut text_bytes = 0_usize;
+    while let Some((pid, event)) = recording.next_event()? {
+        text_bytes = text_bytes.saturating_add(text_size(&event));
+        recorded.lost = recorded.lost.saturating_add(event.lost);
+        if recorded.events.len() == MAX_EVENTS || text_bytes > MAX_TEXT_BYTES {
+            recorded.lost = recorded.lost.saturating_add(1);
+            continue;
+        }
+        if let What::Joined(process) = event.what {
+            // Nobody listens once the command runs.
+            let _ = tell_joined.send(process);
+        }
+        recorded.events.push((pid, event));
+    }
+    Ok(recorded)
+}
+
+fn text_size(event: &Event) -> usize {
+    let names = match &event.what {
+        What::Begin(name, _) | What::Mark(name) => name.len(),
+        What::Starts(_, name, how) => name.len() + how.len(),
+        What::Joined(_) | What::End | What::HandsOver(_) | What::Started(..) => 0,
+    };
+    names + event.thread.len()
+}
