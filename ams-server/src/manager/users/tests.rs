@@ -10,7 +10,7 @@ use crate::manager::{Caller, ServiceIntent};
 const USERS: [UserId; 3] = [0, 10, 11];
 
 fn rig() -> Rig {
-    let mut rig = Rig::new(&[manifest("org.one", "", "<service name='.Sync'/>")]);
+    let mut rig = Rig::new(&[manifest("org.one", "", "<service android:name='.Sync'/>")]);
     rig.packages.add_user(10);
     rig.packages.add_user(11);
     rig
