@@ -6,6 +6,7 @@
 
 mod aidl;
 mod am;
+mod bmgr;
 mod boot;
 mod content;
 mod demo;
@@ -63,6 +64,7 @@ enum Command {
     Pm(pm::Command),
     Am(am::Command),
     Content(content::Command),
+    Bmgr(bmgr::Command),
     Service(service::Command),
     StandIn(stand_in::Command),
     Input(input::Command),
@@ -85,6 +87,7 @@ impl Command {
             Self::Pm(command) => command.run(),
             Self::Am(command) => command.run(),
             Self::Content(command) => command.run(),
+            Self::Bmgr(command) => command.run(),
             Self::Service(command) => command.run(),
             Self::StandIn(command) => command.run(),
             Self::Input(command) => command.run(),

@@ -11,10 +11,12 @@ use std::path::Path;
 
 use bindery_app::ActivityThread;
 use bindery_binder::{Broker, InlineExecutor, Interface, PermissionController};
+use bindery_proto::app::InstrumentationManagerProxy;
 use bindery_proto::app::ProcessManagerProxy;
 use bindery_proto::app::{
     ActivityManagerProxy, ActivityTaskManagerProxy, AlarmManagerProxy, NotificationManagerProxy,
 };
+use bindery_proto::backup::BackupManagerProxy;
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::host::{Home, HomeError, HomeLock};
@@ -25,6 +27,7 @@ use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 use nix::sys::stat::{Mode, umask};
 
+use crate::backup::{Transport, Worker};
 use crate::forker::Forker;
 use crate::launcher::{IdleLimits, LaunchDeadlines, Launcher};
 use crate::logs::Logs;
@@ -35,6 +38,7 @@ use crate::shell::{
     Mailbox, NotificationManagerService, Outside, ProcessManagerService, Shell, UserManagerService,
     WindowManagerService,
 };
+use crate::shell::{BackupService, InstrumentationService};
 use crate::supervisor::Supervisor;
 use crate::{IsolationMode, Settings, durable};
 
@@ -155,6 +159,14 @@ impl Daemon {
         let window = WindowManagerService::new(mailbox.clone());
         let window = WindowManagerProxy::new_async(window, InlineExecutor);
         let display = DisplayProxy::new_async(DisplayService::new(mailbox.clone()), InlineExecutor);
+        let quota = settings.limits.backup_bytes;
+        let transport = Transport::new(home, packages.clone(), mailbox.clone(), quota);
+        let worker = Worker::new(transport, settings.deadlines.backup_delay);
+        let backup = BackupService::new(mailbox.clone(), worker);
+        let backup = BackupManagerProxy::new_async(backup, InlineExecutor);
+        let instrumentation = InstrumentationService::new(mailbox.clone());
+        let instrumentation =
+            InstrumentationManagerProxy::new_async(instrumentation, InlineExecutor);
         let names = broker.process().service_manager();
         for (name, binder) in [
             (LogServiceProxy::SERVICE_NAME, &logs.binder()),
@@ -166,6 +178,8 @@ impl Daemon {
             (WindowManagerProxy::SERVICE_NAME, window.as_binder()),
             (DisplayProxy::SERVICE_NAME, display.as_binder()),
             (UserManagerProxy::SERVICE_NAME, users.as_binder()),
+            (BackupManagerProxy::SERVICE_NAME, backup.as_binder()),
+            (InstrumentationManagerProxy::SERVICE_NAME, instrumentation.as_binder()),
         ] {
             names.add_service(name, binder).map_err(Error::during("publish a service"))?;
         }

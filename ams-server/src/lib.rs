@@ -6,6 +6,7 @@
 //! Inside, `manager` decides and does no I/O; `shell` is the one thread that owns it and carries
 //! its decisions out, through `launcher` for processes and through Binder for calls.
 
+mod backup;
 mod daemon;
 mod durable;
 mod forker;

@@ -7,12 +7,14 @@ use std::fmt;
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use crate::backup::{AnyBackupAgent, BackupAgent};
 use crate::component_factory::DefaultFactory;
 use crate::content::ContentProvider;
 use crate::instrumentation::DefaultHooks;
 use crate::{
     Activity, ActivityThread, AnyActivity, AnyApplication, AnyService, AppComponentFactory,
-    Application, BroadcastReceiver, Classes, InstrumentationHooks, Result, Service, zygote,
+    Application, BroadcastReceiver, Classes, InstrumentationHooks, InstrumentationRunner, Result,
+    Service, zygote,
 };
 
 /// Says which type stands for each class of the manifest, and runs the app.
@@ -103,6 +105,23 @@ impl App {
     pub fn provider<P: ContentProvider + Default>(mut self, name: &str) -> Self {
         let name = self.qualify(name);
         self.code.classes.providers.insert(name, || Box::new(P::default()));
+        self
+    }
+
+    /// Registers the class of `<application android:backupAgent>`.
+    pub fn backup_agent<A: BackupAgent + Default>(mut self, name: &str) -> Self {
+        let name = self.qualify(name);
+        self.code.classes.backup_agents.insert(name, || AnyBackupAgent::new(A::default()));
+        self
+    }
+
+    /// Registers the class of an `<instrumentation>`.
+    pub fn instrumentation_runner<R: InstrumentationRunner + Default>(
+        mut self,
+        name: &str,
+    ) -> Self {
+        let name = self.qualify(name);
+        self.code.classes.instrumentations.insert(name, || Box::new(R::default()));
         self
     }
 

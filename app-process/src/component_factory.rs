@@ -5,8 +5,12 @@ use std::collections::BTreeMap;
 use bindery_proto::{ComponentName, Intent};
 
 use crate::component::application::{DEFAULT_APPLICATION_CLASS, DefaultApplication};
+use crate::component::backup_agent::{AnyBackupAgent, DEFAULT_AGENT_CLASS, DefaultAgent};
 use crate::content::ContentProvider;
-use crate::{AnyActivity, AnyApplication, AnyService, BroadcastReceiver, Error, Result};
+use crate::{
+    AnyActivity, AnyApplication, AnyService, BroadcastReceiver, Error, InstrumentationRunner,
+    Result,
+};
 
 /// Makes every component of an executable. Each default asks the [`Classes`] that the
 /// [`App`](crate::App) has registered.
@@ -54,6 +58,25 @@ pub trait AppComponentFactory: Send + Sync + 'static {
     ) -> Result<Box<dyn ContentProvider>> {
         classes.new_provider(name)
     }
+
+    /// Makes a backup agent. With none in the manifest, the class is
+    /// `android.app.backup.FullBackupAgent`.
+    fn instantiate_backup_agent(
+        &self,
+        classes: &Classes,
+        name: &ComponentName,
+    ) -> Result<AnyBackupAgent> {
+        classes.new_backup_agent(name)
+    }
+
+    /// Makes the class of an `<instrumentation>`.
+    fn instantiate_instrumentation(
+        &self,
+        classes: &Classes,
+        name: &ComponentName,
+    ) -> Result<Box<dyn InstrumentationRunner>> {
+        classes.new_instrumentation(name)
+    }
 }
 
 pub(crate) struct DefaultFactory;
@@ -71,6 +94,8 @@ pub struct Classes {
     pub(crate) services: Constructors<AnyService>,
     pub(crate) receivers: Constructors<Box<dyn BroadcastReceiver>>,
     pub(crate) providers: Constructors<Box<dyn ContentProvider>>,
+    pub(crate) backup_agents: Constructors<AnyBackupAgent>,
+    pub(crate) instrumentations: Constructors<Box<dyn InstrumentationRunner>>,
 }
 
 impl Classes {
@@ -78,12 +103,16 @@ impl Classes {
         let mut applications = Constructors::new();
         applications
             .insert(DEFAULT_APPLICATION_CLASS.into(), || AnyApplication::new(DefaultApplication));
+        let mut backup_agents = Constructors::new();
+        backup_agents.insert(DEFAULT_AGENT_CLASS.into(), || AnyBackupAgent::new(DefaultAgent));
         Self {
             applications,
             activities: Constructors::new(),
             services: Constructors::new(),
             receivers: Constructors::new(),
             providers: Constructors::new(),
+            backup_agents,
+            instrumentations: Constructors::new(),
         }
     }
 
@@ -110,6 +139,19 @@ impl Classes {
     /// A new instance of a registered provider.
     pub fn new_provider(&self, name: &ComponentName) -> Result<Box<dyn ContentProvider>> {
         construct(&self.providers, "provider", name)
+    }
+
+    /// A new instance of a registered backup agent.
+    pub fn new_backup_agent(&self, name: &ComponentName) -> Result<AnyBackupAgent> {
+        construct(&self.backup_agents, "backup_agent", name)
+    }
+
+    /// A new instance of a registered instrumentation.
+    pub fn new_instrumentation(
+        &self,
+        name: &ComponentName,
+    ) -> Result<Box<dyn InstrumentationRunner>> {
+        construct(&self.instrumentations, "instrumentation_runner", name)
     }
 }
 

@@ -27,6 +27,7 @@
 
 mod activity_thread;
 mod app;
+pub mod backup;
 mod component;
 mod component_factory;
 pub mod content;
@@ -73,7 +74,10 @@ pub use context::{
     ReceiverOptions, ReceiverRestrictedContext, SendOptions, UserHandle, WriteMode,
 };
 pub use error::{CallbackResult, Error, Result};
-pub use instrumentation::{ActivityMonitor, Instrumentation, InstrumentationHooks};
+pub use instrumentation::{
+    ActivityMonitor, Instrumentation, InstrumentationContext, InstrumentationHooks,
+    InstrumentationRunner,
+};
 pub use loaded_apk::LoadedApk;
 pub use notify::{
     AlarmManager, AlarmTime, NotificationEvent, NotificationListener, NotificationManager,
@@ -87,6 +91,10 @@ pub use user_manager::UserManager;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/apps.md")]
 struct Guide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/backup.md")]
+struct BackupGuide;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/resources.md")]

@@ -2,6 +2,7 @@
 
 mod broadcast;
 mod config;
+mod instrument;
 mod processes;
 mod start;
 mod task;
@@ -53,6 +54,8 @@ enum Verb {
     /// Kill those of a package's processes that are in the background
     #[command(after_help = "Example:\n  bindery am kill org.example.app")]
     Kill(PackageArgs),
+
+    Instrument(instrument::Command),
 
     Crash(processes::Crash),
 
@@ -107,6 +110,7 @@ impl Command {
                     .activity_manager()?
                     .kill_background_processes(&package, user.or(USER_ALL))?;
             }
+            Verb::Instrument(command) => return command.run(),
             Verb::Crash(command) => command.run()?,
             Verb::SendTrimMemory(command) => command.run()?,
             Verb::WaitIdle { timeout } => wait_idle(timeout)?,

@@ -3,12 +3,15 @@
 
 use std::io::Write;
 
+use bindery_app::InstrumentationRunner;
+use bindery_app::backup::AnyBackupAgent;
 use bindery_app::content::MemoryProvider;
 use bindery_app::prelude::*;
 use bindery_app::{AnyActivity, AnyApplication, AnyService, AppComponentFactory, Classes};
 use clap::Parser;
 use log::info;
 
+use super::assistants::{StandInAgent, StandInRunner};
 use super::verbs::{Actor, Verb};
 use super::{Command, reply};
 
@@ -52,6 +55,18 @@ impl AppComponentFactory for Factory {
         _: &ComponentName,
     ) -> Result<Box<dyn ContentProvider>> {
         Ok(Box::new(MemoryProvider::default()))
+    }
+
+    fn instantiate_backup_agent(&self, _: &Classes, _: &ComponentName) -> Result<AnyBackupAgent> {
+        Ok(AnyBackupAgent::new(StandInAgent))
+    }
+
+    fn instantiate_instrumentation(
+        &self,
+        _: &Classes,
+        _: &ComponentName,
+    ) -> Result<Box<dyn InstrumentationRunner>> {
+        Ok(Box::new(StandInRunner::default()))
     }
 }
 

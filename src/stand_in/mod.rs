@@ -3,6 +3,7 @@
 //! The command reaches the component through its `dump`. Both ends are this executable, so the
 //! command passes on the words that were typed, and the component parses them again.
 
+mod assistants;
 mod components;
 mod reply;
 mod verbs;

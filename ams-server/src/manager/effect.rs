@@ -5,10 +5,12 @@ use bindery_binder::{Binder, Exception, ParcelFileDescriptor};
 use bindery_proto::app::i_activity_manager::{ProviderHolder, WaitResult};
 use bindery_proto::app::i_alarm_manager::Clock;
 use bindery_proto::app::i_application_thread::{BindData, LaunchData, ReferrerIntent, ResultInfo};
+use bindery_proto::app::i_instrumentation_manager::Outcome;
 use bindery_proto::app::{
     ApplicationThreadProxy, ConnectionEvent, NotificationKey, RemovalReason, StatusBarNotification,
     TrimLevel,
 };
+use bindery_proto::backup::{BackupAgentProxy, BackupMode, BackupResult};
 use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
 use bindery_proto::content::{BroadcastDelivery, Configuration};
 use bindery_proto::view::{Frame, InputEvent, WindowState};
@@ -158,6 +160,17 @@ pub(crate) enum AppCall {
     /// A call for a connection or receiver that lives in this process.
     Client(ClientCall),
 
+    CreateBackupAgent {
+        application: ApplicationInfo,
+        mode: BackupMode,
+    },
+    /// A call to the agent's own binder.
+    BackupTransfer {
+        agent: BackupAgentProxy,
+        transfer: super::Transfer,
+    },
+    DestroyBackupAgent(ApplicationInfo),
+
     TrimMemory(TrimLevel),
     LowMemory,
     Crash(&'static str),
@@ -228,6 +241,10 @@ pub(crate) enum Answer {
     Delivered(bool),
     /// For nextFrame.
     Frame(Frame),
+    /// For one use of a backup agent.
+    Backup(BackupResult),
+    /// For startInstrumentation.
+    Instrumented(Outcome),
     /// For dump.
     Json(String),
 }

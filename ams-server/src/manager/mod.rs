@@ -7,6 +7,7 @@
 pub(crate) mod access;
 mod activities;
 mod alarms;
+mod backup;
 mod broadcasts;
 mod caller;
 mod census;
@@ -17,6 +18,7 @@ mod hangs;
 mod idle;
 mod ids;
 mod index;
+mod instrumentation;
 mod memory;
 mod notifications;
 mod pending_intents;
@@ -43,6 +45,7 @@ use bindery_proto::user::{USER_SYSTEM, user_id};
 use bindery_proto::{ComponentName, Intent, IntentFlags};
 
 pub(crate) use self::alarms::AlarmRequest;
+pub(crate) use self::backup::{AgentRequest, Transfer};
 pub(crate) use self::broadcasts::Registration;
 pub(crate) use self::caller::Caller;
 pub(crate) use self::effect::{Answer, AppCall, ClientCall, Effect};
@@ -72,6 +75,8 @@ pub(crate) struct Manager {
     pub(crate) notifications: Notifications,
     pub(crate) alarms: alarms::Alarms,
     pub(crate) windows: windows::Windows,
+    pub(crate) backups: backup::Backups,
+    pub(crate) instrumentations: instrumentation::Instrumentations,
     pub(crate) idle: idle::Idle,
     pub(crate) census: census::Census,
     ranking: ranking::Ranking,
@@ -131,6 +136,7 @@ impl Manager {
             Timer::Providers(timer) => self.providers.on_timer(env, timer),
             Timer::Notifications(timer) => self.notifications.on_timer(env, timer),
             Timer::Windows(timer) => self.windows.on_timer(env, timer),
+            Timer::Backup(process) => self.backups.on_timer(env, process),
             Timer::WaitIdle(ticket) => {
                 let what = self.under_way(env);
                 self.idle.give_up(env, ticket, what);
@@ -147,18 +153,26 @@ impl Manager {
         id: ProcId,
         thread: ApplicationThreadProxy,
     ) -> Result<(), Exception> {
-        let process = env.attach_process(id, thread)?;
+        let mut process = env.attach_process(id, thread)?;
+        let providers = if self.backups.is_restricted(id) {
+            process.application.class_name = None;
+            Vec::new()
+        } else {
+            self.providers.bind_providers(env, id)
+        };
         let data = BindData {
             process_name: process.name,
             application: process.application,
             configuration: env.configuration.clone(),
-            providers: self.providers.bind_providers(env, id),
+            providers,
+            instrumentation: self.instrumentations.take_launch(id),
         };
         env.call(id, AppCall::BindApplication(data));
         self.providers.on_process_attached(env, id);
         self.activities.on_process_attached(env, id);
         self.services.on_process_attached(env, id);
         self.broadcasts.on_process_attached(env, id);
+        self.backups.on_process_attached(env, id);
         Ok(())
     }
 
@@ -167,6 +181,8 @@ impl Manager {
         self.providers.on_process_died(env, death);
         self.activities.on_process_died(env, death);
         self.broadcasts.on_process_died(env, death);
+        self.backups.on_process_died(env, death);
+        self.instrumentations.on_process_died(env, death);
         self.notifications.on_process_died(env, death.process.id);
         self.windows.on_process_died(env, death.process.id);
         self.idle.on_process_died(death.process.id);
@@ -268,6 +284,7 @@ impl Manager {
         self.services.under_way(&mut what);
         self.broadcasts.under_way(&mut what);
         self.providers.under_way(&mut what);
+        self.backups.under_way(&mut what);
         self.windows.under_way(&mut what);
         if self.parking_spares > 0 {
             what.push("a spare process is starting".to_owned());

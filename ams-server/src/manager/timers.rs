@@ -19,6 +19,7 @@ pub(crate) enum Timer {
     Providers(providers::Timer),
     Notifications(notifications::Timer),
     Windows(windows::Timer),
+    Backup(ProcId),
     WaitIdle(Ticket),
     Census(i64),
     StopUser(super::users::StopId),

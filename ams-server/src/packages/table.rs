@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bindery_proto::content::pm::{ApplicationInfo, PackageInfo};
+use bindery_proto::content::pm::{ApplicationInfo, InstrumentationInfo, PackageInfo};
 use bindery_proto::host::path_to_text;
-use bindery_proto::user;
+use bindery_proto::{ComponentName, user};
 
 use super::allocations::Allocations;
 use super::manifest::Components;
@@ -82,6 +82,10 @@ impl Packages {
     /// Equal for packages of one signer.
     pub(crate) fn signer(&self, package: &str) -> Option<&str> {
         Some(&self.get(package)?.record.signer)
+    }
+
+    pub(crate) fn instrumentation(&self, name: &ComponentName) -> Option<&InstrumentationInfo> {
+        self.get(name.package())?.manifest.instrumentations.iter().find(|info| info.name == *name)
     }
 
     /// Whether only the system may send this action.

@@ -66,6 +66,16 @@ pub(super) fn send_to_app(thread: &ApplicationThreadProxy, call: &AppCall) -> Re
         }
         AppCall::Client(call) => send_through_app(thread, call),
 
+        AppCall::CreateBackupAgent { application, mode } => {
+            thread.schedule_create_backup_agent(application, *mode)
+        }
+        AppCall::BackupTransfer { agent, transfer } => {
+            agent.transfer(&transfer.input, &transfer.output, transfer.version_code)
+        }
+        AppCall::DestroyBackupAgent(application) => {
+            thread.schedule_destroy_backup_agent(application)
+        }
+
         AppCall::TrimMemory(level) => thread.schedule_trim_memory(*level),
         AppCall::LowMemory => thread.schedule_low_memory(),
         AppCall::Crash(message) => thread.schedule_crash(message),

@@ -33,8 +33,10 @@ impl H {
         let failure =
             format_args!("Exception thrown in onCreate() of the instrumentation of {name}");
         thread.guard(name, failure, || instrumentation.hooks.on_create(&*application));
+        let runner = data.instrumentation.map(|it| thread.create_instrumentation(it, &application));
+        let runner = runner.transpose()?;
         apk.call_application_on_create(thread);
-        Ok(())
+        runner.map_or(Ok(()), |runner| runner.start())
     }
 
     /// Activities are told one by one, by the activity manager.

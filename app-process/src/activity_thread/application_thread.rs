@@ -11,6 +11,7 @@ use bindery_proto::app::{
     ConnectionEvent, IApplicationThread, NotificationKey, NotificationListenerProxy, RemovalReason,
     ServiceConnectionProxy, StatusBarNotification, TrimLevel,
 };
+use bindery_proto::backup::BackupMode;
 use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
 use bindery_proto::content::{
     BroadcastDelivery, Configuration, ContentObserverProxy, IntentReceiverProxy,
@@ -190,6 +191,19 @@ impl IApplicationThread for ApplicationThread {
     ) -> Result<()> {
         self.0.backlog.wait_for_room();
         observer.on_change(self_change, uri)
+    }
+
+    fn schedule_create_backup_agent(
+        &self,
+        application: &ApplicationInfo,
+        mode: BackupMode,
+    ) -> Result<()> {
+        let application = Box::new(application.clone());
+        self.send_message(Message::CreateBackupAgent { application, mode })
+    }
+
+    fn schedule_destroy_backup_agent(&self, _: &ApplicationInfo) -> Result<()> {
+        self.send_message(Message::DestroyBackupAgent)
     }
 
     fn schedule_trim_memory(&self, level: TrimLevel) -> Result<()> {

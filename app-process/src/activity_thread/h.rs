@@ -9,12 +9,14 @@ use std::sync::{Arc, Weak};
 use bindery_binder::{Binder, ParcelFileDescriptor};
 use bindery_proto::Intent;
 use bindery_proto::app::i_application_thread::{BindData, ReferrerIntent, ResultInfo};
+use bindery_proto::backup::BackupMode;
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
 
 use super::ActivityThread;
 use super::activities::Relaunch;
 use super::activity_record::ActivityClientRecord;
+use super::backup::{AgentRecord, Transfer};
 use super::running_activity::RunningActivity;
 use super::services::{ServiceArgs, ServiceRecord};
 use crate::component::connection::ServiceDispatcher;
@@ -55,6 +57,10 @@ pub(crate) enum Message {
     Receiver { info: Box<ReceiverInfo>, application: Box<ApplicationInfo>, broadcast: Broadcast },
     RegisteredReceiver { target: ReceiverTarget, broadcast: Broadcast },
 
+    CreateBackupAgent { application: Box<ApplicationInfo>, mode: BackupMode },
+    BackupTransfer(Transfer),
+    DestroyBackupAgent,
+
     IdleCheck { serial: i64 },
     Dump { token: Binder, args: Vec<String>, output: ParcelFileDescriptor },
 }
@@ -68,6 +74,7 @@ pub(super) struct H {
     pub(super) title: Option<Title>,
     pub(super) activities: HashMap<Binder, RunningActivity>,
     pub(super) services: HashMap<Binder, ServiceRecord>,
+    pub(super) backup_agent: Option<AgentRecord>,
 }
 
 impl ActivityThread {
@@ -92,6 +99,7 @@ impl H {
             title,
             activities: HashMap::new(),
             services: HashMap::new(),
+            backup_agent: None,
         };
         ThreadBound::new(thread.h, &thread.handler, RefCell::new(h))
     }
@@ -149,6 +157,12 @@ impl H {
             Message::RegisteredReceiver { target, mut broadcast } => {
                 target.dispatch(&mut broadcast)
             }
+
+            Message::CreateBackupAgent { application, mode } => {
+                self.handle_create_backup_agent(&application, mode)?;
+            }
+            Message::BackupTransfer(transfer) => self.handle_backup_transfer(transfer),
+            Message::DestroyBackupAgent => self.handle_destroy_backup_agent(),
 
             Message::IdleCheck { serial } => {
                 self.finish_drawing();

@@ -15,6 +15,7 @@ use bindery_proto::content::Configuration;
 use super::activity_record::ActivityClientRecord;
 use crate::component::activity::{AttachedActivity, Callback};
 use crate::component::activity_context::ActivityState;
+use crate::component::id::ComponentId;
 use crate::view::{Host, WindowEvent};
 use crate::{Context, Result};
 
@@ -42,6 +43,14 @@ impl RunningActivity {
         state: Rc<ActivityState>,
     ) -> Self {
         Self { record, activity, state, stage: Stage::Created }
+    }
+
+    pub(super) fn id(&self) -> &ComponentId {
+        self.state.outer.base.owner()
+    }
+
+    pub(super) fn handle(&self) -> Result<Box<dyn Any>> {
+        self.activity.handle()
     }
 
     pub(super) fn stage(&self) -> Stage {

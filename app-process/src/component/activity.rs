@@ -321,9 +321,15 @@ pub(crate) trait AttachedActivity {
     fn perform(&self, callback: Callback<'_>) -> Result<()>;
     fn dump(&self, args: &[String], out: &mut dyn Write) -> Result<()>;
     fn finish(&self) -> Result<()>;
+    /// Its [`ActivityHandle`](crate::ActivityHandle).
+    fn handle(&self) -> Result<Box<dyn Any>>;
 }
 
 impl<A: Activity> AttachedActivity for Attached<A, ActivityScope> {
+    fn handle(&self) -> Result<Box<dyn Any>> {
+        Ok(Box::new(self.call(|_, cx| Ok(cx.handle.clone()))?))
+    }
+
     fn perform(&self, callback: Callback<'_>) -> Result<()> {
         self.call(|it, cx| {
             cx.scope.0.outer.base.owner().trace(callback.name());

@@ -23,6 +23,11 @@ impl ComponentId {
         Arc::new(Self { name, kind, instance: unique_id() })
     }
 
+    /// A later instance has a higher number.
+    pub(crate) fn instance(&self) -> u64 {
+        self.instance
+    }
+
     /// Writes to the lifecycle log that `callback` begins.
     pub(crate) fn trace(&self, callback: &str) {
         let name = self.name.to_string();

@@ -7,6 +7,7 @@
 pub(crate) mod activity;
 pub(crate) mod activity_context;
 pub(crate) mod application;
+pub(crate) mod backup_agent;
 pub(crate) mod broadcast;
 pub(crate) mod connection;
 mod context;

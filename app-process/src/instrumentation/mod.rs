@@ -2,6 +2,7 @@
 //! activities, sees every start of an activity, and is asked about every failure.
 
 mod monitor;
+mod runner;
 
 use std::fmt;
 use std::sync::{Arc, Mutex};
@@ -12,6 +13,7 @@ use bindery_proto::app::i_application_thread::ResultInfo;
 use bindery_proto::{ComponentName, Intent, Uri};
 
 pub use monitor::ActivityMonitor;
+pub use runner::{InstrumentationContext, InstrumentationRunner};
 
 use crate::app::Code;
 use crate::component::application::AttachedApplication;

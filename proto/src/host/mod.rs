@@ -4,6 +4,7 @@
 //! to one that a zygote or an app sends or receives needs a new [`PROTOCOL_VERSION`], since apps
 //! are built apart from the system.
 
+pub mod backup;
 mod home;
 mod paths;
 mod records;

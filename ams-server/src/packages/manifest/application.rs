@@ -100,6 +100,7 @@ fn read_application(element: Element<'_>, info: &mut ApplicationInfo) {
     info.backup_agent = element.class("backupAgent");
     info.allow_backup = element.flag("allowBackup").unwrap_or(true);
     info.full_backup_only = element.is("fullBackupOnly");
+    info.restore_any_version = element.is("restoreAnyVersion");
     info.persistent = element.is("persistent");
     info.cant_save_state = element.is("cantSaveState");
     info.debuggable = element.is("debuggable");

@@ -27,7 +27,8 @@ pub(super) async fn handle_application_crash(
     am: &ActivityManagerService,
     message: String,
 ) -> Result<()> {
-    am.app("handleApplicationCrash", move |_, env, _, process| {
+    am.app("handleApplicationCrash", move |manager, env, _, process| {
+        manager.instrumentations.note_crash(process, &message);
         env.process_crashed(process, &message);
     })
     .await

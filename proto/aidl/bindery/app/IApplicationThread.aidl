@@ -4,6 +4,7 @@ import android.content.ComponentName;
 import android.content.Intent;
 import android.net.Uri;
 import android.os.Bundle;
+import bindery.backup.BackupMode;
 import bindery.content.BroadcastDelivery;
 import bindery.content.Configuration;
 import bindery.content.IContentObserver;
@@ -28,6 +29,8 @@ oneway interface IApplicationThread {
         /** In the order in which to create them. */
         ProviderInfo[] providers;
         Configuration configuration;
+        /** What to run before the Application's onCreate, if the process was started for that. */
+        @nullable IInstrumentationManager.Launch instrumentation;
     }
 
     /** What is needed to create an activity. */
@@ -140,4 +143,9 @@ oneway interface IApplicationThread {
     void scheduleLowMemory();
     /** Has the main thread crash with this message. */
     void scheduleCrash(String message);
+
+    /** Answered by IBackupManager.agentConnected. */
+    void scheduleCreateBackupAgent(in ApplicationInfo application, BackupMode mode);
+    /** Answered by IBackupManager.agentDisconnected. */
+    void scheduleDestroyBackupAgent(in ApplicationInfo application);
 }

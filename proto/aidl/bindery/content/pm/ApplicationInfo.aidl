@@ -52,4 +52,6 @@ parcelable ApplicationInfo {
     Bundle metaData;
     /** Whether its activities are lost with their process, which is therefore killed late. */
     boolean cantSaveState;
+    /** Whether it takes a backup that a later version of it has made. */
+    boolean restoreAnyVersion;
 }

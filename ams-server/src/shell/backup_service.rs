@@ -1,0 +1,134 @@
+//! IBackupManager. An agent's answers go to the manager, and all that needs the disk goes to the
+//! backup thread, so no Binder thread waits for either.
+
+use bindery_binder::{Exception, Interface, Result};
+use bindery_proto::backup::{BackupAgentProxy, BackupResult, IBackupManagerAsync};
+use bindery_proto::user::ROOT_UID;
+
+use super::{ActivityManagerService, Mailbox, calls};
+use crate::backup::{Target, Transport, Worker};
+use crate::manager::{AgentRequest, Answer, UserId, access};
+
+/// The object behind the name "backup".
+#[derive(Debug)]
+pub(crate) struct BackupService {
+    gate: ActivityManagerService,
+    worker: Worker,
+}
+
+impl BackupService {
+    pub(crate) fn new(mailbox: Mailbox, worker: Worker) -> Self {
+        Self { gate: ActivityManagerService::new(mailbox), worker }
+    }
+
+    /// Does the owner's work for one user on the backup thread.
+    async fn for_owner<T: Send + 'static>(
+        &self,
+        method: &'static str,
+        user: UserId,
+        work: impl FnOnce(&Transport, UserId) -> T + Send + 'static,
+    ) -> Result<T> {
+        let checked = self.gate.call(move |_, env, caller| {
+            access::enforce_owner(caller, method)?;
+            access::existing_user(env, user)
+        });
+        let user = checked.await?;
+        Ok(self.worker.run(move |transport| work(transport, user)).await?)
+    }
+}
+
+impl Mailbox {
+    /// Waits for an agent to do its work. Only the backup thread may take that long.
+    pub(crate) fn run_agent(&self, request: AgentRequest) -> Result<BackupResult, Exception> {
+        let answer = self.ask(ROOT_UID, move |shell, reply| {
+            shell.event_with_ticket(reply, |manager, env, ticket| {
+                manager.backups.bind_backup_agent(env, request, ticket)
+            });
+        });
+        match futures_executor::block_on(answer)? {
+            Answer::Backup(result) => Ok(result),
+            other => Err(Exception::illegal_state(format!("{other:?} is no agent's answer"))),
+        }
+    }
+
+    /// Whether the user's apps can run.
+    pub(crate) fn is_user_running(&self, user: UserId) -> bool {
+        let answer = self.ask(ROOT_UID, move |shell, reply| {
+            reply.send(Ok(shell.shared.users.is_running(user)));
+        });
+        futures_executor::block_on(answer).unwrap_or(false)
+    }
+}
+
+fn unusable(error: std::io::Error) -> bindery_binder::Error {
+    Exception::illegal_state(error.to_string()).into()
+}
+
+impl IBackupManagerAsync for BackupService {
+    async fn data_changed(&self, package: String, user: i32) -> Result<()> {
+        let checked = self.gate.call(move |_, env, caller| {
+            let user = access::one_user(env, caller, user)?;
+            access::calling_package(env, caller, Some(package.clone()))?;
+            let Some(application) = env.packages.application_info(&package, user) else {
+                return Err(Exception::illegal_argument(format!("Unknown package: {package}")));
+            };
+            Ok(Target::of_changing(&application))
+        });
+        if let Some(target) = checked.await? {
+            self.worker.data_changed(target)?;
+        }
+        Ok(())
+    }
+
+    async fn back_up(&self, package: String, incremental: bool, user: i32) -> Result<BackupResult> {
+        self.for_owner("backUp", user, move |transport, user| {
+            transport.back_up(&Target { user, package }, incremental)
+        })
+        .await
+    }
+
+    async fn restore(&self, package: String, user: i32) -> Result<BackupResult> {
+        self.for_owner("restore", user, |transport, user| {
+            transport.restore(&Target { user, package })
+        })
+        .await
+    }
+
+    async fn wipe(&self, package: String, user: i32) -> Result<bool> {
+        let wipe = |transport: &Transport, user| transport.shelf.wipe(&Target { user, package });
+        self.for_owner("wipe", user, wipe).await?.map_err(unusable)
+    }
+
+    async fn get_backed_up_packages(&self, user: i32) -> Result<Vec<String>> {
+        let list = |transport: &Transport, user| transport.shelf.backed_up(user);
+        self.for_owner("getBackedUpPackages", user, list).await?.map_err(unusable)
+    }
+
+    async fn get_changed_packages(&self, user: i32) -> Result<Vec<String>> {
+        let list = |transport: &Transport, user| transport.shelf.changed(user);
+        self.for_owner("getChangedPackages", user, list).await?.map_err(unusable)
+    }
+
+    async fn agent_connected(&self, agent: Option<BackupAgentProxy>) -> Result<()> {
+        let agent = agent.map(|agent| calls::impatient(agent.as_binder()));
+        let connected = self.gate.app("agentConnected", |manager, env, _, process| {
+            manager.backups.agent_connected(env, process, agent);
+        });
+        connected.await
+    }
+
+    async fn op_complete(&self, result: BackupResult) -> Result<()> {
+        self.gate.check_payload("result", &result)?;
+        let completed = self.gate.app("opComplete", |manager, env, _, process| {
+            manager.backups.op_complete(env, process, result);
+        });
+        completed.await
+    }
+
+    async fn agent_disconnected(&self) -> Result<()> {
+        let disconnected = self.gate.app("agentDisconnected", |manager, env, _, process| {
+            manager.backups.agent_disconnected(env, process);
+        });
+        disconnected.await
+    }
+}

@@ -1,0 +1,43 @@
+//! IInstrumentationManager. Its state is the manager's, so its calls go through the same gate.
+
+use bindery_binder::Result;
+use bindery_proto::Bundle;
+use bindery_proto::app::IInstrumentationManagerAsync;
+use bindery_proto::app::i_instrumentation_manager::{Launch, Outcome};
+
+use super::{ActivityManagerService, Mailbox};
+use crate::manager::{Answer, access};
+
+/// The object behind the name "instrumentation".
+#[derive(Debug)]
+pub(crate) struct InstrumentationService(ActivityManagerService);
+
+impl InstrumentationService {
+    pub(crate) fn new(mailbox: Mailbox) -> Self {
+        Self(ActivityManagerService::new(mailbox))
+    }
+}
+
+impl IInstrumentationManagerAsync for InstrumentationService {
+    async fn start_instrumentation(&self, launch: Launch, user: i32) -> Result<Option<Outcome>> {
+        self.0.check_payload("arguments", &launch.arguments)?;
+        let answer = self.0.wait(move |manager, env, caller, ticket| {
+            access::enforce_owner(caller, "startInstrumentation")?;
+            let user = access::existing_user(env, user)?;
+            manager.start_instrumentation(env, caller, launch, user, ticket)
+        });
+        match answer.await? {
+            Answer::Instrumented(outcome) => Ok(Some(outcome)),
+            _ => Ok(None),
+        }
+    }
+
+    async fn finish_instrumentation(&self, code: i32, results: Bundle) -> Result<()> {
+        self.0.check_payload("results", &results)?;
+        self.0
+            .call(move |manager, env, caller| {
+                manager.finish_instrumentation(env, caller, code, results)
+            })
+            .await
+    }
+}
