@@ -9,6 +9,8 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicI32, Ordering};
 use std::sync::mpsc::{self, SyncSender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::Duration;
 
 use bindery_binder::{Binder, Interface};
 use bindery_proto::content::pm::PackageManagerProxy;
@@ -21,6 +23,9 @@ use super::service::PackageService;
 use super::store::{Store, StoreError};
 use super::table::Packages;
 use crate::settings::PackageLimits;
+
+/// A package ceases to be stopped as it starts, and the syncs are not to compete with that start.
+const SAVE_DELAY: Duration = Duration::from_millis(250);
 
 #[derive(Clone)]
 pub(crate) struct PackageManager(Arc<Shared>);
@@ -83,11 +88,15 @@ impl PackageManager {
         });
         let weak = Arc::downgrade(&shared);
         let save = move || {
-            for shared in wakes.iter().map_while(|()| weak.upgrade()) {
+            while wakes.recv().is_ok() {
+                thread::sleep(SAVE_DELAY);
+                // What changed meanwhile is stored along with it.
+                let _ = wakes.try_recv();
+                let Some(shared) = weak.upgrade() else { return };
                 Self(shared).flush();
             }
         };
-        let saver = std::thread::Builder::new().name("package-saver".to_owned()).spawn(save);
+        let saver = thread::Builder::new().name("package-saver".to_owned()).spawn(save);
         saver.map_err(|cause| StoreError::Io { path: home.packages_dir(), cause })?;
         let manager = Self(shared);
         manager.edit().finish_partial_users();
@@ -129,6 +138,8 @@ impl PackageManager {
             let Some(record) = self.snapshot().record(&name).cloned() else { continue };
             if let Err(error) = self.0.store.save(&name, &record) {
                 log::warn!(target: "PackageManager", "cannot store the state of {name}: {error}");
+                // The disk may have room again by the next change, or at shutdown.
+                lock(&self.0.unsaved).insert(name);
             }
         }
     }
