@@ -32,7 +32,6 @@ use tempfile::TempDir;
 
 pub(super) use self::clearing::{Clearing, Extent};
 use self::files::Transfer;
-use self::records::FORMAT;
 pub(super) use self::users::{StoredUser, UserList};
 use super::manifest;
 use super::package::{Code, Record};
@@ -68,12 +67,14 @@ pub enum StoreError {
         cause: String,
     },
     /// A later release wrote it. Nothing was changed.
-    #[error("{path:?} has format {found} and this release reads up to {FORMAT}; use a newer one")]
+    #[error("{path:?} has format {found} and this release reads up to {newest}; use a newer one")]
     Newer {
-        /// The record.
+        /// The file.
         path: PathBuf,
         /// Its format's version.
         found: u64,
+        /// The highest version that this release reads.
+        newest: u32,
     },
 }
 

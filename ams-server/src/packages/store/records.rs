@@ -15,7 +15,7 @@ use super::files::{self, At};
 use super::{Result, SCRATCH, Store, StoreError};
 use crate::packages::package::Record;
 
-pub(super) const FORMAT: u32 = 1;
+const FORMAT: u32 = 1;
 const RECORD_FILE: &str = "state.json";
 pub(super) const DRAFT_FILE: &str = "state.new";
 const BATCH: &str = ".batch";
@@ -69,7 +69,7 @@ impl Store {
         let json: serde_json::Value = serde_json::from_slice(&bytes).map_err(|e| unreadable(&e))?;
         let found = json["format"].as_u64().ok_or_else(|| unreadable(&"it has no format"))?;
         if found > u64::from(FORMAT) {
-            return Err(StoreError::Newer { path, found });
+            return Err(StoreError::Newer { path, found, newest: FORMAT });
         }
         let record: Record = serde_json::from_value(json).map_err(|cause| unreadable(&cause))?;
         if !(FIRST_APPLICATION_UID..=LAST_APPLICATION_UID).contains(&record.app_id) {
@@ -86,14 +86,8 @@ impl Store {
 }
 
 pub(super) fn write(folder: &Path, record: &Record) -> Result<()> {
-    let (draft, path) = (folder.join(DRAFT_FILE), folder.join(RECORD_FILE));
-    let written = files::write(&draft, &encode(record).at(&path)?);
-    if written.is_err() {
-        // The draft is no use, and the disk may be full.
-        let _ = fs::remove_file(&draft);
-    }
-    written?;
-    files::rename(&draft, &path)
+    let path = folder.join(RECORD_FILE);
+    files::replace(&path, &folder.join(DRAFT_FILE), &encode(record).at(&path)?)
 }
 
 fn encode(record: &Record) -> io::Result<Vec<u8>> {

@@ -40,12 +40,7 @@ impl Default for UserList {
 }
 
 impl UserList {
-    fn parse(bytes: &[u8]) -> io::Result<Self> {
-        let json: serde_json::Value = serde_json::from_slice(bytes)?;
-        if let Some(found) = json["format"].as_u64().filter(|found| *found > u64::from(FORMAT)) {
-            let message = format!("it has format {found}, and this release reads up to {FORMAT}");
-            return Err(io::Error::other(message));
-        }
+    fn from_json(json: serde_json::Value) -> io::Result<Self> {
         let mut list: Self = serde_json::from_value(json)?;
         if list.users.get(&USER_SYSTEM).is_none_or(|first| first.partial) {
             return Err(io::Error::other("it lacks user 0"));
@@ -64,20 +59,27 @@ impl UserList {
 impl Store {
     pub(super) fn load_users(&self) -> Result<UserList> {
         let path = self.home.users_file();
-        match fs::read(&path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(UserList::default()),
-            bytes => UserList::parse(&bytes.at(&path)?).map_err(|cause| {
-                let advice = "restore the file, or move it away to keep only user 0";
-                StoreError::Io { path, cause: io::Error::other(format!("{cause}; {advice}")) }
-            }),
+        let bytes = match fs::read(&path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(UserList::default()),
+            bytes => bytes.at(&path)?,
+        };
+        let damaged = |cause: io::Error| {
+            let advice = "restore the file, or move it away to keep only user 0";
+            let cause = io::Error::other(format!("it is damaged: {cause}; {advice}"));
+            StoreError::Io { path: path.clone(), cause }
+        };
+        let json: serde_json::Value =
+            serde_json::from_slice(&bytes).map_err(|cause| damaged(cause.into()))?;
+        if let Some(found) = json["format"].as_u64().filter(|found| *found > u64::from(FORMAT)) {
+            return Err(StoreError::Newer { path, found, newest: FORMAT });
         }
+        UserList::from_json(json).map_err(damaged)
     }
 
     pub(in crate::packages) fn save_users(&self, list: &UserList) -> Result<()> {
         let path = self.home.users_file();
-        let draft = path.with_extension("new");
-        files::write(&draft, &serde_json::to_vec_pretty(list).map_err(io::Error::from).at(&path)?)?;
-        files::rename(&draft, &path)
+        let bytes = serde_json::to_vec_pretty(list).map_err(io::Error::from).at(&path)?;
+        files::replace(&path, &path.with_extension("new"), &bytes)
     }
 
     /// The highest user that has a folder, whether or not it is in the list.
