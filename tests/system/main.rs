@@ -5,6 +5,7 @@ mod harness;
 mod activities;
 mod aidl;
 mod broadcasts;
+mod chaos;
 mod command;
 mod contexts;
 mod daemon;

@@ -6,6 +6,7 @@
 mod logs;
 mod processes;
 mod test_apps;
+mod tree;
 
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
@@ -25,6 +26,7 @@ use tempfile::TempDir;
 pub(crate) use self::logs::Lifecycle;
 pub(crate) use self::processes::{Output, finish, signal, wait_for_exit, wait_until_readable};
 pub(crate) use self::test_apps::{example, test_apps};
+pub(crate) use self::tree::{Descendant, descendants};
 
 /// Long enough for a debug build on a loaded machine.
 pub(crate) const PATIENCE: Duration = Duration::from_secs(60);
@@ -65,8 +67,14 @@ impl System {
 
     /// Ends the daemon if it still runs, and boots again in the same home.
     pub(crate) fn reboot(&mut self) {
+        self.reboot_with(|boot| boot);
+    }
+
+    /// The same, with more options or variables for this one boot.
+    pub(crate) fn reboot_with(&mut self, adjust: impl FnOnce(&mut Command) -> &mut Command) {
         self.end_daemon();
         let mut command = self.command(&["boot", "--until-stdin-closes"]);
+        adjust(&mut command);
         let stderr = File::create(self.daemon_stderr()).unwrap();
         command.args(&self.options).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(stderr);
         let daemon = self.daemon.insert(command.spawn().expect("the bindery executable"));
@@ -84,6 +92,15 @@ impl System {
         let status = self.daemon.as_mut().expect("a running system").try_wait().unwrap();
         assert!(status.is_some_and(|status| status.success()), "the daemon: {status:?}");
         self.daemon = None;
+    }
+
+    /// Waits for a daemon that has been told to end, and checks that it has ended well.
+    #[track_caller]
+    pub(crate) fn wait_for_end(&mut self) {
+        // Waiting closes the daemon's standard input, which must not be what ends it.
+        wait_for_exit(self.daemon_pid());
+        let status = self.daemon.take().expect("a running system").wait().unwrap();
+        assert!(status.success(), "the daemon: {status}");
     }
 
     pub(crate) fn home(&self) -> &Path {
@@ -179,7 +196,7 @@ impl System {
         folder
     }
 
-    fn daemon_stderr(&self) -> PathBuf {
+    pub(crate) fn daemon_stderr(&self) -> PathBuf {
         self.scratch().join("daemon.stderr")
     }
 
