@@ -16,6 +16,12 @@ pub(super) enum List {
     /// List the installed packages, by name
     #[command(after_help = "Example:\n  bindery pm list packages -U example")]
     Packages(Packages),
+    /// List the instrumentations that `am instrument` can run
+    #[command(after_help = "Example:\n  bindery pm list instrumentation org.example.app")]
+    Instrumentation {
+        /// Only those with this target package
+        target: Option<String>,
+    },
     /// List the users, and say which are running
     #[command(after_help = "Example:\n  bindery pm list users")]
     Users,
@@ -49,7 +55,11 @@ pub(super) struct Packages {
 
 impl List {
     pub(super) fn run(self) -> Result<ExitCode> {
-        let Self::Packages(options) = self else { return crate::users::list() };
+        let options = match self {
+            Self::Packages(options) => options,
+            Self::Instrumentation { target } => return list_instrumentations(target.as_deref()),
+            Self::Users => return crate::users::list(),
+        };
         let all = call(|packages| packages.get_installed_applications(options.user.id()))??;
         let mut out = io::stdout().lock();
         for application in all.iter().filter(|application| options.selects(application)) {
@@ -57,6 +67,23 @@ impl List {
         }
         Ok(ExitCode::SUCCESS)
     }
+}
+
+fn list_instrumentations(target: Option<&str>) -> Result<ExitCode> {
+    let all = call(|packages| -> bindery_binder::Result<_> {
+        let mut all = Vec::new();
+        for application in packages.get_installed_applications(user::USER_SYSTEM)? {
+            let info = packages.get_package_info(&application.package_name, user::USER_SYSTEM)?;
+            all.extend(info.into_iter().flat_map(|info| info.instrumentations));
+        }
+        Ok(all)
+    })??;
+    for info in all.iter().filter(|info| target.is_none_or(|it| it == info.target_package)) {
+        let line =
+            format!("instrumentation:{} (target={})", info.name.short(), info.target_package);
+        writeln!(io::stdout(), "{}", printable(&line))?;
+    }
+    Ok(ExitCode::SUCCESS)
 }
 
 impl Packages {

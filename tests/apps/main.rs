@@ -2,10 +2,12 @@
 //! classes that it needs.
 
 mod activities;
+mod backup;
 mod broadcasts;
 mod checks;
 mod daemon;
 mod failures;
+mod instrumented;
 mod launch;
 mod notifications;
 mod preferences;
@@ -14,16 +16,19 @@ mod providers;
 mod relay;
 mod resources;
 mod services;
+mod users;
 
 use bindery_app::prelude::*;
 
 fn main() -> ExitCode {
     let apps = [
         activities::register,
+        backup::register,
         broadcasts::register,
         checks::register,
         daemon::register,
         failures::register,
+        instrumented::register,
         launch::register,
         notifications::register,
         preferences::register,
@@ -32,6 +37,7 @@ fn main() -> ExitCode {
         relay::register,
         resources::register,
         services::register,
+        users::register,
     ];
     apps.into_iter().fold(App::new(), |app, register| register(app)).run()
 }
