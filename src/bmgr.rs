@@ -108,7 +108,10 @@ impl Command {
             Verb::Backup { package } => backups.manager.data_changed(&package, user)?,
             Verb::Run => {
                 for package in backups.manager.get_changed_packages(user)? {
-                    is_complete &= check(&package, &backups.manager.back_up(&package, true, user)?);
+                    let result = backups.manager.back_up(&package, true, user)?;
+                    // It may have been uninstalled since it asked.
+                    is_complete &=
+                        result.status == Status::PACKAGE_NOT_FOUND || check(&package, &result);
                 }
             }
             Verb::Wipe { package } => {

@@ -139,8 +139,13 @@ impl IInstrumentationWatcher for Printer {
 }
 
 fn report(prefix: &str, results: &Bundle, code_name: &str, code: i32) -> String {
-    let lines = results.iter().map(|(key, value)| format!("{prefix}: {key}={value}\n"));
-    lines.chain([format!("INSTRUMENTATION_{code_name}: {code}\n")]).collect()
+    let mut text = String::new();
+    for (key, value) in results {
+        // A string keeps its lines, which is how test tools expect a stack trace.
+        let value = results.get::<String>(key).unwrap_or_else(|| value.to_string());
+        text += &format!("{prefix}: {key}={value}\n");
+    }
+    text + &format!("INSTRUMENTATION_{code_name}: {code}\n")
 }
 
 /// Keeps an app's lines and tabs, and nothing else that a terminal would obey.

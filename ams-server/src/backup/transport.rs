@@ -44,7 +44,7 @@ impl From<io::Error> for Failure {
 
 impl From<Malformed> for Failure {
     fn from(error: Malformed) -> Self {
-        failure(Status::AGENT_FAILURE, format_args!("its data makes no sense: {error}"))
+        failure(Status::AGENT_FAILURE, format_args!("its data is refused: {error}"))
     }
 }
 
@@ -105,12 +105,9 @@ impl Transport {
         let mode = if full { BackupMode::FULL } else { BackupMode::INCREMENTAL };
         let (written, state) = self.run_agent(application, mode, &base.state, version_code)?;
         let written_bytes = written.len();
-        let data = if full {
-            read_entries(&written)?;
-            written
-        } else {
-            merge(&base.data, &written)?
-        };
+        let data = if full { written } else { merge(&base.data, &written)? };
+        // Nothing is stored that a restore could not read.
+        read_entries(&data)?;
         self.store(target, &Backup { full, signer, version_code, data, state })?;
         Ok(written_bytes)
     }

@@ -11,13 +11,23 @@ const HEADER_BYTES: usize = 8;
 /// The longest key, which in a full backup is a path.
 pub const MAX_KEY_BYTES: usize = 4096;
 
+/// The most entries in a run. Reading one takes several times the bytes of a short entry.
+const MAX_ENTRIES: usize = 250_000;
+
 /// A key, and its value unless that has been deleted.
 pub type Entry<'a> = (&'a [u8], Option<&'a [u8]>);
 
 /// Bytes that are no run of entries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the entry at byte {0} is cut short, or has a key over {MAX_KEY_BYTES} bytes")]
-pub struct Malformed(usize);
+#[non_exhaustive]
+pub enum Malformed {
+    /// The entry that begins at this offset.
+    #[error("the entry at byte {0} is cut short, or has a key over {MAX_KEY_BYTES} bytes")]
+    Entry(usize),
+    /// The run as a whole.
+    #[error("it has more keys or files than the limit of {MAX_ENTRIES}")]
+    TooMany,
+}
 
 /// How many bytes an entry takes.
 pub fn entry_size(key: &[u8], value_bytes: usize) -> usize {
@@ -37,7 +47,10 @@ pub fn write_entry(out: &mut Vec<u8>, key: &[u8], value: Option<&[u8]>) {
 pub fn read_entries(bytes: &[u8]) -> Result<Vec<Entry<'_>>, Malformed> {
     let (mut entries, mut rest) = (Vec::new(), bytes);
     while !rest.is_empty() {
-        let (entry, after) = split_entry(rest).ok_or(Malformed(bytes.len() - rest.len()))?;
+        if entries.len() == MAX_ENTRIES {
+            return Err(Malformed::TooMany);
+        }
+        let (entry, after) = split_entry(rest).ok_or(Malformed::Entry(bytes.len() - rest.len()))?;
         entries.push(entry);
         rest = after;
     }
@@ -80,6 +93,13 @@ mod tests {
         for cut in 1..bytes.len() {
             assert_eq!(read_entries(&bytes[..cut]).is_ok(), cut == first, "cut at {cut}");
         }
+    }
+
+    #[test]
+    fn the_number_of_entries_is_bounded() {
+        let empty_entries = vec![0; (MAX_ENTRIES + 1) * HEADER_BYTES];
+        assert_eq!(read_entries(&empty_entries), Err(Malformed::TooMany));
+        assert_eq!(read_entries(&empty_entries[HEADER_BYTES..]).unwrap().len(), MAX_ENTRIES);
     }
 
     #[test]
