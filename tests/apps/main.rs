@@ -6,6 +6,7 @@ mod backup;
 mod broadcasts;
 mod checks;
 mod daemon;
+mod durability;
 mod failures;
 mod instrumented;
 mod launch;
@@ -27,6 +28,7 @@ fn main() -> ExitCode {
         broadcasts::register,
         checks::register,
         daemon::register,
+        durability::register,
         failures::register,
         instrumented::register,
         launch::register,

@@ -1,15 +1,16 @@
 //! `bindery pm` against a running system.
 
+mod bad_zips;
 mod samples;
+mod zips;
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
-use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-use crate::harness::{self, Signal, System, manifest};
+use crate::harness::{self, System, manifest};
 
 const MAIN: &str = r#"<activity android:name=".Main"><intent-filter>
     <action android:name="android.intent.action.MAIN"/>
@@ -180,65 +181,4 @@ fn other_apps_hear_of_installs_and_stay_launched_across_a_restart() {
 
     system.install_stand_in(&manifest("org.b", ""));
     system.wait_for_callback("Watcher.onReceive");
-}
-
-#[test]
-fn a_damaged_store_keeps_the_daemon_from_booting() {
-    let mut system = System::boot();
-    system.install_stand_in(&manifest("org.a", ""));
-    system.shutdown();
-    write(system.home(), "packages/org.a/state.json", "{");
-    let message = failure(&system, &["boot", "--until-stdin-closes"]);
-    assert!(message.contains("org.a") && message.contains("is damaged"), "{message}");
-}
-
-/// Each round kills the daemon after one more visible step of an update.
-#[test]
-fn an_update_is_whole_or_absent_wherever_the_daemon_is_killed() {
-    use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
-
-    let mut system = System::boot();
-    let folder = system.scratch().join("app");
-    let install = ["pm", "install", "-r", folder.to_str().unwrap()];
-    let prepare = |version: usize| {
-        let versioned = format!(r#"android:versionCode="{version}" package="#);
-        write(
-            &folder,
-            "AndroidManifest.xml",
-            &manifest("org.a", "").replace("package=", &versioned),
-        );
-        write(&folder, "assets/version", &version.to_string());
-        write_program(&folder, "app", &version.to_string());
-    };
-    prepare(0);
-    system.ok(&install);
-
-    for steps in 1..=8 {
-        prepare(steps);
-        let store = system.home().join("packages");
-        let watch = Inotify::init(InitFlags::IN_CLOEXEC).unwrap();
-        for part in [".tmp", ".executables", "org.a"] {
-            fs::create_dir_all(store.join(part)).unwrap();
-            let changes = AddWatchFlags::IN_CREATE | AddWatchFlags::IN_MOVED_TO;
-            watch.add_watch(&store.join(part), changes).unwrap();
-        }
-        let mut command = system.command(&install);
-        let mut client = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-        let mut seen = 0;
-        while seen < steps {
-            harness::wait_until_readable(&watch);
-            seen += watch.read_events().unwrap().len();
-        }
-        harness::signal(system.daemon_pid(), Signal::SIGKILL);
-        let was_acknowledged = client.wait().unwrap().success();
-        system.reboot();
-
-        let package = describe(&system, "org.a");
-        let version = package["version_code"].to_string();
-        assert!(!was_acknowledged || version == steps.to_string());
-        let asset = path_in(&package, "code_dir").join("assets/version");
-        assert_eq!(fs::read_to_string(asset).unwrap(), version);
-        assert_eq!(fs::read_to_string(path_in(&package, "executable")).unwrap(), version);
-        assert_eq!(fs::read_dir(store.join(".executables")).unwrap().count(), 1);
-    }
 }
