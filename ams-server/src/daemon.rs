@@ -17,8 +17,8 @@ use bindery_proto::app::{
     ActivityManagerProxy, ActivityTaskManagerProxy, AlarmManagerProxy, NotificationManagerProxy,
 };
 use bindery_proto::backup::BackupManagerProxy;
-use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::PackageManagerProxy;
+use bindery_proto::content::{Configuration, UriGrantsManagerProxy};
 use bindery_proto::host::{Home, HomeError, HomeLock};
 use bindery_proto::log::LogServiceProxy;
 use bindery_proto::os::UserManagerProxy;
@@ -35,8 +35,8 @@ use crate::packages::{PackageManager, StoreError};
 use crate::sandbox::Sandbox;
 use crate::shell::{
     ActivityManagerService, ActivityTaskManagerService, AlarmManagerService, DisplayService,
-    Mailbox, NotificationManagerService, Outside, ProcessManagerService, Shell, UserManagerService,
-    WindowManagerService,
+    KeptTables, Mailbox, NotificationManagerService, Outside, ProcessManagerService, Shell,
+    UriGrantsService, UserManagerService, WindowManagerService,
 };
 use crate::shell::{BackupService, InstrumentationService};
 use crate::supervisor::Supervisor;
@@ -133,6 +133,7 @@ impl Daemon {
             settings.packages.clone(),
             mailbox.clone(),
         )?;
+        let kept = KeptTables::open(home.root()).map_err(Error::during("read the stored state"))?;
         let broker = Broker::builder()
             .listen(home.socket())
             .require_key()
@@ -152,6 +153,8 @@ impl Daemon {
         let notification = NotificationManagerProxy::new_async(notification, InlineExecutor);
         let alarm = AlarmManagerService::new(mailbox.clone());
         let alarm = AlarmManagerProxy::new_async(alarm, InlineExecutor);
+        let grants = UriGrantsService::new(mailbox.clone());
+        let grants = UriGrantsManagerProxy::new_async(grants, InlineExecutor);
         let users =
             UserManagerProxy::new(UserManagerService::new(mailbox.clone(), packages.clone()));
         let processes = ProcessManagerService::new(mailbox.clone());
@@ -175,6 +178,7 @@ impl Daemon {
             (ActivityTaskManagerProxy::SERVICE_NAME, tasks.as_binder()),
             (NotificationManagerProxy::SERVICE_NAME, notification.as_binder()),
             (AlarmManagerProxy::SERVICE_NAME, alarm.as_binder()),
+            (UriGrantsManagerProxy::SERVICE_NAME, grants.as_binder()),
             (WindowManagerProxy::SERVICE_NAME, window.as_binder()),
             (DisplayProxy::SERVICE_NAME, display.as_binder()),
             (UserManagerProxy::SERVICE_NAME, users.as_binder()),
@@ -191,8 +195,17 @@ impl Daemon {
             ActivityThread::system_main(broker.process().clone(), Configuration::default())
                 .map_err(Error::during("make the system context"))?;
 
-        let outside =
-            Outside { launcher, broker, packages, system, signals, supervisor, isolation, mailbox };
+        let outside = Outside {
+            launcher,
+            broker,
+            packages,
+            kept,
+            system,
+            signals,
+            supervisor,
+            isolation,
+            mailbox,
+        };
         let log_file_bytes = settings.log.file_bytes;
         let shell =
             Shell::new(settings, outside, inbox).map_err(Error::during("watch for events"))?;

@@ -105,6 +105,8 @@ settings! {
         "limit.waiting-calls" => waiting_calls: usize = 4_096, COUNT;
         /// Content observers.
         "limit.observers" => observers: usize = 1_000, COUNT;
+        /// URI grants that it has made. Those that are persisted do not count.
+        "limit.uri-grants" => uri_grants: usize = 1_000, COUNT;
         /// PendingIntents that it has made, and that someone holds.
         "limit.pending-intents" => pending_intents: usize = 4_096, COUNT;
         /// Notifications that are shown.

@@ -23,7 +23,7 @@ pub(crate) fn read(path: &Path) -> io::Result<String> {
 }
 
 /// Keys and values are ASCII. What cannot be decoded is in a comment, or is refused with its line.
-fn decode(bytes: &[u8]) -> String {
+pub(crate) fn decode(bytes: &[u8]) -> String {
     let unit = match bytes {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => u16::from_le_bytes,
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => u16::from_be_bytes,

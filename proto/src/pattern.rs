@@ -7,6 +7,7 @@ use std::iter::Peekable;
 use std::ops::RangeInclusive;
 use std::str::Chars;
 
+use crate::Uri;
 use crate::content::pm::PatternMatcher;
 use crate::content::pm::pattern_matcher::Kind;
 
@@ -46,6 +47,12 @@ impl PatternMatcher {
             Kind::ADVANCED_GLOB => advanced_glob_rest(&self.pattern, text) == Some(""),
             _ => false,
         }
+    }
+
+    /// Whether a URI's path fits, as it is written or as a provider reads it: to one that goes by
+    /// segments, `//secret/` is `/secret`.
+    pub fn matches_path_of(&self, uri: &Uri) -> bool {
+        self.matches(&uri.path()) || self.matches(&format!("/{}", uri.path_segments().join("/")))
     }
 }
 

@@ -153,6 +153,27 @@ impl Uri {
         Self(format!("{head}{separator}{}={}{tail}", Self::encode(key), Self::encode(value)))
     }
 
+    /// Takes `content://[user@]authority/path` apart: the user, and the URI without it. `None` for
+    /// any other form.
+    pub fn split_user(&self) -> Option<(Option<i32>, Cow<'_, Self>)> {
+        let authority = self.authority().filter(|_| self.scheme() == Some("content"))?;
+        let Some((user, _)) = authority.split_once('@') else {
+            return Some((None, Cow::Borrowed(self)));
+        };
+        let plain = Self(self.0.replacen(&format!("//{user}@"), "//", 1));
+        let user = user.parse().ok().filter(|user| *user >= 0)?;
+        plain.authority().is_some().then_some((Some(user), Cow::Owned(plain)))
+    }
+
+    /// The same content URI, for the provider of that user. Any other URI stays as it is.
+    #[must_use]
+    pub fn with_user(&self, user: i32) -> Self {
+        match self.split_user() {
+            Some((_, plain)) => Self(plain.0.replacen("//", &format!("//{user}@"), 1)),
+            None => self.clone(),
+        }
+    }
+
     fn body(&self) -> &str {
         let start = self.scheme().map_or(0, |scheme| scheme.len() + 1);
         split_before(&self.0[start..], &['#']).0
@@ -252,6 +273,17 @@ mod tests {
         assert_eq!(Uri::parse("http://[::1]:80").port(), Some(80));
         assert_eq!(Uri::parse("file:///tmp/x").authority(), None);
         assert_eq!(Uri::parse("/a:b").scheme(), None);
+    }
+
+    #[test]
+    fn a_content_uri_names_at_most_one_user() {
+        let plain = Uri::parse("content://a/b//1@c");
+        let named = plain.with_user(10).with_user(11);
+        assert_eq!(named.as_str(), "content://11@a/b//1@c");
+        assert_eq!(named.split_user(), Some((Some(11), Cow::Borrowed(&plain))));
+        for other in ["http://1@a", "content://-1@a", "content://1@/b"].map(Uri::parse) {
+            assert_eq!((other.split_user(), &other.with_user(3)), (None, &other));
+        }
     }
 
     #[test]

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use bindery_app::content::is_query_cancelled;
 use bindery_app::{Error, Result};
 use rusqlite::limits::Limit;
 use rusqlite::{Connection, OpenFlags};
@@ -102,10 +103,12 @@ impl Loan {
         self.connection().execute_batch(sql).map_err(from_sqlite)
     }
 
-    /// Bounds the time and the sizes of all that runs from now until the commit.
+    /// Bounds the time and the sizes of all that runs from now until the commit. A query also
+    /// stops when its client gives up.
     pub(crate) fn restrain(&mut self, time: Duration) -> Result<()> {
         let began = Instant::now();
-        *lock(&self.watched().watchdog) = Some(Box::new(move || began.elapsed() >= time));
+        let should_stop = move || began.elapsed() >= time || is_query_cancelled();
+        *lock(&self.watched().watchdog) = Some(Box::new(should_stop));
         for (limit, value) in CALLER_LIMITS {
             let usual = self.connection().set_limit(limit, value).map_err(from_sqlite)?;
             self.usual_limits.push((limit, usual));

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use bindery_app::content::{
     ContentProvider, ContentProviderOperation, ContentProviderResult, ContentValues, Cursor,
-    ProviderInfo, Query, Selection, apply_operations,
+    ProviderInfo, Query, Selection, apply_operations, is_query_cancelled,
 };
 use bindery_app::proto::Uri;
 use bindery_app::proto::content::content_provider_operation::Kind;
@@ -128,6 +128,9 @@ impl<C: Contract> SqliteProvider<C> {
 
     fn name_the_limit(error: Error) -> Error {
         match error::code(&error) {
+            Some(ErrorCode::OperationInterrupted) if is_query_cancelled() => {
+                Error::IllegalState("The query was stopped: its client has given up".to_owned())
+            }
             Some(ErrorCode::OperationInterrupted) => Error::IllegalState(format!(
                 "The call was stopped and undone: its SQL may run for {:?}",
                 C::TIME_LIMIT

@@ -70,6 +70,8 @@ enum Section {
     Services,
     Broadcasts,
     Providers,
+    /// The URI grants
+    Permissions,
     Intents,
     /// Why processes ended; shown only if it is asked for
     ExitInfo,
@@ -83,6 +85,7 @@ impl Section {
             Self::Services => "services",
             Self::Broadcasts => "broadcasts",
             Self::Providers => "providers",
+            Self::Permissions => "permissions",
             Self::Intents => "intents",
             Self::ExitInfo => "exit-info",
         }

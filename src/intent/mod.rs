@@ -120,6 +120,22 @@ impl IntentArgs {
         Ok(intent.extras(extras::parse(&self.0).map_err(usage_error)?))
     }
 
+    /// Like [`to_intent`](Self::to_intent), for a command that may go without one.
+    pub(crate) fn to_optional_intent(&self) -> Result<Option<Intent>> {
+        let parts = [
+            "ACTION",
+            "DATA_URI",
+            "MIME_TYPE",
+            "IDENTIFIER",
+            "CATEGORY",
+            "COMPONENT",
+            "PACKAGE",
+            "TARGET",
+        ];
+        let is_given = parts.into_iter().any(|id| self.0.contains_id(id));
+        is_given.then(|| self.to_intent()).transpose()
+    }
+
     /// Whether a package's name was given bare, which asks for its launcher activity.
     pub(crate) fn is_bare_package(&self) -> bool {
         matches!(self.target(), Some(Target::Package(_))) && self.text("ACTION").is_none()

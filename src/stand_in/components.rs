@@ -128,8 +128,8 @@ impl Activity for StandInActivity {
                     cx.start_activity_for_result(&intent.to_intent()?, code)?;
                 }
                 Verb::Finish { affinity: true, .. } => cx.finish_affinity()?,
-                Verb::Finish { result, remove_task, .. } => {
-                    cx.set_result(result.unwrap_or(RESULT_CANCELED), None);
+                Verb::Finish { result, remove_task, data, .. } => {
+                    cx.set_result(result.unwrap_or(RESULT_CANCELED), data.to_optional_intent()?);
                     if remove_task { cx.finish_and_remove_task()? } else { cx.finish()? }
                 }
                 Verb::NavigateUp { intent } => {
@@ -178,7 +178,7 @@ impl Service for StandInService {
         out: &mut dyn Write,
     ) -> Result<()> {
         obey(args, out, |verb| match verb {
-            Verb::Finish { result: None, affinity: false, remove_task: false } => {
+            Verb::Finish { result: None, affinity: false, remove_task: false, .. } => {
                 Ok(cx.stop_self().map(|()| Vec::new())?)
             }
             other => self.actor.act(&**cx, other),

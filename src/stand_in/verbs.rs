@@ -31,7 +31,7 @@ pub(super) enum Verb {
         #[command(flatten)]
         intent: IntentArgs,
     },
-    /// Finish the activity, or have the service stop itself
+    /// Finish the activity, with the intent as its result's data, or have the service stop itself
     #[command(after_help = example("finish --result -1"))]
     Finish {
         /// The activity's result code: -1 is RESULT_OK
@@ -43,6 +43,8 @@ pub(super) enum Verb {
         /// If it is the root of its task, remove the task
         #[arg(long)]
         remove_task: bool,
+        #[command(flatten)]
+        data: IntentArgs,
     },
     /// Go back to an activity below in the task; print whether it was there
     #[command(after_help = example("navigate-up -n org.example.app/.List"))]
@@ -128,6 +130,7 @@ impl Verb {
             | Self::NavigateUp { intent }
             | Self::BindService { intent, .. }
             | Self::Broadcast { intent } => intent.to_intent().map(drop),
+            Self::Finish { data, .. } => data.to_optional_intent().map(drop),
             _ => Ok(()),
         }
     }

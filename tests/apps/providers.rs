@@ -3,12 +3,12 @@
 use std::fs::{self, File};
 use std::path::PathBuf;
 use std::sync::{Barrier, OnceLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use std::{process, thread};
 
 use bindery_app::content::{
     Cell, ContentObserver, ContentProviderOperation, ContentValues, CursorSource, OpenMode,
-    ProviderInfo,
+    ProviderInfo, is_query_cancelled,
 };
 use bindery_app::prelude::*;
 
@@ -34,7 +34,7 @@ impl Application for Patient {
     }
 }
 
-/// Serves `/matrix/<rows>`, `/lazy/<rows>`, `/blob/<bytes>`, `/thread`, `/die`, and files.
+/// Serves `/matrix/<rows>`, `/lazy/<rows>`, `/blob/<bytes>`, `/thread`, `/die`, `/endless`, and files.
 #[derive(Default)]
 struct Library {
     files: PathBuf,
@@ -109,6 +109,14 @@ impl ContentProvider for Library {
                 exit_the_first_time(self.files.join("queried"))?;
                 single("survived".into())
             }
+            "endless" => {
+                log::info!("the search has begun");
+                while !is_query_cancelled() {
+                    thread::sleep(Duration::from_millis(1));
+                }
+                log::info!("the search was given up");
+                Err(Error::other("given up"))
+            }
             "panic" => panic!("the shelf fell over"),
             _ => Err(Error::IllegalArgument(format!("Unknown URI {uri}"))),
         }
@@ -175,14 +183,14 @@ impl ContentProvider for Stuck {
 /// Uses the provider at the URI `arg` as its own app, and answers with what it `saw`.
 #[derive(Default)]
 struct Agent {
-    resolver: Option<ContentResolver>,
+    context: Option<Arc<dyn Context>>,
     cursor: std::sync::Mutex<Option<Cursor>>,
     observer: OnceLock<ContentObserver>,
 }
 
 impl ContentProvider for Agent {
     fn on_create(&mut self, context: &Arc<dyn Context>, _: &ProviderInfo) -> Result<()> {
-        self.resolver = Some(context.content_resolver()?);
+        self.context = Some(context.clone());
         Ok(())
     }
 
@@ -194,7 +202,9 @@ impl ContentProvider for Agent {
 
 impl Agent {
     fn act(&self, method: &str, uri: &Uri) -> Result<String> {
-        let resolver = self.resolver.as_ref().expect("onCreate has run");
+        let context = self.context.as_ref().expect("onCreate has run");
+        let resolver = context.content_resolver()?;
+        let read = IntentFlags::GRANT_READ_URI_PERMISSION;
         let query =
             || resolver.query(uri, &Query::new())?.ok_or_else(|| Error::other("no provider"));
         let values = ContentValues::new().with("by", "agent");
@@ -217,6 +227,16 @@ impl Agent {
                 cursor.move_to_first()?;
                 return Ok(format!("same thread: {}", cursor.get_string(0)? == this_thread()));
             }
+            "hurry" => drop(resolver.with_timeout(Duration::ZERO).query(uri, &Query::new())?),
+            "grant" => context.grant_uri_permission("test.reader", uri, read)?,
+            "revoke" => context.revoke_uri_permission(uri, read)?,
+            "check" => {
+                let uid = context.application_info().uid;
+                return Ok(context.check_uri_permission(uri, uid, read)?.to_string());
+            }
+            "take" => resolver.take_persistable_uri_permission(uri, read)?,
+            "release" => resolver.release_persistable_uri_permission(uri, read)?,
+            "taken" => return Ok(resolver.persisted_uri_permissions()?.len().to_string()),
             "time" => return time_reading(query),
             "observe" => {
                 let observer = resolver.register_content_observer(uri, true, |change| {

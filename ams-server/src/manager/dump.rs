@@ -20,6 +20,7 @@ impl Manager {
             "services" => self.services.dump(env.processes, env.now),
             "broadcasts" => self.broadcasts.dump(env.processes),
             "providers" => self.providers.dump(env.processes),
+            "permissions" => env.grants.dump(),
             "intents" => self.pending_intents.dump(),
             "contexts" => {
                 self.census.begin(env, ticket);
@@ -28,7 +29,7 @@ impl Manager {
             _ => {
                 return Err(Exception::illegal_argument(format!(
                     "There is no section {section:?}; there are processes, activities, services, \
-                     broadcasts, providers, intents and contexts"
+                     broadcasts, providers, permissions, intents and contexts"
                 )));
             }
         };

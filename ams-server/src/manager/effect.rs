@@ -55,6 +55,8 @@ pub(crate) enum Effect {
     Compose(Box<Composition>),
     /// Frees the frame of a watcher that has gone.
     DropFrame(WatcherId),
+    /// Sets or removes a row of a table that outlasts the system.
+    Keep { table: super::kept::Table, key: String, row: Option<serde_json::Value> },
     /// A line for the main log.
     Log(log::Level, String),
 }

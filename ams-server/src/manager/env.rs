@@ -12,6 +12,7 @@ use bindery_proto::content::Configuration;
 use bindery_proto::{Intent, PendingIntent};
 use log::Level;
 
+use super::grants::Grants;
 use super::processes::{Death, Processes};
 use super::timers::Timers;
 use super::users::RunningUsers;
@@ -48,6 +49,7 @@ pub(crate) struct Shared {
     pub(crate) configuration: Configuration,
     pub(crate) processes: Processes,
     pub(crate) users: RunningUsers,
+    pub(crate) grants: Grants,
     pub(crate) timers: Timers,
     pub(crate) effects: Vec<Effect>,
     pub(crate) notices: VecDeque<Notice>,
@@ -69,6 +71,7 @@ impl Shared {
             configuration: &mut self.configuration,
             processes: &mut self.processes,
             users: &mut self.users,
+            grants: &mut self.grants,
             timers: &mut self.timers,
             effects: &mut self.effects,
             notices: &mut self.notices,
@@ -87,6 +90,7 @@ pub(crate) struct Env<'a> {
     pub(crate) configuration: &'a mut Configuration,
     pub(crate) processes: &'a mut Processes,
     pub(crate) users: &'a mut RunningUsers,
+    pub(crate) grants: &'a mut Grants,
     timers: &'a mut Timers,
     effects: &'a mut Vec<Effect>,
     notices: &'a mut VecDeque<Notice>,

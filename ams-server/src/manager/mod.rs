@@ -14,11 +14,13 @@ mod census;
 mod dump;
 mod effect;
 mod env;
+pub(crate) mod grants;
 mod hangs;
 mod idle;
 mod ids;
 mod index;
 mod instrumentation;
+pub(crate) mod kept;
 mod memory;
 mod notifications;
 mod pending_intents;
@@ -56,6 +58,7 @@ pub(crate) use self::memory::Shortage;
 pub(crate) use self::notifications::{Notifications, Poster, Posting};
 use self::processes::{Death, DeathCause, StartedBy};
 pub(crate) use self::processes::{Importance, ProcessEffect};
+pub(crate) use self::providers::check_uri_length;
 use self::quota::{Charge, SizedQuota};
 pub(crate) use self::quota::{Quota, encoded_size};
 pub(crate) use self::services::{BindRequest, ServiceIntent};
@@ -101,7 +104,10 @@ impl Manager {
                 Notice::TaskRemoved { package, user, intent } => {
                     self.services.on_task_removed(env, &package, user, &intent);
                 }
-                Notice::ActivityGone(token) => self.services.on_activity_gone(env, &token),
+                Notice::ActivityGone(token) => {
+                    env.grants.end(&token);
+                    self.services.on_activity_gone(env, &token);
+                }
                 Notice::PendingIntentCanceled(operation) => _ = self.alarms.remove(env, &operation),
                 Notice::LeftForeground(key) => self.notifications.unpin(env, &key, true),
             }
@@ -223,6 +229,7 @@ impl Manager {
             self.cancel_what_is_pending(env, &change.package, change.uid);
             let poster = Poster::new(&change.package, user_id(change.uid));
             self.notifications.forget_package(env, &poster);
+            grants::forget_package(env, &change.package, user_id(change.uid));
         }
         if change.kind == ChangeKind::Removed {
             let (package, user) = (change.package.clone(), user_id(change.uid));

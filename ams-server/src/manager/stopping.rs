@@ -88,6 +88,7 @@ impl Manager {
             self.services.force_stop(env, package, user);
             self.broadcasts.force_stop(package, user);
             self.providers.force_stop(env, package, user);
+            super::grants::force_stop(env, package, user);
             self.notifications.force_stop(env, &Poster::new(package, user));
         }
     }

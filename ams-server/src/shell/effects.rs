@@ -49,6 +49,7 @@ impl Shell {
             Effect::WindAlarmClock(clock, due) => self.alarm_clocks.wind(clock, due),
             Effect::Compose(composition) => self.compose(composition),
             Effect::DropFrame(watcher) => self.drop_frame(watcher),
+            Effect::Keep { table, key, row } => self.outside.kept.put(table, &key, row),
             Effect::Log(level, message) => log::log!(target: TAG, level, "{message}"),
         }
     }

@@ -15,6 +15,7 @@ mod exit_history;
 mod gate;
 mod hangs;
 mod instrumentation_service;
+mod kept_tables;
 mod launching;
 mod mailbox;
 mod memory;
@@ -24,6 +25,7 @@ mod profiles;
 mod service;
 mod shutdown;
 mod task_service;
+mod uri_grants_service;
 mod user_service;
 mod vitals;
 mod watches;
@@ -48,6 +50,7 @@ use self::apps::Apps;
 pub(crate) use self::backup_service::BackupService;
 pub(crate) use self::gate::ActivityManagerService;
 pub(crate) use self::instrumentation_service::InstrumentationService;
+pub(crate) use self::kept_tables::KeptTables;
 use self::launching::Launches;
 pub(crate) use self::mailbox::Mailbox;
 use self::mailbox::{Inbox, Reply};
@@ -55,11 +58,13 @@ pub(crate) use self::notification_service::NotificationManagerService;
 pub(crate) use self::process_service::ProcessManagerService;
 use self::shutdown::Shutdown;
 pub(crate) use self::task_service::ActivityTaskManagerService;
+pub(crate) use self::uri_grants_service::UriGrantsService;
 pub(crate) use self::user_service::UserManagerService;
 use self::vitals::Vitals;
 use self::watches::Watches;
 pub(crate) use self::windows::{DisplayService, WindowManagerService};
 use crate::launcher::Launcher;
+use crate::manager::kept::Table;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::PackageManager;
 use crate::supervisor::Supervisor;
@@ -80,6 +85,7 @@ pub(crate) struct Outside {
     pub(crate) launcher: Launcher,
     pub(crate) broker: Broker,
     pub(crate) packages: PackageManager,
+    pub(crate) kept: KeptTables,
     pub(crate) system: Arc<ActivityThread>,
     pub(crate) signals: SignalFd,
     pub(crate) supervisor: Supervisor,
@@ -141,6 +147,10 @@ impl Shell {
             end: None,
             shutdown_callers: Vec::new(),
         };
+        for table in Table::ALL {
+            let rows = shell.outside.kept.rows(table);
+            shell.event(|manager, env| manager.restore(env, table, rows));
+        }
         shell.event(Manager::on_boot);
         Ok(shell)
     }
@@ -157,6 +167,7 @@ impl Shell {
             log::warn!(target: TAG, "The system context goes on: {error}");
         }
         outside.packages.flush();
+        outside.kept.flush();
         for reply in shutdown_callers {
             reply.send(Ok(()));
         }

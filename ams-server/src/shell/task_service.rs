@@ -71,9 +71,11 @@ impl IActivityTaskManagerAsync for ActivityTaskManagerService {
     ) -> Result<()> {
         self.0.check_payload("result", &data)?;
         let done = self.0.app("finishAndRemoveTask", move |manager, env, caller, _| {
+            manager.activities.grant_result(env, caller, &token, data.as_ref())?;
             manager.activities.finish_and_remove_task(env, caller, &token, code, data);
+            Ok(())
         });
-        done.await
+        done.await?
     }
 
     async fn navigate_up_to(&self, token: Binder, intent: Intent) -> Result<bool> {

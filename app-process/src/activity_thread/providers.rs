@@ -17,7 +17,7 @@ use bindery_proto::host::ComponentKind;
 
 use super::{ActivityThread, MemoryWarning};
 use crate::component::id::ComponentId;
-use crate::content::{ContentProvider, ContentResolver, LocalProvider, ProviderHost};
+use crate::content::{ContentProvider, ContentResolver, LocalProvider, ProviderHost, UriGrants};
 use crate::os::lock;
 use crate::{Context, ContextFlags, Error, Result, UserHandle};
 
@@ -113,7 +113,12 @@ impl ActivityThread {
         let mut resolvers = lock(&self.content_resolvers);
         let resolver = resolvers.entry(user).or_insert_with(|| {
             let host = Arc::new(Host { thread: self.clone(), user });
-            ContentResolver::for_app(manager.clone(), user.id(), host)
+            ContentResolver::for_app(
+                manager.clone(),
+                UriGrants::new(&self.process),
+                user.id(),
+                host,
+            )
         });
         Ok(resolver.clone())
     }
@@ -162,7 +167,8 @@ impl ActivityThread {
 
         let (manager, traced) = (self.activity_manager()?.clone(), id.clone());
         let trace = move |callback| traced.trace(callback);
-        let local = LocalProvider::new(provider, info, self.uid, manager, trace);
+        let grants = UriGrants::new(&self.process);
+        let local = LocalProvider::new(provider, info, self.uid, manager, grants, trace);
         let record = Arc::new(ProviderClientRecord { local, id });
         lock(&self.providers).insert(&record);
         Ok(Some(record))

@@ -7,6 +7,10 @@ use bindery_binder::{Exception, Result};
 use bindery_proto::content::pm::{PathPermission, ProviderInfo};
 use bindery_proto::{Uri, user};
 
+/// Either of them lets an app of another user in.
+const ACROSS_USERS: [&str; 2] =
+    ["android.permission.INTERACT_ACROSS_USERS", "android.permission.INTERACT_ACROSS_USERS_FULL"];
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Access {
     Read,
@@ -45,18 +49,23 @@ impl Guard {
         Err(Exception::security(message).into())
     }
 
-    /// Refuses a call that the caller may not make. `holds` says if it has a permission.
+    /// Refuses a call that the caller may not make. `holds` says if it has a permission, and
+    /// `is_granted` if it has a grant for this call.
     pub(super) fn check(
         &self,
         caller: Caller,
         access: Access,
         uri: &Uri,
         holds: impl Fn(&str) -> Result<bool>,
+        is_granted: impl FnOnce() -> Result<bool>,
     ) -> Result<()> {
         self.check_authority(uri)?;
         let Some(missing) = self.missing(caller.uid, access, uri, holds)? else {
             return Ok(());
         };
+        if self.info.grant_uri_permissions && is_granted()? {
+            return Ok(());
+        }
         let doing = match access {
             Access::Read => "reading",
             Access::Write => "writing",
@@ -64,7 +73,8 @@ impl Guard {
         let class = self.info.component.name.class();
         let Caller { pid, uid } = caller;
         Err(Exception::security(format!(
-            "Permission Denial: {doing} {class} uri {uri} from pid={pid}, uid={uid} requires {missing}"
+            "Permission Denial: {doing} {class} uri {uri} from pid={pid}, uid={uid} requires \
+             {missing}, or grantUriPermission()"
         ))
         .into())
     }
@@ -82,6 +92,16 @@ impl Guard {
         }
         if user::is_isolated(uid) {
             return Ok(Some("a process that is not isolated"));
+        }
+        let is_in_reach = user::user_id(uid) == user::user_id(self.owner_uid)
+            || self.info.component.single_user
+            || holds(ACROSS_USERS[0])?
+            || holds(ACROSS_USERS[1])?;
+        if !is_in_reach {
+            return Ok(Some(ACROSS_USERS[0]));
+        }
+        if user::app_id(uid) == user::app_id(self.owner_uid) {
+            return Ok(None);
         }
         if !self.info.component.exported {
             return Ok(Some("the provider be exported"));
@@ -105,12 +125,8 @@ impl Guard {
         Ok(missing)
     }
 
-    /// Providers match by segments, to which `//secret/` is `/secret`, so both forms count.
     fn path_permissions(&self, uri: &Uri) -> impl Iterator<Item = &PathPermission> {
-        self.info.path_permissions.iter().filter(|permission| {
-            permission.path.matches(&uri.path())
-                || permission.path.matches(&format!("/{}", uri.path_segments().join("/")))
-        })
+        self.info.path_permissions.iter().filter(|permission| permission.path.matches_path_of(uri))
     }
 }
 
@@ -151,6 +167,9 @@ mod tests {
             (false, user::ROOT_UID, "", Write, "/secret", None),
             (false, OTHER, "WRITE", Write, "/", Some("the provider be exported")),
             (true, OTHER, "", Read, "/any", None),
+            (true, user::uid(10, OTHER), "", Read, "/any", Some(ACROSS_USERS[0])),
+            (true, user::uid(10, OTHER), ACROSS_USERS[1], Read, "/any", None),
+            (false, user::uid(10, OWNER), ACROSS_USERS[0], Write, "/secret", None),
             (true, user::FIRST_ISOLATED_UID, "", Read, "/", Some("a process that is not isolated")),
             (true, OTHER, "", Write, "/any", Some("WRITE")),
             (true, OTHER, "WRITE", Write, "/inbox/1", None),

@@ -22,14 +22,10 @@ impl<'a> Address<'a> {
                 "Unknown URI {uri}: it must have the form content://[user@]authority/path"
             ))
         };
-        let authority = uri.authority().filter(|_| uri.scheme() == Some("content"));
-        let authority = authority.filter(|text| !text.is_empty()).ok_or_else(malformed)?;
-        let Some((user, authority)) = authority.split_once('@') else {
-            return Ok(Address { user: None, authority, uri: Cow::Borrowed(uri) });
-        };
-        let plain = Uri::parse(&uri.as_str().replacen(&format!("//{user}@"), "//", 1));
-        let user = user.parse().ok().filter(|user| *user >= 0).ok_or_else(malformed)?;
-        Ok(Address { user: Some(user), authority, uri: Cow::Owned(plain) })
+        let (user, plain) = uri.split_user().ok_or_else(malformed)?;
+        let authority = uri.authority().ok_or_else(malformed)?;
+        let authority = authority.split_once('@').map_or(authority, |(_, rest)| rest);
+        Ok(Address { user, authority, uri: plain })
     }
 }
 

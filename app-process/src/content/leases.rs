@@ -14,6 +14,7 @@ use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::content::ContentProviderProxy;
 
 use super::ProviderHost;
+use super::cancellation::Patience;
 
 const RETAIN: Duration = Duration::from_secs(1);
 
@@ -50,13 +51,14 @@ impl Leases {
         host: Option<&dyn ProviderHost>,
         authority: &str,
         user: i32,
+        patience: &Patience,
     ) -> Result<Option<Arc<Lease>>> {
         let key = (authority.to_owned(), user);
         let held = self.held().get(&key).and_then(Weak::upgrade);
         if let Some(lease) = held.filter(|lease| lease.provider.as_binder().is_alive()) {
             return Ok(Some(lease));
         }
-        let Some(lease) = request(manager, authority, user)? else { return Ok(None) };
+        let Some(lease) = request(manager, authority, user, patience)? else { return Ok(None) };
         let lease = Arc::new(lease);
         let mut held = self.held();
         held.retain(|_, lease| lease.strong_count() > 0);
@@ -76,12 +78,21 @@ impl Leases {
 
 /// A client can learn of a provider's death before the activity manager does, which until then
 /// hands out the dead one.
-fn request(manager: &ActivityManagerProxy, authority: &str, user: i32) -> Result<Option<Lease>> {
+fn request(
+    manager: &ActivityManagerProxy,
+    authority: &str,
+    user: i32,
+    patience: &Patience,
+) -> Result<Option<Lease>> {
     let mut pauses = RETRY_PAUSES.into_iter().map(Duration::from_millis);
     loop {
+        // To give up the call that acquires would leave it unknown whether to release.
+        if !patience.is_endless() {
+            patience.limit(manager).await_content_provider(authority, user)?;
+        }
         let Some(holder) = manager.get_content_provider(authority, user)? else { return Ok(None) };
         let lease = Lease { provider: holder.provider, manager: manager.clone() };
-        match (lease.provider.as_binder().ping(), pauses.next()) {
+        match (patience.limit(&lease.provider).remote().ping(), pauses.next()) {
             (Err(error), Some(pause)) if error.is_dead_object() => thread::sleep(pause),
             (outcome, _) => return outcome.map(|()| Some(lease)),
         }

@@ -5,8 +5,10 @@ mod access;
 mod address;
 mod batch;
 mod bulk_cursor;
+mod cancellation;
 mod cell;
 mod cursor;
+mod grants;
 mod leases;
 mod matrix_cursor;
 mod memory;
@@ -23,13 +25,15 @@ mod wire;
 
 pub use bindery_proto::content::pm::ProviderInfo;
 pub use bindery_proto::content::{
-    ContentProviderOperation, ContentProviderResult, Query, Selection,
+    ContentProviderOperation, ContentProviderResult, Query, Selection, UriPermission,
 };
 pub use bindery_proto::{ContentValue, ContentValues, UriMatcher};
 
 pub use self::batch::apply_operations;
+pub use self::cancellation::is_query_cancelled;
 pub use self::cell::Cell;
 pub use self::cursor::{Cursor, CursorSource};
+pub(crate) use self::grants::UriGrants;
 pub use self::matrix_cursor::MatrixCursor;
 pub use self::memory::MemoryProvider;
 pub use self::observer::{Change, ContentObserver};

@@ -28,7 +28,7 @@ pub trait ContentProvider: Any + Send + Sync {
         Ok(())
     }
 
-    /// Finds rows.
+    /// Finds rows. A long search should ask [`is_query_cancelled`](super::is_query_cancelled).
     fn query(&self, uri: &Uri, query: &Query) -> Result<Cursor> {
         Err(unsupported("query", uri))
     }

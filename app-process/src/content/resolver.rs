@@ -8,7 +8,7 @@ use std::fs::File;
 use std::sync::Arc;
 use std::time::Duration;
 
-use bindery_binder::{Interface, ProcessState};
+use bindery_binder::{CancelToken, Interface, ProcessState};
 use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::content::{
     ContentProviderOperation, ContentProviderProxy, ContentProviderResult, Query, Selection,
@@ -16,9 +16,10 @@ use bindery_proto::content::{
 use bindery_proto::{Bundle, ContentValues, Uri};
 
 use super::address::Address;
+use super::cancellation::Patience;
 use super::leases::{Lease, Leases};
 use super::remote_cursor::RemoteCursor;
-use super::{Change, ContentObserver, Cursor, LocalProvider, OpenMode, wire};
+use super::{Change, ContentObserver, Cursor, LocalProvider, OpenMode, UriGrants, wire};
 use crate::{Error, Result};
 
 /// What a resolver needs from the app process that it is in.
@@ -35,9 +36,11 @@ pub(crate) trait ProviderHost: Send + Sync {
 #[derive(Clone)]
 pub struct ContentResolver {
     manager: ActivityManagerProxy,
-    user: i32,
+    pub(super) user: i32,
+    pub(super) grants: UriGrants,
     host: Option<Arc<dyn ProviderHost>>,
     leases: Arc<Leases>,
+    patience: Patience,
 }
 
 /// A provider that is ready for a call.
@@ -47,11 +50,11 @@ enum Acquired {
 }
 
 impl Acquired {
-    fn proxy(&self) -> &ContentProviderProxy {
-        match self {
+    fn proxy(&self, patience: &Patience) -> ContentProviderProxy {
+        patience.limit(match self {
             Acquired::Local(local) => local.proxy(),
             Acquired::Remote(lease) => &lease.provider,
-        }
+        })
     }
 }
 
@@ -69,25 +72,47 @@ impl ContentResolver {
         Ok(ContentResolver {
             manager: ActivityManagerProxy::from_binder(binder),
             user,
+            grants: UriGrants::new(process),
             host: None,
             leases: Arc::default(),
+            patience: Patience::default(),
         })
     }
 
     pub(crate) fn for_app(
         manager: ActivityManagerProxy,
+        grants: UriGrants,
         user: i32,
         host: Arc<dyn ProviderHost>,
     ) -> Self {
-        ContentResolver { manager, user, host: Some(host), leases: Arc::default() }
+        let (leases, patience) = (Arc::default(), Patience::default());
+        ContentResolver { manager, user, grants, host: Some(host), leases, patience }
+    }
+
+    /// A resolver that waits no longer than this for a provider's start, for its answer, and for
+    /// each further window of a cursor. A write that has timed out may still take effect.
+    #[must_use]
+    pub fn with_timeout(&self, timeout: Duration) -> Self {
+        let mut resolver = self.clone();
+        resolver.patience.timeout = Some(timeout);
+        resolver
+    }
+
+    /// A resolver that ends those waits, and refuses further calls, once the token is cancelled.
+    #[must_use]
+    pub fn with_cancellation(&self, token: &CancelToken) -> Self {
+        let mut resolver = self.clone();
+        resolver.patience.cancel = Some(token.clone());
+        resolver
     }
 
     /// Finds rows. Returns `None` if no provider has the URI's authority.
     pub fn query(&self, uri: &Uri, query: &Query) -> Result<Option<Cursor>> {
         let answer = self.read(uri, |acquired, uri| match acquired {
-            Acquired::Local(local) => local.query(uri, query),
+            Acquired::Local(local) => local.query(uri, query, &self.patience),
             Acquired::Remote(lease) => {
-                let descriptor = lease.provider.query(uri, query)?;
+                let mut descriptor = acquired.proxy(&self.patience).query(uri, query)?;
+                descriptor.rest = descriptor.rest.map(|rest| self.patience.limit(&rest));
                 Ok(RemoteCursor::new(descriptor, Some(Arc::clone(lease)))?.into())
             }
         })?;
@@ -96,7 +121,8 @@ impl ContentResolver {
 
     /// The MIME type of what `uri` names. Returns `None` also if no provider has its authority.
     pub fn get_type(&self, uri: &Uri) -> Result<Option<String>> {
-        let answer = self.read(uri, |acquired, uri| acquired.proxy().get_type(uri))?;
+        let answer =
+            self.read(uri, |acquired, uri| acquired.proxy(&self.patience).get_type(uri))?;
         Ok(answer.transpose()?.flatten())
     }
 
@@ -133,8 +159,9 @@ impl ContentResolver {
 
     /// Opens a file. If there is no such file or provider, the I/O error's kind is `NotFound`.
     pub fn open_file(&self, uri: &Uri, mode: OpenMode) -> Result<File> {
-        let answer =
-            self.read(uri, |acquired, uri| acquired.proxy().open_file(uri, mode.as_str()))?;
+        let answer = self.read(uri, |acquired, uri| {
+            acquired.proxy(&self.patience).open_file(uri, mode.as_str())
+        })?;
         let missing = || wire::file_not_found(format!("No content provider: {uri}"));
         let descriptor = answer.ok_or_else(missing)?.map_err(wire::to_open_error)?;
         Ok(descriptor.into_owned()?.into())
@@ -186,13 +213,15 @@ impl ContentResolver {
     }
 
     fn acquire(&self, address: &Address<'_>) -> Result<Option<Acquired>> {
+        self.patience.check_cancelled()?;
         let (user, host) = (address.user.unwrap_or(self.user), self.host.as_deref());
         if let Some(host) = host.filter(|_| user == self.user)
             && let Some(local) = host.local_provider(address.authority)?
         {
             return Ok(Some(Acquired::Local(local)));
         }
-        let lease = self.leases.acquire(&self.manager, host, address.authority, user)?;
+        let lease =
+            self.leases.acquire(&self.manager, host, address.authority, user, &self.patience)?;
         Ok(lease.map(Acquired::Remote))
     }
 
@@ -220,7 +249,7 @@ impl ContentResolver {
             let authority = address.authority;
             Error::IllegalArgument(format!("Unknown URL {uri}: no provider has {authority}"))
         })?;
-        Ok(call(acquired.proxy(), &address.uri)?)
+        Ok(call(&acquired.proxy(&self.patience), &address.uri)?)
     }
 }
 

@@ -6,6 +6,7 @@
 use std::fmt;
 use std::os::fd::OwnedFd;
 use std::sync::Arc;
+use std::time::Instant;
 
 use bindery_binder::{ParcelFileDescriptor, Result};
 use bindery_proto::app::ActivityManagerProxy;
@@ -15,11 +16,12 @@ use bindery_proto::content::{
     ContentProviderOperation, ContentProviderProxy, ContentProviderResult, CursorDescriptor,
     IContentProvider, Query, Selection,
 };
-use bindery_proto::{Bundle, ContentValues, Uri};
+use bindery_proto::{Bundle, ContentValues, IntentFlags, Uri, user};
 
 use super::access::{Access, Caller, Guard};
 use super::bulk_cursor::OpenCursors;
-use super::{ContentProvider, Cursor, OpenMode, wire};
+use super::cancellation::{Client, Patience};
+use super::{ContentProvider, Cursor, OpenMode, UriGrants, wire};
 
 /// A provider that has been created in this process.
 #[derive(Clone)]
@@ -35,12 +37,14 @@ impl LocalProvider {
         info: ProviderInfo,
         uid: i32,
         manager: ActivityManagerProxy,
+        grants: UriGrants,
         trace: impl Fn(&'static str) + Send + Sync + 'static,
     ) -> Self {
         let transport = Transport {
             provider: provider.into(),
             guard: Arc::new(Guard { info, owner_uid: uid }),
             manager,
+            grants,
             cursors: OpenCursors::default(),
             trace: Arc::new(trace),
         };
@@ -61,8 +65,10 @@ impl LocalProvider {
     }
 
     /// Gives the provider's own cursor, with no window in between.
-    pub(super) fn query(&self, uri: &Uri, query: &Query) -> Result<Cursor> {
-        self.transport.open_cursor(uri, query)
+    pub(super) fn query(&self, uri: &Uri, query: &Query, patience: &Patience) -> Result<Cursor> {
+        let client = Client::Local { patience: patience.clone(), began: Instant::now() };
+        let cursor = client.serve(|| self.transport.open_cursor(uri, query));
+        patience.check_cancelled().and(cursor)
     }
 }
 
@@ -77,6 +83,7 @@ struct Transport {
     provider: Arc<dyn ContentProvider>,
     guard: Arc<Guard>,
     manager: ActivityManagerProxy,
+    grants: UriGrants,
     cursors: OpenCursors,
     trace: Arc<dyn Fn(&'static str) + Send + Sync>,
 }
@@ -85,7 +92,15 @@ impl Transport {
     fn enforce(&self, access: Access, uri: &Uri) -> Result<()> {
         let caller = Caller::current();
         let holds = |permission: &str| self.manager.check_permission(permission, caller.uid);
-        self.guard.check(caller, access, uri, holds)
+        let is_granted = || {
+            let mode = match access {
+                Access::Read => IntentFlags::GRANT_READ_URI_PERMISSION,
+                Access::Write => IntentFlags::GRANT_WRITE_URI_PERMISSION,
+            };
+            let user = user::user_id(self.guard.owner_uid);
+            self.grants.service()?.check_uri_permission(uri, caller.uid, mode.bits(), user)
+        };
+        self.guard.check(caller, access, uri, holds, is_granted)
     }
 
     fn enter(&self, callback: &'static str) -> &dyn ContentProvider {
@@ -102,7 +117,8 @@ impl Transport {
 impl IContentProvider for Transport {
     fn query(&self, uri: &Uri, query: &Query) -> Result<CursorDescriptor> {
         let uid = Caller::current().uid;
-        Ok(self.cursors.export(self.open_cursor(uri, query)?, uid)?)
+        let cursor = Client::Remote.serve(|| self.open_cursor(uri, query))?;
+        Ok(self.cursors.export(cursor, uid)?)
     }
 
     fn get_type(&self, uri: &Uri) -> Result<Option<String>> {

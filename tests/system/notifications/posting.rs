@@ -51,3 +51,24 @@ fn a_force_stop_ends_notifications_and_clearing_the_data_ends_channels() {
     notify(system, 3);
     assert_eq!(shown(system, "notifications")[0]["id"], 3);
 }
+
+#[test]
+fn channels_outlast_a_reboot_and_a_damaged_file_is_reported_and_kept() {
+    let system = &mut boot();
+    notify(system, 1);
+    let manager: NotificationManagerProxy = system.service(NotificationManagerProxy::SERVICE_NAME);
+    manager.set_channel_importance(MAKER, 0, "news", Importance::NONE).unwrap();
+    let channels = shown(system, "channels");
+    system.reboot();
+    assert_eq!(shown(system, "channels"), channels);
+    notify(system, 2);
+    assert!(shown(system, "notifications").is_empty());
+
+    system.shutdown();
+    let file = system.home().join("notification-channels.json");
+    std::fs::write(&file, "{\"form").unwrap();
+    system.reboot();
+    system.wait_for_log("notification-channels.json is damaged");
+    assert!(shown(system, "channels").is_empty());
+    assert_eq!(std::fs::read_to_string(file.with_extension("damaged-1")).unwrap(), "{\"form");
+}

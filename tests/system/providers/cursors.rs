@@ -92,12 +92,17 @@ fn measure_a_large_query() {
     let system = with_library();
     install_reader(&system, &[]);
     install_books(&system);
+    // The matrix comes last, since it holds all of its rows and would hide the others' peaks.
     let sources = [
-        ("library/matrix/100000", "librarian"),
-        ("library/lazy/100000", "librarian"),
-        ("books/books", "bookseller"),
+        ("library/lazy", "/100000", "librarian", LIBRARY),
+        ("books/books", "", "bookseller", "test.books"),
+        ("library/matrix", "/100000", "librarian", LIBRARY),
     ];
-    for (source, neighbour) in sources {
+    for (table, rows, neighbour, host) in sources {
+        let source = &format!("{table}{rows}");
+        ask(&system, "reader", "time", &format!("{table}/1")).parse::<u64>().unwrap();
+        let peaks = || [host, READER].map(|name| peak_memory_kib(system.pid_of(name).unwrap()));
+        let before = peaks();
         let mut nanos = [Vec::new(), Vec::new()];
         for _ in 0..41 {
             for (agent, nanos) in [neighbour, "reader"].iter().zip(&mut nanos) {
@@ -113,5 +118,6 @@ fn measure_a_large_query() {
             "{source}: local {local:.1} ms, remote {remote:.1} ms, ratio {:.2}",
             remote / local
         );
+        println!("  peak KiB of provider and client: {before:?}, then {:?}", peaks());
     }
 }

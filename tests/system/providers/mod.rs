@@ -1,8 +1,10 @@
 //! Content providers across real processes.
 
 mod access;
+mod cancellation;
 mod command;
 mod cursors;
+mod grants;
 mod observers;
 mod processes;
 mod resolver;

@@ -40,6 +40,18 @@ fn all_providers_of_a_process_are_created_at_its_start_by_init_order() {
 }
 
 #[test]
+fn a_multiprocess_provider_still_runs_only_in_its_own_process() {
+    let system = System::boot();
+    let providers = r#"
+        <provider android:name="test.providers.Library" android:authorities="library"
+            android:multiprocess="true" android:process=":own"/>
+        <provider android:name="test.providers.Agent" android:authorities="librarian"/>"#;
+    system.install_test_app(&manifest(LIBRARY, providers));
+    assert_eq!(ask(&system, "librarian", "thread", "library/thread"), "same thread: false");
+    assert_eq!(count(&system, "Library.onCreate"), 1);
+}
+
+#[test]
 fn remote_calls_run_side_by_side_and_local_ones_on_the_callers_thread() {
     let system = System::boot();
     install_library(&system);

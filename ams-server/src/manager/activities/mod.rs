@@ -22,6 +22,7 @@ mod record;
 mod replies;
 mod reset;
 mod resolver;
+mod result_grants;
 mod saved_state;
 mod screen;
 mod settle;

@@ -17,6 +17,7 @@ use super::placement::{Action, Placement, Wish};
 use super::record::{ActivityId, Record, ResultTarget, State, Unanswered};
 use super::resolver::{Choice, resolve};
 use super::tasks::{Origin, TaskId};
+use crate::manager::grants::{self, Holder, Needed};
 use crate::manager::{Answer, Caller, Charge, Env, StartedBy, Ticket, UserId};
 
 /// A start whose activity is known and may be started by the caller.
@@ -34,6 +35,8 @@ struct Start {
     /// False if the result is to be cancelled at once.
     for_result: bool,
     choice: Option<Box<Choice>>,
+    /// For the activity that gets the intent.
+    grants: Needed,
 }
 
 impl Start {
@@ -165,6 +168,15 @@ impl Activities {
             charge.uid = application.uid;
         }
 
+        let grants = grants::needed_for_intent(
+            env,
+            caller,
+            &request.intent,
+            name.package(),
+            application.uid,
+        )
+        .map_err(Stop::Refused)?;
+
         let (asked, from) = (request.intent.get_flags(), source.map(|id| &self.records[id]));
         let launch = LaunchFlags::new(asked, info, from, result_to.is_some());
         request.intent.set_flags(launch.flags);
@@ -180,6 +192,7 @@ impl Activities {
             result_to,
             for_result: launch.for_result,
             choice,
+            grants,
         })
     }
 
@@ -255,9 +268,9 @@ impl Activities {
         }
         match placement.action {
             Action::Create => self.create(env, start, task),
-            Action::Deliver(id) => self.post_intent(id, start),
+            Action::Deliver(id) => self.post_intent(env, id, start),
             Action::Raise(id) => {
-                self.post_intent(id, start);
+                self.post_intent(env, id, start);
                 self.tasks.put_on_top(task, id);
             }
             Action::Reveal => {}
@@ -289,16 +302,19 @@ impl Activities {
         }
     }
 
-    fn post_intent(&mut self, id: ActivityId, start: Start) {
+    fn post_intent(&mut self, env: &mut Env, id: ActivityId, start: Start) {
+        start.grants.give(env, &Holder::Activity(self.records[id].token.clone()));
         let StartRequest { intent, calling_package: referrer, .. } = start.request;
         let letter = Letter::NewIntent(Box::new(ReferrerIntent { intent, referrer }));
         self.records[id].mailbox.post(&mut self.mail_quota, letter, start.charge);
     }
 
-    fn create(&mut self, env: &Env, start: Start, task: TaskId) {
+    fn create(&mut self, env: &mut Env, start: Start, task: TaskId) {
         self.quota.add(start.charge);
+        let token = Binder::token();
+        start.grants.give(env, &Holder::Activity(token.clone()));
         let id = self.records.add(Record {
-            token: Binder::token(),
+            token,
             task,
             info: start.info,
             class: start.origin.class,

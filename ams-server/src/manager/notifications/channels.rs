@@ -1,22 +1,39 @@
 //! Channels. An app proposes an importance, and the owner has the last word.
 //!
 //! A channel whose importance the owner has set is remembered after its app deletes it, or the app
-//! could undo that by making it again.
+//! could undo that by making it again. Every change is stored for the next boot.
 
 use std::collections::BTreeMap;
 
 use bindery_binder::Exception;
 use bindery_proto::app::notification_channel::Importance;
 use bindery_proto::app::{NotificationChannel, RemovalReason};
+use bindery_proto::user::ROOT_UID;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{Notifications, Poster};
-use crate::manager::{Caller, Charge, Env, SizedQuota, Uid, access};
+use crate::manager::kept::{self, Table, Unusable};
+use crate::manager::{Caller, Charge, Env, SizedQuota, Uid, UserId, access};
 
 #[derive(Debug)]
 struct Entry {
     channel: NotificationChannel,
     charge: Charge,
+    set_by_owner: bool,
+    deleted: bool,
+}
+
+/// One channel as it is stored.
+#[derive(Serialize, Deserialize)]
+struct Row {
+    package: String,
+    user: UserId,
+    uid: Uid,
+    id: String,
+    name: String,
+    description: String,
+    importance: i32,
     set_by_owner: bool,
     deleted: bool,
 }
@@ -70,9 +87,54 @@ impl Channels {
             self.quota.release(entry.charge);
         }
     }
+
+    fn insert(&mut self, poster: &Poster, entry: Entry) {
+        self.remove(poster, &entry.channel.id);
+        self.quota.add(entry.charge);
+        self.entries.insert(slot(poster, &entry.channel.id), entry);
+    }
+
+    /// Has a channel stored as it is now, or forgotten if it is gone.
+    fn store(&self, env: &mut Env, poster: &Poster, id: &str) {
+        let Poster { user, package } = poster;
+        let row = self.entries.get(&slot(poster, id)).map(|entry| {
+            json!(Row {
+                package: package.clone(),
+                user: *user,
+                uid: entry.charge.uid,
+                id: id.to_owned(),
+                name: entry.channel.name.clone(),
+                description: entry.channel.description.clone(),
+                importance: entry.channel.importance.0,
+                set_by_owner: entry.set_by_owner,
+                deleted: entry.deleted,
+            })
+        });
+        kept::put(env, Table::NotificationChannels, format!("{user} {package} {id}"), row);
+    }
 }
 
 impl Notifications {
+    /// Takes in a stored channel, unless its package is gone. A lowered limit does not drop it.
+    pub(in crate::manager) fn restore_channel(
+        &mut self,
+        env: &Env,
+        row: &Value,
+    ) -> Result<(), Unusable> {
+        let row = Row::deserialize(row)?;
+        let importance = Importance(row.importance);
+        check_importance(importance).map_err(|why| Unusable::Damaged(why.message().to_owned()))?;
+        if row.uid != ROOT_UID && env.packages.uid(&row.package, row.user) != Some(row.uid) {
+            return Err(Unusable::Obsolete);
+        }
+        let mut channel = NotificationChannel::new(row.id, row.name, importance);
+        channel.description = row.description;
+        let charge = Charge::new(row.uid, &channel);
+        let entry = Entry { channel, charge, set_by_owner: row.set_by_owner, deleted: row.deleted };
+        self.channels.insert(&Poster::new(&row.package, row.user), entry);
+        Ok(())
+    }
+
     pub(crate) fn create_channel(
         &mut self,
         env: &mut Env,
@@ -99,11 +161,8 @@ impl Notifications {
             channel.importance = old.channel.importance;
         }
         let importance = channel.importance;
-        let entry = Entry { channel, charge, set_by_owner, deleted: false };
-        if let Some(old) = entries.insert(slot(poster, &id), entry) {
-            quota.release(old.charge);
-        }
-        quota.add(charge);
+        self.channels.insert(poster, Entry { channel, charge, set_by_owner, deleted: false });
+        self.channels.store(env, poster, &id);
         self.apply_importance(env, poster, &id, importance);
         Ok(())
     }
@@ -126,6 +185,7 @@ impl Notifications {
             Some(entry) if entry.set_by_owner => entry.deleted = true,
             _ => self.channels.remove(poster, id),
         }
+        self.channels.store(env, poster, id);
         Ok(())
     }
 
@@ -148,6 +208,7 @@ impl Notifications {
         let entry = entry.ok_or_else(|| no_such_channel(poster, id))?;
         entry.channel.importance = importance;
         entry.set_by_owner = true;
+        self.channels.store(env, poster, id);
         self.apply_importance(env, poster, id, importance);
         Ok(())
     }
@@ -158,6 +219,7 @@ impl Notifications {
         let ids: Vec<_> = self.channels.of(poster).map(|entry| entry.channel.id.clone()).collect();
         for id in ids {
             self.channels.remove(poster, &id);
+            self.channels.store(env, poster, &id);
         }
     }
 

@@ -3,10 +3,10 @@
 use bindery_binder::Exception;
 use bindery_proto::content::pm::ProviderInfo;
 
-use crate::manager::{Caller, Uid, UserId};
+use crate::manager::{Caller, Env, Uid, UserId};
 use crate::packages::Packages;
 
-/// Whether any part of the provider is open to `uid`, for reading or for writing.
+/// Whether the manifests open any part of the provider to `uid`, for reading or for writing.
 pub(super) fn is_allowed(packages: &Packages, uid: Uid, info: &ProviderInfo, user: UserId) -> bool {
     let Some(owner) = packages.uid(info.component.name.package(), user) else { return false };
     let of_paths = info.path_permissions.iter();
@@ -20,13 +20,15 @@ pub(super) fn is_allowed(packages: &Packages, uid: Uid, info: &ProviderInfo, use
         .any(passes)
 }
 
+/// Refuses a caller that has neither that nor a grant of one of the provider's URIs.
 pub(super) fn check(
-    packages: &Packages,
+    env: &Env,
     caller: &Caller,
     info: &ProviderInfo,
     user: UserId,
 ) -> Result<(), Exception> {
-    if is_allowed(packages, caller.uid, info, user) {
+    let packages = env.packages;
+    if is_allowed(packages, caller.uid, info, user) || env.grants.opens(caller.uid, info, user) {
         return Ok(());
     }
     let name = &info.component.name;

@@ -20,6 +20,7 @@ use bindery_proto::content::pm::ProviderInfo;
 use serde_json::{Value, json};
 
 use self::observers::Observers;
+pub(crate) use self::observers::check_uri_length;
 use super::processes::Processes;
 use super::{Answer, Caller, Env, ProcId, StartedBy, Ticket, UserId};
 
@@ -71,6 +72,8 @@ struct Request {
     user: UserId,
     /// How many processes have died while it waited.
     deaths: u32,
+    /// False if the caller only wants to know when the provider is there.
+    acquires: bool,
 }
 
 /// One client's hold on one provider.
@@ -91,7 +94,20 @@ impl Providers {
         ticket: Ticket,
     ) {
         let (caller, authority) = (caller.clone(), authority.to_owned());
-        self.request(env, Request { ticket, caller, authority, user, deaths: 0 });
+        self.request(env, Request { ticket, caller, authority, user, deaths: 0, acquires: true });
+    }
+
+    /// Like [`get_content_provider`](Self::get_content_provider), with nothing to release.
+    pub(crate) fn await_content_provider(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        authority: &str,
+        user: UserId,
+        ticket: Ticket,
+    ) {
+        let (caller, authority) = (caller.clone(), authority.to_owned());
+        self.request(env, Request { ticket, caller, authority, user, deaths: 0, acquires: false });
     }
 
     /// Undoes one `get_content_provider`.
@@ -170,7 +186,7 @@ impl Providers {
             let Stage::Published(proxy) = &provider.stage else { continue };
             for waiter in provider.waiters.drain(..) {
                 let client = waiter.caller.process.filter(|id| env.processes.get(*id).is_some());
-                if let Some(client) = client {
+                if let Some(client) = client.filter(|_| waiter.acquires) {
                     let key = (client, proxy.as_binder().clone());
                     self.uses.entry(key).or_insert(Use { host, count: 0 }).count += 1;
                     links::link(env, client, proxy.as_binder(), host);
@@ -190,7 +206,7 @@ impl Providers {
 
 /// The provider's process, which is started if the caller may use the provider.
 fn find_host(env: &mut Env, info: &ProviderInfo, request: &Request) -> Result<ProcId, Exception> {
-    access::check(env.packages, &request.caller, info, request.user)?;
+    access::check(env, &request.caller, info, request.user)?;
     let application = env.packages.application_info(info.component.name.package(), request.user);
     let application = application.ok_or_else(|| unavailable(info, "its package is gone"))?;
     let is_by_user = request.caller.is_owner() && request.deaths == 0;

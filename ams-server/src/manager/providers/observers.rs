@@ -1,15 +1,17 @@
 //! Content observers: who wants to hear of changes to which URIs.
 //!
 //! A URI can give data away, so only those who may use a provider hear or announce its changes.
-//! That is checked again at each change, since the provider may have been installed later.
+//! That is checked again at each change, since the provider may have been installed later,
+//! and a grant may have ended.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use bindery_binder::{Binder, Exception};
 use bindery_proto::Uri;
+use bindery_proto::content::pm::ProviderInfo;
 
 use super::{Providers, access};
-use crate::manager::{Caller, ClientCall, Effect, Env, ProcId, Quota, Uid, UserId, index};
+use crate::manager::{Caller, Charge, ClientCall, Effect, Env, ProcId, SizedQuota, UserId, index};
 
 /// A user and an authority.
 type Scope = (UserId, String);
@@ -18,15 +20,26 @@ type Scope = (UserId, String);
 struct Registration {
     observer: Binder,
     process: Option<ProcId>,
-    uid: Uid,
+    charge: Charge,
     scope: Scope,
-    path: Vec<String>,
+    uri: Uri,
+    /// See [`path_of`].
+    path: String,
     descendants: bool,
 }
 
 impl Registration {
-    fn hears(&self, changed: &[String]) -> bool {
+    fn hears(&self, changed: &str) -> bool {
         self.path.starts_with(changed) || (self.descendants && changed.starts_with(&self.path))
+    }
+
+    /// With only grants, an app hears of what it may read, and of what lies above that.
+    fn may_hear(&self, env: &Env, provider: &ProviderInfo, changed: &Uri, path: &str) -> bool {
+        let (uid, user) = (self.charge.uid, self.scope.0);
+        let may_read = |uri| env.grants.lets_read(uid, provider, user, uri);
+        access::is_allowed(env.packages, uid, provider, user)
+            || may_read(changed)
+            || (self.path.starts_with(path) && may_read(&self.uri))
     }
 }
 
@@ -36,7 +49,7 @@ pub(super) struct Observers {
     registrations: BTreeMap<u64, Registration>,
     by_scope: HashMap<Scope, BTreeSet<u64>>,
     last_serial: u64,
-    quota: Quota,
+    quota: SizedQuota,
 }
 
 impl Observers {
@@ -52,7 +65,7 @@ impl Observers {
     fn remove(&mut self, env: &mut Env, goes: impl Fn(&Registration) -> bool) {
         for (serial, registration) in self.registrations.extract_if(.., |_, it| goes(it)) {
             index::remove(&mut self.by_scope, &registration.scope, &serial);
-            self.quota.release(registration.uid);
+            self.quota.release(registration.charge);
             if registration.process.is_none() {
                 env.emit(Effect::Unwatch(registration.observer));
             }
@@ -77,14 +90,18 @@ impl Providers {
     ) -> Result<(), Exception> {
         let scope = checked_scope(env, caller, &uri, user)?;
         let observers = &mut self.observers;
-        observers.quota.charge(caller.uid, "content observers", env.limits.observers)?;
+        let path = path_of(&uri);
+        let charge = Charge::new(caller.uid, &uri).and(&path).and(&scope.1);
+        observers.quota.check(env, charge, "content observers", env.limits.observers)?;
+        observers.quota.add(charge);
         if caller.process.is_none() {
             env.emit(Effect::Watch(observer.clone()));
         }
         observers.last_serial += 1;
         observers.by_scope.entry(scope.clone()).or_default().insert(observers.last_serial);
-        let (process, uid, path) = (caller.process, caller.uid, segments(&uri));
-        let registration = Registration { observer, process, uid, scope, path, descendants };
+        let process = caller.process;
+        let registration =
+            Registration { observer, process, charge, scope, uri, path, descendants };
         observers.registrations.insert(observers.last_serial, registration);
         Ok(())
     }
@@ -95,7 +112,7 @@ impl Providers {
         caller: &Caller,
         observer: &Binder,
     ) {
-        self.observers.remove(env, |it| it.observer == *observer && it.uid == caller.uid);
+        self.observers.remove(env, |it| it.observer == *observer && it.charge.uid == caller.uid);
     }
 
     /// A plain program has gone, and its observer with it.
@@ -114,14 +131,13 @@ impl Providers {
     ) -> Result<(), Exception> {
         let scope = checked_scope(env, caller, &uri, user)?;
         let provider = env.packages.provider_by_authority(&scope.1, user);
-        let changed = segments(&uri);
+        let changed = path_of(&uri);
         for serial in self.observers.by_scope.get(&scope).into_iter().flatten() {
             let registration = &self.observers.registrations[serial];
             let self_change = cause.as_ref() == Some(&registration.observer);
             if registration.hears(&changed)
                 && (!self_change || cause_wants_notice)
-                && provider
-                    .is_none_or(|it| access::is_allowed(env.packages, registration.uid, it, user))
+                && provider.is_none_or(|it| registration.may_hear(env, it, &uri, &changed))
             {
                 let (observer, uri) = (registration.observer.clone(), uri.clone());
                 let call = ClientCall::ContentChange { observer, self_change, uri };
@@ -132,24 +148,30 @@ impl Providers {
     }
 }
 
-/// The longest URI that can be observed or announced. Each observer holds or gets a copy.
+/// The longest URI that can be observed, announced or granted. Each observer holds or gets a copy.
 const MAX_URI_BYTES: usize = 8 << 10;
 
-fn checked_scope(env: &Env, caller: &Caller, uri: &Uri, user: UserId) -> Result<Scope, Exception> {
+pub(crate) fn check_uri_length(uri: &Uri) -> Result<(), Exception> {
     let bytes = uri.as_str().len();
     if bytes > MAX_URI_BYTES {
         let message = format!("The URI has {bytes} bytes, and the limit is {MAX_URI_BYTES}");
         return Err(Exception::illegal_argument(message));
     }
+    Ok(())
+}
+
+fn checked_scope(env: &Env, caller: &Caller, uri: &Uri, user: UserId) -> Result<Scope, Exception> {
+    check_uri_length(uri)?;
     let authority = uri.authority();
     let authority = authority
         .ok_or_else(|| Exception::illegal_argument(format!("The URI {uri} has no authority")))?;
     if let Some(info) = env.packages.provider_by_authority(authority, user) {
-        access::check(env.packages, caller, info, user)?;
+        access::check(env, caller, info, user)?;
     }
     Ok((user, authority.to_owned()))
 }
 
-fn segments(uri: &Uri) -> Vec<String> {
-    uri.path_segments().into_iter().map(String::from).collect()
+/// Each segment in one encoding and with a slash after it, so that an ancestor's text is a prefix.
+fn path_of(uri: &Uri) -> String {
+    uri.path_segments().iter().map(|segment| Uri::encode(segment).into_owned() + "/").collect()
 }

@@ -107,6 +107,7 @@ impl Services {
         self.set_state(env, id, State::Down);
         if let Some(mut record) = self.records.remove(&id) {
             record.starts.clear(&mut self.start_quota);
+            env.grants.end(&record.token);
             self.by_token.remove(&record.token);
             self.by_name.remove(&(record.info.component.name, record.user));
         }

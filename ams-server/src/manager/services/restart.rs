@@ -79,6 +79,9 @@ impl Services {
             Duration::ZERO
         } else {
             let (age, dropped) = record.starts.survive_death(&mut self.start_quota, env.now);
+            if !record.starts.requested {
+                env.grants.end(&record.token);
+            }
             if dropped {
                 let message = format!("Dropping a start of service {name}: it came too often");
                 env.log(Level::Warn, message);

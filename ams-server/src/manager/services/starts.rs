@@ -11,6 +11,7 @@ use bindery_proto::{ComponentName, Intent};
 
 use super::executing::Callback;
 use super::{ServiceId, ServiceIntent, Services, State};
+use crate::manager::grants::{self, Holder};
 use crate::manager::{AppCall, Caller, Charge, Env, SizedQuota, UserId};
 
 pub(super) const START_STICKY_COMPATIBILITY: i32 = 0;
@@ -142,6 +143,7 @@ impl Services {
         };
         let charge = Charge::new(caller.uid, intent);
         self.start_quota.check(env, charge, "service starts", env.limits.service_starts)?;
+        let grants = grants::needed_for_intent(env, caller, intent, package, application.uid)?;
         let host = self.find_host(env, caller, info, &application).map_err(|why| {
             Exception::illegal_state(format!("Unable to start service {intent}: {why}"))
         })?;
@@ -159,6 +161,7 @@ impl Services {
                 completed: 0,
                 delivered_at: None,
             };
+            grants.give(env, &Holder::ServiceStart(record.token.clone(), start.id));
             starts.pending.push_back(start);
             self.start_quota.add(charge);
         }
@@ -195,6 +198,7 @@ impl Services {
             && let Some(record) = self.records.get_mut(&id)
         {
             record.starts.forget_delivered(&mut self.start_quota, start_id);
+            env.grants.end_starts(token, start_id);
             if start_id != record.starts.last_id {
                 return false;
             }
@@ -231,6 +235,7 @@ impl Services {
         // A service whose process is on its way still gets its starts, and is destroyed then.
         if !matches!(record.state, State::Launching(_)) {
             record.starts.clear(&mut self.start_quota);
+            env.grants.end(&record.token);
         }
         self.bring_down_if_unneeded(env, id);
     }
@@ -276,6 +281,7 @@ impl Services {
         }
         if !record.starts.requested {
             record.starts.clear(&mut self.start_quota);
+            env.grants.end(&record.token);
         }
     }
 }

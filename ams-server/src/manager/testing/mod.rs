@@ -18,6 +18,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 pub(crate) use self::app::Script;
 use super::{Answer, AppCall, Caller, Effect, Env, Manager, ProcId, Shared, StartedBy, Ticket};
 use crate::manager::ProcessEffect;
+use crate::manager::kept::Table;
 use crate::packages::Packages;
 
 /// A make-believe process.
@@ -50,6 +51,8 @@ pub(crate) struct Rig {
     pub(crate) exits: Vec<ApplicationExitInfo>,
     /// Each pid and score that the kernel was told.
     pub(crate) scores: Vec<(i32, i32)>,
+    /// What the next boot would find.
+    pub(crate) kept: BTreeMap<Table, BTreeMap<String, serde_json::Value>>,
     apps: BTreeMap<ProcId, App>,
     trace: Vec<String>,
     labels: HashMap<Binder, String>,
@@ -97,6 +100,7 @@ impl Rig {
             wound: BTreeMap::new(),
             exits: Vec::new(),
             scores: Vec::new(),
+            kept: BTreeMap::new(),
             apps: BTreeMap::new(),
             trace: Vec::new(),
             labels: HashMap::new(),
@@ -159,11 +163,28 @@ impl Rig {
             Effect::WindAlarmClock(clock, Some(due)) => _ = self.wound.insert(clock, due),
             Effect::WindAlarmClock(clock, None) => _ = self.wound.remove(&clock),
             Effect::Compose(_) | Effect::DropFrame(_) => {}
+            Effect::Keep { table, key, row } => {
+                let rows = self.kept.entry(table).or_default();
+                match row {
+                    Some(row) => rows.insert(key, row),
+                    None => rows.remove(&key),
+                };
+            }
             Effect::Log(_, line) => self.log.push(line),
             Effect::DropZygote(_)
             | Effect::TrimZygotes
             | Effect::SetCurrentUser(_)
             | Effect::Configure(_) => {}
+        }
+    }
+
+    /// Loses all but the packages, the settings and the kept tables.
+    pub(crate) fn reboot(&mut self) {
+        let former = std::mem::replace(self, Self::new(&[]));
+        (self.packages, self.kept) = (former.packages, former.kept);
+        self.shared.settings = former.shared.settings;
+        for (table, rows) in self.kept.clone() {
+            self.event(|manager, env| manager.restore(env, table, rows));
         }
     }
 

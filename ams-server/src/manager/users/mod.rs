@@ -225,6 +225,7 @@ impl Manager {
         self.end_all_of(env, user);
         for (package, _) in env.packages.uids(user) {
             self.notifications.forget_package(env, &Poster::new(&package, user));
+            super::grants::forget_package(env, &package, user);
         }
         let removed = Announcement::about(user, Intent::ACTION_USER_REMOVED);
         self.send_announcement(env, removed.also_to_manifests().needing(MANAGE_USERS));

@@ -57,6 +57,7 @@ pub(super) async fn finish_activity(
 ) -> Result<bool> {
     am.check_payload("result", &data)?;
     am.call(move |manager, env, caller| {
+        manager.activities.grant_result(env, caller, &token, data.as_ref())?;
         Ok(manager.activities.finish_activity(env, caller, &token, code, data))
     })
     .await

@@ -207,6 +207,10 @@ impl IActivityManagerAsync for ActivityManagerService {
         providers::get_content_provider(self, authority, user).await
     }
 
+    async fn await_content_provider(&self, authority: String, user: i32) -> Result<()> {
+        providers::await_content_provider(self, authority, user).await
+    }
+
     async fn release_content_provider(&self, provider: ContentProviderProxy) -> Result<()> {
         providers::release_content_provider(self, provider).await
     }

@@ -6,8 +6,18 @@ use bindery_proto::app::i_activity_manager::ProviderHolder;
 use bindery_proto::content::{ContentObserverProxy, ContentProviderProxy};
 
 use super::mismatch;
-use crate::manager::{Answer, access, users};
+use crate::manager::{Answer, Caller, Env, UserId, access, users};
 use crate::shell::ActivityManagerService;
+use crate::shell::gate::Checked;
+
+/// The user for whom the provider runs. A grant reaches another user's without a permission.
+fn host_user(env: &Env, caller: &Caller, authority: &str, user: UserId) -> Checked<UserId> {
+    let provider = env.packages.provider_by_authority(authority, user);
+    if provider.is_some_and(|provider| env.grants.opens(caller.uid, provider, user)) {
+        return Ok(user);
+    }
+    users::host_of_authority(env, authority, access::user_to_ask(env, caller, user)?)
+}
 
 pub(super) async fn get_content_provider(
     am: &ActivityManagerService,
@@ -15,8 +25,7 @@ pub(super) async fn get_content_provider(
     user: i32,
 ) -> Result<Option<ProviderHolder>> {
     let answer = am.wait(move |manager, env, caller, ticket| {
-        let user = access::user_to_ask(env, caller, user)?;
-        let user = users::host_of_authority(env, &authority, user)?;
+        let user = host_user(env, caller, &authority, user)?;
         manager.providers.get_content_provider(env, caller, &authority, user, ticket);
         Ok(())
     });
@@ -24,6 +33,19 @@ pub(super) async fn get_content_provider(
         Answer::Provider(holder) => Ok(holder.map(|holder| *holder)),
         other => Err(mismatch(&other)),
     }
+}
+
+pub(super) async fn await_content_provider(
+    am: &ActivityManagerService,
+    authority: String,
+    user: i32,
+) -> Result<()> {
+    let answer = am.wait(move |manager, env, caller, ticket| {
+        let user = host_user(env, caller, &authority, user)?;
+        manager.providers.await_content_provider(env, caller, &authority, user, ticket);
+        Ok(())
+    });
+    answer.await.map(drop)
 }
 
 pub(super) async fn release_content_provider(

@@ -214,4 +214,7 @@ interface IActivityManager {
 
     /** What the process is about to die of, for the record of its end. */
     void reportCrashDetails(String message, String backtrace);
+
+    /** Waits as getContentProvider does and acquires nothing, so a caller may give it up. */
+    void awaitContentProvider(String authority, int user);
 }

@@ -50,9 +50,11 @@ fn an_app_only_lowers_a_channel_and_cannot_undo_the_owners_choice() {
     assert!(set_importance(rig, &app, Importance::HIGH).is_err());
     set_importance(rig, &owner(), Importance::NONE).unwrap();
     delete_channel(rig).unwrap();
+    assert_eq!(rig.run(), ["ear: +1 one", "ear: -1 CHANNEL_BANNED"]);
+    rig.reboot();
+    assert_eq!(rig.manager.notifications.channels(&Poster::new(APP, 0)), []);
     create_channel(rig, APP, "news", Importance::HIGH).unwrap();
     assert_eq!(post(rig, key(1), news("two")), Ok(false));
-    assert_eq!(rig.run(), ["ear: +1 one", "ear: -1 CHANNEL_BANNED"]);
 
     rig.event(|m, env| m.notifications.forget_package(env, &Poster::new(APP, 0)));
     create_channel(rig, APP, "news", Importance::HIGH).unwrap();

@@ -1,5 +1,6 @@
 //! Random postings, services, deaths and timeouts. Whatever happens, a listener's picture is the
-//! truth, the pins are the foreground services', and nothing is left at the end.
+//! truth, the pins are the foreground services', and only the channels are left at the end, also
+//! after a reboot.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -84,5 +85,9 @@ fn random_events_keep_listeners_and_pins_true() {
         let ear = rig.binder("ear");
         rig.event(|m, env| m.on_binder_died(env, &ear));
         rig.assert_nothing_left();
+
+        let channels = rig.manager.notifications.channels.dump();
+        rig.reboot();
+        assert_eq!(rig.manager.notifications.channels.dump(), channels);
     });
 }

@@ -208,3 +208,28 @@ fn observers_need_access_and_have_a_limit() {
     let too_many = observe(&mut world, &client, "content://open", true).unwrap_err();
     assert!(too_many.message().contains("has 1, and the limit is 1"));
 }
+
+#[test]
+fn observers_have_a_limit_in_bytes_too() {
+    let mut world = World::new();
+    world.shared.settings.limits.held_bytes = 20_000;
+    let (client, long) = (world.client(), format!("content://open{}", "/a".repeat(4_000)));
+    let first = observe(&mut world, &client, &long, true).unwrap();
+    let too_large = observe(&mut world, &client, &long, true).unwrap_err();
+    assert!(too_large.message().contains("bytes, and the limit is 20000"), "{too_large}");
+    world.event(|it, env| it.providers.unregister_content_observer(env, &client, &first));
+    observe(&mut world, &client, &long, true).unwrap();
+    let too_long = observe(&mut world, &client, &long.repeat(2), true).unwrap_err();
+    assert!(too_long.message().contains("the limit is 8192"), "{too_long}");
+}
+
+#[test]
+fn a_client_that_only_awaits_a_provider_has_nothing_to_release() {
+    let mut world = World::new();
+    let (client, ticket) = (world.client(), Ticket(1));
+    world.event(|it, env| it.providers.await_content_provider(env, &client, "open", 0, ticket));
+    assert!(!world.answers.contains_key(&ticket));
+    world.run();
+    assert!(world.answers[&ticket].is_ok());
+    assert_eq!(world.manager.providers.dependencies(), []);
+}

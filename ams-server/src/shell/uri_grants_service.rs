@@ -1,0 +1,95 @@
+//! IUriGrantsManager. Its state is the manager's, so its calls go through the same gate.
+
+use bindery_binder::Result;
+use bindery_proto::app::i_alarm_manager::Clock;
+use bindery_proto::content::{IUriGrantsManagerAsync, UriPermission};
+use bindery_proto::{IntentFlags, Uri};
+
+use super::gate::Checked;
+use super::{ActivityManagerService, Mailbox, alarm_clocks};
+use crate::manager::{Caller, Env, UserId, access, check_uri_length, grants};
+
+/// The object behind the name "uri_grants".
+#[derive(Debug)]
+pub(crate) struct UriGrantsService(ActivityManagerService);
+
+impl UriGrantsService {
+    pub(crate) fn new(mailbox: Mailbox) -> Self {
+        Self(ActivityManagerService::new(mailbox))
+    }
+
+    /// One event about a URI. Naming another user needs no permission: it is part of the URI.
+    async fn about<T, F>(&self, uri: Uri, flags: i32, user: UserId, handle: F) -> Result<T>
+    where
+        T: Send + 'static,
+        F: FnOnce(&mut Env, &Caller, &Uri, IntentFlags, UserId) -> Checked<T> + Send + 'static,
+    {
+        check_uri_length(&uri)?;
+        let answer = self.0.call(move |_, env, caller| {
+            let user = access::existing_user(env, user)?;
+            handle(env, caller, &uri, IntentFlags::from_bits_retain(flags), user)
+        });
+        answer.await
+    }
+}
+
+impl IUriGrantsManagerAsync for UriGrantsService {
+    async fn grant_uri_permission(
+        &self,
+        to: String,
+        uri: Uri,
+        flags: i32,
+        user: i32,
+    ) -> Result<()> {
+        self.about(uri, flags, user, move |env, caller, uri, flags, user| {
+            grants::grant(env, caller, &to, uri, flags, user)
+        })
+        .await
+    }
+
+    async fn revoke_uri_permission(
+        &self,
+        from: Option<String>,
+        uri: Uri,
+        flags: i32,
+        user: i32,
+    ) -> Result<()> {
+        self.about(uri, flags, user, move |env, caller, uri, flags, user| {
+            grants::revoke(env, caller, from.as_deref(), uri, flags, user)
+        })
+        .await
+    }
+
+    async fn check_uri_permission(
+        &self,
+        uri: Uri,
+        uid: i32,
+        flags: i32,
+        user: i32,
+    ) -> Result<bool> {
+        self.about(uri, flags, user, move |env, caller, uri, flags, user| {
+            grants::check(env, caller, uri, uid, flags, user)
+        })
+        .await
+    }
+
+    async fn take_persistable_uri_permission(&self, uri: Uri, flags: i32, user: i32) -> Result<()> {
+        self.about(uri, flags, user, |env, caller, uri, flags, user| {
+            grants::take_persisted(env, caller, uri, flags, user, alarm_clocks::read(Clock::RTC))
+        })
+        .await
+    }
+
+    async fn release_persistable_uri_permission(
+        &self,
+        uri: Uri,
+        flags: i32,
+        user: i32,
+    ) -> Result<()> {
+        self.about(uri, flags, user, grants::release_persisted).await
+    }
+
+    async fn get_persisted_uri_permissions(&self) -> Result<Vec<UriPermission>> {
+        self.0.call(|_, env, caller| Ok(grants::list_persisted(env, caller))).await
+    }
+}
