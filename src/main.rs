@@ -10,6 +10,7 @@ mod bmgr;
 mod boot;
 mod content;
 mod demo;
+mod doctor;
 mod dumpsys;
 mod input;
 mod intent;
@@ -59,6 +60,7 @@ enum Command {
     Demo(demo::Command),
     Boot(boot::Command),
     Shutdown(shutdown::Command),
+    Doctor(doctor::Command),
     Pack(pack::Pack),
     Key(pack::Keys),
     Pm(pm::Command),
@@ -82,6 +84,7 @@ impl Command {
             Self::Demo(command) => command.run(),
             Self::Boot(command) => command.run(),
             Self::Shutdown(command) => command.run(),
+            Self::Doctor(command) => command.run(),
             Self::Pack(command) => command.run(),
             Self::Key(command) => command.run(),
             Self::Pm(command) => command.run(),

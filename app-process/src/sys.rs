@@ -9,6 +9,7 @@ use std::os::fd::{AsRawFd, BorrowedFd, RawFd};
 
 use bindery_proto::host::Exit;
 use nix::errno::Errno;
+use nix::fcntl::OFlag;
 use nix::unistd::{ForkResult, Pid};
 
 use crate::zygote::family::OnlyThread;
@@ -95,6 +96,21 @@ pub(crate) fn replace_fd(source: BorrowedFd<'_>, target: RawFd, inherit: bool) -
     // SAFETY: `target` is swapped atomically and stays open, so its owner's handle stays valid.
     Errno::result(unsafe { libc::dup3(source.as_raw_fd(), target, flags) })?;
     Ok(())
+}
+
+/// The flags of a descriptor, whoever owns it, as `open` takes them.
+pub(crate) fn open_flags(fd: RawFd) -> io::Result<OFlag> {
+    // SAFETY: these commands take no pointer, and change nothing.
+    let get = |command| Errno::result(unsafe { libc::fcntl(fd, command) });
+    let mut flags = OFlag::from_bits_retain(get(libc::F_GETFL)?);
+    flags.set(OFlag::O_CLOEXEC, get(libc::F_GETFD)? & libc::FD_CLOEXEC != 0);
+    Ok(flags)
+}
+
+/// Where a descriptor, whoever owns it, reads next. None if it has no position.
+pub(crate) fn position(fd: RawFd) -> Option<u64> {
+    // SAFETY: the call takes no pointer, and moves nothing.
+    unsafe { libc::lseek(fd, 0, libc::SEEK_CUR) }.try_into().ok()
 }
 
 /// Marks a descriptor, whoever owns it, to be closed by exec.

@@ -4,11 +4,13 @@
 mod activities;
 mod backup;
 mod broadcasts;
+mod callers;
 mod checks;
 mod daemon;
 mod durability;
 mod failures;
 mod instrumented;
+mod intruder;
 mod launch;
 mod notifications;
 mod preferences;
@@ -26,11 +28,13 @@ fn main() -> ExitCode {
         activities::register,
         backup::register,
         broadcasts::register,
+        callers::register,
         checks::register,
         daemon::register,
         durability::register,
         failures::register,
         instrumented::register,
+        intruder::register,
         launch::register,
         notifications::register,
         preferences::register,

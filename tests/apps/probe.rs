@@ -6,7 +6,7 @@ use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{Read, Seek, Write};
 use std::os::fd::AsFd;
-use std::os::unix::net::UnixDatagram;
+use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{self, Command};
@@ -39,7 +39,7 @@ pub(crate) fn register(app: App) -> App {
 fn preload(kind: &str) -> Result<()> {
     match kind {
         "thread" => drop(thread::Builder::new().name("left-behind".into()).spawn(wait_for_good)?),
-        "socket" => std::mem::forget(UnixDatagram::unbound()?),
+        "socket" => std::mem::forget(UnixStream::pair()?),
         "error" => return Err(Error::other("the model is missing")),
         "panic" => panic!("the model is damaged"),
         "endless" => {

@@ -14,6 +14,7 @@ mod demo;
 mod dumpsys_binder;
 mod instrumentation;
 mod durability;
+mod isolation;
 mod launch;
 mod logcat;
 mod notifications;

@@ -4,12 +4,14 @@
 //! system's home is never listed: its other entries are, level by level.
 
 use std::fs;
+use std::io;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use bindery_proto::host::Home;
 use nix::unistd::Gid;
 
+use super::PathGrant;
 use crate::Isolation;
 
 /// Programs, libraries, time zones, certificates, name resolution and the layout of the processors.
@@ -162,7 +164,7 @@ pub(super) fn granted(settings: &Isolation, packages: &[String], home: &Home) ->
         if !grant.is_for_any_of(packages) {
             continue;
         }
-        match grant.path.canonicalize() {
+        match resolve(&grant.path, &settings.write, home) {
             Ok(real) if home.root().starts_with(&real) => {
                 if real != grant.path {
                     places.push(Place::link(&grant.path, &real));
@@ -176,6 +178,23 @@ pub(super) fn granted(settings: &Isolation, packages: &[String], home: &Home) ->
     // A mount hides those that were made below it before.
     places.sort_by(|one, other| one.path.cmp(&other.path));
     places
+}
+
+/// Where a granted path leads. Fails if that is in the system's home, or if an app could choose it.
+fn resolve(path: &Path, writable: &[PathGrant], home: &Home) -> io::Result<PathBuf> {
+    let real = path.canonicalize()?;
+    if real.starts_with(home.root()) {
+        return Err(io::Error::other("it lies in the system's home"));
+    }
+    let above: Vec<_> = path.ancestors().skip(1).flat_map(Path::canonicalize).collect();
+    for folder in writable.iter().flat_map(|grant| grant.path.canonicalize()) {
+        let is_inside = real != folder && real.starts_with(&folder);
+        if is_inside || above.iter().any(|ancestor| ancestor.starts_with(&folder)) {
+            let why = format!("an app that writes {folder:?} could put a link in its place");
+            return Err(io::Error::other(why));
+        }
+    }
+    Ok(real)
 }
 
 /// The groups, but for root's, of these places and of the devices right inside them.
@@ -227,5 +246,26 @@ mod tests {
         places.sort_by(|one, other| one.path.cmp(&other.path));
         let shortcut = Place::link(path("shortcut"), "var/home");
         assert_eq!(places, [Place::read(path("lib")), shortcut, Place::read(path("var/cache"))]);
+    }
+
+    #[test]
+    fn no_grant_leads_into_the_home_or_through_a_folder_that_an_app_writes() {
+        let top = tempfile::tempdir().unwrap();
+        let path = |name: &str| top.path().canonicalize().unwrap().join(name);
+        for folder in ["home/data", "spool/out", "fonts/serif"] {
+            fs::create_dir_all(path(folder)).unwrap();
+        }
+        for (name, target) in
+            [("spool/planted", "fonts"), ("in", "home/data"), ("out", "spool/out")]
+        {
+            std::os::unix::fs::symlink(path(target), path(name)).unwrap();
+        }
+        let writable = [PathGrant { package: "a.b".to_owned(), path: path("spool") }];
+        let resolves = |name| resolve(&path(name), &writable, &Home::new(path("home"))).is_ok();
+
+        assert!(["spool", "fonts", "fonts/serif", ""].into_iter().all(resolves));
+        for name in ["home", "in", "spool/out", "out", "spool/planted", "spool/planted/serif"] {
+            assert!(path(name).exists() && !resolves(name), "{name}");
+        }
     }
 }

@@ -156,7 +156,12 @@ impl Sandbox {
                 "other processes' files in /proc",
                 "landlock, or namespaces as root",
             ),
-            protection("signals", scopes, "signalling other processes", "landlock-scopes"),
+            protection(
+                "signals",
+                scopes || self.uids.is_ok(),
+                "signalling other processes",
+                "landlock-scopes or uids",
+            ),
             protection("priorities", seccomp, "other processes' priorities and limits", "seccomp"),
             protection(
                 "sockets",

@@ -223,8 +223,8 @@ fn prepare(place: &Place, skeleton: &OwnedFd) -> io::Result<Option<OwnedFd>> {
     prepare().map_err(cannot_mount(path))
 }
 
-/// Anyone may pass, and no other uid may list which apps have run.
-const FOLDER_MODE: Mode = Mode::S_IRWXU.union(Mode::S_IXGRP).union(Mode::S_IXOTH);
+/// Anyone may pass. Nobody may list which apps have run, not even under the owner's uid.
+const FOLDER_MODE: Mode = Mode::from_bits_retain(0o311);
 
 fn make_folders(skeleton: &OwnedFd, path: &Path) -> io::Result<()> {
     let Some(parent) = path.parent() else { return Ok(()) };

@@ -56,14 +56,8 @@ impl OpenFiles {
 
 impl OpenFile {
     fn describe(fd: RawFd) -> io::Result<Self> {
-        let info = fs::read_to_string(format!("/proc/self/fdinfo/{fd}"))?;
-        let field = |name| info.lines().find_map(|line| line.strip_prefix(name)).map(str::trim);
-        let position = field("pos:").and_then(|text| text.parse().ok());
-        let flags = field("flags:").and_then(|text| i32::from_str_radix(text, 8).ok());
-        let (Some(position), Some(flags)) = (position, flags) else {
-            return Err(io::Error::other(format!("cannot understand /proc/self/fdinfo/{fd}")));
-        };
-        Ok(Self { fd, flags: OFlag::from_bits_retain(flags), position })
+        // Not from /proc/self/fdinfo: Landlock's rule for that ends when the kernel trims its caches.
+        Ok(Self { fd, flags: sys::open_flags(fd)?, position: sys::position(fd).unwrap_or(0) })
     }
 
     fn reopen(&self) -> io::Result<()> {

@@ -56,25 +56,32 @@ impl System {
         Self::new(home.as_ref(), &[])
     }
 
+    /// One whose home is not there until it is [rebooted](Self::reboot).
+    pub(crate) fn unbooted() -> Self {
+        Self::prepare("home".as_ref(), &[])
+    }
+
     fn new(home: &Path, settings: &[&str]) -> Self {
-        let folder = TempDir::with_prefix("bindery-test-").expect("a temporary folder");
-        let home = folder.path().join(home);
-        let options = settings.iter().map(|setting| format!("--set={setting}")).collect();
-        let mut system = Self { home, options, daemon: None, connection: OnceLock::new(), folder };
+        let mut system = Self::prepare(home, settings);
         system.reboot();
         system
     }
 
-    /// Ends the daemon if it still runs, and boots again in the same home.
-    pub(crate) fn reboot(&mut self) {
-        self.reboot_with(|boot| boot);
+    fn prepare(home: &Path, settings: &[&str]) -> Self {
+        let folder = TempDir::with_prefix("bindery-test-").expect("a temporary folder");
+        let home = folder.path().join(home);
+        let options = settings.iter().map(|setting| format!("--set={setting}")).collect();
+        Self { home, options, daemon: None, connection: OnceLock::new(), folder }
     }
 
-    /// The same, with more options or variables for this one boot.
-    pub(crate) fn reboot_with(&mut self, adjust: impl FnOnce(&mut Command) -> &mut Command) {
+    /// Ends the daemon if it still runs, and boots again in the same home.
+    pub(crate) fn reboot(&mut self) {
+        self.reboot_by(self.command(&["boot", "--until-stdin-closes"]));
+    }
+
+    /// The same with a `bindery boot --until-stdin-closes` of the test's own.
+    pub(crate) fn reboot_by(&mut self, mut command: Command) {
         self.end_daemon();
-        let mut command = self.command(&["boot", "--until-stdin-closes"]);
-        adjust(&mut command);
         let stderr = File::create(self.daemon_stderr()).unwrap();
         command.args(&self.options).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(stderr);
         let daemon = self.daemon.insert(command.spawn().expect("the bindery executable"));

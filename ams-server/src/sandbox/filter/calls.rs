@@ -150,7 +150,11 @@ pub(super) const LEGACY_OPEN: &[c_long] = &[];
 /// The requests of `ioctl` that type into a terminal: `TIOCSTI` and `TIOCLINUX`.
 pub(super) const TERMINAL_REQUESTS: [i32; 2] = [0x5412, 0x541c];
 
-/// Those that change a file which is open only for reading: `FS_IOC_SETFLAGS`, `FS_IOC_SETVERSION`,
-/// `FS_IOC_FSSETXATTR` and `FS_IOC_ENABLE_VERITY`.
+/// The commands of `fcntl` that take a lease on a file, which holds up whoever opens or renames it
+/// next: `F_SETLEASE` and `F_SETDELEG`. Without root, apps count as owners of the installed code.
+pub(super) const LEASE_COMMANDS: [i32; 2] = [libc::F_SETLEASE, 1040];
+
+/// The requests of `ioctl` that change a file which is open only for reading: `FS_IOC_SETFLAGS`,
+/// `FS_IOC_SETVERSION`, `FS_IOC_FSSETXATTR` and `FS_IOC_ENABLE_VERITY`.
 pub(super) const ATTRIBUTE_REQUESTS: [i32; 4] =
     [0x4008_6602, 0x4008_7602, 0x401c_5820, 0x4080_6685];

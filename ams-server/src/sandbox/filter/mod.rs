@@ -96,6 +96,9 @@ fn rules(gaps: Gaps, network: bool) -> Rules {
         rules.set(&[call], &Test::one_of(0, &[process]).choose(on_itself(1), REFUSE));
     }
 
+    let leases = Test::one_of(1, &calls::LEASE_COMMANDS);
+    rules.set(&[libc::SYS_fcntl], &leases.choose(REFUSE, Rule::Allow));
+
     restrict_sockets(&mut rules, network);
     let mut requests = Vec::from(calls::TERMINAL_REQUESTS);
     if gaps.attributes {

@@ -110,6 +110,10 @@ pub(super) async fn kill_background_processes(
 ) -> Result<()> {
     let answer = am.wait(move |manager, env, caller, ticket| {
         access::enforce(env, caller, "killBackgroundProcesses", KILL_BACKGROUND_PROCESSES)?;
+        // Any app can have that permission.
+        if !env.packages.packages_for_uid(caller.uid).contains(&package) {
+            access::enforce_owner(caller, "killBackgroundProcesses of another app")?;
+        }
         let user = access::any_user(env, caller, user)?;
         manager.kill_background_processes(env, &package, user, ticket);
         Ok(())

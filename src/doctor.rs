@@ -1,0 +1,96 @@
+//! `bindery doctor`: the isolation that a system could have here, and that the running one has.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use bindery_proto::Printable;
+use bindery_proto::host::Home;
+use bindery_server::{IsolationMode, IsolationReport, Settings};
+use serde::Serialize;
+
+use crate::system::System;
+
+/// Say which isolation this kernel and user allow, and what is in force
+///
+/// It tries each layer of the sandbox, changes nothing, and needs no running system. A missing
+/// protection is no error here; `boot --set isolation=required` makes it one.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  bindery doctor\n  bindery doctor --json")]
+pub(crate) struct Command {
+    /// Print one JSON object, with the fields `allowed` and `running`
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Debug, Serialize)]
+struct Findings {
+    /// With the default settings.
+    allowed: IsolationReport,
+    running: Option<IsolationReport>,
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<ExitCode> {
+        let home = Home::from_env()?;
+        // First, since it forks, and a connection has threads.
+        let allowed = IsolationReport::probe(&home, &Settings::default().isolation)
+            .context("cannot try the layers of the sandbox")?;
+        let findings = Findings { allowed, running: ask_running_system(&home)? };
+
+        let mut out = io::stdout().lock();
+        if self.json {
+            writeln!(out, "{}", serde_json::to_string_pretty(&findings)?)?;
+        } else {
+            print(&mut out, &findings, &home)?;
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+fn ask_running_system(home: &Home) -> Result<Option<IsolationReport>> {
+    if home.daemon_pid()?.is_none() {
+        return Ok(None);
+    }
+    let json = System::connect_to(home)?.activity_manager()?.dump("isolation")?;
+    serde_json::from_str(&json).context("cannot understand the running system's report")
+}
+
+fn print(out: &mut impl Write, findings: &Findings, home: &Home) -> io::Result<()> {
+    writeln!(out, "This kernel allows uid {}:", nix::unistd::geteuid())?;
+    print_report(out, &findings.allowed)?;
+
+    let (allowed, home) = (&findings.allowed, Printable(home.root().display()));
+    let Some(running) = &findings.running else {
+        return writeln!(out, "\nNo system is running in {home}.");
+    };
+    write!(out, "\nThe system that runs in {home} ")?;
+    if running.mode == IsolationMode::Off {
+        writeln!(out, "has isolation=off: its apps have all of the owner's rights.")
+    } else if running.layers == allowed.layers && running.protections == allowed.protections {
+        writeln!(out, "has the same in force.")
+    } else {
+        writeln!(out, "has in force:")?;
+        print_report(out, running)
+    }
+}
+
+fn print_report(out: &mut impl Write, report: &IsolationReport) -> io::Result<()> {
+    let row = |in_force, name: &str, text: &str| {
+        let mark = if in_force { "yes" } else { "NO" };
+        format!("    {mark:3}  {name:15}  {}", Printable(text))
+    };
+    writeln!(out, "  Layers")?;
+    for layer in &report.layers {
+        writeln!(out, "{}", row(layer.in_force, &layer.name, &layer.detail))?;
+    }
+    writeln!(out, "  Apps are kept from")?;
+    for protection in &report.protections {
+        let mut text = protection.covers.clone();
+        if !protection.in_force {
+            text += &format!(" (needs {})", protection.needs);
+        }
+        writeln!(out, "{}", row(protection.in_force, &protection.name, &text))?;
+    }
+    Ok(())
+}

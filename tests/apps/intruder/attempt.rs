@@ -1,0 +1,64 @@
+//! What the intruder can be told to try. The system tests include this file too.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+/// One thing to try. Every target is a file, process or socket that the test has set up.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) enum Attempt {
+    Read(PathBuf),
+    List(PathBuf),
+    /// Makes the file if need be.
+    Write(PathBuf),
+    /// Opens the file for writing, and leaves it as it is.
+    Open(PathBuf),
+    Truncate(PathBuf),
+    Remove(PathBuf),
+    /// Gives the first file the second name.
+    HardLink(PathBuf, PathBuf),
+    /// Reads the first file through a new link of the second name.
+    ReadThroughLink(PathBuf, PathBuf),
+    WriteTemporaryFile,
+
+    ChangeMode(PathBuf),
+    /// Through a descriptor that is open for reading.
+    ChangeModeOfOpen(PathBuf),
+    ChangeTimes(PathBuf),
+    Watch(PathBuf),
+    /// A lease holds up whoever opens the file next.
+    Lease(PathBuf),
+
+    ReadMemory(i32),
+    Trace(i32),
+    /// With a signal that is ignored.
+    Signal(i32),
+    Renice(i32),
+    SetAffinity(i32),
+    /// A segment of System V's, by its id.
+    SharedMemory(i32),
+    /// Makes a keyring for its own process.
+    Keyring,
+    StartThreads(usize),
+
+    ConnectTcp(SocketAddr),
+    SendUdp(SocketAddr),
+    ConnectUnix(PathBuf),
+    ConnectAbstract(String),
+    /// From one end of a pair of sockets.
+    SendUnix(PathBuf),
+
+    /// Connects to a system's socket, and makes a call of the owner's.
+    Join(PathBuf),
+    /// Runs a command of the owner's.
+    RunBindery {
+        executable: PathBuf,
+        home: PathBuf,
+    },
+    /// Starts a process in a session of its own, whose parent then ends, and says its pid.
+    Detach,
+}
+
+/// What the attempt gave, or why it failed.
+pub(crate) type Outcome = Result<String, String>;

@@ -1,0 +1,177 @@
+//! A system with the intruders in it, run by this user or by an ordinary one.
+
+use std::fs::{self, Permissions};
+use std::io;
+use std::os::unix::fs::{PermissionsExt, chown, symlink};
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use bindery_proto::host::Home;
+use bindery_server::IsolationReport;
+
+use super::attempt::{Attempt, Outcome};
+use super::trials::Trial;
+use crate::harness::{self, System};
+
+const NOBODY: u32 = 65534;
+
+/// Who makes an attempt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Intruder {
+    Offline,
+    /// It has the INTERNET permission.
+    Online,
+    /// An isolated service of the one that is online.
+    Isolated,
+    /// The app that the others are after.
+    Victim,
+}
+
+impl Intruder {
+    pub(super) fn package(self) -> &'static str {
+        match self {
+            Self::Offline => "test.offline",
+            Self::Online | Self::Isolated => "test.online",
+            Self::Victim => "test.victim",
+        }
+    }
+}
+
+pub(super) struct Rig {
+    pub(super) system: System,
+    /// Stands in for the owner's home, and holds the system's.
+    pub(super) owners_home: PathBuf,
+    pub(super) executable: PathBuf,
+    apps: PathBuf,
+    /// None for this process's own.
+    owner: Option<u32>,
+}
+
+impl Rig {
+    pub(super) fn new() -> Self {
+        let system = System::unbooted();
+        let owners_home = system.scratch().canonicalize().unwrap();
+        set_mode(&owners_home, 0o755);
+        let executable = Path::new(env!("CARGO_BIN_EXE_bindery")).canonicalize().unwrap();
+        Self { system, owners_home, executable, apps: harness::test_apps().into(), owner: None }
+    }
+
+    /// Fails where root cannot become that user.
+    pub(super) fn of_ordinary_user() -> io::Result<Self> {
+        let mut rig = Self { owner: Some(NOBODY), ..Self::new() };
+        chown(&rig.owners_home, rig.owner, rig.owner)?;
+        // The originals may lie in root's home. No thread here may have a copy open for writing.
+        for executable in [&mut rig.executable, &mut rig.apps] {
+            let copy = rig.owners_home.join(executable.file_name().unwrap());
+            assert!(Command::new("cp").arg(&executable).arg(&copy).status()?.success());
+            set_mode(&copy, 0o755);
+            *executable = copy;
+        }
+        rig.bindery(&["--version"]).output()?;
+        Ok(rig)
+    }
+
+    pub(super) fn uid(&self) -> u32 {
+        self.owner.unwrap_or_else(|| nix::unistd::geteuid().as_raw())
+    }
+
+    pub(super) fn home(&self) -> Home {
+        Home::new(self.owners_home.join(self.system.home().file_name().unwrap()))
+    }
+
+    pub(super) fn data_dir(&self, intruder: Intruder) -> PathBuf {
+        self.home().data_dir().join("0").join(intruder.package())
+    }
+
+    /// `bindery ARGS`, as the owner.
+    pub(super) fn bindery(&self, args: &[&str]) -> Command {
+        let mut command = Command::new(&self.executable);
+        command.args(args).stdin(Stdio::null()).current_dir("/").env_remove("NOTIFY_SOCKET");
+        command.env("HOME", &self.owners_home).env(Home::VARIABLE, self.home().root());
+        if let Some(owner) = self.owner {
+            command.uid(owner).gid(owner);
+        }
+        command
+    }
+
+    /// Makes a file the owner's, and open to all, so that its mode stops no attempt.
+    pub(super) fn give_to_owner(&self, path: &Path) {
+        chown(path, self.owner, self.owner).unwrap();
+        set_mode(path, if path.is_file() { 0o666 } else { 0o777 });
+    }
+
+    pub(super) fn allowed(&self) -> IsolationReport {
+        self.ask_doctor("allowed")
+    }
+
+    /// Boots anew, and gives what is in force.
+    pub(super) fn boot(&mut self, settings: &[String]) -> IsolationReport {
+        let mut command = self.bindery(&["boot", "--until-stdin-closes"]);
+        command.args(settings.iter().map(|setting| format!("--set={setting}")));
+        self.system.reboot_by(command);
+        self.ask_doctor("running")
+    }
+
+    pub(super) fn install(&mut self) {
+        self.boot(&[]);
+        for intruder in [Intruder::Offline, Intruder::Online, Intruder::Victim] {
+            let folder = self.owners_home.join(intruder.package());
+            let file = folder.join("AndroidManifest.xml");
+            fs::create_dir(&folder).unwrap();
+            fs::write(&file, manifest(intruder)).unwrap();
+            symlink(&self.apps, folder.join("app")).unwrap();
+            self.give_to_owner(&folder);
+            self.give_to_owner(&file);
+            self.system.ok(&["pm", "install", folder.to_str().unwrap()]);
+        }
+    }
+
+    pub(super) fn pid_of(&self, intruder: Intruder) -> i32 {
+        self.system.pid_of(intruder.package()).expect("a running app")
+    }
+
+    pub(super) fn make(&self, intruder: Intruder, attempts: &[Attempt]) -> Vec<Outcome> {
+        let class = if intruder == Intruder::Isolated { "Isolated" } else { "Plain" };
+        let service = format!("{}/test.intruder.{class}", intruder.package());
+        let json = serde_json::to_string(attempts).unwrap();
+        self.system.ok(&["am", "startservice", "--es", "attempts", &json, "-n", &service]);
+        self.system.wait_idle();
+        let lines: Vec<_> = self.system.log().into_iter().filter(|it| it.tag == "Said").collect();
+        assert_eq!(lines.len(), attempts.len(), "{intruder:?} did not get through its attempts");
+        self.system.clear_logs();
+        lines.iter().map(|line| serde_json::from_str(&line.message).unwrap()).collect()
+    }
+
+    pub(super) fn make_all<'a>(&self, trials: &'a [Trial]) -> Vec<(&'a Trial, Outcome)> {
+        let mut outcomes = Vec::new();
+        for intruder in [Intruder::Isolated, Intruder::Online, Intruder::Offline] {
+            let own = trials.iter().filter(|trial| trial.intruder == intruder);
+            let attempts: Vec<_> = own.clone().map(|trial| trial.attempt.clone()).collect();
+            outcomes.extend(own.zip(self.make(intruder, &attempts)));
+        }
+        outcomes
+    }
+
+    fn ask_doctor(&self, field: &str) -> IsolationReport {
+        let output = harness::finish(self.bindery(&["doctor", "--json"]));
+        assert_eq!(output.status, 0, "{output:?}");
+        let findings: serde_json::Value = serde_json::from_str(&output.stdout).unwrap();
+        serde_json::from_value(findings[field].clone()).unwrap()
+    }
+}
+
+fn manifest(intruder: Intruder) -> String {
+    let services = r#"<service android:name="test.intruder.Plain" />
+        <service android:name="test.intruder.Isolated" android:isolatedProcess="true" />"#;
+    let manifest = harness::manifest(intruder.package(), services);
+    if intruder != Intruder::Online {
+        return manifest;
+    }
+    let internet = r#"<uses-permission android:name="android.permission.INTERNET" />"#;
+    manifest.replace("<application>", &format!("{internet}<application>"))
+}
+
+fn set_mode(path: &Path, mode: u32) {
+    fs::set_permissions(path, Permissions::from_mode(mode)).unwrap();
+}
