@@ -4,7 +4,8 @@ use std::fs::File;
 
 use bindery_app::ActivityThread;
 use bindery_app::prelude::*;
-use bindery_binder::ParcelFileDescriptor;
+use bindery_binder::internal::trace::Recording;
+use bindery_binder::{ParcelFileDescriptor, ProcessState, ServiceManager};
 use bindery_proto::app::i_activity_manager::{BroadcastRequest, StartRequest};
 use bindery_proto::app::i_instrumentation_manager::Launch;
 use bindery_proto::app::{
@@ -39,6 +40,9 @@ impl Service for Presumptuous {
         call_the_display();
         call_the_backup_manager();
         call_the_rest();
+
+        let recording = Recording::start(process())?;
+        log::info!(target: "Said", "traced: {}", recording.next_event()?.is_some());
         Ok(())
     }
 }
@@ -181,8 +185,12 @@ fn other_service() -> ComponentName {
     ComponentName::new(OTHER, "test.other.Open")
 }
 
-fn names() -> bindery_binder::ServiceManager {
-    ActivityThread::current().expect("an app process").process_state().service_manager()
+fn process() -> &'static ProcessState {
+    ActivityThread::current().expect("an app process").process_state()
+}
+
+fn names() -> ServiceManager {
+    process().service_manager()
 }
 
 fn find<I: Interface>(name: &str) -> I {

@@ -51,7 +51,9 @@ fn assert_all_refused(answers: &[String], count: usize) {
 
 #[test]
 fn an_app_is_refused_every_call_of_the_owner_s() {
-    assert_all_refused(&answers_to(".Plain"), 66);
+    let mut answers = answers_to(".Plain");
+    assert_eq!(answers.pop().unwrap(), "traced: false");
+    assert_all_refused(&answers, 66);
 }
 
 #[test]
