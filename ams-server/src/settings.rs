@@ -9,6 +9,7 @@ mod file;
 mod isolation;
 mod kinds;
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 pub use self::entry::SettingError;
@@ -186,10 +187,15 @@ settings! {
         "memory.cached-processes" => cached_processes: usize = 512, Count(0..=usize::MAX);
         /// How much all app processes together may take, as PSS and swap. 0 sets no budget.
         "memory.budget" => budget: usize = 0, Bytes(0..=usize::MAX);
+        /// With a budget, how often apps are measured while nothing else happens. 0s is never.
+        "memory.budget-interval" => budget_interval: Duration = secs(60), TIME;
         /// Whether to act when the kernel reports that tasks are stalled for memory.
         "memory.pressure" => pressure: bool = true, SWITCH;
+        /// Where those reports come from: a PSI file, such as a control group's `memory.pressure`,
+        /// or a named pipe that another monitor writes to.
+        "memory.pressure-file" => pressure_file: PathBuf = "/proc/pressure/memory".into(), kinds::AbsolutePath;
         /// Under pressure, the percentage of the machine's memory that kills are to keep available.
-        "memory.reserve-percent" => reserve_percent: usize = 10, Count(1..=50);
+        "memory.reserve-percent" => reserve_percent: usize = 10, Count(1..=100);
     }
 
     /// What keeps apps from each other and from the owner. `bindery doctor` shows what is in force.

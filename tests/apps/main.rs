@@ -11,6 +11,7 @@ mod durability;
 mod failures;
 mod instrumented;
 mod intruder;
+mod health;
 mod launch;
 mod notifications;
 mod preferences;
@@ -24,6 +25,9 @@ mod users;
 use bindery_app::prelude::*;
 
 fn main() -> ExitCode {
+    if std::env::args().nth(1).as_deref() == Some("plain-client") {
+        return health::play_a_plain_client();
+    }
     let apps = [
         activities::register,
         backup::register,
@@ -35,6 +39,7 @@ fn main() -> ExitCode {
         failures::register,
         instrumented::register,
         intruder::register,
+        health::register,
         launch::register,
         notifications::register,
         preferences::register,

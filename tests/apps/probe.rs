@@ -67,6 +67,10 @@ fn play_a_faulty_zygote(lie: &str) -> std::io::Result<()> {
     if let Some(pid) = lie.strip_prefix("pid") {
         control.send(&ZygoteReport::Forked { id, pid: pid.parse().unwrap() }, &[])?;
     }
+    if lie == "mute" {
+        let pid = Command::new("sleep").arg("600").process_group(0).spawn()?.id().cast_signed();
+        control.send(&ZygoteReport::Forked { id, pid }, &[])?;
+    }
     while lie == "chatter" && control.send(&ZygoteReport::Hello { version }, &[]).is_ok() {}
     wait_for_good();
     Ok(())

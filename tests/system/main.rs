@@ -15,6 +15,7 @@ mod dumpsys_binder;
 mod instrumentation;
 mod durability;
 mod isolation;
+mod health;
 mod launch;
 mod logcat;
 mod notifications;

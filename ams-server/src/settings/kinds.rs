@@ -1,6 +1,7 @@
 //! The kinds of value that a setting takes: how each is read, written and explained.
 
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 use std::time::Duration;
 
 pub(super) const KIB: usize = 1 << 10;
@@ -43,6 +44,9 @@ pub(super) struct Count(pub(super) RangeInclusive<usize>);
 
 /// `4096`, `64KiB`, `8MiB` or `1GiB`.
 pub(super) struct Bytes(pub(super) RangeInclusive<usize>);
+
+/// A path from the root, since a detached daemon has no working directory of the user's.
+pub(super) struct AbsolutePath;
 
 /// One of some words. A value is shown as the first that means it.
 pub(super) struct Choice<T: 'static>(pub(super) &'static [(&'static str, T)]);
@@ -87,6 +91,20 @@ impl Kind<usize> for Bytes {
 
     fn expected(&self) -> String {
         format!("a whole number of bytes, KiB, MiB or GiB {}", bounds(self, &self.0))
+    }
+}
+
+impl Kind<PathBuf> for AbsolutePath {
+    fn parse(&self, text: &str) -> Option<PathBuf> {
+        Some(PathBuf::from(text)).filter(|path| path.is_absolute())
+    }
+
+    fn show(&self, value: &PathBuf) -> String {
+        value.display().to_string()
+    }
+
+    fn expected(&self) -> String {
+        "an absolute path".to_owned()
     }
 }
 

@@ -31,9 +31,12 @@ impl ComponentId {
     /// Writes to the lifecycle log that `callback` begins.
     pub(crate) fn trace(&self, callback: &str) {
         let name = self.name.to_string();
-        main_callback::enter(&name, callback);
         let class = self.name.class().rsplit('.').next().unwrap_or_default();
         bindery_binder::trace::mark(format_args!("{class}.{callback}"));
+        // A provider's query and the like run inside their caller's callback, which outlasts them.
+        if !matches!(self.kind, ComponentKind::Provider) || callback.starts_with("on") {
+            main_callback::enter(&name, callback);
+        }
         logging::lifecycle(self.kind, &name, self.instance, callback);
     }
 }

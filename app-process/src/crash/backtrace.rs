@@ -13,13 +13,9 @@ const MAX_FRAMES: usize = 48;
 const MAX_TEXT_BYTES: usize = 64 << 10;
 /// The frames that are no part of the fault are among the first this many.
 const MAX_OWN_FRAMES: usize = 16;
-const OWN_FRAMES: [&str; 5] = [
-    "bindery_app::crash::",
-    "std::panicking::",
-    "core::panicking::",
-    "rust_begin_unwind",
-    "__restore_rt",
-];
+const OWN_FRAMES: [&str; 4] =
+    ["bindery_app::crash::", "std::panicking::", "core::panicking::", "rust_begin_unwind"];
+const SIGNAL_HANDLER: &str = "crash::sys::on_fault";
 /// These catch a panic, and so lie outside it.
 const CATCHING_FRAMES: [&str; 2] = ["catch_", "::try"];
 
@@ -39,10 +35,7 @@ fn lay_out(text: &str) -> String {
             _ => frames.push(without_number(line).to_owned()),
         }
     }
-    let has_any = |frame: &str, words: &[&str]| words.iter().any(|word| frame.contains(word));
-    let head = frames.iter().take(MAX_OWN_FRAMES).take_while(|it| !has_any(it, &CATCHING_FRAMES));
-    let own = head.enumerate().filter(|(_, frame)| has_any(frame, &OWN_FRAMES));
-    let frames = &frames[own.last().map_or(0, |(index, _)| index + 1)..];
+    let frames = frames.get(count_own(&frames)..).unwrap_or_default();
 
     let mut report = String::from("backtrace:");
     for (number, frame) in frames.iter().take(MAX_FRAMES).enumerate() {
@@ -52,6 +45,19 @@ fn lay_out(text: &str) -> String {
         report += "\n  ...";
     }
     truncate(&report, MAX_MESSAGE_BYTES).to_owned()
+}
+
+/// How many frames at the top belong to the making of the report.
+fn count_own(frames: &[String]) -> usize {
+    let head = || frames.iter().take(MAX_OWN_FRAMES);
+    if let Some(handler) = head().position(|frame| frame.contains(SIGNAL_HANDLER)) {
+        // Below the handler is the kernel's way back from it.
+        return handler + 2;
+    }
+    let has_any = |frame: &str, words: &[&str]| words.iter().any(|word| frame.contains(word));
+    let inside = head().take_while(|frame| !has_any(frame, &CATCHING_FRAMES));
+    let own = inside.enumerate().filter(|(_, frame)| has_any(frame, &OWN_FRAMES));
+    own.last().map_or(0, |(index, _)| index + 1)
 }
 
 fn without_number(line: &str) -> &str {
@@ -80,6 +86,13 @@ mod tests {
         let expected =
             "backtrace:\n  #00 app::load (./app.rs:7:5)\n  #01 std::panicking::catch_unwind";
         assert_eq!(lay_out(text), expected);
+    }
+
+    #[test]
+    fn a_report_begins_where_the_signal_came() {
+        let text = "0: std::panic::catch_unwind\n1: bindery_app::crash::sys::on_fault\n\
+                    2: <unknown>\n3: app::load\n";
+        assert_eq!(lay_out(text), "backtrace:\n  #00 app::load");
     }
 
     #[test]

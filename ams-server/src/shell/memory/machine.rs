@@ -1,21 +1,9 @@
 //! The memory that the system lives in: the machine's, or less where a control group limits it.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs;
 use std::path::Path;
 
 use super::usage::{field, kib_field};
-
-/// Some task stalled for 100 ms out of 2 s. Without privilege the window must be a multiple of 2 s,
-/// and the kernel takes the last byte for the end of the text.
-const TRIGGER: &[u8] = b"some 100000 2000000\0";
-
-/// A file that has urgent data to poll for at most once a window, while tasks stall for memory.
-pub(super) fn pressure_trigger() -> io::Result<File> {
-    let mut file = File::options().read(true).write(true).open("/proc/pressure/memory")?;
-    file.write_all(TRIGGER)?;
-    Ok(file)
-}
 
 /// In bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

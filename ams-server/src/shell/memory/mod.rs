@@ -1,28 +1,28 @@
-//! Noticing that memory is short, without polling.
+//! Noticing that memory is short.
 //!
 //! There are two causes to look: the kernel reports that tasks are stalled for memory, or a budget
-//! is set and apps have been at work. Measuring many processes takes long, so it is done on a
-//! thread of its own, which starts when it is first needed.
+//! is set and apps have been at work. Only a budget needs polling as well, since an app can grow
+//! without a word to the system. Measuring many processes takes long, so it is done on a thread of
+//! its own, which starts when it is first needed.
 
 mod machine;
 mod meminfo;
 mod oom_scores;
+mod pressure;
 mod shortage;
 mod usage;
 
 use std::collections::HashMap;
-use std::fs::File;
-use std::os::fd::AsRawFd;
 use std::sync::mpsc;
+use std::thread;
 use std::time::{Duration, Instant};
-use std::{io, thread};
 
-use mio::unix::SourceFd;
-use mio::{Interest, Registry, Token};
+use mio::{Registry, Token};
 use serde_json::Value;
 
 use self::machine::Machine;
 pub(super) use self::oom_scores::OomScores;
+use self::pressure::Pressure;
 use self::usage::Usage;
 use super::mailbox::Reply;
 use super::{Shell, TAG};
@@ -37,11 +37,13 @@ type Job = Box<dyn FnOnce() + Send>;
 #[derive(Debug)]
 pub(super) struct MemoryWatch {
     settings: MemorySettings,
-    /// The kernel reports pressure for as long as this is open. An error says why it does not.
-    trigger: Result<File, String>,
+    /// An error says why no pressure is reported.
+    pressure: Result<Pressure, String>,
     /// Whether the kernel has reported pressure since the last measuring.
     pressed: bool,
     wanted: bool,
+    /// When to check the budget, unless something happens before.
+    routine: Option<Instant>,
     /// When the next measuring may begin. None while one is under way.
     earliest: Option<Instant>,
     worker: Option<mpsc::Sender<Job>>,
@@ -49,18 +51,22 @@ pub(super) struct MemoryWatch {
 
 impl MemoryWatch {
     pub(super) fn new(settings: &MemorySettings, registry: &Registry, token: Token) -> Self {
-        let watch = || {
-            let trigger = machine::pressure_trigger()?;
-            registry.register(&mut SourceFd(&trigger.as_raw_fd()), token, Interest::PRIORITY)?;
-            Ok(trigger)
-        };
-        let trigger = if settings.pressure {
-            watch().map_err(|error: io::Error| format!("unavailable: {error}"))
+        let path = &settings.pressure_file;
+        let pressure = if settings.pressure {
+            let watched = Pressure::watch(path, registry, token);
+            watched.map_err(|error| format!("unavailable: {}: {error}", path.display()))
         } else {
             Err("off".to_owned())
         };
-        let (settings, earliest) = (settings.clone(), Some(Instant::now()));
-        Self { settings, trigger, pressed: false, wanted: false, earliest, worker: None }
+        Self {
+            settings: settings.clone(),
+            pressure,
+            pressed: false,
+            wanted: false,
+            routine: None,
+            earliest: Some(Instant::now()),
+            worker: None,
+        }
     }
 
     pub(super) fn check_budget_soon(&mut self) {
@@ -69,13 +75,17 @@ impl MemoryWatch {
 
     /// A stall with memory to spare is another control group's trouble.
     pub(super) fn on_pressure(&mut self) {
+        if let Ok(pressure) = &self.pressure {
+            pressure.acknowledge();
+        }
         if self.machine_shortage().is_some() {
             (self.pressed, self.wanted) = (true, true);
         }
     }
 
     pub(super) fn next_due(&self) -> Option<Instant> {
-        self.earliest.filter(|_| self.wanted)
+        let earliest = self.earliest?;
+        if self.wanted { Some(earliest) } else { self.routine.map(|due| due.max(earliest)) }
     }
 
     fn machine_shortage(&self) -> Option<Shortage> {
@@ -119,7 +129,10 @@ impl Shell {
     fn on_memory_measured(&mut self, mut usage: HashMap<ProcId, u64>) {
         usage.retain(|id, _| self.shared.processes.get(*id).is_some());
         let watch = &mut self.vitals.memory;
-        watch.earliest = Some(Instant::now() + PAUSE);
+        let (now, interval) = (Instant::now(), watch.settings.budget_interval);
+        watch.earliest = Some(now + PAUSE);
+        let polls = watch.settings.budget > 0 && !interval.is_zero() && !usage.is_empty();
+        watch.routine = polls.then(|| now + interval);
         let of_budget = shortage::of_budget(usage.values().sum(), watch.settings.budget as u64);
         let of_machine = std::mem::take(&mut watch.pressed).then(|| watch.machine_shortage());
         let shortages = of_budget.into_iter().chain(of_machine.flatten());
@@ -131,7 +144,7 @@ impl Shell {
     /// `processes` is as in `dumpsys activity processes`.
     pub(super) fn dump_memory(&mut self, processes: Value, reply: Reply<String>) {
         let watch = &mut self.vitals.memory;
-        let pressure = watch.trigger.as_ref().map_or_else(String::clone, |_| "watched".to_owned());
+        let pressure = watch.pressure.as_ref().map_or_else(String::clone, |_| "watched".to_owned());
         let budget = watch.settings.budget as u64;
         let job = move || {
             let dump = meminfo::gather(&processes, budget, &pressure).to_string();

@@ -1,5 +1,8 @@
 //! The process table, against make-believe apps.
 
+mod persistent;
+mod random;
+
 use std::time::Duration;
 
 use bindery_proto::host::Exit;
