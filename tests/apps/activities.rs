@@ -48,6 +48,14 @@ impl Activity for Coded {
         finish_if_asked(cx, "onResume")
     }
 
+    fn on_pause(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        finish_if_asked(cx, "onPause")
+    }
+
+    fn on_stop(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        finish_if_asked(cx, "onStop")
+    }
+
     fn on_save_instance_state(
         &mut self,
         cx: &mut ActivityContext<Self>,

@@ -244,6 +244,30 @@ fn dumpsys_prints_for_people_and_for_scripts() {
 }
 
 #[test]
+fn every_dumpsys_has_both_forms() {
+    let system = system_with_app();
+    system.ok(&words("am start -W --user current -n org.a/.Main"));
+    system.ok(&words("am startservice --user 0 -n org.a/.Sync"));
+    system.wait_idle();
+    let cases = [
+        ("activity activities", "org.a/org.a.Main"),
+        ("activity services", "org.a/org.a.Sync"),
+        ("activity broadcasts", "sticky"),
+        ("activity providers", ""),
+        ("package", "org.a"),
+        ("window", "Main"),
+        ("notification", "channels"),
+        ("binder", "org.a"),
+        ("meminfo", "org.a"),
+    ];
+    for (subject, expected) in cases {
+        let text = system.ok(&words(&format!("dumpsys {subject}")));
+        let json = system.json(&words(&format!("dumpsys {subject} --json"))).to_string();
+        assert!(text.contains(expected) && json.contains(expected), "{subject}: {text} {json}");
+    }
+}
+
+#[test]
 fn a_closed_pipe_ends_a_command_quietly_and_its_work_is_done() {
     let system = system_with_app();
     for line in ["am start -W -n org.a/.Main", "dumpsys activity", "logcat -d -b all"] {

@@ -63,6 +63,10 @@ fn a_binding_without_create_waits_for_a_start() {
     act(&system, MAIN, &["unbind-service"]);
     system.wait_for_callback("Sync.onUnbind");
     assert!(refusal(&system, MAIN, &["unbind-service"]).contains("Service not registered"));
+
+    act(&system, MAIN, &["stop-service", "-n", SYNC]);
+    system.wait_for_callback("Sync.onDestroy");
+    assert!(refusal(&system, MAIN, &["stop-service", "-n", SYNC]).contains("was not running"));
 }
 
 #[test]

@@ -31,8 +31,10 @@ pub(crate) enum ChangeKind {
     Replaced,
     Removed,
     RemovedKeepingData,
-    /// It, or one of its components, was enabled or disabled.
+    /// It was enabled or disabled.
     Changed,
+    /// One of its components was.
+    ComponentChanged,
     DataCleared,
 }
 
@@ -57,10 +59,15 @@ impl PackageChange {
             ],
             ChangeKind::Removed => vec![removed(true), about(Intent::ACTION_PACKAGE_FULLY_REMOVED)],
             ChangeKind::RemovedKeepingData => vec![removed(false)],
-            ChangeKind::Changed => vec![
+            ChangeKind::Changed => vec![about(Intent::ACTION_PACKAGE_CHANGED)],
+            // Too small a matter to start other apps for.
+            ChangeKind::ComponentChanged => vec![
                 about(Intent::ACTION_PACKAGE_CHANGED).flags(IntentFlags::RECEIVER_REGISTERED_ONLY),
             ],
-            ChangeKind::DataCleared => vec![about(Intent::ACTION_PACKAGE_DATA_CLEARED)],
+            ChangeKind::DataCleared => vec![
+                about(Intent::ACTION_PACKAGE_RESTARTED),
+                about(Intent::ACTION_PACKAGE_DATA_CLEARED),
+            ],
         }
     }
 }

@@ -83,7 +83,7 @@ impl Editor<'_> {
             state.components.extend(enabled.map(|enabled| (name.class().to_owned(), enabled)));
         })?;
         if changed {
-            self.announce(name.package(), package.uid(user), ChangeKind::Changed);
+            self.announce(name.package(), package.uid(user), ChangeKind::ComponentChanged);
         }
         Ok(())
     }

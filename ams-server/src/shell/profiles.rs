@@ -27,7 +27,7 @@ impl Shell {
     /// A sandbox holds the data folders and permissions of all packages of its uid, and cannot
     /// change. So a change to one package stops the others that share its uid.
     pub(super) fn renew_sandboxes(&mut self, change: &PackageChange) {
-        if change.kind == ChangeKind::Changed {
+        if matches!(change.kind, ChangeKind::Changed | ChangeKind::ComponentChanged) {
             return;
         }
         let sharing = self.profile(change.uid).packages;

@@ -17,6 +17,11 @@ pub(super) struct Shell {
 }
 
 impl Application for Shell {
+    fn attach_base_context(&mut self, base: Arc<dyn Context>) -> Result<Arc<dyn Context>> {
+        assert!(base.application_context().is_none());
+        Ok(base)
+    }
+
     fn on_create(&mut self, cx: &mut ApplicationContext<Self>) -> Result<()> {
         self.greeting = "hello";
         let nested = cx.with_application(|_: &mut Self, _| ());

@@ -16,6 +16,7 @@ pub(super) struct Impatient {
 
 impl ContentProvider for Impatient {
     fn on_create(&mut self, context: &Arc<dyn Context>, _: &ProviderInfo) -> Result<()> {
+        assert!(Arc::ptr_eq(context, &context.application_context().unwrap()));
         self.learned = type_of(&**context, "test.needed")?;
         assert_eq!(
             message(type_of(&**context, "test.impatient")),

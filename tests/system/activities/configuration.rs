@@ -29,6 +29,12 @@ fn a_paused_activity_is_paused_again_after_its_relaunch() {
     let behind = format!("A.Stop A.SaveInstanceState A.Destroy {} A.Pause", restore("A"));
     assert_eq!(configure(&device, "uiMode=night"), format!("{} {behind}", relaunch("Glass")));
     assert_eq!(device.states(), "paused resumed");
+
+    device.start("Glass", "B", &[]);
+    configure(&device, "uiMode=day");
+    let uncovered =
+        format!("Glass.Destroy {} A.Destroy {} A.Pause", restore("Glass"), restore("A"));
+    assert_eq!(device.finish("B"), format!("B.Pause {uncovered} B.Stop B.Destroy"));
 }
 
 #[test]

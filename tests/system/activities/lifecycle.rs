@@ -1,6 +1,6 @@
 //! The order of the callbacks as activities come and go.
 
-use super::{Device, launch, of};
+use super::{Device, component, launch, of};
 
 #[test]
 fn the_old_activity_pauses_first_and_stops_last() {
@@ -95,4 +95,33 @@ fn an_activity_without_history_ends_when_it_is_covered() {
     device.start("B", "C", &["--activity-no-history"]);
     device.start("C", "X", &[]);
     assert_eq!(device.stack(), "A B X");
+}
+
+#[test]
+fn what_is_paused_under_a_translucent_activity_stays_so_until_it_finishes() {
+    let device = Device::with("A Glass");
+    assert_eq!(
+        device.start("Glass", "Ghost", &[]),
+        format!("Glass.UserLeaveHint Glass.Pause {}", launch("Ghost"))
+    );
+    assert_eq!(device.states(), "paused paused resumed");
+    assert_eq!(device.finish("Ghost"), "Ghost.Pause Glass.Resume Ghost.Stop Ghost.Destroy");
+    assert_eq!(device.finish("A"), "A.Stop A.Destroy");
+}
+
+#[test]
+fn an_activity_can_hand_on_to_another_or_finish_as_it_is_covered() {
+    let device = Device::boot().with_coded_app();
+    assert_eq!(
+        device.am_start("Coded", &["--ecn", "hand-on-to", &component("X")]),
+        format!("Coded.Create {} Coded.Destroy", launch("X"))
+    );
+    for place in ["onPause", "onStop"] {
+        device.reset();
+        device.am_start("Coded", &["--es", "finish-in", place]);
+        assert_eq!(
+            device.am_start("A", &[]),
+            format!("Coded.UserLeaveHint Coded.Pause {} Coded.Stop Coded.Destroy", launch("A"))
+        );
+    }
 }

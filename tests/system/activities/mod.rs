@@ -2,7 +2,9 @@
 
 mod configuration;
 mod deaths;
+mod home;
 mod lifecycle;
+mod navigation;
 mod results;
 mod starting;
 mod tasks;
@@ -15,6 +17,8 @@ use crate::harness::{Output, Signal, System, manifest, signal, wait_for_exit};
 
 const MAIN: &str = "org.main";
 const OTHER: &str = "org.other";
+/// The package with the home activity and the chooser.
+const SHELL: &str = "org.shell";
 /// The package whose activities have code of their own.
 const CODED: &str = "test.activities";
 
@@ -29,6 +33,21 @@ const MAIN_COMPONENTS: &str = r#"
     <activity android:name=".Glass" android:theme="@android:style/Theme.Translucent"/>
     <activity android:name=".Brief" android:noHistory="true"/>
     <activity android:name=".Turns" android:configChanges="orientation|screenSize"/>
+    <activity android:name=".Ghost" android:theme="@android:style/Theme.NoDisplay"/>
+    <activity android:name=".PerTask" android:launchMode="singleInstancePerTask"/>
+    <activity android:name=".Doc" android:documentLaunchMode="intoExisting"/>
+    <activity android:name=".Fresh" android:clearTaskOnLaunch="true"/>
+    <activity android:name=".Passing" android:finishOnTaskLaunch="true"/>
+    <activity android:name=".Red" android:taskAffinity=":red" android:allowTaskReparenting="true"/>
+    <activity-alias android:name=".OffAlias" android:targetActivity=".A" android:enabled="false"/>
+    <activity-alias android:name=".GuardedAlias" android:targetActivity=".A" android:exported="true"
+        android:permission="org.main.KEY"/>
+    <activity-alias android:name=".ViewAlias" android:targetActivity=".C">
+      <intent-filter>
+        <action android:name="org.both.VIEW"/>
+        <category android:name="android.intent.category.DEFAULT"/>
+      </intent-filter>
+    </activity-alias>
     <activity-alias android:name=".TopAlias" android:targetActivity=".Top" android:exported="true"/>
     <service android:name=".Worker"/>"#;
 
@@ -36,6 +55,7 @@ const OTHER_COMPONENTS: &str = r#"
     <activity android:name=".X" android:exported="true">
       <intent-filter>
         <action android:name="org.other.SHOW"/>
+        <action android:name="org.both.VIEW"/>
         <category android:name="android.intent.category.DEFAULT"/>
       </intent-filter>
     </activity>
@@ -67,6 +87,7 @@ fn of(name: &str, callbacks: &str) -> String {
 fn component(name: &str) -> String {
     let package = match name {
         "Coded" => CODED,
+        "Home" | "Chooser" => SHELL,
         _ if name.starts_with('X') => OTHER,
         _ => MAIN,
     };

@@ -65,4 +65,21 @@ fn a_start_for_a_result_ignores_the_launch_mode() {
     assert_eq!(device.stack(), "A Alone | Alone");
     device.act("Alone", &["finish", "--result", "3"]);
     device.assert_logged("request=6 result=3");
+
+    for name in ["Top", "Task", "PerTask"] {
+        device.reset();
+        device.open(name);
+        device.start(name, name, &["--request", "1"]);
+        assert_eq!(device.stack(), format!("{name} {name}"));
+        assert!(device.finish(name).contains("ActivityResult"));
+    }
+}
+
+#[test]
+fn a_start_that_is_refused_is_canceled() {
+    let device = Device::with("A");
+    let start = ["start-activity", "--request", "9", "-n", &component("XHidden")];
+    let callbacks = device.during(|| assert_eq!(device.tell("A", &start).status, 1));
+    assert_eq!(callbacks, "A.Pause A.ActivityResult A.Resume");
+    device.assert_logged("request=9 result=0");
 }

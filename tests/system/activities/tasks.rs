@@ -1,6 +1,6 @@
 //! Launch modes and flags.
 
-use super::{Device, component};
+use super::{Device, MAIN, component};
 
 /// Each case gives what is started first, what the last of these starts and with which options,
 /// the tasks after that, and the callback with which the intent arrives.
@@ -63,6 +63,39 @@ fn a_task_can_be_cleared_or_reordered() {
 }
 
 #[test]
+fn documents_and_single_instances_per_task_have_tasks_of_their_own() {
+    check(&[
+        ("A Doc B", "Doc", &[], "Doc | A", "Doc.NewIntent"),
+        ("A Doc", "Doc", &["-d", "note:2"], "Doc | Doc | A", "Doc.Create"),
+        ("A", "PerTask", &[], "PerTask | A", "PerTask.Create"),
+        ("PerTask B", "PerTask", &[], "PerTask", "PerTask.NewIntent"),
+    ]);
+}
+
+#[test]
+fn a_start_as_from_a_launcher_resets_the_task() {
+    let reset = ["--activity-new-task", "--activity-reset-task-if-needed"];
+    check(&[
+        ("Fresh B Away", "Fresh", &reset, "Fresh | Away", ""),
+        ("A Passing B Away", "A", &reset, "A B | Away", ""),
+        ("A Red Away", "A", &reset, "A | Away | Red", ""),
+    ]);
+}
+
+#[test]
+fn an_alias_has_filters_a_permission_and_a_switch_of_its_own() {
+    let device = Device::with("X");
+    for (alias, refusal) in
+        [("GuardedAlias", "requires org.main.KEY"), ("OffAlias", "Unable to find")]
+    {
+        let output = device.tell("X", &["start-activity", "-n", &component(alias)]);
+        assert!(output.stderr.contains(refusal), "{output:?}");
+    }
+    device.act("X", &["start-activity", "-a", "org.both.VIEW", "-p", MAIN]);
+    assert_eq!(device.stack(), "X C");
+}
+
+#[test]
 fn an_alias_shares_its_targets_instance_but_not_its_access() {
     let device = Device::with("X");
     let direct = device.tell("X", &["start-activity", "-n", &component("Top")]);
@@ -77,8 +110,8 @@ fn removing_a_task_finishes_it_and_tells_the_apps_services() {
     let device = Device::with("X");
     device.open("A B");
     device.act("B", &["start-service", "-n", &component("Worker")]);
-    let task = device.dump()[0]["id"].as_i64().unwrap().try_into().unwrap();
-    device.during(|| assert!(device.activity_manager().remove_task(task).unwrap()));
+    let task = device.dump()[0]["id"].to_string();
+    device.during(|| device.ok(&["am", "task", "remove", &task]));
     assert_eq!((&*device.stack(), &*device.states()), ("X", "resumed"));
     device.wait_for_callback("Worker.onTaskRemoved");
 }

@@ -256,6 +256,11 @@ pub(crate) fn command_in(home: &Path, args: &[&str]) -> Command {
     command
 }
 
+/// A manifest with `head`, such as its permissions, before its `<application>`.
+pub(crate) fn manifest_with(package: &str, head: &str, components: &str) -> String {
+    manifest(package, components).replacen("<application>", &format!("{head}<application>"), 1)
+}
+
 /// A manifest with `components` inside its `<application>`.
 pub(crate) fn manifest(package: &str, components: &str) -> String {
     format!(

@@ -139,6 +139,27 @@ fn each_change_ends_the_packages_processes_before_it_returns() {
 }
 
 #[test]
+fn an_install_can_grant_and_an_uninstall_can_keep_the_data() {
+    let system = System::boot();
+    let uses = r#"<uses-permission android:name="android.permission.CAMERA"/>"#;
+    let file = write(system.scratch(), "m.xml", &harness::manifest_with("", uses, MAIN));
+    let install = ["pm", "install", "-g", "--stand-in", &file, "--package", "org.a"];
+    system.ok(&install);
+    let package = describe(&system, "org.a");
+    assert_eq!(package["granted_permissions"], json!(["android.permission.CAMERA"]));
+    let listed = format!("package:{}=org.a\n", path_in(&package, "code_dir").display());
+    assert_eq!(system.ok(&["pm", "list", "packages", "-f"]), listed);
+
+    launch(&system, "org.a");
+    system.ok(&["stand-in", "org.a/.Main", "write-file", "note", "kept"]);
+    assert_eq!(system.ok(&["pm", "uninstall", "-k", "org.a"]), "Success\n");
+    assert_eq!(system.ok(&["pm", "list", "packages"]), "");
+    system.ok(&install);
+    launch(&system, "org.a");
+    assert_eq!(system.ok(&["stand-in", "org.a/.Main", "read-file", "note"]), "kept");
+}
+
+#[test]
 fn queries_follow_what_is_enabled() {
     let system = System::boot();
     let filter = r#"<intent-filter><action android:name="go"/></intent-filter>"#;

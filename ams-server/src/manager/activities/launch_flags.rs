@@ -1,7 +1,7 @@
 //! The flags that a start really has: the intent's own, as the manifest and the caller change them.
 //!
-//! The order matters. A result is given up only for a NEW_TASK that is there before the caller is
-//! looked at, so one that is merely implied leaves the start in the caller's task.
+//! A result is given up only for a NEW_TASK that the caller has set. None is implied for a start
+//! that wants a result, so that stays in the caller's task.
 
 use bindery_proto::IntentFlags;
 use bindery_proto::content::pm::{ActivityInfo, DocumentLaunchMode, LaunchMode};
@@ -31,27 +31,26 @@ impl LaunchFlags {
         if info.exclude_from_recents {
             flags |= IntentFlags::ACTIVITY_EXCLUDE_FROM_RECENTS;
         }
-        if info.launch_mode == LaunchMode::SINGLE_INSTANCE_PER_TASK {
-            flags |= NEW_TASK;
-        }
 
         // The user can leave another task at any time, so a result from there might never come.
         let for_result = wants_result && !flags.contains(NEW_TASK);
-        if flags.contains(NEW_DOCUMENT) && !for_result {
+        let lends_task = source.is_some_and(|source| {
+            !source.finishing && source.info.launch_mode != LaunchMode::SINGLE_INSTANCE
+        });
+        let picks_task = flags.contains(NEW_DOCUMENT) || has_task_mode(info);
+        if !for_result && (picks_task || !lends_task) {
             flags |= NEW_TASK;
         }
         if flags.contains(NEW_TASK) && info.document_launch_mode == DocumentLaunchMode::ALWAYS {
             flags |= MULTIPLE_TASK;
         }
-
-        let lends_task = source.is_some_and(|source| {
-            !source.finishing && source.info.launch_mode != LaunchMode::SINGLE_INSTANCE
-        });
-        if !lends_task || is_one_of_a_kind(info) {
-            flags |= NEW_TASK;
-        }
         Self { flags, for_result }
     }
+}
+
+/// Whether its launch mode chooses its task.
+pub(super) fn has_task_mode(info: &ActivityInfo) -> bool {
+    is_one_of_a_kind(info) || info.launch_mode == LaunchMode::SINGLE_INSTANCE_PER_TASK
 }
 
 /// Whether it is singleTask or singleInstance.

@@ -7,7 +7,7 @@ use bindery_proto::IntentFlags;
 use bindery_proto::content::pm::{ActivityInfo, LaunchMode};
 
 use super::Activities;
-use super::launch_flags::is_one_of_a_kind;
+use super::launch_flags::{has_task_mode, is_one_of_a_kind};
 use super::record::ActivityId;
 use super::reset::Reset;
 use super::tasks::{Key, Origin, Task, TaskId};
@@ -19,7 +19,7 @@ pub(super) struct Wish<'a> {
     /// What a task would be if this start began it. Its intent has the launch flags.
     pub(super) origin: &'a Origin,
     pub(super) source: Option<ActivityId>,
-    /// Whether somebody waits for its result, which keeps it in the caller's task.
+    /// Whether somebody waits for its result, which overrides its launch mode.
     pub(super) for_result: bool,
 }
 
@@ -33,15 +33,19 @@ impl Wish<'_> {
             || self.has(IntentFlags::ACTIVITY_SINGLE_TOP)
     }
 
+    /// Whether an instance that is on top takes the start.
+    fn reuses_top(&self) -> bool {
+        self.is_single_top() && !self.for_result
+    }
+
     fn reopens_document(&self) -> bool {
         self.has(IntentFlags::ACTIVITY_NEW_DOCUMENT)
             && !self.has(IntentFlags::ACTIVITY_MULTIPLE_TASK)
     }
 
     fn clears_top(&self) -> bool {
-        self.has(IntentFlags::ACTIVITY_CLEAR_TOP)
-            || self.reopens_document()
-            || ![LaunchMode::STANDARD, LaunchMode::SINGLE_TOP].contains(&self.info.launch_mode)
+        let is_implied = self.reopens_document() || has_task_mode(self.info);
+        self.has(IntentFlags::ACTIVITY_CLEAR_TOP) || (is_implied && !self.for_result)
     }
 
     /// Whether an instance outlasts the clearing of what is above it.
@@ -97,12 +101,6 @@ impl Activities {
             (None, None) => self.place_in_new_task(wish, top),
         };
         placement.comes_forward = placement.task.is_some() && placement.task != front_task;
-
-        if let Some(other) = self.the_single_instance(wish)
-            && Some(self.records[other].task) != placement.task
-        {
-            placement.finish.push(other);
-        }
         placement
     }
 
@@ -116,13 +114,13 @@ impl Activities {
 
     fn task_of_source(&self, wish: &Wish<'_>) -> Option<&Task> {
         let source = &self.records[wish.source?];
-        let stays = wish.for_result || !wish.has(IntentFlags::ACTIVITY_NEW_TASK);
+        let stays = !wish.has(IntentFlags::ACTIVITY_NEW_TASK);
         stays.then(|| &self.tasks[source.task])
     }
 
     /// The task that NEW_TASK reuses: one that this activity began, or else one of its affinity.
     fn find_task(&self, wish: &Wish<'_>) -> Option<&Task> {
-        let stays = wish.for_result || !wish.has(IntentFlags::ACTIVITY_NEW_TASK);
+        let stays = !wish.has(IntentFlags::ACTIVITY_NEW_TASK);
         let wants_another = wish.has(IntentFlags::ACTIVITY_MULTIPLE_TASK);
         if stays || (wants_another && !is_one_of_a_kind(wish.info)) {
             return None;
@@ -146,11 +144,8 @@ impl Activities {
         (!must_be_root || root.class == origin.class).then_some(found)
     }
 
-    /// The instance of a singleInstance activity. A start for a result can put it in any task.
+    /// The oldest instance of a singleInstance activity. Starts for a result make others.
     fn the_single_instance(&self, wish: &Wish<'_>) -> Option<ActivityId> {
-        if wish.info.launch_mode != LaunchMode::SINGLE_INSTANCE {
-            return None;
-        }
         let key = Key::Class(wish.origin.user, wish.origin.class.clone());
         self.records.with_key(&key).find(|&id| !self.records[id].finishing)
     }
@@ -164,7 +159,7 @@ impl Activities {
             reset: Reset::default(),
             comes_forward: false,
         };
-        if let Some(top) = top.filter(|&top| wish.is_single_top() && self.is_instance(top, wish)) {
+        if let Some(top) = top.filter(|&top| wish.reuses_top() && self.is_instance(top, wish)) {
             placement.task = Some(self.records[top].task);
             placement.action = Action::Deliver(top);
         } else if wish.resets() {
@@ -201,7 +196,7 @@ impl Activities {
             action = instance.map_or(Action::Create, |at| Action::Raise(stay[at]));
         } else if origin.class == wish.origin.class {
             let top = stay.last().filter(|&&top| self.is_instance(top, wish));
-            if let Some(&top) = top.filter(|_| wish.is_single_top()) {
+            if let Some(&top) = top.filter(|_| wish.reuses_top()) {
                 action = Action::Deliver(top);
             } else if found && origin.intent.filter_equals(&wish.origin.intent) {
                 action = Action::Reveal;
@@ -214,7 +209,7 @@ impl Activities {
         let top = stay.iter().rfind(|&&id| Some(id) != wish.not_top());
         if let Some(&top) = top.filter(|&&top| self.is_instance(top, wish))
             && action == Action::Create
-            && wish.is_single_top()
+            && wish.reuses_top()
         {
             action = Action::Deliver(top);
         }

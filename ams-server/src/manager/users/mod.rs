@@ -238,7 +238,8 @@ impl Manager {
 
     /// What a user's apps hear once it has started.
     pub(super) fn announce_boot(&mut self, env: &mut Env, user: UserId) {
-        let booted = Announcement::about(user, Intent::ACTION_BOOT_COMPLETED);
+        let booted = Announcement::about(user, Intent::ACTION_BOOT_COMPLETED)
+            .needing("android.permission.RECEIVE_BOOT_COMPLETED");
         self.send_announcement(env, booted.also_to_manifests().to(user));
     }
 }

@@ -186,5 +186,5 @@ fn settings_override_the_manifest_and_last() {
     rig.manager.edit().set_enabled("a.b", Some(false), 0).unwrap();
     rig.manager.edit().set_enabled("a.b", Some(false), 0).unwrap();
     assert!(rig.manager.snapshot().service(&name, 0).is_none());
-    assert_eq!(rig.take_events(), ["Added a.b", "Changed a.b", "stop a.b", "Changed a.b"]);
+    assert_eq!(rig.take_events(), ["Added a.b", "ComponentChanged a.b", "stop a.b", "Changed a.b"]);
 }

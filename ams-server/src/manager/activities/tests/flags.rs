@@ -78,26 +78,28 @@ fn a_reset_moves_activities_to_the_task_that_they_prefer() {
 }
 
 #[test]
-fn a_start_for_a_result_stays_in_the_callers_task_and_obeys_its_flags() {
+fn a_start_for_a_result_ignores_the_launch_mode_but_clears_and_reorders() {
     check(&[
-        ("Top Top?", "Top"),
-        ("A A+s?", "A"),
+        ("Top Top?", "Top Top"),
+        ("Task B Task?", "Task B Task"),
+        ("A A+s?", "A A"),
         ("A A+c?", "A"),
         ("A B A+o?", "B A"),
         ("A Alone?", "A Alone"),
         ("Task Alone Task?", "Alone Task | Task"),
-        ("Alone Task Alone?", "Task Alone"),
+        ("Alone Task Alone?", "Task Alone | Alone"),
         ("Alone A? Alone", "Alone"),
-        ("Alone A? Alone?", "Alone"),
+        ("Alone A? Alone?", "Alone A Alone"),
         ("A Alone? Task Alone", "A Alone | Task"),
-        ("A PerTask?", "PerTask | A"),
+        ("A PerTask?", "A PerTask"),
+        ("A Task+k?", "A Task"),
     ]);
 }
 
 #[test]
 fn a_start_that_makes_no_instance_cancels_its_result() {
     let mut world = World::with("Top");
-    world.start(world.top(), intent("Top"), 3).unwrap();
+    world.start(world.top(), intent("Top").flags(IntentFlags::ACTIVITY_CLEAR_TOP), 3).unwrap();
     assert_eq!(world.run(), "Top.result(3,0) Top.intent");
 }
 

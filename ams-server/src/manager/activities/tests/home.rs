@@ -49,10 +49,10 @@ fn a_home_that_keeps_crashing_is_given_up_until_it_is_asked_for() {
 #[test]
 fn a_task_can_be_put_right_on_top_of_home() {
     let mut world = World::with_home();
-    world.play("A+n X+n");
-    assert_eq!(world.stack(), "X | A | Home");
+    world.play("X+n A+n");
+    assert_eq!(world.stack(), "A | X | Home");
     world.play("Away+nh");
-    assert_eq!(world.stack(), "Away | Home | X | A");
+    assert_eq!(world.stack(), "Away | Home | A | X");
     assert_eq!(world.back(), "Away.pause Home.resume Away.destroy");
 }
 

@@ -48,7 +48,7 @@ const MANIFESTS: [&str; 3] = [
         <activity android:name=".Blue" android:taskAffinity=".blue" android:allowTaskReparenting="true"/>
         <activity android:name=".Usher" android:relinquishTaskIdentity="true"/>
         <activity android:name=".Secret" android:excludeFromRecents="true" android:taskAffinity=""/>
-        <activity android:name=".Viewer">
+        <activity android:name=".Viewer" android:exported="false">
             <intent-filter><action android:name="SHOW"/><category android:name="android.intent.category.DEFAULT"/></intent-filter>
         </activity>
         <activity-alias android:name=".TopAlias" android:targetActivity=".Top"/>
