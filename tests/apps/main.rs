@@ -21,6 +21,7 @@ mod relay;
 mod resources;
 mod services;
 mod users;
+mod windows;
 
 use bindery_app::prelude::*;
 
@@ -49,6 +50,7 @@ fn main() -> ExitCode {
         resources::register,
         services::register,
         users::register,
+        windows::register,
     ];
     apps.into_iter().fold(App::new(), |app, register| register(app)).run()
 }

@@ -32,4 +32,5 @@ mod spares;
 mod stand_in;
 mod trace;
 mod users;
+mod windows;
 mod zygote;
