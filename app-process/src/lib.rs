@@ -103,3 +103,7 @@ struct ResourcesGuide;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/notifications.md")]
 struct NotificationsGuide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/windows.md")]
+struct WindowsGuide;

@@ -32,7 +32,7 @@ mod services;
 mod shutdown;
 mod stopping;
 #[cfg(test)]
-mod testing;
+pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 mod timers;

@@ -45,6 +45,8 @@ impl Fonts {
         if bounds.intersect(raster.clip()).is_empty() {
             return;
         }
+        // A glyph is rasterized whole, so the work would otherwise outgrow the window.
+        let size = size.min(bounds.height() as f32);
         let scaled = self.text.as_scaled(size);
         let middle = (bounds.top + bounds.bottom) as f32 / 2.0;
         let baseline = (middle + (scaled.ascent() + scaled.descent()) / 2.0).round();

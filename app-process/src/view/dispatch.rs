@@ -46,7 +46,9 @@ impl Window {
     /// Ends the gesture that is under way, if any.
     pub(super) fn cancel_touch(&self, host: &Host<'_>) {
         if let Some(target) = self.touched.take() {
-            let cancel = MotionEvent { action: MotionAction::CANCEL, ..MotionEvent::default() };
+            let (x, y) = self.touch_place.get();
+            let cancel =
+                MotionEvent { action: MotionAction::CANCEL, x, y, ..MotionEvent::default() };
             self.give_motion(host, &target, &cancel);
         }
     }
@@ -74,6 +76,9 @@ impl Window {
             MotionAction::UP | MotionAction::CANCEL => self.touched.take(),
             _ => Some(self.front()),
         };
+        if is_touch(event.action) {
+            self.touch_place.set((event.x, event.y));
+        }
         if let Some(target) = target {
             self.give_motion(host, &target, event);
         }

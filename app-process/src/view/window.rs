@@ -79,6 +79,8 @@ pub(crate) struct Window {
     pub(super) has_focus: Cell<bool>,
     /// What the finger that is down has hit.
     pub(super) touched: RefCell<Option<Target>>,
+    /// Where on the screen that finger was last.
+    pub(super) touch_place: Cell<(f32, f32)>,
     /// The key that has gone down unconsumed, and so has its usual effect when it comes up.
     pub(super) tracked_key: Cell<Option<KeyCode>>,
 }
@@ -132,6 +134,7 @@ impl Window {
             is_animating: Cell::default(),
             has_focus: Cell::default(),
             touched: RefCell::default(),
+            touch_place: Cell::default(),
             tracked_key: Cell::default(),
         }
     }

@@ -72,7 +72,7 @@ fn a_gesture_is_cancelled_when_another_activity_comes_and_that_gets_none_of_it()
     assert!(!touch(MotionAction::UP).unwrap());
     let mut touches = device.said();
     touches.retain(|line| !line.starts_with("focus"));
-    assert!(matches!(&touches[..], [_, last] if last.starts_with("CANCEL")), "{touches:?}");
+    assert_eq!(touches, ["DOWN 9 4", "CANCEL 9 4"]);
 }
 
 #[test]

@@ -17,8 +17,8 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 pub(crate) use self::app::Script;
 use super::{Answer, AppCall, Caller, Effect, Env, Manager, ProcId, Shared, StartedBy, Ticket};
-use crate::manager::ProcessEffect;
 use crate::manager::kept::Table;
+use crate::manager::{Composition, ProcessEffect};
 use crate::packages::Packages;
 
 /// A make-believe process.
@@ -53,6 +53,8 @@ pub(crate) struct Rig {
     pub(crate) scores: Vec<(i32, i32)>,
     /// What the next boot would find.
     pub(crate) kept: BTreeMap<Table, BTreeMap<String, serde_json::Value>>,
+    /// What the compositor has yet to answer, oldest first.
+    pub(crate) compositions: VecDeque<Composition>,
     apps: BTreeMap<ProcId, App>,
     trace: Vec<String>,
     labels: HashMap<Binder, String>,
@@ -101,6 +103,7 @@ impl Rig {
             exits: Vec::new(),
             scores: Vec::new(),
             kept: BTreeMap::new(),
+            compositions: VecDeque::new(),
             apps: BTreeMap::new(),
             trace: Vec::new(),
             labels: HashMap::new(),
@@ -162,7 +165,6 @@ impl Rig {
             }
             Effect::WindAlarmClock(clock, Some(due)) => _ = self.wound.insert(clock, due),
             Effect::WindAlarmClock(clock, None) => _ = self.wound.remove(&clock),
-            Effect::Compose(_) | Effect::DropFrame(_) => {}
             Effect::Keep { table, key, row } => {
                 let rows = self.kept.entry(table).or_default();
                 match row {
@@ -170,6 +172,8 @@ impl Rig {
                     None => rows.remove(&key),
                 };
             }
+            Effect::Compose(composition) => self.compositions.push_back(*composition),
+            Effect::DropFrame(_) => {}
             Effect::Log(_, line) => self.log.push(line),
             Effect::DropZygote(_)
             | Effect::TrimZygotes

@@ -21,7 +21,7 @@ pub(super) struct Queued {
 
 #[derive(Debug)]
 pub(super) struct Sent {
-    token: Binder,
+    pub(super) token: Binder,
     class: ComponentName,
     process: ProcId,
     waiter: Option<Ticket>,
