@@ -1,13 +1,14 @@
 //! The `bindery` command.
 //!
 //! Each subcommand is a module with a `Command` that clap fills in and a `run` that talks to the
-//! crates below. The same executable also holds the stand-in and the demo's apps, which it enters
-//! when the system starts it as a zygote.
+//! crates below. The same executable also holds the stand-in, the launcher and the demo's apps,
+//! which it enters when the system starts it as a zygote.
 
 mod aidl;
 mod am;
 mod bmgr;
 mod boot;
+mod bundled;
 mod content;
 mod demo;
 mod doctor;
@@ -25,6 +26,7 @@ mod stand_in;
 mod system;
 mod trace;
 mod users;
+mod view;
 mod wm;
 
 use std::fmt::{self, Display};
@@ -72,6 +74,7 @@ enum Command {
     Input(input::Command),
     Screencap(screencap::Command),
     Wm(wm::Command),
+    View(view::Command),
     Dumpsys(dumpsys::Command),
     Logcat(logcat::Command),
     Trace(trace::Command),
@@ -96,6 +99,7 @@ impl Command {
             Self::Input(command) => command.run(),
             Self::Screencap(command) => command.run(),
             Self::Wm(command) => command.run(),
+            Self::View(command) => command.run(),
             Self::Dumpsys(command) => command.run(),
             Self::Logcat(command) => command.run(),
             Self::Trace(command) => command.run(),
@@ -108,8 +112,8 @@ fn main() -> ExitCode {
     if zygote::is_stand_in() {
         return stand_in::run();
     }
-    if zygote::package().is_some() {
-        return bindery_demo::app().run();
+    if let Some(package) = zygote::package() {
+        return bundled::run(package);
     }
     Cli::parse().command.run().unwrap_or_else(|error| report(&error))
 }

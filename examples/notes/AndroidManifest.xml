@@ -7,7 +7,27 @@
     <permission android:name="org.example.notes.READ" android:protectionLevel="dangerous" />
     <permission android:name="org.example.notes.WRITE" android:protectionLevel="dangerous" />
 
-    <application android:label="Notes">
+    <application android:label="Notes" android:theme="@style/Notes">
+        <activity android:name=".NoteList" android:exported="true">
+            <intent-filter>
+                <action android:name="android.intent.action.MAIN" />
+                <category android:name="android.intent.category.LAUNCHER" />
+            </intent-filter>
+        </activity>
+
+        <activity android:name=".NoteEditor" android:exported="true">
+            <intent-filter>
+                <action android:name="android.intent.action.EDIT" />
+                <category android:name="android.intent.category.DEFAULT" />
+                <data android:mimeType="vnd.android.cursor.item/vnd.org.example.note" />
+            </intent-filter>
+            <intent-filter>
+                <action android:name="android.intent.action.SEND" />
+                <category android:name="android.intent.category.DEFAULT" />
+                <data android:mimeType="text/plain" />
+            </intent-filter>
+        </activity>
+
         <provider android:name=".NotesProvider"
             android:authorities="org.example.notes"
             android:exported="true"

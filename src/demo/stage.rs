@@ -3,14 +3,13 @@
 //! Signals are blocked and left to one thread, which cleans up before it lets them act. Even after
 //! SIGKILL the daemon ends, since its standard input closes.
 
-use std::os::unix::fs::symlink;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Child;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread;
 use std::time::Duration;
-use std::{env, fs, thread};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use bindery_proto::host::Home;
 use bindery_server::PidFd;
 use bindery_server::Settings;
@@ -19,6 +18,7 @@ use nix::unistd::Pid;
 use tempfile::TempDir;
 
 use crate::boot::{self, Lifetime};
+use crate::bundled;
 
 const PATIENCE: Duration = Duration::from_secs(30);
 
@@ -38,10 +38,13 @@ struct Leftovers {
 
 impl Stage {
     /// Must come before any thread, so that all of them inherit the blocked signals.
-    pub(super) fn set_up() -> Result<Self> {
+    pub(super) fn block_signals() -> Result<SigSet> {
         let signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]);
         signals.thread_block()?;
+        Ok(signals)
+    }
 
+    pub(super) fn set_up(signals: SigSet) -> Result<Self> {
         let (apps, home, leftovers) = boot_in_new_folder().inspect_err(|_| {
             // Ctrl-C also reaches a daemon that has not yet left the terminal. That is no failure.
             let _ = signals.thread_unblock();
@@ -103,27 +106,15 @@ impl Leftovers {
 }
 
 fn boot_in_new_folder() -> Result<(Vec<PathBuf>, Home, Leftovers)> {
-    let folder = TempDir::with_prefix("bindery-demo-").with_context(|| {
-        format!("cannot make a folder in {:?}; set TMPDIR to another", env::temp_dir())
-    })?;
-    let apps =
-        bindery_demo::MANIFESTS.map(|(package, text)| write_app(folder.path(), package, text));
-    let apps = apps.into_iter().collect::<Result<_>>()?;
+    let folder = bundled::temporary_folder("bindery-demo-")?;
+    let mut apps = Vec::new();
+    for (package, manifest) in bindery_demo::MANIFESTS {
+        apps.push(bundled::write(folder.path(), package, &[("AndroidManifest.xml", manifest)])?);
+    }
+    apps.push(bundled::write(folder.path(), bindery_launcher::PACKAGE, bindery_launcher::FILES)?);
     let home = Home::new(folder.path().join("home"));
     let daemon = boot::start_in_background(&home, &Settings::default(), Lifetime::WithThisProcess)?;
     Ok((apps, home, Leftovers { daemon, folder }))
-}
-
-/// An app's folder: its manifest, and this executable, which holds its code.
-fn write_app(parent: &Path, package: &str, manifest: &str) -> Result<PathBuf> {
-    let folder = parent.join(package);
-    let write = || {
-        fs::create_dir(&folder)?;
-        fs::write(folder.join("AndroidManifest.xml"), manifest)?;
-        symlink(env::current_exe()?, folder.join("app"))
-    };
-    write().with_context(|| format!("cannot write {folder:?}; set TMPDIR to another folder"))?;
-    Ok(folder)
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -25,10 +25,12 @@ pub(super) struct Witness {
     /// Of this part, not yet printed: they are sorted by time first.
     lines: Vec<(i64, String)>,
     checks: usize,
+    /// Whether each part waits for a line on the standard input.
+    steps: bool,
 }
 
 impl Witness {
-    pub(super) fn new(system: &System, began_ns: i64) -> Result<Self> {
+    pub(super) fn new(system: &System, began_ns: i64, steps: bool) -> Result<Self> {
         let logs: LogServiceProxy = system.service(LogServiceProxy::SERVICE_NAME)?;
         Ok(Self {
             logs: logs.with_options(CallOptions::new().timeout(2 * PATIENCE)),
@@ -38,6 +40,7 @@ impl Witness {
             began_ns,
             lines: Vec::new(),
             checks: 0,
+            steps,
         })
     }
 
@@ -51,6 +54,9 @@ impl Witness {
         let styled = out.is_terminal() && std::env::var_os("NO_COLOR").is_none();
         let (bold, plain) = if styled { ("\x1b[1m", "\x1b[0m") } else { ("", "") };
         writeln!(out, "{bold}{title}{plain}")?;
+        if self.steps {
+            io::stdin().read_line(&mut String::new())?;
+        }
 
         self.part_began_ns = monotonic_nanos();
         let outcome = steps(self);
@@ -69,15 +75,25 @@ impl Witness {
     /// Waits until `process` has made the callback `Class.onEvent`, or logged the message, `what`.
     /// Tells of it, with `remark` after it, and gives the process's pid.
     pub(super) fn expect(&mut self, process: &str, what: &str, remark: &str) -> Result<i32> {
+        let (time_ns, pid) = self.find(process, what)?;
+        let text = if remark.is_empty() { what } else { &format!("{what}: {remark}") };
+        self.add_line(time_ns, pid, process, text);
+        Ok(pid)
+    }
+
+    /// The same, for what has been told once already.
+    pub(super) fn expect_silently(&mut self, process: &str, what: &str) -> Result<i32> {
+        Ok(self.find(process, what)?.1)
+    }
+
+    /// Gives the entry's time and pid.
+    fn find(&mut self, process: &str, what: &str) -> Result<(i64, i32)> {
         let began = Instant::now();
         loop {
             let mut recent = self.entries.iter().filter(|it| it.time_nanos >= self.part_began_ns);
             if let Some(found) = recent.find(|it| it.process == process && summary(it) == what) {
-                let (time_ns, pid) = (found.time_nanos, found.pid);
-                let text = if remark.is_empty() { what } else { &format!("{what}: {remark}") };
-                self.add_line(time_ns, pid, process, text);
                 self.checks += 1;
-                return Ok(pid);
+                return Ok((found.time_nanos, found.pid));
             }
             if let Some(crash) = self.entries.iter().find(|it| it.buffer == LogBuffer::CRASH) {
                 bail!("expected {what:?} from {process}, but {} crashed", crash.process);
@@ -128,7 +144,7 @@ impl Witness {
 
     fn format(&self, time_ns: i64, pid: i32, process: &str, text: impl Display) -> String {
         let millis = (time_ns - self.began_ns) as f64 / 1e6;
-        let process = process.trim_start_matches("org.example.");
+        let process = process.trim_start_matches("org.example.").trim_start_matches("bindery.");
         format!("{millis:7.1} ms {pid:7} {process:15} {text}")
     }
 }

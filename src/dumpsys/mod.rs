@@ -3,11 +3,13 @@
 mod binder;
 mod exits;
 mod text;
+pub(crate) mod view;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
+use bindery_proto::ComponentName;
 use bindery_proto::app::{AlarmManagerProxy, NotificationManagerProxy, ProcessManagerProxy};
 use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::view::WindowManagerProxy;
@@ -55,6 +57,12 @@ enum Subject {
     /// The screen, and the windows on it from the top
     #[command(after_help = "Example:\n  bindery dumpsys window")]
     Window,
+    /// The texts that an activity shows, each with the place to tap it
+    #[command(after_help = "Example:\n  bindery dumpsys view bindery.launcher/.Home")]
+    View {
+        /// pkg/.Class or pkg/full.Class
+        activity: ComponentName,
+    },
     /// What is installed
     #[command(after_help = "Example:\n  bindery dumpsys package org.example.app")]
     Package {
@@ -135,6 +143,7 @@ impl Subject {
                 let name = WindowManagerProxy::SERVICE_NAME;
                 parse(&system.service::<WindowManagerProxy>(name)?.dump()?)
             }
+            Self::View { activity } => view::fetch(system, activity),
             Self::Package { package } => {
                 let packages: PackageManagerProxy =
                     system.service(PackageManagerProxy::SERVICE_NAME)?;

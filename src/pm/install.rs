@@ -8,7 +8,7 @@ use anyhow::Result;
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
 use bindery_proto::host::path_to_text;
 
-use super::call;
+use super::{call, launcher};
 use crate::output::printable;
 use crate::system::UserArg;
 
@@ -29,17 +29,22 @@ pub(super) struct Install {
     /// The package's name, if the manifest has none
     #[arg(long, value_name = "ID")]
     package: Option<String>,
+    /// Install the home screen that comes with this command, in place of a PATH
+    #[arg(long, conflicts_with_all = ["path", "stand_in", "package"])]
+    launcher: bool,
     #[command(flatten)]
     user: UserArg,
     /// A folder with AndroidManifest.xml, one executable, and optional res/ and assets/; or the
     /// zip that `bindery pack` makes of one
-    path: PathBuf,
+    #[arg(required_unless_present = "launcher")]
+    path: Option<PathBuf>,
 }
 
 impl Install {
     pub(super) fn run(self) -> Result<ExitCode> {
+        let Some(path) = self.path else { return launcher::install(self.user.or_all()) };
         // The daemon opens it, from another folder and with other descriptors than ours.
-        let path = self.path.canonicalize().or_else(|_| std::path::absolute(&self.path))?;
+        let path = path.canonicalize().or_else(|_| std::path::absolute(&path))?;
         let request = InstallRequest {
             path: path_to_text(&path),
             stand_in: self.stand_in,
@@ -113,11 +118,14 @@ pub(super) fn warn(warnings: &[String]) {
     }
 }
 
-fn failure(reason: &str) -> String {
+pub(super) fn failure(reason: &str) -> String {
     format!("Failure [{reason}]")
 }
 
-fn conclude(outcome: bindery_binder::Result<()>, word: fn(&str) -> String) -> Result<ExitCode> {
+pub(super) fn conclude(
+    outcome: bindery_binder::Result<()>,
+    word: fn(&str) -> String,
+) -> Result<ExitCode> {
     let Err(error) = outcome else {
         writeln!(io::stdout(), "Success")?;
         return Ok(ExitCode::SUCCESS);

@@ -2,6 +2,7 @@
 
 mod inspect;
 mod install;
+pub(crate) mod launcher;
 mod list;
 mod query;
 mod settings;
@@ -27,7 +28,8 @@ pub(crate) struct Command {
 enum Verb {
     /// Install an app's folder or zip, or any manifest as a stand-in
     #[command(after_help = "Examples:\n  bindery pm install -r path/to/app\n  \
-        bindery pm install --stand-in AndroidManifest.xml --package org.example.app")]
+        bindery pm install --stand-in AndroidManifest.xml --package org.example.app\n  \
+        bindery pm install --launcher")]
     Install(install::Install),
     /// Give a user a package that is installed for another
     #[command(after_help = "Example:\n  bindery pm install-existing --user 10 org.example.app")]

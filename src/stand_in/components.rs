@@ -12,6 +12,7 @@ use clap::Parser;
 use log::info;
 
 use super::assistants::{StandInAgent, StandInRunner};
+use super::screen::Screen;
 use super::verbs::{Actor, Verb};
 use super::{Command, reply};
 
@@ -78,6 +79,7 @@ impl Application for StandInApplication {}
 struct StandInActivity {
     actor: Actor,
     generation: i32,
+    screen: Screen,
 }
 
 impl Activity for StandInActivity {
@@ -86,7 +88,18 @@ impl Activity for StandInActivity {
         self.generation = previous.map_or(0, |previous| previous.saturating_add(1));
         let name = cx.component_name();
         cx.set_title(name.class());
+        Screen::attach(cx, |activity| &mut activity.screen);
         info!(target: TAG, "{name} onCreate generation={} {}", self.generation, cx.intent());
+        Ok(())
+    }
+
+    fn on_resume(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        self.screen.set_resumed(cx, true);
+        Ok(())
+    }
+
+    fn on_pause(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        self.screen.set_resumed(cx, false);
         Ok(())
     }
 

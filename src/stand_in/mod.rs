@@ -6,6 +6,7 @@
 mod assistants;
 mod components;
 mod reply;
+mod screen;
 mod verbs;
 
 use std::io::{self, IsTerminal, Read, Write};

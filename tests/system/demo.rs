@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
@@ -28,14 +28,17 @@ fn assert_nothing_is_left(temporary: &Path, pids: &BTreeSet<i32>) {
     }
 }
 
-/// Runs the demo until its last part, which takes a second. Gives the pids that it has printed.
+/// Runs the demo up to the title of its last part, where it waits for a line on its standard input.
+/// Gives the pids that it has printed.
 fn begin(temporary: &Path) -> (Child, BufReader<ChildStdout>, Vec<i32>) {
-    let mut demo =
-        demo_in(temporary).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut command = demo_in(temporary);
+    command.arg("--step").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut demo = command.spawn().unwrap();
+    demo.stdin.as_mut().unwrap().write_all(b"\n\n\n").unwrap();
     let mut stdout = BufReader::new(demo.stdout.take().unwrap());
     let lines = stdout.by_ref().lines().map(Result::unwrap);
     let pids: Vec<_> =
-        lines.take_while(|line| !line.contains("is killed")).filter_map(|it| pid_in(&it)).collect();
+        lines.take_while(|line| !line.contains("A tap on")).filter_map(|it| pid_in(&it)).collect();
     assert!(!pids.is_empty());
     (demo, stdout, pids)
 }
@@ -51,8 +54,13 @@ fn it_tells_its_story_on_one_screen_even_from_an_odd_folder() {
     let story = output.stdout;
     assert!(story.lines().count() <= 24 && story.lines().all(|it| it.len() <= 80), "{story}");
     assert!(story.contains("increment() returned 2") && story.contains("checks passed"), "{story}");
+    assert!(story.contains("draws 3 squares: 1728 green pixels"), "{story}");
     let pids: BTreeSet<_> = story.lines().filter_map(pid_in).collect();
-    assert_eq!(pids.len(), 5, "the system, the viewer, the provider and two services:\n{story}");
+    assert_eq!(
+        pids.len(),
+        6,
+        "the system, the launcher, the viewer, the provider and two services:\n{story}"
+    );
     assert_nothing_is_left(&temporary, &pids);
 }
 
@@ -60,7 +68,9 @@ fn it_tells_its_story_on_one_screen_even_from_an_odd_folder() {
 fn an_interruption_leaves_nothing_behind() {
     for signal in [Signal::SIGINT, Signal::SIGTERM] {
         let temporary = tempfile::tempdir().unwrap();
-        let (demo, _stdout, pids) = begin(temporary.path());
+        let (mut demo, _stdout, pids) = begin(temporary.path());
+        // Kept open, since its end would let the demo go on.
+        let _stdin = demo.stdin.take();
         harness::signal(demo.id().cast_signed(), signal);
         let output = demo.wait_with_output().unwrap();
         assert_eq!(output.status.signal(), Some(signal as i32));
@@ -74,6 +84,7 @@ fn a_step_that_goes_wrong_is_a_loud_failure() {
     let temporary = tempfile::tempdir().unwrap();
     let (demo, _stdout, pids) = begin(temporary.path());
     harness::signal(pids[0], Signal::SIGTERM);
+    harness::wait_for_exit(pids[0]);
     let output = demo.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&output.stderr).contains("THE DEMO FAILED"), "{output:?}");

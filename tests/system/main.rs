@@ -26,6 +26,7 @@ mod permissions;
 mod preferences;
 mod providers;
 mod resources;
+mod screens;
 mod service;
 mod services;
 mod spares;

@@ -108,8 +108,9 @@ fn visuals(palette: &Palette) -> Visuals {
     let widget = |fill| WidgetVisuals {
         bg_fill: fill,
         weak_bg_fill: fill,
-        bg_stroke: Stroke::NONE,
-        corner_radius: CornerRadius::same(12),
+        // Without these, an empty check box would be a faint disc.
+        bg_stroke: Stroke::new(1.0, palette.tint.lerp_to_gamma(palette.accent, 0.6)),
+        corner_radius: CornerRadius::same(6),
         fg_stroke: Stroke::new(2.0, palette.text),
         expansion: 0.0,
     };

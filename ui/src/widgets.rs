@@ -169,7 +169,7 @@ pub(crate) fn pill(ui: &mut Ui, text: &str, fill: Color32, ink: Color32) -> Resp
     widgets.hovered.weak_bg_fill = fill;
     widgets.active.weak_bg_fill = fill.lerp_to_gamma(ink, 0.2);
     let button = Button::new(RichText::new(text).color(ink)).min_size(Vec2::splat(FINGER));
-    let response = ui.add(button.corner_radius(FINGER / 2.0));
+    let response = ui.add(button.stroke(Stroke::NONE).corner_radius(FINGER / 2.0));
     ui.set_style(before);
     response
 }
@@ -178,8 +178,10 @@ fn field(ui: &mut Ui, edit: TextEdit<'_>) -> Response {
     let border = Stroke::new(1.0, ui.palette().outline);
     let shown = ui.scope(|ui| {
         let widgets = &mut ui.visuals_mut().widgets;
-        widgets.inactive.bg_stroke = border;
-        widgets.hovered.bg_stroke = border;
+        for state in [&mut widgets.inactive, &mut widgets.hovered, &mut widgets.active] {
+            state.bg_stroke = border;
+            state.corner_radius = 12.into();
+        }
         ui.add(edit.margin(Margin::symmetric(GUTTER, 15)).desired_width(f32::INFINITY))
     });
     shown.inner

@@ -103,8 +103,9 @@ impl Content {
         host.guard("deliver input to", || self.view.borrow_mut().on_input(event)).unwrap_or(false)
     }
 
+    /// A view with no surface shows nothing, whatever it remembers.
     pub(super) fn dump(&self, out: &mut dyn Write) -> Result<()> {
-        self.view.borrow().dump(out)
+        if self.surface.borrow().is_none() { Ok(()) } else { self.view.borrow().dump(out) }
     }
 
     pub(super) fn release_surface(&self) {

@@ -4,8 +4,16 @@
 
     <permission android:name="org.example.counter.USE" />
     <permission android:name="org.example.counter.WRITE" android:protectionLevel="signature" />
+    <uses-permission android:name="android.permission.POST_NOTIFICATIONS" />
 
     <application android:label="Counter">
+        <activity android:name=".Board" android:exported="true">
+            <intent-filter>
+                <action android:name="android.intent.action.MAIN" />
+                <category android:name="android.intent.category.LAUNCHER" />
+            </intent-filter>
+        </activity>
+
         <service
             android:name=".CounterService"
             android:exported="true"

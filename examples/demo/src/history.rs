@@ -4,6 +4,21 @@ use std::sync::Mutex;
 
 use bindery_app::prelude::*;
 
+use crate::aidl::org::example::counter::CounterProxy;
+
+/// Each count with the pid that made it, as a client of the provider gets them.
+pub(crate) fn read(cx: &dyn Context) -> Result<Vec<(i32, i64)>> {
+    let history = Uri::parse(CounterProxy::HISTORY_URI);
+    let Some(mut cursor) = cx.content_resolver()?.query(&history, &Query::default())? else {
+        return Err(Error::other("Counter is not installed"));
+    };
+    let mut rows = Vec::new();
+    while cursor.move_to_next()? {
+        rows.push((cursor.get_long(0)?.try_into().map_err(Error::other)?, cursor.get_long(1)?));
+    }
+    Ok(rows)
+}
+
 /// Calls arrive on Binder threads, hence the lock.
 #[derive(Default)]
 pub(crate) struct History {

@@ -6,10 +6,17 @@ use bindery_app::prelude::*;
 
 use crate::aidl::org::example::counter::{CounterListenerProxy, CounterProxy, ICounter};
 
+const CHANNEL: &str = "counts";
+
 #[derive(Default)]
 pub(crate) struct CounterService;
 
 impl Service for CounterService {
+    fn on_create(&mut self, cx: &mut ServiceContext<Self>) -> Result<()> {
+        let channel = NotificationChannel::new(CHANNEL, "Counts", Importance::DEFAULT);
+        cx.notification_manager()?.create_notification_channel(&channel)
+    }
+
     fn on_bind(&mut self, cx: &mut ServiceContext<Self>, _: &Intent) -> Result<Option<Binder>> {
         // Clients may hold the object for longer than the service lives, so it gets the
         // Application's context and not the service's.
@@ -41,11 +48,22 @@ impl ICounter for Counter {
         }
         let counted = Intent::new().action(CounterProxy::ACTION_COUNTED);
         self.context.send_broadcast(&counted.extra(CounterProxy::EXTRA_COUNT, count))?;
+        self.notify(count)?;
         Ok(count)
     }
 }
 
 impl Counter {
+    fn notify(&self, count: i32) -> Result<()> {
+        let board = Intent::new().component("org.example.counter/.Board")?;
+        let board = board.flags(IntentFlags::ACTIVITY_NEW_TASK);
+        let board = self.context.pending_activity(0, &board, PendingIntentFlags::IMMUTABLE)?;
+        let notification = Notification::new(CHANNEL, format!("The count is {count}"));
+        let notification = notification.text("Tap to see its history.").content_intent(board);
+        self.context.notification_manager()?.notify(1, &notification.auto_cancel())?;
+        Ok(())
+    }
+
     /// The new row's id is the new count.
     fn add_to_history(&self) -> Result<i32> {
         let values = ContentValues::new().with("pid", i64::from(std::process::id()));

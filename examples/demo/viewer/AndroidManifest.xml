@@ -5,7 +5,10 @@
     <uses-permission android:name="org.example.counter.USE" />
 
     <application android:label="Viewer">
-        <activity android:name=".Main" android:exported="true">
+        <activity
+            android:name=".Main"
+            android:configChanges="orientation|screenSize|uiMode|density|fontScale"
+            android:exported="true">
             <intent-filter>
                 <action android:name="android.intent.action.MAIN" />
                 <category android:name="android.intent.category.LAUNCHER" />

@@ -1,5 +1,9 @@
 //! A notes app. Its notes are in a SQLite database, which it shares through a provider.
+//! Two activities list and edit them.
 
+mod editor;
+mod list;
+mod note;
 mod provider;
 
 use bindery_app::App;
@@ -10,4 +14,6 @@ pub use self::provider::{Notes, notes_uri};
 /// Adds the classes that the manifest names.
 pub fn register(app: App) -> App {
     app.provider::<SqliteProvider<Notes>>("org.example.notes.NotesProvider")
+        .activity::<list::NoteList>("org.example.notes.NoteList")
+        .activity::<editor::NoteEditor>("org.example.notes.NoteEditor")
 }

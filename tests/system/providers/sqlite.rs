@@ -11,11 +11,6 @@ use crate::harness::{PATIENCE, Signal, System, example, manifest, signal};
 const PACKAGE: &str = "org.example.notes";
 const NOTES: &str = "content://org.example.notes/notes";
 
-fn install_notes_app(system: &System) {
-    let manifest = include_str!("../../../examples/notes/AndroidManifest.xml");
-    system.install_executable(manifest, &example("notes"));
-}
-
 fn install_first_release(system: &System) {
     let provider = r#"<provider android:name="test.sqlite.FirstNotes"
         android:authorities="org.example.notes"/>"#;
@@ -33,7 +28,7 @@ fn listing(system: &System) -> String {
 #[test]
 fn notes_are_kept_through_a_kill_and_a_reboot() {
     let mut system = System::boot();
-    install_notes_app(&system);
+    system.install_notes_app();
     for title in ["title:s:Milk", "title:s:it's; --", "title:s:Tea"] {
         insert(&system, title);
     }
@@ -58,7 +53,7 @@ fn an_update_of_the_app_upgrades_its_notes_and_the_old_release_refuses_them() {
     insert(&system, "body:s:Shopping\nmilk and tea");
     insert(&system, "body:s:Call home");
 
-    install_notes_app(&system);
+    system.install_notes_app();
     let expected =
         "Row: 0 _id=2, title=Call home, body=\nRow: 1 _id=1, title=Shopping, body=milk and tea\n";
     assert_eq!(listing(&system), expected);
@@ -66,14 +61,14 @@ fn an_update_of_the_app_upgrades_its_notes_and_the_old_release_refuses_them() {
     install_first_release(&system);
     let refused = system.run(&["content", "query", "--uri", NOTES]);
     assert!(refused.stderr.contains("downgrade database from version 2 to 1"), "{refused:?}");
-    install_notes_app(&system);
+    system.install_notes_app();
     assert_eq!(listing(&system), expected);
 }
 
 #[test]
 fn observers_hear_of_a_batch_only_if_it_is_committed() {
     let system = System::boot();
-    install_notes_app(&system);
+    system.install_notes_app();
     let (resolver, notes) = (resolver(&system), uri("org.example.notes/notes"));
     let (sender, heard) = mpsc::channel();
     let hear = move |change: bindery_app::content::Change| sender.send(change.uri).unwrap();

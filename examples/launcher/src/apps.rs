@@ -1,0 +1,80 @@
+//! The grid of installed apps.
+
+use bindery_app::prelude::*;
+use bindery_ui::egui::{Align, Label, Layout, Response, Sense, TextStyle, UiBuilder, vec2};
+use bindery_ui::{Badge, Ui, Widgets};
+
+use crate::labels;
+
+/// In dp.
+const MIN_TILE_WIDTH: f32 = 108.0;
+const BADGE: f32 = 64.0;
+const PADDING: f32 = 12.0;
+
+/// The activities that ask to be in a launcher, by label.
+#[derive(Default)]
+pub(crate) struct Apps(Vec<(String, ComponentName)>);
+
+impl Apps {
+    pub(crate) fn load(cx: &dyn Context) -> Result<Self> {
+        let packages = cx.package_manager()?;
+        let found = packages.query_intent_activities(&main_intent(), None, 0, cx.user().id())?;
+        let found = found.into_iter().map(|found| found.component).filter(|it| it.exported);
+        let mut apps: Vec<_> = found.map(|it| (labels::of_component(cx, &it), it.name)).collect();
+        apps.sort_by_cached_key(|(label, name)| (label.to_lowercase(), name.to_string()));
+        Ok(Self(apps))
+    }
+
+    pub(crate) fn show(&self, cx: &dyn Context, ui: &mut Ui) -> Result<()> {
+        if self.0.is_empty() {
+            ui.card(|ui| {
+                ui.label("No apps yet");
+                ui.weak("Install one with “bindery pm install”, and it appears here.");
+            });
+            return Ok(());
+        }
+        let Some(name) = ui.list(|ui| self.show_grid(ui)) else { return Ok(()) };
+        let flags = IntentFlags::ACTIVITY_NEW_TASK | IntentFlags::ACTIVITY_RESET_TASK_IF_NEEDED;
+        cx.start_activity(&main_intent().class(name.clone()).flags(flags))
+    }
+
+    /// Gives the one that was tapped.
+    fn show_grid(&self, ui: &mut Ui) -> Option<&ComponentName> {
+        let room = ui.available_width().max(1.0);
+        let columns = (2..=12_u8).rfind(|&it| f32::from(it) * MIN_TILE_WIDTH <= room).unwrap_or(1);
+        let width = (room / f32::from(columns)).floor();
+        ui.spacing_mut().item_spacing.x = 0.0;
+        let mut tapped = None;
+        for row in self.0.chunks(columns.into()) {
+            ui.horizontal(|ui| {
+                for (label, name) in row {
+                    if tile(ui, label, width).clicked() {
+                        tapped = Some(name);
+                    }
+                }
+            });
+        }
+        tapped
+    }
+}
+
+fn main_intent() -> Intent {
+    Intent::new().action(Intent::ACTION_MAIN).category(Intent::CATEGORY_LAUNCHER)
+}
+
+fn tile(ui: &mut Ui, label: &str, width: f32) -> Response {
+    let height = BADGE + ui.text_style_height(&TextStyle::Body).round() + 3.5 * PADDING;
+    let (rect, response) = ui.allocate_exact_size(vec2(width, height), Sense::click());
+    if response.is_pointer_button_down_on() || response.has_focus() {
+        ui.painter().rect_filled(rect, 14, ui.palette().tint);
+    }
+    let inside = rect.shrink2(vec2(4.0, 1.25 * PADDING));
+    let mut ui =
+        ui.new_child(UiBuilder::new().max_rect(inside).layout(Layout::top_down(Align::Center)));
+    if ui.is_rect_visible(rect) {
+        ui.spacing_mut().item_spacing.y = PADDING;
+        ui.add(Badge::new(label).size(BADGE));
+        ui.add(Label::new(label).truncate());
+    }
+    response
+}

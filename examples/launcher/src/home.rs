@@ -1,0 +1,117 @@
+//! The home screen. It listens only while it can be seen, so it sleeps behind other apps.
+
+use bindery_app::prelude::*;
+use bindery_ui::egui::{Frame, SidePanel};
+use bindery_ui::{AlertDialog, EguiView, Ui, Widgets};
+
+use crate::apps::Apps;
+use crate::labels::shorten;
+use crate::notifications::Notifications;
+use crate::recents::Recents;
+
+/// In dp: from this width on, the notifications have a column of their own.
+const WIDE: f32 = 860.0;
+
+#[derive(Default)]
+pub(crate) struct Home {
+    apps: Apps,
+    recents: Recents,
+    notifications: Notifications,
+    package_changes: Option<IntentReceiver>,
+    /// Why the last tap has led nowhere.
+    failure: Option<String>,
+}
+
+impl Activity for Home {
+    fn on_create(&mut self, cx: &mut ActivityContext<Self>, _: Option<&Bundle>) -> Result<()> {
+        cx.window().set_content_view(EguiView::new(Self::show));
+        Ok(())
+    }
+
+    fn on_start(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        let changes = IntentFilter::new()
+            .action(Intent::ACTION_PACKAGE_ADDED)
+            .action(Intent::ACTION_PACKAGE_CHANGED)
+            .action(Intent::ACTION_PACKAGE_REMOVED)
+            .action(Intent::ACTION_PACKAGE_RESTARTED)
+            .scheme("package");
+        // Before the first load, so that no change falls between the two.
+        let receiver =
+            cx.register_receiver(&changes, ReceiverOptions::NOT_EXPORTED, |home, cx, _| {
+                home.apps = Apps::load(&**cx)?;
+                home.load_recents(cx)
+            })?;
+        self.package_changes = Some(receiver);
+        self.apps = Apps::load(&**cx)?;
+
+        let handle = cx.handle();
+        self.notifications = Notifications::listen(&**cx, move |event| {
+            handle.post(|home, cx| {
+                home.notifications.apply(&**cx, event);
+                cx.window().invalidate();
+            });
+        })?;
+        Ok(())
+    }
+
+    fn on_resume(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        self.load_recents(cx)
+    }
+
+    fn on_stop(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        self.notifications = Notifications::default();
+        self.package_changes.take().map_or(Ok(()), |receiver| cx.unregister_receiver(&receiver))
+    }
+
+    /// There is nothing behind home to go back to.
+    fn on_back_pressed(&mut self, _: &mut ActivityContext<Self>) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Home {
+    fn load_recents(&mut self, cx: &ActivityContext<Self>) -> Result<()> {
+        self.recents = Recents::load(&**cx)?;
+        cx.window().invalidate();
+        Ok(())
+    }
+
+    fn show(&mut self, cx: &mut ActivityContext<Self>, ui: &mut Ui) -> Result<()> {
+        let cx: &dyn Context = &**cx;
+        let mut outcomes = Vec::new();
+        let is_wide = ui.available_width() >= WIDE;
+        if is_wide {
+            let width = (ui.available_width() * 0.36).round();
+            let side = SidePanel::right("notifications").exact_width(width).frame(Frame::NONE);
+            side.resizable(false).show_separator_line(false).show_inside(ui, |ui| {
+                ui.page(|ui| {
+                    ui.app_bar("", |_| {});
+                    outcomes.push(self.notifications.show(cx, ui));
+                });
+            });
+        }
+        ui.page(|ui| {
+            ui.app_bar("Home", |_| {});
+            if !is_wide && !self.notifications.is_empty() {
+                outcomes.push(self.notifications.show(cx, ui));
+            }
+            ui.section("Apps");
+            outcomes.push(self.apps.show(cx, ui));
+            outcomes.push(self.recents.show(cx, ui));
+        });
+
+        // What another app has done wrong must not take the home screen down.
+        if let Some(error) = outcomes.into_iter().find_map(Result::err) {
+            log::warn!("{error}");
+            self.failure = Some(shorten(&error.to_string(), 400));
+        }
+        if let Some(failure) = &self.failure {
+            let dialog =
+                AlertDialog::new("That did not work").message(failure).positive_button("OK");
+            if dialog.show(ui).is_some() {
+                self.failure = None;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,62 @@
+//! The tasks that the user can go back to, or close.
+
+use bindery_app::prelude::*;
+use bindery_ui::{ListItem, Ui, Widgets};
+
+use crate::labels;
+
+const MAX_TASKS: usize = 20;
+
+/// The latest first.
+#[derive(Default)]
+pub(crate) struct Recents(Vec<Task>);
+
+struct Task {
+    id: i32,
+    app: String,
+    /// What is on top of it, or else whose that is.
+    screen: String,
+}
+
+impl Recents {
+    pub(crate) fn load(cx: &dyn Context) -> Result<Self> {
+        let tasks = cx.activity_task_manager()?.recent_tasks(MAX_TASKS)?.into_iter().map(|task| {
+            let app = labels::of_activity(cx, &task.base_activity);
+            let top = labels::of_activity(cx, &task.top_activity);
+            let screen = if top == app { task.top_activity.package().to_owned() } else { top };
+            Task { id: task.task_id, app, screen }
+        });
+        Ok(Self(tasks.collect()))
+    }
+
+    pub(crate) fn show(&mut self, cx: &dyn Context, ui: &mut Ui) -> Result<()> {
+        if self.0.is_empty() {
+            return Ok(());
+        }
+        ui.section("Recent");
+        let (mut opened, mut closed) = (None, None);
+        ui.list(|ui| {
+            for task in &self.0 {
+                let item = ListItem::new(&task.app).subtitle(&task.screen).badge(&task.app);
+                let row = item.show_with(ui, |ui| {
+                    if ui.text_button("Close").clicked() {
+                        closed = Some(task.id);
+                    }
+                });
+                if row.clicked() {
+                    opened = Some(task.id);
+                }
+            }
+        });
+
+        let is_gone = match (closed, opened) {
+            (Some(id), _) => cx.activity_task_manager()?.remove_task(id).map(|_| true)?,
+            (_, Some(id)) => !cx.activity_task_manager()?.move_task_to_front(id)?,
+            _ => false,
+        };
+        if is_gone {
+            *self = Self::load(cx)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,99 @@
+//! The list of notes. It follows the provider, so it also shows what other apps change.
+
+use bindery_app::content::ContentObserver;
+use bindery_app::prelude::*;
+use bindery_ui::{EguiView, ListItem, Ui, Widgets};
+
+use crate::note::Note;
+use crate::notes_uri;
+
+const SEARCH: &str = "search";
+
+#[derive(Default)]
+pub(crate) struct NoteList {
+    notes: Vec<Note>,
+    search: String,
+    observer: Option<ContentObserver>,
+}
+
+impl Activity for NoteList {
+    fn on_create(&mut self, cx: &mut ActivityContext<Self>, saved: Option<&Bundle>) -> Result<()> {
+        self.search =
+            saved.and_then(|state| state.get::<&str>(SEARCH)).unwrap_or_default().to_owned();
+        cx.window().set_content_view(EguiView::new(Self::show));
+        Ok(())
+    }
+
+    fn on_start(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        let handle = cx.handle();
+        let on_change = move |_| _ = handle.post(Self::load);
+        let resolver = cx.content_resolver()?;
+        self.observer = Some(resolver.register_content_observer(&notes_uri(), true, on_change)?);
+        self.load(cx)
+    }
+
+    fn on_stop(&mut self, _: &mut ActivityContext<Self>) -> Result<()> {
+        self.observer = None;
+        Ok(())
+    }
+
+    fn on_save_instance_state(
+        &mut self,
+        _: &mut ActivityContext<Self>,
+        state: &mut Bundle,
+    ) -> Result<()> {
+        state.put(SEARCH, self.search.as_str());
+        Ok(())
+    }
+}
+
+impl NoteList {
+    fn load(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
+        self.notes = Note::load_all(&**cx, &notes_uri())?;
+        self.notes.retain(|note| note.mentions(&self.search));
+        cx.window().invalidate();
+        Ok(())
+    }
+
+    fn show(&mut self, cx: &mut ActivityContext<Self>, ui: &mut Ui) -> Result<()> {
+        let editor = Intent::new().component("org.example.notes/.NoteEditor")?;
+        ui.page(|ui| {
+            if ui.app_bar("Notes", |ui| ui.primary_button("New note").clicked()) {
+                cx.start_activity(&editor.clone().action(Intent::ACTION_INSERT))?;
+            }
+            if ui.text_field(&mut self.search, "Search").changed() {
+                self.load(cx)?;
+            }
+            if self.notes.is_empty() {
+                let why = if self.search.is_empty() { "No notes yet" } else { "No note matches" };
+                ui.card(|ui| ui.weak(why));
+            }
+            let (starred, others) =
+                self.notes.split_at(self.notes.partition_point(|it| it.starred));
+            for (heading, notes) in [("Starred", starred), ("Recent", others)] {
+                if let Some(uri) = show_group(ui, heading, notes) {
+                    cx.start_activity(&editor.clone().action(Intent::ACTION_EDIT).data(uri))?;
+                }
+            }
+            Ok(())
+        })
+    }
+}
+
+/// Gives the note that was tapped.
+fn show_group(ui: &mut Ui, heading: &str, notes: &[Note]) -> Option<Uri> {
+    if notes.is_empty() {
+        return None;
+    }
+    ui.section(heading);
+    ui.list(|ui| {
+        let mut tapped = None;
+        for note in notes {
+            if ui.add(ListItem::new(note.name()).subtitle(&note.body).badge(note.name())).clicked()
+            {
+                tapped = note.uri();
+            }
+        }
+        tapped
+    })
+}

@@ -1,0 +1,160 @@
+//! The screens that come with Bindery, read by their texts and worked by taps and keys.
+
+mod chooser;
+mod launcher;
+mod notes;
+mod stand_in;
+mod viewer;
+mod x_server;
+
+use std::ops::Deref;
+
+use bindery_binder::{CallOptions, Interface};
+use bindery_proto::view::{DisplayProxy, FrameSourceProxy};
+use serde::Deserialize;
+
+use crate::harness::{PATIENCE, System, manifest};
+
+const HOME: &str = "bindery.launcher/.Home";
+const NOTE_LIST: &str = "org.example.notes/.NoteList";
+const NOTE_EDITOR: &str = "org.example.notes/.NoteEditor";
+const NOTES_URI: &str = "content://org.example.notes/notes";
+
+/// A line of `dumpsys view`.
+#[derive(Debug, Deserialize)]
+struct Text {
+    text: String,
+    x: i32,
+    y: i32,
+}
+
+/// A system whose screen is looked at.
+struct Device(System);
+
+impl Deref for Device {
+    type Target = System;
+
+    fn deref(&self) -> &System {
+        &self.0
+    }
+}
+
+impl Device {
+    /// A debug build on a loaded machine can draw for longer than a user would wait.
+    fn boot() -> Self {
+        Self(System::boot_with(&["deadline.first-frame=60s", "deadline.input=60s"]))
+    }
+
+    fn with_launcher() -> Self {
+        let device = Self::boot();
+        let installed = device.run(&["pm", "install", "--launcher"]);
+        assert_eq!((&*installed.stdout, &*installed.stderr), ("Success\n", ""));
+        device
+    }
+
+    fn with_notes() -> Self {
+        let device = Self::boot();
+        device.install_notes_app();
+        device
+    }
+
+    /// A stand-in whose activity `.Main` has this label and an intent filter.
+    fn install_labelled(&self, package: &str, label: &str, action: &str, category: &str) {
+        let activity = format!(
+            r#"<activity android:name=".Main" android:exported="true" android:label="{label}">
+                 <intent-filter>
+                   <action android:name="android.intent.action.{action}"/>
+                   <category android:name="android.intent.category.{category}"/>
+                 </intent-filter>
+               </activity>"#
+        );
+        self.install_stand_in(&manifest(package, &activity));
+    }
+
+    /// Gives all that the activity shows, once `text` is among it.
+    #[track_caller]
+    fn see(&self, activity: &str, text: &str) -> Vec<String> {
+        let texts = self.look_until(activity, text, |texts| count(texts, text) > 0);
+        texts.into_iter().map(|it| it.text).collect()
+    }
+
+    /// Waits until the activity shows something, and `text` that often.
+    #[track_caller]
+    fn see_times(&self, activity: &str, text: &str, times: usize) {
+        let what = format!("{text} {times} times");
+        self.look_until(activity, &what, |texts| !texts.is_empty() && count(texts, text) == times);
+    }
+
+    /// The middle of the text, or of the one that is painted last if there are several.
+    #[track_caller]
+    fn find(&self, activity: &str, text: &str) -> (i32, i32) {
+        self.wait_idle();
+        let texts = self.look_until(activity, text, |texts| count(texts, text) > 0);
+        texts.iter().rfind(|it| it.text == text).map(|it| (it.x, it.y)).unwrap()
+    }
+
+    #[track_caller]
+    fn tap(&self, activity: &str, text: &str) {
+        let (x, y) = self.find(activity, text);
+        self.ok(&["input", "tap", &x.to_string(), &y.to_string()]);
+        self.wait_idle();
+    }
+
+    #[track_caller]
+    fn press(&self, key: &str) {
+        self.wait_idle();
+        self.ok(&["input", "keyevent", key]);
+        self.wait_idle();
+    }
+
+    /// The activities of each task: front to back, and bottom to top.
+    fn tasks(&self) -> Vec<String> {
+        self.wait_idle();
+        let tasks = self.json(&["dumpsys", "activity", "activities", "--json"]);
+        let names = |task: &serde_json::Value| {
+            let activities = task["activities"].as_array().unwrap().iter();
+            let names = activities.map(|it| it["component"].as_str().unwrap());
+            names.map(|name| name.split_once('/').unwrap().1).collect::<Vec<_>>().join(" ")
+        };
+        tasks.as_array().unwrap().iter().map(names).collect()
+    }
+
+    /// The screen's rows, as `0xRRGGBB`.
+    fn pixels(&self) -> Vec<Vec<u32>> {
+        let frame = self.watch().next_frame(0).unwrap();
+        let mut bytes = vec![0; 4 * usize::try_from(frame.width * frame.height).unwrap()];
+        frame.pixels.read_at(0, &mut bytes).unwrap();
+        bytes.chunks(4 * usize::try_from(frame.width).unwrap()).map(colors).collect()
+    }
+
+    /// Looks now, and again at each new frame.
+    #[track_caller]
+    fn look_until(&self, activity: &str, what: &str, done: impl Fn(&[Text]) -> bool) -> Vec<Text> {
+        let (frames, mut after, mut texts) = (self.watch(), 0, Vec::new());
+        loop {
+            after = match frames.next_frame(after) {
+                Ok(frame) => frame.number,
+                Err(error) => panic!("{activity} does not show {what} ({error}): {texts:#?}"),
+            };
+            // It fails until the activity has an instance.
+            let dump = self.run(&["dumpsys", "view", activity, "--json"]);
+            texts = serde_json::from_str(&dump.stdout).unwrap_or_default();
+            if done(&texts) {
+                return texts;
+            }
+        }
+    }
+
+    fn watch(&self) -> FrameSourceProxy {
+        let display: DisplayProxy = self.service(DisplayProxy::SERVICE_NAME);
+        display.watch().unwrap().with_options(CallOptions::new().timeout(PATIENCE))
+    }
+}
+
+fn count(texts: &[Text], wanted: &str) -> usize {
+    texts.iter().filter(|it| it.text == wanted).count()
+}
+
+fn colors(row: &[u8]) -> Vec<u32> {
+    row.as_chunks().0.iter().map(|bytes| u32::from_ne_bytes(*bytes) & 0x00ff_ffff).collect()
+}
