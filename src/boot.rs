@@ -82,14 +82,10 @@ impl Command {
     }
 
     fn read_config(&self, home: &Home) -> Result<Settings> {
-        let usual = home.config_file();
         match &self.config {
             Some(path) => Ok(Settings::read(path)?),
-            // A link that leads nowhere is an error, and no reason to fall back on the defaults.
-            None if usual.symlink_metadata().is_ok() && !self.in_background => {
-                Ok(Settings::read(&usual)?)
-            }
-            None => Ok(Settings::default()),
+            None if self.in_background => Ok(Settings::default()),
+            None => usual_settings(home),
         }
     }
 
@@ -113,6 +109,13 @@ impl Command {
         let _ = File::from(stdout).write_all(ready.as_bytes());
         Ok(daemon.run()?)
     }
+}
+
+/// Those of the home's own configuration file, if it has one.
+pub(crate) fn usual_settings(home: &Home) -> Result<Settings> {
+    let file = home.config_file();
+    // A link that leads nowhere is an error, and no reason to fall back on the defaults.
+    Ok(if file.symlink_metadata().is_ok() { Settings::read(&file)? } else { Settings::default() })
 }
 
 /// Starts the daemon in a session of its own, and returns when it is ready.
@@ -155,7 +158,7 @@ pub(crate) fn start_in_background(
     }
 }
 
-fn ready_line(home: &Home, pid: u32) -> String {
+pub(crate) fn ready_line(home: &Home, pid: u32) -> String {
     format!("Bindery is running in {} (pid {pid})", home.root().display())
 }
 

@@ -19,6 +19,7 @@ mod logcat;
 mod output;
 mod pack;
 mod pm;
+mod project;
 mod screencap;
 mod service;
 mod shutdown;
@@ -63,6 +64,9 @@ enum Command {
     Boot(boot::Command),
     Shutdown(shutdown::Command),
     Doctor(doctor::Command),
+    New(project::New),
+    Run(project::Run),
+    Vendor(project::Vendor),
     Pack(pack::Pack),
     Key(pack::Keys),
     Pm(pm::Command),
@@ -88,6 +92,9 @@ impl Command {
             Self::Boot(command) => command.run(),
             Self::Shutdown(command) => command.run(),
             Self::Doctor(command) => command.run(),
+            Self::New(command) => command.run(),
+            Self::Run(command) => command.run(),
+            Self::Vendor(command) => command.run(),
             Self::Pack(command) => command.run(),
             Self::Key(command) => command.run(),
             Self::Pm(command) => command.run(),

@@ -7,6 +7,8 @@ use std::fmt;
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use bindery_proto::host::ClassName;
+
 use crate::backup::{AnyBackupAgent, BackupAgent};
 use crate::component_factory::DefaultFactory;
 use crate::content::ContentProvider;
@@ -48,6 +50,15 @@ pub(crate) struct Code {
     pub(crate) classes: Classes,
     pub(crate) factory: Box<dyn AppComponentFactory>,
     pub(crate) hooks: Arc<dyn InstrumentationHooks>,
+    has_own_factory: bool,
+}
+
+impl Code {
+    /// The places of the classes that it lacks. A factory may know any.
+    pub(crate) fn find_missing(&self, package: &str, classes: &[ClassName]) -> Vec<usize> {
+        let is_missing = |name| !self.has_own_factory && !self.classes.holds(package, name);
+        (0..classes.len()).filter(|&place| is_missing(&classes[place])).collect()
+    }
 }
 
 impl Default for Code {
@@ -56,6 +67,7 @@ impl Default for Code {
             classes: Classes::new(),
             factory: Box::new(DefaultFactory),
             hooks: Arc::new(DefaultHooks),
+            has_own_factory: false,
         }
     }
 }
@@ -137,6 +149,7 @@ impl App {
     /// Lets `factory` make the components: for those that need more than `Default`.
     pub fn component_factory(mut self, factory: impl AppComponentFactory) -> Self {
         self.code.factory = Box::new(factory);
+        self.code.has_own_factory = true;
         self
     }
 
@@ -158,7 +171,7 @@ impl App {
         if zygote::package().is_some() {
             crate::crash::install_signal_handlers();
         }
-        let failure = match zygote::enter(preload) {
+        let failure = match zygote::enter(preload, &code) {
             Ok(launched) => ActivityThread::main(launched, code).err().map(|e| e.to_string()),
             Err(error) => Some(error.to_string()),
         };

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use bindery_proto::host::ClassName;
 use bindery_proto::{ComponentName, Intent};
 
 use crate::component::application::{DEFAULT_APPLICATION_CLASS, DefaultApplication};
@@ -116,6 +117,21 @@ impl Classes {
         }
     }
 
+    /// Also true for a kind of class that this release does not know.
+    pub(crate) fn holds(&self, package: &str, wanted: &ClassName) -> bool {
+        let name = ComponentName::new(package, &wanted.class);
+        match wanted.method.as_str() {
+            "application" => find(&self.applications, &name).is_some(),
+            "activity" => find(&self.activities, &name).is_some(),
+            "service" => find(&self.services, &name).is_some(),
+            "receiver" => find(&self.receivers, &name).is_some(),
+            "provider" => find(&self.providers, &name).is_some(),
+            "backup_agent" => find(&self.backup_agents, &name).is_some(),
+            "instrumentation_runner" => find(&self.instrumentations, &name).is_some(),
+            _ => true,
+        }
+    }
+
     /// A new instance of a registered Application.
     pub fn new_application(&self, name: &ComponentName) -> Result<AnyApplication> {
         construct(&self.applications, "application", name)
@@ -155,16 +171,18 @@ impl Classes {
     }
 }
 
-fn construct<T>(constructors: &Constructors<T>, kind: &str, name: &ComponentName) -> Result<T> {
-    let class = name.class();
+fn find<T>(constructors: &Constructors<T>, name: &ComponentName) -> Option<fn() -> T> {
     let by_short_name = || {
-        let short = class.strip_prefix(name.package()).filter(|rest| rest.starts_with('.'))?;
-        constructors.get(short)
+        let rest = name.class().strip_prefix(name.package());
+        constructors.get(rest.filter(|rest| rest.starts_with('.'))?)
     };
-    match constructors.get(class).or_else(by_short_name) {
-        Some(constructor) => Ok(constructor()),
-        None => Err(Error::ClassNotFound(format!(
-            "Didn't find class {class:?}; add .{kind}::<YourType>({class:?}) to the App"
-        ))),
-    }
+    constructors.get(name.class()).or_else(by_short_name).copied()
+}
+
+fn construct<T>(constructors: &Constructors<T>, method: &str, name: &ComponentName) -> Result<T> {
+    let constructor = find(constructors, name).ok_or_else(|| {
+        let missing = ClassName { method: method.to_owned(), class: name.class().to_owned() };
+        Error::ClassNotFound(missing.advice())
+    })?;
+    Ok(constructor())
 }

@@ -9,7 +9,7 @@ use std::process::{self, ExitCode};
 use std::thread;
 
 use anyhow::{Result, bail};
-use bindery_proto::log::{LogBuffer, LogServiceProxy};
+use bindery_proto::log::{LogBuffer, LogEntry, LogServiceProxy};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
 use self::filter::Filter;
@@ -78,32 +78,54 @@ impl Command {
         if self.clear {
             logs.clear(&buffers)?;
         } else {
-            self.print(&logs, &buffers, &filter)?;
+            let admits = |entry: &LogEntry| {
+                filter.admits(entry) && self.pid.is_none_or(|pid| pid == entry.pid)
+            };
+            Reading { buffers: &buffers, cursor: 0, follows: !self.dump, format: self.format }
+                .print(&logs, admits)?;
         }
         Ok(ExitCode::SUCCESS)
     }
+}
 
-    fn print(&self, logs: &LogServiceProxy, buffers: &[LogBuffer], filter: &Filter) -> Result<()> {
-        if !self.dump {
+/// Prints what `admits` takes of the main and the crash log from `cursor` on, for good.
+pub(crate) fn follow(
+    logs: &LogServiceProxy,
+    cursor: i64,
+    admits: impl Fn(&LogEntry) -> bool,
+) -> Result<()> {
+    let buffers = &[LogBuffer::MAIN, LogBuffer::CRASH];
+    Reading { buffers, cursor, follows: true, format: Format::Threadtime }.print(logs, admits)
+}
+
+struct Reading<'a> {
+    buffers: &'a [LogBuffer],
+    cursor: i64,
+    follows: bool,
+    format: Format,
+}
+
+impl Reading<'_> {
+    fn print(mut self, logs: &LogServiceProxy, admits: impl Fn(&LogEntry) -> bool) -> Result<()> {
+        if self.follows {
             thread::Builder::new().name("stdout".into()).spawn(exit_when_stdout_closes)?;
         }
         let mut out = BufWriter::new(io::stdout().lock());
-        let (mut cursor, mut end_at_start) = (0, None);
+        let wait_millis = if self.follows { i32::MAX } else { 0 };
+        let mut end_at_start = None;
         loop {
-            let batch = match logs.read(buffers, cursor, if self.dump { 0 } else { i32::MAX }) {
+            let batch = match logs.read(self.buffers, self.cursor, wait_millis) {
                 Err(error) if error.is_dead_object() => bail!("the system has ended"),
                 read => read?,
             };
-            for entry in &batch.entries {
-                if filter.admits(entry) && self.pid.is_none_or(|pid| pid == entry.pid) {
-                    self.format.write(&mut out, entry)?;
-                }
+            for entry in batch.entries.iter().filter(|entry| admits(entry)) {
+                self.format.write(&mut out, entry)?;
             }
             out.flush()?;
-            if self.dump && batch.cursor >= *end_at_start.get_or_insert(batch.end) {
+            if !self.follows && batch.cursor >= *end_at_start.get_or_insert(batch.end) {
                 return Ok(());
             }
-            cursor = batch.cursor;
+            self.cursor = batch.cursor;
         }
     }
 }

@@ -5,12 +5,14 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use bindery_proto::app::ProcessManagerProxy;
+use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
 use bindery_proto::host::path_to_text;
 
 use super::{call, launcher};
 use crate::output::printable;
-use crate::system::UserArg;
+use crate::system::{System, UserArg};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Install {
@@ -54,9 +56,26 @@ impl Install {
             grant_permissions: self.grant_permissions,
             user: self.user.or_all(),
         };
-        let outcome = call(|packages| packages.install_package(&request))?;
-        conclude(outcome.map(|result| warn(&result.warnings)), failure)
+        conclude(install(&System::connect()?, &request)?.map(drop), failure)
     }
+}
+
+/// Prints the warnings, and gives the package's name. The inner error is the system's refusal.
+pub(crate) fn install(
+    system: &System,
+    request: &InstallRequest,
+) -> Result<bindery_binder::Result<String>> {
+    let packages: PackageManagerProxy = system.service(PackageManagerProxy::SERVICE_NAME)?;
+    let processes: ProcessManagerProxy = system.service(ProcessManagerProxy::SERVICE_NAME)?;
+    Ok(packages.install_package(request).map(|installed| {
+        warn(&installed.warnings);
+        // It is installed, whatever comes of the check.
+        match processes.check_executable(&installed.package_name, request.user) {
+            Ok(faults) => warn(&faults),
+            Err(error) => warn(&[format!("The executable was not checked: {error}")]),
+        }
+        installed.package_name
+    }))
 }
 
 #[derive(Debug, clap::Args)]

@@ -13,6 +13,7 @@ use anyhow::Result;
 use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::content::pm::i_package_manager::EnabledState;
 
+pub(crate) use self::install::install;
 use self::query::Kind;
 use crate::system::System;
 

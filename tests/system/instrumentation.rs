@@ -126,7 +126,8 @@ fn a_stand_in_reports_its_arguments() {
 fn a_run_needs_its_declaration_and_a_target_of_the_same_signer() {
     let system = System::boot();
     let refusal = |why: &str, component: &str| {
-        let Output { status, stdout, stderr } = system.run(&["am", "instrument", "-w", component]);
+        let Output { status, stdout, stderr, .. } =
+            system.run(&["am", "instrument", "-w", component]);
         assert!(status == 1 && stderr.contains("INSTRUMENTATION_FAILED: org.b"), "{stderr}");
         assert!(stdout.contains(why) && stdout.ends_with("STATUS_CODE: -1\n"), "{stdout}");
     };

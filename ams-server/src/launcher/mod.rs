@@ -11,6 +11,7 @@
 mod channel;
 mod idle;
 mod processes;
+mod surveys;
 mod watch;
 mod zygotes;
 
@@ -25,6 +26,7 @@ use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use self::channel::{Channel, Received};
 pub(crate) use self::idle::IdleLimits;
 use self::processes::Process;
+pub(crate) use self::surveys::SurveyId;
 use self::watch::{Source, Timer, Watch};
 use self::zygotes::Zygote;
 pub(crate) use crate::forker::Executable;
@@ -57,6 +59,8 @@ pub(crate) enum LaunchEvent {
     Failed { id: LaunchId, cause: LaunchError },
     /// The process has ended.
     Died { id: LaunchId, exit: Exit },
+    /// An executable has said which classes it lacks, by their places, and has ended.
+    Surveyed { id: SurveyId, missing: Result<Vec<usize>, LaunchError> },
     /// All apps have died with the forker, and none can be started again.
     ForkerDied,
 }

@@ -8,9 +8,11 @@ use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 
 use bindery_binder::internal::PacketSocket;
-use bindery_proto::host::{self, Exit, ForkRequest, LogFds, PROTOCOL_VERSION, ZygoteReport};
+use bindery_proto::host::{self, Exit, ForkRequest, LogFds, PROTOCOL_VERSION};
+use bindery_proto::host::{ZygoteOrders, ZygoteReport, ZygoteTask};
 
 use super::channel::{Channel, Received};
+use super::surveys::Survey;
 use super::watch::{Source, Timer};
 use super::{Executable, LaunchError, LaunchId, Launcher};
 use crate::forker::{Request, ZygoteSpec};
@@ -40,6 +42,8 @@ pub(super) struct Zygote {
     pub(super) processes: BTreeSet<LaunchId>,
     /// The one of them that can be claimed.
     pub(super) spare: Option<LaunchId>,
+    /// Set if it was started for that alone.
+    survey: Option<Survey>,
 }
 
 impl Launcher {
@@ -66,7 +70,10 @@ impl Launcher {
             }
             self.retire(zygote);
         }
-        self.spawn_zygote(package, uid, executable, profile, request, fds)
+        let (program, first) = ((executable, profile), Some((request, fds)));
+        let zygote = self.spawn_zygote((package, uid), program, ZygoteTask::Serve, first)?;
+        self.serving.entry(package.to_owned()).or_default().push(zygote);
+        Ok(zygote)
     }
 
     pub(super) fn serving_zygote(&self, package: &str, uid: i32) -> Option<u64> {
@@ -88,23 +95,25 @@ impl Launcher {
     }
 
     /// The first request waits in the socket, which saves a round trip.
-    fn spawn_zygote(
+    pub(super) fn spawn_zygote(
         &mut self,
-        package: &str,
-        uid: i32,
-        executable: &Executable,
-        profile: Profile,
-        request: ForkRequest,
-        fds: Vec<OwnedFd>,
+        (package, uid): (&str, i32),
+        (executable, profile): (&Executable, Profile),
+        task: ZygoteTask,
+        first_request: Option<(ForkRequest, Vec<OwnedFd>)>,
     ) -> io::Result<u64> {
         let id = self.next_zygote;
         self.next_zygote += 1;
 
         let (log, their_log) = logs::open()?;
         let (socket, their_socket) = PacketSocket::pair()?;
-        socket.try_send(&PROTOCOL_VERSION, &[their_log.records.as_fd()])?;
+        let survey = matches!(task, ZygoteTask::Survey(_)).then(Survey::default);
+        let orders = ZygoteOrders { version: PROTOCOL_VERSION, task };
+        socket.try_send(&orders, &[their_log.records.as_fd()])?;
         let mut control = Channel::new(socket, Source::Zygote(id), &self.watch)?;
-        control.send(request, fds, &self.watch).map_err(|(error, _)| error)?;
+        if let Some((request, fds)) = first_request {
+            control.send(request, fds, &self.watch).map_err(|(error, _)| error)?;
+        }
 
         let executable = match executable {
             Executable::File(path) => Some(path.clone().into()),
@@ -126,9 +135,9 @@ impl Launcher {
             condemned_for: None,
             processes: BTreeSet::new(),
             spare: None,
+            survey,
         };
         self.zygotes.insert(id, zygote);
-        self.serving.entry(package.to_owned()).or_default().push(id);
         Ok(id)
     }
 
@@ -163,7 +172,9 @@ impl Launcher {
                 // Its exit status, or else a deadline, will say what went wrong.
                 Received::End => {
                     zygote.control = None;
-                    self.retire(id);
+                    if zygote.survey.is_none() {
+                        self.retire(id);
+                    }
                 }
             }
         }
@@ -178,7 +189,16 @@ impl Launcher {
         match report {
             ZygoteReport::Hello { version: PROTOCOL_VERSION } => {
                 zygote.greeted = true;
-                self.watch.cancel_timer(Timer::Hello(id));
+                // A survey's answer has the same deadline.
+                if zygote.survey.is_none() {
+                    self.watch.cancel_timer(Timer::Hello(id));
+                }
+            }
+            ZygoteReport::Lacks { places } => {
+                if let Some(survey) = &mut zygote.survey {
+                    survey.missing = Some(places);
+                }
+                self.retire(id);
             }
             ZygoteReport::Hello { version: app } => {
                 self.condemn(id, LaunchError::Version { app, system: PROTOCOL_VERSION });
@@ -252,6 +272,9 @@ impl Launcher {
             self.fail_if_waiting(launch, cause.clone());
             // The kernel does this too, unless the process has asked it not to.
             self.kill(launch);
+        }
+        if let Some(survey) = zygote.survey {
+            self.conclude_survey(id, survey, cause);
         }
     }
 }

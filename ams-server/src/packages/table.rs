@@ -108,7 +108,7 @@ impl Packages {
         if stopped { launched.remove(&user) } else { launched.insert(user) }
     }
 
-    pub(super) fn package_info(&self, name: &str, user: i32) -> Option<PackageInfo> {
+    pub(crate) fn package_info(&self, name: &str, user: i32) -> Option<PackageInfo> {
         let package = self.for_user(name, user)?;
         let manifest = &package.manifest;
         let requested = || manifest.requested_permissions.iter().cloned();

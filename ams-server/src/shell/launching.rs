@@ -92,6 +92,7 @@ impl Shell {
                     }
                 }
                 LaunchEvent::Died { id, exit } => self.on_died(id, exit),
+                LaunchEvent::Surveyed { id, missing } => self.on_surveyed(id, missing),
                 LaunchEvent::ForkerDied => self.end = Some(End::ForkerDied),
             }
             self.carry_out_effects();

@@ -24,6 +24,7 @@ mod process_service;
 mod profiles;
 mod service;
 mod shutdown;
+mod surveys;
 mod task_service;
 mod uri_grants_service;
 mod user_service;
@@ -57,6 +58,7 @@ use self::mailbox::{Inbox, Reply};
 pub(crate) use self::notification_service::NotificationManagerService;
 pub(crate) use self::process_service::ProcessManagerService;
 use self::shutdown::Shutdown;
+use self::surveys::Surveys;
 pub(crate) use self::task_service::ActivityTaskManagerService;
 pub(crate) use self::uri_grants_service::UriGrantsService;
 pub(crate) use self::user_service::UserManagerService;
@@ -108,6 +110,7 @@ pub(crate) struct Shell {
     inbox: Inbox,
     apps: Apps,
     launches: Launches,
+    surveys: Surveys,
     watches: Watches,
     vitals: Vitals,
     alarm_clocks: AlarmClocks,
@@ -137,6 +140,7 @@ impl Shell {
             inbox,
             apps: Apps::default(),
             launches: Launches::default(),
+            surveys: Surveys::default(),
             watches: Watches::default(),
             vitals,
             alarm_clocks,
@@ -159,10 +163,10 @@ impl Shell {
         self.outside.supervisor.ready();
         let served = self.serve();
         self.outside.supervisor.stopping("Ending the apps' processes");
-        let Self { outside, inbox, tickets, shutdown_callers, .. } = self;
+        let Self { outside, inbox, tickets, surveys, shutdown_callers, .. } = self;
         outside.launcher.shutdown();
         // Every other caller fails now, so that no thread is left waiting for the shell.
-        drop((inbox, tickets));
+        drop((inbox, surveys, tickets));
         if let Err(error) = outside.system.quit() {
             log::warn!(target: TAG, "The system context goes on: {error}");
         }

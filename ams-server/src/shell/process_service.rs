@@ -2,6 +2,7 @@
 
 use bindery_binder::Result;
 use bindery_proto::app::{ApplicationExitInfo, IProcessManagerAsync, TrimLevel};
+use bindery_proto::user::USER_SYSTEM;
 
 use super::service::DUMP;
 use super::{ActivityManagerService, Mailbox};
@@ -59,6 +60,20 @@ impl IProcessManagerAsync for ProcessManagerService {
             manager.send_trim_memory(env, process, level)
         });
         sent.await
+    }
+
+    async fn check_executable(&self, package: String, user: i32) -> Result<Vec<String>> {
+        let faults = self.0.enter(move |shell, caller, reply| {
+            let user = shell.event(|_, env| {
+                access::enforce_owner(&caller, "checkExecutable")?;
+                access::any_user(env, &caller, user)
+            });
+            match user {
+                Ok(user) => shell.survey(&package, user.max(USER_SYSTEM), reply),
+                Err(why) => reply.send(Err(why)),
+            }
+        });
+        faults.await
     }
 
     async fn dump_memory(&self) -> Result<String> {

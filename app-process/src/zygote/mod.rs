@@ -22,12 +22,13 @@ use std::sync::OnceLock;
 use std::{env, thread};
 
 use bindery_binder::internal::PacketSocket;
-use bindery_proto::host::{ForkRequest, ZygoteReport};
+use bindery_proto::host::{ForkRequest, ZygoteOrders, ZygoteReport, ZygoteTask};
 use bindery_proto::host::{PROTOCOL_VERSION, STAND_IN_VARIABLE, ZYGOTE_VARIABLE};
 use nix::unistd::{Pid, dup2_stdin};
 
 use self::family::{OnlyThread, Reaper, Title};
 use self::open_files::OpenFiles;
+use crate::app::Code;
 use crate::{logging, sys};
 
 /// As much as a main thread has.
@@ -92,10 +93,10 @@ pub fn is_stand_in() -> bool {
 }
 
 /// Serves as the zygote. Returns `Ok` only in a forked child, once for each.
-pub(crate) fn enter(preload: Option<Preload>) -> Result<Launched, Error> {
+pub(crate) fn enter(preload: Option<Preload>, code: &Code) -> Result<Launched, Error> {
     let control = take_control_socket()?;
     control.send(&ZygoteReport::Hello { version: PROTOCOL_VERSION }, &[])?;
-    match prepare(&control, preload) {
+    match prepare(&control, preload, code) {
         Ok((files, reaper)) => Zygote { control, files, reaper, children: BTreeMap::new() }.serve(),
         Err(error) => {
             control.send(&ZygoteReport::Refused { reason: error.to_string() }, &[])?;
@@ -116,14 +117,24 @@ fn take_control_socket() -> Result<PacketSocket, Error> {
     Ok(PacketSocket::from(OwnedFd::from(stdin)))
 }
 
-fn prepare(control: &PacketSocket, preload: Option<Preload>) -> Result<(OpenFiles, Reaper), Error> {
+fn prepare(
+    control: &PacketSocket,
+    preload: Option<Preload>,
+    code: &Code,
+) -> Result<(OpenFiles, Reaper), Error> {
     let only_thread = OnlyThread::check().map_err(Error::Threads)?;
     sys::remove_variable(&only_thread, ZYGOTE_VARIABLE);
     sys::remove_variable(&only_thread, STAND_IN_VARIABLE);
     let _ = nix::sys::prctl::set_name(c"zygote");
 
-    let records = control.recv::<u32>()?.and_then(|welcome| welcome.fds.into_iter().next());
-    let records = records.ok_or_else(|| io::Error::other("the system sent no log socket"))?;
+    let orders = control.recv::<ZygoteOrders>()?;
+    let orders = orders.and_then(|mut packet| Some((packet.message.task, packet.fds.pop()?)));
+    let (task, records) = orders.ok_or_else(|| io::Error::other("the system sent no orders"))?;
+    if let ZygoteTask::Survey(classes) = task {
+        let places = code.find_missing(package().unwrap_or_default(), &classes);
+        control.send(&ZygoteReport::Lacks { places }, &[])?;
+        family::exit_now(0);
+    }
     let records = logging::install(records);
 
     if let Some(preload) = preload {

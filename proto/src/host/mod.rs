@@ -7,12 +7,14 @@
 pub mod backup;
 mod home;
 mod paths;
+mod project;
 mod records;
 mod zygote;
 
 pub use home::{Home, HomeError, HomeLock};
 pub use paths::{path_from_text, path_to_text};
+pub use project::assemble_app;
 pub use records::{ComponentKind, Level, MAX_MESSAGE_BYTES, MAX_NAME_BYTES, Record, RecordBody};
 pub use records::{monotonic_nanos, pieces, truncate};
-pub use zygote::{Exit, ForkRequest, LogFds, ZygoteReport};
-pub use zygote::{PROTOCOL_VERSION, STAND_IN_VARIABLE, ZYGOTE_VARIABLE};
+pub use zygote::{ClassName, Exit, ForkRequest, LogFds, ZygoteOrders, ZygoteReport, ZygoteTask};
+pub use zygote::{MAX_SURVEY_BYTES, PROTOCOL_VERSION, STAND_IN_VARIABLE, ZYGOTE_VARIABLE};

@@ -1,7 +1,7 @@
 //! The conversation between the daemon and a zygote.
 //!
-//! A zygote starts with its control socket as standard input. The first packet on it holds the
-//! daemon's [`PROTOCOL_VERSION`] and the zygote's own log socket; then come [`ForkRequest`]s.
+//! A zygote starts with its control socket as standard input. The first packet on it holds its
+//! [`ZygoteOrders`] and the zygote's own log socket; then come [`ForkRequest`]s.
 //! The zygote runs an app's code, so the daemon believes no [`ZygoteReport`] that it can check.
 
 use std::fmt;
@@ -18,6 +18,44 @@ pub const ZYGOTE_VARIABLE: &str = "BINDERY_ZYGOTE";
 
 /// Set as well if that executable is the system's own and is to play a stand-in.
 pub const STAND_IN_VARIABLE: &str = "BINDERY_STAND_IN";
+
+/// What the classes of one survey may take, so that it fits in a packet.
+pub const MAX_SURVEY_BYTES: usize = 60_000;
+
+/// The daemon's first message.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct ZygoteOrders {
+    /// The daemon's [`PROTOCOL_VERSION`].
+    pub version: u32,
+    /// What the executable was started for.
+    pub task: ZygoteTask,
+}
+
+/// What an executable is started for.
+#[derive(Debug, Serialize, Deserialize)]
+pub enum ZygoteTask {
+    /// To preload and fork.
+    Serve,
+    /// To say which of these classes it lacks.
+    Survey(Vec<ClassName>),
+}
+
+/// A class of a manifest.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ClassName {
+    /// The method of `App` that registers it, such as `activity`.
+    pub method: String,
+    /// Its full name.
+    pub class: String,
+}
+
+impl ClassName {
+    /// What to tell the author of an app that lacks it.
+    pub fn advice(&self) -> String {
+        let Self { method, class } = self;
+        format!("Didn't find class {class:?}; add .{method}::<YourType>({class:?}) to the App")
+    }
+}
 
 /// Asks for one process. Its descriptors are the [`LogFds`] and then the broker's socket.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -61,6 +99,11 @@ pub enum ZygoteReport {
         id: u64,
         /// How it ended.
         exit: Exit,
+    },
+    /// The answer to a survey.
+    Lacks {
+        /// Of the missing classes, in the survey's list.
+        places: Vec<usize>,
     },
 }
 

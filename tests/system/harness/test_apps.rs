@@ -4,7 +4,6 @@
 //! `cargo test --test system` does not; then it may be missing or stale, and is built here.
 
 use std::fs;
-use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
@@ -15,11 +14,8 @@ impl System {
     /// Installs `examples/notes`, with its resources.
     #[track_caller]
     pub(crate) fn install_notes_app(&self) {
-        let folder = self.app_folder(include_str!("../../../examples/notes/AndroidManifest.xml"));
-        let resources = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/notes/res");
-        symlink(resources, folder.path().join("res")).unwrap();
-        symlink(example("notes"), folder.path().join("app")).unwrap();
-        self.ok(&["pm", "install", "-r", folder.path().to_str().unwrap()]);
+        let project = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/notes");
+        self.install_app(project, example("notes"));
     }
 }
 

@@ -19,4 +19,9 @@ interface IProcessManager {
     void setProcessMemoryTrimLevel(String process, int user, TrimLevel level);
     /** Measures the memory of every process of the system, and gives it as JSON. */
     String dumpMemory();
+    /**
+     * Runs a package's executable in a sandbox, and says what would keep a component from starting:
+     * a class that it lacks, or that it is no app. For the owner.
+     */
+    String[] checkExecutable(String packageName, int user);
 }

@@ -6,7 +6,7 @@ use bindery_proto::app::i_activity_manager::ProviderHolder;
 use bindery_proto::content::ContentProviderProxy;
 
 use super::{HOST, World};
-use crate::manager::{Caller, ClientCall};
+use crate::manager::{Caller, ClientCall, Ticket};
 
 fn owner() -> Caller {
     Caller::owner(1)

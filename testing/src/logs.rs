@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use bindery_proto::log::{LogBuffer, LogEntry, LogServiceProxy};
 
-use super::{PATIENCE, System};
+use crate::{PATIENCE, System};
 
 const LIFECYCLE: &[LogBuffer] = &[LogBuffer::LIFECYCLE];
 const MAIN_AND_CRASH: &[LogBuffer] = &[LogBuffer::MAIN, LogBuffer::CRASH];
@@ -29,29 +29,35 @@ const WINDOW_CALLBACKS: [&str; 16] = [
     "onOptionsMenuClosed",
 ];
 
-/// One callback into a component.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Lifecycle {
-    pub(crate) time_ns: i64,
-    pub(crate) pid: i32,
-    pub(crate) process: String,
-    pub(crate) kind: String,
-    pub(crate) component: String,
-    pub(crate) instance: i64,
-    pub(crate) callback: String,
+/// One callback into a component, as the lifecycle log has it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Callback {
+    /// When it began, by `CLOCK_MONOTONIC`.
+    pub time_ns: i64,
+    /// The process that it ran in.
+    pub pid: i32,
+    /// That process's name.
+    pub process: String,
+    /// `application`, `activity`, `service`, `receiver`, `provider` or `backup-agent`.
+    pub kind: String,
+    /// As `pkg/full.Class`.
+    pub component: String,
+    /// Tells two objects of one class in a process apart.
+    pub instance: i64,
+    /// Android's name, such as `onCreate`.
+    pub callback: String,
 }
 
-/// One entry of the main or the crash log.
-pub(crate) type LogLine = LogEntry;
-
-impl Lifecycle {
+impl Callback {
     /// Such as `Main.onCreate`.
-    pub(crate) fn short(&self) -> String {
+    pub fn short(&self) -> String {
         let class = self.component.rsplit(['.', '/']).next().unwrap_or_default();
         format!("{class}.{}", self.callback)
     }
 
-    pub(crate) fn is_of_window(&self) -> bool {
+    /// Whether it is about input, focus or menus.
+    pub fn is_of_window(&self) -> bool {
         WINDOW_CALLBACKS.contains(&self.callback.as_str())
     }
 
@@ -69,37 +75,38 @@ impl Lifecycle {
     }
 }
 
-fn without_trims(entries: &[LogEntry]) -> Vec<Lifecycle> {
-    entries.iter().map(Lifecycle::of).filter(|it| it.callback != "onTrimMemory").collect()
+fn without_trims(entries: &[LogEntry]) -> Vec<Callback> {
+    entries.iter().map(Callback::of).filter(|it| it.callback != "onTrimMemory").collect()
 }
 
 impl System {
     /// Every callback so far but those of windows, in order of time. Nor is onTrimMemory among
     /// them: that comes a little after an app has gone out of sight, between any two others.
-    pub(crate) fn lifecycle(&self) -> Vec<Lifecycle> {
+    pub fn lifecycle(&self) -> Vec<Callback> {
         self.lifecycle_with_windows().into_iter().filter(|it| !it.is_of_window()).collect()
     }
 
-    pub(crate) fn lifecycle_with_windows(&self) -> Vec<Lifecycle> {
+    /// The same with the callbacks of windows.
+    pub fn lifecycle_with_windows(&self) -> Vec<Callback> {
         without_trims(&self.logs().read(LIFECYCLE, 0, 0).unwrap().entries)
     }
 
     /// The [`lifecycle`](Self::lifecycle), each as `Main.onCreate`.
-    pub(crate) fn callbacks(&self) -> Vec<String> {
-        self.lifecycle().iter().map(Lifecycle::short).collect()
+    pub fn callbacks(&self) -> Vec<String> {
+        self.lifecycle().iter().map(Callback::short).collect()
     }
 
     /// The first callback of this name, such as `Main.onResume`, once it has begun.
     #[track_caller]
-    pub(crate) fn wait_for_callback(&self, name: &str) -> Lifecycle {
+    pub fn wait_for_callback(&self, name: &str) -> Callback {
         self.wait_for(LIFECYCLE, name, |entries| {
-            entries.iter().map(Lifecycle::of).find(|callback| callback.short() == name)
+            entries.iter().map(Callback::of).find(|callback| callback.short() == name)
         })
     }
 
     /// Every callback so far, once they satisfy `done`.
     #[track_caller]
-    pub(crate) fn wait_for_lifecycle(&self, done: impl Fn(&[Lifecycle]) -> bool) -> Vec<Lifecycle> {
+    pub fn wait_for_lifecycle(&self, done: impl Fn(&[Callback]) -> bool) -> Vec<Callback> {
         self.wait_for(LIFECYCLE, "the expected callbacks", |entries| {
             let callbacks = without_trims(entries).into_iter().filter(|it| !it.is_of_window());
             done(&callbacks.collect::<Vec<_>>()).then_some(())
@@ -109,23 +116,24 @@ impl System {
     }
 
     /// The main and the crash log.
-    pub(crate) fn log(&self) -> Vec<LogLine> {
+    pub fn log(&self) -> Vec<LogEntry> {
         self.logs().read(MAIN_AND_CRASH, 0, 0).unwrap().entries
     }
 
     /// The first entry whose message contains `text`, once there is one.
     #[track_caller]
-    pub(crate) fn wait_for_log(&self, text: &str) -> LogLine {
+    pub fn wait_for_log(&self, text: &str) -> LogEntry {
         self.wait_until_logged(text, |entry| entry.message.contains(text))
     }
 
     /// The first entry that `fits`, once there is one. `what` names it in a failure.
     #[track_caller]
-    pub(crate) fn wait_until_logged(&self, what: &str, fits: impl Fn(&LogLine) -> bool) -> LogLine {
+    pub fn wait_until_logged(&self, what: &str, fits: impl Fn(&LogEntry) -> bool) -> LogEntry {
         self.wait_for(MAIN_AND_CRASH, what, |entries| entries.iter().find(|it| fits(it)).cloned())
     }
 
-    pub(crate) fn clear_logs(&self) {
+    /// Forgets all that has been logged, callbacks too.
+    pub fn clear_logs(&self) {
         self.logs().clear(&[LIFECYCLE, MAIN_AND_CRASH].concat()).unwrap();
     }
 

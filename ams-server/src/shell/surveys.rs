@@ -1,0 +1,67 @@
+//! Finds the classes that a package's manifest names and its executable lacks.
+
+use std::collections::{BTreeSet, HashMap};
+
+use bindery_binder::Exception;
+use bindery_proto::content::pm::PackageInfo;
+use bindery_proto::host::{ClassName, MAX_SURVEY_BYTES, path_from_text};
+
+use super::Shell;
+use super::mailbox::Reply;
+use crate::launcher::{Executable, LaunchError, SurveyId};
+use crate::manager::UserId;
+
+/// The surveys under way: what each asks about, and who waits for it.
+pub(super) type Surveys = HashMap<SurveyId, (Vec<ClassName>, Reply<Vec<String>>)>;
+
+impl Shell {
+    pub(super) fn survey(&mut self, package: &str, user: UserId, reply: Reply<Vec<String>>) {
+        let info = self.outside.packages.snapshot().package_info(package, user);
+        let Some(info) = info.filter(|info| !info.application.stand_in) else {
+            return reply.send(Ok(Vec::new()));
+        };
+        let executable = Executable::File(path_from_text(&info.application.executable));
+        let (app, classes) = ((package, info.application.uid), named_classes(&info));
+        match self.outside.launcher.survey(app, &executable, classes.clone()) {
+            Ok(id) => _ = self.surveys.insert(id, (classes, reply)),
+            Err(error) => reply.send(Err(Exception::illegal_state(error.to_string()))),
+        }
+    }
+
+    pub(super) fn on_surveyed(&mut self, id: SurveyId, missing: Result<Vec<usize>, LaunchError>) {
+        let Some((classes, reply)) = self.surveys.remove(&id) else { return };
+        let faults = match missing {
+            Ok(places) => {
+                let places = BTreeSet::from_iter(places).into_iter();
+                places.filter_map(|place| classes.get(place)).map(ClassName::advice).collect()
+            }
+            Err(cause) => vec![format!("The app cannot start: {cause}")],
+        };
+        reply.send(Ok(faults));
+    }
+}
+
+/// As many as one question holds, which is over 500 of the usual length.
+fn named_classes(info: &PackageInfo) -> Vec<ClassName> {
+    let application = &info.application;
+    let mut named = Vec::new();
+    named.extend(application.class_name.as_deref().map(|class| ("application", class)));
+    for activity in info.activities.iter().filter(|it| it.target_activity.is_none()) {
+        named.push(("activity", activity.component.name.class()));
+    }
+    named.extend(info.services.iter().map(|it| ("service", it.component.name.class())));
+    named.extend(info.receivers.iter().map(|it| ("receiver", it.component.name.class())));
+    named.extend(info.providers.iter().map(|it| ("provider", it.component.name.class())));
+    named.extend(application.backup_agent.as_deref().map(|class| ("backup_agent", class)));
+    named
+        .extend(info.instrumentations.iter().map(|it| ("instrumentation_runner", it.name.class())));
+
+    let mut bytes = 0;
+    let fitting = named.into_iter().take_while(|(method, class)| {
+        bytes += method.len() + class.len() + size_of::<u32>();
+        bytes <= MAX_SURVEY_BYTES
+    });
+    fitting
+        .map(|(method, class)| ClassName { method: method.into(), class: class.into() })
+        .collect()
+}
