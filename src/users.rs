@@ -36,6 +36,7 @@ pub(crate) enum PmVerb {
 }
 
 #[derive(Debug, clap::Subcommand)]
+#[expect(clippy::enum_variant_names, reason = "they spell Android's verbs")]
 pub(crate) enum AmVerb {
     /// Bring a user to the front, and start it if need be
     #[command(after_help = "Example:\n  bindery am switch-user 10")]

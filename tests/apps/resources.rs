@@ -11,6 +11,8 @@ use bindery_resources_tests::R;
 pub(crate) fn register(app: App) -> App {
     app.activity::<Screen>("test.resources.Screen")
         .activity::<Screen>("test.resources.Flexible")
+        .activity::<Screen>("org.res.Glass")
+        .activity::<Screen>("org.res.Solid")
         .service::<Checker>("test.resources.Checker")
 }
 

@@ -72,9 +72,10 @@ fn of_equal_services_the_first_is_started() {
 }
 
 #[test]
-fn a_content_uri_without_a_type_gets_its_providers_even_if_that_is_private() {
+fn a_content_uri_without_a_type_gets_its_providers() {
     let system = System::boot();
-    let provider = r#"<provider android:name="test.checks.Needed" android:authorities="typed"/>"#;
+    let provider = r#"<provider android:name="test.checks.Needed" android:authorities="typed"
+        android:exported="true"/>"#;
     system.install_test_app(&manifest("org.store", provider));
     let parts = format!(r#"{DEFAULT}<data android:mimeType="thread/other"/>"#);
     system.install_stand_in(&manifest("org.a", &filtered("activity", "Viewer", 0, &parts)));

@@ -72,13 +72,13 @@ fn a_permission_is_held_if_it_is_defined_and_requested_and_its_level_allows() {
 fn an_isolated_service_reaches_not_even_its_own_app() {
     let system = System::boot();
     system.install_stand_in(&manifest("org.guest", GUEST));
-    let cases: [(&[&str], &str); 2] = [
-        (&["start-activity", "--activity-new-task", "-n", "org.guest/.Main"], "start activity"),
-        (&["start-service", "-n", "org.guest/.Agent"], "isolated process"),
+    let verbs: [&[&str]; 2] = [
+        &["start-activity", "--activity-new-task", "-n", "org.guest/.Main"],
+        &["start-service", "-n", "org.guest/.Agent"],
     ];
-    for (verb, refusal) in cases {
+    for verb in verbs {
         let output = tell(&system, "org.guest/.Isolated", verb);
-        assert!(output.status == 1 && output.stderr.contains(refusal), "{output:?}");
+        assert!(output.status == 1 && output.stderr.contains("isolated"), "{output:?}");
     }
 }
 

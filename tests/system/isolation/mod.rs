@@ -167,5 +167,5 @@ fn check_without_isolation(rig: &mut Rig, targets: &Targets) {
 
 /// Not with `eprintln!`, which the test runner hides.
 fn note(text: &str) {
-    writeln!(io::stderr(), "note: isolation: {text}").unwrap();
+    let _ = writeln!(io::stderr(), "note: isolation: {text}");
 }

@@ -36,7 +36,7 @@ impl XServer {
         for program in ["Xvfb", "xdotool"] {
             if let Err(error) = Command::new(program).arg("-help").output() {
                 let test = thread::current().name().unwrap_or_default().to_owned();
-                writeln!(io::stderr(), "SKIPPED {test}: cannot run {program}: {error}").unwrap();
+                let _ = writeln!(io::stderr(), "SKIPPED {test}: cannot run {program}: {error}");
                 return None;
             }
         }

@@ -29,8 +29,8 @@ fn nonsense_before_or_after_the_greeting_ends_that_connection() {
             client.greet(1, 1).unwrap();
         }
         let len = [1, 3, 12, 1000, 100_000][round % 5];
-        // A zero could make it a proper request.
-        let nonsense: Vec<u8> = (0..len).map(|_| random.u8(1..251)).collect();
+        // A 0 or a 1 could make it a proper request.
+        let nonsense: Vec<u8> = (0..len).map(|_| random.u8(2..251)).collect();
         send_packet(&client.0, &nonsense, &vec![file.as_fd(); random.usize(..20)]).unwrap();
         assert_closed(&client);
     }
