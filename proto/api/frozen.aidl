@@ -1,9 +1,35 @@
 // bindery-aidl description 1
+parcelable bindery.app.ApplicationExitInfo {
+  String packageName;
+  String processName;
+  int pid;
+  int uid;
+  bindery.app.ExitReason reason = bindery.app.ExitReason.UNKNOWN;
+  int status;
+  int oomAdj;
+  long timestampMillis;
+  String description;
+  @nullable String trace;
+}
 @Backing(type="int") enum bindery.app.ConnectionEvent {
   CONNECTED = 0,
   DISCONNECTED = 1,
   BINDING_DIED = 2,
   NULL_BINDING = 3,
+}
+@Backing(type="int") enum bindery.app.ExitReason {
+  UNKNOWN = 0,
+  EXIT_SELF = 1,
+  SIGNALED = 2,
+  LOW_MEMORY = 3,
+  CRASH = 4,
+  CRASH_NATIVE = 5,
+  ANR = 6,
+  INITIALIZATION_FAILURE = 7,
+  USER_REQUESTED = 10,
+  USER_STOPPED = 11,
+  OTHER = 13,
+  PACKAGE_STATE_CHANGE = 15,
 }
 interface bindery.app.IActivityManager {
   const String SERVICE_NAME = "activity";
@@ -58,6 +84,8 @@ interface bindery.app.IActivityManager {
   @nullable android.content.ComponentName startForegroundService(in @nullable String callingPackage, in android.content.Intent intent, in @nullable String resolvedType, in int user) = 46;
   void startForeground(in android.os.IBinder token, in int id, in bindery.app.Notification notification) = 47;
   void stopForeground(in android.os.IBinder token, in boolean removeNotification) = 48;
+  void reportCrashDetails(in String message, in String backtrace) = 49;
+  void awaitContentProvider(in String authority, in int user) = 50;
 }
 parcelable bindery.app.IActivityManager.BroadcastRequest {
   @nullable String callingPackage;
@@ -104,6 +132,22 @@ parcelable bindery.app.IActivityManager.WaitResult {
   long thisTimeNanos;
   long totalTimeNanos;
 }
+interface bindery.app.IActivityTaskManager {
+  const String SERVICE_NAME = "activity_task";
+  bindery.app.RecentTaskInfo[] getRecentTasks(in int maxNum) = 0;
+  boolean moveTaskToFront(in int taskId) = 1;
+  @nullable bindery.app.IActivityTaskManager.ActivityPlace getActivityPlace(in android.os.IBinder token) = 2;
+  boolean onBackPressed(in android.os.IBinder token) = 3;
+  void finishActivityAffinity(in android.os.IBinder token) = 4;
+  void finishSubActivity(in android.os.IBinder token, in int requestCode) = 5;
+  void finishAndRemoveTask(in android.os.IBinder token, in int resultCode, in @nullable android.content.Intent resultData) = 6;
+  boolean navigateUpTo(in android.os.IBinder token, in android.content.Intent intent) = 7;
+}
+parcelable bindery.app.IActivityTaskManager.ActivityPlace {
+  int taskId;
+  boolean isTaskRoot;
+  @nullable android.content.ComponentName callingActivity;
+}
 interface bindery.app.IAlarmManager {
   const String SERVICE_NAME = "alarm";
   const String EXTRA_ALARM_COUNT = "android.intent.extra.ALARM_COUNT";
@@ -144,12 +188,20 @@ interface bindery.app.IApplicationThread {
   oneway void dumpComponent(in android.os.IBinder token, in String[] args, in android.os.ParcelFileDescriptor output) = 25;
   oneway void scheduleNotificationPosted(in bindery.app.INotificationListener listener, in bindery.app.StatusBarNotification notification) = 26;
   oneway void scheduleNotificationRemoved(in bindery.app.INotificationListener listener, in bindery.app.NotificationKey key, in bindery.app.RemovalReason reason) = 27;
+  oneway void scheduleWindowState(in android.os.IBinder token, in bindery.view.WindowState state, in long serial) = 28;
+  oneway void scheduleInput(in android.os.IBinder token, in bindery.view.InputEvent event, in long serial) = 29;
+  oneway void scheduleTrimMemory(in bindery.app.TrimLevel level) = 30;
+  oneway void scheduleLowMemory() = 31;
+  oneway void scheduleCrash(in String message) = 32;
+  oneway void scheduleCreateBackupAgent(in bindery.content.pm.ApplicationInfo application, in bindery.backup.BackupMode mode) = 33;
+  oneway void scheduleDestroyBackupAgent(in bindery.content.pm.ApplicationInfo application) = 34;
 }
 parcelable bindery.app.IApplicationThread.BindData {
   String processName;
   bindery.content.pm.ApplicationInfo application;
   bindery.content.pm.ProviderInfo[] providers;
   bindery.content.Configuration configuration;
+  @nullable bindery.app.IInstrumentationManager.Launch instrumentation;
 }
 parcelable bindery.app.IApplicationThread.LaunchData {
   android.content.Intent intent;
@@ -170,6 +222,24 @@ parcelable bindery.app.IApplicationThread.ResultInfo {
   int requestCode;
   int resultCode;
   @nullable android.content.Intent data;
+}
+interface bindery.app.IInstrumentationManager {
+  const String SERVICE_NAME = "instrumentation";
+  @nullable bindery.app.IInstrumentationManager.Outcome startInstrumentation(in bindery.app.IInstrumentationManager.Launch launch, in int user) = 0;
+  void finishInstrumentation(in int code, in android.os.Bundle results) = 1;
+}
+parcelable bindery.app.IInstrumentationManager.Launch {
+  android.content.ComponentName name;
+  android.os.Bundle arguments;
+  @nullable bindery.app.IInstrumentationWatcher watcher;
+}
+parcelable bindery.app.IInstrumentationManager.Outcome {
+  int code;
+  android.os.Bundle results;
+  boolean finished;
+}
+interface bindery.app.IInstrumentationWatcher {
+  void instrumentationStatus(in int code, in android.os.Bundle results) = 0;
 }
 interface bindery.app.INotificationListener {
   oneway void onNotificationPosted(in bindery.app.StatusBarNotification notification) = 0;
@@ -192,6 +262,14 @@ interface bindery.app.INotificationManager {
   boolean dismissNotification(in bindery.app.NotificationKey key) = 11;
   void setChannelImportance(in String packageName, in int user, in String channelId, in bindery.app.NotificationChannel.Importance importance) = 12;
   String dump() = 13;
+}
+interface bindery.app.IProcessManager {
+  const String SERVICE_NAME = "process";
+  bindery.app.ApplicationExitInfo[] getHistoricalProcessExitReasons(in @nullable String packageName, in int user) = 0;
+  void crashApplication(in String process, in int user) = 1;
+  void setProcessMemoryTrimLevel(in String process, in int user, in bindery.app.TrimLevel level) = 2;
+  String dumpMemory() = 3;
+  String[] checkExecutable(in String packageName, in int user) = 4;
 }
 interface bindery.app.IServiceConnection {
   oneway void connected(in android.content.ComponentName name, in bindery.app.ConnectionEvent event, in @nullable android.os.IBinder service) = 0;
@@ -253,6 +331,13 @@ parcelable bindery.app.PendingIntentRequest {
   @nullable String resolvedType;
   int flags;
 }
+parcelable bindery.app.RecentTaskInfo {
+  int taskId;
+  android.content.Intent baseIntent;
+  android.content.ComponentName baseActivity;
+  android.content.ComponentName topActivity;
+  int numActivities;
+}
 @Backing(type="int") enum bindery.app.RemovalReason {
   CLICK = 1,
   PACKAGE_CHANGED = 5,
@@ -283,6 +368,51 @@ parcelable bindery.app.StatusBarNotification {
   bindery.app.NotificationChannel.Importance importance = bindery.app.NotificationChannel.Importance.DEFAULT;
   bindery.app.Notification notification;
 }
+@Backing(type="int") enum bindery.app.TrimLevel {
+  RUNNING_MODERATE = 5,
+  RUNNING_LOW = 10,
+  RUNNING_CRITICAL = 15,
+  UI_HIDDEN = 20,
+  BACKGROUND = 40,
+  MODERATE = 60,
+  COMPLETE = 80,
+}
+@Backing(type="int") enum bindery.backup.BackupMode {
+  INCREMENTAL = 0,
+  FULL = 1,
+  RESTORE = 2,
+  RESTORE_FULL = 3,
+}
+parcelable bindery.backup.BackupResult {
+  bindery.backup.BackupResult.Status status = bindery.backup.BackupResult.Status.SUCCESS;
+  String message;
+  long dataBytes;
+  long stateBytes;
+}
+@Backing(type="int") enum bindery.backup.BackupResult.Status {
+  SUCCESS = 0,
+  TRANSPORT_ABORTED = -1000,
+  PACKAGE_REJECTED = -1002,
+  AGENT_FAILURE = -1003,
+  QUOTA_EXCEEDED = -1005,
+  NOT_ALLOWED = -2001,
+  PACKAGE_NOT_FOUND = -2002,
+}
+interface bindery.backup.IBackupAgent {
+  oneway void transfer(in android.os.ParcelFileDescriptor input, in android.os.ParcelFileDescriptor output, in long versionCode) = 0;
+}
+interface bindery.backup.IBackupManager {
+  const String SERVICE_NAME = "backup";
+  void dataChanged(in String packageName, in int user) = 0;
+  bindery.backup.BackupResult backUp(in String packageName, in boolean incremental, in int user) = 1;
+  bindery.backup.BackupResult restore(in String packageName, in int user) = 2;
+  boolean wipe(in String packageName, in int user) = 3;
+  String[] getBackedUpPackages(in int user) = 4;
+  String[] getChangedPackages(in int user) = 5;
+  void agentConnected(in @nullable bindery.backup.IBackupAgent agent) = 6;
+  void opComplete(in bindery.backup.BackupResult result) = 7;
+  void agentDisconnected() = 8;
+}
 parcelable bindery.content.BroadcastDelivery {
   long id;
   android.content.Intent intent;
@@ -305,10 +435,12 @@ parcelable bindery.content.Configuration {
   const int CHANGE_DENSITY = 4096;
   const int CHANGE_FONT_SCALE = 1073741824;
   String locale = "en-US";
-  bindery.content.Configuration.Orientation orientation = bindery.content.Configuration.Orientation.PORTRAIT;
+  bindery.content.Configuration.Orientation orientation = bindery.content.Configuration.Orientation.LANDSCAPE;
   bindery.content.Configuration.UiMode uiMode = bindery.content.Configuration.UiMode.DAY;
   float fontScale = 1.0;
   int density = 160;
+  int screenLongSide = 1280;
+  int screenShortSide = 720;
 }
 @Backing(type="int") enum bindery.content.Configuration.Orientation {
   PORTRAIT = 1,
@@ -354,6 +486,7 @@ parcelable bindery.content.CursorDescriptor {
 }
 interface bindery.content.IBulkCursor {
   void fillWindow(in long start, in long required) = 0;
+  oneway void readAhead() = 1;
 }
 interface bindery.content.IContentObserver {
   oneway void onChange(in boolean selfChange, in android.net.Uri uri) = 0;
@@ -374,6 +507,15 @@ interface bindery.content.IContentProvider {
 interface bindery.content.IIntentReceiver {
   oneway void performReceive(in bindery.content.BroadcastDelivery delivery) = 0;
 }
+interface bindery.content.IUriGrantsManager {
+  const String SERVICE_NAME = "uri_grants";
+  void grantUriPermission(in String toPackage, in android.net.Uri uri, in int modeFlags, in int user) = 0;
+  void revokeUriPermission(in @nullable String fromPackage, in android.net.Uri uri, in int modeFlags, in int user) = 1;
+  boolean checkUriPermission(in android.net.Uri uri, in int uid, in int modeFlags, in int user) = 2;
+  void takePersistableUriPermission(in android.net.Uri uri, in int modeFlags, in int user) = 3;
+  void releasePersistableUriPermission(in android.net.Uri uri, in int modeFlags, in int user) = 4;
+  bindery.content.UriPermission[] getPersistedUriPermissions() = 5;
+}
 parcelable bindery.content.Query {
   @nullable String[] projection;
   bindery.content.Selection selection;
@@ -382,6 +524,13 @@ parcelable bindery.content.Query {
 parcelable bindery.content.Selection {
   @nullable String clause;
   String[] args;
+}
+parcelable bindery.content.UriPermission {
+  android.net.Uri uri;
+  boolean read;
+  boolean write;
+  boolean prefix;
+  long persistedTimeMillis;
 }
 parcelable bindery.content.pm.ActivityInfo {
   bindery.content.pm.ComponentInfo component;
@@ -402,6 +551,8 @@ parcelable bindery.content.pm.ActivityInfo {
   boolean multiprocess;
   @nullable String screenOrientation;
   @nullable String parentActivityName;
+  bindery.content.pm.DocumentLaunchMode documentLaunchMode = bindery.content.pm.DocumentLaunchMode.NONE;
+  boolean relinquishTaskIdentity;
 }
 parcelable bindery.content.pm.ApplicationInfo {
   String packageName;
@@ -427,6 +578,8 @@ parcelable bindery.content.pm.ApplicationInfo {
   String executable;
   String dataDir;
   android.os.Bundle metaData;
+  boolean cantSaveState;
+  boolean restoreAnyVersion;
 }
 parcelable bindery.content.pm.ComponentInfo {
   android.content.ComponentName name;
@@ -438,6 +591,12 @@ parcelable bindery.content.pm.ComponentInfo {
   @nullable String label;
   @nullable String icon;
   android.os.Bundle metaData;
+}
+@Backing(type="int") enum bindery.content.pm.DocumentLaunchMode {
+  NONE = 0,
+  INTO_EXISTING = 1,
+  ALWAYS = 2,
+  NEVER = 3,
 }
 interface bindery.content.pm.IPackageManager {
   const String SERVICE_NAME = "package";
@@ -468,6 +627,8 @@ interface bindery.content.pm.IPackageManager {
   void deletePackage(in String packageName, in boolean keepData) = 21;
   void clearApplicationUserData(in String packageName, in int user) = 22;
   String dump(in @nullable String packageName) = 23;
+  void deletePackageAsUser(in String packageName, in boolean keepData, in int user) = 24;
+  void installExistingPackage(in String packageName, in int user) = 25;
 }
 @Backing(type="int") enum bindery.content.pm.IPackageManager.EnabledState {
   DEFAULT = 0,
@@ -481,6 +642,7 @@ parcelable bindery.content.pm.IPackageManager.InstallRequest {
   boolean replace;
   boolean allowDowngrade;
   boolean grantPermissions;
+  int user = -1;
 }
 parcelable bindery.content.pm.IPackageManager.InstallResult {
   String packageName;
@@ -574,6 +736,7 @@ interface bindery.log.ILogService {
 parcelable bindery.log.ILogService.Batch {
   bindery.log.LogEntry[] entries;
   long cursor;
+  long end;
 }
 @Backing(type="byte") enum bindery.log.LogBuffer {
   MAIN = 0,
@@ -609,4 +772,283 @@ parcelable bindery.log.LogEntry.Callback {
 }
 interface bindery.os.IMessenger {
   oneway void send(in int what, in int arg1, in int arg2, in android.os.Bundle data, in @nullable android.os.IBinder replyTo) = 0;
+}
+interface bindery.os.IUserManager {
+  const String SERVICE_NAME = "user";
+  bindery.os.UserInfo[] getUsers() = 0;
+  bindery.os.UserInfo getUserInfo(in int user) = 1;
+  bindery.os.UserInfo createUser(in String name) = 2;
+  void removeUser(in int user) = 3;
+  void startUser(in int user) = 4;
+  void switchUser(in int user) = 5;
+  void stopUser(in int user) = 6;
+}
+parcelable bindery.os.UserInfo {
+  int id;
+  String name;
+  boolean running;
+  boolean current;
+}
+parcelable bindery.view.Frame {
+  long number;
+  int width;
+  int height;
+  bindery.os.SharedBuffer pixels;
+  bindery.view.Rect damage;
+}
+interface bindery.view.IDisplay {
+  const String SERVICE_NAME = "display";
+  const int MIN_SIDE = 64;
+  const int MAX_SIDE = 4096;
+  const int MAX_TEXT_BYTES = 16384;
+  bindery.view.IDisplay.Info getInfo() = 0;
+  void setSize(in int width, in int height) = 1;
+  bindery.view.IFrameSource watch() = 2;
+  boolean injectInput(in bindery.view.InputEvent event, in boolean wait) = 3;
+}
+parcelable bindery.view.IDisplay.Info {
+  int width;
+  int height;
+  int density;
+  boolean awake;
+}
+interface bindery.view.IFrameSource {
+  bindery.view.Frame nextFrame(in long after) = 0;
+}
+interface bindery.view.IWindowManager {
+  const String SERVICE_NAME = "window";
+  void updateLayers(in android.os.IBinder token, in long epoch, in bindery.view.Layer[] layers) = 0;
+  oneway void eventHandled(in long serial) = 1;
+  String dump() = 2;
+}
+union bindery.view.InputEvent {
+  bindery.view.MotionEvent motion;
+  bindery.view.KeyEvent key;
+  String text;
+}
+@Backing(type="int") enum bindery.view.KeyAction {
+  DOWN = 0,
+  UP = 1,
+}
+@Backing(type="int") enum bindery.view.KeyCode {
+  UNKNOWN = 0,
+  SOFT_LEFT = 1,
+  SOFT_RIGHT = 2,
+  HOME = 3,
+  BACK = 4,
+  CALL = 5,
+  ENDCALL = 6,
+  DIGIT_0 = 7,
+  DIGIT_1 = 8,
+  DIGIT_2 = 9,
+  DIGIT_3 = 10,
+  DIGIT_4 = 11,
+  DIGIT_5 = 12,
+  DIGIT_6 = 13,
+  DIGIT_7 = 14,
+  DIGIT_8 = 15,
+  DIGIT_9 = 16,
+  STAR = 17,
+  POUND = 18,
+  DPAD_UP = 19,
+  DPAD_DOWN = 20,
+  DPAD_LEFT = 21,
+  DPAD_RIGHT = 22,
+  DPAD_CENTER = 23,
+  VOLUME_UP = 24,
+  VOLUME_DOWN = 25,
+  POWER = 26,
+  CAMERA = 27,
+  CLEAR = 28,
+  A = 29,
+  B = 30,
+  C = 31,
+  D = 32,
+  E = 33,
+  F = 34,
+  G = 35,
+  H = 36,
+  I = 37,
+  J = 38,
+  K = 39,
+  L = 40,
+  M = 41,
+  N = 42,
+  O = 43,
+  P = 44,
+  Q = 45,
+  R = 46,
+  S = 47,
+  T = 48,
+  U = 49,
+  V = 50,
+  W = 51,
+  X = 52,
+  Y = 53,
+  Z = 54,
+  COMMA = 55,
+  PERIOD = 56,
+  ALT_LEFT = 57,
+  ALT_RIGHT = 58,
+  SHIFT_LEFT = 59,
+  SHIFT_RIGHT = 60,
+  TAB = 61,
+  SPACE = 62,
+  SYM = 63,
+  EXPLORER = 64,
+  ENVELOPE = 65,
+  ENTER = 66,
+  DEL = 67,
+  GRAVE = 68,
+  MINUS = 69,
+  EQUALS = 70,
+  LEFT_BRACKET = 71,
+  RIGHT_BRACKET = 72,
+  BACKSLASH = 73,
+  SEMICOLON = 74,
+  APOSTROPHE = 75,
+  SLASH = 76,
+  AT = 77,
+  NUM = 78,
+  HEADSETHOOK = 79,
+  FOCUS = 80,
+  PLUS = 81,
+  MENU = 82,
+  NOTIFICATION = 83,
+  SEARCH = 84,
+  MEDIA_PLAY_PAUSE = 85,
+  MEDIA_STOP = 86,
+  MEDIA_NEXT = 87,
+  MEDIA_PREVIOUS = 88,
+  MEDIA_REWIND = 89,
+  MEDIA_FAST_FORWARD = 90,
+  MUTE = 91,
+  PAGE_UP = 92,
+  PAGE_DOWN = 93,
+  BUTTON_A = 96,
+  BUTTON_B = 97,
+  BUTTON_C = 98,
+  BUTTON_X = 99,
+  BUTTON_Y = 100,
+  BUTTON_Z = 101,
+  BUTTON_L1 = 102,
+  BUTTON_R1 = 103,
+  BUTTON_L2 = 104,
+  BUTTON_R2 = 105,
+  BUTTON_THUMBL = 106,
+  BUTTON_THUMBR = 107,
+  BUTTON_START = 108,
+  BUTTON_SELECT = 109,
+  BUTTON_MODE = 110,
+  ESCAPE = 111,
+  FORWARD_DEL = 112,
+  CTRL_LEFT = 113,
+  CTRL_RIGHT = 114,
+  CAPS_LOCK = 115,
+  SCROLL_LOCK = 116,
+  META_LEFT = 117,
+  META_RIGHT = 118,
+  FUNCTION = 119,
+  SYSRQ = 120,
+  BREAK = 121,
+  MOVE_HOME = 122,
+  MOVE_END = 123,
+  INSERT = 124,
+  FORWARD = 125,
+  MEDIA_PLAY = 126,
+  MEDIA_PAUSE = 127,
+  F1 = 131,
+  F2 = 132,
+  F3 = 133,
+  F4 = 134,
+  F5 = 135,
+  F6 = 136,
+  F7 = 137,
+  F8 = 138,
+  F9 = 139,
+  F10 = 140,
+  F11 = 141,
+  F12 = 142,
+  NUMPAD_ENTER = 160,
+  VOLUME_MUTE = 164,
+  APP_SWITCH = 187,
+  SLEEP = 223,
+  WAKEUP = 224,
+  CUT = 277,
+  COPY = 278,
+  PASTE = 279,
+}
+parcelable bindery.view.KeyEvent {
+  const int META_SHIFT_ON = 1;
+  const int META_ALT_ON = 2;
+  const int META_CTRL_ON = 4096;
+  const int META_META_ON = 65536;
+  bindery.view.KeyAction action = bindery.view.KeyAction.DOWN;
+  bindery.view.KeyCode code = bindery.view.KeyCode.UNKNOWN;
+  int metaState;
+  int repeatCount;
+}
+parcelable bindery.view.Layer {
+  const int MAX_TEXT_BYTES = 256;
+  const int MAX_ROWS = 64;
+  const float MAX_UNIT = 8.0;
+  const float MAX_TEXT_SIZE = 160.0;
+  bindery.view.Rect frame;
+  int background;
+  int foreground;
+  int dim;
+  boolean floating;
+  float unit;
+  float textSize;
+  @nullable bindery.view.Layer.TitleBar titleBar;
+  bindery.view.Layer.Row[] rows;
+  @nullable bindery.view.Layer.Surface surface;
+}
+parcelable bindery.view.Layer.Row {
+  String text;
+  boolean enabled;
+  boolean checked;
+  boolean selected;
+}
+parcelable bindery.view.Layer.Surface {
+  bindery.os.SharedBuffer buffer;
+  int offset;
+  bindery.view.Rect damage;
+}
+parcelable bindery.view.Layer.TitleBar {
+  int height;
+  int background;
+  int foreground;
+  String text;
+  boolean menuButton;
+}
+@Backing(type="int") enum bindery.view.MotionAction {
+  DOWN = 0,
+  UP = 1,
+  MOVE = 2,
+  CANCEL = 3,
+  HOVER_MOVE = 7,
+  SCROLL = 8,
+  HOVER_EXIT = 10,
+}
+parcelable bindery.view.MotionEvent {
+  bindery.view.MotionAction action = bindery.view.MotionAction.DOWN;
+  float x;
+  float y;
+  float scrollX;
+  float scrollY;
+  int metaState;
+}
+parcelable bindery.view.Rect {
+  int left;
+  int top;
+  int right;
+  int bottom;
+}
+parcelable bindery.view.WindowState {
+  long epoch;
+  bindery.view.Rect screen;
+  boolean visible;
+  boolean focused;
+  boolean watched;
 }
