@@ -18,7 +18,7 @@ use crate::system::{System, UserArg};
 /// The key of the text that stands for a whole report, unless the output is raw.
 const STREAM: &str = "stream";
 
-/// Run an <instrumentation> in a new process of its target
+/// Run an instrumentation in a new process of its target
 #[derive(Debug, clap::Args)]
 #[command(
     after_help = "Example:\n  bindery am instrument -w -e class Login org.example.test/.Runner"
