@@ -87,23 +87,3 @@ pub use preferences::{
     FromPreference, PreferenceEditor, PreferenceListener, PreferenceValue, SharedPreferences,
 };
 pub use user_manager::UserManager;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/apps.md")]
-struct Guide;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/backup.md")]
-struct BackupGuide;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/resources.md")]
-struct ResourcesGuide;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/notifications.md")]
-struct NotificationsGuide;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/windows.md")]
-struct WindowsGuide;

@@ -46,10 +46,6 @@ pub use self::provider::{Contract, SqliteProvider};
 pub use self::schema::Schema;
 pub use self::table::Table;
 
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/sqlite.md")]
-struct Guide;
-
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
 }

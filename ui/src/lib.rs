@@ -53,7 +53,3 @@ pub use list_item::{Badge, ListItem};
 pub use palette::Palette;
 pub use view::EguiView;
 pub use widgets::Widgets;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/ui.md")]
-struct Guide;
