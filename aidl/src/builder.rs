@@ -136,7 +136,7 @@ impl Builder {
             // A line break would start a new instruction. Cargo reruns for a path that it misses.
             println!("cargo::rerun-if-changed={}", path.to_string_lossy().replace('\n', "?"));
         }
-        for warning in output.warnings.iter() {
+        for warning in &output.warnings {
             for line in warning.to_string().trim_start_matches("warning: ").lines() {
                 println!("cargo::warning={line}");
             }

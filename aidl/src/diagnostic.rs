@@ -90,7 +90,7 @@ impl Problems {
 }
 
 /// Whether a diagnostic stops the compilation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Severity {
     /// No code is generated.
@@ -207,7 +207,7 @@ impl Diagnostics {
     }
 
     /// The first thousand errors and the first thousand warnings.
-    pub fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
+    pub fn iter(&self) -> std::slice::Iter<'_, Diagnostic> {
         self.list.iter()
     }
 
@@ -235,6 +235,15 @@ impl Diagnostics {
                 _ => format!("{count} {noun}s (the first {MAX_SHOWN} are shown)"),
             });
         report + &counts.collect::<Vec<_>>().join(" and ")
+    }
+}
+
+impl<'a> IntoIterator for &'a Diagnostics {
+    type Item = &'a Diagnostic;
+    type IntoIter = std::slice::Iter<'a, Diagnostic>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
     }
 }
 

@@ -24,14 +24,18 @@ mod check;
 mod compatibility;
 mod describe;
 mod diagnostic;
-#[doc(hidden)]
-pub mod model;
+mod model;
 mod rust;
 mod source;
 mod syntax;
 
 pub use builder::{Builder, Output, build};
 pub use compatibility::{BreakingChange, check_api};
-#[doc(hidden)]
-pub use describe::parse_description;
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+
+/// For Bindery's own crates. It is no part of the API, and any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::describe::parse_description;
+    pub use crate::model::*;
+}

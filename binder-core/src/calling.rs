@@ -1,7 +1,7 @@
 //! The incoming call that this thread is serving: who made it, and which chain it belongs to.
 
 use crate::transport::Peer;
-use crate::{Exception, Identity, Result, Role, lock};
+use crate::{Identity, lock};
 use std::cell::RefCell;
 use std::sync::{Arc, Mutex};
 
@@ -51,7 +51,7 @@ impl CallContext {
     }
 
     /// The process whose rights count, unless they are this one's own.
-    fn effective_caller(&self) -> Option<&Arc<Peer>> {
+    pub(crate) fn effective_caller(&self) -> Option<&Arc<Peer>> {
         self.caller.as_ref().filter(|_| !self.identity_cleared)
     }
 }
@@ -119,25 +119,5 @@ pub fn is_call_cancelled() -> bool {
     match CallContext::current() {
         CallContext { caller: Some(caller), call: Some(call), .. } => caller.is_cancelled(call),
         _ => false,
-    }
-}
-
-/// Whether the caller holds a permission, as the system's
-/// [`PermissionController`](crate::PermissionController) sees it. A process passes its own checks.
-///
-/// # Errors
-/// A security exception if the system has no controller, so that an unchecked call never runs.
-pub fn check_calling_permission(permission: &str) -> Result<bool> {
-    let Some(caller) = CallContext::current().effective_caller().cloned() else {
-        return Ok(true);
-    };
-    let identity = caller.identity();
-    let manager = crate::ServiceManager::of(caller.core());
-    match manager.check_permission(permission, identity)? {
-        Some(granted) => Ok(granted && identity.role() != Role::Isolated),
-        None => {
-            let message = format!("cannot check {permission}: this system has no permissions");
-            Err(Exception::security(message).into())
-        }
     }
 }

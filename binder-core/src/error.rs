@@ -78,13 +78,13 @@ pub enum TransportError {
         code: u32,
     },
     /// The receiver has not kept up with this process. Nothing was sent.
-    #[error("the queue to the other process is full: {queued} bytes wait, the limit is {limit}")]
+    #[error("the queue to the other process is full: {queued} bytes wait, the limit is {max}")]
     #[non_exhaustive]
     QueueFull {
         /// What waits there.
         queued: u64,
         /// What may.
-        limit: u64,
+        max: u64,
     },
     /// The call or its reply is beyond one of the [`Limits`](crate::Limits).
     #[error("{limit}: {value} is over the limit of {max}")]
@@ -102,7 +102,7 @@ pub enum TransportError {
     ForeignObject,
     /// `unlink_to_death` was given a link that is not this proxy's.
     #[error("no such death link on this proxy")]
-    NameNotFound,
+    UnknownDeathLink,
     /// The broker would not let this process in.
     #[error("the broker refused the connection: {reason}")]
     #[non_exhaustive]
@@ -240,7 +240,7 @@ pub enum ExceptionKind {
     /// The service cannot do this now.
     IllegalState,
     /// Android's NetworkOnMainThreadException.
-    NetworkMainThread,
+    NetworkOnMainThread,
     /// The service never does this.
     UnsupportedOperation,
     /// A code that the interface defines.
@@ -260,7 +260,7 @@ impl ExceptionKind {
             Self::IllegalArgument => -3,
             Self::NullPointer => -4,
             Self::IllegalState => -5,
-            Self::NetworkMainThread => -6,
+            Self::NetworkOnMainThread => -6,
             Self::UnsupportedOperation => -7,
             Self::ServiceSpecific(_) => -8,
             Self::Parcelable => -9,
@@ -275,7 +275,7 @@ impl ExceptionKind {
             -3 => Self::IllegalArgument,
             -4 => Self::NullPointer,
             -5 => Self::IllegalState,
-            -6 => Self::NetworkMainThread,
+            -6 => Self::NetworkOnMainThread,
             -7 => Self::UnsupportedOperation,
             -8 => Self::ServiceSpecific(service_code),
             -9 => Self::Parcelable,
@@ -292,7 +292,7 @@ impl fmt::Display for ExceptionKind {
             Self::IllegalArgument => "IllegalArgumentException",
             Self::NullPointer => "NullPointerException",
             Self::IllegalState => "IllegalStateException",
-            Self::NetworkMainThread => "NetworkOnMainThreadException",
+            Self::NetworkOnMainThread => "NetworkOnMainThreadException",
             Self::UnsupportedOperation => "UnsupportedOperationException",
             Self::ServiceSpecific(code) => return write!(f, "ServiceSpecificException ({code})"),
             Self::Parcelable => "ParcelableException",

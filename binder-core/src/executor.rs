@@ -8,7 +8,7 @@ use std::task::{Context, Wake, Waker};
 /// A future that can be spawned.
 pub type BoxFuture<T> = Pin<Box<dyn Future<Output = T> + Send>>;
 
-/// Runs the futures of an [`AsyncStub`](crate::AsyncStub). A closure will do:
+/// Runs the futures of an async service. A closure will do:
 /// `move |task| drop(tokio_handle.spawn(task))`.
 pub trait Executor: Send + Sync + 'static {
     /// Polls `task` until it is done. If it is dropped earlier, the caller gets an error.

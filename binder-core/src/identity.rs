@@ -32,7 +32,7 @@ pub enum Role {
 }
 
 /// A process, as the broker vouches for it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Identity {
     pub(crate) process: ProcessId,
     pub(crate) pid: u32,

@@ -1,10 +1,12 @@
 //! What generated code implements: the description of an interface, its stub and its proxy.
 
-use crate::{Binder, BoxFuture, CallOptions, Parcel, ParcelReader, Remote, Result};
+use crate::object::Query;
+use crate::remote::Remote;
+use crate::{Binder, BoxFuture, CallOptions, Parcel, ParcelReader, Result};
 use std::sync::Arc;
 
 /// The code of an interface's first method.
-pub const FIRST_CALL_TRANSACTION: u32 = 1;
+pub(crate) const FIRST_CALL_TRANSACTION: u32 = 1;
 /// The highest code that a method can have. Those above are Binder's own.
 pub const LAST_CALL_TRANSACTION: u32 = 0x00ff_ffff;
 
@@ -32,12 +34,12 @@ impl InterfaceInfo {
         Self { methods, ..self }
     }
 
-    /// Sets what [`Interface::version`] gives.
+    /// Sets what [`Interface::interface_version`] gives.
     pub const fn version(self, version: i32) -> Self {
         Self { version, ..self }
     }
 
-    /// Sets what [`Interface::hash`] gives.
+    /// Sets what [`Interface::interface_hash`] gives.
     pub const fn hash(self, hash: &'static str) -> Self {
         Self { hash, ..self }
     }
@@ -95,15 +97,18 @@ pub trait AsyncStub: Send + Sync + 'static {
     ) -> Result<Option<BoxFuture<Result<Parcel>>>>;
 }
 
-/// The calling side of an interface: a generated proxy.
+/// The calling side of an interface. Generated proxies implement it, and your own types cannot.
 pub trait Interface: Sized {
     /// The interface.
+    #[doc(hidden)]
     fn info() -> &'static InterfaceInfo;
 
     /// Wraps a binder and its options.
+    #[doc(hidden)]
     fn from_remote(remote: Remote) -> Self;
 
     /// The binder and its options.
+    #[doc(hidden)]
     fn remote(&self) -> &Remote;
 
     /// Treats a binder as this interface. If it is not, calls fail with a security exception.
@@ -117,17 +122,23 @@ pub trait Interface: Sized {
     }
 
     /// A proxy for the same object whose calls have these options.
+    #[must_use]
     fn with_options(&self, options: CallOptions) -> Self {
         Self::from_remote(self.remote().with_options(options))
     }
 
+    /// [`Binder::ping`], with this proxy's options.
+    fn ping_binder(&self) -> Result<()> {
+        self.remote().ping()
+    }
+
     /// The version of the interface that the object was built with; 0 if it has none.
-    fn version(&self) -> Result<i32> {
-        self.remote().query(crate::object::Query::Version)
+    fn interface_version(&self) -> Result<i32> {
+        self.remote().query(Query::Version)
     }
 
     /// The hash of the interface that the object was built with.
-    fn hash(&self) -> Result<String> {
-        self.remote().query(crate::object::Query::Hash)
+    fn interface_hash(&self) -> Result<String> {
+        self.remote().query(Query::Hash)
     }
 }

@@ -5,10 +5,11 @@
 //! can be called, passed on to any other process, and watched for its owner's death.
 //!
 //! Interfaces are written in AIDL, and `bindery-aidl` generates their proxies and stubs.
+//!
+//! serde is the only other crate whose traits or types are part of this API.
 
 extern crate self as bindery_binder;
 
-mod aidl_support;
 mod blocking;
 mod broker;
 mod callback;
@@ -28,12 +29,12 @@ mod oneshot;
 mod options;
 mod packet;
 mod parcel;
+mod permission;
 mod process;
 mod reconnect;
 mod remote;
 mod service_manager;
 mod shared_buffer;
-mod shared_buffer_writer;
 mod stream;
 mod sys;
 pub mod trace;
@@ -45,44 +46,43 @@ mod generated {
     pub(crate) use self::bindery::os::*;
 }
 
-pub use aidl_support::{
-    Parcelable, ParcelableHolder, Serde, enforce_all_permissions, enforce_any_permission,
-};
 pub use broker::{Admission, Broker, BrokerBuilder};
-pub use callback::is_in_callback;
 pub use calling::{
-    IdentityToken, calling_identity, check_calling_permission, clear_calling_identity,
-    is_call_cancelled, is_remote_call, restore_calling_identity,
+    IdentityToken, calling_identity, clear_calling_identity, is_call_cancelled, is_remote_call,
+    restore_calling_identity,
 };
 pub use error::{Error, Exception, ExceptionKind, ParcelError, Result, TransportError};
 pub use executor::{BoxFuture, Executor, InlineExecutor};
 pub use identity::{Identity, ProcessId, Role};
-pub use interface::{
-    AsyncStub, FIRST_CALL_TRANSACTION, Interface, InterfaceInfo, LAST_CALL_TRANSACTION, Stub,
-};
+pub use interface::Interface;
 pub use limits::{Limit, Limits};
 pub use object::{Binder, DeathLink, WeakBinder};
 pub use options::{CallOptions, CancelToken, WhenFull};
 pub use parcel::{
     Decode, Encode, Nullable, OpaqueParcelable, Parcel, ParcelFileDescriptor, ParcelReader,
+    Parcelable, ParcelableHolder, Serde,
 };
+pub use permission::check_calling_permission;
 pub use process::{
     ObjectDump, PeerDump, ProcessDump, ProcessOptions, ProcessState, SlowCall, WaitingCall,
 };
 pub use reconnect::ReconnectingClient;
-pub use remote::Remote;
 pub use service_manager::{PermissionController, ServiceManager, ServiceWatch};
-pub use shared_buffer::SharedBuffer;
-pub use shared_buffer_writer::SharedBufferWriter;
+pub use shared_buffer::{SharedBuffer, SharedBufferWriter};
 pub use stream::{
     StreamError, StreamIter, StreamReceiver, StreamSender, stream, stream_with_bytes,
 };
 
-/// For Bindery's own crates. It is no part of the API.
+/// For Bindery's own crates, and the code that `bindery-aidl` of the same release generates. It is
+/// no part of the API, and any release may change it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::callback::is_in_callback;
+    pub use crate::interface::{AsyncStub, InterfaceInfo, LAST_CALL_TRANSACTION, Stub};
     pub use crate::packet::{MAX_PACKET_BYTES, Packet, PacketSocket};
+    pub use crate::permission::{enforce_all_permissions, enforce_any_permission};
     pub use crate::process::set_dump_note;
+    pub use crate::remote::Remote;
 
     /// Both ends of a recording.
     pub mod trace {

@@ -15,7 +15,7 @@ pub(crate) const MAX_SHARED_BUFFER: usize = 1 << 30;
 
 /// The bounds of one system. The broker hands them to every process, so that both ends of a
 /// connection hold each other to the same numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Limits {
     /// The largest call or reply. 64 MiB by default, 1 GiB at most.

@@ -39,7 +39,7 @@ impl CallOptions {
 }
 
 /// What a call does when the receiver has not kept up. It is never dropped in silence.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum WhenFull {
     /// Waits until there is room: for oneway calls, until half of the queue has been served.

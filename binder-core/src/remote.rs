@@ -1,11 +1,9 @@
 //! Making calls: what a generated proxy wraps.
 
-use crate::interface::{FIRST_CALL_TRANSACTION, LAST_CALL_TRANSACTION};
+use crate::interface::{FIRST_CALL_TRANSACTION, InterfaceInfo, LAST_CALL_TRANSACTION};
 use crate::object::{Kind, Query, Request};
 use crate::transport::OutgoingCall;
-use crate::{
-    Binder, CallOptions, Decode, InterfaceInfo, Limit, Parcel, ParcelReader, Result, TransportError,
-};
+use crate::{Binder, CallOptions, Decode, Limit, Parcel, ParcelReader, Result, TransportError};
 use std::hash::{Hash, Hasher};
 
 /// Any interface's token will do for Binder's own queries.

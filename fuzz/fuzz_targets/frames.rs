@@ -4,10 +4,8 @@
 #![no_main]
 
 use bindery_binder::fuzzing::FuzzedLink;
-use bindery_binder::{
-    Binder, Broker, InterfaceInfo, Limits, Parcel, ParcelReader, ProcessOptions, Remote, Result,
-    Stub,
-};
+use bindery_binder::internal::{InterfaceInfo, Remote, Stub};
+use bindery_binder::{Binder, Broker, Limits, Parcel, ParcelReader, ProcessOptions, Result};
 use bindery_binder_fuzz::copy_values;
 use bindery_mock_peer::{Entry, Frame, Link, ObjectId, interface_token, memory_file, send_packet};
 use libfuzzer_sys::arbitrary::{self, Unstructured};

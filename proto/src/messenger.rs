@@ -1,8 +1,9 @@
 //! Messages to a handler in another process, for when an AIDL interface would be too much.
 
+use bindery_binder::internal::{InterfaceInfo, Remote};
 use bindery_binder::{
-    Binder, CallOptions, Decode, Encode, Interface, InterfaceInfo, Nullable, Parcel, ParcelReader,
-    Remote, Result, WhenFull, calling_identity,
+    Binder, CallOptions, Decode, Encode, Interface, Nullable, Parcel, ParcelReader, Result,
+    WhenFull, calling_identity,
 };
 
 use crate::os::{IMessenger, MessengerProxy};

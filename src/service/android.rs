@@ -4,7 +4,7 @@
 //! guessed is asked for with an object of one key, such as `{"$long": 1}`.
 
 use anyhow::{Context, Result, bail};
-use bindery_aidl::model::AndroidType;
+use bindery_aidl::internal::AndroidType;
 use bindery_binder::{Parcel, ParcelReader};
 use bindery_proto::content::pm::pattern_matcher::Kind;
 use bindery_proto::{

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::str::FromStr;
 
 use anyhow::Result;
-use bindery_aidl::model::{Kind, Model, Type};
+use bindery_aidl::internal::{Kind, Model, Type};
 use bindery_binder::Parcel;
 
 use super::Service;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use anyhow::{Context, Result, anyhow, bail};
-use bindery_aidl::model::{Argument, Direction, Interface, Method, Model, Type};
+use bindery_aidl::internal::{Argument, Direction, Interface, Method, Model, Type};
 use bindery_binder::{Parcel, ParcelError, ParcelReader};
 use serde_json::{Map, Value as Json};
 

@@ -1,6 +1,6 @@
 //! Reads a parcel as JSON, as generated code would read the same value.
 
-use bindery_aidl::model::{Item, Kind, Model, Type};
+use bindery_aidl::internal::{Item, Kind, Model, Type};
 use bindery_binder::{
     Binder, OpaqueParcelable, ParcelError, ParcelFileDescriptor, ParcelReader, ParcelableHolder,
     Result, SharedBuffer,

@@ -3,7 +3,7 @@
 use std::fs::File;
 
 use anyhow::{Context, Result, bail, ensure};
-use bindery_aidl::model::{AndroidType, Field, Item, Kind, Model, Type, Value};
+use bindery_aidl::internal::{AndroidType, Field, Item, Kind, Model, Type, Value};
 use bindery_binder::{Binder, Parcel, ParcelFileDescriptor, SharedBuffer};
 use serde_json::Value as Json;
 

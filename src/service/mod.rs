@@ -15,8 +15,9 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
-use bindery_aidl::model::{Interface, ItemId, Kind, Model, Type};
-use bindery_binder::{CallOptions, InterfaceInfo, Remote};
+use bindery_aidl::internal::{Interface, ItemId, Kind, Model, Type};
+use bindery_binder::CallOptions;
+use bindery_binder::internal::{InterfaceInfo, Remote};
 
 use crate::output::printable;
 use crate::system::System;
@@ -175,7 +176,7 @@ impl Service {
     }
 
     fn model(&self) -> Result<Model> {
-        bindery_aidl::parse_description(&self.description()?)
+        bindery_aidl::internal::parse_description(&self.description()?)
             .with_context(|| format!("cannot read the description of {}", self.name))
     }
 

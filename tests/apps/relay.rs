@@ -4,7 +4,8 @@ use std::io::{BufRead, BufReader, Write};
 use std::os::unix::net::UnixStream;
 use std::{process, thread};
 
-use binder::{InterfaceInfo, Parcel, ParcelReader, Remote, Stub};
+use binder::internal::{InterfaceInfo, Remote, Stub};
+use binder::{Parcel, ParcelReader};
 use bindery_app::prelude::*;
 
 pub(crate) fn register(app: App) -> App {

@@ -18,7 +18,7 @@ fn a_test_binds_kills_and_is_connected_again() {
     system.kill_process("org.a");
     assert_ne!(system.pid_of("org.a"), pid);
     let second: AnyProxy = binding.wait_for_connection();
-    assert!(first.remote().ping().is_err() && second.remote().ping().is_ok());
+    assert!(first.ping_binder().is_err() && second.ping_binder().is_ok());
 
     drop(binding);
     system.wait_for_callback("Sync.onDestroy");

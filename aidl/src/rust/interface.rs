@@ -84,11 +84,11 @@ impl Generator<'_> {
         let methods = interface.methods.iter().map(|it| format!("({}, \"{}\")", it.code, it.name));
         out.gap();
         out.open(format!(
-            "static {}: bindery_binder::InterfaceInfo =",
+            "static {}: bindery_binder::internal::InterfaceInfo =",
             scope.placed.interface.info
         ));
         out.open(format!(
-            "bindery_binder::InterfaceInfo::new({})",
+            "bindery_binder::internal::InterfaceInfo::new({})",
             string_literal(&interface.descriptor)
         ));
         out.list(".methods(&[", &methods.collect::<Vec<_>>(), "])");

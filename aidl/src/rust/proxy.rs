@@ -31,7 +31,7 @@ pub(super) fn proxies(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
     out.line("parcel.write(self.0.binder());");
     out.end(2);
     data::open_decode(out, scope);
-    out.line("reader.read().map(bindery_binder::Remote::new).map(Self)");
+    out.line("reader.read().map(bindery_binder::internal::Remote::new).map(Self)");
     out.end(2);
     data::nullable(out, scope);
 
@@ -54,7 +54,7 @@ fn open_proxy(out: &mut Writer, scope: &Scope<'_>, name: &str, doc: &str) {
     out.line(format!("/// {doc}"));
     out.deprecation(&scope.item.doc);
     out.line("#[derive(Clone, Debug, PartialEq, Eq, Hash)]");
-    out.line(format!("pub struct {name}(bindery_binder::Remote);"));
+    out.line(format!("pub struct {name}(bindery_binder::internal::Remote);"));
     out.gap();
     out.open(format!("impl {name} {{"));
 }
@@ -71,7 +71,7 @@ fn constructors(out: &mut Writer, scope: &Scope<'_>) {
     out.line("/// Like [`Self::new`], for a service that others hold too.");
     out.open(format!("pub fn from_arc(service: std::sync::Arc<dyn {service}>) -> Self {{"));
     out.line(format!("let binder = bindery_binder::Binder::new({stub}(service));"));
-    out.line("Self(bindery_binder::Remote::new(binder))");
+    out.line("Self(bindery_binder::internal::Remote::new(binder))");
     out.end(1);
 
     out.gap();
@@ -84,22 +84,22 @@ fn constructors(out: &mut Writer, scope: &Scope<'_>) {
     out.line(format!(
         "let binder = bindery_binder::Binder::new_async({async_stub}(service), executor);"
     ));
-    out.line("Self(bindery_binder::Remote::new(binder))");
+    out.line("Self(bindery_binder::internal::Remote::new(binder))");
     out.end(1);
 }
 
 fn interface_trait(out: &mut Writer, scope: &Scope<'_>, name: &str) {
     out.gap();
     out.open(format!("impl bindery_binder::Interface for {name} {{"));
-    out.open("fn info() -> &'static bindery_binder::InterfaceInfo {");
+    out.open("fn info() -> &'static bindery_binder::internal::InterfaceInfo {");
     out.line(format!("&{}", scope.placed.interface.info));
     out.end(1);
     out.gap();
-    out.open("fn from_remote(remote: bindery_binder::Remote) -> Self {");
+    out.open("fn from_remote(remote: bindery_binder::internal::Remote) -> Self {");
     out.line("Self(remote)");
     out.end(1);
     out.gap();
-    out.open("fn remote(&self) -> &bindery_binder::Remote {");
+    out.open("fn remote(&self) -> &bindery_binder::internal::Remote {");
     out.line("&self.0");
     out.end(2);
 }

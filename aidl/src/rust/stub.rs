@@ -13,7 +13,7 @@ pub(super) fn stubs(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
 }
 
 fn info_method(out: &mut Writer, scope: &Scope<'_>) {
-    out.open("fn info(&self) -> &'static bindery_binder::InterfaceInfo {");
+    out.open("fn info(&self) -> &'static bindery_binder::internal::InterfaceInfo {");
     out.line(format!("&{}", scope.placed.interface.info));
     out.end(1);
     out.gap();
@@ -45,7 +45,7 @@ fn blocking_stub(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
     out.gap();
     out.line(format!("struct {stub}(std::sync::Arc<dyn {service}>);"));
     out.gap();
-    out.open(format!("impl bindery_binder::Stub for {stub} {{"));
+    out.open(format!("impl bindery_binder::internal::Stub for {stub} {{"));
     info_method(out, scope);
     let [code, reader] = request_parameters(calls);
     let parcel = parameter("parcel: &mut bindery_binder::Parcel", calls.iter().any(has_reply));
@@ -79,7 +79,7 @@ fn async_stub(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
     out.line(format!("struct {async_stub}<{generic}>({generic});"));
     out.gap();
     out.open(format!(
-        "impl<{generic}: {async_service}> bindery_binder::AsyncStub for {async_stub}<{generic}> {{"
+        "impl<{generic}: {async_service}> bindery_binder::internal::AsyncStub for {async_stub}<{generic}> {{"
     ));
     info_method(out, scope);
     let [code, reader] = request_parameters(calls);
@@ -132,7 +132,7 @@ fn read_request(out: &mut Writer, scope: &Scope<'_>, call: &Call<'_>, borrows: b
     for permissions in &call.permissions {
         let which = if permissions.any { "any_permission" } else { "all_permissions" };
         let names: Vec<_> = permissions.names.iter().map(|name| string_literal(name)).collect();
-        out.list(&format!("bindery_binder::enforce_{which}(&["), &names, "])?;");
+        out.list(&format!("bindery_binder::internal::enforce_{which}(&["), &names, "])?;");
     }
     for (name, argument) in &call.arguments {
         let ty = &argument.ty;

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::fmt;
 use std::sync::{Arc, Mutex, Weak};
 
-use bindery_binder::{Binder, Interface, InterfaceInfo, Remote};
+use bindery_binder::internal::{InterfaceInfo, Remote};
+use bindery_binder::{Binder, Interface};
 use bindery_proto::ComponentName;
 use bindery_proto::app::{ConnectionEvent, IServiceConnection, ServiceConnectionProxy};
 

@@ -92,7 +92,7 @@ fn request(
         }
         let Some(holder) = manager.get_content_provider(authority, user)? else { return Ok(None) };
         let lease = Lease { provider: holder.provider, manager: manager.clone() };
-        match (patience.limit(&lease.provider).remote().ping(), pauses.next()) {
+        match (patience.limit(&lease.provider).ping_binder(), pauses.next()) {
             (Err(error), Some(pause)) if error.is_dead_object() => thread::sleep(pause),
             (outcome, _) => return outcome.map(|()| Some(lease)),
         }

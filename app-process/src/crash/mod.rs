@@ -52,7 +52,7 @@ pub(crate) fn install_panic_hook() {
         let panic =
             Panic { description: description.clone(), backtrace: Backtrace::force_capture() };
         let _ = PANIC.try_with(|slot| slot.replace(Some(panic)));
-        if thread::current().id() != main && !bindery_binder::is_in_callback() {
+        if thread::current().id() != main && !bindery_binder::internal::is_in_callback() {
             uncaught(&description);
         }
     }));

@@ -151,7 +151,7 @@ pub struct Broker {
 pub struct Admission {
     /// What its calls will come from.
     pub process: ProcessId,
-    /// For its [`ProcessState::from_socket`]. It is close-on-exec. Whoever has it is that process,
+    /// For its [`ProcessState::connect_socket`]. It is close-on-exec. Whoever has it is that process,
     /// so close every other copy.
     pub socket: OwnedFd,
 }

@@ -4,10 +4,10 @@ use super::mailbox::Mailbox;
 use super::{HandlerTask, ObjectId, Request};
 use crate::blocking::block_on;
 use crate::calling::CallContext;
-use crate::interface::LAST_CALL_TRANSACTION;
+use crate::interface::{AsyncStub, InterfaceInfo, LAST_CALL_TRANSACTION, Stub};
 use crate::{
-    AsyncStub, BoxFuture, Error, Exception, ExceptionKind, Executor, InterfaceInfo, Parcel,
-    ParcelReader, Result, Stub, TransportError, callback, oneshot,
+    BoxFuture, Error, Exception, ExceptionKind, Executor, Parcel, ParcelReader, Result,
+    TransportError, callback, oneshot,
 };
 use std::fmt;
 use std::sync::atomic::AtomicBool;

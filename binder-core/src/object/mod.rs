@@ -10,10 +10,10 @@ pub use proxy::DeathLink;
 pub(crate) use proxy::Proxy;
 pub(crate) use task::HandlerTask;
 
+use crate::interface::{AsyncStub, InterfaceInfo, Stub};
+use crate::remote::Remote;
 use crate::transport::Peer;
-use crate::{
-    AsyncStub, Executor, InterfaceInfo, Parcel, ParcelReader, Remote, Result, Stub, TransportError,
-};
+use crate::{Executor, Parcel, ParcelReader, Result, TransportError};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, Weak};
@@ -80,11 +80,13 @@ pub(crate) enum Kind {
 
 impl Binder {
     /// An object whose calls run on the threads of the pool.
+    #[doc(hidden)]
     pub fn new(stub: impl Stub) -> Self {
         Self(Kind::Local(Arc::new(LocalObject::blocking(stub))))
     }
 
     /// An object whose calls run on `executor`.
+    #[doc(hidden)]
     pub fn new_async(stub: impl AsyncStub, executor: impl Executor) -> Self {
         Self(Kind::Local(Arc::new(LocalObject::asynchronous(stub, executor))))
     }
@@ -146,7 +148,7 @@ impl Binder {
     /// Ends a link. If it succeeds, the recipient never runs.
     ///
     /// # Errors
-    /// `DeadObject` if the death has been reported; `NameNotFound` if there is no such link.
+    /// `DeadObject` if the death has been reported; `UnknownDeathLink` if there is no such link.
     pub fn unlink_to_death(&self, link: DeathLink) -> Result<()> {
         match &self.0 {
             Kind::Local(_) => Ok(()),

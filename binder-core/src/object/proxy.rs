@@ -78,7 +78,7 @@ impl Proxy {
             return Err(TransportError::DeadObject);
         }
         let place = obituary.recipients.iter().position(|(other, _)| *other == link);
-        let removed = obituary.recipients.remove(place.ok_or(TransportError::NameNotFound)?);
+        let removed = obituary.recipients.remove(place.ok_or(TransportError::UnknownDeathLink)?);
         drop(obituary);
         drop(removed);
         Ok(())

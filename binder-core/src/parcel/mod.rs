@@ -3,8 +3,10 @@
 
 mod buffer_pool;
 mod file_descriptor;
+mod holder;
 mod opaque;
 mod reader;
+mod serde_value;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -12,9 +14,11 @@ mod writer;
 
 pub(crate) use buffer_pool::PooledBuffer;
 pub use file_descriptor::ParcelFileDescriptor;
+pub use holder::ParcelableHolder;
 pub use opaque::OpaqueParcelable;
 pub use reader::ParcelReader;
 pub(crate) use reader::Source;
+pub use serde_value::Serde;
 pub use writer::Parcel;
 
 use crate::{Binder, Result, SharedBuffer};
@@ -58,6 +62,12 @@ pub trait Decode: Sized {
 /// with [`Parcel::write_sized`]. `Option<T>` is then the same as `T` on the wire, so one side can
 /// add `@nullable` without the other.
 pub trait Nullable {}
+
+/// A parcelable or a union of AIDL's, which is written as one sized block.
+pub trait Parcelable: Encode + Decode {
+    /// `package.Name`.
+    const DESCRIPTOR: &'static str;
+}
 
 /// What a parcel holds besides bytes.
 #[derive(Clone, Debug, PartialEq, Eq)]

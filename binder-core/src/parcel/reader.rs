@@ -115,6 +115,7 @@ impl<'a> ParcelReader<'a> {
     }
 
     /// Reads the length of an `out` array, and makes one of that length.
+    #[doc(hidden)]
     pub fn read_out_array<T: Default>(&mut self) -> Result<Vec<T>> {
         let len = self.read_word("an array")?;
         let bytes = len.saturating_mul(size_of::<T>().max(1));

@@ -66,7 +66,7 @@ impl Parcel {
 
     /// Whether it holds a reference to an object.
     #[inline]
-    pub fn has_binders(&self) -> bool {
+    pub(crate) fn has_binders(&self) -> bool {
         self.attachments.iter().any(|attachment| matches!(attachment, Attachment::Binder(_)))
     }
 

@@ -2,8 +2,9 @@
 
 use super::Core;
 use super::core::Waiter;
+use crate::interface::InterfaceInfo;
 use crate::object::Outcome;
-use crate::{Identity, InterfaceInfo, Parcel, lock};
+use crate::{Identity, Parcel, lock};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::sync::{Mutex, OnceLock};
@@ -21,7 +22,7 @@ pub fn set_dump_note(note: fn() -> Option<String>) {
 }
 
 /// One process's Binder state.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ProcessDump {
     /// Who it is.
@@ -45,7 +46,7 @@ pub struct ProcessDump {
 }
 
 /// A two-way call that a thread is blocked in.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct WaitingCall {
     /// The thread's name.
@@ -62,7 +63,7 @@ pub struct WaitingCall {
 }
 
 /// The exported objects of one interface.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ObjectDump {
     /// The descriptor; empty for tokens.
@@ -72,7 +73,7 @@ pub struct ObjectDump {
 }
 
 /// One link, as one of its ends sees it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PeerDump {
     /// The other end.
@@ -94,7 +95,7 @@ pub struct PeerDump {
 }
 
 /// The slowest call of one method.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SlowCall {
     /// The descriptor.

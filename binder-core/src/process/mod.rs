@@ -15,9 +15,8 @@ pub(crate) use timers::TimerKey;
 
 use crate::broker::{key, socket_path};
 use crate::object::{ObjectId, Query};
-use crate::{
-    CallOptions, Identity, Limits, ProcessId, Remote, Result, ServiceManager, TransportError,
-};
+use crate::remote::Remote;
+use crate::{CallOptions, Identity, Limits, ProcessId, Result, ServiceManager, TransportError};
 use broker_link::BrokerLink;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::path::Path;
@@ -25,7 +24,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 /// How a process serves and waits.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ProcessOptions {
     min_threads: usize,
     max_threads: usize,
@@ -87,7 +86,7 @@ impl ProcessOptions {
         self.join(socket, key::open(path).as_ref().map(AsFd::as_fd))
     }
 
-    /// [`ProcessState::from_socket`] with these options.
+    /// [`ProcessState::connect_socket`] with these options.
     pub fn connect_socket(self, socket: OwnedFd) -> Result<ProcessState> {
         self.join(socket, None)
     }
@@ -120,7 +119,7 @@ impl ProcessState {
     }
 
     /// Joins a system through the socket of an [`Admission`](crate::Admission).
-    pub fn from_socket(socket: OwnedFd) -> Result<Self> {
+    pub fn connect_socket(socket: OwnedFd) -> Result<Self> {
         ProcessOptions::new().connect_socket(socket)
     }
 

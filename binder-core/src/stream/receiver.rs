@@ -10,6 +10,7 @@ use crate::{
     Nullable, Parcel, ParcelReader, Result, lock,
 };
 use std::fmt;
+use std::iter::FusedIterator;
 use std::marker::PhantomData;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll};
@@ -152,8 +153,15 @@ impl Drop for Shared {
 }
 
 /// The items of a stream. It ends with the stream, or after the first error.
-#[derive(Debug)]
 pub struct StreamIter<T>(Option<StreamReceiver<T>>);
+
+impl<T> fmt::Debug for StreamIter<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("StreamIter").field(&self.0).finish()
+    }
+}
+
+impl<T: Decode> FusedIterator for StreamIter<T> {}
 
 impl<T: Decode> Iterator for StreamIter<T> {
     type Item = Result<T, StreamError>;
@@ -173,6 +181,15 @@ impl<T: Decode> IntoIterator for StreamReceiver<T> {
 
     fn into_iter(self) -> StreamIter<T> {
         StreamIter(Some(self))
+    }
+}
+
+impl<T: Decode> IntoIterator for &StreamReceiver<T> {
+    type Item = Result<T, StreamError>;
+    type IntoIter = StreamIter<T>;
+
+    fn into_iter(self) -> StreamIter<T> {
+        self.iter()
     }
 }
 

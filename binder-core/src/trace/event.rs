@@ -1,7 +1,8 @@
 //! What a process tells whoever records.
 
+use crate::ProcessId;
+use crate::interface::InterfaceInfo;
 use crate::object::Query;
-use crate::{InterfaceInfo, ProcessId};
 use serde::{Deserialize, Serialize};
 
 /// One packet. The kernel adds the sender's pid.

@@ -13,7 +13,7 @@ pub(crate) mod recording;
 pub(crate) mod sink;
 
 use self::event::{Call, Link, What};
-use crate::InterfaceInfo;
+use crate::interface::InterfaceInfo;
 use std::fmt::Display;
 use std::marker::PhantomData;
 

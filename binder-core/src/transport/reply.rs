@@ -58,7 +58,7 @@ impl Reply {
                     limit.ok_or_else(|| ParcelError::invalid("a reply names no known limit"))?;
                 TransportError::LimitExceeded { limit, value: body.read()?, max: body.read()? }
             }
-            QUEUE_FULL => TransportError::QueueFull { queued: body.read()?, limit: body.read()? },
+            QUEUE_FULL => TransportError::QueueFull { queued: body.read()?, max: body.read()? },
             OS_ERROR => TransportError::Os { errno: body.read()?, action: body.read()? },
             status => {
                 return Err(ParcelError::invalid(format!("a reply has the status {status}")).into());
@@ -94,9 +94,9 @@ fn encode_error(error: Error) -> (u32, Parcel) {
             body.write(&max);
             LIMIT_EXCEEDED
         }
-        Error::Transport(TransportError::QueueFull { queued, limit }) => {
+        Error::Transport(TransportError::QueueFull { queued, max }) => {
             body.write(&queued);
-            body.write(&limit);
+            body.write(&max);
             QUEUE_FULL
         }
         Error::Transport(TransportError::Os { action, errno }) => {

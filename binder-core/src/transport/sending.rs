@@ -128,7 +128,7 @@ impl Sending {
 }
 
 pub(super) fn queue_full(queued: usize, limit: usize) -> TransportError {
-    TransportError::QueueFull { queued: queued as u64, limit: limit as u64 }
+    TransportError::QueueFull { queued: queued as u64, max: limit as u64 }
 }
 
 impl Drop for Sending {

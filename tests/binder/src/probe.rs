@@ -26,7 +26,7 @@ pub const EXCEPTION_KINDS: [(i32, ExceptionKind); 10] = [
     (-3, ExceptionKind::IllegalArgument),
     (-4, ExceptionKind::NullPointer),
     (-5, ExceptionKind::IllegalState),
-    (-6, ExceptionKind::NetworkMainThread),
+    (-6, ExceptionKind::NetworkOnMainThread),
     (-7, ExceptionKind::UnsupportedOperation),
     (-8, ExceptionKind::ServiceSpecific(42)),
     (-9, ExceptionKind::Parcelable),

@@ -101,7 +101,7 @@ fn a_user_whom_the_broker_does_not_know_is_refused() {
 fn an_app_with_too_many_processes_is_refused_and_others_are_not() {
     let system = System::with_limits(|limits| limits.processes_per_app = 2);
     let greedy = || Identity::app(10_001, "org.example.greedy");
-    let join = || ProcessState::from_socket(system.broker().admit(greedy()).unwrap().socket);
+    let join = || ProcessState::connect_socket(system.broker().admit(greedy()).unwrap().socket);
     let [first, _second] = [(); 2].map(|()| system.spawn_as(greedy()));
     let TransportError::Refused { reason, .. } = transport_error(join()) else { panic!() };
     assert!(reason.contains("org.example.greedy") && reason.contains("limit is 2"), "{reason}");

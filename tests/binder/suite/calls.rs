@@ -1,9 +1,9 @@
 //! Codes, interface tokens, exceptions and panics.
 
 use crate::harness::{System, exceeded, exception, transport_error};
+use bindery_binder::internal::{InterfaceInfo, LAST_CALL_TRANSACTION, Remote, Stub};
 use bindery_binder::{
-    Binder, ExceptionKind, Interface, InterfaceInfo, LAST_CALL_TRANSACTION, Limit, Parcel,
-    ParcelReader, Remote, Result, Stub, TransportError,
+    Binder, ExceptionKind, Interface, Limit, Parcel, ParcelReader, Result, TransportError,
 };
 use probe::{EXCEPTION_KINDS, ProbeProxy, ThingProxy};
 
@@ -110,8 +110,8 @@ fn user_codes_run_from_one_to_sixteen_million() {
 
     // The queries reach no stub, and take any interface's token.
     let as_other_interface = ThingProxy::from_remote(remote.clone());
-    assert_eq!(as_other_interface.version(), Ok(3));
-    assert_eq!(Interface::hash(&as_other_interface), Ok("abc".to_owned()));
+    assert_eq!(as_other_interface.interface_version(), Ok(3));
+    assert_eq!(as_other_interface.interface_hash(), Ok("abc".to_owned()));
     server.disconnect();
 }
 

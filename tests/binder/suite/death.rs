@@ -33,7 +33,7 @@ fn is_alive_makes_no_call_and_ping_makes_one() {
     assert_eq!(remote.as_binder().ping(), Ok(()));
     remote.child.stop();
     assert!(remote.as_binder().is_alive());
-    assert_timed_out(impatient(&*remote).remote().ping());
+    assert_timed_out(impatient(&*remote).ping_binder());
 }
 
 #[test]
@@ -88,9 +88,9 @@ fn an_unlinked_recipient_never_fires() {
     let (unlinked, kept) = (link("unlinked"), link("kept"));
     drop(died);
     assert_eq!(binder.unlink_to_death(unlinked), Ok(()));
-    assert_eq!(transport_error(binder.unlink_to_death(unlinked)), TransportError::NameNotFound);
+    assert_eq!(transport_error(binder.unlink_to_death(unlinked)), TransportError::UnknownDeathLink);
     let stranger = other.as_binder().unlink_to_death(kept);
-    assert_eq!(transport_error(stranger), TransportError::NameNotFound);
+    assert_eq!(transport_error(stranger), TransportError::UnknownDeathLink);
     remote.child.kill();
     assert_eq!(receive(&deaths), "kept");
     assert!(deaths.recv().is_err());

@@ -101,7 +101,7 @@ fn permissions_are_those_of_the_caller() {
     let service = system.spawn();
     let holds = |identity, permission| {
         let socket = system.broker().admit(identity).unwrap().socket;
-        let process = ProcessState::from_socket(socket).unwrap();
+        let process = ProcessState::connect_socket(socket).unwrap();
         let found = process.service_manager().check_service("service").unwrap().unwrap();
         let probe = ProbeProxy::from_binder(found);
         let holds = probe.caller_holds(permission).unwrap();

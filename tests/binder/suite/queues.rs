@@ -35,7 +35,7 @@ fn a_full_queue_refuses_a_call_and_loses_none_that_it_took() {
     remote.block_oneway().unwrap();
     let sent = fill_with_counts(&remote);
     let error = transport_error(never_waiting(&*remote).count(sent, false));
-    let TransportError::QueueFull { queued, limit, .. } = error else { panic!("{error}") };
+    let TransportError::QueueFull { queued, max: limit, .. } = error else { panic!("{error}") };
     assert_eq!(usize::try_from(limit), Ok(Limits::default().queue_bytes));
     assert!((limit..limit + 300).contains(&queued) && sent > 7000, "{error} after {sent}");
 

@@ -12,7 +12,7 @@ fn only_the_owner_changes_packages() {
     let broker = bindery_binder::Broker::builder().start().unwrap();
     broker.process().service_manager().add_service("package", &rig.manager.binder()).unwrap();
     let admission = broker.admit(Identity::app(10_000, "a.own")).unwrap();
-    let app = bindery_binder::ProcessState::from_socket(admission.socket).unwrap();
+    let app = bindery_binder::ProcessState::connect_socket(admission.socket).unwrap();
     let binder = app.service_manager().check_service("package").unwrap().unwrap();
     let packages = PackageManagerProxy::from_binder(binder);
 

@@ -75,8 +75,11 @@ fn a_side_that_has_no_type_for_a_value_passes_it_on() {
 fn a_service_reports_its_own_version_hash_and_descriptor() {
     let server = Server::start();
     let [first, second] = ["old", "new"].map(|name| server.service::<new::StoreProxy>(name));
-    assert_eq!((first.version().unwrap(), second.version().unwrap()), (1, 2));
-    assert_eq!((first.hash().unwrap().len(), second.hash().unwrap().as_str()), (16, "second"));
+    assert_eq!((first.interface_version().unwrap(), second.interface_version().unwrap()), (1, 2));
+    assert_eq!(
+        (first.interface_hash().unwrap().len(), second.interface_hash().unwrap().as_str()),
+        (16, "second")
+    );
     assert_eq!(first.as_binder().descriptor().unwrap(), "org.example.Store");
     let echo: EchoProxy = server.service("echo");
     assert_eq!(echo.as_binder().descriptor().unwrap(), "types.IEcho");

@@ -44,7 +44,7 @@ impl Server {
         BufReader::new(child.stdout.take().unwrap()).read_line(&mut line).unwrap();
         assert_eq!(line, "ready\n");
         let admission = broker.admit(Identity::app(10_000, "org.example.client")).unwrap();
-        let process = ProcessState::from_socket(admission.socket).unwrap();
+        let process = ProcessState::connect_socket(admission.socket).unwrap();
         Self { child, process, _broker: broker, _folder: folder }
     }
 

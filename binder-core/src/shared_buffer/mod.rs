@@ -1,5 +1,9 @@
 //! Memory that travels between processes without being copied.
 
+mod writer;
+
+pub use writer::SharedBufferWriter;
+
 use crate::limits::MAX_SHARED_BUFFER;
 use crate::sys::{Access, MemoryFile, SharedMemory};
 use crate::{Limit, ParcelError, Result, TransportError, lock};
@@ -8,7 +12,7 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::{Arc, Mutex, Weak};
 use std::{fmt, io};
 
-pub(crate) const NAME: &str = "binder-buffer";
+const NAME: &str = "binder-buffer";
 
 /// The buffers of this process by inode, so that one which comes back is not mapped again.
 static LIVE: Mutex<BTreeMap<u64, Weak<Buffer>>> = Mutex::new(BTreeMap::new());
@@ -74,7 +78,7 @@ impl SharedBuffer {
         Ok(Self::register(file, memory))
     }
 
-    pub(crate) fn register(file: MemoryFile, memory: SharedMemory) -> Self {
+    fn register(file: MemoryFile, memory: SharedMemory) -> Self {
         let buffer = Arc::new(Buffer { file, memory });
         lock(&LIVE).insert(buffer.file.inode(), Arc::downgrade(&buffer));
         Self(buffer)
@@ -100,9 +104,14 @@ impl SharedBuffer {
         self.0.memory.frozen_bytes()
     }
 
-    /// Where it is mapped, for code that draws or computes in place. Other processes may write
-    /// there at any time, and writing faults unless [`is_writable`](Self::is_writable).
-    pub fn as_ptr(&self) -> *mut u8 {
+    /// Where it is mapped, for code that reads in place. Other processes may write there at any
+    /// time.
+    pub fn as_ptr(&self) -> *const u8 {
+        self.0.memory.as_ptr()
+    }
+
+    /// Like [`as_ptr`](Self::as_ptr). Writing faults unless [`is_writable`](Self::is_writable).
+    pub fn as_mut_ptr(&self) -> *mut u8 {
         self.0.memory.as_ptr()
     }
 
@@ -137,7 +146,7 @@ impl SharedBuffer {
     }
 }
 
-pub(crate) fn creation_error(error: io::Error) -> TransportError {
+fn creation_error(error: io::Error) -> TransportError {
     TransportError::os("create a shared buffer", error)
 }
 

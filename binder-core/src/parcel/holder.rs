@@ -1,17 +1,7 @@
-//! What code that is generated from AIDL needs besides parcels and calls.
+//! A field for a parcelable of any type.
 
-use crate::{
-    Decode, Encode, Exception, Nullable, OpaqueParcelable, Parcel, ParcelError, ParcelReader,
-    Result, check_calling_permission,
-};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-
-/// A parcelable or a union of AIDL's, which is written as one sized block.
-pub trait Parcelable: Encode + Decode {
-    /// `package.Name`.
-    const DESCRIPTOR: &'static str;
-}
+use super::{Decode, Encode, OpaqueParcelable, Parcel, ParcelReader, Parcelable};
+use crate::{ParcelError, Result};
 
 /// A field that holds any one parcelable, or none, so that others can extend a type that they do
 /// not own. A process that lacks the held type can still pass it on.
@@ -64,38 +54,4 @@ impl Decode for ParcelableHolder {
             Ok(Self(Some(Box::new((reader.read()?, reader.read()?)))))
         })
     }
-}
-
-/// Makes a serde type a parcelable, for use as an element or a type argument.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Serde<T>(pub T);
-
-impl<T> Nullable for Serde<T> {}
-
-impl<T: Serialize> Encode for Serde<T> {
-    fn encode(&self, parcel: &mut Parcel) {
-        parcel.write_serde(&self.0);
-    }
-}
-
-impl<T: DeserializeOwned> Decode for Serde<T> {
-    fn decode(reader: &mut ParcelReader<'_>) -> Result<Self> {
-        reader.read_serde().map(Self)
-    }
-}
-
-/// Raises a security exception unless the caller holds every one of the permissions.
-pub fn enforce_all_permissions(permissions: &[&str]) -> Result<()> {
-    permissions.iter().try_for_each(|permission| enforce_any_permission(&[permission]))
-}
-
-/// Raises a security exception unless the caller holds at least one of the permissions.
-pub fn enforce_any_permission(permissions: &[&str]) -> Result<()> {
-    for permission in permissions {
-        if check_calling_permission(permission)? {
-            return Ok(());
-        }
-    }
-    Err(Exception::security(format!("Access denied, requires: {}", permissions.join(" or ")))
-        .into())
 }

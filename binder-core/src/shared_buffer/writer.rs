@@ -1,7 +1,7 @@
 //! A shared buffer with one writer, who may therefore borrow it.
 
+use super::{NAME, creation_error};
 use crate::limits::MAX_SHARED_BUFFER;
-use crate::shared_buffer::{NAME, creation_error};
 use crate::sys::MemoryFile;
 use crate::{Limit, Result, SharedBuffer};
 use memmap2::MmapMut;
