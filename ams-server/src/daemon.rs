@@ -10,19 +10,9 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use bindery_app::ActivityThread;
-use bindery_binder::{Broker, InlineExecutor, Interface, PermissionController};
-use bindery_proto::app::InstrumentationManagerProxy;
-use bindery_proto::app::ProcessManagerProxy;
-use bindery_proto::app::{
-    ActivityManagerProxy, ActivityTaskManagerProxy, AlarmManagerProxy, NotificationManagerProxy,
-};
-use bindery_proto::backup::BackupManagerProxy;
-use bindery_proto::content::pm::PackageManagerProxy;
-use bindery_proto::content::{Configuration, UriGrantsManagerProxy};
+use bindery_binder::{Broker, PermissionController};
+use bindery_proto::content::Configuration;
 use bindery_proto::host::{Home, HomeError, HomeLock};
-use bindery_proto::log::LogServiceProxy;
-use bindery_proto::os::UserManagerProxy;
-use bindery_proto::view::{DisplayProxy, WindowManagerProxy};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 use nix::sys::stat::{Mode, umask};
@@ -33,12 +23,7 @@ use crate::launcher::{IdleLimits, LaunchDeadlines, Launcher};
 use crate::logs::Logs;
 use crate::packages::{PackageManager, StoreError};
 use crate::sandbox::Sandbox;
-use crate::shell::{
-    ActivityManagerService, ActivityTaskManagerService, AlarmManagerService, DisplayService,
-    KeptTables, Mailbox, NotificationManagerService, Outside, ProcessManagerService, Shell,
-    UriGrantsService, UserManagerService, WindowManagerService,
-};
-use crate::shell::{BackupService, InstrumentationService};
+use crate::shell::{self, KeptTables, Mailbox, Outside, Shell};
 use crate::supervisor::Supervisor;
 use crate::{IsolationMode, Settings, durable};
 
@@ -145,51 +130,10 @@ impl Daemon {
             .map_err(Error::during("start the broker"))?;
         restrict(&home.socket(), 0o600).map_err(Error::during("make the socket private"))?;
 
-        let activity = ActivityManagerService::new(mailbox.clone());
-        let activity = ActivityManagerProxy::new_async(activity, InlineExecutor);
-        let tasks = ActivityTaskManagerService::new(mailbox.clone());
-        let tasks = ActivityTaskManagerProxy::new_async(tasks, InlineExecutor);
-        let notification = NotificationManagerService::new(mailbox.clone());
-        let notification = NotificationManagerProxy::new_async(notification, InlineExecutor);
-        let alarm = AlarmManagerService::new(mailbox.clone());
-        let alarm = AlarmManagerProxy::new_async(alarm, InlineExecutor);
-        let grants = UriGrantsService::new(mailbox.clone());
-        let grants = UriGrantsManagerProxy::new_async(grants, InlineExecutor);
-        let users =
-            UserManagerProxy::new(UserManagerService::new(mailbox.clone(), packages.clone()));
-        let processes = ProcessManagerService::new(mailbox.clone());
-        let processes = ProcessManagerProxy::new_async(processes, InlineExecutor);
-        let window = WindowManagerService::new(mailbox.clone());
-        let window = WindowManagerProxy::new_async(window, InlineExecutor);
-        let display = DisplayProxy::new_async(DisplayService::new(mailbox.clone()), InlineExecutor);
         let quota = settings.limits.backup_bytes;
         let transport = Transport::new(home, packages.clone(), mailbox.clone(), quota);
         let worker = Worker::new(transport, settings.deadlines.backup_delay);
-        let backup = BackupService::new(mailbox.clone(), worker);
-        let backup = BackupManagerProxy::new_async(backup, InlineExecutor);
-        let instrumentation = InstrumentationService::new(mailbox.clone());
-        let instrumentation =
-            InstrumentationManagerProxy::new_async(instrumentation, InlineExecutor);
-        let names = broker.process().service_manager();
-        for (name, binder) in [
-            (LogServiceProxy::SERVICE_NAME, &logs.binder()),
-            (PackageManagerProxy::SERVICE_NAME, &packages.binder()),
-            (ProcessManagerProxy::SERVICE_NAME, processes.as_binder()),
-            (ActivityTaskManagerProxy::SERVICE_NAME, tasks.as_binder()),
-            (NotificationManagerProxy::SERVICE_NAME, notification.as_binder()),
-            (AlarmManagerProxy::SERVICE_NAME, alarm.as_binder()),
-            (UriGrantsManagerProxy::SERVICE_NAME, grants.as_binder()),
-            (WindowManagerProxy::SERVICE_NAME, window.as_binder()),
-            (DisplayProxy::SERVICE_NAME, display.as_binder()),
-            (UserManagerProxy::SERVICE_NAME, users.as_binder()),
-            (BackupManagerProxy::SERVICE_NAME, backup.as_binder()),
-            (InstrumentationManagerProxy::SERVICE_NAME, instrumentation.as_binder()),
-        ] {
-            names.add_service(name, binder).map_err(Error::during("publish a service"))?;
-        }
-        // An isolated process must attach, and answer for its service.
-        names
-            .add_service_for_isolated(ActivityManagerProxy::SERVICE_NAME, activity.as_binder())
+        shell::publish(broker.process(), &mailbox, &packages, &logs, worker)
             .map_err(Error::during("publish a service"))?;
         let system =
             ActivityThread::system_main(broker.process().clone(), Configuration::default())

@@ -30,15 +30,20 @@ fn refuse_isolated(caller: &Caller) -> Checked<()> {
     Ok(())
 }
 
-/// The object behind the name "activity".
-#[derive(Debug)]
-pub(crate) struct ActivityManagerService {
+/// Every interface whose state is the shell's has one.
+#[derive(Clone, Debug)]
+pub(super) struct Gate {
     mailbox: Mailbox,
 }
 
-impl ActivityManagerService {
-    pub(crate) fn new(mailbox: Mailbox) -> Self {
+impl Gate {
+    pub(super) fn new(mailbox: Mailbox) -> Self {
         Self { mailbox }
+    }
+
+    /// For a job that is the system's own, and so has no caller to check.
+    pub(super) fn mailbox(&self) -> &Mailbox {
+        &self.mailbox
     }
 
     /// Refuses a value that the system would have to keep or pass on, if it is too large or holds

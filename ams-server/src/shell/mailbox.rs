@@ -12,8 +12,7 @@ use futures_channel::oneshot;
 use mio::{Poll, Waker};
 
 use super::{MAIL, Shell};
-use crate::manager::{Quota, Uid, UserId};
-use crate::packages::{PackageChange, PackageListener};
+use crate::manager::{Quota, Uid};
 use crate::settings::Limits;
 
 type Job = Box<dyn FnOnce(&mut Shell) + Send>;
@@ -56,11 +55,6 @@ impl<T> Reply<T> {
     pub(super) fn for_the_system() -> (Self, oneshot::Receiver<Result<T, Exception>>) {
         let (sender, receiver) = oneshot::channel();
         (Self { sender, place: None }, receiver)
-    }
-
-    /// For an event that nobody waits for.
-    pub(super) fn unheard() -> Self {
-        Self { sender: oneshot::channel().0, place: None }
     }
 
     pub(super) fn send(self, result: Result<T, Exception>) {
@@ -128,27 +122,5 @@ impl Mailbox {
 
     fn waiting(&self) -> MutexGuard<'_, Quota> {
         self.0.waiting.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl PackageListener for Mailbox {
-    fn stop_package(&self, package: &str, user: UserId) {
-        let package = package.to_owned();
-        let (reply, stopped) = Reply::for_the_system();
-        self.post(move |shell| {
-            shell.event_with_ticket(reply, |manager, env, ticket| {
-                manager.stop_package(env, &package, user, ticket);
-                Ok(())
-            });
-        });
-        // With no answer the system has shut down, which has stopped the package as well.
-        let _ = futures_executor::block_on(stopped);
-    }
-
-    fn package_changed(&self, change: PackageChange) {
-        self.post(move |shell| {
-            shell.renew_sandboxes(&change);
-            shell.event(|manager, env| manager.on_package_changed(env, &change));
-        });
     }
 }

@@ -32,7 +32,8 @@ impl Shell {
         }
         let sharing = self.profile(change.uid).packages;
         for package in sharing.iter().filter(|package| **package != change.package) {
-            self.event_with_ticket(Reply::unheard(), |manager, env, ticket| {
+            let (unheard, _) = Reply::for_the_system();
+            self.event_with_ticket(unheard, |manager, env, ticket| {
                 manager.stop_package(env, package, user::user_id(change.uid), ticket);
                 Ok(())
             });

@@ -8,26 +8,21 @@ use bindery_proto::app::ApplicationThreadProxy;
 use bindery_proto::app::i_activity_manager::ContextCounts;
 use bindery_proto::content::Configuration;
 
-use super::{DUMP, mismatch};
 use crate::manager::{Answer, AppCall, access, check_screen};
-use crate::shell::{ActivityManagerService, calls};
+use crate::shell::calls;
+use crate::shell::gate::Gate;
+use crate::shell::interfaces::{DUMP, mismatch};
 
 const CHANGE_CONFIGURATION: &str = "android.permission.CHANGE_CONFIGURATION";
 const FORCE_STOP_PACKAGES: &str = "android.permission.FORCE_STOP_PACKAGES";
 const KILL_BACKGROUND_PROCESSES: &str = "android.permission.KILL_BACKGROUND_PROCESSES";
 
-pub(super) async fn attach_application(
-    am: &ActivityManagerService,
-    thread: ApplicationThreadProxy,
-) -> Result<()> {
-    am.attach(calls::impatient(thread.as_binder())).await
+pub(super) async fn attach_application(gate: &Gate, thread: ApplicationThreadProxy) -> Result<()> {
+    gate.attach(calls::impatient(thread.as_binder())).await
 }
 
-pub(super) async fn handle_application_crash(
-    am: &ActivityManagerService,
-    message: String,
-) -> Result<()> {
-    am.app("handleApplicationCrash", move |manager, env, _, process| {
+pub(super) async fn handle_application_crash(gate: &Gate, message: String) -> Result<()> {
+    gate.app("handleApplicationCrash", move |manager, env, _, process| {
         manager.instrumentations.note_crash(process, &message);
         env.process_crashed(process, &message);
     })
@@ -35,52 +30,41 @@ pub(super) async fn handle_application_crash(
 }
 
 pub(super) async fn report_crash_details(
-    am: &ActivityManagerService,
+    gate: &Gate,
     message: String,
     backtrace: String,
 ) -> Result<()> {
-    am.app("reportCrashDetails", move |_, env, _, process| {
+    gate.app("reportCrashDetails", move |_, env, _, process| {
         env.note_crash_details(process, &message, &backtrace);
     })
     .await
 }
 
-pub(super) async fn idle_check_done(am: &ActivityManagerService, serial: i64) -> Result<()> {
-    am.app("idleCheckDone", move |manager, _, _, process| {
+pub(super) async fn idle_check_done(gate: &Gate, serial: i64) -> Result<()> {
+    gate.app("idleCheckDone", move |manager, _, _, process| {
         manager.idle.check_done(process, serial);
     })
     .await
 }
 
-pub(super) async fn report_contexts(
-    am: &ActivityManagerService,
-    serial: i64,
-    counts: ContextCounts,
-) -> Result<()> {
-    am.app("reportContexts", move |manager, env, _, process| {
+pub(super) async fn report_contexts(gate: &Gate, serial: i64, counts: ContextCounts) -> Result<()> {
+    gate.app("reportContexts", move |manager, env, _, process| {
         manager.census.report(env, process, serial, counts);
     })
     .await
 }
 
-pub(super) async fn check_permission(
-    am: &ActivityManagerService,
-    permission: String,
-    uid: i32,
-) -> Result<bool> {
-    am.call(move |_, env, _| Ok(access::holds(env, uid, &permission))).await
+pub(super) async fn check_permission(gate: &Gate, permission: String, uid: i32) -> Result<bool> {
+    gate.call(move |_, env, _| Ok(access::holds(env, uid, &permission))).await
 }
 
-pub(super) async fn get_configuration(am: &ActivityManagerService) -> Result<Configuration> {
-    am.call(|_, env, _| Ok(env.configuration.clone())).await
+pub(super) async fn get_configuration(gate: &Gate) -> Result<Configuration> {
+    gate.call(|_, env, _| Ok(env.configuration.clone())).await
 }
 
-pub(super) async fn update_configuration(
-    am: &ActivityManagerService,
-    configuration: Configuration,
-) -> Result<()> {
-    am.check_payload("configuration", &configuration)?;
-    am.call(move |manager, env, caller| {
+pub(super) async fn update_configuration(gate: &Gate, configuration: Configuration) -> Result<()> {
+    gate.check_payload("configuration", &configuration)?;
+    gate.call(move |manager, env, caller| {
         access::enforce(env, caller, "updateConfiguration", CHANGE_CONFIGURATION)?;
         check_screen(&configuration)?;
         manager.update_configuration(env, configuration);
@@ -89,12 +73,8 @@ pub(super) async fn update_configuration(
     .await
 }
 
-pub(super) async fn force_stop_package(
-    am: &ActivityManagerService,
-    package: String,
-    user: i32,
-) -> Result<()> {
-    let answer = am.wait(move |manager, env, caller, ticket| {
+pub(super) async fn force_stop_package(gate: &Gate, package: String, user: i32) -> Result<()> {
+    let answer = gate.wait(move |manager, env, caller, ticket| {
         access::enforce(env, caller, "forceStopPackage", FORCE_STOP_PACKAGES)?;
         let user = access::any_user(env, caller, user)?;
         manager.force_stop_package(env, &package, user, ticket);
@@ -104,11 +84,11 @@ pub(super) async fn force_stop_package(
 }
 
 pub(super) async fn kill_background_processes(
-    am: &ActivityManagerService,
+    gate: &Gate,
     package: String,
     user: i32,
 ) -> Result<()> {
-    let answer = am.wait(move |manager, env, caller, ticket| {
+    let answer = gate.wait(move |manager, env, caller, ticket| {
         access::enforce(env, caller, "killBackgroundProcesses", KILL_BACKGROUND_PROCESSES)?;
         // Any app can have that permission.
         if !env.packages.packages_for_uid(caller.uid).contains(&package) {
@@ -121,12 +101,9 @@ pub(super) async fn kill_background_processes(
     answer.await.map(drop)
 }
 
-pub(super) async fn wait_for_idle(
-    am: &ActivityManagerService,
-    timeout_millis: i64,
-) -> Result<Vec<String>> {
+pub(super) async fn wait_for_idle(gate: &Gate, timeout_millis: i64) -> Result<Vec<String>> {
     let timeout = Duration::from_millis(timeout_millis.try_into().unwrap_or(0));
-    let answer = am.wait(move |manager, env, caller, ticket| {
+    let answer = gate.wait(move |manager, env, caller, ticket| {
         access::enforce(env, caller, "waitForIdle", DUMP)?;
         manager.idle.wait(env, ticket, timeout);
         Ok(())
@@ -137,11 +114,11 @@ pub(super) async fn wait_for_idle(
     }
 }
 
-pub(super) async fn dump(am: &ActivityManagerService, section: String) -> Result<String> {
+pub(super) async fn dump(gate: &Gate, section: String) -> Result<String> {
     if section == "isolation" {
-        return am.dump_isolation().await;
+        return gate.dump_isolation().await;
     }
-    let answer = am.wait(move |manager, env, caller, ticket| {
+    let answer = gate.wait(move |manager, env, caller, ticket| {
         access::enforce(env, caller, "dump", DUMP)?;
         manager.dump(env, &section, ticket)
     });
@@ -152,14 +129,14 @@ pub(super) async fn dump(am: &ActivityManagerService, section: String) -> Result
 }
 
 pub(super) async fn dump_component(
-    am: &ActivityManagerService,
+    gate: &Gate,
     name: ComponentName,
     args: Vec<String>,
     output: ParcelFileDescriptor,
     user: i32,
 ) -> Result<bool> {
-    am.check_payload("arguments", &args)?;
-    am.call(move |manager, env, caller| {
+    gate.check_payload("arguments", &args)?;
+    gate.call(move |manager, env, caller| {
         access::enforce_owner(caller, "dumpComponent")?;
         let user = access::one_user(env, caller, user)?;
         let Some((process, token)) = manager.newest_instance(&name, user) else {

@@ -1,22 +1,16 @@
-//! IProcessManager. Its state is the manager's and the shell's, so it uses the same gate.
+//! IProcessManager.
 
 use bindery_binder::Result;
 use bindery_proto::app::{ApplicationExitInfo, IProcessManagerAsync, TrimLevel};
 use bindery_proto::user::USER_SYSTEM;
 
-use super::service::DUMP;
-use super::{ActivityManagerService, Mailbox};
+use super::DUMP;
 use crate::manager::access;
+use crate::shell::gate::Gate;
 
 /// The object behind the name "process".
 #[derive(Debug)]
-pub(crate) struct ProcessManagerService(ActivityManagerService);
-
-impl ProcessManagerService {
-    pub(crate) fn new(mailbox: Mailbox) -> Self {
-        Self(ActivityManagerService::new(mailbox))
-    }
-}
+pub(super) struct ProcessManagerService(pub(super) Gate);
 
 impl IProcessManagerAsync for ProcessManagerService {
     async fn get_historical_process_exit_reasons(

@@ -1,5 +1,4 @@
-//! IWindowManager, IDisplay and IFrameSource, and the shell's side of the compositor. Their state
-//! is the manager's, so their calls go through the same gate.
+//! IWindowManager, IDisplay and IFrameSource.
 
 use bindery_binder::{Binder, InlineExecutor, Result};
 use bindery_proto::view::i_display::Info;
@@ -8,46 +7,13 @@ use bindery_proto::view::{
     Layer,
 };
 
-use super::service::{DUMP, mismatch};
-use super::{ActivityManagerService, Mailbox, Shell};
-use crate::manager::{self, Answer, Composition, WatcherId, access};
-use crate::windows::Compositor;
-
-impl Shell {
-    pub(super) fn compose(&mut self, composition: Box<Composition>) {
-        if self.compositor.is_none() {
-            let mailbox = self.outside.mailbox.clone();
-            let report = move |outcome| {
-                mailbox.post(|shell| shell.event(|it, env| it.windows.on_composed(env, outcome)));
-            };
-            match Compositor::spawn(self.outside.system.clone(), report) {
-                Ok(compositor) => self.compositor = Some(compositor),
-                Err(error) => {
-                    self.decide(|it, env| it.windows.on_composed(env, Err(error.to_string())))
-                }
-            }
-        }
-        if let Some(compositor) = &self.compositor {
-            compositor.compose(composition);
-        }
-    }
-
-    pub(super) fn drop_frame(&self, watcher: WatcherId) {
-        if let Some(compositor) = &self.compositor {
-            compositor.drop_frame(watcher);
-        }
-    }
-}
+use super::{DUMP, mismatch};
+use crate::manager::{self, Answer, WatcherId, access};
+use crate::shell::gate::Gate;
 
 /// The object behind the name "window".
 #[derive(Debug)]
-pub(crate) struct WindowManagerService(ActivityManagerService);
-
-impl WindowManagerService {
-    pub(crate) fn new(mailbox: Mailbox) -> Self {
-        Self(ActivityManagerService::new(mailbox))
-    }
-}
+pub(super) struct WindowManagerService(pub(super) Gate);
 
 impl IWindowManagerAsync for WindowManagerService {
     async fn update_layers(&self, token: Binder, epoch: i64, layers: Vec<Layer>) -> Result<()> {
@@ -75,20 +41,11 @@ impl IWindowManagerAsync for WindowManagerService {
 
 /// The object behind the name "display".
 #[derive(Debug)]
-pub(crate) struct DisplayService {
-    gate: ActivityManagerService,
-    mailbox: Mailbox,
-}
-
-impl DisplayService {
-    pub(crate) fn new(mailbox: Mailbox) -> Self {
-        Self { gate: ActivityManagerService::new(mailbox.clone()), mailbox }
-    }
-}
+pub(super) struct DisplayService(pub(super) Gate);
 
 impl IDisplayAsync for DisplayService {
     async fn get_info(&self) -> Result<Info> {
-        let info = self.gate.call(|manager, env, caller| {
+        let info = self.0.call(|manager, env, caller| {
             access::enforce_owner(caller, "getInfo")?;
             let (screen, density) = (env.configuration.screen_bounds(), env.configuration.density);
             let awake = !manager.activities.is_asleep();
@@ -98,7 +55,7 @@ impl IDisplayAsync for DisplayService {
     }
 
     async fn set_size(&self, width: i32, height: i32) -> Result<()> {
-        let done = self.gate.call(move |manager, env, caller| {
+        let done = self.0.call(move |manager, env, caller| {
             access::enforce_owner(caller, "setSize")?;
             let mut configuration = env.configuration.clone();
             configuration.set_screen_size(width, height);
@@ -110,18 +67,18 @@ impl IDisplayAsync for DisplayService {
     }
 
     async fn watch(&self) -> Result<FrameSourceProxy> {
-        let mailbox = self.mailbox.clone();
+        let gate = self.0.clone();
         // It is made on the shell's thread, so that it is dropped even if the caller has given up.
-        let source = self.gate.call(move |manager, env, caller| {
+        let source = self.0.call(move |manager, env, caller| {
             access::enforce_owner(caller, "watch")?;
             let watcher = manager.windows.add_watcher(env)?;
-            Ok(FrameSource { display: Self::new(mailbox), watcher })
+            Ok(FrameSource { gate, watcher })
         });
         Ok(FrameSourceProxy::new_async(source.await?, InlineExecutor))
     }
 
     async fn inject_input(&self, event: InputEvent, wait: bool) -> Result<bool> {
-        let answer = self.gate.wait(move |manager, env, caller, ticket| {
+        let answer = self.0.wait(move |manager, env, caller, ticket| {
             access::enforce_owner(caller, "injectInput")?;
             manager::check_event(&event)?;
             manager.inject_input(env, event, wait, ticket)
@@ -136,14 +93,14 @@ impl IDisplayAsync for DisplayService {
 /// Watches for as long as somebody holds it.
 #[derive(Debug)]
 struct FrameSource {
-    display: DisplayService,
+    gate: Gate,
     watcher: WatcherId,
 }
 
 impl IFrameSourceAsync for FrameSource {
     async fn next_frame(&self, after: i64) -> Result<Frame> {
         let watcher = self.watcher;
-        let answer = self.display.gate.wait(move |manager, env, caller, ticket| {
+        let answer = self.gate.wait(move |manager, env, caller, ticket| {
             access::enforce_owner(caller, "nextFrame")?;
             manager.windows.request_frame(env, watcher, after, ticket)
         });
@@ -157,7 +114,7 @@ impl IFrameSourceAsync for FrameSource {
 impl Drop for FrameSource {
     fn drop(&mut self) {
         let watcher = self.watcher;
-        self.display.mailbox.post(move |shell| {
+        self.gate.mailbox().post(move |shell| {
             shell.event(|manager, env| manager.windows.remove_watcher(env, watcher));
         });
     }

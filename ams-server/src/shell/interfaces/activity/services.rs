@@ -5,8 +5,8 @@ use bindery_proto::app::{Notification, ServiceConnectionProxy};
 use bindery_proto::{BindFlags, ComponentName, Intent};
 
 use crate::manager::{BindRequest, ServiceIntent, access, users};
-use crate::shell::ActivityManagerService;
-use crate::shell::notification_service::posting;
+use crate::shell::gate::Gate;
+use crate::shell::interfaces::notification::posting;
 
 /// Whether a started service must enter the foreground.
 #[derive(Clone, Copy, Debug)]
@@ -16,13 +16,13 @@ pub(super) enum Start {
 }
 
 pub(super) async fn start_service(
-    am: &ActivityManagerService,
+    gate: &Gate,
     package: Option<String>,
     mut target: ServiceIntent,
     start: Start,
 ) -> Result<Option<ComponentName>> {
-    am.check_payload("intent", &target.intent)?;
-    am.call(move |manager, env, caller| {
+    gate.check_payload("intent", &target.intent)?;
+    gate.call(move |manager, env, caller| {
         access::calling_package(env, caller, package)?;
         target.user = access::one_user(env, caller, target.user)?;
         target.user = users::host_of_service(env, &target)?;
@@ -38,12 +38,12 @@ pub(super) async fn start_service(
 }
 
 pub(super) async fn stop_service(
-    am: &ActivityManagerService,
+    gate: &Gate,
     intent: Intent,
     resolved_type: Option<String>,
     user: i32,
 ) -> Result<bool> {
-    am.call(move |manager, env, caller| {
+    gate.call(move |manager, env, caller| {
         let user = access::one_user(env, caller, user)?;
         let mut target = ServiceIntent { intent, resolved_type, user };
         target.user = users::host_of_service(env, &target)?;
@@ -52,27 +52,23 @@ pub(super) async fn stop_service(
     .await
 }
 
-pub(super) async fn stop_service_token(
-    am: &ActivityManagerService,
-    token: Binder,
-    start_id: i32,
-) -> Result<bool> {
-    am.app("stopServiceToken", move |manager, env, caller, _| {
+pub(super) async fn stop_service_token(gate: &Gate, token: Binder, start_id: i32) -> Result<bool> {
+    gate.app("stopServiceToken", move |manager, env, caller, _| {
         manager.services.stop_service_token(env, caller, &token, start_id)
     })
     .await
 }
 
 pub(super) async fn bind_service(
-    am: &ActivityManagerService,
+    gate: &Gate,
     package: Option<String>,
     activity: Option<Binder>,
     mut target: ServiceIntent,
     connection: ServiceConnectionProxy,
     flags: i32,
 ) -> Result<bool> {
-    am.check_payload("intent", &target.intent)?;
-    am.call(move |manager, env, caller| {
+    gate.check_payload("intent", &target.intent)?;
+    gate.call(move |manager, env, caller| {
         access::calling_package(env, caller, package)?;
         target.user = access::one_user(env, caller, target.user)?;
         target.user = users::host_of_service(env, &target)?;
@@ -92,59 +88,59 @@ pub(super) async fn bind_service(
 }
 
 pub(super) async fn unbind_service(
-    am: &ActivityManagerService,
+    gate: &Gate,
     connection: ServiceConnectionProxy,
 ) -> Result<bool> {
-    am.call(move |manager, env, caller| {
+    gate.call(move |manager, env, caller| {
         manager.services.unbind_service(env, caller, connection.as_binder())
     })
     .await
 }
 
 pub(super) async fn publish_service(
-    am: &ActivityManagerService,
+    gate: &Gate,
     token: Binder,
     intent: Intent,
     service: Option<Binder>,
 ) -> Result<()> {
-    am.app("publishService", move |manager, env, caller, _| {
+    gate.app("publishService", move |manager, env, caller, _| {
         manager.services.publish_service(env, caller, &token, &intent, service);
     })
     .await
 }
 
 pub(super) async fn unbind_finished(
-    am: &ActivityManagerService,
+    gate: &Gate,
     token: Binder,
     intent: Intent,
     rebind: bool,
 ) -> Result<()> {
-    am.app("unbindFinished", move |manager, env, caller, _| {
+    gate.app("unbindFinished", move |manager, env, caller, _| {
         manager.services.unbind_finished(env, caller, &token, &intent, rebind);
     })
     .await
 }
 
 pub(super) async fn service_done_executing(
-    am: &ActivityManagerService,
+    gate: &Gate,
     token: Binder,
     start_id: i32,
     mode: i32,
 ) -> Result<()> {
-    am.app("serviceDoneExecuting", move |manager, env, caller, _| {
+    gate.app("serviceDoneExecuting", move |manager, env, caller, _| {
         manager.services.service_done_executing(env, caller, &token, start_id, mode);
     })
     .await
 }
 
 pub(super) async fn start_foreground(
-    am: &ActivityManagerService,
+    gate: &Gate,
     token: Binder,
     id: i32,
     shown: Notification,
 ) -> Result<()> {
-    am.check_payload("notification", &shown)?;
-    am.call(move |manager, env, caller| {
+    gate.check_payload("notification", &shown)?;
+    gate.call(move |manager, env, caller| {
         caller.app_process("startForeground")?;
         manager.start_foreground(env, caller, &token, id, posting(caller, shown))
     })
@@ -152,11 +148,11 @@ pub(super) async fn start_foreground(
 }
 
 pub(super) async fn stop_foreground(
-    am: &ActivityManagerService,
+    gate: &Gate,
     token: Binder,
     remove_notification: bool,
 ) -> Result<()> {
-    am.app("stopForeground", move |manager, env, caller, _| {
+    gate.app("stopForeground", move |manager, env, caller, _| {
         manager.stop_foreground(env, caller, &token, remove_notification);
     })
     .await

@@ -4,42 +4,40 @@ use bindery_binder::Result;
 use bindery_proto::PendingIntent;
 use bindery_proto::app::{PendingIntentInfo, PendingIntentRequest, SendRequest, SendResult};
 
-use crate::shell::ActivityManagerService;
+use crate::shell::gate::Gate;
 
 pub(super) async fn get_intent_sender(
-    am: &ActivityManagerService,
+    gate: &Gate,
     request: PendingIntentRequest,
     user: i32,
 ) -> Result<Option<PendingIntent>> {
-    am.check_payload("intent", &request)?;
-    am.call(move |manager, env, caller| {
+    gate.check_payload("intent", &request)?;
+    gate.call(move |manager, env, caller| {
         manager.pending_intents.get_intent_sender(env, caller, request, user)
     })
     .await
 }
 
 pub(super) async fn send_intent_sender(
-    am: &ActivityManagerService,
+    gate: &Gate,
     sender: PendingIntent,
     request: SendRequest,
 ) -> Result<SendResult> {
-    am.check_payload("intent", &request)?;
-    am.call(move |manager, env, caller| {
+    gate.check_payload("intent", &request)?;
+    gate.call(move |manager, env, caller| {
         manager.send_intent_sender(env, caller.process, &sender, request)
     })
     .await
 }
 
-pub(super) async fn cancel_intent_sender(
-    am: &ActivityManagerService,
-    sender: PendingIntent,
-) -> Result<()> {
-    am.call(move |manager, env, caller| manager.pending_intents.cancel(env, caller, &sender)).await
+pub(super) async fn cancel_intent_sender(gate: &Gate, sender: PendingIntent) -> Result<()> {
+    gate.call(move |manager, env, caller| manager.pending_intents.cancel(env, caller, &sender))
+        .await
 }
 
 pub(super) async fn get_info_for_intent_sender(
-    am: &ActivityManagerService,
+    gate: &Gate,
     sender: PendingIntent,
 ) -> Result<Option<PendingIntentInfo>> {
-    am.call(move |manager, _, _| Ok(manager.pending_intents.info(&sender))).await
+    gate.call(move |manager, _, _| Ok(manager.pending_intents.info(&sender))).await
 }

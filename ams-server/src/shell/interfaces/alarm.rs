@@ -1,23 +1,17 @@
-//! IAlarmManager. Its state is the manager's, so its calls go through the same gate.
+//! IAlarmManager.
 
 use bindery_binder::Result;
 use bindery_proto::PendingIntent;
 use bindery_proto::app::IAlarmManagerAsync;
 use bindery_proto::app::i_alarm_manager::Clock;
 
-use super::service::DUMP;
-use super::{ActivityManagerService, Mailbox};
+use super::DUMP;
 use crate::manager::{AlarmRequest, access};
+use crate::shell::gate::Gate;
 
 /// The object behind the name "alarm".
 #[derive(Debug)]
-pub(crate) struct AlarmManagerService(ActivityManagerService);
-
-impl AlarmManagerService {
-    pub(crate) fn new(mailbox: Mailbox) -> Self {
-        Self(ActivityManagerService::new(mailbox))
-    }
-}
+pub(super) struct AlarmManagerService(pub(super) Gate);
 
 impl IAlarmManagerAsync for AlarmManagerService {
     async fn set(

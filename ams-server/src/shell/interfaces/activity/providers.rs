@@ -5,10 +5,9 @@ use bindery_proto::Uri;
 use bindery_proto::app::i_activity_manager::ProviderHolder;
 use bindery_proto::content::{ContentObserverProxy, ContentProviderProxy};
 
-use super::mismatch;
 use crate::manager::{Answer, Caller, Env, UserId, access, users};
-use crate::shell::ActivityManagerService;
-use crate::shell::gate::Checked;
+use crate::shell::gate::{Checked, Gate};
+use crate::shell::interfaces::mismatch;
 
 /// The user for whom the provider runs. A grant reaches another user's without a permission.
 fn host_user(env: &Env, caller: &Caller, authority: &str, user: UserId) -> Checked<UserId> {
@@ -20,11 +19,11 @@ fn host_user(env: &Env, caller: &Caller, authority: &str, user: UserId) -> Check
 }
 
 pub(super) async fn get_content_provider(
-    am: &ActivityManagerService,
+    gate: &Gate,
     authority: String,
     user: i32,
 ) -> Result<Option<ProviderHolder>> {
-    let answer = am.wait(move |manager, env, caller, ticket| {
+    let answer = gate.wait(move |manager, env, caller, ticket| {
         let user = host_user(env, caller, &authority, user)?;
         manager.providers.get_content_provider(env, caller, &authority, user, ticket);
         Ok(())
@@ -36,11 +35,11 @@ pub(super) async fn get_content_provider(
 }
 
 pub(super) async fn await_content_provider(
-    am: &ActivityManagerService,
+    gate: &Gate,
     authority: String,
     user: i32,
 ) -> Result<()> {
-    let answer = am.wait(move |manager, env, caller, ticket| {
+    let answer = gate.wait(move |manager, env, caller, ticket| {
         let user = host_user(env, caller, &authority, user)?;
         manager.providers.await_content_provider(env, caller, &authority, user, ticket);
         Ok(())
@@ -49,10 +48,10 @@ pub(super) async fn await_content_provider(
 }
 
 pub(super) async fn release_content_provider(
-    am: &ActivityManagerService,
+    gate: &Gate,
     provider: ContentProviderProxy,
 ) -> Result<()> {
-    am.call(move |manager, env, caller| {
+    gate.call(move |manager, env, caller| {
         manager.providers.release_content_provider(env, caller, &provider);
         Ok(())
     })
@@ -60,24 +59,24 @@ pub(super) async fn release_content_provider(
 }
 
 pub(super) async fn publish_content_providers(
-    am: &ActivityManagerService,
+    gate: &Gate,
     providers: Vec<ProviderHolder>,
 ) -> Result<()> {
-    am.call(move |manager, env, caller| {
+    gate.call(move |manager, env, caller| {
         manager.providers.publish_content_providers(env, caller, providers)
     })
     .await
 }
 
 pub(super) async fn register_content_observer(
-    am: &ActivityManagerService,
+    gate: &Gate,
     uri: Uri,
     descendants: bool,
     observer: ContentObserverProxy,
     user: i32,
 ) -> Result<()> {
-    am.check_payload("URI", &uri)?;
-    am.call(move |manager, env, caller| {
+    gate.check_payload("URI", &uri)?;
+    gate.call(move |manager, env, caller| {
         let user = access::one_user(env, caller, user)?;
         let user = users::host_of_authority(env, uri.authority().unwrap_or_default(), user)?;
         let observer = observer.as_binder().clone();
@@ -87,10 +86,10 @@ pub(super) async fn register_content_observer(
 }
 
 pub(super) async fn unregister_content_observer(
-    am: &ActivityManagerService,
+    gate: &Gate,
     observer: ContentObserverProxy,
 ) -> Result<()> {
-    am.call(move |manager, env, caller| {
+    gate.call(move |manager, env, caller| {
         manager.providers.unregister_content_observer(env, caller, observer.as_binder());
         Ok(())
     })
@@ -98,14 +97,14 @@ pub(super) async fn unregister_content_observer(
 }
 
 pub(super) async fn notify_change(
-    am: &ActivityManagerService,
+    gate: &Gate,
     uri: Uri,
     cause: Option<ContentObserverProxy>,
     wants_notice: bool,
     user: i32,
 ) -> Result<()> {
-    am.check_payload("URI", &uri)?;
-    am.call(move |manager, env, caller| {
+    gate.check_payload("URI", &uri)?;
+    gate.call(move |manager, env, caller| {
         let user = access::one_user(env, caller, user)?;
         let user = users::host_of_authority(env, uri.authority().unwrap_or_default(), user)?;
         let cause = cause.map(|cause| cause.as_binder().clone());

@@ -1,4 +1,4 @@
-//! IActivityTaskManager. Its state is the manager's, so its calls go through the same gate.
+//! IActivityTaskManager.
 
 use bindery_binder::{Binder, Result};
 use bindery_proto::Intent;
@@ -6,18 +6,12 @@ use bindery_proto::app::i_activity_manager::StartRequest;
 use bindery_proto::app::i_activity_task_manager::ActivityPlace;
 use bindery_proto::app::{IActivityTaskManagerAsync, RecentTaskInfo};
 
-use super::{ActivityManagerService, Mailbox};
 use crate::manager::access;
+use crate::shell::gate::Gate;
 
 /// The object behind the name "activity_task".
 #[derive(Debug)]
-pub(crate) struct ActivityTaskManagerService(ActivityManagerService);
-
-impl ActivityTaskManagerService {
-    pub(crate) fn new(mailbox: Mailbox) -> Self {
-        Self(ActivityManagerService::new(mailbox))
-    }
-}
+pub(super) struct ActivityTaskManagerService(pub(super) Gate);
 
 impl IActivityTaskManagerAsync for ActivityTaskManagerService {
     async fn get_recent_tasks(&self, max_num: i32) -> Result<Vec<RecentTaskInfo>> {

@@ -1,4 +1,4 @@
-//! INotificationManager. Its state is the manager's, so its calls go through the same gate.
+//! INotificationManager.
 
 use bindery_binder::{Interface, Result};
 use bindery_proto::app::i_alarm_manager::Clock;
@@ -8,20 +8,16 @@ use bindery_proto::app::{
     NotificationListenerProxy, StatusBarNotification,
 };
 
-use super::gate::Checked;
-use super::service::DUMP;
-use super::{ActivityManagerService, Mailbox, alarm_clocks};
+use super::DUMP;
 use crate::manager::{Caller, Env, Notifications, Poster, Posting, access};
+use crate::shell::alarm_clocks;
+use crate::shell::gate::{Checked, Gate};
 
 /// The object behind the name "notification".
 #[derive(Debug)]
-pub(crate) struct NotificationManagerService(ActivityManagerService);
+pub(super) struct NotificationManagerService(pub(super) Gate);
 
 impl NotificationManagerService {
-    pub(crate) fn new(mailbox: Mailbox) -> Self {
-        Self(ActivityManagerService::new(mailbox))
-    }
-
     /// One event about the caller's own package.
     async fn own<T, F>(&self, package: Option<String>, handle: F) -> Result<T>
     where

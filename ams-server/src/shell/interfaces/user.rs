@@ -5,23 +5,16 @@ use bindery_binder::Result;
 use bindery_proto::os::{IUserManager, UserInfo};
 use futures_executor::block_on;
 
-use super::{ActivityManagerService, Mailbox};
 use crate::manager::access::{self, INTERACT_ACROSS_USERS_FULL, MANAGE_USERS};
 use crate::manager::{Env, UserId};
 use crate::packages::PackageManager;
+use crate::shell::gate::Gate;
 
 /// The object behind the name "user".
 #[derive(Debug)]
-pub(crate) struct UserManagerService {
-    gate: ActivityManagerService,
-    mailbox: Mailbox,
-    packages: PackageManager,
-}
-
-impl UserManagerService {
-    pub(crate) fn new(mailbox: Mailbox, packages: PackageManager) -> Self {
-        Self { gate: ActivityManagerService::new(mailbox.clone()), mailbox, packages }
-    }
+pub(super) struct UserManagerService {
+    pub(super) gate: Gate,
+    pub(super) packages: PackageManager,
 }
 
 fn describe(env: &Env, id: UserId) -> UserInfo {
@@ -58,7 +51,9 @@ impl IUserManager for UserManagerService {
             Ok(env.limits.users)
         }))?;
         let id = self.packages.create_user(name, limit)?;
-        self.mailbox.post(move |shell| shell.event(|manager, env| manager.on_user_added(env, id)));
+        self.gate
+            .mailbox()
+            .post(move |shell| shell.event(|manager, env| manager.on_user_added(env, id)));
         Ok(UserInfo { id, name: name.to_owned(), running: false, current: false })
     }
 
@@ -72,7 +67,7 @@ impl IUserManager for UserManagerService {
         }))?;
         let removed = self.packages.remove_user(user);
         // Not through the gate: the caller may have been one of that user's apps.
-        self.mailbox.post(move |shell| {
+        self.gate.mailbox().post(move |shell| {
             shell.event(|manager, env| manager.end_user_removal(env, user));
         });
         Ok(removed?)

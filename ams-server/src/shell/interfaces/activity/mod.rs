@@ -11,7 +11,7 @@ mod providers;
 mod services;
 mod system;
 
-use bindery_binder::{Binder, Exception, ParcelFileDescriptor, Result};
+use bindery_binder::{Binder, ParcelFileDescriptor, Result};
 use bindery_proto::app::i_activity_manager::{
     BroadcastRequest, ContextCounts, ProviderHolder, StartRequest, StartResult, WaitResult,
 };
@@ -24,34 +24,36 @@ use bindery_proto::content::{
 };
 use bindery_proto::{Bundle, ComponentName, Intent, IntentFilter, PendingIntent, Uri};
 
-use crate::manager::{Answer, ServiceIntent};
-use crate::shell::ActivityManagerService;
+use crate::manager::ServiceIntent;
+use crate::shell::gate::Gate;
 
-pub(super) const DUMP: &str = "android.permission.DUMP";
+/// The object behind the name "activity".
+#[derive(Debug)]
+pub(super) struct ActivityManagerService(pub(super) Gate);
 
 impl IActivityManagerAsync for ActivityManagerService {
     async fn attach_application(&self, thread: ApplicationThreadProxy) -> Result<()> {
-        system::attach_application(self, thread).await
+        system::attach_application(&self.0, thread).await
     }
 
     async fn handle_application_crash(&self, message: String) -> Result<()> {
-        system::handle_application_crash(self, message).await
+        system::handle_application_crash(&self.0, message).await
     }
 
     async fn report_crash_details(&self, message: String, backtrace: String) -> Result<()> {
-        system::report_crash_details(self, message, backtrace).await
+        system::report_crash_details(&self.0, message, backtrace).await
     }
 
     async fn idle_check_done(&self, serial: i64) -> Result<()> {
-        system::idle_check_done(self, serial).await
+        system::idle_check_done(&self.0, serial).await
     }
 
     async fn report_contexts(&self, serial: i64, counts: ContextCounts) -> Result<()> {
-        system::report_contexts(self, serial, counts).await
+        system::report_contexts(&self.0, serial, counts).await
     }
 
     async fn start_activity(&self, request: StartRequest) -> Result<StartResult> {
-        activities::start_activity(self, request, None).await
+        activities::start_activity(&self.0, request, None).await
     }
 
     async fn start_activity_as_user(
@@ -59,7 +61,7 @@ impl IActivityManagerAsync for ActivityManagerService {
         request: StartRequest,
         user: i32,
     ) -> Result<StartResult> {
-        activities::start_activity(self, request, Some(user)).await
+        activities::start_activity(&self.0, request, Some(user)).await
     }
 
     async fn start_activity_and_wait(
@@ -67,7 +69,7 @@ impl IActivityManagerAsync for ActivityManagerService {
         request: StartRequest,
         user: i32,
     ) -> Result<WaitResult> {
-        activities::start_activity_and_wait(self, request, user).await
+        activities::start_activity_and_wait(&self.0, request, user).await
     }
 
     async fn finish_activity(
@@ -76,31 +78,31 @@ impl IActivityManagerAsync for ActivityManagerService {
         code: i32,
         data: Option<Intent>,
     ) -> Result<bool> {
-        activities::finish_activity(self, token, code, data).await
+        activities::finish_activity(&self.0, token, code, data).await
     }
 
     async fn move_task_to_back(&self, token: Binder) -> Result<bool> {
-        activities::move_task_to_back(self, token).await
+        activities::move_task_to_back(&self.0, token).await
     }
 
     async fn remove_task(&self, task: i32) -> Result<bool> {
-        activities::remove_task(self, task).await
+        activities::remove_task(&self.0, task).await
     }
 
     async fn activity_idle(&self, token: Binder) -> Result<()> {
-        activities::activity_idle(self, token).await
+        activities::activity_idle(&self.0, token).await
     }
 
     async fn activity_paused(&self, token: Binder) -> Result<()> {
-        activities::activity_paused(self, token).await
+        activities::activity_paused(&self.0, token).await
     }
 
     async fn activity_stopped(&self, token: Binder, state: Option<Bundle>) -> Result<()> {
-        activities::activity_stopped(self, token, state).await
+        activities::activity_stopped(&self.0, token, state).await
     }
 
     async fn activity_destroyed(&self, token: Binder) -> Result<()> {
-        activities::activity_destroyed(self, token).await
+        activities::activity_destroyed(&self.0, token).await
     }
 
     async fn start_service(
@@ -111,7 +113,7 @@ impl IActivityManagerAsync for ActivityManagerService {
         user: i32,
     ) -> Result<Option<ComponentName>> {
         let target = ServiceIntent { intent, resolved_type, user };
-        services::start_service(self, package, target, services::Start::Plain).await
+        services::start_service(&self.0, package, target, services::Start::Plain).await
     }
 
     async fn stop_service(
@@ -120,11 +122,11 @@ impl IActivityManagerAsync for ActivityManagerService {
         resolved_type: Option<String>,
         user: i32,
     ) -> Result<bool> {
-        services::stop_service(self, intent, resolved_type, user).await
+        services::stop_service(&self.0, intent, resolved_type, user).await
     }
 
     async fn stop_service_token(&self, token: Binder, start_id: i32) -> Result<bool> {
-        services::stop_service_token(self, token, start_id).await
+        services::stop_service_token(&self.0, token, start_id).await
     }
 
     async fn bind_service(
@@ -138,11 +140,11 @@ impl IActivityManagerAsync for ActivityManagerService {
         user: i32,
     ) -> Result<bool> {
         let target = ServiceIntent { intent, resolved_type, user };
-        services::bind_service(self, package, activity, target, connection, flags).await
+        services::bind_service(&self.0, package, activity, target, connection, flags).await
     }
 
     async fn unbind_service(&self, connection: ServiceConnectionProxy) -> Result<bool> {
-        services::unbind_service(self, connection).await
+        services::unbind_service(&self.0, connection).await
     }
 
     async fn publish_service(
@@ -151,15 +153,15 @@ impl IActivityManagerAsync for ActivityManagerService {
         intent: Intent,
         service: Option<Binder>,
     ) -> Result<()> {
-        services::publish_service(self, token, intent, service).await
+        services::publish_service(&self.0, token, intent, service).await
     }
 
     async fn unbind_finished(&self, token: Binder, intent: Intent, rebind: bool) -> Result<()> {
-        services::unbind_finished(self, token, intent, rebind).await
+        services::unbind_finished(&self.0, token, intent, rebind).await
     }
 
     async fn service_done_executing(&self, token: Binder, start_id: i32, mode: i32) -> Result<()> {
-        services::service_done_executing(self, token, start_id, mode).await
+        services::service_done_executing(&self.0, token, start_id, mode).await
     }
 
     async fn register_receiver(
@@ -172,7 +174,7 @@ impl IActivityManagerAsync for ActivityManagerService {
         user: i32,
     ) -> Result<Option<Intent>> {
         broadcasts::register_receiver(
-            self,
+            &self.0,
             package,
             receiver,
             filter,
@@ -184,19 +186,19 @@ impl IActivityManagerAsync for ActivityManagerService {
     }
 
     async fn unregister_receiver(&self, receiver: IntentReceiverProxy) -> Result<()> {
-        broadcasts::unregister_receiver(self, receiver).await
+        broadcasts::unregister_receiver(&self.0, receiver).await
     }
 
     async fn broadcast_intent(&self, request: BroadcastRequest, user: i32) -> Result<()> {
-        broadcasts::broadcast_intent(self, request, user).await
+        broadcasts::broadcast_intent(&self.0, request, user).await
     }
 
     async fn unbroadcast_intent(&self, intent: Intent, user: i32) -> Result<()> {
-        broadcasts::unbroadcast_intent(self, intent, user).await
+        broadcasts::unbroadcast_intent(&self.0, intent, user).await
     }
 
     async fn finish_receiver(&self, id: i64, result: BroadcastResult) -> Result<()> {
-        broadcasts::finish_receiver(self, id, result).await
+        broadcasts::finish_receiver(&self.0, id, result).await
     }
 
     async fn get_content_provider(
@@ -204,19 +206,19 @@ impl IActivityManagerAsync for ActivityManagerService {
         authority: String,
         user: i32,
     ) -> Result<Option<ProviderHolder>> {
-        providers::get_content_provider(self, authority, user).await
+        providers::get_content_provider(&self.0, authority, user).await
     }
 
     async fn await_content_provider(&self, authority: String, user: i32) -> Result<()> {
-        providers::await_content_provider(self, authority, user).await
+        providers::await_content_provider(&self.0, authority, user).await
     }
 
     async fn release_content_provider(&self, provider: ContentProviderProxy) -> Result<()> {
-        providers::release_content_provider(self, provider).await
+        providers::release_content_provider(&self.0, provider).await
     }
 
     async fn publish_content_providers(&self, providers: Vec<ProviderHolder>) -> Result<()> {
-        providers::publish_content_providers(self, providers).await
+        providers::publish_content_providers(&self.0, providers).await
     }
 
     async fn register_content_observer(
@@ -226,11 +228,11 @@ impl IActivityManagerAsync for ActivityManagerService {
         observer: ContentObserverProxy,
         user: i32,
     ) -> Result<()> {
-        providers::register_content_observer(self, uri, descendants, observer, user).await
+        providers::register_content_observer(&self.0, uri, descendants, observer, user).await
     }
 
     async fn unregister_content_observer(&self, observer: ContentObserverProxy) -> Result<()> {
-        providers::unregister_content_observer(self, observer).await
+        providers::unregister_content_observer(&self.0, observer).await
     }
 
     async fn notify_change(
@@ -240,35 +242,35 @@ impl IActivityManagerAsync for ActivityManagerService {
         wants_notice: bool,
         user: i32,
     ) -> Result<()> {
-        providers::notify_change(self, uri, cause, wants_notice, user).await
+        providers::notify_change(&self.0, uri, cause, wants_notice, user).await
     }
 
     async fn check_permission(&self, permission: String, uid: i32) -> Result<bool> {
-        system::check_permission(self, permission, uid).await
+        system::check_permission(&self.0, permission, uid).await
     }
 
     async fn get_configuration(&self) -> Result<Configuration> {
-        system::get_configuration(self).await
+        system::get_configuration(&self.0).await
     }
 
     async fn update_configuration(&self, configuration: Configuration) -> Result<()> {
-        system::update_configuration(self, configuration).await
+        system::update_configuration(&self.0, configuration).await
     }
 
     async fn force_stop_package(&self, package: String, user: i32) -> Result<()> {
-        system::force_stop_package(self, package, user).await
+        system::force_stop_package(&self.0, package, user).await
     }
 
     async fn kill_background_processes(&self, package: String, user: i32) -> Result<()> {
-        system::kill_background_processes(self, package, user).await
+        system::kill_background_processes(&self.0, package, user).await
     }
 
     async fn wait_for_idle(&self, timeout_millis: i64) -> Result<Vec<String>> {
-        system::wait_for_idle(self, timeout_millis).await
+        system::wait_for_idle(&self.0, timeout_millis).await
     }
 
     async fn dump(&self, section: String) -> Result<String> {
-        system::dump(self, section).await
+        system::dump(&self.0, section).await
     }
 
     async fn dump_component(
@@ -278,11 +280,11 @@ impl IActivityManagerAsync for ActivityManagerService {
         output: ParcelFileDescriptor,
         user: i32,
     ) -> Result<bool> {
-        system::dump_component(self, name, args, output, user).await
+        system::dump_component(&self.0, name, args, output, user).await
     }
 
     async fn shutdown(&self) -> Result<()> {
-        self.shut_down().await
+        self.0.shut_down().await
     }
 
     async fn get_intent_sender(
@@ -290,7 +292,7 @@ impl IActivityManagerAsync for ActivityManagerService {
         request: PendingIntentRequest,
         user: i32,
     ) -> Result<Option<PendingIntent>> {
-        pending_intents::get_intent_sender(self, request, user).await
+        pending_intents::get_intent_sender(&self.0, request, user).await
     }
 
     async fn send_intent_sender(
@@ -298,18 +300,18 @@ impl IActivityManagerAsync for ActivityManagerService {
         sender: PendingIntent,
         request: SendRequest,
     ) -> Result<SendResult> {
-        pending_intents::send_intent_sender(self, sender, request).await
+        pending_intents::send_intent_sender(&self.0, sender, request).await
     }
 
     async fn cancel_intent_sender(&self, sender: PendingIntent) -> Result<()> {
-        pending_intents::cancel_intent_sender(self, sender).await
+        pending_intents::cancel_intent_sender(&self.0, sender).await
     }
 
     async fn get_info_for_intent_sender(
         &self,
         sender: PendingIntent,
     ) -> Result<Option<PendingIntentInfo>> {
-        pending_intents::get_info_for_intent_sender(self, sender).await
+        pending_intents::get_info_for_intent_sender(&self.0, sender).await
     }
 
     async fn start_foreground_service(
@@ -320,18 +322,14 @@ impl IActivityManagerAsync for ActivityManagerService {
         user: i32,
     ) -> Result<Option<ComponentName>> {
         let target = ServiceIntent { intent, resolved_type, user };
-        services::start_service(self, package, target, services::Start::Foreground).await
+        services::start_service(&self.0, package, target, services::Start::Foreground).await
     }
 
     async fn start_foreground(&self, token: Binder, id: i32, shown: Notification) -> Result<()> {
-        services::start_foreground(self, token, id, shown).await
+        services::start_foreground(&self.0, token, id, shown).await
     }
 
     async fn stop_foreground(&self, token: Binder, remove_notification: bool) -> Result<()> {
-        services::stop_foreground(self, token, remove_notification).await
+        services::stop_foreground(&self.0, token, remove_notification).await
     }
-}
-
-pub(super) fn mismatch(answer: &Answer) -> bindery_binder::Error {
-    Exception::illegal_state(format!("The system gave the wrong kind of answer: {answer:?}")).into()
 }

@@ -1,23 +1,19 @@
-//! IUriGrantsManager. Its state is the manager's, so its calls go through the same gate.
+//! IUriGrantsManager.
 
 use bindery_binder::Result;
 use bindery_proto::app::i_alarm_manager::Clock;
 use bindery_proto::content::{IUriGrantsManagerAsync, UriPermission};
 use bindery_proto::{IntentFlags, Uri};
 
-use super::gate::Checked;
-use super::{ActivityManagerService, Mailbox, alarm_clocks};
 use crate::manager::{Caller, Env, UserId, access, check_uri_length, grants};
+use crate::shell::alarm_clocks;
+use crate::shell::gate::{Checked, Gate};
 
 /// The object behind the name "uri_grants".
 #[derive(Debug)]
-pub(crate) struct UriGrantsService(ActivityManagerService);
+pub(super) struct UriGrantsService(pub(super) Gate);
 
 impl UriGrantsService {
-    pub(crate) fn new(mailbox: Mailbox) -> Self {
-        Self(ActivityManagerService::new(mailbox))
-    }
-
     /// One event about a URI. Naming another user needs no permission: it is part of the URI.
     async fn about<T, F>(&self, uri: Uri, flags: i32, user: UserId, handle: F) -> Result<T>
     where

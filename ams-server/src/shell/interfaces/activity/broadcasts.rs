@@ -6,10 +6,10 @@ use bindery_proto::content::{BroadcastResult, IntentReceiverProxy};
 use bindery_proto::{Intent, IntentFilter};
 
 use crate::manager::{Registration, access};
-use crate::shell::ActivityManagerService;
+use crate::shell::gate::Gate;
 
 pub(super) async fn register_receiver(
-    am: &ActivityManagerService,
+    gate: &Gate,
     package: Option<String>,
     receiver: Option<IntentReceiverProxy>,
     filter: IntentFilter,
@@ -17,8 +17,8 @@ pub(super) async fn register_receiver(
     exported: bool,
     user: i32,
 ) -> Result<Option<Intent>> {
-    am.check_payload("filter", &filter)?;
-    am.call(move |manager, env, caller| {
+    gate.check_payload("filter", &filter)?;
+    gate.call(move |manager, env, caller| {
         let registration = Registration {
             owner: caller.clone(),
             package: access::calling_package(env, caller, package)?,
@@ -33,23 +33,20 @@ pub(super) async fn register_receiver(
     .await
 }
 
-pub(super) async fn unregister_receiver(
-    am: &ActivityManagerService,
-    receiver: IntentReceiverProxy,
-) -> Result<()> {
-    am.call(move |manager, env, caller| {
+pub(super) async fn unregister_receiver(gate: &Gate, receiver: IntentReceiverProxy) -> Result<()> {
+    gate.call(move |manager, env, caller| {
         manager.broadcasts.unregister_receiver(env, caller, receiver.as_binder())
     })
     .await
 }
 
 pub(super) async fn broadcast_intent(
-    am: &ActivityManagerService,
+    gate: &Gate,
     mut request: BroadcastRequest,
     user: i32,
 ) -> Result<()> {
-    am.check_payload("broadcast", &request)?;
-    am.call(move |manager, env, caller| {
+    gate.check_payload("broadcast", &request)?;
+    gate.call(move |manager, env, caller| {
         access::calling_package(env, caller, request.calling_package.take())?;
         let user = access::user_to_tell(env, caller, user)?;
         manager.broadcasts.broadcast_intent(env, caller, request, user)
@@ -57,27 +54,19 @@ pub(super) async fn broadcast_intent(
     .await
 }
 
-pub(super) async fn unbroadcast_intent(
-    am: &ActivityManagerService,
-    intent: Intent,
-    user: i32,
-) -> Result<()> {
-    am.call(move |manager, env, caller| {
+pub(super) async fn unbroadcast_intent(gate: &Gate, intent: Intent, user: i32) -> Result<()> {
+    gate.call(move |manager, env, caller| {
         let user = access::user_to_tell(env, caller, user)?;
         manager.broadcasts.unbroadcast_intent(env, caller, &intent, user)
     })
     .await
 }
 
-pub(super) async fn finish_receiver(
-    am: &ActivityManagerService,
-    id: i64,
-    result: BroadcastResult,
-) -> Result<()> {
+pub(super) async fn finish_receiver(gate: &Gate, id: i64, result: BroadcastResult) -> Result<()> {
     // A result that is refused must not hold the broadcast up.
-    let checked = am.check_payload("broadcast result", &result);
+    let checked = gate.check_payload("broadcast result", &result);
     let result = checked.is_ok().then_some(result);
-    am.call(move |manager, env, caller| {
+    gate.call(move |manager, env, caller| {
         manager.broadcasts.finish_receiver(env, caller, id, result);
         checked
     })

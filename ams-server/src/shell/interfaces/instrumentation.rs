@@ -1,22 +1,16 @@
-//! IInstrumentationManager. Its state is the manager's, so its calls go through the same gate.
+//! IInstrumentationManager.
 
 use bindery_binder::Result;
 use bindery_proto::Bundle;
 use bindery_proto::app::IInstrumentationManagerAsync;
 use bindery_proto::app::i_instrumentation_manager::{Launch, Outcome};
 
-use super::{ActivityManagerService, Mailbox};
 use crate::manager::{Answer, access};
+use crate::shell::gate::Gate;
 
 /// The object behind the name "instrumentation".
 #[derive(Debug)]
-pub(crate) struct InstrumentationService(ActivityManagerService);
-
-impl InstrumentationService {
-    pub(crate) fn new(mailbox: Mailbox) -> Self {
-        Self(ActivityManagerService::new(mailbox))
-    }
-}
+pub(super) struct InstrumentationService(pub(super) Gate);
 
 impl IInstrumentationManagerAsync for InstrumentationService {
     async fn start_instrumentation(&self, launch: Launch, user: i32) -> Result<Option<Outcome>> {

@@ -3,24 +3,20 @@
 
 use bindery_binder::{Exception, Interface, Result};
 use bindery_proto::backup::{BackupAgentProxy, BackupResult, IBackupManagerAsync};
-use bindery_proto::user::ROOT_UID;
 
-use super::{ActivityManagerService, Mailbox, calls};
 use crate::backup::{Target, Transport, Worker};
-use crate::manager::{AgentRequest, Answer, UserId, access};
+use crate::manager::{UserId, access};
+use crate::shell::calls;
+use crate::shell::gate::Gate;
 
 /// The object behind the name "backup".
 #[derive(Debug)]
-pub(crate) struct BackupService {
-    gate: ActivityManagerService,
-    worker: Worker,
+pub(super) struct BackupService {
+    pub(super) gate: Gate,
+    pub(super) worker: Worker,
 }
 
 impl BackupService {
-    pub(crate) fn new(mailbox: Mailbox, worker: Worker) -> Self {
-        Self { gate: ActivityManagerService::new(mailbox), worker }
-    }
-
     /// Does the owner's work for one user on the backup thread.
     async fn for_owner<T: Send + 'static>(
         &self,
@@ -34,29 +30,6 @@ impl BackupService {
         });
         let user = checked.await?;
         Ok(self.worker.run(move |transport| work(transport, user)).await?)
-    }
-}
-
-impl Mailbox {
-    /// Waits for an agent to do its work. Only the backup thread may take that long.
-    pub(crate) fn run_agent(&self, request: AgentRequest) -> Result<BackupResult, Exception> {
-        let answer = self.ask(ROOT_UID, move |shell, reply| {
-            shell.event_with_ticket(reply, |manager, env, ticket| {
-                manager.backups.bind_backup_agent(env, request, ticket)
-            });
-        });
-        match futures_executor::block_on(answer)? {
-            Answer::Backup(result) => Ok(result),
-            other => Err(Exception::illegal_state(format!("{other:?} is no agent's answer"))),
-        }
-    }
-
-    /// Whether the user's apps can run.
-    pub(crate) fn is_user_running(&self, user: UserId) -> bool {
-        let answer = self.ask(ROOT_UID, move |shell, reply| {
-            reply.send(Ok(shell.shared.users.is_running(user)));
-        });
-        futures_executor::block_on(answer).unwrap_or(false)
     }
 }
 

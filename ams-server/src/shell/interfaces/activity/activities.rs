@@ -4,12 +4,12 @@ use bindery_binder::{Binder, Exception, Result, Role, calling_identity};
 use bindery_proto::app::i_activity_manager::{StartRequest, StartResult, WaitResult};
 use bindery_proto::{Bundle, Intent};
 
-use super::mismatch;
 use crate::manager::{Answer, access};
-use crate::shell::ActivityManagerService;
+use crate::shell::gate::Gate;
+use crate::shell::interfaces::mismatch;
 
-fn check_start(am: &ActivityManagerService, request: &StartRequest) -> Result<()> {
-    am.check_payload("intent", request)?;
+fn check_start(gate: &Gate, request: &StartRequest) -> Result<()> {
+    gate.check_payload("intent", request)?;
     if calling_identity().role() == Role::Isolated {
         let message = format!("Not allowed to start activity {}", request.intent);
         return Err(Exception::security(message + " from an isolated process").into());
@@ -19,12 +19,12 @@ fn check_start(am: &ActivityManagerService, request: &StartRequest) -> Result<()
 
 /// With no user, for the caller's own.
 pub(super) async fn start_activity(
-    am: &ActivityManagerService,
+    gate: &Gate,
     mut request: StartRequest,
     user: Option<i32>,
 ) -> Result<StartResult> {
-    check_start(am, &request)?;
-    am.call(move |manager, env, caller| {
+    check_start(gate, &request)?;
+    gate.call(move |manager, env, caller| {
         let user = access::one_user(env, caller, user.unwrap_or(caller.user()))?;
         request.calling_package = access::calling_package(env, caller, request.calling_package)?;
         manager.activities.start_activity(env, caller, request, user)
@@ -33,12 +33,12 @@ pub(super) async fn start_activity(
 }
 
 pub(super) async fn start_activity_and_wait(
-    am: &ActivityManagerService,
+    gate: &Gate,
     mut request: StartRequest,
     user: i32,
 ) -> Result<WaitResult> {
-    check_start(am, &request)?;
-    let answer = am.wait(move |manager, env, caller, ticket| {
+    check_start(gate, &request)?;
+    let answer = gate.wait(move |manager, env, caller, ticket| {
         let user = access::one_user(env, caller, user)?;
         request.calling_package = access::calling_package(env, caller, request.calling_package)?;
         manager.activities.start_activity_and_wait(env, caller, request, user, ticket)
@@ -50,57 +50,57 @@ pub(super) async fn start_activity_and_wait(
 }
 
 pub(super) async fn finish_activity(
-    am: &ActivityManagerService,
+    gate: &Gate,
     token: Binder,
     code: i32,
     data: Option<Intent>,
 ) -> Result<bool> {
-    am.check_payload("result", &data)?;
-    am.call(move |manager, env, caller| {
+    gate.check_payload("result", &data)?;
+    gate.call(move |manager, env, caller| {
         manager.activities.grant_result(env, caller, &token, data.as_ref())?;
         Ok(manager.activities.finish_activity(env, caller, &token, code, data))
     })
     .await
 }
 
-pub(super) async fn move_task_to_back(am: &ActivityManagerService, token: Binder) -> Result<bool> {
-    am.call(move |manager, env, caller| {
+pub(super) async fn move_task_to_back(gate: &Gate, token: Binder) -> Result<bool> {
+    gate.call(move |manager, env, caller| {
         Ok(manager.activities.move_task_to_back(env, caller, &token))
     })
     .await
 }
 
-pub(super) async fn remove_task(am: &ActivityManagerService, task: i32) -> Result<bool> {
-    am.call(move |manager, env, caller| manager.activities.remove_task(env, caller, task)).await
+pub(super) async fn remove_task(gate: &Gate, task: i32) -> Result<bool> {
+    gate.call(move |manager, env, caller| manager.activities.remove_task(env, caller, task)).await
 }
 
-pub(super) async fn activity_idle(am: &ActivityManagerService, token: Binder) -> Result<()> {
-    am.app("activityIdle", move |manager, env, caller, _| {
+pub(super) async fn activity_idle(gate: &Gate, token: Binder) -> Result<()> {
+    gate.app("activityIdle", move |manager, env, caller, _| {
         manager.activities.activity_idle(env, caller, &token);
     })
     .await
 }
 
-pub(super) async fn activity_paused(am: &ActivityManagerService, token: Binder) -> Result<()> {
-    am.app("activityPaused", move |manager, env, caller, _| {
+pub(super) async fn activity_paused(gate: &Gate, token: Binder) -> Result<()> {
+    gate.app("activityPaused", move |manager, env, caller, _| {
         manager.activities.activity_paused(env, caller, &token);
     })
     .await
 }
 
 pub(super) async fn activity_stopped(
-    am: &ActivityManagerService,
+    gate: &Gate,
     token: Binder,
     state: Option<Bundle>,
 ) -> Result<()> {
-    am.call(move |manager, env, caller| {
+    gate.call(move |manager, env, caller| {
         manager.activities.activity_stopped(env, caller, &token, state)
     })
     .await
 }
 
-pub(super) async fn activity_destroyed(am: &ActivityManagerService, token: Binder) -> Result<()> {
-    am.app("activityDestroyed", move |manager, env, caller, _| {
+pub(super) async fn activity_destroyed(gate: &Gate, token: Binder) -> Result<()> {
+    gate.app("activityDestroyed", move |manager, env, caller, _| {
         manager.activities.activity_destroyed(env, caller, &token);
     })
     .await
