@@ -42,6 +42,14 @@ fn the_stored_system_opens_with_all_that_was_in_it() {
     let note = system.ok(&["stand-in", "org.stored.used/.Worker", "read-file", "note"]);
     assert_eq!(note, "kept since the first release");
 
+    system.ok(&["bmgr", "restore", "org.stored.used"]);
+    let draft = system.home().join("data/0/org.stored.used/files/draft");
+    assert_eq!(fs::read_to_string(draft).unwrap(), "as it was backed up");
+    let channel = &system.json(&["dumpsys", "notification", "--json"])["channels"][0];
+    assert_eq!((&channel["id"], &channel["name"]), (&json!("stored"), &json!("Kept")));
+    let grant = &system.json(&["dumpsys", "activity", "permissions", "--json"])[0];
+    assert_eq!((&grant["uri"], &grant["uid"]), (&json!("content://stored/1"), &json!(10_000)));
+
     let signed = describe("org.stored.signed");
     assert_eq!(signed["signer"], system.ok(&["key", "show", &kept("release.key")]).trim());
     assert_eq!(signed["version_name"], "release 1");
@@ -56,6 +64,14 @@ fn the_stored_system_opens_with_all_that_was_in_it() {
     system.ok(&["pm", "install", &kept("gone.zip")]);
     let gone = describe("org.stored.gone");
     assert_eq!((&gone["uid"], &gone["signer"]), (&json!(10_002), &json!("owner")));
+
+    install_saver(&system);
+    let preferences = system.home().join("data/0/org.saver/shared_prefs");
+    fs::create_dir(&preferences).unwrap();
+    fs::copy(kept("saved.xml"), preferences.join("saved.xml")).unwrap();
+    system.ok(&["am", "startservice", "-n", SAVER, "-a", "more"]);
+    system.wait_for_log("Committed more");
+    assert!(saved_preferences(&system).contains(r#"<int name="starts" value="41""#));
 }
 
 #[test]
@@ -87,6 +103,8 @@ fn a_damaged_or_newer_file_is_named_and_left_as_it_is() {
         (&users, emptied, "users.json", "restore the file"),
         (&users, halved, "users.json", "restore the file"),
         (&users, newer, "users.json", too_new),
+        (&home.join("notification-channels.json"), newer, "notification-channels.json", too_new),
+        (&home.join("uri-grants.json"), newer, "uri-grants.json", too_new),
         (&code.join("AndroidManifest.xml"), halved, "AndroidManifest.xml", "is damaged"),
         (&table, zeroed, "org.stored.signed", "is damaged"),
         (&table, newer_table, "org.stored.signed", "has format 2"),
