@@ -56,7 +56,7 @@ pub(crate) struct Command {
 #[group(required = true, multiple = false)]
 struct Action {
     /// Write the Rust to DIR/mod.rs
-    #[arg(short, long = "out", value_name = "DIR")]
+    #[arg(short, long, alias = "out", value_name = "DIR")]
     output: Option<PathBuf>,
 
     /// Only report errors and warnings

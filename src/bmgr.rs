@@ -1,6 +1,5 @@
 //! `bindery bmgr`: backs apps up and restores them, with Android's output.
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
@@ -9,7 +8,7 @@ use bindery_proto::backup::{BackupManagerProxy, BackupResult};
 use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::user;
 
-use crate::output::announce;
+use crate::output::{announce, complain, printable};
 use crate::system::{System, UserArg};
 
 /// The one set of backups that a user has, as Android's local transport names it.
@@ -96,7 +95,7 @@ impl Command {
         let (system, user) = (System::connect()?, self.user.id());
         let backups = Backups {
             manager: system.service(BackupManagerProxy::SERVICE_NAME)?,
-            packages: system.service(PackageManagerProxy::SERVICE_NAME)?,
+            packages: system.package_manager()?,
             user,
         };
         let mut is_complete = true;
@@ -193,8 +192,7 @@ impl Backups {
 /// Says why it failed, if it did.
 fn check(package: &str, result: &BackupResult) -> bool {
     if result.status != Status::SUCCESS {
-        let line = crate::output::printable(&format!("Error: {package}: {}", result.message));
-        let _ = writeln!(io::stderr(), "{line}");
+        complain(format_args!("Error: {package}: {}", printable(&result.message)));
     }
     result.status == Status::SUCCESS
 }

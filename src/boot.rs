@@ -103,7 +103,7 @@ impl Command {
         // Kept, so that readiness is the last thing said, after all that can fail.
         let stdout = io::stdout().as_fd().try_clone_to_owned()?;
         if self.in_background {
-            daemon.print_to_file(home)?;
+            daemon.print_to_file()?;
         }
         let ready = format!("{}\n", Printable(ready_line(home, process::id())));
         let _ = File::from(stdout).write_all(ready.as_bytes());

@@ -6,9 +6,11 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use bindery_proto::Printable;
 use bindery_proto::host::Home;
-use bindery_server::{IsolationMode, IsolationReport, Settings};
+use bindery_server::Settings;
+use bindery_server::internal::{IsolationMode, IsolationReport};
 use serde::Serialize;
 
+use crate::output;
 use crate::system::System;
 
 /// Say which isolation this kernel and user allow, and what is in force
@@ -34,13 +36,13 @@ impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         let home = Home::from_env()?;
         // First, since it forks, and a connection has threads.
-        let allowed = IsolationReport::probe(&home, &Settings::default().isolation)
+        let allowed = IsolationReport::probe(&home, &Settings::default())
             .context("cannot try the layers of the sandbox")?;
         let findings = Findings { allowed, running: ask_running_system(&home)? };
 
         let mut out = io::stdout().lock();
         if self.json {
-            writeln!(out, "{}", serde_json::to_string_pretty(&findings)?)?;
+            writeln!(out, "{}", output::json(&serde_json::to_string_pretty(&findings)?))?;
         } else {
             print(&mut out, &findings, &home)?;
         }
@@ -52,7 +54,11 @@ fn ask_running_system(home: &Home) -> Result<Option<IsolationReport>> {
     if home.daemon_pid()?.is_none() {
         return Ok(None);
     }
-    let json = System::connect_to(home)?.activity_manager()?.dump("isolation")?;
+    isolation_of(&System::connect_to(home)?).map(Some)
+}
+
+pub(crate) fn isolation_of(system: &System) -> Result<IsolationReport> {
+    let json = system.activity_manager()?.dump("isolation")?;
     serde_json::from_str(&json).context("cannot understand the running system's report")
 }
 

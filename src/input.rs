@@ -38,9 +38,15 @@ enum Action {
         after_help = "Example:\n  bindery input swipe 640 600 640 200"
     )]
     Swipe {
+        /// Where it begins, in pixels from the left
         x1: f32,
+        /// And from the top
         y1: f32,
+        /// Where it ends, which may be off the screen
+        #[arg(value_parser = parse_finite)]
         x2: f32,
+        /// And from the top
+        #[arg(value_parser = parse_finite)]
         y2: f32,
         /// How long it takes, in milliseconds
         #[arg(default_value_t = 300)]
@@ -79,11 +85,10 @@ enum Action {
 impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         let system = System::connect()?;
-        let device = Device(system.service(DisplayProxy::SERVICE_NAME)?);
+        let device = Device(system.display()?);
         match self.action {
             Action::Tap { x, y } => device.swipe((x, y), (x, y), Duration::ZERO)?,
             Action::Swipe { x1, y1, x2, y2, duration } => {
-                ensure!(x2.is_finite() && y2.is_finite(), "a swipe cannot end at {x2}, {y2}");
                 device.swipe((x1, y1), (x2, y2), Duration::from_millis(duration.into()))?;
             }
             Action::Scroll { x, y, notches } => {
@@ -153,6 +158,10 @@ impl Device {
         ensure!(is_inside, "{x}, {y} is not on the screen, which is {width}x{height}");
         Ok(())
     }
+}
+
+fn parse_finite(text: &str) -> Result<f32, &'static str> {
+    text.parse().ok().filter(|number: &f32| number.is_finite()).ok_or("expected a number of pixels")
 }
 
 fn parse_key(text: &str) -> Result<KeyCode, &'static str> {

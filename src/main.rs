@@ -31,11 +31,12 @@ mod view;
 mod wm;
 
 use std::fmt::{self, Display};
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
 
 use bindery_app::zygote;
 use clap::{Parser, Subcommand};
+use nix::poll::PollTimeout;
 
 /// Android's application model for plain Linux.
 #[derive(Debug, Parser)]
@@ -142,15 +143,14 @@ impl Display for UsageError {
 impl std::error::Error for UsageError {}
 
 fn report(error: &anyhow::Error) -> ExitCode {
-    if error.downcast_ref::<io::Error>().is_some_and(|io| io.kind() == io::ErrorKind::BrokenPipe) {
+    // Any other pipe that breaks, such as a provider's, is a failure.
+    let cause = error.downcast_ref::<io::Error>().map(io::Error::kind);
+    if cause == Some(io::ErrorKind::BrokenPipe) && output::reader_has_gone(PollTimeout::ZERO) {
         return ExitCode::SUCCESS;
     }
-    let text = format!("Error: {error:#}");
-    for line in text.lines() {
-        let _ = writeln!(io::stderr(), "{}", output::printable(line));
-    }
+    output::complain(format_args!("Error: {error:#}"));
     if error.is::<UsageError>() {
-        let _ = writeln!(io::stderr(), "For more information, try '--help'.");
+        output::complain("For more information, try '--help'.");
         return ExitCode::from(2);
     }
     ExitCode::FAILURE

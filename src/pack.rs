@@ -6,9 +6,9 @@ use std::process::ExitCode;
 
 use anyhow::{Result, anyhow};
 use bindery_proto::host::Home;
-use bindery_server::packages::{self, Key};
+use bindery_server::internal::{Key, pack, signer_of};
 
-use crate::output::{announce, printable};
+use crate::output::{announce, warn};
 
 /// Make a signed zip of an app, for `pm install`
 ///
@@ -38,10 +38,8 @@ impl Pack {
         if self.output.canonicalize().is_ok_and(|it| key_file.canonicalize().ok() == Some(it)) {
             return Err(crate::usage_error("the zip would replace the key; give -o another file"));
         }
-        let packed = packages::pack(&self.folder, &self.output, &key)?;
-        for warning in &packed.warnings {
-            let _ = writeln!(io::stderr(), "Warning: {}", printable(warning));
-        }
+        let packed = pack(&self.folder, &self.output, &key)?;
+        packed.warnings.iter().for_each(warn);
         let (package, output) = (packed.package, self.output.display());
         announce(format!("Packed {package} into {output}, signed by {}", key.signer()));
         Ok(ExitCode::SUCCESS)
@@ -76,7 +74,7 @@ impl Keys {
     pub(crate) fn run(self) -> Result<ExitCode> {
         let signer = match self.verb {
             Verb::New { file } => Key::create(&file)?.signer(),
-            Verb::Show { file } => packages::signer_of(&file).map_err(|error| anyhow!(error))?,
+            Verb::Show { file } => signer_of(&file).map_err(|error| anyhow!(error))?,
         };
         writeln!(io::stdout(), "{signer}")?;
         Ok(ExitCode::SUCCESS)

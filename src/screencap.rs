@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use bindery_proto::view::{DisplayProxy, Frame};
+use bindery_proto::view::Frame;
 
 use crate::system::System;
 use crate::usage_error;
@@ -29,7 +29,7 @@ impl Command {
             return Err(usage_error("a picture is not for a terminal; give a FILE.png"));
         }
         let system = System::connect()?;
-        let display: DisplayProxy = system.service(DisplayProxy::SERVICE_NAME)?;
+        let display = system.display()?;
         let picture = encode(&display.watch()?.next_frame(0)?)?;
         match &self.file {
             Some(file) => {

@@ -6,7 +6,8 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use bindery_binder::{CallOptions, Interface};
 use bindery_proto::host::Home;
-use bindery_server::PidFd;
+use bindery_server::internal::PidFd;
+use nix::errno::Errno;
 use nix::unistd::Pid;
 
 use crate::system::{System, not_running};
@@ -25,8 +26,11 @@ impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         let home = Home::from_env()?;
         let pid = home.daemon_pid()?.ok_or_else(|| not_running(&home))?;
-        let daemon = PidFd::open(Pid::from_raw(pid))
-            .with_context(|| format!("cannot watch the daemon (pid {pid})"))?;
+        let daemon = match PidFd::open(Pid::from_raw(pid)) {
+            // It was on its way out already.
+            Err(Errno::ESRCH) => return Ok(ExitCode::SUCCESS),
+            opened => opened.with_context(|| format!("cannot watch the daemon (pid {pid})"))?,
+        };
 
         let next_step = format!("`kill -KILL {pid}` ends it and all of its apps");
         match ask(&home) {

@@ -2,9 +2,13 @@
 
 use anyhow::{Context, Result, anyhow};
 use bindery_binder::{Interface, ProcessState};
-use bindery_proto::app::ActivityManagerProxy;
+use bindery_proto::app::{ActivityManagerProxy, ProcessManagerProxy};
+use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::host::Home;
+use bindery_proto::log::LogServiceProxy;
+use bindery_proto::os::UserManagerProxy;
 use bindery_proto::user::USER_SYSTEM;
+use bindery_proto::view::DisplayProxy;
 
 /// A connection to a running system, as its owner.
 #[derive(Debug)]
@@ -39,6 +43,26 @@ impl System {
 
     pub(crate) fn activity_manager(&self) -> Result<ActivityManagerProxy> {
         self.service(ActivityManagerProxy::SERVICE_NAME)
+    }
+
+    pub(crate) fn package_manager(&self) -> Result<PackageManagerProxy> {
+        self.service(PackageManagerProxy::SERVICE_NAME)
+    }
+
+    pub(crate) fn process_manager(&self) -> Result<ProcessManagerProxy> {
+        self.service(ProcessManagerProxy::SERVICE_NAME)
+    }
+
+    pub(crate) fn user_manager(&self) -> Result<UserManagerProxy> {
+        self.service(UserManagerProxy::SERVICE_NAME)
+    }
+
+    pub(crate) fn display(&self) -> Result<DisplayProxy> {
+        self.service(DisplayProxy::SERVICE_NAME)
+    }
+
+    pub(crate) fn logs(&self) -> Result<LogServiceProxy> {
+        self.service(LogServiceProxy::SERVICE_NAME)
     }
 }
 

@@ -5,7 +5,6 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use bindery_proto::app::ActivityManagerProxy;
-use bindery_proto::os::UserManagerProxy;
 use bindery_proto::user::USER_SYSTEM;
 
 use crate::output::printable;
@@ -70,7 +69,7 @@ pub(crate) struct Waiting {
 impl PmVerb {
     pub(crate) fn run(self) -> Result<ExitCode> {
         let system = System::connect()?;
-        let users = user_manager(&system)?;
+        let users = system.user_manager()?;
         match self {
             Self::CreateUser { name } => {
                 let user = users.create_user(&name).context("couldn't create User")?;
@@ -88,7 +87,7 @@ impl PmVerb {
 impl AmVerb {
     pub(crate) fn run(self) -> Result<()> {
         let system = System::connect()?;
-        let users = user_manager(&system)?;
+        let users = system.user_manager()?;
         match self {
             Self::SwitchUser(Waiting { user, .. }) => users.switch_user(user.id)?,
             Self::StartUser(Waiting { user, .. }) => {
@@ -107,7 +106,7 @@ impl AmVerb {
 
 /// `pm list users`.
 pub(crate) fn list() -> Result<ExitCode> {
-    let users = user_manager(&System::connect()?)?.get_users()?;
+    let users = System::connect()?.user_manager()?.get_users()?;
     let mut out = io::stdout().lock();
     writeln!(out, "Users:")?;
     for user in users {
@@ -119,13 +118,9 @@ pub(crate) fn list() -> Result<ExitCode> {
 }
 
 /// The number of the user in the foreground in place of `current`. Any other stays as it is.
-pub(crate) fn resolve(user: i32) -> Result<i32> {
+pub(crate) fn resolve(system: &System, user: i32) -> Result<i32> {
     if user != ActivityManagerProxy::USER_CURRENT {
         return Ok(user);
     }
-    Ok(user_manager(&System::connect()?)?.get_user_info(user)?.id)
-}
-
-fn user_manager(system: &System) -> Result<UserManagerProxy> {
-    system.service(UserManagerProxy::SERVICE_NAME)
+    Ok(system.user_manager()?.get_user_info(user)?.id)
 }

@@ -3,7 +3,6 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-use bindery_proto::view::DisplayProxy;
 #[cfg(feature = "view")]
 pub(crate) use bindery_viewer::Desktop;
 
@@ -32,7 +31,7 @@ impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         let desktop = Desktop::connect()?;
         let system = System::connect()?;
-        desktop.show(&system.service::<DisplayProxy>(DisplayProxy::SERVICE_NAME)?)?;
+        desktop.show(&system.display()?)?;
         Ok(ExitCode::SUCCESS)
     }
 }

@@ -5,7 +5,6 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use bindery_proto::content::Configuration;
-use bindery_proto::view::DisplayProxy;
 
 use crate::system::System;
 
@@ -31,7 +30,7 @@ enum Setting {
 impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         let system = System::connect()?;
-        let display: DisplayProxy = system.service(DisplayProxy::SERVICE_NAME)?;
+        let display = system.display()?;
         match self.setting {
             Setting::Size { size: Some((width, height)) } => display.set_size(width, height)?,
             Setting::Size { size: None } => {

@@ -7,7 +7,7 @@
 use std::fs::{self, Permissions};
 use std::io;
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bindery_app::ActivityThread;
 use bindery_binder::{Broker, PermissionController};
@@ -16,16 +16,18 @@ use bindery_proto::host::{Home, HomeError, HomeLock};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 use nix::sys::stat::{Mode, umask};
+use nix::unistd::getpid;
 
 use crate::backup::{Transport, Worker};
 use crate::forker::Forker;
-use crate::launcher::{IdleLimits, LaunchDeadlines, Launcher};
+use crate::launcher::Launcher;
 use crate::logs::Logs;
-use crate::packages::{PackageManager, StoreError};
-use crate::sandbox::Sandbox;
+use crate::packages::PackageManager;
+use crate::sandbox::{IsolationMode, Sandbox};
 use crate::shell::{self, KeptTables, Mailbox, Outside, Shell};
 use crate::supervisor::Supervisor;
-use crate::{IsolationMode, Settings, durable};
+use crate::sys::PidFd;
+use crate::{Settings, durable};
 
 /// Why a system did not boot, or ended before it was asked to.
 #[derive(Debug, thiserror::Error)]
@@ -34,9 +36,11 @@ pub enum Error {
     /// The home cannot be used, or has a daemon already.
     #[error(transparent)]
     Home(#[from] HomeError),
-    /// The state of the packages cannot be read.
-    #[error(transparent)]
-    Packages(#[from] StoreError),
+    /// The kernel lacks a system call that the daemon cannot do without.
+    #[error(
+        "Bindery needs Linux 5.3 or later, and a container that allows pidfd_open; here it fails"
+    )]
+    Kernel(#[source] io::Error),
     /// Isolation is required, and this kernel or user does not allow all of it.
     #[error("isolation is required, but {0}; see `bindery doctor`, or set isolation=best-effort")]
     Isolation(String),
@@ -67,6 +71,7 @@ impl Error {
 pub struct Daemon {
     shell: Shell,
     logs: Logs,
+    log_file: PathBuf,
     log_file_bytes: usize,
     /// Last, so that it is held until all else has ended.
     _lock: HomeLock,
@@ -79,13 +84,16 @@ impl Daemon {
     /// The process must have one thread, and may boot only once. From here on SIGTERM, SIGINT,
     /// SIGHUP and SIGQUIT are the daemon's.
     pub fn boot(home: &Home, settings: Settings) -> Result<Self, Error> {
+        // The newest of the calls that have no substitute. Without it every start would fail.
+        PidFd::open(getpid()).map_err(|errno| Error::Kernel(errno.into()))?;
         // The lock would make it too, without a sync, and says better why that fails.
         let _ = durable::create_dir_all(home.root(), 0o700);
         let lock = home.lock()?;
         restrict(home.root(), 0o700).map_err(Error::during("make the home private"))?;
         // An app's view has no links that could lead to the home.
         let home = &Home::new(home.root().canonicalize().map_err(Error::during("find the home"))?);
-        let executable = std::env::current_exe().map_err(Error::during("find the executable"))?;
+        let executable =
+            std::env::current_exe().map_err(Error::during("find the executable in /proc"))?;
         let sandbox = prepare_sandbox(home, &executable, &settings)?;
         let isolation = sandbox.report();
         let forker = Forker::spawn(&sandbox).map_err(Error::during("start the forker"))?;
@@ -102,12 +110,7 @@ impl Daemon {
             Some(shortfall) => log::warn!(target: "Sandbox", "Isolation is partial: {shortfall}"),
             None => {}
         }
-        let (hello, fork) = (settings.deadlines.zygote, settings.deadlines.preload);
-        let park = settings.deadlines.attach;
-        let deadlines = LaunchDeadlines { hello, fork, park, ..LaunchDeadlines::default() };
-        let idle =
-            IdleLimits { zygotes: settings.starts.idle_zygotes, spares: settings.starts.spares };
-        let launcher = Launcher::new(forker, logs.clone(), deadlines, idle)
+        let launcher = Launcher::new(forker, logs.clone(), &settings)
             .map_err(Error::during("start the launcher"))?;
 
         let (mailbox, inbox) =
@@ -117,7 +120,8 @@ impl Daemon {
             executable,
             settings.packages.clone(),
             mailbox.clone(),
-        )?;
+        )
+        .map_err(Error::during("read the installed packages"))?;
         let kept = KeptTables::open(home.root()).map_err(Error::during("read the stored state"))?;
         let broker = Broker::builder()
             .listen(home.socket())
@@ -153,13 +157,13 @@ impl Daemon {
         let log_file_bytes = settings.log.file_bytes;
         let shell =
             Shell::new(settings, outside, inbox).map_err(Error::during("watch for events"))?;
-        Ok(Self { shell, logs, log_file_bytes, _lock: lock })
+        Ok(Self { shell, logs, log_file: home.daemon_output(), log_file_bytes, _lock: lock })
     }
 
     /// For a daemon with no terminal: sends this process's standard output and error, and the
     /// system's warnings, to the home's `daemon.log`, whose size is bounded.
-    pub fn print_to_file(&self, home: &Home) -> Result<(), Error> {
-        let adopted = self.logs.print_to(home.daemon_output(), self.log_file_bytes);
+    pub fn print_to_file(&self) -> Result<(), Error> {
+        let adopted = self.logs.print_to(self.log_file.clone(), self.log_file_bytes);
         adopted.map_err(Error::during("open daemon.log"))
     }
 

@@ -1,10 +1,10 @@
-//! Folders that are still there after a power cut.
+//! Files and folders that are still there after a power cut.
 //!
 //! Syncing a file or a folder does not store its name: that takes a sync of the folder above.
 
-use std::fs::{DirBuilder, File};
-use std::io::{self, ErrorKind};
-use std::os::unix::fs::DirBuilderExt;
+use std::fs::{self, DirBuilder, File};
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::Path;
 
 /// The folder that holds the path's name, also for a bare name.
@@ -24,5 +24,27 @@ pub(crate) fn create_dir_all(path: &Path, mode: u32) -> io::Result<()> {
         Err(error) if error.kind() == ErrorKind::AlreadyExists && path.is_dir() => {}
         created => created?,
     }
+    sync_name(path)
+}
+
+/// Stores that the path's name has come or gone.
+pub(crate) fn sync_name(path: &Path) -> io::Result<()> {
     File::open(parent(path))?.sync_all()
+}
+
+/// Gives a file its new content in one step, by way of `draft`. Only this user can read it.
+pub(crate) fn replace(path: &Path, draft: &Path, parts: &[&[u8]]) -> io::Result<()> {
+    let write = || {
+        let mut file =
+            File::options().write(true).create(true).truncate(true).mode(0o600).open(draft)?;
+        parts.iter().try_for_each(|part| file.write_all(part))?;
+        file.sync_all()?;
+        fs::rename(draft, path)
+    };
+    if let Err(error) = write() {
+        // The draft is no use, and the disk may be full.
+        let _ = fs::remove_file(draft);
+        return Err(error);
+    }
+    sync_name(path)
 }

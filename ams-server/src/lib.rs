@@ -3,6 +3,17 @@
 //! [`Daemon`] boots a system in a home and serves it until it is shut down. `bindery boot` is
 //! little more than that.
 //!
+//! ```no_run
+//! use bindery_server::{Daemon, Home, Settings};
+//!
+//! let mut settings = Settings::default();
+//! settings.set("isolation=required")?;
+//! Daemon::boot(&Home::new("/var/lib/kiosk"), settings)?.run()?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Stand-ins run in the daemon's own executable, so they need a system that `bindery` has booted.
+//!
 //! Inside, `manager` decides and does no I/O; `shell` is the one thread that owns it and carries
 //! its decisions out, through `launcher` for processes and through Binder for calls.
 
@@ -13,21 +24,31 @@ mod forker;
 mod launcher;
 mod logs;
 mod manager;
-pub mod packages;
+mod packages;
+mod procfs;
 mod sandbox;
 mod settings;
 mod shell;
 mod supervisor;
 mod sys;
 mod text_file;
+mod versioned;
 mod windows;
 
+pub use bindery_proto::host::{Home, HomeError};
+
 pub use crate::daemon::{Daemon, Error};
-pub use crate::sandbox::{
-    IsolationLayer, IsolationMode, IsolationReport, LayerReport, PathGrant, ProtectionReport,
-};
-pub use crate::settings::*;
+pub use crate::settings::{ConfigError, SettingError, Settings};
+
+/// For the `bindery` command, its tests and the benchmarks. Any release may change it.
 #[doc(hidden)]
-pub use crate::sys::PidFd;
-#[doc(hidden)]
-pub use crate::windows::Painter;
+pub mod internal {
+    pub use crate::packages::{
+        ArchiveError, ComponentOutline, InspectError, Inspection, Key, KeyError, Packed, inspect,
+        pack, signer_of,
+    };
+    pub use crate::procfs::is_stopped;
+    pub use crate::sandbox::{IsolationMode, IsolationReport, LayerReport, ProtectionReport};
+    pub use crate::sys::PidFd;
+    pub use crate::windows::Painter;
+}

@@ -20,8 +20,12 @@ impl PidFd {
     /// Fails with `ESRCH` if there is no such process.
     pub fn open(pid: Pid) -> nix::Result<Self> {
         // SAFETY: the call takes no pointer.
-        let fd = Errno::result(unsafe { libc::syscall(libc::SYS_pidfd_open, pid.as_raw(), 0) })?;
-        let fd = RawFd::try_from(fd).map_err(|_| Errno::EBADF)?;
+        let opened = unsafe { libc::syscall(libc::SYS_pidfd_open, pid.as_raw(), 0) };
+        let fd = match Errno::result(opened) {
+            // What some kernels say of a process that is just being reaped.
+            Err(Errno::EINVAL | Errno::ENOENT) => return Err(Errno::ESRCH),
+            fd => RawFd::try_from(fd?).map_err(|_| Errno::EBADF)?,
+        };
         // SAFETY: the descriptor is new, so nothing else owns it.
         Ok(Self(unsafe { OwnedFd::from_raw_fd(fd) }))
     }

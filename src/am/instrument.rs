@@ -9,10 +9,9 @@ use bindery_proto::app::i_instrumentation_manager::{Launch, Outcome};
 use bindery_proto::app::{
     IInstrumentationWatcher, InstrumentationManagerProxy, InstrumentationWatcherProxy,
 };
-use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::{Bundle, ComponentName};
 
-use crate::output::printable;
+use crate::output::printable_lines;
 use crate::system::{System, UserArg};
 
 /// The key of the text that stands for a whole report, unless the output is raw.
@@ -77,7 +76,7 @@ impl Command {
         if given.contains('/') {
             return given.parse().map_err(crate::usage_error);
         }
-        let packages: PackageManagerProxy = system.service(PackageManagerProxy::SERVICE_NAME)?;
+        let packages = system.package_manager()?;
         let info = packages.get_package_info(given, user)?;
         match info.map(|info| info.instrumentations).unwrap_or_default().as_slice() {
             [only] => Ok(only.name.clone()),
@@ -151,9 +150,6 @@ fn report(prefix: &str, results: &Bundle, code_name: &str, code: i32) -> String 
 /// Keeps an app's lines and tabs, and nothing else that a terminal would obey.
 fn print(text: &str) -> io::Result<()> {
     let mut out = io::stdout().lock();
-    for piece in text.split_inclusive(['\n', '\t']) {
-        let words = piece.trim_end_matches(['\n', '\t']);
-        write!(out, "{}{}", printable(words), &piece[words.len()..])?;
-    }
+    out.write_all(printable_lines(text).as_bytes())?;
     out.flush()
 }

@@ -7,7 +7,6 @@ mod processes;
 mod start;
 mod task;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
@@ -16,7 +15,7 @@ use bindery_proto::Intent;
 use bindery_proto::app::ActivityManagerProxy;
 
 use crate::intent::IntentArgs;
-use crate::output::announce;
+use crate::output::{announce, complain};
 use crate::system::{System, UserArg};
 
 const USER_ALL: i32 = ActivityManagerProxy::USER_ALL;
@@ -140,10 +139,11 @@ fn stop_service(args: &ServiceArgs) -> Result<ExitCode> {
     announce(format_args!("Stopping service: {intent}"));
     let (resolved_type, user) = (resolve_type(&system, &intent)?, args.user.or(USER_CURRENT));
     if system.activity_manager()?.stop_service(&intent, resolved_type.as_deref(), user)? {
-        let _ = writeln!(io::stderr(), "Service stopped");
+        // Android says this on standard error too.
+        complain("Service stopped");
         return Ok(ExitCode::SUCCESS);
     }
-    let _ = writeln!(io::stderr(), "Service not stopped: was not running.");
+    complain("Service not stopped: was not running.");
     Ok(ExitCode::FAILURE)
 }
 

@@ -1,7 +1,7 @@
 //! `am crash` and `am send-trim-memory`.
 
 use anyhow::Result;
-use bindery_proto::app::{ProcessManagerProxy, TrimLevel};
+use bindery_proto::app::TrimLevel;
 
 use crate::system::{System, UserArg};
 
@@ -40,19 +40,17 @@ pub(super) struct SendTrimMemory {
 
 impl Crash {
     pub(super) fn run(self) -> Result<()> {
-        Ok(process_manager()?.crash_application(&self.process, self.user.or_current())?)
+        let manager = System::connect()?.process_manager()?;
+        Ok(manager.crash_application(&self.process, self.user.or_current())?)
     }
 }
 
 impl SendTrimMemory {
     pub(super) fn run(self) -> Result<()> {
         let Self { user, process, level } = self;
-        Ok(process_manager()?.set_process_memory_trim_level(&process, user.or_current(), level)?)
+        let manager = System::connect()?.process_manager()?;
+        Ok(manager.set_process_memory_trim_level(&process, user.or_current(), level)?)
     }
-}
-
-fn process_manager() -> Result<ProcessManagerProxy> {
-    System::connect()?.service(ProcessManagerProxy::SERVICE_NAME)
 }
 
 /// Android's command takes a level's number too.

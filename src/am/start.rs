@@ -74,7 +74,7 @@ impl Command {
         }
         // Launcher activities seldom have the DEFAULT category.
         let flags = if launcher { 0 } else { PackageManagerProxy::MATCH_DEFAULT_ONLY };
-        let packages: PackageManagerProxy = system.service(PackageManagerProxy::SERVICE_NAME)?;
+        let packages = system.package_manager()?;
         let user = self.user.or(USER_CURRENT);
         let found = packages.query_intent_activities(intent, resolved_type, flags, user)?;
         Ok(found.into_iter().next().map(|best| best.component.name))

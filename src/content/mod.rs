@@ -10,6 +10,7 @@ use bindery_app::content::{ContentResolver, Cursor, OpenMode, Query, Selection};
 use bindery_proto::{Bundle, Printable, Uri};
 
 use self::binding::Binding;
+use crate::output::{complain, show_file};
 use crate::system::{System, UserArg};
 
 /// Read and change the data of content providers
@@ -166,7 +167,8 @@ impl Command {
             Err(error) if error.is::<io::Error>() => Err(error),
             Err(error) => {
                 let authority = Printable(uri.authority().unwrap_or_default());
-                eprintln!("Error while accessing provider:{authority}\n{}", Printable(error));
+                let cause = Printable(error);
+                complain(format_args!("Error while accessing provider:{authority}\n{cause}"));
                 Ok(ExitCode::FAILURE)
             }
         }
@@ -207,10 +209,7 @@ impl Action {
                 let extras: Option<Bundle> = (!extra.is_empty()).then(|| binding::bundle(extra));
                 print_result(resolver.call(uri, method, arg.as_deref(), extras.as_ref())?)?;
             }
-            Action::Read { .. } => {
-                io::copy(&mut resolver.open_file(uri, OpenMode::Read)?, &mut io::stdout())?;
-                io::stdout().flush()?;
-            }
+            Action::Read { .. } => show_file(resolver.open_file(uri, OpenMode::Read)?)?,
             Action::Write { .. } => {
                 io::copy(&mut io::stdin(), &mut resolver.open_file(uri, OpenMode::Write)?)?;
             }

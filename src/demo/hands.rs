@@ -21,7 +21,7 @@ pub(super) struct Hands<'a> {
 
 impl<'a> Hands<'a> {
     pub(super) fn new(system: &'a System) -> Result<Self> {
-        let display: DisplayProxy = system.service(DisplayProxy::SERVICE_NAME)?;
+        let display = system.display()?;
         let frames = display.watch()?.with_options(CallOptions::new().timeout(PATIENCE));
         Ok(Self { system, display, frames })
     }

@@ -12,12 +12,14 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use bindery_proto::view::DisplayProxy;
 
 use self::stage::Stage;
 use self::witness::Witness;
 use crate::system::System;
 use crate::view::Desktop;
+
+/// So that the line fits the screen.
+const MAX_NAMED_PROTECTIONS: usize = 5;
 
 /// Watch two apps work together in a throw-away system
 ///
@@ -50,9 +52,10 @@ impl Command {
             }
             return Err(error.context("THE DEMO FAILED"));
         }
+        name_missing_protections(&system)?;
         if let Some(desktop) = desktop {
             writeln!(io::stdout(), "Now it is your turn. Close the window to end the demo.")?;
-            let shown = desktop.show(&system.service::<DisplayProxy>(DisplayProxy::SERVICE_NAME)?);
+            let shown = desktop.show(&system.display()?);
             stage.yield_to_interruption();
             shown?;
         }
@@ -65,4 +68,18 @@ impl Command {
         )?;
         Ok(ExitCode::SUCCESS)
     }
+}
+
+fn name_missing_protections(system: &System) -> Result<()> {
+    let report = crate::doctor::isolation_of(system)?;
+    let mut names: Vec<_> = report.missing().map(|protection| protection.name.as_str()).collect();
+    if names.len() > MAX_NAMED_PROTECTIONS {
+        names.truncate(MAX_NAMED_PROTECTIONS);
+        names.push("and more");
+    }
+    if !names.is_empty() {
+        let heading = "The sandbox lacks these protections here; `bindery doctor` says why:";
+        writeln!(io::stdout(), "{heading}\n  {}", names.join(", "))?;
+    }
+    Ok(())
 }

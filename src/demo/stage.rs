@@ -11,8 +11,8 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use bindery_proto::host::Home;
-use bindery_server::PidFd;
 use bindery_server::Settings;
+use bindery_server::internal::PidFd;
 use nix::sys::signal::{SigSet, Signal, kill, raise};
 use nix::unistd::Pid;
 use tempfile::TempDir;

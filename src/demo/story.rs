@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::app::i_activity_manager::{StartRequest, StartResult};
-use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
+use bindery_proto::host::path_to_text;
 use bindery_proto::view::KeyCode;
 use bindery_proto::{Intent, IntentFlags};
 use nix::sys::signal::{Signal, kill};
@@ -49,11 +49,10 @@ pub(super) fn tell(stage: &Stage, system: &System, witness: &mut Witness) -> Res
 }
 
 fn install(stage: &Stage, system: &System, witness: &mut Witness) -> Result<()> {
-    let packages: PackageManagerProxy = system.service(PackageManagerProxy::SERVICE_NAME)?;
+    let packages = system.package_manager()?;
     let mut names = Vec::new();
     for folder in &stage.apps {
-        let path = folder.to_str().context("TMPDIR is not UTF-8; set it to another folder")?;
-        let request = InstallRequest { path: path.to_owned(), ..InstallRequest::default() };
+        let request = InstallRequest { path: path_to_text(folder), ..InstallRequest::default() };
         let installed = packages.install_package(&request)?;
         let warnings = &installed.warnings;
         witness.check(warnings.is_empty(), format_args!("a clean install, not {warnings:?}"))?;

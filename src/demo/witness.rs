@@ -31,7 +31,7 @@ pub(super) struct Witness {
 
 impl Witness {
     pub(super) fn new(system: &System, began_ns: i64, steps: bool) -> Result<Self> {
-        let logs: LogServiceProxy = system.service(LogServiceProxy::SERVICE_NAME)?;
+        let logs = system.logs()?;
         Ok(Self {
             logs: logs.with_options(CallOptions::new().timeout(2 * PATIENCE)),
             cursor: 0,

@@ -10,6 +10,7 @@ use bindery_binder::{
     Error, Identity, PeerDump, ProcessDump, ProcessState, Role, SlowCall, TransportError,
     WaitingCall,
 };
+use bindery_server::internal::is_stopped;
 use serde_json::{Value, json};
 
 /// A process answers without its handlers, so only one that gets no CPU takes this long.
@@ -59,14 +60,6 @@ fn record(own: &ProcessState, process: &Identity) -> Value {
         add_details(&mut record, &dump, own.identity());
     }
     record
-}
-
-/// Whether a signal or a debugger holds the process.
-fn is_stopped(pid: u32) -> bool {
-    let stat = std::fs::read(format!("/proc/{pid}/stat")).unwrap_or_default();
-    // The state follows the name, which is in brackets and may hold any byte.
-    let name_end = stat.iter().rposition(|byte| *byte == b')');
-    matches!(name_end.and_then(|end| stat.get(end + 2)), Some(b'T' | b't'))
 }
 
 fn add_details(record: &mut Value, dump: &ProcessDump, asker: &Identity) {

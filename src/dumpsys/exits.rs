@@ -1,14 +1,14 @@
 //! `dumpsys activity exit-info`: why each package's latest processes ended.
 
 use anyhow::Result;
-use bindery_proto::app::{ActivityManagerProxy, ApplicationExitInfo, ProcessManagerProxy};
+use bindery_proto::app::{ActivityManagerProxy, ApplicationExitInfo};
 use chrono::{DateTime, Local, SecondsFormat};
 use serde_json::{Value, json};
 
 use crate::system::System;
 
 pub(super) fn fetch(system: &System, package: Option<&str>) -> Result<Value> {
-    let manager: ProcessManagerProxy = system.service(ProcessManagerProxy::SERVICE_NAME)?;
+    let manager = system.process_manager()?;
     let exits =
         manager.get_historical_process_exit_reasons(package, ActivityManagerProxy::USER_ALL)?;
     Ok(exits.iter().map(record).collect())

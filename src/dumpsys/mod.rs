@@ -8,15 +8,15 @@ pub(crate) mod view;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use bindery_proto::ComponentName;
-use bindery_proto::app::{AlarmManagerProxy, NotificationManagerProxy, ProcessManagerProxy};
-use bindery_proto::content::pm::PackageManagerProxy;
+use bindery_proto::app::{AlarmManagerProxy, NotificationManagerProxy};
 use bindery_proto::view::WindowManagerProxy;
 use clap::ValueEnum;
 use serde_json::Value;
 
 use crate::system::System;
+use crate::{output, usage_error};
 
 /// Show the state of the system
 #[derive(Debug, clap::Args)]
@@ -103,7 +103,8 @@ impl Section {
 impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         let state = self.subject.fetch(&System::connect()?)?;
-        let text = if self.json { format!("{state:#}\n") } else { text::render(&state) };
+        let text =
+            if self.json { output::json(&format!("{state:#}\n")) } else { text::render(&state) };
         io::stdout().write_all(text.as_bytes())?;
         Ok(ExitCode::SUCCESS)
     }
@@ -117,7 +118,7 @@ impl Subject {
                 exits::fetch(system, package.as_deref())
             }
             Self::Activity { package: Some(package), .. } => {
-                bail!("only exit-info takes a package, such as {package:?}")
+                Err(usage_error(format!("only exit-info takes a package, such as {package:?}")))
             }
             Self::Activity { section: Some(one), .. } => section(one.name()),
             Self::Activity { section: None, .. } => {
@@ -128,10 +129,7 @@ impl Subject {
             }
             Self::Binder => binder::fetch(system.process()),
             Self::Contexts => section("contexts"),
-            Self::Meminfo => {
-                let name = ProcessManagerProxy::SERVICE_NAME;
-                parse(&system.service::<ProcessManagerProxy>(name)?.dump_memory()?)
-            }
+            Self::Meminfo => parse(&system.process_manager()?.dump_memory()?),
             Self::Notification => {
                 let name = NotificationManagerProxy::SERVICE_NAME;
                 parse(&system.service::<NotificationManagerProxy>(name)?.dump()?)
@@ -145,8 +143,7 @@ impl Subject {
             }
             Self::View { activity } => view::fetch(system, activity),
             Self::Package { package } => {
-                let packages: PackageManagerProxy =
-                    system.service(PackageManagerProxy::SERVICE_NAME)?;
+                let packages = system.package_manager()?;
                 parse(&packages.dump(package.as_deref())?)
             }
         }

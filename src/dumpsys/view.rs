@@ -8,7 +8,6 @@ use anyhow::{Context, Result, ensure};
 use bindery_binder::ParcelFileDescriptor;
 use bindery_proto::ComponentName;
 use bindery_proto::app::ActivityManagerProxy;
-use bindery_proto::view::DisplayProxy;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use serde::Serialize;
 
@@ -31,7 +30,7 @@ pub(crate) struct Text {
 
 pub(super) fn fetch(system: &System, activity: &ComponentName) -> Result<serde_json::Value> {
     // Some windows are drawn only while somebody watches.
-    let watcher = system.service::<DisplayProxy>(DisplayProxy::SERVICE_NAME)?.watch()?;
+    let watcher = system.display()?.watch()?;
     watcher.next_frame(0)?;
     Ok(serde_json::to_value(texts(system, activity)?)?)
 }

@@ -6,7 +6,7 @@ use bindery_proto::log::{LogBuffer, LogEntry, LogPriority};
 use chrono::{DateTime, Local};
 use serde_json::{Value, json};
 
-use crate::output::printable;
+use crate::output::{self, printable, printable_lines};
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
 pub(super) enum Format {
@@ -20,7 +20,7 @@ impl Format {
     pub(super) fn write(self, out: &mut impl Write, entry: &LogEntry) -> io::Result<()> {
         match self {
             Self::Threadtime => threadtime(out, entry),
-            Self::Json => writeln!(out, "{}", to_json(entry)),
+            Self::Json => writeln!(out, "{}", output::json(&to_json(entry).to_string())),
         }
     }
 }
@@ -48,8 +48,7 @@ fn threadtime(out: &mut impl Write, entry: &LogEntry) -> io::Result<()> {
         None => &entry.message,
     };
     for line in message.lines().chain(message.is_empty().then_some("")) {
-        let between_tabs: Vec<_> = line.split('\t').map(printable).collect();
-        writeln!(out, "{prefix} {}", between_tabs.join("\t"))?;
+        writeln!(out, "{prefix} {}", printable_lines(line))?;
     }
     Ok(())
 }

@@ -4,18 +4,17 @@ mod filter;
 mod format;
 
 use std::io::{self, BufWriter, Write};
-use std::os::fd::AsFd;
 use std::process::{self, ExitCode};
 use std::thread;
 
 use anyhow::{Result, bail};
 use bindery_proto::log::{LogBuffer, LogEntry, LogServiceProxy};
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::poll::PollTimeout;
 
 use self::filter::Filter;
 use self::format::Format;
 use crate::system::System;
-use crate::usage_error;
+use crate::{output, usage_error};
 
 /// Print the log, and follow it
 ///
@@ -74,7 +73,7 @@ impl Command {
         let buffers: Vec<_> =
             self.buffers.iter().flat_map(|name| name.buffers()).copied().collect();
         let system = System::connect()?;
-        let logs: LogServiceProxy = system.service(LogServiceProxy::SERVICE_NAME)?;
+        let logs = system.logs()?;
         if self.clear {
             logs.clear(&buffers)?;
         } else {
@@ -132,9 +131,7 @@ impl Reading<'_> {
 
 /// Without this, `logcat | grep -m1 WORD` would go on until something more is logged.
 fn exit_when_stdout_closes() {
-    let stdout = io::stdout();
-    // Errors and hang-ups are reported without being asked for.
-    if poll(&mut [PollFd::new(stdout.as_fd(), PollFlags::empty())], PollTimeout::NONE) == Ok(1) {
+    if output::reader_has_gone(PollTimeout::NONE) {
         process::exit(0);
     }
 }

@@ -6,9 +6,9 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use bindery_proto::Printable;
-use bindery_server::packages::{self, ComponentOutline};
+use bindery_server::internal::{ComponentOutline, inspect};
 
-use super::install::warn;
+use crate::output;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Inspect {
@@ -24,11 +24,11 @@ pub(super) struct Inspect {
 
 impl Inspect {
     pub(super) fn run(self) -> Result<ExitCode> {
-        let inspection = packages::inspect(&self.file, self.package.as_deref())?;
-        warn(&inspection.warnings);
+        let inspection = inspect(&self.file, self.package.as_deref())?;
+        inspection.warnings.iter().for_each(output::warn);
         let mut out = io::stdout().lock();
         if self.json {
-            writeln!(out, "{}", serde_json::to_string_pretty(&inspection)?)?;
+            writeln!(out, "{}", output::json(&serde_json::to_string_pretty(&inspection)?))?;
             return Ok(ExitCode::SUCCESS);
         }
         writeln!(out, "package {}", inspection.package)?;

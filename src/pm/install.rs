@@ -5,13 +5,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use bindery_proto::app::ProcessManagerProxy;
-use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
 use bindery_proto::host::path_to_text;
 
 use super::{call, launcher};
-use crate::output::printable;
+use crate::output::{complain, warn};
 use crate::system::{System, UserArg};
 
 #[derive(Debug, clap::Args)]
@@ -65,14 +63,14 @@ pub(crate) fn install(
     system: &System,
     request: &InstallRequest,
 ) -> Result<bindery_binder::Result<String>> {
-    let packages: PackageManagerProxy = system.service(PackageManagerProxy::SERVICE_NAME)?;
-    let processes: ProcessManagerProxy = system.service(ProcessManagerProxy::SERVICE_NAME)?;
+    let packages = system.package_manager()?;
+    let processes = system.process_manager()?;
     Ok(packages.install_package(request).map(|installed| {
-        warn(&installed.warnings);
+        installed.warnings.iter().for_each(warn);
         // It is installed, whatever comes of the check.
         match processes.check_executable(&installed.package_name, request.user) {
-            Ok(faults) => warn(&faults),
-            Err(error) => warn(&[format!("The executable was not checked: {error}")]),
+            Ok(faults) => faults.iter().for_each(warn),
+            Err(error) => warn(format_args!("The executable was not checked: {error}")),
         }
         installed.package_name
     }))
@@ -107,8 +105,9 @@ pub(super) struct InstallExisting {
 
 impl InstallExisting {
     pub(super) fn run(self) -> Result<ExitCode> {
-        let (package, user) = (&self.package, crate::users::resolve(self.user.or_current())?);
-        call(|packages| packages.install_existing_package(package, user))??;
+        let (system, package) = (System::connect()?, &self.package);
+        let user = crate::users::resolve(&system, self.user.or_current())?;
+        system.package_manager()?.install_existing_package(package, user)?;
         writeln!(io::stdout(), "Package {package} installed for user: {user}")?;
         Ok(ExitCode::SUCCESS)
     }
@@ -130,13 +129,6 @@ impl Clear {
     }
 }
 
-pub(super) fn warn(warnings: &[String]) {
-    for warning in warnings {
-        // A warning that nobody reads is no reason to fail.
-        let _ = writeln!(io::stderr(), "Warning: {}", printable(warning));
-    }
-}
-
 pub(super) fn failure(reason: &str) -> String {
     format!("Failure [{reason}]")
 }
@@ -150,8 +142,6 @@ pub(super) fn conclude(
         return Ok(ExitCode::SUCCESS);
     };
     let Some(exception) = error.exception() else { return Err(error.into()) };
-    for line in word(exception.message()).lines() {
-        let _ = writeln!(io::stderr(), "{}", printable(line));
-    }
+    complain(word(exception.message()));
     Ok(ExitCode::FAILURE)
 }

@@ -6,14 +6,13 @@ use anyhow::Result;
 use bindery_launcher::{FILES, GRANTS, PACKAGE};
 use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::app::i_activity_manager::StartRequest;
-use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
 use bindery_proto::host::path_to_text;
-use bindery_proto::os::UserManagerProxy;
 use bindery_proto::{Intent, IntentFlags};
 
-use super::install::{conclude, failure, warn};
+use super::install::{conclude, failure};
 use crate::bundled;
+use crate::output::warn;
 use crate::system::System;
 
 /// It always replaces an earlier one, which is how it follows a new `bindery`.
@@ -22,19 +21,19 @@ pub(super) fn install(user: i32) -> Result<ExitCode> {
     let parent = bundled::temporary_folder("bindery-launcher-")?;
     let path = path_to_text(&bundled::write(parent.path(), PACKAGE, FILES)?.canonicalize()?);
     let request = InstallRequest { path, replace: true, user, ..InstallRequest::default() };
-    let packages: PackageManagerProxy = system.service(PackageManagerProxy::SERVICE_NAME)?;
+    let packages = system.package_manager()?;
     let outcome = packages.install_package(&request);
     if outcome.is_ok() {
         grant_permissions(&system)?;
-        fill_empty_screen(&system.activity_manager()?, &packages)?;
+        fill_empty_screen(&system)?;
     }
-    conclude(outcome.map(|result| warn(&result.warnings)), failure)
+    conclude(outcome.map(|result| result.warnings.iter().for_each(warn)), failure)
 }
 
 /// For each user who has the launcher.
 pub(crate) fn grant_permissions(system: &System) -> Result<()> {
-    let packages: PackageManagerProxy = system.service(PackageManagerProxy::SERVICE_NAME)?;
-    let users: UserManagerProxy = system.service(UserManagerProxy::SERVICE_NAME)?;
+    let packages = system.package_manager()?;
+    let users = system.user_manager()?;
     for user in users.get_users()? {
         if packages.get_application_info(PACKAGE, user.id)?.is_some() {
             GRANTS
@@ -46,10 +45,11 @@ pub(crate) fn grant_permissions(system: &System) -> Result<()> {
 }
 
 /// The system would show home by itself only at the next boot, or after the next app.
-fn fill_empty_screen(manager: &ActivityManagerProxy, packages: &PackageManagerProxy) -> Result<()> {
+fn fill_empty_screen(system: &System) -> Result<()> {
+    let (manager, packages) = (system.activity_manager()?, system.package_manager()?);
     let tasks: Vec<serde_json::Value> = serde_json::from_str(&manager.dump("activities")?)?;
     let intent = Intent::new().action(Intent::ACTION_MAIN).category(Intent::CATEGORY_HOME);
-    let user = crate::users::resolve(ActivityManagerProxy::USER_CURRENT)?;
+    let user = crate::users::resolve(system, ActivityManagerProxy::USER_CURRENT)?;
     let home = packages.query_intent_activities(&intent, None, 0, user)?.into_iter().next();
     if let Some(home) = home.filter(|_| tasks.is_empty()) {
         let intent = intent.class(home.component.name).flags(IntentFlags::ACTIVITY_NEW_TASK);

@@ -117,5 +117,5 @@ impl Command {
 /// Calls the running system's package manager.
 fn call<T>(method: impl FnOnce(&PackageManagerProxy) -> T) -> Result<T> {
     let system = System::connect()?;
-    Ok(method(&system.service(PackageManagerProxy::SERVICE_NAME)?))
+    Ok(method(&system.package_manager()?))
 }

@@ -43,7 +43,7 @@ pub(super) fn call(system: &System, service: &Service, name: &str, words: &[Stri
             .call(service.info, method.code, write, |reader| read_reply(&model, method, reader))
     };
     let reply = reply.with_context(|| format!("{}.{}", service.name, method.name))?;
-    Ok(writeln!(io::stdout(), "{}", json::for_terminal(&reply))?)
+    Ok(writeln!(io::stdout(), "{}", crate::output::json(&format!("{reply:#}")))?)
 }
 
 /// Finds a method by its name in AIDL, or by the one that it has in Rust.

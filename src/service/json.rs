@@ -120,16 +120,3 @@ pub(super) fn from_character(unit: u16) -> Json {
 pub(super) fn placeholder(what: &str) -> Json {
     json!({ "$object": what })
 }
-
-/// Indented, and with the control characters escaped that JSON itself lets through.
-pub(super) fn for_terminal(json: &Json) -> String {
-    let mut shown = String::new();
-    for character in format!("{json:#}").chars() {
-        if character.is_control() && character != '\n' {
-            shown += &format!("\\u{:04x}", u32::from(character));
-        } else {
-            shown.push(character);
-        }
-    }
-    shown
-}

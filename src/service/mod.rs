@@ -19,7 +19,7 @@ use bindery_aidl::internal::{Interface, ItemId, Kind, Model, Type};
 use bindery_binder::CallOptions;
 use bindery_binder::internal::{InterfaceInfo, Remote};
 
-use crate::output::printable;
+use crate::output::{complain, printable};
 use crate::system::System;
 
 /// Android's exit status for a call to a service that is not there.
@@ -143,8 +143,7 @@ impl Target {
         act: impl FnOnce(&Service) -> Result<()>,
     ) -> Result<ExitCode> {
         let Some(binder) = system.process().service_manager().check_service(&self.name)? else {
-            let name = printable(&self.name);
-            let _ = writeln!(io::stderr(), "service: Service {name} does not exist");
+            complain(format_args!("service: Service {} does not exist", self.name));
             return Ok(ExitCode::from(NO_SUCH_SERVICE));
         };
         let options = CallOptions::new().timeout(Duration::from_secs(self.timeout.into()));

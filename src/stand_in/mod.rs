@@ -9,7 +9,7 @@ mod reply;
 mod screen;
 mod verbs;
 
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, Read};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
@@ -19,7 +19,7 @@ use bindery_proto::ComponentName;
 use bindery_proto::content::pm::PackageManagerProxy;
 
 use self::verbs::Verb;
-use crate::output::printable;
+use crate::output::show_file;
 use crate::system::{System, UserArg};
 
 /// The `main` of every stand-in package.
@@ -68,7 +68,7 @@ impl Command {
         drop(writer);
         let mut bytes = Vec::new();
         reader.read_to_end(&mut bytes)?;
-        print(reply::read(&bytes)?)?;
+        show_file(reply::read(&bytes)?)?;
         Ok(ExitCode::SUCCESS)
     }
 
@@ -83,17 +83,4 @@ impl Command {
         );
         Ok(())
     }
-}
-
-/// A file's bytes go to a pipe as they are, and to a terminal as text.
-fn print(output: &[u8]) -> io::Result<()> {
-    let mut stdout = io::stdout().lock();
-    if stdout.is_terminal() {
-        for line in String::from_utf8_lossy(output).lines() {
-            writeln!(stdout, "{}", printable(line))?;
-        }
-    } else {
-        stdout.write_all(output)?;
-    }
-    stdout.flush()
 }

@@ -15,11 +15,12 @@ use anyhow::{Context, Result};
 
 use self::recorder::Recorder;
 use self::timeline::Timeline;
+use crate::output::warn;
 use crate::system::System;
 
 const IDLE_TIMEOUT_MILLIS: i64 = 30_000;
 
-/// Runs a bindery command, and records what it sets off in every process
+/// Run a bindery command, and record what it sets off in every process
 ///
 /// The trace holds Binder calls, main-thread messages, process starts and callbacks, until the
 /// system is idle again. The exit status is the command's.
@@ -61,12 +62,12 @@ impl Command {
         let status = child.wait()?;
         // An error means that the command has ended the system, which is as idle as it gets.
         for busy in manager.wait_for_idle(IDLE_TIMEOUT_MILLIS).unwrap_or_default() {
-            eprintln!("Warning: the trace ends while {}", crate::output::printable(&busy));
+            warn(format_args!("the trace ends while {busy}"));
         }
         let mut recorded = recorder.finish()?;
         recorded.names.insert(child.id(), "bindery".to_owned());
         if recorded.lost > 0 {
-            eprintln!("Warning: {} events are missing; there were too many", recorded.lost);
+            warn(format_args!("{} events are missing; there were too many", recorded.lost));
         }
 
         let timeline = Timeline::new(recorded);

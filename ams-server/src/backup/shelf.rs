@@ -8,7 +8,7 @@
 //! The state describes the data, so the two are in one file, which only a rename replaces.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use bindery_proto::host::backup::checksum;
@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Target;
 use crate::durable;
+use crate::versioned::{self, Unreadable};
 
 const FORMAT: u32 = 1;
 const BACKUP: &str = ".backup";
@@ -74,15 +75,9 @@ impl Shelf {
 
     pub(super) fn store(&self, target: &Target, backup: &Backup) -> io::Result<()> {
         let (path, draft) = (self.path(target, BACKUP)?, self.root.join(DRAFT));
-        let folder = self.make_folder(target.user)?;
-        let stored = write(&draft, backup)
-            .and_then(|()| fs::rename(&draft, &path))
-            .and_then(|()| sync(&folder));
-        if stored.is_err() {
-            // The disk may be full.
-            let _ = fs::remove_file(&draft);
-        }
-        stored.map_err(naming(&path))
+        self.make_folder(target.user)?;
+        let parts = [&first_line(backup)?[..], &backup.data, &backup.state];
+        durable::replace(&path, &draft, &parts).map_err(naming(&path))
     }
 
     /// False if there was no backup.
@@ -140,27 +135,23 @@ impl Shelf {
         Ok(self.root.join(user.to_string()).join(format!("{package}{suffix}")))
     }
 
-    fn make_folder(&self, user: i32) -> io::Result<PathBuf> {
+    fn make_folder(&self, user: i32) -> io::Result<()> {
         let folder = self.root.join(user.to_string());
-        durable::create_dir_all(&folder, 0o700).map_err(naming(&folder))?;
-        Ok(folder)
+        durable::create_dir_all(&folder, 0o700).map_err(naming(&folder))
     }
 }
 
-fn write(path: &Path, backup: &Backup) -> io::Result<()> {
-    let Backup { full, signer, version_code, data, state } = backup;
+fn first_line(backup: &Backup) -> io::Result<Vec<u8>> {
     let mut line = serde_json::to_vec(&Header {
         format: FORMAT,
-        full: *full,
-        signer: signer.clone(),
-        version_code: *version_code,
-        data_bytes: data.len(),
+        full: backup.full,
+        signer: backup.signer.clone(),
+        version_code: backup.version_code,
+        data_bytes: backup.data.len(),
         checksums: backup.checksums(),
     })?;
     line.push(b'\n');
-    let mut file = File::create(path)?;
-    [&line, data, state].into_iter().try_for_each(|part| file.write_all(part))?;
-    file.sync_all()
+    Ok(line)
 }
 
 fn parse(bytes: &[u8]) -> io::Result<Backup> {
@@ -168,16 +159,11 @@ fn parse(bytes: &[u8]) -> io::Result<Backup> {
         |why: &str| io::Error::new(ErrorKind::InvalidData, format!("it is damaged: {why}"));
     let mut parts = bytes.splitn(2, |byte| *byte == b'\n');
     let (line, body) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
-    let json: serde_json::Value =
-        serde_json::from_slice(line).map_err(|error| damaged(&error.to_string()))?;
-    let found = json["format"].as_u64().filter(|found| *found > 0);
-    let found = found.ok_or_else(|| damaged("it names no format"))?;
-    if found > u64::from(FORMAT) {
-        let message = format!("it has format {found}, and this release reads up to {FORMAT}");
-        return Err(io::Error::new(ErrorKind::Unsupported, message));
-    }
     let Header { full, signer, version_code, data_bytes, checksums, .. } =
-        serde_json::from_value(json).map_err(|error| damaged(&error.to_string()))?;
+        versioned::parse(line, FORMAT).map_err(|why| match why {
+            Unreadable::Damaged(_) => io::Error::new(ErrorKind::InvalidData, why),
+            Unreadable::Newer(_) => io::Error::new(ErrorKind::Unsupported, why),
+        })?;
     let (data, state) =
         body.split_at_checked(data_bytes).ok_or_else(|| damaged("it is cut short"))?;
     let backup = Backup { full, signer, version_code, data: data.to_vec(), state: state.to_vec() };
@@ -190,12 +176,10 @@ fn parse(bytes: &[u8]) -> io::Result<Backup> {
 fn remove(path: &Path) -> io::Result<bool> {
     match fs::remove_file(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(false),
-        removed => removed.map(|()| true).map_err(naming(path)),
+        removed => {
+            removed.and_then(|()| durable::sync_name(path)).map(|()| true).map_err(naming(path))
+        }
     }
-}
-
-fn sync(folder: &Path) -> io::Result<()> {
-    File::open(folder)?.sync_all()
 }
 
 fn naming(path: &Path) -> impl FnOnce(io::Error) -> io::Error {

@@ -25,7 +25,7 @@ use nix::unistd::Pid;
 use serde::{Deserialize, Serialize};
 
 use crate::sandbox::{Profile, Sandbox};
-use crate::sys;
+use crate::{procfs, sys};
 
 /// The daemon's handle on the forker. Dropping it ends every app process, and waits for that.
 #[derive(Debug)]
@@ -91,7 +91,7 @@ impl Forker {
     pub(crate) fn spawn(sandbox: &Sandbox) -> io::Result<Self> {
         let only_thread = OnlyThread::check()?;
         let (socket, theirs) = PacketSocket::pair()?;
-        let siblings = strays::own_children();
+        let siblings = procfs::children_of(Pid::this());
         prctl::set_child_subreaper(true)?;
         match only_thread.fork()? {
             Some(pid) => Ok(Self { socket, process: ForkerProcess { pid, siblings } }),

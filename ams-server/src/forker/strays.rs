@@ -4,13 +4,13 @@
 //! it, then the forker, then the daemon. No new session or double fork changes that. So a child that
 //! the forker or the daemon did not start has outlived its app process, and is to be killed.
 
-use std::fs;
 use std::time::{Duration, Instant};
 
 use nix::sys::signal::{Signal, kill};
 use nix::sys::wait::{WaitPidFlag, waitpid};
 use nix::unistd::{Pid, getpid};
 
+use crate::procfs::{children_of, parent_of};
 use crate::sys::PidFd;
 
 /// A process that is stuck in the kernel does not die of SIGKILL, and must not hold up a shutdown.
@@ -22,7 +22,7 @@ const ANCESTRY_ATTEMPTS: usize = 8;
 /// Kills this process's children but those that are `spared`, and says which. None of them has been
 /// reaped, so no pid can be another's.
 pub(super) fn kill_children(spared: impl Fn(&Pid) -> bool) -> Vec<Pid> {
-    let mut children = own_children();
+    let mut children = children_of(getpid());
     children.retain(|child| !spared(child));
     for &child in &children {
         let _ = kill(child, Signal::SIGKILL);
@@ -47,19 +47,6 @@ pub(super) fn end_descendants(spared: &[Pid]) {
     }
 }
 
-/// Those of the main thread, which is the one that adopts.
-pub(super) fn own_children() -> Vec<Pid> {
-    let own = getpid();
-    let to_pid = |text: &str| text.parse().ok().map(Pid::from_raw);
-    if let Ok(list) = fs::read_to_string(format!("/proc/self/task/{own}/children")) {
-        return list.split_whitespace().filter_map(to_pid).collect();
-    }
-    // Not every kernel is built with that list.
-    let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
-    let pids = entries.filter_map(|entry| to_pid(entry.file_name().to_str()?));
-    pids.filter(|&pid| parent_of(pid) == Some(own)).collect()
-}
-
 /// Whether `pid` descends from `ancestor`, or has ended, so that nobody can tell.
 pub(super) fn may_descend_from(pid: Pid, ancestor: Pid) -> bool {
     for _ in 0..ANCESTRY_ATTEMPTS {
@@ -76,14 +63,6 @@ pub(super) fn may_descend_from(pid: Pid, ancestor: Pid) -> bool {
     }
     // This /proc hides an ancestor, which is therefore another user's and no app.
     false
-}
-
-fn parent_of(pid: Pid) -> Option<Pid> {
-    let stat = fs::read(format!("/proc/{pid}/stat")).ok()?;
-    // The name before it may hold anything; after it come the state and the parent.
-    let name_end = stat.iter().rposition(|&byte| byte == b')')?;
-    let fields = str::from_utf8(&stat[name_end + 1..]).ok()?;
-    fields.split_whitespace().nth(1)?.parse().ok().map(Pid::from_raw)
 }
 
 #[cfg(test)]

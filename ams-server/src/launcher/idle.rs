@@ -8,18 +8,11 @@ use std::os::fd::OwnedFd;
 use super::watch::Timer;
 use super::{LaunchError, LaunchId, Launcher};
 
-/// How much is kept. Zero keeps none.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct IdleLimits {
-    pub(crate) zygotes: usize,
-    pub(crate) spares: usize,
-}
-
 impl Launcher {
     /// Whether the app has a zygote that could fork a spare, and has none yet.
     pub(crate) fn wants_spare(&self, package: &str, uid: i32) -> bool {
         let lacks_one = |zygote| self.zygotes[&zygote].spare.is_none();
-        self.idle_limits.spares > 0 && self.serving_zygote(package, uid).is_some_and(lacks_one)
+        self.kept.spares > 0 && self.serving_zygote(package, uid).is_some_and(lacks_one)
     }
 
     /// Has the app's zygote fork a spare. Its events are those of any process.
@@ -32,8 +25,8 @@ impl Launcher {
         let id = self.fork_spare(zygote, broker)?;
         self.zygotes.entry(zygote).and_modify(|zygote| zygote.spare = Some(id));
         self.spares.push_back(zygote);
-        self.watch.set_timer(Timer::Parking(id), self.deadlines.park);
-        if self.spares.len() > self.idle_limits.spares
+        self.watch.set_timer(Timer::Parking(id), self.deadlines.attach);
+        if self.spares.len() > self.kept.spares
             && let Some(&oldest) = self.spares.front()
         {
             self.end_spare(oldest);
@@ -91,7 +84,7 @@ impl Launcher {
             return;
         }
         self.idle_zygotes.push_back(id);
-        if self.idle_zygotes.len() > self.idle_limits.zygotes
+        if self.idle_zygotes.len() > self.kept.idle_zygotes
             && let Some(&oldest) = self.idle_zygotes.front()
         {
             self.retire(oldest);

@@ -24,7 +24,6 @@ use bindery_proto::host::Exit;
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 
 use self::channel::{Channel, Received};
-pub(crate) use self::idle::IdleLimits;
 use self::processes::Process;
 pub(crate) use self::surveys::SurveyId;
 use self::watch::{Source, Timer, Watch};
@@ -33,6 +32,7 @@ pub(crate) use crate::forker::Executable;
 use crate::forker::{Forker, ForkerProcess, Report, Request};
 use crate::logs::Logs;
 use crate::sandbox::Profile;
+use crate::settings::{Deadlines, Settings, Starts};
 
 /// Names one process, from the request to its death. Never used twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -106,30 +106,6 @@ impl From<io::Error> for LaunchError {
     }
 }
 
-/// How long the launcher waits for a zygote.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct LaunchDeadlines {
-    /// From exec until the executable shows that it is a Bindery app.
-    pub(crate) hello: Duration,
-    /// From a request until its process runs. The first one includes the preload.
-    pub(crate) fork: Duration,
-    /// From a process's end until its zygote has reaped it.
-    pub(crate) status: Duration,
-    /// From the request for a spare until it is parked.
-    pub(crate) park: Duration,
-}
-
-impl Default for LaunchDeadlines {
-    fn default() -> Self {
-        Self {
-            hello: Duration::from_secs(10),
-            fork: Duration::from_secs(60),
-            status: Duration::from_secs(2),
-            park: Duration::from_secs(10),
-        }
-    }
-}
-
 /// Its descriptor becomes readable when [`Launcher::poll`] has work.
 #[derive(Debug)]
 pub(crate) struct Launcher {
@@ -139,8 +115,8 @@ pub(crate) struct Launcher {
     _forker_process: ForkerProcess,
     watch: Watch,
     logs: Logs,
-    deadlines: LaunchDeadlines,
-    idle_limits: IdleLimits,
+    deadlines: Deadlines,
+    kept: Starts,
     next_zygote: u64,
     next_launch: u64,
     zygotes: HashMap<u64, Zygote>,
@@ -158,12 +134,7 @@ pub(crate) struct Launcher {
 impl Launcher {
     /// Also raises the daemon's limit on descriptors, since it holds several for each process.
     /// Apps descend from the forker, and keep the limit that the daemon was started with.
-    pub(crate) fn new(
-        forker: Forker,
-        logs: Logs,
-        deadlines: LaunchDeadlines,
-        idle_limits: IdleLimits,
-    ) -> io::Result<Self> {
+    pub(crate) fn new(forker: Forker, logs: Logs, settings: &Settings) -> io::Result<Self> {
         let (_, hard_limit) = getrlimit(Resource::RLIMIT_NOFILE)?;
         setrlimit(Resource::RLIMIT_NOFILE, hard_limit, hard_limit)?;
         let watch = Watch::new()?;
@@ -172,8 +143,8 @@ impl Launcher {
             _forker_process: forker.process,
             watch,
             logs,
-            deadlines,
-            idle_limits,
+            deadlines: settings.deadlines.clone(),
+            kept: settings.starts.clone(),
             next_zygote: 0,
             next_launch: 0,
             zygotes: HashMap::new(),
@@ -247,7 +218,7 @@ impl Launcher {
         while let Some(timer) = self.watch.take_expired() {
             match timer {
                 Timer::Hello(zygote) => {
-                    self.condemn(zygote, LaunchError::Silent(self.deadlines.hello));
+                    self.condemn(zygote, LaunchError::Silent(self.deadlines.zygote));
                 }
                 Timer::Fork(id) => self.on_fork_overdue(id),
                 Timer::Parking(id) => self.on_parking_overdue(id),

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::os::fd::OwnedFd;
+use std::time::Duration;
 
 use bindery_proto::host::{Exit, ForkRequest, LogFds};
 use bindery_proto::user;
@@ -13,6 +14,9 @@ use super::{Launch, LaunchError, LaunchEvent, LaunchId, Launcher};
 use crate::forker::Request;
 use crate::logs::{self, Origin};
 use crate::sys::PidFd;
+
+/// From a process's end until its zygote has reaped it.
+const STATUS_DEADLINE: Duration = Duration::from_secs(2);
 
 #[derive(Debug)]
 pub(super) struct Process {
@@ -93,7 +97,7 @@ impl Launcher {
         });
         let state = State::Waiting { cancelled: false };
         self.processes.insert(id, Process { zygote, name, log: Some(log), state });
-        self.watch.set_timer(Timer::Fork(id), self.deadlines.fork);
+        self.watch.set_timer(Timer::Fork(id), self.deadlines.preload);
         id
     }
 
@@ -143,7 +147,7 @@ impl Launcher {
 
         self.watch.cancel_timer(Timer::Fork(id));
         if handle.is_none() {
-            self.watch.set_timer(Timer::Status(id), self.deadlines.status);
+            self.watch.set_timer(Timer::Status(id), STATUS_DEADLINE);
         }
         let running = State::Running { pid, handle, claimed_exit: None };
         let before = self.state_mut(id).map(|state| std::mem::replace(state, running));
@@ -180,7 +184,7 @@ impl Launcher {
         *handle = None;
         match *claimed_exit {
             Some(exit) => self.on_process_reaped(id, exit),
-            None => self.watch.set_timer(Timer::Status(id), self.deadlines.status),
+            None => self.watch.set_timer(Timer::Status(id), STATUS_DEADLINE),
         }
     }
 
@@ -210,7 +214,7 @@ impl Launcher {
 
     pub(super) fn on_fork_overdue(&mut self, id: LaunchId) {
         if let Some(process) = self.processes.get(&id) {
-            let cause = LaunchError::Stalled(self.deadlines.fork);
+            let cause = LaunchError::Stalled(self.deadlines.preload);
             self.condemn(process.zygote, cause.clone());
             // Now and not when the zygote is reaped, in case that never happens.
             self.fail_if_waiting(id, cause);

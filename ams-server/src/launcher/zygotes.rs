@@ -148,7 +148,7 @@ impl Launcher {
             let process = format!("zygote {}", zygote.package);
             self.logs.watch(Origin { pid, uid: zygote.uid, process }, log);
         }
-        self.watch.set_timer(Timer::Hello(id), self.deadlines.hello);
+        self.watch.set_timer(Timer::Hello(id), self.deadlines.zygote);
     }
 
     pub(super) fn hear_zygote(&mut self, id: u64) {

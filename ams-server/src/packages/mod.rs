@@ -35,5 +35,4 @@ pub(crate) use manager::PackageManager;
 pub use manifest::{ComponentOutline, InspectError, Inspection, inspect};
 pub(crate) use permissions::Denial;
 pub(crate) use resolver::IntentResolver;
-pub use store::StoreError;
 pub(crate) use table::Packages;

@@ -36,9 +36,10 @@ use self::identity::{RealUids, WayHome};
 use self::landlock::Landlock;
 use self::paths::{Etc, Place};
 pub use self::report::{IsolationReport, LayerReport, ProtectionReport};
-pub use self::settings::{IsolationLayer, IsolationMode, PathGrant};
+pub use self::settings::IsolationMode;
+pub(crate) use self::settings::{IsolationLayer, PathGrant};
 use self::view::View;
-use crate::Isolation;
+use crate::settings::Isolation;
 
 /// A layer, or why it is not in force.
 type Layer<T> = Result<T, String>;

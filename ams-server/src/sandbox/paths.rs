@@ -12,7 +12,7 @@ use bindery_proto::host::Home;
 use nix::unistd::Gid;
 
 use super::PathGrant;
-use crate::Isolation;
+use crate::settings::Isolation;
 
 /// Programs, libraries, time zones, certificates, name resolution and the layout of the processors.
 const SYSTEM: [&str; 15] = [

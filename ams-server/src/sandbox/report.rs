@@ -7,7 +7,7 @@ use super::identity::WayHome;
 use super::landlock::Landlock;
 use super::view::View;
 use super::{IsolationLayer, IsolationMode, Layer, Sandbox};
-use crate::Isolation;
+use crate::Settings;
 
 /// What isolates the apps of a system.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,9 +50,10 @@ pub struct ProtectionReport {
 impl IsolationReport {
     /// What a system with these settings would have if this process booted it. It tries the layers
     /// in a child process, changes nothing, and must be called while there is only one thread.
-    pub fn probe(home: &Home, settings: &Isolation) -> std::io::Result<Self> {
+    pub fn probe(home: &Home, settings: &Settings) -> std::io::Result<Self> {
         let root = home.root().canonicalize().unwrap_or_else(|_| home.root().to_owned());
-        Ok(Sandbox::prepare(&Home::new(root), &std::env::current_exe()?, settings).report())
+        let executable = std::env::current_exe()?;
+        Ok(Sandbox::prepare(&Home::new(root), &executable, &settings.isolation).report())
     }
 
     /// The protections that are not in force.

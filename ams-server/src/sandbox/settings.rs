@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Isolation;
+use crate::settings::Isolation;
 
 /// How much a system insists on isolating its apps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -21,8 +21,7 @@ pub enum IsolationMode {
 
 /// One means of isolation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum IsolationLayer {
+pub(crate) enum IsolationLayer {
     /// Rules for files, and for which processes may be inspected.
     Landlock,
     /// Landlock's rules for signals and abstract sockets, which came with Linux 6.12.
@@ -40,7 +39,7 @@ impl IsolationLayer {
         [Self::Landlock, Self::LandlockScopes, Self::Seccomp, Self::Uids, Self::Namespaces];
 
     /// Its name in settings and reports.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Landlock => "landlock",
             Self::LandlockScopes => "landlock-scopes",
@@ -53,12 +52,11 @@ impl IsolationLayer {
 
 /// A file, folder or device outside the home that the owner lets a package use.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct PathGrant {
+pub(crate) struct PathGrant {
     /// The package, or `*` for every one.
-    pub package: String,
+    pub(crate) package: String,
     /// An absolute path.
-    pub path: PathBuf,
+    pub(crate) path: PathBuf,
 }
 
 impl PathGrant {

@@ -113,7 +113,7 @@ impl View {
         }
         copy_mounts().map_err(refused("mount namespaces"))?;
 
-        let root = sys::new_file_system(c"tmpfs", (c"mode", c"755"))?;
+        let root = sys::new_file_system(c"tmpfs", (c"mode", c"755")).map_err(refused("a tmpfs"))?;
         sys::attach(&root, AT_FDCWD, Path::new("/"))?;
         let skeleton = sys::clone_tree(&root, Path::new(""))?;
         sys::restrict_tree(&root, true).map_err(refused("mount_setattr of Linux 5.12"))?;
@@ -251,5 +251,12 @@ fn cannot_mount(path: &Path) -> impl FnOnce(io::Error) -> io::Error {
 }
 
 fn refused(what: &'static str) -> impl FnOnce(io::Error) -> io::Error {
-    move |error| io::Error::new(error.kind(), format!("the kernel refuses {what}: {error}"))
+    move |error| {
+        let why = match error.raw_os_error() {
+            // The usual words for this speak of a disk.
+            Some(libc::ENOSPC) => "a limit in /proc/sys/user is 0, or used up".to_owned(),
+            _ => error.to_string(),
+        };
+        io::Error::new(error.kind(), format!("the kernel refuses {what}: {why}"))
+    }
 }

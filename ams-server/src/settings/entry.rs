@@ -22,21 +22,19 @@ macro_rules! settings {
             $key:literal => $field:ident: $Type:ty = $default:expr, $kind:expr;
         )+}
     )+) => {
-        /// The settings of one system.
+        /// The settings of one system. Each is changed by its key, which checks its value.
         #[derive(Clone, Debug, Default, PartialEq, Eq)]
-        #[non_exhaustive]
         pub struct Settings {$(
             $(#[doc = $group_doc])+
-            pub $group: $Group,
+            pub(crate) $group: $Group,
         )+}
 
         $(
             $(#[doc = $group_doc])+
             #[derive(Clone, Debug, PartialEq, Eq)]
-            #[non_exhaustive]
-            pub struct $Group {$(
+            pub(crate) struct $Group {$(
                 $(#[doc = $doc])+
-                pub $field: $Type,
+                pub(crate) $field: $Type,
             )+}
 
             impl Default for $Group {

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use super::{ENTRIES, SettingError, Settings};
 use crate::text_file;
+use crate::versioned::Newer;
 
-const FORMAT: u64 = 1;
+const FORMAT: u32 = 1;
 const FORMAT_KEY: &str = "format";
 /// A file with more faults than this is hardly a configuration file.
 const MAX_FAULTS: usize = 20;
@@ -114,10 +115,10 @@ fn parse(text: &str) -> Result<Settings, Vec<(usize, String)>> {
 
 fn check_format(value: &str) -> Result<(), String> {
     match value.parse::<u64>() {
-        Ok(1..=FORMAT) => Ok(()),
-        Ok(found @ 1..) => Err(format!(
-            "the file has format {found} and this release reads up to {FORMAT}; use a newer one"
-        )),
+        Ok(found) if found > u64::from(FORMAT) => {
+            Err(format!("the file {}", Newer { found, newest: FORMAT }))
+        }
+        Ok(1..) => Ok(()),
         _ => Err(format!("{FORMAT_KEY} cannot be {value:?}: it takes {FORMAT}")),
     }
 }

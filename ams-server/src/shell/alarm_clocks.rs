@@ -16,6 +16,9 @@ use nix::time::ClockId;
 
 use super::{Shell, TAG};
 
+/// A later time would wrap around where seconds have 32 bits, and ring at once and without end.
+const LATEST: Duration = Duration::from_secs(isize::MAX as u64);
+
 #[derive(Debug)]
 pub(super) struct AlarmClocks {
     rtc: TimerFd,
@@ -41,7 +44,7 @@ impl AlarmClocks {
         let wound = match due_millis {
             Some(millis) => {
                 // To the kernel, zero means never.
-                let due = Duration::from_millis(millis.max(1).unsigned_abs());
+                let due = Duration::from_millis(millis.max(1).unsigned_abs()).min(LATEST);
                 let due = Expiration::OneShot(TimeSpec::from_duration(due));
                 timer.set(due, TimerSetTimeFlags::TFD_TIMER_ABSTIME)
             }

@@ -5,9 +5,8 @@
 //! stored together. A crash leaves the former file or the new one.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind};
-use std::os::unix::fs::OpenOptionsExt;
+use std::fs;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::{mem, thread};
@@ -16,14 +15,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::TAG;
+use crate::durable;
 use crate::manager::kept::Table;
-use crate::{durable, text_file};
+use crate::versioned::{self, Unreadable};
 
-const FORMAT: u64 = 1;
+const FORMAT: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
 struct Contents<R> {
-    format: u64,
+    format: u32,
     rows: R,
 }
 
@@ -121,20 +121,14 @@ fn read(path: &Path) -> io::Result<BTreeMap<String, Value>> {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(BTreeMap::new()),
         bytes => bytes?,
     };
-    let parsed =
-        serde_json::from_str::<Value>(text_file::decode(&bytes).trim_start_matches('\u{feff}'));
-    if let Some(format) = parsed.as_ref().ok().and_then(|it| it["format"].as_u64())
-        && format > FORMAT
-    {
-        let why = format!("it has format {format}, and this release reads up to {FORMAT}");
-        return Err(io::Error::other(why));
-    }
-    match parsed.and_then(serde_json::from_value::<Contents<_>>) {
+    match versioned::parse::<Contents<_>>(&bytes, FORMAT) {
         Ok(contents) => Ok(contents.rows),
-        Err(error) => {
+        Err(newer @ Unreadable::Newer(_)) => Err(io::Error::other(newer)),
+        Err(Unreadable::Damaged(cause)) => {
             let aside = unused_name(path);
             fs::rename(path, &aside)?;
-            log::error!(target: TAG, "{} is damaged ({error}); it is now {}", path.display(), aside.display());
+            let (path, aside) = (path.display(), aside.display());
+            log::error!(target: TAG, "{path} is damaged ({cause}); it is now {aside}");
             Ok(BTreeMap::new())
         }
     }
@@ -154,13 +148,8 @@ fn unused_name(path: &Path) -> PathBuf {
 
 fn write(path: &Path, rows: &BTreeMap<Arc<str>, Arc<Value>>) -> io::Result<()> {
     let rows: BTreeMap<&str, &Value> = rows.iter().map(|(key, row)| (&**key, &**row)).collect();
-    let draft = path.with_extension("draft");
-    let file = File::options().write(true).create(true).truncate(true).mode(0o600).open(&draft)?;
-    let mut writer = BufWriter::new(file);
-    serde_json::to_writer_pretty(&mut writer, &Contents { format: FORMAT, rows })?;
-    writer.into_inner()?.sync_all()?;
-    fs::rename(&draft, path)?;
-    File::open(durable::parent(path))?.sync_all()
+    let bytes = serde_json::to_vec_pretty(&Contents { format: FORMAT, rows })?;
+    durable::replace(path, &path.with_extension("draft"), &[&bytes])
 }
 
 #[cfg(test)]

@@ -53,9 +53,10 @@ use crate::launcher::Launcher;
 use crate::manager::kept::Table;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::PackageManager;
+use crate::sandbox::IsolationReport;
 use crate::supervisor::Supervisor;
 use crate::windows::Compositor;
-use crate::{Error, IsolationReport, Settings};
+use crate::{Error, Settings};
 
 const TAG: &str = "ActivityManager";
 

@@ -6,7 +6,7 @@ use bindery_benches::micros_since;
 use bindery_binder::SharedBufferWriter;
 use bindery_proto::view::layer::Surface;
 use bindery_proto::view::{Layer, Rect};
-use bindery_server::Painter;
+use bindery_server::internal::Painter;
 use std::hint::black_box;
 use std::time::Instant;
 

@@ -58,7 +58,7 @@ fn a_backup_of_a_later_release_is_neither_read_nor_replaced() {
     let later = "{\"format\":2}\n";
     fs::write(stored_file(&system), later).unwrap();
     for verb in ["restore", "backupnow"] {
-        assert_says(&refusal(&system, verb), "it has format 2, and this release reads up to 1");
+        assert_says(&refusal(&system, verb), "it has format 2 and this release reads up to 1");
     }
     assert_eq!(fs::read_to_string(stored_file(&system)).unwrap(), later);
 }

@@ -3,7 +3,7 @@
 use std::os::fd::AsFd;
 use std::process::Command;
 
-use bindery_server::PidFd;
+use bindery_server::internal::PidFd;
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::{Signal, kill};
@@ -39,7 +39,6 @@ pub(crate) fn wait_until_readable(fd: &impl AsFd) {
 fn has_ended_in_time(pid: i32) -> bool {
     match PidFd::open(Pid::from_raw(pid)) {
         Ok(process) => process.wait(PATIENCE),
-        // Some kernels say EINVAL or ENOENT of a process that is just being reaped.
-        Err(errno) => matches!(errno, Errno::ESRCH | Errno::EINVAL | Errno::ENOENT),
+        Err(errno) => errno == Errno::ESRCH,
     }
 }

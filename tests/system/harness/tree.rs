@@ -3,7 +3,7 @@
 use std::fs;
 use std::time::Duration;
 
-use bindery_server::PidFd;
+use bindery_server::internal::PidFd;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 

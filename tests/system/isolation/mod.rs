@@ -14,7 +14,7 @@ mod trials;
 use std::fs;
 use std::io::{self, Write};
 
-use bindery_server::IsolationReport;
+use bindery_server::internal::IsolationReport;
 
 use self::attempt::Attempt;
 use self::rig::{Intruder, Rig};

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use bindery_proto::host::Home;
-use bindery_server::IsolationReport;
+use bindery_server::internal::IsolationReport;
 
 use super::attempt::{Attempt, Outcome};
 use super::trials::Trial;

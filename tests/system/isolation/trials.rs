@@ -6,7 +6,7 @@ use std::os::linux::net::SocketAddrExt;
 use std::os::unix::net::{SocketAddr, UnixDatagram, UnixListener};
 use std::path::{Path, PathBuf};
 
-use bindery_server::IsolationReport;
+use bindery_server::internal::IsolationReport;
 
 use super::attempt::Attempt::{self, *};
 use super::rig::Intruder::{self, Isolated, Offline, Online, Victim};

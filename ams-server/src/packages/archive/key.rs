@@ -1,7 +1,6 @@
 //! Signing keys. A key's file is PKCS#8 in PEM, as `openssl genpkey -algorithm ed25519` writes it.
 
 use std::fmt;
-use std::fs::File;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
@@ -58,12 +57,11 @@ impl Key {
     pub fn create(path: &Path) -> Result<Self, KeyError> {
         let key = Self(KeyPair::generate());
         let write = || {
-            let folder = durable::parent(path);
-            let mut draft = tempfile::NamedTempFile::new_in(folder)?;
+            let mut draft = tempfile::NamedTempFile::new_in(durable::parent(path))?;
             draft.write_all(key.0.sk.to_pem().as_bytes())?;
             draft.as_file().sync_all()?;
             draft.persist_noclobber(path)?;
-            File::open(folder)?.sync_all()
+            durable::sync_name(path)
         };
         write().map_err(|cause| match cause.kind() {
             ErrorKind::AlreadyExists => KeyError::Exists(path.to_owned()),

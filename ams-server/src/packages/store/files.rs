@@ -55,16 +55,6 @@ pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     file.write_all(bytes).and_then(|()| file.sync_all()).at(path)
 }
 
-/// Gives a file its new content in one step, by way of `draft`.
-pub(super) fn replace(path: &Path, draft: &Path, bytes: &[u8]) -> Result<()> {
-    if let Err(error) = write(draft, bytes) {
-        // The draft is no use, and the disk may be full.
-        let _ = fs::remove_file(draft);
-        return Err(error);
-    }
-    rename(draft, path)
-}
-
 pub(super) fn rename(from: &Path, to: &Path) -> Result<()> {
     fs::rename(from, to).at(to)?;
     let (old_parent, new_parent) = (from.parent().unwrap_or(from), to.parent().unwrap_or(to));

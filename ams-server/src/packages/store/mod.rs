@@ -36,6 +36,7 @@ pub(super) use self::users::{StoredUser, UserList};
 use super::manifest;
 use super::package::{Code, Record};
 use super::source::Source;
+use crate::versioned::Newer;
 
 const CLEARED: &str = ".cleared";
 const CODE_PREFIX: &str = "code-";
@@ -45,8 +46,7 @@ const SCRATCH: &str = ".tmp";
 
 /// Why the installed packages cannot be read or written.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum StoreError {
+pub(crate) enum StoreError {
     /// The file system refused.
     #[error("cannot use {path:?}: {cause}")]
     Io {
@@ -67,15 +67,8 @@ pub enum StoreError {
         cause: String,
     },
     /// A later release wrote it. Nothing was changed.
-    #[error("{path:?} has format {found} and this release reads up to {newest}; use a newer one")]
-    Newer {
-        /// The file.
-        path: PathBuf,
-        /// Its format's version.
-        found: u64,
-        /// The highest version that this release reads.
-        newest: u32,
-    },
+    #[error("{path:?} {newer}")]
+    Newer { path: PathBuf, newer: Newer },
 }
 
 impl StoreError {

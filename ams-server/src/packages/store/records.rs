@@ -13,7 +13,9 @@ use serde::Serialize;
 
 use super::files::{self, At};
 use super::{Result, SCRATCH, Store, StoreError};
+use crate::durable;
 use crate::packages::package::Record;
+use crate::versioned::{self, Unreadable};
 
 const FORMAT: u32 = 1;
 const RECORD_FILE: &str = "state.json";
@@ -66,12 +68,11 @@ impl Store {
             StoreError::damaged(&folder, format!("{}: {cause}", name.display()))
         };
         let bytes = fs::read(&path).map_err(|cause| unreadable(&cause))?;
-        let json: serde_json::Value = serde_json::from_slice(&bytes).map_err(|e| unreadable(&e))?;
-        let found = json["format"].as_u64().ok_or_else(|| unreadable(&"it has no format"))?;
-        if found > u64::from(FORMAT) {
-            return Err(StoreError::Newer { path, found, newest: FORMAT });
-        }
-        let record: Record = serde_json::from_value(json).map_err(|cause| unreadable(&cause))?;
+        let record: Record = match versioned::parse(&bytes, FORMAT) {
+            Ok(record) => record,
+            Err(Unreadable::Damaged(cause)) => return Err(unreadable(&cause)),
+            Err(Unreadable::Newer(newer)) => return Err(StoreError::Newer { path, newer }),
+        };
         if !(FIRST_APPLICATION_UID..=LAST_APPLICATION_UID).contains(&record.app_id) {
             return Err(unreadable(&format_args!("{} is not an app id", record.app_id)));
         }
@@ -87,7 +88,8 @@ impl Store {
 
 pub(super) fn write(folder: &Path, record: &Record) -> Result<()> {
     let path = folder.join(RECORD_FILE);
-    files::replace(&path, &folder.join(DRAFT_FILE), &encode(record).at(&path)?)
+    let bytes = encode(record).at(&path)?;
+    durable::replace(&path, &folder.join(DRAFT_FILE), &[&bytes]).at(&path)
 }
 
 fn encode(record: &Record) -> io::Result<Vec<u8>> {

@@ -12,6 +12,8 @@ use serde::{Deserialize, Serialize};
 
 use super::files::{self, At};
 use super::{Result, SCRATCH, Store, StoreError};
+use crate::durable;
+use crate::versioned::{self, Unreadable};
 
 const FORMAT: u32 = 1;
 const FIRST_ADDED_USER: i32 = 10;
@@ -40,19 +42,18 @@ impl Default for UserList {
 }
 
 impl UserList {
-    fn from_json(json: serde_json::Value) -> io::Result<Self> {
-        let mut list: Self = serde_json::from_value(json)?;
-        if list.users.get(&USER_SYSTEM).is_none_or(|first| first.partial) {
-            return Err(io::Error::other("it lacks user 0"));
+    fn checked(mut self) -> Result<Self, String> {
+        if self.users.get(&USER_SYSTEM).is_none_or(|first| first.partial) {
+            return Err("it lacks user 0".to_owned());
         }
-        list.next_id = list.next_id.max(FIRST_ADDED_USER);
-        for &id in list.users.keys() {
+        self.next_id = self.next_id.max(FIRST_ADDED_USER);
+        for &id in self.users.keys() {
             if !(USER_SYSTEM..=LAST_USER).contains(&id) {
-                return Err(io::Error::other(format!("{id} is not from 0 to {LAST_USER}")));
+                return Err(format!("{id} is not from 0 to {LAST_USER}"));
             }
-            list.next_id = list.next_id.max(id + 1);
+            self.next_id = self.next_id.max(id + 1);
         }
-        Ok(list)
+        Ok(self)
     }
 }
 
@@ -63,23 +64,22 @@ impl Store {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(UserList::default()),
             bytes => bytes.at(&path)?,
         };
-        let damaged = |cause: io::Error| {
+        let damaged = |cause: String| {
             let advice = "restore the file, or move it away to keep only user 0";
             let cause = io::Error::other(format!("it is damaged: {cause}; {advice}"));
             StoreError::Io { path: path.clone(), cause }
         };
-        let json: serde_json::Value =
-            serde_json::from_slice(&bytes).map_err(|cause| damaged(cause.into()))?;
-        if let Some(found) = json["format"].as_u64().filter(|found| *found > u64::from(FORMAT)) {
-            return Err(StoreError::Newer { path, found, newest: FORMAT });
+        match versioned::parse::<UserList>(&bytes, FORMAT) {
+            Ok(list) => list.checked().map_err(damaged),
+            Err(Unreadable::Damaged(cause)) => Err(damaged(cause)),
+            Err(Unreadable::Newer(newer)) => Err(StoreError::Newer { path, newer }),
         }
-        UserList::from_json(json).map_err(damaged)
     }
 
     pub(in crate::packages) fn save_users(&self, list: &UserList) -> Result<()> {
         let path = self.home.users_file();
         let bytes = serde_json::to_vec_pretty(list).map_err(io::Error::from).at(&path)?;
-        files::replace(&path, &path.with_extension("new"), &bytes)
+        durable::replace(&path, &path.with_extension("new"), &[&bytes]).at(&path)
     }
 
     /// The highest user that has a folder, whether or not it is in the list.

@@ -15,7 +15,8 @@ use bindery_proto::content::pm::i_package_manager::InstallRequest;
 use tempfile::TempDir;
 
 use super::change::Failure;
-use super::{PackageChange, PackageListener, PackageManager, StoreError, manifest};
+use super::store::StoreError;
+use super::{PackageChange, PackageListener, PackageManager, manifest};
 use crate::settings::PackageLimits;
 
 const CAMERA: &str = "android.permission.CAMERA";

@@ -38,6 +38,7 @@ pub(super) const OTHER_PROCESSES: &[c_long] = &[
     libc::SYS_process_madvise,
     libc::SYS_pidfd_getfd,
     libc::SYS_kcmp,
+    #[cfg(not(target_arch = "arm"))]
     libc::SYS_migrate_pages,
     libc::SYS_move_pages,
     libc::SYS_perf_event_open,
@@ -52,8 +53,11 @@ pub(super) const TUNING: &[c_long] = &[
     libc::SYS_sched_setscheduler,
 ];
 
-/// System V's objects, POSIX message queues and keyrings.
-pub(super) const SHARED_BY_UID: &[c_long] = &[
+/// Some architectures that have no filter reach these through one call, and have no numbers for them.
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64", target_arch = "riscv64")))]
+pub(super) const SYSTEM_V: &[c_long] = &[];
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_arch = "riscv64"))]
+pub(super) const SYSTEM_V: &[c_long] = &[
     libc::SYS_shmget,
     libc::SYS_shmat,
     libc::SYS_shmctl,
@@ -66,6 +70,10 @@ pub(super) const SHARED_BY_UID: &[c_long] = &[
     libc::SYS_msgsnd,
     libc::SYS_msgrcv,
     libc::SYS_msgctl,
+];
+
+/// POSIX message queues and keyrings.
+pub(super) const SHARED_BY_UID: &[c_long] = &[
     libc::SYS_mq_open,
     libc::SYS_mq_unlink,
     libc::SYS_add_key,

@@ -24,6 +24,8 @@ const NEW_NAMESPACES: i32 = libc::CLONE_NEWNS
     | libc::CLONE_NEWUSER
     | libc::CLONE_NEWPID
     | libc::CLONE_NEWNET;
+/// The kernel's `O_ACCMODE`. That of musl has `O_PATH` as well.
+const ACCESS_MODE: i32 = 3;
 const SOCKET_TYPE_MASK: i32 = 0xf;
 const IOPRIO_WHO_PROCESS: i32 = 1;
 const PRIO_PROCESS: i32 = 0;
@@ -81,7 +83,13 @@ impl Rules {
 
 fn rules(gaps: Gaps, network: bool) -> Rules {
     let mut rules = Rules::default();
-    for calls in [calls::OTHER_PROCESSES, calls::SHARED_BY_UID, calls::MOUNTS, calls::MACHINE] {
+    for calls in [
+        calls::OTHER_PROCESSES,
+        calls::SYSTEM_V,
+        calls::SHARED_BY_UID,
+        calls::MOUNTS,
+        calls::MACHINE,
+    ] {
         rules.set(calls, &REFUSE);
     }
     rules.set(calls::UNFILTERABLE, &ABSENT);
@@ -134,7 +142,7 @@ fn restrict_sockets(rules: &mut Rules, network: bool) {
 
 /// Leaves the ways that need a file open for writing.
 fn restrict_truncation(rules: &mut Rules) {
-    let mask = libc::O_TRUNC | libc::O_ACCMODE;
+    let mask = libc::O_TRUNC | ACCESS_MODE;
     let unwritable = |flags| Test::masked(flags, mask, &[libc::O_TRUNC | libc::O_RDONLY, mask]);
     rules.set(&[libc::SYS_truncate], &REFUSE);
     rules.set(&[libc::SYS_openat], &unwritable(2).choose(REFUSE, Rule::Allow));
@@ -172,7 +180,7 @@ mod tests {
         let filters = Filters::compile(Gaps { attributes: true, truncation: true });
         let opens = |flags| run(&filters.offline, libc::SYS_openat, [0, 0, flags]).0;
         assert!(opens(libc::O_RDONLY) && opens(libc::O_WRONLY | libc::O_TRUNC | libc::O_CREAT));
-        assert!(!opens(libc::O_TRUNC | libc::O_CLOEXEC) && !opens(libc::O_TRUNC | libc::O_ACCMODE));
+        assert!(!opens(libc::O_TRUNC | libc::O_CLOEXEC) && !opens(libc::O_TRUNC | ACCESS_MODE));
         assert!(!run(&filters.offline, libc::SYS_truncate, [0; 3]).0);
     }
 

@@ -10,8 +10,8 @@ mod chain;
 mod tests;
 
 use std::collections::HashMap;
+use std::thread;
 use std::time::Instant;
-use std::{fs, thread};
 
 use bindery_binder::{Identity, ProcessDump, ProcessState, WaitingCall};
 use bindery_proto::Printable;
@@ -20,6 +20,7 @@ use bindery_proto::host::truncate;
 use self::chain::{Sighting, State, Wait, Witness};
 use super::Shell;
 use crate::manager::ProcId;
+use crate::procfs::is_stopped;
 
 const MAX_NAME_BYTES: usize = 256;
 
@@ -110,12 +111,4 @@ fn state(dump: &ProcessDump) -> State {
 
 fn quote(text: &str) -> String {
     Printable(truncate(text, MAX_NAME_BYTES)).to_string()
-}
-
-/// Whether a signal or a debugger holds the process.
-fn is_stopped(pid: u32) -> bool {
-    let stat = fs::read(format!("/proc/{pid}/stat")).unwrap_or_default();
-    // The state follows the name, which is in brackets and may hold any byte.
-    let name_end = stat.iter().rposition(|byte| *byte == b')');
-    matches!(name_end.and_then(|end| stat.get(end + 2)), Some(b'T' | b't'))
 }

@@ -4,10 +4,12 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::fs;
 
+use nix::unistd::Pid;
 use serde_json::{Value, json};
 
 use super::machine::Machine;
 use super::usage::Usage;
+use crate::procfs::children_of;
 
 /// `processes` has the rows of `dumpsys activity processes`.
 pub(super) fn gather(processes: &Value, budget: u64, pressure: &str) -> Value {
@@ -52,9 +54,7 @@ fn own_processes(apps: &HashSet<i32>) -> Vec<i32> {
     let mut unvisited = vec![std::process::id().cast_signed()];
     while let Some(pid) = unvisited.pop() {
         found.push(pid);
-        let children = fs::read_to_string(format!("/proc/{pid}/task/{pid}/children"));
-        let children = children.unwrap_or_default();
-        let children = children.split_whitespace().filter_map(|child| child.parse().ok());
+        let children = children_of(Pid::from_raw(pid)).into_iter().map(Pid::as_raw);
         unvisited.extend(children.filter(|child| !apps.contains(child)));
     }
     found

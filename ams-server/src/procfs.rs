@@ -1,0 +1,38 @@
+//! What `/proc` says about a process's family and state.
+
+use std::fs;
+
+use nix::unistd::Pid;
+
+/// Whether a signal or a debugger holds the process.
+pub fn is_stopped(pid: u32) -> bool {
+    matches!(stat_field(Pid::from_raw(pid.cast_signed()), 0).as_deref(), Some("T" | "t"))
+}
+
+/// None if the process is gone, or hidden.
+pub(crate) fn parent_of(pid: Pid) -> Option<Pid> {
+    parse_pid(&stat_field(pid, 1)?)
+}
+
+/// Those of the process's first thread, which is also the one that adopts.
+pub(crate) fn children_of(parent: Pid) -> Vec<Pid> {
+    if let Ok(list) = fs::read_to_string(format!("/proc/{parent}/task/{parent}/children")) {
+        return list.split_whitespace().filter_map(parse_pid).collect();
+    }
+    // Not every kernel is built with that list.
+    let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
+    let pids = entries.filter_map(|entry| parse_pid(entry.file_name().to_str()?));
+    pids.filter(|&pid| parent_of(pid) == Some(parent)).collect()
+}
+
+fn parse_pid(text: &str) -> Option<Pid> {
+    text.parse().ok().map(Pid::from_raw)
+}
+
+/// Counts from after the name, which is in brackets and may hold any byte.
+fn stat_field(pid: Pid, index: usize) -> Option<String> {
+    let stat = fs::read(format!("/proc/{pid}/stat")).ok()?;
+    let name_end = stat.iter().rposition(|&byte| byte == b')')?;
+    let fields = str::from_utf8(&stat[name_end + 1..]).ok()?;
+    fields.split_whitespace().nth(index).map(str::to_owned)
+}
