@@ -48,7 +48,8 @@ pub mod internal {
         pack, signer_of,
     };
     pub use crate::procfs::is_stopped;
-    pub use crate::sandbox::{IsolationMode, IsolationReport, LayerReport, ProtectionReport};
+    pub use crate::sandbox::{IsolationReport, LayerReport, ProtectionReport};
+    pub use crate::settings::IsolationMode;
     pub use crate::sys::PidFd;
     pub use crate::windows::Painter;
 }

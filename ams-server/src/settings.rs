@@ -15,11 +15,12 @@ use std::time::Duration;
 pub use self::entry::SettingError;
 use self::entry::settings;
 pub use self::file::ConfigError;
+pub use self::isolation::IsolationMode;
 use self::isolation::{Grants, Layers, MODE};
+pub(crate) use self::isolation::{IsolationLayer, PathGrant};
 use self::kinds::{
     BYTES, Bytes, COUNT, Count, GIB, KIB, MIB, SWITCH, TIME, TimeUpTo, millis, secs,
 };
-use crate::sandbox::{IsolationLayer, IsolationMode, PathGrant};
 
 settings! {
     /// How long the system waits for an app, and before it tries again. Where Android has such a

@@ -3,7 +3,7 @@
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
 use bindery_proto::user::{FIRST_APPLICATION_UID, LAST_APPLICATION_UID};
 
-use super::change::Failure;
+use super::failure::Failure;
 use super::framework;
 use super::manifest::{Manifest, is_unresolved};
 use super::package::Record;

@@ -1,12 +1,6 @@
-//! How the activity manager hears of changes to packages, and why a change can fail.
-
-use std::fmt::Display;
-use std::io::ErrorKind;
+//! How the activity manager hears of changes to packages.
 
 use bindery_proto::{Intent, IntentFlags, Uri};
-
-use super::archive::{ArchiveError, Fault};
-use super::store::StoreError;
 
 /// Called on the Binder thread that makes a change. It may take snapshots and set stopped states.
 pub(crate) trait PackageListener: Send + Sync + 'static {
@@ -69,63 +63,5 @@ impl PackageChange {
                 about(Intent::ACTION_PACKAGE_DATA_CLEARED),
             ],
         }
-    }
-}
-
-/// A change that was not made. `reason` is Android's name for why, which scripts look for.
-#[derive(Debug, thiserror::Error)]
-#[error("{reason}: {detail}")]
-pub(super) struct Failure {
-    pub(super) reason: &'static str,
-    pub(super) detail: String,
-}
-
-impl Failure {
-    pub(super) fn new(reason: &'static str, detail: impl Display) -> Self {
-        Self { reason, detail: detail.to_string() }
-    }
-
-    /// For an install that could not be written.
-    pub(super) fn of_storage(error: StoreError) -> Self {
-        let reason = match &error {
-            StoreError::Io { cause, .. } => reason_of(cause.kind()),
-            _ => reason_of(ErrorKind::Other),
-        };
-        Self::new(reason, error)
-    }
-}
-
-fn reason_of(kind: ErrorKind) -> &'static str {
-    match kind {
-        ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
-            "INSTALL_FAILED_INSUFFICIENT_STORAGE"
-        }
-        _ => "INSTALL_FAILED_INTERNAL_ERROR",
-    }
-}
-
-impl From<ArchiveError> for Failure {
-    fn from(error: ArchiveError) -> Self {
-        let reason = match error.fault {
-            Fault::NotZip => "INSTALL_PARSE_FAILED_NOT_APK",
-            Fault::Invalid => "INSTALL_FAILED_INVALID_APK",
-            Fault::Signature => "INSTALL_PARSE_FAILED_NO_CERTIFICATES",
-            Fault::Newer => "INSTALL_FAILED_OLDER_SDK",
-            Fault::Io(kind) => reason_of(kind),
-        };
-        Self::new(reason, error)
-    }
-}
-
-impl From<StoreError> for bindery_binder::Error {
-    fn from(error: StoreError) -> Self {
-        Failure::new("FAILED_INTERNAL_ERROR", error).into()
-    }
-}
-
-impl From<Failure> for bindery_binder::Error {
-    fn from(failure: Failure) -> Self {
-        let code = bindery_proto::content::pm::PackageManagerProxy::ERROR_FAILED;
-        bindery_binder::Exception::service_specific(code, failure.to_string()).into()
     }
 }

@@ -11,7 +11,8 @@ use bindery_proto::content::pm::i_package_manager::{InstallRequest, InstallResul
 use bindery_proto::user;
 
 use super::archive::{Key, KeyError};
-use super::change::{ChangeKind, Failure};
+use super::change::ChangeKind;
+use super::failure::Failure;
 use super::manager::Editor;
 use super::package::{OWNER_SIGNER, Package, Record};
 use super::source::Source;
@@ -23,7 +24,8 @@ const DELETE_FAILED: &str = "DELETE_FAILED_INTERNAL_ERROR";
 
 impl Editor<'_> {
     pub(super) fn install(&self, request: &InstallRequest) -> Result<InstallResult, Failure> {
-        let mut source = Source::read(request, self.store, self.limits())?;
+        let make_scratch = || self.store.scratch().map_err(StoreError::into_install_failure);
+        let mut source = Source::read(request, self.limits(), make_scratch)?;
         let (signer, mut warnings) = (self.signer(&source)?, std::mem::take(&mut source.warnings));
         let mut record =
             admission::admit(&self.packages(), &source.manifest, &signer, request, &mut warnings)?;
@@ -31,11 +33,11 @@ impl Editor<'_> {
         self.packages().assign(&name, &mut record, request.user)?;
         let changes = self.changes_by_user(&name, &record);
 
-        let staged = self.store.stage(&source).map_err(Failure::of_storage)?;
+        let staged = self.store.stage(&source).map_err(StoreError::into_install_failure)?;
         let old_executable = record.stored_executable().map(str::to_owned);
         let outcome = self.put_in_place(&name, source, &staged, record);
         self.tidy(&name, &[old_executable.as_deref(), staged.code.executable.as_deref()]);
-        outcome.map_err(Failure::of_storage)?;
+        outcome.map_err(StoreError::into_install_failure)?;
         for (uid, kind) in changes {
             self.announce(&name, uid, kind);
         }

@@ -12,14 +12,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use bindery_binder::{Binder, Interface};
-use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::host::Home;
 use bindery_proto::user::USER_SYSTEM;
 
 use super::change::{ChangeKind, PackageChange, PackageListener};
 use super::package::Package;
-use super::service::PackageService;
 use super::store::{Store, StoreError};
 use super::table::Packages;
 use crate::settings::PackageLimits;
@@ -101,11 +98,6 @@ impl PackageManager {
         let manager = Self(shared);
         manager.edit().finish_partial_users();
         Ok(manager)
-    }
-
-    /// A new IPackageManager object.
-    pub(crate) fn binder(&self) -> Binder {
-        PackageManagerProxy::new(PackageService(self.clone())).as_binder().clone()
     }
 
     /// Cheap, but a change that meets a kept snapshot must copy the table.

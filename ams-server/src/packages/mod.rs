@@ -10,6 +10,7 @@ mod change;
 mod clearing;
 mod digest;
 mod dump;
+mod failure;
 mod framework;
 mod install;
 mod manager;

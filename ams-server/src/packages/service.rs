@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bindery_binder::{Exception, Result, calling_identity};
+use bindery_binder::{Binder, Exception, Interface, Result, calling_identity};
 use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::content::pm::i_package_manager::{EnabledState, InstallRequest, InstallResult};
 use bindery_proto::content::pm::{
@@ -21,6 +21,13 @@ const ACROSS_USERS: [&str; 2] =
     ["android.permission.INTERACT_ACROSS_USERS", "android.permission.INTERACT_ACROSS_USERS_FULL"];
 
 pub(super) struct PackageService(pub(super) PackageManager);
+
+impl PackageManager {
+    /// A new IPackageManager object.
+    pub(crate) fn binder(&self) -> Binder {
+        PackageManagerProxy::new(PackageService(self.clone())).as_binder().clone()
+    }
+}
 
 fn calling_uid() -> i32 {
     user::of_caller(&calling_identity())

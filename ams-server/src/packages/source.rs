@@ -11,10 +11,9 @@ use bindery_resources::internal::Table;
 use tempfile::TempDir;
 
 use super::archive::{self, Archive};
-use super::change::Failure;
+use super::failure::Failure;
 use super::manifest::{self, ComponentOutline, Manifest, ManifestError, Parsed, ResourceValues};
 use super::package::OWNER_SIGNER;
-use super::store::Store;
 use crate::settings::PackageLimits;
 
 const INVALID_PATH: &str = "INSTALL_FAILED_INVALID_URI";
@@ -45,8 +44,8 @@ pub(super) struct AppFiles {
 impl Source {
     pub(super) fn read(
         request: &InstallRequest,
-        store: &Store,
         limits: &PackageLimits,
+        make_scratch: impl FnOnce() -> Result<TempDir, Failure>,
     ) -> Result<Self, Failure> {
         let (path, package) = (path_from_text(&request.path), request.package_name.as_deref());
         let invalid = |reason, cause: &str| Failure::new(reason, format!("{path:?} {cause}"));
@@ -64,7 +63,7 @@ impl Source {
             Self::of_folder(&path, package)
         } else if archive::is_zip(&path) {
             let archive = Archive::open(&path, limits)?;
-            Self::of_archive(&archive, store.scratch().map_err(Failure::of_storage)?, package)
+            Self::of_archive(&archive, make_scratch()?, package)
         } else {
             let cause =
                 "is neither an app's folder nor a zip; for a manifest alone, add --stand-in";

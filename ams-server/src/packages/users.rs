@@ -7,7 +7,8 @@ use bindery_binder::{Exception, Result};
 use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::user::{self, LAST_USER, USER_SYSTEM};
 
-use super::change::{ChangeKind, Failure};
+use super::change::ChangeKind;
+use super::failure::Failure;
 use super::framework;
 use super::manager::{Editor, PackageManager};
 use super::package::{Record, UserState};

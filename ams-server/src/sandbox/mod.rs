@@ -14,7 +14,6 @@ mod landlock;
 mod ownership;
 mod paths;
 mod report;
-mod settings;
 mod sys;
 mod view;
 
@@ -36,10 +35,8 @@ use self::identity::{RealUids, WayHome};
 use self::landlock::Landlock;
 use self::paths::{Etc, Place};
 pub use self::report::{IsolationReport, LayerReport, ProtectionReport};
-pub use self::settings::IsolationMode;
-pub(crate) use self::settings::{IsolationLayer, PathGrant};
 use self::view::View;
-use crate::settings::Isolation;
+use crate::settings::{Isolation, IsolationLayer, IsolationMode};
 
 /// A layer, or why it is not in force.
 type Layer<T> = Result<T, String>;

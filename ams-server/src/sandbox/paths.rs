@@ -11,8 +11,7 @@ use std::path::{Path, PathBuf};
 use bindery_proto::host::Home;
 use nix::unistd::Gid;
 
-use super::PathGrant;
-use crate::settings::Isolation;
+use crate::settings::{Isolation, PathGrant};
 
 /// Programs, libraries, time zones, certificates, name resolution and the layout of the processors.
 const SYSTEM: [&str; 15] = [

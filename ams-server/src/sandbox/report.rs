@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::identity::WayHome;
 use super::landlock::Landlock;
 use super::view::View;
-use super::{IsolationLayer, IsolationMode, Layer, Sandbox};
-use crate::Settings;
+use super::{Layer, Sandbox};
+use crate::settings::{IsolationLayer, IsolationMode, Settings};
 
 /// What isolates the apps of a system.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{FILE_NAME, ManifestError, ResourceValues, parse, read_file};
 use crate::packages::archive::{self, Archive};
-use crate::packages::change::Failure;
+use crate::packages::failure::Failure;
 use crate::packages::source::Source;
 use crate::settings::PackageLimits;
 

@@ -33,6 +33,7 @@ use tempfile::TempDir;
 pub(super) use self::clearing::{Clearing, Extent};
 use self::files::Transfer;
 pub(super) use self::users::{StoredUser, UserList};
+use super::failure::{Failure, reason_of};
 use super::manifest;
 use super::package::{Code, Record};
 use super::source::Source;
@@ -74,6 +75,21 @@ pub(crate) enum StoreError {
 impl StoreError {
     fn damaged(folder: &Path, cause: impl Display) -> Self {
         Self::Damaged { folder: folder.to_owned(), cause: cause.to_string() }
+    }
+
+    /// For an install that could not be written.
+    pub(super) fn into_install_failure(self) -> Failure {
+        let kind = match &self {
+            Self::Io { cause, .. } => cause.kind(),
+            _ => io::ErrorKind::Other,
+        };
+        Failure::new(reason_of(kind), self)
+    }
+}
+
+impl From<StoreError> for bindery_binder::Error {
+    fn from(error: StoreError) -> Self {
+        Failure::new("FAILED_INTERNAL_ERROR", error).into()
     }
 }
 

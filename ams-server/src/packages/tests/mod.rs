@@ -14,7 +14,7 @@ use bindery_proto::content::pm::ApplicationInfo;
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
 use tempfile::TempDir;
 
-use super::change::Failure;
+use super::failure::Failure;
 use super::store::StoreError;
 use super::{PackageChange, PackageListener, PackageManager, manifest};
 use crate::settings::PackageLimits;
