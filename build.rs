@@ -1,6 +1,7 @@
-//! Gathers the sources of the crates that apps link, which `bindery vendor` writes out.
+//! Gathers the sources of the crates that apps link, which `bindery new` and `vendor` write out.
 //!
-//! Each gets a manifest that stands alone, with paths to the others.
+//! dist/vendor has symbolic links to them. `cargo package` follows those, so a packaged command
+//! carries the sources too. It skips any folder with a Cargo.toml, hence the name manifest.toml.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -8,40 +9,26 @@ use std::{env, fs};
 
 use toml::{Table, Value};
 
-/// Each package, and its folder in a checkout.
-const CRATES: [(&str, &str); 8] = [
-    ("bindery-aidl", "aidl"),
-    ("bindery-app", "app-process"),
-    ("bindery-binder", "binder-core"),
-    ("bindery-proto", "proto"),
-    ("bindery-resources", "resources"),
-    ("bindery-sqlite", "sqlite"),
-    ("bindery-testing", "testing"),
-    ("bindery-ui", "ui"),
-];
-/// The command does not link it, so cargo has not fetched it along with a packaged command.
-const OPTIONAL: &str = "bindery-sqlite";
+const LINKS: &str = "dist/vendor";
+const MANIFEST: &str = "manifest.toml";
 /// What is left out of a manifest, since its files are.
 const FOR_DEVELOPMENT: [&str; 4] = ["dev-dependencies", "test", "bench", "example"];
 
 fn main() {
     let root = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("cargo sets it"));
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets it"));
-    let workspace = read_manifest(&root).remove("workspace").unwrap_or(Table::new().into());
+    let links = root.join(LINKS);
+    println!("cargo::rerun-if-changed={LINKS}");
+    println!("cargo::rerun-if-changed=Cargo.lock");
+    let workspace = &read_toml(&links.join("workspace.toml"))["workspace"];
 
     let mut files = Vec::new();
-    for (package, folder) in CRATES {
-        let Some(folder) = find_crate(&root, package, folder) else {
-            assert!(package == OPTIONAL, "the sources of {package} are not beside {root:?}");
-            continue;
-        };
+    for (package, folder) in entries(&links).filter(|(_, path)| path.is_dir()) {
         let manifest = out.join(format!("{package}.toml"));
-        let text = stand_alone(read_manifest(&folder), &workspace).to_string();
-        fs::write(&manifest, text).expect("OUT_DIR is writable");
+        write(&manifest, &stand_alone(read_toml(&folder.join(MANIFEST)), workspace).to_string());
         files.push((format!("{package}/Cargo.toml"), manifest));
-        for part in ["build.rs", "aidl", "src"].into_iter().filter(|it| folder.join(it).exists()) {
-            watch(&folder.join(part));
-            gather(format!("{package}/{part}"), folder.join(part), &mut files);
+        for (part, path) in entries(&folder).filter(|(part, _)| part != MANIFEST) {
+            gather(format!("{package}/{part}"), path, &mut files);
         }
     }
     for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
@@ -53,43 +40,59 @@ fn main() {
     for (name, path) in files {
         writeln!(code, "({name:?}, include_bytes!({path:?})),").expect("a String takes it");
     }
-    fs::write(out.join("sources.rs"), code + "]").expect("OUT_DIR is writable");
+    write(&out.join("sources.rs"), &(code + "]"));
+    write(&out.join("project.lock"), &tested_versions(&root).to_string());
 }
 
-/// In a checkout, or beside a packaged command, where a registry or `cargo vendor` puts it.
-fn find_crate(root: &Path, package: &str, folder: &str) -> Option<PathBuf> {
-    let versioned = format!("../{package}-{}", env!("CARGO_PKG_VERSION"));
-    let places = [root.join(folder), root.join(versioned), root.join("..").join(package)];
-    places.into_iter().find(|place| place.join("Cargo.toml").is_file())
+fn read_toml(path: &Path) -> Table {
+    let text = fs::read_to_string(path).unwrap_or_else(|error| panic!("{path:?}: {error}"));
+    text.parse().unwrap_or_else(|error| panic!("{path:?}: {error}"))
 }
 
-fn watch(path: &Path) {
-    println!("cargo::rerun-if-changed={}", path.display());
+fn write(path: &Path, text: &str) {
+    fs::write(path, text).expect("OUT_DIR is writable");
 }
 
-fn read_manifest(folder: &Path) -> Table {
-    let path = folder.join("Cargo.toml");
-    watch(&path);
-    fs::read_to_string(path).expect("a manifest").parse().expect("cargo has read it")
+fn entries(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> {
+    fs::read_dir(folder).expect("a folder of sources").map(|entry| {
+        let entry = entry.expect("a folder of sources");
+        (entry.file_name().display().to_string(), entry.path())
+    })
 }
 
 fn gather(name: String, path: PathBuf, files: &mut Vec<(String, PathBuf)>) {
     if !path.is_dir() {
         return files.push((name, path));
     }
-    for entry in fs::read_dir(&path).expect("a folder of sources") {
-        let entry = entry.expect("a folder of sources");
-        gather(format!("{name}/{}", entry.file_name().display()), entry.path(), files);
+    for (inner, path) in entries(&path) {
+        gather(format!("{name}/{inner}"), path, files);
     }
 }
 
+/// Our lock file without our crates. A project's first build keeps the versions that it needs.
+fn tested_versions(root: &Path) -> Table {
+    let mut lock = read_toml(&root.join("Cargo.lock"));
+    let packages = lock["package"].as_array_mut().expect("a list of packages");
+    packages.retain(|package| {
+        let is_ours = package["name"].as_str().is_some_and(|name| name.starts_with("bindery"));
+        package.get("source").is_some() && !is_ours
+    });
+    lock
+}
+
+/// A manifest that needs no workspace, with paths to the other crates.
 fn stand_alone(mut manifest: Table, workspace: &Value) -> Table {
     manifest.retain(|key, _| !FOR_DEVELOPMENT.contains(&key));
+    // In a user's workspace, `cargo test --workspace` would try to build their tests.
+    if let Value::Table(library) = manifest.entry("lib").or_insert(Table::new().into()) {
+        library.extend(["test", "doctest"].map(|key| (key.to_owned(), false.into())));
+    }
     if let Some(lints) = manifest.get_mut("lints").filter(|lints| is_inherited(lints)) {
         *lints = workspace["lints"].clone();
     }
     if let Some(Value::Table(package)) = manifest.get_mut("package") {
         package.remove("readme");
+        package.insert("publish".to_owned(), false.into());
         for (key, value) in package.iter_mut().filter(|(_, value)| is_inherited(value)) {
             *value = workspace["package"][key].clone();
         }

@@ -9,6 +9,7 @@ mod am;
 mod bmgr;
 mod boot;
 mod bundled;
+mod completions;
 mod content;
 mod demo;
 mod doctor;
@@ -16,6 +17,7 @@ mod dumpsys;
 mod input;
 mod intent;
 mod logcat;
+mod man;
 mod output;
 mod pack;
 mod pm;
@@ -35,7 +37,7 @@ use std::io;
 use std::process::ExitCode;
 
 use bindery_app::zygote;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use nix::poll::PollTimeout;
 
 /// Android's application model for plain Linux.
@@ -84,6 +86,8 @@ enum Command {
     Logcat(logcat::Command),
     Trace(trace::Command),
     Aidl(aidl::Command),
+    Completions(completions::Command),
+    Man(man::Command),
 }
 
 impl Command {
@@ -112,6 +116,8 @@ impl Command {
             Self::Logcat(command) => command.run(),
             Self::Trace(command) => command.run(),
             Self::Aidl(command) => command.run(),
+            Self::Completions(command) => command.run(Cli::command()),
+            Self::Man(command) => command.run(Cli::command()),
         }
     }
 }
@@ -158,8 +164,6 @@ fn report(error: &anyhow::Error) -> ExitCode {
 
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
-
     use super::*;
 
     fn check_help(command: &clap::Command, path: &str) {

@@ -23,10 +23,22 @@ const TEMPLATE: [(&str, &str); 10] = [
     ("src/service.rs", include_str!("template/service.rs.in")),
     ("tests/app.rs", include_str!("template/test.rs.in")),
 ];
+const TESTED_VERSIONS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/project.lock"));
 const MAX_NAME_BYTES: usize = 64;
-/// Cargo's own folders, and the crates that the project refers to.
-const TAKEN: [&str; 9] =
-    ["alloc", "build", "core", "deps", "examples", "incremental", "log", "std", "test"];
+/// Cargo's own folders, and the crates and modules that the project refers to.
+const TAKEN: [&str; 11] = [
+    "alloc",
+    "binder",
+    "build",
+    "core",
+    "deps",
+    "examples",
+    "incremental",
+    "log",
+    "proc_macro",
+    "std",
+    "test",
+];
 
 /// Make an app project, with an activity, an AIDL service and a test
 ///
@@ -101,6 +113,7 @@ impl Names {
         for (path, text) in TEMPLATE {
             write_file(&folder.join(self.fill(path)), self.fill(text).as_bytes())?;
         }
+        write_file(&folder.join("Cargo.lock"), TESTED_VERSIONS)?;
         vendor::write_crates(&folder.join(vendor::FOLDER))
     }
 

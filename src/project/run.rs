@@ -20,6 +20,7 @@ use crate::system::System;
 use crate::{logcat, pm};
 
 const USER: i32 = ActivityManagerProxy::USER_CURRENT;
+const SHOW_SCREEN: &str = if cfg!(feature = "view") { "view" } else { "screencap FILE.png" };
 
 /// Build, install and launch an app's project, and follow its log
 ///
@@ -116,7 +117,7 @@ fn launch(system: &System, packages: &PackageManagerProxy, package: &str) -> Res
         announce(format_args!("{package} has no launcher activity; start it with `bindery am`"));
         return Ok(());
     };
-    announce(format_args!("Starting {}; `bindery view` shows the screen", name.short()));
+    announce(format_args!("Starting {}; `bindery {SHOW_SCREEN}` shows the screen", name.short()));
     let intent = intent.class(name).flags(IntentFlags::ACTIVITY_NEW_TASK);
     let request = StartRequest { intent, ..StartRequest::default() };
     match system.activity_manager()?.start_activity_as_user(&request, USER)? {

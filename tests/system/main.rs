@@ -19,6 +19,7 @@ mod intents;
 mod isolation;
 mod launch;
 mod logcat;
+mod manuals;
 mod notifications;
 mod operating;
 mod packages;

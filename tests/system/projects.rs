@@ -59,9 +59,22 @@ fn a_new_project_holds_every_crate_of_ours_that_it_needs() {
 }
 
 #[test]
+fn a_new_project_starts_from_the_versions_that_were_tested() {
+    let system = System::unbooted();
+    let lock = fs::read_to_string(new_project(&system, "app").join("Cargo.lock")).unwrap();
+    let ours = include_str!("../../Cargo.lock");
+    for name in ["egui", "nix", "rusqlite"] {
+        let entry = &ours[ours.find(&format!("name = \"{name}\"")).unwrap()..];
+        let name_and_version = entry.lines().take(2).collect::<Vec<_>>().join("\n");
+        assert!(lock.contains(&name_and_version), "{name_and_version}");
+    }
+    assert!(!lock.contains("bindery"));
+}
+
+#[test]
 fn a_name_that_would_not_build_is_refused_and_nothing_is_written() {
     let system = System::unbooted();
-    for name in ["9lives", "a b", "x\"y", "fn", "self", "test", "bindery-app", "é"] {
+    for name in ["9lives", "a b", "x\"y", "fn", "self", "test", "binder", "bindery-app", "é"] {
         let project = system.scratch().join(name);
         let output = system.run(&["new", project.to_str().unwrap()]);
         assert_eq!(output.status, 2, "{name}: {output:?}");
@@ -90,8 +103,8 @@ fn vendor_replaces_only_what_it_has_written() {
     assert!(crates.join("bindery-app/src/lib.rs").exists());
 }
 
-/// `bindery run` on a project whose cargo, a script, says that it has built the test apps. The
-/// installation check builds a real project, which takes a minute.
+/// `bindery run` on a project whose cargo, a script, says that it has built the test apps. A real
+/// project takes minutes to build, and is left to dist/check.
 fn run_command(system: &System, cargo_status: i32) -> Command {
     let (project, executable) = (system.scratch().join("project"), system.scratch().join("built"));
     fs::create_dir_all(&project).unwrap();
