@@ -15,6 +15,10 @@ impl Deadline {
         Self(Instant::now().checked_add(timeout))
     }
 
+    pub(crate) fn time_left(self) -> Duration {
+        self.0.map_or(Duration::MAX, |time| time.saturating_duration_since(Instant::now()))
+    }
+
     /// Polls `future` at least once. `None` if the deadline comes first.
     pub(crate) fn block_on<F: Future>(self, future: F) -> Option<F::Output> {
         let mut future = pin!(future);

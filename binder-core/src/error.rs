@@ -268,6 +268,14 @@ impl ExceptionKind {
         }
     }
 
+    /// The second number on the wire.
+    pub(crate) fn service_code(self) -> i32 {
+        match self {
+            Self::ServiceSpecific(code) => code,
+            _ => 0,
+        }
+    }
+
     pub(crate) fn from_codes(code: i32, service_code: i32) -> Self {
         match code {
             -1 => Self::Security,

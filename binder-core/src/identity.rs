@@ -62,7 +62,8 @@ impl Identity {
         self.process
     }
 
-    /// The pid as the broker sees it; 0 for the caller of a oneway call.
+    /// The pid as the broker sees it. It is 0 for the caller of a oneway call, and for a process
+    /// outside the broker's pid namespace.
     pub fn pid(&self) -> u32 {
         self.pid
     }

@@ -59,7 +59,9 @@ impl Limits {
 
     /// What decoding one parcel may allocate. Values are larger in memory than on the wire.
     pub(crate) fn decoded_bytes(&self) -> usize {
-        self.transaction_bytes.saturating_mul(Self::DECODED_FACTOR).max(MIB)
+        // A vector that is asked for more panics, and 32 bits are soon used up.
+        let largest_vector = isize::MAX.cast_unsigned();
+        self.transaction_bytes.saturating_mul(Self::DECODED_FACTOR).clamp(MIB, largest_vector)
     }
 }
 

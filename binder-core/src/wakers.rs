@@ -2,7 +2,7 @@
 
 use crate::lock;
 use slab::Slab;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst, fence};
 use std::sync::{Arc, Mutex};
 use std::task::Waker;
 
@@ -18,10 +18,13 @@ impl WakerSet {
     pub(crate) fn register(self: &Arc<Self>, waker: &Waker) -> Registration {
         let key = lock(&self.wakers).insert(Some(waker.clone()));
         self.anyone_waits.store(true, SeqCst);
+        // Or on ARM that look, if it only acquires, could come before the store.
+        fence(SeqCst);
         Registration { set: Arc::clone(self), key }
     }
 
-    /// Wakers can run anything, so hold no lock.
+    /// Wakers can run anything, so hold no lock. What was awaited must have been stored under a
+    /// lock, or with `SeqCst`, or before a fence.
     #[inline]
     pub(crate) fn wake_all(&self) {
         if self.anyone_waits.load(SeqCst) && self.anyone_waits.swap(false, SeqCst) {

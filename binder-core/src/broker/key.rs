@@ -5,11 +5,10 @@
 //! open for reading and writing, so there is no secret that could leak.
 
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
-use nix::sys::stat::fstat;
 use std::fs::File;
 use std::io;
 use std::os::fd::OwnedFd;
-use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 /// Kept open, so that no other file can get its number.
@@ -23,18 +22,19 @@ impl Key {
         options.open(path(socket)).map(Self)
     }
 
-    pub(super) fn is_among(&self, shown: &[OwnedFd]) -> bool {
-        shown.iter().any(|fd| self.is(fd) == Ok(true))
+    pub(super) fn is_among(&self, shown: Vec<OwnedFd>) -> bool {
+        shown.into_iter().any(|fd| self.is(&fd.into()).unwrap_or(false))
     }
 
-    fn is(&self, shown: &OwnedFd) -> nix::Result<bool> {
+    fn is(&self, shown: &File) -> io::Result<bool> {
         // Any process can get a descriptor that allows nothing, such as one with `O_PATH`.
         let mode = OFlag::from_bits_retain(fcntl(shown, FcntlArg::F_GETFL)?) & OFlag::O_ACCMODE;
         if mode != OFlag::O_RDWR {
             return Ok(false);
         }
-        let (own, shown) = (fstat(&self.0)?, fstat(shown)?);
-        Ok((own.st_dev, own.st_ino) == (shown.st_dev, shown.st_ino))
+        // On a 32-bit system, plain `fstat` would fail for a large inode number.
+        let (own, shown) = (self.0.metadata()?, shown.metadata()?);
+        Ok((own.dev(), own.ino()) == (shown.dev(), shown.ino()))
     }
 }
 

@@ -4,19 +4,20 @@
 pub(crate) mod key;
 pub(crate) mod protocol;
 mod server;
+mod server_thread;
 pub(crate) mod socket_path;
 mod trace_socket;
 
-use crate::packet::PacketSocket;
-use crate::service_manager::{PermissionController, Registry};
-use crate::{Identity, Limits, ProcessId, ProcessOptions, ProcessState, Result, TransportError};
-use nix::sys::socket::{setsockopt, sockopt};
 pub(crate) use server::Roster;
-use server::{Command, Policy, Server};
+
+use crate::service_manager::{PermissionController, Registry};
+use crate::{
+    Exception, Identity, Limits, ProcessId, ProcessOptions, ProcessState, Result, TransportError,
+};
+use server::{Command, Policy};
+use server_thread::ServerThread;
 use std::os::fd::OwnedFd;
 use std::path::PathBuf;
-use std::sync::{Arc, mpsc};
-use std::thread::JoinHandle;
 use std::{fmt, io};
 
 /// Sets a [`Broker`] up.
@@ -101,6 +102,10 @@ impl BrokerBuilder {
     /// Starts the broker and the service manager, on threads of their own.
     pub fn start(mut self) -> Result<Broker> {
         self.policy.limits.validate()?;
+        if self.policy.limits.queue_bytes == 0 {
+            let message = "queue_bytes is 0, so every call would wait for ever; the least is 1";
+            return Err(Exception::illegal_argument(message).into());
+        }
         let listen = |path: &PathBuf| {
             socket_path::listen(path)
                 .map_err(|error| TransportError::os(format!("listen at {}", path.display()), error))
@@ -192,55 +197,5 @@ impl Broker {
 impl Drop for Broker {
     fn drop(&mut self) {
         self.process.disconnect();
-    }
-}
-
-#[derive(Debug)]
-struct ServerThread {
-    commands: mpsc::Sender<Command>,
-    waker: mio::Waker,
-    thread: Option<JoinHandle<()>>,
-    path: Option<PathBuf>,
-}
-
-impl ServerThread {
-    fn start(
-        policy: Policy,
-        host: ProcessId,
-        path: Option<PathBuf>,
-    ) -> io::Result<(Self, Arc<Roster>)> {
-        let (commands, inbox) = mpsc::channel();
-        let (server, waker) = Server::new(policy, host, inbox)?;
-        let roster = server.roster();
-        let thread =
-            std::thread::Builder::new().name("broker".to_owned()).spawn(|| server.run())?;
-        Ok((Self { commands, waker, thread: Some(thread), path }, roster))
-    }
-
-    fn admit(&self, mut identity: Identity, process: ProcessId) -> io::Result<Admission> {
-        let (ours, theirs) = PacketSocket::pair()?;
-        // The kernel then says which process sent the greeting.
-        setsockopt(&ours, sockopt::PassCred, &true)?;
-        identity.process = process;
-        self.send(Command::Admit(ours, identity));
-        Ok(Admission { process, socket: theirs.into() })
-    }
-
-    /// If the thread has ended, the command's socket closes, which tells whoever waits on it.
-    fn send(&self, command: Command) {
-        let _ = self.commands.send(command);
-        let _ = self.waker.wake();
-    }
-}
-
-impl Drop for ServerThread {
-    fn drop(&mut self) {
-        if let Some(path) = &self.path {
-            let _ = std::fs::remove_file(path);
-        }
-        self.send(Command::Stop);
-        if let Some(thread) = self.thread.take() {
-            let _ = thread.join();
-        }
     }
 }

@@ -6,19 +6,21 @@ use super::trace_socket::TraceSocket;
 use crate::packet::PacketSocket;
 use crate::transport::LinkFds;
 use crate::{Identity, Limits, ProcessId, Role, lock};
-use mio::unix::SourceFd;
-use mio::{Events, Interest, Poll, Token, Waker};
 use nix::errno::Errno;
+use nix::poll::PollTimeout;
+use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags};
+use nix::sys::eventfd::{EfdFlags, EventFd};
 use nix::sys::socket::{SockFlag, accept4, getsockopt, sockopt};
 use slab::Slab;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::io::{self, ErrorKind};
-use std::os::fd::{AsFd, AsRawFd, OwnedFd};
+use std::os::fd::{AsFd, OwnedFd};
 use std::sync::{Arc, Mutex, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-const COMMANDS: Token = Token(usize::MAX);
-const LISTENER: Token = Token(usize::MAX - 1);
+// What epoll reports. Any other token is a client's key.
+const COMMANDS: usize = usize::MAX;
+const LISTENER: usize = usize::MAX - 1;
 /// How many requests one process gets before the others have a turn.
 const TURN: usize = 32;
 /// A process that leaves this many introductions unread, beyond what its socket holds, gets no
@@ -77,7 +79,7 @@ impl Client {
 pub(super) struct Server {
     policy: Policy,
     host: ProcessId,
-    poll: Poll,
+    epoll: Epoll,
     commands: mpsc::Receiver<Command>,
     listener: Option<OwnedFd>,
     clients: Slab<Client>,
@@ -86,24 +88,31 @@ pub(super) struct Server {
     /// Clients that may have more to say.
     unfinished: HashSet<usize>,
     /// Clients, and the listener, that wait for descriptors to become free.
-    starved: HashSet<Token>,
+    starved: HashSet<usize>,
+    /// When those have their next try.
+    retry_at: Instant,
     trace: TraceSocket,
 }
 
 impl Server {
+    /// Also gives what to write to after sending a command.
     pub(super) fn new(
         policy: Policy,
         host: ProcessId,
         commands: mpsc::Receiver<Command>,
-    ) -> io::Result<(Self, Waker)> {
-        let poll = Poll::new()?;
-        let waker = Waker::new(poll.registry(), COMMANDS)?;
+    ) -> io::Result<(Self, EventFd)> {
+        let epoll = Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?;
+        let waker = EventFd::from_flags(EfdFlags::EFD_CLOEXEC | EfdFlags::EFD_NONBLOCK)?;
+        epoll.add(
+            &waker,
+            EpollEvent::new(EpollFlags::EPOLLIN | EpollFlags::EPOLLET, COMMANDS as u64),
+        )?;
         let (clients, roster, processes_per_app, unfinished, starved) = Default::default();
         let listener = None;
         let server = Self {
             policy,
             host,
-            poll,
+            epoll,
             commands,
             listener,
             clients,
@@ -111,6 +120,7 @@ impl Server {
             processes_per_app,
             unfinished,
             starved,
+            retry_at: Instant::now(),
             trace: TraceSocket::default(),
         };
         Ok((server, waker))
@@ -121,26 +131,45 @@ impl Server {
     }
 
     pub(super) fn run(mut self) {
-        let mut events = Events::with_capacity(64);
         loop {
-            let retry = (!self.starved.is_empty()).then_some(RETRY);
-            let timeout = if self.unfinished.is_empty() { retry } else { Some(Duration::ZERO) };
-            if let Err(error) = self.poll.poll(&mut events, timeout)
-                && error.kind() != ErrorKind::Interrupted
-            {
-                return log::error!(target: "Binder", "the broker cannot go on: {error}");
-            }
-            let mut ready: Vec<Token> = events.iter().map(|event| event.token()).collect();
-            ready.extend(self.unfinished.drain().map(Token).chain(self.starved.drain()));
+            let ready = match self.wait() {
+                Ok(ready) => ready,
+                Err(Errno::EINTR) => continue,
+                Err(error) => {
+                    return log::error!(target: "Binder", "the broker cannot go on: {error}");
+                }
+            };
             for token in ready {
                 match token {
                     COMMANDS if !self.obey() => return,
                     COMMANDS => {}
                     LISTENER => self.accept(),
-                    Token(key) => self.serve(key),
+                    key => self.serve(key),
                 }
             }
         }
+    }
+
+    /// The tokens whose turn it is.
+    fn wait(&mut self) -> nix::Result<Vec<usize>> {
+        let timeout = if !self.unfinished.is_empty() {
+            PollTimeout::ZERO
+        } else if self.starved.is_empty() {
+            PollTimeout::NONE
+        } else {
+            PollTimeout::try_from(RETRY).unwrap_or(PollTimeout::MAX)
+        };
+        let mut events = [EpollEvent::empty(); 64];
+        let count = self.epoll.wait(&mut events, timeout)?;
+        let tokens = events[..count].iter().filter_map(|event| usize::try_from(event.data()).ok());
+        let mut ready: Vec<usize> = tokens.chain(self.unfinished.drain()).collect();
+        // A send that fails for want of descriptors causes an event itself, so heeding that would spin.
+        ready.retain(|token| !self.starved.contains(token));
+        if Instant::now() >= self.retry_at {
+            self.retry_at = Instant::now() + RETRY;
+            ready.extend(self.starved.drain());
+        }
+        Ok(ready)
     }
 
     /// Returns false if the broker is to stop.
@@ -158,14 +187,10 @@ impl Server {
         true
     }
 
-    fn watch(&self, socket: &impl AsFd, token: Token) -> bool {
-        let interest = Interest::READABLE | Interest::WRITABLE;
-        let result = self.poll.registry().register(
-            &mut SourceFd(&socket.as_fd().as_raw_fd()),
-            token,
-            interest,
-        );
-        result
+    fn watch(&self, socket: &impl AsFd, token: usize) -> bool {
+        let interest = EpollFlags::EPOLLIN | EpollFlags::EPOLLOUT | EpollFlags::EPOLLET;
+        self.epoll
+            .add(socket, EpollEvent::new(interest, token as u64))
             .inspect_err(|error| log::error!(target: "Binder", "cannot watch a socket: {error}"))
             .is_ok()
     }
@@ -206,7 +231,7 @@ impl Server {
                 format!("{} would have {count} processes; the limit is {max}", client.identity);
             return refuse(&client.socket, reason);
         }
-        if self.watch(&client.socket, Token(self.clients.vacant_key())) {
+        if self.watch(&client.socket, self.clients.vacant_key()) {
             self.processes_per_app.extend(client.app().zip(count));
             self.clients.insert(client);
         }
@@ -215,7 +240,8 @@ impl Server {
     fn remove_client(&mut self, key: usize) {
         let client = self.clients.remove(key);
         // A forked child may still have the socket open, which would keep it in the set.
-        let _ = self.poll.registry().deregister(&mut SourceFd(&client.socket.as_fd().as_raw_fd()));
+        let _ = self.epoll.delete(&client.socket);
+        self.starved.remove(&key);
         lock(&self.roster.0).remove(&client.identity.process);
         for partner in client.partners.iter().filter_map(|partner| self.roster.key(*partner)) {
             self.clients[partner].partners.remove(&client.identity.process);
@@ -248,7 +274,7 @@ impl Server {
             let fds: Vec<_> = fds.iter().map(AsFd::as_fd).collect();
             match client.socket.try_send(message, &fds) {
                 Err(error) if error.raw_os_error() == Some(libc::ETOOMANYREFS) => {
-                    self.starved.insert(Token(key));
+                    self.starved.insert(key);
                     return Err(ErrorKind::WouldBlock.into());
                 }
                 sent => sent?,
@@ -263,7 +289,7 @@ impl Server {
         if client.version.is_none() {
             let hello = client.socket.try_recv::<Hello>()?.ok_or(ErrorKind::UnexpectedEof)?;
             let required = self.policy.key.as_ref().filter(|_| client.is_stranger);
-            if required.is_some_and(|required| !required.is_among(&hello.fds)) {
+            if required.is_some_and(|required| !required.is_among(hello.fds)) {
                 let reason = format!("{} cannot open the key beside the socket", client.identity);
                 refuse(&client.socket, reason);
                 return Err(ErrorKind::PermissionDenied.into());
@@ -314,8 +340,11 @@ impl Server {
         let Policy { limits, spins, .. } = self.policy;
         let identity = client.identity.clone();
         lock(&self.roster.0).insert(identity.process, (key, identity.clone()));
-        let welcome = Welcome { version, identity, host: self.host, limits, spins };
-        client.socket.try_send(&Greeting::Welcome(welcome), self.trace.current().as_slice())?;
+        let welcome =
+            Greeting::Welcome(Welcome { version, identity, host: self.host, limits, spins });
+        // If no descriptor can be sent now, the process joins without being traced.
+        let sent = client.socket.try_send(&welcome, self.trace.current().as_slice());
+        sent.or_else(|_| client.socket.try_send(&welcome, &[]))?;
         // Nearly every process starts with the service manager, so it is not left to ask.
         self.introduce(key, self.host);
         Ok(())
@@ -358,4 +387,25 @@ impl Server {
 fn refuse(socket: &PacketSocket, reason: String) {
     log::warn!(target: "Binder", "refused a connection: {reason}");
     let _ = socket.try_send(&Greeting::Refused(reason), &[]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Broker;
+
+    #[test]
+    fn a_client_that_waits_for_descriptors_is_tried_again_by_the_clock_alone() {
+        let (policy, commands) = (Broker::builder().policy, mpsc::channel().1);
+        let (mut server, _waker) = Server::new(policy, ProcessId::random(), commands).unwrap();
+        // A new socket has an event, since it is writable.
+        let (ours, _theirs) = PacketSocket::pair().unwrap();
+        server.add_client(ours, Identity::owner(0), false);
+        server.starved.insert(0);
+
+        server.retry_at = Instant::now() + Duration::from_hours(1);
+        assert_eq!(server.wait(), Ok(Vec::new()));
+        server.retry_at = Instant::now();
+        assert_eq!(server.wait(), Ok(vec![0]));
+    }
 }

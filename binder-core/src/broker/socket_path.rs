@@ -3,6 +3,7 @@
 //! An address holds 107 bytes. A longer path is reached through its folder's descriptor in
 //! `/proc/self/fd`.
 
+use crate::blocking::Deadline;
 use nix::errno::Errno;
 use nix::fcntl::{OFlag, open};
 use nix::sys::socket::{self, AddressFamily, Backlog, SockFlag, SockType, UnixAddr, sockopt};
@@ -28,23 +29,30 @@ fn new_socket(flags: SockFlag) -> nix::Result<OwnedFd> {
     socket::socket(AddressFamily::Unix, SockType::SeqPacket, flags | SockFlag::SOCK_CLOEXEC, None)
 }
 
+/// `timeout` bounds the wait for a place in a stopped broker's backlog.
 pub(crate) fn connect(path: &Path, timeout: Duration) -> io::Result<OwnedFd> {
     let socket = new_socket(SockFlag::empty())?;
-    // It bounds the wait for a place in a stopped broker's backlog.
-    let seconds = timeout.as_secs().saturating_add(1).try_into().unwrap_or(i32::MAX);
-    socket::setsockopt(&socket, sockopt::SendTimeout, &TimeVal::new(seconds.into(), 0))?;
+    let deadline = Deadline::after(timeout);
     loop {
+        let left = deadline.time_left();
+        socket::setsockopt(&socket, sockopt::SendTimeout, &socket_timeout(left))?;
         match with_address(path, |address| socket::connect(socket.as_raw_fd(), address)) {
-            Err(Errno::EINTR) => {}
+            Err(Errno::EINTR) if !left.is_zero() => {}
+            Err(Errno::EINTR | Errno::EAGAIN) => return Err(io::ErrorKind::TimedOut.into()),
             result => return Ok(result.map(|()| socket)?),
         }
     }
 }
 
+/// Never zero, which would mean for ever.
+fn socket_timeout(timeout: Duration) -> TimeVal {
+    let seconds = i32::try_from(timeout.as_secs()).unwrap_or(i32::MAX);
+    TimeVal::new(seconds.into(), timeout.subsec_micros().max(1).cast_signed().into())
+}
+
 /// Listens at `path`, in place of a socket that a dead broker has left there.
 pub(super) fn listen(path: &Path) -> io::Result<OwnedFd> {
     let listener = new_socket(SockFlag::SOCK_NONBLOCK)?;
-    socket::setsockopt(&listener, sockopt::PassCred, &true)?;
     let bind = || with_address(path, |address| socket::bind(listener.as_raw_fd(), address));
     match bind() {
         Err(Errno::EADDRINUSE) if is_stale(path) => {

@@ -1,5 +1,6 @@
 //! A process's side of its socket to the broker.
 
+use crate::blocking::Deadline;
 use crate::broker::protocol::{Greeting, Hello, ToBroker, ToProcess, Welcome};
 use crate::packet::{Packet, PacketSocket};
 use crate::trace::sink;
@@ -128,8 +129,9 @@ fn greet(
     {
         return Err(error);
     }
-    let timeout = PollTimeout::try_from(timeout).unwrap_or(PollTimeout::MAX);
+    let deadline = Deadline::after(timeout);
     loop {
+        let timeout = PollTimeout::try_from(deadline.time_left()).unwrap_or(PollTimeout::MAX);
         match poll(&mut [PollFd::new(socket.as_fd(), PollFlags::POLLIN)], timeout) {
             Err(Errno::EINTR) => {}
             Ok(0) => return Err(ErrorKind::TimedOut.into()),

@@ -1,7 +1,7 @@
 //! What a process can tell of its own state.
 
 use super::Core;
-use super::core::Waiter;
+use super::chains::Waiter;
 use crate::interface::InterfaceInfo;
 use crate::object::Outcome;
 use crate::{Identity, Parcel, lock};

@@ -10,6 +10,11 @@ use std::sync::Mutex;
 use std::task::Waker;
 use std::time::{Duration, Instant};
 
+/// Zero would disarm the descriptor.
+const MIN_DELAY: Duration = Duration::from_nanos(1);
+/// It fits a 32-bit `time_t`. Firing early only arms the descriptor again.
+const MAX_DELAY: Duration = Duration::from_hours(24);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct TimerKey(Instant, u64);
 
@@ -66,8 +71,7 @@ impl Timers {
     }
 
     fn arm(&self, state: &mut State, when: Instant) {
-        // A delay of zero would disarm it.
-        let delay = when.saturating_duration_since(Instant::now()).max(Duration::from_nanos(1));
+        let delay = when.saturating_duration_since(Instant::now()).clamp(MIN_DELAY, MAX_DELAY);
         let once = Expiration::OneShot(TimeSpec::from_duration(delay));
         state.armed_for = self.fd.set(once, TimerSetTimeFlags::empty()).ok().map(|()| when);
     }

@@ -77,12 +77,8 @@ impl From<StreamError> for Error {
 }
 
 fn to_failure(exception: &Exception) -> StreamFailure {
-    let service_code = match exception.kind() {
-        ExceptionKind::ServiceSpecific(code) => code,
-        _ => 0,
-    };
-    let message = exception.message().to_owned();
-    StreamFailure { kind: exception.kind().code(), service_code, message }
+    let (kind, message) = (exception.kind(), exception.message().to_owned());
+    StreamFailure { kind: kind.code(), service_code: kind.service_code(), message }
 }
 
 fn to_exception(failure: StreamFailure) -> Exception {

@@ -6,6 +6,7 @@
 
 use bytemuck::Pod;
 use memmap2::{MmapMut, MmapOptions, MmapRaw, UncheckedAdvice};
+use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, SealFlag, fcntl};
 use nix::sys::memfd::{MFdFlags, memfd_create};
 use nix::sys::statfs::{TMPFS_MAGIC, fstatfs};
@@ -36,8 +37,7 @@ pub(crate) struct MemoryFile {
 
 impl MemoryFile {
     pub(crate) fn create(name: &str, len: usize) -> io::Result<Self> {
-        let flags = MFdFlags::MFD_CLOEXEC | MFdFlags::MFD_ALLOW_SEALING;
-        let file = File::from(memfd_create(name, flags)?);
+        let file = File::from(create_memfd(name)?);
         file.set_len(len as u64)?;
         fcntl(&file, FcntlArg::F_ADD_SEALS(SealFlag::F_SEAL_SHRINK | SealFlag::F_SEAL_GROW))?;
         let inode = file.metadata()?.ino();
@@ -134,6 +134,16 @@ impl MemoryFile {
         drop(map);
         created.seal(Access::Nobody)?;
         Ok(created)
+    }
+}
+
+/// Linux before 6.3 does not know `MFD_NOEXEC_SEAL`, and `vm.memfd_noexec` can make 6.3 to 6.5
+/// refuse a file without it.
+fn create_memfd(name: &str) -> nix::Result<OwnedFd> {
+    let flags = MFdFlags::MFD_CLOEXEC | MFdFlags::MFD_ALLOW_SEALING;
+    match memfd_create(name, flags | MFdFlags::from_bits_retain(libc::MFD_NOEXEC_SEAL)) {
+        Err(Errno::EINVAL) => memfd_create(name, flags),
+        created => created,
     }
 }
 

@@ -5,7 +5,6 @@
 
 use nix::sys::epoll::{Epoll, EpollEvent};
 use nix::sys::eventfd::{EfdFlags, EventFd};
-use nix::sys::time::TimeSpec;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::sync::atomic::AtomicU32;
@@ -13,12 +12,17 @@ use std::time::Duration;
 
 /// Sleeps while `word` holds `expected`. It may return early, for any reason.
 pub(crate) fn futex_wait(word: &AtomicU32, expected: u32, timeout: Option<Duration>) {
-    let timeout = timeout.map(TimeSpec::from_duration);
-    let timeout: Option<&libc::timespec> = timeout.as_ref().map(TimeSpec::as_ref);
-    let timeout = timeout.map_or(std::ptr::null(), std::ptr::from_ref);
+    let timeout = timeout.map(futex_timespec);
+    let timeout = timeout.as_ref().map_or(std::ptr::null(), std::ptr::from_ref);
     // SAFETY: both pointers are valid during the call. Neither nix nor std has a futex that works
     // between processes.
     unsafe { libc::syscall(libc::SYS_futex, word.as_ptr(), libc::FUTEX_WAIT, expected, timeout) };
+}
+
+/// `SYS_futex` takes two longs, even on a 32-bit system whose C library has a wider `time_t`.
+fn futex_timespec(timeout: Duration) -> [libc::c_long; 2] {
+    let seconds = timeout.as_secs().try_into().unwrap_or(libc::c_long::MAX);
+    [seconds, timeout.subsec_nanos().cast_signed().into()]
 }
 
 /// Returns whether a thread was asleep.
@@ -78,8 +82,9 @@ impl Doorbell {
                 libc::RWF_NOWAIT,
             )
         };
-        if read < 0 && io::Error::last_os_error().kind() == io::ErrorKind::Unsupported {
-            // Before Linux 5.8, and in some emulators, only O_NONBLOCK keeps this from waiting.
+        if read < 0 && io::Error::last_os_error().kind() != io::ErrorKind::WouldBlock {
+            // Linux before 5.8, some emulators and some seccomp filters refuse that call. Only
+            // O_NONBLOCK keeps this one from waiting.
             let _ = nix::unistd::read(&self.0, &mut count);
         }
     }

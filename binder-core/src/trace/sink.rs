@@ -5,14 +5,13 @@
 
 use super::event::{Event, What};
 use crate::packet::PacketSocket;
+use crate::sys::now_nanos;
 use crate::{ProcessId, lock};
 use nix::poll::{PollFd, PollFlags, poll};
-use nix::time::{ClockId, clock_gettime};
 use std::io::ErrorKind;
 use std::os::fd::{AsFd, OwnedFd};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
 const PATIENCE_MILLIS: u16 = 500;
 const MAX_NAME_BYTES: usize = 512;
@@ -45,9 +44,8 @@ pub fn emit(mut what: What) {
     if let What::Begin(name, _) | What::Mark(name) = &mut what {
         name.truncate(name.floor_char_boundary(MAX_NAME_BYTES));
     }
-    let now = clock_gettime(ClockId::CLOCK_MONOTONIC).map(Duration::from).unwrap_or_default();
     let event = Event {
-        time_ns: u64::try_from(now.as_nanos()).unwrap_or(u64::MAX),
+        time_ns: now_nanos(),
         tid: nix::unistd::gettid().as_raw().cast_unsigned(),
         thread: std::thread::current().name().unwrap_or_default().to_owned(),
         lost: LOST.swap(0, Relaxed),

@@ -11,6 +11,7 @@ mod frame;
 mod incoming_call;
 mod link;
 mod listening;
+mod open_calls;
 mod outgoing;
 mod outgoing_call;
 mod parker;

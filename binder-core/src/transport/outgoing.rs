@@ -153,6 +153,11 @@ impl Outgoing {
                 Refusal::Full { want: Want::Space, queued, limit: queued }
             }
             ErrorKind::BrokenPipe | ErrorKind::ConnectionReset => TransportError::DeadObject.into(),
+            _ if error.raw_os_error() == Some(libc::ETOOMANYREFS) => {
+                let action = "send file descriptors while more of this user's are on their way \
+                              than the limit of open files";
+                TransportError::os(action, error).into()
+            }
             _ => TransportError::os("send file descriptors", error).into(),
         })
     }

@@ -3,9 +3,9 @@
 use super::calls::Calls;
 use super::crowd::Activity;
 use super::link::{Link, LinkFds};
+use super::open_calls::OpenCalls;
 use super::outgoing::Outgoing;
 use super::receive::Incoming;
-use super::reply::OpenCalls;
 use super::segments::SegmentPool;
 use crate::object::{ObjectId, Proxy};
 use crate::process::{Core, PeerDump};
@@ -15,7 +15,7 @@ use nix::sys::socket::{Shutdown, shutdown};
 use std::collections::HashMap;
 use std::os::fd::AsRawFd;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, fence};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::task::Wake;
 use std::time::{Duration, Instant};
@@ -133,10 +133,15 @@ impl Peer {
     pub(crate) fn establish(self: &Arc<Self>, identity: Identity, fds: LinkFds) -> io::Result<()> {
         let link = Link::new(self.core.identity.process, identity, fds)?;
         let handles = link.handles().expect("a new link is open");
+        // Under the lock, so that `close` either comes first or finds the link.
+        let incoming = lock(&self.incoming);
         if self.is_closed() || self.link.set(link).is_err() {
             return Ok(());
         }
         self.core.watch_link(self.id, &handles.socket, &handles.own_bell)?;
+        drop(incoming);
+        // Setting the link only releases it, which is too weak for those who wait for it.
+        fence(SeqCst);
         self.resume_sending();
         self.credit_waiters.wake_all();
         Ok(())
@@ -240,3 +245,6 @@ impl fmt::Debug for Peer {
         f.debug_struct("Peer").field("identity", &identity).field("closed", &self.closed).finish()
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -5,6 +5,7 @@ mod asynchronous;
 mod broker;
 mod calls;
 mod churn;
+mod connecting;
 mod costs;
 mod deadlines;
 mod death;
