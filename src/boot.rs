@@ -13,7 +13,7 @@ use std::process::{self, Child, ExitCode, Stdio};
 use std::{env, thread};
 
 use anyhow::{Context, Result, bail};
-use bindery_app::zygote::family;
+use bindery_app::internal::family;
 use bindery_proto::Printable;
 use bindery_proto::host::Home;
 use bindery_server::{Daemon, Settings};

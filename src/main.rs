@@ -36,7 +36,7 @@ use std::fmt::{self, Display};
 use std::io;
 use std::process::ExitCode;
 
-use bindery_app::zygote;
+use bindery_app::{internal, zygote};
 use clap::{CommandFactory, Parser, Subcommand};
 use nix::poll::PollTimeout;
 
@@ -123,7 +123,7 @@ impl Command {
 }
 
 fn main() -> ExitCode {
-    if zygote::is_stand_in() {
+    if internal::is_stand_in() {
         return stand_in::run();
     }
     if let Some(package) = zygote::package() {

@@ -9,7 +9,7 @@ use std::io;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use bindery_app::ActivityThread;
+use bindery_app::internal::system_main;
 use bindery_binder::{Broker, PermissionController};
 use bindery_proto::content::Configuration;
 use bindery_proto::host::{Home, HomeError, HomeLock};
@@ -140,9 +140,8 @@ impl Daemon {
         let worker = Worker::new(transport, settings.deadlines.backup_delay);
         shell::publish(broker.process(), &mailbox, &packages, &logs, worker)
             .map_err(Error::during("publish a service"))?;
-        let system =
-            ActivityThread::system_main(broker.process().clone(), Configuration::default())
-                .map_err(Error::during("make the system context"))?;
+        let system = system_main(broker.process().clone(), Configuration::default())
+            .map_err(Error::during("make the system context"))?;
 
         let outside = Outside {
             launcher,

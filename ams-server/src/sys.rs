@@ -62,7 +62,7 @@ impl AsFd for PidFd {
 /// `main` must use no other descriptor of the parent's.
 pub(crate) fn run_with_only(kept: &[RawFd], main: impl FnOnce() -> io::Result<()>) -> ! {
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(move || {
-        for fd in bindery_app::zygote::family::open_descriptors()? {
+        for fd in bindery_app::internal::family::open_descriptors()? {
             if !kept.contains(&fd) {
                 // SAFETY: the values that own these belong to the frames below this one, and to the
                 // parent's code. This function never returns or unwinds, so none is used again.
@@ -71,5 +71,5 @@ pub(crate) fn run_with_only(kept: &[RawFd], main: impl FnOnce() -> io::Result<()
         }
         main()
     }));
-    bindery_app::zygote::family::exit_now(if matches!(outcome, Ok(Ok(()))) { 0 } else { 1 })
+    bindery_app::internal::family::exit_now(if matches!(outcome, Ok(Ok(()))) { 0 } else { 1 })
 }

@@ -128,10 +128,7 @@ impl App {
     }
 
     /// Registers the class of an `<instrumentation>`.
-    pub fn instrumentation_runner<R: InstrumentationRunner + Default>(
-        mut self,
-        name: &str,
-    ) -> Self {
+    pub fn instrumentation<R: InstrumentationRunner + Default>(mut self, name: &str) -> Self {
         let name = self.qualify(name);
         self.code.classes.instrumentations.insert(name, || Box::new(R::default()));
         self
@@ -154,7 +151,7 @@ impl App {
     }
 
     /// Lets `hooks` see each process start and each failure of a component.
-    pub fn instrumentation(mut self, hooks: impl InstrumentationHooks) -> Self {
+    pub fn instrumentation_hooks(mut self, hooks: impl InstrumentationHooks) -> Self {
         self.code.hooks = Arc::new(hooks);
         self
     }

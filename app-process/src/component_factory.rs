@@ -127,7 +127,7 @@ impl Classes {
             "receiver" => find(&self.receivers, &name).is_some(),
             "provider" => find(&self.providers, &name).is_some(),
             "backup_agent" => find(&self.backup_agents, &name).is_some(),
-            "instrumentation_runner" => find(&self.instrumentations, &name).is_some(),
+            "instrumentation" => find(&self.instrumentations, &name).is_some(),
             _ => true,
         }
     }
@@ -167,7 +167,7 @@ impl Classes {
         &self,
         name: &ComponentName,
     ) -> Result<Box<dyn InstrumentationRunner>> {
-        construct(&self.instrumentations, "instrumentation_runner", name)
+        construct(&self.instrumentations, "instrumentation", name)
     }
 }
 

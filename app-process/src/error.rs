@@ -5,6 +5,8 @@ use std::io;
 
 use bindery_binder::{Exception, ExceptionKind};
 
+use crate::sealed::Sealed;
+
 /// The result of a callback, and of a call into the framework.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -44,7 +46,7 @@ pub enum Error {
     AndroidRuntime(String),
     /// A PendingIntent has been cancelled, or could not be delivered.
     #[error("{0}")]
-    Canceled(String),
+    PendingIntentCanceled(String),
     /// A context was used after its component had been destroyed.
     #[error("{0}")]
     ContextDestroyed(String),
@@ -114,10 +116,14 @@ impl From<Error> for bindery_binder::Error {
 }
 
 /// What a closure that the framework calls may return: `()` or `Result<()>`.
-pub trait CallbackResult {
+pub trait CallbackResult: Sealed {
     /// `()` counts as success.
     fn into_result(self) -> Result<()>;
 }
+
+impl Sealed for () {}
+
+impl Sealed for Result<()> {}
 
 impl CallbackResult for () {
     fn into_result(self) -> Result<()> {

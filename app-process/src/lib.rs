@@ -24,6 +24,20 @@
 //!
 //! Callbacks run on the main thread and reach `&mut self`, so a component need not be `Send`. An
 //! error or a panic that leaves a callback crashes the process, as an exception does on Android.
+//!
+//! | For | See |
+//! |---|---|
+//! | Starting, binding, broadcasts, files and preferences | [`Context`], and the shorthands of `dyn Context` on its page |
+//! | Threads | [`ComponentHandle`], [`Handler`], [`HandlerThread`] |
+//! | Notifications and alarms | [`NotificationManager`], [`AlarmManager`] |
+//! | Sharing data | [`content`] |
+//! | Strings, themes and assets | [`res`] |
+//! | Drawing and input | [`view`] |
+//! | Backups | [`backup`] |
+//! | Driving an app from inside | [`InstrumentationRunner`] |
+//!
+//! [`binder`] and [`proto`] are the crates below this one. The flag types are made with
+//! `bitflags` 2; no other crate of a third party shows in the API.
 
 mod activity_thread;
 mod app;
@@ -35,6 +49,8 @@ mod context;
 mod crash;
 mod error;
 mod instrumentation;
+#[doc(hidden)]
+pub mod internal;
 mod loaded_apk;
 pub mod logging;
 mod notify;
@@ -47,8 +63,18 @@ mod user_manager;
 pub mod view;
 pub mod zygote;
 
+mod sealed {
+    /// Keeps other crates from implementing a trait, so that it can gain methods.
+    pub trait Sealed {}
+}
+
 pub use bindery_binder as binder;
 pub use bindery_proto as proto;
+#[doc(no_inline)]
+pub use bindery_proto::{
+    BindFlags, Bundle, ComponentName, Intent, IntentFilter, IntentFlags, PendingIntent,
+    PendingIntentFlags, Uri,
+};
 
 pub use activity_thread::{ActivityThread, ProviderClientRecord};
 pub use app::App;

@@ -17,7 +17,8 @@ pub use crate::content::{
     Cell, ContentProvider, ContentResolver, Cursor, MatrixCursor, Query, Selection,
 };
 pub use crate::view::{
-    Canvas, Dialog, InputEvent, KeyCode, KeyEvent, Menu, MenuItem, MotionEvent, View,
+    Canvas, Dialog, InputEvent, KeyAction, KeyCode, KeyEvent, Menu, MenuItem, MotionAction,
+    MotionEvent, View,
 };
 pub use crate::{
     Activity, ActivityContext, ActivityHandle, AlarmTime, AnyProxy, App, Application,

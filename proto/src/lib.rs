@@ -3,6 +3,17 @@
 //! The values ([`Intent`], [`Bundle`], [`Uri`] …) are written by hand. The modules named after
 //! AIDL packages are generated from this crate's `aidl` folder. On the wire every value is a
 //! sized block, so that a later version can append to it.
+//!
+//! # What a later release may add
+//!
+//! | To | It may add | So |
+//! |---|---|---|
+//! | A generated struct | Fields | Make one with its constructor or `..Default::default()`, and match it with `..`. |
+//! | A generated enum or union | Values | End a `match` with `_`. |
+//! | An interface of the system | Methods | Call it through its proxy. Its trait is for Bindery to implement. |
+//! | A set of flags | Flags | Unknown bits are kept. The types are made with `bitflags` 2. |
+//!
+//! Items that are hidden from this documentation are no promise.
 
 // Generated code names the values by the path that it has in any other crate.
 extern crate self as bindery_proto;

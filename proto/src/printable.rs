@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
-/// Displays a value with its control characters escaped.
+/// Displays a value with its control characters escaped. For Bindery's own crates, and no promise.
 #[derive(Debug)]
 pub struct Printable<T>(pub T);
 

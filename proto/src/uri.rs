@@ -4,7 +4,9 @@
 //! a URI that is only passed along costs no more than a string.
 
 use std::borrow::Cow;
+use std::convert::Infallible;
 use std::fmt;
+use std::str::FromStr;
 
 use bindery_binder::{Decode, Encode, Nullable, Parcel, ParcelReader, Result};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
@@ -217,6 +219,20 @@ impl From<&str> for Uri {
 impl From<String> for Uri {
     fn from(text: String) -> Self {
         Self(text)
+    }
+}
+
+impl FromStr for Uri {
+    type Err = Infallible;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Infallible> {
+        Ok(Self::parse(text))
+    }
+}
+
+impl AsRef<str> for Uri {
+    fn as_ref(&self) -> &str {
+        &self.0
     }
 }
 

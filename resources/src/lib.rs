@@ -2,9 +2,6 @@
 //!
 //! An app's `build.rs` calls `bindery_resources::build("res")`, which checks the folder and writes
 //! the module `R`. The app reads the values through `bindery_app::res`.
-//!
-//! All else here is for Bindery's own crates: an install compiles the folder to a table, and both
-//! the package manager and the app look values up in that.
 
 #[cfg(feature = "compile")]
 mod compile;
@@ -27,6 +24,8 @@ pub use format::FormatArg;
 #[cfg(feature = "compile")]
 pub use generate::build;
 
+/// For Bindery's own crates, and no promise: an install compiles the folder to a table, and both the
+/// package manager and the app look values up in that.
 #[doc(hidden)]
 pub mod internal {
     #[cfg(feature = "compile")]

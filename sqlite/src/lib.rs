@@ -25,6 +25,9 @@
 //!     App::new().provider::<SqliteProvider<Planets>>(".Planets").run()
 //! }
 //! ```
+//!
+//! [`rusqlite`] is part of this API: use the re-export, so that the versions agree. A release that
+//! moves to an incompatible one is itself incompatible.
 
 mod clause;
 mod database;

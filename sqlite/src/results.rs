@@ -56,7 +56,7 @@ fn cell(value: ValueRef<'_>) -> Cell<'_> {
     match value {
         ValueRef::Null => Cell::Null,
         ValueRef::Integer(number) => Cell::Integer(number),
-        ValueRef::Real(number) => Cell::Float(number),
+        ValueRef::Real(number) => Cell::Real(number),
         // SQLite keeps any bytes as text. Those that are not stay whole as a blob.
         ValueRef::Text(bytes) => str::from_utf8(bytes).map_or_else(|_| bytes.into(), Cell::from),
         ValueRef::Blob(bytes) => bytes.into(),

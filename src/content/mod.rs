@@ -6,6 +6,7 @@ use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
 use anyhow::{Result, anyhow};
+use bindery_app::UserHandle;
 use bindery_app::content::{ContentResolver, Cursor, OpenMode, Query, Selection};
 use bindery_proto::{Bundle, Printable, Uri};
 
@@ -160,7 +161,7 @@ impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         let Target { uri, user } = self.action.target();
         let system = System::connect()?;
-        let resolver = ContentResolver::for_user(system.process(), user.id())?;
+        let resolver = ContentResolver::for_user(system.process(), UserHandle::new(user.id()))?;
         match self.action.run(&resolver, uri) {
             Ok(()) => Ok(ExitCode::SUCCESS),
             // Our own input or output has failed, and not the provider.

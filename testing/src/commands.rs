@@ -84,7 +84,7 @@ impl System {
         let Some(pid) = self.pid_of(process_name) else { panic!("{process_name} is not running") };
         kill(Pid::from_raw(pid), Signal::SIGKILL).expect("a process of the test's own");
         let obituary = format!("Process {process_name} (pid {pid}) has died");
-        self.wait_until_logged(&obituary, |entry| entry.message.starts_with(&obituary));
+        self.wait_for_log_entry(&obituary, |entry| entry.message.starts_with(&obituary));
     }
 
     #[track_caller]

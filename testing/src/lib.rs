@@ -27,6 +27,7 @@ pub use bindery_proto::log::LogEntry;
 pub use binding::Binding;
 pub use logs::Callback;
 pub use output::Output;
+pub use serde_json;
 pub use system::{System, SystemBuilder};
 
 /// How long any wait may take: enough for a debug build on a loaded machine.

@@ -34,7 +34,7 @@ const WINDOW_CALLBACKS: [&str; 16] = [
 #[non_exhaustive]
 pub struct Callback {
     /// When it began, by `CLOCK_MONOTONIC`.
-    pub time_ns: i64,
+    pub time_nanos: i64,
     /// The process that it ran in.
     pub pid: i32,
     /// That process's name.
@@ -64,7 +64,7 @@ impl Callback {
     fn of(entry: &LogEntry) -> Self {
         let callback = entry.callback.clone().expect("a callback");
         Self {
-            time_ns: entry.time_nanos,
+            time_nanos: entry.time_nanos,
             pid: entry.pid,
             process: entry.process.clone(),
             kind: callback.kind,
@@ -123,12 +123,12 @@ impl System {
     /// The first entry whose message contains `text`, once there is one.
     #[track_caller]
     pub fn wait_for_log(&self, text: &str) -> LogEntry {
-        self.wait_until_logged(text, |entry| entry.message.contains(text))
+        self.wait_for_log_entry(text, |entry| entry.message.contains(text))
     }
 
     /// The first entry that `fits`, once there is one. `what` names it in a failure.
     #[track_caller]
-    pub fn wait_until_logged(&self, what: &str, fits: impl Fn(&LogEntry) -> bool) -> LogEntry {
+    pub fn wait_for_log_entry(&self, what: &str, fits: impl Fn(&LogEntry) -> bool) -> LogEntry {
         self.wait_for(MAIN_AND_CRASH, what, |entries| entries.iter().find(|it| fits(it)).cloned())
     }
 

@@ -14,7 +14,7 @@ use nix::unistd::Pid;
 use crate::PATIENCE;
 
 /// What a command did.
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Output {
     /// As a shell gives it: 128 and the signal's number, if one ended it.

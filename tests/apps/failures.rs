@@ -8,7 +8,7 @@ use bindery_app::prelude::*;
 use crate::launch::step;
 
 pub(crate) fn register(app: App) -> App {
-    app.instrumentation(Hooks)
+    app.instrumentation_hooks(Hooks)
         .application::<Broken>("test.failures.Broken")
         .activity::<Broken>("test.failures.Broken")
         .service::<Broken>("test.failures.Broken")

@@ -8,7 +8,7 @@ use crate::launch::step;
 const OTHER: &str = "test.instrumented.Other";
 
 pub(crate) fn register(app: App) -> App {
-    app.instrumentation_runner::<Runner>("test.instrumented.Runner")
+    app.instrumentation::<Runner>("test.instrumented.Runner")
         .application::<Target>("test.instrumented.Target")
         .activity::<Screen>("test.instrumented.Screen")
 }

@@ -46,7 +46,7 @@ fn book(row: usize, column: usize) -> Cell<'static> {
     match column {
         0 => Cell::Integer(row as i64),
         1 => Cell::from(format!("The book on shelf number {row}")),
-        _ => Cell::Float(row as f64 / 4.0),
+        _ => Cell::Real(row as f64 / 4.0),
     }
 }
 

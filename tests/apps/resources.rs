@@ -53,7 +53,7 @@ impl Service for Checker {
         _: i32,
     ) -> Result<StartMode> {
         let action = intent.and_then(Intent::get_action).unwrap_or_default();
-        let other = || cx.create_package_context("org.other", ContextFlags::NONE);
+        let other = || cx.create_package_context("org.other", ContextFlags::empty());
         match action {
             "values" => values(&**cx)?,
             "errors" => errors(&**cx)?,

@@ -34,7 +34,7 @@ fn cross(context: &dyn Context, way: &str) -> Result<()> {
         "service" => {
             let own = context.package_name();
             let there =
-                context.create_package_context_as_user(own, ContextFlags::NONE, OTHER_USER)?;
+                context.create_package_context_as_user(own, ContextFlags::empty(), OTHER_USER)?;
             there.start_service(&to(".Sync")).map(drop)
         }
         "manage" => context.user_manager()?.create_user("Uninvited").map(drop),

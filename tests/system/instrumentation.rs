@@ -83,7 +83,7 @@ fn a_crash_is_the_result() {
     system.install_test_app(&declaring(&manifest("org.tests", ""), ".Missing", APP));
     let output = system.run(&["am", "instrument", "-w", "org.tests/.Missing"]);
     assert!(output.stdout.contains("Unable to instantiate instrumentation"), "{output:?}");
-    assert!(output.stdout.contains("add .instrumentation_runner::<YourType>"), "{output:?}");
+    assert!(output.stdout.contains("add .instrumentation::<YourType>"), "{output:?}");
 }
 
 #[test]

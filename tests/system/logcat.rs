@@ -153,7 +153,7 @@ fn a_flood_displaces_only_itself() {
     install_probe(&system, "test.flood");
     ask(&system, "test.flood", "One", "flood");
     // By then it has written several times what the log holds.
-    system.wait_until_logged("a flood", |line| {
+    system.wait_for_log_entry("a flood", |line| {
         let number = line.message.strip_prefix("printed flood ");
         number.is_some_and(|number| number.parse::<u64>().unwrap() > 10_000)
     });

@@ -56,7 +56,7 @@ fn check(system: &System, name: &str) {
     system.ok(&["am", "startservice", "-n", "org.res/test.resources.Checker", "-a", name]);
     let passed = format!("Passed: {name}");
     let ends = |text: &str| text == passed || text.contains("FATAL EXCEPTION");
-    assert_eq!(system.wait_until_logged(name, |line| ends(&line.message)).message, passed);
+    assert_eq!(system.wait_for_log_entry(name, |line| ends(&line.message)).message, passed);
 }
 
 fn packages(system: &System) -> PackageManagerProxy {

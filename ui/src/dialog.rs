@@ -19,7 +19,7 @@ pub enum Answer {
     /// By its negative button.
     Negative,
     /// By BACK, or a tap beside it.
-    Canceled,
+    Cancelled,
 }
 
 /// A question that must be answered before anything below it can be touched. It is on the screen
@@ -81,8 +81,8 @@ impl<'a> AlertDialog<'a> {
             });
             self.show_buttons(ui)
         });
-        let is_canceled = shown.should_close() || (shown.is_top_modal && take_back(egui));
-        shown.inner.or(is_canceled.then_some(Answer::Canceled))
+        let is_cancelled = shown.should_close() || (shown.is_top_modal && take_back(egui));
+        shown.inner.or(is_cancelled.then_some(Answer::Cancelled))
     }
 
     fn show_texts(&self, ui: &mut Ui) {

@@ -31,6 +31,9 @@
 //!     }
 //! }
 //! ```
+//!
+//! [`egui`] is part of this API: use the re-export, so that the versions agree. A release that moves
+//! to an incompatible one is itself incompatible.
 
 mod dialog;
 mod input;

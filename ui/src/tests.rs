@@ -202,7 +202,7 @@ fn a_dialog_takes_back_and_shields_what_is_below() {
     assert!(rig.key(KeyCode::BACK, 0));
     assert_eq!(
         rig.state.1,
-        [Answer::Positive, Answer::Negative, Answer::Canceled, Answer::Canceled]
+        [Answer::Positive, Answer::Negative, Answer::Cancelled, Answer::Cancelled]
     );
     assert!(rig.find("Sure?").is_none() && !rig.key(KeyCode::BACK, 0));
 }

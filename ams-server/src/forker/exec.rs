@@ -10,7 +10,7 @@ use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::Command;
 
-use bindery_app::zygote::family;
+use bindery_app::internal::family;
 use bindery_binder::internal::PacketSocket;
 use bindery_proto::host::{STAND_IN_VARIABLE, ZYGOTE_VARIABLE};
 use nix::sys::signal::SigSet;

@@ -14,7 +14,7 @@ use std::io;
 use std::os::fd::{AsFd, AsRawFd};
 use std::path::PathBuf;
 
-use bindery_app::zygote::family::OnlyThread;
+use bindery_app::internal::family::OnlyThread;
 use bindery_binder::internal::PacketSocket;
 use bindery_proto::host::Exit;
 use nix::errno::Errno;

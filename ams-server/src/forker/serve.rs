@@ -8,7 +8,7 @@ use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 
-use bindery_app::zygote::family::{self, OnlyThread, Reaper, Title};
+use bindery_app::internal::family::{self, OnlyThread, Reaper, Title};
 use bindery_binder::internal::PacketSocket;
 use nix::sys::prctl;
 use nix::sys::signal::{SigSet, Signal, kill};

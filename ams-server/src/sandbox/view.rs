@@ -11,7 +11,7 @@ use std::io;
 use std::os::fd::{AsFd, AsRawFd, OwnedFd, RawFd};
 use std::path::Path;
 
-use bindery_app::zygote::family::{self, OnlyThread};
+use bindery_app::internal::family::{self, OnlyThread};
 use bindery_binder::internal::PacketSocket;
 use nix::errno::Errno;
 use nix::fcntl::{AT_FDCWD, OFlag, open, openat};

@@ -44,7 +44,7 @@ impl Shell {
             Effect::Announce(announcement) => self.announce(*announcement),
             Effect::SetCurrentUser(user) => self.outside.packages.set_current_user(user),
             Effect::Configure(configuration) => {
-                self.outside.system.apply_configuration(configuration);
+                bindery_app::internal::apply_configuration(&self.outside.system, configuration);
             }
             Effect::WindAlarmClock(clock, due) => self.alarm_clocks.wind(clock, due),
             Effect::Compose(composition) => self.compose(composition),

@@ -152,7 +152,7 @@ impl Shell {
         outside.launcher.shutdown();
         // Every other caller fails now, so that no thread is left waiting for the shell.
         drop((inbox, surveys, tickets));
-        if let Err(error) = outside.system.quit() {
+        if let Err(error) = outside.system.handler().looper().quit() {
             log::warn!(target: TAG, "The system context goes on: {error}");
         }
         outside.packages.flush();

@@ -53,8 +53,7 @@ fn named_classes(info: &PackageInfo) -> Vec<ClassName> {
     named.extend(info.receivers.iter().map(|it| ("receiver", it.component.name.class())));
     named.extend(info.providers.iter().map(|it| ("provider", it.component.name.class())));
     named.extend(application.backup_agent.as_deref().map(|class| ("backup_agent", class)));
-    named
-        .extend(info.instrumentations.iter().map(|it| ("instrumentation_runner", it.name.class())));
+    named.extend(info.instrumentations.iter().map(|it| ("instrumentation", it.name.class())));
 
     let mut bytes = 0;
     let fitting = named.into_iter().take_while(|(method, class)| {

@@ -15,7 +15,7 @@ use std::sync::{Arc, mpsc};
 use std::{io, thread};
 
 use bindery_app::ActivityThread;
-use bindery_app::view::layer_of_manifest;
+use bindery_app::internal::layer_of_manifest;
 use bindery_binder::SharedBufferWriter;
 use bindery_proto::content::Configuration;
 use bindery_proto::content::configuration::UiMode;

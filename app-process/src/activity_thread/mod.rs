@@ -17,13 +17,14 @@ mod providers;
 mod receivers;
 mod running_activity;
 mod services;
+pub(crate) mod system_server;
 #[cfg(test)]
 mod tests;
 mod windows;
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock, mpsc};
-use std::{fmt, thread};
+use std::fmt;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use bindery_binder::{Interface, ProcessOptions, ProcessState};
 use bindery_proto::app::{ActivityManagerProxy, ApplicationThreadProxy};
@@ -43,15 +44,12 @@ use self::providers::Providers;
 use crate::app::Code;
 use crate::content::ContentResolver;
 use crate::context::Census;
-use crate::loaded_apk::{OnCreate, PackageCache};
+use crate::loaded_apk::PackageCache;
 use crate::os::lock;
-use crate::res::StyleId;
 use crate::{
     Context, ContextImpl, Error, Handler, Instrumentation, LoadedApk, Looper, Result, UserHandle,
     crash, zygote,
 };
-
-const SYSTEM_THEME: StyleId<'static> = StyleId::android("Theme.DeviceDefault.System");
 
 static CURRENT: OnceLock<Arc<ActivityThread>> = OnceLock::new();
 
@@ -125,35 +123,9 @@ impl ActivityThread {
         Ok(())
     }
 
-    /// Starts the system server's own ActivityThread, on a new thread. It has no components but the
-    /// default Application, and makes no Binder call until its context is used.
-    pub fn system_main(process: ProcessState, configuration: Configuration) -> Result<Arc<Self>> {
-        let (ready, started) = mpsc::sync_channel(1);
-        thread::Builder::new().name("system-main".into()).spawn(move || -> Result<()> {
-            let looper = Looper::prepare()?;
-            let code = Code::default();
-            let thread = Self::new(process, user::SYSTEM_UID, code, &looper);
-            thread.process_name.get_or_init(|| "system".into());
-            let _h = H::install(&thread, None);
-            thread.set_configuration(configuration);
-            thread.system_context().set_theme(SYSTEM_THEME);
-            let made = thread.framework().make_application(&thread, OnCreate::Now);
-            if ready.send(made.map(|_| thread)).is_ok() {
-                run_loop(&looper);
-            }
-            Ok(())
-        })?;
-        started.recv().map_err(Error::other)?
-    }
-
     /// This app process's ActivityThread. `None` in any other process, and in `preload`.
     pub fn current() -> Option<&'static Arc<Self>> {
         CURRENT.get()
-    }
-
-    /// Ends the thread of [`system_main`](Self::system_main). It is an error in an app.
-    pub fn quit(&self) -> Result<()> {
-        self.handler.looper().quit()
     }
 
     /// The process's one context of the package "android".
@@ -162,11 +134,6 @@ impl ActivityThread {
         let create =
             || ContextImpl::create_app_context(self, framework, framework.application_id().clone());
         self.system_context.get_or_init(create).clone()
-    }
-
-    /// Changes the process's configuration, and tells its components, on the main thread.
-    pub fn apply_configuration(&self, configuration: Configuration) {
-        self.send(Message::ConfigurationChanged(configuration));
     }
 
     /// Posts to the main thread.

@@ -1,6 +1,8 @@
 //! An ActivityThread in the test's own process, with no activity manager to hear its answers.
 
 use std::cell::RefCell;
+use std::sync::mpsc;
+use std::thread;
 
 use bindery_binder::{Binder, Broker};
 use bindery_proto::app::i_application_thread::{LaunchData, ReferrerIntent};
@@ -10,6 +12,7 @@ use proptest::test_runner::RngSeed;
 
 use super::activities::Relaunch;
 use super::activity_record::ActivityClientRecord;
+use super::system_server::{apply_configuration, system_main};
 use super::*;
 use crate::res::{AttrId, StringId};
 use crate::{Activity, ActivityContext, AnyActivity};
@@ -18,7 +21,7 @@ use crate::{Activity, ActivityContext, AnyActivity};
 fn the_system_has_one_context_with_a_theme_and_the_current_configuration() {
     let broker = Broker::builder().start().unwrap();
     let in_locale = |locale: &str| Configuration { locale: locale.into(), ..Default::default() };
-    let thread = ActivityThread::system_main(broker.process().clone(), in_locale("de-DE")).unwrap();
+    let thread = system_main(broker.process().clone(), in_locale("de-DE")).unwrap();
     let context = thread.system_context();
 
     assert!(Arc::ptr_eq(&context, &thread.system_context()));
@@ -33,12 +36,12 @@ fn the_system_has_one_context_with_a_theme_and_the_current_configuration() {
     // What would crash an app leaves the system's thread running.
     thread.handler().post(|| Err(Error::other("out of luck")));
     thread.handler().post(|| -> Result<()> { panic!("out of luck") });
-    thread.apply_configuration(in_locale("fr-FR"));
+    apply_configuration(&thread, in_locale("fr-FR"));
     let (sender, receiver) = mpsc::channel();
     thread.handler().post(move || sender.send(context.configuration()).unwrap());
     assert_eq!(receiver.recv(), Ok(in_locale("fr-FR")));
     assert_eq!(thread.default_locale(), "fr-FR");
-    thread.quit().unwrap();
+    thread.handler().looper().quit().unwrap();
 }
 
 thread_local! {

@@ -5,7 +5,7 @@ use std::fmt;
 
 use bindery_proto::ContentValue;
 
-/// The value in one column of one row. The five types are SQLite's.
+/// The value in one column of one row. The five types are SQLite's, and there will be no more.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Cell<'a> {
     /// No value.
@@ -14,9 +14,9 @@ pub enum Cell<'a> {
     /// A whole number.
     Integer(i64),
     /// A floating-point number.
-    Float(f64),
+    Real(f64),
     /// Text.
-    String(Cow<'a, str>),
+    Text(Cow<'a, str>),
     /// Bytes.
     Blob(Cow<'a, [u8]>),
 }
@@ -27,8 +27,8 @@ impl Cell<'_> {
         match self {
             Cell::Null => Cell::Null,
             Cell::Integer(number) => Cell::Integer(*number),
-            Cell::Float(number) => Cell::Float(*number),
-            Cell::String(text) => Cell::String(Cow::Borrowed(text)),
+            Cell::Real(number) => Cell::Real(*number),
+            Cell::Text(text) => Cell::Text(Cow::Borrowed(text)),
             Cell::Blob(bytes) => Cell::Blob(Cow::Borrowed(bytes)),
         }
     }
@@ -38,8 +38,8 @@ impl Cell<'_> {
         match self {
             Cell::Null => Cell::Null,
             Cell::Integer(number) => Cell::Integer(number),
-            Cell::Float(number) => Cell::Float(number),
-            Cell::String(text) => Cell::String(Cow::Owned(text.into_owned())),
+            Cell::Real(number) => Cell::Real(number),
+            Cell::Text(text) => Cell::Text(Cow::Owned(text.into_owned())),
             Cell::Blob(bytes) => Cell::Blob(Cow::Owned(bytes.into_owned())),
         }
     }
@@ -48,8 +48,8 @@ impl Cell<'_> {
         match self {
             Cell::Null => "NULL",
             Cell::Integer(_) => "INTEGER",
-            Cell::Float(_) => "FLOAT",
-            Cell::String(_) => "STRING",
+            Cell::Real(_) => "FLOAT",
+            Cell::Text(_) => "STRING",
             Cell::Blob(_) => "BLOB",
         }
     }
@@ -62,8 +62,8 @@ impl fmt::Display for Cell<'_> {
             Cell::Null | Cell::Blob(_) => f.write_str(self.type_name()),
             Cell::Integer(number) => write!(f, "{number}"),
             // The debug form keeps the point of a whole number: 2.0, not 2.
-            Cell::Float(number) => write!(f, "{number:?}"),
-            Cell::String(text) => f.write_str(text),
+            Cell::Real(number) => write!(f, "{number:?}"),
+            Cell::Text(text) => f.write_str(text),
         }
     }
 }
@@ -88,19 +88,19 @@ impl From<i64> for Cell<'_> {
 
 impl From<f64> for Cell<'_> {
     fn from(number: f64) -> Self {
-        Cell::Float(number)
+        Cell::Real(number)
     }
 }
 
 impl<'a> From<&'a str> for Cell<'a> {
     fn from(text: &'a str) -> Self {
-        Cell::String(Cow::Borrowed(text))
+        Cell::Text(Cow::Borrowed(text))
     }
 }
 
 impl From<String> for Cell<'_> {
     fn from(text: String) -> Self {
-        Cell::String(Cow::Owned(text))
+        Cell::Text(Cow::Owned(text))
     }
 }
 
@@ -128,7 +128,7 @@ impl<'a> From<&'a ContentValue> for Cell<'a> {
             ContentValue::Null => Cell::Null,
             ContentValue::Bool(value) => Cell::from(*value),
             ContentValue::Integer(number) => Cell::Integer(*number),
-            ContentValue::Real(number) => Cell::Float(*number),
+            ContentValue::Real(number) => Cell::Real(*number),
             ContentValue::Text(text) => Cell::from(text.as_str()),
             ContentValue::Blob(bytes) => Cell::from(bytes.as_slice()),
         }

@@ -161,8 +161,8 @@ impl Cursor {
     /// Text, or a number written as text.
     pub fn get_string(&self, column: usize) -> Result<Cow<'_, str>> {
         match self.get(column)? {
-            Cell::String(text) => Ok(text),
-            number @ (Cell::Integer(_) | Cell::Float(_)) => Ok(number.to_string().into()),
+            Cell::Text(text) => Ok(text),
+            number @ (Cell::Integer(_) | Cell::Real(_)) => Ok(number.to_string().into()),
             other => Err(self.wrong_type(column, &other, "a string")),
         }
     }
@@ -172,7 +172,7 @@ impl Cursor {
         let cell = self.get(column)?;
         let number = match &cell {
             Cell::Integer(number) => Some(*number),
-            Cell::String(text) => text.parse().ok(),
+            Cell::Text(text) => text.parse().ok(),
             _ => None,
         };
         number.ok_or_else(|| self.wrong_type(column, &cell, "a long"))
@@ -182,9 +182,9 @@ impl Cursor {
     pub fn get_double(&self, column: usize) -> Result<f64> {
         let cell = self.get(column)?;
         let number = match &cell {
-            Cell::Float(number) => Some(*number),
+            Cell::Real(number) => Some(*number),
             Cell::Integer(number) => Some(*number as f64),
-            Cell::String(text) => text.parse().ok(),
+            Cell::Text(text) => text.parse().ok(),
             _ => None,
         };
         number.ok_or_else(|| self.wrong_type(column, &cell, "a double"))

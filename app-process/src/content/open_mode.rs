@@ -6,7 +6,8 @@ use std::str::FromStr;
 use crate::{Error, Result};
 
 /// How a file is opened. All but [`OpenMode::Read`] create a file that is missing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum OpenMode {
     /// `r`.
     Read,

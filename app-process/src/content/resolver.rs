@@ -20,7 +20,7 @@ use super::cancellation::Patience;
 use super::leases::{Lease, Leases};
 use super::remote_cursor::RemoteCursor;
 use super::{Change, ContentObserver, Cursor, LocalProvider, OpenMode, UriGrants, wire};
-use crate::{Error, Result};
+use crate::{CallbackResult, Error, Result, UserHandle, crash};
 
 /// What a resolver needs from the app process that it is in.
 pub(crate) trait ProviderHost: Send + Sync {
@@ -61,17 +61,17 @@ impl Acquired {
 impl ContentResolver {
     /// The resolver of a plain program that has joined a system, for the user in the foreground.
     pub fn new(process: &ProcessState) -> Result<Self> {
-        Self::for_user(process, ActivityManagerProxy::USER_CURRENT)
+        Self::for_user(process, UserHandle::CURRENT)
     }
 
     /// Like [`ContentResolver::new`], for the URIs that name no user themselves.
-    pub fn for_user(process: &ProcessState, user: i32) -> Result<Self> {
+    pub fn for_user(process: &ProcessState, user: UserHandle) -> Result<Self> {
         let name = ActivityManagerProxy::SERVICE_NAME;
         let missing = || Error::IllegalState(format!("the system has no \"{name}\" service"));
         let binder = process.service_manager().get_service(name)?.ok_or_else(missing)?;
         Ok(ContentResolver {
             manager: ActivityManagerProxy::from_binder(binder),
-            user,
+            user: user.id(),
             grants: UriGrants::new(process),
             host: None,
             leases: Arc::default(),
@@ -189,12 +189,17 @@ impl ContentResolver {
 
     /// Calls `on_change` after each change to `uri` or to anything above it, and with
     /// `descendants` also to anything below it. In an app it runs on the main thread.
-    pub fn register_content_observer(
+    pub fn register_content_observer<R: CallbackResult>(
         &self,
         uri: &Uri,
         descendants: bool,
-        on_change: impl FnMut(Change) + Send + 'static,
+        mut on_change: impl FnMut(Change) -> R + Send + 'static,
     ) -> Result<ContentObserver> {
+        let on_change = move |change| {
+            if let Err(error) = on_change(change).into_result() {
+                crash::uncaught(&error.to_string());
+            }
+        };
         let Address { user, uri, .. } = Address::of(uri)?;
         let (manager, host) = (self.manager.clone(), self.host.clone());
         let observer = ContentObserver::new(manager, host, uri.as_ref().clone(), on_change);

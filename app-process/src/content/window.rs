@@ -154,8 +154,8 @@ impl Window {
         let (kind, payload) = match cell {
             Cell::Null => (NULL, 0),
             Cell::Integer(number) => (INTEGER, number.cast_unsigned()),
-            Cell::Float(number) => (FLOAT, number.to_bits()),
-            Cell::String(text) => {
+            Cell::Real(number) => (FLOAT, number.to_bits()),
+            Cell::Text(text) => {
                 let start = self.text.len();
                 self.text.push_str(text);
                 (STRING, pack(start..self.text.len()))
@@ -184,8 +184,8 @@ impl Window {
         match kind {
             NULL => Some(Cell::Null),
             INTEGER => Some(Cell::Integer(payload.cast_signed())),
-            FLOAT => Some(Cell::Float(f64::from_bits(payload))),
-            STRING => self.text.get(unpack(payload)).map(|text| Cell::String(Cow::Borrowed(text))),
+            FLOAT => Some(Cell::Real(f64::from_bits(payload))),
+            STRING => self.text.get(unpack(payload)).map(|text| Cell::Text(Cow::Borrowed(text))),
             BLOB => self.blobs.get(unpack(payload)).map(|bytes| Cell::Blob(Cow::Borrowed(bytes))),
             _ => None,
         }
@@ -259,9 +259,9 @@ impl Window {
 
 fn encoded_size(cell: &Cell<'_>) -> usize {
     match cell {
-        Cell::String(text) => CELL_BYTES + text.len(),
+        Cell::Text(text) => CELL_BYTES + text.len(),
         Cell::Blob(bytes) => CELL_BYTES + bytes.len(),
-        Cell::Null | Cell::Integer(_) | Cell::Float(_) => CELL_BYTES,
+        Cell::Null | Cell::Integer(_) | Cell::Real(_) => CELL_BYTES,
     }
 }
 

@@ -1,7 +1,5 @@
 //! The small values that a context's methods take.
 
-use std::ops::BitOr;
-
 use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::content::BroadcastResult;
 use bindery_proto::{Bundle, user};
@@ -9,7 +7,7 @@ use bindery_proto::{Bundle, user};
 use crate::IntentReceiver;
 
 /// One of the system's users, or one of two stand-ins for them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct UserHandle(i32);
 
 impl UserHandle {
@@ -31,36 +29,21 @@ impl UserHandle {
     }
 }
 
-/// How to make a package context. Combine them with `|`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct ContextFlags(u8);
-
-impl ContextFlags {
-    /// The package's resources alone.
-    pub const NONE: Self = Self(0);
-    /// Its code too, which must be in this executable.
-    pub const INCLUDE_CODE: Self = Self(1);
-    /// Allows `INCLUDE_CODE` for a package of another app id.
-    pub const IGNORE_SECURITY: Self = Self(2);
-    /// Marks the context as one whose package is not trusted.
-    pub const RESTRICTED: Self = Self(4);
-
-    /// Whether all of `other` are set.
-    pub const fn contains(self, other: Self) -> bool {
-        self.0 & other.0 == other.0
-    }
-}
-
-impl BitOr for ContextFlags {
-    type Output = Self;
-
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
+bitflags::bitflags! {
+    /// How to make a package context. With none, it has the package's resources alone.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    pub struct ContextFlags: i32 {
+        /// Its code too, which must be in this executable.
+        const INCLUDE_CODE = 1;
+        /// Allows `INCLUDE_CODE` for a package of another app id.
+        const IGNORE_SECURITY = 2;
+        /// Marks the context as one whose package is not trusted.
+        const RESTRICTED = 4;
     }
 }
 
 /// Whose broadcasts a registered receiver hears.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ReceiverOptions {
     pub(super) exported: bool,
     pub(super) permission: Option<String>,
@@ -81,7 +64,7 @@ impl ReceiverOptions {
 }
 
 /// How to send a broadcast. By default it goes in no order to all receivers of the context's user.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct BroadcastOptions {
     pub(super) permission: Option<String>,

@@ -21,7 +21,7 @@ use crate::os::lock;
 use crate::{AnyActivity, Context, ContextImpl, ContextWrapper, Error, Result};
 
 /// The part of [`Instrumentation`] that an app can override, through
-/// [`App::instrumentation`](crate::App::instrumentation).
+/// [`App::instrumentation_hooks`](crate::App::instrumentation_hooks).
 pub trait InstrumentationHooks: Send + Sync + 'static {
     /// The process's providers are up, and its first Application is about to be created.
     fn on_create(&self, _application: &dyn Context) -> Result<()> {

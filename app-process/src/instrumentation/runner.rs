@@ -62,7 +62,7 @@ impl InstrumentationContext {
 
     /// A new context of the instrumentation's own package, for its resources and assets.
     pub fn context(&self) -> Result<Arc<dyn Context>> {
-        self.target.create_package_context(self.name.package(), ContextFlags::NONE)
+        self.target.create_package_context(self.name.package(), ContextFlags::empty())
     }
 
     /// The context of the target's Application.

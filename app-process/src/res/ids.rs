@@ -79,7 +79,7 @@ macro_rules! kinds {
         /// The kinds of resource that an [`Id`] can name.
         pub mod kind {
             /// A kind of resource.
-            pub trait Kind: Copy {
+            pub trait Kind: Copy + crate::sealed::Sealed {
                 /// Its word in a reference.
                 const TYPE_NAME: &'static str;
             }
@@ -87,6 +87,8 @@ macro_rules! kinds {
                 #[doc = concat!("The kind of a `", stringify!($alias), "`.")]
                 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
                 pub enum $kind {}
+
+                impl crate::sealed::Sealed for $kind {}
 
                 impl Kind for $kind {
                     const TYPE_NAME: &'static str = $type_name;

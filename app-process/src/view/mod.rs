@@ -45,7 +45,7 @@
 mod callback;
 mod canvas;
 mod content;
-mod decor;
+pub(crate) mod decor;
 mod dialog;
 mod dispatch;
 mod invalidator;
@@ -64,8 +64,6 @@ pub use bindery_proto::view::{
 pub(crate) use self::callback::WindowCallback;
 pub use self::canvas::Canvas;
 pub use self::content::View;
-#[doc(hidden)]
-pub use self::decor::layer_of_manifest;
 pub(crate) use self::decor::title_of_manifest;
 pub use self::dialog::{Dialog, DialogId, WindowManager};
 pub use self::invalidator::Invalidator;

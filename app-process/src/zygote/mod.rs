@@ -8,9 +8,9 @@
 //! each file that the preload left open. Thread-local random state, such as the keys of `HashMap`,
 //! is fresh unless `main` used it before handing over; a generator in a `static` is copied as it is.
 
+pub(crate) mod assignment;
 mod child;
-#[doc(hidden)]
-pub mod family;
+pub(crate) mod family;
 mod open_files;
 
 use std::collections::BTreeMap;
@@ -18,14 +18,14 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::fs::FileTypeExt;
-use std::sync::OnceLock;
-use std::{env, thread};
+use std::thread;
 
 use bindery_binder::internal::PacketSocket;
 use bindery_proto::host::{ForkRequest, ZygoteOrders, ZygoteReport, ZygoteTask};
 use bindery_proto::host::{PROTOCOL_VERSION, STAND_IN_VARIABLE, ZYGOTE_VARIABLE};
 use nix::unistd::{Pid, dup2_stdin};
 
+pub use self::assignment::package;
 use self::family::{OnlyThread, Reaper, Title};
 use self::open_files::OpenFiles;
 use crate::app::Code;
@@ -63,33 +63,6 @@ pub(crate) enum Error {
     Unshareable { fd: i32, target: String },
     #[error(transparent)]
     Io(#[from] io::Error),
-}
-
-struct Assignment {
-    package: String,
-    stand_in: bool,
-}
-
-/// Kept, because the variables are removed: a program that the app runs is not a zygote.
-fn assignment() -> Option<&'static Assignment> {
-    static ASSIGNMENT: OnceLock<Option<Assignment>> = OnceLock::new();
-    let read = || {
-        let package = env::var(ZYGOTE_VARIABLE).ok()?;
-        Some(Assignment { package, stand_in: env::var_os(STAND_IN_VARIABLE).is_some() })
-    };
-    ASSIGNMENT.get_or_init(read).as_ref()
-}
-
-/// The package that the system started this executable for. `None` if something else started it,
-/// which lets one executable be both an app and a command.
-pub fn package() -> Option<&'static str> {
-    assignment().map(|assignment| assignment.package.as_str())
-}
-
-/// Whether the system started its own executable to play a stand-in.
-#[doc(hidden)]
-pub fn is_stand_in() -> bool {
-    assignment().is_some_and(|assignment| assignment.stand_in)
 }
 
 /// Serves as the zygote. Returns `Ok` only in a forked child, once for each.

@@ -26,7 +26,7 @@ fn resolve(cx: &dyn Context, package: &str, label: Option<&str>) -> String {
         if !label.starts_with('@') {
             return Some(label.to_owned());
         }
-        let other = cx.create_package_context(package, ContextFlags::NONE).ok()?;
+        let other = cx.create_package_context(package, ContextFlags::empty()).ok()?;
         other.resources().resolve_text(label).ok()
     });
     let text = text.as_deref().map(str::trim).filter(|text| !text.is_empty());

@@ -10,7 +10,7 @@ use crate::Printable;
 /// The values of a row, by column.
 pub type ContentValues = ValueMap<ContentValue>;
 
-/// A value in [`ContentValues`]: one of SQLite's types, or a boolean.
+/// A value in [`ContentValues`]: one of SQLite's types, or a boolean. There will be no more.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum ContentValue {
     /// No value.

@@ -1,8 +1,9 @@
 //! What the daemon, the forker, the zygotes and the command share beneath Binder.
 //!
-//! This is for Bindery's own crates. The messages are bincode, which has no field names: any change
-//! to one that a zygote or an app sends or receives needs a new [`PROTOCOL_VERSION`], since apps
-//! are built apart from the system.
+//! This is for Bindery's own crates, and as Rust it is no promise.
+//!
+//! The messages are bincode, which has no field names: any change to one that a zygote or an app
+//! sends or receives needs a new [`PROTOCOL_VERSION`], since apps are built apart from the system.
 
 pub mod backup;
 mod home;

@@ -5,7 +5,7 @@ use bindery_app::prelude::*;
 use super::{Cx, message, own, pass};
 
 pub(super) fn check(cx: &Cx) -> Result<()> {
-    let foreign = cx.create_package_context("org.foreign", ContextFlags::NONE)?;
+    let foreign = cx.create_package_context("org.foreign", ContextFlags::empty())?;
     let again = cx.create_package_context("org.foreign", ContextFlags::RESTRICTED)?;
     assert_eq!(foreign.package_name(), "org.foreign");
     assert!(!Arc::ptr_eq(&foreign, &again));
@@ -15,18 +15,18 @@ pub(super) fn check(cx: &Cx) -> Result<()> {
     // The service is not exported, so this works only as the app that made the context.
     assert!(foreign.start_service(&own(&**cx, "Plain"))?.is_some());
 
-    let itself = cx.create_package_context(cx.package_name(), ContextFlags::NONE)?;
+    let itself = cx.create_package_context(cx.package_name(), ContextFlags::empty())?;
     assert!(Arc::ptr_eq(&itself.application_context().unwrap(), cx.application()));
     let itself = cx.create_package_context(cx.package_name(), ContextFlags::INCLUDE_CODE)?;
     assert!(Arc::ptr_eq(itself.loaded_apk(), cx.loaded_apk()));
 
     for name in ["android", "system"] {
-        let framework = cx.create_package_context(name, ContextFlags::NONE)?;
+        let framework = cx.create_package_context(name, ContextFlags::empty())?;
         assert_eq!(framework.package_name(), "android");
         assert!(Arc::ptr_eq(&framework.application_context().unwrap(), cx.application()));
     }
     assert_eq!(
-        message(cx.create_package_context("org.absent", ContextFlags::NONE)),
+        message(cx.create_package_context("org.absent", ContextFlags::empty())),
         "Application package org.absent not found"
     );
 

@@ -69,7 +69,7 @@ fn a_persistent_app_is_restored_in_a_restricted_process_too_and_then_comes_back(
     bmgr(&system, "backupnow");
     bmgr(&system, "restore");
     let agent = system.wait_for_callback("Agent.onRestore");
-    let is_back = |it: &Lifecycle| it.short() == "App.onCreate" && it.time_ns > agent.time_ns;
+    let is_back = |it: &Lifecycle| it.short() == "App.onCreate" && it.time_nanos > agent.time_nanos;
     let all = system.wait_for_lifecycle(|all| all.iter().any(is_back));
     let own: Vec<_> = all.iter().filter(|it| it.pid == agent.pid).map(Lifecycle::short).collect();
     assert_eq!(own, life(&RESTRICTED_START, "Agent", &["onRestore", "onRestoreFinished"]));

@@ -27,7 +27,7 @@ fn fill_up(system: &System, package: &str, total_mib: u64) {
 fn killed_up_to(system: &System, last: &str) -> Vec<String> {
     let is_its_kill =
         |text: &str| text.contains(&format!(":{last}/")) && text.contains("low memory");
-    system.wait_until_logged(last, |line| is_its_kill(&line.message));
+    system.wait_for_log_entry(last, |line| is_its_kill(&line.message));
     system.wait_idle();
     let exits = exits(system);
     assert!(exits.iter().all(|exit| exit["reason"] == "LOW_MEMORY"), "{exits:#?}");

@@ -94,7 +94,7 @@ fn said(system: &System, process: &str) -> Vec<String> {
 
 #[track_caller]
 fn wait_until_said(system: &System, process: &str, text: &str) {
-    system.wait_until_logged(text, |line| line.process == process && line.message == text);
+    system.wait_for_log_entry(text, |line| line.process == process && line.message == text);
 }
 
 fn dump(system: &System, what: &[&str]) -> Vec<Value> {

@@ -130,8 +130,8 @@ fn compare_to_text(cell: &Cell<'_>, text: &str) -> Option<Ordering> {
     match (cell, text.parse::<i64>()) {
         (Cell::Integer(number), Ok(other)) => Some(number.cmp(&other)),
         (Cell::Integer(number), Err(_)) => (*number as f64).partial_cmp(&text.parse().ok()?),
-        (Cell::Float(number), _) => number.partial_cmp(&text.parse().ok()?),
-        (Cell::String(own), _) => Some(own.as_ref().cmp(text)),
+        (Cell::Real(number), _) => number.partial_cmp(&text.parse().ok()?),
+        (Cell::Text(own), _) => Some(own.as_ref().cmp(text)),
         (Cell::Null | Cell::Blob(_), _) => None,
     }
 }
@@ -177,8 +177,8 @@ fn compare_cells(one: &Cell<'_>, other: &Cell<'_>) -> Ordering {
         match cell {
             Cell::Null => (0, 0.0, None, &[]),
             Cell::Integer(number) => (1, *number as f64, Some(*number), &[]),
-            Cell::Float(number) => (1, *number, None, &[]),
-            Cell::String(text) => (2, 0.0, None, text.as_bytes()),
+            Cell::Real(number) => (1, *number, None, &[]),
+            Cell::Text(text) => (2, 0.0, None, text.as_bytes()),
             Cell::Blob(bytes) => (3, 0.0, None, bytes),
         }
     }

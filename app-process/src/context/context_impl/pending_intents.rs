@@ -48,6 +48,6 @@ impl ContextImpl {
             SendResult::CANCELED => "The PendingIntent has been cancelled",
             _ => "The PendingIntent could not be delivered; the system's log says why",
         };
-        Err(Error::Canceled(why.into()))
+        Err(Error::PendingIntentCanceled(why.into()))
     }
 }

@@ -1,0 +1,13 @@
+//! What the daemon and the command need of this crate. It is no promise: any release may change it.
+
+pub use crate::activity_thread::system_server::{apply_configuration, system_main};
+pub use crate::view::decor::layer_of_manifest;
+pub use crate::zygote::assignment::is_stand_in;
+
+/// Forking and reaping.
+pub mod family {
+    pub use crate::zygote::family::{
+        OnlyThread, Reaper, Title, Woken, close_all_on_exec, die_with, exit_now, open_descriptors,
+        restore_default_actions,
+    };
+}
