@@ -12,13 +12,16 @@
 //! A failure is a panic at the test's own line, and prints the system's logs. No wait is longer than
 //! [`PATIENCE`]. Nothing is left running, even if the test's process is killed.
 //!
-//! The daemon is the installed `bindery` command: the one that the variable `BINDERY` names, or else
-//! the one on the `PATH`.
+//! The daemon is the `bindery` command: the one that the variable `BINDERY` names, or else one that
+//! cargo has built along with the test, or else the one on the `PATH`.
+//!
+//! [`System::json`] gives a value of [`serde_json`], which is re-exported for that.
 
 mod binding;
 mod commands;
 mod logs;
 mod output;
+mod screen;
 mod system;
 
 use std::time::Duration;
@@ -27,6 +30,7 @@ pub use bindery_proto::log::LogEntry;
 pub use binding::Binding;
 pub use logs::Callback;
 pub use output::Output;
+pub use screen::ScreenText;
 pub use serde_json;
 pub use system::{System, SystemBuilder};
 

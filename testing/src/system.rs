@@ -86,9 +86,7 @@ impl System {
 
     /// For other settings.
     pub fn builder() -> SystemBuilder {
-        let named = env::var_os("BINDERY").filter(|path| !path.is_empty());
-        let executable = named.unwrap_or_else(|| "bindery".into()).into();
-        SystemBuilder { executable, home: "home".into(), settings: Vec::new() }
+        SystemBuilder { executable: find_command(), home: "home".into(), settings: Vec::new() }
     }
 
     /// Ends the daemon at once if it still runs, and boots again in the same home.
@@ -216,6 +214,13 @@ impl Drop for System {
         }
         self.end_daemon();
     }
+}
+
+fn find_command() -> PathBuf {
+    let named = env::var_os("BINDERY").filter(|path| !path.is_empty()).map(PathBuf::from);
+    // A test is in `target/debug/deps`, and the workspace's programs are one folder above.
+    let built = || Some(env::current_exe().ok()?.parent()?.with_file_name("bindery"));
+    named.or_else(|| built().filter(|path| path.is_file())).unwrap_or_else(|| "bindery".into())
 }
 
 /// Long enough for a call that itself waits for [`PATIENCE`].

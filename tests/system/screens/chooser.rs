@@ -29,7 +29,7 @@ fn the_activity_that_is_picked_starts_and_its_result_reaches_the_caller() {
         assert!(texts.contains(&text.into()), "{texts:?}");
     }
     device.ok(&["am", "config", "orientation=portrait"]);
-    device.tap(CHOOSER, "Second");
+    device.tap_text(CHOOSER, "Second");
     assert_eq!(device.tasks()[0], "org.caller.Main org.b.Main");
     device.ok(&["stand-in", "org.b/.Main", "finish", "--result", "9"]);
     device.wait_for_log("onActivityResult request=4 result=9");
@@ -39,7 +39,7 @@ fn the_activity_that_is_picked_starts_and_its_result_reaches_the_caller() {
 fn each_way_out_starts_nothing_and_cancels_the_result() {
     let device = device_that_asks();
     let ways: [&dyn Fn(); 3] =
-        [&|| device.tap(CHOOSER, "Cancel"), &|| device.press("BACK"), &|| {
+        [&|| device.tap_text(CHOOSER, "Cancel"), &|| device.press_key("BACK"), &|| {
             drop(device.ok(&["input", "tap", "5", "5"]))
         }];
     for leave in ways {

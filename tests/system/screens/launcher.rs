@@ -36,7 +36,7 @@ fn apps_are_listed_by_label_as_they_come_and_go_and_open_at_a_tap() {
     device.ok(&["pm", "uninstall", "org.b"]);
     device.see_times(HOME, "Café & Co", 0);
 
-    device.tap(HOME, "mango");
+    device.tap_text(HOME, "mango");
     assert_eq!(device.tasks(), ["org.c.Main", HOME_TASK]);
 }
 
@@ -45,18 +45,18 @@ fn a_recent_task_comes_back_or_is_closed() {
     let device = Device::with_launcher();
     for (package, label) in [("org.a", "First"), ("org.b", "Second")] {
         device.install_app(package, label);
-        device.tap(HOME, label);
-        device.press("HOME");
+        device.tap_text(HOME, label);
+        device.press_key("HOME");
         device.see_times(HOME, label, 2);
     }
     device.clear_logs();
-    device.tap(HOME, "First");
+    device.tap_text(HOME, "First");
     assert_eq!(device.tasks(), ["org.a.Main", HOME_TASK, "org.b.Main"]);
     assert!(!device.callbacks().contains(&"Main.onCreate".to_owned()));
 
-    device.press("HOME");
+    device.press_key("HOME");
     // The last row is the oldest task's.
-    device.tap(HOME, "Close");
+    device.tap_text(HOME, "Close");
     device.see_times(HOME, "Second", 1);
     assert_eq!(device.tasks(), [HOME_TASK, "org.a.Main"]);
 }
@@ -82,14 +82,14 @@ fn a_notification_has_its_actions_and_can_be_dismissed() {
     ring("a friend");
     device.see(HOME, "a friend");
     device.see_times(HOME, TITLE, 1);
-    device.tap(HOME, "Open");
+    device.tap_text(HOME, "Open");
     device.wait_for_callback("OpenReceiver.onReceive");
     device.see(HOME, "Nothing new");
 
     // A narrow screen has them above the apps.
     device.ok(&["wm", "size", "400x700"]);
     ring("a neighbour");
-    device.tap(HOME, "Dismiss");
+    device.tap_text(HOME, "Dismiss");
     device.see_times(HOME, TITLE, 0);
     assert!(!device.ok(&["dumpsys", "notification"]).contains("a neighbour"));
 }
@@ -97,7 +97,7 @@ fn a_notification_has_its_actions_and_can_be_dismissed() {
 #[test]
 fn home_outlasts_back_a_kill_and_a_reboot() {
     let mut device = Device::with_launcher();
-    device.press("BACK");
+    device.press_key("BACK");
     assert_eq!(device.tasks(), [HOME_TASK]);
 
     let pid = device.pid_of(LAUNCHER).unwrap();
@@ -115,16 +115,16 @@ fn home_outlasts_back_a_kill_and_a_reboot() {
 fn without_its_grants_it_shows_only_the_apps_until_it_is_installed_again() {
     let device = Device::with_launcher();
     device.install_app("org.a", "First");
-    device.tap(HOME, "First");
+    device.tap_text(HOME, "First");
     for name in ["ACCESS_NOTIFICATIONS", "REAL_GET_TASKS"] {
         device.ok(&["pm", "revoke", LAUNCHER, &format!("android.permission.{name}")]);
     }
-    device.press("HOME");
+    device.press_key("HOME");
     let texts = device.see(HOME, "The launcher lacks the permission ACCESS_NOTIFICATIONS.");
     assert!(texts.contains(&"First".into()) && !texts.contains(&"Recent".into()), "{texts:?}");
 
     device.ok(&["pm", "install", "--launcher"]);
-    device.press("HOME");
+    device.press_key("HOME");
     assert!(device.see(HOME, "Recent").contains(&"Nothing new".into()));
 }
 
@@ -139,10 +139,10 @@ fn an_app_that_cannot_be_opened_is_reported_and_home_stays() {
         </intent-filter>
       </activity>"#;
     device.install_stand_in(&manifest("org.a", guarded));
-    device.tap(HOME, "Vault");
+    device.tap_text(HOME, "Vault");
     let texts = device.see(HOME, "That did not work");
     assert!(texts.iter().any(|text| text.contains("org.a.KEY")), "{texts:?}");
-    device.tap(HOME, "OK");
+    device.tap_text(HOME, "OK");
     device.see_times(HOME, "That did not work", 0);
     assert_eq!(device.tasks(), [HOME_TASK]);
 }
@@ -154,7 +154,7 @@ fn a_remote_control_reaches_an_app() {
     device.install_app("org.b", "Second");
     device.see(HOME, "Second");
     for key in ["DPAD_DOWN", "DPAD_RIGHT", "DPAD_CENTER"] {
-        device.press(key);
+        device.press_key(key);
     }
     assert_eq!(device.tasks(), ["org.b.Main", HOME_TASK]);
 }

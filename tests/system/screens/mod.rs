@@ -11,7 +11,7 @@ use std::ops::Deref;
 
 use bindery_binder::{CallOptions, Interface};
 use bindery_proto::view::{DisplayProxy, FrameSourceProxy};
-use serde::Deserialize;
+use bindery_testing::ScreenText;
 
 use crate::harness::{PATIENCE, System, manifest};
 
@@ -19,14 +19,6 @@ const HOME: &str = "bindery.launcher/.Home";
 const NOTE_LIST: &str = "org.example.notes/.NoteList";
 const NOTE_EDITOR: &str = "org.example.notes/.NoteEditor";
 const NOTES_URI: &str = "content://org.example.notes/notes";
-
-/// A line of `dumpsys view`.
-#[derive(Debug, Deserialize)]
-struct Text {
-    text: String,
-    x: i32,
-    y: i32,
-}
 
 /// A system whose screen is looked at.
 struct Device(System);
@@ -74,7 +66,7 @@ impl Device {
     /// Gives all that the activity shows, once `text` is among it.
     #[track_caller]
     fn see(&self, activity: &str, text: &str) -> Vec<String> {
-        let texts = self.look_until(activity, text, |texts| count(texts, text) > 0);
+        let texts = self.wait_for_screen(activity, text, |texts| count(texts, text) > 0);
         texts.into_iter().map(|it| it.text).collect()
     }
 
@@ -82,29 +74,17 @@ impl Device {
     #[track_caller]
     fn see_times(&self, activity: &str, text: &str, times: usize) {
         let what = format!("{text} {times} times");
-        self.look_until(activity, &what, |texts| !texts.is_empty() && count(texts, text) == times);
+        self.wait_for_screen(activity, &what, |texts| {
+            !texts.is_empty() && count(texts, text) == times
+        });
     }
 
-    /// The middle of the text, or of the one that is painted last if there are several.
+    /// The middle of the text, once the system is idle.
     #[track_caller]
     fn find(&self, activity: &str, text: &str) -> (i32, i32) {
         self.wait_idle();
-        let texts = self.look_until(activity, text, |texts| count(texts, text) > 0);
-        texts.iter().rfind(|it| it.text == text).map(|it| (it.x, it.y)).unwrap()
-    }
-
-    #[track_caller]
-    fn tap(&self, activity: &str, text: &str) {
-        let (x, y) = self.find(activity, text);
-        self.ok(&["input", "tap", &x.to_string(), &y.to_string()]);
-        self.wait_idle();
-    }
-
-    #[track_caller]
-    fn press(&self, key: &str) {
-        self.wait_idle();
-        self.ok(&["input", "keyevent", key]);
-        self.wait_idle();
+        let ScreenText { x, y, .. } = self.wait_for_text(activity, text);
+        (x, y)
     }
 
     /// The activities of each task: front to back, and bottom to top.
@@ -127,31 +107,13 @@ impl Device {
         bytes.chunks(4 * usize::try_from(frame.width).unwrap()).map(colors).collect()
     }
 
-    /// Looks now, and again at each new frame.
-    #[track_caller]
-    fn look_until(&self, activity: &str, what: &str, done: impl Fn(&[Text]) -> bool) -> Vec<Text> {
-        let (frames, mut after, mut texts) = (self.watch(), 0, Vec::new());
-        loop {
-            after = match frames.next_frame(after) {
-                Ok(frame) => frame.number,
-                Err(error) => panic!("{activity} does not show {what} ({error}): {texts:#?}"),
-            };
-            // It fails until the activity has an instance.
-            let dump = self.run(&["dumpsys", "view", activity, "--json"]);
-            texts = serde_json::from_str(&dump.stdout).unwrap_or_default();
-            if done(&texts) {
-                return texts;
-            }
-        }
-    }
-
     fn watch(&self) -> FrameSourceProxy {
         let display: DisplayProxy = self.service(DisplayProxy::SERVICE_NAME);
         display.watch().unwrap().with_options(CallOptions::new().timeout(PATIENCE))
     }
 }
 
-fn count(texts: &[Text], wanted: &str) -> usize {
+fn count(texts: &[ScreenText], wanted: &str) -> usize {
     texts.iter().filter(|it| it.text == wanted).count()
 }
 

@@ -16,7 +16,7 @@ impl Device {
     }
 
     fn type_into(&self, activity: &str, field: &str, text: &str) {
-        self.tap(activity, field);
+        self.tap_text(activity, field);
         self.ok(&["input", "text", text]);
     }
 }
@@ -26,12 +26,12 @@ fn a_note_is_written_through_a_rotation_and_stored_once() {
     let device = Device::with_notes();
     device.open_notes();
     device.see(LIST, "No notes yet");
-    device.tap(LIST, "New note");
+    device.tap_text(LIST, "New note");
     device.type_into(EDITOR, "Title", "Grüße");
     device.ok(&["am", "config", "orientation=portrait"]);
     device.type_into(EDITOR, "Write something", "aus Köln");
-    device.tap(EDITOR, "Starred");
-    device.tap(EDITOR, "Done");
+    device.tap_text(EDITOR, "Starred");
+    device.tap_text(EDITOR, "Done");
     assert!(device.see(LIST, "Grüße").contains(&"Starred".into()));
     assert_eq!(device.stored_notes(), "Row: 0 title=Grüße, body=aus Köln, starred=1\n");
 }
@@ -56,16 +56,16 @@ fn deleting_asks_first() {
     let device = Device::with_notes();
     device.add_note("Milk");
     device.open_notes();
-    device.tap(LIST, "Milk");
-    device.tap(EDITOR, "Delete");
+    device.tap_text(LIST, "Milk");
+    device.tap_text(EDITOR, "Delete");
     device.see(EDITOR, QUESTION);
-    device.press("BACK");
+    device.press_key("BACK");
     device.see_times(EDITOR, QUESTION, 0);
     assert!(device.stored_notes().contains("Milk"));
 
-    device.tap(EDITOR, "Delete");
+    device.tap_text(EDITOR, "Delete");
     device.see(EDITOR, QUESTION);
-    device.tap(EDITOR, "Delete");
+    device.tap_text(EDITOR, "Delete");
     device.see(LIST, "No notes yet");
     assert_eq!(device.stored_notes(), "No result found.\n");
 }
@@ -75,10 +75,10 @@ fn shared_text_becomes_a_note_and_an_untouched_editor_stores_nothing() {
     let device = Device::with_notes();
     let send = ["am", "start", "-W", "-a", "android.intent.action.SEND", "-t", "text/plain"];
     device.ok(&send);
-    device.tap(EDITOR, "Done");
+    device.tap_text(EDITOR, "Done");
     device.ok(&[&send[..], &["--es", "android.intent.extra.TEXT", "Call home"]].concat());
     device.see(EDITOR, "Call home");
-    device.press("BACK");
+    device.press_key("BACK");
     assert_eq!(device.stored_notes(), "Row: 0 title=, body=Call home, starred=0\n");
 }
 

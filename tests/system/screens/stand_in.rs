@@ -28,7 +28,7 @@ fn it_shows_its_name_task_pid_and_state() {
 
     device.ok(&["stand-in", MAIN, "start-activity", "-n", "org.a/.Glass"]);
     device.see(MAIN, "Paused");
-    device.press("BACK");
+    device.press_key("BACK");
     device.see(MAIN, "Resumed");
 }
 
