@@ -51,6 +51,7 @@ mod error;
 mod instrumentation;
 #[doc(hidden)]
 pub mod internal;
+mod io_errors;
 mod loaded_apk;
 pub mod logging;
 mod notify;
@@ -59,6 +60,7 @@ mod preferences;
 pub mod prelude;
 pub mod res;
 mod sys;
+mod system_services;
 mod user_manager;
 pub mod view;
 pub mod zygote;

@@ -2,7 +2,6 @@
 
 use bindery_proto::os::{UserInfo, UserManagerProxy};
 
-use crate::notify::system_service;
 use crate::{Context, Result, UserHandle};
 
 /// Tells of the system's users, and manages them. It keeps no context.
@@ -15,7 +14,7 @@ pub struct UserManager {
 impl dyn Context {
     /// The system service "user".
     pub fn user_manager(&self) -> Result<UserManager> {
-        let service = system_service(self, UserManagerProxy::SERVICE_NAME)?;
+        let service = self.required_service(UserManagerProxy::SERVICE_NAME)?;
         Ok(UserManager { service, user: self.user() })
     }
 }

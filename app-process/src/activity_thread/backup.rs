@@ -6,7 +6,7 @@ use std::fs::File;
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
-use bindery_binder::{Interface, ParcelFileDescriptor};
+use bindery_binder::ParcelFileDescriptor;
 use bindery_proto::ComponentName;
 use bindery_proto::backup::backup_result::Status;
 use bindery_proto::backup::{
@@ -24,7 +24,7 @@ use crate::component::backup_agent::{AttachedAgent, Callback, DEFAULT_AGENT_CLAS
 use crate::component::id::ComponentId;
 use crate::loaded_apk::OnCreate;
 use crate::preferences::queued_work;
-use crate::{Context, ContextImpl, Error, Result, crash};
+use crate::{Context, ContextImpl, Error, Result, crash, system_services};
 
 const TAG: &str = "BackupAgent";
 /// How much of an error's text the system is told. All of it is in the log.
@@ -128,11 +128,9 @@ impl H {
         &self,
         call: impl FnOnce(&BackupManagerProxy) -> bindery_binder::Result<()>,
     ) {
-        let names = self.thread.process_state().service_manager();
-        let told = names.check_service(BackupManagerProxy::SERVICE_NAME).and_then(|found| {
-            found.map_or(Ok(()), |binder| call(&BackupManagerProxy::from_binder(binder)))
-        });
-        if let Err(error) = told {
+        let manager =
+            system_services::find(self.thread.process_state(), BackupManagerProxy::SERVICE_NAME);
+        if let Err(error) = manager.and_then(|manager| Ok(call(&manager)?)) {
             log::warn!(target: TAG, "Unable to reach the backup manager: {error}");
         }
     }

@@ -2,8 +2,6 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::fs::File;
-use std::io::{BufWriter, Write};
 use std::sync::{Arc, Weak};
 
 use bindery_binder::{Binder, ParcelFileDescriptor};
@@ -25,7 +23,7 @@ use crate::os::{Key, ThreadBound};
 use crate::preferences::queued_work;
 use crate::view::WindowEvent;
 use crate::zygote::family::Title;
-use crate::{Broadcast, Result, ServiceEvent, crash};
+use crate::{Broadcast, Result, ServiceEvent};
 
 pub(crate) enum Message {
     BindApplication(Box<BindData>),
@@ -169,26 +167,8 @@ impl H {
                 queued_work::wait_to_finish();
                 self.thread.report(|manager| manager.idle_check_done(serial));
             }
-            Message::Dump { token, args, output } => {
-                if let Err(error) = self.handle_dump(&token, &args, output) {
-                    log::warn!(target: "ActivityThread", "Unable to write a dump: {error}");
-                }
-            }
+            Message::Dump { token, args, output } => self.handle_dump(&token, &args, output),
         }
         Ok(())
-    }
-
-    fn handle_dump(&self, token: &Binder, args: &[String], to: ParcelFileDescriptor) -> Result<()> {
-        let mut out = BufWriter::new(File::from(to.into_owned()?));
-        let dumped =
-            crash::catch_panic(|| match (self.activities.get(token), self.services.get(token)) {
-                (Some(running), _) => running.dump(args, &mut out),
-                (_, Some(record)) => record.service.dump(args, &mut out),
-                (None, None) => Ok(()),
-            });
-        if let Err(error) = dumped {
-            writeln!(out, "Exception occurred while dumping: {error}")?;
-        }
-        Ok(out.flush()?)
     }
 }

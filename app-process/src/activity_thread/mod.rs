@@ -8,8 +8,8 @@ mod activities;
 mod activity_record;
 mod application;
 mod application_thread;
-pub(crate) mod backlog;
 mod backup;
+mod dumps;
 mod h;
 mod instrumenting;
 mod memory;
@@ -26,7 +26,7 @@ use std::collections::HashMap;
 use std::fmt;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use bindery_binder::{Interface, ProcessOptions, ProcessState};
+use bindery_binder::{ProcessOptions, ProcessState};
 use bindery_proto::app::{ActivityManagerProxy, ApplicationThreadProxy};
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::{ApplicationInfo, PackageManagerProxy};
@@ -38,17 +38,17 @@ pub(crate) use memory::MemoryWarning;
 pub use providers::ProviderClientRecord;
 
 use self::application_thread::ApplicationThread;
-use self::backlog::Backlog;
 use self::h::{H, HKey};
 use self::providers::Providers;
 use crate::app::Code;
 use crate::content::ContentResolver;
 use crate::context::Census;
 use crate::loaded_apk::PackageCache;
-use crate::os::lock;
+use crate::os::{Backlog, lock};
+use crate::system_services::find_once;
 use crate::{
-    Context, ContextImpl, Error, Handler, Instrumentation, LoadedApk, Looper, Result, UserHandle,
-    crash, zygote,
+    Context, ContextImpl, Handler, Instrumentation, LoadedApk, Looper, Result, UserHandle, crash,
+    zygote,
 };
 
 static CURRENT: OnceLock<Arc<ActivityThread>> = OnceLock::new();
@@ -189,29 +189,15 @@ impl ActivityThread {
     }
 
     pub(crate) fn activity_manager(&self) -> Result<&ActivityManagerProxy> {
-        self.system_service(&self.activity_manager, ActivityManagerProxy::SERVICE_NAME)
+        find_once(&self.process, &self.activity_manager, ActivityManagerProxy::SERVICE_NAME)
     }
 
     pub(crate) fn package_manager(&self) -> Result<&PackageManagerProxy> {
-        self.system_service(&self.package_manager, PackageManagerProxy::SERVICE_NAME)
+        find_once(&self.process, &self.package_manager, PackageManagerProxy::SERVICE_NAME)
     }
 
     pub(crate) fn window_manager(&self) -> Result<&WindowManagerProxy> {
-        self.system_service(&self.window_manager, WindowManagerProxy::SERVICE_NAME)
-    }
-
-    fn system_service<'a, I: Interface>(
-        &self,
-        cache: &'a OnceLock<I>,
-        name: &str,
-    ) -> Result<&'a I> {
-        if let Some(service) = cache.get() {
-            return Ok(service);
-        }
-        match self.process.service_manager().check_service(name)? {
-            Some(binder) => Ok(cache.get_or_init(|| I::from_binder(binder))),
-            None => Err(Error::ServiceNotFound(format!("No service published for: {name}"))),
-        }
+        find_once(&self.process, &self.window_manager, WindowManagerProxy::SERVICE_NAME)
     }
 
     /// Tells the activity manager something. The app can do nothing about a failure, and the

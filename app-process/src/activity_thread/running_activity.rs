@@ -13,11 +13,11 @@ use bindery_proto::Bundle;
 use bindery_proto::content::Configuration;
 
 use super::activity_record::ActivityClientRecord;
+use crate::Result;
 use crate::component::activity::{AttachedActivity, Callback};
 use crate::component::activity_context::ActivityState;
 use crate::component::id::ComponentId;
 use crate::view::{Host, WindowEvent};
-use crate::{Context, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Stage {
@@ -206,9 +206,6 @@ impl RunningActivity {
     }
 
     fn call(&self, verb: &str, callback: Callback<'_>) {
-        let base = &self.state.outer.base;
-        let name = &base.owner().name;
-        let failure = format_args!("Unable to {verb} activity {name}");
-        base.activity_thread().guard(name, failure, || self.activity.perform(callback));
+        self.window_host().guard(verb, || self.activity.perform(callback));
     }
 }

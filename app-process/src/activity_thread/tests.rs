@@ -15,7 +15,7 @@ use super::activity_record::ActivityClientRecord;
 use super::system_server::{apply_configuration, system_main};
 use super::*;
 use crate::res::{AttrId, StringId};
-use crate::{Activity, ActivityContext, AnyActivity};
+use crate::{Activity, ActivityContext, AnyActivity, Error};
 
 #[test]
 fn the_system_has_one_context_with_a_theme_and_the_current_configuration() {

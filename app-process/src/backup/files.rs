@@ -1,10 +1,11 @@
 //! Reads and writes below one folder, and never leaves it: neither by `..` nor by a link.
 
 use std::fs::{self, DirBuilder, File, OpenOptions};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::{Component, Path, PathBuf};
 
+use crate::io_errors::{if_present, naming};
 use crate::{Error, Result};
 
 /// What a file is called until it is complete.
@@ -26,7 +27,7 @@ pub(super) fn open(root: &Path, path: &Path) -> Result<Option<File>> {
     }
     let mut options = OpenOptions::new();
     options.read(true).custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK);
-    unless_missing(options.open(root.join(path))).map_err(naming(path))
+    if_present(options.open(root.join(path))).map_err(naming(path))
 }
 
 /// None if it is missing, or lies behind a link.
@@ -38,7 +39,7 @@ pub(super) fn kind_of(root: &Path, path: &Path) -> Result<Option<fs::FileType>> 
         if kind.is_some_and(|parent| !parent.is_dir()) {
             return Ok(None);
         }
-        match unless_missing(fs::symlink_metadata(&place)).map_err(naming(path))? {
+        match if_present(fs::symlink_metadata(&place)).map_err(naming(path))? {
             Some(metadata) => kind = Some(metadata.file_type()),
             None => return Ok(None),
         }
@@ -80,7 +81,7 @@ pub(super) fn write(root: &Path, path: &Path, content: &[u8], mode: u32) -> Resu
 
 /// Removes whatever is there. Of a link, that is the link.
 pub(super) fn remove(path: &Path) -> io::Result<()> {
-    match unless_missing(fs::symlink_metadata(path))? {
+    match if_present(fs::symlink_metadata(path))? {
         Some(metadata) if metadata.is_dir() => fs::remove_dir_all(path),
         Some(_) => fs::remove_file(path),
         None => Ok(()),
@@ -90,21 +91,9 @@ pub(super) fn remove(path: &Path) -> io::Result<()> {
 /// The names in a folder, sorted. One that has just gone is empty.
 pub(super) fn names_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut names = Vec::new();
-    for entry in unless_missing(fs::read_dir(folder)).map_err(naming(folder))?.into_iter().flatten()
-    {
+    for entry in if_present(fs::read_dir(folder)).map_err(naming(folder))?.into_iter().flatten() {
         names.push(PathBuf::from(entry.map_err(naming(folder))?.file_name()));
     }
     names.sort();
     Ok(names)
-}
-
-fn unless_missing<T>(result: io::Result<T>) -> io::Result<Option<T>> {
-    match result {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-        other => other.map(Some),
-    }
-}
-
-pub(super) fn naming(path: &Path) -> impl FnOnce(io::Error) -> Error {
-    move |error| io::Error::new(error.kind(), format!("{path:?}: {error}")).into()
 }

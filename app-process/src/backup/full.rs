@@ -12,8 +12,8 @@ use std::time::{Duration, SystemTime};
 
 use bindery_proto::host::backup::{Entry, read_entries};
 
-use super::files::{self, naming};
-use super::{Budget, NO_BACKUP};
+use super::{Budget, NO_BACKUP, files};
+use crate::io_errors::naming;
 use crate::{Error, Result};
 
 const LEFT_OUT: [&str; 3] = ["cache", "code_cache", NO_BACKUP];

@@ -7,8 +7,8 @@ use std::path::Path;
 
 use bindery_proto::host::backup::{checksum, write_entry};
 
-use super::files::{self, naming};
-use super::{BackupDataInput, BackupDataOutput};
+use super::{BackupDataInput, BackupDataOutput, files};
+use crate::io_errors::naming;
 use crate::{Context, Error, Result};
 
 /// One part of a key/value backup, with keys and a state of its own. An agent adds it with

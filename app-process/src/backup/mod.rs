@@ -9,8 +9,6 @@ mod files;
 mod full;
 mod helpers;
 
-use std::fs::DirBuilder;
-use std::os::unix::fs::DirBuilderExt;
 use std::path::PathBuf;
 
 use bindery_proto::backup::BackupManagerProxy;
@@ -23,7 +21,6 @@ pub(crate) use self::{data::Budget, full::clear_app_data, full::restored_files};
 pub use crate::component::backup_agent::{
     AnyBackupAgent, BackupAgent, BackupAgentContext, BackupAgentScope,
 };
-use crate::notify::system_service;
 use crate::{Context, Result, UserHandle};
 
 /// The folder that is never backed up, besides the caches.
@@ -40,15 +37,13 @@ pub struct BackupManager {
 impl dyn Context {
     /// The system service "backup".
     pub fn backup_manager(&self) -> Result<BackupManager> {
-        let service = system_service(self, BackupManagerProxy::SERVICE_NAME)?;
+        let service = self.required_service(BackupManagerProxy::SERVICE_NAME)?;
         Ok(BackupManager { service, package: self.package_name().to_owned(), user: self.user() })
     }
 
     /// The folder for files that a full backup leaves out.
     pub fn no_backup_files_dir(&self) -> Result<PathBuf> {
-        let path = self.data_dir()?.join(NO_BACKUP);
-        DirBuilder::new().recursive(true).mode(0o700).create(&path)?;
-        Ok(path)
+        self.make_dir(NO_BACKUP)
     }
 }
 

@@ -1,6 +1,6 @@
 //! An app's side of tasks: the recent ones, and what an activity can do with its own.
 
-use bindery_binder::{Binder, Interface};
+use bindery_binder::Binder;
 use bindery_proto::app::i_activity_task_manager::ActivityPlace;
 use bindery_proto::app::{ActivityManagerProxy, ActivityTaskManagerProxy, RecentTaskInfo};
 use bindery_proto::{ComponentName, Intent};
@@ -23,9 +23,7 @@ impl dyn Context {
 }
 
 fn task_service(context: &dyn Context) -> Result<ActivityTaskManagerProxy> {
-    let name = ActivityTaskManagerProxy::SERVICE_NAME;
-    let missing = || Error::ServiceNotFound(format!("No service published for: {name}"));
-    context.system_service(name)?.map(Interface::from_binder).ok_or_else(missing)
+    context.required_service(ActivityTaskManagerProxy::SERVICE_NAME)
 }
 
 impl ActivityTaskManager {

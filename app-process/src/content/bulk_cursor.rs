@@ -4,7 +4,7 @@
 //! window, until the client drops its reference or dies.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use bindery_binder::{Exception, SharedBuffer};
 use bindery_proto::content::{BulkCursorProxy, CursorDescriptor, IBulkCursor};
@@ -13,6 +13,7 @@ use super::read_ahead::ReadAhead;
 use super::window::{CURSOR_WINDOW_BYTES, Window};
 use super::{Cursor, wire};
 use crate::Result;
+use crate::os::lock;
 
 /// Up to this size, a copy in the reply costs less than setting up shared memory.
 const FIRST_WINDOW_BYTES: usize = 64 << 10;
@@ -49,7 +50,7 @@ impl OpenCursors {
     }
 
     fn reserve(&self, uid: i32) -> Result<Slot> {
-        let mut counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut counts = lock(&self.counts);
         let open = counts.entry(uid).or_default();
         if *open >= MAX_OPEN_CURSORS {
             let message = format!(
@@ -70,7 +71,7 @@ struct Slot {
 
 impl Drop for Slot {
     fn drop(&mut self) {
-        let mut counts = self.cursors.counts.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut counts = lock(&self.cursors.counts);
         if let Some(open @ 2..) = counts.remove(&self.uid) {
             counts.insert(self.uid, open - 1);
         }

@@ -2,11 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
-use bindery_binder::{Exception, Interface, ProcessState, calling_identity, is_remote_call};
+use bindery_binder::{ProcessState, calling_identity, is_remote_call};
 use bindery_proto::content::{UriGrantsManagerProxy, UriPermission};
 use bindery_proto::{IntentFlags, Uri, user};
 
 use super::ContentResolver;
+use crate::system_services::find_once;
 use crate::{Context, Result};
 
 /// The system service, which is looked up when it is first needed.
@@ -22,13 +23,7 @@ impl UriGrants {
     }
 
     pub(super) fn service(&self) -> bindery_binder::Result<&UriGrantsManagerProxy> {
-        if let Some(service) = self.service.get() {
-            return Ok(service);
-        }
-        let name = UriGrantsManagerProxy::SERVICE_NAME;
-        let missing = || Exception::illegal_state(format!("No service published for: {name}"));
-        let binder = self.process.service_manager().check_service(name)?.ok_or_else(missing)?;
-        Ok(self.service.get_or_init(|| UriGrantsManagerProxy::from_binder(binder)))
+        Ok(find_once(&self.process, &self.service, UriGrantsManagerProxy::SERVICE_NAME)?)
     }
 }
 

@@ -5,7 +5,7 @@
 //! calls asks the activity manager once.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 use std::thread;
 use std::time::Duration;
 
@@ -15,6 +15,7 @@ use bindery_proto::content::ContentProviderProxy;
 
 use super::ProviderHost;
 use super::cancellation::Patience;
+use crate::os::lock;
 
 const RETAIN: Duration = Duration::from_secs(1);
 
@@ -54,13 +55,13 @@ impl Leases {
         patience: &Patience,
     ) -> Result<Option<Arc<Lease>>> {
         let key = (authority.to_owned(), user);
-        let held = self.held().get(&key).and_then(Weak::upgrade);
+        let held = lock(&self.held).get(&key).and_then(Weak::upgrade);
         if let Some(lease) = held.filter(|lease| lease.provider.as_binder().is_alive()) {
             return Ok(Some(lease));
         }
         let Some(lease) = request(manager, authority, user, patience)? else { return Ok(None) };
         let lease = Arc::new(lease);
-        let mut held = self.held();
+        let mut held = lock(&self.held);
         held.retain(|_, lease| lease.strong_count() > 0);
         held.insert(key, Arc::downgrade(&lease));
         drop(held);
@@ -69,10 +70,6 @@ impl Leases {
             host.post(RETAIN, Box::new(move || drop(retained)));
         }
         Ok(Some(lease))
-    }
-
-    fn held(&self) -> MutexGuard<'_, HashMap<Key, Weak<Lease>>> {
-        self.held.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::mem;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use bindery_proto::Uri;
@@ -10,6 +10,7 @@ use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::content::{ContentObserverProxy, IContentObserver};
 
 use super::ProviderHost;
+use crate::os::lock;
 
 /// How many changes may wait for a busy main thread before they are merged into one.
 const MAX_WAITING_CHANGES: usize = 1_024;
@@ -81,7 +82,7 @@ struct Inbox {
 impl Inbox {
     /// Returns true if nothing was waiting, so that a delivery has to be arranged.
     fn add(&self, change: Change) -> bool {
-        let mut waiting = self.waiting.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut waiting = lock(&self.waiting);
         let was_empty = waiting.is_empty();
         if waiting.len() < MAX_WAITING_CHANGES {
             waiting.push(change);
@@ -92,8 +93,8 @@ impl Inbox {
     }
 
     fn deliver_all(&self) {
-        let changes = mem::take(&mut *self.waiting.lock().unwrap_or_else(PoisonError::into_inner));
-        let mut deliver = self.deliver.lock().unwrap_or_else(PoisonError::into_inner);
+        let changes = mem::take(&mut *lock(&self.waiting));
+        let mut deliver = lock(&self.deliver);
         changes.into_iter().for_each(&mut *deliver);
     }
 }

@@ -8,7 +8,7 @@ use std::fs::File;
 use std::sync::Arc;
 use std::time::Duration;
 
-use bindery_binder::{CancelToken, Interface, ProcessState};
+use bindery_binder::{CancelToken, ProcessState};
 use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::content::{
     ContentProviderOperation, ContentProviderProxy, ContentProviderResult, Query, Selection,
@@ -20,7 +20,7 @@ use super::cancellation::Patience;
 use super::leases::{Lease, Leases};
 use super::remote_cursor::RemoteCursor;
 use super::{Change, ContentObserver, Cursor, LocalProvider, OpenMode, UriGrants, wire};
-use crate::{CallbackResult, Error, Result, UserHandle, crash};
+use crate::{CallbackResult, Error, Result, UserHandle, crash, system_services};
 
 /// What a resolver needs from the app process that it is in.
 pub(crate) trait ProviderHost: Send + Sync {
@@ -67,10 +67,8 @@ impl ContentResolver {
     /// Like [`ContentResolver::new`], for the URIs that name no user themselves.
     pub fn for_user(process: &ProcessState, user: UserHandle) -> Result<Self> {
         let name = ActivityManagerProxy::SERVICE_NAME;
-        let missing = || Error::IllegalState(format!("the system has no \"{name}\" service"));
-        let binder = process.service_manager().get_service(name)?.ok_or_else(missing)?;
         Ok(ContentResolver {
-            manager: ActivityManagerProxy::from_binder(binder),
+            manager: system_services::require(name, process.service_manager().get_service(name)?)?,
             user: user.id(),
             grants: UriGrants::new(process),
             host: None,

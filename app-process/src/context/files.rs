@@ -1,11 +1,11 @@
 //! An app's files, in Android's folders below the data folder. Folders are made on demand.
 
 use std::fs::{self, DirBuilder, File, OpenOptions};
-use std::io;
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::Context;
+use crate::io_errors::{if_present, naming};
 use crate::{Error, Result, SharedPreferences};
 
 /// What becomes of a file's old content when it is opened for writing.
@@ -65,10 +65,7 @@ impl dyn Context {
     /// Deletes one of the app's files. False if there was none.
     pub fn delete_file(&self, name: &str) -> Result<bool> {
         let path = self.file_stream_path(name)?;
-        match fs::remove_file(&path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(false),
-            result => result.map(|()| true).map_err(naming(&path)),
-        }
+        Ok(if_present(fs::remove_file(&path)).map_err(naming(&path))?.is_some())
     }
 
     /// The names in `files_dir`, sorted.
@@ -96,7 +93,7 @@ impl dyn Context {
         Ok(self.data_dir()?.join("shared_prefs").join(format!("{}.xml", file_name(name)?)))
     }
 
-    fn make_dir(&self, name: &str) -> Result<PathBuf> {
+    pub(crate) fn make_dir(&self, name: &str) -> Result<PathBuf> {
         let path = self.data_dir()?.join(name);
         DirBuilder::new().recursive(true).mode(0o700).create(&path).map_err(naming(&path))?;
         Ok(path)
@@ -111,8 +108,4 @@ fn file_name(name: &str) -> Result<&str> {
         return Err(Error::IllegalArgument(format!("{name:?} is not the name of a file")));
     }
     Ok(name)
-}
-
-fn naming(path: &Path) -> impl FnOnce(io::Error) -> Error {
-    move |error| io::Error::new(error.kind(), format!("{}: {error}", path.display())).into()
 }

@@ -8,7 +8,6 @@ use bindery_proto::app::{InstrumentationManagerProxy, InstrumentationWatcherProx
 use bindery_proto::{Bundle, ComponentName, Intent, IntentFlags};
 
 use super::check_start_activity_result;
-use crate::notify::system_service;
 use crate::os::lock;
 use crate::preferences::queued_work;
 use crate::{
@@ -88,7 +87,7 @@ impl InstrumentationContext {
     pub fn finish(&self, code: i32, results: &Bundle) -> Result<()> {
         queued_work::wait_to_finish();
         let manager: InstrumentationManagerProxy =
-            system_service(&*self.target, InstrumentationManagerProxy::SERVICE_NAME)?;
+            self.target.required_service(InstrumentationManagerProxy::SERVICE_NAME)?;
         Ok(manager.finish_instrumentation(code, results)?)
     }
 

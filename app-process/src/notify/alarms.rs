@@ -8,7 +8,6 @@ use bindery_proto::app::AlarmManagerProxy;
 use bindery_proto::app::i_alarm_manager::Clock;
 use nix::time::ClockId;
 
-use super::system_service;
 use crate::{Context, Result};
 
 /// When an alarm is due. One whose time has passed is sent at once.
@@ -50,7 +49,7 @@ pub struct AlarmManager {
 impl dyn Context {
     /// The system service "alarm".
     pub fn alarm_manager(&self) -> Result<AlarmManager> {
-        let service = system_service(self, AlarmManagerProxy::SERVICE_NAME)?;
+        let service = self.required_service(AlarmManagerProxy::SERVICE_NAME)?;
         Ok(AlarmManager { service, package: self.package_name().to_owned() })
     }
 }

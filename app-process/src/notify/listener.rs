@@ -8,8 +8,7 @@ use bindery_proto::app::{
     RemovalReason, StatusBarNotification,
 };
 
-use crate::activity_thread::backlog::Backlog;
-use crate::os::Inbox;
+use crate::os::{Backlog, Inbox};
 use crate::{CallbackResult, Handler, Result};
 
 /// What a listener is told.

@@ -5,7 +5,7 @@ use bindery_proto::app::{
     StatusBarNotification,
 };
 
-use super::{NotificationEvent, NotificationListener, system_service};
+use super::{NotificationEvent, NotificationListener};
 use crate::{CallbackResult, Context, Handler, Result};
 
 /// One package's way to the notification manager. It keeps no context, so it may outlive the
@@ -21,7 +21,7 @@ impl dyn Context {
     /// The system service "notification".
     pub fn notification_manager(&self) -> Result<NotificationManager> {
         Ok(NotificationManager {
-            service: system_service(self, NotificationManagerProxy::SERVICE_NAME)?,
+            service: self.required_service(NotificationManagerProxy::SERVICE_NAME)?,
             package: self.package_name().to_owned(),
             main: self.activity_thread().handler().clone(),
         })

@@ -5,8 +5,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::{Handler, lock};
-use crate::activity_thread::backlog::Backlog;
+use super::{Backlog, Handler, lock};
 use crate::{CallbackResult, Result};
 
 type Callback<T> = dyn FnMut(T) -> Result<()> + Send;

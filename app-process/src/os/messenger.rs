@@ -2,9 +2,8 @@
 
 use bindery_proto::{Message, Messenger};
 
-use super::{Handler, Inbox};
+use super::{Backlog, Handler, Inbox};
 use crate::CallbackResult;
-use crate::activity_thread::backlog::Backlog;
 
 /// How many messages may wait on the looper. More wait in Binder's queue, which counts bytes.
 const BACKLOG: usize = 16;

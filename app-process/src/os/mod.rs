@@ -1,5 +1,6 @@
 //! Threads and their message queues: Android's `android.os`, as far as Binder does not cover it.
 
+mod backlog;
 mod handler;
 mod inbox;
 mod looper;
@@ -9,6 +10,7 @@ mod thread_bound;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub(crate) use backlog::Backlog;
 pub use bindery_proto::{Message, Messenger};
 pub use handler::{Handler, HandlerThread};
 pub(crate) use inbox::Inbox;

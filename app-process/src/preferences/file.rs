@@ -12,6 +12,7 @@ use std::time::{Duration, SystemTime};
 use bindery_proto::Printable;
 
 use super::{Values, xml};
+use crate::io_errors::{if_present, with_path};
 
 /// The last good version, which Android leaves behind when a write breaks off.
 const BACKUP: &str = "bak";
@@ -110,7 +111,7 @@ impl PreferenceFile {
     }
 
     fn naming(&self) -> impl FnOnce(io::Error) -> io::Error {
-        |error| io::Error::new(error.kind(), format!("{}: {error}", self.path.display()))
+        |error| with_path(&self.path, &error)
     }
 }
 
@@ -178,12 +179,5 @@ impl Drop for Locked<'_> {
     /// Closing is not enough if the app has forked meanwhile: its child shares the lock.
     fn drop(&mut self) {
         let _ = self.folder.unlock();
-    }
-}
-
-fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
-    match result {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-        result => result.map(Some),
     }
 }

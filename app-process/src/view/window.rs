@@ -93,7 +93,7 @@ pub(crate) struct Host<'a> {
 
 impl Host<'_> {
     /// Runs the app's code, whose failure is a crash.
-    pub(super) fn guard<T>(&self, verb: &str, work: impl FnOnce() -> Result<T>) -> Option<T> {
+    pub(crate) fn guard<T>(&self, verb: &str, work: impl FnOnce() -> Result<T>) -> Option<T> {
         let base = &self.state.outer.base;
         let name = &base.owner().name;
         base.activity_thread().guard(name, format_args!("Unable to {verb} activity {name}"), work)

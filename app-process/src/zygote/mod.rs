@@ -29,7 +29,7 @@ pub use self::assignment::package;
 use self::family::{OnlyThread, Reaper, Title};
 use self::open_files::OpenFiles;
 use crate::app::Code;
-use crate::{logging, sys};
+use crate::{crash, logging, sys};
 
 /// As much as a main thread has.
 const PRELOAD_STACK_BYTES: usize = 8 << 20;
@@ -125,11 +125,10 @@ fn prepare(
 /// Thread-local generators that the preload seeds end with its thread, so no two children share one.
 fn run_on_own_thread(preload: Preload) -> Result<(), Error> {
     let builder = thread::Builder::new().name("preload".into()).stack_size(PRELOAD_STACK_BYTES);
-    let outcome = builder.spawn(preload)?.join().unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or_else(|| panic.downcast_ref::<&str>().copied());
-        Err(format!("it panicked: {}", text.unwrap_or("(no message)")))
-    });
+    let outcome = builder
+        .spawn(preload)?
+        .join()
+        .unwrap_or_else(|panic| Err(format!("it panicked: {}", crash::panic_message(&*panic))));
     outcome.map_err(Error::Preload)
 }
 

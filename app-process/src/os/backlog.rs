@@ -1,11 +1,11 @@
-//! Bounds the messages that the system can pile up behind a blocked main thread.
+//! Bounds the messages that other processes can pile up behind a blocked looper.
 //!
 //! When the backlog is full, the Binder thread that brings more waits. Binder's own queue then
-//! fills, which the activity manager sees.
+//! fills, which the sender sees.
 
 use std::sync::{Arc, Condvar, Mutex};
 
-use crate::os::lock;
+use super::lock;
 
 const LIMIT: usize = 1024;
 
