@@ -1,4 +1,4 @@
-//! The system calls that have no safe wrapper, for zygotes and the forker.
+//! The system calls that have no safe wrapper, for apps, zygotes and the forker.
 
 #![allow(unsafe_code)]
 
@@ -28,7 +28,7 @@ pub(crate) fn fork(_: &OnlyThread) -> io::Result<Option<Pid>> {
     }
 }
 
-/// Ends a forked process without running its parent's exit handlers a second time.
+/// Ends the process without running exit handlers or the destructors of thread-locals.
 pub(crate) fn exit_now(status: i32) -> ! {
     // SAFETY: `_exit` has no precondition.
     unsafe { libc::_exit(status) }

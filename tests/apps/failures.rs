@@ -18,6 +18,7 @@ pub(crate) fn register(app: App) -> App {
         .service::<Broken>("test.failures.Forgiven")
         .activity::<Stillborn>("test.failures.Stillborn")
         .activity::<Fuse>("test.failures.Fuse")
+        .service::<Clinger>("test.failures.Clinger")
 }
 
 struct Hooks;
@@ -95,5 +96,23 @@ impl Activity for Fuse {
             _ => panic!("out of luck"),
         }
         Ok(())
+    }
+}
+
+/// Fails at its first message, and never lets itself be dropped.
+#[derive(Default)]
+struct Clinger;
+
+impl Service for Clinger {
+    fn on_bind(&mut self, cx: &mut ServiceContext<Self>, _: &Intent) -> Result<Option<Binder>> {
+        Ok(Some(cx.new_messenger(|_, _, _| fail()).as_binder().clone()))
+    }
+}
+
+impl Drop for Clinger {
+    fn drop(&mut self) {
+        loop {
+            thread::park();
+        }
     }
 }

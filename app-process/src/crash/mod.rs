@@ -114,7 +114,8 @@ fn die(activity_thread: &ActivityThread, message: &str) -> ! {
         hand_in(activity_thread, |manager| manager.report_crash_details(message, &backtrace));
     }
     hand_in(activity_thread, |manager| manager.handle_application_crash(message));
-    process::exit(EXIT_STATUS)
+    // `exit` would drop this thread's components, whose code may hang or panic once more.
+    crate::sys::exit_now(EXIT_STATUS)
 }
 
 /// If this fails, the activity manager still sees the process die.
@@ -122,6 +123,10 @@ fn hand_in(
     activity_thread: &ActivityThread,
     report: impl FnOnce(&ActivityManagerProxy) -> bindery_binder::Result<()>,
 ) {
+    // A child that the app has forked shares its Binder memory, and must not write to it.
+    if activity_thread.process_state().identity().pid() != process::id() {
+        return;
+    }
     if let Ok(manager) = activity_thread.activity_manager() {
         let _ = report(&manager.with_options(CallOptions::default().timeout(REPORT_DEADLINE)));
     }

@@ -72,6 +72,17 @@ fn a_stack_overflow_is_named_on_any_thread() {
 }
 
 #[test]
+fn the_fault_of_a_forked_child_is_not_put_down_to_the_app() {
+    let system = boot(&[NO_RESTARTS], &["org.a"]);
+    start(&system, "org.a", "abort-a-child");
+    system.wait_for_log("Scheduling restart of service");
+    system.wait_for_log("(SIGABRT)");
+    let exit = last_exit(&system);
+    assert_eq!(exit["status"], 9);
+    assert!(!exit.to_string().contains("abort_a_child"), "{exit:#}");
+}
+
+#[test]
 fn an_isolated_process_reports_its_crash_too() {
     let system = boot(&[NO_RESTARTS], &["org.a"]);
     system.ok(&["am", "startservice", "-a", "abort", "-n", &component("org.a", "Hermit")]);

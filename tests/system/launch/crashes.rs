@@ -1,5 +1,10 @@
 //! What an error or a panic does to a process, and what the crash log says of it.
 
+use bindery_binder::Interface;
+use bindery_proto::{Message, Messenger};
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+
 use serde_json::json;
 
 use super::{manifest_with, start};
@@ -110,4 +115,22 @@ fn a_failure_that_the_instrumentation_handles_costs_only_the_component() {
     assert_eq!(system.pid_of("org.a"), Some(handled[0].pid));
     assert_eq!(system.json(&["dumpsys", "activity", "activities", "--json"]), json!([]));
     assert_eq!(system.json(&["dumpsys", "contexts", "--json"])[0]["total"], 2);
+}
+
+#[test]
+fn a_crashed_process_ends_by_itself_and_drops_no_component() {
+    let system = System::boot();
+    system
+        .install_test_app(&manifest("org.a", r#"<service android:name="test.failures.Clinger"/>"#));
+    let binding = system.bind_service("org.a/test.failures.Clinger");
+    let service: Messenger = binding.wait_for_connection();
+    service.as_binder().ping().unwrap();
+    let pid = system.pid_of("org.a").unwrap();
+
+    // Otherwise the daemon would kill it.
+    let daemon = Pid::from_raw(system.daemon_pid());
+    kill(daemon, Signal::SIGSTOP).unwrap();
+    service.send(&Message::new(0)).unwrap();
+    wait_for_exit(pid);
+    kill(daemon, Signal::SIGCONT).unwrap();
 }

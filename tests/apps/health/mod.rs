@@ -3,6 +3,8 @@
 //! Orders come as calls of its provider, since those leave the rank of its process alone. What must
 //! happen in a callback is the action of a service's start.
 
+mod sys;
+
 use std::hint::black_box;
 use std::sync::Mutex;
 use std::time::Duration;
@@ -126,6 +128,10 @@ impl Service for Part {
             "panic-elsewhere" => drop(thread::spawn(lose_the_plot).join()),
             "bus" => touch_bad_memory(),
             "abort" => give_up(),
+            "abort-a-child" => {
+                sys::abort_a_child();
+                raise(Signal::SIGKILL).unwrap();
+            }
             "overflow" => _ = black_box(dig(0)),
             "overflow-elsewhere" => drop(thread::spawn(|| dig(0)).join()),
             "relay" => relay(&*cx.context(), apps)?,
