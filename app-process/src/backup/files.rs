@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::{Component, Path, PathBuf};
 
+use super::source::Source;
 use crate::io_errors::{if_present, naming};
 use crate::{Error, Result};
 
@@ -21,13 +22,11 @@ pub(super) fn check_is_inside(path: &Path) -> Result<()> {
 }
 
 /// None unless it is a plain file, reached through no link.
-pub(super) fn open(root: &Path, path: &Path) -> Result<Option<File>> {
+pub(super) fn open(root: &Path, path: &Path) -> Result<Option<Source>> {
     if kind_of(root, path)?.is_none_or(|kind| !kind.is_file()) {
         return Ok(None);
     }
-    let mut options = OpenOptions::new();
-    options.read(true).custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK);
-    if_present(options.open(root.join(path))).map_err(naming(path))
+    if_present(Source::open(&root.join(path))).map_err(naming(path))
 }
 
 /// None if it is missing, or lies behind a link.
@@ -55,6 +54,7 @@ pub(super) fn make_folder(root: &Path, path: &Path) -> io::Result<PathBuf> {
         if !fs::symlink_metadata(&place).is_ok_and(|metadata| metadata.is_dir()) {
             remove(&place)?;
             DirBuilder::new().mode(0o700).create(&place)?;
+            sync_name(&place)?;
         }
     }
     Ok(place)
@@ -74,9 +74,15 @@ pub(super) fn write(root: &Path, path: &Path, content: &[u8], mode: u32) -> Resu
         if fs::symlink_metadata(&target).is_ok_and(|metadata| metadata.is_dir()) {
             remove(&target)?;
         }
-        fs::rename(&draft, &target).map(|()| file)
+        fs::rename(&draft, &target)?;
+        sync_name(&target).map(|()| file)
     };
     written().map_err(naming(path))
+}
+
+/// A name is stored with its folder, and not with what it names.
+fn sync_name(path: &Path) -> io::Result<()> {
+    path.parent().map_or(Ok(()), |folder| File::open(folder)?.sync_all())
 }
 
 /// Removes whatever is there. Of a link, that is the link.

@@ -73,7 +73,7 @@ impl<'a> FullBackupDataOutput<'a> {
             self.budget.count(key, size);
             return Ok(());
         }
-        file.take(metadata.len()).read_to_end(&mut value).map_err(naming(path))?;
+        (&*file).take(metadata.len()).read_to_end(&mut value).map_err(naming(path))?;
         self.budget.add(key, Some(&value))
     }
 }

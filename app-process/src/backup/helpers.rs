@@ -153,7 +153,7 @@ impl BackupHelper for FileBackupHelper {
             let Some(file) = files::open(&root, &path)? else { continue };
             // A file beyond the quota fails the backup without being read to its end.
             let (mut content, most) = (Vec::new(), data.quota() as u64);
-            file.take(most).read_to_end(&mut content).map_err(naming(&path))?;
+            (&*file).take(most).read_to_end(&mut content).map_err(naming(&path))?;
             let sum = checksum(&content).to_le_bytes();
             if old.remove(key.as_str()) != Some(&sum) {
                 data.write_entity(&key, &content)?;

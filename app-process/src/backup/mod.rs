@@ -8,6 +8,7 @@ mod data;
 mod files;
 mod full;
 mod helpers;
+mod source;
 
 use std::path::PathBuf;
 

@@ -170,8 +170,9 @@ fn holder(file: &File) -> io::Result<Option<i32>> {
     Ok((i32::from(lock.l_type) != libc::F_UNLCK).then_some(lock.l_pid))
 }
 
+/// A record lock for writing, on all of a file.
 #[expect(clippy::cast_possible_truncation, reason = "the constants are below 4")]
-fn whole_file() -> libc::flock {
+pub fn whole_file() -> libc::flock {
     libc::flock {
         l_type: libc::F_WRLCK as libc::c_short,
         l_whence: libc::SEEK_SET as libc::c_short,

@@ -12,7 +12,7 @@ mod project;
 mod records;
 mod zygote;
 
-pub use home::{Home, HomeError, HomeLock};
+pub use home::{Home, HomeError, HomeLock, whole_file};
 pub use paths::{path_from_text, path_to_text};
 pub use project::assemble_app;
 pub use records::{ComponentKind, Level, MAX_MESSAGE_BYTES, MAX_NAME_BYTES, Record, RecordBody};
