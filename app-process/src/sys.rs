@@ -110,7 +110,7 @@ pub(crate) fn open_flags(fd: RawFd) -> io::Result<OFlag> {
 /// Where a descriptor, whoever owns it, reads next. None if it has no position.
 pub(crate) fn position(fd: RawFd) -> Option<u64> {
     // SAFETY: the call takes no pointer, and moves nothing.
-    unsafe { libc::lseek(fd, 0, libc::SEEK_CUR) }.try_into().ok()
+    unsafe { libc::lseek64(fd, 0, libc::SEEK_CUR) }.try_into().ok()
 }
 
 /// Marks a descriptor, whoever owns it, to be closed by exec.

@@ -1,6 +1,7 @@
 //! One database file, with one writer and several readers that do not wait for it.
 
 use std::fmt;
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Once};
 use std::thread;
@@ -40,7 +41,12 @@ pub struct Database {
 impl Database {
     /// Opens the database of that name in the app's database folder, and makes or upgrades it.
     pub fn open(context: &dyn Context, name: &str, schema: &Schema) -> Result<Self> {
-        let database = Self::open_at(context.database_path(name)?, schema)?;
+        let path = context.database_path(name)?;
+        if !path.exists() {
+            // SQLite syncs the file's folder, but that may be new too, and is named in this one.
+            File::open(context.data_dir()?)?.sync_all()?;
+        }
+        let database = Self::open_at(path, schema)?;
         database.keep_temporary_files_here();
         Ok(database)
     }

@@ -1,6 +1,7 @@
 //! Connections that threads take turns at.
 
 use std::path::PathBuf;
+use std::process;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -36,6 +37,8 @@ struct Watched {
 pub(crate) struct Pool {
     path: PathBuf,
     access: OpenFlags,
+    /// The process that made it. A fork has the connections, but not their locks.
+    pid: u32,
     /// `None` stands for a connection that has not been opened yet. The last is taken first.
     idle: Mutex<Vec<Option<Watched>>>,
     returned: Condvar,
@@ -44,10 +47,17 @@ pub(crate) struct Pool {
 impl Pool {
     pub(crate) fn new(path: PathBuf, access: OpenFlags, size: usize) -> Arc<Self> {
         let idle = Mutex::new((0..size).map(|_| None).collect());
-        Arc::new(Pool { path, access, idle, returned: Condvar::new() })
+        Arc::new(Pool { path, access, pid: process::id(), idle, returned: Condvar::new() })
     }
 
     pub(crate) fn take(self: &Arc<Self>) -> Result<Loan> {
+        if self.pid != process::id() {
+            return Err(Error::IllegalState(format!(
+                "{} was opened before this process was forked, and writing would damage it; \
+                 open it in on_create, not in the preload",
+                self.path.display()
+            )));
+        }
         let waited =
             self.returned.wait_timeout_while(lock(&self.idle), PATIENCE, |idle| idle.is_empty());
         let slot = waited.unwrap_or_else(PoisonError::into_inner).0.pop();
@@ -141,5 +151,18 @@ impl Drop for Loan {
         let slot = self.watched.take().filter(is_clean);
         lock(&self.pool.idle).push(slot);
         self.pool.returned.notify_one();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pool_from_before_a_fork_lends_nothing() {
+        let mut pool = Pool::new(":memory:".into(), OpenFlags::SQLITE_OPEN_READ_WRITE, 1);
+        assert!(pool.take().is_ok());
+        Arc::get_mut(&mut pool).unwrap().pid += 1;
+        assert!(pool.take().is_err_and(|error| error.to_string().contains("not in the preload")));
     }
 }

@@ -21,7 +21,7 @@ pub(super) struct Surface {
 
 impl Surface {
     pub(super) fn new(bounds: Rect, style: WindowStyle) -> Result<Self> {
-        let memory = SharedBufferWriter::new(2 * bounds.area() * size_of::<u32>())?;
+        let memory = SharedBufferWriter::new(bounds.area().saturating_mul(2 * size_of::<u32>()))?;
         Ok(Self { memory, bounds, style, front: None, lag: Rect::default() })
     }
 
