@@ -90,6 +90,11 @@ impl Uri {
         Some(self.host_and_port()?.0)
     }
 
+    /// Like [`host`](Self::host), but that of `file:///a` is empty, where `file:/a` has none.
+    pub(crate) fn host_or_empty(&self) -> Option<&str> {
+        self.host().or(self.body().starts_with("//").then_some(""))
+    }
+
     /// The port, if one is written.
     pub fn port(&self) -> Option<u16> {
         self.host_and_port()?.1.parse().ok()

@@ -49,6 +49,9 @@ fn filters_test_the_action_the_data_and_the_categories_and_rank_what_passes() {
         ("-a GO -d HTTPS://a.org/", ""),
         ("-a GO -d file://here/a.pdf", "Glob"),
         ("-a GO -d file://here/a.b.pdf", ""),
+        ("-a GO -d file:///tmp/a.pdf", "Glob"),
+        ("-a GO -d file:/tmp/a.pdf", ""),
+        ("-a GO -d https:///docs", "Scheme"),
     ];
     for (intent, expected) in cases {
         let query = format!("pm query-activities --components {intent}");

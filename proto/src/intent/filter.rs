@@ -209,7 +209,7 @@ impl IntentFilter {
         if self.authorities.is_empty() {
             return parts.is_empty().then_some(MatchQuality::Scheme);
         }
-        let (host, port) = (Uri::decode(data.host()?).to_lowercase(), data.port());
+        let (host, port) = (Uri::decode(data.host_or_empty()?).to_lowercase(), data.port());
         let quality = self.authorities.iter().find_map(|listed| listed.matches(&host, port))?;
         if self.paths.is_empty() {
             return Some(quality);
