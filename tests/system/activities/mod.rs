@@ -39,6 +39,8 @@ const MAIN_COMPONENTS: &str = r#"
     <activity android:name=".Fresh" android:clearTaskOnLaunch="true"/>
     <activity android:name=".Passing" android:finishOnTaskLaunch="true"/>
     <activity android:name=".Red" android:taskAffinity=":red" android:allowTaskReparenting="true"/>
+    <activity android:name=".RedTop" android:taskAffinity=":red" android:allowTaskReparenting="true"
+        android:launchMode="singleTop"/>
     <activity-alias android:name=".OffAlias" android:targetActivity=".A" android:enabled="false"/>
     <activity-alias android:name=".GuardedAlias" android:targetActivity=".A" android:exported="true"
         android:permission="org.main.KEY"/>

@@ -62,7 +62,7 @@ fn a_start_into_a_new_task_is_canceled_at_once() {
 fn a_start_for_a_result_ignores_the_launch_mode() {
     let device = Device::with("Alone A");
     device.start("A", "Alone", &["--request", "6"]);
-    assert_eq!(device.stack(), "A Alone | Alone");
+    assert_eq!(device.stack(), "A Alone", "the single instance's former task has ended");
     device.act("Alone", &["finish", "--result", "3"]);
     device.assert_logged("request=6 result=3");
 

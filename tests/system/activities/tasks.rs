@@ -83,6 +83,17 @@ fn a_start_as_from_a_launcher_resets_the_task() {
 }
 
 #[test]
+fn a_reset_neither_doubles_a_single_top_activity_nor_adds_to_an_open_task() {
+    let reset = ["--activity-new-task", "--activity-reset-task-if-needed"];
+    check(&[("A RedTop B", "RedTop", &reset, "RedTop | A B", "")]);
+
+    let device = Device::with("A Red");
+    device.am_start("RedTop", &[]);
+    device.am_start("A", &reset);
+    assert_eq!(device.stack(), "A | RedTop | Red");
+}
+
+#[test]
 fn an_alias_has_filters_a_permission_and_a_switch_of_its_own() {
     let device = Device::with("X");
     for (alias, refusal) in

@@ -19,7 +19,8 @@ pub(super) struct Wish<'a> {
     /// What a task would be if this start began it. Its intent has the launch flags.
     pub(super) origin: &'a Origin,
     pub(super) source: Option<ActivityId>,
-    /// Whether somebody waits for its result, which overrides its launch mode.
+    /// Whether somebody waits for its result. That overrides its launch mode, though there is
+    /// never more than one of a singleInstance activity.
     pub(super) for_result: bool,
 }
 
@@ -45,7 +46,13 @@ impl Wish<'_> {
 
     fn clears_top(&self) -> bool {
         let is_implied = self.reopens_document() || has_task_mode(self.info);
-        self.has(IntentFlags::ACTIVITY_CLEAR_TOP) || (is_implied && !self.for_result)
+        self.has(IntentFlags::ACTIVITY_CLEAR_TOP)
+            || self.is_single_instance()
+            || (is_implied && !self.for_result)
+    }
+
+    fn is_single_instance(&self) -> bool {
+        self.info.launch_mode == LaunchMode::SINGLE_INSTANCE
     }
 
     /// Whether an instance outlasts the clearing of what is above it.
@@ -100,7 +107,13 @@ impl Activities {
             (None, Some(task)) => self.place_in(task, wish, true),
             (None, None) => self.place_in_new_task(wish, top),
         };
-        placement.comes_forward = placement.task.is_some() && placement.task != front_task;
+        placement.comes_forward = match placement.task {
+            Some(task) => Some(task) != front_task,
+            None => placement.action == Action::Reveal,
+        };
+        if wish.is_single_instance() && placement.action == Action::Create {
+            placement.finish.extend(self.the_single_instance(wish));
+        }
         placement
     }
 
@@ -125,7 +138,7 @@ impl Activities {
         if stays || (wants_another && !is_one_of_a_kind(wish.info)) {
             return None;
         }
-        if wish.info.launch_mode == LaunchMode::SINGLE_INSTANCE {
+        if wish.is_single_instance() {
             return Some(&self.tasks[self.records[self.the_single_instance(wish)?].task]);
         }
 
@@ -144,7 +157,6 @@ impl Activities {
         (!must_be_root || root.class == origin.class).then_some(found)
     }
 
-    /// The oldest instance of a singleInstance activity. Starts for a result make others.
     fn the_single_instance(&self, wish: &Wish<'_>) -> Option<ActivityId> {
         let key = Key::Class(wish.origin.user, wish.origin.class.clone());
         self.records.with_key(&key).find(|&id| !self.records[id].finishing)
@@ -164,6 +176,12 @@ impl Activities {
             placement.action = Action::Deliver(top);
         } else if wish.resets() {
             placement.reset = self.plan_reset(wish.info, wish.origin, None, &mut Vec::new());
+            // A singleTop activity that the reset brings over is the root, in place of a new one.
+            let is_single_top = wish.info.launch_mode == LaunchMode::SINGLE_TOP;
+            let first = placement.reset.first_arrival();
+            if is_single_top && first.is_some_and(|first| self.is_instance(first, wish)) {
+                placement.action = Action::Reveal;
+            }
         }
         placement
     }

@@ -20,6 +20,13 @@ pub(super) struct Reset {
     join: Vec<ActivityId>,
 }
 
+impl Reset {
+    /// The lowest of those that come over from other tasks.
+    pub(super) fn first_arrival(&self) -> Option<ActivityId> {
+        self.join.first().copied()
+    }
+}
+
 impl Activities {
     /// Plans the reset that `started` asks for. `activities` are the task's, bottom to top, and
     /// become what it holds afterwards.
@@ -37,7 +44,7 @@ impl Activities {
 
         // A singleTop activity that arrives on top of its like takes its place.
         activities.retain(|id| !reset.finish.contains(id) && !reset.leave.contains(id));
-        if let (Some(&top), Some(&first)) = (activities.last(), reset.join.first())
+        if let (Some(&top), Some(first)) = (activities.last(), reset.first_arrival())
             && self.records[first].info.launch_mode == LaunchMode::SINGLE_TOP
             && self.records[first].class == self.records[top].class
         {
@@ -56,8 +63,11 @@ impl Activities {
         }
         for &id in &reset.leave {
             let origin = Origin { is_provisional: true, ..self.records[id].origin() };
+            // It joins only others that a reset has moved, and no task that the user has opened.
             let hindmost = self.tasks.front_to_back().next_back().filter(|hindmost| {
-                hindmost.id != task && hindmost.origin.affinity_key() == origin.affinity_key()
+                hindmost.id != task
+                    && hindmost.origin.is_provisional
+                    && hindmost.origin.affinity_key() == origin.affinity_key()
             });
             let other = hindmost.map(|it| it.id).unwrap_or_else(|| self.tasks.create(origin));
             self.tasks.move_to_back(other);

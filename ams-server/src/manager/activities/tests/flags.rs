@@ -74,6 +74,8 @@ fn a_reset_moves_activities_to_the_task_that_they_prefer() {
         ("A Red2 Red+nr", "Red Red2 | A"),
         ("Red RedTop A+n RedTop Red+nr", "Red RedTop | A"),
         ("A Red2 Red+n", "Red | A Red2"),
+        ("A RedTop B RedTop+nr", "RedTop | A B"),
+        ("A Red Red2+n A+nr", "A | Red2 | Red"),
     ]);
 }
 
@@ -87,12 +89,19 @@ fn a_start_for_a_result_ignores_the_launch_mode_but_clears_and_reorders() {
         ("A B A+o?", "B A"),
         ("A Alone?", "A Alone"),
         ("Task Alone Task?", "Alone Task | Task"),
-        ("Alone Task Alone?", "Task Alone | Alone"),
-        ("Alone A? Alone", "Alone"),
-        ("Alone A? Alone?", "Alone A Alone"),
-        ("A Alone? Task Alone", "A Alone | Task"),
         ("A PerTask?", "A PerTask"),
         ("A Task+k?", "A Task"),
+    ]);
+}
+
+#[test]
+fn not_even_a_start_for_a_result_leaves_two_of_a_single_instance() {
+    check(&[
+        ("Alone Task Alone?", "Task Alone"),
+        ("A Alone? Task Alone?", "Task Alone | A"),
+        ("A Alone? Task Alone", "A Alone | Task"),
+        ("Alone A? Alone", "Alone"),
+        ("Alone A? Alone?", "Alone"),
     ]);
 }
 

@@ -190,9 +190,7 @@ impl Run {
     fn start(&mut self, source: (ActivityId, Handle), name: &str, flags: IntentFlags, wants: bool) {
         let code = if wants { i32::try_from(self.requests.len()).unwrap() } else { -1 };
         let forwards = flags.contains(IntentFlags::ACTIVITY_FORWARD_RESULT);
-        let loners = self.single_instances();
         let result = self.world.start(Some(source.1), intent(name).flags(flags), code);
-        assert!(wants || forwards || self.single_instances() <= loners.max(1));
         let activities = &self.world.manager.activities;
         // A reset may put other activities on top of a new root.
         if result == Ok(StartResult::SUCCESS)
@@ -224,6 +222,7 @@ impl Run {
     }
 
     fn check_always(&self) {
+        assert!(self.single_instances() <= 1);
         let activities = &self.world.manager.activities;
         let in_front = activities.records.iter().filter(|(_, record)| {
             matches!(record.state, State::Resuming | State::Resumed | State::Pausing)
