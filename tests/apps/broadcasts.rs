@@ -32,6 +32,11 @@ fn receive(name: &str, broadcast: &mut Broadcast) {
                 });
             });
         }
+        Some("extras") => {
+            let mut extras = Bundle::new();
+            extras.put("by", name);
+            broadcast.set_result_extras(Some(extras));
+        }
         Some("panic") => panic!("{name} was told to"),
         Some("hang") => loop {
             thread::park();

@@ -64,6 +64,7 @@ fn a_line_has_androids_prefix_and_the_real_pid() {
     let (time, rest) = line.split_at("MM-DD HH:MM:SS.mmm".len());
     assert_eq!(time.replace(|c: char| c.is_ascii_digit(), "0"), "00-00 00:00:00.000");
     assert_eq!(rest, format!(" {pid:5} {pid:5} E talk::deep: logged\n"));
+    assert_eq!(system.ok(&["logcat", "-d", "-v", "threadtime", "talk:E", "*:S"]), line);
     assert_eq!(dump(&system, &["--pid", "1"]), [""; 0]);
 }
 

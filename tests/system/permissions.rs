@@ -72,13 +72,17 @@ fn a_permission_is_held_if_it_is_defined_and_requested_and_its_level_allows() {
 fn an_isolated_service_reaches_not_even_its_own_app() {
     let system = System::boot();
     system.install_stand_in(&manifest("org.guest", GUEST));
-    let verbs: [&[&str]; 2] = [
-        &["start-activity", "--activity-new-task", "-n", "org.guest/.Main"],
-        &["start-service", "-n", "org.guest/.Agent"],
+    let cases: [(&[&str], &str); 2] = [
+        (
+            &["start-activity", "--activity-new-task", "-n", "org.guest/.Main"],
+            "Not allowed to start activity Intent {",
+        ),
+        (&["start-service", "-n", "org.guest/.Agent"], "Permission Denial"),
     ];
-    for verb in verbs {
+    for (verb, refusal) in cases {
         let output = tell(&system, "org.guest/.Isolated", verb);
         assert!(output.status == 1 && output.stderr.contains("isolated"), "{output:?}");
+        assert!(output.stderr.contains(refusal), "{output:?}");
     }
 }
 

@@ -75,3 +75,22 @@ fn a_frozen_app_delays_the_next_activity_only_until_the_deadline() {
     device.kill(MAIN);
     assert!(device.finish("X").contains(&restore("A")));
 }
+
+#[test]
+fn a_frozen_app_is_waited_for_neither_to_be_idle_nor_to_be_destroyed() {
+    let deadlines = ["pause", "idle", "destroy"].map(|it| format!("deadline.activity-{it}=50ms"));
+    let device = Device::boot_with(&deadlines.each_ref().map(String::as_str));
+    device.open("X");
+    let task = device.dump()[0]["id"].to_string();
+    device.open("A");
+    signal(device.pid_of(OTHER).unwrap(), Signal::SIGSTOP);
+    device.clear_logs();
+
+    device.ok(&["stand-in", &component("A"), "finish"]);
+    device.wait_for_log("Activity idle timeout for org.other/.X");
+    device.wait_for_callback("A.onDestroy");
+
+    device.ok(&["am", "task", "remove", &task]);
+    device.wait_for_log("Activity destroy timeout for org.other/.X");
+    assert!(!device.stack().contains('X'));
+}

@@ -178,3 +178,11 @@ fn a_receiver_that_hangs_is_reported_and_passed_over() {
     system.wait_for_log("Low gets ping");
     crate::harness::wait_for_exit(pid);
 }
+
+#[test]
+fn the_command_prints_the_data_and_the_extras_of_the_result() {
+    let system = boot();
+    let printed = system.ok(&["am", "broadcast", "-a", "ping", "--es", "High", "extras"]);
+    let result = r#"result=0, data="Listener;Low;", extras: Bundle[{by=High}]"#;
+    assert_eq!(printed.lines().last(), Some(&*format!("Broadcast completed: {result}")));
+}
