@@ -235,6 +235,10 @@ impl Manager {
             let (package, user) = (change.package.clone(), user_id(change.uid));
             env.ask_shell(ProcessEffect::ForgetExits { package, user });
         }
+        if change.kind == ChangeKind::ComponentChanged {
+            self.activities.finish_disabled(env, &change.package, user_id(change.uid));
+            self.services.bring_down_disabled(env, &change.package, user_id(change.uid));
+        }
         self.persistent.on_package_changed(env, &change.package);
         for intent in change.broadcasts() {
             self.announce_to(env, intent, user_id(change.uid));

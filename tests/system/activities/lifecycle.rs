@@ -125,3 +125,16 @@ fn an_activity_can_hand_on_to_another_or_finish_as_it_is_covered() {
         );
     }
 }
+
+#[test]
+fn an_activity_that_is_disabled_finishes_but_not_for_its_alias_alone() {
+    let device = Device::with("A");
+    let disable = |name| device.during(|| device.ok(&["pm", "disable", &component(name)]));
+    device.start("A", "B", &["--request", "1"]);
+    let expected = "B.Pause A.Restart A.Start A.ActivityResult A.Resume B.Stop B.Destroy";
+    assert_eq!(disable("B"), expected);
+
+    device.start("A", "TopAlias", &[]);
+    assert_eq!(disable("TopAlias"), "");
+    assert_eq!(disable("Top"), "Top.Pause A.Restart A.Start A.Resume Top.Stop Top.Destroy");
+}

@@ -165,3 +165,21 @@ fn a_thousand_binds_to_a_process_that_is_not_running_are_all_answered() {
     }
     assert_eq!(said(&system), ["create", "bind x"]);
 }
+
+#[test]
+fn a_service_that_is_disabled_is_brought_down_though_it_is_started_and_bound() {
+    let system = boot();
+    start(&system, &scripted("one"));
+    let connection = Connection::to(&system, "x");
+    connection.connected();
+    said(&system);
+
+    system.ok(&["pm", "disable", "org.test.services/.Client"]);
+    assert_eq!(said(&system), NOTHING);
+
+    system.ok(&["pm", "disable", SCRIPTED]);
+    connection.expect(ConnectionEvent::DISCONNECTED);
+    connection.expect(ConnectionEvent::BINDING_DIED);
+    assert_eq!(said(&system), ["unbind x", "destroy"]);
+    assert!(services(&system).is_empty());
+}

@@ -11,7 +11,7 @@ use log::Level;
 use super::Activities;
 use super::mail::{Letter, MAIL};
 use super::record::{ActivityId, ResultTarget, State};
-use crate::manager::{Caller, Charge, Env, Notice};
+use crate::manager::{Caller, Charge, Env, Notice, UserId};
 
 const RESULT_CANCELED: i32 = 0;
 
@@ -33,6 +33,28 @@ impl Activities {
         self.finish(env, id);
         self.settle(env);
         true
+    }
+
+    /// Finishes those of a package's activities that have been disabled. One that was started
+    /// through an alias stays as long as the alias or its target is enabled.
+    pub(crate) fn finish_disabled(&mut self, env: &mut Env, package: &str, user: UserId) {
+        let is_enabled = |name| env.packages.activity(name, user).is_some();
+        let mut disabled = Vec::new();
+        for (id, record) in self.records.iter() {
+            let belongs = record.user == user && record.class.package() == package;
+            if belongs && !is_enabled(&record.class) && !is_enabled(&record.info.component.name) {
+                disabled.push(id);
+            }
+        }
+        disabled.sort_unstable();
+        self.finish_all(env, disabled);
+    }
+
+    pub(super) fn finish_all(&mut self, env: &mut Env, ids: Vec<ActivityId>) {
+        for id in ids {
+            self.finish(env, id);
+        }
+        self.settle(env);
     }
 
     pub(super) fn return_result(

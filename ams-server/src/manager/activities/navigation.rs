@@ -145,11 +145,4 @@ impl Activities {
     pub(super) fn is_root(&self, id: ActivityId) -> bool {
         self.live_activities(&self.tasks[self.records[id].task]).next() == Some(id)
     }
-
-    fn finish_all(&mut self, env: &mut Env, ids: Vec<ActivityId>) {
-        for id in ids {
-            self.finish(env, id);
-        }
-        self.settle(env);
-    }
 }

@@ -113,6 +113,21 @@ impl Services {
         }
     }
 
+    /// Ends those of a package's services that have been disabled, whoever needs them.
+    pub(crate) fn bring_down_disabled(&mut self, env: &mut Env, package: &str, user: UserId) {
+        for id in self.of_package(package, user) {
+            let Some(record) = self.records.get(&id) else { continue };
+            if env.packages.service(record.name(), user).is_some() {
+                continue;
+            }
+            let host = record.state.host();
+            self.bring_down(env, id);
+            if let Some(host) = host {
+                self.end_if_spent(env, host);
+            }
+        }
+    }
+
     /// Ends a package's services. Its processes are gone, so they hear nothing of it.
     pub(crate) fn force_stop(&mut self, env: &mut Env, package: &str, user: UserId) {
         for id in self.of_package(package, user) {
