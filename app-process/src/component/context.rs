@@ -34,6 +34,11 @@ impl<C: 'static, S: 'static> ComponentContext<C, S> {
         self.outer.clone()
     }
 
+    /// The component's context, for a function that takes `&dyn Context`.
+    pub fn as_context(&self) -> &dyn Context {
+        &*self.outer
+    }
+
     /// The way back to the component from another thread, or after a delay.
     pub fn handle(&self) -> ComponentHandle<C, S> {
         self.handle.clone()
