@@ -15,19 +15,25 @@ fn main() {
     for path in ["../../README.md", "../../examples/README.md", "../../docs", "surroundings"] {
         println!("cargo::rerun-if-changed={path}");
     }
-    // Cargo sets this for the tests of a project that is called my-app.
-    println!("cargo::rustc-env=CARGO_BIN_EXE_my-app=my-app");
-
     let samples = pages::samples(Path::new(ROOT));
     let written_in = |language| samples.iter().filter(move |it| it.language == language);
     compile_aidl(written_in("aidl"));
     bindery_resources::build("res");
 
+    let (tests, others): (Vec<_>, Vec<_>) =
+        written_in("rust").partition(|sample| sample.code.contains("#[test]"));
+    write("tests.rs", &tests.into_iter().map(test_module).collect::<String>());
+    write("samples.rs", &others.into_iter().map(doctest).collect::<String>());
+
+    let first = |language, page| &written_in(language).find(|it| it.page == page).expect(page).code;
+    write("hello.rs", first("rust", "docs/apps.md"));
+    write("readme_app.rs", first("rust", "README.md"));
+    write("AndroidManifest.xml", first("xml", "README.md"));
+}
+
+fn write(name: &str, text: &str) {
     let out_dir = PathBuf::from(env::var_os("OUT_DIR").expect("cargo's OUT_DIR"));
-    let doctests: String = written_in("rust").map(doctest).collect();
-    fs::write(out_dir.join("samples.rs"), doctests).unwrap();
-    let hello = written_in("rust").find(|sample| sample.page == "docs/apps.md");
-    fs::write(out_dir.join("hello.rs"), &hello.expect("an app in docs/apps.md").code).unwrap();
+    fs::write(out_dir.join(name), text).unwrap();
 }
 
 /// All into one `aidl.rs`, so two pages cannot declare the same full name.
@@ -39,19 +45,27 @@ fn compile_aidl<'a>(samples: impl Iterator<Item = &'a Sample>) {
     builder.source("../../examples/binder/aidl/example/IPrimes.aidl").build();
 }
 
-/// A module whose name gives the sample's page and line.
+/// The project that it tests is the README's app, whose manifest is in `OUT_DIR`.
+fn test_module(sample: &Sample) -> String {
+    let code = sample.code.replace("CARGO_MANIFEST_DIR", "OUT_DIR");
+    format!("mod {}_line_{} {{\n{code}}}\n", page_name(sample), sample.line)
+}
+
 fn doctest(sample: &Sample) -> String {
-    let page = sample.page.trim_start_matches("docs/").trim_end_matches(".md");
-    let page = page.to_lowercase().replace(['-', '/'], "_");
-    // Outside `cargo test`, the compiler drops a test function without checking it.
-    let code = sample.code.replace("#[test]", "");
+    let page = page_name(sample);
     let program = match fs::read_to_string(format!("surroundings/{page}.rs")) {
-        Ok(surroundings) => surround(&code, &surroundings),
-        Err(_) => code,
+        Ok(surroundings) => surround(&sample.code, &surroundings),
+        Err(_) => sample.code.clone(),
     };
     let main = if program.contains("fn main(") { "" } else { "fn main() {}\n" };
     let doc = format!("```no_run\n{program}{main}```");
     format!("#[doc = {doc:?}]\nmod {page}_line_{} {{}}\n", sample.line)
+}
+
+/// As an identifier: `activity_manager` for `docs/activity-manager.md`.
+fn page_name(sample: &Sample) -> String {
+    let page = sample.page.trim_start_matches("docs/").trim_end_matches(".md");
+    page.to_lowercase().replace(['-', '/'], "_")
 }
 
 fn surround(code: &str, surroundings: &str) -> String {

@@ -11,6 +11,7 @@ mod command;
 mod contexts;
 mod daemon;
 mod demo;
+mod docs;
 mod dumpsys_binder;
 mod durability;
 mod health;
