@@ -64,6 +64,8 @@ bitflags::bitflags! {
         const RECEIVER_FOREGROUND = 0x1000_0000;
         /// Receivers cannot abort it.
         const RECEIVER_NO_ABORT = 0x0800_0000;
+        /// Has no effect, since apps in the background get every broadcast.
+        const RECEIVER_INCLUDE_BACKGROUND = 0x0100_0000;
 
         const _ = !0;
     }

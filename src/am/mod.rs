@@ -39,6 +39,12 @@ enum Verb {
     #[command(after_help = "Example:\n  bindery am startservice -n org.example.app/.Sync")]
     StartService(ServiceArgs),
 
+    /// Start a service that must then enter the foreground
+    #[command(
+        after_help = "Example:\n  bindery am start-foreground-service -n org.example.app/.Sync"
+    )]
+    StartForegroundService(ServiceArgs),
+
     /// Stop a service, however often it was started
     #[command(name = "stopservice", alias = "stop-service")]
     #[command(after_help = "Example:\n  bindery am stopservice -n org.example.app/.Sync")]
@@ -96,7 +102,8 @@ impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         match self.verb {
             Verb::Start(command) => command.run()?,
-            Verb::StartService(args) => start_service(&args)?,
+            Verb::StartService(args) => start_service(&args, false)?,
+            Verb::StartForegroundService(args) => start_service(&args, true)?,
             Verb::StopService(args) => return stop_service(&args),
             Verb::Broadcast(command) => command.run()?,
             Verb::ForceStop(PackageArgs { user, package }) => {
@@ -121,13 +128,18 @@ impl Command {
     }
 }
 
-fn start_service(args: &ServiceArgs) -> Result<()> {
+fn start_service(args: &ServiceArgs, in_foreground: bool) -> Result<()> {
     let intent = args.intent.to_intent()?;
     let system = System::connect()?;
     announce(format_args!("Starting service: {intent}"));
     let (resolved_type, user) = (resolve_type(&system, &intent)?, args.user.or(USER_CURRENT));
     let manager = system.activity_manager()?;
-    if manager.start_service(None, &intent, resolved_type.as_deref(), user)?.is_none() {
+    let started = if in_foreground {
+        manager.start_foreground_service(None, &intent, resolved_type.as_deref(), user)?
+    } else {
+        manager.start_service(None, &intent, resolved_type.as_deref(), user)?
+    };
+    if started.is_none() {
         bail!("Not found; no service started.");
     }
     Ok(())

@@ -5,7 +5,7 @@ use clap::{Arg, ArgAction, ArgMatches};
 
 use super::extras::integer;
 
-const NAMED: [(&str, IntentFlags); 28] = [
+const NAMED: [(&str, IntentFlags); 29] = [
     ("grant-read-uri-permission", IntentFlags::GRANT_READ_URI_PERMISSION),
     ("grant-write-uri-permission", IntentFlags::GRANT_WRITE_URI_PERMISSION),
     ("grant-persistable-uri-permission", IntentFlags::GRANT_PERSISTABLE_URI_PERMISSION),
@@ -31,6 +31,7 @@ const NAMED: [(&str, IntentFlags); 28] = [
     ("activity-single-top", IntentFlags::ACTIVITY_SINGLE_TOP),
     ("activity-task-on-home", IntentFlags::ACTIVITY_TASK_ON_HOME),
     ("receiver-foreground", IntentFlags::RECEIVER_FOREGROUND),
+    ("receiver-include-background", IntentFlags::RECEIVER_INCLUDE_BACKGROUND),
     ("receiver-no-abort", IntentFlags::RECEIVER_NO_ABORT),
     ("receiver-registered-only", IntentFlags::RECEIVER_REGISTERED_ONLY),
     ("receiver-replace-pending", IntentFlags::RECEIVER_REPLACE_PENDING),

@@ -34,3 +34,12 @@ fn one_that_does_not_enter_as_promised_is_not_responding() {
     system.wait_idle();
     assert_eq!(system.pid_of(MAKER), None);
 }
+
+#[test]
+fn the_command_makes_the_same_promise() {
+    let system = boot_with(&["deadline.start-foreground=1ms"]);
+    let service = r#"<service android:name=".Idle"/>"#;
+    system.install_stand_in(&crate::harness::manifest("org.a", service));
+    system.ok(&["am", "start-foreground-service", "-n", "org.a/.Idle"]);
+    system.wait_for_log("did not then call Service.startForeground()");
+}
