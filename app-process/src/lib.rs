@@ -56,6 +56,7 @@ mod loaded_apk;
 pub mod logging;
 mod notify;
 mod os;
+mod package_manager;
 mod preferences;
 pub mod prelude;
 pub mod res;
@@ -111,6 +112,7 @@ pub use notify::{
     AlarmManager, AlarmTime, NotificationEvent, NotificationListener, NotificationManager,
 };
 pub use os::{Handler, HandlerThread, Looper, Message, MessageId, Messenger};
+pub use package_manager::PackageManager;
 pub use preferences::{
     FromPreference, PreferenceEditor, PreferenceListener, PreferenceValue, SharedPreferences,
 };

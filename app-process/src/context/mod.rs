@@ -22,7 +22,6 @@ use std::sync::Arc;
 use bindery_binder::Binder;
 use bindery_proto::app::{PendingIntentInfo, PendingIntentKind};
 use bindery_proto::content::Configuration;
-use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::{
     BindFlags, ComponentName, Intent, IntentFilter, PendingIntent, PendingIntentFlags,
 };
@@ -35,6 +34,7 @@ pub use pending_intents::SendOptions;
 pub use wrapper::{ContextThemeWrapper, ContextWrapper, ReceiverRestrictedContext};
 
 use crate::content::ContentResolver;
+use crate::package_manager::PackageManager;
 use crate::res::{Resources, StyleId, Theme};
 use crate::{ActivityThread, IntentReceiver, LoadedApk, Result, ServiceConnection};
 
@@ -145,7 +145,7 @@ pub trait Context: Any + Send + Sync {
     }
 
     /// The package manager.
-    fn package_manager(&self) -> Result<PackageManagerProxy> {
+    fn package_manager(&self) -> Result<PackageManager> {
         self.base_context().package_manager()
     }
 

@@ -156,10 +156,10 @@ impl InstrumentationContext {
     /// The activity that an intent means: as it is declared, and its class, which for an alias is
     /// another.
     fn resolve(&self, intent: &Intent) -> Result<(ComponentName, ComponentName)> {
-        let (packages, user) = (self.target.package_manager()?, self.target.user().id());
-        let found = packages.query_intent_activities(intent, intent.get_type(), 0, user)?;
+        let packages = self.target.package_manager()?;
+        let found = packages.query_intent_activities(intent)?;
         let info = match found.first() {
-            Some(best) => packages.get_activity_info(&best.component.name, user)?,
+            Some(best) => packages.activity_info(&best.component.name)?,
             None => None,
         };
         let missing =

@@ -17,8 +17,7 @@ pub(crate) struct Apps(Vec<(String, ComponentName)>);
 
 impl Apps {
     pub(crate) fn load(cx: &dyn Context) -> Result<Self> {
-        let packages = cx.package_manager()?;
-        let found = packages.query_intent_activities(&main_intent(), None, 0, cx.user().id())?;
+        let found = cx.package_manager()?.query_intent_activities(&main_intent())?;
         let found = found.into_iter().map(|found| found.component).filter(|it| it.exported);
         let mut apps: Vec<_> = found.map(|it| (labels::of_component(cx, &it), it.name)).collect();
         apps.sort_by_cached_key(|(label, name)| (label.to_lowercase(), name.to_string()));

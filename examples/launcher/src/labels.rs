@@ -7,30 +7,21 @@ use bindery_app::proto::content::pm::ComponentInfo;
 const MAX_CHARS: usize = 80;
 
 pub(crate) fn of_component(cx: &dyn Context, info: &ComponentInfo) -> String {
-    resolve(cx, info.name.package(), info.label.as_deref())
+    shorten(&cx.component_label(info), MAX_CHARS)
 }
 
 pub(crate) fn of_activity(cx: &dyn Context, name: &ComponentName) -> String {
-    let info = || cx.package_manager().ok()?.get_activity_info(name, cx.user().id()).ok()?;
-    info().map_or_else(|| of_app(cx, name.package()), |info| of_component(cx, &info.component))
+    match cx.package_manager().and_then(|packages| packages.activity_info(name)) {
+        Ok(Some(info)) => of_component(cx, &info.component),
+        _ => of_app(cx, name.package()),
+    }
 }
 
 pub(crate) fn of_app(cx: &dyn Context, package: &str) -> String {
-    let info = || cx.package_manager().ok()?.get_application_info(package, cx.user().id()).ok()?;
-    resolve(cx, package, info().and_then(|info| info.label).as_deref())
-}
-
-/// With no label that can be read, the package's name must do.
-fn resolve(cx: &dyn Context, package: &str, label: Option<&str>) -> String {
-    let text = label.and_then(|label| {
-        if !label.starts_with('@') {
-            return Some(label.to_owned());
-        }
-        let other = cx.create_package_context(package, ContextFlags::empty()).ok()?;
-        other.resources().resolve_text(label).ok()
-    });
-    let text = text.as_deref().map(str::trim).filter(|text| !text.is_empty());
-    shorten(text.unwrap_or(package), MAX_CHARS)
+    match cx.package_manager().and_then(|packages| packages.application_info(package)) {
+        Ok(Some(info)) => shorten(&cx.application_label(&info), MAX_CHARS),
+        _ => shorten(package, MAX_CHARS),
+    }
 }
 
 /// One line of at most `limit` characters.

@@ -66,9 +66,7 @@ impl Host {
 
     fn bind_new_plugins(&mut self, cx: &ActivityContext<Self>) -> Result<()> {
         let intent = Intent::new().action(PluginProxy::ACTION);
-        for found in
-            cx.package_manager()?.query_intent_services(&intent, None, 0, cx.user().id())?
-        {
+        for found in cx.package_manager()?.query_intent_services(&intent)? {
             let name = found.component.name;
             if self.find(&name).is_some() {
                 continue;

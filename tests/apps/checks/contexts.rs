@@ -150,7 +150,7 @@ pub(super) fn permissions(cx: &Cx) -> Result<()> {
 
     assert!(cx.system_service("activity")?.is_some());
     assert_eq!(cx.system_service("no-such-service")?, None);
-    let info = cx.package_manager()?.get_application_info(cx.package_name(), cx.user().id())?;
+    let info = cx.package_manager()?.application_info(cx.package_name())?;
     assert_eq!(info.unwrap().uid, cx.activity_thread().uid());
     pass()
 }

@@ -16,7 +16,6 @@ use bindery_binder::Binder;
 use bindery_proto::app::i_activity_manager::BroadcastRequest;
 use bindery_proto::app::{ActivityManagerProxy, PendingIntentInfo, PendingIntentKind};
 use bindery_proto::content::Configuration;
-use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::{
     BindFlags, ComponentName, Intent, IntentFilter, IntentFlags, PendingIntent, PendingIntentFlags,
 };
@@ -32,6 +31,7 @@ use crate::component::receiver::{self, ReceiverLink};
 use crate::content::ContentResolver;
 use crate::loaded_apk::FRAMEWORK_PACKAGE;
 use crate::os::lock;
+use crate::package_manager::PackageManager;
 use crate::res::{ConfigurationOverride, Resources, StyleId, Theme};
 use crate::{ActivityThread, Error, IntentReceiver, LoadedApk, Result, ServiceConnection};
 
@@ -255,9 +255,9 @@ impl Context for ContextImpl {
         Ok(self.thread.process_state().service_manager().check_service(name)?)
     }
 
-    fn package_manager(&self) -> Result<PackageManagerProxy> {
+    fn package_manager(&self) -> Result<PackageManager> {
         self.check_alive()?;
-        self.thread.package_manager().cloned()
+        Ok(PackageManager::new(self.thread.package_manager()?.clone(), self.user()))
     }
 
     fn content_resolver(&self) -> Result<ContentResolver> {

@@ -20,7 +20,9 @@ impl ContextImpl {
         if package == FRAMEWORK_PACKAGE || package == "system" {
             return Ok(self.thread.framework().clone());
         }
-        let Some(info) = self.package_manager()?.get_application_info(package, user.id())? else {
+        let Some(info) =
+            self.package_manager()?.proxy().get_application_info(package, user.id())?
+        else {
             return Err(Error::NameNotFound(format!("Application package {package} not found")));
         };
         let include_code = flags.contains(ContextFlags::INCLUDE_CODE);
