@@ -78,7 +78,7 @@ pub struct System {
 }
 
 impl System {
-    /// Boots with the default settings.
+    /// Boots with the default settings, but gives apps 60 s to draw and to handle input.
     #[track_caller]
     pub fn boot() -> Self {
         Self::builder().boot()
@@ -86,7 +86,10 @@ impl System {
 
     /// For other settings.
     pub fn builder() -> SystemBuilder {
-        SystemBuilder { executable: find_command(), home: "home".into(), settings: Vec::new() }
+        let builder =
+            SystemBuilder { executable: find_command(), home: "home".into(), settings: Vec::new() };
+        // A debug build on a busy machine would miss these.
+        builder.set("deadline.first-frame=60s").set("deadline.input=60s")
     }
 
     /// Ends the daemon at once if it still runs, and boots again in the same home.

@@ -8,8 +8,7 @@ const SERVICE_PROCESS: &str = "org.example.kiosk";
 const SCREEN_PROCESS: &str = "org.example.kiosk:screen";
 
 fn boot() -> System {
-    // A debug build on a busy machine can draw for longer than a user would wait.
-    let system = System::builder().set("deadline.first-frame=60s").set("deadline.input=60s").boot();
+    let system = System::boot();
     system.install_app(env!("CARGO_MANIFEST_DIR"), env!("CARGO_BIN_EXE_kiosk"));
     system
 }

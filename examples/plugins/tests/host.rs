@@ -6,8 +6,7 @@ const HOST: &str = "org.example.plugins/.Host";
 
 /// Starts the host, and types `text`.
 fn start_with(text: &str) -> System {
-    // A debug build on a busy machine can draw for longer than a user would wait.
-    let system = System::builder().set("deadline.first-frame=60s").set("deadline.input=60s").boot();
+    let system = System::boot();
     system.install_app(env!("CARGO_MANIFEST_DIR"), env!("CARGO_BIN_EXE_plugin-host"));
     system.start_activity(HOST);
     system.wait_for_text(HOST, "org.example.plugins/.Shout is ready");

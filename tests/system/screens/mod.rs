@@ -32,9 +32,8 @@ impl Deref for Device {
 }
 
 impl Device {
-    /// A debug build on a loaded machine can draw for longer than a user would wait.
     fn boot() -> Self {
-        Self(System::boot_with(&["deadline.first-frame=60s", "deadline.input=60s"]))
+        Self(System::boot())
     }
 
     fn with_launcher() -> Self {

@@ -65,12 +65,7 @@ impl Device {
 
     /// A loaded machine misses the usual deadlines, so only those in `settings` are short.
     fn boot_with(settings: &[&str]) -> Self {
-        let patient = [
-            "deadline.activity-pause=60s",
-            "deadline.activity-idle=60s",
-            "deadline.first-frame=60s",
-            "deadline.input=60s",
-        ];
+        let patient = ["deadline.activity-pause=60s", "deadline.activity-idle=60s"];
         let system = System::boot_with(&[&patient, settings].concat());
         for package in [ONE, TWO] {
             system.install_test_app(&manifest(package, ACTIVITIES));
