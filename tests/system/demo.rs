@@ -73,7 +73,9 @@ fn an_interruption_leaves_nothing_behind() {
         let _stdin = demo.stdin.take();
         harness::signal(demo.id().cast_signed(), signal);
         let output = demo.wait_with_output().unwrap();
-        assert_eq!(output.status.signal(), Some(signal as i32));
+        // A shell's `&` has the signal ignored, so that it cannot be raised again.
+        let ended_by = output.status.signal().or(output.status.code().map(|code| code - 128));
+        assert_eq!(ended_by, Some(signal as i32));
         assert_eq!(String::from_utf8_lossy(&output.stderr), "");
         assert_nothing_is_left(temporary.path(), &pids.into_iter().collect());
     }
