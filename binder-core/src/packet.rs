@@ -14,7 +14,7 @@ pub const MAX_PACKET_BYTES: usize = 64 << 10;
 const MAX_DEPTH: usize = 32;
 
 thread_local! {
-    static BUFFER: RefCell<Vec<u8>> = RefCell::new(vec![0; MAX_PACKET_BYTES]);
+    static BUFFER: RefCell<Vec<u8>> = RefCell::new(Vec::with_capacity(MAX_PACKET_BYTES));
 }
 
 /// One end of a connection.
@@ -84,7 +84,7 @@ impl PacketSocket {
                 return Ok(None);
             }
             check_size(received.len)?;
-            let message = codec::decode(&buffer[..received.len], MAX_DEPTH)
+            let message = codec::decode(buffer, MAX_DEPTH)
                 .map_err(|cause| io::Error::new(io::ErrorKind::InvalidData, cause))?;
             Ok(Some(Packet { message, fds: received.fds, pid: received.pid }))
         })

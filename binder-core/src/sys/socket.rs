@@ -38,14 +38,17 @@ pub(crate) fn send_message(
     }
 }
 
+/// Replaces the contents of `buffer`, as far as its capacity goes. Only the pages that the message
+/// covers are touched.
+///
 /// nix will not look at a truncated control message, which would leak the descriptors in it.
 pub(crate) fn receive_message(
     socket: BorrowedFd<'_>,
-    buffer: &mut [u8],
+    buffer: &mut Vec<u8>,
     flags: MsgFlags,
 ) -> io::Result<ReceivedMessage> {
     let mut control = [0_u64; CONTROL_WORDS];
-    let mut data = libc::iovec { iov_base: buffer.as_mut_ptr().cast(), iov_len: buffer.len() };
+    let mut data = libc::iovec { iov_base: buffer.as_mut_ptr().cast(), iov_len: buffer.capacity() };
     // SAFETY: all zeroes are a valid msghdr. Its padding fields differ between C libraries.
     let mut header: libc::msghdr = unsafe { std::mem::zeroed() };
     header.msg_iov = &raw mut data;
@@ -62,6 +65,8 @@ pub(crate) fn receive_message(
             result => break result?.unsigned_abs(),
         }
     };
+    // SAFETY: the kernel has written that many bytes. With MSG_TRUNC, `len` can be more.
+    unsafe { buffer.set_len(len.min(buffer.capacity())) };
     let fds_truncated = header.msg_flags & libc::MSG_CTRUNC != 0;
     let mut message = ReceivedMessage { len, fds_truncated, ..ReceivedMessage::default() };
     // SAFETY: the kernel has just filled the header, and nothing has taken its descriptors.

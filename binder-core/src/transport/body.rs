@@ -146,7 +146,7 @@ impl BodyReader {
         }
         let missing = Corrupt("a frame's descriptors are not in the socket");
         let handles = link.handles().ok_or(missing)?;
-        let message = receive_message(handles.socket.as_fd(), &mut [0], MsgFlags::MSG_DONTWAIT);
+        let message = receive_message(handles.socket.as_fd(), &mut vec![0], MsgFlags::MSG_DONTWAIT);
         let message = message.map_err(|_| missing)?;
         self.took_fds = true;
         let lost_some = message.fds_truncated && message.fds.len() < count;
