@@ -10,16 +10,17 @@ use bindery_proto::app::i_activity_manager::{StartRequest, StartResult};
 use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
 use bindery_proto::host::{Home, assemble_app, path_to_text};
-use bindery_proto::log::{LogEntry, LogServiceProxy};
+use bindery_proto::log::{LogBuffer, LogEntry, LogServiceProxy};
 use bindery_proto::{Intent, IntentFlags};
 
 use super::cargo;
 use crate::boot::{self, Lifetime};
-use crate::output::announce;
+use crate::output::{announce, complain};
 use crate::system::System;
 use crate::{logcat, pm};
 
 const USER: i32 = ActivityManagerProxy::USER_CURRENT;
+const LAUNCH_MILLIS: i64 = 30_000;
 const SHOW_SCREEN: &str = if cfg!(feature = "view") { "view" } else { "screencap FILE.png" };
 
 /// Build, install and launch an app's project, and follow its log
@@ -34,7 +35,7 @@ pub(crate) struct Run {
     /// Build with optimisations
     #[arg(long)]
     release: bool,
-    /// Return once the app is launched
+    /// Return once the app is launched, and fail if it crashes on the way
     #[arg(long)]
     detach: bool,
     /// The folder with Cargo.toml and AndroidManifest.xml
@@ -55,12 +56,19 @@ impl Run {
         let packages: PackageManagerProxy = system.service(PackageManagerProxy::SERVICE_NAME)?;
         let package = install(&system, &folder)?;
         launch(&system, &packages, &package)?;
+        let uid = packages.get_application_info(&package, USER)?.map(|info| info.uid);
+        let is_about_app =
+            |entry: &LogEntry| Some(entry.uid) == uid || entry.message.contains(package.as_str());
         if !self.detach {
-            let uid = packages.get_application_info(&package, USER)?.map(|info| info.uid);
-            let is_about_app = |entry: &LogEntry| {
-                Some(entry.uid) == uid || entry.message.contains(package.as_str())
-            };
             logcat::follow(&logs, cursor, is_about_app)?;
+            return Ok(ExitCode::SUCCESS);
+        }
+        system.activity_manager()?.wait_for_idle(LAUNCH_MILLIS)?;
+        let mut crashes = logs.read(&[LogBuffer::CRASH], cursor, 0)?.entries;
+        crashes.retain(is_about_app);
+        if !crashes.is_empty() {
+            crashes.iter().flat_map(|entry| entry.message.lines()).for_each(complain);
+            bail!("{package} has crashed");
         }
         Ok(ExitCode::SUCCESS)
     }

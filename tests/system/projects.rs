@@ -143,6 +143,38 @@ fn run_boots_installs_launches_and_follows_the_log() {
 }
 
 #[test]
+fn a_detached_run_fails_with_the_crash_of_its_launch() {
+    let system = System::boot();
+    let mut run = run_command(&system, 0);
+    run.arg("--detach");
+    let file = system.scratch().join("project/AndroidManifest.xml");
+    let sound = fs::read_to_string(&file).unwrap();
+    assert!(run.output().unwrap().status.success());
+
+    fs::write(file, sound.replace("test.launch.Main", "test.Absent")).unwrap();
+    let output = finish(run);
+    assert!(output.status == 1 && output.stderr.contains("FATAL EXCEPTION"), "{output:?}");
+}
+
+#[test]
+fn a_project_is_told_from_an_apps_folder() {
+    let system = System::unbooted();
+    let project = system.scratch().join("hello");
+    let project = project.to_str().unwrap();
+    system.ok(&["new", project]);
+    let output = system.run(&["pack", project, "-o", &format!("{project}.zip")]);
+    assert!(output.stderr.contains("It is a cargo project"), "{output:?}");
+}
+
+#[test]
+fn a_broadcast_to_an_undeclared_receiver_is_logged() {
+    let system = System::boot();
+    system.install_stand_in(&manifest("org.a", ""));
+    system.ok(&["am", "broadcast", "-n", "org.a/.Ring"]);
+    system.wait_for_log("No manifest has an enabled receiver org.a/.Ring");
+}
+
+#[test]
 fn run_boots_nothing_for_a_build_that_fails() {
     let system = System::unbooted();
     let output = finish(run_command(&system, 101));

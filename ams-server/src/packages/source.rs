@@ -153,6 +153,10 @@ fn find_executable(folder: &Path) -> Result<PathBuf, Failure> {
     found.sort();
     let cause = match found.as_slice() {
         [only] => return Ok(only.clone()),
+        [] if folder.join("Cargo.toml").exists() => format!(
+            "{folder:?} has no executable file. It is a cargo project: `bindery run --release` \
+             builds it, and leaves the app's folder in target/release/NAME.app"
+        ),
         [] => format!("{folder:?} has no executable file; put the app's program there"),
         [one, other, ..] => format!("{one:?} and {other:?} are both executable; an app has one"),
     };

@@ -173,6 +173,16 @@ impl Broadcasts {
         let mut targets = self.registry.matching(&broadcast);
         let parallel = if request.ordered { Vec::new() } else { std::mem::take(&mut targets) };
         targets.extend(manifest_receivers(env, &broadcast));
+        if let Some(name) = broadcast.intent.get_component()
+            && targets.is_empty()
+            && parallel.is_empty()
+        {
+            let name = name.short();
+            env.log(
+                Level::Warn,
+                format!("No manifest has an enabled receiver {name} for a broadcast"),
+            );
+        }
         // The sort is stable, which keeps registered receivers first among equals.
         targets.sort_by_key(|(priority, _)| Reverse(*priority));
         let must_queue = !targets.is_empty() || request.result_to.is_some();

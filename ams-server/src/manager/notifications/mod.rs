@@ -16,6 +16,7 @@ use std::time::Duration;
 use bindery_binder::Exception;
 use bindery_proto::app::notification_channel::Importance;
 use bindery_proto::app::{Notification, NotificationKey, RemovalReason, StatusBarNotification};
+use log::Level;
 use serde_json::{Value, json};
 
 use self::channels::Channels;
@@ -213,7 +214,15 @@ impl Notifications {
     ) -> Result<bool, Exception> {
         let Posting { uid, mut notification, time_millis: post_time_millis } = posting;
         let importance = self.channels.importance(&key.poster, &notification.channel_id)?;
-        if importance == Importance::NONE || !key.poster.may_post(env, uid) {
+        let may_post = key.poster.may_post(env, uid);
+        if !may_post {
+            let package = &key.poster.package;
+            env.log(
+                Level::Warn,
+                format!("Notification dropped: {package} lacks {POST_NOTIFICATIONS}"),
+            );
+        }
+        if importance == Importance::NONE || !may_post {
             // What it was to replace is out of date.
             self.remove(env, &key, RemovalReason::CHANNEL_BANNED);
             return Ok(false);

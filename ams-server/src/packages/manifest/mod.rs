@@ -12,6 +12,7 @@ mod element;
 mod filter;
 mod inspect;
 mod resources;
+mod spelling;
 #[cfg(test)]
 mod tests;
 
@@ -127,6 +128,7 @@ pub(super) fn parse(
     let document = xml::parse(&report)?;
     let root = document.root_element();
     let package = application::package_name(root, fallback_package, &report)?;
+    spelling::check(root, &report);
     let scope = element::Scope { package: &package, resources, report: &report };
     let (manifest, outline) = application::read_manifest(scope.element(root));
     Ok(Parsed { manifest, outline, warnings: report.finish()? })

@@ -249,3 +249,14 @@ fn an_apps_own_resources_settle_its_flags() {
     let service = &inspect(folder.path(), None).unwrap().components[0];
     assert!(!service.enabled && service.process.ends_with(":far"), "{service:?}");
 }
+
+#[test]
+fn a_slip_in_a_weighty_attribute_is_pointed_out() {
+    let parsed = components(
+        "<service android:name='A' android:proces=':x' exported='true'
+             android:process=':y' android:roundIcon='a' tools:process='b'/>",
+    );
+    let [first, second] = parsed.warnings.as_slice() else { panic!("{:?}", parsed.warnings) };
+    assert!(first.contains("proces is ignored; did you mean android:process?"), "{first}");
+    assert!(second.contains("exported is ignored; did you mean android:exported?"), "{second}");
+}

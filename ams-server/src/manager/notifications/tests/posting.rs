@@ -27,6 +27,7 @@ fn posting_needs_a_channel_room_and_for_a_late_target_the_permission() {
     let refusal = post(rig, key(1), Notification::new("gossip", "")).unwrap_err();
     assert_eq!(refusal.message(), r#"org.app has no notification channel "gossip""#);
     assert_eq!(post(rig, Poster::new(MODERN, 0).key(None, 1), news("unseen")), Ok(false));
+    assert!(rig.log.last().unwrap().ends_with("lacks android.permission.POST_NOTIFICATIONS"));
 
     assert_eq!(post(rig, key(1), news("one")), Ok(true));
     assert!(post(rig, key(2), news("")).unwrap_err().message().contains("the limit is 1"));
