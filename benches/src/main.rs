@@ -133,11 +133,18 @@ fn drive(rounds: usize, prefixes: &[String]) {
 /// `cargo run` builds only this program, and the regimes with a system run the others.
 fn build_siblings() {
     let Some(cargo) = std::env::var_os("CARGO") else { return };
-    let manifest = concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml");
-    for what in [["--release", "--bins"], ["--profile=app", "--package=bindery-bench-app"]] {
+    let ours = concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml");
+    let products = concat!(env!("CARGO_MANIFEST_DIR"), "/../Cargo.toml");
+    let this_program = std::env::current_exe().unwrap();
+    let target_dir = this_program.ancestors().nth(2).unwrap();
+    for (manifest, what) in [
+        (ours, ["--release", "--bins"]),
+        (ours, ["--profile=app", "--package=bindery-bench-app"]),
+        (products, ["--release", "--bin=bindery"]),
+    ] {
         let mut build = Command::new(&cargo);
         build.args(["build", "--quiet", "--manifest-path", manifest]).args(what);
-        assert!(build.status().unwrap().success());
+        assert!(build.arg("--target-dir").arg(target_dir).status().unwrap().success());
     }
 }
 

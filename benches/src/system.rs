@@ -40,7 +40,9 @@ impl System {
         let (home, app) = (Home::new(dir.join("home")), dir.join("app"));
         std::fs::create_dir_all(&app).unwrap();
         std::fs::copy(sibling("../app/app"), app.join("app")).unwrap();
-        case.spawn(Command::new(sibling("daemon")).arg(home.root()).args(settings).env_clear());
+        let mut boot = Command::new(sibling("bindery"));
+        boot.arg("boot").args(settings.iter().map(|setting| format!("--set={setting}")));
+        case.spawn(boot.env_clear().env(Home::VARIABLE, home.root()));
 
         let names = ProcessState::connect(home.socket()).unwrap().service_manager();
         let service = |name| names.wait_for_service(name).unwrap();
