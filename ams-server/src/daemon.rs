@@ -27,7 +27,7 @@ use crate::sandbox::Sandbox;
 use crate::settings::IsolationMode;
 use crate::shell::{self, KeptTables, Mailbox, Outside, Shell};
 use crate::supervisor::Supervisor;
-use crate::sys::PidFd;
+use crate::sys::{self, PidFd};
 use crate::{Settings, durable};
 
 /// Why a system did not boot, or ended before it was asked to.
@@ -87,6 +87,7 @@ impl Daemon {
     pub fn boot(home: &Home, settings: Settings) -> Result<Self, Error> {
         // The newest of the calls that have no substitute. Without it every start would fail.
         PidFd::open(getpid()).map_err(|errno| Error::Kernel(errno.into()))?;
+        sys::share_one_heap();
         // The lock would make it too, without a sync, and says better why that fails.
         let _ = durable::create_dir_all(home.root(), 0o700);
         let lock = home.lock()?;

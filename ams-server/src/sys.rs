@@ -10,6 +10,16 @@ use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::unistd::Pid;
 
+/// Has all threads allocate from one heap. glibc would give each its own, and each of those would
+/// creep up to the most that its thread ever held.
+pub(crate) fn share_one_heap() {
+    // SAFETY: it only sets a number in the allocator.
+    #[cfg(target_env = "gnu")]
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}
+
 /// A handle on one process. Unlike a pid, it never comes to mean another.
 ///
 /// It becomes readable when the process has ended.
