@@ -15,7 +15,8 @@ const MAX_TEXT_BYTES: usize = 64 << 10;
 const MAX_OWN_FRAMES: usize = 16;
 const OWN_FRAMES: [&str; 4] =
     ["bindery_app::crash::", "std::panicking::", "core::panicking::", "rust_begin_unwind"];
-const SIGNAL_HANDLER: &str = "crash::sys::on_fault";
+/// Calls that were inlined add to the frames above the signal's handler.
+const MAX_HANDLER_FRAMES: usize = 32;
 /// These catch a panic, and so lie outside it.
 const CATCHING_FRAMES: [&str; 2] = ["catch_", "::try"];
 
@@ -49,15 +50,21 @@ fn lay_out(text: &str) -> String {
 
 /// How many frames at the top belong to the making of the report.
 fn count_own(frames: &[String]) -> usize {
-    let head = || frames.iter().take(MAX_OWN_FRAMES);
-    if let Some(handler) = head().position(|frame| frame.contains(SIGNAL_HANDLER)) {
+    if let Some(handler) = frames.iter().take(MAX_HANDLER_FRAMES).position(|it| is_handler(it)) {
         // Below the handler is the kernel's way back from it.
         return handler + 2;
     }
     let has_any = |frame: &str, words: &[&str]| words.iter().any(|word| frame.contains(word));
-    let inside = head().take_while(|frame| !has_any(frame, &CATCHING_FRAMES));
+    let inside =
+        frames.iter().take(MAX_OWN_FRAMES).take_while(|frame| !has_any(frame, &CATCHING_FRAMES));
     let own = inside.enumerate().filter(|(_, frame)| has_any(frame, &OWN_FRAMES));
     own.last().map_or(0, |(index, _)| index + 1)
+}
+
+/// With line tables alone, a function can lack its module's path.
+fn is_handler(frame: &str) -> bool {
+    frame.contains("crash::sys::on_fault")
+        || (frame.starts_with("on_fault ") && frame.contains("crash/sys.rs"))
 }
 
 fn without_number(line: &str) -> &str {
@@ -93,6 +100,8 @@ mod tests {
         let text = "0: std::panic::catch_unwind\n1: bindery_app::crash::sys::on_fault\n\
                     2: <unknown>\n3: app::load\n";
         assert_eq!(lay_out(text), "backtrace:\n  #00 app::load");
+        let short = "0: on_fault\n at ./src/crash/sys.rs:85:13\n1: <unknown>\n2: app::load\n";
+        assert_eq!(lay_out(short), "backtrace:\n  #00 app::load");
     }
 
     #[test]

@@ -19,7 +19,7 @@ fn crash(system: &System, action: &str) -> (String, Value) {
 fn assert_blamed(function: &str, log: &str, exit: &Value) {
     let trace = exit["trace"].as_array().unwrap().iter().map(|line| line.as_str().unwrap());
     let mut above = trace.skip(1).take(8).take_while(|frame| !frame.contains("bindery_app::"));
-    let frame = above.find(|frame| frame.contains(&format!("health::{function}")));
+    let frame = above.find(|frame| frame.contains(function));
     let frame = frame.unwrap_or_else(|| panic!("{function} is not blamed: {exit:#}"));
     assert!(log.contains(frame), "{log}");
 }
