@@ -8,7 +8,7 @@ use std::sync::mpsc::SyncSender;
 use bindery_proto::view::{DisplayProxy, InputEvent};
 use softbuffer::{Context, Surface};
 use winit::application::ApplicationHandler;
-use winit::dpi::LogicalSize;
+use winit::dpi::{LogicalSize, PhysicalSize};
 use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::{Window, WindowId};
@@ -30,6 +30,8 @@ pub(crate) struct Viewer {
     shown: SyncSender<()>,
     is_frame_new: bool,
     surface: Option<Surface<Rc<Window>, Rc<Window>>>,
+    /// Kept from events: winit panics if it is asked about a window that has been destroyed.
+    size: PhysicalSize<u32>,
     picture: Picture,
     keyboard: Keyboard,
     pointer: Pointer,
@@ -43,6 +45,7 @@ impl Viewer {
             shown,
             is_frame_new: false,
             surface: None,
+            size: PhysicalSize::default(),
             picture: Picture::default(),
             keyboard: Keyboard::default(),
             pointer: Pointer::default(),
@@ -63,12 +66,15 @@ impl Viewer {
         self.picture.update(&news?)?;
         self.is_frame_new = true;
         if self.surface.is_none() {
-            self.surface = Some(open(desktop, self.wanted_size(desktop))?);
+            let surface = open(desktop, self.wanted_size(desktop))?;
+            self.size = surface.window().inner_size();
+            self.surface = Some(surface);
         }
-        if let Some(window) = self.window() {
+        if let Some(window) = self.surface.as_ref().map(Surface::window) {
             if self.picture.size != size_before {
                 // If the desktop says no, the picture is scaled.
-                let _ = window.request_inner_size(self.wanted_size(desktop));
+                let granted = window.request_inner_size(self.wanted_size(desktop));
+                self.size = granted.unwrap_or(self.size);
             }
             window.request_redraw();
         }
@@ -78,7 +84,10 @@ impl Viewer {
     fn on_window_event(&mut self, event: &WindowEvent) -> Result<(), Error> {
         match event {
             WindowEvent::RedrawRequested => self.redraw().map_err(Error::desktop)?,
-            WindowEvent::Resized(_) => self.window().into_iter().for_each(Window::request_redraw),
+            WindowEvent::Resized(size) => {
+                self.size = *size;
+                self.window().into_iter().for_each(Window::request_redraw);
+            }
             WindowEvent::ModifiersChanged(modifiers) => self.keyboard.modifiers = modifiers.state(),
             // Such a key was pressed for another window, and is still down as ours gets the focus.
             WindowEvent::KeyboardInput { event, is_synthetic: true, .. }
@@ -114,8 +123,8 @@ impl Viewer {
     }
 
     fn redraw(&mut self) -> Result<(), softbuffer::SoftBufferError> {
+        let size = self.size;
         if let Some(surface) = &mut self.surface
-            && let size = surface.window().inner_size()
             && let Some(fit) =
                 Fit::new(self.picture.size, (size.width as usize, size.height as usize))
             && let Some((width, height)) =
@@ -140,8 +149,7 @@ impl Viewer {
     }
 
     fn fit(&self) -> Option<Fit> {
-        let size = self.window()?.inner_size();
-        Fit::new(self.picture.size, (size.width as usize, size.height as usize))
+        Fit::new(self.picture.size, (self.size.width as usize, self.size.height as usize))
     }
 
     /// The screen's own, if the monitor has room for that.
