@@ -55,7 +55,7 @@ impl Viewer {
 
     pub(crate) fn into_outcome(self) -> Result<(), Error> {
         match self.failure {
-            Some(Error::System(error)) if error.is_dead_object() => Ok(()),
+            Some(Error::System(error)) if means_the_end(&error) => Ok(()),
             Some(error) => Err(error),
             None => Ok(()),
         }
@@ -190,6 +190,12 @@ impl ApplicationHandler<News> for Viewer {
     fn exiting(&mut self, _: &ActiveEventLoop) {
         self.surface = None;
     }
+}
+
+/// A system that shuts down in order refuses calls before it is gone.
+fn means_the_end(error: &bindery_binder::Error) -> bool {
+    let refusal = error.exception();
+    error.is_dead_object() || refusal.is_some_and(|it| it.message().contains("is shutting down"))
 }
 
 fn open(
