@@ -249,10 +249,12 @@ pub enum ExceptionKind {
     Parcelable,
     /// The handler panicked, or a call of its own failed.
     TransactionFailed,
+    /// The system that the service belongs to is shutting down: Android's DeadSystemException.
+    DeadSystem,
 }
 
 impl ExceptionKind {
-    /// Android's number for it, which is also its number on the wire.
+    /// Its number on the wire, which is Android's where that has one.
     pub fn code(self) -> i32 {
         match self {
             Self::Security => -1,
@@ -265,6 +267,7 @@ impl ExceptionKind {
             Self::ServiceSpecific(_) => -8,
             Self::Parcelable => -9,
             Self::TransactionFailed => -129,
+            Self::DeadSystem => -130,
         }
     }
 
@@ -287,6 +290,7 @@ impl ExceptionKind {
             -7 => Self::UnsupportedOperation,
             -8 => Self::ServiceSpecific(service_code),
             -9 => Self::Parcelable,
+            -130 => Self::DeadSystem,
             _ => Self::TransactionFailed,
         }
     }
@@ -305,6 +309,7 @@ impl fmt::Display for ExceptionKind {
             Self::ServiceSpecific(code) => return write!(f, "ServiceSpecificException ({code})"),
             Self::Parcelable => "ParcelableException",
             Self::TransactionFailed => "TransactionFailedException",
+            Self::DeadSystem => "DeadSystemException",
         })
     }
 }

@@ -112,7 +112,7 @@ impl Printer {
     /// Says that the run did not begin, or that the system ended under it.
     fn failed(self, error: &Error) -> io::Result<()> {
         match error {
-            Error::Exception(refusal) if !is_shutdown(refusal.kind(), refusal.message()) => {
+            Error::Exception(refusal) if refusal.kind() != ExceptionKind::DeadSystem => {
                 let why = Bundle::new().with("id", "ActivityManagerService");
                 self.status(-1, &why.with("Error", refusal.message()))
             }
@@ -123,10 +123,6 @@ impl Printer {
     fn stream(self, results: &Bundle) -> Option<&str> {
         results.get(STREAM).filter(|_| !self.raw)
     }
-}
-
-fn is_shutdown(kind: ExceptionKind, message: &str) -> bool {
-    kind == ExceptionKind::IllegalState && message.contains("shutting down")
 }
 
 impl IInstrumentationWatcher for Printer {

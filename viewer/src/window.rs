@@ -5,6 +5,7 @@ use std::num::NonZeroU32;
 use std::rc::Rc;
 use std::sync::mpsc::SyncSender;
 
+use bindery_binder::ExceptionKind;
 use bindery_proto::view::{DisplayProxy, InputEvent};
 use softbuffer::{Context, Surface};
 use winit::application::ApplicationHandler;
@@ -114,7 +115,7 @@ impl Viewer {
     /// Does not wait for the app, so one that hangs cannot freeze the window.
     fn inject(&self, event: &InputEvent) -> Result<(), Error> {
         match self.display.inject_input(event, false) {
-            Err(refusal) if refusal.exception().is_some() => {
+            Err(refusal) if refusal.exception().is_some() && !means_the_end(&refusal) => {
                 let _ = writeln!(io::stderr(), "Warning: an event was lost: {refusal}");
                 Ok(())
             }
@@ -195,7 +196,7 @@ impl ApplicationHandler<News> for Viewer {
 /// A system that shuts down in order refuses calls before it is gone.
 fn means_the_end(error: &bindery_binder::Error) -> bool {
     let refusal = error.exception();
-    error.is_dead_object() || refusal.is_some_and(|it| it.message().contains("is shutting down"))
+    error.is_dead_object() || refusal.is_some_and(|it| it.kind() == ExceptionKind::DeadSystem)
 }
 
 fn open(

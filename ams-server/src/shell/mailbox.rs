@@ -6,8 +6,8 @@
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 
-use bindery_binder::Exception;
 use bindery_binder::internal::trace::Handoff;
+use bindery_binder::{Exception, ExceptionKind};
 use futures_channel::oneshot;
 use mio::{Poll, Waker};
 
@@ -115,9 +115,9 @@ impl Mailbox {
         let (sender, answer) = oneshot::channel();
         let reply = Reply { sender, place: Some(Place(self.clone(), uid)) };
         self.post(move |shell| job(shell, reply));
-        answer
-            .await
-            .unwrap_or_else(|_| Err(Exception::illegal_state("The system is shutting down")))
+        answer.await.unwrap_or_else(|_| {
+            Err(Exception::new(ExceptionKind::DeadSystem, "The system is shutting down"))
+        })
     }
 
     fn waiting(&self) -> MutexGuard<'_, Quota> {

@@ -19,8 +19,8 @@ use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
-/// What `raise` raises, by Android's code.
-pub const EXCEPTION_KINDS: [(i32, ExceptionKind); 10] = [
+/// What `raise` raises, by its code.
+pub const EXCEPTION_KINDS: [(i32, ExceptionKind); 11] = [
     (-1, ExceptionKind::Security),
     (-2, ExceptionKind::BadParcelable),
     (-3, ExceptionKind::IllegalArgument),
@@ -31,6 +31,7 @@ pub const EXCEPTION_KINDS: [(i32, ExceptionKind); 10] = [
     (-8, ExceptionKind::ServiceSpecific(42)),
     (-9, ExceptionKind::Parcelable),
     (-129, ExceptionKind::TransactionFailed),
+    (-130, ExceptionKind::DeadSystem),
 ];
 
 /// Serves [`IProbe`].
