@@ -29,6 +29,8 @@ fn an_alarm_starts_a_dead_app_and_no_timer_runs_without_one() {
     tell(system, about(MAKER, "alarm-at", &pending).extra("delay", HOUR_MILLIS)).unwrap();
     kill(system, MAKER);
     assert_eq!((alarms(system), running_timers(system)), (1, 1));
+    let left = system.json(&["dumpsys", "alarm", "--json"])[0]["left_ms"].as_i64().unwrap();
+    assert!((HOUR_MILLIS / 2..=HOUR_MILLIS).contains(&left.try_into().unwrap()), "{left}");
 
     tell(system, about(HOLDER, "alarm-at", &pending).extra("delay", 20)).unwrap();
     system.wait_for_log("got wake");

@@ -118,13 +118,15 @@ impl Alarms {
         }
     }
 
-    pub(crate) fn dump(&self) -> Value {
+    /// `now_millis` reads a clock.
+    pub(crate) fn dump(&self, now_millis: impl Fn(Clock) -> i64) -> Value {
         let row = |((clock, due, _), alarm): (&Slot, &Alarm)| {
             json!({
                 "package": alarm.package,
                 "uid": alarm.uid,
                 "clock": clock.name().map(str::to_lowercase),
                 "due_ms": due,
+                "left_ms": due.saturating_sub(now_millis(*clock)).max(0),
                 "interval_ms": (alarm.interval_millis > 0).then_some(alarm.interval_millis),
             })
         };

@@ -7,6 +7,7 @@ use bindery_proto::app::i_alarm_manager::Clock;
 
 use super::DUMP;
 use crate::manager::{AlarmRequest, access};
+use crate::shell::alarm_clocks;
 use crate::shell::gate::Gate;
 
 /// The object behind the name "alarm".
@@ -33,7 +34,7 @@ impl IAlarmManagerAsync for AlarmManagerService {
     async fn dump(&self) -> Result<String> {
         let dump = self.0.call(|manager, env, caller| {
             access::enforce(env, caller, "dump", DUMP)?;
-            Ok(manager.alarms.dump().to_string())
+            Ok(manager.alarms.dump(alarm_clocks::read).to_string())
         });
         dump.await
     }
