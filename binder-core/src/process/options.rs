@@ -51,8 +51,9 @@ impl ProcessOptions {
         Self { min_threads, ..self }
     }
 
-    /// Whether a waiting thread may spin, for at most 10 µs a call and 4% of a core. On by default; a
-    /// device on a battery may prefer slower calls. The broker can turn it off for all.
+    /// Whether a waiting thread may spin, for at most 10 µs a call, 0.1 ms for each MiB that it
+    /// sends, and 4% of a core. On by default; a device on a battery may prefer slower calls. The
+    /// broker can turn it off for all.
     #[must_use]
     pub fn spin(self, spins: bool) -> Self {
         Self { spins, ..self }

@@ -262,6 +262,7 @@ impl Peer {
 
         if let Some(lease) = parcel.segment() {
             lock(&self.segments).mark_sent(link, lease);
+            super::spin::note_large_parcel(contents.bytes);
         }
         if oneway_tag.is_some() {
             outgoing.oneway_sent += contents.charge(descriptors) as u64;

@@ -4,6 +4,7 @@
 //! running, and at middling call rates it would burn a whole core. So a thread spins only if its
 //! last wait was short and the peer is on another core, and only from a budget. That bounds the
 //! spinning by [`EARNED_PER_WAIT`] a call, plus one part in [`TIME_SHARE`] of a core.
+//! The wait after a large parcel is allowed about as long again as the peer takes to copy it.
 //!
 //! All times are in nanoseconds.
 
@@ -18,6 +19,10 @@ const EARNED_PER_WAIT: u64 = 10_000;
 /// Lets a caller that calls seldom wait out the server's wake-up.
 const TIME_SHARE: u64 = 25;
 const MAX_BUDGET: u64 = 1_000_000;
+/// A parcel is copied out, used and answered at about this speed.
+const BYTES_PER_NANOSECOND: u64 = 10;
+/// Beside longer copies, a wake-up hardly counts.
+const MAX_ALLOWANCE: u64 = 200_000;
 /// How often to look for work between two readings of the clock.
 const LOOKS_PER_READING: u32 = 32;
 
@@ -26,27 +31,44 @@ struct History {
     last_began: u64,
     last_wait: u64,
     budget: u64,
+    /// What the next wait may spin besides the rest, for the large parcel that went before it.
+    allowance: u64,
 }
 
 impl History {
-    const NEW: Self = Self { last_began: 0, last_wait: u64::MAX, budget: 0 };
+    const NEW: Self = Self { last_began: 0, last_wait: u64::MAX, budget: 0, allowance: 0 };
+
+    fn after_sending(self, bytes: usize) -> Self {
+        Self { allowance: (bytes as u64 / BYTES_PER_NANOSECOND).min(MAX_ALLOWANCE), ..self }
+    }
+
+    #[inline]
+    fn longest_spin(&self) -> u64 {
+        LONGEST_SPIN + self.allowance
+    }
 
     #[inline]
     fn allows_spinning(&self) -> bool {
-        self.last_wait < LONGEST_SPIN && self.budget >= LONGEST_SPIN
+        self.last_wait < self.longest_spin() && self.budget >= LONGEST_SPIN
     }
 
     #[inline]
     fn after(self, began: u64, waited: u64, spun: u64) -> Self {
         let earned = EARNED_PER_WAIT + began.saturating_sub(self.last_began) / TIME_SHARE;
         // Time beyond the longest spin was spent preempted.
-        let budget = (self.budget + earned).saturating_sub(spun.min(LONGEST_SPIN));
-        Self { last_began: began, last_wait: waited, budget: budget.min(MAX_BUDGET) }
+        let charged = spun.min(self.longest_spin()).saturating_sub(self.allowance);
+        let budget = (self.budget + earned).saturating_sub(charged).min(MAX_BUDGET);
+        Self { last_began: began, last_wait: waited, budget, allowance: 0 }
     }
 }
 
 thread_local! {
     static HISTORY: Cell<History> = const { Cell::new(History::NEW) };
+}
+
+/// Notes that this thread has sent a parcel that was too large for the ring.
+pub(super) fn note_large_parcel(bytes: usize) {
+    HISTORY.set(HISTORY.get().after_sending(bytes));
 }
 
 /// One wait of this thread's.
@@ -72,7 +94,7 @@ impl Wait {
         if !history.allows_spinning() {
             return false;
         }
-        while self.spun < LONGEST_SPIN {
+        while self.spun < history.longest_spin() {
             for _ in 0..LOOKS_PER_READING {
                 peer.prefetch_frame();
                 if has_work() {
@@ -99,14 +121,27 @@ mod tests {
 
     /// The time spent spinning, for each of a long run of waits that begin `period` apart.
     fn spin_per_wait(wait: u64, period: u64) -> u64 {
+        spin_per_wait_after(0, wait, period)
+    }
+
+    /// The same, when a parcel of `bytes` goes before each.
+    fn spin_per_wait_after(bytes: usize, wait: u64, period: u64) -> u64 {
         const WAITS: u64 = 10_000;
         let (mut history, mut total) = (History::NEW, 0);
         for index in 0..WAITS {
-            let spun = if history.allows_spinning() { wait.min(LONGEST_SPIN) } else { 0 };
+            history = history.after_sending(bytes);
+            let spun = if history.allows_spinning() { wait.min(history.longest_spin()) } else { 0 };
             history = history.after(index * period, wait, spun);
             total += spun;
         }
         total / WAITS
+    }
+
+    #[test]
+    fn a_large_parcel_pays_for_the_wait_that_its_copying_takes_and_no_longer_one() {
+        assert!(spin_per_wait_after(1 << 20, 110_000, 170_000) > 109_000);
+        assert_eq!(spin_per_wait_after(1 << 20, 250_000, 310_000), 0);
+        assert_eq!(spin_per_wait_after(64 << 20, 7_000_000, 11_000_000), 0);
     }
 
     #[test]
