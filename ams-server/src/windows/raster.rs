@@ -112,14 +112,17 @@ pub(super) fn nearest(value: f32) -> i32 {
     value.round() as i32
 }
 
-/// Multiplies each channel by `amount / 255`, rounded, two channels at a time.
+/// Multiplies each channel by `amount / 255`, rounded. Each gets 16 bits of one product, since a
+/// build for size has no vector instructions.
 #[inline]
+#[expect(clippy::cast_possible_truncation, reason = "the channels are back in the low half")]
 pub(super) fn scale(color: u32, amount: u32) -> u32 {
-    let pair = |channels: u32| {
-        let product = (channels & 0x00ff_00ff) * amount + 0x0080_0080;
-        (product + (product >> 8 & 0x00ff_00ff)) >> 8 & 0x00ff_00ff
-    };
-    pair(color) | pair(color >> 8) << 8
+    const CHANNELS: u64 = 0x00ff_00ff_00ff_00ff;
+    const HALVES: u64 = 0x0080_0080_0080_0080;
+    let spread = (u64::from(color) | u64::from(color) << 24) & CHANNELS;
+    let product = spread * u64::from(amount) + HALVES;
+    let scaled = (product + (product >> 8 & CHANNELS)) >> 8 & CHANNELS;
+    (scaled | scaled >> 24) as u32
 }
 
 /// A colour that is not premultiplied wraps around, which spoils only its own pixel.
