@@ -9,7 +9,7 @@ use std::io;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use bindery_app::internal::system_main;
+use bindery_app::internal::{release_free_memory, system_main};
 use bindery_binder::{Broker, PermissionController};
 use bindery_proto::content::Configuration;
 use bindery_proto::host::{Home, HomeError, HomeLock};
@@ -98,6 +98,8 @@ impl Daemon {
             std::env::current_exe().map_err(Error::during("find the executable in /proc"))?;
         let sandbox = prepare_sandbox(home, &executable, &settings)?;
         let isolation = sandbox.report();
+        // Parsing the command line leaves a megabyte free, which each of the forker's forks would copy.
+        release_free_memory();
         let forker = Forker::spawn(&sandbox).map_err(Error::during("start the forker"))?;
         let is_app = sandbox.leaves_sockets_open().then(|| forker.app_detector());
         let signals = take_signals().map_err(Error::during("take over signals"))?;

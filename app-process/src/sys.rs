@@ -76,7 +76,7 @@ pub(crate) fn flush_c_streams() {
 }
 
 /// Gives the heap's free pages back to the kernel, where the allocator can.
-pub(crate) fn release_free_memory() {
+pub fn release_free_memory() {
     #[cfg(target_env = "gnu")]
     // SAFETY: the call takes no pointer, and leaves all that is allocated where it is.
     unsafe {

@@ -1,7 +1,11 @@
 //! The `memory` regime: proportional set sizes, in KiB.
 
 use crate::harness::Case;
+use crate::start::sibling;
 use crate::system::{PACKAGE, System};
+use std::fs::File;
+use std::os::fd::AsRawFd;
+use std::path::Path;
 use std::time::Duration;
 
 /// Binder gives back within two seconds what a link no longer uses.
@@ -19,11 +23,21 @@ pub fn app(case: &mut Case) {
 
 /// The daemon and all below it, once an app has run: the forker, a zygote and a spare.
 pub fn system(case: &mut Case) {
+    evict(&sibling("bindery"));
     let system = System::boot(case, &[]);
     system.install(PACKAGE);
     system.time_start(PACKAGE);
     std::thread::sleep(SETTLING);
     report(pss_kib_with_descendants(system.daemon));
+}
+
+/// Has the file read from disk, as after a machine's boot. One that has just been written lies in
+/// the page cache in pieces of up to 2 MiB, and touching one page of a piece maps it all.
+fn evict(path: &Path) {
+    let file = File::open(path).unwrap();
+    file.sync_all().unwrap();
+    let failure = unsafe { libc::posix_fadvise(file.as_raw_fd(), 0, 0, libc::POSIX_FADV_DONTNEED) };
+    assert_eq!(failure, 0);
 }
 
 fn report(kib: f64) {
