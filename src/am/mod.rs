@@ -1,5 +1,6 @@
 //! `bindery am`: the activity manager's commands, with Android's options and output.
 
+mod absent;
 mod broadcast;
 mod config;
 mod instrument;
@@ -9,13 +10,13 @@ mod task;
 
 use std::process::ExitCode;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use bindery_app::content::ContentResolver;
 use bindery_proto::Intent;
 use bindery_proto::app::ActivityManagerProxy;
 
 use crate::intent::IntentArgs;
-use crate::output::{announce, complain};
+use crate::output::{announce, complain, warn};
 use crate::system::{System, UserArg};
 
 const USER_ALL: i32 = ActivityManagerProxy::USER_ALL;
@@ -98,6 +99,21 @@ struct PackageArgs {
     package: String,
 }
 
+impl PackageArgs {
+    /// As on Android, a package that is not there counts as ended.
+    fn end(
+        &self,
+        how: fn(&ActivityManagerProxy, &str, i32) -> bindery_binder::Result<()>,
+    ) -> Result<()> {
+        let system = System::connect()?;
+        how(&system.activity_manager()?, &self.package, self.user.or(USER_ALL))?;
+        if let Some(hint) = absent::hint(&system, &self.package, self.user.or(USER_ALL)) {
+            warn(hint);
+        }
+        Ok(())
+    }
+}
+
 impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         match self.verb {
@@ -106,16 +122,8 @@ impl Command {
             Verb::StartForegroundService(args) => start_service(&args, true)?,
             Verb::StopService(args) => return stop_service(&args),
             Verb::Broadcast(command) => command.run()?,
-            Verb::ForceStop(PackageArgs { user, package }) => {
-                let system = System::connect()?;
-                system.activity_manager()?.force_stop_package(&package, user.or(USER_ALL))?;
-            }
-            Verb::Kill(PackageArgs { user, package }) => {
-                let system = System::connect()?;
-                system
-                    .activity_manager()?
-                    .kill_background_processes(&package, user.or(USER_ALL))?;
-            }
+            Verb::ForceStop(args) => args.end(ActivityManagerProxy::force_stop_package)?,
+            Verb::Kill(args) => args.end(ActivityManagerProxy::kill_background_processes)?,
             Verb::Instrument(command) => return command.run(),
             Verb::Crash(command) => command.run()?,
             Verb::SendTrimMemory(command) => command.run()?,
@@ -140,7 +148,8 @@ fn start_service(args: &ServiceArgs, in_foreground: bool) -> Result<()> {
         manager.start_service(None, &intent, resolved_type.as_deref(), user)?
     };
     if started.is_none() {
-        bail!("Not found; no service started.");
+        let error = anyhow!("Not found; no service started.");
+        return Err(absent::explain(error, &system, &intent, user));
     }
     Ok(())
 }

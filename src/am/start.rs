@@ -8,7 +8,7 @@ use bindery_proto::app::i_activity_manager::{StartRequest, StartResult, WaitResu
 use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::{ComponentName, Intent, IntentFlags};
 
-use super::{USER_CURRENT, resolve_type};
+use super::{USER_CURRENT, absent, resolve_type};
 use crate::intent::IntentArgs;
 use crate::output::{announce, printable};
 use crate::system::{System, UserArg};
@@ -52,12 +52,16 @@ impl Command {
         }
 
         let request = StartRequest { intent, resolved_type, ..StartRequest::default() };
+        let conclude = |result| {
+            explain(result, &request.intent)
+                .map_err(|error| absent::explain(error, &system, &request.intent, user))
+        };
         if !self.wait {
-            return explain(manager.start_activity_as_user(&request, user)?, &request.intent);
+            return conclude(manager.start_activity_as_user(&request, user)?);
         }
         let began = Instant::now();
         let waited = manager.start_activity_and_wait(&request, user)?;
-        explain(waited.result, &request.intent)?;
+        conclude(waited.result)?;
         print_times(&waited, began.elapsed())
     }
 

@@ -184,6 +184,22 @@ fn what_does_not_exist_is_a_failure() {
 }
 
 #[test]
+fn a_package_that_is_not_installed_is_named_with_the_nearest_that_is() {
+    let system = system_with_app();
+    let near = "org.aa is not installed; did you mean org.a?\n";
+    for line in ["am start org.aa", "am start -W -n org.aa/.Main", "am startservice org.aa/.Sync"] {
+        assert_fails(&system.run(&words(line)), 1, near);
+    }
+    assert_fails(&system.run(&words("am start com.other")), 1, "`bindery pm list packages`");
+    for verb in ["force-stop", "kill"] {
+        let absent = system.run(&["am", verb, "org.aa"]);
+        assert_eq!((absent.status, absent.stderr), (0, format!("Warning: {near}")));
+        assert_eq!(system.run(&["am", verb, "org.a"]).stderr, "");
+    }
+    assert!(!system.run(&words("am start -n org.a/.Gone")).stderr.contains("not installed"));
+}
+
+#[test]
 fn services_and_broadcasts_print_what_android_does() {
     let system = system_with_app();
     let started = system.ok(&words("am startservice -n org.a/.Sync"));

@@ -4,10 +4,10 @@ use bindery_proto::content::pm::i_package_manager::InstallRequest;
 use bindery_proto::user::{FIRST_APPLICATION_UID, LAST_APPLICATION_UID};
 
 use super::failure::Failure;
-use super::framework;
 use super::manifest::{Manifest, is_unresolved};
 use super::package::Record;
 use super::table::Packages;
+use super::{framework, slips};
 
 /// The record that the package would have, still without its code.
 pub(super) fn admit(
@@ -27,12 +27,13 @@ pub(super) fn admit(
     record.version_code = manifest.application.version_code;
     check_authorities(packages, manifest, warnings)?;
     check_permissions(packages, manifest, &record, request.stand_in, warnings)?;
+    warnings.extend(slips::check_requested_permissions(packages, manifest));
 
     // An update keeps what the owner has revoked from an old app revoked.
     let earlier = packages.get(manifest.package()).map(|old| &old.manifest.requested_permissions);
     let is_granted = |permission: &&String| {
         let is_new = !earlier.is_some_and(|earlier| earlier.contains(*permission));
-        !super::framework::is_development_permission(permission)
+        !framework::is_development_permission(permission)
             && (request.grant_permissions || (manifest.predates_runtime_permissions && is_new))
     };
     for user in packages.users() {

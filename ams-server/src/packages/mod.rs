@@ -22,6 +22,7 @@ mod query;
 mod resolver;
 mod service;
 mod settings;
+mod slips;
 mod source;
 mod store;
 mod table;

@@ -6,6 +6,7 @@ use roxmltree::{Attribute, Node};
 
 use super::Report;
 use super::element::ANDROID;
+use crate::packages::slips::is_one_slip_from;
 
 /// Those whose absence changes how an app runs, and is hard to trace back.
 const WEIGHTY: [&str; 14] = [
@@ -41,10 +42,4 @@ fn meant_by(attribute: &Attribute<'_, '_>) -> Option<&'static str> {
         Some(ANDROID) => is_one_slip_from(name, weighty),
         Some(_) => false,
     })
-}
-
-/// One letter is missing, added or wrong, or two are swapped.
-fn is_one_slip_from(written: &str, right: &str) -> bool {
-    // The distance takes the product of the lengths.
-    written.len().abs_diff(right.len()) <= 1 && strsim::osa_distance(written, right) == 1
 }

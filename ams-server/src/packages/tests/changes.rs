@@ -188,3 +188,27 @@ fn settings_override_the_manifest_and_last() {
     assert!(rig.manager.snapshot().service(&name, 0).is_none());
     assert_eq!(rig.take_events(), ["Added a.b", "ComponentChanged a.b", "stop a.b", "Changed a.b"]);
 }
+
+#[test]
+fn a_requested_permission_that_is_nearly_a_defined_one_gives_a_warning() {
+    let rig = Rig::new();
+    rig.install(&package("a.lock", "<permission android:name='a.lock.OPEN'/>"));
+    let warnings = |requested: &str| {
+        let content = format!(
+            "<permission android:name='a.key.COPY'/><uses-permission android:name='{requested}'/>"
+        );
+        rig.try_install(&rig.stand_in(&package("a.key", &content))).unwrap()
+    };
+    for (written, meant) in [
+        ("android.permission.POST_NOTIFICATION", "android.permission.POST_NOTIFICATIONS"),
+        ("INTERNET", "android.permission.INTERNET"),
+        ("a.lock.open", "a.lock.OPEN"),
+        ("a.key.CPOY", "a.key.COPY"),
+    ] {
+        let hint = format!("no package defines the permission {written}; did you mean {meant}?");
+        assert_eq!(warnings(written), [hint]);
+    }
+    for requested in ["a.lock.OPEN", "a.key.COPY", "of.a.later.INSTALL"] {
+        assert_eq!(warnings(requested), [""; 0]);
+    }
+}
