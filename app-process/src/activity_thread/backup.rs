@@ -168,7 +168,8 @@ impl AgentRecord {
             }
             BackupMode::FULL => {
                 let mut data = FullBackupDataOutput::new(&root, budget);
-                return agent.perform(Callback::FullBackup(&mut data));
+                let state = agent.perform(Callback::FullBackup(&mut data))?;
+                return data.finish().map(|()| state);
             }
             BackupMode::RESTORE => {
                 agent.perform(Callback::Restore(BackupDataInput::new(given)?, version_code))?

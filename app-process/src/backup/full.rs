@@ -12,6 +12,7 @@ use std::time::{Duration, SystemTime};
 
 use bindery_proto::host::backup::{Entry, read_entries};
 
+use super::databases::Databases;
 use super::{Budget, NO_BACKUP, files};
 use crate::io_errors::naming;
 use crate::{Error, Result};
@@ -28,11 +29,17 @@ fn is_left_out(path: &Path) -> bool {
 pub struct FullBackupDataOutput<'a> {
     root: &'a Path,
     budget: &'a mut Budget,
+    databases: Databases,
 }
 
 impl<'a> FullBackupDataOutput<'a> {
     pub(crate) fn new(root: &'a Path, budget: &'a mut Budget) -> Self {
-        Self { root, budget }
+        Self { root, budget, databases: Databases::default() }
+    }
+
+    /// Fails if what was added may not fit together.
+    pub(crate) fn finish(self) -> Result<()> {
+        self.databases.check_unchanged()
     }
 
     /// Adds all of the app's folder but `cache`, `code_cache` and `no_backup`.
@@ -65,6 +72,7 @@ impl<'a> FullBackupDataOutput<'a> {
 
     fn add_file(&mut self, path: &Path) -> Result<()> {
         let Some(file) = files::open(self.root, path)? else { return Ok(()) };
+        self.databases.watch(self.root.join(path), &file);
         let (key, metadata) = (path.as_os_str().as_bytes(), file.metadata().map_err(naming(path))?);
         let mut value = header(metadata.mode(), metadata.mtime().try_into().unwrap_or(0));
         let size =
@@ -187,6 +195,27 @@ mod tests {
             assert_eq!(fs::metadata(&written).unwrap().mode() & 0o7777, 0o700);
         }
         assert_eq!(fs::read_dir(outside.path()).unwrap().count(), 0);
+    }
+
+    #[test]
+    fn a_database_that_is_written_meanwhile_fails_the_backup_and_no_other_file_does() {
+        let outcome_of_writing = |name: &str| {
+            let root = tempfile::tempdir().unwrap();
+            fs::write(root.path().join("db"), "SQLite format 3\0").unwrap();
+            fs::write(root.path().join("log"), "a line that is long enough").unwrap();
+            let mut budget = Budget::new(1000);
+            let mut output = FullBackupDataOutput::new(root.path(), &mut budget);
+            output.add_app_data().unwrap();
+            fs::write(root.path().join(name), "more").unwrap();
+            output.finish()
+        };
+        for name in ["db", "db-wal", "db-journal"] {
+            let error = outcome_of_writing(name).unwrap_err().to_string();
+            assert!(error.contains("db\" was written while it was copied"), "{name}: {error}");
+        }
+        for name in ["log", "log-wal", "db-shm"] {
+            outcome_of_writing(name).unwrap();
+        }
     }
 
     #[test]

@@ -5,6 +5,7 @@
 //! files.
 
 mod data;
+mod databases;
 mod files;
 mod full;
 mod helpers;
