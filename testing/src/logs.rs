@@ -99,8 +99,15 @@ impl System {
     /// The first callback of this name, such as `Main.onResume`, once it has begun.
     #[track_caller]
     pub fn wait_for_callback(&self, name: &str) -> Callback {
-        self.wait_for(LIFECYCLE, name, |entries| {
-            entries.iter().map(Callback::of).find(|callback| callback.short() == name)
+        self.wait_for_nth_callback(name, 0)
+    }
+
+    /// The same for a later one. As with [`Iterator::nth`], 1 is the second.
+    #[track_caller]
+    pub fn wait_for_nth_callback(&self, name: &str, n: usize) -> Callback {
+        let what = if n == 0 { name.to_owned() } else { format!("{name}, {} times", n + 1) };
+        self.wait_for(LIFECYCLE, &what, |entries| {
+            entries.iter().map(Callback::of).filter(|callback| callback.short() == name).nth(n)
         })
     }
 

@@ -15,8 +15,7 @@ fn delays(system: &System) -> Vec<u64> {
 
 #[track_caller]
 fn wait_for_count(system: &System, callback: &str, count: usize) {
-    system
-        .wait_for_lifecycle(|all| all.iter().filter(|it| it.short() == callback).count() >= count);
+    system.wait_for_nth_callback(callback, count - 1);
     system.wait_idle();
 }
 
