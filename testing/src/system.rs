@@ -34,7 +34,8 @@ pub struct SystemBuilder {
 }
 
 impl SystemBuilder {
-    /// Changes a setting, as in `deadline.service=1s`. `bindery boot --print-config` lists them.
+    /// Changes a setting, as in `deadline.service-restart=1s`. `bindery boot --print-config` lists
+    /// them.
     pub fn set(mut self, assignment: &str) -> Self {
         self.settings.push(format!("--set={assignment}"));
         self

@@ -187,7 +187,7 @@ impl Sandbox {
                 "tasks",
                 self.bounds_tasks(),
                 "starting processes and threads without bound",
-                "uids, or namespaces as an ordinary user",
+                "uids, or namespaces as an ordinary user with Linux 5.14",
             ),
         ]
     }
