@@ -45,6 +45,7 @@ impl Screen {
                 self.pass(vec![typed(text)], content)?;
                 Ok(is_wanted)
             }
+            _ => Ok(false),
         }
     }
 

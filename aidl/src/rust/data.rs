@@ -206,6 +206,7 @@ pub(super) fn union(out: &mut Writer, scope: &Scope<'_>, fields: &[Field]) {
 
     out.doc(&scope.item.doc);
     derive(out, scope, false);
+    out.line("#[non_exhaustive]");
     out.open(format!("pub enum {}{} {{", scope.placed.name, angle_brackets(&scope.parameters)));
     for (name, field) in &members {
         out.doc(&field.doc);

@@ -39,7 +39,7 @@ impl Window {
                     host.call(WindowCallback::KeyMultiple(text));
                 }
             }
-            (_, InputEvent::Motion(_)) => {}
+            _ => {}
         }
     }
 

@@ -83,7 +83,7 @@ impl MenuPanel {
         match event {
             InputEvent::Motion(motion) => self.on_motion(motion),
             InputEvent::Key(key) => self.on_key(key),
-            InputEvent::Text(_) => Outcome::StaysOpen,
+            _ => Outcome::StaysOpen,
         }
     }
 

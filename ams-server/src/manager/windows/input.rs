@@ -47,7 +47,7 @@ pub(crate) fn check_event(event: &InputEvent) -> Result<(), Exception> {
         InputEvent::Text(text) if text.len() > limit => {
             format!("The text takes {} bytes, and the limit is {limit}", text.len())
         }
-        InputEvent::Key(_) | InputEvent::Text(_) => return Ok(()),
+        _ => return Ok(()),
     };
     Err(Exception::illegal_argument(fault))
 }
