@@ -51,6 +51,8 @@ pub struct Item {
     pub(crate) traits: Traits,
     /// What `@RustDerive` asks for.
     pub(crate) requested: Traits,
+    /// Whether it has `@RustNonExhaustive`.
+    pub(crate) is_non_exhaustive: bool,
 }
 
 impl Item {

@@ -8,12 +8,24 @@
 //!
 //! | To | It may add | So |
 //! |---|---|---|
-//! | A generated struct | Fields | Make one with its constructor or `..Default::default()`, and match it with `..`. |
+//! | A generated struct, except `Rect` | Fields | Make one with its constructor or `..Default::default()`, and match it with `..`. |
 //! | A generated enum or union | Values | End a `match` with `_`. |
 //! | An interface of the system | Methods | Call it through its proxy. Its trait is for Bindery to implement. |
 //! | A set of flags | Flags | Unknown bits are kept. The types are made with `bitflags` 2. |
 //!
 //! Items that are hidden from this documentation are no promise.
+//!
+//! ```
+//! # use bindery_proto::content::Selection;
+//! let selection = Selection { clause: None, args: Vec::new(), ..Selection::default() };
+//! ```
+//!
+//! A literal that a new field would break is refused today:
+//!
+//! ```compile_fail,E0063
+//! # use bindery_proto::content::Selection;
+//! let selection = Selection { clause: None, args: Vec::new() };
+//! ```
 
 // Generated code names the values by the path that it has in any other crate.
 extern crate self as bindery_proto;

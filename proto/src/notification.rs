@@ -37,7 +37,7 @@ impl Notification {
     /// Adds a button.
     #[must_use]
     pub fn action(mut self, title: impl Into<String>, intent: PendingIntent) -> Self {
-        self.actions.push(Action { title: title.into(), intent });
+        self.actions.push(Action { title: title.into(), intent, non_exhaustive: () });
         self
     }
 

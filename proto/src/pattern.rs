@@ -14,27 +14,27 @@ use crate::content::pm::pattern_matcher::Kind;
 impl PatternMatcher {
     /// Matches exactly this text.
     pub fn literal(text: impl Into<String>) -> Self {
-        Self { pattern: text.into(), kind: Kind::LITERAL }
+        Self { pattern: text.into(), kind: Kind::LITERAL, ..Self::default() }
     }
 
     /// Matches what starts with this text.
     pub fn prefix(text: impl Into<String>) -> Self {
-        Self { pattern: text.into(), kind: Kind::PREFIX }
+        Self { pattern: text.into(), kind: Kind::PREFIX, ..Self::default() }
     }
 
     /// Matches what ends with this text.
     pub fn suffix(text: impl Into<String>) -> Self {
-        Self { pattern: text.into(), kind: Kind::SUFFIX }
+        Self { pattern: text.into(), kind: Kind::SUFFIX, ..Self::default() }
     }
 
     /// `.` is any character, `*` repeats the one before, and `\` escapes.
     pub fn glob(pattern: impl Into<String>) -> Self {
-        Self { pattern: pattern.into(), kind: Kind::SIMPLE_GLOB }
+        Self { pattern: pattern.into(), kind: Kind::SIMPLE_GLOB, ..Self::default() }
     }
 
     /// A glob with sets such as `[^a-z]`, `+`, and counts such as `{2,4}`.
     pub fn advanced_glob(pattern: impl Into<String>) -> Self {
-        Self { pattern: pattern.into(), kind: Kind::ADVANCED_GLOB }
+        Self { pattern: pattern.into(), kind: Kind::ADVANCED_GLOB, ..Self::default() }
     }
 
     /// Whether the text fits. A malformed pattern, or one of an unknown kind, fits nothing.

@@ -12,14 +12,14 @@ fn strings(texts: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
 
 impl Selection {
     /// Every row at the URI.
-    pub const ALL: Self = Self { clause: None, args: Vec::new() };
+    pub const ALL: Self = Self { clause: None, args: Vec::new(), non_exhaustive: () };
 
     /// The rows that meet a condition, in which each `?` stands for the next of `args`.
     pub fn new(
         clause: impl Into<String>,
         args: impl IntoIterator<Item = impl Into<String>>,
     ) -> Self {
-        Self { clause: Some(clause.into()), args: strings(args) }
+        Self { clause: Some(clause.into()), args: strings(args), ..Self::default() }
     }
 }
 
@@ -97,14 +97,22 @@ impl ContentProviderOperation {
     /// Takes a value from an earlier operation: an insert's row id, or else its count.
     #[must_use]
     pub fn value_back_reference(mut self, column: impl Into<String>, operation: i32) -> Self {
-        self.value_back_references.push(ValueBackReference { column: column.into(), operation });
+        self.value_back_references.push(ValueBackReference {
+            column: column.into(),
+            operation,
+            ..ValueBackReference::default()
+        });
         self
     }
 
     /// Takes an argument of the selection from an earlier operation.
     #[must_use]
     pub fn selection_back_reference(mut self, argument: i32, operation: i32) -> Self {
-        self.selection_back_references.push(SelectionBackReference { argument, operation });
+        self.selection_back_references.push(SelectionBackReference {
+            argument,
+            operation,
+            ..SelectionBackReference::default()
+        });
         self
     }
 }

@@ -141,3 +141,17 @@ proptest! {
         prop_assert_eq!(odd.host().is_some(), odd.authority().is_some());
     }
 }
+
+#[test]
+fn every_generated_struct_but_rect_can_gain_fields() {
+    let code = include_str!(concat!(env!("OUT_DIR"), "/aidl.rs"));
+    let structs = code.split("pub struct ").skip(1).filter_map(|rest| rest.split_once('\n'));
+    let mut closed = Vec::new();
+    for (header, rest) in structs.filter(|(header, _)| header.ends_with('{')) {
+        let mut fields = rest.lines().map(str::trim).take_while(|line| *line != "}");
+        if !fields.any(|line| line == "pub non_exhaustive: (),") {
+            closed.push(header);
+        }
+    }
+    assert_eq!(closed, ["Rect {"]);
+}

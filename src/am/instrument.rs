@@ -55,7 +55,7 @@ impl Command {
 
         let manager: InstrumentationManagerProxy =
             system.service(InstrumentationManagerProxy::SERVICE_NAME)?;
-        let launch = Launch { name: name.clone(), arguments, watcher };
+        let launch = Launch { name: name.clone(), arguments, watcher, ..Launch::default() };
         match manager.start_instrumentation(&launch, user) {
             Ok(None) => Ok(ExitCode::SUCCESS),
             Ok(Some(outcome)) => {

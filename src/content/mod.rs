@@ -143,7 +143,7 @@ struct Values {
 
 impl Rows {
     fn selection(&self) -> Selection {
-        Selection { clause: self.condition.clone(), args: Vec::new() }
+        Selection { clause: self.condition.clone(), ..Selection::default() }
     }
 }
 
@@ -194,7 +194,12 @@ impl Action {
         match self {
             Action::Query { projection, rows, sort, .. } => {
                 let (projection, sort_order) = (projection.clone(), sort.clone());
-                let query = Query { projection, selection: rows.selection(), sort_order };
+                let query = Query {
+                    projection,
+                    selection: rows.selection(),
+                    sort_order,
+                    ..Query::default()
+                };
                 print_rows(resolver.query(uri, &query)?.ok_or_else(|| no_provider(uri))?)?;
             }
             Action::Insert { values, .. } => {

@@ -53,6 +53,7 @@ impl Install {
             allow_downgrade: self.allow_downgrade,
             grant_permissions: self.grant_permissions,
             user: self.user.or_all(),
+            ..InstallRequest::default()
         };
         conclude(install(&System::connect()?, &request)?.map(drop), failure)
     }

@@ -61,7 +61,7 @@ fn overstep(context: &dyn Context, other: &str) -> Result<()> {
         InstrumentationManagerProxy::SERVICE_NAME,
     )?);
     let name = ComponentName::new(other, ".Tests");
-    let launch = Launch { name, arguments: Bundle::new(), watcher: None };
+    let launch = Launch { name, ..Launch::default() };
     for refusal in [
         backup.data_changed(other, 0).unwrap_err(),
         backup.back_up(other, true, 0).unwrap_err(),

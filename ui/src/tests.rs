@@ -74,7 +74,7 @@ impl<S: Default> Rig<S> {
     /// Whether its going down was consumed.
     fn key(&mut self, code: KeyCode, meta_state: i32) -> bool {
         let event =
-            |action| InputEvent::Key(KeyEvent { action, code, meta_state, repeat_count: 0 });
+            |action| InputEvent::Key(KeyEvent { action, code, meta_state, ..KeyEvent::default() });
         let is_consumed = self.send(event(KeyAction::DOWN));
         self.send(event(KeyAction::UP));
         is_consumed

@@ -68,6 +68,7 @@ impl Keyboard {
             code,
             meta_state: self.meta_state(),
             repeat_count: self.repeat_count,
+            ..KeyEvent::default()
         });
         let is_shortcut = !(self.modifiers - ModifiersState::SHIFT).is_empty();
         let text = event.text.as_deref().filter(|_| is_down && !is_shortcut);

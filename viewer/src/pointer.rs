@@ -47,7 +47,9 @@ impl Pointer {
         let (x, y) = self.position;
         // winit tells which way the content should move.
         let (scroll_x, scroll_y) = (-scroll.0, scroll.1);
-        Some(InputEvent::Motion(MotionEvent { action, x, y, scroll_x, scroll_y, meta_state }))
+        let motion =
+            MotionEvent { action, x, y, scroll_x, scroll_y, meta_state, ..MotionEvent::default() };
+        Some(InputEvent::Motion(motion))
     }
 
     fn move_to(&mut self, position: PhysicalPosition<f64>, fit: Fit) -> MotionAction {

@@ -9,13 +9,14 @@ use crate::syntax::{Annotation, Expression, find_annotation};
 
 /// Those that change the generated code or the checks.
 const EFFECTIVE: &str = "nullable utf8InCpp Backing Descriptor EnforcePermission RustDerive \
-    FixedSize JavaOnlyImmutable VersionSupport Deprecated";
+    RustNonExhaustive JavaOnlyImmutable VersionSupport Deprecated";
 
 /// Those that are meant for other back ends or for Android's build.
-const IGNORED: &str = "Hide JavaDefault JavaDelegator JavaDerive JavaOnlyStableParcelable \
-    JavaPassthrough JavaSuppressLint NdkOnlyStableParcelable PermissionManuallyEnforced \
-    PropagateAllowBlocking RequiresNoPermission RustOnlyStableParcelable SensitiveData \
-    SuppressWarnings SystemApi UnsupportedAppUsage VintfStability";
+const IGNORED: &str = "FixedSize Hide JavaDefault JavaDelegator JavaDerive \
+    JavaOnlyStableParcelable JavaPassthrough JavaSuppressLint NdkOnlyStableParcelable \
+    PermissionManuallyEnforced PropagateAllowBlocking RequiresNoPermission \
+    RustOnlyStableParcelable SensitiveData SuppressWarnings SystemApi UnsupportedAppUsage \
+    VintfStability";
 
 /// The doc comment, with the tag that `@Deprecated` stands for.
 pub(super) fn doc(comment: &str, annotations: &[Annotation]) -> String {

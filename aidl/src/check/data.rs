@@ -15,6 +15,9 @@ impl Checker<'_> {
         if !matches!(kind, DeclarationKind::Enum) {
             self.forbid_annotation(annotations, "Backing", "an enum");
         }
+        if !matches!(kind, DeclarationKind::Parcelable) {
+            self.forbid_annotation(annotations, "RustNonExhaustive", "a parcelable with a body");
+        }
         if !matches!(kind, DeclarationKind::Interface { .. }) {
             self.forbid_annotation(annotations, "Descriptor", "an interface");
             self.forbid_annotation(annotations, "EnforcePermission", "an interface or a method");

@@ -165,6 +165,7 @@ impl<'a> Checker<'a> {
             tag: self.union_tag(id),
             traits: Traits::ALL,
             requested: self.requested_traits(id),
+            is_non_exhaustive: declaration.annotation("RustNonExhaustive").is_some(),
         }
     }
 

@@ -70,7 +70,7 @@ fn derive(out: &mut Writer, scope: &Scope<'_>, with_default: bool) {
     let all = [
         ("Clone", true),
         ("Copy", has(Traits::COPY)),
-        ("Debug", true),
+        ("Debug", !scope.item.is_non_exhaustive),
         ("Default", with_default),
         ("PartialEq", true),
         ("Eq, Hash", has(Traits::EQ)),
@@ -127,7 +127,10 @@ pub(super) fn parcelable(out: &mut Writer, scope: &Scope<'_>, fields: &[Field]) 
     let mut names = Namespace::default();
     let members: Vec<_> = fields.iter().map(|field| (names.snake(&field.name), field)).collect();
     let marker = marker_type(scope, fields).map(|ty| (names.snake("marker"), ty));
-    let marker_line = marker.as_ref().map(|(name, _)| format!("{name}: std::marker::PhantomData,"));
+    let reserved = scope.item.is_non_exhaustive.then(|| names.snake("non_exhaustive"));
+    let mut fillers = Vec::new();
+    fillers.extend(marker.as_ref().map(|(name, _)| format!("{name}: std::marker::PhantomData,")));
+    fillers.extend(reserved.as_ref().map(|name| format!("{name}: (),")));
     let has_default = scope.item.traits.has(Traits::DEFAULT);
     let derives_default = scope.parameters.is_empty()
         && fields.iter().all(|it| it.default.is_none() && Scope::implements_default(&it.ty));
@@ -143,8 +146,16 @@ pub(super) fn parcelable(out: &mut Writer, scope: &Scope<'_>, fields: &[Field]) 
         out.line("/// Stands for the type parameters that no field holds.");
         out.line(format!("pub {name}: {ty},"));
     }
+    if let Some(name) = &reserved {
+        // `#[non_exhaustive]` would forbid `..Default::default()` too.
+        out.line("#[doc(hidden)]");
+        out.line(format!("pub {name}: (),"));
+    }
     out.end(1);
 
+    if reserved.is_some() {
+        debug_members(out, scope, &members);
+    }
     if !scope.item.constants.is_empty() {
         out.gap();
         out.open(impl_header(scope, "", ""));
@@ -157,18 +168,31 @@ pub(super) fn parcelable(out: &mut Writer, scope: &Scope<'_>, fields: &[Field]) 
         for (name, field) in &members {
             out.line(format!("{name}: {},", field_default(scope, field).unwrap_or_default()));
         }
-        marker_line.iter().for_each(|line| out.line(line));
+        fillers.iter().for_each(|line| out.line(line));
         out.end(3);
     }
-    parcelable_codec(out, scope, &members, marker_line);
+    parcelable_codec(out, scope, &members, &fillers);
     parcelable_traits(out, scope);
+}
+
+/// A derived `Debug` would show the hidden field.
+fn debug_members(out: &mut Writer, scope: &Scope<'_>, members: &[(String, &Field)]) {
+    out.gap();
+    out.open(impl_header(scope, "std::fmt::Debug for ", ": std::fmt::Debug"));
+    out.open("fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {");
+    out.line(format!("let fields = &mut formatter.debug_struct(\"{}\");", scope.placed.name));
+    for (name, _) in members {
+        out.line(format!("fields.field(\"{}\", &self.{name});", name.trim_start_matches("r#")));
+    }
+    out.line("fields.finish()");
+    out.end(2);
 }
 
 fn parcelable_codec(
     out: &mut Writer,
     scope: &Scope<'_>,
     members: &[(String, &Field)],
-    marker_line: Option<String>,
+    fillers: &[String],
 ) {
     let [parcel, reader] = if members.is_empty() { ["_", "_"] } else { ["parcel", "reader"] };
     open_encode(out, scope);
@@ -191,7 +215,7 @@ fn parcelable_codec(
             None => format!("{name}: {read},"),
         });
     }
-    marker_line.iter().for_each(|line| out.line(line));
+    fillers.iter().for_each(|line| out.line(line));
     out.close("})");
     out.close("})");
     out.end(2);

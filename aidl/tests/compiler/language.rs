@@ -185,6 +185,7 @@ fn known_annotations_are_silent_unknown_ones_warn_and_repeated_ones_fail() {
         ["unknown annotation `@Shiny`", "unknown annotation `@a.b.Nice`"]
     );
     refused("@Hide @Hide interface I {}", "`@Hide` is repeated");
+    refused("@RustNonExhaustive enum E { A }", "belongs on a parcelable");
     refused("@Backing(type=\"int\") parcelable P {}", "belongs on an enum");
 }
 

@@ -214,7 +214,7 @@ impl Store {
         // Processes are read one after another, so the numbers alone are not in order of time.
         found.sort_by_key(|&(number, entry)| (entry.time_nanos, number));
         let entries = found.into_iter().map(|(_, entry)| entry.clone()).collect();
-        Batch { entries, cursor, end: self.next_number }
+        Batch { entries, cursor, end: self.next_number, ..Batch::default() }
     }
 
     fn clear(&mut self, names: &[LogBuffer]) {

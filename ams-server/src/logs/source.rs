@@ -153,6 +153,7 @@ pub(super) fn entry(origin: &Origin, record: Record<'_>) -> LogEntry {
                 component: name(&component),
                 instance: instance.cast_signed(),
                 name: name(&callback),
+                ..log_entry::Callback::default()
             });
         }
     }

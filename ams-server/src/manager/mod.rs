@@ -172,6 +172,7 @@ impl Manager {
             configuration: env.configuration.clone(),
             providers,
             instrumentation: self.instrumentations.take_launch(id),
+            ..BindData::default()
         };
         env.call(id, AppCall::BindApplication(data));
         self.providers.on_process_attached(env, id);

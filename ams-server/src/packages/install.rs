@@ -42,7 +42,7 @@ impl Editor<'_> {
             self.announce(&name, uid, kind);
         }
         let warnings = warnings.iter().map(|warning| Printable(warning).to_string()).collect();
-        Ok(InstallResult { package_name: name, warnings })
+        Ok(InstallResult { package_name: name, warnings, ..InstallResult::default() })
     }
 
     /// The home's own key stands for its owner, so a zip packed with it and a folder update each other.

@@ -116,6 +116,7 @@ fn resolve_infos<T: Component>(matches: Vec<Match<'_, T>>) -> Vec<ResolveInfo> {
         priority: found.priority,
         is_default: found.is_default,
         match_quality: found.quality.map_or(0, |quality| quality as i32),
+        ..ResolveInfo::default()
     };
     matches.into_iter().map(convert).collect()
 }

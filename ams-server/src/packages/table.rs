@@ -127,6 +127,7 @@ impl Packages {
             permissions: manifest.permissions.clone(),
             requested_permissions: requested().collect(),
             granted_permissions: requested().filter(is_granted).collect(),
+            ..PackageInfo::default()
         })
     }
 

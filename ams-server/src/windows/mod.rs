@@ -120,7 +120,7 @@ impl Screen {
 
         let (width, height, pixels) = (screen.width(), screen.height(), memory.buffer().clone());
         self.frames.insert(watcher, (memory, screen));
-        Ok(Frame { number, width, height, pixels, damage })
+        Ok(Frame { number, width, height, pixels, damage, non_exhaustive: () })
     }
 
     fn layers(&mut self, pictures: Vec<Picture>, configuration: Configuration) -> Vec<Layer> {

@@ -37,7 +37,10 @@ fn with_surface(layer: Layer, color: impl Fn(u32) -> u32) -> Layer {
     let pixels: Vec<u32> = (0..).map(color).take(layer.content_bounds().area()).collect();
     let buffer = SharedBuffer::new(12 + 4 * pixels.len()).unwrap();
     buffer.write_at(12, bytemuck::cast_slice(&pixels)).unwrap();
-    Layer { surface: Some(Surface { buffer, offset: 12, damage: Rect::default() }), ..layer }
+    Layer {
+        surface: Some(Surface { buffer, offset: 12, damage: Rect::default(), non_exhaustive: () }),
+        ..layer
+    }
 }
 
 #[test]
@@ -91,7 +94,7 @@ fn a_floating_window_dims_what_is_below_and_has_round_corners_and_a_shadow() {
 fn a_title_that_is_too_long_stays_within_its_bar() {
     let text = "Wj".repeat(100);
     let bar =
-        TitleBar { height: 8, background: -1, foreground: 0xff << 24, text, menu_button: false };
+        TitleBar { height: 8, background: -1, foreground: 0xff << 24, text, ..TitleBar::default() };
     let pixels = paint(SCREEN, &[Layer { title_bar: Some(bar), ..window(SCREEN, RED) }]);
     let (bar, content) = pixels.split_at(8 * 80);
     assert!(bar.iter().any(|pixel| *pixel != u32::MAX));
@@ -123,13 +126,21 @@ fn layer() -> impl Strategy<Value = Layer> {
             let (background, foreground, dim, floating, unit, text_size) = look;
             let title_bar = bar.map(|(height, background, text, menu_button)| {
                 let height = frame.height().min(height);
-                TitleBar { height, background, foreground, text: text.into(), menu_button }
+                TitleBar {
+                    height,
+                    background,
+                    foreground,
+                    text: text.into(),
+                    menu_button,
+                    ..TitleBar::default()
+                }
             });
             let rows = rows.into_iter().map(|(text, [enabled, checked, selected])| Row {
                 text: text.into(),
                 enabled,
                 checked,
                 selected,
+                ..Row::default()
             });
             let (rows, surface) = (rows.collect(), None);
             let layer = Layer {
@@ -143,6 +154,7 @@ fn layer() -> impl Strategy<Value = Layer> {
                 title_bar,
                 rows,
                 surface,
+                ..Layer::default()
             };
             match seed {
                 Some(seed) => with_surface(layer, |index| (index ^ seed).wrapping_mul(0x9e37_79b9)),

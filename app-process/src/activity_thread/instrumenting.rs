@@ -25,7 +25,7 @@ impl ActivityThread {
         launch: Launch,
         target: &Arc<dyn Context>,
     ) -> Result<Created> {
-        let (Launch { name, arguments, watcher }, code) = (launch, self.code());
+        let (Launch { name, arguments, watcher, .. }, code) = (launch, self.code());
         let made =
             crash::catch_panic(|| code.factory.instantiate_instrumentation(&code.classes, &name));
         let mut runner = made.map_err(|error| {

@@ -58,7 +58,11 @@ impl ProviderClientRecord {
     }
 
     fn holder(&self) -> ProviderHolder {
-        ProviderHolder { info: self.info().clone(), provider: self.local.proxy().clone() }
+        ProviderHolder {
+            info: self.info().clone(),
+            provider: self.local.proxy().clone(),
+            non_exhaustive: (),
+        }
     }
 }
 

@@ -340,9 +340,9 @@ impl<A: Activity> AttachedActivity for Attached<A, ActivityScope> {
                 Callback::RestoreInstanceState(saved) => it.on_restore_instance_state(cx, saved),
                 Callback::PostCreate(saved) => it.on_post_create(cx, saved),
                 Callback::NewIntent(intent) => it.on_new_intent(cx, intent),
-                Callback::ActivityResult(ResultInfo { request_code, result_code, data }) => {
-                    it.on_activity_result(cx, *request_code, *result_code, data.as_ref())
-                }
+                Callback::ActivityResult(ResultInfo {
+                    request_code, result_code, data, ..
+                }) => it.on_activity_result(cx, *request_code, *result_code, data.as_ref()),
                 Callback::Resume => it.on_resume(cx),
                 Callback::ConfigurationChanged(new) => it.on_configuration_changed(cx, new),
                 Callback::MemoryWarning(MemoryWarning::Trim(level)) => it.on_trim_memory(cx, level),

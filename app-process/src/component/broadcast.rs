@@ -21,7 +21,7 @@ pub struct Broadcast {
 
 impl Broadcast {
     pub(crate) fn new(thread: &Arc<ActivityThread>, delivery: BroadcastDelivery) -> Self {
-        let BroadcastDelivery { id, intent, result, ordered, initial_sticky, sending_user } =
+        let BroadcastDelivery { id, intent, result, ordered, initial_sticky, sending_user, .. } =
             delivery;
         let pending = PendingResult {
             thread: Some(thread.clone()),

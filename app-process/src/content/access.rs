@@ -143,9 +143,10 @@ mod tests {
     /// Anyone may read all but /secret. Writing takes WRITE, or INBOX below /inbox.
     fn guard(exported: bool) -> Guard {
         let path = |kind, pattern: &str, read: Option<&str>, write: Option<&str>| PathPermission {
-            path: PatternMatcher { kind, pattern: pattern.into() },
+            path: PatternMatcher { kind, pattern: pattern.into(), ..PatternMatcher::default() },
             read_permission: read.map(Into::into),
             write_permission: write.map(Into::into),
+            ..PathPermission::default()
         };
         let mut info = ProviderInfo {
             authorities: vec!["notes".into()],

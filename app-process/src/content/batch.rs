@@ -44,7 +44,11 @@ impl Batch {
                 let row = provider.insert(uri, &values)?;
                 let row =
                     row.ok_or_else(|| self.failed(format!("insert into {uri} gave no URI")))?;
-                return Ok(ContentProviderResult { uri: Some(row), count: 1 });
+                return Ok(ContentProviderResult {
+                    uri: Some(row),
+                    count: 1,
+                    ..ContentProviderResult::default()
+                });
             }
             Kind::UPDATE => provider.update(uri, &values, &selection)?,
             Kind::DELETE => provider.delete(uri, &selection)?,
@@ -61,7 +65,7 @@ impl Batch {
         if expected >= 0 && count != expected {
             return Err(self.failed(format!("Expected {expected} rows but actual {count}")));
         }
-        Ok(ContentProviderResult { uri: None, count })
+        Ok(ContentProviderResult { count, ..ContentProviderResult::default() })
     }
 
     fn values(&self, operation: &ContentProviderOperation) -> Result<ContentValues> {

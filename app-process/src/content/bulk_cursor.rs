@@ -37,7 +37,7 @@ impl OpenCursors {
             count: wire::from_count(cursor.count()),
             first_window: window.to_bytes()?,
             rest: None,
-            window: None,
+            ..CursorDescriptor::default()
         };
         if window.rows().end < cursor.count() {
             let _slot = self.reserve(uid)?;

@@ -34,7 +34,15 @@ impl Census {
         let [applications, activities, services, context_impls, leaked] =
             self.0.each_ref().map(|counter| counter.load(Ordering::Relaxed));
         let total = applications + activities + services + context_impls;
-        ContextCounts { applications, activities, services, context_impls, total, leaked }
+        ContextCounts {
+            applications,
+            activities,
+            services,
+            context_impls,
+            total,
+            leaked,
+            ..ContextCounts::default()
+        }
     }
 }
 

@@ -112,7 +112,7 @@ impl BroadcastOptions {
         data: Option<String>,
         extras: Option<Bundle>,
     ) -> Self {
-        self.initial_result = BroadcastResult { code, data, extras, aborted: false };
+        self.initial_result = BroadcastResult { code, data, extras, ..BroadcastResult::default() };
         self.ordered()
     }
 

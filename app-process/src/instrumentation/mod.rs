@@ -106,6 +106,7 @@ impl Instrumentation {
             resolved_type: who.resolve_type_if_needed(intent)?,
             source: None,
             request_code: -1,
+            ..StartRequest::default()
         };
         if let Some(source) = source {
             request.source = Some(source.token.clone());

@@ -66,6 +66,6 @@ impl ActivityMonitor {
     /// `None` unless it blocks.
     pub(super) fn result(&self, request_code: i32) -> Option<ResultInfo> {
         let (result_code, data) = self.blocking.clone()?;
-        Some(ResultInfo { request_code, result_code, data })
+        Some(ResultInfo { request_code, result_code, data, ..ResultInfo::default() })
     }
 }

@@ -77,7 +77,7 @@ impl Metrics {
             background: style.title_background.cast_signed(),
             foreground: style.title_foreground.cast_signed(),
             text: shorten(title),
-            menu_button: false,
+            ..TitleBar::default()
         });
         Layer { title_bar, ..self.layer(frame, style) }
     }

@@ -72,6 +72,7 @@ impl MenuPanel {
             enabled: item.enabled,
             checked: item.checked,
             selected: self.selected == Some(index),
+            ..Row::default()
         });
         let layer =
             Layer { rows: rows.collect(), dim: 0, ..metrics.layer(frame, &style.floating()) };

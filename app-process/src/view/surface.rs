@@ -52,7 +52,12 @@ impl Surface {
         }
         let offset = self.front.unwrap_or(0) * area * size_of::<u32>();
         let offset = offset.try_into().map_err(Error::other)?;
-        Ok(layer::Surface { buffer: self.memory.buffer().clone(), offset, damage })
+        Ok(layer::Surface {
+            buffer: self.memory.buffer().clone(),
+            offset,
+            damage,
+            non_exhaustive: (),
+        })
     }
 }
 

@@ -113,7 +113,7 @@ impl Activities {
             return;
         }
         let record = &mut self.records[activity];
-        let mut result = ResultInfo { request_code, result_code, data };
+        let mut result = ResultInfo { request_code, result_code, data, ..ResultInfo::default() };
         // The one who asked pays, or it could use up the quota of any app that answers.
         let charge = Charge::new(record.uid, &result);
         if let Err(why) = self.mail_quota.check(env, charge, MAIL, usize::MAX) {
@@ -121,7 +121,8 @@ impl Activities {
                 Level::Error,
                 format!("Canceling a result for {}: {why}", record.class.short()),
             );
-            result = ResultInfo { request_code, result_code: RESULT_CANCELED, data: None };
+            result =
+                ResultInfo { request_code, result_code: RESULT_CANCELED, ..ResultInfo::default() };
         }
         let charge = Charge::new(record.uid, &result);
         record.mailbox.post(&mut self.mail_quota, Letter::Result(Box::new(result)), charge);

@@ -20,6 +20,7 @@ impl Activities {
             task_id: record.task,
             is_task_root: self.is_root(id),
             calling_activity: asker.map(|asker| asker.class.clone()),
+            ..ActivityPlace::default()
         })
     }
 

@@ -111,6 +111,7 @@ impl Activities {
             base_activity: self.records[root].class.clone(),
             top_activity: self.records[top].class.clone(),
             num_activities: self.live_activities(task).count().try_into().unwrap_or(i32::MAX),
+            ..RecentTaskInfo::default()
         })
     }
 }

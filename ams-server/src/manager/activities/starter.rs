@@ -305,7 +305,8 @@ impl Activities {
     fn post_intent(&mut self, env: &mut Env, id: ActivityId, start: Start) {
         start.grants.give(env, &Holder::Activity(self.records[id].token.clone()));
         let StartRequest { intent, calling_package: referrer, .. } = start.request;
-        let letter = Letter::NewIntent(Box::new(ReferrerIntent { intent, referrer }));
+        let referred = ReferrerIntent { intent, referrer, ..ReferrerIntent::default() };
+        let letter = Letter::NewIntent(Box::new(referred));
         self.records[id].mailbox.post(&mut self.mail_quota, letter, start.charge);
     }
 

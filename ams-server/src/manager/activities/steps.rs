@@ -34,6 +34,7 @@ impl Activities {
             results,
             new_intents,
             resume,
+            ..LaunchData::default()
         };
         self.tell(env, id, |token| AppCall::LaunchActivity { token, data });
         self.note_new_instance(env, id, resume);

@@ -72,6 +72,7 @@ impl Waiters {
                 shown: top == Some(awaited.id),
                 this_time_nanos: nanos_since(awaited.since),
                 total_time_nanos: nanos_since(waiter.since),
+                ..WaitResult::default()
             };
             env.answer(waiter.ticket, Answer::Started(outcome));
         }

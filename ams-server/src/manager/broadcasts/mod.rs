@@ -77,6 +77,7 @@ impl Broadcast {
             ordered: false,
             initial_sticky: false,
             sending_user: self.user,
+            ..BroadcastDelivery::default()
         }
     }
 }

@@ -115,6 +115,7 @@ pub(crate) fn list_persisted(env: &Env, caller: &Caller) -> Vec<UriPermission> {
         write: hold.modes.contains(WRITE),
         prefix: key.prefix,
         persisted_time_millis: time,
+        ..UriPermission::default()
     };
     env.grants.persisted_by(caller.uid).map(describe).collect()
 }

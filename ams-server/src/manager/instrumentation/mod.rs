@@ -55,7 +55,8 @@ impl Instrumentations {
         // Android says this of any death, and scripts look for it.
         let mut results = Bundle::new().with("shortMsg", "Process crashed.");
         results.extend(crash.map(|message| ("longMsg", message)));
-        env.answer(waiter, Answer::Instrumented(Outcome { code: 0, results, finished: false }));
+        let outcome = Outcome { results, finished: false, ..Outcome::default() };
+        env.answer(waiter, Answer::Instrumented(outcome));
     }
 }
 
@@ -97,7 +98,8 @@ impl Manager {
         };
         self.end_package(env, &run.target, user_id(caller.uid));
         if let Some(waiter) = run.waiter {
-            env.answer(waiter, Answer::Instrumented(Outcome { code, results, finished: true }));
+            let outcome = Outcome { code, results, finished: true, ..Outcome::default() };
+            env.answer(waiter, Answer::Instrumented(outcome));
         }
         Ok(())
     }

@@ -36,7 +36,7 @@ fn event() -> impl Strategy<Value = Event> {
 fn start(rig: &mut Rig, watched: bool) -> Ticket {
     let watcher = watched.then(|| InstrumentationWatcherProxy::from_binder(Binder::token()));
     let name = ComponentName::new(PACKAGE, ".Tests");
-    let (launch, ticket) = (Launch { name, arguments: Bundle::new(), watcher }, rig.ticket());
+    let (launch, ticket) = (Launch { name, watcher, ..Launch::default() }, rig.ticket());
     rig.event(|it, env| it.start_instrumentation(env, &Caller::owner(1), launch, 0, ticket))
         .unwrap();
     ticket

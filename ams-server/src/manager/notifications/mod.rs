@@ -82,7 +82,13 @@ impl From<NotificationKey> for Key {
 
 impl From<&Key> for NotificationKey {
     fn from(Key { poster, id, tag }: &Key) -> Self {
-        Self { user: poster.user, package_name: poster.package.clone(), tag: tag.clone(), id: *id }
+        Self {
+            user: poster.user,
+            package_name: poster.package.clone(),
+            tag: tag.clone(),
+            id: *id,
+            ..Self::default()
+        }
     }
 }
 
@@ -237,6 +243,7 @@ impl Notifications {
             post_time_millis,
             importance,
             notification,
+            ..StatusBarNotification::default()
         };
         let charge = Charge::new(uid, &shown);
         let replaced = self.records.get(&key).map(|record| record.charge);

@@ -131,6 +131,7 @@ impl PendingIntents {
             creator_package: key.package.clone(),
             creator_uid: key.uid,
             immutable: key.flags.contains(PendingIntentFlags::IMMUTABLE),
+            ..PendingIntentInfo::default()
         })
     }
 

@@ -82,6 +82,7 @@ impl Manager {
                     resolved_type: target.resolved_type,
                     source: request.source,
                     request_code: request.request_code,
+                    ..StartRequest::default()
                 };
                 // The uid decides what may be started, and the process whose `source` counts.
                 let caller = Caller { process, ..creator };

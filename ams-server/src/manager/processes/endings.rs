@@ -203,6 +203,7 @@ impl Env<'_> {
                 timestamp_millis: 0,
                 description: truncate(ending.description, MAX_DESCRIPTION_BYTES).to_owned(),
                 trace: process.troubles.trace.clone(),
+                ..ApplicationExitInfo::default()
             };
             self.ask_shell(ProcessEffect::RecordExit(process.id, Box::new(info)));
         }

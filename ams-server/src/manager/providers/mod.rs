@@ -191,8 +191,11 @@ impl Providers {
                     self.uses.entry(key).or_insert(Use { host, count: 0 }).count += 1;
                     links::link(env, client, proxy.as_binder(), host);
                 }
-                let holder =
-                    ProviderHolder { info: provider.info.clone(), provider: proxy.clone() };
+                let holder = ProviderHolder {
+                    info: provider.info.clone(),
+                    provider: proxy.clone(),
+                    non_exhaustive: (),
+                };
                 env.answer(waiter.ticket, Answer::Provider(Some(Box::new(holder))));
             }
         }

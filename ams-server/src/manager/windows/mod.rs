@@ -168,6 +168,7 @@ impl Windows {
             visible: true,
             focused: index == 0 && activity.resumed,
             watched: self.frames.is_watched(),
+            ..WindowState::default()
         };
         // With nobody to see or touch it, a start is not slowed by one more call.
         let can_wait = window.told.is_none() && !state.watched && window.input.is_empty();

@@ -105,6 +105,7 @@ impl<'a> ActivityReader<'a> {
             parent_activity_name: element.class("parentActivityName"),
             document_launch_mode: mode(element, "documentLaunchMode", &DOCUMENT_LAUNCH_MODES),
             relinquish_task_identity: element.is("relinquishTaskIdentity"),
+            ..ActivityInfo::default()
         }
     }
 }

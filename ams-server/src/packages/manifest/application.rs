@@ -141,7 +141,11 @@ fn shared_user_id(root: Element<'_>) -> Option<String> {
 
 fn instrumentation(element: Element<'_>) -> Option<InstrumentationInfo> {
     let target_package = element.name("targetPackage").unwrap_or(element.package().to_owned());
-    Some(InstrumentationInfo { name: element.component_name()?, target_package })
+    Some(InstrumentationInfo {
+        name: element.component_name()?,
+        target_package,
+        ..InstrumentationInfo::default()
+    })
 }
 
 fn permission(element: Element<'_>) -> Option<PermissionInfo> {
@@ -152,6 +156,7 @@ fn permission(element: Element<'_>) -> Option<PermissionInfo> {
         protection: protection(&element.words("protectionLevel")),
         group: element.reference("permissionGroup"),
         label: element.reference("label"),
+        ..PermissionInfo::default()
     })
 }
 

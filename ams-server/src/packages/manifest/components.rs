@@ -40,7 +40,7 @@ pub(super) fn read_components(
                 manifest.services.insert(class, Declared { info, filters })
             }
             "receiver" => {
-                let info = ReceiverInfo { component };
+                let info = ReceiverInfo { component, ..ReceiverInfo::default() };
                 manifest.receivers.insert(class, Declared { info, filters })
             }
             "provider" => {
@@ -82,6 +82,7 @@ fn read_common(
         label: element.reference("label").or_else(|| application.label.clone()),
         icon: element.reference("icon").or_else(|| application.icon.clone()),
         meta_data: element.meta_data(),
+        ..ComponentInfo::default()
     })
 }
 
@@ -110,6 +111,7 @@ fn read_service(element: Element<'_>, component: ComponentInfo) -> ServiceInfo {
         isolated_process: element.is("isolatedProcess"),
         stop_with_task: element.is("stopWithTask"),
         foreground_service_types: element.words("foregroundServiceType"),
+        ..ServiceInfo::default()
     }
 }
 
@@ -140,6 +142,7 @@ fn read_provider(element: Element<'_>, component: ComponentInfo) -> ProviderInfo
         init_order: element.integer("initOrder").unwrap_or(0),
         multiprocess: element.is("multiprocess"),
         component,
+        ..ProviderInfo::default()
     }
 }
 
@@ -149,6 +152,7 @@ fn guarded_paths(element: Element<'_>) -> Vec<PathPermission> {
         path,
         read_permission: element.name_or("readPermission", both.as_ref()),
         write_permission: element.name_or("writePermission", both.as_ref()),
+        ..PathPermission::default()
     };
     let mut guards: Vec<_> = patterns(element, "path").map(guard).collect();
     guards.retain(|guard| guard.read_permission.is_some() || guard.write_permission.is_some());

@@ -56,6 +56,6 @@ pub(super) fn patterns(element: Element<'_>, stem: &str) -> impl Iterator<Item =
     ];
     kinds.into_iter().filter_map(move |(ending, kind)| {
         let pattern = unescape(&element.text(&format!("{stem}{ending}"))?);
-        Some(PatternMatcher { pattern, kind })
+        Some(PatternMatcher { pattern, kind, ..PatternMatcher::default() })
     })
 }

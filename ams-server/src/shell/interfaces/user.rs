@@ -23,6 +23,7 @@ fn describe(env: &Env, id: UserId) -> UserInfo {
         name: env.packages.user_name(id).unwrap_or_default().to_owned(),
         running: env.users.is_running(id),
         current: env.users.current() == id,
+        ..UserInfo::default()
     }
 }
 
@@ -54,7 +55,7 @@ impl IUserManager for UserManagerService {
         self.gate
             .mailbox()
             .post(move |shell| shell.event(|manager, env| manager.on_user_added(env, id)));
-        Ok(UserInfo { id, name: name.to_owned(), running: false, current: false })
+        Ok(UserInfo { id, name: name.to_owned(), ..UserInfo::default() })
     }
 
     fn remove_user(&self, user: i32) -> Result<()> {

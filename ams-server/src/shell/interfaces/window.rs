@@ -49,7 +49,13 @@ impl IDisplayAsync for DisplayService {
             access::enforce_owner(caller, "getInfo")?;
             let (screen, density) = (env.configuration.screen_bounds(), env.configuration.density);
             let awake = !manager.activities.is_asleep();
-            Ok(Info { width: screen.width(), height: screen.height(), density, awake })
+            Ok(Info {
+                width: screen.width(),
+                height: screen.height(),
+                density,
+                awake,
+                ..Info::default()
+            })
         });
         info.await
     }

@@ -343,6 +343,7 @@ impl Context for ContextImpl {
             result_to: options
                 .result_to
                 .map(|last| receiver::result_receiver(&self.thread, &self.this, last)),
+            ..BroadcastRequest::default()
         };
         let user = options.user.unwrap_or(self.user());
         Ok(self.activity_manager()?.broadcast_intent(&request, user.id())?)

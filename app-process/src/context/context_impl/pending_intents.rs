@@ -21,6 +21,7 @@ impl ContextImpl {
             intent: intent.clone(),
             resolved_type: self.resolve_type_if_needed(intent)?,
             flags: flags.bits(),
+            ..PendingIntentRequest::default()
         };
         Ok(self.activity_manager()?.get_intent_sender(&request, self.user().id())?)
     }
@@ -42,6 +43,7 @@ impl ContextImpl {
             activity_only: start_for_result.is_some(),
             source: start_for_result.and(self.origin.activity_token.clone()),
             request_code: start_for_result.unwrap_or(-1),
+            ..SendRequest::default()
         };
         let why = match self.activity_manager()?.send_intent_sender(pending, &request)? {
             SendResult::SENT => return Ok(()),

@@ -1,6 +1,7 @@
 package bindery.app;
 
 /** How one process ended. */
+@RustNonExhaustive
 parcelable ApplicationExitInfo {
     String packageName;
     String processName;

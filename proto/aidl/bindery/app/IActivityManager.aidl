@@ -38,6 +38,7 @@ interface IActivityManager {
     }
 
     /** A start of an activity. */
+    @RustNonExhaustive
     parcelable StartRequest {
         @nullable String callingPackage;
         Intent intent;
@@ -49,6 +50,7 @@ interface IActivityManager {
     }
 
     /** A start, once the activity is idle or has gone. */
+    @RustNonExhaustive
     parcelable WaitResult {
         StartResult result = StartResult.SUCCESS;
         @nullable ComponentName activity;
@@ -59,6 +61,7 @@ interface IActivityManager {
     }
 
     /** A broadcast to send. */
+    @RustNonExhaustive
     parcelable BroadcastRequest {
         @nullable String callingPackage;
         Intent intent;
@@ -74,12 +77,14 @@ interface IActivityManager {
     }
 
     /** A provider that is ready for calls. */
+    @RustNonExhaustive
     parcelable ProviderHolder {
         ProviderInfo info;
         IContentProvider provider;
     }
 
     /** The contexts that are alive in one process. */
+    @RustNonExhaustive
     parcelable ContextCounts {
         int applications;
         int activities;

@@ -12,6 +12,7 @@ interface IActivityTaskManager {
     const String SERVICE_NAME = "activity_task";
 
     /** Where an activity is. */
+    @RustNonExhaustive
     parcelable ActivityPlace {
         int taskId;
         boolean isTaskRoot;

@@ -23,6 +23,7 @@ import bindery.view.WindowState;
  */
 oneway interface IApplicationThread {
     /** What a new process needs to become an app. */
+    @RustNonExhaustive
     parcelable BindData {
         String processName;
         ApplicationInfo application;
@@ -34,6 +35,7 @@ oneway interface IApplicationThread {
     }
 
     /** What is needed to create an activity. */
+    @RustNonExhaustive
     parcelable LaunchData {
         Intent intent;
         ActivityInfo info;
@@ -49,6 +51,7 @@ oneway interface IApplicationThread {
     }
 
     /** The answer of an activity that was started for a result. */
+    @RustNonExhaustive
     parcelable ResultInfo {
         int requestCode;
         int resultCode;
@@ -56,6 +59,7 @@ oneway interface IApplicationThread {
     }
 
     /** A new intent, and the package that sent it. */
+    @RustNonExhaustive
     parcelable ReferrerIntent {
         Intent intent;
         @nullable String referrer;

@@ -9,6 +9,7 @@ interface IInstrumentationManager {
     const String SERVICE_NAME = "instrumentation";
 
     /** What an instrumented process is told at its start. */
+    @RustNonExhaustive
     parcelable Launch {
         ComponentName name;
         Bundle arguments;
@@ -16,6 +17,7 @@ interface IInstrumentationManager {
     }
 
     /** What an instrumentation ends with. */
+    @RustNonExhaustive
     parcelable Outcome {
         int code;
         Bundle results;

@@ -4,6 +4,7 @@ import android.app.PendingIntent;
 import android.os.Bundle;
 
 /** Something that an app wants the user to know. */
+@RustNonExhaustive
 parcelable Notification {
     /** It stands for work under way, and the user cannot dismiss it. */
     const int FLAG_ONGOING_EVENT = 0x02;
@@ -13,6 +14,7 @@ parcelable Notification {
     const int FLAG_FOREGROUND_SERVICE = 0x40;
 
     /** A button. */
+    @RustNonExhaustive
     parcelable Action {
         String title;
         PendingIntent intent;

@@ -1,6 +1,7 @@
 package bindery.app;
 
 /** One kind of an app's notifications, which the user can turn down as a whole. */
+@RustNonExhaustive
 parcelable NotificationChannel {
     /** How much a channel's notifications should intrude. */
     @Backing(type="int")

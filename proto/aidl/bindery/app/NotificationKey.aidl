@@ -1,6 +1,7 @@
 package bindery.app;
 
 /** Names a notification. Posting under the same key again replaces it. */
+@RustNonExhaustive
 parcelable NotificationKey {
     int user;
     String packageName;

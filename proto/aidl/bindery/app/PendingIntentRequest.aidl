@@ -3,6 +3,7 @@ package bindery.app;
 import android.content.Intent;
 
 /** A PendingIntent to make, or to find. */
+@RustNonExhaustive
 parcelable PendingIntentRequest {
     @nullable String callingPackage;
     PendingIntentKind kind = PendingIntentKind.BROADCAST;

@@ -4,6 +4,7 @@ import android.content.ComponentName;
 import android.content.Intent;
 
 /** A task that the user can return to. */
+@RustNonExhaustive
 parcelable RecentTaskInfo {
     /** Its number, as `dumpsys` shows it. */
     int taskId;

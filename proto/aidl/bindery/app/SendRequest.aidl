@@ -3,6 +3,7 @@ package bindery.app;
 import android.content.Intent;
 
 /** What the sender of a PendingIntent adds to it. */
+@RustNonExhaustive
 parcelable SendRequest {
     /** The result code that a broadcast's receivers find. */
     int code;

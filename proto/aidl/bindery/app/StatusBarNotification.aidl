@@ -1,6 +1,7 @@
 package bindery.app;
 
 /** A notification that is shown, with what the system knows of it. */
+@RustNonExhaustive
 parcelable StatusBarNotification {
     NotificationKey key;
     int uid;

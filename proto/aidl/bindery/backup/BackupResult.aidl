@@ -1,6 +1,7 @@
 package bindery.backup;
 
 /** How a backup or a restore went. */
+@RustNonExhaustive
 parcelable BackupResult {
     /** Android's codes. */
     @Backing(type="int")

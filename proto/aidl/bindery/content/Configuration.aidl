@@ -1,6 +1,7 @@
 package bindery.content;
 
 /** The state of the device by which resources are chosen. */
+@RustNonExhaustive
 parcelable Configuration {
     /** The bit of `locale` in a set of changes, such as an activity's `configChanges`. */
     const int CHANGE_LOCALE = 0x0004;

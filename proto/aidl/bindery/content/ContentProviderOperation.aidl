@@ -4,6 +4,7 @@ import android.content.ContentValues;
 import android.net.Uri;
 
 /** One step of a batch. */
+@RustNonExhaustive
 parcelable ContentProviderOperation {
     /** What an operation does. */
     @Backing(type="int")
@@ -19,6 +20,7 @@ parcelable ContentProviderOperation {
     }
 
     /** Fills a column with an earlier result: an insert's row id, or else its count. */
+    @RustNonExhaustive
     parcelable ValueBackReference {
         /** The column to fill. */
         String column;
@@ -27,6 +29,7 @@ parcelable ContentProviderOperation {
     }
 
     /** Replaces an argument of the selection with an earlier result. */
+    @RustNonExhaustive
     parcelable SelectionBackReference {
         /** The argument's place among the selection's. */
         int argument;

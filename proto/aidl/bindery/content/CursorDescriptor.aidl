@@ -3,6 +3,7 @@ package bindery.content;
 import bindery.os.SharedBuffer;
 
 /** The answer to a query. A small one is complete, and leaves nothing open in the provider. */
+@RustNonExhaustive
 parcelable CursorDescriptor {
     /** The columns, in order. */
     String[] columnNames;

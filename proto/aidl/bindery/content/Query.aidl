@@ -1,6 +1,7 @@
 package bindery.content;
 
 /** What is asked of a provider. */
+@RustNonExhaustive
 parcelable Query {
     /** The columns that are wanted. Null means all. */
     @nullable String[] projection;

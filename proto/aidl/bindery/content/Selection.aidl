@@ -1,6 +1,7 @@
 package bindery.content;
 
 /** Which of a provider's rows are meant. */
+@RustNonExhaustive
 parcelable Selection {
     /** A condition in the provider's language, usually SQL. Null means all rows. */
     @nullable String clause;

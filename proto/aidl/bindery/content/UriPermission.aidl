@@ -3,6 +3,7 @@ package bindery.content;
 import android.net.Uri;
 
 /** A grant that its holder has made last across reboots. */
+@RustNonExhaustive
 parcelable UriPermission {
     /** With `user@` if the provider is another user's. */
     Uri uri;

@@ -6,6 +6,7 @@ interface ILogService {
     const String SERVICE_NAME = "logcat";
 
     /** The answer to a read. */
+    @RustNonExhaustive
     parcelable Batch {
         /** Oldest first. */
         LogEntry[] entries;

@@ -1,8 +1,10 @@
 package bindery.log;
 
 /** One entry of a log. The system vouches for `pid`, `uid` and `process`. */
+@RustNonExhaustive
 parcelable LogEntry {
     /** A callback into a component, as it begins. */
+    @RustNonExhaustive
     parcelable Callback {
         /** application, activity, service, receiver, provider or backup-agent. */
         String kind;

@@ -1,6 +1,7 @@
 package bindery.os;
 
 /** One of the system's users. */
+@RustNonExhaustive
 parcelable UserInfo {
     /** 0 for the first user, and from 10 for the others. None is ever given out twice. */
     int id;

@@ -1,6 +1,7 @@
 package bindery.view;
 
 /** A picture of the screen. */
+@RustNonExhaustive
 parcelable Frame {
     /** Counts a source's frames, from 1. */
     long number;

@@ -12,6 +12,7 @@ interface IDisplay {
     const int MAX_TEXT_BYTES = 16384;
 
     /** What the screen is like. */
+    @RustNonExhaustive
     parcelable Info {
         /** In pixels, as it is turned now. */
         int width;

@@ -2,6 +2,7 @@ package bindery.view;
 
 /** A key that goes down or up. It types nothing: characters come as text. */
 @RustDerive(Copy=true)
+@RustNonExhaustive
 parcelable KeyEvent {
     /** A shift key is held. */
     const int META_SHIFT_ON = 0x1;

@@ -4,6 +4,7 @@ package bindery.view;
  * One window, as the compositor paints it: what dims those below, a background, a title bar, and
  * under that either the app's pixels or the rows of a menu. Colours are premultiplied 0xAARRGGBB.
  */
+@RustNonExhaustive
 parcelable Layer {
     /** The most bytes in a title or a row. */
     const int MAX_TEXT_BYTES = 256;
@@ -15,6 +16,7 @@ parcelable Layer {
     const float MAX_TEXT_SIZE = 160.0f;
 
     /** The bar along the top. */
+    @RustNonExhaustive
     parcelable TitleBar {
         /** In pixels. */
         int height;
@@ -29,6 +31,7 @@ parcelable Layer {
     }
 
     /** An item of a menu. */
+    @RustNonExhaustive
     parcelable Row {
         /** Its title. */
         String text;
@@ -41,6 +44,7 @@ parcelable Layer {
     }
 
     /** The app's pixels. They take the place of the background, and fill all below the bar. */
+    @RustNonExhaustive
     parcelable Surface {
         /** Holds the rows from the top, with no gaps. */
         SharedBuffer buffer;

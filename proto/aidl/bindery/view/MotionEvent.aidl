@@ -2,6 +2,7 @@ package bindery.view;
 
 /** A touch, or something that the mouse does. There is one pointer. */
 @RustDerive(Copy=true)
+@RustNonExhaustive
 parcelable MotionEvent {
     /** What happens. */
     MotionAction action = MotionAction.DOWN;

@@ -2,6 +2,7 @@ package bindery.view;
 
 /** What the window manager tells an activity about its windows. */
 @RustDerive(Copy=true)
+@RustNonExhaustive
 parcelable WindowState {
     /** Changes whenever the window manager has let go of the activity's layers. */
     long epoch;

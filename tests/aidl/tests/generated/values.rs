@@ -2,7 +2,7 @@
 
 use bindery_aidl_tests::awkward::names::std_::self_::r#type::ThingProxy2;
 use bindery_aidl_tests::types::everything::{Choice, Small, Tree, choice};
-use bindery_aidl_tests::types::{Everything, Mailboxes};
+use bindery_aidl_tests::types::{Everything, Growing, Mailboxes, Seed};
 use bindery_binder::{OpaqueParcelable, Parcel, ParcelableHolder};
 use bindery_proto::{Message, Messenger};
 
@@ -57,4 +57,15 @@ fn a_messenger_in_a_parcelable_still_takes_messages() {
     assert_eq!((&read.first, &read.second), (&first, &None));
     read.first.send(&Message::new(7)).unwrap();
     assert_eq!(arrived.recv().unwrap(), 7);
+}
+
+#[test]
+fn what_keeps_a_parcelable_open_is_neither_shown_nor_sent() {
+    let value = Growing::<i32, ()> { fields: vec![1], ..Growing::default() };
+    assert_eq!(format!("{value:?}"), r#"Growing { non_exhaustive: 3, type: "", fields: [1] }"#);
+
+    let mut parcel = Parcel::new();
+    parcel.write(&Seed::default());
+    assert_eq!(parcel.reader().unwrap().read::<u32>().unwrap(), 0);
+    assert_eq!(parcel.reader().unwrap().read::<Seed>().unwrap(), Seed::default());
 }

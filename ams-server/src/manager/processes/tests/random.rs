@@ -270,7 +270,7 @@ impl World {
         for info in infos {
             let provider = ContentProviderProxy::from_binder(Binder::token());
             self.hosts.insert(provider.as_binder().clone(), process);
-            let holders = vec![ProviderHolder { info, provider }];
+            let holders = vec![ProviderHolder { info, provider, non_exhaustive: () }];
             let rig = &mut self.rig;
             rig.event(|m, env| m.providers.publish_content_providers(env, &caller, holders))
                 .unwrap();

@@ -160,6 +160,7 @@ impl World {
         let create = |info| ProviderHolder {
             info,
             provider: ContentProviderProxy::from_binder(Binder::token()),
+            non_exhaustive: (),
         };
         let holders: Vec<_> = infos.into_iter().map(create).collect();
         self.published.extend(holders.iter().map(|holder| (process, holder.clone())));

@@ -137,8 +137,11 @@ fn nobody_can_publish_anothers_provider() {
     let ticket = world.get(&owner(), "open");
     world.attach(world.newcomer());
     let info = world.packages.provider_by_authority("open", 0).unwrap().clone();
-    let fake =
-        ProviderHolder { info, provider: ContentProviderProxy::from_binder(Binder::token()) };
+    let fake = ProviderHolder {
+        info,
+        provider: ContentProviderProxy::from_binder(Binder::token()),
+        non_exhaustive: (),
+    };
     world
         .event(|it, env| it.providers.publish_content_providers(env, &client, vec![fake]))
         .unwrap();

@@ -67,6 +67,7 @@ fn end_composition(rig: &mut Rig) -> Option<Composition> {
         height: 1,
         pixels,
         damage: composition.damage,
+        non_exhaustive: (),
     };
     rig.event(|it, env| it.windows.on_composed(env, Ok(frame)));
     Some(composition)

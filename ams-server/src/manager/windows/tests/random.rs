@@ -156,7 +156,7 @@ impl World {
         drawing.buffer.write_at(offset, bytemuck::cast_slice(&drawing.pixels)).unwrap();
 
         let (buffer, offset) = (drawing.buffer.clone(), offset.try_into().unwrap());
-        let surface = Some(Surface { buffer, offset, damage });
+        let surface = Some(Surface { buffer, offset, damage, non_exhaustive: () });
         let layer = Layer { frame: state.screen, surface, ..Layer::default() };
         let ticket = update(&mut self.rig, &caller, (&token, state.epoch), vec![layer]);
         drawing.last_update = Some(ticket);

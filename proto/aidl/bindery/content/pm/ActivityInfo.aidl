@@ -1,6 +1,7 @@
 package bindery.content.pm;
 
 /** An `<activity>`, or an `<activity-alias>` with its target's settings. */
+@RustNonExhaustive
 parcelable ActivityInfo {
     /** For an alias, the alias's own name, permission and visibility. */
     ComponentInfo component;

@@ -3,6 +3,7 @@ package bindery.content.pm;
 import android.os.Bundle;
 
 /** A package's `<application>`, as installed for one user. */
+@RustNonExhaustive
 parcelable ApplicationInfo {
     /** The package's name. */
     String packageName;

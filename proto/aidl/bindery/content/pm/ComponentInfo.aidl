@@ -4,6 +4,7 @@ import android.content.ComponentName;
 import android.os.Bundle;
 
 /** What all four kinds of component have, with the manifest's defaults filled in. */
+@RustNonExhaustive
 parcelable ComponentInfo {
     /** Its package and its full class name. */
     ComponentName name;

@@ -32,6 +32,7 @@ interface IPackageManager {
     }
 
     /** What to install, and how. */
+    @RustNonExhaustive
     parcelable InstallRequest {
         /** An absolute path: of an app's folder or zip, or of a stand-in's manifest. */
         String path;
@@ -50,6 +51,7 @@ interface IPackageManager {
     }
 
     /** An install that succeeded. */
+    @RustNonExhaustive
     parcelable InstallResult {
         /** The package's name. */
         String packageName;

@@ -1,6 +1,7 @@
 package bindery.content.pm;
 
 /** All of a package, as installed for one user. Disabled components are included. */
+@RustNonExhaustive
 parcelable PackageInfo {
     /** Its name, uid and folders are in here. */
     ApplicationInfo application;

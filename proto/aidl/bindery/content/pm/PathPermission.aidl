@@ -1,6 +1,7 @@
 package bindery.content.pm;
 
 /** A `<path-permission>`: what opens a part of a provider. */
+@RustNonExhaustive
 parcelable PathPermission {
     /** The paths that it is about. */
     PatternMatcher path;

@@ -1,6 +1,7 @@
 package bindery.content.pm;
 
 /** A pattern for a part of a URI, as in `<data>` and `<path-permission>`. */
+@RustNonExhaustive
 parcelable PatternMatcher {
     /** How the pattern is read. */
     @Backing(type="int")

@@ -1,6 +1,7 @@
 package bindery.content.pm;
 
 /** A `<permission>`. */
+@RustNonExhaustive
 parcelable PermissionInfo {
     /** Who gets a permission that they request. */
     @Backing(type="int")

@@ -1,6 +1,7 @@
 package bindery.content.pm;
 
 /** A `<provider>`. */
+@RustNonExhaustive
 parcelable ProviderInfo {
     /** Access is decided by the two permissions below, not by the one in here. */
     ComponentInfo component;

@@ -1,6 +1,7 @@
 package bindery.content.pm;
 
 /** A `<receiver>`. */
+@RustNonExhaustive
 parcelable ReceiverInfo {
     /** What every component has. */
     ComponentInfo component;

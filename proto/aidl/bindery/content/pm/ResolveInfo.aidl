@@ -1,6 +1,7 @@
 package bindery.content.pm;
 
 /** A component that an intent can reach, and how well it fits. */
+@RustNonExhaustive
 parcelable ResolveInfo {
     /** The component. */
     ComponentInfo component;

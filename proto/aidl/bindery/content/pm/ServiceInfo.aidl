@@ -1,6 +1,7 @@
 package bindery.content.pm;
 
 /** A `<service>`. */
+@RustNonExhaustive
 parcelable ServiceInfo {
     /** What every component has. */
     ComponentInfo component;

@@ -47,3 +47,14 @@ parcelable Mailboxes {
     Messenger first;
     @nullable Messenger second;
 }
+
+/** Its fields take the names that the compiler would. */
+@RustNonExhaustive
+parcelable Growing<T, Unused> {
+    int nonExhaustive = 3;
+    String type;
+    List<T> fields;
+}
+
+@RustNonExhaustive
+parcelable Seed {}
