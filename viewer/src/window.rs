@@ -125,9 +125,8 @@ impl Viewer {
 
     fn redraw(&mut self) -> Result<(), softbuffer::SoftBufferError> {
         let size = self.size;
-        if let Some(surface) = &mut self.surface
-            && let Some(fit) =
-                Fit::new(self.picture.size, (size.width as usize, size.height as usize))
+        if let Some(fit) = self.fit()
+            && let Some(surface) = &mut self.surface
             && let Some((width, height)) =
                 NonZeroU32::new(size.width).zip(NonZeroU32::new(size.height))
         {

@@ -36,7 +36,6 @@ impl OpenCursors {
             column_names: cursor.column_names().to_vec(),
             count: wire::from_count(cursor.count()),
             first_window: window.to_bytes()?,
-            rest: None,
             ..CursorDescriptor::default()
         };
         if window.rows().end < cursor.count() {

@@ -104,8 +104,6 @@ impl Instrumentation {
             calling_package: Some(who.op_package_name().to_owned()),
             intent: intent.clone(),
             resolved_type: who.resolve_type_if_needed(intent)?,
-            source: None,
-            request_code: -1,
             ..StartRequest::default()
         };
         if let Some(source) = source {
