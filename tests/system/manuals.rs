@@ -8,7 +8,7 @@ use crate::harness::{bindery, finish};
 #[test]
 fn bash_completes_commands_and_options() {
     if Command::new("bash").arg("--version").output().is_err() {
-        return eprintln!("skipped: there is no bash");
+        return bindery_skip::skip("there is no bash");
     }
     let script = tempfile::NamedTempFile::new().unwrap();
     fs::write(&script, bindery(&["completions", "bash"]).stdout).unwrap();

@@ -107,7 +107,7 @@ fn a_buffer_that_is_no_longer_used_is_given_back_and_can_come_again() {
 #[test]
 fn a_buffer_is_not_executable() {
     if !std::fs::exists("/proc/sys/vm/memfd_noexec").unwrap() {
-        return eprintln!("skipped: it needs Linux 6.3");
+        return bindery_skip::skip("it needs Linux 6.3");
     }
     let buffer = SharedBuffer::new(1).unwrap();
     assert_eq!(nix::sys::stat::fstat(&buffer).unwrap().st_mode & 0o111, 0);

@@ -62,7 +62,7 @@ fn on_a_small_disk(spare_bytes: u64, test: impl FnOnce(System, &Path)) {
     };
     match in_namespace().arg("true").output() {
         Ok(trial) if trial.status.success() => {}
-        refusal => return eprintln!("skipped, since no tmpfs can be mounted: {refusal:?}"),
+        refusal => return bindery_skip::skip(format!("no tmpfs can be mounted: {refusal:?}")),
     }
     let mut command = in_namespace();
     command.arg(env::current_exe().unwrap()).args(["--exact", thread::current().name().unwrap()]);

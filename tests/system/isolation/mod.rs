@@ -12,9 +12,9 @@ mod sys;
 mod trials;
 
 use std::fs;
-use std::io::{self, Write};
 
 use bindery_server::internal::IsolationReport;
+use bindery_skip::skip;
 
 use self::attempt::Attempt;
 use self::rig::{Intruder, Rig};
@@ -44,11 +44,11 @@ fn apps_are_kept_in() {
 #[test]
 fn apps_are_kept_in_also_without_root() {
     if !nix::unistd::geteuid().is_root() {
-        return note("not run as root, so nothing is tested as root");
+        return skip("not run as root, so nothing is tested as root");
     }
     match Rig::of_ordinary_user() {
         Ok(rig) => check_everything(rig),
-        Err(error) => note(&format!("nothing is tested as an ordinary user: {error}")),
+        Err(error) => skip(format!("nothing is tested as an ordinary user: {error}")),
     }
 }
 
@@ -56,7 +56,7 @@ fn check_everything(mut rig: Rig) {
     let (allowed, targets) = (rig.allowed(), Targets::new(&rig));
     for protection in allowed.missing() {
         let (name, needs) = (&protection.name, &protection.needs);
-        note(&format!("{name} is not tested as uid {}, since it needs {needs}", rig.uid()));
+        skip(format!("{name} is not tested as uid {}, since it needs {needs}", rig.uid()));
     }
     check_required(&rig, &allowed);
     rig.install();
@@ -160,12 +160,7 @@ fn check_without_isolation(rig: &mut Rig, targets: &Targets) {
     for (trial, outcome) in rig.make_all(&trials::forbidden(rig, targets)) {
         let (attempt, Err(error)) = (&trial.attempt, outcome) else { continue };
         assert!(trial.machine_may_refuse(), "with isolation off, {trial:?}: {error}");
-        note(&format!("{attempt:?} proves nothing, since this machine refuses it too: {error}"));
+        skip(format!("{attempt:?} proves nothing, since this machine refuses it too: {error}"));
     }
     check_children(rig);
-}
-
-/// Not with `eprintln!`, which the test runner hides.
-fn note(text: &str) {
-    let _ = writeln!(io::stderr(), "note: isolation: {text}");
 }

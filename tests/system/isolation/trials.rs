@@ -7,11 +7,12 @@ use std::os::unix::net::{SocketAddr, UnixDatagram, UnixListener};
 use std::path::{Path, PathBuf};
 
 use bindery_server::internal::IsolationReport;
+use bindery_skip::skip;
 
 use super::attempt::Attempt::{self, *};
 use super::rig::Intruder::{self, Isolated, Offline, Online, Victim};
 use super::rig::Rig;
-use super::{note, sys};
+use super::sys;
 use crate::zygote::parent;
 
 /// What must make an attempt fail.
@@ -88,7 +89,7 @@ impl Targets {
         rig.give_to_owner(&documents.join("stream"));
         rig.give_to_owner(&documents.join("datagram"));
         let segment = sys::make_segment()
-            .inspect_err(|error| note(&format!("System V's memory is not tested: {error}")));
+            .inspect_err(|error| skip(format!("System V's memory is not tested: {error}")));
         Self {
             documents,
             fonts,

@@ -3,6 +3,7 @@
 use std::ffi::c_long;
 use std::thread;
 
+use bindery_skip::skip;
 use nix::errno::Errno;
 use nix::libc;
 
@@ -13,14 +14,9 @@ use crate::harness::{self, Output, System};
 fn run_without(calls: &[(c_long, Errno)], args: &[&str]) -> Option<Output> {
     let system = System::unbooted();
     let command = system.command(args);
-    let run = move || match sys::refuse(calls) {
-        Ok(()) => Some(harness::finish(command)),
-        Err(errno) => {
-            eprintln!("Skipped: the kernel takes no seccomp filter: {errno}");
-            None
-        }
-    };
-    thread::scope(|scope| scope.spawn(run).join().unwrap())
+    let run = move || sys::refuse(calls).map(|()| harness::finish(command));
+    let output = thread::scope(|scope| scope.spawn(run).join().unwrap());
+    output.inspect_err(|errno| skip(format!("the kernel takes no seccomp filter: {errno}"))).ok()
 }
 
 #[test]

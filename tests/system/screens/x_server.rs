@@ -1,7 +1,7 @@
 //! An X server for one test, with a mouse and a keyboard.
 
 use std::fs;
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -31,12 +31,11 @@ impl Drop for Running {
 }
 
 impl XServer {
-    /// `None` if a program is missing, which is said even where the test's output is captured.
+    /// `None` if a program is missing, and the test is skipped.
     pub(super) fn start() -> Option<Self> {
         for program in ["Xvfb", "xdotool"] {
             if let Err(error) = Command::new(program).arg("-help").output() {
-                let test = thread::current().name().unwrap_or_default().to_owned();
-                let _ = writeln!(io::stderr(), "SKIPPED {test}: cannot run {program}: {error}");
+                bindery_skip::skip(format!("cannot run {program}: {error}"));
                 return None;
             }
         }
