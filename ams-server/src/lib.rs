@@ -35,7 +35,7 @@ mod text_file;
 mod versioned;
 mod windows;
 
-pub use bindery_proto::host::{Home, HomeError};
+pub use bindery_proto::{Home, HomeError};
 
 pub use crate::daemon::{Daemon, Error};
 pub use crate::settings::{ConfigError, SettingError, Settings};

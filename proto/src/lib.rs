@@ -65,6 +65,8 @@ pub use content::pm::PatternMatcher;
 pub use error::ValueError;
 pub use flags::{BindFlags, IntentFlags, PendingIntentFlags};
 pub use generated::bindery::*;
+#[doc(inline)]
+pub use host::{Home, HomeError};
 pub use intent::{FilterKey, Intent, IntentFilter, MatchQuality};
 pub use messenger::{Message, Messenger};
 pub use pending_intent::PendingIntent;

@@ -14,6 +14,16 @@ use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, fcntl};
 
 /// The folder that holds one system: its packages, data and sockets.
+///
+/// A plain program finds the running system through it:
+///
+/// ```no_run
+/// use bindery_binder::ProcessState;
+/// use bindery_proto::Home;
+///
+/// let process = ProcessState::connect(Home::from_env()?.socket())?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Home {
     root: PathBuf,
