@@ -81,8 +81,8 @@ pub(crate) enum LaunchError {
     )]
     Silent(Duration),
     #[error(
-        "its executable speaks version {app} of the zygote protocol and this system version \
-         {system}; build it against this system's release of Bindery"
+        "its executable speaks version {app} of the zygote protocol and this system versions 1 \
+         to {system}; update the system, or build the app against this system's release of Bindery"
     )]
     Version { app: u32, system: u32 },
     /// In the zygote's own words.

@@ -187,7 +187,7 @@ impl Launcher {
             LaunchError::Refused(host::truncate(&reason, host::MAX_NAME_BYTES).to_owned())
         };
         match report {
-            ZygoteReport::Hello { version: PROTOCOL_VERSION } => {
+            ZygoteReport::Hello { version } if host::SERVED_VERSIONS.contains(&version) => {
                 zygote.greeted = true;
                 // A survey's answer has the same deadline.
                 if zygote.survey.is_none() {

@@ -1,14 +1,17 @@
 //! What the daemon, the forker, the zygotes and the command share beneath Binder.
 //!
-//! This is for Bindery's own crates, and as Rust it is no promise.
+//! This is for Bindery's own crates, and as Rust it is no promise, but for the path `host::Home`,
+//! which released programs import.
 //!
-//! The messages are bincode, which has no field names: any change to one that a zygote or an app
-//! sends or receives needs a new [`PROTOCOL_VERSION`], since apps are built apart from the system.
+//! The bytes that a zygote or an app sends or receives are a promise, since apps are built apart
+//! from the system. `zygote.rs` says how they may change.
 
 pub mod backup;
 mod home;
 mod paths;
 mod project;
+#[cfg(test)]
+mod protocol_tests;
 mod records;
 mod zygote;
 
@@ -18,4 +21,5 @@ pub use project::assemble_app;
 pub use records::{ComponentKind, Level, MAX_MESSAGE_BYTES, MAX_NAME_BYTES, Record, RecordBody};
 pub use records::{monotonic_nanos, pieces, truncate};
 pub use zygote::{ClassName, Exit, ForkRequest, LogFds, ZygoteOrders, ZygoteReport, ZygoteTask};
-pub use zygote::{MAX_SURVEY_BYTES, PROTOCOL_VERSION, STAND_IN_VARIABLE, ZYGOTE_VARIABLE};
+pub use zygote::{MAX_SURVEY_BYTES, PROTOCOL_VERSION, SERVED_VERSIONS};
+pub use zygote::{STAND_IN_VARIABLE, ZYGOTE_VARIABLE};

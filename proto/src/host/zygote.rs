@@ -3,8 +3,22 @@
 //! A zygote starts with its control socket as standard input. The first packet on it holds its
 //! [`ZygoteOrders`] and the zygote's own log socket; then come [`ForkRequest`]s.
 //! The zygote runs an app's code, so the daemon believes no [`ZygoteReport`] that it can check.
+//!
+//! # How it grows
+//!
+//! Apps are built apart from the system, so the daemon serves each of [`SERVED_VERSIONS`]. The
+//! messages are bincode, which has no field names, and the daemon sends its first ones before it
+//! knows the app's version. That leaves two kinds of change, to the log's records too:
+//!
+//! - To tell a zygote more, add a field at the end of [`ZygoteOrders`] or [`ForkRequest`]. An
+//!   older zygote ignores it, so it must be able to do without. It refuses a new [`ZygoteTask`].
+//! - To tell the daemon more, add a variant at the end of [`ZygoteReport`] or
+//!   [`RecordBody`](super::RecordBody). An older app never sends it.
+//!
+//! Either needs a higher [`PROTOCOL_VERSION`], and its bytes in `protocol_tests.rs`.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::os::fd::OwnedFd;
 
 use nix::sys::signal::Signal;
@@ -12,6 +26,9 @@ use serde::{Deserialize, Serialize};
 
 /// The version of the zygote's messages and of the log records.
 pub const PROTOCOL_VERSION: u32 = 1;
+
+/// The versions of the apps that the daemon runs: all that there have been.
+pub const SERVED_VERSIONS: RangeInclusive<u32> = 1..=PROTOCOL_VERSION;
 
 /// Set to the package for an executable that is started as a zygote.
 pub const ZYGOTE_VARIABLE: &str = "BINDERY_ZYGOTE";
@@ -22,7 +39,7 @@ pub const STAND_IN_VARIABLE: &str = "BINDERY_STAND_IN";
 /// What the classes of one survey may take, so that it fits in a packet.
 pub const MAX_SURVEY_BYTES: usize = 60_000;
 
-/// The daemon's first message.
+/// The daemon's first message. Its last descriptor is the zygote's log socket.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct ZygoteOrders {
     /// The daemon's [`PROTOCOL_VERSION`].
