@@ -10,7 +10,8 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use bindery_app::internal::{release_free_memory, system_main};
-use bindery_binder::{Broker, PermissionController};
+use bindery_binder::internal::limit_apps;
+use bindery_binder::{Broker, PermissionController, ProcessOptions};
 use bindery_proto::content::Configuration;
 use bindery_proto::host::{Home, HomeError, HomeLock};
 use nix::sys::signal::{SigSet, Signal};
@@ -132,6 +133,7 @@ impl Daemon {
             .require_key()
             .refuse_pids(move |pid| is_app.as_ref().is_some_and(|is_app| is_app(pid)))
             .limits(binder_limits(&settings))
+            .process_options(binder_options(&settings))
             .spin(settings.binder.spin)
             .permission_controller(Permits(packages.clone()))
             .start()
@@ -188,6 +190,15 @@ fn binder_limits(settings: &Settings) -> bindery_binder::Limits {
     limits.references = settings.binder.references;
     limits.processes_per_app = settings.binder.processes_per_app;
     limits
+}
+
+/// What one app's calls may take in the daemon while they are under way.
+fn binder_options(settings: &Settings) -> ProcessOptions {
+    const LEAST_BYTES: usize = 16 << 20;
+    /// One call with as many as there can be, and the buffers of a few windows.
+    const DESCRIPTORS: usize = 320;
+    let bytes = (settings.limits.held_bytes / 2).max(LEAST_BYTES);
+    limit_apps(ProcessOptions::new(), bytes, DESCRIPTORS)
 }
 
 /// Fails if isolation is required and a protection is missing.

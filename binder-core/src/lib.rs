@@ -10,6 +10,7 @@
 
 extern crate self as bindery_binder;
 
+mod account;
 mod blocking;
 mod broker;
 mod callback;
@@ -39,6 +40,7 @@ mod stream;
 mod sys;
 pub mod trace;
 mod transport;
+mod turns;
 mod wakers;
 
 mod generated {
@@ -64,7 +66,8 @@ pub use parcel::{
 };
 pub use permission::check_calling_permission;
 pub use process::{
-    ObjectDump, PeerDump, ProcessDump, ProcessOptions, ProcessState, SlowCall, WaitingCall,
+    CallerDump, ObjectDump, PeerDump, ProcessDump, ProcessOptions, ProcessState, SlowCall,
+    WaitingCall,
 };
 pub use reconnect::ReconnectingClient;
 pub use service_manager::{PermissionController, ServiceManager, ServiceWatch};
@@ -81,7 +84,7 @@ pub mod internal {
     pub use crate::interface::{AsyncStub, InterfaceInfo, LAST_CALL_TRANSACTION, Stub};
     pub use crate::packet::{MAX_PACKET_BYTES, Packet, PacketSocket};
     pub use crate::permission::{enforce_all_permissions, enforce_any_permission};
-    pub use crate::process::set_dump_note;
+    pub use crate::process::{caller_usage, limit_apps, set_dump_note};
     pub use crate::remote::Remote;
 
     /// Both ends of a recording.
@@ -97,4 +100,11 @@ pub mod internal {
 #[inline]
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}
+
+/// Gives back the memory that a burst took, at a constant cost for each removal.
+fn shrink_if_sparse<K: Eq + std::hash::Hash, V>(table: &mut std::collections::HashMap<K, V>) {
+    if table.capacity() > 64.max(table.len() * 8) {
+        table.shrink_to(table.len() * 2);
+    }
 }

@@ -63,6 +63,13 @@ impl Limits {
         let largest_vector = isize::MAX.cast_unsigned();
         self.transaction_bytes.saturating_mul(Self::DECODED_FACTOR).clamp(MIB, largest_vector)
     }
+
+    /// The heap that one app's calls may take in a process. It is more than one process can have
+    /// queued, and more than its largest call needs.
+    pub(crate) fn app_bytes(&self) -> usize {
+        let for_one_call = self.decoded_bytes().saturating_add(self.decoded_bytes() / 2);
+        for_one_call.max(self.queue_bytes.saturating_mul(32)).max(16 * MIB)
+    }
 }
 
 /// Names a bound in an error.
@@ -89,11 +96,15 @@ pub enum Limit {
     DecodedBytes,
     /// 16,777,215 as the code of a method.
     TransactionCode,
+    /// The memory that all of one app's calls take in the process that serves them.
+    AppBytes,
+    /// The file descriptors that all of one app's calls hold in the process that serves them.
+    AppDescriptors,
 }
 
 impl Limit {
     /// A limit's place here is its number on the wire.
-    pub(crate) const ALL: [Self; 10] = [
+    pub(crate) const ALL: [Self; 12] = [
         Self::TransactionBytes,
         Self::NestingDepth,
         Self::CallDepth,
@@ -104,14 +115,30 @@ impl Limit {
         Self::SharedBufferBytes,
         Self::DecodedBytes,
         Self::TransactionCode,
+        Self::AppBytes,
+        Self::AppDescriptors,
     ];
+
+    /// The nearest limit that every peer knows.
+    pub(crate) fn known_to_all(self) -> Self {
+        match self {
+            Self::AppBytes => Self::DecodedBytes,
+            Self::AppDescriptors => Self::FileDescriptors,
+            other => other,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn exceeded(self, value: usize, max: usize) -> TransportError {
+        TransportError::LimitExceeded { limit: self, value: value as u64, max: max as u64 }
+    }
 
     #[inline]
     pub(crate) fn check(self, value: usize, max: usize) -> Result<(), TransportError> {
         if value <= max {
             return Ok(());
         }
-        Err(TransportError::LimitExceeded { limit: self, value: value as u64, max: max as u64 })
+        Err(self.exceeded(value, max))
     }
 
     #[inline]
@@ -130,12 +157,14 @@ impl fmt::Display for Limit {
             Self::NestingDepth => "depth of nested parcelables",
             Self::CallDepth => "depth of nested calls",
             Self::QueueBytes => "bytes in one queue",
-            Self::References => "references between two processes",
+            Self::References => "references between a process and one app",
             Self::FileDescriptors => "file descriptors in one transaction",
             Self::Attachments => "binders and file descriptors in one transaction",
             Self::SharedBufferBytes => "bytes in one shared buffer",
             Self::DecodedBytes => "bytes of memory to decode one parcel",
             Self::TransactionCode => "transaction code",
+            Self::AppBytes => "bytes of memory for one app's calls in the other process",
+            Self::AppDescriptors => "file descriptors of one app's calls in the other process",
         })
     }
 }

@@ -5,6 +5,7 @@ use super::{HandlerTask, ObjectId, Request};
 use crate::blocking::block_on;
 use crate::calling::CallContext;
 use crate::interface::{AsyncStub, InterfaceInfo, LAST_CALL_TRANSACTION, Stub};
+use crate::transport::Peer;
 use crate::{
     BoxFuture, Error, Exception, ExceptionKind, Executor, Parcel, ParcelReader, Result,
     TransportError, callback, oneshot,
@@ -159,14 +160,14 @@ impl LocalObject {
         let future = match started {
             Started::Pending(future) => future,
             Started::Done(outcome) if request.oneway => {
-                log_oneway_failure(info, code, &outcome);
+                log_oneway_failure(info, code, &outcome, None);
                 return LocalCall::Done(Ok(Parcel::new()));
             }
             Started::Done(outcome) => return LocalCall::Done(outcome.into_result(request)),
         };
         let context = CallContext::current();
         if request.oneway {
-            let log = move |outcome| log_oneway_failure(info, code, &outcome);
+            let log = move |outcome| log_oneway_failure(info, code, &outcome, None);
             self.spawn(HandlerTask::new(future, context, log));
             return LocalCall::Done(Ok(Parcel::new()));
         }
@@ -191,7 +192,12 @@ impl LocalObject {
 
 /// Nobody waits for a oneway call, so its failure can only be logged.
 #[inline]
-pub(crate) fn log_oneway_failure(info: &InterfaceInfo, code: u32, outcome: &Outcome) {
+pub(crate) fn log_oneway_failure(
+    info: &InterfaceInfo,
+    code: u32,
+    outcome: &Outcome,
+    sender: Option<&Peer>,
+) {
     let cause: &dyn fmt::Display = match outcome {
         Outcome::Reply(_) => return,
         Outcome::UnknownCode => &"there is no such method",
@@ -199,7 +205,11 @@ pub(crate) fn log_oneway_failure(info: &InterfaceInfo, code: u32, outcome: &Outc
         Outcome::Failed(error) => error,
     };
     let (interface, method) = (info.descriptor, info.method_name(code).unwrap_or("?"));
-    log::warn!(target: "Binder", "oneway call {interface}.{method} (code {code}) failed: {cause}");
+    let failure = format_args!("oneway call {interface}.{method} (code {code}) failed: {cause}");
+    match sender {
+        Some(sender) => sender.warn(format_args!("{failure}; it came from {}", sender.identity())),
+        None => log::warn!(target: "Binder", "{failure}"),
+    }
 }
 
 impl fmt::Debug for LocalObject {

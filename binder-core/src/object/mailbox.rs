@@ -1,46 +1,80 @@
-//! The oneway calls that wait for one object. They run in order, one at a time.
+//! The oneway calls that wait for one object. They run one at a time, each sender's in order, and
+//! the senders take turns.
+//!
+//! While nobody attends the mailbox, each waiting sender has a job for it in the pool's queue. So
+//! a sender that can get no thread holds up no other. The first job to get one attends it.
 
-use crate::lock;
+use crate::account::Cause;
+use crate::process::Seat;
 use crate::transport::IncomingCall;
-use std::collections::VecDeque;
+use crate::turns::Turns;
+use crate::{ProcessId, lock};
 use std::sync::Mutex;
-
-/// What an empty mailbox keeps of the memory that a burst took.
-const KEPT_CAPACITY: usize = 64;
 
 #[derive(Debug, Default)]
 pub(crate) struct Mailbox(Mutex<State>);
 
 #[derive(Debug, Default)]
 struct State {
-    calls: VecDeque<IncomingCall>,
-    /// A thread, a job in the queue or an async handler is responsible for `calls`.
+    calls: Turns<IncomingCall>,
+    /// A thread or an async handler is responsible for `calls`.
     attended: bool,
+    /// The accounts that have a job in the pool's queue.
+    scheduled: Vec<ProcessId>,
+}
+
+impl State {
+    /// Whether a job must be queued for this sender.
+    #[inline]
+    fn schedule(&mut self, cause: Cause) -> bool {
+        let is_needed = !self.attended && !self.scheduled.contains(&cause.account);
+        if is_needed {
+            self.scheduled.push(cause.account);
+        }
+        is_needed
+    }
 }
 
 impl Mailbox {
-    /// Adds a call. If it returns true, the caller must see to it that the mailbox is served.
+    /// Adds a call. If it returns true, the caller must queue a job for the mailbox.
     #[inline]
-    pub(crate) fn push(&self, call: IncomingCall) -> bool {
+    pub(crate) fn push(&self, cause: Cause, call: IncomingCall) -> bool {
         let mut state = lock(&self.0);
-        state.calls.push_back(call);
+        state.calls.push(cause, call);
+        state.schedule(cause)
+    }
+
+    /// For a job that has got a thread. Returns false if another attends the mailbox.
+    #[inline]
+    pub(crate) fn attend(&self, cause: Cause) -> bool {
+        let mut state = lock(&self.0);
+        state.scheduled.retain(|account| *account != cause.account);
         !std::mem::replace(&mut state.attended, true)
     }
 
-    /// For whoever attends the mailbox: the next call.
+    /// For whoever attends the mailbox: the next call. A reserved seat serves only its own app,
+    /// which goes before the others for the first call alone.
     #[inline]
-    pub(crate) fn pop(&self) -> Option<IncomingCall> {
-        lock(&self.0).calls.pop_front()
+    pub(crate) fn pop(&self, seat: Seat, is_first: bool) -> Option<(Cause, IncomingCall)> {
+        let mut state = lock(&self.0);
+        if !seat.is_reserved {
+            return state.calls.pop(0);
+        }
+        let place = state.calls.causes().position(|cause| cause.account == seat.cause.account)?;
+        if place == 0 || is_first { state.calls.pop(place) } else { None }
     }
 
-    /// Stops attending the mailbox, unless a call waits. Returns whether it did.
+    /// Stops attending the mailbox. The caller must queue a job for each sender that is returned.
     #[inline]
-    pub(crate) fn leave(&self) -> bool {
+    #[must_use]
+    pub(crate) fn leave(&self) -> Vec<Cause> {
         let mut state = lock(&self.0);
-        state.attended = !state.calls.is_empty();
-        if !state.attended {
-            state.calls.shrink_to(KEPT_CAPACITY);
+        state.attended = false;
+        if state.calls.is_empty() {
+            return Vec::new();
         }
-        !state.attended
+        let mut waiting: Vec<Cause> = state.calls.causes().collect();
+        waiting.retain(|cause| state.schedule(*cause));
+        waiting
     }
 }

@@ -25,7 +25,7 @@ pub(crate) struct Proxy {
     id: ObjectId,
     /// How often the owner has counted this process as a holder. All of it is given back at once.
     received: AtomicU64,
-    /// The count of proxies of the process that first sent this one.
+    /// The count of proxies of the app that first sent this one.
     charged_to: Arc<AtomicUsize>,
     obituary: Mutex<Obituary>,
 }

@@ -54,8 +54,10 @@ impl Encode for OpaqueParcelable {
 impl Decode for OpaqueParcelable {
     fn decode(reader: &mut ParcelReader<'_>) -> Result<Self> {
         reader.read_sized(|block| {
-            let fields = block.read_remaining()?.into_owned();
-            Ok(Self { fields, attachments: block.read_remaining_attachments().to_vec() })
+            let fields = block.read_remaining()?;
+            let attachments = block.read_remaining_attachments();
+            block.charge_heap(size_of_val(attachments))?;
+            Ok(Self { fields: block.own(fields)?, attachments: attachments.to_vec() })
         })
     }
 }

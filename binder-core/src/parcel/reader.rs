@@ -4,6 +4,7 @@
 //! out first and checked afterwards, and nothing is borrowed from there.
 
 use super::{Attachment, Decode, NULL};
+use crate::account::Meter;
 use crate::sys::SharedMemory;
 use crate::{Limit, Limits, ParcelError, Result, codec};
 use bytemuck::Pod;
@@ -30,6 +31,11 @@ pub struct ParcelReader<'a> {
     max_depth: usize,
     allocated: usize,
     max_allocated: usize,
+    /// For the arguments of a call from another process: what charges them to its app, what they
+    /// take of the heap, and how much of that is covered.
+    meter: Option<&'a Meter<'a>>,
+    heap: usize,
+    covered: usize,
 }
 
 impl<'a> ParcelReader<'a> {
@@ -48,7 +54,15 @@ impl<'a> ParcelReader<'a> {
             max_depth: limits.nesting_depth,
             allocated: 0,
             max_allocated: limits.decoded_bytes(),
+            meter: None,
+            heap: 0,
+            covered: 0,
         }
+    }
+
+    #[inline]
+    pub(crate) fn charge_to(&mut self, meter: &'a Meter<'a>) {
+        self.meter = Some(meter);
     }
 
     /// A reader of bare bytes, with the default limits.
@@ -119,9 +133,10 @@ impl<'a> ParcelReader<'a> {
     pub fn read_out_array<T: Default>(&mut self) -> Result<Vec<T>> {
         let len = self.read_word("an array")?;
         let bytes = len.saturating_mul(size_of::<T>().max(1));
-        self.charge(bytes)?;
+        self.count_against_limit(bytes)?;
         // Four bytes ask for all this memory, and no reply could carry more than a transaction.
         Limit::TransactionBytes.check_parcel(bytes, self.max_allocated / Limits::DECODED_FACTOR)?;
+        self.charge_heap(bytes)?;
         Ok(std::iter::repeat_with(T::default).take(len).collect())
     }
 
@@ -159,8 +174,42 @@ impl<'a> ParcelReader<'a> {
     /// Counts memory that a value takes beyond its bytes in the parcel.
     #[inline]
     pub(crate) fn charge(&mut self, bytes: usize) -> Result<()> {
+        self.count_against_limit(bytes)?;
+        self.charge_heap(bytes)
+    }
+
+    #[inline]
+    fn count_against_limit(&mut self, bytes: usize) -> Result<()> {
         self.allocated = self.allocated.saturating_add(bytes);
         Ok(Limit::DecodedBytes.check_parcel(self.allocated, self.max_allocated)?)
+    }
+
+    /// Charges the caller's app for an allocation that is about to be made.
+    #[inline]
+    pub(crate) fn charge_heap(&mut self, bytes: usize) -> Result<()> {
+        let Some(meter) = self.meter else { return Ok(()) };
+        self.heap = self.heap.saturating_add(allocation(bytes));
+        if self.heap > self.covered {
+            self.covered = meter.cover(self.heap)?;
+        }
+        Ok(())
+    }
+
+    /// An allocation that was charged has been freed, so later values can use its share.
+    pub(crate) fn refund_heap(&mut self, bytes: usize) {
+        self.heap = self.heap.saturating_sub(allocation(bytes));
+    }
+
+    /// Makes a copy of what was borrowed from the parcel.
+    #[inline]
+    pub(crate) fn own<T>(&mut self, value: Cow<'_, T>) -> Result<T::Owned>
+    where
+        T: ToOwned + ?Sized,
+    {
+        if let Cow::Borrowed(borrowed) = value {
+            self.charge_heap(size_of_val(borrowed))?;
+        }
+        Ok(value.into_owned())
     }
 
     /// Reads the next attachment, which `select` must recognize.
@@ -225,7 +274,11 @@ impl<'a> ParcelReader<'a> {
                 let start = self.advance(len)?;
                 Ok(Cow::Borrowed(&bytes[start..self.position]))
             }
-            Source::Shared(..) => self.read_plain_vec(len).map(Cow::Owned),
+            Source::Shared(..) => {
+                self.require(len)?;
+                self.charge_heap(len)?;
+                self.read_plain_vec(len).map(Cow::Owned)
+            }
         }
     }
 
@@ -245,6 +298,12 @@ impl<'a> ParcelReader<'a> {
         self.position += len;
         Ok(self.position - len)
     }
+}
+
+/// What glibc's allocator takes for `bytes`: a word more, in steps of 16, and at least 32.
+#[inline]
+fn allocation(bytes: usize) -> usize {
+    if bytes == 0 { 0 } else { (bytes.saturating_add(8 + 15) & !15).max(32) }
 }
 
 #[cold]

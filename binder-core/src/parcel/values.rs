@@ -2,7 +2,6 @@
 
 use super::{Attachment, Decode, Encode, Nullable, Parcel, ParcelFileDescriptor, ParcelReader};
 use crate::{Binder, ParcelError, Result, SharedBuffer};
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 /// A blanket impl over `Pod` would forbid every other impl.
@@ -79,7 +78,8 @@ impl Encode for String {
 impl Decode for String {
     #[inline]
     fn decode(reader: &mut ParcelReader<'_>) -> Result<Self> {
-        reader.read_str().map(Cow::into_owned)
+        let text = reader.read_str()?;
+        reader.own(text)
     }
 }
 
@@ -144,10 +144,22 @@ impl<T: Decode> Decode for BTreeMap<String, T> {
         /// A tree allocates room for this many entries at a time.
         const NODE_ENTRIES: usize = 11;
         let len = reader.read_len::<(String, T)>()?;
+        let node_bytes = NODE_ENTRIES * size_of::<(String, T)>();
+        let list_bytes = len * size_of::<(String, T)>();
         if len > 0 {
-            reader.charge(NODE_ENTRIES * size_of::<(String, T)>())?;
+            reader.charge(node_bytes)?;
         }
-        (0..len).map(|_| Ok((reader.read()?, reader.read()?))).collect()
+        if len > NODE_ENTRIES {
+            // A node also has links, and the last ones of each level are not full.
+            reader.charge_heap(list_bytes + list_bytes / 4 + 2 * node_bytes)?;
+        }
+        let mut entries = Vec::with_capacity(len);
+        for _ in 0..len {
+            entries.push((reader.read()?, reader.read()?));
+        }
+        let map = Self::from_iter(entries);
+        reader.refund_heap(list_bytes);
+        Ok(map)
     }
 }
 

@@ -162,6 +162,11 @@ impl Parcel {
         &self.tail
     }
 
+    pub(crate) fn shrink(&mut self) {
+        self.tail.shrink_to_fit();
+        self.attachments.shrink_to_fit();
+    }
+
     pub(crate) fn segment(&mut self) -> Option<&mut SegmentLease> {
         self.segment.as_mut()
     }

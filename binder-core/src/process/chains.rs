@@ -68,7 +68,7 @@ impl Core {
             return waiter.parker.push_nested(call);
         }
         drop(chains);
-        self.queue(call.peer.id(), Job::Call(call));
+        self.queue(call.peer.cause(), Job::Call(call));
     }
 }
 
@@ -84,7 +84,7 @@ impl Drop for ChainMembership<'_> {
         drop(chains);
         // What came too late for this thread is served like any other call.
         while let Some(call) = self.parker.take_nested() {
-            Arc::clone(call.peer.core()).queue(call.peer.id(), Job::Call(call));
+            Arc::clone(call.peer.core()).queue(call.peer.cause(), Job::Call(call));
         }
     }
 }

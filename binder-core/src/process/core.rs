@@ -8,6 +8,7 @@ use super::peers::Peers;
 use super::queue::{Job, JobQueue};
 use super::timers::Timers;
 use super::worker;
+use crate::account::{Accounts, AppLimits, Cause};
 use crate::broker::protocol::Welcome;
 use crate::object::LocalObject;
 use crate::sys::Doorbell;
@@ -29,6 +30,7 @@ pub(crate) struct Core {
     /// The process that has the service manager.
     pub(crate) host: ProcessId,
     pub(crate) spins: bool,
+    pub(crate) accounts: Accounts,
     pub(crate) ledger: Mutex<Ledger<Arc<LocalObject>>>,
     pub(crate) timers: Timers,
     pub(crate) slowest: SlowestCalls,
@@ -49,12 +51,14 @@ impl Core {
         welcome: Welcome,
         max_threads: usize,
         spins: bool,
+        app_limits: Option<AppLimits>,
     ) -> io::Result<Arc<Self>> {
         let core = Arc::new(Self {
             identity: welcome.identity,
             limits: welcome.limits,
             host: welcome.host,
             spins,
+            accounts: Accounts::new(welcome.host, welcome.limits, app_limits),
             ledger: Mutex::new(Ledger::new(welcome.limits.references)),
             timers: Timers::new()?,
             slowest: SlowestCalls::default(),
@@ -116,15 +120,23 @@ impl Core {
 
     /// Hands a job to the pool, in the turn of the process that caused it.
     #[inline]
-    pub(crate) fn queue(self: &Arc<Self>, cause: ProcessId, job: Job) {
+    pub(crate) fn queue(self: &Arc<Self>, cause: Cause, job: Job) {
         if self.jobs.push(cause, job) {
             worker::spawn_or_log(self);
         }
     }
 
+    /// Stops attending an object's mailbox, and leaves the calls in it to the pool.
+    #[inline]
+    pub(crate) fn leave_mailbox(self: &Arc<Self>, object: &Arc<LocalObject>) {
+        for cause in object.mailbox.leave() {
+            self.queue(cause, Job::Mailbox(Arc::clone(object)));
+        }
+    }
+
     /// Runs users' code on the pool, where no lock is held and it may block.
     pub(crate) fn run_later(self: &Arc<Self>, what: &'static str, work: Box<dyn FnOnce() + Send>) {
-        self.queue(ProcessId::NONE, Job::Callback(what, work));
+        self.queue(Cause::OWN, Job::Callback(what, work));
     }
 
     /// Drops values that may hold the last reference to a user's object.

@@ -2,12 +2,15 @@
 
 use super::Core;
 use super::chains::Waiter;
+use super::seats::Seat;
+use crate::account::Account;
 use crate::interface::InterfaceInfo;
 use crate::object::Outcome;
-use crate::{Identity, Parcel, lock};
+use crate::{Identity, Parcel, ParcelReader, ProcessState, Result, lock};
 use serde::{Deserialize, Serialize};
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 const SLOW_CALLS_KEPT: usize = 10;
@@ -19,6 +22,12 @@ static NOTE: OnceLock<fn() -> Option<String>> = OnceLock::new();
 /// quick and make no call. Only the first counts.
 pub fn set_dump_note(note: fn() -> Option<String>) {
     let _ = NOTE.set(note);
+}
+
+/// What [`ProcessDump::callers`] would be, without the cost of the rest.
+pub fn caller_usage(process: &ProcessState) -> Vec<CallerDump> {
+    let (_, seats) = process.core().jobs.threads();
+    process.core().callers(&seats)
 }
 
 /// One process's Binder state.
@@ -37,12 +46,32 @@ pub struct ProcessDump {
     pub peers: Vec<PeerDump>,
     /// The methods that it took longest to serve, slowest first.
     pub slowest_calls: Vec<SlowCall>,
-    /// How many handlers can run at once.
+    /// How many handlers can run at once, without the reserved threads.
     pub max_threads: usize,
     /// The calls that its threads are blocked in. A thread's outer calls come first.
     pub waiting_calls: Vec<WaitingCall>,
     /// In an app, the callback that the main thread is in.
     pub note: Option<String>,
+    /// What each app costs it, those with the most threads first. A process of the first release
+    /// does not say.
+    #[serde(skip)]
+    pub callers: Vec<CallerDump>,
+}
+
+/// What all processes of one app, or one program of the owner's, cost a process.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CallerDump {
+    /// The first of those processes, which may have ended.
+    pub identity: Identity,
+    /// The threads that run its calls, whether or not it still waits for them.
+    pub busy_threads: usize,
+    /// The heap for its calls and their arguments, and for what it has yet to read.
+    pub bytes: usize,
+    /// The file descriptors that came with its calls.
+    pub descriptors: usize,
+    /// Address space that is mapped for large parcels, in both directions.
+    pub mapped_bytes: usize,
 }
 
 /// A two-way call that a thread is blocked in.
@@ -170,19 +199,36 @@ impl Core {
             interface: interface.to_owned(),
             count,
         };
-        let (threads, busy_threads) = self.jobs.threads();
+        let (threads, seats) = self.jobs.threads();
         let waiting_calls = self.waiting_calls(&peers);
         ProcessDump {
             identity: self.identity.clone(),
             threads,
-            busy_threads,
+            busy_threads: seats.len(),
             objects: counts.into_iter().map(to_dump).collect(),
             peers,
             slowest_calls: self.slowest.list(),
             max_threads: self.jobs.max_running(),
             waiting_calls,
             note: NOTE.get().and_then(|note| note()),
+            callers: self.callers(&seats),
         }
+    }
+
+    fn callers(&self, seats: &[Seat]) -> Vec<CallerDump> {
+        let describe = |account: Arc<Account>| {
+            let is_its = |seat: &&Seat| seat.cause.account == account.identity.process;
+            CallerDump {
+                identity: account.identity.clone(),
+                busy_threads: seats.iter().filter(is_its).count(),
+                bytes: account.memory.total(),
+                descriptors: account.descriptors.get(),
+                mapped_bytes: account.segments_in.get() + account.segments_out.get(),
+            }
+        };
+        let mut callers: Vec<_> = self.accounts.all().into_iter().map(describe).collect();
+        callers.sort_by_key(|caller| (Reverse(caller.busy_threads), caller.identity.uid()));
+        callers
     }
 
     fn waiting_calls(&self, peers: &[PeerDump]) -> Vec<WaitingCall> {
@@ -202,7 +248,21 @@ impl Core {
     /// The inspector's reply.
     pub(crate) fn inspect(&self) -> Outcome {
         let mut reply = Parcel::new();
-        reply.write_sized(|block| block.write_serde(&self.dump()));
+        let dump = self.dump();
+        // The callers come in a block of their own, which the first release skips.
+        reply.write_sized(|block| {
+            block.write_serde(&dump);
+            block.write_serde(&dump.callers);
+        });
         Outcome::Reply(reply)
     }
+}
+
+/// Reads the fields of an inspector's reply.
+pub(super) fn read(fields: &mut ParcelReader<'_>) -> Result<ProcessDump> {
+    let mut dump: ProcessDump = fields.read_serde()?;
+    if fields.has_more() {
+        dump.callers = fields.read_serde()?;
+    }
+    Ok(dump)
 }

@@ -82,6 +82,7 @@ impl<T: Clone> Ledger<T> {
             return Ok(None);
         }
         holds.remove(&id);
+        crate::shrink_if_sparse(holds);
         Ok(self.unpin(id))
     }
 
@@ -208,7 +209,12 @@ impl<T: Clone> Ledger<T> {
     fn unpin(&mut self, id: ObjectId) -> Option<T> {
         let Entry::Occupied(mut entry) = self.objects.entry(id) else { return None };
         entry.get_mut().pins -= 1;
-        if entry.get().pins == 0 { entry.remove().object } else { None }
+        if entry.get().pins > 0 {
+            return None;
+        }
+        let object = entry.remove().object;
+        crate::shrink_if_sparse(&mut self.objects);
+        object
     }
 }
 

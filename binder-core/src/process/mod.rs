@@ -8,13 +8,18 @@ mod ledger;
 mod options;
 mod peers;
 mod queue;
+mod seats;
 mod timers;
 mod worker;
 
 pub(crate) use self::core::Core;
-pub use dump::{ObjectDump, PeerDump, ProcessDump, SlowCall, WaitingCall, set_dump_note};
-pub use options::ProcessOptions;
+pub use dump::{
+    CallerDump, ObjectDump, PeerDump, ProcessDump, SlowCall, WaitingCall, caller_usage,
+    set_dump_note,
+};
+pub use options::{ProcessOptions, limit_apps};
 pub(crate) use queue::Job;
+pub(crate) use seats::Seat;
 pub(crate) use timers::TimerKey;
 
 use crate::object::{ObjectId, Query};
@@ -106,6 +111,6 @@ impl ProcessState {
         }
         let inspector = Remote::new(self.0.peer(process, None).well_known(ObjectId::INSPECTOR));
         let inspector = inspector.with_options(CallOptions::new().timeout(timeout));
-        inspector.query::<crate::OpaqueParcelable>(Query::Ping)?.fields().read_serde()
+        dump::read(&mut inspector.query::<crate::OpaqueParcelable>(Query::Ping)?.fields())
     }
 }

@@ -2,6 +2,7 @@
 
 use super::broker_link::BrokerLink;
 use super::{Core, ProcessState, worker};
+use crate::account::AppLimits;
 use crate::broker::{key, socket_path};
 use crate::{Result, TransportError};
 use std::io::ErrorKind;
@@ -16,6 +17,13 @@ pub struct ProcessOptions {
     max_threads: usize,
     spins: bool,
     connect_timeout: Duration,
+    app_limits: Option<AppLimits>,
+}
+
+/// Bounds the heap and the descriptors that each app's calls may take in this process, more tightly
+/// than the system's limits do.
+pub fn limit_apps(options: ProcessOptions, bytes: usize, descriptors: usize) -> ProcessOptions {
+    ProcessOptions { app_limits: Some(AppLimits { bytes, descriptors }), ..options }
 }
 
 impl Default for ProcessOptions {
@@ -25,6 +33,7 @@ impl Default for ProcessOptions {
             max_threads: 16,
             spins: true,
             connect_timeout: Duration::from_secs(30),
+            app_limits: None,
         }
     }
 }
@@ -37,6 +46,9 @@ impl ProcessOptions {
 
     /// How many handlers can run at once; 16 by default. Threads start on demand, and one more,
     /// which runs no handler, keeps replies and death notices coming.
+    ///
+    /// While that many run, callers that have few of them get reserved threads, at most 28 in all,
+    /// so that no caller can shut the others out. With 1 there are none: handlers run one at a time.
     ///
     /// With 0, handlers run only in [`ProcessState::handle_polled_calls`], on your own event loop.
     #[must_use]
@@ -87,7 +99,7 @@ impl ProcessOptions {
         let (broker, welcome) = BrokerLink::open(socket.into(), key, self.connect_timeout)?;
         crate::calling::set_own_identity(welcome.identity.clone());
         let spins = self.spins && welcome.spins;
-        let core = Core::start(broker, welcome, self.max_threads, spins)
+        let core = Core::start(broker, welcome, self.max_threads, spins, self.app_limits)
             .map_err(|error| TransportError::os("start the thread pool", error))?;
         for _ in 1..self.min_threads.min(self.max_threads.saturating_add(1)) {
             core.jobs.count_thread();

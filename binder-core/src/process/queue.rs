@@ -1,20 +1,19 @@
 //! The work that waits for the pool, and the count of who is there to take it.
 //!
-//! Each peer has a lane, and the lanes take turns, so a backlog from one delays no other. A thread
-//! is woken only if none is already awake and looking: the thread that reads a call runs it.
+//! Apps take turns, so a backlog from one delays no other. A thread is woken only if none is
+//! already awake and looking: the thread that reads a call runs it.
 
+use super::seats::{Seat, Seats};
+use crate::account::Cause;
+use crate::lock;
 use crate::object::LocalObject;
 use crate::transport::IncomingCall;
-use crate::{ProcessId, lock};
+use crate::turns::Turns;
 use nix::sys::eventfd::{EfdFlags, EventFd};
-use std::collections::VecDeque;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
-
-const MAX_SPARE_LANES: usize = 64;
-const MAX_SPARE_CAPACITY: usize = 16;
 
 pub(crate) enum Job {
     Call(IncomingCall),
@@ -34,13 +33,11 @@ pub(super) struct JobQueue {
     polled: Option<EventFd>,
 }
 
-#[derive(Default)]
 struct State {
-    lanes: VecDeque<(ProcessId, VecDeque<Job>)>,
-    spare_lanes: Vec<VecDeque<Job>>,
+    jobs: Turns<Job>,
     threads: usize,
-    /// Threads in a job.
-    running: usize,
+    /// Those of the threads that are in a job.
+    seats: Seats,
     /// Threads that will look at the queue before they sleep.
     searching: usize,
     wake_pending: bool,
@@ -56,27 +53,21 @@ pub(super) enum Idle {
 }
 
 impl State {
+    /// The place of the first lane whose job can start now.
     #[inline]
-    fn push(&mut self, cause: ProcessId, job: Job) {
-        if let Some((_, lane)) = self.lanes.iter_mut().rfind(|(owner, _)| *owner == cause) {
-            return lane.push_back(job);
+    fn runnable(&self) -> Option<usize> {
+        if self.jobs.is_empty() {
+            None
+        } else if self.seats.has_ordinary() {
+            Some(0)
+        } else {
+            self.runnable_in_reserve()
         }
-        let mut lane = self.spare_lanes.pop().unwrap_or_default();
-        lane.push_back(job);
-        self.lanes.push_back((cause, lane));
     }
 
-    #[inline]
-    fn pop(&mut self) -> Option<Job> {
-        let (cause, mut lane) = self.lanes.pop_front()?;
-        let job = lane.pop_front();
-        if !lane.is_empty() {
-            self.lanes.push_back((cause, lane));
-        } else if self.spare_lanes.len() < MAX_SPARE_LANES && lane.capacity() <= MAX_SPARE_CAPACITY
-        {
-            self.spare_lanes.push(lane);
-        }
-        job
+    #[cold]
+    fn runnable_in_reserve(&self) -> Option<usize> {
+        self.jobs.causes().position(|cause| self.seats.has_reserved_for(cause))
     }
 
     /// Counts a thread that the caller must start.
@@ -90,7 +81,14 @@ impl JobQueue {
     /// The queue counts one thread from the start.
     pub(super) fn new(max_running: usize) -> io::Result<Self> {
         let event = || EventFd::from_flags(EfdFlags::EFD_CLOEXEC | EfdFlags::EFD_NONBLOCK);
-        let mut state = State::default();
+        let mut state = State {
+            jobs: Turns::default(),
+            threads: 0,
+            seats: Seats::new(max_running),
+            searching: 0,
+            wake_pending: false,
+            stopped: false,
+        };
         state.add_thread();
         Ok(Self {
             state: Mutex::new(state),
@@ -114,10 +112,10 @@ impl JobQueue {
         self.has_jobs.load(Relaxed)
     }
 
-    /// The threads, and how many of them are in a job.
-    pub(super) fn threads(&self) -> (usize, usize) {
+    /// How many threads there are, and the seats of those that are in a job.
+    pub(super) fn threads(&self) -> (usize, Vec<Seat>) {
         let state = lock(&self.state);
-        (state.threads, state.running)
+        (state.threads, state.seats.taken().to_vec())
     }
 
     pub(super) fn max_running(&self) -> usize {
@@ -125,13 +123,8 @@ impl JobQueue {
     }
 
     #[inline]
-    fn is_runnable(&self, state: &State) -> bool {
-        !state.lanes.is_empty() && state.running < self.max_running
-    }
-
-    #[inline]
     fn claim_wake(&self, state: &mut State) -> bool {
-        let needed = self.is_runnable(state) && state.searching == 0 && !state.wake_pending;
+        let needed = state.searching == 0 && !state.wake_pending && state.runnable().is_some();
         state.wake_pending |= needed;
         needed
     }
@@ -142,10 +135,10 @@ impl JobQueue {
 
     /// Returns true if the caller must start a thread, as all have ended.
     #[inline]
-    pub(super) fn push(&self, cause: ProcessId, job: Job) -> bool {
+    pub(super) fn push(&self, cause: Cause, job: Job) -> bool {
         let mut state = lock(&self.state);
-        let was_empty = state.lanes.is_empty();
-        state.push(cause, job);
+        let was_empty = state.jobs.is_empty();
+        state.jobs.push(cause, job);
         self.has_jobs.store(true, Relaxed);
         if let Some(polled) = &self.polled {
             if was_empty {
@@ -164,19 +157,17 @@ impl JobQueue {
     /// For a searching thread: the next job, and whether it must first start another thread, so
     /// that one is always left to watch epoll.
     #[inline]
-    pub(super) fn take(&self) -> Option<(Job, bool)> {
+    pub(super) fn take(&self) -> Option<(Job, Seat, bool)> {
         if !self.has_jobs() {
             return None;
         }
         let mut state = lock(&self.state);
-        if !self.is_runnable(&state) {
-            return None;
-        }
-        let job = state.pop()?;
-        self.has_jobs.store(!state.lanes.is_empty(), Relaxed);
-        state.running += 1;
+        let place = state.runnable()?;
+        let (cause, job) = state.jobs.pop(place)?;
+        self.has_jobs.store(!state.jobs.is_empty(), Relaxed);
+        let seat = state.seats.take(cause);
         state.searching -= 1;
-        let must_spawn = state.running == state.threads;
+        let must_spawn = state.seats.taken().len() == state.threads;
         if must_spawn {
             state.add_thread();
         }
@@ -184,14 +175,27 @@ impl JobQueue {
             drop(state);
             self.wake_one();
         }
-        Some((job, must_spawn))
+        Some((job, seat, must_spawn))
+    }
+
+    /// An ordinary seat goes on with the work of another app.
+    pub(super) fn pass_seat(&self, seat: Seat, to: Cause) -> Seat {
+        let mut state = lock(&self.state);
+        state.seats.leave(seat);
+        let seat = state.seats.take(to);
+        // The app that had it may be due a reserved one now.
+        if self.claim_wake(&mut state) {
+            drop(state);
+            self.wake_one();
+        }
+        seat
     }
 
     /// The thread has left its job, and searches again.
     #[inline]
-    pub(super) fn finish(&self) {
+    pub(super) fn finish(&self, seat: Seat) {
         let mut state = lock(&self.state);
-        state.running -= 1;
+        state.seats.leave(seat);
         state.searching += 1;
     }
 
@@ -199,7 +203,7 @@ impl JobQueue {
     #[inline]
     pub(super) fn go_idle(&self) -> Idle {
         let mut state = lock(&self.state);
-        if self.is_runnable(&state) {
+        if state.runnable().is_some() {
             return Idle::LookAgain;
         }
         state.searching -= 1;
@@ -237,11 +241,11 @@ impl JobQueue {
     }
 
     /// For the user's own event loop.
-    pub(super) fn take_polled(&self) -> Option<Job> {
+    pub(super) fn take_polled(&self) -> Option<(Cause, Job)> {
         let polled = self.polled.as_ref()?;
         let mut state = lock(&self.state);
-        let job = state.pop();
-        if state.lanes.is_empty() {
+        let job = state.jobs.pop(0);
+        if state.jobs.is_empty() {
             self.has_jobs.store(false, Relaxed);
             let _ = polled.read();
         }
@@ -251,7 +255,7 @@ impl JobQueue {
     /// Makes a new edge for an event loop that has left jobs for later.
     pub(super) fn signal_polled_again(&self) {
         let state = lock(&self.state);
-        if let Some(polled) = self.polled.as_ref().filter(|_| !state.lanes.is_empty()) {
+        if let Some(polled) = self.polled.as_ref().filter(|_| !state.jobs.is_empty()) {
             let _ = polled.write(1);
         }
     }

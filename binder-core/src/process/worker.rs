@@ -5,9 +5,11 @@
 
 use super::core::{BROKER_TOKEN, Core, TIMER_TOKEN, WAKE_TOKEN};
 use super::queue::{Idle, Job};
+use super::seats::Seat;
+use crate::account::Cause;
 use crate::object::{LocalObject, Outcome};
 use crate::sys::epoll_wait;
-use crate::transport::{Executed, IncomingCall, Peer, Wait};
+use crate::transport::{Executed, IncomingCall, Patience, Peer, Wait};
 use crate::{ProcessId, callback};
 use nix::sys::epoll::{EpollEvent, EpollFlags};
 use std::io;
@@ -39,9 +41,11 @@ pub(super) fn handle_polled(core: &Arc<Core>) -> usize {
     for turns in 0..POLLED_TURN {
         match core.jobs.take_polled() {
             None => return turns,
-            Some(Job::Call(call)) => call.serve(),
-            Some(Job::Mailbox(object)) => worker.serve_mailbox(object),
-            Some(Job::Callback(what, work)) => callback::guard_and_log(what, work),
+            Some((_, Job::Call(call))) => call.serve(Patience::Waits),
+            Some((cause, Job::Mailbox(object))) => {
+                worker.serve_mailbox(object, Seat { cause, is_reserved: false });
+            }
+            Some((_, Job::Callback(what, work))) => callback::guard_and_log(what, work),
         }
         worker.cool();
     }
@@ -60,11 +64,11 @@ struct Worker {
 impl Worker {
     fn run(mut self) {
         loop {
-            while let Some((job, must_spawn)) = self.next_job() {
+            while let Some((job, seat, must_spawn)) = self.next_job() {
                 if must_spawn {
                     spawn_or_log(&self.core);
                 }
-                self.run_job(job);
+                self.run_job(job, seat);
             }
             if !self.wait() {
                 return;
@@ -73,7 +77,7 @@ impl Worker {
     }
 
     #[inline]
-    fn next_job(&mut self) -> Option<(Job, bool)> {
+    fn next_job(&mut self) -> Option<(Job, Seat, bool)> {
         let job = self.core.jobs.take();
         // The pool is full, so there is nothing to spin for.
         if job.is_none() && self.core.jobs.has_jobs() {
@@ -83,16 +87,16 @@ impl Worker {
     }
 
     #[inline]
-    fn run_job(&mut self, job: Job) {
+    fn run_job(&mut self, job: Job, mut seat: Seat) {
         match job {
-            Job::Call(call) => return self.serve_call(call),
-            Job::Mailbox(object) => self.serve_mailbox(object),
+            Job::Call(call) => return self.serve_call(call, seat),
+            Job::Mailbox(object) => seat = self.serve_mailbox(object, seat),
             Job::Callback(what, work) => {
                 self.cool();
                 callback::guard_and_log(what, work);
             }
         }
-        self.core.jobs.finish();
+        self.core.jobs.finish(seat);
     }
 
     /// Arms the bell that this thread has muted.
@@ -104,37 +108,39 @@ impl Worker {
     }
 
     #[inline]
-    fn serve_call(&mut self, call: IncomingCall) {
+    fn serve_call(&mut self, call: IncomingCall, seat: Seat) {
         self.cool();
-        let Executed::Answer(responder, outcome) = call.execute() else {
-            return self.core.jobs.finish();
+        let Executed::Answer(responder, outcome) = call.execute(Patience::Waits) else {
+            return self.core.jobs.finish(seat);
         };
         let peer = Arc::clone(responder.peer());
         // Dropping a reply's binders can run users' code, which may block.
         if matches!(&outcome, Outcome::Reply(parcel) if parcel.has_binders()) {
             callback::guard_and_log("dropping a reply", || responder.send(outcome));
-            self.core.jobs.finish();
+            self.core.jobs.finish(seat);
             peer.mute();
         } else {
             // The caller's next call may come before this thread runs again.
-            self.core.jobs.finish();
+            self.core.jobs.finish(seat);
             peer.mute();
             responder.send(outcome);
         }
         self.hot = Some(peer);
     }
 
-    fn serve_mailbox(&mut self, object: Arc<LocalObject>) {
+    /// Returns the seat, which is that of the last sender.
+    fn serve_mailbox(&mut self, object: Arc<LocalObject>, mut seat: Seat) -> Seat {
+        if !object.mailbox.attend(seat.cause) {
+            self.let_go(object);
+            return seat;
+        }
         let mut serving = false;
-        let mut cause = ProcessId::NONE;
-        for _ in 0..MAILBOX_TURN {
-            let Some(call) = self.next_oneway(&object) else {
-                if object.mailbox.leave() {
-                    return self.leave_mailbox(object);
-                }
-                continue;
-            };
-            cause = call.peer.id();
+        for turn in 0..MAILBOX_TURN {
+            let Some((cause, call)) = self.next_oneway(&object, seat, turn == 0) else { break };
+            // The user's own event loop has no seats.
+            if cause.account != seat.cause.account && self.core.jobs.max_running() > 0 {
+                seat = self.core.jobs.pass_seat(seat, cause);
+            }
             let is_hot = self.hot.as_ref().is_some_and(|hot| Arc::ptr_eq(hot, &call.peer));
             if !is_hot {
                 self.cool();
@@ -144,25 +150,30 @@ impl Worker {
                 call.peer.arm_except_for(call.tag);
                 serving = true;
             }
-            if matches!(call.execute(), Executed::Spawned) {
-                return self.leave_mailbox(object);
+            if matches!(call.execute(Patience::Fails), Executed::Spawned) {
+                self.let_go(object);
+                return seat;
             }
         }
-        if let Some(peer) = &self.hot {
-            peer.mute();
-        }
-        self.core.queue(cause, Job::Mailbox(object));
+        self.core.leave_mailbox(&object);
+        self.let_go(object);
+        seat
     }
 
     #[inline]
-    fn next_oneway(&self, object: &LocalObject) -> Option<IncomingCall> {
-        object.mailbox.pop().or_else(|| {
+    fn next_oneway(
+        &self,
+        object: &LocalObject,
+        seat: Seat,
+        is_first: bool,
+    ) -> Option<(Cause, IncomingCall)> {
+        object.mailbox.pop(seat, is_first).or_else(|| {
             self.hot.as_ref()?.drain();
-            object.mailbox.pop()
+            object.mailbox.pop(seat, is_first)
         })
     }
 
-    fn leave_mailbox(&mut self, object: Arc<LocalObject>) {
+    fn let_go(&mut self, object: Arc<LocalObject>) {
         if let Some(last) = Arc::into_inner(object) {
             self.cool();
             callback::guard_and_log("dropping an object", || drop(last));

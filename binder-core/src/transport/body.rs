@@ -4,6 +4,7 @@ use super::Peer;
 use super::frame::{BUFFER_SLOTS, Contents, ENTRY_BYTES, Entry, Frame};
 use super::link::Link;
 use super::segments::{self, MappedSegments, ReceivedSegment};
+use crate::account::Tallied;
 use crate::channel::{Corrupt, RingReader};
 use crate::limits::MAX_FDS;
 use crate::parcel::{Attachment, PooledBuffer, Source};
@@ -33,6 +34,30 @@ impl Body {
         };
         ParcelReader::new(source, &self.attachments, limits)
     }
+
+    /// The parcel's size.
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.segment.as_deref().map_or(self.inline.len(), |(_, len)| *len)
+    }
+
+    #[inline]
+    pub(super) fn buffer_bytes(&self) -> usize {
+        self.inline.capacity()
+    }
+
+    /// Gives back the room in its buffer, if that is much.
+    pub(super) fn shrink(&mut self) {
+        if self.inline.capacity() > 2 * self.inline.len() + 64 {
+            self.inline.shrink_to_fit();
+        }
+    }
+
+    /// How many of its attachments are fds or shared buffers.
+    #[inline]
+    pub(super) fn descriptors(&self) -> usize {
+        self.attachments.iter().filter(|it| !matches!(it, Attachment::Binder(_))).count()
+    }
 }
 
 /// A body, what it is charged, and why it cannot be used, if so.
@@ -47,7 +72,7 @@ pub(super) struct Arrival {
 #[derive(Debug, Default)]
 pub(super) struct BodyReader {
     segments: MappedSegments,
-    buffers: Vec<Option<SharedBuffer>>,
+    buffers: Vec<Option<(SharedBuffer, Tallied)>>,
     /// Descriptors have been taken from the socket, for which the peer may be waiting.
     pub(super) took_fds: bool,
 }
@@ -86,7 +111,9 @@ impl BodyReader {
         let descriptors = self.read_attachments(peer, link, ring, contents, attachments)?;
         arrival.charge = contents.charge(descriptors);
         let mut is_complete = attachments.len() == contents.attachments;
+        let mut refusal = None;
         if let Some(slot) = contents.segment {
+            refusal = self.segments.refusal(slot);
             let segment = self.segments.open(peer, slot, contents.bytes)?;
             is_complete &= segment.memory().is_some();
             arrival.body.segment = Some(Box::new((segment, contents.bytes)));
@@ -94,10 +121,10 @@ impl BodyReader {
         if !is_complete {
             peer.send_control(Frame::Resend);
             let error = std::io::Error::from_raw_os_error(libc::EMFILE);
-            arrival.fault =
-                Some(TransportError::os("take a parcel's descriptors or memory", error).into());
+            let lost = || TransportError::os("take a parcel's descriptors or memory", error);
+            arrival.fault = Some(refusal.unwrap_or_else(lost).into());
         } else if descriptors < contents.attachments {
-            let given = peer.proxies_given.load(Relaxed);
+            let given = link.account.proxies_given.load(Relaxed);
             arrival.fault =
                 Limit::References.check(given, peer.limits().references).err().map(Box::new);
         }
@@ -130,10 +157,12 @@ impl BodyReader {
                 Entry::Fd => fds.next().map(|fd| Attachment::Fd(ParcelFileDescriptor::new(fd))),
                 Entry::NewBuffer { slot } => {
                     let buffer = fds.next().and_then(|fd| SharedBuffer::adopt(fd).ok());
-                    self.buffer(slot).clone_from(&buffer);
+                    self.keep_buffer(peer, slot, buffer.as_ref());
                     buffer.map(Attachment::Buffer)
                 }
-                Entry::KnownBuffer { slot } => self.buffer(slot).clone().map(Attachment::Buffer),
+                Entry::KnownBuffer { slot } => {
+                    self.buffer(slot).as_ref().map(|(buffer, _)| Attachment::Buffer(buffer.clone()))
+                }
             });
         }
         Ok(descriptors)
@@ -156,8 +185,19 @@ impl BodyReader {
         Ok(message.fds)
     }
 
-    fn buffer(&mut self, slot: u32) -> &mut Option<SharedBuffer> {
-        self.buffers.resize(BUFFER_SLOTS, None);
+    /// An app that is at its bound on descriptors must send each buffer anew.
+    fn keep_buffer(&mut self, peer: &Peer, slot: u32, buffer: Option<&SharedBuffer>) {
+        self.forget_buffer(slot);
+        let Some(buffer) = buffer else { return };
+        let account = peer.account();
+        match Tallied::within(&account.descriptors, 1, account.max_descriptors()) {
+            Ok(descriptor) => *self.buffer(slot) = Some((buffer.clone(), descriptor)),
+            Err(_) => peer.send_control(Frame::Resend),
+        }
+    }
+
+    fn buffer(&mut self, slot: u32) -> &mut Option<(SharedBuffer, Tallied)> {
+        self.buffers.resize_with(BUFFER_SLOTS, || None);
         &mut self.buffers[slot as usize]
     }
 
@@ -172,10 +212,10 @@ impl BodyReader {
         limits: &Limits,
     ) -> Result<(), Corrupt> {
         let fd = self.take_fds(link, 1)?.pop();
-        self.segments.set(slot as usize, fd, segments::budget(limits))
+        self.segments.set(slot as usize, fd, segments::budget(limits), &link.account)
     }
 
     pub(super) fn forget_segment(&mut self, slot: u32) -> Result<(), Corrupt> {
-        self.segments.set(slot as usize, None, 0)
+        self.segments.forget(slot as usize)
     }
 }

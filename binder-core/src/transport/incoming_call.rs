@@ -1,10 +1,11 @@
 //! A call from another process, from its arrival to the end of its handler.
 
+use super::admission::Admitted;
 use super::body::Body;
 use super::{Peer, Responder};
+use crate::account::{Grant, Meter, Shortage};
 use crate::calling::CallContext;
 use crate::object::{HandlerTask, LocalObject, Outcome, Started, log_oneway_failure};
-use crate::process::Job;
 use crate::sys::{coarse_now, stack_left};
 use crate::trace::Span;
 use crate::trace::event::{Call, Link};
@@ -31,6 +32,17 @@ pub(crate) struct IncomingCall {
     pub(super) code: u32,
     pub(super) token: u32,
     pub(super) body: Body,
+    pub(super) admitted: Admitted,
+    /// What it has waited for, if its arguments found no room at first.
+    pub(super) grant: Option<Box<Grant>>,
+}
+
+/// What a call does if other calls of its app have left no memory for its arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Patience {
+    Waits,
+    /// For a call that those may be waiting for, or that must keep its place in a mailbox.
+    Fails,
 }
 
 /// What is left of a call once its handler has returned.
@@ -40,45 +52,75 @@ pub(crate) enum Executed {
     Served,
     /// An async handler has taken over: it will answer, or see to the object's mailbox.
     Spawned,
+    /// It waits for memory, and will be queued again.
+    Postponed,
 }
 
 impl IncomingCall {
     /// Runs the handler, and frees the arguments. It never unwinds.
     #[inline]
-    pub(crate) fn execute(self) -> Executed {
-        let Self { peer, object, kind, code, token, body, .. } = self;
-        let (call, chain) = match kind {
+    pub(crate) fn execute(mut self, patience: Patience) -> Executed {
+        let (peer, code) = (&self.peer, self.code);
+        let (call, chain) = match self.kind {
             CallKind::TwoWay { call, chain } => (Some(call), chain),
             CallKind::Oneway { .. } => (None, 0),
         };
         let served = Call { peer: peer.id(), code, oneway: call.is_none() };
-        let _span = Span::of_call(Link::Serves, served, object.info());
+        let _span = Span::of_call(Link::Serves, served, self.object.info());
         let began = coarse_now();
         if call.is_some() {
             peer.core().crowd.count_call(&peer.activity, began);
         }
-        let caller = Some(Arc::clone(&peer));
+        let caller = Some(Arc::clone(peer));
         let mut context = CallContext { caller, call, chain, identity_cleared: false };
-        let started = match check_wanted(&peer, call) {
+        let has_waited = self.grant.is_some();
+        let grant = self.grant.take().map_or_else(Grant::default, |grant| *grant);
+        let meter = Meter::new(peer.account(), self.admitted.share, self.body.len(), grant);
+        let mut started = match check_wanted(peer, call) {
             Err(error) => Started::Done(Outcome::Failed(error)),
             Ok(()) => {
-                let reply =
-                    if call.is_some() { Parcel::for_peer(&peer) } else { Parcel::default() };
-                let mut data = body.reader(peer.limits());
-                context.enter(|| object.start(code, token, &mut data, reply))
+                let reply = if call.is_some() { Parcel::for_peer(peer) } else { Parcel::default() };
+                let mut data = self.body.reader(peer.limits());
+                data.charge_to(&meter);
+                context.enter(|| self.object.start(code, self.token, &mut data, reply))
             }
         };
+        let (grant, shortage) = meter.finish();
+        // A stub reads all arguments before it calls the handler, so that has not run.
+        if let Some(shortage) = shortage
+            && matches!(started, Started::Done(Outcome::Raised(_)))
+        {
+            if shortage.may_pass && patience == Patience::Waits {
+                return self.postpone(grant, shortage, has_waited);
+            }
+            started = Started::Done(Outcome::Failed(shortage.into()));
+        }
+        let Self { peer, object, kind, body, admitted, .. } = self;
         callback::guard_and_log("dropping a call's arguments", || drop(body));
-        let ending = Ending { peer, object, kind, code, began };
+        let ending = Ending { peer, object, kind, code, began, admitted, grant };
         match started {
             Started::Done(outcome) => ending.conclude(outcome),
             Started::Pending(future) => ending.spawn(future, context),
         }
     }
 
+    #[cold]
+    fn postpone(self, grant: Grant, shortage: Shortage, has_waited: bool) -> Executed {
+        // Asking for more each time keeps the number of tries small.
+        let margin = if has_waited { shortage.wanted / 2 } else { 0 };
+        let (peer, wire_bytes) = (Arc::clone(&self.peer), self.body.len());
+        peer.account().memory.wait_for_room(
+            self,
+            shortage.wanted.saturating_add(margin),
+            wire_bytes,
+        );
+        peer.release(grant);
+        Executed::Postponed
+    }
+
     /// Serves a two-way call on a thread that is not the pool's to manage.
-    pub(crate) fn serve(self) {
-        if let Executed::Answer(responder, outcome) = self.execute() {
+    pub(crate) fn serve(self, patience: Patience) {
+        if let Executed::Answer(responder, outcome) = self.execute(patience) {
             callback::guard_and_log("dropping a reply", || responder.send(outcome));
         }
     }
@@ -100,12 +142,18 @@ struct Ending {
     kind: CallKind,
     code: u32,
     began: Duration,
+    admitted: Admitted,
+    grant: Grant,
 }
 
 impl Ending {
     #[inline]
     fn conclude(self, outcome: Outcome) -> Executed {
-        let Self { peer, object, kind, code, began } = self;
+        let Self { peer, object, kind, code, began, admitted, grant } = self;
+        peer.refund(admitted);
+        if !grant.is_empty() {
+            peer.release(grant);
+        }
         let info = object.info();
         // Most calls end within the tick that they began in, and cost nothing more.
         let took = coarse_now().saturating_sub(began);
@@ -116,23 +164,20 @@ impl Ending {
         match kind {
             CallKind::TwoWay { call, .. } => Executed::Answer(Responder::new(peer, call), outcome),
             CallKind::Oneway { charge } => {
-                log_oneway_failure(info, code, &outcome);
+                log_oneway_failure(info, code, &outcome, Some(&peer));
                 peer.oneway_served(charge);
                 Executed::Served
             }
         }
     }
 
-    fn spawn(self, future: BoxFuture<Result<Parcel>>, context: CallContext) -> Executed {
+    fn spawn(mut self, future: BoxFuture<Result<Parcel>>, context: CallContext) -> Executed {
+        self.peer.charge_task(&mut self.admitted, size_of_val(&*future));
         let (peer, object) = (Arc::clone(&self.peer), Arc::clone(&self.object));
         let spawner = Arc::clone(&object);
         let report = move |outcome| match self.conclude(outcome) {
             Executed::Answer(responder, outcome) => responder.send(outcome),
-            Executed::Served | Executed::Spawned => {
-                if !object.mailbox.leave() {
-                    peer.core().queue(peer.id(), Job::Mailbox(object));
-                }
-            }
+            _ => peer.core().leave_mailbox(&object),
         };
         spawner.spawn(HandlerTask::new(future, context, report).cancellable());
         callback::guard_and_log("dropping an object", || drop(spawner));

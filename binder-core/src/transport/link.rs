@@ -1,5 +1,6 @@
 //! What two processes share once the broker has introduced them.
 
+use crate::account::{Account, Cause};
 use crate::channel::{Geometry, Signals};
 use crate::sys::{Access, Doorbell, MemoryFile, SharedMemory};
 use crate::{Identity, ProcessId, lock};
@@ -53,6 +54,8 @@ pub(crate) struct Handles {
 #[derive(Debug)]
 pub(super) struct Link {
     pub(super) identity: Identity,
+    pub(super) account: Arc<Account>,
+    pub(super) cause: Cause,
     pub(super) memory: SharedMemory,
     pub(super) inward: Signals,
     pub(super) outward: Signals,
@@ -60,7 +63,12 @@ pub(super) struct Link {
 }
 
 impl Link {
-    pub(super) fn new(own: ProcessId, identity: Identity, fds: LinkFds) -> io::Result<Self> {
+    pub(super) fn new(
+        own: ProcessId,
+        identity: Identity,
+        account: Arc<Account>,
+        fds: LinkFds,
+    ) -> io::Result<Self> {
         let [memory, socket, own_bell, peer_bell] = fds.0;
         let file = MemoryFile::adopt(memory)?;
         if file.len() != LINK_BYTES {
@@ -72,6 +80,8 @@ impl Link {
             inward: direction(identity.process, own).1,
             outward: direction(own, identity.process).1,
             handles: Mutex::new(Some(Arc::new(handles))),
+            cause: account.cause(identity.process),
+            account,
             identity,
         })
     }

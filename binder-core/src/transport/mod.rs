@@ -3,6 +3,7 @@
 //! Locks are taken in this order, and none is held while users' code or a waker runs:
 //! a peer's `incoming`, its `proxies` or `calls`, its `outgoing`, its `segments`.
 
+mod admission;
 mod body;
 mod buffers;
 mod calls;
@@ -25,11 +26,11 @@ mod spin;
 
 pub(crate) use crowd::Crowd;
 pub(crate) use frame::INLINE_BYTES;
-pub(crate) use incoming_call::{Executed, IncomingCall};
+pub(crate) use incoming_call::{Executed, IncomingCall, Patience};
 pub(crate) use link::LinkFds;
 pub(crate) use outgoing_call::OutgoingCall;
 pub(crate) use parker::Parker;
 pub(crate) use peer::Peer;
 pub(crate) use reply::Responder;
-pub(crate) use segments::SegmentLease;
+pub(crate) use segments::{SegmentLease, budget as segment_budget};
 pub(crate) use spin::Wait;

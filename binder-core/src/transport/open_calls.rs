@@ -5,12 +5,17 @@ use super::frame::{CALL_CHARGE, MAX_CHARGE};
 use super::sending::Urgency;
 use crate::channel::Corrupt;
 use crate::{Limits, lock};
+use std::collections::BTreeMap;
 use std::task::Waker;
+
+/// Most calls have a number below this. The peer chooses, so the others get no table to grow.
+const LOW_NUMBERS: usize = 64;
 
 /// By the peer's number for them.
 #[derive(Debug, Default)]
 pub(super) struct OpenCalls {
-    calls: Vec<Option<OpenCall>>,
+    low: Vec<Option<OpenCall>>,
+    high: BTreeMap<u32, OpenCall>,
     count: usize,
     charged: usize,
 }
@@ -24,13 +29,14 @@ struct OpenCall {
 }
 
 impl OpenCalls {
+    /// Returns how many calls are open with this one.
     #[inline]
     pub(super) fn open(
         &mut self,
         call: u32,
         charge: usize,
         limits: &Limits,
-    ) -> Result<(), Corrupt> {
+    ) -> Result<usize, Corrupt> {
         let number = call as usize;
         // Calls can overtake each other between being admitted and being written, so the one that
         // was let over the limit need not come last.
@@ -38,28 +44,40 @@ impl OpenCalls {
         if self.charged + charge > limit + MAX_CHARGE || number > limit / CALL_CHARGE {
             return Err(Corrupt("it has more calls under way than its limit"));
         }
-        if self.calls.len() <= number {
-            self.calls.resize_with(number + 1, || None);
-        }
-        if self.calls[number].is_some() {
+        if self.get(call).is_some() {
             return Err(Corrupt("it used the number of a call that is under way"));
         }
-        self.calls[number] = Some(OpenCall { charge, cancelled: false, watcher: None });
+        let open = OpenCall { charge, cancelled: false, watcher: None };
+        if number < LOW_NUMBERS {
+            if self.low.len() <= number {
+                self.low.resize_with(number + 1, || None);
+            }
+            self.low[number] = Some(open);
+        } else {
+            self.high.insert(call, open);
+        }
         self.count += 1;
         self.charged += charge;
-        Ok(())
+        Ok(self.count)
     }
 
     #[inline]
     pub(super) fn close(&mut self, call: u32) -> Option<Waker> {
-        let open = self.calls.get_mut(call as usize)?.take()?;
+        let open = match self.low.get_mut(call as usize) {
+            Some(place) => place.take()?,
+            None => self.high.remove(&call)?,
+        };
         self.count -= 1;
         self.charged -= open.charge;
         open.watcher
     }
 
+    #[inline]
     fn get(&mut self, call: u32) -> Option<&mut OpenCall> {
-        self.calls.get_mut(call as usize)?.as_mut()
+        match self.low.get_mut(call as usize) {
+            Some(place) => place.as_mut(),
+            None => self.high.get_mut(&call),
+        }
     }
 
     /// The reply may have crossed the cancellation, so an unknown call is no fault.
@@ -70,7 +88,8 @@ impl OpenCalls {
     }
 
     pub(super) fn take_wakers(&mut self) -> Vec<Waker> {
-        self.calls.iter_mut().flatten().filter_map(|open| open.watcher.take()).collect()
+        let calls = self.low.iter_mut().flatten().chain(self.high.values_mut());
+        calls.filter_map(|open| open.watcher.take()).collect()
     }
 
     pub(super) fn count(&self) -> usize {

@@ -19,8 +19,10 @@ use std::sync::Arc;
 /// Calls and replies leave this much of the ring to the frames that manage references, so that a
 /// reference can be passed on while its owner is busy or stopped.
 const CONTROL_RESERVE: usize = 128 << 10;
-/// A peer that lets this many frames pile up behind a full ring is cut off.
+/// Once this many frames have piled up behind an app's full rings, such a link is cut off.
 const MAX_OUTBOX: usize = 1 << 18;
+/// What a link's own lists keep of the memory that a burst took.
+const KEPT_CAPACITY: usize = 16;
 
 /// Why a frame was not written.
 #[derive(Debug)]
@@ -47,6 +49,8 @@ pub(super) struct Outgoing {
     capacity: usize,
     /// Frames that must not fail and did not fit. Nothing may overtake them.
     outbox: VecDeque<Frame>,
+    /// How many of them the app is charged for.
+    charged_frames: usize,
     /// What all oneway calls so far were charged, and how much of that was last seen served.
     oneway_sent: u64,
     oneway_served: u64,
@@ -63,6 +67,7 @@ impl Outgoing {
             ring: RingWriter::new(geometry, signals),
             capacity: geometry.capacity(),
             outbox: VecDeque::new(),
+            charged_frames: 0,
             oneway_sent: 0,
             oneway_served: 0,
             buffers: SentBuffers::default(),
@@ -71,9 +76,27 @@ impl Outgoing {
         }
     }
 
-    pub(super) fn clear(&mut self) {
+    pub(super) fn clear(&mut self, link: Option<&Link>) {
         (self.outbox, self.entries) = (VecDeque::new(), Vec::new());
         self.buffers = SentBuffers::default();
+        if let Some(link) = link {
+            self.charge_outbox(link);
+        }
+    }
+
+    fn charge_outbox(&mut self, link: &Link) {
+        let (before, now) = (self.charged_frames, self.outbox.len());
+        if before == now {
+            return;
+        }
+        self.charged_frames = now;
+        link.account.unread_frames.subtract(before);
+        link.account.unread_frames.add(now);
+        link.account.memory.refund(before * size_of::<Frame>());
+        link.account.memory.charge_anyway(now * size_of::<Frame>());
+        if now == 0 {
+            self.outbox.shrink_to(KEPT_CAPACITY);
+        }
     }
 
     #[inline]
@@ -124,6 +147,7 @@ impl Outgoing {
             link.outward.want(&link.memory, Want::Space);
             self.write_outbox(link);
         }
+        self.charge_outbox(link);
         if self.outbox.len() < waiting {
             let end = self.publish(link);
             if link.outward.must_ring(&link.memory, end, None) {
@@ -214,7 +238,9 @@ impl Peer {
         if self.is_closed() {
             return;
         }
-        if outgoing.outbox.len() >= MAX_OUTBOX && self.is_linked() {
+        if !outgoing.outbox.is_empty()
+            && self.link().is_some_and(|link| link.account.unread_frames.get() >= MAX_OUTBOX)
+        {
             return self.cut_off(&format!("it has left more than {MAX_OUTBOX} frames unread"));
         }
         outgoing.outbox.push_back(frame);
@@ -269,8 +295,11 @@ impl Peer {
         }
         let Outgoing { ring, entries, .. } = &mut *outgoing;
         ring.write(&link.memory, &frame.encode(&contents));
-        for entry in entries {
-            ring.write(&link.memory, &entry.encode());
+        if !entries.is_empty() {
+            for entry in entries.drain(..) {
+                ring.write(&link.memory, &entry.encode());
+            }
+            entries.shrink_to(KEPT_CAPACITY);
         }
         ring.write(&link.memory, parcel.private_bytes());
         outgoing.is_crowded = self.core().crowd.is_crowded();

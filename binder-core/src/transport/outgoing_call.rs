@@ -4,7 +4,7 @@
 use super::body::Body;
 use super::frame::Frame;
 use super::sending::{Sending, Urgency, queue_full};
-use super::{Parker, Peer};
+use super::{Parker, Patience, Peer};
 use crate::calling::CallContext;
 use crate::channel::CallerState;
 use crate::object::{Proxy, Request};
@@ -92,7 +92,7 @@ impl<'a> OutgoingCall<'a> {
                     return result;
                 }
                 if let Some(nested) = parker.take_nested() {
-                    nested.serve();
+                    nested.serve(Patience::Fails);
                     continue;
                 }
                 match self.number.filter(|_| self.sending.is_none()) {

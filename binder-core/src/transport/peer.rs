@@ -7,6 +7,7 @@ use super::open_calls::OpenCalls;
 use super::outgoing::Outgoing;
 use super::receive::Incoming;
 use super::segments::SegmentPool;
+use crate::account::{Account, Cause};
 use crate::object::{ObjectId, Proxy};
 use crate::process::{Core, PeerDump};
 use crate::wakers::WakerSet;
@@ -54,10 +55,6 @@ pub(crate) struct Peer {
     trim_scheduled: AtomicBool,
 
     pub(super) proxies: Mutex<HashMap<ObjectId, Weak<Proxy>>>,
-    /// How many live proxies this peer was the first to send.
-    pub(super) proxies_given: Arc<AtomicUsize>,
-    /// How many processes that this peer named the broker has yet to answer for.
-    pub(crate) introductions: Arc<AtomicUsize>,
 }
 
 impl Peer {
@@ -83,8 +80,6 @@ impl Peer {
             credit_waiters: Arc::default(),
             trim_scheduled: AtomicBool::new(false),
             proxies: Mutex::default(),
-            proxies_given: Arc::default(),
-            introductions: Arc::default(),
         }
     }
 
@@ -124,14 +119,37 @@ impl Peer {
         self.closed.load(SeqCst)
     }
 
+    #[inline]
+    fn senders_link(&self) -> &Link {
+        self.link().expect("frames only arrive over a link")
+    }
+
     /// Who a peer that has sent something is.
     pub(crate) fn identity(&self) -> &Identity {
-        &self.link().expect("frames only arrive over a link").identity
+        &self.senders_link().identity
+    }
+
+    /// What a peer that has sent something is charged to.
+    #[inline]
+    pub(super) fn account(&self) -> &Account {
+        &self.senders_link().account
+    }
+
+    #[inline]
+    pub(crate) fn cause(&self) -> Cause {
+        self.senders_link().cause
+    }
+
+    /// Logs what a peer has done, unless its app has caused too many warnings of late.
+    #[cold]
+    pub(crate) fn warn(&self, message: fmt::Arguments<'_>) {
+        self.account().warnings.warn(message);
     }
 
     /// Takes the broker's introduction.
     pub(crate) fn establish(self: &Arc<Self>, identity: Identity, fds: LinkFds) -> io::Result<()> {
-        let link = Link::new(self.core.identity.process, identity, fds)?;
+        let account = self.core.accounts.of(&identity);
+        let link = Link::new(self.core.identity.process, identity, account, fds)?;
         let handles = link.handles().expect("a new link is open");
         // Under the lock, so that `close` either comes first or finds the link.
         let incoming = lock(&self.incoming);
@@ -182,7 +200,7 @@ impl Peer {
             self.core.unwatch_link(&handles.socket, &handles.own_bell);
             let _ = shutdown(handles.socket.as_raw_fd(), Shutdown::Both);
         }
-        lock(&self.outgoing).clear();
+        lock(&self.outgoing).clear(self.link());
         lock(&self.segments).clear();
         self.core.forget_peer(self);
         self.release_references();

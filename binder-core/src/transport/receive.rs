@@ -12,6 +12,7 @@ use super::frame::{Frame, HEADER_BYTES};
 use super::incoming_call::{CallKind, IncomingCall};
 use super::link::{Link, direction};
 use super::{Peer, Responder};
+use crate::account::Share;
 use crate::channel::{Corrupt, RingReader, Want};
 use crate::object::{LocalObject, ObjectId, Outcome};
 use crate::process::Job;
@@ -19,6 +20,11 @@ use crate::{ProcessId, Role, TransportError, lock};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::{Arc, Weak};
 use std::task::Waker;
+
+/// A process with no more two-way calls than this under way, or no more waiting in oneway calls,
+/// is not the one that floods.
+const QUIET_CALLS: usize = 16;
+const QUIET_BACKLOG: usize = 4 << 10;
 
 #[derive(Debug)]
 pub(super) struct Incoming {
@@ -123,27 +129,32 @@ impl Peer {
         match frame {
             Frame::Call { call, target, code, token, chain } => {
                 let arrival = incoming.bodies.read(self, link, &mut incoming.ring, &contents)?;
-                lock(&self.open_calls).open(call, arrival.charge, self.limits())?;
+                let open = lock(&self.open_calls).open(call, arrival.charge, self.limits())?;
+                let share = if open <= QUIET_CALLS { Share::Quiet } else { Share::Small };
                 return self.on_call(
                     incoming,
                     CallKind::TwoWay { call, chain },
                     target,
                     (code, token),
                     arrival,
+                    share,
                 );
             }
             Frame::Oneway { target, code, token } => {
                 let arrival = incoming.bodies.read(self, link, &mut incoming.ring, &contents)?;
                 let charge = arrival.charge;
-                if self.oneway_backlog.fetch_add(charge, Relaxed) >= self.limits().queue_bytes {
+                let backlog = self.oneway_backlog.fetch_add(charge, Relaxed);
+                if backlog >= self.limits().queue_bytes {
                     return Err(Corrupt("it has queued more oneway calls than its limit"));
                 }
+                let share = if backlog <= QUIET_BACKLOG { Share::Quiet } else { Share::Small };
                 return self.on_call(
                     incoming,
                     CallKind::Oneway { charge },
                     target,
                     (code, token),
                     arrival,
+                    share,
                 );
             }
             Frame::Reply { call, status } => {
@@ -165,7 +176,7 @@ impl Peer {
             }
             Frame::Settle { lender } => {
                 let lender = self.named_peer(lender)?;
-                self.introductions.fetch_add(1, Relaxed);
+                self.account().introductions.fetch_add(1, Relaxed);
                 return Ok(Some(FollowUp::Settle(lender)));
             }
             Frame::Settled { lender } => self.on_settled(lender),
@@ -201,14 +212,19 @@ impl Peer {
         target: ObjectId,
         (code, token): (u32, u32),
         arrival: Arrival,
+        share: Share,
     ) -> Result<Option<FollowUp>, Corrupt> {
-        let Arrival { body, fault, .. } = arrival;
+        let Arrival { mut body, fault, .. } = arrival;
         let object = match (self.target(incoming, target), fault) {
             (Ok(Some(object)), None) => object,
             (found, fault) => {
                 found?;
                 return Ok(self.refuse_call(kind, target, fault.map(|fault| *fault)));
             }
+        };
+        let admitted = match self.admit(&mut body, share) {
+            Ok(admitted) => admitted,
+            Err(error) => return Ok(self.refuse_call(kind, target, Some(error))),
         };
         let call = IncomingCall {
             peer: Arc::clone(self),
@@ -218,13 +234,16 @@ impl Peer {
             code,
             token,
             body,
+            admitted,
+            grant: None,
         };
         match kind {
             CallKind::TwoWay { chain, .. } => self.core().route_call(chain, call),
             CallKind::Oneway { .. } => {
                 let object = Arc::clone(&call.object);
-                if object.mailbox.push(call) {
-                    self.core().queue(self.id(), Job::Mailbox(object));
+                let cause = self.cause();
+                if object.mailbox.push(cause, call) {
+                    self.core().queue(cause, Job::Mailbox(object));
                 }
             }
         }
@@ -241,7 +260,7 @@ impl Peer {
         fault: Option<TransportError>,
     ) -> Option<FollowUp> {
         if let Some(fault) = &fault {
-            log::warn!(target: "Binder", "refused a call from {}: {fault}", self.identity());
+            self.warn(format_args!("refused a call from {}: {fault}", self.identity()));
         }
         let call = match kind {
             CallKind::TwoWay { call, .. } => call,

@@ -107,7 +107,8 @@ impl Peer {
     ) -> Arc<Proxy> {
         let mut proxies = lock(&self.proxies);
         let proxy = proxies.get(&id).and_then(Weak::upgrade).unwrap_or_else(|| {
-            let charged_to = Arc::clone(&giver.proxies_given);
+            let given = giver.link().map(|link| Arc::clone(&link.account.proxies_given));
+            let charged_to = given.unwrap_or_default();
             let proxy = Arc::new(Proxy::new(Arc::clone(self), id, charged_to));
             proxies.insert(id, Arc::downgrade(&proxy));
             proxy
@@ -131,6 +132,7 @@ impl Peer {
         // The object may have arrived again, and have a new proxy with a count of its own.
         if proxies.get(&id).is_some_and(|proxy| proxy.strong_count() == 0) {
             proxies.remove(&id);
+            crate::shrink_if_sparse(&mut proxies);
         }
         drop(proxies);
         if count > 0 {
@@ -140,10 +142,11 @@ impl Peer {
 
     /// A third process that this peer has named. Its death will be noticed.
     pub(super) fn named_peer(&self, id: ProcessId) -> Result<Arc<Self>, Corrupt> {
-        if self.introductions.load(Relaxed) > self.limits().references {
+        let introductions = &self.account().introductions;
+        if introductions.load(Relaxed) > self.limits().references {
             return Err(Corrupt("it names more processes than there can be"));
         }
-        Ok(self.core().peer(id, Some(&self.introductions)))
+        Ok(self.core().peer(id, Some(introductions)))
     }
 
     pub(super) fn on_release(&self, object: ObjectId, count: u64) -> Result<(), Corrupt> {
@@ -188,7 +191,7 @@ impl Peer {
                 return std::task::Poll::Pending;
             }
             lender.drain();
-            self.introductions.fetch_sub(1, Relaxed);
+            self.account().introductions.fetch_sub(1, Relaxed);
             self.send_control(Frame::Settled { lender: lender.id() });
             std::task::Poll::Ready(())
         });

@@ -4,6 +4,7 @@ use super::Peer;
 use super::body::Body;
 use super::frame::Frame;
 use super::sending::{Sending, Urgency, queue_full};
+use crate::account::{Grant, Share, Tallied};
 use crate::object::{Outcome, Request};
 use crate::{
     Error, Exception, ExceptionKind, Executor, InlineExecutor, Limit, Limits, Parcel, ParcelError,
@@ -21,6 +22,11 @@ const CANCELLED: u32 = 4;
 const LIMIT_EXCEEDED: u32 = 5;
 const QUEUE_FULL: u32 = 6;
 const OS_ERROR: u32 = 7;
+
+/// The task that keeps a reply until there is room for it.
+const WAITING_REPLY_BYTES: usize = 512;
+/// No error of Binder's own is larger.
+const SMALL_ERROR_BYTES: usize = 256;
 
 #[derive(Debug)]
 pub(super) struct Reply {
@@ -52,10 +58,12 @@ impl Reply {
             DEAD_OBJECT => TransportError::DeadObject,
             CANCELLED => TransportError::Cancelled,
             LIMIT_EXCEEDED => {
-                let limit = Limit::ALL.get(body.read::<u32>()? as usize).copied();
-                let limit =
-                    limit.ok_or_else(|| ParcelError::invalid("a reply names no known limit"))?;
-                TransportError::LimitExceeded { limit, value: body.read()?, max: body.read()? }
+                let known = |number: u32| Limit::ALL.get(number as usize).copied();
+                let (nearest, value, max) = (known(body.read()?), body.read()?, body.read()?);
+                let exact = if body.has_more() { known(body.read()?) } else { None };
+                let unknown = || ParcelError::invalid("a reply names no known limit");
+                let limit = exact.or(nearest).ok_or_else(unknown)?;
+                TransportError::LimitExceeded { limit, value, max }
             }
             QUEUE_FULL => TransportError::QueueFull { queued: body.read()?, max: body.read()? },
             OS_ERROR => TransportError::Os { errno: body.read()?, action: body.read()? },
@@ -83,14 +91,12 @@ fn encode_error(error: Error) -> (u32, Parcel) {
         Error::Transport(TransportError::DeadObject) => DEAD_OBJECT,
         Error::Transport(TransportError::Cancelled) => CANCELLED,
         Error::Transport(TransportError::LimitExceeded { limit, value, max }) => {
-            body.write(
-                &(0_u32..)
-                    .zip(Limit::ALL)
-                    .find(|known| known.1 == limit)
-                    .map_or(0, |known| known.0),
-            );
+            body.write(&number_of(limit.known_to_all()));
             body.write(&value);
             body.write(&max);
+            if limit != limit.known_to_all() {
+                body.write(&number_of(limit));
+            }
             LIMIT_EXCEEDED
         }
         Error::Transport(TransportError::QueueFull { queued, max }) => {
@@ -112,6 +118,10 @@ fn encode_error(error: Error) -> (u32, Parcel) {
         }
     };
     (status, body)
+}
+
+fn number_of(limit: Limit) -> u32 {
+    (0..).zip(Limit::ALL).find(|(_, known)| *known == limit).map_or(0, |(number, _)| number)
 }
 
 /// The duty to answer one call.
@@ -165,16 +175,26 @@ fn send_failure(peer: &Arc<Peer>, call: u32, error: Error) {
 #[cold]
 fn send_later(mut sending: Sending, call: u32, status: u32) {
     let peer = Arc::clone(sending.peer());
+    sending.shrink();
     let cost = sending.len() + sending.charge();
     let limit = super::segments::budget(peer.limits());
     let waiting = peer.delayed_replies.load(Relaxed) + cost;
-    if status == OK && waiting > limit {
-        log::warn!(target: "Binder", "{} is not reading its replies", peer.identity());
-        return send_failure(&peer, call, queue_full(waiting, limit).into());
-    }
+    let may_be_refused = status == OK || sending.len() > SMALL_ERROR_BYTES;
+    let charged = if may_be_refused && waiting > limit {
+        Err(queue_full(waiting, limit))
+    } else {
+        WaitingReply::charge(&peer, &sending, may_be_refused)
+    };
+    let charge = match charged {
+        Ok(charge) => charge,
+        Err(error) => {
+            peer.warn(format_args!("{} is not reading its replies", peer.identity()));
+            return send_failure(&peer, call, error.into());
+        }
+    };
     // Errors are small, so a caller that keeps to its own queue's limit never gets this far.
-    if waiting > limit.saturating_mul(2).saturating_add(peer.limits().queue_bytes.saturating_mul(4))
-    {
+    let most = limit.saturating_mul(2).saturating_add(peer.limits().queue_bytes.saturating_mul(4));
+    if waiting > most || peer.account().memory.is_overdrawn() {
         return peer.cut_off("it keeps calling and reads no replies");
     }
     peer.delayed_replies.fetch_add(cost, Relaxed);
@@ -182,8 +202,45 @@ fn send_later(mut sending: Sending, call: u32, status: u32) {
         let frame = Frame::Reply { call, status };
         let sent = std::future::poll_fn(|cx| sending.poll(frame, WhenFull::Wait, cx.waker())).await;
         peer.delayed_replies.fetch_sub(cost, Relaxed);
+        drop((sending, charge));
         if let Err(error) = sent {
             send_failure(&peer, call, error);
         }
     }));
+}
+
+/// What a reply that waits for room is charged to its caller's app.
+struct WaitingReply {
+    peer: Arc<Peer>,
+    grant: Grant,
+    unrefusable_bytes: usize,
+    _descriptors: Option<Tallied>,
+}
+
+impl WaitingReply {
+    fn charge(
+        peer: &Arc<Peer>,
+        sending: &Sending,
+        may_be_refused: bool,
+    ) -> Result<Self, TransportError> {
+        let count = sending.descriptors();
+        let _descriptors = (count > 0).then(|| peer.admit_descriptors(count)).transpose()?;
+        let (memory, bytes) = (&peer.account().memory, WAITING_REPLY_BYTES + sending.heap_bytes());
+        let grant = Grant::default();
+        let mut charge = Self { peer: Arc::clone(peer), grant, unrefusable_bytes: 0, _descriptors };
+        if may_be_refused {
+            memory.grow(&mut charge.grant, bytes, Share::Small, sending.len())?;
+        } else {
+            memory.charge_anyway(bytes);
+            charge.unrefusable_bytes = bytes;
+        }
+        Ok(charge)
+    }
+}
+
+impl Drop for WaitingReply {
+    fn drop(&mut self) {
+        self.peer.account().memory.refund(self.unrefusable_bytes);
+        self.peer.release(std::mem::take(&mut self.grant));
+    }
 }

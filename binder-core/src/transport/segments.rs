@@ -7,15 +7,16 @@
 use super::Peer;
 use super::link::Link;
 use super::sending::Urgency;
+use crate::account::{Account, Tallied};
 use crate::channel::{Corrupt, SEGMENT_SLOTS, Want};
 use crate::sys::{Access, MemoryFile, SharedMemory};
-use crate::{Limits, TransportError, lock};
+use crate::{Limit, Limits, TransportError, lock};
 use std::os::fd::OwnedFd;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 /// What one direction may have mapped. Only the pages that are written take memory.
-pub(super) fn budget(limits: &Limits) -> usize {
+pub(crate) fn budget(limits: &Limits) -> usize {
     limits.transaction_bytes.next_power_of_two().max(1 << 20).saturating_mul(4)
 }
 
@@ -38,6 +39,7 @@ pub(super) struct SegmentPool {
 #[derive(Debug)]
 struct Slot {
     memory: Arc<SharedMemory>,
+    _charge: Tallied,
     /// Kept until the peer has been sent it.
     file: Option<MemoryFile>,
     state: State,
@@ -62,8 +64,20 @@ impl SegmentPool {
         budget: usize,
     ) -> std::io::Result<Option<usize>> {
         self.reclaim(link);
-        // With this smallest size, the budget runs out before the slots do.
-        let size = len.next_power_of_two().max(budget / SEGMENT_SLOTS);
+        // What the app's other processes have mapped.
+        let others = link.account.segments_out.get().saturating_sub(self.mapped_bytes());
+        let left_by_others = link.account.max_segment_bytes.saturating_sub(others);
+        // A roomy segment saves a growing parcel from moving, as long as the app can afford it.
+        let roomy = budget / SEGMENT_SLOTS;
+        let is_tight = others > link.account.max_segment_bytes / 4;
+        let size = len.next_power_of_two().max(if is_tight { 0 } else { roomy });
+        let busy = self.iter().filter(|(_, slot)| slot.state != State::Free).count();
+        if busy >= share / roomy {
+            return Ok(None);
+        }
+        // A process that has read all gets one whatever the others do: it would not say when
+        // they have made room.
+        let share = if busy == 0 { share } else { share.min(left_by_others) };
         let sizes = size..=share.saturating_sub(self.busy_bytes());
         if sizes.is_empty() {
             return Ok(None);
@@ -73,7 +87,7 @@ impl SegmentPool {
             self.iter().filter(|(_, slot)| fits(slot)).min_by_key(|(_, slot)| slot.memory.len());
         let number = match smallest {
             Some((number, _)) => number,
-            None => self.create(size, budget)?,
+            None => self.create(size, budget.min(left_by_others), &link.account)?,
         };
         if let Some(slot) = &mut self.slots[number] {
             (slot.state, slot.recently_used) = (State::Leased, true);
@@ -81,8 +95,8 @@ impl SegmentPool {
         Ok(Some(number))
     }
 
-    fn create(&mut self, size: usize, budget: usize) -> std::io::Result<usize> {
-        if self.mapped_bytes() + size > budget {
+    fn create(&mut self, size: usize, budget: usize, account: &Account) -> std::io::Result<usize> {
+        if self.mapped_bytes() + size > budget || self.iter().count() == SEGMENT_SLOTS {
             self.remove_free(|_| true);
         }
         let file = MemoryFile::create("binder-segment", size)?;
@@ -93,8 +107,9 @@ impl SegmentPool {
             self.slots.len() - 1
         });
         let (file, state) = (Some(file), State::Free);
+        let _charge = Tallied::new(&account.segments_out, size);
         self.slots[number] =
-            Some(Slot { memory, file, state, recently_used: true, doubtful: false });
+            Some(Slot { memory, _charge, file, state, recently_used: true, doubtful: false });
         Ok(number)
     }
 
@@ -231,38 +246,62 @@ impl Peer {
 
 /// The receiver's mappings of the peer's segments.
 #[derive(Debug, Default)]
-pub(super) struct MappedSegments(Vec<Option<Arc<Mapping>>>);
+pub(super) struct MappedSegments {
+    slots: Vec<Option<Arc<Mapping>>>,
+    /// The last slot that was left empty because the app was at its bound, and the error for that.
+    refused: Option<(usize, TransportError)>,
+}
 
 #[derive(Debug)]
 struct Mapping {
     memory: SharedMemory,
+    _charge: Tallied,
     /// The flag in shared memory cannot be trusted to say this.
     being_read: AtomicBool,
 }
 
 impl MappedSegments {
-    /// Fills or empties a slot. A segment that cannot be mapped leaves it empty.
+    pub(super) fn forget(&mut self, slot: usize) -> Result<(), Corrupt> {
+        if self.slots.len() <= slot {
+            self.slots.resize(slot + 1, None);
+        }
+        self.refused.take_if(|(refused, _)| *refused == slot);
+        if self.slots[slot].take().is_some_and(|old| old.being_read.load(SeqCst)) {
+            return Err(Corrupt("it replaced a segment that is being read"));
+        }
+        Ok(())
+    }
+
+    /// Fills a slot. A segment that cannot be mapped, or that its app cannot afford, leaves it empty.
     pub(super) fn set(
         &mut self,
         slot: usize,
         fd: Option<OwnedFd>,
         budget: usize,
+        account: &Account,
     ) -> Result<(), Corrupt> {
-        if self.0.len() <= slot {
-            self.0.resize(slot + 1, None);
-        }
-        if self.0[slot].take().is_some_and(|old| old.being_read.load(SeqCst)) {
-            return Err(Corrupt("it replaced a segment that is being read"));
-        }
+        self.forget(slot)?;
         let Some(fd) = fd else { return Ok(()) };
         let file = MemoryFile::adopt(fd).map_err(|_| Corrupt("a segment is not sealed memory"))?;
-        let mapped: usize = self.0.iter().flatten().map(|mapping| mapping.memory.len()).sum();
+        let mapped: usize = self.slots.iter().flatten().map(|mapping| mapping.memory.len()).sum();
         if file.len() > budget - mapped {
             return Err(Corrupt("its segments are over the limit"));
         }
-        let mapping = |memory| Arc::new(Mapping { memory, being_read: AtomicBool::new(false) });
-        self.0[slot] = file.map_read_only().ok().map(mapping);
+        let max = account.max_segment_bytes;
+        match Tallied::within(&account.segments_in, file.len(), max) {
+            Ok(_charge) => {
+                let being_read = AtomicBool::new(false);
+                let mapping = |memory| Arc::new(Mapping { memory, _charge, being_read });
+                self.slots[slot] = file.map_read_only().ok().map(mapping);
+            }
+            Err(total) => self.refused = Some((slot, Limit::AppBytes.exceeded(total, max))),
+        }
         Ok(())
+    }
+
+    /// Why a slot is empty, if that is its app's own doing.
+    pub(super) fn refusal(&self, slot: usize) -> Option<TransportError> {
+        self.refused.as_ref().filter(|(refused, _)| *refused == slot).map(|(_, why)| why.clone())
     }
 
     /// Starts to read a parcel of `len` bytes.
@@ -272,7 +311,7 @@ impl MappedSegments {
         slot: usize,
         len: usize,
     ) -> Result<ReceivedSegment, Corrupt> {
-        let mapping = self.0.get(slot).cloned().flatten();
+        let mapping = self.slots.get(slot).cloned().flatten();
         if let Some(mapping) = &mapping
             && (len > mapping.memory.len() || mapping.being_read.swap(true, SeqCst))
         {

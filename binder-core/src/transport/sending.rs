@@ -59,6 +59,19 @@ impl Sending {
         self.parcel.len()
     }
 
+    pub(super) fn descriptors(&self) -> usize {
+        self.descriptors
+    }
+
+    /// Gives back the room that the parcel had for growing.
+    pub(super) fn shrink(&mut self) {
+        self.parcel.shrink();
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        self.parcel.private_bytes().len() + size_of_val(self.parcel.attachments())
+    }
+
     #[inline]
     pub(super) fn charge(&self) -> usize {
         let (bytes, attachments) = (self.parcel.len(), self.parcel.attachments().len());

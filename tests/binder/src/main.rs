@@ -2,7 +2,9 @@
 //!
 //! `binder-probe broker PATH` runs a broker. `binder-probe serve THREADS [PATH]` serves a probe,
 //! through the broker at the path or else through the admitted socket that is its standard input.
+//! `binder-probe limit-apps BYTES DESCRIPTORS PATH` does so with bounds of its own for each app.
 
+use bindery_binder::internal::limit_apps;
 use bindery_binder::{Broker, Interface, ProcessOptions, ProcessState, Result};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::Signal;
@@ -36,6 +38,10 @@ fn main() -> Result<()> {
             sleep_for_ever()
         }
         ["serve", threads, path] => serve(&options(threads).connect(path)?),
+        ["limit-apps", bytes, descriptors, path] => {
+            let (bytes, descriptors) = (bytes.parse().unwrap(), descriptors.parse().unwrap());
+            serve(&limit_apps(ProcessOptions::new(), bytes, descriptors).connect(path)?)
+        }
         ["serve", threads] => {
             let socket = std::io::stdin().as_fd().try_clone_to_owned().unwrap();
             serve(&options(threads).connect_socket(socket)?)

@@ -235,6 +235,20 @@ impl IProbe for Probe {
         self.block()
     }
 
+    fn block_with_out_array(&self, bytes: &mut Vec<u8>) -> Result<()> {
+        self.block()?;
+        bytes.clear();
+        Ok(())
+    }
+
+    fn block_with_fds(&self, _: &[ParcelFileDescriptor]) -> Result<()> {
+        self.block()
+    }
+
+    fn block_oneway_with_fds(&self, _: &[ParcelFileDescriptor]) -> Result<()> {
+        self.block()
+    }
+
     fn block_and_record(&self, value: i64) -> Result<()> {
         self.block()?;
         self.record(value, &[])
@@ -302,6 +316,17 @@ impl IProbe for Probe {
     fn fetch_as_many(&self, from: &ProbeProxy, bytes: &[u8]) -> Result<()> {
         let fetched = from.make_bytes(bytes.len().try_into().unwrap())?;
         self.record(fetched.len().try_into().unwrap(), &fetched)
+    }
+
+    fn make_bytes_after_gate(&self, length: i32) -> Result<Vec<u8>> {
+        self.block()?;
+        self.make_bytes(length)
+    }
+
+    fn fetch_after_gate(&self, from: &ProbeProxy, calls: i32, length: i32) -> Result<()> {
+        let from = from.to_async();
+        let fetches = (0..calls).map(|_| from.make_bytes_after_gate(length));
+        futures_executor::block_on(futures_util::future::try_join_all(fetches)).map(drop)
     }
 
     fn ping_all(&self, objects: &[Binder]) -> Result<()> {
@@ -417,6 +442,11 @@ impl IProbe for Probe {
     fn allocations(&self) -> Result<i64> {
         let stats = ALLOCATOR.stats();
         Ok((stats.allocations + stats.reallocations).try_into().unwrap())
+    }
+
+    fn heap_bytes(&self) -> Result<i64> {
+        let stats = ALLOCATOR.stats();
+        Ok((stats.bytes_allocated - stats.bytes_deallocated).try_into().unwrap())
     }
 
     fn create_sleeper(&self, on_thread_pool: bool) -> Result<SleeperProxy> {

@@ -5,6 +5,7 @@ use bindery_binder::{InlineExecutor, Result};
 use futures_channel::oneshot;
 use futures_executor::ThreadPool;
 use futures_util::stream::{FuturesUnordered, TryStreamExt};
+use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 #[derive(Default)]
@@ -39,6 +40,12 @@ impl ISleeperAsync for Sleeper {
     async fn sleep(&self, value: i64) -> Result<i64> {
         self.until_woken().await;
         Ok(value)
+    }
+
+    async fn sleep_with(&self, texts: Vec<String>, names: BTreeMap<String, String>) -> Result<()> {
+        self.until_woken().await;
+        drop((texts, names));
+        Ok(())
     }
 
     async fn who_calls_after_sleep(&self) -> Result<Caller> {

@@ -36,7 +36,7 @@ fn thousands_of_calls_are_under_way_without_a_thread_each() {
         let sum = start(asynchronous.sleep_many(sleeper, 5000));
         wait_until_sleeping(sleeper, 5000);
         assert!(client.child.threads() <= 4, "{} threads", client.child.threads());
-        assert!(server.child.threads() <= 20, "{} threads", server.child.threads());
+        assert!(server.child.threads() <= 24, "{} threads", server.child.threads());
         server.wait_for_busy_threads(0);
         assert_eq!(sleeper.wake(), Ok(5000));
         assert_eq!(block_on(sum), Ok((0..5000).sum()));

@@ -1,6 +1,7 @@
 //! Binder across real processes. Each test runs a system of its own, and tells the processes that
 //! it starts what to do through `IProbe`.
 
+mod accounts;
 mod asynchronous;
 mod broker;
 mod calls;
@@ -21,3 +22,4 @@ mod queues;
 mod references;
 mod service_manager;
 mod shared_buffers;
+mod turns;

@@ -99,8 +99,23 @@ fn a_million_calls_of_which_some_fail_neither_stall_nor_take_memory() {
     for (after, before) in memory().into_iter().zip(memory_before) {
         assert!(after < before + 6 * MIB, "memory grew from {before} to {after} bytes");
     }
-    let failures = || i64::try_from(receiver.child.log().matches("told to").count());
-    eventually_eq(failures, Ok(CALLS / 1000));
+    assert!(receiver.child.log().matches("told to").count() >= 20);
+}
+
+#[test]
+fn an_apps_failures_cannot_fill_the_log_or_silence_anothers() {
+    let system = System::start();
+    let service = system.spawn();
+    let processes = [(); 10].map(|()| system.connect_as_app(1, &service));
+    for noisy in &processes {
+        (0..200).for_each(|_| noisy.raise_oneway(-3, "noise").unwrap());
+        noisy.record(0, &[]).unwrap();
+    }
+    service.wait_for_record(&[0; 10]);
+    system.connect_as_app(2, &service).raise_oneway(-3, "news").unwrap();
+    service.child.wait_for_log("news; it came from app2");
+    let lines = service.child.log().matches("noise").count();
+    assert!((20..200).contains(&lines), "{lines} lines");
 }
 
 #[test]

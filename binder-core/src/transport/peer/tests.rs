@@ -16,7 +16,8 @@ fn a_call_that_meets_a_new_link_follows_the_frames_that_waited_for_it() {
 
     // What another thread can see in the middle of `establish`.
     let (ours, _theirs) = LinkFds::pair().unwrap();
-    peer.link.set(Link::new(own, other, ours).unwrap()).unwrap();
+    let account = broker.process().core().accounts.of(&other);
+    peer.link.set(Link::new(own, other, account, ours).unwrap()).unwrap();
     let call = Frame::Oneway { target: ObjectId([1, 2]), code: 3, token: 4 };
     peer.try_send(call, &mut Parcel::new(), 0, Urgency::Normal).unwrap();
 

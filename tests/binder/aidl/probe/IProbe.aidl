@@ -56,6 +56,9 @@ interface IProbe {
     void block();
     oneway void blockOneway();
     void blockWith(IBinder object, in ParcelFileDescriptor fd, in SharedBuffer buffer, in byte[] bytes);
+    void blockWithOutArray(out byte[] bytes);
+    void blockWithFds(in ParcelFileDescriptor[] fds);
+    oneway void blockOnewayWithFds(in ParcelFileDescriptor[] fds);
     /** Passes the gate, and adds the value to the record. */
     void blockAndRecord(long value);
     /** Records the negated value at once, and the value once the caller has stopped waiting. */
@@ -78,6 +81,9 @@ interface IProbe {
     Hop[] relay(in IProbe[] route, inout byte[] payload);
     /** Asks another for as many bytes as it was sent, and records how many came. */
     oneway void fetchAsMany(IProbe from, in byte[] bytes);
+    byte[] makeBytesAfterGate(int length);
+    /** Has this many calls to another's `makeBytesAfterGate` under way at once. */
+    void fetchAfterGate(IProbe from, int calls, int length);
     void pingAll(in IBinder[] objects);
 
     /** Writes each descriptor's index to it, as one byte. */
@@ -108,6 +114,7 @@ interface IProbe {
     /** Calls the probe in the slot, and returns how often this process allocated meanwhile. */
     long allocationsWhileCalling(int slot, int calls);
     long allocations();
+    long heapBytes();
 
     ISleeper createSleeper(boolean onThreadPool);
     /** Has this many calls to `sleep` under way at once on one thread, and sums their results. */

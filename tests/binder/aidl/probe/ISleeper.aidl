@@ -3,6 +3,7 @@ package probe;
 /** Async handlers that sleep until they are woken. */
 interface ISleeper {
     long sleep(long value);
+    void sleepWith(in String[] texts, in Map<String, String> names);
     Caller whoCallsAfterSleep();
     void panicAfterSleep();
     /** Records the value before it sleeps, and the negated value afterwards. */

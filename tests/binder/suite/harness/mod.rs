@@ -4,7 +4,7 @@ mod child;
 mod system;
 
 pub(crate) use child::{Child, Gate, Usage};
-pub(crate) use system::{Remote, System};
+pub(crate) use system::{Client, Remote, System};
 
 use bindery_binder::{
     CallOptions, Error, ExceptionKind, Interface, Limit, ParcelFileDescriptor, Result,

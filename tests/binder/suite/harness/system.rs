@@ -2,7 +2,7 @@
 
 use super::{Child, Gate, PATIENCE, eventually, eventually_eq, receive};
 use bindery_binder::{
-    Broker, BrokerBuilder, Identity, Interface, Limits, ParcelFileDescriptor, PeerDump,
+    Broker, BrokerBuilder, CallerDump, Identity, Interface, Limits, ParcelFileDescriptor, PeerDump,
     ProcessDump, ProcessId, ProcessState, Result, calling_identity,
 };
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
@@ -38,6 +38,13 @@ pub(crate) struct Remote {
     probe: ProbeProxy,
     inspector: ProcessState,
     _folder: Arc<TempDir>,
+}
+
+/// A connection from the test's process that counts as a process of an app. It derefs to its
+/// proxy for a probe, and ends when it is dropped.
+pub(crate) struct Client {
+    pub(crate) process: ProcessState,
+    probe: ProbeProxy,
 }
 
 struct Registrar(mpsc::Sender<Registration>);
@@ -118,6 +125,23 @@ impl System {
         let found = process.service_manager().check_service("shared").unwrap().unwrap();
         found.ping().unwrap();
         (process, ProbeProxy::from_binder(found))
+    }
+
+    pub(crate) fn connect_as_app(&self, uid: u32, probe: &ProbeProxy) -> Client {
+        self.process.service_manager().add_service("shared", probe.as_binder()).unwrap();
+        let admission = self.broker().admit(Identity::app(uid, &format!("app{uid}"))).unwrap();
+        let process = ProcessState::connect_socket(admission.socket).unwrap();
+        let found = process.service_manager().check_service("shared").unwrap().unwrap();
+        found.ping().unwrap();
+        Client { process, probe: ProbeProxy::from_binder(found) }
+    }
+
+    /// A program that bounds each app's calls as the daemon does.
+    pub(crate) fn spawn_limiting_apps(&self, bytes: usize, descriptors: usize) -> Remote {
+        let (bytes, descriptors, socket) =
+            (bytes.to_string(), descriptors.to_string(), self.socket());
+        let arguments = ["limit-apps", &bytes, &descriptors, socket.to_str().unwrap()];
+        self.remote(self.start_child(&arguments, Stdio::null()), self.next_registration())
     }
 
     /// A program of the system's owner.
@@ -209,6 +233,11 @@ impl Remote {
         self.inspector.dump_process(self.id, PATIENCE).unwrap()
     }
 
+    /// What an app costs it.
+    pub(crate) fn account(&self, uid: u32) -> Option<CallerDump> {
+        self.dump().callers.into_iter().find(|caller| caller.identity.uid() == uid)
+    }
+
     /// Its view of the link to the test's process.
     pub(crate) fn link_to_test(&self) -> PeerDump {
         self.link_to(self.inspector.identity().process()).unwrap()
@@ -245,5 +274,19 @@ impl Deref for Remote {
 
     fn deref(&self) -> &ProbeProxy {
         &self.probe
+    }
+}
+
+impl Deref for Client {
+    type Target = ProbeProxy;
+
+    fn deref(&self) -> &ProbeProxy {
+        &self.probe
+    }
+}
+
+impl Drop for Client {
+    fn drop(&mut self) {
+        self.process.disconnect();
     }
 }
