@@ -37,7 +37,9 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn new(path: PathBuf, bytes: &[u8]) -> Source {
-        let (mut text, lossy) = decode(bytes);
+        // A byte order mark overrides the encoding.
+        let (text, _, lossy) = encoding_rs::UTF_8.decode(bytes);
+        let mut text = text.into_owned();
         if text.contains('\r') {
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
         }
@@ -67,46 +69,6 @@ pub(crate) fn read_limited(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
         return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
     }
     Ok(bytes)
-}
-
-/// AIDL starts with an ASCII character, so zero bytes give away a wide encoding that has no mark.
-fn decode(bytes: &[u8]) -> (String, bool) {
-    match bytes {
-        [0xFF, 0xFE, 0, 0, rest @ ..] => decode_utf32(rest, u32::from_le_bytes),
-        [0, 0, 0xFE, 0xFF, rest @ ..] => decode_utf32(rest, u32::from_be_bytes),
-        [0xFF, 0xFE, rest @ ..] => decode_utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => decode_utf16(rest, u16::from_be_bytes),
-        [1..=127, 0, 1..=127, 0, ..] => decode_utf16(bytes, u16::from_le_bytes),
-        [0, 1..=127, 0, 1..=127, ..] => decode_utf16(bytes, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] => decode_utf8(rest),
-        _ => decode_utf8(bytes),
-    }
-}
-
-fn decode_utf8(bytes: &[u8]) -> (String, bool) {
-    match str::from_utf8(bytes) {
-        Ok(text) => (text.to_owned(), false),
-        Err(_) => (String::from_utf8_lossy(bytes).into_owned(), true),
-    }
-}
-
-fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (String, bool) {
-    let units = bytes.as_chunks().0.iter().copied().map(unit);
-    collect_characters(char::decode_utf16(units).map(Result::ok))
-}
-
-fn decode_utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> (String, bool) {
-    collect_characters(bytes.as_chunks().0.iter().copied().map(unit).map(char::from_u32))
-}
-
-fn collect_characters(characters: impl Iterator<Item = Option<char>>) -> (String, bool) {
-    let mut text = String::new();
-    let mut lossy = false;
-    for character in characters {
-        lossy |= character.is_none();
-        text.push(character.unwrap_or(char::REPLACEMENT_CHARACTER));
-    }
-    (text, lossy)
 }
 
 /// Whether a character can move a cursor or reorder the text around it.

@@ -8,6 +8,7 @@ mod entry;
 mod file;
 mod isolation;
 mod kinds;
+mod value;
 
 use std::path::PathBuf;
 use std::time::Duration;

@@ -19,6 +19,7 @@ mod tests;
 mod value;
 #[cfg(feature = "compile")]
 mod xml;
+mod xml_text;
 
 pub use format::FormatArg;
 #[cfg(feature = "compile")]
@@ -36,6 +37,7 @@ pub mod internal {
     pub use crate::qualifiers::Qualifiers;
     pub use crate::table::{Table, TableError};
     pub use crate::value::{FRAMEWORK_PREFIX, Reference, Value};
+    pub use crate::xml_text::XmlText;
 
     #[cfg(feature = "compile")]
     pub mod xml {

@@ -24,6 +24,15 @@ pub(crate) fn parse(
     max_nesting: usize,
     problems: &mut Problems,
 ) -> File {
+    if let Some(start) = source.text.find('\0').filter(|start| *start < 2) {
+        problems
+            .error(
+                Span { file, start, end: start + 1 },
+                "this is UTF-32, or UTF-16 with no byte order mark",
+            )
+            .help("save the file as UTF-8");
+        return File::default();
+    }
     let mut lexer = Lexer::new(&source.text, file);
     let token = lexer.next(problems);
     let previous = Span { file, start: 0, end: 0 };

@@ -27,18 +27,27 @@ fn compiled(bytes: impl Into<Vec<u8>>) -> String {
 fn encodings_and_line_ends_do_not_matter() {
     let text = "package p;\n// A comment.\n/** Größe. */\nenum E {\n  A,\n}\n";
     let marked = format!("\u{feff}{text}");
-    let variants: [Vec<u8>; 8] = [
+    let variants: [Vec<u8>; 6] = [
         marked.clone().into(),
         text.replace('\n', "\r\n").into(),
         text.replace('\n', "\r").into(),
         format!("{}\u{1a}", text.replace("  ", "\u{a0}")).into(),
         marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        marked.chars().flat_map(|it| u32::from(it).to_le_bytes()).collect(),
     ];
     for variant in variants {
         assert_eq!(compiled(variant), compiled(text));
+    }
+}
+
+#[test]
+fn an_encoding_is_never_guessed() {
+    let unmarked: Vec<u8> = "enum E { A }".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf32: Vec<u8> =
+        "\u{feff}enum E { A }".chars().flat_map(|it| u32::from(it).to_le_bytes()).collect();
+    for bytes in [unmarked, utf32] {
+        let errors = errors(&Builder::new().text("T.aidl", bytes));
+        assert!(errors.len() == 1 && errors[0].contains("no byte order mark"), "{errors:?}");
     }
 }
 

@@ -5,11 +5,13 @@
 
 use std::fs::{self, DirBuilder, File, Metadata, OpenOptions};
 use std::io::{self, ErrorKind, Write};
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::{DirBuilderExt, FileExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
+use std::thread;
 use std::time::{Duration, SystemTime};
 
 use bindery_proto::Printable;
+use bindery_resources::internal::XmlText;
 
 use super::{Values, xml};
 use crate::io_errors::{if_present, with_path};
@@ -18,6 +20,8 @@ use crate::io_errors::{if_present, with_path};
 const BACKUP: &str = "bak";
 const DRAFT: &str = "new";
 const DAMAGED: &str = "damaged";
+/// Two ticks of the slowest clock that the kernel dates files by.
+const LONGEST_TICK_MS: u32 = 20;
 
 /// Tells the versions of a file apart.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,7 +40,7 @@ impl Stamp {
 /// One version of the file.
 #[derive(Default)]
 pub(super) struct Contents {
-    /// Empty if the file is missing or damaged.
+    /// Without what is damaged.
     pub(super) values: Values,
     /// `None` if it is missing.
     pub(super) stamp: Option<Stamp>,
@@ -72,20 +76,24 @@ impl PreferenceFile {
             return Ok(Contents::default());
         };
         let newer = |cause| io::Error::new(ErrorKind::InvalidData, cause);
-        xml::check_format(&bytes).map_err(newer).map_err(self.naming())?;
-        match xml::parse(&bytes) {
-            Ok(values) => Ok(Contents { values, stamp, is_damaged: false }),
-            Err(fault) => {
-                log::error!(
-                    target: "SharedPreferences",
-                    "{}:{}; it counts as empty, and the next write moves it to *.{DAMAGED}; \
-                     repair it or restore a copy to get its values back",
-                    self.path.display(),
-                    Printable(fault)
-                );
-                Ok(Contents { values: Values::new(), stamp, is_damaged: true })
+        let text = XmlText::decode(&bytes);
+        xml::check_format(&text).map_err(newer).map_err(self.naming())?;
+        let (values, damage) = match xml::parse(&text) {
+            Ok(xml::Entries { values, left_out }) => {
+                let describe = |(fault, count)| format!("{fault}; entries left out: {count}");
+                (values, left_out.map(describe))
             }
+            Err(fault) => (Values::new(), Some(format!("{fault}; it counts as empty"))),
+        };
+        if let Some(damage) = &damage {
+            log::error!(
+                target: "SharedPreferences",
+                "{}:{}; the next write keeps this version as *.{DAMAGED}",
+                self.path.display(),
+                Printable(damage)
+            );
         }
+        Ok(Contents { values, stamp, is_damaged: damage.is_some() })
     }
 
     /// Waits until nobody else writes, and puts a backup back in place.
@@ -138,15 +146,14 @@ impl Locked<'_> {
     }
 
     fn write_by_way_of(&self, path: &Path, old: &Contents, values: &Values) -> io::Result<Stamp> {
-        let mut draft =
-            OpenOptions::new().write(true).create(true).truncate(true).mode(0o600).open(path)?;
-        draft.write_all(xml::write(values).as_bytes())?;
-        // Inodes are reused and the kernel's time is coarse, so two versions could look alike.
-        let after_old = old.stamp.and_then(|it| it.modified?.checked_add(Duration::from_micros(1)));
-        draft.set_modified(SystemTime::now().max(after_old.unwrap_or(SystemTime::UNIX_EPOCH)))?;
+        let text = xml::write(values);
+        let draft = create(path, text.as_bytes())?;
+        if let Some(old) = old.stamp {
+            make_newer(&draft, text.as_bytes(), old)?;
+        }
         draft.sync_all()?;
         if old.is_damaged {
-            fs::rename(&self.file.path, self.file.beside(DAMAGED))?;
+            create(&self.file.beside(DAMAGED), &fs::read(&self.file.path)?)?.sync_all()?;
         }
         if old.stamp.is_none() {
             self.sync_name_of_folder()?;
@@ -173,6 +180,25 @@ impl Locked<'_> {
         };
         delete().map_err(self.file.naming())
     }
+}
+
+fn create(path: &Path, content: &[u8]) -> io::Result<File> {
+    let mut file =
+        OpenOptions::new().write(true).create(true).truncate(true).mode(0o600).open(path)?;
+    file.write_all(content).map(|()| file)
+}
+
+/// Inodes are reused and the kernel's time is coarse, so two versions could have one stamp. Not
+/// every sandbox lets an app set a file's time, so this writes again until the clock has moved.
+fn make_newer(draft: &File, content: &[u8], old: Stamp) -> io::Result<()> {
+    for _ in 0..LONGEST_TICK_MS {
+        if Stamp::of(&draft.metadata()?).modified != old.modified {
+            break;
+        }
+        thread::sleep(Duration::from_millis(1));
+        draft.write_all_at(&content[..1], 0)?;
+    }
+    Ok(())
 }
 
 impl Drop for Locked<'_> {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::mpsc;
 use std::{fs, thread};
 
+use bindery_resources::internal::XmlText;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use tempfile::TempDir;
@@ -52,6 +53,12 @@ impl Rig {
     }
 }
 
+/// Any fault is an error.
+fn parse(bytes: &[u8]) -> Result<Values, String> {
+    let entries = xml::parse(&XmlText::decode(bytes))?;
+    entries.left_out.map_or(Ok(entries.values), |(fault, _)| Err(fault))
+}
+
 fn keys(preferences: &SharedPreferences) -> String {
     preferences.all().into_keys().collect::<Vec<_>>().join(" ")
 }
@@ -69,17 +76,22 @@ fn the_file_is_androids() {
 
 #[test]
 fn a_file_reads_the_same_however_it_was_saved() {
-    let clean = xml::parse(ANDROID_FILE.as_bytes()).unwrap();
+    let clean = parse(ANDROID_FILE.as_bytes()).unwrap();
     let windows = format!("\u{feff}{}", ANDROID_FILE.replace('\n', "\r\n"));
     let wide = |unit: fn(u16) -> [u8; 2]| windows.encode_utf16().flat_map(unit).collect::<Vec<_>>();
-    for bytes in [windows.clone().into_bytes(), wide(u16::to_le_bytes), wide(u16::to_be_bytes)] {
-        assert_eq!(xml::parse(&bytes).as_ref(), Ok(&clean));
+    let latin =
+        format!("\n{}", ANDROID_FILE.replace("utf-8", "ISO-8859-1").replace("true", "True"));
+    let latin = latin.chars().map(|character| u8::try_from(character).unwrap()).collect();
+    for bytes in
+        [windows.clone().into_bytes(), wide(u16::to_le_bytes), wide(u16::to_be_bytes), latin]
+    {
+        assert_eq!(parse(&bytes).as_ref(), Ok(&clean));
     }
 
     let old = "<map><!-- c --><null name='n'/><string name='e'/><float name='f' value='1.0E10'/>\
                <string name='s'>&#55357;&#56832;&#x1F600;<![CDATA[&]]></string></map>";
     let expected = [("e", "".into()), ("f", 1e10.into()), ("s", "😀😀&".into())];
-    assert_eq!(xml::parse(old.as_bytes()), Ok(expected.map(|(k, v)| (k.to_owned(), v)).into()));
+    assert_eq!(parse(old.as_bytes()), Ok(expected.map(|(k, v)| (k.to_owned(), v)).into()));
 }
 
 #[test]
@@ -90,10 +102,10 @@ fn a_fault_in_the_file_has_its_place() {
         ("<map><int value='1'/></map>", "1:6: <int> has no name"),
         ("<map><string name='a'>b & c</string></map>", "1:25: this & starts no reference"),
         ("<map><string name='a'></map>", "1:6: <string> is not closed"),
-        ("<map><set name='a'><set><set>", "1:25: <set> is nested too deeply"),
+        ("<map><set name='a'><set/></set></map>", "1:20: <set> is not a <string>"),
         ("<map><double name='a'/></map>", "1:6: <double> is not a type of preference"),
     ] {
-        let found = xml::parse(file.as_bytes()).unwrap_err();
+        let found = parse(file.as_bytes()).unwrap_err();
         assert!(found.starts_with(fault), "{file}: {found}");
     }
 }
@@ -108,6 +120,46 @@ fn a_damaged_file_counts_as_empty_and_is_kept() {
 
     assert_eq!(keys(&rig.process()), "b");
     assert_eq!(fs::read_to_string(rig.path(".damaged")).unwrap(), "<map><int name='a'");
+}
+
+#[test]
+fn an_odd_entry_costs_no_other_and_is_kept() {
+    let deep = format!("<map name='x'>{}{}</map>", "<a>".repeat(100_000), "</a>".repeat(100_000));
+    for odd in [
+        &b"<string>nameless</string>"[..],
+        b"<double name='x' value='1.5'/>",
+        b"<int name='x' value='4294967296'/>",
+        b"<long name='x'/>",
+        b"<string name='x'>this & that</string>",
+        b"<string name='x'>caf\xe9</string>",
+        b"<string name='x'><b>bold</b></string>",
+        b"<set name='x'><string><b>bold</b></string></set>",
+        deep.as_bytes(),
+    ] {
+        let rig = Rig::new();
+        let file =
+            [b"<map><int name='a' value='7'/>", odd, b"<string name='b'>\x1b</string></map>"]
+                .concat();
+        fs::write(rig.path(""), &file).unwrap();
+        rig.process().edit().put("c", 1).commit().unwrap();
+
+        let after = rig.process();
+        assert_eq!((keys(&after), after.get("a").unwrap()), ("a b c".into(), Some(7)));
+        assert_eq!(after.get_or("b", String::new()).unwrap(), "\x1b");
+        assert!(fs::read(rig.path(".damaged")).unwrap() == file);
+    }
+}
+
+#[test]
+fn a_reader_sees_each_version_however_quickly_they_come() {
+    let rig = Rig::new();
+    let (writer, reader) = (rig.process(), rig.process());
+    for round in 10..30 {
+        // The second file has the size of the one that the reader knows, and often its inode.
+        writer.edit().put("round", 0).commit().unwrap();
+        writer.edit().put("round", round).commit().unwrap();
+        assert_eq!(reader.get("round").unwrap(), Some(round));
+    }
 }
 
 #[test]
@@ -251,8 +303,8 @@ proptest! {
         cut in any::<prop::sample::Index>(),
     ) {
         let file = xml::write(&values);
-        prop_assert_eq!(xml::parse(file.as_bytes()), Ok(values));
-        prop_assert!(xml::parse(&file.as_bytes()[..cut.index(file.len() - 1)]).is_err());
+        prop_assert_eq!(parse(file.as_bytes()), Ok(values));
+        prop_assert!(parse(&file.as_bytes()[..cut.index(file.len() - 1)]).is_err());
     }
 
     #[test]

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 
+use bindery_resources::internal::XmlText;
 use xmlparser::{ElementEnd, StrSpan, Token, Tokenizer};
 
 use super::{PreferenceValue, Values};
@@ -53,10 +54,17 @@ fn escape(text: &str) -> String {
     escaped
 }
 
+/// What a file holds. A fault is `line:column: cause`.
+#[derive(Debug, PartialEq)]
+pub(super) struct Entries {
+    pub(super) values: Values,
+    /// Why the first of the entries that are left out is, and how many they are.
+    pub(super) left_out: Option<(String, usize)>,
+}
+
 /// Refuses a file that a later release wrote, of which only the first tag need make sense.
-pub(super) fn check_format(bytes: &[u8]) -> Result<(), String> {
-    let text = decode(bytes).unwrap_or_default();
-    let tokens = Tokenizer::from(text.as_str()).map_while(Result::ok);
+pub(super) fn check_format(file: &XmlText) -> Result<(), String> {
+    let tokens = Tokenizer::from(file.text.as_str()).map_while(Result::ok);
     for token in tokens.take_while(|token| !matches!(token, Token::ElementEnd { .. })) {
         if let Token::Attribute { local, value, .. } = token
             && local.as_str() == "format"
@@ -70,28 +78,45 @@ pub(super) fn check_format(bytes: &[u8]) -> Result<(), String> {
     Ok(())
 }
 
-/// An error is `line:column: cause`.
-pub(super) fn parse(bytes: &[u8]) -> Result<Values, String> {
-    let text = decode(bytes).ok_or("1:1: this is neither UTF-8 nor UTF-16")?;
-    let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
-    read_tree(&text).and_then(read_map).map_err(|fault| match fault {
+/// Fails only if the entries cannot be told apart.
+pub(super) fn parse(file: &XmlText) -> Result<Entries, String> {
+    let text = with_controls_escaped(&file.text.replace("\r\n", "\n"));
+    let describe = |fault| match fault {
         Fault::Syntax(error) => format!("{}: bad XML: {error}", error.pos()),
         Fault::At(offset, cause) => {
             let before = &text[..offset];
             let column = before.chars().rev().take_while(|character| *character != '\n').count();
             format!("{}:{}: {cause}", before.matches('\n').count() + 1, column + 1)
         }
-    })
+    };
+    let map = read_tree(&text, file).map_err(describe)?;
+    if map.tag != "map" {
+        return Err(describe(map.fault("is not a <map>")));
+    }
+    let (mut values, mut faults) = (Values::new(), Vec::new());
+    for entry in map.children.into_iter().filter(|entry| entry.tag != "null") {
+        match read_entry(entry) {
+            Ok((key, value)) => _ = values.insert(key, value),
+            Err(fault) => faults.push(fault),
+        }
+    }
+    let count = faults.len();
+    Ok(Entries { values, left_out: faults.into_iter().next().map(|it| (describe(it), count)) })
 }
 
-fn decode(bytes: &[u8]) -> Option<String> {
-    let unit = match bytes {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => u16::from_le_bytes,
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => u16::from_be_bytes,
-        _ => return String::from_utf8(bytes.to_vec()).ok(),
-    };
-    let (pairs, []) = bytes.as_chunks() else { return None };
-    char::decode_utf16(pairs.iter().copied().map(unit)).map(Result::ok).collect()
+/// The tokenizer would stop at these, as XML asks.
+fn with_controls_escaped(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '\t' | '\n' | '\r' => escaped.push(character),
+            '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => {
+                escaped += &format!("&#{};", u32::from(character));
+            }
+            _ => escaped.push(character),
+        }
+    }
+    escaped
 }
 
 enum Fault {
@@ -107,6 +132,8 @@ struct Element<'a> {
     value: Option<String>,
     text: String,
     children: Vec<Element<'a>>,
+    /// The first thing in its own name, value or text that cannot be read.
+    flaw: Option<Fault>,
 }
 
 impl Element<'_> {
@@ -114,48 +141,71 @@ impl Element<'_> {
         Fault::At(self.offset, format!("<{}> {cause}", self.tag))
     }
 
-    fn value<T: std::str::FromStr>(&self) -> Result<T, Fault> {
-        let text = self.value.as_deref().ok_or_else(|| self.fault("has no value"))?;
-        text.trim().parse().map_err(|_| self.fault(&format!("cannot hold {text:?}")))
+    fn read_text(&mut self, span: StrSpan<'_>, file: &XmlText) -> String {
+        self.check_encoding(span, file);
+        unescape(span).unwrap_or_else(|fault| {
+            self.flaw.get_or_insert(fault);
+            String::new()
+        })
     }
 
-    fn into_string(self) -> Result<String, Fault> {
-        match self.children.first() {
+    fn check_encoding(&mut self, span: StrSpan<'_>, file: &XmlText) {
+        if file.is_malformed && span.contains(char::REPLACEMENT_CHARACTER) {
+            let fault = self.fault(&format!("has bytes that are not {}", file.encoding));
+            self.flaw.get_or_insert(fault);
+        }
+    }
+
+    fn value<T: std::str::FromStr>(&self) -> Result<T, Fault> {
+        let text = self.value.as_deref().ok_or_else(|| self.fault("has no value"))?;
+        let value = text.trim().to_ascii_lowercase().parse();
+        value.map_err(|_| self.fault(&format!("cannot hold {text:?}")))
+    }
+
+    fn into_string(mut self) -> Result<String, Fault> {
+        match (self.flaw.take(), self.children.first()) {
+            (Some(flaw), _) => Err(flaw),
             _ if self.tag != "string" => Err(self.fault("is not a <string>")),
-            Some(child) => Err(child.fault("is inside a <string>")),
-            None => Ok(self.text),
+            (_, Some(child)) => Err(child.fault("is inside a <string>")),
+            _ => Ok(self.text),
         }
     }
 }
 
-fn read_tree(text: &str) -> Result<Element<'_>, Fault> {
+fn read_tree<'a>(text: &'a str, file: &XmlText) -> Result<Element<'a>, Fault> {
     let (mut open, mut root) = (Vec::<Element<'_>>::new(), None);
     for token in Tokenizer::from(text) {
-        let depth = open.len();
         match (token.map_err(Fault::Syntax)?, open.last_mut()) {
             (Token::ElementStart { local, span, .. }, _) => {
-                let element =
-                    Element { offset: span.start(), tag: local.as_str(), ..Element::default() };
-                if depth == MAX_DEPTH {
-                    return Err(element.fault("is nested too deeply"));
-                }
-                open.push(element);
+                open.push(Element {
+                    offset: span.start(),
+                    tag: local.as_str(),
+                    ..Element::default()
+                });
             }
             (Token::Attribute { local, value, .. }, Some(element)) => match local.as_str() {
-                "name" => element.name = Some(unescape(value)?),
-                "value" => element.value = Some(unescape(value)?),
+                "name" => element.name = Some(element.read_text(value, file)),
+                "value" => element.value = Some(element.read_text(value, file)),
                 _ => {}
             },
-            (Token::Text { text }, Some(element)) => element.text += &unescape(text)?,
-            (Token::Cdata { text, .. }, Some(element)) => element.text += text.as_str(),
+            (Token::Text { text }, Some(element)) => {
+                let text = element.read_text(text, file);
+                element.text += &text;
+            }
+            (Token::Cdata { text, .. }, Some(element)) => {
+                element.check_encoding(text, file);
+                element.text += text.as_str();
+            }
             (Token::ElementEnd { end: ElementEnd::Open, .. }, _) => {}
             (Token::ElementEnd { end, .. }, Some(element)) => {
                 if matches!(end, ElementEnd::Close(_, tag) if tag.as_str() != element.tag) {
                     return Err(element.fault("is not closed"));
                 }
                 let closed = open.pop();
+                // Nothing deeper is looked at, and dropping a deep tree would overflow the stack.
+                let is_kept = open.len() <= MAX_DEPTH;
                 match open.last_mut() {
-                    Some(parent) => parent.children.extend(closed),
+                    Some(parent) => parent.children.extend(closed.filter(|_| is_kept)),
                     None => root = closed,
                 }
             }
@@ -165,29 +215,24 @@ fn read_tree(text: &str) -> Result<Element<'_>, Fault> {
     root.ok_or_else(|| Fault::At(text.len(), "the file ends before </map>".into()))
 }
 
-fn read_map(map: Element<'_>) -> Result<Values, Fault> {
-    if map.tag != "map" {
-        return Err(map.fault("is not a <map>"));
+fn read_entry(mut entry: Element<'_>) -> Result<(String, PreferenceValue), Fault> {
+    if let Some(flaw) = entry.flaw.take() {
+        return Err(flaw);
     }
-    let mut values = Values::new();
-    for mut entry in map.children {
-        let key = entry.name.take().ok_or_else(|| entry.fault("has no name"))?;
-        let value = match entry.tag {
-            "boolean" => PreferenceValue::Bool(entry.value()?),
-            "int" => PreferenceValue::Int(entry.value()?),
-            "long" => PreferenceValue::Long(entry.value()?),
-            "float" => PreferenceValue::Float(entry.value()?),
-            "string" => PreferenceValue::String(entry.into_string()?),
-            "set" => {
-                let items = entry.children.into_iter().filter(|item| item.tag != "null");
-                items.map(Element::into_string).collect::<Result<BTreeSet<_>, _>>()?.into()
-            }
-            "null" => continue,
-            _ => return Err(entry.fault("is not a type of preference")),
-        };
-        values.insert(key, value);
-    }
-    Ok(values)
+    let key = entry.name.take().ok_or_else(|| entry.fault("has no name"))?;
+    let value = match entry.tag {
+        "boolean" => PreferenceValue::Bool(entry.value()?),
+        "int" => PreferenceValue::Int(entry.value()?),
+        "long" => PreferenceValue::Long(entry.value()?),
+        "float" => PreferenceValue::Float(entry.value()?),
+        "string" => PreferenceValue::String(entry.into_string()?),
+        "set" => {
+            let items = entry.children.into_iter().filter(|item| item.tag != "null");
+            items.map(Element::into_string).collect::<Result<BTreeSet<_>, _>>()?.into()
+        }
+        _ => return Err(entry.fault("is not a type of preference")),
+    };
+    Ok((key, value))
 }
 
 /// Works in UTF-16, where two references can make one character.

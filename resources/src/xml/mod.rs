@@ -6,10 +6,11 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use roxmltree::{Document, Error, ParsingOptions};
 
 pub use self::report::{Report, XmlError};
+use crate::xml_text::{XmlText, blank_declaration};
 
 const MAX_BYTES: usize = 8 << 20;
 const MAX_DEPTH: usize = 128;
@@ -38,75 +39,45 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>, XmlError> {
 pub struct Decoded {
     pub(crate) text: String,
     /// Where it turned out that the file is not UTF-8, if it gave no other encoding.
-    guessed_at: Option<usize>,
+    not_utf8_at: Option<usize>,
 }
 
 impl Decoded {
     /// Starts the report on it. `path` is only for messages.
     pub fn report<'a>(&'a self, path: &'a Path) -> Report<'a> {
         let report = Report::new(path, &self.text);
-        if let Some(offset) = self.guessed_at {
+        if let Some(offset) = self.not_utf8_at {
             report.warn(offset, "this is not UTF-8, so the file is read as Latin-1".to_owned());
         }
         report
     }
 }
 
-/// Goes by a byte order mark, the first bytes or the declaration.
+/// Goes by the byte order mark or the declaration. What should be UTF-8 and is not is Latin-1.
 pub fn decode(path: &Path, bytes: &[u8]) -> Result<Decoded, XmlError> {
     let refuse = |cause: &str| Err(XmlError::of_file(path, cause));
-    let (encoding, body) = match bytes {
-        [3, 0, 8, 0, ..] => {
-            return refuse("this is compiled (binary) XML; give its source instead");
-        }
-        [b'P', b'K', 3, 4, ..] => {
-            return refuse("this is an APK or another zip archive; give the XML source");
-        }
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            return refuse("the file is in UTF-32; save it as UTF-8");
-        }
-        [0xef, 0xbb, 0xbf, body @ ..] => (UTF_8, body),
-        [0xff, 0xfe, body @ ..] => (UTF_16LE, body),
-        [0xfe, 0xff, body @ ..] => (UTF_16BE, body),
-        [1..=255, 0, ..] => (UTF_16LE, bytes),
-        [0, 1..=255, ..] => (UTF_16BE, bytes),
-        _ => (declared_encoding(bytes).unwrap_or(UTF_8), bytes),
-    };
-    let (text, is_malformed) = encoding.decode_without_bom_handling(body);
-    if !is_malformed {
-        return Ok(Decoded { text: blank_declaration(text.into_owned()), guessed_at: None });
+    if bytes.starts_with(&[3, 0, 8, 0]) {
+        return refuse("this is compiled (binary) XML; give its source instead");
     }
-    if encoding != UTF_8 {
+    if bytes.starts_with(b"PK\x03\x04") {
+        return refuse("this is an APK or another zip archive; give the XML source");
+    }
+    let XmlText { text, encoding, is_malformed } = XmlText::decode(bytes);
+    if text.chars().take(2).any(|character| character == '\0') {
+        return refuse("this is UTF-32, or UTF-16 with no byte order mark; save it as UTF-8");
+    }
+    if !is_malformed {
+        return Ok(Decoded { text, not_utf8_at: None });
+    }
+    if encoding != UTF_8.name() {
         let offset = text.find(char::REPLACEMENT_CHARACTER).unwrap_or_default();
-        let cause = format!("this is not valid {}; save the file as UTF-8", encoding.name());
+        let cause = format!("this is not valid {encoding}; save the file as UTF-8");
         return Err(Report::new(path, &text).fatal(offset, cause));
     }
+    let body = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     let latin = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    let guessed_at = latin(&body[..Encoding::utf8_valid_up_to(body)]).len();
-    Ok(Decoded { text: blank_declaration(latin(body).into_owned()), guessed_at: Some(guessed_at) })
-}
-
-/// A declaration that can be read as ASCII is not in UTF-16, whatever it says.
-fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    let declaration =
-        bytes.trim_ascii_start().strip_prefix(b"<?xml")?.split(|b| *b == b'>').next()?;
-    let (_, rest) = str::from_utf8(declaration).ok()?.split_once("encoding")?;
-    let label = rest.split(['"', '\'']).nth(1)?;
-    Some(Encoding::for_label(label.as_bytes())?.output_encoding())
-}
-
-/// The declaration has served once the text is decoded. Spaces in its place keep all positions,
-/// and forgive blank lines before it.
-fn blank_declaration(mut text: String) -> String {
-    let start = text.len() - text.trim_ascii_start().len();
-    if text[start..].starts_with("<?xml")
-        && let Some(end) = text.find('>')
-        && text[..end].ends_with('?')
-    {
-        let blanks = text[start..=end].replace(|character| character != '\n', " ");
-        text.replace_range(start..=end, &blanks);
-    }
-    text
+    let not_utf8_at = Some(latin(&body[..Encoding::utf8_valid_up_to(body)]).len());
+    Ok(Decoded { text: blank_declaration(latin(body).into_owned()), not_utf8_at })
 }
 
 /// The tree of a report's text.
