@@ -1,6 +1,8 @@
 //! The one place that knows bincode. It is pinned and unmaintained, so it appears in no public
 //! signature, and every decode has a size limit.
 
+use bincode::de::read::Reader;
+use bincode::error::DecodeError;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -12,23 +14,58 @@ pub(crate) fn encode<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>, String
     bincode::serde::encode_to_vec(value, bincode::config::standard()).map_err(|e| e.to_string())
 }
 
-pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8], max_depth: usize) -> Result<T, String> {
+/// Reads a value that takes up all of the bytes. Fields have no names, so bytes that are left over
+/// are the only sign that the writer had other fields, and that the values are shifted.
+pub(crate) fn decode_all<T: DeserializeOwned>(
+    mut bytes: &[u8],
+    max_depth: usize,
+) -> Result<T, String> {
+    let value = take(&mut bytes, max_depth)?;
+    if !bytes.is_empty() {
+        return Err(format!(
+            "{} bytes are left over, so it was written with other fields than are read; a field \
+             must be skipped in both directions or in neither",
+            bytes.len()
+        ));
+    }
+    Ok(value)
+}
+
+/// Reads a value and ignores what follows it, so that a later release can append to a message.
+pub(crate) fn decode<T: DeserializeOwned>(mut bytes: &[u8], max_depth: usize) -> Result<T, String> {
+    take(&mut bytes, max_depth)
+}
+
+fn take<T: DeserializeOwned>(bytes: &mut &[u8], max_depth: usize) -> Result<T, String> {
     match bytes.len().saturating_mul(EXPANSION) {
-        ..=0x10_0000 => decode_within::<T, 0x10_0000>(bytes, max_depth),
-        0x10_0001..=0x200_0000 => decode_within::<T, 0x200_0000>(bytes, max_depth),
-        _ => decode_within::<T, 0x4000_0000>(bytes, max_depth),
+        ..=0x10_0000 => take_within::<T, 0x10_0000>(bytes, max_depth),
+        0x10_0001..=0x200_0000 => take_within::<T, 0x200_0000>(bytes, max_depth),
+        _ => take_within::<T, 0x4000_0000>(bytes, max_depth),
     }
 }
 
-fn decode_within<T: DeserializeOwned, const LIMIT: usize>(
-    bytes: &[u8],
+fn take_within<T: DeserializeOwned, const LIMIT: usize>(
+    bytes: &mut &[u8],
     max_depth: usize,
 ) -> Result<T, String> {
     let config = bincode::config::standard().with_limit::<LIMIT>();
-    let mut decoder = bincode::serde::BorrowedSerdeDecoder::from_slice(bytes, config, ());
+    let mut decoder = bincode::serde::OwnedSerdeDecoder::from_reader(Unread(bytes), config);
     let max_elements = LIMIT;
     guard::deserialize(decoder.as_deserializer(), max_depth, max_elements)
         .map_err(|error| error.to_string())
+}
+
+/// bincode's own reader of slices does not tell how far it has come.
+struct Unread<'a, 'bytes>(&'a mut &'bytes [u8]);
+
+impl Reader for Unread<'_, '_> {
+    #[inline]
+    fn read(&mut self, wanted: &mut [u8]) -> Result<(), DecodeError> {
+        let additional = wanted.len().saturating_sub(self.0.len());
+        let bytes = self.0.split_off(..wanted.len());
+        wanted.copy_from_slice(bytes.ok_or(DecodeError::UnexpectedEnd { additional })?);
+        Ok(())
+    }
 }
 
 mod guard;

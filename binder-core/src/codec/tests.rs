@@ -1,6 +1,7 @@
 //! The bounds on decoding.
 
 use super::{decode, encode};
+use crate::Parcel;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -64,4 +65,24 @@ fn honest_values_pass_on_both_sides_of_each_step_of_the_limit() {
     }
     let text = "x".repeat(3 << 20);
     assert!(decode(&encode(&text).unwrap(), 8) == Ok(text));
+}
+
+#[test]
+fn a_parcelable_whose_fields_differ_by_direction_is_refused() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Order {
+        #[serde(skip_deserializing)]
+        id: u32,
+        count: u32,
+    }
+
+    let mut parcel = Parcel::new();
+    parcel.write_serde(&Order { id: 1, count: 7 });
+    let error = parcel.reader().unwrap().read_serde::<Order>().unwrap_err().to_string();
+    assert!(error.contains("Order: 1 bytes are left over"), "{error}");
+}
+
+#[test]
+fn a_message_may_grow_at_its_end() {
+    assert_eq!(decode(&encode(&(1_u8, "two", 3_u8)).unwrap(), 8), Ok((1_u8, "two".to_owned())));
 }

@@ -164,7 +164,7 @@ impl<'a> ParcelReader<'a> {
     pub fn read_serde<T: DeserializeOwned>(&mut self) -> Result<T> {
         self.read_sized(|block| {
             let bytes = block.read_remaining()?;
-            codec::decode(&bytes, block.max_depth).map_err(|cause| {
+            codec::decode_all(&bytes, block.max_depth).map_err(|cause| {
                 let name = std::any::type_name::<T>();
                 ParcelError::invalid(format!("cannot deserialize {name}: {cause}")).into()
             })
