@@ -160,7 +160,7 @@ pub trait Context: Any + Send + Sync {
     }
 
     /// A new context of another package. Calls through it are still made as this app. "android"
-    /// and "system" name the framework.
+    /// and "system" give a copy of this context, since it has the framework's resources too.
     fn create_package_context_as_user(
         &self,
         package: &str,

@@ -22,7 +22,11 @@ pub(super) fn check(cx: &Cx) -> Result<()> {
 
     for name in ["android", "system"] {
         let framework = cx.create_package_context(name, ContextFlags::empty())?;
-        assert_eq!(framework.package_name(), "android");
+        assert_eq!(framework.package_name(), cx.package_name());
+        assert!(Arc::ptr_eq(framework.loaded_apk(), cx.loaded_apk()));
+        assert_eq!(framework.files_dir()?, cx.files_dir()?);
+        let copy = foreign.create_package_context(name, ContextFlags::RESTRICTED)?;
+        assert_eq!((copy.package_name(), copy.is_restricted()), ("org.foreign", true));
         assert!(Arc::ptr_eq(&framework.application_context().unwrap(), cx.application()));
     }
     assert_eq!(

@@ -18,7 +18,8 @@ impl ContextImpl {
     ) -> Result<Arc<LoadedApk>> {
         self.check_alive()?;
         if package == FRAMEWORK_PACKAGE || package == "system" {
-            return Ok(self.thread.framework().clone());
+            // Every app has the framework's resources already.
+            return Ok(self.apk.clone());
         }
         let Some(info) =
             self.package_manager()?.proxy().get_application_info(package, user.id())?
