@@ -110,15 +110,14 @@ impl BrokerBuilder {
             socket_path::listen(path)
                 .map_err(|error| TransportError::os(format!("listen at {}", path.display()), error))
         };
-        let listener = self.path.as_ref().map(listen).transpose()?;
+        let (listener, name) = self.path.as_ref().map(listen).transpose()?.unzip();
         if let Some(path) = self.path.as_ref().filter(|_| self.requires_key) {
             self.policy.key = Some(key::Key::create(path).map_err(|error| {
                 TransportError::os(format!("make the key for {}", path.display()), error)
             })?);
         }
         let host = ProcessId::random();
-        let (thread, roster) =
-            ServerThread::start(self.policy, host, self.path).map_err(start_error)?;
+        let (thread, roster) = ServerThread::start(self.policy, host, name).map_err(start_error)?;
         let admission = thread.admit(self.identity, host).map_err(start_error)?;
         let process = self.options.connect_socket(admission.socket)?;
         Registry::install(process.core(), roster, self.permissions);

@@ -2,12 +2,12 @@
 
 use super::Admission;
 use super::server::{Command, Policy, Roster, Server};
+use super::socket_path::SocketName;
 use crate::packet::PacketSocket;
 use crate::{Identity, ProcessId};
 use nix::sys::eventfd::EventFd;
 use nix::sys::socket::{setsockopt, sockopt};
 use std::io;
-use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
 use std::thread::JoinHandle;
 
@@ -16,21 +16,21 @@ pub(super) struct ServerThread {
     commands: mpsc::Sender<Command>,
     waker: EventFd,
     thread: Option<JoinHandle<()>>,
-    path: Option<PathBuf>,
+    name: Option<SocketName>,
 }
 
 impl ServerThread {
     pub(super) fn start(
         policy: Policy,
         host: ProcessId,
-        path: Option<PathBuf>,
+        name: Option<SocketName>,
     ) -> io::Result<(Self, Arc<Roster>)> {
         let (commands, inbox) = mpsc::channel();
         let (server, waker) = Server::new(policy, host, inbox)?;
         let roster = server.roster();
         let thread =
             std::thread::Builder::new().name("broker".to_owned()).spawn(|| server.run())?;
-        Ok((Self { commands, waker, thread: Some(thread), path }, roster))
+        Ok((Self { commands, waker, thread: Some(thread), name }, roster))
     }
 
     pub(super) fn admit(
@@ -55,8 +55,8 @@ impl ServerThread {
 
 impl Drop for ServerThread {
     fn drop(&mut self) {
-        if let Some(path) = &self.path {
-            let _ = std::fs::remove_file(path);
+        if let Some(name) = &self.name {
+            name.remove();
         }
         self.send(Command::Stop);
         if let Some(thread) = self.thread.take() {

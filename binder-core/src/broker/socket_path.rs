@@ -11,8 +11,8 @@ use nix::sys::stat::Mode;
 use nix::sys::time::TimeVal;
 use std::io;
 use std::os::fd::{AsRawFd, OwnedFd};
-use std::os::unix::fs::FileTypeExt;
-use std::path::Path;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 fn with_address(path: &Path, action: impl Fn(&UnixAddr) -> nix::Result<()>) -> nix::Result<()> {
@@ -50,8 +50,28 @@ fn socket_timeout(timeout: Duration) -> TimeVal {
     TimeVal::new(seconds.into(), timeout.subsec_micros().max(1).cast_signed().into())
 }
 
+/// The name of a listening socket. While that is open, no other file can get its inode.
+#[derive(Debug)]
+pub(super) struct SocketName {
+    path: PathBuf,
+    inode: (u64, u64),
+}
+
+impl SocketName {
+    /// Leaves the name alone if it is another broker's by now, as when the folder was made anew.
+    pub(super) fn remove(&self) {
+        if inode_of(&self.path).is_ok_and(|inode| inode == self.inode) {
+            let _ = std::fs::remove_file(&self.path);
+        }
+    }
+}
+
+fn inode_of(path: &Path) -> io::Result<(u64, u64)> {
+    path.symlink_metadata().map(|file| (file.dev(), file.ino()))
+}
+
 /// Listens at `path`, in place of a socket that a dead broker has left there.
-pub(super) fn listen(path: &Path) -> io::Result<OwnedFd> {
+pub(super) fn listen(path: &Path) -> io::Result<(OwnedFd, SocketName)> {
     let listener = new_socket(SockFlag::SOCK_NONBLOCK)?;
     let bind = || with_address(path, |address| socket::bind(listener.as_raw_fd(), address));
     match bind() {
@@ -62,7 +82,7 @@ pub(super) fn listen(path: &Path) -> io::Result<OwnedFd> {
         result => result?,
     }
     socket::listen(&listener, Backlog::MAXCONN)?;
-    Ok(listener)
+    Ok((listener, SocketName { path: path.to_owned(), inode: inode_of(path)? }))
 }
 
 fn is_stale(path: &Path) -> bool {
