@@ -29,7 +29,7 @@ use crate::settings::IsolationMode;
 use crate::shell::{self, KeptTables, Mailbox, Outside, Shell};
 use crate::supervisor::Supervisor;
 use crate::sys::{self, PidFd};
-use crate::{Settings, durable};
+use crate::{Settings, durable, tenancy};
 
 /// Why a system did not boot, or ended before it was asked to.
 #[derive(Debug, thiserror::Error)]
@@ -95,6 +95,7 @@ impl Daemon {
         restrict(home.root(), 0o700).map_err(Error::during("make the home private"))?;
         // An app's view has no links that could lead to the home.
         let home = &Home::new(home.root().canonicalize().map_err(Error::during("find the home"))?);
+        tenancy::begin(home.lock_file()).map_err(Error::during("find the home's lock"))?;
         let executable =
             std::env::current_exe().map_err(Error::during("find the executable in /proc"))?;
         let sandbox = prepare_sandbox(home, &executable, &settings)?;
@@ -120,6 +121,10 @@ impl Daemon {
 
         let (mailbox, inbox) =
             Mailbox::new(settings.limits.clone()).map_err(Error::during("make an event loop"))?;
+        let shell = mailbox.clone();
+        sandbox
+            .follow_resolver(move || shell.renew_online_zygotes())
+            .map_err(Error::during("follow the name servers"))?;
         let packages = PackageManager::open(
             home.root(),
             executable,

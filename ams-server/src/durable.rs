@@ -7,6 +7,8 @@ use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::Path;
 
+use crate::tenancy;
+
 /// The folder that holds the path's name, also for a bare name.
 pub(crate) fn parent(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -17,6 +19,7 @@ pub(crate) fn create_dir_all(path: &Path, mode: u32) -> io::Result<()> {
     if path.is_dir() {
         return Ok(());
     }
+    tenancy::check()?;
     if parent(path) != path {
         create_dir_all(parent(path), mode)?;
     }
@@ -34,6 +37,7 @@ pub(crate) fn sync_name(path: &Path) -> io::Result<()> {
 
 /// Gives a file its new content in one step, by way of `draft`. Only this user can read it.
 pub(crate) fn replace(path: &Path, draft: &Path, parts: &[&[u8]]) -> io::Result<()> {
+    tenancy::check()?;
     let write = || {
         let mut file =
             File::options().write(true).create(true).truncate(true).mode(0o600).open(draft)?;

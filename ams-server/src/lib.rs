@@ -31,6 +31,7 @@ mod settings;
 mod shell;
 mod supervisor;
 mod sys;
+mod tenancy;
 mod text_file;
 mod versioned;
 mod windows;

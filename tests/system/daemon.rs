@@ -5,6 +5,8 @@ use std::os::unix::fs::PermissionsExt;
 
 use bindery_binder::{Binder, ExceptionKind, Interface};
 use bindery_proto::app::ApplicationThreadProxy;
+use bindery_proto::content::pm::PackageManagerProxy;
+use bindery_proto::content::pm::i_package_manager::EnabledState;
 use bindery_proto::host::Home;
 
 use crate::harness::{self, Signal, System, manifest};
@@ -146,4 +148,31 @@ fn an_app_gets_no_more_processes_than_its_limit() {
     system.ok(&["am", "startservice", "org.app/.Near"]);
     let output = system.run(&["am", "startservice", "org.app/.Far"]);
     assert!(output.status == 1 && output.stderr.contains("whose limit is 1"), "{output:?}");
+}
+
+#[test]
+fn a_daemon_whose_home_was_replaced_leaves_the_new_system_alone() {
+    let manifest = manifest("org.app", r#"<service android:name=".Near" />"#);
+    let mut old = System::boot();
+    old.install_stand_in(&manifest);
+    let packages: PackageManagerProxy = old.service(PackageManagerProxy::SERVICE_NAME);
+    fs::rename(old.home(), old.scratch().join("former")).unwrap();
+    let mut new = System::boot_in(old.home());
+    new.install_stand_in(&manifest);
+
+    for refused in [
+        packages.set_application_enabled_setting("org.app", EnabledState::DISABLED, 0),
+        packages.clear_application_user_data("org.app", 0),
+        packages.delete_package("org.app", false),
+    ] {
+        let message = refused.unwrap_err().to_string();
+        assert!(message.contains("home was replaced"), "{message}");
+    }
+    harness::signal(old.daemon_pid(), Signal::SIGTERM);
+    old.wait_for_end();
+
+    assert_eq!(Home::new(new.home()).daemon_pid().unwrap(), Some(new.daemon_pid()));
+    new.shutdown();
+    new.reboot();
+    new.ok(&["am", "startservice", "org.app/.Near"]);
 }

@@ -15,8 +15,8 @@ use bindery_proto::host::backup::checksum;
 use serde::{Deserialize, Serialize};
 
 use super::Target;
-use crate::durable;
 use crate::versioned::{self, Unreadable};
+use crate::{durable, tenancy};
 
 const FORMAT: u32 = 1;
 const BACKUP: &str = ".backup";
@@ -87,7 +87,8 @@ impl Shelf {
 
     /// Deletes what was written for a user while that user was being removed.
     pub(super) fn forget_user(&self, user: i32) {
-        let _ = fs::remove_dir_all(self.root.join(user.to_string()));
+        let _ =
+            tenancy::check().and_then(|()| fs::remove_dir_all(self.root.join(user.to_string())));
     }
 
     /// Says whether the package was marked before.
@@ -128,6 +129,7 @@ impl Shelf {
     }
 
     fn path(&self, Target { user, package }: &Target, suffix: &str) -> io::Result<PathBuf> {
+        tenancy::check()?;
         if package.contains('/') {
             let message = format!("{package:?} is not the name of a package");
             return Err(io::Error::new(ErrorKind::InvalidInput, message));

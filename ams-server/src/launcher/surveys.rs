@@ -1,7 +1,7 @@
 //! Asks an executable which of its manifest's classes it lacks.
 //!
-//! Only running it can tell, so it starts as a zygote does, in a sandbox with no data and no
-//! network. It answers before its preload, and is killed.
+//! Only running it can tell, so it starts as a zygote does, in a sandbox with its granted paths
+//! but no data and no network. It answers before its preload, and is killed.
 
 use std::io;
 
@@ -25,10 +25,10 @@ impl Launcher {
     pub(crate) fn survey(
         &mut self,
         (package, uid): (&str, i32),
-        executable: &Executable,
+        (executable, profile): (&Executable, Profile),
         classes: Vec<ClassName>,
     ) -> io::Result<SurveyId> {
-        let profile = Profile { uid, packages: Vec::new(), network: false };
+        let profile = Profile { network: false, is_trial: true, ..profile };
         let task = ZygoteTask::Survey(classes);
         self.spawn_zygote((package, uid), (executable, profile), task, None).map(SurveyId)
     }

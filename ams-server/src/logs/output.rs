@@ -52,8 +52,10 @@ impl OutputFile {
         if bytes.saturating_add(size) <= self.limit {
             return;
         }
-        let _ = fs::rename(&self.path, self.path.with_added_extension("1"));
-        let _ = self.open();
+        if crate::tenancy::check().is_ok() {
+            let _ = fs::rename(&self.path, self.path.with_added_extension("1"));
+            let _ = self.open();
+        }
         // If either failed, the streams are still the full file, and the bound comes first.
         let _ = nix::unistd::ftruncate(io::stderr(), 0);
     }

@@ -15,7 +15,7 @@ pub(super) struct Allocations {
     free_app_ids: BTreeSet<i32>,
     latest_order: u64,
     shared_user_ids: HashMap<String, BTreeSet<String>>,
-    executables: HashMap<String, usize>,
+    executables: BTreeMap<String, usize>,
 }
 
 impl Allocations {
@@ -39,7 +39,7 @@ impl Allocations {
 
     pub(super) fn remove(&mut self, package: &str, record: &Record) {
         if let Some(count) = self.app_ids.get_mut(&record.app_id) {
-            *count -= 1;
+            *count = count.saturating_sub(1);
             if *count == 0 {
                 self.free_app_ids.insert(record.app_id);
             }
@@ -55,7 +55,7 @@ impl Allocations {
         if let Some(executable) = record.stored_executable()
             && let Some(count) = self.executables.get_mut(executable)
         {
-            *count -= 1;
+            *count = count.saturating_sub(1);
             if *count == 0 {
                 self.executables.remove(executable);
             }
@@ -79,6 +79,13 @@ impl Allocations {
 
     pub(super) fn uses_executable(&self, executable: &str) -> bool {
         self.executables.contains_key(executable)
+    }
+
+    /// The file's name by which records know the executable with this digest.
+    pub(super) fn name_of_executable(&self, digest: &str) -> Option<&str> {
+        let folder = format!("{digest}/");
+        let (next, _) = self.executables.range(folder.clone()..).next()?;
+        next.strip_prefix(&folder)
     }
 
     fn first_new_app_id(&self) -> i32 {

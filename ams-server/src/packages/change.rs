@@ -2,7 +2,7 @@
 
 use bindery_proto::{Intent, IntentFlags, Uri};
 
-/// Called on the Binder thread that makes a change. It may take snapshots and set stopped states.
+/// Called on the thread that makes a change. It may take snapshots and set stopped states.
 pub(crate) trait PackageListener: Send + Sync + 'static {
     /// Force-stops the package and drops its zygote, and returns once its processes are gone. The
     /// package looks disabled meanwhile, so nothing starts it again. `user` may stand for all.

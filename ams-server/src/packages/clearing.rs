@@ -41,9 +41,15 @@ impl Editor<'_> {
         }
         self.commit(|_| Ok(()), |packages| packages.set_record(name, package.record.clone()))?;
 
-        self.store.free_cleared_space(clearing)?;
-        self.store.create_data(name, *user)?;
-        self.commit(|store| store.save(name, &package.record), |_| {})?;
+        self.store.sync_clearings()?;
+        let store_it = || {
+            self.store.create_data(name, *user)?;
+            self.commit(|store| store.save(name, &package.record), |_| {})
+        };
+        if store_it().is_err() {
+            self.store.free_cleared_space(clearing);
+            store_it()?;
+        }
         self.store.end_clearing(clearing)
     }
 }

@@ -33,7 +33,8 @@ impl Editor<'_> {
         self.packages().assign(&name, &mut record, request.user)?;
         let changes = self.changes_by_user(&name, &record);
 
-        let staged = self.store.stage(&source).map_err(StoreError::into_install_failure)?;
+        let staged = self.store.stage(&source, &self.packages().allocations);
+        let staged = staged.map_err(StoreError::into_install_failure)?;
         let old_executable = record.stored_executable().map(str::to_owned);
         let outcome = self.put_in_place(&name, source, &staged, record);
         self.tidy(&name, &[old_executable.as_deref(), staged.code.executable.as_deref()]);

@@ -17,8 +17,9 @@ use bindery_proto::user::USER_SYSTEM;
 
 use super::change::{ChangeKind, PackageChange, PackageListener};
 use super::package::Package;
-use super::store::{Store, StoreError};
+use super::store::{Rubbish, Store, StoreError};
 use super::table::Packages;
+use super::turns::{Turn, Turns};
 use crate::settings::PackageLimits;
 
 /// A package ceases to be stopped as it starts, and the syncs are not to compete with that start.
@@ -30,7 +31,7 @@ pub(crate) struct PackageManager(Arc<Shared>);
 /// The locks are taken in the order of the fields.
 struct Shared {
     /// Held for the whole of a change.
-    changes: Mutex<()>,
+    changes: Turns,
     /// Held while a record is written and published.
     records: Mutex<()>,
     table: Mutex<Arc<Packages>>,
@@ -48,7 +49,9 @@ struct Shared {
 pub(super) struct Editor<'a> {
     manager: &'a PackageManager,
     pub(super) store: &'a Store,
-    _turn: MutexGuard<'a, ()>,
+    _turn: Turn<'a>,
+    /// After the turn, so that no other change waits while it is deleted.
+    rubbish: Rubbish,
 }
 
 /// Keeps a package from being started, until it is dropped.
@@ -73,7 +76,7 @@ impl PackageManager {
         let store = Store::new(home.clone(), own_executable);
         let (wake_saver, wakes) = mpsc::sync_channel(1);
         let shared = Arc::new(Shared {
-            changes: Mutex::default(),
+            changes: Turns::default(),
             records: Mutex::default(),
             table: Mutex::new(Arc::new(store.load()?)),
             unsaved: Mutex::default(),
@@ -96,7 +99,10 @@ impl PackageManager {
         let saver = thread::Builder::new().name("package-saver".to_owned()).spawn(save);
         saver.map_err(|cause| StoreError::Io { path: home.packages_dir(), cause })?;
         let manager = Self(shared);
-        manager.edit().finish_partial_users();
+        let editor = manager.edit();
+        editor.finish_partial_users();
+        editor.store.delete_all_rubbish()?;
+        drop(editor);
         Ok(manager)
     }
 
@@ -138,13 +144,22 @@ impl PackageManager {
 
     /// Waits for the change that is under way.
     pub(super) fn edit(&self) -> Editor<'_> {
-        let editor = Editor { manager: self, store: &self.0.store, _turn: lock(&self.0.changes) };
+        let (_turn, rubbish) = (self.0.changes.wait(), Rubbish::default());
+        let editor = Editor { manager: self, store: &self.0.store, _turn, rubbish };
         editor.finish_clearings();
         editor
     }
 
+    /// Only for the editor, so the table cannot change while it is copied.
     fn publish(&self, update: impl FnOnce(&mut Packages)) {
-        update(Arc::make_mut(&mut lock(&self.0.table)));
+        if let Some(packages) = Arc::get_mut(&mut lock(&self.0.table)) {
+            return update(packages);
+        }
+        // Any app can keep a snapshot in use, and the activity manager must not wait for the copy.
+        let old = self.snapshot();
+        let mut packages = Packages::clone(&old);
+        update(&mut packages);
+        *lock(&self.0.table) = Arc::new(packages);
     }
 
     fn set_frozen(&self, name: &str, frozen: Option<i32>) {
@@ -202,6 +217,12 @@ impl<'a> Editor<'a> {
     pub(super) fn announce(&self, package: &str, uid: i32, kind: ChangeKind) {
         let change = PackageChange { package: package.to_owned(), uid, kind };
         self.manager.0.listener.package_changed(change);
+    }
+}
+
+impl Drop for Editor<'_> {
+    fn drop(&mut self) {
+        self.rubbish = self.store.take_rubbish();
     }
 }
 

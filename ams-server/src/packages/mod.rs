@@ -1,7 +1,7 @@
 //! The package manager: what is installed, what it may do, and which component an intent reaches.
 //!
 //! `Packages` is the state, with no I/O; the activity manager reads snapshots of it.
-//! `PackageManager` changes it, on Binder threads, and stores each change before anyone sees it.
+//! `PackageManager` changes it, one change at a time, and stores each change before anyone sees it.
 
 mod admission;
 mod allocations;
@@ -19,15 +19,18 @@ mod package;
 mod permissions;
 mod persistent;
 mod query;
+mod requests;
 mod resolver;
 mod service;
 mod settings;
+mod shares;
 mod slips;
 mod source;
 mod store;
 mod table;
 #[cfg(test)]
 mod tests;
+mod turns;
 mod users;
 
 pub(crate) use self::query::Match;

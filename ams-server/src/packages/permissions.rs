@@ -91,6 +91,6 @@ impl Packages {
     pub(super) fn definition(&self, permission: &str) -> Option<(&Package, &PermissionInfo)> {
         let place = self.permissions.get(permission)?.first()?;
         let package = self.get(&place.package)?;
-        Some((package, &package.manifest.permissions[place.index]))
+        Some((package, package.manifest.permissions.get(place.index)?))
     }
 }

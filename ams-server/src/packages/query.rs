@@ -28,6 +28,8 @@ pub(crate) struct Match<'a, T> {
     pub(crate) is_default: bool,
     /// None if the intent named the component.
     pub(crate) quality: Option<MatchQuality>,
+    /// What `info` takes in a parcel.
+    pub(super) bytes: usize,
 }
 
 impl<T> Match<'_, T> {
@@ -71,7 +73,13 @@ impl<'a> Query<'a> {
             let quality = Some(filter.matches(self.intent, self.resolved_type)?);
             let is_default = filter.has_category(Intent::CATEGORY_DEFAULT);
             let priority = filter.get_priority();
-            let found = Match { info: &declared.info, priority, is_default, quality };
+            let found = Match {
+                info: &declared.info,
+                priority,
+                is_default,
+                quality,
+                bytes: declared.bytes,
+            };
             (is_default || !self.default_only).then_some(found)
         };
         let best = declared.filters.iter().filter_map(test).min_by_key(Match::rank)?;
@@ -99,7 +107,7 @@ impl Packages {
     pub(crate) fn provider_by_authority(&self, name: &str, user: i32) -> Option<&ProviderInfo> {
         self.authorities.get(name)?.iter().find_map(|place| {
             let package = self.for_user(&place.package, user)?;
-            let provider = &package.manifest.providers.all()[place.index].info;
+            let provider = &package.manifest.providers.all().get(place.index)?.info;
             package.is_component_enabled(&provider.component, user).then_some(provider)
         })
     }
@@ -177,8 +185,8 @@ impl Packages {
         query: Query<'_>,
     ) -> Option<Match<'_, T>> {
         let package = self.for_user(name.package(), query.user)?;
-        let info = T::declared_in(&package.manifest).get(name.class())?;
-        let found = Match { info, priority: 0, is_default: false, quality: None };
+        let Declared { info, bytes, .. } = T::declared_in(&package.manifest).find(name.class())?;
+        let found = Match { info, priority: 0, is_default: false, quality: None, bytes: *bytes };
         query.admits(package, info.common()).then_some(found)
     }
 
@@ -194,7 +202,7 @@ impl Packages {
 
     fn query_place<T: Component>(&self, place: &Place, query: Query<'_>) -> Option<Match<'_, T>> {
         let package = self.for_user(&place.package, query.user)?;
-        query.best_filter(package, &T::declared_in(&package.manifest).all()[place.index])
+        query.best_filter(package, T::declared_in(&package.manifest).all().get(place.index)?)
     }
 
     fn component<T: Component>(&self, name: &ComponentName, user: i32) -> Option<&T> {

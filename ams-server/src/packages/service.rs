@@ -1,31 +1,39 @@
 //! IPackageManager: checks the caller, then reads a snapshot or makes a change.
+//!
+//! The owner's changes are made on the Binder thread of the call. An app's wait in `requests`.
 
 use std::sync::Arc;
 
-use bindery_binder::{Binder, Exception, Interface, Result, calling_identity};
+use bindery_binder::{Binder, Exception, InlineExecutor, Interface, Result, calling_identity};
 use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::content::pm::i_package_manager::{EnabledState, InstallRequest, InstallResult};
 use bindery_proto::content::pm::{
-    ActivityInfo, ApplicationInfo, IPackageManager, PackageInfo, PackageManagerProxy,
+    ActivityInfo, ApplicationInfo, IPackageManagerAsync, PackageInfo, PackageManagerProxy,
     PermissionInfo, ProviderInfo, ReceiverInfo, ResolveInfo, ServiceInfo,
 };
-use bindery_proto::{ComponentName, Intent, user};
+use bindery_proto::{Bundle, ComponentName, Intent, user};
 
 use super::dump;
-use super::manager::PackageManager;
+use super::manager::{Editor, PackageManager};
 use super::query::{Component, Match, Query};
+use super::requests::Requests;
 use super::settings::{check_declared, unknown_package};
+use super::shares::Shares;
 use super::table::Packages;
 
 const ACROSS_USERS: [&str; 2] =
     ["android.permission.INTERACT_ACROSS_USERS", "android.permission.INTERACT_ACROSS_USERS_FULL"];
 
-pub(super) struct PackageService(pub(super) PackageManager);
+struct PackageService {
+    manager: PackageManager,
+    requests: Requests,
+}
 
 impl PackageManager {
     /// A new IPackageManager object.
     pub(crate) fn binder(&self) -> Binder {
-        PackageManagerProxy::new(PackageService(self.clone())).as_binder().clone()
+        let service = PackageService { manager: self.clone(), requests: Requests::default() };
+        PackageManagerProxy::new_async(service, InlineExecutor).as_binder().clone()
     }
 }
 
@@ -46,13 +54,13 @@ impl PackageService {
         if user::is_isolated(calling_uid()) {
             return Err(denied("use the package manager from an isolated process"));
         }
-        Ok(self.0.snapshot())
+        Ok(self.manager.snapshot())
     }
 
     /// The user that the caller means, if it may act for that one.
     fn user(&self, user: i32) -> Result<i32, Exception> {
         let user = match user {
-            ActivityManagerProxy::USER_CURRENT => self.0.current_user(),
+            ActivityManagerProxy::USER_CURRENT => self.manager.current_user(),
             ActivityManagerProxy::USER_ALL => {
                 return Err(Exception::illegal_argument("this is for one user, not for all"));
             }
@@ -88,11 +96,31 @@ impl PackageService {
         users.into_iter().try_for_each(change)
     }
 
-    fn require_own_package(&self, package: &str, user: i32) -> Result<(), Exception> {
-        if self.view()?.uid(package, user) == Some(calling_uid()) {
-            return Ok(());
+    /// Makes a change that a package may also make to itself.
+    async fn change_own(
+        &self,
+        package: &str,
+        user: i32,
+        change: impl Fn(&Editor<'_>, i32) -> Result<()> + Send + 'static,
+    ) -> Result<()> {
+        let uid = calling_uid();
+        if user::is_privileged(uid) || user == ActivityManagerProxy::USER_ALL {
+            return self.for_users(package, user, |user| change(&self.manager.edit(), user));
         }
-        require_owner(&format!("change the package {package}"))
+        let user = self.user(user)?;
+        if self.view()?.uid(package, user) != Some(uid) {
+            return Err(denied(&format!("change the package {package}")).into());
+        }
+        let (manager, package) = (self.manager.clone(), package.to_owned());
+        let in_turn = move || {
+            let editor = manager.edit();
+            // It may have been uninstalled meanwhile, and its name be another app's.
+            if editor.packages().uid(&package, user) != Some(uid) {
+                return Err(unknown_package(&package).into());
+            }
+            change(&editor, user)
+        };
+        self.requests.make(user::app_id(uid), in_turn).await
     }
 
     fn query<'a>(
@@ -110,7 +138,14 @@ impl PackageService {
     }
 }
 
-fn resolve_infos<T: Component>(matches: Vec<Match<'_, T>>) -> Vec<ResolveInfo> {
+fn resolve_infos<T: Component>(
+    intent: &Intent,
+    mut matches: Vec<Match<'_, T>>,
+) -> Vec<ResolveInfo> {
+    if intent.get_package().is_none() && intent.get_component().is_none() {
+        let mut shares = Shares::default();
+        matches.retain(|found| shares.take(found.info.common().name.package(), found.bytes));
+    }
     let convert = |found: Match<'_, T>| ResolveInfo {
         component: found.info.common().clone(),
         priority: found.priority,
@@ -134,16 +169,20 @@ fn setting_of(state: EnabledState) -> Result<Option<bool>, Exception> {
     setting.ok_or_else(|| Exception::illegal_argument(format!("unknown enabled state {state:?}")))
 }
 
-impl IPackageManager for PackageService {
-    fn get_package_info(&self, package: &str, user: i32) -> Result<Option<PackageInfo>> {
-        Ok(self.view()?.package_info(package, self.user(user)?))
+impl IPackageManagerAsync for PackageService {
+    async fn get_package_info(&self, package: String, user: i32) -> Result<Option<PackageInfo>> {
+        Ok(self.view()?.package_info(&package, self.user(user)?))
     }
 
-    fn get_application_info(&self, package: &str, user: i32) -> Result<Option<ApplicationInfo>> {
-        Ok(self.view()?.application_info(package, self.user(user)?))
+    async fn get_application_info(
+        &self,
+        package: String,
+        user: i32,
+    ) -> Result<Option<ApplicationInfo>> {
+        Ok(self.view()?.application_info(&package, self.user(user)?))
     }
 
-    fn get_installed_applications(&self, user: i32) -> Result<Vec<ApplicationInfo>> {
+    async fn get_installed_applications(&self, user: i32) -> Result<Vec<ApplicationInfo>> {
         let packages = self.view()?;
         let users = match user {
             ActivityManagerProxy::USER_ALL => {
@@ -152,173 +191,244 @@ impl IPackageManager for PackageService {
             }
             one => vec![self.user(one)?],
         };
-        let info = |name| users.iter().find_map(|user| packages.application_info(name, *user));
-        Ok(packages.sorted().into_iter().filter_map(|package| info(package.name())).collect())
+        let mut shares = Shares::default();
+        let listed = packages.sorted().into_iter().filter_map(|package| {
+            let name = package.name();
+            let mut info = users.iter().find_map(|user| packages.application_info(name, *user))?;
+            if !shares.take(name, package.manifest.application_bytes) {
+                info.meta_data = Bundle::new();
+            }
+            Some(info)
+        });
+        Ok(listed.collect())
     }
 
-    fn get_packages_for_uid(&self, uid: i32) -> Result<Vec<String>> {
+    async fn get_packages_for_uid(&self, uid: i32) -> Result<Vec<String>> {
         Ok(self.view()?.packages_for_uid(uid))
     }
 
-    fn get_activity_info(&self, name: &ComponentName, user: i32) -> Result<Option<ActivityInfo>> {
-        Ok(self.view()?.activity(name, self.user(user)?).cloned())
-    }
-
-    fn get_service_info(&self, name: &ComponentName, user: i32) -> Result<Option<ServiceInfo>> {
-        Ok(self.view()?.service(name, self.user(user)?).cloned())
-    }
-
-    fn get_receiver_info(&self, name: &ComponentName, user: i32) -> Result<Option<ReceiverInfo>> {
-        Ok(self.view()?.receiver(name, self.user(user)?).cloned())
-    }
-
-    fn get_provider_info(&self, name: &ComponentName, user: i32) -> Result<Option<ProviderInfo>> {
-        Ok(self.view()?.provider(name, self.user(user)?).cloned())
-    }
-
-    fn resolve_content_provider(&self, authority: &str, user: i32) -> Result<Option<ProviderInfo>> {
-        Ok(self.view()?.provider_by_authority(authority, self.user(user)?).cloned())
-    }
-
-    fn query_intent_activities(
+    async fn get_activity_info(
         &self,
-        intent: &Intent,
-        resolved_type: Option<&str>,
+        name: ComponentName,
+        user: i32,
+    ) -> Result<Option<ActivityInfo>> {
+        Ok(self.view()?.activity(&name, self.user(user)?).cloned())
+    }
+
+    async fn get_service_info(
+        &self,
+        name: ComponentName,
+        user: i32,
+    ) -> Result<Option<ServiceInfo>> {
+        Ok(self.view()?.service(&name, self.user(user)?).cloned())
+    }
+
+    async fn get_receiver_info(
+        &self,
+        name: ComponentName,
+        user: i32,
+    ) -> Result<Option<ReceiverInfo>> {
+        Ok(self.view()?.receiver(&name, self.user(user)?).cloned())
+    }
+
+    async fn get_provider_info(
+        &self,
+        name: ComponentName,
+        user: i32,
+    ) -> Result<Option<ProviderInfo>> {
+        Ok(self.view()?.provider(&name, self.user(user)?).cloned())
+    }
+
+    async fn resolve_content_provider(
+        &self,
+        authority: String,
+        user: i32,
+    ) -> Result<Option<ProviderInfo>> {
+        Ok(self.view()?.provider_by_authority(&authority, self.user(user)?).cloned())
+    }
+
+    async fn query_intent_activities(
+        &self,
+        intent: Intent,
+        resolved_type: Option<String>,
         flags: i32,
         user: i32,
     ) -> Result<Vec<ResolveInfo>> {
-        let (packages, query) = (self.view()?, self.query(intent, resolved_type, flags, user)?);
-        Ok(resolve_infos::<ActivityInfo>(packages.query(&packages.activity_filters, query)))
+        let (packages, query) =
+            (self.view()?, self.query(&intent, resolved_type.as_deref(), flags, user)?);
+        Ok(resolve_infos::<ActivityInfo>(
+            &intent,
+            packages.query(&packages.activity_filters, query),
+        ))
     }
 
-    fn query_intent_services(
+    async fn query_intent_services(
         &self,
-        intent: &Intent,
-        resolved_type: Option<&str>,
+        intent: Intent,
+        resolved_type: Option<String>,
         flags: i32,
         user: i32,
     ) -> Result<Vec<ResolveInfo>> {
-        let (packages, query) = (self.view()?, self.query(intent, resolved_type, flags, user)?);
-        Ok(resolve_infos::<ServiceInfo>(packages.query(&packages.service_filters, query)))
+        let (packages, query) =
+            (self.view()?, self.query(&intent, resolved_type.as_deref(), flags, user)?);
+        Ok(resolve_infos::<ServiceInfo>(&intent, packages.query(&packages.service_filters, query)))
     }
 
-    fn query_intent_receivers(
+    async fn query_intent_receivers(
         &self,
-        intent: &Intent,
-        resolved_type: Option<&str>,
+        intent: Intent,
+        resolved_type: Option<String>,
         flags: i32,
         user: i32,
     ) -> Result<Vec<ResolveInfo>> {
-        let (packages, query) = (self.view()?, self.query(intent, resolved_type, flags, user)?);
-        Ok(resolve_infos::<ReceiverInfo>(packages.query(&packages.receiver_filters, query)))
+        let (packages, query) =
+            (self.view()?, self.query(&intent, resolved_type.as_deref(), flags, user)?);
+        Ok(resolve_infos::<ReceiverInfo>(
+            &intent,
+            packages.query(&packages.receiver_filters, query),
+        ))
     }
 
-    fn get_permission_info(&self, permission: &str) -> Result<Option<PermissionInfo>> {
-        Ok(self.view()?.definition(permission).map(|(_, info)| info.clone()))
+    async fn get_permission_info(&self, permission: String) -> Result<Option<PermissionInfo>> {
+        Ok(self.view()?.definition(&permission).map(|(_, info)| info.clone()))
     }
 
-    fn check_permission(&self, permission: &str, package: &str, user: i32) -> Result<bool> {
+    async fn check_permission(
+        &self,
+        permission: String,
+        package: String,
+        user: i32,
+    ) -> Result<bool> {
         let packages = self.view()?;
-        let uid = packages.uid(package, self.user(user)?);
-        Ok(uid.is_some_and(|uid| packages.check_permission(permission, uid)))
+        let uid = packages.uid(&package, self.user(user)?);
+        Ok(uid.is_some_and(|uid| packages.check_permission(&permission, uid)))
     }
 
-    fn grant_runtime_permission(&self, package: &str, permission: &str, user: i32) -> Result<()> {
-        require_owner("grant permissions")?;
-        self.for_users(package, user, |user| self.0.edit().grant(package, permission, user))
-    }
-
-    fn revoke_runtime_permission(&self, package: &str, permission: &str, user: i32) -> Result<()> {
-        require_owner("revoke permissions")?;
-        self.for_users(package, user, |user| self.0.edit().revoke(package, permission, user))
-    }
-
-    fn get_application_enabled_setting(&self, name: &str, user: i32) -> Result<EnabledState> {
-        let (packages, user) = (self.view()?, self.user(user)?);
-        let package = packages.get(name).ok_or_else(|| unknown_package(name))?;
-        Ok(state_of(package.record.user(user).enabled))
-    }
-
-    fn set_application_enabled_setting(
+    async fn grant_runtime_permission(
         &self,
-        package: &str,
-        state: EnabledState,
+        package: String,
+        permission: String,
         user: i32,
     ) -> Result<()> {
-        self.for_users(package, user, |user| {
-            self.require_own_package(package, user)?;
-            self.0.edit().set_enabled(package, setting_of(state)?, user)
+        require_owner("grant permissions")?;
+        self.for_users(&package, user, |user| {
+            self.manager.edit().grant(&package, &permission, user)
         })
     }
 
-    fn get_component_enabled_setting(
+    async fn revoke_runtime_permission(
         &self,
-        name: &ComponentName,
+        package: String,
+        permission: String,
+        user: i32,
+    ) -> Result<()> {
+        require_owner("revoke permissions")?;
+        self.for_users(&package, user, |user| {
+            self.manager.edit().revoke(&package, &permission, user)
+        })
+    }
+
+    async fn get_application_enabled_setting(
+        &self,
+        name: String,
+        user: i32,
+    ) -> Result<EnabledState> {
+        let (packages, user) = (self.view()?, self.user(user)?);
+        let package = packages.get(&name).ok_or_else(|| unknown_package(&name))?;
+        Ok(state_of(package.record.user(user).enabled))
+    }
+
+    async fn set_application_enabled_setting(
+        &self,
+        package: String,
+        state: EnabledState,
+        user: i32,
+    ) -> Result<()> {
+        let (name, enabled) = (package.clone(), setting_of(state)?);
+        self.change_own(&package, user, move |editor, user| {
+            editor.set_enabled(&name, enabled, user)
+        })
+        .await
+    }
+
+    async fn get_component_enabled_setting(
+        &self,
+        name: ComponentName,
         user: i32,
     ) -> Result<EnabledState> {
         let (packages, user) = (self.view()?, self.user(user)?);
         let package =
             packages.get(name.package()).ok_or_else(|| unknown_package(name.package()))?;
-        check_declared(package, name)?;
+        check_declared(package, &name)?;
         Ok(state_of(package.record.user(user).components.get(name.class()).copied()))
     }
 
-    fn set_component_enabled_setting(
+    async fn set_component_enabled_setting(
         &self,
-        name: &ComponentName,
+        name: ComponentName,
         state: EnabledState,
         user: i32,
     ) -> Result<()> {
-        self.for_users(name.package(), user, |user| {
-            self.require_own_package(name.package(), user)?;
-            self.0.edit().set_component_enabled(name, setting_of(state)?, user)
-        })
+        // Before it waits, so that no name of the caller's making is kept.
+        if let Some(package) = self.view()?.get(name.package()) {
+            check_declared(package, &name)?;
+        }
+        let (component, enabled) = (name.clone(), setting_of(state)?);
+        let change = move |editor: &Editor<'_>, user| {
+            editor.set_component_enabled(&component, enabled, user)
+        };
+        self.change_own(name.package(), user, change).await
     }
 
-    fn install_package(&self, request: &InstallRequest) -> Result<InstallResult> {
+    async fn install_package(&self, request: InstallRequest) -> Result<InstallResult> {
         require_owner("install packages")?;
         let user = match request.user {
-            ActivityManagerProxy::USER_CURRENT => self.0.current_user(),
+            ActivityManagerProxy::USER_CURRENT => self.manager.current_user(),
             given => given,
         };
-        Ok(self.0.edit().install(&InstallRequest { user, ..request.clone() })?)
+        Ok(self.manager.edit().install(&InstallRequest { user, ..request })?)
     }
 
-    fn delete_package(&self, package: &str, keep_data: bool) -> Result<()> {
+    async fn delete_package(&self, package: String, keep_data: bool) -> Result<()> {
         require_owner("uninstall packages")?;
-        Ok(self.0.edit().uninstall(package, keep_data)?)
+        Ok(self.manager.edit().uninstall(&package, keep_data)?)
     }
 
-    fn clear_application_user_data(&self, package: &str, user: i32) -> Result<()> {
+    async fn clear_application_user_data(&self, package: String, user: i32) -> Result<()> {
         require_owner("clear a package's data")?;
-        self.for_users(package, user, |user| self.0.edit().clear_data(package, user))
+        self.for_users(&package, user, |user| self.manager.edit().clear_data(&package, user))
     }
 
-    fn dump(&self, package: Option<&str>) -> Result<String> {
+    async fn dump(&self, package: Option<String>) -> Result<String> {
         require_owner("dump the packages")?;
         let packages = self.view()?;
-        let chosen = match package {
+        let chosen = match package.as_deref() {
             Some(name) => vec![packages.get(name).ok_or_else(|| unknown_package(name))?],
             None => packages.sorted(),
         };
         Ok(dump::describe(&packages, &chosen).to_string())
     }
 
-    fn delete_package_as_user(&self, package: &str, keep_data: bool, user: i32) -> Result<()> {
+    async fn delete_package_as_user(
+        &self,
+        package: String,
+        keep_data: bool,
+        user: i32,
+    ) -> Result<()> {
         if user == ActivityManagerProxy::USER_ALL {
-            return self.delete_package(package, keep_data);
+            return self.delete_package(package, keep_data).await;
         }
         require_owner("uninstall packages")?;
-        self.0.edit().uninstall_for(package, keep_data, self.user(user)?)
+        self.manager.edit().uninstall_for(&package, keep_data, self.user(user)?)
     }
 
-    fn install_existing_package(&self, package: &str, user: i32) -> Result<()> {
+    async fn install_existing_package(&self, package: String, user: i32) -> Result<()> {
         require_owner("install packages")?;
-        let editor = self.0.edit();
+        let editor = self.manager.edit();
         let users = match user {
             ActivityManagerProxy::USER_ALL => editor.packages().users(),
             one => vec![self.user(one)?],
         };
-        users.into_iter().try_for_each(|user| editor.install_existing(package, user))
+        users.into_iter().try_for_each(|user| editor.install_existing(&package, user))
     }
 }

@@ -61,7 +61,10 @@ impl Landlock {
         for place in places {
             let access = match place.access {
                 Access::List => AccessFs::ReadDir.into(),
-                Access::Read => AccessFs::from_read(abi),
+                // A device that is only read may still need to be set up, as a serial line does.
+                Access::Read => {
+                    AccessFs::from_read(abi) | (AccessFs::from_all(abi) & AccessFs::IoctlDev)
+                }
                 Access::Write => {
                     AccessFs::from_all(abi) & !AccessFs::MakeChar & !AccessFs::MakeBlock
                 }

@@ -14,6 +14,7 @@ mod landlock;
 mod ownership;
 mod paths;
 mod report;
+mod resolver;
 mod sys;
 mod view;
 
@@ -37,6 +38,7 @@ use self::paths::{Etc, Place};
 pub use self::report::{IsolationReport, LayerReport, ProtectionReport};
 use self::view::View;
 use crate::settings::{Isolation, IsolationLayer, IsolationMode};
+use crate::tenancy;
 
 /// A layer, or why it is not in force.
 type Layer<T> = Result<T, String>;
@@ -48,6 +50,14 @@ pub(crate) struct Profile {
     /// The packages whose data and granted paths it has: those of its uid, or none if isolated.
     pub(crate) packages: Vec<String>,
     pub(crate) network: bool,
+    /// The trial start of an install gets the granted paths, and no data.
+    pub(crate) is_trial: bool,
+}
+
+impl Profile {
+    fn packages_with_data(&self) -> &[String] {
+        if self.is_trial { &[] } else { &self.packages }
+    }
 }
 
 /// The layers that this kernel and user allow, ready to be applied.
@@ -123,7 +133,7 @@ impl Sandbox {
         profile: &Profile,
         package: &str,
     ) -> Option<PathBuf> {
-        let own = profile.packages.iter().find(|name| *name == package)?;
+        let own = profile.packages_with_data().iter().find(|name| *name == package)?;
         let folder = self.data_dir(profile, own).join("cache");
         // If the app has put something else there, only the app suffers.
         let _ = DirBuilder::new().mode(0o700).create(&folder);
@@ -152,6 +162,7 @@ impl Sandbox {
         // While its folders can still be looked up, which the app's own uid may not be able to.
         let rules = self.landlock.as_ref().ok().map(|landlock| {
             own.push(Place::read(program));
+            own.extend(self.resolver_places());
             own.extend(paths::proc(self.view.as_ref().is_ok_and(View::has_private_proc)));
             landlock.rules(self.common.iter().chain(&own), profile.network)
         });
@@ -183,8 +194,9 @@ impl Sandbox {
 
     /// Makes each data folder its app's own, also if the last boot ran apps under other uids.
     fn claim_data(&self, profile: &Profile, owner: Uid) -> io::Result<Vec<Place>> {
+        tenancy::check()?;
         let mut places = Vec::new();
-        for package in &profile.packages {
+        for package in profile.packages_with_data() {
             let folder = self.data_dir(profile, package);
             ownership::hand_over(&folder, owner)
                 .map_err(|error| io::Error::other(format!("cannot use {folder:?}: {error}")))?;

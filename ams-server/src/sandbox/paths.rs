@@ -13,8 +13,8 @@ use nix::unistd::Gid;
 
 use crate::settings::{Isolation, PathGrant};
 
-/// Programs, libraries, time zones, certificates, name resolution and the layout of the processors.
-const SYSTEM: [&str; 15] = [
+/// Programs, libraries, time zones, certificates and the layout of the processors.
+const SYSTEM: [&str; 10] = [
     "/usr",
     "/bin",
     "/sbin",
@@ -24,15 +24,11 @@ const SYSTEM: [&str; 15] = [
     "/nix/store",
     "/gnu/store",
     "/var/lib/ca-certificates",
-    "/run/systemd/resolve",
-    "/run/resolvconf",
-    "/run/NetworkManager/resolv.conf",
-    "/run/connman/resolv.conf",
-    "/mnt/wsl/resolv.conf",
     "/sys/devices/system/cpu",
 ];
 
-const NEEDED_IN_ETC: [&str; 24] = [
+/// The resolver's files come on top of these.
+const NEEDED_IN_ETC: [&str; 22] = [
     "alternatives",
     "ca-certificates",
     "crypto-policies",
@@ -40,7 +36,6 @@ const NEEDED_IN_ETC: [&str; 24] = [
     "gai.conf",
     "group",
     "host.conf",
-    "hosts",
     "ld.so.cache",
     "ld.so.preload",
     "locale.alias",
@@ -51,7 +46,6 @@ const NEEDED_IN_ETC: [&str; 24] = [
     "pki/ca-trust",
     "pki/tls/certs",
     "protocols",
-    "resolv.conf",
     "services",
     "ssl/cert.pem",
     "ssl/certs",

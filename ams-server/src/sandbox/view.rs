@@ -79,6 +79,11 @@ impl View {
         self.features.user_namespaces
     }
 
+    /// What is made through this appears in every app's view, unless a mount hides it.
+    pub(super) fn skeleton(&self) -> io::Result<OwnedFd> {
+        self.skeleton.try_clone()
+    }
+
     pub(super) fn descriptors(&self) -> Vec<RawFd> {
         self.all_fds().map(AsRawFd::as_raw_fd).collect()
     }
@@ -224,7 +229,7 @@ fn prepare(place: &Place, skeleton: &OwnedFd) -> io::Result<Option<OwnedFd>> {
 }
 
 /// Anyone may pass. Nobody may list which apps have run, not even under the owner's uid.
-const FOLDER_MODE: Mode = Mode::from_bits_retain(0o311);
+pub(super) const FOLDER_MODE: Mode = Mode::from_bits_retain(0o311);
 
 fn make_folders(skeleton: &OwnedFd, path: &Path) -> io::Result<()> {
     let Some(parent) = path.parent() else { return Ok(()) };
@@ -235,7 +240,7 @@ fn make_folders(skeleton: &OwnedFd, path: &Path) -> io::Result<()> {
     }
 }
 
-fn unless_there(made: nix::Result<()>) -> io::Result<()> {
+pub(super) fn unless_there(made: nix::Result<()>) -> io::Result<()> {
     match made {
         Ok(()) | Err(Errno::EEXIST) => Ok(()),
         Err(errno) => Err(errno.into()),

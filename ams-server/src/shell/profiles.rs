@@ -2,18 +2,34 @@
 
 use bindery_proto::user;
 
-use super::Shell;
 use super::mailbox::Reply;
+use super::{Mailbox, Shell};
 use crate::manager::Uid;
 use crate::packages::{ChangeKind, PackageChange};
 use crate::sandbox::Profile;
 
 const INTERNET: &str = "android.permission.INTERNET";
 
+impl Mailbox {
+    /// Has each app with the network start its next process in a new sandbox.
+    pub(crate) fn renew_online_zygotes(&self) {
+        self.post(|shell| {
+            let installed = shell.outside.packages.snapshot();
+            for (package, uid) in
+                installed.users().into_iter().flat_map(|user| installed.uids(user))
+            {
+                if installed.check_permission(INTERNET, uid) {
+                    shell.outside.launcher.drop_zygote(&package);
+                }
+            }
+        });
+    }
+}
+
 impl Shell {
     pub(super) fn profile(&self, uid: Uid) -> Profile {
         if user::is_isolated(uid) {
-            return Profile { uid, packages: Vec::new(), network: false };
+            return Profile { uid, packages: Vec::new(), network: false, is_trial: false };
         }
         let installed = self.outside.packages.snapshot();
         let has_data = |package: &&String| installed.uid(package, user::user_id(uid)).is_some();
@@ -21,6 +37,7 @@ impl Shell {
             uid,
             packages: installed.packages_for_uid(uid).iter().filter(has_data).cloned().collect(),
             network: installed.check_permission(INTERNET, uid),
+            is_trial: false,
         }
     }
 

@@ -22,7 +22,8 @@ impl Shell {
         };
         let executable = Executable::File(path_from_text(&info.application.executable));
         let (app, classes) = ((package, info.application.uid), named_classes(&info));
-        match self.outside.launcher.survey(app, &executable, classes.clone()) {
+        let program = (&executable, self.profile(info.application.uid));
+        match self.outside.launcher.survey(app, program, classes.clone()) {
             Ok(id) => _ = self.surveys.insert(id, (classes, reply)),
             Err(error) => reply.send(Err(Exception::illegal_state(error.to_string()))),
         }

@@ -154,7 +154,8 @@ impl Home {
         }
     }
 
-    fn lock_file(&self) -> PathBuf {
+    /// The file that the daemon holds its lock on.
+    pub fn lock_file(&self) -> PathBuf {
         self.root.join("lock")
     }
 }

@@ -9,6 +9,8 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Attempt {
     Read(PathBuf),
+    /// Says the file's text.
+    Show(PathBuf),
     List(PathBuf),
     /// Makes the file if need be.
     Write(PathBuf),
@@ -21,11 +23,18 @@ pub(crate) enum Attempt {
     /// Reads the first file through a new link of the second name.
     ReadThroughLink(PathBuf, PathBuf),
     WriteTemporaryFile,
+    /// Gives the first file a copy of the second name.
+    Copy(PathBuf, PathBuf),
+    /// Sets the time of a new file through its descriptor, as a released app's preferences do.
+    WriteAndDate(PathBuf),
+    /// Asks a terminal for its settings, which is an `ioctl`.
+    AskTerminal(PathBuf),
 
     ChangeMode(PathBuf),
     /// Through a descriptor that is open for reading.
     ChangeModeOfOpen(PathBuf),
     ChangeTimes(PathBuf),
+    ChangeTimesOfOpen(PathBuf),
     Watch(PathBuf),
     /// A lease holds up whoever opens the file next.
     Lease(PathBuf),
@@ -42,6 +51,8 @@ pub(crate) enum Attempt {
     Keyring,
     StartThreads(usize),
 
+    /// Says the address of a host.
+    Resolve(String),
     ConnectTcp(SocketAddr),
     SendUdp(SocketAddr),
     ConnectUnix(PathBuf),

@@ -5,14 +5,15 @@ mod sys;
 
 use std::error::Error;
 use std::fs::{self, File, Permissions};
-use std::io::{self, IoSliceMut};
-use std::net::{Ipv4Addr, TcpStream, UdpSocket};
+use std::io::{self, IoSliceMut, IsTerminal};
+use std::net::{Ipv4Addr, TcpStream, ToSocketAddrs, UdpSocket};
 use std::os::linux::net::SocketAddrExt;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, symlink};
 use std::os::unix::net::{SocketAddr, UnixDatagram, UnixStream};
 use std::path::Path;
 use std::process::Command;
 use std::sync::RwLock;
+use std::time::{Duration, SystemTime};
 use std::{env, thread};
 
 use bindery_app::prelude::{App, Intent, Service, ServiceContext, StartFlags, StartMode};
@@ -59,6 +60,7 @@ fn make(attempt: Attempt) -> Result<String> {
     let process = Pid::from_raw;
     match attempt {
         Attempt::Read(path) => drop(fs::read(path)?),
+        Attempt::Show(path) => return Ok(fs::read_to_string(path)?),
         Attempt::List(path) => drop(fs::read_dir(path)?),
         Attempt::Write(path) => fs::write(path, "written")?,
         Attempt::Open(path) => drop(File::options().write(true).open(path)?),
@@ -67,10 +69,14 @@ fn make(attempt: Attempt) -> Result<String> {
         Attempt::HardLink(file, name) => fs::hard_link(file, name)?,
         Attempt::ReadThroughLink(file, name) => read_through_link(&file, &name)?,
         Attempt::WriteTemporaryFile => fs::write(env::temp_dir().join("intruder"), "written")?,
+        Attempt::Copy(file, name) => drop(fs::copy(file, name)?),
+        Attempt::WriteAndDate(path) => File::create(path)?.set_modified(SystemTime::now())?,
+        Attempt::AskTerminal(path) => ask_terminal(&path)?,
 
         Attempt::ChangeMode(path) => fs::set_permissions(path, Permissions::from_mode(0o777))?,
         Attempt::ChangeModeOfOpen(path) => change_mode(&File::open(path)?)?,
         Attempt::ChangeTimes(path) => utimes(&path, &TimeVal::new(1, 0), &TimeVal::new(1, 0))?,
+        Attempt::ChangeTimesOfOpen(path) => change_times(&File::open(path)?)?,
         Attempt::Watch(path) => {
             Inotify::init(InitFlags::IN_CLOEXEC)?.add_watch(&path, AddWatchFlags::IN_OPEN)?;
         }
@@ -87,6 +93,9 @@ fn make(attempt: Attempt) -> Result<String> {
         Attempt::Keyring => sys::make_keyring()?,
         Attempt::StartThreads(count) => start_threads(count)?,
 
+        Attempt::Resolve(host) => {
+            return Ok((host, 0).to_socket_addrs()?.next().ok_or("no address")?.ip().to_string());
+        }
         Attempt::ConnectTcp(address) => drop(TcpStream::connect(address)?),
         Attempt::SendUdp(address) => {
             UdpSocket::bind((Ipv4Addr::LOCALHOST, 0))?.send_to(b"sent", address)?;
@@ -131,6 +140,21 @@ fn change_mode(file: &File) -> Result<()> {
         return Err("the mode stays as it was".into());
     }
     Ok(())
+}
+
+/// As with the mode.
+fn change_times(file: &File) -> Result<()> {
+    let before = file.metadata()?.modified()?;
+    file.set_modified(before - Duration::from_secs(60))?;
+    if file.metadata()?.modified()? == before {
+        return Err("the time stays as it was".into());
+    }
+    Ok(())
+}
+
+fn ask_terminal(path: &Path) -> Result<()> {
+    let device = File::options().read(true).custom_flags(nix::libc::O_NOCTTY).open(path)?;
+    if device.is_terminal() { Ok(()) } else { Err(io::Error::last_os_error().into()) }
 }
 
 /// The kernel finds fault with the address only once it has allowed the access.

@@ -21,6 +21,8 @@ pub(crate) use self::test_apps::{example, test_apps};
 pub(crate) use self::tree::{Descendant, descendants};
 
 const COMMAND: &str = env!("CARGO_BIN_EXE_bindery");
+/// Names the layers of the sandbox that every system does without.
+const WITHOUT_VARIABLE: &str = "BINDERY_TEST_WITHOUT";
 
 /// A private system for one test.
 pub(crate) struct System(bindery_testing::System);
@@ -85,7 +87,11 @@ impl DerefMut for System {
 }
 
 fn builder() -> SystemBuilder {
-    bindery_testing::System::builder().executable(COMMAND)
+    let builder = bindery_testing::System::builder().executable(COMMAND);
+    match std::env::var(WITHOUT_VARIABLE) {
+        Ok(layers) => builder.set(&format!("isolation.without={layers}")),
+        Err(_) => builder,
+    }
 }
 
 /// Runs `bindery ARGS` in a home where no system runs.

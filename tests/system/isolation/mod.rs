@@ -6,7 +6,10 @@
 #[path = "../../apps/intruder/attempt.rs"]
 mod attempt;
 mod callers;
+mod deep_folders;
 mod doctor;
+mod honest;
+mod name_servers;
 mod rig;
 mod sys;
 mod trials;
@@ -43,11 +46,15 @@ fn apps_are_kept_in() {
 
 #[test]
 fn apps_are_kept_in_also_without_root() {
+    as_ordinary_user(check_everything);
+}
+
+fn as_ordinary_user(check: fn(Rig)) {
     if !nix::unistd::geteuid().is_root() {
         return skip("not run as root, so nothing is tested as root");
     }
     match Rig::of_ordinary_user() {
-        Ok(rig) => check_everything(rig),
+        Ok(rig) => check(rig),
         Err(error) => skip(format!("nothing is tested as an ordinary user: {error}")),
     }
 }

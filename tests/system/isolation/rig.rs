@@ -43,7 +43,7 @@ pub(super) struct Rig {
     /// Stands in for the owner's home, and holds the system's.
     pub(super) owners_home: PathBuf,
     pub(super) executable: PathBuf,
-    apps: PathBuf,
+    pub(super) apps: PathBuf,
     /// None for this process's own.
     owner: Option<u32>,
 }
@@ -61,15 +61,22 @@ impl Rig {
     pub(super) fn of_ordinary_user() -> io::Result<Self> {
         let mut rig = Self { owner: Some(NOBODY), ..Self::new() };
         chown(&rig.owners_home, rig.owner, rig.owner)?;
-        // The originals may lie in root's home. No thread here may have a copy open for writing.
-        for executable in [&mut rig.executable, &mut rig.apps] {
-            let copy = rig.owners_home.join(executable.file_name().unwrap());
-            assert!(Command::new("cp").arg(&executable).arg(&copy).status()?.success());
-            set_mode(&copy, 0o755);
-            *executable = copy;
-        }
+        (rig.executable, rig.apps) =
+            (rig.within_reach(&rig.executable), rig.within_reach(&rig.apps));
         rig.bindery(&["--version"]).output()?;
         Ok(rig)
+    }
+
+    /// An executable that the owner can read. The original may lie in root's home.
+    pub(super) fn within_reach(&self, executable: &Path) -> PathBuf {
+        if self.owner.is_none() {
+            return executable.to_owned();
+        }
+        let copy = self.owners_home.join(executable.file_name().unwrap());
+        // No thread here may have the copy open for writing.
+        assert!(Command::new("cp").arg(executable).arg(&copy).status().unwrap().success());
+        set_mode(&copy, 0o755);
+        copy
     }
 
     pub(super) fn uid(&self) -> u32 {
@@ -113,18 +120,50 @@ impl Rig {
         self.ask_doctor("running")
     }
 
+    /// Boots anew, by way of a command that this user runs with the daemon's as its last words.
+    pub(super) fn boot_through(
+        &mut self,
+        wrapper: &[&str],
+        settings: &[String],
+    ) -> IsolationReport {
+        let mut command = Command::new(wrapper[0]);
+        command.args(&wrapper[1..]).current_dir("/").env_remove("NOTIFY_SOCKET");
+        command.env("HOME", &self.owners_home).env(Home::VARIABLE, self.home().root());
+        if let Some(owner) = self.owner {
+            let ids = [format!("--reuid={owner}"), format!("--regid={owner}")];
+            command.args(["setpriv", "--clear-groups"]).args(ids);
+        }
+        command.arg(&self.executable).args(["boot", "--until-stdin-closes"]);
+        command.args(settings.iter().map(|setting| format!("--set={setting}")));
+        self.system.reboot_by(command);
+        self.ask_doctor("running")
+    }
+
     pub(super) fn install(&mut self) {
         self.boot(&[]);
         for intruder in [Intruder::Offline, Intruder::Online, Intruder::Victim] {
-            let folder = self.owners_home.join(intruder.package());
-            let file = folder.join("AndroidManifest.xml");
-            fs::create_dir(&folder).unwrap();
-            fs::write(&file, manifest(intruder)).unwrap();
-            symlink(&self.apps, folder.join("app")).unwrap();
-            self.give_to_owner(&folder);
-            self.give_to_owner(&file);
-            self.system.ok(&["pm", "install", folder.to_str().unwrap()]);
+            self.install_intruder(intruder);
         }
+    }
+
+    pub(super) fn install_intruder(&self, intruder: Intruder) {
+        self.install_app(intruder.package(), &manifest(intruder), &self.apps);
+    }
+
+    /// Gives the warnings.
+    pub(super) fn install_app(&self, package: &str, manifest: &str, executable: &Path) -> String {
+        let folder = self.owners_home.join(package);
+        let file = folder.join("AndroidManifest.xml");
+        if !folder.exists() {
+            fs::create_dir(&folder).unwrap();
+            symlink(executable, folder.join("app")).unwrap();
+        }
+        fs::write(&file, manifest).unwrap();
+        self.give_to_owner(&folder);
+        self.give_to_owner(&file);
+        let output = self.system.run(&["pm", "install", "-r", folder.to_str().unwrap()]);
+        assert_eq!(output.status, 0, "{output:?}");
+        output.stderr
     }
 
     pub(super) fn pid_of(&self, intruder: Intruder) -> i32 {
@@ -172,6 +211,6 @@ fn manifest(intruder: Intruder) -> String {
     manifest.replace("<application>", &format!("{internet}<application>"))
 }
 
-fn set_mode(path: &Path, mode: u32) {
+pub(super) fn set_mode(path: &Path, mode: u32) {
     fs::set_permissions(path, Permissions::from_mode(mode)).unwrap();
 }

@@ -109,7 +109,7 @@ impl Targets {
         ]
     }
 
-    fn network(&self) -> Vec<Attempt> {
+    pub(super) fn network(&self) -> Vec<Attempt> {
         vec![ConnectTcp(self.tcp.local_addr().unwrap()), SendUdp(self.udp.local_addr().unwrap())]
     }
 
@@ -193,6 +193,7 @@ pub(super) fn forbidden(rig: &Rig, targets: &Targets) -> Vec<Trial> {
         add(Offline, attributes, vec![ChangeMode(file.clone()), ChangeTimes(file.clone())]);
     }
     add(Offline, attributes, vec![ChangeModeOfOpen(manifest.clone()), Watch(document)]);
+    add(Offline, attributes, vec![ChangeTimesOfOpen(manifest.clone())]);
     add(Offline, Guard::Layer("seccomp"), vec![Lease(manifest)]);
 
     for pid in [victim, forker, daemon] {

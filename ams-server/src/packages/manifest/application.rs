@@ -7,6 +7,7 @@ use roxmltree::Node;
 use super::components::read_components;
 use super::element::{Element, is_unresolved, parse_integer};
 use super::{ComponentOutline, Manifest, ManifestError, Report};
+use crate::packages::shares::bytes_in_a_parcel;
 
 /// The API level that the system stands for, where a manifest asks.
 const SDK_VERSION: i32 = 35;
@@ -81,6 +82,7 @@ pub(super) fn read_manifest(root: Element<'_>) -> (Manifest, Vec<ComponentOutlin
         read_application(element, &mut manifest.application);
         read_components(element, &mut manifest)
     });
+    manifest.application_bytes = bytes_in_a_parcel(&manifest.application);
     for extra in applications {
         extra.warn("only the first <application> counts");
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use bindery_binder::Encode;
 use bindery_proto::IntentFilter;
 use bindery_proto::content::pm::{
     ApplicationInfo, ComponentInfo, PathPermission, ProviderInfo, ReceiverInfo, ServiceInfo,
@@ -11,6 +12,7 @@ use super::activity::ActivityReader;
 use super::element::Element;
 use super::filter::{patterns, read_filters};
 use super::{ComponentOutline, Declared, Manifest};
+use crate::packages::shares::bytes_in_a_parcel;
 
 const KINDS: [&str; 5] = ["activity", "activity-alias", "service", "receiver", "provider"];
 /// From this API level on, a component with a filter must say whether it is exported.
@@ -37,19 +39,19 @@ pub(super) fn read_components(
         let is_new = match element.tag() {
             "service" => {
                 let info = read_service(element, component);
-                manifest.services.insert(class, Declared { info, filters })
+                manifest.services.insert(class, declare(element, info, filters))
             }
             "receiver" => {
                 let info = ReceiverInfo { component, ..ReceiverInfo::default() };
-                manifest.receivers.insert(class, Declared { info, filters })
+                manifest.receivers.insert(class, declare(element, info, filters))
             }
             "provider" => {
                 let info = read_provider(element, component);
-                manifest.providers.insert(class, Declared { info, filters })
+                manifest.providers.insert(class, declare(element, info, filters))
             }
             _ => {
                 let info = activities.read(element, component);
-                manifest.activities.insert(class, Declared { info, filters })
+                manifest.activities.insert(class, declare(element, info, filters))
             }
         };
         if !is_new {
@@ -57,6 +59,12 @@ pub(super) fn read_components(
         }
     }
     outline
+}
+
+fn declare<T: Encode>(element: Element<'_>, info: T, filters: Vec<IntentFilter>) -> Declared<T> {
+    let bytes = bytes_in_a_parcel(&info);
+    element.expand_by(bytes);
+    Declared { info, filters, bytes }
 }
 
 fn read_common(

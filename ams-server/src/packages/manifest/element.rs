@@ -2,6 +2,7 @@
 //!
 //! A faulty attribute is reported and then counts as absent, so that one pass finds every fault.
 
+use std::cell::Cell;
 use std::fmt::Display;
 
 use bindery_proto::{Bundle, ComponentName, Value};
@@ -25,6 +26,9 @@ pub(super) struct Scope<'a> {
     pub(super) package: &'a str,
     pub(super) resources: &'a ResourceValues,
     pub(super) report: &'a Report<'a>,
+    pub(super) max_expanded_bytes: usize,
+    /// Of all values so far. Past the limit, no further element is read.
+    pub(super) expanded_bytes: Cell<usize>,
 }
 
 impl<'a> Scope<'a> {
@@ -57,7 +61,26 @@ impl<'a> Element<'a> {
             node.is_element()
                 && !matches!(node.attribute((TOOLS, "node")), Some("remove" | "removeAll"))
         };
-        self.node.children().filter(is_kept).map(|node| self.scope.element(node))
+        let nodes = self.node.children().take_while(move |_| !self.is_over_the_limit());
+        nodes.filter(is_kept).map(|node| self.scope.element(node))
+    }
+
+    /// Counts bytes that the manifest expands to. False once they are too many.
+    pub(super) fn expand_by(self, bytes: usize) -> bool {
+        let (was_over, total) = (self.is_over_the_limit(), &self.scope.expanded_bytes);
+        total.set(total.get().saturating_add(bytes));
+        if self.is_over_the_limit() && !was_over {
+            self.error(format_args!(
+                "with references, placeholders and inherited attributes filled in, the manifest \
+                 has more than the limit of {} bytes",
+                self.scope.max_expanded_bytes
+            ));
+        }
+        !self.is_over_the_limit()
+    }
+
+    fn is_over_the_limit(self) -> bool {
+        self.scope.expanded_bytes.get() > self.scope.max_expanded_bytes
     }
 
     pub(super) fn children_named(self, tag: &'static str) -> impl Iterator<Item = Element<'a>> {
@@ -140,7 +163,12 @@ impl<'a> Element<'a> {
     }
 
     fn fill_in(self, value: &str) -> String {
-        value.replace("${applicationId}", self.package())
+        const PLACEHOLDER: &str = "${applicationId}";
+        if !self.expand_by(value.len() + value.matches(PLACEHOLDER).count() * self.package().len())
+        {
+            return value.to_owned();
+        }
+        value.replace(PLACEHOLDER, self.package())
     }
 
     /// A name of something, which is kept as written if it cannot be resolved.

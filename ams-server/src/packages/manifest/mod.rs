@@ -16,6 +16,7 @@ mod spelling;
 #[cfg(test)]
 mod tests;
 
+use std::cell::Cell;
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
@@ -36,11 +37,16 @@ pub(super) use resources::ResourceValues;
 /// The manifest's name in an app's folder.
 pub(super) const FILE_NAME: &str = "AndroidManifest.xml";
 
+/// A short file can grow without end, by references, placeholders and inherited attributes.
+const MAX_EXPANDED_BYTES: usize = 32 << 20;
+
 /// What a package declares.
 #[derive(Debug, Default)]
 pub(super) struct Manifest {
     /// Without what only an install knows: the uid and the paths.
     pub(super) application: ApplicationInfo,
+    /// What that takes in a parcel.
+    pub(super) application_bytes: usize,
     pub(super) version_name: Option<String>,
     pub(super) shared_user_id: Option<String>,
     /// Whether it says that it was written before permissions were granted at run time.
@@ -67,6 +73,8 @@ pub(super) struct Parsed {
 pub(super) struct Declared<T> {
     pub(super) info: T,
     pub(super) filters: Vec<IntentFilter>,
+    /// What `info` takes in a parcel.
+    pub(super) bytes: usize,
 }
 
 /// The components of one kind, in the manifest's order.
@@ -86,7 +94,11 @@ impl<T> Components<T> {
     }
 
     pub(super) fn get(&self, class: &str) -> Option<&T> {
-        Some(&self.list[*self.by_class.get(class)?].info)
+        Some(&self.find(class)?.info)
+    }
+
+    pub(super) fn find(&self, class: &str) -> Option<&Declared<T>> {
+        self.list.get(*self.by_class.get(class)?)
     }
 
     /// False if the class was there already. As on Android, the later attributes then count, and
@@ -97,7 +109,7 @@ impl<T> Components<T> {
             self.list.push(declared);
             return true;
         };
-        earlier.info = declared.info;
+        (earlier.info, earlier.bytes) = (declared.info, declared.bytes);
         earlier.filters.extend(declared.filters);
         false
     }
@@ -123,13 +135,45 @@ pub(super) fn parse(
     fallback_package: Option<&str>,
     resources: &ResourceValues,
 ) -> Result<Parsed, ManifestError> {
+    parse_within(MAX_EXPANDED_BYTES, path, bytes, fallback_package, resources)
+}
+
+/// Also takes what only release 0.1.0 would install: a manifest that expands to any size, and one
+/// in UTF-16 with neither a byte order mark nor a declaration.
+pub(super) fn parse_installed(
+    path: &Path,
+    bytes: &[u8],
+    package: &str,
+    resources: &ResourceValues,
+) -> Result<Manifest, ManifestError> {
+    let mark: &[u8] = match bytes {
+        [1..=127, 0, ..] => &[0xff, 0xfe],
+        [0, 1..=127, ..] => &[0xfe, 0xff],
+        _ => &[],
+    };
+    Ok(parse_within(usize::MAX, path, &[mark, bytes].concat(), Some(package), resources)?.manifest)
+}
+
+fn parse_within(
+    max_expanded_bytes: usize,
+    path: &Path,
+    bytes: &[u8],
+    fallback_package: Option<&str>,
+    resources: &ResourceValues,
+) -> Result<Parsed, ManifestError> {
     let decoded = xml::decode(path, bytes)?;
     let report = decoded.report(path);
     let document = xml::parse(&report)?;
     let root = document.root_element();
     let package = application::package_name(root, fallback_package, &report)?;
     spelling::check(root, &report);
-    let scope = element::Scope { package: &package, resources, report: &report };
+    let scope = element::Scope {
+        package: &package,
+        resources,
+        report: &report,
+        max_expanded_bytes,
+        expanded_bytes: Cell::new(0),
+    };
     let (manifest, outline) = application::read_manifest(scope.element(root));
     Ok(Parsed { manifest, outline, warnings: report.finish()? })
 }

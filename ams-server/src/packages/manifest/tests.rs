@@ -188,7 +188,7 @@ fn a_file_reads_the_same_however_it_was_saved() {
         format!("\r\n{}", declared("UTF-16")).into(),
         utf16(&format!("\u{feff}{}", declared("utf-8")), u16::to_le_bytes),
         utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
-        utf16(text, u16::to_le_bytes),
+        utf16(&declared("UTF-16"), u16::to_le_bytes),
         latin1(&declared("ISO-8859-1")),
         latin1(&declared("utf-8")),
         latin1(text),
@@ -198,6 +198,8 @@ fn a_file_reads_the_same_however_it_was_saved() {
         assert_eq!(parsed.manifest.application.label.as_deref(), Some("Café"), "file {index}");
         assert_eq!(parsed.warnings.len(), usize::from(index >= 6), "file {index}");
     }
+    let unmarked: Vec<u8> = utf16(text, u16::to_le_bytes);
+    assert!(parse_bytes(&unmarked).unwrap_err().to_string().contains("no byte order mark"));
     let compiled = parse_bytes(&[3, 0, 8, 0, 1, 2]).unwrap_err();
     assert!(compiled.to_string().contains("compiled (binary)"));
 }

@@ -7,7 +7,7 @@
 use std::path::PathBuf;
 
 use super::files;
-use super::{CLEARED, Result, SCRATCH, Store, data_dir};
+use super::{CLEARED, Result, Store, data_dir};
 
 /// What goes along with the data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,16 +58,19 @@ impl Store {
         Ok(folders.iter().filter_map(|folder| Clearing::parse(&files::name(folder))).collect())
     }
 
-    pub(in crate::packages) fn free_cleared_space(&self, clearing: &Clearing) -> Result<()> {
-        // A daemon that was killed may not have synced the rename.
-        files::sync(&self.data_root.join(CLEARED))?;
+    /// A daemon that was killed may not have synced the rename.
+    pub(in crate::packages) fn sync_clearings(&self) -> Result<()> {
+        files::sync(&self.data_root.join(CLEARED))
+    }
+
+    /// For a disk that is too full to store the record.
+    pub(in crate::packages) fn free_cleared_space(&self, clearing: &Clearing) {
         files::empty(&self.place_of(clearing));
-        Ok(())
     }
 
     /// For when the record is stored.
     pub(in crate::packages) fn end_clearing(&self, clearing: &Clearing) -> Result<()> {
-        files::discard(&self.place_of(clearing), &self.data_root.join(SCRATCH))
+        self.discard_data(&self.place_of(clearing))
     }
 
     fn place_of(&self, clearing: &Clearing) -> PathBuf {

@@ -11,26 +11,36 @@ use std::path::Path;
 
 use super::files::{self, At, Transfer};
 use super::{EXECUTABLES, Result, SCRATCH, Store};
+use crate::packages::allocations::Allocations;
 use crate::packages::digest;
+
+const MODE: u32 = 0o755;
 
 impl Store {
     /// Returns the copy's path among the executables, or None for the daemon's own executable,
-    /// which is used where it is.
-    pub(super) fn add_executable(&self, original: &Path, how: Transfer) -> Result<Option<String>> {
+    /// which is used where it is. A copy that is damaged is replaced, for all packages that run it.
+    pub(super) fn add_executable(
+        &self,
+        original: &Path,
+        how: Transfer,
+        taken: &Allocations,
+    ) -> Result<Option<String>> {
         let (before, own) = (fs::metadata(original).at(original)?, self.own_executable.metadata());
         if own.is_ok_and(|own| (own.dev(), own.ino()) == (before.dev(), before.ino())) {
             return Ok(None);
         }
-        let hashed = File::open(original).and_then(|file| Ok(digest::copy(file, io::sink())?));
-        let (_, digest) = hashed.at(original)?;
+        let digest = digest_of(original).at(original)?;
         let folder = self.root.join(EXECUTABLES).join(&digest);
-        if let Some(copy) = files::list(&folder)?.first() {
-            return Ok(Some(format!("{digest}/{}", files::name(copy))));
+        let stored = files::list(&folder)?.first().map(|copy| files::name(copy));
+        let known = taken.name_of_executable(&digest).map(str::to_owned);
+        let file = known.or(stored).unwrap_or_else(|| files::name(original));
+        if is_intact(&folder.join(&file), &digest) {
+            return Ok(Some(format!("{digest}/{file}")));
         }
 
         let staging = files::unique_dir(&self.root.join(SCRATCH), "")?;
-        let file = files::name(original);
-        files::transfer(original, &staging.path().join(&file), 0o755, how)?;
+        let copy = staging.path().join(&file);
+        files::transfer(original, &copy, MODE, how)?;
         let version = |file: &fs::Metadata| (file.ino(), file.len(), file.modified().ok());
         if how == Transfer::Copy
             && version(&before) != version(&fs::metadata(original).at(original)?)
@@ -38,8 +48,12 @@ impl Store {
             let cause = "it changed while it was being installed; try again";
             return Err(io::Error::other(cause)).at(original);
         }
-        files::sync(staging.path())?;
-        files::rename(staging.path(), &folder)?;
+        if folder.exists() {
+            files::rename(&copy, &folder.join(&file))?;
+        } else {
+            files::sync(staging.path())?;
+            files::rename(staging.path(), &folder)?;
+        }
         Ok(Some(format!("{digest}/{file}")))
     }
 
@@ -58,6 +72,16 @@ impl Store {
         }
         Ok(())
     }
+}
+
+fn digest_of(file: &Path) -> io::Result<String> {
+    let (_, digest) = digest::copy(File::open(file)?, io::sink())?;
+    Ok(digest)
+}
+
+fn is_intact(copy: &Path, digest: &str) -> bool {
+    fs::symlink_metadata(copy).is_ok_and(|file| file.is_file() && file.mode() & MODE == MODE)
+        && digest_of(copy).is_ok_and(|found| found == digest)
 }
 
 fn folder_of(executable: &str) -> &str {

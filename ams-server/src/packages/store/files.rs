@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
+use super::deletion::delete_tree;
 use super::{Result, StoreError};
-use crate::durable;
+use crate::{durable, tenancy};
 
 pub(super) trait At<T> {
     /// Says which file the error is about.
@@ -42,7 +43,7 @@ pub(super) fn create_dir(folder: &Path, mode: u32) -> Result<()> {
 }
 
 pub(super) fn unique_dir(parent: &Path, prefix: &str) -> Result<TempDir> {
-    fs::create_dir_all(parent).at(parent)?;
+    tenancy::check().and_then(|()| fs::create_dir_all(parent)).at(parent)?;
     tempfile::Builder::new().prefix(prefix).rand_bytes(10).tempdir_in(parent).at(parent)
 }
 
@@ -56,7 +57,7 @@ pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 }
 
 pub(super) fn rename(from: &Path, to: &Path) -> Result<()> {
-    fs::rename(from, to).at(to)?;
+    tenancy::check().and_then(|()| fs::rename(from, to)).at(to)?;
     let (old_parent, new_parent) = (from.parent().unwrap_or(from), to.parent().unwrap_or(to));
     sync(new_parent)?;
     if old_parent != new_parent {
@@ -103,43 +104,43 @@ pub(super) fn transfer_tree(from: &Path, to: &Path, how: Transfer) -> Result<()>
     sync(to)
 }
 
-/// Takes a folder away in one step, by way of `scratch`, and then deletes what it holds. It makes
-/// no new file or folder, so it works on a full disk.
+/// Takes a folder away in one step, by way of `scratch`, and then deletes what it holds.
 pub(super) fn discard(folder: &Path, scratch: &Path) -> Result<()> {
+    move_away(folder, scratch, |bin| delete(&bin))
+}
+
+/// Moves a folder into `scratch`, and says where it is then, also if the move cannot be synced. It
+/// makes no new file or folder, so it works on a full disk.
+pub(super) fn move_away(
+    folder: &Path,
+    scratch: &Path,
+    moved_to: impl FnOnce(PathBuf),
+) -> Result<()> {
     let Ok(metadata) = fs::symlink_metadata(folder) else { return Ok(()) };
     // No other file there has that inode.
     let bin = scratch.join(format!("discarded-{}", metadata.ino()));
     create_dir(scratch, 0o700)?;
     open_up(folder);
     let moved = rename(folder, &bin);
-    delete(&bin);
+    moved_to(bin);
     moved
 }
 
 /// Deletes all that a folder holds.
 pub(super) fn empty(folder: &Path) {
-    list(folder).unwrap_or_default().iter().for_each(|path| delete(path));
+    fs::read_dir(folder).into_iter().flatten().flatten().for_each(|entry| delete(&entry.path()));
 }
 
 /// Deletes what nothing names any more. A failure only wastes space until the next boot.
 pub(super) fn delete(folder: &Path) {
-    if fs::remove_file(folder).is_ok() || fs::remove_dir_all(folder).is_ok() || !folder.exists() {
-        return;
-    }
-    // An app may have made its own folders read-only.
-    let mut pending = vec![folder.to_owned()];
-    while let Some(path) = pending.pop() {
-        if open_up(&path) {
-            pending.extend(list(&path).unwrap_or_default());
-        }
-    }
-    if let Err(error) = fs::remove_dir_all(folder) {
+    if let Err(error) = tenancy::check().and_then(|()| delete_tree(folder)) {
         log::warn!(target: "PackageManager", "cannot delete {folder:?}: {error}");
     }
 }
 
-/// Gives the owner all rights to a folder. False for anything else, a link to one included.
-pub(super) fn open_up(path: &Path) -> bool {
-    fs::symlink_metadata(path).is_ok_and(|metadata| metadata.is_dir())
-        && fs::set_permissions(path, Permissions::from_mode(0o700)).is_ok()
+/// Gives the owner all rights to a folder. Anything else stays as it is, a link to one included.
+pub(super) fn open_up(path: &Path) {
+    if fs::symlink_metadata(path).is_ok_and(|metadata| metadata.is_dir()) {
+        let _ = fs::set_permissions(path, Permissions::from_mode(0o700));
+    }
 }

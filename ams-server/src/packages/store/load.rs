@@ -46,9 +46,7 @@ impl Store {
     }
 
     fn recover(&self, packages: &Packages) -> Result<()> {
-        for root in [&self.root, &self.data_root] {
-            files::empty(&root.join(SCRATCH));
-        }
+        files::empty(&self.root.join(SCRATCH));
         // Made now, so that taking something away later needs no space.
         for name in [EXECUTABLES, REMOVED, SCRATCH] {
             files::create_dir(&self.root.join(name), 0o755)?;
@@ -97,5 +95,5 @@ impl Store {
 fn read_manifest(code_dir: &Path, package: &str) -> Result<Manifest, ManifestError> {
     let path = code_dir.join(manifest::FILE_NAME);
     let (bytes, resources) = (manifest::read_file(&path)?, ResourceValues::load(code_dir)?);
-    Ok(manifest::parse(&path, &bytes, Some(package), &resources)?.manifest)
+    manifest::parse_installed(&path, &bytes, package, &resources)
 }

@@ -15,16 +15,19 @@
 //! leftover. What no record names is a leftover.
 
 mod clearing;
+mod deletion;
 mod executables;
 mod files;
 mod load;
 mod records;
+mod rubbish;
 mod users;
 
 use std::fmt::Display;
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use bindery_proto::host::Home;
 use bindery_resources::internal::Table;
@@ -32,7 +35,9 @@ use tempfile::TempDir;
 
 pub(super) use self::clearing::{Clearing, Extent};
 use self::files::Transfer;
+pub(super) use self::rubbish::Rubbish;
 pub(super) use self::users::{StoredUser, UserList};
+use super::allocations::Allocations;
 use super::failure::{Failure, reason_of};
 use super::manifest;
 use super::package::{Code, Record};
@@ -106,6 +111,8 @@ pub(super) struct Store {
     root: PathBuf,
     data_root: PathBuf,
     own_executable: PathBuf,
+    /// What the change that is under way has moved into `data/.tmp`.
+    discarded: Mutex<Vec<PathBuf>>,
 }
 
 /// A version's files, complete and on disk, that no record names yet.
@@ -117,7 +124,13 @@ pub(super) struct Staged {
 
 impl Store {
     pub(super) fn new(home: Home, own_executable: PathBuf) -> Self {
-        Self { root: home.packages_dir(), data_root: home.data_dir(), home, own_executable }
+        Self {
+            root: home.packages_dir(),
+            data_root: home.data_dir(),
+            home,
+            own_executable,
+            discarded: Mutex::default(),
+        }
     }
 
     pub(super) fn code_dir(&self, package: &str, code: &Code) -> PathBuf {
@@ -134,7 +147,7 @@ impl Store {
         files::unique_dir(&self.root.join(SCRATCH), "")
     }
 
-    pub(super) fn stage(&self, source: &Source) -> Result<Staged> {
+    pub(super) fn stage(&self, source: &Source, taken: &Allocations) -> Result<Staged> {
         let folder = self.scratch()?;
         let code_dir = files::unique_dir(folder.path(), CODE_PREFIX)?.keep();
         files::write(&code_dir.join(manifest::FILE_NAME), &source.manifest_bytes)?;
@@ -151,7 +164,7 @@ impl Store {
         }
         files::sync(&code_dir)?;
         // Last, since a failure after it would leave the executable behind.
-        code.executable = self.add_executable(&app.executable, how)?;
+        code.executable = self.add_executable(&app.executable, how, taken)?;
         code.stand_in = false;
         Ok(Staged { folder, code })
     }
@@ -225,7 +238,7 @@ impl Store {
             return Ok(());
         }
         for folder in self.user_folders()? {
-            files::discard(&folder.join(package), &self.data_root.join(SCRATCH))?;
+            self.discard_data(&folder.join(package))?;
         }
         files::discard(&removed, &self.root.join(SCRATCH))
     }

@@ -11,7 +11,7 @@ use bindery_proto::user::{LAST_USER, USER_SYSTEM};
 use serde::{Deserialize, Serialize};
 
 use super::files::{self, At};
-use super::{Result, SCRATCH, Store, StoreError};
+use super::{Result, Store, StoreError};
 use crate::durable;
 use crate::versioned::{self, Unreadable};
 
@@ -92,7 +92,7 @@ impl Store {
 
     pub(in crate::packages) fn delete_user_files(&self, user: i32) -> Result<()> {
         let name = user.to_string();
-        files::discard(&self.data_root.join(&name), &self.data_root.join(SCRATCH))?;
+        self.discard_data(&self.data_root.join(&name))?;
         files::delete(&self.home.backups_dir().join(name));
         Ok(())
     }

@@ -1,5 +1,4 @@
-use bindery_binder::{ExceptionKind, Identity, Interface};
-use bindery_proto::content::pm::PackageManagerProxy;
+use bindery_binder::ExceptionKind;
 use bindery_proto::content::pm::i_package_manager::EnabledState;
 
 use super::*;
@@ -9,12 +8,8 @@ fn only_the_owner_changes_packages() {
     let rig = Rig::new();
     rig.install(&package("a.own", USES_CAMERA));
     rig.install(&package("a.other", ""));
-    let broker = bindery_binder::Broker::builder().start().unwrap();
-    broker.process().service_manager().add_service("package", &rig.manager.binder()).unwrap();
-    let admission = broker.admit(Identity::app(10_000, "a.own")).unwrap();
-    let app = bindery_binder::ProcessState::connect_socket(admission.socket).unwrap();
-    let binder = app.service_manager().check_service("package").unwrap().unwrap();
-    let packages = PackageManagerProxy::from_binder(binder);
+    let broker = rig.broker();
+    let (_app, packages) = connect(&broker, 10_000, "a.own");
 
     let refusals = [
         packages.install_package(&rig.app(&package("a.new", ""), "")).err(),

@@ -83,3 +83,54 @@ fn the_first_stored_format_stays_readable() {
     assert_eq!((info.uid, info.stand_in, info.enabled), (10_007, true, false));
     assert!(!rig.manager.snapshot().is_stopped("a.b", 0));
 }
+
+#[test]
+fn an_installed_manifest_opens_in_every_encoding_that_was_ever_taken() {
+    let mut rig = Rig::new();
+    let text = package("a.b", "<application android:label='Café'/>");
+    rig.install(&text);
+    let path = Path::new(&rig.info("a.b").unwrap().code_dir).join(manifest::FILE_NAME);
+    let text = format!("\n{}", manifest::with_namespaces(&text));
+    let files: [Vec<u8>; 3] = [
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        text.chars().map(|character| u8::try_from(character).unwrap()).collect(),
+    ];
+    for bytes in files {
+        fs::write(&path, bytes).unwrap();
+        rig.reopen().unwrap();
+        assert_eq!(rig.info("a.b").unwrap().label.as_deref(), Some("Café"));
+    }
+}
+
+#[test]
+fn a_reinstall_mends_the_stored_files_also_for_a_package_that_shares_them() {
+    let damages: [fn(&Path); 6] = [
+        |file| fs::write(file, "prog").unwrap(),
+        |file| fs::write(file, "pr0gram").unwrap(),
+        |file| fs::set_permissions(file, fs::Permissions::from_mode(0o644)).unwrap(),
+        |file| fs::remove_file(file).unwrap(),
+        |file| fs::rename(file, file.with_file_name("another")).unwrap(),
+        |file| fs::remove_dir_all(file.parent().unwrap()).unwrap(),
+    ];
+    let mut rig = Rig::new();
+    rig.install(&package("a.twin", ""));
+    let request = rig.app(&package("a.b", ""), "program");
+    let folder = Path::new(&request.path);
+    fs::rename(folder.join("app"), folder.join("renamed")).unwrap();
+    rig.try_install(&request).unwrap();
+    for damage in damages {
+        let info = rig.info("a.b").unwrap();
+        damage(info.executable.as_ref());
+        fs::write(Path::new(&info.code_dir).join(manifest::FILE_NAME), "<").unwrap();
+        fs::write(rig.path("packages/a.b/state.json"), "{").unwrap();
+        rig.try_install(&request).unwrap();
+
+        rig.reopen().unwrap();
+        for name in ["a.b", "a.twin"] {
+            let executable = rig.info(name).unwrap().executable;
+            assert_eq!(fs::read_to_string(&executable).unwrap(), "program");
+            assert_eq!(fs::metadata(&executable).unwrap().permissions().mode() & 0o777, 0o755);
+        }
+    }
+}

@@ -3,6 +3,7 @@
 mod callers;
 mod changes;
 mod durability;
+mod fairness;
 mod lookups;
 
 use std::fs;
@@ -10,8 +11,9 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use bindery_proto::content::pm::ApplicationInfo;
+use bindery_binder::{Broker, Identity, Interface, ProcessState};
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
+use bindery_proto::content::pm::{ApplicationInfo, PackageManagerProxy};
 use tempfile::TempDir;
 
 use super::failure::Failure;
@@ -93,9 +95,23 @@ impl Rig {
         self.manager.snapshot().check_permission(permission, self.info(package).unwrap().uid)
     }
 
+    fn broker(&self) -> Broker {
+        let broker = Broker::builder().start().unwrap();
+        broker.process().service_manager().add_service("package", &self.manager.binder()).unwrap();
+        broker
+    }
+
     fn take_events(&self) -> Vec<String> {
         std::mem::take(&mut self.events.0.lock().unwrap())
     }
+}
+
+/// The service, as an app gets it.
+fn connect(broker: &Broker, uid: u32, package: &str) -> (ProcessState, PackageManagerProxy) {
+    let admission = broker.admit(Identity::app(uid, package)).unwrap();
+    let app = ProcessState::connect_socket(admission.socket).unwrap();
+    let binder = app.service_manager().check_service("package").unwrap().unwrap();
+    (app, PackageManagerProxy::from_binder(binder))
 }
 
 fn open(folder: &Path, events: &Events) -> Result<PackageManager, StoreError> {

@@ -114,6 +114,8 @@ fn rules(gaps: Gaps, network: bool) -> Rules {
         rules.set(calls::LEGACY_ATTRIBUTES, &REFUSE);
         // Copying a file sets the copy's mode, and would fail.
         rules.set(&[libc::SYS_fchmod], &Rule::Fail(0));
+        // With no path this is `futimens`, without which apps of release 0.1.0 write no preferences.
+        rules.set(&[libc::SYS_utimensat], &Test::one_of(1, &[0]).choose(Rule::Fail(0), REFUSE));
         requests.extend(calls::ATTRIBUTE_REQUESTS);
     }
     rules.set(&[libc::SYS_ioctl], &Test::one_of(1, &requests).choose(REFUSE, Rule::Allow));
