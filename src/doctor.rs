@@ -72,20 +72,26 @@ fn print(out: &mut impl Write, findings: &Findings, home: &Home) -> io::Result<(
     };
     write!(out, "\nThe system that runs in {home} ")?;
     if running.mode == IsolationMode::Off {
-        writeln!(out, "has isolation=off: its apps have all of the owner's rights.")
+        writeln!(out, "has isolation=off: its apps have all of the owner's rights.")?;
     } else if running.layers == allowed.layers && running.protections == allowed.protections {
-        writeln!(out, "has the same in force.")
+        writeln!(out, "has the same in force.")?;
     } else {
         writeln!(out, "has in force:")?;
-        print_report(out, running)
+        print_report(out, running)?;
     }
+    writeln!(out, "  Its apps are bounded by")?;
+    for bound in &running.bounds {
+        writeln!(out, "{}", row(bound.in_force, &bound.name, &bound.detail))?;
+    }
+    Ok(())
+}
+
+fn row(in_force: bool, name: &str, text: &str) -> String {
+    let mark = if in_force { "yes" } else { "NO" };
+    format!("    {mark:3}  {name:15}  {}", Printable(text))
 }
 
 fn print_report(out: &mut impl Write, report: &IsolationReport) -> io::Result<()> {
-    let row = |in_force, name: &str, text: &str| {
-        let mark = if in_force { "yes" } else { "NO" };
-        format!("    {mark:3}  {name:15}  {}", Printable(text))
-    };
     writeln!(out, "  Layers")?;
     for layer in &report.layers {
         writeln!(out, "{}", row(layer.in_force, &layer.name, &layer.detail))?;

@@ -20,12 +20,14 @@ use nix::sys::stat::{Mode, umask};
 use nix::unistd::getpid;
 
 use crate::backup::{Transport, Worker};
+use crate::disk::DiskWatch;
 use crate::forker::Forker;
+use crate::groups::{self, AppGroups, Tree};
 use crate::launcher::Launcher;
 use crate::logs::Logs;
 use crate::packages::PackageManager;
 use crate::sandbox::Sandbox;
-use crate::settings::IsolationMode;
+use crate::settings::{GroupMode, IsolationMode};
 use crate::shell::{self, KeptTables, Mailbox, Outside, Shell};
 use crate::supervisor::Supervisor;
 use crate::sys::{self, PidFd};
@@ -99,10 +101,12 @@ impl Daemon {
         let executable =
             std::env::current_exe().map_err(Error::during("find the executable in /proc"))?;
         let sandbox = prepare_sandbox(home, &executable, &settings)?;
-        let isolation = sandbox.report();
+        let mut isolation = sandbox.report();
+        let (tree, groups) = claim_groups(&settings)?;
+        isolation.bounds = groups::report(groups.as_ref().map_err(String::as_str), &settings);
         // Parsing the command line leaves a megabyte free, which each of the forker's forks would copy.
         release_free_memory();
-        let forker = Forker::spawn(&sandbox).map_err(Error::during("start the forker"))?;
+        let forker = Forker::spawn(&sandbox, tree).map_err(Error::during("start the forker"))?;
         let is_app = sandbox.leaves_sockets_open().then(|| forker.app_detector());
         let signals = take_signals().map_err(Error::during("take over signals"))?;
         let logs = Logs::start(&settings).map_err(Error::during("start the log"))?;
@@ -116,7 +120,7 @@ impl Daemon {
             Some(shortfall) => log::warn!(target: "Sandbox", "Isolation is partial: {shortfall}"),
             None => {}
         }
-        let launcher = Launcher::new(forker, logs.clone(), &settings)
+        let launcher = Launcher::new(forker, groups.ok(), logs.clone(), &settings)
             .map_err(Error::during("start the launcher"))?;
 
         let (mailbox, inbox) =
@@ -133,6 +137,10 @@ impl Daemon {
         )
         .map_err(Error::during("read the installed packages"))?;
         let kept = KeptTables::open(home.root()).map_err(Error::during("read the stored state"))?;
+        let (disk, bounds) =
+            DiskWatch::start(home, &settings.disk, sandbox.has_uids(), mailbox.clone())
+                .map_err(Error::during("watch the apps' data"))?;
+        isolation.bounds.extend(bounds);
         let broker = Broker::builder()
             .listen(home.socket())
             .require_key()
@@ -158,6 +166,7 @@ impl Daemon {
             broker,
             packages,
             kept,
+            disk,
             system,
             signals,
             supervisor,
@@ -217,6 +226,18 @@ fn prepare_sandbox(home: &Home, executable: &Path, settings: &Settings) -> Resul
             Err(Error::Isolation(shortfall))
         }
         _ => Ok(sandbox),
+    }
+}
+
+/// Fails if control groups are demanded and cannot be had. The inner error says why there are none.
+fn claim_groups(settings: &Settings) -> Result<(Option<Tree>, Result<AppGroups, String>), Error> {
+    match Tree::claim(settings) {
+        Ok((tree, groups)) => Ok((Some(tree), Ok(groups))),
+        Err(why) if settings.groups.mode == GroupMode::On => Err(Error::Step {
+            step: "use control groups, as cgroups=on demands",
+            source: why.into(),
+        }),
+        Err(why) => Ok((None, Err(why))),
     }
 }
 

@@ -7,6 +7,7 @@ use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::Path;
 
+use crate::disk::ballast;
 use crate::tenancy;
 
 /// The folder that holds the path's name, also for a bare name.
@@ -45,7 +46,11 @@ pub(crate) fn replace(path: &Path, draft: &Path, parts: &[&[u8]]) -> io::Result<
         file.sync_all()?;
         fs::rename(draft, path)
     };
-    if let Err(error) = write() {
+    let written = write().or_else(|error| match error.kind() {
+        ErrorKind::StorageFull if ballast::give_up_a_piece() => write(),
+        _ => Err(error),
+    });
+    if let Err(error) = written {
         // The draft is no use, and the disk may be full.
         let _ = fs::remove_file(draft);
         return Err(error);

@@ -19,11 +19,14 @@
 
 mod backup;
 mod daemon;
+mod disk;
 mod durable;
 mod forker;
+mod groups;
 mod launcher;
 mod logs;
 mod manager;
+mod oom_scores;
 mod packages;
 mod procfs;
 mod sandbox;

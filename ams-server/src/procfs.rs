@@ -1,4 +1,4 @@
-//! What `/proc` says about a process's family and state.
+//! What `/proc` says about a process's family and state, and about the machine.
 
 use std::fs;
 
@@ -23,6 +23,24 @@ pub(crate) fn children_of(parent: Pid) -> Vec<Pid> {
     let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
     let pids = entries.filter_map(|entry| parse_pid(entry.file_name().to_str()?));
     pids.filter(|&pid| parent_of(pid) == Some(parent)).collect()
+}
+
+/// In bytes.
+pub(crate) fn total_memory() -> Option<u64> {
+    kib_field(&fs::read_to_string("/proc/meminfo").ok()?, "MemTotal:")
+}
+
+/// The number after `name`, in a text with a name at the start of each line.
+pub(crate) fn field(text: &str, name: &str) -> Option<u64> {
+    text.lines().find_map(|line| {
+        let mut words = line.split_whitespace();
+        (words.next()? == name).then(|| words.next()?.parse().ok())?
+    })
+}
+
+/// The same in bytes, of a number that is given in KiB.
+pub(crate) fn kib_field(text: &str, name: &str) -> Option<u64> {
+    field(text, name)?.checked_mul(1024)
 }
 
 fn parse_pid(text: &str) -> Option<Pid> {

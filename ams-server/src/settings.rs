@@ -17,8 +17,8 @@ pub use self::entry::SettingError;
 use self::entry::settings;
 pub use self::file::ConfigError;
 pub use self::isolation::IsolationMode;
-use self::isolation::{Grants, Layers, MODE};
-pub(crate) use self::isolation::{IsolationLayer, PathGrant};
+use self::isolation::{GROUP_MODE, Grants, Layers, MODE};
+pub(crate) use self::isolation::{GroupMode, IsolationLayer, PathGrant};
 use self::kinds::{
     BYTES, Bytes, COUNT, Count, GIB, KIB, MIB, SWITCH, TIME, TimeUpTo, millis, secs,
 };
@@ -213,6 +213,34 @@ settings! {
         "isolation.write" => write: Vec<PathGrant> = Vec::new(), Grants;
         /// Processes and threads of one app, with all that it starts.
         "isolation.tasks" => tasks: usize = 4_096, Count(16..=1 << 22);
+    }
+
+    /// What the kernel bounds of each app, where cgroup v2 is delegated to the daemon.
+    groups: GroupSettings {
+        /// With `auto` each app gets a control group if systemd has delegated the daemon's own to
+        /// it; with `on` that group is used whoever made it, or the system does not boot.
+        "cgroups" => mode: GroupMode = GroupMode::Auto, GROUP_MODE;
+        /// Bytes of memory for one app, and as many of swap. 0 is half of what the system has.
+        "cgroups.memory" => memory: usize = 0, Bytes(0..=usize::MAX);
+        /// The CPU weight of an app with an activity in view.
+        "cgroups.weight-foreground" => foreground: usize = 1_000, Count(1..=10_000);
+        /// That of any other app with an `oom_adj` of 200 or less.
+        "cgroups.weight-working" => working: usize = 100, Count(1..=10_000);
+        /// That of all the others.
+        "cgroups.weight-background" => background: usize = 10, Count(1..=10_000);
+        /// How long all of an app's processes are cached before it is frozen. 0s is never.
+        "cgroups.freeze-after" => freeze_after: Duration = secs(10), TIME;
+    }
+
+    /// What a package may keep in its data folder, for each user.
+    disk: DiskSettings {
+        /// Bytes in a package's data folder. 0 is half of the disk.
+        "disk.app-bytes" => app_bytes: usize = 0, Bytes(0..=usize::MAX);
+        /// Files and folders in it. 0 is half of what the disk can hold, and at most a million.
+        "disk.app-files" => app_files: usize = 0, Count(0..=usize::MAX);
+        /// Bytes that apps are to leave free, with a file for each 16 KiB. It is never more than a
+        /// tenth of the disk.
+        "disk.reserve" => reserve: usize = 256 * MIB, Bytes(0..=usize::MAX);
     }
 
     /// What is kept so that apps start fast.

@@ -1,11 +1,16 @@
-//! The system calls that have no safe wrapper, for the launcher and the forker.
+//! The system calls that have no safe wrapper, for the launcher, the forker and their
+//! control groups.
 
 #![allow(unsafe_code)]
 
+use std::ffi::CStr;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
+use bindery_app::internal::family::OnlyThread;
+use nix::NixPath;
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::unistd::Pid;
@@ -66,6 +71,53 @@ impl AsFd for PidFd {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.0.as_fd()
     }
+}
+
+/// The kernel's `struct clone_args`, as of Linux 5.7.
+#[derive(Default)]
+#[repr(C)]
+struct CloneArguments {
+    flags: u64,
+    pidfd: u64,
+    child_tid: u64,
+    parent_tid: u64,
+    exit_signal: u64,
+    stack: u64,
+    stack_size: u64,
+    tls: u64,
+    set_tid: u64,
+    set_tid_size: u64,
+    cgroup: u64,
+}
+
+/// Forks a child that is in this control group from its first instruction. The parent gets the
+/// child's pid; the child gets `None`.
+///
+/// The C library does not hear of the child, which must execute or exit without starting a thread.
+pub(crate) fn fork_into(_: &OnlyThread, group: BorrowedFd<'_>) -> io::Result<Option<Pid>> {
+    const CLONE_INTO_CGROUP: u64 = 1 << 33;
+    let arguments = CloneArguments {
+        flags: CLONE_INTO_CGROUP,
+        exit_signal: libc::SIGCHLD.cast_unsigned().into(),
+        cgroup: group.as_raw_fd().cast_unsigned().into(),
+        ..CloneArguments::default()
+    };
+    // SAFETY: the kernel only reads the arguments. Without a stack or CLONE_VM this is a fork, and
+    // with no other thread no lock is held and no value is half written in the copy.
+    let forked =
+        unsafe { libc::syscall(libc::SYS_clone3, &raw const arguments, size_of_val(&arguments)) };
+    let pid = i32::try_from(Errno::result(forked)?).map_err(|_| Errno::ERANGE)?;
+    Ok((pid != 0).then(|| Pid::from_raw(pid)))
+}
+
+/// The value of an extended attribute. None if it is missing, or of another length.
+pub(crate) fn one_byte_attribute(file: &Path, name: &CStr) -> Option<u8> {
+    let mut value = 0_u8;
+    // SAFETY: both names are C strings, and the kernel writes at most the one byte.
+    let length = file.with_nix_path(|file| unsafe {
+        libc::getxattr(file.as_ptr(), name.as_ptr(), (&raw mut value).cast(), 1)
+    });
+    (length == Ok(1)).then_some(value)
 }
 
 /// Runs `main` in a forked child with no descriptors but the standard streams and `kept`, and exits.

@@ -84,7 +84,7 @@ pub mod internal {
     pub use crate::interface::{AsyncStub, InterfaceInfo, LAST_CALL_TRANSACTION, Stub};
     pub use crate::packet::{MAX_PACKET_BYTES, Packet, PacketSocket};
     pub use crate::permission::{enforce_all_permissions, enforce_any_permission};
-    pub use crate::process::{caller_usage, limit_apps, set_dump_note};
+    pub use crate::process::{caller_usage, limit_apps, set_dump_note, tripwire};
     pub use crate::remote::Remote;
 
     /// Both ends of a recording.

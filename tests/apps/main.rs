@@ -9,6 +9,7 @@ mod checks;
 mod daemon;
 mod durability;
 mod failures;
+mod greedy;
 mod health;
 mod instrumented;
 mod intruder;
@@ -38,6 +39,7 @@ fn main() -> ExitCode {
         daemon::register,
         durability::register,
         failures::register,
+        greedy::register,
         instrumented::register,
         intruder::register,
         health::register,

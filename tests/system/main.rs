@@ -5,6 +5,7 @@ mod harness;
 mod activities;
 mod aidl;
 mod backup;
+mod bounds;
 mod broadcasts;
 mod chaos;
 mod command;

@@ -16,8 +16,11 @@ use bindery_proto::host::{STAND_IN_VARIABLE, ZYGOTE_VARIABLE};
 use nix::sys::signal::SigSet;
 use nix::unistd::{Pid, dup2_stderr, getpid, setsid};
 
+use super::serve::Inheritance;
 use super::{Report, ZygoteSpec};
-use crate::sandbox::Sandbox;
+
+/// Standard input, output and error.
+pub(super) const STREAMS: usize = 3;
 
 /// What apps get of the daemon's environment, besides `LC_*`. The rest may hold the owner's secrets.
 const INHERITED_VARIABLES: [&str; 7] =
@@ -29,12 +32,12 @@ const TITLE_BYTES: usize = 128;
 /// Executes the zygote, or else tells the daemon why not and exits.
 pub(super) fn become_zygote(
     spec: &ZygoteSpec,
-    sandbox: &Sandbox,
+    inherited: Inheritance<'_>,
     streams: Vec<OwnedFd>,
     forker: Pid,
     daemon: &PacketSocket,
 ) -> ! {
-    let Err(error) = execute(spec, sandbox, streams, forker, daemon);
+    let Err(error) = execute(spec, inherited, streams, forker, daemon);
     let failure = Report::SpawnFailed { zygote: spec.zygote, reason: error.to_string() };
     let _ = daemon.send(&failure, &[]);
     family::exit_now(127)
@@ -42,12 +45,12 @@ pub(super) fn become_zygote(
 
 fn execute(
     spec: &ZygoteSpec,
-    sandbox: &Sandbox,
+    Inheritance { sandbox, scores, .. }: Inheritance<'_>,
     streams: Vec<OwnedFd>,
     forker: Pid,
     daemon: &PacketSocket,
 ) -> io::Result<Infallible> {
-    let Ok([control, stdout, stderr]) = <[OwnedFd; 3]>::try_from(streams) else {
+    let Ok([control, stdout, stderr]) = <[OwnedFd; STREAMS]>::try_from(streams) else {
         return Err(io::Error::other("its descriptors did not arrive; too many files are open"));
     };
     // The launcher knows a zygote's processes by their session.
@@ -55,6 +58,7 @@ fn execute(
     SigSet::empty().thread_set_mask()?;
     // From here on, what is printed reaches the log.
     dup2_stderr(&stderr)?;
+    scores.give_up_protection()?;
     let program = spec.executable.as_deref().map_or(sandbox.own_executable(), Path::new);
     sandbox.confine(&spec.profile, program, [stdout.as_fd(), stderr.as_fd()])?;
     // After `confine`, because a change of uid would clear it.

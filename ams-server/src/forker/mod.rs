@@ -24,6 +24,8 @@ use nix::sys::wait::{WaitStatus, waitpid};
 use nix::unistd::Pid;
 use serde::{Deserialize, Serialize};
 
+use crate::groups::Tree;
+use crate::oom_scores::OomScores;
 use crate::sandbox::{Profile, Sandbox};
 use crate::{procfs, sys};
 
@@ -33,6 +35,7 @@ pub(crate) struct Forker {
     // In this order: the forker exits once the socket is closed.
     pub(crate) socket: PacketSocket,
     pub(crate) process: ForkerProcess,
+    pub(crate) scores: OomScores,
 }
 
 /// Reaps the forker when dropped, so the socket must have been closed by then.
@@ -41,12 +44,14 @@ pub(crate) struct ForkerProcess {
     pid: Pid,
     /// The children that the daemon's process had before, which are not the system's to end.
     siblings: Vec<Pid>,
+    tree: Option<Tree>,
 }
 
 /// What the daemon asks of the forker.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Request {
-    /// Comes with the zygote's standard input, output and error.
+    /// Comes with the zygote's standard input, output and error, and with its control group if
+    /// the system has any.
     Spawn(ZygoteSpec),
     /// Does nothing if that zygote has ended.
     Kill { zygote: u64 },
@@ -88,17 +93,24 @@ pub(crate) enum Executable {
 
 impl Forker {
     /// Splits the forker off. Fails if this process has a second thread.
-    pub(crate) fn spawn(sandbox: &Sandbox) -> io::Result<Self> {
+    pub(crate) fn spawn(sandbox: &Sandbox, tree: Option<Tree>) -> io::Result<Self> {
         let only_thread = OnlyThread::check()?;
         let (socket, theirs) = PacketSocket::pair()?;
         let siblings = procfs::children_of(Pid::this());
         prctl::set_child_subreaper(true)?;
+        // Before the fork: every app would die with the forker, as with the daemon.
+        let scores = OomScores::protect_this_process();
         match only_thread.fork()? {
-            Some(pid) => Ok(Self { socket, process: ForkerProcess { pid, siblings } }),
+            Some(pid) => {
+                Ok(Self { socket, process: ForkerProcess { pid, siblings, tree }, scores })
+            }
             None => {
                 let mut kept = sandbox.descriptors();
                 kept.push(theirs.as_fd().as_raw_fd());
-                sys::run_with_only(&kept, || serve::main(theirs, sandbox))
+                kept.extend(tree.as_ref().map(Tree::descriptor));
+                let inheritance =
+                    serve::Inheritance { sandbox, tree: tree.as_ref(), scores: &scores };
+                sys::run_with_only(&kept, || serve::main(theirs, inheritance))
             }
         }
     }
@@ -122,7 +134,7 @@ impl Drop for ForkerProcess {
             }
         };
         if !matches!(status, Ok(WaitStatus::Exited(_, 0))) {
-            strays::end_descendants(&self.siblings);
+            strays::end_descendants(self.tree.as_ref(), &self.siblings);
         }
     }
 }

@@ -15,10 +15,21 @@ use nix::sys::signal::{SigSet, Signal, kill};
 use nix::unistd::{Pid, dup2_stderr, dup2_stdin, dup2_stdout, setsid};
 
 use super::{Report, Request, ZygoteSpec, exec, strays};
+use crate::groups::Tree;
+use crate::oom_scores::OomScores;
 use crate::sandbox::Sandbox;
+use crate::sys;
+
+/// What the daemon has prepared before it split the forker off.
+#[derive(Clone, Copy)]
+pub(super) struct Inheritance<'a> {
+    pub(super) sandbox: &'a Sandbox,
+    pub(super) tree: Option<&'a Tree>,
+    pub(super) scores: &'a OomScores,
+}
 
 struct Server<'a> {
-    sandbox: &'a Sandbox,
+    inherited: Inheritance<'a>,
     daemon: PacketSocket,
     only_thread: OnlyThread,
     reaper: Reaper,
@@ -26,16 +37,20 @@ struct Server<'a> {
 }
 
 /// Serves until the daemon has gone, and then ends all that was started.
-pub(super) fn main(daemon: PacketSocket, sandbox: &Sandbox) -> io::Result<()> {
+pub(super) fn main(daemon: PacketSocket, inherited: Inheritance<'_>) -> io::Result<()> {
     let only_thread = OnlyThread::check()?;
     Title::take(&only_thread).set("forker", "forker");
     leave_the_terminal()?;
     prctl::set_child_subreaper(true)?;
 
     let reaper = Reaper::new()?;
-    let mut server = Server { sandbox, daemon, only_thread, reaper, zygotes: BTreeMap::new() };
+    let mut server = Server { inherited, daemon, only_thread, reaper, zygotes: BTreeMap::new() };
     let served = server.serve();
-    strays::end_descendants(&[]);
+    strays::end_descendants(inherited.tree, &[]);
+    // The daemon may have been killed.
+    if let Some(tree) = inherited.tree {
+        tree.release();
+    }
     served
 }
 
@@ -70,19 +85,28 @@ impl Server<'_> {
         }
     }
 
-    fn spawn(&mut self, spec: &ZygoteSpec, streams: Vec<OwnedFd>) -> io::Result<()> {
-        match self.only_thread.fork() {
+    fn spawn(&mut self, spec: &ZygoteSpec, mut fds: Vec<OwnedFd>) -> io::Result<()> {
+        let group = fds.split_off(fds.len().min(exec::STREAMS)).pop();
+        match self.fork(group) {
             Ok(Some(pid)) => {
                 self.zygotes.insert(pid, spec.zygote);
                 Ok(())
             }
             Ok(None) => {
-                exec::become_zygote(spec, self.sandbox, streams, self.reaper.pid(), &self.daemon)
+                exec::become_zygote(spec, self.inherited, fds, self.reaper.pid(), &self.daemon)
             }
             Err(error) => {
                 let reason = format!("cannot fork: {error}");
                 self.daemon.send(&Report::SpawnFailed { zygote: spec.zygote, reason }, &[])
             }
+        }
+    }
+
+    fn fork(&self, group: Option<OwnedFd>) -> io::Result<Option<Pid>> {
+        match (self.inherited.tree, group) {
+            (None, _) => self.only_thread.fork(),
+            (Some(_), Some(group)) => sys::fork_into(&self.only_thread, group.as_fd()),
+            (Some(_), None) => Err(io::Error::other("its control group did not arrive")),
         }
     }
 

@@ -10,6 +10,7 @@ use nix::sys::signal::{Signal, kill};
 use nix::sys::wait::{WaitPidFlag, waitpid};
 use nix::unistd::{Pid, getpid};
 
+use crate::groups::Tree;
 use crate::procfs::{children_of, parent_of};
 use crate::sys::PidFd;
 
@@ -31,7 +32,10 @@ pub(super) fn kill_children(spared: impl Fn(&Pid) -> bool) -> Vec<Pid> {
 }
 
 /// Kills and reaps all below this process. Each death hands it that process's children.
-pub(super) fn end_descendants(spared: &[Pid]) {
+pub(super) fn end_descendants(tree: Option<&Tree>, spared: &[Pid]) {
+    if let Some(tree) = tree {
+        tree.kill_apps();
+    }
     let give_up = Instant::now() + LAST_REAPING;
     while Instant::now() < give_up {
         let killed = kill_children(|child| spared.contains(child));

@@ -11,7 +11,7 @@ use super::{LaunchError, LaunchId, Launcher};
 impl Launcher {
     /// Whether the app has a zygote that could fork a spare, and has none yet.
     pub(crate) fn wants_spare(&self, package: &str, uid: i32) -> bool {
-        let lacks_one = |zygote| self.zygotes[&zygote].spare.is_none();
+        let lacks_one = |zygote| self.zygotes.get(&zygote).is_some_and(|it| it.spare.is_none());
         self.kept.spares > 0 && self.serving_zygote(package, uid).is_some_and(lacks_one)
     }
 

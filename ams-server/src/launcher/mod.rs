@@ -8,14 +8,17 @@
 //! session, processes are watched and killed through pidfds, and a zygote that says too much or too
 //! little is killed. Its processes always die with it.
 
+mod apps;
 mod channel;
+mod freezing;
 mod idle;
 mod processes;
+mod scores;
 mod surveys;
 mod watch;
 mod zygotes;
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::io;
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::time::Duration;
@@ -23,6 +26,7 @@ use std::time::Duration;
 use bindery_proto::host::Exit;
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 
+use self::apps::App;
 use self::channel::{Channel, Received};
 use self::processes::Process;
 pub(crate) use self::surveys::SurveyId;
@@ -30,9 +34,14 @@ use self::watch::{Source, Timer, Watch};
 use self::zygotes::Zygote;
 pub(crate) use crate::forker::Executable;
 use crate::forker::{Forker, ForkerProcess, Report, Request};
+use crate::groups::AppGroups;
 use crate::logs::Logs;
+use crate::oom_scores::OomScores;
 use crate::sandbox::Profile;
 use crate::settings::{Deadlines, Settings, Starts};
+
+/// Room for an app's spares, and for the idle zygotes of its packages.
+const SLACK: usize = 32;
 
 /// Names one process, from the request to its death. Never used twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,6 +52,8 @@ pub(crate) struct LaunchId(u64);
 pub(crate) struct Launch {
     pub(crate) package: String,
     pub(crate) uid: i32,
+    /// The uid of its app, which differs for an isolated process.
+    pub(crate) app: i32,
     pub(crate) process_name: String,
     pub(crate) executable: Executable,
     pub(crate) profile: Profile,
@@ -57,8 +68,8 @@ pub(crate) enum LaunchEvent {
     Started { id: LaunchId, pid: i32 },
     /// There will be no process.
     Failed { id: LaunchId, cause: LaunchError },
-    /// The process has ended.
-    Died { id: LaunchId, exit: Exit },
+    /// The process has ended. `out_of_memory` has the words for it if that is why.
+    Died { id: LaunchId, exit: Exit, out_of_memory: Option<String> },
     /// An executable has said which classes it lacks, by their places, and has ended.
     Surveyed { id: SurveyId, missing: Result<Vec<usize>, LaunchError> },
     /// All apps have died with the forker, and none can be started again.
@@ -96,6 +107,10 @@ pub(crate) enum LaunchError {
     Protocol,
     #[error("it ended as it was being started ({0})")]
     EndedAtOnce(Exit),
+    #[error("its zygote died; {0}")]
+    OutOfMemory(String),
+    #[error("its app has {0} processes or zygotes that run, or have yet to end")]
+    TooMany(usize),
     #[error("it was killed before it had started")]
     Cancelled,
 }
@@ -113,10 +128,17 @@ pub(crate) struct Launcher {
     forker: Option<Channel<Request>>,
     /// After `forker`, which must be closed first.
     _forker_process: ForkerProcess,
+    groups: Option<AppGroups>,
+    scores: OomScores,
     watch: Watch,
     logs: Logs,
     deadlines: Deadlines,
     kept: Starts,
+    /// Of processes, and again of zygotes.
+    most_for_an_app: usize,
+    /// By uid.
+    apps: HashMap<i32, App>,
+    roused: BTreeSet<i32>,
     next_zygote: u64,
     next_launch: u64,
     zygotes: HashMap<u64, Zygote>,
@@ -134,17 +156,28 @@ pub(crate) struct Launcher {
 impl Launcher {
     /// Also raises the daemon's limit on descriptors, since it holds several for each process.
     /// Apps descend from the forker, and keep the limit that the daemon was started with.
-    pub(crate) fn new(forker: Forker, logs: Logs, settings: &Settings) -> io::Result<Self> {
+    pub(crate) fn new(
+        forker: Forker,
+        groups: Option<AppGroups>,
+        logs: Logs,
+        settings: &Settings,
+    ) -> io::Result<Self> {
         let (_, hard_limit) = getrlimit(Resource::RLIMIT_NOFILE)?;
         setrlimit(Resource::RLIMIT_NOFILE, hard_limit, hard_limit)?;
         let watch = Watch::new()?;
         Ok(Self {
             forker: Some(Channel::new(forker.socket, Source::Forker, &watch)?),
             _forker_process: forker.process,
+            groups,
+            scores: forker.scores,
             watch,
             logs,
             deadlines: settings.deadlines.clone(),
             kept: settings.starts.clone(),
+            // Each process that lives may have one before it that is ending.
+            most_for_an_app: settings.limits.processes.saturating_mul(2).saturating_add(SLACK),
+            apps: HashMap::new(),
+            roused: BTreeSet::new(),
             next_zygote: 0,
             next_launch: 0,
             zygotes: HashMap::new(),
@@ -171,6 +204,7 @@ impl Launcher {
                     Source::Forker => self.hear_forker(),
                     Source::Zygote(zygote) => self.hear_zygote(zygote),
                     Source::Process(pid) => self.on_process_ended(pid.cast_signed()),
+                    Source::Tripwire(uid) => self.rouse(uid.cast_signed()),
                     Source::Clock if only_the_clock => self.expire_timers(),
                     Source::Clock => {}
                 }
@@ -209,6 +243,9 @@ impl Launcher {
             Report::OrphanExited { pid, exit } => {
                 if let Some(&id) = self.by_pid.get(&pid) {
                     self.on_process_reaped(id, exit);
+                }
+                if let Some(groups) = &mut self.groups {
+                    groups.remove_emptied();
                 }
             }
         }

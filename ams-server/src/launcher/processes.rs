@@ -13,6 +13,7 @@ use super::watch::{Source, Timer};
 use super::{Launch, LaunchError, LaunchEvent, LaunchId, Launcher};
 use crate::forker::Request;
 use crate::logs::{self, Origin};
+use crate::oom_scores::STARTING_SCORE;
 use crate::sys::PidFd;
 
 /// From a process's end until its zygote has reaped it.
@@ -20,7 +21,10 @@ const STATUS_DEADLINE: Duration = Duration::from_secs(2);
 
 #[derive(Debug)]
 pub(super) struct Process {
-    zygote: u64,
+    pub(super) zygote: u64,
+    app: i32,
+    /// Its OOM score.
+    pub(super) score: i32,
     /// None for a spare.
     name: Option<String>,
     /// Read from when both the name and the pid are known.
@@ -47,6 +51,10 @@ impl Process {
         self.name.is_some()
     }
 
+    pub(super) fn is_running(&self) -> bool {
+        matches!(self.state, State::Running { handle: Some(_), .. })
+    }
+
     pub(super) fn is_cancelled(&self) -> bool {
         matches!(self.state, State::Waiting { cancelled: true })
     }
@@ -55,12 +63,13 @@ impl Process {
 impl Launcher {
     /// Asks for a process. After `Ok`, events tell what becomes of it.
     pub(crate) fn start(&mut self, launch: Launch) -> Result<LaunchId, LaunchError> {
+        self.check_room(launch.app)?;
         let (log, their_log) = logs::open()?;
         let request = self.new_request(false);
         let mut fds = their_log.into_fds();
         fds.push(launch.broker);
         let program = (&launch.executable, launch.profile);
-        let zygote = self.request_fork((&launch.package, launch.uid), program, request, fds)?;
+        let zygote = self.request_fork((&launch.package, launch.app), program, request, fds)?;
         let id = self.await_fork(zygote, request, Some(launch.process_name), log);
         self.mark_busy(zygote);
         if user::is_isolated(launch.uid) {
@@ -92,11 +101,16 @@ impl Launcher {
         log: LogFds,
     ) -> LaunchId {
         let id = LaunchId(request.id);
-        self.zygotes.entry(zygote).and_modify(|zygote| {
-            zygote.processes.insert(id);
-        });
+        let Some(parent) = self.zygotes.get_mut(&zygote) else { return id };
+        parent.processes.insert(id);
+        let app = parent.app;
+        self.apps.entry(app).and_modify(|app| _ = app.processes.insert(id));
+        self.rouse(app);
         let state = State::Waiting { cancelled: false };
-        self.processes.insert(id, Process { zygote, name, log: Some(log), state });
+        self.processes.insert(
+            id,
+            Process { zygote, app, score: STARTING_SCORE, name, log: Some(log), state },
+        );
         self.watch.set_timer(Timer::Fork(id), self.deadlines.preload);
         id
     }
@@ -136,7 +150,11 @@ impl Launcher {
         let Some(zygote) = self.zygotes.get(&zygote_id) else { return };
 
         let waiting = matches!(process.state, State::Waiting { .. });
-        let plausible = waiting && zygote.pid != Some(pid) && !self.by_pid.contains_key(&pid);
+        // A pid that was claimed and not found is nobody's, or a zygote could claim the next one
+        // ahead of time, and have another app's taken for a liar.
+        let holder = self.by_pid.get(&pid).and_then(|other| self.processes.get(other));
+        let plausible =
+            waiting && zygote.pid != Some(pid) && !holder.is_some_and(Process::is_running);
         let opened =
             if plausible { self.open_handle(pid, zygote.pid) } else { Err(LaunchError::Protocol) };
         let handle = match opened {
@@ -180,6 +198,10 @@ impl Launcher {
     /// Its pidfd says so. The status is still to come from whoever reaps it.
     pub(super) fn on_process_ended(&mut self, pid: i32) {
         let Some(&id) = self.by_pid.get(&pid) else { return };
+        // SIGKILL ends a frozen process too, but a frozen zygote reaps nothing.
+        if let Some(app) = self.processes.get(&id).map(|process| process.app) {
+            self.rouse(app);
+        }
         let Some(State::Running { handle, claimed_exit, .. }) = self.state_mut(id) else { return };
         *handle = None;
         match *claimed_exit {
@@ -202,13 +224,18 @@ impl Launcher {
     }
 
     pub(super) fn on_process_reaped(&mut self, id: LaunchId, exit: Exit) {
-        if let Some(&mut State::Running { pid, .. }) = self.state_mut(id) {
-            self.by_pid.remove(&pid);
+        if let Some(&Process { app, state: State::Running { pid, .. }, .. }) =
+            self.processes.get(&id)
+        {
+            if self.by_pid.get(&pid) == Some(&id) {
+                self.by_pid.remove(&pid);
+            }
             self.watch.cancel_timer(Timer::Status(id));
+            let out_of_memory = self.explain_exit(app, exit);
             self.forget(id);
             // This fails only if the forker has died, which ends everything.
             let _ = self.ask_forker(Request::KillStrays, Vec::new());
-            self.events.push(LaunchEvent::Died { id, exit });
+            self.events.push(LaunchEvent::Died { id, exit, out_of_memory });
         }
     }
 
@@ -238,10 +265,16 @@ impl Launcher {
 
     fn forget(&mut self, id: LaunchId) {
         let Some(process) = self.processes.remove(&id) else { return };
+        self.apps.entry(process.app).and_modify(|app| _ = app.processes.remove(&id));
+        self.rouse(process.app);
+        self.forget_app_if_gone(process.app);
         let Some(zygote) = self.zygotes.get_mut(&process.zygote) else { return };
         zygote.processes.remove(&id);
         if zygote.spare == Some(id) {
             self.take_spare(process.zygote);
+        }
+        if process.score < STARTING_SCORE {
+            self.update_zygote_score(process.zygote);
         }
         self.mark_idle_if_unused(process.zygote);
         self.end_if_unneeded(process.zygote);

@@ -3,8 +3,6 @@
 //! Only running it can tell, so it starts as a zygote does, in a sandbox with its granted paths
 //! but no data and no network. It answers before its preload, and is killed.
 
-use std::io;
-
 use bindery_proto::host::{ClassName, ZygoteTask};
 
 use super::{Executable, LaunchError, LaunchEvent, Launcher};
@@ -27,10 +25,11 @@ impl Launcher {
         (package, uid): (&str, i32),
         (executable, profile): (&Executable, Profile),
         classes: Vec<ClassName>,
-    ) -> io::Result<SurveyId> {
+    ) -> Result<SurveyId, LaunchError> {
+        self.check_room(uid)?;
         let profile = Profile { network: false, is_trial: true, ..profile };
         let task = ZygoteTask::Survey(classes);
-        self.spawn_zygote((package, uid), (executable, profile), task, None).map(SurveyId)
+        Ok(SurveyId(self.spawn_zygote((package, uid), (executable, profile), task, None)?))
     }
 
     pub(super) fn conclude_survey(&mut self, zygote: u64, survey: Survey, end: LaunchError) {

@@ -20,6 +20,8 @@ pub(super) enum Source {
     Zygote(u64),
     /// The pidfd of this process.
     Process(u32),
+    /// One of the tripwires of the app with this uid.
+    Tripwire(u32),
 }
 
 impl Source {
@@ -27,17 +29,20 @@ impl Source {
         match self {
             Self::Clock => 0,
             Self::Forker => 1,
-            Self::Zygote(zygote) => zygote << 2 | 2,
-            Self::Process(pid) => u64::from(pid) << 2 | 3,
+            Self::Zygote(zygote) => zygote << 3 | 2,
+            Self::Process(pid) => u64::from(pid) << 3 | 3,
+            Self::Tripwire(uid) => u64::from(uid) << 3 | 4,
         }
     }
 
     fn from_token(token: u64) -> Self {
-        match token & 3 {
+        let small = u32::try_from(token >> 3).unwrap_or_default();
+        match token & 7 {
             0 => Self::Clock,
             1 => Self::Forker,
-            2 => Self::Zygote(token >> 2),
-            _ => Self::Process(u32::try_from(token >> 2).unwrap_or_default()),
+            2 => Self::Zygote(token >> 3),
+            3 => Self::Process(small),
+            _ => Self::Tripwire(small),
         }
     }
 }
@@ -80,6 +85,11 @@ impl Watch {
 
     pub(super) fn add(&self, fd: impl AsFd, source: Source) -> io::Result<()> {
         Ok(self.epoll.add(fd, EpollEvent::new(EpollFlags::EPOLLIN, source.to_token()))?)
+    }
+
+    /// For a descriptor that another process has open too, so that closing it is not enough.
+    pub(super) fn remove(&self, fd: impl AsFd) {
+        let _ = self.epoll.delete(fd);
     }
 
     /// Sets whether room to write counts as ready, too.
@@ -161,8 +171,8 @@ mod tests {
 
     #[test]
     fn tokens_make_the_round_trip() {
-        for source in [Source::Clock, Source::Forker, Source::Zygote(7), Source::Process(u32::MAX)]
-        {
+        let numbered = [Source::Zygote(7), Source::Process(u32::MAX), Source::Tripwire(10_000)];
+        for source in [Source::Clock, Source::Forker].into_iter().chain(numbered) {
             assert_eq!(Source::from_token(source.to_token()), source);
         }
     }

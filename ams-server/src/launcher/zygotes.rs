@@ -28,6 +28,8 @@ const REPORTS_FOR_A_REQUEST: usize = 2;
 pub(super) struct Zygote {
     pub(super) package: String,
     pub(super) uid: i32,
+    /// The uid of its app, which differs for that of an isolated process.
+    pub(super) app: i32,
     /// Known once the forker has said so.
     pub(super) pid: Option<i32>,
     /// None once it is closed.
@@ -46,6 +48,12 @@ pub(super) struct Zygote {
     survey: Option<Survey>,
 }
 
+impl Zygote {
+    pub(super) fn is_condemned(&self) -> bool {
+        self.condemned_for.is_some()
+    }
+}
+
 impl Launcher {
     /// Has the package's next process come from a new zygote. Running processes stay.
     pub(crate) fn drop_zygote(&mut self, package: &str) {
@@ -57,12 +65,12 @@ impl Launcher {
     /// Sends a request to the package's zygote, starting one if need be, and says which it was.
     pub(super) fn request_fork(
         &mut self,
-        (package, uid): (&str, i32),
+        (package, app): (&str, i32),
         (executable, profile): (&Executable, Profile),
         request: ForkRequest,
         mut fds: Vec<OwnedFd>,
     ) -> io::Result<u64> {
-        if let Some(zygote) = self.serving_zygote(package, uid) {
+        if let Some(zygote) = self.serving_zygote(package, profile.uid) {
             match self.send_request(zygote, request, fds) {
                 Ok(()) => return Ok(zygote),
                 // It has died, and the news is still on its way.
@@ -71,14 +79,14 @@ impl Launcher {
             self.retire(zygote);
         }
         let (program, first) = ((executable, profile), Some((request, fds)));
-        let zygote = self.spawn_zygote((package, uid), program, ZygoteTask::Serve, first)?;
+        let zygote = self.spawn_zygote((package, app), program, ZygoteTask::Serve, first)?;
         self.serving.entry(package.to_owned()).or_default().push(zygote);
         Ok(zygote)
     }
 
     pub(super) fn serving_zygote(&self, package: &str, uid: i32) -> Option<u64> {
         let mut candidates = self.serving.get(package)?.iter().copied();
-        candidates.find(|zygote| self.zygotes[zygote].uid == uid)
+        candidates.find(|zygote| self.zygotes.get(zygote).is_some_and(|it| it.uid == uid))
     }
 
     pub(super) fn send_request(
@@ -97,12 +105,12 @@ impl Launcher {
     /// The first request waits in the socket, which saves a round trip.
     pub(super) fn spawn_zygote(
         &mut self,
-        (package, uid): (&str, i32),
+        (package, app): (&str, i32),
         (executable, profile): (&Executable, Profile),
         task: ZygoteTask,
         first_request: Option<(ForkRequest, Vec<OwnedFd>)>,
     ) -> io::Result<u64> {
-        let id = self.next_zygote;
+        let (id, uid) = (self.next_zygote, profile.uid);
         self.next_zygote += 1;
 
         let (log, their_log) = logs::open()?;
@@ -121,11 +129,12 @@ impl Launcher {
         };
         let spec = ZygoteSpec { zygote: id, package: package.to_owned(), executable, profile };
         let streams = vec![their_socket.into(), their_log.stdout, their_log.stderr];
-        self.ask_forker(Request::Spawn(spec), streams)?;
+        self.queue_spawn(app, spec, streams)?;
 
         let zygote = Zygote {
             package: package.to_owned(),
             uid,
+            app,
             pid: None,
             control: Some(control),
             log: Some(log),
@@ -149,6 +158,8 @@ impl Launcher {
             self.logs.watch(Origin { pid, uid: zygote.uid, process }, log);
         }
         self.watch.set_timer(Timer::Hello(id), self.deadlines.zygote);
+        let app = zygote.app;
+        self.end_turn(app, id);
     }
 
     pub(super) fn hear_zygote(&mut self, id: u64) {
@@ -262,6 +273,9 @@ impl Launcher {
         let Some(zygote) = self.zygotes.remove(&id) else { return };
         let cause = match zygote.condemned_for {
             Some(cause) => cause,
+            None if let Some(why) = self.explain_exit(zygote.app, exit) => {
+                LaunchError::OutOfMemory(why)
+            }
             None if zygote.greeted => LaunchError::ZygoteDied(exit),
             None => LaunchError::NotAnApp(exit),
         };
@@ -276,5 +290,8 @@ impl Launcher {
         if let Some(survey) = zygote.survey {
             self.conclude_survey(id, survey, cause);
         }
+        self.apps.entry(zygote.app).and_modify(|app| _ = app.zygotes.remove(&id));
+        self.end_turn(zygote.app, id);
+        self.forget_app_if_gone(zygote.app);
     }
 }

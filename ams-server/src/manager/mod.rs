@@ -29,6 +29,7 @@ mod providers;
 mod quota;
 mod ranking;
 mod services;
+pub(crate) mod shares;
 mod shutdown;
 mod stopping;
 #[cfg(test)]

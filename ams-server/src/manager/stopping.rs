@@ -50,6 +50,22 @@ impl Manager {
         self.stop_package(env, package, user, ticket);
     }
 
+    /// Force-stops a package that takes more of the machine than it may, with `why` on the record.
+    pub(crate) fn stop_for_excess(
+        &mut self,
+        env: &mut Env,
+        package: &str,
+        user: UserId,
+        why: &str,
+        ticket: Ticket,
+    ) {
+        let doomed = env.processes.iter().filter(|process| belongs(process, package, user));
+        for id in doomed.map(|process| process.id).collect::<Vec<_>>() {
+            env.kill_process_for(id, ExitReason::EXCESSIVE_RESOURCE_USAGE, why);
+        }
+        self.force_stop_package(env, package, user, ticket);
+    }
+
     /// Cancels a package's PendingIntents and alarms. They do outlast a mere update.
     pub(super) fn cancel_what_is_pending(&mut self, env: &mut Env, package: &str, uid: Uid) {
         self.pending_intents.cancel_package(env, package, uid);

@@ -116,6 +116,11 @@ impl Sandbox {
         self.settings.mode != IsolationMode::Off && self.filters.is_err()
     }
 
+    /// Whether each app's files belong to a uid of its own.
+    pub(crate) fn has_uids(&self) -> bool {
+        self.uids.is_ok()
+    }
+
     /// What the forker must keep open.
     pub(crate) fn descriptors(&self) -> Vec<RawFd> {
         self.view.as_ref().map(View::descriptors).unwrap_or_default()

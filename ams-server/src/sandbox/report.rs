@@ -19,6 +19,9 @@ pub struct IsolationReport {
     pub layers: Vec<LayerReport>,
     /// What they keep apps from.
     pub protections: Vec<ProtectionReport>,
+    /// What bounds each app's use of the machine. Only a running system knows.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bounds: Vec<LayerReport>,
 }
 
 /// One means of isolation.
@@ -45,6 +48,15 @@ pub struct ProtectionReport {
     pub covers: String,
     /// The layers that would, for people.
     pub needs: String,
+}
+
+impl LayerReport {
+    /// `state` says how it is in force, or why not.
+    pub(crate) fn new(name: &str, state: Layer<String>) -> Self {
+        let in_force = state.is_ok();
+        let (Ok(detail) | Err(detail)) = state;
+        Self { name: name.to_owned(), in_force, detail }
+    }
 }
 
 impl IsolationReport {
@@ -74,14 +86,10 @@ impl IsolationReport {
 
 impl Sandbox {
     pub(crate) fn report(&self) -> IsolationReport {
-        let layers = IsolationLayer::ALL.map(|layer| {
-            let state = self.describe(layer);
-            let in_force = state.is_ok();
-            let (Ok(detail) | Err(detail)) = state;
-            LayerReport { name: layer.name().to_owned(), in_force, detail }
-        });
+        let layers =
+            IsolationLayer::ALL.map(|layer| LayerReport::new(layer.name(), self.describe(layer)));
         let (mode, protections) = (self.settings.mode, self.protections());
-        IsolationReport { mode, layers: layers.into(), protections }
+        IsolationReport { mode, layers: layers.into(), protections, bounds: Vec::new() }
     }
 
     fn describe(&self, layer: IsolationLayer) -> Layer<String> {

@@ -21,6 +21,15 @@ pub enum IsolationMode {
     Required,
 }
 
+/// Whether apps get control groups.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum GroupMode {
+    Off,
+    /// If the daemon's own group is marked as delegated, and has no other process.
+    Auto,
+    On,
+}
+
 /// One means of isolation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum IsolationLayer {
@@ -85,6 +94,9 @@ pub(super) const MODE: Choice<IsolationMode> = Choice(&[
     ("best-effort", IsolationMode::BestEffort),
     ("required", IsolationMode::Required),
 ]);
+
+pub(super) const GROUP_MODE: Choice<GroupMode> =
+    Choice(&[("auto", GroupMode::Auto), ("on", GroupMode::On), ("off", GroupMode::Off)]);
 
 /// `seccomp,namespaces`.
 pub(super) struct Layers;

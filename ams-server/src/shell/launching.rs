@@ -53,6 +53,8 @@ impl Shell {
         application: ApplicationInfo,
     ) -> Result<(), String> {
         let ApplicationInfo { package_name: package, uid, .. } = application;
+        let app = self.shared.processes.get(process).map_or(uid, |it| it.application.uid);
+        self.raise_share_for_start(app);
         if let Some(spare) = self.outside.launcher.claim_spare((&package, uid), &process_name) {
             trace(|| What::Starts(process.0, process_name, "wake a spare".to_owned()));
             self.put_spare_to_work(spare, process);
@@ -66,8 +68,15 @@ impl Shell {
             Executable::File(path_from_text(&application.executable))
         };
         let profile = self.profile(uid);
-        let launch =
-            Launch { package: package.clone(), uid, process_name, executable, profile, broker };
+        let launch = Launch {
+            package: package.clone(),
+            uid,
+            app,
+            process_name,
+            executable,
+            profile,
+            broker,
+        };
         let id = self.outside.launcher.start(launch).map_err(|error| error.to_string())?;
         let purpose = Purpose::Process(process);
         self.launches.all.insert(id, Launched { package, uid, connection, purpose });
@@ -91,7 +100,9 @@ impl Shell {
                         self.process_gone(process, Err(cause.to_string()));
                     }
                 }
-                LaunchEvent::Died { id, exit } => self.on_died(id, exit),
+                LaunchEvent::Died { id, exit, out_of_memory } => {
+                    self.on_died(id, exit, out_of_memory)
+                }
                 LaunchEvent::Surveyed { id, missing } => self.on_surveyed(id, missing),
                 LaunchEvent::ForkerDied => self.end = Some(End::ForkerDied),
             }
@@ -136,11 +147,14 @@ impl Shell {
         }
     }
 
-    fn on_died(&mut self, id: LaunchId, exit: Exit) {
+    fn on_died(&mut self, id: LaunchId, exit: Exit, out_of_memory: Option<String>) {
         let Some((process, Launched { package, uid, .. })) = self.forget_launch(id) else { return };
         // First, so that whoever waits for an idle system waits for the spare as well.
         if let Err(why) = self.start_spare(package, uid) {
             log::debug!(target: TAG, "No spare process is parked: {why}");
+        }
+        if let Some(why) = out_of_memory {
+            self.decide(|_, env| env.note_out_of_memory(process, why));
         }
         self.process_gone(process, Ok(exit));
     }

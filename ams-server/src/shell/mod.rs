@@ -7,6 +7,7 @@
 mod alarm_clocks;
 mod announcing;
 mod apps;
+mod bounds;
 mod calls;
 mod compositing;
 mod effects;
@@ -20,6 +21,7 @@ mod launching;
 mod mailbox;
 mod memory;
 mod profiles;
+mod shares;
 mod shutdown;
 mod surveys;
 mod vitals;
@@ -49,6 +51,7 @@ use self::shutdown::Shutdown;
 use self::surveys::Surveys;
 use self::vitals::Vitals;
 use self::watches::Watches;
+use crate::disk::DiskWatch;
 use crate::launcher::Launcher;
 use crate::manager::kept::Table;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
@@ -73,6 +76,7 @@ pub(crate) struct Outside {
     pub(crate) broker: Broker,
     pub(crate) packages: PackageManager,
     pub(crate) kept: KeptTables,
+    pub(crate) disk: DiskWatch,
     pub(crate) system: Arc<ActivityThread>,
     pub(crate) signals: SignalFd,
     pub(crate) supervisor: Supervisor,

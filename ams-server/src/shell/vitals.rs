@@ -6,8 +6,9 @@ use mio::{Registry, Token};
 
 use super::Shell;
 use super::exit_history::ExitHistory;
-use super::memory::{MemoryWatch, OomScores};
+use super::memory::MemoryWatch;
 use crate::Settings;
+use crate::manager::shares::Shares;
 use crate::manager::{Manager, ProcessEffect};
 
 /// Ranking waits this long after an event, so that a start is over by then, a burst of events is
@@ -18,7 +19,7 @@ const RANKING_DELAY: Duration = Duration::from_millis(50);
 pub(super) struct Vitals {
     pub(super) exits: ExitHistory,
     pub(super) memory: MemoryWatch,
-    scores: OomScores,
+    pub(super) shares: Shares,
     ranking_due: Option<Instant>,
 }
 
@@ -28,7 +29,7 @@ impl Vitals {
         Self {
             exits: ExitHistory::default(),
             memory: MemoryWatch::new(&settings.memory, registry, pressure),
-            scores: OomScores::new(),
+            shares: Shares::new(settings.groups.freeze_after),
             ranking_due: None,
         }
     }
@@ -38,7 +39,10 @@ impl Vitals {
     }
 
     pub(super) fn next_due(&self) -> Option<Instant> {
-        self.ranking_due.into_iter().chain(self.memory.next_due()).min()
+        [self.ranking_due, self.memory.next_due(), self.shares.next_due()]
+            .into_iter()
+            .flatten()
+            .min()
     }
 }
 
@@ -48,7 +52,9 @@ impl Shell {
             // That is an event too, but asks for no other: a process that it kills will, by exiting.
             self.event(Manager::adjust);
             self.vitals.ranking_due = None;
+            self.review_shares(now);
         }
+        self.tend_shares(now);
         if self.vitals.memory.next_due().is_some_and(|due| due <= now) {
             self.measure_memory();
         }
@@ -56,8 +62,13 @@ impl Shell {
 
     pub(super) fn carry_out_for_process(&mut self, effect: ProcessEffect) {
         match effect {
-            ProcessEffect::SetOomScore { pid, score } => self.vitals.scores.set(pid, score),
-            ProcessEffect::CheckBudget => self.vitals.memory.check_budget_soon(),
+            ProcessEffect::SetOomScore { pid, score } => {
+                self.outside.launcher.set_oom_score(pid, score)
+            }
+            ProcessEffect::CheckBudget => {
+                self.vitals.memory.check_budget_soon();
+                self.outside.disk.stir();
+            }
             ProcessEffect::TraceHang(process) => self.trace_hang(process),
             ProcessEffect::RecordExit(process, info) => self.vitals.exits.record(process, *info),
             ProcessEffect::ForgetExits { package, user } => {

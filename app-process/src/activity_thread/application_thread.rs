@@ -8,8 +8,9 @@ use std::sync::Arc;
 use bindery_binder::{Binder, ParcelFileDescriptor, Result};
 use bindery_proto::app::i_application_thread::{BindData, LaunchData, ReferrerIntent, ResultInfo};
 use bindery_proto::app::{
-    ConnectionEvent, IApplicationThread, NotificationKey, NotificationListenerProxy, RemovalReason,
-    ServiceConnectionProxy, StatusBarNotification, TrimLevel,
+    ConnectionEvent, FreezeListenerProxy, IApplicationThread, NotificationKey,
+    NotificationListenerProxy, RemovalReason, ServiceConnectionProxy, StatusBarNotification,
+    TrimLevel,
 };
 use bindery_proto::backup::BackupMode;
 use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
@@ -222,6 +223,11 @@ impl IApplicationThread for ApplicationThread {
 
     fn schedule_idle_check(&self, serial: i64) -> Result<()> {
         self.send_message(Message::IdleCheck { serial })
+    }
+
+    fn prepare_to_freeze(&self, listener: &FreezeListenerProxy) -> Result<()> {
+        self.0.prepare_to_freeze(listener.clone());
+        Ok(())
     }
 
     fn count_contexts(&self, serial: i64) -> Result<()> {

@@ -10,6 +10,7 @@ mod application;
 mod application_thread;
 mod backup;
 mod dumps;
+mod freezing;
 mod h;
 mod instrumenting;
 mod memory;

@@ -36,6 +36,10 @@ impl Backlog {
         Entry(self.clone())
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        *lock(&self.messages) == 0
+    }
+
     pub(crate) fn wait_for_room(&self) {
         drop(self.room.wait_while(lock(&self.messages), |messages| *messages >= self.limit));
     }

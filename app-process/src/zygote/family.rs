@@ -12,7 +12,7 @@ use bindery_proto::host::Exit;
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::prctl;
-use nix::sys::signal::{SigSet, Signal, killpg};
+use nix::sys::signal::{SigSet, Signal, killpg, raise};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 use nix::sys::wait::waitpid;
 use nix::unistd::{Pid, getpid, getppid, gettid};
@@ -23,6 +23,9 @@ const THREADS: &str = "/proc/self/task";
 
 /// A thread is still listed for a moment after `join` has returned.
 const THREAD_EXIT_GRACE: Duration = Duration::from_secs(1);
+
+/// So that children that keep ending do not keep their parent from its requests.
+const REAPED_AT_A_TIME: usize = 64;
 
 /// Proof that the process has one thread. Whoever holds it must not start another.
 #[derive(Debug)]
@@ -179,7 +182,8 @@ impl Reaper {
         Ok(Woken { request, child })
     }
 
-    /// Reaps every child that has ended, and kills what is left of its process group.
+    /// Reaps children that have ended, and kills what is left of their process groups. If it leaves
+    /// some, the next [`wait`](Self::wait) returns at once.
     pub fn reap(&self) -> Vec<(Pid, Exit)> {
         while let Ok(Some(_)) = self.signals.read_signal() {}
         let mut ended = Vec::new();
@@ -188,6 +192,10 @@ impl Reaper {
             let _ = killpg(pid, Signal::SIGKILL);
             let _ = waitpid(pid, None);
             ended.push((pid, exit));
+            if ended.len() == REAPED_AT_A_TIME {
+                let _ = raise(Signal::SIGCHLD);
+                break;
+            }
         }
         ended
     }

@@ -113,6 +113,11 @@ impl Signals {
         }
     }
 
+    /// Whether every new frame makes the writer ring.
+    pub(crate) fn is_armed(self, memory: &impl Memory) -> bool {
+        memory.load(self.0 + LISTENER, Acquire).trailing_zeros() >= STATE_BITS
+    }
+
     /// For the writer, after it published a frame that ends at `end`: whether to ring.
     #[inline]
     pub(crate) fn must_ring(self, memory: &impl Memory, end: u64, oneway_tag: Option<u64>) -> bool {

@@ -10,6 +10,7 @@ mod peers;
 mod queue;
 mod seats;
 mod timers;
+mod tripwire;
 mod worker;
 
 pub(crate) use self::core::Core;
@@ -21,6 +22,7 @@ pub use options::{ProcessOptions, limit_apps};
 pub(crate) use queue::Job;
 pub(crate) use seats::Seat;
 pub(crate) use timers::TimerKey;
+pub use tripwire::tripwire;
 
 use crate::object::{ObjectId, Query};
 use crate::remote::Remote;

@@ -222,6 +222,12 @@ impl JobQueue {
         state.wake_pending &= !by_wake_event;
     }
 
+    /// Whether every thread waits in epoll, with nothing to do.
+    pub(super) fn is_asleep(&self) -> bool {
+        let state = lock(&self.state);
+        state.seats.taken().is_empty() && state.searching == 0 && !self.has_jobs()
+    }
+
     /// Counts a thread that the caller starts ahead of need.
     pub(super) fn count_thread(&self) {
         lock(&self.state).add_thread();

@@ -1,7 +1,9 @@
 //! What this process's pool tells a peer about when to ring.
 
 use super::Peer;
+use super::link::Handles;
 use crate::channel::{Listener, NO_CPU, Want};
+use crate::lock;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, Release};
 
@@ -48,6 +50,22 @@ impl Peer {
             link.inward.listen(&link.memory, Listener::Serving(tag));
             self.drain();
         }
+    }
+
+    /// None before the link has come, and once it is closed.
+    pub(crate) fn handles(&self) -> Option<Arc<Handles>> {
+        self.link()?.handles()
+    }
+
+    /// Whether all that the peer has sent has been read, and it will ring for anything more.
+    pub(crate) fn is_armed(&self) -> bool {
+        self.link().is_some_and(|link| link.inward.is_armed(&link.memory))
+            && !self.has_frames_to_read()
+    }
+
+    /// Whether none of the peer's calls waits for this process.
+    pub(crate) fn is_served(&self) -> bool {
+        self.oneway_backlog.load(Relaxed) == 0 && lock(&self.open_calls).count() == 0
     }
 
     /// Lets the peer queue as much again.

@@ -3,6 +3,7 @@
 mod processes;
 mod test_apps;
 mod tree;
+pub(crate) mod vm;
 
 use std::fs;
 use std::ops::{Deref, DerefMut};
@@ -45,6 +46,10 @@ impl System {
     /// One whose home is not there until it is rebooted.
     pub(crate) fn unbooted() -> Self {
         Self(builder().prepare())
+    }
+
+    pub(crate) fn unbooted_in(home: impl AsRef<Path>) -> Self {
+        Self(builder().home(home.as_ref()).prepare())
     }
 
     /// Reboots with more options or variables for this one boot.

@@ -27,7 +27,7 @@ pub(crate) fn test_apps() -> &'static Path {
 pub(crate) fn example(name: &str) -> PathBuf {
     let profile_dir = Path::new(env!("CARGO_BIN_EXE_bindery")).parent().unwrap();
     let executable = profile_dir.join("examples").join(name);
-    if is_fresh(&executable) != Some(true) {
+    if !super::vm::is_guest() && is_fresh(&executable) != Some(true) {
         build(name, profile_dir);
     }
     executable

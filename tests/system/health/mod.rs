@@ -6,7 +6,7 @@ mod hangs;
 mod idle;
 mod isolated;
 mod memory;
-mod ranks;
+pub(crate) mod ranks;
 mod restarts;
 
 use std::thread;
@@ -128,7 +128,7 @@ fn pid_in(row: &Value) -> i32 {
 
 /// For a state that no log line announces.
 #[track_caller]
-fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+pub(crate) fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
     let began = Instant::now();
     while !holds() {
         assert!(began.elapsed() < PATIENCE, "not within {PATIENCE:?}: {what}");

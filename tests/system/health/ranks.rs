@@ -56,6 +56,27 @@ fn what_a_process_runs_gives_its_rank() {
 }
 
 #[test]
+fn no_process_is_safer_than_those_that_it_would_die_with() {
+    check_the_scores_of_zygotes(&System::boot());
+}
+
+/// Says most where the daemon may lower scores.
+pub(crate) fn check_the_scores_of_zygotes(system: &System) {
+    let kept = manifest("org.kept", "")
+        .replace("<application>", r#"<application android:persistent="true">"#);
+    system.install_stand_in(&kept);
+    system.install_stand_in(&manifest("org.a", r#"<service android:name=".Worker"/>"#));
+    system.ok(&["am", "startservice", "-n", "org.a/.Worker"]);
+    assert_eq!(ranks(system, ["org.kept", "org.a"]), [-800, 500]);
+    let floor = kernel_score(system.daemon_pid());
+    let processes = crate::harness::descendants(system.daemon_pid());
+    for (title, score) in [("forker", floor), ("zygote org.kept", -800), ("zygote org.a", 0)] {
+        let pid = processes.iter().find(|process| process.title == title).expect(title).pid;
+        eventually(title, || kernel_score(pid) == score.max(floor));
+    }
+}
+
+#[test]
 fn the_kernel_is_told_without_anybody_asking() {
     let system = boot(&["deadline.service-foreground=60min"], &["org.a"]);
     let floor = kernel_score(system.daemon_pid());

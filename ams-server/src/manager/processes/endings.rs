@@ -56,6 +56,8 @@ pub(super) struct Troubles {
     /// What it has said that it is dying of.
     crash: Option<String>,
     trace: Option<String>,
+    /// Why the kernel has killed it.
+    out_of_memory: Option<String>,
 }
 
 struct Ending<'a> {
@@ -115,6 +117,15 @@ impl Env<'_> {
         if let Some(process) = self.processes.live.get_mut(&id) {
             process.troubles.trace = Some(truncate(trace, MAX_MESSAGE_BYTES).to_owned());
         }
+    }
+
+    /// The exit that follows is the kernel's kill for want of memory.
+    pub(crate) fn note_out_of_memory(&mut self, id: ProcId, why: String) {
+        let dying = self.processes.dying.get_mut(&id).map(|dying| &mut dying.process);
+        let Some(process) = dying.or(self.processes.live.get_mut(&id)) else { return };
+        let message = format!("Process {} is out of memory; {why}", process.name);
+        process.troubles.out_of_memory = Some(why);
+        self.log(Level::Warn, message);
     }
 
     /// Counts a crash that a process has reported, and makes sure that it ends.
@@ -191,6 +202,9 @@ impl Env<'_> {
     }
 
     fn record_exit(&mut self, process: &ProcessRecord, oom_adj: i32, ending: &Ending) {
+        let out_of_memory = process.troubles.out_of_memory.as_deref();
+        let out_of_memory = out_of_memory.map(|why| Ending::new(ExitReason::LOW_MEMORY, why));
+        let ending = out_of_memory.as_ref().unwrap_or(ending);
         for package in &process.packages {
             let info = ApplicationExitInfo {
                 package_name: package.clone(),

@@ -66,6 +66,11 @@ impl ProcessRecord {
         self.thread.is_some()
     }
 
+    /// For a call that the manager has no part in.
+    pub(crate) fn thread(&self) -> Option<&ApplicationThreadProxy> {
+        self.thread.as_ref()
+    }
+
     pub(crate) fn is_isolated(&self) -> bool {
         user::is_isolated(self.uid)
     }

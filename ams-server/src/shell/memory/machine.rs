@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use super::usage::{field, kib_field};
+use crate::procfs::{field, kib_field};
 
 /// In bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,6 @@
 
 mod machine;
 mod meminfo;
-mod oom_scores;
 mod pressure;
 mod shortage;
 mod usage;
@@ -21,7 +20,6 @@ use mio::{Registry, Token};
 use serde_json::Value;
 
 use self::machine::Machine;
-pub(super) use self::oom_scores::OomScores;
 use self::pressure::Pressure;
 use self::usage::Usage;
 use super::mailbox::Reply;
@@ -143,12 +141,14 @@ impl Shell {
 
     /// `processes` is as in `dumpsys activity processes`.
     pub(super) fn dump_memory(&mut self, processes: Value, reply: Reply<String>) {
+        let footprints = self.footprints();
         let watch = &mut self.vitals.memory;
         let pressure = watch.pressure.as_ref().map_or_else(String::clone, |_| "watched".to_owned());
         let budget = watch.settings.budget as u64;
         let job = move || {
-            let dump = meminfo::gather(&processes, budget, &pressure).to_string();
-            reply.send(Ok(dump));
+            let mut dump = meminfo::gather(&processes, budget, &pressure);
+            dump["packages"] = serde_json::json!(footprints);
+            reply.send(Ok(dump.to_string()));
         };
         if let Err(job) = watch.run(Box::new(job)) {
             job();

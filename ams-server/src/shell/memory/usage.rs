@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use crate::procfs::kib_field;
+
 /// In bytes.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Usage {
@@ -30,17 +32,4 @@ impl Usage {
     pub(super) fn charge(self) -> u64 {
         self.pss + self.swap
     }
-}
-
-/// The number after `name`, in a text with a name at the start of each line.
-pub(super) fn field(text: &str, name: &str) -> Option<u64> {
-    text.lines().find_map(|line| {
-        let mut words = line.split_whitespace();
-        (words.next()? == name).then(|| words.next()?.parse().ok())?
-    })
-}
-
-/// The same in bytes, of a number that is given in KiB.
-pub(super) fn kib_field(text: &str, name: &str) -> Option<u64> {
-    field(text, name)?.checked_mul(1024)
 }

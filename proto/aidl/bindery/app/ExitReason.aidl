@@ -8,7 +8,7 @@ enum ExitReason {
     EXIT_SELF = 1,
     /** A signal from outside the system ended it; the kernel's OOM killer is one sender. */
     SIGNALED = 2,
-    /** The system killed it to free memory. */
+    /** The system killed it to free memory, or the kernel did in its app's control group. */
     LOW_MEMORY = 3,
     /** A callback failed, or a thread panicked. */
     CRASH = 4,
@@ -18,6 +18,8 @@ enum ExitReason {
     ANR = 6,
     /** It could not be started, or did not attach or publish its providers in time. */
     INITIALIZATION_FAILURE = 7,
+    /** Its package stored more than it may. */
+    EXCESSIVE_RESOURCE_USAGE = 9,
     /** It was force-stopped, or killed on request. */
     USER_REQUESTED = 10,
     /** Its user was stopped. */

@@ -152,4 +152,7 @@ oneway interface IApplicationThread {
     void scheduleCreateBackupAgent(in ApplicationInfo application, BackupMode mode);
     /** Answered by IBackupManager.agentDisconnected. */
     void scheduleDestroyBackupAgent(in ApplicationInfo application);
+
+    /** The process is cached, and is to be frozen if it is at rest. */
+    void prepareToFreeze(IFreezeListener listener);
 }
