@@ -12,6 +12,7 @@ use bindery_proto::{ComponentName, Intent, IntentFilter, IntentFlags, MatchQuali
 use super::manifest::{Components, Declared, Manifest};
 use super::package::Package;
 use super::resolver::{IntentResolver, is_resolvable};
+use super::shares::{Shares, steps_to_match};
 use super::table::{Packages, Place};
 
 /// One of the four kinds of component.
@@ -66,8 +67,9 @@ impl<'a> Query<'a> {
 
     fn best_filter<'p, T: Component>(
         self,
-        package: &Package,
+        package: &'p Package,
         declared: &'p Declared<T>,
+        shares: &mut Shares<'p>,
     ) -> Option<Match<'p, T>> {
         let test = |filter: &IntentFilter| {
             let quality = Some(filter.matches(self.intent, self.resolved_type)?);
@@ -82,7 +84,15 @@ impl<'a> Query<'a> {
             };
             (is_default || !self.default_only).then_some(found)
         };
-        let best = declared.filters.iter().filter_map(test).min_by_key(Match::rank)?;
+        let is_affordable = |filter: &&IntentFilter| {
+            shares.take(package.name(), steps_to_match(filter, self.intent))
+        };
+        let best = declared
+            .filters
+            .iter()
+            .filter(is_affordable)
+            .filter_map(test)
+            .min_by_key(Match::rank)?;
         self.admits(package, declared.info.common()).then_some(best)
     }
 }
@@ -172,7 +182,11 @@ impl Packages {
             Some(name) => self.query_package(name, query).unwrap_or_default(),
             None => {
                 let places = filters.candidates(query.intent, query.resolved_type);
-                places.into_iter().filter_map(|place| self.query_place(place, query)).collect()
+                let mut shares = Shares::of_matching();
+                places
+                    .into_iter()
+                    .filter_map(|place| self.query_place(place, query, &mut shares))
+                    .collect()
             }
         };
         matches.sort_by_key(Match::rank);
@@ -197,12 +211,26 @@ impl Packages {
     ) -> Option<Vec<Match<'_, T>>> {
         let package = self.for_user(name, query.user)?;
         let declared = T::declared_in(&package.manifest).all().iter();
-        Some(declared.filter_map(|declared| query.best_filter(package, declared)).collect())
+        let mut shares = Shares::of_matching();
+        Some(
+            declared
+                .filter_map(|declared| query.best_filter(package, declared, &mut shares))
+                .collect(),
+        )
     }
 
-    fn query_place<T: Component>(&self, place: &Place, query: Query<'_>) -> Option<Match<'_, T>> {
+    fn query_place<'p, T: Component>(
+        &'p self,
+        place: &Place,
+        query: Query<'_>,
+        shares: &mut Shares<'p>,
+    ) -> Option<Match<'p, T>> {
         let package = self.for_user(&place.package, query.user)?;
-        query.best_filter(package, T::declared_in(&package.manifest).all().get(place.index)?)
+        query.best_filter(
+            package,
+            T::declared_in(&package.manifest).all().get(place.index)?,
+            shares,
+        )
     }
 
     fn component<T: Component>(&self, name: &ComponentName, user: i32) -> Option<&T> {

@@ -143,7 +143,7 @@ fn resolve_infos<T: Component>(
     mut matches: Vec<Match<'_, T>>,
 ) -> Vec<ResolveInfo> {
     if intent.get_package().is_none() && intent.get_component().is_none() {
-        let mut shares = Shares::default();
+        let mut shares = Shares::of_an_answer();
         matches.retain(|found| shares.take(found.info.common().name.package(), found.bytes));
     }
     let convert = |found: Match<'_, T>| ResolveInfo {
@@ -191,7 +191,7 @@ impl IPackageManagerAsync for PackageService {
             }
             one => vec![self.user(one)?],
         };
-        let mut shares = Shares::default();
+        let mut shares = Shares::of_an_answer();
         let listed = packages.sorted().into_iter().filter_map(|package| {
             let name = package.name();
             let mut info = users.iter().find_map(|user| packages.application_info(name, *user))?;

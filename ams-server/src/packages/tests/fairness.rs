@@ -7,6 +7,7 @@ use bindery_proto::content::pm::i_package_manager::EnabledState;
 use bindery_proto::{ComponentName, Intent};
 
 use super::*;
+use crate::packages::Packages;
 use crate::packages::requests::MAX_WAITING;
 
 fn application(name: &str, attributes: &str, content: &str) -> String {
@@ -109,4 +110,25 @@ fn a_short_manifest_cannot_grow_without_bound() {
         let detail = rig.try_install(&request).unwrap_err().detail;
         assert!(detail.contains("more than the limit of 33554432 bytes"), "{detail}");
     }
+}
+
+#[test]
+fn filters_that_would_take_long_to_test_are_passed_over() {
+    let viewer = |name, globs| {
+        let paths = "<data android:pathPattern='/a*b'/>".repeat(globs);
+        let filter = format!(
+            "<intent-filter><action android:name='go'/>\
+             <data android:scheme='https' android:host='h'/>{paths}</intent-filter>"
+        );
+        application(name, "", &format!("<receiver android:name='.R'>{filter}</receiver>"))
+    };
+    let packages = Packages::from_manifests(&[viewer("a.many", 2000), viewer("a.few", 20)]);
+    let reached = |letters| {
+        let intent =
+            Intent::new().action("go").data(format!("https://h/{}b", "a".repeat(letters)).as_str());
+        let found = packages.query_receivers(&intent, None, 0);
+        found.iter().map(|it| it.info.component.name.package().to_owned()).collect::<Vec<_>>()
+    };
+    assert_eq!(reached(16_000), ["a.many", "a.few"]);
+    assert_eq!(reached(1_000_000), ["a.few"]);
 }
