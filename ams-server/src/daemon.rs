@@ -14,6 +14,7 @@ use bindery_binder::internal::limit_apps;
 use bindery_binder::{Broker, PermissionController, ProcessOptions};
 use bindery_proto::content::Configuration;
 use bindery_proto::host::{Home, HomeError, HomeLock};
+use nix::sys::resource::{Resource, getrlimit, rlim_t, setrlimit};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 use nix::sys::stat::{Mode, umask};
@@ -106,6 +107,7 @@ impl Daemon {
         isolation.bounds = groups::report(groups.as_ref().map_err(String::as_str), &settings);
         // Parsing the command line leaves a megabyte free, which each of the forker's forks would copy.
         release_free_memory();
+        raise_open_files().map_err(Error::during("raise the limit on open files"))?;
         let forker = Forker::spawn(&sandbox, tree).map_err(Error::during("start the forker"))?;
         let is_app = sandbox.leaves_sockets_open().then(|| forker.app_detector());
         let signals = take_signals().map_err(Error::during("take over signals"))?;
@@ -239,6 +241,14 @@ fn claim_groups(settings: &Settings) -> Result<(Option<Tree>, Result<AppGroups, 
         }),
         Err(why) => Ok((None, Err(why))),
     }
+}
+
+/// For apps, which inherit it. Linux holds the descriptors that all of a user's processes have on
+/// their way to each sender's limit, so with the usual 1,024 one app could stop the others' sends.
+fn raise_open_files() -> nix::Result<()> {
+    const WANTED: rlim_t = 65_536;
+    let (soft, hard) = getrlimit(Resource::RLIMIT_NOFILE)?;
+    setrlimit(Resource::RLIMIT_NOFILE, soft.max(hard.min(WANTED)), hard)
 }
 
 fn restrict(path: &Path, mode: u32) -> io::Result<()> {

@@ -177,7 +177,7 @@ settings! {
         "binder.nesting-depth" => nesting_depth: usize = 128, Count(16..=256);
         /// Incoming calls under way on one thread's stack.
         "binder.call-depth" => call_depth: usize = 256, Count(4..=65_536);
-        /// References between two processes.
+        /// References between a process and one app.
         "binder.references" => references: usize = 65_536, Count(64..=1 << 24);
         /// Connected processes of one app.
         "binder.processes-per-app" => processes_per_app: usize = 1_024, COUNT;

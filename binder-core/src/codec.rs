@@ -10,6 +10,9 @@ use serde::de::DeserializeOwned;
 /// follow the input: it may claim this many bytes of memory for each of its own.
 const EXPANSION: usize = 16;
 
+/// Is told of the heap that a value is about to take, and says whether it may.
+pub(crate) type MayAllocate<'a> = &'a dyn Fn(usize) -> bool;
+
 pub(crate) fn encode<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>, String> {
     bincode::serde::encode_to_vec(value, bincode::config::standard()).map_err(|e| e.to_string())
 }
@@ -19,8 +22,9 @@ pub(crate) fn encode<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>, String
 pub(crate) fn decode_all<T: DeserializeOwned>(
     mut bytes: &[u8],
     max_depth: usize,
+    may_allocate: MayAllocate<'_>,
 ) -> Result<T, String> {
-    let value = take(&mut bytes, max_depth)?;
+    let value = take(&mut bytes, max_depth, may_allocate)?;
     if !bytes.is_empty() {
         return Err(format!(
             "{} bytes are left over, so it was written with other fields than are read; a field \
@@ -33,25 +37,30 @@ pub(crate) fn decode_all<T: DeserializeOwned>(
 
 /// Reads a value and ignores what follows it, so that a later release can append to a message.
 pub(crate) fn decode<T: DeserializeOwned>(mut bytes: &[u8], max_depth: usize) -> Result<T, String> {
-    take(&mut bytes, max_depth)
+    take(&mut bytes, max_depth, &|_| true)
 }
 
-fn take<T: DeserializeOwned>(bytes: &mut &[u8], max_depth: usize) -> Result<T, String> {
+fn take<T: DeserializeOwned>(
+    bytes: &mut &[u8],
+    max_depth: usize,
+    may_allocate: MayAllocate<'_>,
+) -> Result<T, String> {
     match bytes.len().saturating_mul(EXPANSION) {
-        ..=0x10_0000 => take_within::<T, 0x10_0000>(bytes, max_depth),
-        0x10_0001..=0x200_0000 => take_within::<T, 0x200_0000>(bytes, max_depth),
-        _ => take_within::<T, 0x4000_0000>(bytes, max_depth),
+        ..=0x10_0000 => take_within::<T, 0x10_0000>(bytes, max_depth, may_allocate),
+        0x10_0001..=0x200_0000 => take_within::<T, 0x200_0000>(bytes, max_depth, may_allocate),
+        _ => take_within::<T, 0x4000_0000>(bytes, max_depth, may_allocate),
     }
 }
 
 fn take_within<T: DeserializeOwned, const LIMIT: usize>(
     bytes: &mut &[u8],
     max_depth: usize,
+    may_allocate: MayAllocate<'_>,
 ) -> Result<T, String> {
     let config = bincode::config::standard().with_limit::<LIMIT>();
     let mut decoder = bincode::serde::OwnedSerdeDecoder::from_reader(Unread(bytes), config);
     let max_elements = LIMIT;
-    guard::deserialize(decoder.as_deserializer(), max_depth, max_elements)
+    guard::deserialize(decoder.as_deserializer(), max_depth, max_elements, may_allocate)
         .map_err(|error| error.to_string())
 }
 

@@ -17,6 +17,7 @@ mod callback;
 mod calling;
 mod channel;
 mod codec;
+mod descriptor_reserve;
 mod error;
 mod executor;
 #[cfg(fuzzing)]

@@ -29,8 +29,8 @@ pub struct Limits {
     /// A call counts 256 bytes more than its size, and 16 KiB for each descriptor. 2 MiB by
     /// default, 1 GiB at most.
     pub queue_bytes: usize,
-    /// How many objects one process may make another hold proxies for, and how many of one
-    /// process's objects another may hold. 65,536 by default.
+    /// How many objects one app may make a process hold proxies for, and how many of a
+    /// process's objects one app may hold. 65,536 by default.
     pub references: usize,
     /// How many processes of one app can be connected. 1,024 by default.
     pub processes_per_app: usize,

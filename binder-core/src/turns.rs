@@ -29,9 +29,14 @@ impl<T> Turns<T> {
         self.lanes.is_empty()
     }
 
+    #[inline]
+    pub(crate) fn cause(&self, place: usize) -> Option<Cause> {
+        self.lanes.get(place).map(|(cause, _)| *cause)
+    }
+
     /// Who waits, in the order of their turns.
     #[inline]
-    pub(crate) fn causes(&self) -> impl ExactSizeIterator<Item = Cause> {
+    pub(crate) fn causes(&self) -> impl Iterator<Item = Cause> {
         self.lanes.iter().map(|(cause, _)| *cause)
     }
 
@@ -49,33 +54,29 @@ impl<T> Turns<T> {
 
     /// Gives the turn to the lane at this place among the `causes`.
     #[inline]
-    pub(crate) fn pop(&mut self, place: usize) -> Option<(Cause, T)> {
-        let is_alone = self.lanes.len() == 1;
-        if is_alone
-            && let Some((cause, lane)) = self.lanes.get_mut(place).filter(|it| it.1.len() > 1)
-        {
-            return Some((*cause, lane.pop_front()?));
+    pub(crate) fn pop(&mut self, place: usize) -> Option<T> {
+        if self.lanes.len() > 1 {
+            self.send_to_the_back(place);
         }
-        let (cause, mut lane) =
-            if place == 0 { self.lanes.pop_front()? } else { self.lanes.remove(place)? };
-        if !is_alone {
-            self.send_to_the_back(cause);
-        }
+        let (_, lane) = self.lanes.back_mut()?;
         let item = lane.pop_front();
-        if !lane.is_empty() {
-            self.lanes.push_back((cause, lane));
-        } else if self.spare_items + lane.capacity() <= MAX_SPARE_ITEMS {
+        if lane.is_empty()
+            && let Some((_, lane)) = self.lanes.pop_back()
+            && self.spare_items + lane.capacity() <= MAX_SPARE_ITEMS
+        {
             self.spare_items += lane.capacity();
             self.spare.push(lane);
         }
-        Some((cause, item?))
+        item
     }
 
     /// The app has had its turn, whichever of its processes took it.
-    fn send_to_the_back(&mut self, served: Cause) {
+    fn send_to_the_back(&mut self, place: usize) {
+        let Some((served, lane)) = self.lanes.remove(place) else { return };
         if self.causes().any(|cause| cause.account == served.account) {
             self.lanes.make_contiguous().sort_by_key(|(cause, _)| cause.account == served.account);
         }
+        self.lanes.push_back((served, lane));
     }
 }
 
@@ -93,7 +94,7 @@ mod tests {
             let cause = Cause { process, account, class: Class::App };
             items.chars().for_each(|item| turns.push(cause, item));
         }
-        let order: String = std::iter::from_fn(|| turns.pop(0)).map(|(_, item)| item).collect();
+        let order: String = std::iter::from_fn(|| turns.pop(0)).collect();
         assert_eq!(order, "aXcYeZbd");
     }
 }

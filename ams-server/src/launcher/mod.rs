@@ -155,7 +155,7 @@ pub(crate) struct Launcher {
 
 impl Launcher {
     /// Also raises the daemon's limit on descriptors, since it holds several for each process.
-    /// Apps descend from the forker, and keep the limit that the daemon was started with.
+    /// Apps descend from the forker, and keep its lower limit.
     pub(crate) fn new(
         forker: Forker,
         groups: Option<AppGroups>,

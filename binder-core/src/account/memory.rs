@@ -14,6 +14,12 @@ const SMALL_BYTES: usize = 16 << 10;
 const LEAST_STEP: usize = 256;
 const LARGEST_STEP: usize = 64 << 10;
 
+/// What glibc's allocator takes for `bytes`: a word more, in steps of 16, and at least 32.
+#[inline]
+pub(crate) fn allocation(bytes: usize) -> usize {
+    if bytes == 0 { 0 } else { (bytes.saturating_add(8 + 15) & !15).max(32) }
+}
+
 /// How much of the bound a charge may fill.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Share {

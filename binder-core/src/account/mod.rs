@@ -9,14 +9,14 @@ mod tally;
 mod tests;
 mod warnings;
 
-pub(crate) use memory::{Grant, Memory, Meter, Share, Shortage};
+pub(crate) use memory::{Grant, Memory, Meter, Share, Shortage, allocation};
 pub(crate) use tally::{Tallied, Tally};
 pub(crate) use warnings::Warnings;
 
+use crate::descriptor_reserve::open_files_limit;
 use crate::limits::MAX_FDS;
 use crate::transport::{IncomingCall, segment_budget};
 use crate::{Identity, Limits, ProcessId, Role, lock};
-use nix::sys::resource::{Resource, getrlimit};
 use std::collections::HashMap;
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex, Weak};
@@ -76,6 +76,8 @@ pub(crate) struct Account {
     /// That of the process that opened it.
     pub(crate) identity: Identity,
     class: Class,
+    /// Those that have an open link.
+    pub(crate) processes: Mutex<Vec<ProcessId>>,
     pub(crate) memory: Memory<IncomingCall>,
     /// Those of calls that have not ended, and of the shared buffers that are kept for links.
     pub(crate) descriptors: Arc<Tally>,
@@ -89,6 +91,8 @@ pub(crate) struct Account {
     pub(crate) unread_frames: Tally,
     /// How many live proxies it was the first to send.
     pub(crate) proxies_given: Arc<AtomicUsize>,
+    /// How many loans and claims it has ever sent.
+    pub(crate) loan_frames: AtomicUsize,
     /// How many processes that it named the broker has yet to answer for.
     pub(crate) introductions: Arc<AtomicUsize>,
     pub(crate) warnings: Warnings,
@@ -100,6 +104,7 @@ impl Account {
         Self {
             identity: identity.clone(),
             class,
+            processes: Mutex::default(),
             memory: Memory::new(own.map_or_else(|| limits.app_bytes(), |own| own.bytes)),
             descriptors: Arc::default(),
             max_descriptors: own.map(|own| own.descriptors),
@@ -108,6 +113,7 @@ impl Account {
             max_segment_bytes: if own.is_some() { segments } else { segments.saturating_mul(4) },
             unread_frames: Tally::default(),
             proxies_given: Arc::default(),
+            loan_frames: AtomicUsize::new(0),
             introductions: Arc::default(),
             warnings: Warnings::default(),
         }
@@ -119,10 +125,7 @@ impl Account {
 
     /// By default half of what this process may open now, and enough for two full calls.
     pub(crate) fn max_descriptors(&self) -> usize {
-        self.max_descriptors.unwrap_or_else(|| {
-            let (open_files, _) = getrlimit(Resource::RLIMIT_NOFILE).unwrap_or_default();
-            usize::try_from(open_files / 2).unwrap_or(usize::MAX).max(2 * MAX_FDS)
-        })
+        self.max_descriptors.unwrap_or_else(|| (open_files_limit() / 2).max(2 * MAX_FDS))
     }
 }
 

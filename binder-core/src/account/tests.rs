@@ -91,3 +91,22 @@ fn warnings_beyond_a_burst_are_counted_and_come_one_a_second() {
     assert_eq!(warnings.admit(start + Duration::from_secs(1)), Some(30));
     assert_eq!(warnings.admit(start + Duration::from_secs(1)), None);
 }
+
+#[test]
+fn a_serde_value_is_charged_for_what_it_swells_to() {
+    type Swelling = Vec<Option<[u64; 32]>>;
+    let own = Some(AppLimits { bytes: 4 * MIB, descriptors: 0 });
+    let account = Account::new(&Identity::app(1, "a"), Class::App, &Limits::default(), own);
+    for (count, fits) in [(1000, true), (20_000, false)] {
+        let mut parcel = crate::Parcel::new();
+        parcel.write_serde::<Swelling>(&vec![None; count]);
+        let meter = Meter::new(&account, Share::Quiet, parcel.len(), Grant::default());
+        let mut reader = parcel.reader().unwrap();
+        reader.charge_to(&meter);
+        assert_eq!(reader.read_serde::<Swelling>().is_ok(), fits);
+        let (grant, shortage) = meter.finish();
+        assert_eq!(shortage.is_none(), fits);
+        assert!(grant.total() >= 1000 * size_of::<Option<[u64; 32]>>());
+        assert!(account.memory.release(grant).is_empty());
+    }
+}

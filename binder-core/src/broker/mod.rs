@@ -1,6 +1,7 @@
 //! The broker says who each process is, and introduces those that want to talk. It is on the path
 //! of no call.
 
+mod apps;
 pub(crate) mod key;
 pub(crate) mod protocol;
 mod server;

@@ -1,16 +1,20 @@
 //! The broker's thread. It never waits for a process.
 
+mod introductions;
+
+use super::apps::{App, Apps, UndeliveredLink};
 use super::key::Key;
 use super::protocol::{Greeting, Hello, ToBroker, ToProcess, Welcome};
 use super::trace_socket::TraceSocket;
+use crate::account::Warnings;
+use crate::descriptor_reserve::is_reserved;
 use crate::packet::PacketSocket;
-use crate::transport::LinkFds;
 use crate::{Identity, Limits, ProcessId, Role, lock};
 use nix::errno::Errno;
 use nix::poll::PollTimeout;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags};
 use nix::sys::eventfd::{EfdFlags, EventFd};
-use nix::sys::socket::{SockFlag, accept4, getsockopt, sockopt};
+use nix::sys::socket::{SockFlag, accept4, getsockopt, setsockopt, sockopt};
 use slab::Slab;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::io::{self, ErrorKind};
@@ -23,9 +27,9 @@ const COMMANDS: usize = usize::MAX;
 const LISTENER: usize = usize::MAX - 1;
 /// How many requests one process gets before the others have a turn.
 const TURN: usize = 32;
-/// A process that leaves this many introductions unread, beyond what its socket holds, gets no
-/// more: each keeps four of the broker's descriptors open.
-const MAX_BACKLOG: usize = 256;
+/// What a process's socket holds for it: about ten messages. Their descriptors count against all
+/// the processes of the broker's user for as long as they are there.
+const SOCKET_BYTES: usize = 4096;
 /// When to try again after running out of descriptors.
 const RETRY: Duration = Duration::from_millis(100);
 
@@ -66,13 +70,21 @@ struct Client {
     version: Option<u32>,
     /// A pair is introduced once, so that a process which was cut off stays so.
     partners: HashSet<ProcessId>,
-    unsent: VecDeque<(ToProcess, Vec<OwnedFd>)>,
+    unsent: VecDeque<Unsent>,
+    /// Those who get their link to it once it has read its messages.
+    askers: VecDeque<ProcessId>,
+    app: Arc<App>,
 }
 
-impl Client {
-    /// Processes are counted by this. An owner's are not.
-    fn app(&self) -> Option<u32> {
-        (self.identity.role() != Role::Owner).then(|| self.identity.uid())
+struct Unsent {
+    message: ToProcess,
+    fds: Vec<OwnedFd>,
+    _charge: Option<UndeliveredLink>,
+}
+
+impl Unsent {
+    fn new(message: ToProcess, fds: Vec<OwnedFd>) -> Self {
+        Self { message, fds, _charge: None }
     }
 }
 
@@ -84,7 +96,9 @@ pub(super) struct Server {
     listener: Option<OwnedFd>,
     clients: Slab<Client>,
     roster: Arc<Roster>,
-    processes_per_app: HashMap<u32, usize>,
+    apps: Apps,
+    /// For connections that are refused before they count for any app.
+    warnings: Warnings,
     /// Clients that may have more to say.
     unfinished: HashSet<usize>,
     /// Clients, and the listener, that wait for descriptors to become free.
@@ -107,7 +121,7 @@ impl Server {
             &waker,
             EpollEvent::new(EpollFlags::EPOLLIN | EpollFlags::EPOLLET, COMMANDS as u64),
         )?;
-        let (clients, roster, processes_per_app, unfinished, starved) = Default::default();
+        let (clients, roster, apps, unfinished, starved) = Default::default();
         let listener = None;
         let server = Self {
             policy,
@@ -117,7 +131,8 @@ impl Server {
             listener,
             clients,
             roster,
-            processes_per_app,
+            apps,
+            warnings: Warnings::default(),
             unfinished,
             starved,
             retry_at: Instant::now(),
@@ -208,13 +223,20 @@ impl Server {
             };
             let Ok(credentials) = getsockopt(&socket, sockopt::PeerCredentials) else { continue };
             let Some(mut identity) = (self.policy.identify)(credentials.uid()) else {
-                refuse(&socket, format!("uid {} may not join this system", credentials.uid()));
+                let reason = format!("uid {} may not join this system", credentials.uid());
+                refuse(&socket, reason, &self.warnings);
                 continue;
             };
             identity.process = ProcessId::random();
             identity.pid = credentials.pid().unsigned_abs();
             if (self.policy.is_refused)(identity.pid) {
-                refuse(&socket, format!("pid {} may not join this system", identity.pid));
+                let reason = format!("pid {} may not join this system", identity.pid);
+                refuse(&socket, reason, &self.warnings);
+                continue;
+            }
+            if identity.role() != Role::Owner && is_reserved(socket.as_fd()) {
+                let reason = format!("{identity} would take the broker's last file descriptors");
+                refuse(&socket, reason, &self.warnings);
                 continue;
             }
             self.add_client(socket, identity, true);
@@ -222,44 +244,44 @@ impl Server {
     }
 
     fn add_client(&mut self, socket: PacketSocket, identity: Identity, is_stranger: bool) {
-        let (partners, unsent) = Default::default();
-        let client = Client { socket, identity, is_stranger, version: None, partners, unsent };
-        let count = client.app().map(|app| self.processes_per_app.get(&app).unwrap_or(&0) + 1);
-        let max = self.policy.limits.processes_per_app;
-        if let Some(count) = count.filter(|count| *count > max) {
-            let reason =
-                format!("{} would have {count} processes; the limit is {max}", client.identity);
-            return refuse(&client.socket, reason);
+        let app = self.apps.of(&identity);
+        let (count, max) = (app.processes.get() + 1, self.policy.limits.processes_per_app);
+        if identity.role() != Role::Owner && count > max {
+            let reason = format!("{identity} would have {count} processes; the limit is {max}");
+            return refuse(&socket, reason, &app.warnings);
         }
-        if self.watch(&client.socket, self.clients.vacant_key()) {
-            self.processes_per_app.extend(client.app().zip(count));
+        // With its default size it works as well, and only holds more.
+        let _ = setsockopt(&socket, sockopt::SndBuf, &SOCKET_BYTES);
+        if self.watch(&socket, self.clients.vacant_key()) {
+            app.processes.add(1);
+            let (version, partners, unsent, askers) = Default::default();
+            let client =
+                Client { socket, identity, is_stranger, version, partners, unsent, askers, app };
             self.clients.insert(client);
         }
     }
 
     fn remove_client(&mut self, key: usize) {
-        let client = self.clients.remove(key);
+        let Some(client) = self.clients.try_remove(key) else { return };
         // A forked child may still have the socket open, which would keep it in the set.
         let _ = self.epoll.delete(&client.socket);
         self.starved.remove(&key);
         lock(&self.roster.0).remove(&client.identity.process);
-        for partner in client.partners.iter().filter_map(|partner| self.roster.key(*partner)) {
-            self.clients[partner].partners.remove(&client.identity.process);
+        client.app.processes.subtract(1);
+        let gone = client.identity.process;
+        for (_, other) in &mut self.clients {
+            other.partners.remove(&gone);
+            other.askers.retain(|asker| *asker != gone);
         }
-        if let Some(app) = client.app()
-            && let Some(count) = self.processes_per_app.remove(&app).filter(|count| *count > 1)
-        {
-            self.processes_per_app.insert(app, count - 1);
+        for asker in client.askers {
+            self.answer_late(asker, gone);
         }
     }
 
     /// A process is not listened to while it does not read, which bounds what it can cause.
     fn serve(&mut self, key: usize) {
         for _ in 0..TURN {
-            if !self.clients.contains(key) {
-                return;
-            }
-            match self.flush(key).and_then(|()| self.read_one(key)) {
+            match self.flush(key).and_then(|()| self.serve_one(key)) {
                 Ok(()) => {}
                 Err(error) if error.kind() == ErrorKind::WouldBlock => return,
                 Err(_) => return self.remove_client(key),
@@ -268,9 +290,13 @@ impl Server {
         self.unfinished.insert(key);
     }
 
+    fn serve_one(&mut self, key: usize) -> io::Result<()> {
+        if self.resume_introduction(key) { Ok(()) } else { self.read_one(key) }
+    }
+
     fn flush(&mut self, key: usize) -> io::Result<()> {
-        let client = &mut self.clients[key];
-        while let Some((message, fds)) = client.unsent.front() {
+        let client = self.clients.get_mut(key).ok_or(ErrorKind::NotFound)?;
+        while let Some(Unsent { message, fds, .. }) = client.unsent.front() {
             let fds: Vec<_> = fds.iter().map(AsFd::as_fd).collect();
             match client.socket.try_send(message, &fds) {
                 Err(error) if error.raw_os_error() == Some(libc::ETOOMANYREFS) => {
@@ -281,29 +307,27 @@ impl Server {
             }
             client.unsent.pop_front();
         }
+        if !client.askers.is_empty() {
+            self.unfinished.insert(key);
+        }
         Ok(())
     }
 
     fn read_one(&mut self, key: usize) -> io::Result<()> {
-        let client = &self.clients[key];
+        let client = self.clients.get(key).ok_or(ErrorKind::NotFound)?;
         if client.version.is_none() {
             let hello = client.socket.try_recv::<Hello>()?.ok_or(ErrorKind::UnexpectedEof)?;
             let required = self.policy.key.as_ref().filter(|_| client.is_stranger);
             if required.is_some_and(|required| !required.is_among(hello.fds)) {
                 let reason = format!("{} cannot open the key beside the socket", client.identity);
-                refuse(&client.socket, reason);
+                refuse(&client.socket, reason, &self.warnings);
                 return Err(ErrorKind::PermissionDenied.into());
             }
             return self.welcome(key, &hello.message, hello.pid);
         }
         let request = client.socket.try_recv()?.ok_or(ErrorKind::UnexpectedEof)?;
         match request.message {
-            ToBroker::Introduce(wanted) => {
-                if !self.introduce(key, wanted) {
-                    let answer = (ToProcess::Unreachable(wanted), Vec::new());
-                    self.clients[key].unsent.push_back(answer);
-                }
-            }
+            ToBroker::Introduce(wanted) => self.introduce(key, wanted),
             ToBroker::Trace => self.start_trace(key, request.fds),
         }
         Ok(())
@@ -311,26 +335,30 @@ impl Server {
 
     /// A request that is refused has its socket closed, which the recorder sees.
     fn start_trace(&mut self, recorder: usize, mut fds: Vec<OwnedFd>) {
-        let is_owner = self.clients[recorder].identity.role() == Role::Owner;
+        let is_owner =
+            self.clients.get(recorder).is_some_and(|it| it.identity.role() == Role::Owner);
         if !is_owner || !fds.pop().is_some_and(|socket| self.trace.start(socket)) {
             return;
         }
         let mut keys: Vec<usize> = lock(&self.roster.0).values().map(|(key, _)| *key).collect();
-        keys.retain(|key| *key != recorder && self.clients[*key].unsent.len() < MAX_BACKLOG);
+        keys.retain(|key| *key != recorder);
         for key in keys {
             let Some(Ok(socket)) = self.trace.current().map(|it| it.try_clone_to_owned()) else {
                 return;
             };
-            self.clients[key].unsent.push_back((ToProcess::Trace, vec![socket]));
+            let Some(client) = self.clients.get_mut(key) else { continue };
+            // An earlier recording has ended, or this one could not have begun.
+            client.unsent.retain(|unsent| !matches!(unsent.message, ToProcess::Trace));
+            client.unsent.push_back(Unsent::new(ToProcess::Trace, vec![socket]));
             // A failure shows again when that socket has its next event.
             let _ = self.flush(key);
         }
     }
 
     fn welcome(&mut self, key: usize, hello: &Hello, pid: Option<u32>) -> io::Result<()> {
-        let client = &mut self.clients[key];
+        let client = self.clients.get_mut(key).ok_or(ErrorKind::NotFound)?;
         let version = hello.agree().map_err(|reason| {
-            refuse(&client.socket, reason);
+            refuse(&client.socket, reason, &self.warnings);
             ErrorKind::InvalidData
         })?;
         client.version = Some(version);
@@ -346,46 +374,13 @@ impl Server {
         let sent = client.socket.try_send(&welcome, self.trace.current().as_slice());
         sent.or_else(|_| client.socket.try_send(&welcome, &[]))?;
         // Nearly every process starts with the service manager, so it is not left to ask.
-        self.introduce(key, self.host);
+        self.try_to_introduce(key, self.host);
         Ok(())
-    }
-
-    fn introduce(&mut self, key: usize, wanted: ProcessId) -> bool {
-        let Some(other_key) = self.roster.key(wanted).filter(|other| *other != key) else {
-            return false;
-        };
-        let Some((asker, other)) = self.clients.get2_mut(key, other_key) else { return false };
-        if asker.partners.contains(&wanted) {
-            return false;
-        }
-        let ends = match other.unsent.len() {
-            ..MAX_BACKLOG => LinkFds::pair(),
-            unread => Err(io::Error::other(format!("it has left {unread} introductions unread"))),
-        };
-        let Ok((askers_end, others_end)) = ends.inspect_err(|error| {
-            log::warn!(target: "Binder", "cannot introduce {} to {}: {error}", asker.identity, other.identity);
-        }) else {
-            return false;
-        };
-        let version = asker.version.min(other.version).unwrap_or_default();
-        asker.partners.insert(wanted);
-        other.partners.insert(asker.identity.process);
-        asker.unsent.push_back((
-            ToProcess::Link { version, identity: other.identity.clone() },
-            askers_end.0.into(),
-        ));
-        other.unsent.push_back((
-            ToProcess::Link { version, identity: asker.identity.clone() },
-            others_end.0.into(),
-        ));
-        // A failure shows again when the other's socket has its next event.
-        let _ = self.flush(other_key);
-        true
     }
 }
 
-fn refuse(socket: &PacketSocket, reason: String) {
-    log::warn!(target: "Binder", "refused a connection: {reason}");
+fn refuse(socket: &PacketSocket, reason: String, warnings: &Warnings) {
+    warnings.warn(format_args!("refused a connection: {reason}"));
     let _ = socket.try_send(&Greeting::Refused(reason), &[]);
 }
 

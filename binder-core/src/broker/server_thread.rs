@@ -3,11 +3,14 @@
 use super::Admission;
 use super::server::{Command, Policy, Roster, Server};
 use super::socket_path::SocketName;
+use crate::descriptor_reserve::is_reserved;
 use crate::packet::PacketSocket;
-use crate::{Identity, ProcessId};
+use crate::{Identity, ProcessId, Role};
+use nix::errno::Errno;
 use nix::sys::eventfd::EventFd;
 use nix::sys::socket::{setsockopt, sockopt};
 use std::io;
+use std::os::fd::AsFd;
 use std::sync::{Arc, mpsc};
 use std::thread::JoinHandle;
 
@@ -39,6 +42,9 @@ impl ServerThread {
         process: ProcessId,
     ) -> io::Result<Admission> {
         let (ours, theirs) = PacketSocket::pair()?;
+        if identity.role() != Role::Owner && is_reserved(theirs.as_fd()) {
+            return Err(Errno::EMFILE.into());
+        }
         // The kernel then says which process sent the greeting.
         setsockopt(&ours, sockopt::PassCred, &true)?;
         identity.process = process;

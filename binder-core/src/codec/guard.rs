@@ -1,8 +1,11 @@
-//! A serde adapter that bounds depth and element counts.
+//! A serde adapter that bounds depth and element counts, and reports what collections and texts
+//! take of the heap.
 //!
 //! bincode has neither bound: a recursive type lets a peer overflow the stack, and a sequence of
 //! zero-sized values lets it spin the decoder for ever.
 
+use super::MayAllocate;
+use crate::account::allocation;
 use serde::de::{
     DeserializeOwned, DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess,
     VariantAccess, Visitor,
@@ -14,12 +17,14 @@ pub(super) fn deserialize<'de, T: DeserializeOwned, D: Deserializer<'de>>(
     deserializer: D,
     max_depth: usize,
     max_elements: usize,
+    may_allocate: MayAllocate<'_>,
 ) -> Result<T, D::Error> {
-    let budget = Budget { max_depth, max_elements, elements: Cell::new(0) };
-    T::deserialize(Guarded { inner: deserializer, depth: 0, budget: &budget })
+    let budget = Budget { max_depth, max_elements, elements: Cell::new(0), may_allocate };
+    T::deserialize(Guarded { inner: deserializer, depth: 0, budget: &budget, is_collection: false })
 }
 
-struct Budget {
+struct Budget<'a> {
+    may_allocate: MayAllocate<'a>,
     max_depth: usize,
     max_elements: usize,
     elements: Cell<usize>,
@@ -29,12 +34,23 @@ struct Budget {
 struct Guarded<'a, T> {
     inner: T,
     depth: usize,
-    budget: &'a Budget,
+    budget: &'a Budget<'a>,
+    /// It reads the elements of a sequence or a map, and not the fields of a struct or a tuple.
+    is_collection: bool,
 }
 
 impl<'a, T> Guarded<'a, T> {
     fn wrap<U>(&self, inner: U) -> Guarded<'a, U> {
-        Guarded { inner, depth: self.depth, budget: self.budget }
+        Guarded { inner, depth: self.depth, budget: self.budget, is_collection: false }
+    }
+
+    fn allocate<E: Error>(&self, bytes: usize) -> Result<(), E> {
+        if (self.budget.may_allocate)(bytes) { Ok(()) } else { Err(E::custom("there is no room")) }
+    }
+
+    /// A collection that grows may have room for twice its elements.
+    fn allocate_element<V, E: Error>(&self) -> Result<(), E> {
+        if self.is_collection { self.allocate(2 * size_of::<V>()) } else { Ok(()) }
     }
 
     fn descend<U, E: Error>(&self, inner: U) -> Result<Guarded<'a, U>, E> {
@@ -42,7 +58,7 @@ impl<'a, T> Guarded<'a, T> {
         if depth > max {
             return Err(E::custom(format!("values nest {depth} deep; the limit is {max}")));
         }
-        Ok(Guarded { inner, depth, budget: self.budget })
+        Ok(Guarded { inner, depth, budget: self.budget, is_collection: self.is_collection })
     }
 
     fn element<U, E: Error>(&self, inner: U) -> Result<Guarded<'a, U>, E> {
@@ -81,7 +97,7 @@ impl<'de, D: Deserializer<'de>> Deserializer<'de> for Guarded<'_, D> {
         deserialize_i8() deserialize_i16() deserialize_i32() deserialize_i64() deserialize_i128()
         deserialize_u8() deserialize_u16() deserialize_u32() deserialize_u64() deserialize_u128()
         deserialize_str() deserialize_string() deserialize_bytes() deserialize_byte_buf()
-        deserialize_option() deserialize_unit() deserialize_seq() deserialize_map()
+        deserialize_option() deserialize_unit()
         deserialize_identifier() deserialize_ignored_any()
         deserialize_unit_struct(name: &'static str)
         deserialize_newtype_struct(name: &'static str)
@@ -89,6 +105,16 @@ impl<'de, D: Deserializer<'de>> Deserializer<'de> for Guarded<'_, D> {
         deserialize_tuple_struct(name: &'static str, len: usize)
         deserialize_struct(name: &'static str, fields: &'static [&'static str])
         deserialize_enum(name: &'static str, variants: &'static [&'static str])
+    }
+
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+        let visitor = Guarded { is_collection: true, ..self.wrap(visitor) };
+        self.inner.deserialize_seq(visitor)
+    }
+
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+        let visitor = Guarded { is_collection: true, ..self.wrap(visitor) };
+        self.inner.deserialize_map(visitor)
     }
 
     fn is_human_readable(&self) -> bool {
@@ -108,9 +134,18 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Guarded<'_, V> {
         visit_i8(value: i8) visit_i16(value: i16) visit_i32(value: i32) visit_i64(value: i64)
         visit_u8(value: u8) visit_u16(value: u16) visit_u32(value: u32) visit_u64(value: u64)
         visit_i128(value: i128) visit_u128(value: u128) visit_none() visit_unit()
-        visit_str(value: &str) visit_borrowed_str(value: &'de str) visit_string(value: String)
+        visit_str(value: &str) visit_borrowed_str(value: &'de str)
         visit_bytes(value: &[u8]) visit_borrowed_bytes(value: &'de [u8])
-        visit_byte_buf(value: Vec<u8>)
+    }
+
+    fn visit_string<E: Error>(self, value: String) -> Result<V::Value, E> {
+        self.allocate(allocation(value.len()))?;
+        self.inner.visit_string(value)
+    }
+
+    fn visit_byte_buf<E: Error>(self, value: Vec<u8>) -> Result<V::Value, E> {
+        self.allocate(allocation(value.len()))?;
+        self.inner.visit_byte_buf(value)
     }
 
     fn visit_some<D: Deserializer<'de>>(self, deserializer: D) -> Result<V::Value, D::Error> {
@@ -156,6 +191,7 @@ impl<'de, A: SeqAccess<'de>> SeqAccess<'de> for Guarded<'_, A> {
         seed: S,
     ) -> Result<Option<S::Value>, A::Error> {
         let seed = self.element(seed)?;
+        self.allocate_element::<S::Value, _>()?;
         self.inner.next_element_seed(seed)
     }
 
@@ -172,11 +208,13 @@ impl<'de, A: MapAccess<'de>> MapAccess<'de> for Guarded<'_, A> {
         seed: S,
     ) -> Result<Option<S::Value>, A::Error> {
         let seed = self.element(seed)?;
+        self.allocate_element::<S::Value, _>()?;
         self.inner.next_key_seed(seed)
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, A::Error> {
         let seed = self.wrap(seed);
+        self.allocate_element::<S::Value, _>()?;
         self.inner.next_value_seed(seed)
     }
 
@@ -193,9 +231,9 @@ impl<'a, 'de, A: EnumAccess<'de>> EnumAccess<'de> for Guarded<'a, A> {
         self,
         seed: S,
     ) -> Result<(S::Value, Self::Variant), A::Error> {
-        let Self { inner, depth, budget } = self;
+        let Self { inner, depth, budget, .. } = self;
         let (tag, inner) = inner.variant_seed(seed)?;
-        Ok((tag, Guarded { inner, depth, budget }))
+        Ok((tag, Guarded { inner, depth, budget, is_collection: false }))
     }
 }
 

@@ -55,7 +55,7 @@ impl Mailbox {
     /// For whoever attends the mailbox: the next call. A reserved seat serves only its own app,
     /// which goes before the others for the first call alone.
     #[inline]
-    pub(crate) fn pop(&self, seat: Seat, is_first: bool) -> Option<(Cause, IncomingCall)> {
+    pub(crate) fn pop(&self, seat: Seat, is_first: bool) -> Option<IncomingCall> {
         let mut state = lock(&self.0);
         if !seat.is_reserved {
             return state.calls.pop(0);

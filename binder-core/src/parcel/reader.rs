@@ -4,12 +4,13 @@
 //! out first and checked afterwards, and nothing is borrowed from there.
 
 use super::{Attachment, Decode, NULL};
-use crate::account::Meter;
+use crate::account::{Meter, allocation};
 use crate::sys::SharedMemory;
 use crate::{Limit, Limits, ParcelError, Result, codec};
 use bytemuck::Pod;
 use serde::de::DeserializeOwned;
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::fmt;
 
 #[derive(Clone, Copy)]
@@ -164,7 +165,16 @@ impl<'a> ParcelReader<'a> {
     pub fn read_serde<T: DeserializeOwned>(&mut self) -> Result<T> {
         self.read_sized(|block| {
             let bytes = block.read_remaining()?;
-            codec::decode_all(&bytes, block.max_depth).map_err(|cause| {
+            let (heap, covered) = (Cell::new(block.heap), Cell::new(block.covered));
+            let may_allocate = |bytes: usize| {
+                let Some(meter) = block.meter else { return true };
+                heap.set(heap.get().saturating_add(bytes));
+                heap.get() <= covered.get()
+                    || meter.cover(heap.get()).map(|granted| covered.set(granted)).is_ok()
+            };
+            let decoded = codec::decode_all(&bytes, block.max_depth, &may_allocate);
+            (block.heap, block.covered) = (heap.get(), covered.get());
+            decoded.map_err(|cause| {
                 let name = std::any::type_name::<T>();
                 ParcelError::invalid(format!("cannot deserialize {name}: {cause}")).into()
             })
@@ -298,12 +308,6 @@ impl<'a> ParcelReader<'a> {
         self.position += len;
         Ok(self.position - len)
     }
-}
-
-/// What glibc's allocator takes for `bytes`: a word more, in steps of 16, and at least 32.
-#[inline]
-fn allocation(bytes: usize) -> usize {
-    if bytes == 0 { 0 } else { (bytes.saturating_add(8 + 15) & !15).max(32) }
 }
 
 #[cold]

@@ -12,7 +12,7 @@ use crate::account::{Accounts, AppLimits, Cause};
 use crate::broker::protocol::Welcome;
 use crate::object::LocalObject;
 use crate::sys::Doorbell;
-use crate::transport::Crowd;
+use crate::transport::{Crowd, InFlight};
 use crate::{Identity, Limits, ProcessId, lock};
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags};
 use std::os::fd::{BorrowedFd, OwnedFd};
@@ -35,6 +35,7 @@ pub(crate) struct Core {
     pub(crate) timers: Timers,
     pub(crate) slowest: SlowestCalls,
     pub(crate) crowd: Crowd,
+    pub(crate) in_flight: InFlight,
     pub(super) broker: BrokerLink,
     pub(super) jobs: JobQueue,
     pub(super) epoll: Epoll,
@@ -63,6 +64,7 @@ impl Core {
             timers: Timers::new()?,
             slowest: SlowestCalls::default(),
             crowd: Crowd::new(),
+            in_flight: InFlight::default(),
             broker,
             jobs: JobQueue::new(max_threads)?,
             epoll: Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?,

@@ -148,6 +148,38 @@ impl<T: Clone> Ledger<T> {
         self.holds.get(&holder).map_or(0, HashMap::len)
     }
 
+    /// Fails if one more object would be too many for the processes of one app together.
+    pub(crate) fn check_export(
+        &self,
+        app: &[ProcessId],
+        holder: ProcessId,
+        id: ObjectId,
+    ) -> Result<(), TransportError> {
+        if self.is_held(holder, id) {
+            return Ok(());
+        }
+        Limit::References.check(self.held_by_all(app) + 1, self.max_references)
+    }
+
+    /// Holds the processes of one app together to what one of them may claim, and have on loan.
+    /// It looks at every loan.
+    pub(crate) fn audit(&self, app: &[ProcessId]) -> Result<(), Corrupt> {
+        let mut loans = 0;
+        for ((lender, borrower), objects) in &self.loans {
+            let (has_lent, has_claimed) = (app.contains(lender), app.contains(borrower));
+            let is_its_doing = |count: &&i64| if **count > 0 { has_lent } else { has_claimed };
+            loans += objects.values().filter(is_its_doing).count();
+        }
+        if loans.max(self.held_by_all(app)) > self.max_references.saturating_mul(TOLERANCE) {
+            return Err(Corrupt("its app claims or lends more references than there can be"));
+        }
+        Ok(())
+    }
+
+    fn held_by_all(&self, holders: &[ProcessId]) -> usize {
+        holders.iter().map(|holder| self.held_by(*holder)).sum()
+    }
+
     pub(crate) fn objects(&self) -> impl Iterator<Item = &T> {
         self.objects.values().filter_map(|pinned| pinned.object.as_ref())
     }

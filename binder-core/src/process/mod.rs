@@ -18,6 +18,7 @@ pub use dump::{
     CallerDump, ObjectDump, PeerDump, ProcessDump, SlowCall, WaitingCall, caller_usage,
     set_dump_note,
 };
+pub(crate) use ledger::Ledger;
 pub use options::{ProcessOptions, limit_apps};
 pub(crate) use queue::Job;
 pub(crate) use seats::Seat;

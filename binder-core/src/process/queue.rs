@@ -44,6 +44,14 @@ struct State {
     stopped: bool,
 }
 
+/// How a thread begins a job.
+#[derive(Debug)]
+pub(super) struct Start {
+    pub(super) seat: Seat,
+    /// It must first start another thread, so that one is always left to watch epoll.
+    pub(super) must_spawn: bool,
+}
+
 /// What a thread that has nothing to do does next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Idle {
@@ -154,28 +162,29 @@ impl JobQueue {
         false
     }
 
-    /// For a searching thread: the next job, and whether it must first start another thread, so
-    /// that one is always left to watch epoll.
+    /// For a searching thread: the next job. How it is to be run goes into `start`, since a larger
+    /// result would cost a hot call several copies.
     #[inline]
-    pub(super) fn take(&self) -> Option<(Job, Seat, bool)> {
+    pub(super) fn take(&self, start: &mut Start) -> Option<Job> {
         if !self.has_jobs() {
             return None;
         }
         let mut state = lock(&self.state);
         let place = state.runnable()?;
-        let (cause, job) = state.jobs.pop(place)?;
+        let cause = state.jobs.cause(place)?;
+        let job = state.jobs.pop(place);
         self.has_jobs.store(!state.jobs.is_empty(), Relaxed);
-        let seat = state.seats.take(cause);
+        start.seat = state.seats.take(cause);
         state.searching -= 1;
-        let must_spawn = state.seats.taken().len() == state.threads;
-        if must_spawn {
+        start.must_spawn = state.seats.taken().len() == state.threads;
+        if start.must_spawn {
             state.add_thread();
         }
         if self.claim_wake(&mut state) {
             drop(state);
             self.wake_one();
         }
-        Some((job, seat, must_spawn))
+        job
     }
 
     /// An ordinary seat goes on with the work of another app.
@@ -250,7 +259,7 @@ impl JobQueue {
     pub(super) fn take_polled(&self) -> Option<(Cause, Job)> {
         let polled = self.polled.as_ref()?;
         let mut state = lock(&self.state);
-        let job = state.jobs.pop(0);
+        let job = state.jobs.cause(0).zip(state.jobs.pop(0));
         if state.jobs.is_empty() {
             self.has_jobs.store(false, Relaxed);
             let _ = polled.read();

@@ -23,6 +23,12 @@ pub(crate) struct Seat {
     pub(crate) is_reserved: bool,
 }
 
+impl Seat {
+    pub(super) fn ordinary(cause: Cause) -> Self {
+        Self { cause, is_reserved: false }
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Seats {
     max_ordinary: usize,
@@ -72,7 +78,10 @@ impl Seats {
 
     #[inline]
     pub(super) fn leave(&mut self, seat: Seat) {
-        if let Some(place) = self.taken.iter().rposition(|taken| *taken == seat) {
+        let is_same = |taken: &Seat| {
+            taken.cause.account == seat.cause.account && taken.is_reserved == seat.is_reserved
+        };
+        if let Some(place) = self.taken.iter().position(is_same) {
             self.taken.swap_remove(place);
             self.ordinary -= usize::from(!seat.is_reserved);
         }

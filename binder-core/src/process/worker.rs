@@ -4,7 +4,7 @@
 //! caller makes no system call. It must arm the bell again before it sleeps or runs a handler.
 
 use super::core::{BROKER_TOKEN, Core, TIMER_TOKEN, WAKE_TOKEN};
-use super::queue::{Idle, Job};
+use super::queue::{Idle, Job, Start};
 use super::seats::Seat;
 use crate::account::Cause;
 use crate::object::{LocalObject, Outcome};
@@ -43,7 +43,7 @@ pub(super) fn handle_polled(core: &Arc<Core>) -> usize {
             None => return turns,
             Some((_, Job::Call(call))) => call.serve(Patience::Waits),
             Some((cause, Job::Mailbox(object))) => {
-                worker.serve_mailbox(object, Seat { cause, is_reserved: false });
+                worker.serve_mailbox(object, Seat::ordinary(cause));
             }
             Some((_, Job::Callback(what, work))) => callback::guard_and_log(what, work),
         }
@@ -63,27 +63,22 @@ struct Worker {
 
 impl Worker {
     fn run(mut self) {
+        let mut start = Start { seat: Seat::ordinary(Cause::OWN), must_spawn: false };
         loop {
-            while let Some((job, seat, must_spawn)) = self.next_job() {
-                if must_spawn {
+            while let Some(job) = self.core.jobs.take(&mut start) {
+                if start.must_spawn {
                     spawn_or_log(&self.core);
                 }
-                self.run_job(job, seat);
+                self.run_job(job, start.seat);
+            }
+            // The pool is full, so there is nothing to spin for.
+            if self.core.jobs.has_jobs() {
+                self.cool();
             }
             if !self.wait() {
                 return;
             }
         }
-    }
-
-    #[inline]
-    fn next_job(&mut self) -> Option<(Job, Seat, bool)> {
-        let job = self.core.jobs.take();
-        // The pool is full, so there is nothing to spin for.
-        if job.is_none() && self.core.jobs.has_jobs() {
-            self.cool();
-        }
-        job
     }
 
     #[inline]
@@ -136,7 +131,8 @@ impl Worker {
         }
         let mut serving = false;
         for turn in 0..MAILBOX_TURN {
-            let Some((cause, call)) = self.next_oneway(&object, seat, turn == 0) else { break };
+            let Some(call) = self.next_oneway(&object, seat, turn == 0) else { break };
+            let cause = call.peer.cause();
             // The user's own event loop has no seats.
             if cause.account != seat.cause.account && self.core.jobs.max_running() > 0 {
                 seat = self.core.jobs.pass_seat(seat, cause);
@@ -166,7 +162,7 @@ impl Worker {
         object: &LocalObject,
         seat: Seat,
         is_first: bool,
-    ) -> Option<(Cause, IncomingCall)> {
+    ) -> Option<IncomingCall> {
         object.mailbox.pop(seat, is_first).or_else(|| {
             self.hot.as_ref()?.drain();
             object.mailbox.pop(seat, is_first)

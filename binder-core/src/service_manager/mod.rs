@@ -195,3 +195,20 @@ fn to_identity(info: &ProcessInfo) -> Identity {
         (ProcessId(info.id.cast_unsigned()), info.pid.cast_unsigned());
     identity
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Broker, ProcessState};
+
+    #[test]
+    fn an_app_cannot_leave_a_watch_that_outlives_it() {
+        let broker = Broker::builder().start().unwrap();
+        broker.process().service_manager().add_service("lasting", &Binder::token()).unwrap();
+        let admission = broker.admit(Identity::app(1, "app")).unwrap();
+        let services = ProcessState::connect_socket(admission.socket).unwrap().service_manager();
+        let lasting = services.check_service("lasting").unwrap().unwrap();
+        let error = services.proxy.watch("name", &ServiceWatcherProxy::from_binder(lasting));
+        assert!(error.unwrap_err().to_string().contains("the caller's own object"));
+    }
+}

@@ -5,20 +5,22 @@
 //! only so that a caller who waits for a service takes no thread.
 
 use super::Watcher;
+use crate::account::Payer;
 use crate::broker::Roster;
 use crate::generated::i_service_manager::{ProcessInfo, Verdict};
 use crate::generated::{IServiceManagerAsync, ServiceManagerProxy, ServiceWatcherProxy};
 use crate::object::Kind;
 use crate::process::Core;
 use crate::{
-    Binder, CallOptions, DeathLink, Exception, Identity, InlineExecutor, Interface, ProcessId,
-    Result, Role, WhenFull, calling_identity, is_remote_call, lock, oneshot,
+    Binder, CallOptions, DeathLink, Error, Exception, Identity, InlineExecutor, Interface, Result,
+    Role, TransportError, WhenFull, calling_identity, is_remote_call, lock, oneshot,
+    shrink_if_sparse,
 };
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 const MAX_NAME_BYTES: usize = 127;
-const MAX_WATCHES_PER_PROCESS: usize = 4096;
+const MAX_WATCHES_PER_APP: usize = 4096;
 
 /// Says which apps hold which permissions. Owners hold all, and isolated processes none.
 pub trait PermissionController: Send + Sync + 'static {
@@ -41,7 +43,7 @@ struct State {
     services: BTreeMap<String, Service>,
     watches: HashMap<ServiceWatcherProxy, Watch>,
     watchers_by_name: HashMap<String, HashSet<ServiceWatcherProxy>>,
-    watches_per_process: HashMap<ProcessId, usize>,
+    watches_per_app: HashMap<Payer, usize>,
     notices: VecDeque<(ServiceWatcherProxy, Option<Binder>)>,
     is_notifying: bool,
 }
@@ -55,6 +57,7 @@ struct Service {
 struct Watch {
     name: String,
     watcher: Identity,
+    link: DeathLink,
 }
 
 impl Service {
@@ -104,8 +107,8 @@ impl Registry {
         let old = state.services.remove(name);
         let State { watches, watchers_by_name, notices, .. } = &mut *state;
         for watcher in watchers_by_name.get(name).into_iter().flatten() {
-            let seen =
-                |service: &Option<Service>| service.as_ref()?.as_seen_by(&watches[watcher].watcher);
+            let Some(watch) = watches.get(watcher) else { continue };
+            let seen = |service: &Option<Service>| service.as_ref()?.as_seen_by(&watch.watcher);
             if seen(&old) != seen(&new) {
                 notices.push_back((watcher.clone(), seen(&new)));
             }
@@ -125,7 +128,7 @@ impl Registry {
             if let Err(error) = unwaiting.on_change(service.as_ref())
                 && !error.is_dead_object()
             {
-                log::warn!(target: "Binder", "a watcher of a service's name missed a change: {error}");
+                warn_of_missed_change(&watcher, &error);
             }
             drop((watcher, unwaiting, service));
             state = lock(&self.0.state);
@@ -136,37 +139,30 @@ impl Registry {
     fn add_watch(&self, name: &str, watcher: &ServiceWatcherProxy) -> Result<()> {
         check_name(name)?;
         let caller = self.caller();
-        // A watch ends with its watcher's process, so that must be the one that is charged for it.
-        if let Kind::Proxy(proxy) = watcher.as_binder().kind()
-            && proxy.peer().id() != caller.process
-        {
-            return Err(
-                Exception::illegal_argument("a watcher must be the caller's own object").into()
-            );
-        }
         let mut state = lock(&self.0.state);
-        let count = state.watches_per_process.get(&caller.process).unwrap_or(&0) + 1;
-        if count > MAX_WATCHES_PER_PROCESS {
-            let message = format!(
-                "{caller} would have {count} watches; the limit is {MAX_WATCHES_PER_PROCESS}"
-            );
+        let payer = Payer::of(&caller);
+        let count = state.watches_per_app.get(&payer).unwrap_or(&0) + 1;
+        if count > MAX_WATCHES_PER_APP {
+            let message =
+                format!("{caller} would have {count} watches; the limit is {MAX_WATCHES_PER_APP}");
             return Err(Exception::illegal_state(message).into());
         }
         if state.watches.contains_key(watcher) {
             return Err(Exception::illegal_argument("this watcher is watching already").into());
         }
-        // The link goes with the proxy, which only the watch keeps.
         let dead = watcher.as_binder().downgrade();
-        watcher.as_binder().link_to_death(self.on_death(move |registry| {
+        let link = watcher.as_binder().link_to_death(self.on_death(move |registry| {
             if let Some(watcher) = dead.upgrade() {
                 registry.remove_watch(&ServiceWatcherProxy::from_binder(watcher));
             }
         }))?;
-        state.watches_per_process.insert(caller.process, count);
+        state.watches_per_app.insert(payer, count);
         state.watchers_by_name.entry(name.to_owned()).or_default().insert(watcher.clone());
         let present = state.services.get(name).and_then(|service| service.as_seen_by(&caller));
         state.notices.extend(present.map(|service| (watcher.clone(), Some(service))));
-        state.watches.insert(watcher.clone(), Watch { name: name.to_owned(), watcher: caller });
+        state
+            .watches
+            .insert(watcher.clone(), Watch { name: name.to_owned(), watcher: caller, link });
         self.notify(state);
         Ok(())
     }
@@ -180,10 +176,27 @@ impl Registry {
                 state.watchers_by_name.remove(&watch.name);
             }
         }
-        let process = watch.watcher.process;
-        if let Some(count) = state.watches_per_process.remove(&process).filter(|count| *count > 1) {
-            state.watches_per_process.insert(process, count - 1);
+        shrink_if_sparse(&mut state.watches);
+        shrink_if_sparse(&mut state.watchers_by_name);
+        let payer = Payer::of(&watch.watcher);
+        if let Some(count) = state.watches_per_app.remove(&payer).filter(|count| *count > 1) {
+            state.watches_per_app.insert(payer, count - 1);
         }
+        // Dropped outside the lock: one may hold the last reference to a service.
+        let notices = std::mem::take(&mut state.notices).into_iter();
+        let (_unwanted, wanted): (VecDeque<_>, _) = notices.partition(|(to, _)| to == watcher);
+        state.notices = wanted;
+        drop(state);
+        // The proxy may outlive the watch, and must not collect a link for each.
+        let _ = watcher.as_binder().unlink_to_death(watch.link);
+    }
+}
+
+fn warn_of_missed_change(watcher: &ServiceWatcherProxy, error: &Error) {
+    let message = format_args!("a watcher of a service's name missed a change: {error}");
+    match watcher.as_binder().kind() {
+        Kind::Proxy(proxy) => proxy.peer().warn(message),
+        Kind::Local(_) => log::warn!(target: "Binder", "{message}"),
     }
 }
 
@@ -249,6 +262,15 @@ impl IServiceManagerAsync for Registry {
     }
 
     async fn watch(&self, name: String, watcher: ServiceWatcherProxy) -> Result<()> {
+        // A watch ends with its watcher's process, so that must be the one that is charged for it.
+        let owner = match watcher.as_binder().kind() {
+            Kind::Proxy(proxy) => proxy.peer().id(),
+            Kind::Local(_) => self.0.own.process,
+        };
+        if owner != self.caller().process {
+            let message = "a watcher must be the caller's own object";
+            return Err(Exception::illegal_argument(message).into());
+        }
         self.add_watch(&name, &watcher)
     }
 
@@ -283,6 +305,6 @@ impl IServiceManagerAsync for Registry {
         };
         let watch = WatchGuard(self, ServiceWatcherProxy::new(Watcher(on_change)));
         self.add_watch(&name, &watch.1)?;
-        Ok(found.await.expect("the guard keeps the sender"))
+        Ok(found.await.ok_or(TransportError::Cancelled)?)
     }
 }

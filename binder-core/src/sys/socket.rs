@@ -38,6 +38,15 @@ pub(crate) fn send_message(
     }
 }
 
+/// Whether the other end has yet to take something that was sent through `socket`.
+pub(crate) fn has_unread_messages(socket: BorrowedFd<'_>) -> bool {
+    let mut bytes: libc::c_int = 0;
+    // SAFETY: SIOCOUTQ, which is another name for this request, writes one int.
+    let result = unsafe { libc::ioctl(socket.as_raw_fd(), libc::TIOCOUTQ, &raw mut bytes) };
+    // The kernel counts one byte for a message that it is in the middle of freeing.
+    result == 0 && bytes > 1
+}
+
 /// Replaces the contents of `buffer`, as far as its capacity goes. Only the pages that the message
 /// covers are touched.
 ///

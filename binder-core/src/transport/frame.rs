@@ -15,7 +15,7 @@ pub(crate) const INLINE_BYTES: usize = 32 << 10;
 pub(super) const BUFFER_SLOTS: usize = 16;
 /// What a queued call counts besides its bytes: its bookkeeping.
 pub(super) const CALL_CHARGE: usize = 256;
-const DESCRIPTOR_CHARGE: usize = 16 << 10;
+pub(super) const DESCRIPTOR_CHARGE: usize = 16 << 10;
 /// The most that one call can count.
 pub(super) const MAX_CHARGE: usize =
     CALL_CHARGE + INLINE_BYTES + MAX_ATTACHMENTS * ENTRY_BYTES + MAX_FDS * DESCRIPTOR_CHARGE;

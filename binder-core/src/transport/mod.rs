@@ -9,6 +9,7 @@ mod buffers;
 mod calls;
 mod crowd;
 mod frame;
+mod in_flight;
 mod incoming_call;
 mod link;
 mod listening;
@@ -26,6 +27,7 @@ mod spin;
 
 pub(crate) use crowd::Crowd;
 pub(crate) use frame::INLINE_BYTES;
+pub(crate) use in_flight::InFlight;
 pub(crate) use incoming_call::{Executed, IncomingCall, Patience};
 pub(crate) use link::LinkFds;
 pub(crate) use outgoing_call::OutgoingCall;

@@ -1,7 +1,8 @@
 //! Writing frames to a peer. Nothing here waits.
 
 use super::buffers::SentBuffers;
-use super::frame::{Contents, Entry, Frame, HEADER_BYTES, INLINE_BYTES};
+use super::frame::{Contents, DESCRIPTOR_CHARGE, Entry, Frame, HEADER_BYTES, INLINE_BYTES};
+use super::in_flight::TooMany;
 use super::link::{Link, direction};
 use super::sending::Urgency;
 use super::{Peer, segments};
@@ -164,8 +165,20 @@ impl Outgoing {
         }
     }
 
-    fn send_fds(&self, link: &Link, fds: &[BorrowedFd<'_>]) -> Result<(), Refusal> {
+    fn send_fds(
+        &self,
+        peer: &Arc<Peer>,
+        link: &Link,
+        fds: &[BorrowedFd<'_>],
+    ) -> Result<(), Refusal> {
         let handles = link.handles().ok_or(TransportError::DeadObject)?;
+        let counted = peer.core().in_flight.add(&handles, link.cause.account, fds.len());
+        if let Err(TooMany { count, max }) = counted {
+            // The app's other processes may be the ones to make room, and they do not ring here.
+            peer.schedule_trim();
+            let (queued, limit) = (count * DESCRIPTOR_CHARGE, max * DESCRIPTOR_CHARGE);
+            return Err(Refusal::Full { want: Want::Space, queued, limit });
+        }
         let Err(error) = send_message(handles.socket.as_fd(), &[0], fds, MsgFlags::MSG_DONTWAIT)
         else {
             return Ok(());
@@ -189,10 +202,11 @@ impl Outgoing {
     /// Fills `entries`, sends the descriptors, and returns how many that were.
     fn send_attachments(
         &mut self,
+        peer: &Arc<Peer>,
         link: &Link,
-        own: ProcessId,
         parcel: &Parcel,
     ) -> Result<usize, Refusal> {
+        let own = peer.core().identity.process;
         let mut fds = Vec::new();
         for attachment in parcel.attachments() {
             let entry = match attachment {
@@ -217,7 +231,7 @@ impl Outgoing {
             self.entries.push(entry);
         }
         if !fds.is_empty() {
-            self.send_fds(link, &fds).inspect_err(|_| self.buffers.invalidate())?;
+            self.send_fds(peer, link, &fds).inspect_err(|_| self.buffers.invalidate())?;
         }
         Ok(fds.len())
     }
@@ -278,12 +292,14 @@ impl Peer {
         }
         // The reserve also has room for the few frames that announce a segment.
         outgoing.require_room(link, contents.ring_bytes(), CONTROL_RESERVE)?;
+        let mut sent_fds = false;
         if let Some(lease) = parcel.segment() {
-            self.announce_segment(&mut outgoing, link, lease)?;
+            sent_fds = self.announce_segment(&mut outgoing, link, lease)?;
         }
         outgoing.entries.clear();
         if contents.attachments > 0 {
-            contents.fds = outgoing.send_attachments(link, self.core().identity.process, parcel)?;
+            contents.fds = outgoing.send_attachments(self, link, parcel)?;
+            sent_fds |= contents.fds > 0;
         }
 
         if let Some(lease) = parcel.segment() {
@@ -311,7 +327,9 @@ impl Peer {
             Frame::Reply { call, .. } => link.outward.wake(&link.memory, call),
             _ => false,
         };
-        if !caller_will_see && link.outward.must_ring(&link.memory, end, oneway_tag) {
+        // Descriptors must not wait in the socket for a handler that is slow.
+        let may_wait_for = oneway_tag.filter(|_| !sent_fds);
+        if !caller_will_see && link.outward.must_ring(&link.memory, end, may_wait_for) {
             link.ring();
         }
         if holds_memory {
@@ -341,20 +359,21 @@ impl Peer {
         })
     }
 
+    /// Returns whether the segment was new to the peer.
     fn announce_segment(
-        &self,
+        self: &Arc<Self>,
         outgoing: &mut Outgoing,
         link: &Link,
         lease: &super::SegmentLease,
-    ) -> Result<(), Refusal> {
+    ) -> Result<bool, Refusal> {
         let mut pool = lock(&self.segments);
         for slot in pool.take_forgotten() {
             let frame = Frame::ForgetSegment { slot };
             outgoing.ring.write(&link.memory, &frame.encode(&Contents::default()));
         }
-        let Some(unannounced) = pool.unannounced(lease) else { return Ok(()) };
+        let Some(unannounced) = pool.unannounced(lease) else { return Ok(false) };
         if let Some(file) = unannounced {
-            outgoing.send_fds(link, &[file.as_fd()])?;
+            outgoing.send_fds(self, link, &[file.as_fd()])?;
         }
         *unannounced = None;
         let frame =
@@ -364,7 +383,7 @@ impl Peer {
             .write(&link.memory, &frame.encode(&Contents { fds: 1, ..Contents::default() }));
         // Its descriptor fills the socket until this is read, whatever becomes of the parcel.
         outgoing.publish(link);
-        Ok(())
+        Ok(true)
     }
 
     /// Asks the peer to ring once it has made room. Try again afterwards.

@@ -143,7 +143,9 @@ impl Peer {
     /// Logs what a peer has done, unless its app has caused too many warnings of late.
     #[cold]
     pub(crate) fn warn(&self, message: fmt::Arguments<'_>) {
-        self.account().warnings.warn(message);
+        if let Some(link) = self.link() {
+            link.account.warnings.warn(message);
+        }
     }
 
     /// Takes the broker's introduction.
@@ -156,6 +158,7 @@ impl Peer {
         if self.is_closed() || self.link.set(link).is_err() {
             return Ok(());
         }
+        lock(&self.account().processes).push(self.id);
         self.core.watch_link(self.id, &handles.socket, &handles.own_bell)?;
         drop(incoming);
         // Setting the link only releases it, which is too weak for those who wait for it.
@@ -204,6 +207,9 @@ impl Peer {
         lock(&self.segments).clear();
         self.core.forget_peer(self);
         self.release_references();
+        if let Some(link) = self.link() {
+            lock(&link.account.processes).retain(|process| *process != self.id);
+        }
 
         let callers = lock(&self.calls).take_wakers();
         let handlers = lock(&self.open_calls).take_wakers();
@@ -218,7 +224,8 @@ impl Peer {
         self.core.drop_later(proxies);
     }
 
-    /// Sees to it that memory which is in use now is given back once it is not.
+    /// Sees to it that memory which is in use now is given back once it is not, and that
+    /// those who wait for room try again.
     #[inline]
     pub(super) fn schedule_trim(self: &Arc<Self>) {
         if !self.trim_scheduled.load(Relaxed) && !self.trim_scheduled.swap(true, SeqCst) {
@@ -254,6 +261,7 @@ impl Wake for Trim {
         if peer.trim() {
             peer.schedule_trim();
         }
+        peer.senders.wake_all();
     }
 }
 

@@ -9,9 +9,13 @@ use super::frame::Frame;
 use super::outgoing::Refusal;
 use crate::channel::Corrupt;
 use crate::object::{Kind, LocalObject, ObjectId, Proxy};
+use crate::process::Ledger;
 use crate::{Binder, ProcessId, TransportError, lock};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Weak};
+
+/// An app's references are added up at one in this many of its loans and claims.
+const AUDIT_PERIOD: usize = 1024;
 
 impl Peer {
     /// Accounts for a reference that is about to be sent to this peer.
@@ -62,7 +66,18 @@ impl Peer {
         if self.is_closed() {
             return Err(TransportError::DeadObject);
         }
+        if let Some(link) = self.link() {
+            ledger.check_export(&lock(&link.account.processes), self.id(), id)?;
+        }
         ledger.export(self.id(), id, object)
+    }
+
+    fn audit_now_and_then(&self, ledger: &Ledger<Arc<LocalObject>>) -> Result<(), Corrupt> {
+        let account = self.account();
+        if !account.loan_frames.fetch_add(1, Relaxed).wrapping_add(1).is_multiple_of(AUDIT_PERIOD) {
+            return Ok(());
+        }
+        ledger.audit(&lock(&account.processes))
     }
 
     /// The object that this peer means by `id`; `None` if it is a dead one that it was passed.
@@ -167,6 +182,7 @@ impl Peer {
         if borrower.is_closed() {
             return Ok(());
         }
+        self.audit_now_and_then(&ledger)?;
         let freed = ledger.lend(self.id(), borrower.id(), object, change)?;
         drop(ledger);
         self.core().drop_later(freed);
@@ -178,6 +194,7 @@ impl Peer {
         let mut ledger = lock(&self.core().ledger);
         // What a closed lender has lent is ended by `Settled`.
         let lender = Some(lender.id()).filter(|_| !lender.is_closed());
+        self.audit_now_and_then(&ledger)?;
         ledger.claim(self.id(), lender, object)
     }
 

@@ -4,7 +4,7 @@ use super::Peer;
 use super::body::Body;
 use super::frame::Frame;
 use super::sending::{Sending, Urgency, queue_full};
-use crate::account::{Grant, Share, Tallied};
+use crate::account::{Grant, Share};
 use crate::object::{Outcome, Request};
 use crate::{
     Error, Exception, ExceptionKind, Executor, InlineExecutor, Limit, Limits, Parcel, ParcelError,
@@ -214,7 +214,7 @@ struct WaitingReply {
     peer: Arc<Peer>,
     grant: Grant,
     unrefusable_bytes: usize,
-    _descriptors: Option<Tallied>,
+    descriptors: usize,
 }
 
 impl WaitingReply {
@@ -223,11 +223,11 @@ impl WaitingReply {
         sending: &Sending,
         may_be_refused: bool,
     ) -> Result<Self, TransportError> {
-        let count = sending.descriptors();
-        let _descriptors = (count > 0).then(|| peer.admit_descriptors(count)).transpose()?;
+        let descriptors = sending.descriptors();
+        peer.charge_descriptors(descriptors)?;
         let (memory, bytes) = (&peer.account().memory, WAITING_REPLY_BYTES + sending.heap_bytes());
         let grant = Grant::default();
-        let mut charge = Self { peer: Arc::clone(peer), grant, unrefusable_bytes: 0, _descriptors };
+        let mut charge = Self { peer: Arc::clone(peer), grant, unrefusable_bytes: 0, descriptors };
         if may_be_refused {
             memory.grow(&mut charge.grant, bytes, Share::Small, sending.len())?;
         } else {
@@ -241,6 +241,7 @@ impl WaitingReply {
 impl Drop for WaitingReply {
     fn drop(&mut self) {
         self.peer.account().memory.refund(self.unrefusable_bytes);
+        self.peer.account().descriptors.subtract(self.descriptors);
         self.peer.release(std::mem::take(&mut self.grant));
     }
 }

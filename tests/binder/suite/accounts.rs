@@ -234,3 +234,30 @@ fn references_are_counted_for_the_app() {
     assert_eq!(exceeded(second.keep(20, Some(&Binder::token()))), (Limit::References, 21, 20));
     assert_eq!(system.connect_as_app(MODEST, &service).keep(20, Some(&Binder::token())), Ok(()));
 }
+
+#[test]
+fn the_objects_that_an_apps_processes_hold_are_counted_together() {
+    let system = System::with_limits(|limits| limits.references = 20);
+    let service = system.spawn();
+    let [first, second] = [(); 2].map(|()| system.connect_as_app(GREEDY, &service));
+    // Each holds the probe too.
+    let things: Vec<_> = (0..18).map(|id| first.create_thing(id).unwrap()).collect();
+    assert_eq!(exceeded(second.create_thing(0)), (Limit::References, 21, 20));
+    assert!(system.connect_as_app(MODEST, &service).create_thing(0).is_ok());
+    drop(things);
+    eventually("there is room again", || second.create_thing(0).is_ok());
+}
+
+#[test]
+fn watches_are_counted_for_the_app_and_freed_when_its_process_goes() {
+    let system = System::start();
+    let service = system.spawn();
+    let [first, second] = [(); 2].map(|()| system.connect_as_app(GREEDY, &service));
+    let watch = |client: &Client| client.process.service_manager().watch("name", |_| {});
+    let _watches: Vec<_> = (0..4096).map(|_| watch(&first).unwrap()).collect();
+    let error = watch(&second).unwrap_err();
+    assert!(error.to_string().contains("4097 watches; the limit is 4096"), "{error}");
+    assert!(watch(&system.connect_as_app(MODEST, &service)).is_ok());
+    drop(first);
+    eventually("there is room again", || watch(&second).is_ok());
+}

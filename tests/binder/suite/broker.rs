@@ -1,10 +1,10 @@
 //! The broker is on the path of no call.
 
 use crate::harness::{
-    LARGE, Remote, System, assert_dead, assert_timed_out, eventually, eventually_eq, impatient,
-    open_files, receive, reporter, start, transport_error,
+    Client, LARGE, Remote, System, assert_dead, assert_timed_out, eventually, eventually_eq,
+    impatient, open_files, receive, reporter, start, transport_error,
 };
-use bindery_binder::{Broker, Identity, Interface, ProcessState, TransportError};
+use bindery_binder::{Broker, Identity, Interface, ProcessState, Role, TransportError};
 use futures_executor::block_on;
 use probe::pattern;
 
@@ -108,4 +108,42 @@ fn an_app_with_too_many_processes_is_refused_and_others_are_not() {
     assert_eq!(system.spawn_as(Identity::app(10_002, "org.example.modest")).echo(1), Ok(1));
     first.child.kill();
     eventually("there is room again", || join().map(|process| process.disconnect()).is_ok());
+}
+
+#[test]
+fn the_isolated_processes_of_a_package_are_counted_together() {
+    let system = System::with_limits(|limits| limits.processes_per_app = 1);
+    let isolated = |uid| Identity::new(Role::Isolated, uid, Some("org.example.greedy"));
+    let _first = system.spawn_as(isolated(99_000));
+    let admission = system.broker().admit(isolated(99_001)).unwrap();
+    let error = transport_error(ProcessState::connect_socket(admission.socket));
+    assert!(error.to_string().contains("limit is 1"), "{error}");
+}
+
+fn has_link(client: &Client, to: &Remote) -> bool {
+    client.process.dump().peers.iter().any(|peer| peer.identity.process() == to.id)
+}
+
+#[test]
+fn an_apps_requests_for_a_stopped_process_wait_beyond_a_bound_and_keep_nobody_from_it() {
+    let system = System::start();
+    for is_resumed in [true, false] {
+        let service = system.spawn();
+        service.child.stop();
+        let greedy: Vec<_> = (0..60).map(|_| system.look_up_as_app(1, &service)).collect();
+        let modest = system.look_up_as_app(2, &service);
+        modest.record(7, &[]).unwrap();
+        let linked = || greedy.iter().filter(|client| has_link(client, &service)).count();
+        eventually("the app has the links that it may", || linked() >= 32);
+        assert!(linked() < 50, "{} links", linked());
+
+        if is_resumed {
+            service.child.resume();
+            service.wait_for_record(&[7]);
+            greedy.iter().for_each(|client| assert_eq!(client.echo(1), Ok(1)));
+        } else {
+            service.child.kill();
+            greedy.iter().for_each(|client| assert_dead(client.echo(1)));
+        }
+    }
 }

@@ -1,7 +1,10 @@
 //! File descriptors in parcels.
 
-use crate::harness::{LARGE, System, eventually_eq, exceeded, open_files, transport_error};
-use bindery_binder::{Limit, ParcelFileDescriptor, Result, SharedBuffer, TransportError};
+use crate::harness::{
+    LARGE, System, eventually_eq, exceeded, never_waiting, open_files, start, transport_error,
+};
+use bindery_binder::{Identity, Limit, ParcelFileDescriptor, Result, SharedBuffer, TransportError};
+use futures_executor::block_on;
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
 use probe::pattern;
 use std::io::Read;
@@ -97,4 +100,59 @@ fn a_oneway_call_that_is_lost_for_want_of_descriptors_is_logged() {
     remote.record(2, &[]).unwrap();
     remote.wait_for_record(&[2]);
     assert!(remote.child.log().contains("Too many open files"));
+}
+
+#[test]
+fn descriptors_leave_the_socket_while_the_handler_before_them_is_stuck() {
+    let system = System::start();
+    let service = system.spawn();
+    let _gate = service.gate();
+    let app = system.connect_as_app(1, &service);
+    app.block_oneway().unwrap();
+    service.wait_for_busy_threads(1);
+    let before = service.child.usage().fds;
+    (0..5).for_each(|_| app.block_oneway_with_fds(&open_files(10)).unwrap());
+    eventually_eq(|| service.child.usage().fds, before + 50);
+}
+
+#[test]
+fn a_sender_leaves_few_descriptors_unread_with_one_app_and_can_still_send_to_others() {
+    let system = System::start();
+    let stopped = [(); 6].map(|()| system.spawn_as(Identity::app(1, "org.example.stopped")));
+    let other = system.spawn();
+    for remote in &stopped {
+        remote.gate().open();
+        remote.child.stop();
+    }
+    let (few, many) = (open_files(4), open_files(120));
+    let accepted = stopped.each_ref().map(|remote| {
+        let unwaiting = never_waiting(&**remote);
+        std::iter::from_fn(|| unwaiting.block_oneway_with_fds(&many).ok()).count()
+    });
+    assert_eq!(accepted, [1, 1, 0, 0, 0, 0]);
+    let error = transport_error(never_waiting(&*stopped[2]).block_oneway_with_fds(&many));
+    assert!(matches!(error, TransportError::QueueFull { .. }), "{error}");
+    assert_eq!(never_waiting(&*stopped[2]).block_oneway_with_fds(&few), Ok(()));
+    other.gate().open();
+    assert_eq!(never_waiting(&*other).block_with_fds(&open_files(253)), Ok(()));
+
+    // Another process of that app makes the room.
+    let asynchronous = stopped[3].to_async();
+    let waiting = start(asynchronous.block_oneway_with_fds(&many));
+    stopped[0].child.resume();
+    block_on(waiting).unwrap();
+}
+
+#[test]
+fn the_last_descriptors_of_a_process_are_not_for_apps() {
+    let system = System::start();
+    let service = system.spawn();
+    let app = system.connect_as_app(1, &service);
+    service.limit_fds(100).unwrap();
+    service.hoard_fds(true).unwrap();
+    service.limit_fds(110).unwrap();
+    assert_out_of_fds(app.keep_fd(open_files(1).first()));
+    let (owner, owners_proxy) = system.connect_to(&service);
+    assert_eq!(owners_proxy.keep_fd(open_files(1).first()), Ok(()));
+    owner.disconnect();
 }

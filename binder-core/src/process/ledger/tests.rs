@@ -283,3 +283,18 @@ fn long_random_histories_free_nothing_early_and_leak_nothing() {
         world.assert_settled();
     }
 }
+
+#[test]
+fn an_audit_adds_up_an_apps_loans_and_blames_only_who_made_them() {
+    let mut ledger = Ledger::new(1);
+    let (app, borrowers) = ([ProcessId(1), ProcessId(2)], [3, 4, 5].map(ProcessId));
+    let id = ObjectId([1, 1]);
+    for (lender, is_sound) in app.into_iter().zip([true, false]) {
+        ledger.export(lender, id, &()).unwrap();
+        for borrower in borrowers {
+            ledger.lend(lender, borrower, id, 1).unwrap();
+        }
+        assert_eq!(ledger.audit(&app).is_ok(), is_sound);
+    }
+    assert_eq!(ledger.audit(&borrowers), Ok(()));
+}

@@ -128,11 +128,17 @@ impl System {
     }
 
     pub(crate) fn connect_as_app(&self, uid: u32, probe: &ProbeProxy) -> Client {
+        let client = self.look_up_as_app(uid, probe);
+        client.ping_binder().unwrap();
+        client
+    }
+
+    /// It has asked the broker for a link to the probe's process, and may have none yet.
+    pub(crate) fn look_up_as_app(&self, uid: u32, probe: &ProbeProxy) -> Client {
         self.process.service_manager().add_service("shared", probe.as_binder()).unwrap();
         let admission = self.broker().admit(Identity::app(uid, &format!("app{uid}"))).unwrap();
         let process = ProcessState::connect_socket(admission.socket).unwrap();
         let found = process.service_manager().check_service("shared").unwrap().unwrap();
-        found.ping().unwrap();
         Client { process, probe: ProbeProxy::from_binder(found) }
     }
 
