@@ -1,0 +1,5 @@
+//! Compiles the interface.
+
+fn main() {
+    bindery_aidl::build("aidl");
+}

@@ -1,0 +1,3 @@
+<resources>
+    <string name="label">A witness</string>
+</resources>
