@@ -301,6 +301,30 @@ fn each_death_is_reaped_with_its_status_and_its_helpers() {
 }
 
 #[test]
+fn an_apps_many_zygotes_hold_up_no_other_apps() {
+    const HERMITS: usize = 6;
+    let system = System::boot();
+    let hermit = |n| format!(r#"<service android:name=".S{n}" android:isolatedProcess="true" />"#);
+    let hermits: String = (0..HERMITS).map(hermit).collect();
+    system.install_stand_in(&harness::manifest("test.many", &hermits));
+    system.install_stand_in(&harness::manifest("test.other", r#"<service android:name=".S" />"#));
+
+    let forker = forker(&system);
+    signal(forker, Signal::SIGSTOP);
+    for n in 0..HERMITS {
+        system.ok(&["am", "startservice", "-n", &format!("test.many/.S{n}")]);
+    }
+    system.ok(&["am", "startservice", "-n", "test.other/.S"]);
+    signal(forker, Signal::SIGCONT);
+    system.wait_idle();
+    // In the order of their births, also if the pids have wrapped around.
+    let mut zygotes = children(forker);
+    zygotes.sort_by_key(|&pid| (pid < forker, pid));
+    assert_eq!(zygotes.len(), HERMITS + 1);
+    assert_eq!(zygotes[1], parent(system.pid_of("test.other").unwrap()));
+}
+
+#[test]
 fn starts_wait_for_a_stopped_zygote_while_the_daemon_goes_on() {
     const PROCESSES: usize = 8;
     let system = System::boot();

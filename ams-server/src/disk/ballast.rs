@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 use nix::fcntl::{FallocateFlags, fallocate};
 
 use super::allowance::{Amounts, Rules};
+use crate::tenancy;
 
 pub(super) const PIECES: u64 = 8;
 const LARGEST_PIECE: u64 = 1 << 20;
@@ -21,6 +22,11 @@ pub(super) fn keep_in(home: &Path) {
     let _ = FOLDER.set(home.join("ballast"));
 }
 
+/// None once the home is another system's.
+fn folder() -> Option<&'static PathBuf> {
+    FOLDER.get().filter(|_| tenancy::check().is_ok())
+}
+
 /// Of all pieces together.
 pub(super) fn size(rules: &Rules) -> Amounts {
     match LARGEST_PIECE.min(rules.reserve.bytes / 2 / PIECES) {
@@ -32,7 +38,7 @@ pub(super) fn size(rules: &Rules) -> Amounts {
 /// Makes the pieces that are missing.
 pub(super) fn top_up(rules: &Rules) -> io::Result<()> {
     let piece = size(rules).bytes / PIECES;
-    let Some(folder) = FOLDER.get().filter(|_| piece > 0) else { return Ok(()) };
+    let Some(folder) = folder().filter(|_| piece > 0) else { return Ok(()) };
     if !folder.is_dir() {
         fs::create_dir(folder)?;
     }
@@ -46,7 +52,7 @@ pub(super) fn top_up(rules: &Rules) -> io::Result<()> {
 
 /// False if none is left.
 pub(crate) fn give_up_a_piece() -> bool {
-    let Some(folder) = FOLDER.get() else { return false };
+    let Some(folder) = folder() else { return false };
     (0..PIECES).any(|number| fs::remove_file(folder.join(number.to_string())).is_ok())
 }
 

@@ -3,6 +3,7 @@
 mod disk;
 mod groups;
 mod sys;
+mod tripwire;
 
 use std::fs;
 use std::os::unix::fs::chown;

@@ -112,7 +112,7 @@ impl Shares {
         self.orders.push(Order::SetShare(uid, app.share));
     }
 
-    /// Takes the claims of all live processes, after they have been ranked.
+    /// Takes the claims of all processes, after they have been ranked.
     pub(crate) fn review(&mut self, now: Instant, claims: impl Iterator<Item = Claim>) {
         let mut by_app: BTreeMap<Uid, Vec<Claim>> = BTreeMap::new();
         by_app.extend(self.apps.keys().map(|&uid| (uid, Vec::new())));
@@ -230,7 +230,14 @@ impl Manager {
             let is_cached = rank == Importance::Cached;
             Claim { app: process.application.uid, process: process.id, share, is_cached }
         };
-        processes.iter().map(claim)
+        // Exiting takes the CPU too, and somebody may be waiting for that.
+        let dying = processes.dying().map(|process| Claim {
+            app: process.application.uid,
+            process: process.id,
+            share: Share::Working,
+            is_cached: false,
+        });
+        processes.iter().map(claim).chain(dying)
     }
 
     /// The apps whose activities are visible, or are about to be.
