@@ -12,7 +12,7 @@ use std::thread;
 
 use bindery_app::prelude::*;
 
-const PIECE: [u8; 1 << 16] = [1; 1 << 16];
+static PIECE: [u8; 1 << 16] = [1; 1 << 16];
 /// So that a test that fails does not fill a real disk.
 const MOST_PIECES: usize = 4_096;
 
@@ -44,7 +44,7 @@ impl ContentProvider for Orders {
             "ping" => outcome(self.host.lock().unwrap().as_ref().unwrap().1.ping()),
             "read" => outcome(fs::read(files.join(arg))),
             "remove" => outcome(fs::remove_file(files.join(arg))),
-            "note" => outcome(fs::write(files.join("note"), PIECE)),
+            "note" => outcome(fs::write(files.join("note"), PIECE.as_slice())),
             "write" => outcome(fill(File::create(files.join("large"))?)),
             "fill" => in_the_background(move || fill(File::create(nest(&files)?.join("large"))?)),
             "fill-unnamed" => in_the_background(move || fill(unnamed_file(&files)?)),

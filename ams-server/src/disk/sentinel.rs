@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use bindery_proto::user;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
@@ -34,9 +34,12 @@ const ROUTINE_DELAY: Duration = Duration::from_secs(1);
 const ROUTINE_REST: u32 = 50;
 const URGENT_REST: u32 = 2;
 
+/// A folder's inode, which a later one may get again, and its time of birth.
+type Identity = (u64, Option<SystemTime>);
+
 struct Account {
     folder: PathBuf,
-    inode: u64,
+    identity: Identity,
     owner: u32,
     allowance: Allowance,
     /// Since when it has written without having been measured.
@@ -207,7 +210,7 @@ impl Sentinel {
         }
     }
 
-    /// A data folder is `USER/PACKAGE`. One that has been cleared is another folder, by its inode.
+    /// A data folder is `USER/PACKAGE`. One that has been cleared is another folder.
     fn find_tenants(&mut self) {
         let mut before = std::mem::take(&mut self.accounts);
         self.is_layout_watched = self.watches.watch_layout(&self.root);
@@ -217,9 +220,9 @@ impl Sentinel {
             for (package, folder) in entries(&folder) {
                 let Ok(facts) = fs::symlink_metadata(&folder) else { continue };
                 let tenant = Arc::new(Tenant { package, user });
-                let known = before.remove(&tenant).filter(|account| account.inode == facts.ino());
-                let account =
-                    known.unwrap_or_else(|| self.open_account(&tenant, folder, facts.ino()));
+                let identity = (facts.ino(), facts.created().ok());
+                let known = before.remove(&tenant).filter(|account| account.identity == identity);
+                let account = known.unwrap_or_else(|| self.open_account(&tenant, folder, identity));
                 self.accounts.insert(tenant, Account { owner: facts.uid(), ..account });
             }
         }
@@ -228,12 +231,12 @@ impl Sentinel {
         }
     }
 
-    fn open_account(&mut self, tenant: &Tenant, folder: PathBuf, inode: u64) -> Account {
+    fn open_account(&mut self, tenant: &Tenant, folder: PathBuf, identity: Identity) -> Account {
         self.watches.forget(tenant);
         let now = Instant::now();
         Account {
             folder,
-            inode,
+            identity,
             owner: 0,
             allowance: Allowance::new(&self.rules, Amounts::default()),
             // Which has it measured, and so watched.

@@ -86,7 +86,9 @@ impl Watches {
             };
             if event.mask.contains(AddWatchFlags::IN_IGNORED) {
                 self.tenants.remove(&event.wd);
-                self.counts.entry(Arc::clone(&tenant)).and_modify(|count| *count -= 1);
+                self.counts
+                    .entry(Arc::clone(&tenant))
+                    .and_modify(|count| *count = count.saturating_sub(1));
             }
             news.writers.insert(tenant);
         }
