@@ -1,5 +1,7 @@
 //! Where a value ends on a line of the configuration file, and its comment begins.
 
+use std::path::Path;
+
 const QUOTES: [char; 2] = ['"', '\''];
 
 /// The value in all that follows a line's `=`.
@@ -34,23 +36,31 @@ fn between(quote: char, text: &str) -> Option<&str> {
 /// Only a path can hold a `#`. Cutting one short would name another file, or the folder above.
 fn before_comment(text: &str) -> Result<&str, String> {
     for (place, _) in text.match_indices('#') {
-        let (before, after) = (&text[..place], &text[place + 1..]);
+        let before = &text[..place];
         if !before.contains('/') {
             return Ok(before.trim_end());
         }
         if !before.ends_with(char::is_whitespace) {
             continue;
         }
-        if after.trim_start_matches('#').starts_with(|next: char| !next.is_whitespace()) {
+        if continues_a_path(text, place) {
             return Err(format!(
-                "{:?} could be a comment or a part of the path; put a space after the # of a \
-                 comment, or the whole value in quotes",
+                "{:?} could be a comment, but there is a file of that name; put the value in \
+                 quotes, with or without it",
                 &text[place..]
             ));
         }
         return Ok(before.trim_end());
     }
     Ok(text)
+}
+
+/// Whether the path that ends before the `#` at `place` also names a file if it goes on.
+fn continues_a_path(text: &str, place: usize) -> bool {
+    let item = text[..place].rfind(',').map_or(0, |comma| comma + 1);
+    let Some(slash) = text[item..place].find('/') else { return false };
+    let ends = text[place..].match_indices([',', ' ', '\t']).map(|(end, _)| place + end);
+    ends.chain([text.len()]).any(|end| Path::new(&text[item + slash..end]).exists())
 }
 
 #[cfg(test)]
@@ -67,6 +77,7 @@ mod tests {
             ("a.b:/src/C#,*:/x#y\t# two, it's said", "a.b:/src/C#,*:/x#y"),
             ("/x ## old", "/x"),
             ("/x #", "/x"),
+            ("a.b:/no/such/fonts #for the till", "a.b:/no/such/fonts"),
             ("\"a.b:/take # 2\" # the \"best\"", "a.b:/take # 2"),
             ("'a.b:/Bob's #1'#his", "a.b:/Bob's #1"),
         ] {
@@ -77,7 +88,13 @@ mod tests {
 
     #[test]
     fn what_could_mean_two_paths_is_refused() {
-        assert!(read("a.b:/photos #2").unwrap_err().starts_with("\"#2\" could be a comment"));
+        let folder = tempfile::tempdir().unwrap();
+        let photos = folder.path().join("photos #2");
+        std::fs::create_dir(&photos).unwrap();
+        for rest in ["", ",c.d:/x", " # mine"] {
+            let error = read(&format!("*:/y,a.b:{}{rest}", photos.display())).unwrap_err();
+            assert!(error.starts_with(&format!("\"#2{rest}\" could be a comment")), "{error}");
+        }
         assert!(read("a.b:/caf\u{fffd}").unwrap_err().contains("not UTF-8"));
         assert_eq!(read("a.b:/cafe # caf\u{fffd}"), Ok("a.b:/cafe"));
     }
