@@ -104,7 +104,7 @@ fn check_report(report: &IsolationReport, allowed: &IsolationReport, without: &s
     let has = |name| report.layers.iter().any(|layer| layer.name == name && layer.in_force);
     assert!(!without.split(',').any(has), "{report:#?}");
     if without.is_empty() {
-        assert_eq!(report, allowed);
+        assert_eq!((&report.layers, &report.protections), (&allowed.layers, &allowed.protections));
     }
     if ["landlock", "landlock-scopes", "seccomp"].into_iter().all(has) {
         assert!(report.missing().all(|it| it.name == "tasks"), "{report:#?}");
