@@ -93,7 +93,13 @@ impl Binder {
 
     /// An object with no methods: a name that cannot be forged, and whose owner can be watched.
     pub fn token() -> Self {
-        Self::new(Token)
+        Self::new(Token(()))
+    }
+
+    /// A token that drops `guard` once no process holds it.
+    #[doc(hidden)]
+    pub fn token_with(guard: impl Send + Sync + 'static) -> Self {
+        Self::new(Token(guard))
     }
 
     pub(crate) fn from_kind(kind: Kind) -> Self {
@@ -222,9 +228,9 @@ impl fmt::Debug for WeakBinder {
     }
 }
 
-struct Token;
+struct Token<T>(T);
 
-impl Stub for Token {
+impl<T: Send + Sync + 'static> Stub for Token<T> {
     fn info(&self) -> &'static InterfaceInfo {
         static INFO: InterfaceInfo = InterfaceInfo::new("");
         &INFO

@@ -36,6 +36,12 @@ impl OpaqueParcelable {
     pub fn size(&self) -> usize {
         self.fields.len()
     }
+
+    /// How many binders, descriptors and shared buffers it holds.
+    #[doc(hidden)]
+    pub fn attachment_count(&self) -> usize {
+        self.attachments.len()
+    }
 }
 
 impl Nullable for OpaqueParcelable {}

@@ -89,6 +89,6 @@ impl fmt::Display for ContentValue {
 
 impl fmt::Display for ContentValues {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_map(f, &self.0)
+        write_map(f, self.0.read())
     }
 }

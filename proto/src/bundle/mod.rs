@@ -5,6 +5,7 @@
 
 mod content_values;
 mod convert;
+mod packed;
 mod persistable;
 mod value;
 
@@ -18,16 +19,17 @@ pub use convert::FromValue;
 pub use persistable::{PersistableBundle, PersistableValue};
 pub use value::{Bundle, Value};
 
+use self::packed::Entries;
 use crate::Printable;
 
 /// A map from text to values of the kinds that `V` has, in the order of its keys.
 #[derive(Clone, PartialEq)]
-pub struct ValueMap<V>(BTreeMap<String, V>);
+pub struct ValueMap<V>(Entries<V>);
 
 impl<V> ValueMap<V> {
     /// An empty map. It allocates nothing.
     pub const fn new() -> Self {
-        Self(BTreeMap::new())
+        Self(Entries::Open(BTreeMap::new()))
     }
 
     /// The map with one more value.
@@ -39,7 +41,8 @@ impl<V> ValueMap<V> {
 
     /// Adds a value, or replaces the key's old one.
     pub fn put(&mut self, key: impl Into<String>, value: impl Into<V>) {
-        self.0.insert(key.into(), value.into());
+        let (key, value) = (key.into(), value.into());
+        self.0.change(|map| map.insert(key, value));
     }
 
     /// The key's value, if it has one and that is a `T`.
@@ -49,17 +52,17 @@ impl<V> ValueMap<V> {
 
     /// The key's value, whatever its type.
     pub fn value(&self, key: &str) -> Option<&V> {
-        self.0.get(key)
+        self.0.read().get(key)
     }
 
     /// Takes the key's value out.
     pub fn remove(&mut self, key: &str) -> Option<V> {
-        self.0.remove(key)
+        self.0.change(|map| map.remove(key))
     }
 
     /// Whether the key has a value, even a null one.
     pub fn contains_key(&self, key: &str) -> bool {
-        self.0.contains_key(key)
+        self.0.read().contains_key(key)
     }
 
     /// The number of keys.
@@ -69,12 +72,12 @@ impl<V> ValueMap<V> {
 
     /// Whether there are no keys.
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.len() == 0
     }
 
     /// The keys and their values.
     pub fn iter(&self) -> btree_map::Iter<'_, String, V> {
-        self.0.iter()
+        self.0.read().iter()
     }
 }
 
@@ -86,7 +89,7 @@ impl<V> Default for ValueMap<V> {
 
 impl<V: fmt::Debug> fmt::Debug for ValueMap<V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        self.0.read().fmt(f)
     }
 }
 
@@ -95,7 +98,7 @@ impl<V> IntoIterator for ValueMap<V> {
     type IntoIter = btree_map::IntoIter<String, V>;
 
     fn into_iter(self) -> Self::IntoIter {
-        self.0.into_iter()
+        self.0.into_map().into_iter()
     }
 }
 
@@ -118,19 +121,20 @@ impl<K: Into<String>, T: Into<V>, V> Extend<(K, T)> for ValueMap<V> {
 
 impl<K: Into<String>, T: Into<V>, V> FromIterator<(K, T)> for ValueMap<V> {
     fn from_iter<I: IntoIterator<Item = (K, T)>>(entries: I) -> Self {
-        Self(entries.into_iter().map(|(key, value)| (key.into(), value.into())).collect())
+        let entries = entries.into_iter().map(|(key, value)| (key.into(), value.into()));
+        Self(Entries::Open(entries.collect()))
     }
 }
 
 impl<V: Encode> Encode for ValueMap<V> {
     fn encode(&self, parcel: &mut Parcel) {
-        parcel.write_sized(|parcel| parcel.write(&self.0));
+        parcel.write(&self.0);
     }
 }
 
 impl<V: Decode> Decode for ValueMap<V> {
     fn decode(reader: &mut ParcelReader<'_>) -> Result<Self> {
-        reader.read_sized(|reader| reader.read().map(Self))
+        reader.read_sized(|reader| reader.read().map(Entries::Open).map(Self))
     }
 }
 

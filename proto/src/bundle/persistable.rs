@@ -108,7 +108,7 @@ impl Decode for PersistableValue {
 impl fmt::Display for PersistableBundle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("PersistableBundle[")?;
-        write_map(f, &Bundle::from(self.clone()).0)?;
+        write_map(f, Bundle::from(self.clone()).0.read())?;
         f.write_str("]")
     }
 }

@@ -212,7 +212,7 @@ impl fmt::Display for Value {
 impl fmt::Display for Bundle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Bundle[")?;
-        write_map(f, &self.0)?;
+        write_map(f, self.0.read())?;
         f.write_str("]")
     }
 }

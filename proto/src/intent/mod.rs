@@ -304,6 +304,7 @@ impl Decode for Intent {
             };
             key.categories.sort_unstable();
             key.categories.dedup();
+            key.categories.shrink_to_fit();
             let flags = IntentFlags::from_bits_retain(reader.read()?);
             Ok(Self { key, flags, extras: reader.read()? })
         })
