@@ -10,8 +10,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use bindery_app::internal::{release_free_memory, system_main};
-use bindery_binder::internal::limit_apps;
-use bindery_binder::{Broker, PermissionController, ProcessOptions};
+use bindery_binder::{Broker, PermissionController};
 use bindery_proto::content::Configuration;
 use bindery_proto::host::{Home, HomeError, HomeLock};
 use nix::sys::resource::{Resource, getrlimit, rlim_t, setrlimit};
@@ -60,6 +59,9 @@ pub enum Error {
     /// The process from which all apps descend is gone, and they with it.
     #[error("the forker has died, and every app with it; boot the system again")]
     ForkerDied,
+    /// The activity manager has panicked this often within a minute.
+    #[error("the activity manager has panicked {0} times in a minute; boot the system again")]
+    Panics(usize),
 }
 
 impl Error {
@@ -125,8 +127,10 @@ impl Daemon {
         let launcher = Launcher::new(forker, groups.ok(), logs.clone(), &settings)
             .map_err(Error::during("start the launcher"))?;
 
-        let (mailbox, inbox) =
-            Mailbox::new(settings.limits.clone()).map_err(Error::during("make an event loop"))?;
+        let accounts =
+            shell::open_accounts(&settings).map_err(Error::during("count descriptors"))?;
+        let (mailbox, inbox) = Mailbox::new(settings.clone(), accounts)
+            .map_err(Error::during("make an event loop"))?;
         let shell = mailbox.clone();
         sandbox
             .follow_resolver(move || shell.renew_online_zygotes())
@@ -148,7 +152,7 @@ impl Daemon {
             .require_key()
             .refuse_pids(move |pid| is_app.as_ref().is_some_and(|is_app| is_app(pid)))
             .limits(binder_limits(&settings))
-            .process_options(binder_options(&settings))
+            .process_options(shell::binder_options(&settings))
             .spin(settings.binder.spin)
             .permission_controller(Permits(packages.clone()))
             .start()
@@ -206,15 +210,6 @@ fn binder_limits(settings: &Settings) -> bindery_binder::Limits {
     limits.references = settings.binder.references;
     limits.processes_per_app = settings.binder.processes_per_app;
     limits
-}
-
-/// What one app's calls may take in the daemon while they are under way.
-fn binder_options(settings: &Settings) -> ProcessOptions {
-    const LEAST_BYTES: usize = 16 << 20;
-    /// One call with as many as there can be, and the buffers of a few windows.
-    const DESCRIPTORS: usize = 320;
-    let bytes = (settings.limits.held_bytes / 2).max(LEAST_BYTES);
-    limit_apps(ProcessOptions::new(), bytes, DESCRIPTORS)
 }
 
 /// Fails if isolation is required and a protection is missing.

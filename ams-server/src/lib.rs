@@ -36,6 +36,7 @@ mod supervisor;
 mod sys;
 mod tenancy;
 mod text_file;
+mod turns;
 mod versioned;
 mod windows;
 

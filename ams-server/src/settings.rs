@@ -51,9 +51,11 @@ settings! {
         "deadline.receiver-foreground" => receiver_foreground: Duration = secs(10), TIME;
         /// For each receiver of any other broadcast.
         "deadline.receiver-background" => receiver_background: Duration = secs(60), TIME;
+        /// For a broadcast to wait behind one app's receivers, before other apps get it anyway.
+        "deadline.broadcast-order" => broadcast_order: Duration = secs(1), TIME;
         /// Before a killed service's first restart. Each later one waits four times as long.
         "deadline.service-restart" => service_restart: Duration = secs(1), TIME;
-        /// Between two pending restarts.
+        /// Between two pending restarts of one app's services.
         "deadline.service-restart-spacing" => service_restart_spacing: Duration = secs(10), TIME;
         /// How long a service must run for its restart delay and crash count to start afresh.
         "deadline.service-reset" => service_reset: Duration = secs(60), TIME;
@@ -96,11 +98,11 @@ settings! {
         "limit.activities" => activities: usize = 1_000, COUNT;
         /// Bindings to services.
         "limit.bindings" => bindings: usize = 4_096, COUNT;
-        /// Starts of services that have not been dealt with yet.
+        /// Starts of one app's services that have not been dealt with yet.
         "limit.service-starts" => service_starts: usize = 10_000, COUNT;
         /// Filters of registered receivers.
         "limit.receivers" => receivers: usize = 1_000, COUNT;
-        /// Broadcasts that wait for their turn.
+        /// Broadcasts that wait for one app's receivers.
         "limit.broadcasts" => broadcasts: usize = 10_000, COUNT;
         /// Sticky broadcasts.
         "limit.sticky-broadcasts" => sticky_broadcasts: usize = 256, COUNT;
@@ -108,7 +110,7 @@ settings! {
         "limit.waiting-calls" => waiting_calls: usize = 4_096, COUNT;
         /// Content observers.
         "limit.observers" => observers: usize = 1_000, COUNT;
-        /// URI grants that it has made. Those that are persisted do not count.
+        /// URI grants that it has made to one app. Those that are persisted do not count.
         "limit.uri-grants" => uri_grants: usize = 1_000, COUNT;
         /// PendingIntents that it has made, and that someone holds.
         "limit.pending-intents" => pending_intents: usize = 4_096, COUNT;
@@ -124,14 +126,16 @@ settings! {
         "limit.backup-bytes" => backup_bytes: usize = 25 * MIB, Bytes(KIB..=GIB);
         /// Users of the whole system, with user 0.
         "limit.users" => users: usize = 100, COUNT;
-        /// Service callbacks that one of its processes has not answered yet.
+        /// Service callbacks that it has caused in one process, and that have not been answered.
         "limit.service-callbacks" => service_callbacks: usize = 65_536, COUNT;
         /// Bytes in one intent, filter or broadcast result.
         "limit.intent-bytes" => intent_bytes: usize = MIB, BYTES;
-        /// Bytes in all of its bindings; and again in its starts, receivers, broadcasts and so on.
+        /// Bytes of the daemon's memory in all of its bindings, starts, broadcasts and so on.
         "limit.held-bytes" => held_bytes: usize = 32 * MIB, BYTES;
         /// Bytes in the saved states of all of its activities.
         "limit.saved-state-bytes" => saved_state_bytes: usize = 64 * MIB, BYTES;
+        /// Bytes of the daemon's memory in its notification channels and persisted URI grants.
+        "limit.stored-bytes" => stored_bytes: usize = 8 * MIB, BYTES;
         /// Bytes of the system's calls that one of its processes has not read yet.
         "limit.unread-bytes" => unread_bytes: usize = 128 * MIB, BYTES;
         /// Windows, dialogs and menus that it has put on the screen.

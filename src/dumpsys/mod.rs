@@ -54,6 +54,9 @@ enum Subject {
     /// The alarms that are set
     #[command(after_help = "Example:\n  bindery dumpsys alarm")]
     Alarm,
+    /// What each app is charged for, beside its limits
+    #[command(after_help = "Example:\n  bindery dumpsys quota")]
+    Quota,
     /// The screen, and the windows on it from the top
     #[command(after_help = "Example:\n  bindery dumpsys window")]
     Window,
@@ -129,6 +132,7 @@ impl Subject {
             }
             Self::Binder => binder::fetch(system.process()),
             Self::Contexts => section("contexts"),
+            Self::Quota => section("quota"),
             Self::Meminfo => parse(&system.process_manager()?.dump_memory()?),
             Self::Notification => {
                 let name = NotificationManagerProxy::SERVICE_NAME;

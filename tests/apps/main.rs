@@ -9,6 +9,7 @@ mod checks;
 mod daemon;
 mod durability;
 mod failures;
+mod floods;
 mod greedy;
 mod health;
 mod instrumented;
@@ -39,6 +40,7 @@ fn main() -> ExitCode {
         daemon::register,
         durability::register,
         failures::register,
+        floods::register,
         greedy::register,
         instrumented::register,
         intruder::register,

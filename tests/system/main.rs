@@ -9,6 +9,7 @@ mod bounds;
 mod broadcasts;
 mod chaos;
 mod command;
+mod containment;
 mod contexts;
 mod daemon;
 mod demo;

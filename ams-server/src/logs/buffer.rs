@@ -1,7 +1,8 @@
 //! One log: a ring of bounded size that is fair between apps.
 //!
 //! When it is full, the app that holds the most loses its oldest entries. So a flood replaces
-//! itself and leaves the others' entries alone.
+//! itself and leaves the others' entries alone. What the system says because of an app has a share
+//! of its own, apart from both that app's own words and the system's other lines.
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
@@ -18,7 +19,21 @@ pub(super) struct Buffer {
     used: usize,
     /// By their number, which counts up across all buffers.
     entries: BTreeMap<i64, LogEntry>,
-    shares: HashMap<i32, Share>,
+    shares: HashMap<Payer, Share>,
+}
+
+/// Whose share an entry is in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Payer {
+    Writer(i32),
+    /// The system has written it because of this app.
+    Cause(i32),
+}
+
+impl Payer {
+    pub(super) fn new(writer: i32, cause: Option<i32>) -> Self {
+        cause.map_or(Self::Writer(app(writer)), |cause| Self::Cause(app(cause)))
+    }
 }
 
 /// What one app holds.
@@ -33,9 +48,9 @@ impl Buffer {
         Self { capacity, used: 0, entries: BTreeMap::new(), shares: HashMap::new() }
     }
 
-    pub(super) fn push(&mut self, number: i64, entry: LogEntry) {
+    pub(super) fn push(&mut self, number: i64, entry: LogEntry, cause: Option<i32>) {
         let bytes = weight(&entry);
-        let share = self.shares.entry(payer(entry.uid)).or_default();
+        let share = self.shares.entry(Payer::new(entry.uid, cause)).or_default();
         share.bytes += bytes;
         share.numbers.push_back(number);
         self.used += bytes;
@@ -49,13 +64,23 @@ impl Buffer {
         self.entries.range(cursor..).map(|(&number, entry)| (number, entry))
     }
 
+    /// Drops the entries of whoever holds the most.
+    pub(super) fn drop_largest_share(&mut self) {
+        let largest =
+            self.shares.iter().max_by_key(|(_, share)| share.bytes).map(|(payer, _)| *payer);
+        if let Some(share) = largest.and_then(|payer| self.shares.remove(&payer)) {
+            share.numbers.iter().for_each(|number| _ = self.entries.remove(number));
+            self.used -= share.bytes;
+        }
+    }
+
     pub(super) fn clear(&mut self) {
         *self = Self::new(self.capacity);
     }
 
     fn evict(&mut self) {
         let largest = self.shares.iter_mut().max_by_key(|(_, share)| share.bytes);
-        let Some((&uid, share)) = largest else { return };
+        let Some((&payer, share)) = largest else { return };
         let mut freed = 0;
         while freed <= self.capacity / EVICTED_FRACTION
             && let Some(number) = share.numbers.pop_front()
@@ -65,14 +90,14 @@ impl Buffer {
         share.bytes -= freed;
         self.used -= freed;
         if share.numbers.is_empty() {
-            self.shares.remove(&uid);
+            self.shares.remove(&payer);
         }
     }
 }
 
 /// An app gains no share by running for more users, or by starting isolated processes: all of
 /// those have one share together.
-fn payer(uid: i32) -> i32 {
+fn app(uid: i32) -> i32 {
     if user::is_isolated(uid) { ISOLATED } else { user::app_id(uid) }
 }
 
@@ -94,9 +119,9 @@ mod tests {
     #[test]
     fn a_flood_pushes_out_only_itself() {
         let mut buffer = Buffer::new(64 << 10);
-        buffer.push(0, entry(1, "quiet".into()));
+        buffer.push(0, entry(1, "quiet".into()), None);
         for number in 1..=10_000 {
-            buffer.push(number, entry(2, format!("flood {number}")));
+            buffer.push(number, entry(2, format!("flood {number}")), None);
             assert!(buffer.used <= buffer.capacity);
         }
         let kept: Vec<_> = buffer.since(0).map(|(_, entry)| entry.message.as_str()).collect();
@@ -109,20 +134,32 @@ mod tests {
     fn a_flood_from_many_uids_pushes_out_only_itself() {
         let mut buffer = Buffer::new(64 << 10);
         for number in 0..20 {
-            buffer.push(number, entry(10_001, "quiet".into()));
+            buffer.push(number, entry(10_001, "quiet".into()), None);
         }
         for round in 20..5_000 {
             let uid = if round % 2 == 0 { 99_000 + round % 500 } else { user::uid(round, 10_002) };
-            buffer.push(round.into(), entry(uid, "flood".into()));
+            buffer.push(round.into(), entry(uid, "flood".into()), None);
         }
         assert_eq!(buffer.since(0).filter(|(_, entry)| entry.message == "quiet").count(), 20);
+    }
+
+    #[test]
+    fn what_an_app_causes_pushes_out_neither_the_systems_lines_nor_those_about_others() {
+        let mut buffer = Buffer::new(64 << 10);
+        buffer.push(0, entry(1000, "own".into()), None);
+        buffer.push(1, entry(1000, "about another".into()), Some(10_001));
+        for number in 2..10_000 {
+            buffer.push(number, entry(1000, "flood".into()), Some(10_002));
+        }
+        let kept: Vec<_> = buffer.since(0).take(3).map(|(_, entry)| &entry.message).collect();
+        assert_eq!(kept, ["own", "about another", "flood"]);
     }
 
     #[test]
     fn many_apps_leave_no_records_behind() {
         let mut buffer = Buffer::new(16 << 10);
         for uid in 0..1000 {
-            buffer.push(uid.into(), entry(uid, "once".into()));
+            buffer.push(uid.into(), entry(uid, "once".into()), None);
         }
         assert_eq!(buffer.shares.len(), buffer.entries.len());
         assert!(buffer.used <= buffer.capacity);

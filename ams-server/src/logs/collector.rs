@@ -32,8 +32,8 @@ const DOORBELL: u64 = 0;
 #[derive(Debug)]
 pub(super) enum Command {
     Watch(Origin, LogFds),
-    /// A record of the daemon's own.
-    Write(Record<'static>),
+    /// A record of the daemon's own, and the app that has caused it.
+    Write(Record<'static>, Option<i32>),
     Read(Reader),
     Clear(Vec<LogBuffer>, oneshot::Sender<()>),
     CopyWarningsTo(Arc<OutputFile>),
@@ -118,7 +118,9 @@ impl Collector {
         for command in self.inbox.take() {
             match command {
                 Command::Watch(origin, log) => self.watch(origin, log),
-                Command::Write(record) => self.write(source::entry(&self.system, record)),
+                Command::Write(record, cause) => {
+                    self.write(source::entry(&self.system, record), cause)
+                }
                 Command::CopyWarningsTo(file) => self.output = Some(file),
                 Command::Flush(done) => _ = done.send(()),
                 Command::Read(reader) => self.readers.push(reader),
@@ -133,13 +135,13 @@ impl Collector {
         }
     }
 
-    fn write(&mut self, entry: LogEntry) {
+    fn write(&mut self, entry: LogEntry, cause: Option<i32>) {
         if let Some(file) = &self.output
             && [LogPriority::WARN, LogPriority::ERROR].contains(&entry.priority)
         {
-            file.write(entry.wall_time_nanos / 1_000_000_000, &entry.tag, &entry.message);
+            file.write(&entry, cause);
         }
-        self.store.push(entry);
+        self.store.push(entry, cause);
     }
 
     fn watch(&mut self, origin: Origin, log: LogFds) {
@@ -168,7 +170,7 @@ impl Collector {
         let count = self.epoll.wait(&mut self.events, EpollTimeout::ZERO).unwrap_or(0);
         for token in self.events[..count].iter().map(EpollEvent::data) {
             let Some(source) = self.sources.get_mut(&token) else { continue };
-            if !source.read(&mut |entry| self.store.push(entry)) {
+            if !source.read(&mut |entry| self.store.push(entry, None)) {
                 let _ = self.epoll.delete(&*source);
                 self.sources.remove(&token);
             }
@@ -192,9 +194,9 @@ impl Collector {
 }
 
 impl Store {
-    fn push(&mut self, entry: LogEntry) {
+    fn push(&mut self, entry: LogEntry, cause: Option<i32>) {
         if let Some((_, buffer)) = self.buffers.iter_mut().find(|(name, _)| *name == entry.buffer) {
-            buffer.push(self.next_number, entry);
+            buffer.push(self.next_number, entry, cause);
             self.next_number += 1;
         }
     }

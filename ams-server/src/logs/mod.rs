@@ -10,6 +10,8 @@ mod output;
 mod service;
 mod source;
 
+use std::cell::Cell;
+use std::collections::HashMap;
 use std::io;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
@@ -29,9 +31,21 @@ use self::collector::{Collector, Command};
 use self::output::OutputFile;
 use crate::Settings;
 
-/// The daemon's own records are dropped while this many commands wait.
-const MAX_WAITING_COMMANDS: usize = 10_000;
+/// The daemon's records because of one app, and again its others, are dropped while this much of
+/// them waits.
+const MAX_WAITING_BYTES: usize = 2 << 20;
 const LONGEST_FLUSH: Duration = Duration::from_secs(1);
+
+thread_local! {
+    static CAUSE: Cell<Option<i32>> = const { Cell::new(None) };
+}
+
+/// Has what `write` logs count as caused by this app, so that it pushes out no other lines.
+pub(crate) fn about(app: Option<i32>, write: impl FnOnce()) {
+    let outer = CAUSE.replace(app);
+    write();
+    CAUSE.set(outer);
+}
 
 /// Who writes to a log, as the system knows it.
 #[derive(Debug)]
@@ -50,15 +64,22 @@ pub(crate) struct Logs {
 
 #[derive(Debug)]
 struct Inbox {
-    commands: Mutex<Vec<Command>>,
+    waiting: Mutex<Waiting>,
     doorbell: EventFd,
+}
+
+#[derive(Debug, Default)]
+struct Waiting {
+    commands: Vec<Command>,
+    /// Of the records among them, by their cause.
+    bytes: HashMap<Option<i32>, usize>,
 }
 
 impl Logs {
     /// Starts the collector, which runs for as long as the process does.
     pub(crate) fn start(settings: &Settings) -> io::Result<Self> {
         let doorbell = EventFd::from_flags(EfdFlags::EFD_CLOEXEC | EfdFlags::EFD_NONBLOCK)?;
-        let inbox = Arc::new(Inbox { commands: Mutex::default(), doorbell });
+        let inbox = Arc::new(Inbox { waiting: Mutex::default(), doorbell });
         let pid = std::process::id().cast_signed();
         let system = Origin { pid, uid: SYSTEM_UID, process: "system".into() };
         let collector = Collector::new(Arc::clone(&inbox), system, settings)?;
@@ -112,7 +133,7 @@ impl log::Log for Logs {
                 tag: record.target().to_owned().into(),
                 message: piece.to_owned().into(),
             };
-            self.inbox.post(Command::Write(Record { time_ns, tid, body }));
+            self.inbox.post(Command::Write(Record { time_ns, tid, body }, CAUSE.get()));
         }
     }
 
@@ -125,22 +146,28 @@ impl log::Log for Logs {
 
 impl Inbox {
     fn post(&self, command: Command) {
-        let mut commands = self.commands.lock().unwrap_or_else(PoisonError::into_inner);
-        if commands.len() >= MAX_WAITING_COMMANDS && matches!(command, Command::Write(_)) {
-            return;
+        let mut waiting = self.waiting.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Command::Write(Record { body: RecordBody::Main { message, .. }, .. }, cause) =
+            &command
+        {
+            let bytes = waiting.bytes.entry(*cause).or_default();
+            if *bytes >= MAX_WAITING_BYTES {
+                return;
+            }
+            *bytes += size_of::<Command>() + message.len();
         }
-        commands.push(command);
-        if commands.len() == 1 {
+        waiting.commands.push(command);
+        if waiting.commands.len() == 1 {
             let _ = self.doorbell.write(1);
         }
     }
 
     fn take(&self) -> Vec<Command> {
-        let mut commands = self.commands.lock().unwrap_or_else(PoisonError::into_inner);
-        if !commands.is_empty() {
+        let mut waiting = self.waiting.lock().unwrap_or_else(PoisonError::into_inner);
+        if !waiting.commands.is_empty() {
             let _ = self.doorbell.read();
         }
-        std::mem::take(&mut commands)
+        std::mem::take(&mut *waiting).commands
     }
 }
 

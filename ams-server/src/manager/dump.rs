@@ -29,7 +29,7 @@ impl Manager {
             _ => {
                 return Err(Exception::illegal_argument(format!(
                     "There is no section {section:?}; there are processes, activities, services, \
-                     broadcasts, providers, permissions, intents and contexts"
+                     broadcasts, providers, permissions, intents, contexts and quota"
                 )));
             }
         };

@@ -1,6 +1,8 @@
 //! What the manager wants done. Effects are plain data: the shell carries them out in order, and
 //! tests read them.
 
+use std::sync::Arc;
+
 use bindery_binder::{Binder, Exception, ParcelFileDescriptor};
 use bindery_proto::app::i_activity_manager::{ProviderHolder, WaitResult};
 use bindery_proto::app::i_alarm_manager::Clock;
@@ -16,7 +18,7 @@ use bindery_proto::content::{BroadcastDelivery, Configuration};
 use bindery_proto::view::{Frame, InputEvent, WindowState};
 use bindery_proto::{ComponentName, Intent, Uri};
 
-use super::{Composition, ProcId, Ticket, UserId, WatcherId};
+use super::{Charge, Composition, ProcId, Ticket, Uid, UserId, WatcherId};
 
 /// One thing for the shell to do.
 #[derive(Debug)]
@@ -29,8 +31,9 @@ pub(crate) enum Effect {
     Process(super::ProcessEffect),
     /// A oneway call to an app process.
     CallApp { process: ProcId, thread: ApplicationThreadProxy, call: Box<AppCall> },
-    /// A oneway call to a connection or receiver of a program that is no app process.
-    CallClient(Box<ClientCall>),
+    /// A oneway call to a connection or receiver of a program that is no app process. The charge
+    /// is kept until the call has been sent.
+    CallClient(Box<ClientCall>, Option<Arc<Charge>>),
     /// Asks to be told when the binder's owner dies.
     Watch(Binder),
     /// Undoes one `Watch`.
@@ -57,8 +60,8 @@ pub(crate) enum Effect {
     DropFrame(WatcherId),
     /// Sets or removes a row of a table that outlasts the system.
     Keep { table: super::kept::Table, key: String, row: Option<serde_json::Value> },
-    /// A line for the main log.
-    Log(log::Level, String),
+    /// A line for the main log, and the app that has caused it.
+    Log { level: log::Level, message: String, about: Option<Uid> },
 }
 
 /// A method of IApplicationThread with its arguments.
@@ -187,6 +190,7 @@ pub(crate) enum AppCall {
 }
 
 /// A call to an IServiceConnection, IIntentReceiver, IContentObserver or INotificationListener.
+/// What goes to many is shared.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum ClientCall {
     Connected {
@@ -197,20 +201,20 @@ pub(crate) enum ClientCall {
     },
     Receive {
         receiver: Binder,
-        delivery: BroadcastDelivery,
+        delivery: Arc<BroadcastDelivery>,
     },
     ContentChange {
         observer: Binder,
         self_change: bool,
-        uri: Uri,
+        uri: Arc<Uri>,
     },
     NotificationPosted {
         listener: Binder,
-        notification: StatusBarNotification,
+        notification: Arc<StatusBarNotification>,
     },
     NotificationRemoved {
         listener: Binder,
-        key: NotificationKey,
+        key: Arc<NotificationKey>,
         reason: RemovalReason,
     },
 }

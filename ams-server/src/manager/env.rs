@@ -9,16 +9,24 @@ use std::time::{Duration, Instant};
 
 use bindery_binder::{Binder, Exception};
 use bindery_proto::content::Configuration;
+use bindery_proto::host::truncate;
 use bindery_proto::{Intent, PendingIntent};
 use log::Level;
 
+use super::deliveries::Deliveries;
 use super::grants::Grants;
 use super::processes::{Death, Processes};
-use super::timers::Timers;
+use super::timers::{Deadline, Timers};
 use super::users::RunningUsers;
-use super::{Answer, AppCall, ClientCall, Effect, ProcId, Ticket, Timer, UserId, notifications};
+use super::{
+    Accounts, Answer, AppCall, Charge, ClientCall, Cost, Effect, ProcId, Ticket, Timer, Uid,
+    UserId, notifications,
+};
 use crate::packages::Packages;
 use crate::settings::{Deadlines, Limits, MemorySettings, Settings};
+
+/// A line may quote what an app has sent.
+const MAX_LINE_BYTES: usize = 32 << 10;
 
 /// What one machine tells the others.
 #[derive(Debug)]
@@ -50,14 +58,16 @@ pub(crate) struct Shared {
     pub(crate) processes: Processes,
     pub(crate) users: RunningUsers,
     pub(crate) grants: Grants,
+    pub(crate) accounts: Accounts,
+    pub(crate) deliveries: Deliveries,
     pub(crate) timers: Timers,
     pub(crate) effects: Vec<Effect>,
     pub(crate) notices: VecDeque<Notice>,
 }
 
 impl Shared {
-    pub(crate) fn new(settings: Settings) -> Self {
-        Self { settings, ..Self::default() }
+    pub(crate) fn new(settings: Settings, accounts: Accounts) -> Self {
+        Self { settings, accounts, ..Self::default() }
     }
 
     /// The environment of one event.
@@ -72,6 +82,8 @@ impl Shared {
             processes: &mut self.processes,
             users: &mut self.users,
             grants: &mut self.grants,
+            accounts: &self.accounts,
+            deliveries: &mut self.deliveries,
             timers: &mut self.timers,
             effects: &mut self.effects,
             notices: &mut self.notices,
@@ -91,6 +103,8 @@ pub(crate) struct Env<'a> {
     pub(crate) processes: &'a mut Processes,
     pub(crate) users: &'a mut RunningUsers,
     pub(crate) grants: &'a mut Grants,
+    pub(crate) accounts: &'a Accounts,
+    pub(super) deliveries: &'a mut Deliveries,
     timers: &'a mut Timers,
     effects: &'a mut Vec<Effect>,
     notices: &'a mut VecDeque<Notice>,
@@ -109,12 +123,26 @@ impl Env<'_> {
         }
     }
 
-    /// Calls a connection or receiver: through its process, to keep the order of the main thread,
+    /// Refuses what its app has no room for.
+    pub(crate) fn charge(&self, cost: Cost) -> Result<Charge, Exception> {
+        self.accounts.charge(self.limits, cost)
+    }
+
+    /// The same, for what is about to take the place of `replaced`.
+    pub(crate) fn charge_instead(
+        &self,
+        cost: Cost,
+        replaced: Option<&Charge>,
+    ) -> Result<Charge, Exception> {
+        self.accounts.charge_instead(self.limits, cost, replaced)
+    }
+
+    /// Calls a connection: through its process, to keep the order of the main thread,
     /// or directly if it belongs to a plain program.
     pub(crate) fn call_client(&mut self, process: Option<ProcId>, call: ClientCall) {
         match process {
             Some(process) => self.call(process, AppCall::Client(call)),
-            None => self.emit(Effect::CallClient(Box::new(call))),
+            None => self.emit(Effect::CallClient(Box::new(call), None)),
         }
     }
 
@@ -133,6 +161,20 @@ impl Env<'_> {
         match self.now.checked_add(after) {
             Some(due) => self.timers.set(timer, due),
             None => self.timers.cancel(timer),
+        }
+    }
+
+    /// Sets the timer by which a process must have answered the last call to it. The time that
+    /// it spends on what others had sent before does not count.
+    pub(crate) fn set_deadline(&mut self, timer: Timer, process: ProcId, length: Duration) {
+        let deadline = Deadline { process, call: self.processes.last_call(), length };
+        self.timers.set_deadline(timer, deadline, self.now);
+    }
+
+    /// The process is through with the call of this number, which `sender` had caused.
+    pub(super) fn note_progress(&mut self, process: ProcId, sender: Uid, call: u64) {
+        if self.processes.get(process).is_some_and(|it| it.application.uid != sender) {
+            self.timers.renew_deadlines_behind(process, call, self.now);
         }
     }
 
@@ -156,7 +198,14 @@ impl Env<'_> {
         self.timers.pop_due(self.now)
     }
 
+    /// For a line that no app can cause.
     pub(crate) fn log(&mut self, level: Level, message: impl Into<String>) {
-        self.emit(Effect::Log(level, message.into()));
+        self.emit(Effect::Log { level, message: message.into(), about: None });
+    }
+
+    /// For a line that an app has caused. It takes its room in the logs from that app's share.
+    pub(crate) fn log_about(&mut self, app: Uid, level: Level, message: impl AsRef<str>) {
+        let message = truncate(message.as_ref(), MAX_LINE_BYTES).to_owned();
+        self.emit(Effect::Log { level, message, about: Some(app) });
     }
 }

@@ -13,6 +13,14 @@ pub(super) fn remove<K: Eq + Hash, V: Ord>(
         set.remove(value);
         if set.is_empty() {
             index.remove(key);
+            shrink(index);
         }
+    }
+}
+
+/// Gives back the room that a table has kept from a burst.
+pub(super) fn shrink<K: Eq + Hash, V>(table: &mut HashMap<K, V>) {
+    if table.capacity() > 64 && table.len() < table.capacity() / 8 {
+        table.shrink_to(2 * table.len());
     }
 }

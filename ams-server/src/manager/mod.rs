@@ -1,16 +1,32 @@
 //! The activity manager's decisions, as state machines with no I/O, threads or clock.
 //!
-//! Whoever drives the manager makes an [`Env`] for each event, calls one method, calls
-//! [`Manager::settle`], and then carries out the [`Effect`]s. A method that concerns one kind of
-//! component is that machine's; what concerns several is here.
+//! Whoever drives the manager makes an [`Env`] for each event, calls [`Manager::sweep`], one
+//! method and [`Manager::settle`], and then carries out the [`Effect`]s. A method that concerns one
+//! kind of component is that machine's; what concerns several is here; and what a caller may ask
+//! for is checked in `requests`, unless it depends on a machine's records.
 
-pub(crate) mod access;
+// A panic here would cost more than one app; see `shell/panics.rs`.
+#![cfg_attr(
+    not(test),
+    deny(
+        clippy::expect_used,
+        clippy::indexing_slicing,
+        clippy::panic,
+        clippy::string_slice,
+        clippy::unreachable,
+        clippy::unwrap_used
+    )
+)]
+
+mod access;
+mod account;
 mod activities;
 mod alarms;
 mod backup;
 mod broadcasts;
 mod caller;
 mod census;
+mod deliveries;
 mod dump;
 mod effect;
 mod env;
@@ -26,8 +42,8 @@ mod notifications;
 mod pending_intents;
 mod processes;
 mod providers;
-mod quota;
 mod ranking;
+mod requests;
 mod services;
 pub(crate) mod shares;
 mod shutdown;
@@ -47,9 +63,11 @@ use bindery_proto::content::Configuration;
 use bindery_proto::user::{USER_SYSTEM, user_id};
 use bindery_proto::{ComponentName, Intent, IntentFlags};
 
+pub(crate) use self::account::{Accounts, Charge, Cost, Kind, Weigh, weigh_filter};
+pub(crate) use self::activities::OfferedState;
 pub(crate) use self::alarms::AlarmRequest;
 pub(crate) use self::backup::{AgentRequest, Transfer};
-pub(crate) use self::broadcasts::Registration;
+use self::broadcasts::Registration;
 pub(crate) use self::caller::Caller;
 pub(crate) use self::effect::{Answer, AppCall, ClientCall, Effect};
 use self::env::Notice;
@@ -58,14 +76,15 @@ pub(crate) use self::ids::{ProcId, Ticket, USER_ALL, USER_CURRENT, Uid, UserId};
 pub(crate) use self::memory::Shortage;
 pub(crate) use self::notifications::{Notifications, Poster, Posting};
 use self::processes::{Death, DeathCause, StartedBy};
-pub(crate) use self::processes::{Importance, ProcessEffect};
-pub(crate) use self::providers::check_uri_length;
-use self::quota::{Charge, SizedQuota};
-pub(crate) use self::quota::{Quota, encoded_size};
+pub(crate) use self::processes::{
+    Importance, PROCESS_DESCRIPTORS, ProcessEffect, ZYGOTE_DESCRIPTORS,
+};
+use self::providers::check_uri_length;
+pub(crate) use self::requests::{ReceiverRequest, StartKind, UriRequest};
 pub(crate) use self::services::{BindRequest, ServiceIntent};
 use self::timers::Timer;
 pub(crate) use self::users::Announcement;
-pub(crate) use self::windows::{Composition, Picture, WatcherId, check_event, check_screen};
+pub(crate) use self::windows::{Composition, Picture, WatcherId};
 use crate::packages::{ChangeKind, PackageChange};
 
 /// All of the machines.
@@ -95,6 +114,11 @@ pub(crate) struct Manager {
 }
 
 impl Manager {
+    /// Begins an event: frees what was let go of since the last one, without an event of its own.
+    pub(crate) fn sweep(&mut self, env: &mut Env) {
+        self.pending_intents.sweep(env);
+    }
+
     /// Ends an event: passes on what the machines have to tell each other, and lets go of the
     /// callers that need wait no longer.
     pub(crate) fn settle(&mut self, env: &mut Env) {
@@ -185,6 +209,7 @@ impl Manager {
     }
 
     fn on_process_died(&mut self, env: &mut Env, death: &Death) {
+        env.deliveries.on_process_died(death.process.id);
         self.services.on_process_died(env, death);
         self.providers.on_process_died(env, death);
         self.activities.on_process_died(env, death);
@@ -198,6 +223,15 @@ impl Manager {
         self.ranking.forget(death.process.id);
         self.warnings.forget(death.process.id);
         self.persistent.on_process_died(env, death);
+    }
+
+    /// A process's main thread has come to an idle check, or to the mark behind a delivery.
+    pub(crate) fn idle_check_done(&mut self, env: &mut Env, process: ProcId, serial: i64) {
+        if serial >= 0 {
+            return self.idle.check_done(process, serial);
+        }
+        env.confirm(process, serial);
+        self.activities.on_caught_up(env, process);
     }
 
     /// A call could not be sent. A process that has missed one is of no more use.
@@ -225,7 +259,10 @@ impl Manager {
     pub(crate) fn on_package_changed(&mut self, env: &mut Env, change: &PackageChange) {
         let removed = matches!(change.kind, ChangeKind::Removed | ChangeKind::RemovedKeepingData);
         if removed && env.packages.packages_for_uid(change.uid).is_empty() {
+            self.recall_what_was_sent(env, change.uid);
             self.broadcasts.forget_app(change.uid);
+            self.services.forget_client(change.uid);
+            env.accounts.forget_refusals(change.uid);
         }
         if removed || change.kind == ChangeKind::DataCleared {
             self.cancel_what_is_pending(env, &change.package, change.uid);
@@ -284,7 +321,7 @@ impl Manager {
 
     /// The system context has sent one announcement.
     pub(crate) fn on_announced(&mut self) {
-        self.announcements -= 1;
+        self.announcements = self.announcements.saturating_sub(1);
     }
 
     fn under_way(&self, env: &Env) -> Vec<String> {
@@ -296,6 +333,9 @@ impl Manager {
         self.activities.under_way(&mut what);
         self.services.under_way(&mut what);
         self.broadcasts.under_way(&mut what);
+        for process in env.deliveries.behind().filter_map(|id| env.processes.get(id)) {
+            what.push(format!("deliveries wait for the main thread of {}", process.name));
+        }
         self.providers.under_way(&mut what);
         self.backups.under_way(&mut what);
         self.windows.under_way(&mut what);

@@ -41,6 +41,7 @@ impl Manager {
             let Some(uid) = env.packages.uid(package, user) else { continue };
             env.emit(Effect::SetStopped { package: package.to_owned(), user, stopped: true });
             self.cancel_what_is_pending(env, package, uid);
+            self.recall_what_was_sent(env, uid);
             let restarted = Intent::new()
                 .action(Intent::ACTION_PACKAGE_RESTARTED)
                 .data(Uri::parse(&format!("package:{package}")))
@@ -72,6 +73,13 @@ impl Manager {
         self.alarms.remove_package(env, package, uid);
     }
 
+    /// Drops what an app has sent and no receiver has begun with, so that its flood ends with it.
+    pub(super) fn recall_what_was_sent(&mut self, env: &mut Env, uid: Uid) {
+        env.deliveries.recall_from(uid);
+        self.broadcasts.recall_from(env, uid);
+        self.services.recall_from(env, uid);
+    }
+
     /// Ends a package's processes and components, with no callbacks and no restarts.
     pub(crate) fn stop_package(
         &mut self,
@@ -85,7 +93,7 @@ impl Manager {
     }
 
     /// Like [`stop_package`](Self::stop_package), with nobody waiting for it.
-    pub(super) fn end_package(&mut self, env: &mut Env, package: &str, user: UserId) {
+    pub(crate) fn end_package(&mut self, env: &mut Env, package: &str, user: UserId) {
         let doomed = env.processes.iter().filter(|process| belongs(process, package, user));
         for (id, uid) in doomed.map(|process| (process.id, process.uid)).collect::<Vec<_>>() {
             let reason = if env.packages.is_being_changed(package) {

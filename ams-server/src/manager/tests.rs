@@ -3,12 +3,14 @@
 use std::time::Duration;
 
 use bindery_proto::app::i_activity_manager::StartRequest;
+use bindery_proto::app::{PendingIntentKind, PendingIntentRequest};
 use bindery_proto::content::Configuration;
-use bindery_proto::{BindFlags, Intent};
+use bindery_proto::{BindFlags, Intent, IntentFlags, PendingIntentFlags, Uri};
 use serde_json::{Value, json};
 
+use super::deliveries::WINDOW;
 use super::testing::{Rig, manifest};
-use super::{Answer, AppCall, BindRequest, Caller, ServiceIntent, Ticket, USER_ALL, access};
+use super::{Answer, AppCall, BindRequest, Caller, Kind, ServiceIntent, Ticket, USER_ALL, access};
 
 const PACKAGES: [&str; 3] = ["org.a", "org.b", "org.c"];
 
@@ -177,4 +179,64 @@ fn an_app_acts_only_as_its_own_user_and_package() {
         assert_eq!(access::calling_package(env, &app, None), Ok(Some("org.a".into())));
         assert!(access::calling_package(env, &app, Some("org.b".into())).is_err());
     });
+}
+
+#[test]
+fn a_flood_of_new_intents_reaches_an_activity_a_few_at_a_time() {
+    let rig = &mut rig();
+    start_activity(rig, "org.a");
+    let flooder = rig.app("org.b");
+    rig.run();
+    let flags = IntentFlags::ACTIVITY_NEW_TASK | IntentFlags::ACTIVITY_SINGLE_TOP;
+    let intent = Intent::new().component("org.a/.Main").unwrap().flags(flags);
+    for _ in 0..100 {
+        let request = StartRequest { intent: intent.clone(), ..Default::default() };
+        rig.event(|m, env| m.start_activity(env, &flooder, request, None)).unwrap();
+    }
+    let sent = |rig: &Rig| {
+        let intents = rig.sent.iter().map(|(_, call)| match call {
+            AppCall::NewIntent { intents, .. } => intents.len(),
+            _ => 0,
+        });
+        intents.sum::<usize>()
+    };
+    assert_eq!(sent(rig), WINDOW);
+    rig.run();
+    assert_eq!((sent(rig), rig.shared.accounts.bytes_of(flooder.uid, Kind::Mail)), (100, 0));
+}
+
+#[test]
+fn an_observer_that_lags_hears_that_everything_has_changed() {
+    let rig = &mut rig();
+    rig.shared.settings.limits.held_bytes = 20_000;
+    let (watcher, changer, observer) = (rig.app("org.a"), rig.app("org.b"), rig.binder("eye"));
+    let all = Uri::parse("content://rows");
+    rig.event(|m, env| m.register_content_observer(env, &watcher, all.clone(), true, observer, 0))
+        .unwrap();
+    for row in 0..1000 {
+        let uri = all.with_appended_id(row);
+        rig.event(|m, env| m.notify_change(env, &changer, uri, None, false, 0)).unwrap();
+    }
+    let heard = rig.run();
+    assert!(heard.len() < 20 && heard.contains(&"eye: content://rows".to_owned()), "{heard:?}");
+}
+
+#[test]
+fn whoever_sends_a_pending_intent_pays_for_it() {
+    let rig = &mut rig();
+    let (creator, sender) = (rig.app("org.a"), rig.app("org.b"));
+    let (kind, flags) = (PendingIntentKind::SERVICE, PendingIntentFlags::IMMUTABLE.bits());
+    let intent = service_of("org.a").intent;
+    let request = PendingIntentRequest { intent, kind, flags, ..Default::default() };
+    let made = rig.event(|m, env| m.pending_intents.get_intent_sender(env, &creator, request, 0));
+    let made = made.unwrap().unwrap();
+    rig.event(|m, env| m.send_intent_sender(env, sender.process, &made, Default::default()))
+        .unwrap();
+    let paid =
+        [creator.uid, sender.uid].map(|app| rig.shared.accounts.bytes_of(app, Kind::ServiceStart));
+    assert!(paid[0] == 0 && paid[1] > 0, "{paid:?}");
+
+    drop(made);
+    rig.event(|_, _| {});
+    assert_eq!(rig.shared.accounts.bytes_of(creator.uid, Kind::PendingIntent), 0);
 }

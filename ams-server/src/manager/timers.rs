@@ -2,7 +2,7 @@
 //! setting a name again moves it, and a cancelled timer never fires.
 
 use std::collections::{BTreeMap, HashMap};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::{
     ProcId, Ticket, activities, broadcasts, notifications, processes, providers, services, windows,
@@ -28,11 +28,21 @@ pub(crate) enum Timer {
 /// When a timer is due. The serial keeps timers of the same instant in the order they were set.
 type Slot = (Instant, u64);
 
+/// A timer that is the deadline for a process to answer a call.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Deadline {
+    pub(super) process: ProcId,
+    /// The number of the last call that had been sent when it was set.
+    pub(super) call: u64,
+    pub(super) length: Duration,
+}
+
 /// The timers that are set.
 #[derive(Debug, Default)]
 pub(crate) struct Timers {
     by_time: BTreeMap<Slot, Timer>,
     slots: HashMap<Timer, Slot>,
+    deadlines: Vec<(Timer, Deadline)>,
     serial: u64,
 }
 
@@ -47,6 +57,22 @@ impl Timers {
     pub(crate) fn cancel(&mut self, timer: Timer) {
         if let Some(slot) = self.slots.remove(&timer) {
             self.by_time.remove(&slot);
+            self.deadlines.retain(|(other, _)| *other != timer);
+        }
+    }
+
+    pub(super) fn set_deadline(&mut self, timer: Timer, deadline: Deadline, now: Instant) {
+        let Some(due) = now.checked_add(deadline.length) else { return self.cancel(timer) };
+        self.set(timer, due);
+        self.deadlines.push((timer, deadline));
+    }
+
+    /// Starts a process's deadlines afresh, if they are for calls that came after this one.
+    pub(super) fn renew_deadlines_behind(&mut self, process: ProcId, call: u64, now: Instant) {
+        let behind =
+            self.deadlines.iter().filter(|(_, it)| it.process == process && it.call > call);
+        for (timer, deadline) in behind.copied().collect::<Vec<_>>() {
+            self.set_deadline(timer, deadline, now);
         }
     }
 
@@ -57,9 +83,8 @@ impl Timers {
 
     /// Takes the first timer, if it is due.
     pub(crate) fn pop_due(&mut self, now: Instant) -> Option<Timer> {
-        let first = self.by_time.first_entry().filter(|entry| entry.key().0 <= now)?;
-        let timer = first.remove();
-        self.slots.remove(&timer);
+        let (_, &timer) = self.by_time.first_key_value().filter(|((due, _), _)| *due <= now)?;
+        self.cancel(timer);
         Some(timer)
     }
 }

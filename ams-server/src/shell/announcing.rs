@@ -1,8 +1,10 @@
 //! Sends the system's own broadcasts through the system context.
 
 use bindery_app::{BroadcastOptions, IntentReceiver, UserHandle};
+use bindery_proto::Intent;
 
-use super::Shell;
+use super::{Shell, TAG};
+use crate::logs;
 use crate::manager::Announcement;
 
 impl Shell {
@@ -24,9 +26,11 @@ impl Shell {
                     });
                 }));
             }
-            let sent = context.send_broadcast_with(&intent, options);
+            if let Err(why) = context.send_broadcast_with(&intent, options) {
+                let app = intent.get_extra(Intent::EXTRA_UID);
+                logs::about(app, || log::warn!(target: TAG, "Unable to send {intent}: {why}"));
+            }
             mailbox.post(|shell| shell.event(|manager, _| manager.on_announced()));
-            sent
         });
     }
 }

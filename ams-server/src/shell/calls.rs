@@ -6,7 +6,7 @@ use bindery_proto::app::{
 };
 use bindery_proto::content::{ContentObserverProxy, IntentReceiverProxy};
 
-use crate::manager::{AppCall, ClientCall, encoded_size};
+use crate::manager::{AppCall, ClientCall, Weigh};
 
 /// A proxy whose calls fail if the other side's queue is full.
 pub(super) fn impatient<I: Interface>(binder: &Binder) -> I {
@@ -134,28 +134,29 @@ pub(super) fn send_to_client(call: &ClientCall) -> Result<()> {
     }
 }
 
-/// About how much memory a call takes: itself, and the part that an app has chosen.
-pub(super) fn size(call: &AppCall) -> usize {
-    let chosen = match call {
-        AppCall::LaunchActivity { data, .. } => encoded_size(data),
+/// The heap in a call that no machine keeps charged until the call is answered. None if one does
+/// that for all of it.
+pub(super) fn uncharged_bytes(call: &AppCall) -> Option<usize> {
+    match call {
+        AppCall::LaunchActivity { data, .. } => {
+            let mail = data.results.weigh() + data.new_intents.weigh();
+            Some(data.intent.weigh() + data.saved_state.weigh() + mail)
+        }
         AppCall::RelaunchActivity { results, new_intents, .. } => {
-            encoded_size(results) + encoded_size(new_intents)
+            Some(results.weigh() + new_intents.weigh())
         }
-        AppCall::NewIntent { intents, .. } => encoded_size(intents),
-        AppCall::SendResult { results, .. } => encoded_size(results),
-        AppCall::BindService { intent, .. } | AppCall::UnbindService { intent, .. } => {
-            encoded_size(intent)
+        AppCall::NewIntent { intents, .. } => Some(intents.weigh()),
+        AppCall::SendResult { results, .. } => Some(results.weigh()),
+        // A receiver may end its turn without having read it.
+        AppCall::Receiver { delivery, .. } => {
+            Some(delivery.intent.weigh() + delivery.result.weigh())
         }
-        AppCall::Input { event, .. } => encoded_size(event),
-        AppCall::ServiceArgs { intent, .. } => encoded_size(intent),
-        AppCall::Receiver { delivery, .. }
-        | AppCall::Client(ClientCall::Receive { delivery, .. }) => encoded_size(delivery),
-        AppCall::Client(ClientCall::ContentChange { uri, .. }) => encoded_size(uri),
-        AppCall::Client(ClientCall::NotificationPosted { notification, .. }) => {
-            encoded_size(notification)
+        AppCall::Client(ClientCall::Receive { delivery, .. }) if delivery.id != 0 => {
+            Some(delivery.intent.weigh() + delivery.result.weigh())
         }
-        AppCall::Client(ClientCall::NotificationRemoved { key, .. }) => encoded_size(key),
-        _ => 0,
-    };
-    size_of::<AppCall>() + chosen
+        AppCall::ServiceArgs { .. }
+        | AppCall::BindService { .. }
+        | AppCall::UnbindService { .. } => None,
+        _ => Some(0),
+    }
 }

@@ -1,9 +1,10 @@
 //! Carries out the manager's effects. One that fails is an event of its own, whose effects come
 //! after those already decided.
 
-use super::apps::Undelivered;
+use super::unsent::Undelivered;
 use super::{Shell, TAG, calls};
-use crate::manager::{ClientCall, Effect};
+use crate::logs;
+use crate::manager::{AppCall, Cost, Effect, Kind};
 
 impl Shell {
     pub(super) fn carry_out_effects(&mut self) {
@@ -26,11 +27,21 @@ impl Shell {
             Effect::DropZygote(package) => self.outside.launcher.drop_zygote(&package),
             Effect::TrimZygotes => self.outside.launcher.trim(),
             Effect::CallApp { process, thread, call } => {
-                if let Err(failure) = self.apps.send(process, thread, call) {
-                    self.call_failed(&failure);
+                let shared = &self.shared;
+                let charge = |call: &AppCall| {
+                    let app = shared.processes.get(process)?.application.uid;
+                    let cost = Cost::new(app, Kind::UnreadCall, calls::uncharged_bytes(call)?);
+                    Some(shared.accounts.impose(cost))
+                };
+                if let Err(failure) = self.unsent.send_to_app(process, thread, call, charge) {
+                    self.call_failed(failure);
                 }
             }
-            Effect::CallClient(call) => self.call_client(&call),
+            Effect::CallClient(call, charge) => {
+                if let Err(failure) = self.unsent.send_to_program(call, charge) {
+                    self.call_failed(failure);
+                }
+            }
             Effect::Watch(binder) => self.watches.add(binder, &self.outside.mailbox),
             Effect::Unwatch(binder) => self.watches.remove(&binder),
             Effect::Answer(ticket, answer) => {
@@ -50,29 +61,31 @@ impl Shell {
             Effect::Compose(composition) => self.compose(composition),
             Effect::DropFrame(watcher) => self.drop_frame(watcher),
             Effect::Keep { table, key, row } => self.outside.kept.put(table, &key, row),
-            Effect::Log(level, message) => log::log!(target: TAG, level, "{message}"),
+            Effect::Log { level, message, about } => {
+                logs::about(about, || log::log!(target: TAG, level, "{message}"));
+            }
         }
     }
 
     pub(super) fn retry_unsent(&mut self) {
-        for failure in self.apps.retry(&self.shared.settings) {
-            self.call_failed(&failure);
+        for failure in self.unsent.retry(&self.shared.settings) {
+            self.call_failed(failure);
         }
         self.carry_out_effects();
     }
 
-    fn call_failed(&mut self, failure: &Undelivered) {
-        let Undelivered { process, call, why } = failure;
-        self.decide(|manager, env| manager.on_call_failed(env, *process, call, why));
-    }
-
-    /// A plain program cannot be killed, so one that takes no calls loses what it has registered.
-    fn call_client(&mut self, call: &ClientCall) {
-        if let Err(error) = calls::send_to_client(call) {
-            if !error.is_dead_object() {
-                log::warn!(target: TAG, "Dropping a callback that takes no calls: {error}");
+    fn call_failed(&mut self, failure: Undelivered) {
+        match failure {
+            Undelivered::App { process, call, why } => {
+                self.decide(|manager, env| manager.on_call_failed(env, process, &call, &why));
             }
-            self.decide(|manager, env| manager.on_binder_died(env, call.binder()));
+            // A plain program cannot be killed, so it loses what it has registered.
+            Undelivered::Program { object, why } => {
+                if let Some(why) = why {
+                    log::warn!(target: TAG, "Dropping a callback that takes no calls: {why}");
+                }
+                self.decide(|manager, env| manager.on_binder_died(env, &object));
+            }
         }
     }
 }

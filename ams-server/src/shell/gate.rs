@@ -3,32 +3,16 @@
 
 use bindery_binder::{Encode, Exception, Parcel, Result, calling_identity};
 use bindery_proto::app::ApplicationThreadProxy;
-use bindery_proto::user;
+use bindery_proto::{Bundle, Intent, user};
 
 use super::mailbox::Reply;
 use super::{Mailbox, Shell};
-use crate::manager::{Answer, Caller, Env, Manager, ProcId, Ticket, access};
+use crate::manager::{Answer, Caller, Env, Manager, ProcId, Ticket};
 
 pub(super) type Checked<T> = std::result::Result<T, Exception>;
 
-/// All that an isolated process may say after it has attached: how it and its service are doing.
-const OPEN_TO_ISOLATED: [&str; 8] = [
-    "handleApplicationCrash",
-    "idleCheckDone",
-    "publishService",
-    "reportContexts",
-    "reportCrashDetails",
-    "serviceDoneExecuting",
-    "stopServiceToken",
-    "unbindFinished",
-];
-
-fn refuse_isolated(caller: &Caller) -> Checked<()> {
-    if user::is_isolated(caller.uid) {
-        return Err(Exception::security(format!("Permission Denial: {caller} is isolated")));
-    }
-    Ok(())
-}
+/// How many more levels a bundle may be inside when it is delivered than when it came.
+const DELIVERY_DEPTH: usize = 8;
 
 /// Every interface whose state is the shell's has one.
 #[derive(Clone, Debug)]
@@ -51,7 +35,7 @@ impl Gate {
     pub(super) fn check_payload(&self, what: &str, value: &impl Encode) -> Checked<()> {
         let mut parcel = Parcel::new();
         parcel.write(value);
-        let (size, limit) = (parcel.len(), self.mailbox.limits().intent_bytes);
+        let (size, limit) = (parcel.len(), self.mailbox.settings().limits.intent_bytes);
         if size > limit {
             let message = format!("The {what} takes {size} bytes, and the limit is {limit}");
             return Err(Exception::illegal_argument(message));
@@ -63,12 +47,31 @@ impl Gate {
         Ok(())
     }
 
+    /// Packs a bundle here, so that the shell need not. Refuses one that nests so deep that its
+    /// receiver could not read the call that brings it, and would be taken for hung.
+    pub(super) fn pack(&self, bundle: &mut Bundle) -> Checked<()> {
+        let limit = self.mailbox.settings().binder.nesting_depth - DELIVERY_DEPTH;
+        let depth = bundle.depth();
+        if depth > limit {
+            let message = format!("The extras nest {depth} deep, and the limit is {limit}");
+            return Err(Exception::illegal_argument(message));
+        }
+        bundle.pack();
+        Ok(())
+    }
+
+    /// Checks an intent, and packs its extras.
+    pub(super) fn take_intent(&self, what: &str, intent: &mut Intent) -> Checked<()> {
+        self.check_payload(what, intent)?;
+        self.pack(intent.extras_mut())
+    }
+
     /// Runs a job for the owner or an attached process that is not isolated.
     pub(super) async fn enter<T: Send + 'static>(
         &self,
         job: impl FnOnce(&mut Shell, Caller, Reply<T>) + Send + 'static,
     ) -> Result<T> {
-        self.enter_even_if_isolated(|shell, caller, reply| match refuse_isolated(&caller) {
+        self.enter_even_if_isolated(|shell, caller, reply| match caller.refuse_isolated() {
             Ok(()) => job(shell, caller, reply),
             Err(why) => reply.send(Err(why)),
         })
@@ -107,12 +110,11 @@ impl Gate {
         handle: impl FnOnce(&mut Manager, &mut Env, &Caller, ProcId) -> T + Send + 'static,
     ) -> Result<T> {
         self.enter_even_if_isolated(move |shell, caller, reply| {
-            reply.send(shell.event(|manager, env| {
-                if !OPEN_TO_ISOLATED.contains(&method) {
-                    refuse_isolated(&caller)?;
-                }
-                Ok(handle(manager, env, &caller, caller.app_process(method)?))
-            }));
+            reply.send(
+                shell.event(|manager, env| {
+                    Ok(handle(manager, env, &caller, caller.reporter(method)?))
+                }),
+            );
         })
         .await
     }
@@ -146,18 +148,25 @@ impl Gate {
         Ok(answer.await?)
     }
 
-    /// For the owner alone, since it tells what an app could get away with.
     pub(super) async fn dump_isolation(&self) -> Result<String> {
         self.enter(|shell, caller, reply| {
             let json = || serde_json::json!(shell.outside.isolation).to_string();
-            reply.send(access::enforce_owner(&caller, "dump").map(|()| json()));
+            reply.send(Manager::may_dump_isolation(&caller).map(|()| json()));
+        })
+        .await
+    }
+
+    pub(super) async fn dump_quota(&self) -> Result<String> {
+        self.enter(|shell, caller, reply| {
+            let allowed = shell.event(|_, env| Manager::may_dump(env, &caller));
+            reply.send(allowed.map(|()| shell.dump_quota().to_string()));
         })
         .await
     }
 
     /// Returns once every process has ended.
     pub(super) async fn shut_down(&self) -> Result<()> {
-        self.enter(|shell, caller, reply| match access::enforce_owner(&caller, "shutdown") {
+        self.enter(|shell, caller, reply| match Manager::may_shut_down(&caller) {
             Ok(()) => {
                 shell.begin_shutdown();
                 shell.shutdown_callers.push(reply);

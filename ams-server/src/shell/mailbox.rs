@@ -1,21 +1,43 @@
 //! How other threads hand work to the shell.
 //!
-//! A caller's job holds a place in its app's quota from when it is posted until it is answered,
-//! whether or not the caller still waits. That bounds the mailbox and every table of tickets.
+//! The system's own jobs and the owner's go first. Apps take turns, a job each, so a flood of calls
+//! delays another app's call by one. A caller's job holds a place in its app's account from when it
+//! is posted until it is answered, which bounds the mailbox and every table of tickets.
 
 use std::io;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bindery_binder::internal::trace::Handoff;
 use bindery_binder::{Exception, ExceptionKind};
+use bindery_proto::user::ROOT_UID;
 use futures_channel::oneshot;
 use mio::{Poll, Waker};
 
-use super::{MAIL, Shell};
-use crate::manager::{Quota, Uid};
-use crate::settings::Limits;
+use super::{MAIL, Shell, panics};
+use crate::Settings;
+use crate::manager::{Accounts, Charge, Cost, Kind, Uid};
+use crate::turns::Turns;
 
-type Job = Box<dyn FnOnce(&mut Shell) + Send>;
+pub(super) struct Job {
+    /// The app that has asked for it.
+    pub(super) cause: Option<Uid>,
+    pub(super) run: Box<dyn FnOnce(&mut Shell) + Send>,
+    serial: u64,
+}
+
+impl std::fmt::Debug for Job {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Job").field("cause", &self.cause).finish_non_exhaustive()
+    }
+}
+
+#[derive(Debug, Default)]
+struct Jobs {
+    first: Vec<Job>,
+    of_apps: Turns<Uid, Job>,
+    last_serial: u64,
+    is_closed: bool,
+}
 
 /// The sending end.
 #[derive(Clone, Debug)]
@@ -23,82 +45,112 @@ pub(crate) struct Mailbox(Arc<Inner>);
 
 #[derive(Debug)]
 struct Inner {
-    jobs: mpsc::Sender<Job>,
+    jobs: Mutex<Jobs>,
     waker: Waker,
-    waiting: Mutex<Quota>,
-    limits: Limits,
+    accounts: Accounts,
+    settings: Settings,
 }
 
 /// The shell's end. Once it is dropped, every reply is a refusal.
 #[derive(Debug)]
 pub(crate) struct Inbox {
     pub(super) poll: Poll,
-    jobs: mpsc::Receiver<Job>,
+    mailbox: Mailbox,
 }
 
 impl Inbox {
-    /// The jobs that are there now. Later ones wake the poll again.
-    pub(super) fn take(&mut self) -> Vec<Job> {
-        self.jobs.try_iter().collect()
+    /// All jobs of the system and the owner, and the next of each app.
+    pub(super) fn take_round(&mut self) -> Vec<Job> {
+        let mut jobs = self.mailbox.jobs();
+        let mut round = std::mem::take(&mut jobs.first);
+        for _ in 0..jobs.of_apps.senders() {
+            round.extend(jobs.of_apps.pop());
+        }
+        round
+    }
+
+    /// Whether a round has left jobs behind. Later ones wake the poll.
+    pub(super) fn has_more(&self) -> bool {
+        self.mailbox.jobs().of_apps.senders() > 0
+    }
+}
+
+impl Drop for Inbox {
+    fn drop(&mut self) {
+        let closed = Jobs { is_closed: true, ..Jobs::default() };
+        // They are dropped outside the lock, since dropping one may post another.
+        let _left = std::mem::replace(&mut *self.mailbox.jobs(), closed);
     }
 }
 
 /// The way back to one caller.
 #[derive(Debug)]
 pub(super) struct Reply<T> {
-    sender: oneshot::Sender<Result<T, Exception>>,
-    place: Option<Place>,
+    sender: Option<oneshot::Sender<Result<T, Exception>>>,
+    place: Option<Charge>,
 }
 
 impl<T> Reply<T> {
-    /// One that counts in no app's quota, and where it arrives.
+    /// One that counts in no app's account, and where it arrives.
     pub(super) fn for_the_system() -> (Self, oneshot::Receiver<Result<T, Exception>>) {
         let (sender, receiver) = oneshot::channel();
-        (Self { sender, place: None }, receiver)
+        (Self { sender: Some(sender), place: None }, receiver)
     }
 
-    pub(super) fn send(self, result: Result<T, Exception>) {
+    pub(super) fn send(mut self, result: Result<T, Exception>) {
+        self.deliver(result);
+    }
+
+    fn deliver(&mut self, result: Result<T, Exception>) {
         // Before the caller can call again.
-        drop(self.place);
+        self.place = None;
         // An error means that the caller has stopped waiting.
-        let _ = self.sender.send(result);
+        let _ = self.sender.take().map(|sender| sender.send(result));
     }
 }
 
-/// A place in an app's quota of waiting calls.
-#[derive(Debug)]
-struct Place(Mailbox, Uid);
-
-impl Drop for Place {
+impl<T> Drop for Reply<T> {
     fn drop(&mut self) {
-        self.0.waiting().release(self.1);
+        if std::thread::panicking() {
+            self.deliver(Err(panics::internal_error()));
+        }
+    }
+}
+
+/// Takes an app's job back if its caller gives up first. Binder stops charging for the arguments
+/// then, so they must not stay.
+struct Recall<'a> {
+    mailbox: &'a Mailbox,
+    job: Option<(Uid, u64)>,
+}
+
+impl Drop for Recall<'_> {
+    fn drop(&mut self) {
+        if let Some((app, serial)) = self.job {
+            let _job = self.mailbox.jobs().of_apps.remove(app, |job| job.serial == serial);
+        }
     }
 }
 
 impl Mailbox {
-    pub(crate) fn new(limits: Limits) -> io::Result<(Self, Inbox)> {
+    pub(crate) fn new(settings: Settings, accounts: Accounts) -> io::Result<(Self, Inbox)> {
         let poll = Poll::new()?;
         let waker = Waker::new(poll.registry(), MAIL)?;
-        let (sender, jobs) = mpsc::channel();
-        let inner = Inner { jobs: sender, waker, waiting: Mutex::default(), limits };
-        Ok((Self(Arc::new(inner)), Inbox { poll, jobs }))
+        let mailbox = Self(Arc::new(Inner { jobs: Mutex::default(), waker, accounts, settings }));
+        Ok((mailbox.clone(), Inbox { poll, mailbox }))
     }
 
-    pub(super) fn limits(&self) -> &Limits {
-        &self.0.limits
+    pub(super) fn settings(&self) -> &Settings {
+        &self.0.settings
+    }
+
+    pub(super) fn accounts(&self) -> &Accounts {
+        &self.0.accounts
     }
 
     /// Posts a job of the system's own.
     pub(super) fn post(&self, job: impl FnOnce(&mut Shell) + Send + 'static) {
-        let handoff = Handoff::here();
-        let traced = move |shell: &mut Shell| {
-            let _span = handoff.span("Shell");
-            job(shell);
-        };
-        if self.0.jobs.send(Box::new(traced)).is_ok() {
-            // Writing to an eventfd fails only when it is full, and mio empties it then.
-            let _ = self.0.waker.wake();
-        }
+        self.post_for(None, job);
     }
 
     /// Posts a job for a caller, and waits for its reply without taking a thread.
@@ -107,20 +159,42 @@ impl Mailbox {
         uid: Uid,
         job: impl FnOnce(&mut Shell, Reply<T>) + Send + 'static,
     ) -> Result<T, Exception> {
-        self.waiting().charge(
-            uid,
-            "calls that wait for the system",
-            self.0.limits.waiting_calls,
-        )?;
+        let cost = Cost::new(uid, Kind::WaitingCall, 0);
+        let place = Some(self.accounts().charge(&self.settings().limits, cost)?);
         let (sender, answer) = oneshot::channel();
-        let reply = Reply { sender, place: Some(Place(self.clone(), uid)) };
-        self.post(move |shell| job(shell, reply));
-        answer.await.unwrap_or_else(|_| {
+        let reply = Reply { sender: Some(sender), place };
+        let app = (uid != ROOT_UID).then_some(uid);
+        let serial = self.post_for(app, move |shell| job(shell, reply));
+        let mut recall = Recall { mailbox: self, job: app.map(|app| (app, serial)) };
+        let answer = answer.await;
+        recall.job = None;
+        answer.unwrap_or_else(|_| {
             Err(Exception::new(ExceptionKind::DeadSystem, "The system is shutting down"))
         })
     }
 
-    fn waiting(&self) -> MutexGuard<'_, Quota> {
-        self.0.waiting.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Returns the job's serial.
+    fn post_for(&self, cause: Option<Uid>, job: impl FnOnce(&mut Shell) + Send + 'static) -> u64 {
+        let handoff = Handoff::here();
+        let run = Box::new(move |shell: &mut Shell| {
+            let _span = handoff.span("Shell");
+            job(shell);
+        });
+        let mut jobs = self.jobs();
+        jobs.last_serial += 1;
+        let serial = jobs.last_serial;
+        match cause {
+            _ if jobs.is_closed => {}
+            Some(app) => jobs.of_apps.push(app, Job { cause, run, serial }),
+            None => jobs.first.push(Job { cause, run, serial }),
+        }
+        drop(jobs);
+        // Writing to an eventfd fails only when it is full, and mio empties it then.
+        let _ = self.0.waker.wake();
+        serial
+    }
+
+    fn jobs(&self) -> MutexGuard<'_, Jobs> {
+        self.0.jobs.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -20,10 +20,13 @@ mod kept_tables;
 mod launching;
 mod mailbox;
 mod memory;
+mod panics;
 mod profiles;
+mod quota;
 mod shares;
 mod shutdown;
 mod surveys;
+mod unsent;
 mod vitals;
 mod watches;
 
@@ -31,7 +34,7 @@ use std::collections::HashMap;
 use std::io;
 use std::os::fd::AsRawFd;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use bindery_app::ActivityThread;
 use bindery_binder::{Broker, Exception, Identity, Role};
@@ -47,8 +50,12 @@ pub(crate) use self::kept_tables::KeptTables;
 use self::launching::Launches;
 pub(crate) use self::mailbox::Mailbox;
 use self::mailbox::{Inbox, Reply};
+use self::panics::Panics;
+use self::quota::HeapTrimmer;
+pub(crate) use self::quota::{binder_options, open_accounts};
 use self::shutdown::Shutdown;
 use self::surveys::Surveys;
+use self::unsent::Unsent;
 use self::vitals::Vitals;
 use self::watches::Watches;
 use crate::disk::DiskWatch;
@@ -89,6 +96,8 @@ pub(crate) struct Outside {
 enum End {
     Asked,
     ForkerDied,
+    /// This many in a short while.
+    Panics(usize),
 }
 
 #[derive(Debug)]
@@ -98,12 +107,15 @@ pub(crate) struct Shell {
     outside: Outside,
     inbox: Inbox,
     apps: Apps,
+    unsent: Unsent,
     launches: Launches,
     surveys: Surveys,
     watches: Watches,
     vitals: Vitals,
     alarm_clocks: AlarmClocks,
     compositor: Option<Compositor>,
+    heap: HeapTrimmer,
+    panics: Panics,
     tickets: HashMap<Ticket, Reply<Answer>>,
     last_ticket: u64,
     shutdown: Option<Shutdown>,
@@ -124,16 +136,19 @@ impl Shell {
         let vitals = Vitals::new(&settings, registry, PRESSURE);
         let mut shell = Self {
             manager: Manager::default(),
-            shared: Shared::new(settings),
+            shared: Shared::new(settings, outside.mailbox.accounts().clone()),
             outside,
             inbox,
             apps: Apps::default(),
+            unsent: Unsent::default(),
             launches: Launches::default(),
             surveys: Surveys::default(),
             watches: Watches::default(),
             vitals,
             alarm_clocks,
             compositor: None,
+            heap: HeapTrimmer::default(),
+            panics: Panics::default(),
             tickets: HashMap::new(),
             last_ticket: 0,
             shutdown: None,
@@ -167,6 +182,7 @@ impl Shell {
         match served.map_err(Error::during("wait for events"))? {
             End::Asked => Ok(()),
             End::ForkerDied => Err(Error::ForkerDied),
+            End::Panics(count) => Err(Error::Panics(count)),
         }
     }
 
@@ -175,12 +191,14 @@ impl Shell {
         loop {
             let deadlines = [
                 self.shared.timers.next_due(),
-                self.apps.next_retry(),
+                self.unsent.next_retry(),
+                self.heap.next_due(),
                 self.outside.supervisor.next_due(),
                 self.vitals.next_due(),
             ];
             let due = deadlines.into_iter().flatten().min();
             let timeout = due.map(|due| due.saturating_duration_since(Instant::now()));
+            let timeout = if self.inbox.has_more() { Some(Duration::ZERO) } else { timeout };
             match self.inbox.poll.poll(&mut events, timeout) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 other => other?,
@@ -194,27 +212,33 @@ impl Shell {
             // Deaths before calls, so that little is sent to the dead. Timers last: an answer is
             // not late because the daemon was slow to read it.
             if ready(LAUNCHER) {
-                self.hear_launcher();
+                self.guarded(None, Self::hear_launcher);
             }
-            for job in self.inbox.take() {
-                job(self);
+            for job in self.inbox.take_round() {
+                self.guarded(job.cause, job.run);
             }
-            self.retry_unsent();
-            if ready(ALARMS) {
-                self.ring_alarms();
-            }
-            while self.shared.timers.next_due().is_some_and(|due| due <= woke) {
-                self.event(Manager::fire_timer);
-            }
-            self.advance_shutdown();
-            if ready(PRESSURE) {
-                self.vitals.memory.on_pressure();
-            }
-            self.tend_processes(woke);
+            self.guarded(None, |shell| shell.keep_time(woke, ready));
             if let Some(end) = self.end.take() {
                 return Ok(end);
             }
         }
+    }
+
+    /// Does all that is due at `now`.
+    fn keep_time(&mut self, now: Instant, ready: impl Fn(Token) -> bool) {
+        self.retry_unsent();
+        if ready(ALARMS) {
+            self.ring_alarms();
+        }
+        while self.shared.timers.next_due().is_some_and(|due| due <= now) {
+            self.event(Manager::fire_timer);
+        }
+        self.advance_shutdown();
+        if ready(PRESSURE) {
+            self.vitals.memory.on_pressure();
+        }
+        self.tend_processes(now);
+        self.heap.tend(&self.shared.accounts, now);
     }
 
     /// Runs one event through the manager, and carries out its effects.
@@ -229,6 +253,7 @@ impl Shell {
         let packages = self.outside.packages.snapshot();
         let mut env = self.shared.env(Instant::now(), &packages);
         self.vitals.on_event(env.now);
+        self.manager.sweep(&mut env);
         let result = handle(&mut self.manager, &mut env);
         self.manager.settle(&mut env);
         result
@@ -253,6 +278,7 @@ impl Shell {
     /// The process has ended, or else why it never began.
     fn process_gone(&mut self, id: ProcId, end: Result<Exit, String>) {
         self.apps.remove(id);
+        self.unsent.forget(id);
         self.decide(|_, env| match end {
             Ok(exit) => env.process_exited(id, exit),
             Err(why) => env.process_not_started(id, &why),

@@ -163,8 +163,11 @@ impl H {
             Message::DestroyBackupAgent => self.handle_destroy_backup_agent(),
 
             Message::IdleCheck { serial } => {
-                self.finish_drawing();
-                queued_work::wait_to_finish();
+                // A negative one only asks how far the main thread has come.
+                if serial >= 0 {
+                    self.finish_drawing();
+                    queued_work::wait_to_finish();
+                }
                 self.thread.report(|manager| manager.idle_check_done(serial));
             }
             Message::Dump { token, args, output } => self.handle_dump(&token, &args, output),

@@ -9,19 +9,19 @@
 
 mod actions;
 mod apps;
-mod footprint;
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
-use std::{env, fs, thread};
+use std::{fs, thread};
 
 use bindery_proto::log::{LogBuffer, LogEntry, LogServiceProxy};
 use fastrand::Rng;
 
 use self::actions::{Actor, Tally};
 use self::apps::{Apps, PACKAGES};
-use self::footprint::Footprint;
-use crate::harness::{Descendant, PATIENCE, System, descendants};
+use crate::harness::{
+    Descendant, Footprint, PATIENCE, System, descendants, eventually, number_from_env,
+};
 
 const THREADS: usize = 3;
 const STEPS_IN_A_ROUND: usize = 40;
@@ -87,11 +87,6 @@ fn a_system_outlasts_random_use_and_abuse() {
     system.shutdown();
     assert!(processes.iter().all(Descendant::has_ended), "{processes:#?}");
     assert_eq!(fs::read_to_string(system.daemon_stderr()).unwrap(), "");
-}
-
-fn number_from_env(name: &str) -> Option<u64> {
-    let text = env::var(name).ok()?;
-    Some(text.parse().unwrap_or_else(|_| panic!("{name} is {text:?}, not a whole number")))
 }
 
 fn play_round(system: &System, apps: &Apps, rng: &mut Rng) -> Tally {
@@ -161,17 +156,4 @@ fn logs_are_full(system: &System) -> bool {
         let entries = logs.read(&[buffer], 0, 0).unwrap().entries;
         entries.iter().map(weight).sum::<usize>() > LOG_BYTES / 10 * 9
     })
-}
-
-/// For what no event announces, such as the closing of a descriptor in another process.
-#[track_caller]
-fn eventually<T>(mut check: impl FnMut() -> Result<T, String>) -> T {
-    let began = Instant::now();
-    loop {
-        match check() {
-            Ok(value) => return value,
-            Err(fault) => assert!(began.elapsed() < PATIENCE, "after {PATIENCE:?}, {fault}"),
-        }
-        thread::sleep(Duration::from_millis(20));
-    }
 }

@@ -1,14 +1,16 @@
 //! `bindery_testing`, aimed at the command and the test apps of this build.
 
+mod footprint;
 mod processes;
 mod test_apps;
 mod tree;
 pub(crate) mod vm;
 
-use std::fs;
 use std::ops::{Deref, DerefMut};
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{env, fs, thread};
 
 use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::host::Home;
@@ -17,6 +19,7 @@ pub(crate) use bindery_testing::{Callback as Lifecycle, Output, PATIENCE, manife
 pub(crate) use nix::sys::signal::Signal;
 use tempfile::TempDir;
 
+pub(crate) use self::footprint::Footprint;
 pub(crate) use self::processes::{finish, signal, wait_for_exit, wait_until_readable};
 pub(crate) use self::test_apps::{example, test_apps};
 pub(crate) use self::tree::{Descendant, descendants};
@@ -116,4 +119,22 @@ pub(crate) fn command_in(home: &Path, args: &[&str]) -> Command {
 /// A manifest with `head`, such as its permissions, before its `<application>`.
 pub(crate) fn manifest_with(package: &str, head: &str, components: &str) -> String {
     manifest(package, components).replacen("<application>", &format!("{head}<application>"), 1)
+}
+
+/// For what no event announces, such as the closing of a descriptor in another process.
+#[track_caller]
+pub(crate) fn eventually<T>(mut check: impl FnMut() -> Result<T, String>) -> T {
+    let began = Instant::now();
+    loop {
+        match check() {
+            Ok(value) => return value,
+            Err(fault) => assert!(began.elapsed() < PATIENCE, "after {PATIENCE:?}, {fault}"),
+        }
+        thread::sleep(Duration::from_millis(20));
+    }
+}
+
+pub(crate) fn number_from_env(name: &str) -> Option<u64> {
+    let text = env::var(name).ok()?;
+    Some(text.parse().unwrap_or_else(|_| panic!("{name} is {text:?}, not a whole number")))
 }

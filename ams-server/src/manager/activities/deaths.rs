@@ -16,7 +16,7 @@ impl Activities {
             return;
         }
         for id in ids {
-            let record = &self.records[id];
+            let Some(record) = self.records.get(id) else { continue };
             match reason_to_drop(env, record, death.cause) {
                 None if !record.finishing => self.keep_without_instance(env, id),
                 Some(reason) if !record.finishing => self.give_up(env, id, reason),
@@ -45,8 +45,9 @@ impl Activities {
 
     /// Removes an activity that did not ask for it.
     pub(super) fn give_up(&mut self, env: &mut Env, id: ActivityId, reason: &str) {
-        let name = self.records[id].class.short();
-        env.log(Level::Warn, format!("Force removing {name}: {reason}"));
+        let Some(record) = self.records.get(id) else { return };
+        let name = record.class.short();
+        env.log_about(record.uid, Level::Warn, format!("Force removing {name}: {reason}"));
         self.waiters.fail(env, id, reason);
         self.remove(env, id);
     }
@@ -55,7 +56,7 @@ impl Activities {
     fn keep_without_instance(&mut self, env: &mut Env, id: ActivityId) {
         self.enter(env, id, State::Absent);
         self.records.set_process(id, None);
-        let record = &mut self.records[id];
+        let Some(record) = self.records.get_mut(id) else { return };
         record.unanswered = Unanswered::default();
         record.mailbox.resend();
     }

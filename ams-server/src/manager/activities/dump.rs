@@ -15,7 +15,7 @@ impl Activities {
 
     /// Names the steps that have not ended.
     pub(crate) fn under_way(&self, what: &mut Vec<String>) {
-        for record in self.awake.iter().map(|&id| &self.records[id]) {
+        for record in self.awake.iter().filter_map(|&id| self.records.get(id)) {
             let doing = match record.state {
                 State::Absent => "is waiting to be launched",
                 State::Resuming => "is resuming",
@@ -29,8 +29,8 @@ impl Activities {
     }
 
     fn dump_task(&self, task: &Task, processes: &Processes) -> Value {
-        let activities =
-            task.activities.iter().map(|&id| dump_activity(&self.records[id], processes));
+        let records = task.activities.iter().filter_map(|&id| self.records.get(id));
+        let activities = records.map(|record| dump_activity(record, processes));
         json!({
             "id": task.id,
             "user": task.origin.user,

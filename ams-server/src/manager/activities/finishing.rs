@@ -9,9 +9,9 @@ use bindery_proto::app::i_application_thread::ResultInfo;
 use log::Level;
 
 use super::Activities;
-use super::mail::{Letter, MAIL};
+use super::mail::Letter;
 use super::record::{ActivityId, ResultTarget, State};
-use crate::manager::{Caller, Charge, Env, Notice, UserId};
+use crate::manager::{Caller, Cost, Env, Kind, Notice, UserId, Weigh};
 
 const RESULT_CANCELED: i32 = 0;
 
@@ -26,7 +26,7 @@ impl Activities {
         data: Option<Intent>,
     ) -> bool {
         let Some(id) = self.own_activity(caller, token) else { return false };
-        if self.records[id].finishing {
+        if !self.is_live(id) {
             return false;
         }
         self.return_result(env, id, result_code, data);
@@ -64,14 +64,14 @@ impl Activities {
         result_code: i32,
         data: Option<Intent>,
     ) {
-        if let Some(target) = self.records[id].result_to.take() {
+        if let Some(target) = self.records.get_mut(id).and_then(|it| it.result_to.take()) {
             self.send_result(env, target, result_code, data);
         }
     }
 
     /// Marks an activity for settling to destroy, or removes it if it has no instance.
     pub(super) fn finish(&mut self, env: &mut Env, id: ActivityId) {
-        let record = &mut self.records[id];
+        let Some(record) = self.records.get_mut(id) else { return };
         if record.state == State::Absent {
             return self.remove(env, id);
         }
@@ -88,9 +88,6 @@ impl Activities {
         let Some(record) = self.records.remove(id) else { return };
         self.tasks.remove_activity(record.task, id);
         self.awake.remove(&id);
-        self.quota.release(record.charge);
-        record.mailbox.discard(&mut self.mail_quota);
-        self.state_budget.release(record.uid, record.saved_state);
         env.notify(Notice::ActivityGone(record.token));
         if let Some(target) = record.result_to {
             self.cancel_result(env, target);
@@ -107,25 +104,23 @@ impl Activities {
         env: &mut Env,
         ResultTarget { activity, request_code }: ResultTarget,
         result_code: i32,
-        data: Option<Intent>,
+        mut data: Option<Intent>,
     ) {
-        if self.records.get(activity).is_none_or(|record| record.finishing) {
+        let Some(record) = self.records.get_mut(activity).filter(|it| !it.finishing) else {
             return;
-        }
-        let record = &mut self.records[activity];
+        };
+        data.iter_mut().for_each(|intent| intent.extras_mut().pack());
         let mut result = ResultInfo { request_code, result_code, data, ..ResultInfo::default() };
-        // The one who asked pays, or it could use up the quota of any app that answers.
-        let charge = Charge::new(record.uid, &result);
-        if let Err(why) = self.mail_quota.check(env, charge, MAIL, usize::MAX) {
-            env.log(
-                Level::Error,
-                format!("Canceling a result for {}: {why}", record.class.short()),
-            );
-            result =
-                ResultInfo { request_code, result_code: RESULT_CANCELED, ..ResultInfo::default() };
+        // The one who asked pays, or it could use up the account of any app that answers. Its
+        // room for one more letter was checked when it asked.
+        let content = env.charge(Cost::new(record.uid, Kind::Content, result.weigh()));
+        if let Err(why) = &content {
+            let message = format!("Canceling a result for {}: {why}", record.class.short());
+            env.log_about(record.uid, Level::Error, message);
+            (result.result_code, result.data) = (RESULT_CANCELED, None);
         }
-        let charge = Charge::new(record.uid, &result);
-        record.mailbox.post(&mut self.mail_quota, Letter::Result(Box::new(result)), charge);
+        let charge = env.accounts.impose(Cost::new(record.uid, Kind::Mail, result.weigh()));
+        record.mailbox.post(Letter::Result(Box::new(result)), charge);
         if matches!(record.state, State::Resuming | State::Resumed) {
             self.deliver_mail(env, activity);
         }

@@ -15,7 +15,7 @@ impl Activities {
                 Importance::Foreground
             } else if self.awake.contains(&id) {
                 Importance::Visible
-            } else if self.records[id].intent.has_category(Intent::CATEGORY_HOME) {
+            } else if self.records.is(id, |it| it.intent.has_category(Intent::CATEGORY_HOME)) {
                 Importance::Home
             } else if self.previous == Some(process) {
                 Importance::Previous
@@ -39,6 +39,6 @@ impl Activities {
     /// The processes whose activities are visible, or are about to be.
     pub(crate) fn processes_in_view(&self) -> impl Iterator<Item = ProcId> {
         let in_view = self.awake.iter().copied().chain(self.top());
-        in_view.filter_map(|id| self.records[id].process)
+        in_view.filter_map(|id| self.records.get(id)?.process)
     }
 }

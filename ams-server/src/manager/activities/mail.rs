@@ -2,13 +2,16 @@
 //!
 //! What is sent to an activity that could still be created anew is kept until it is known to have
 //! run, so that a process which dies at that moment loses nothing.
+//!
+//! Another app's new intents are sent a few at a time, as its other deliveries are.
+
+use std::collections::HashMap;
+use std::sync::Arc;
 
 use bindery_proto::app::i_application_thread::{ReferrerIntent, ResultInfo};
 
-use crate::manager::{Charge, SizedQuota};
-
-/// What the limit on waiting mail is called in errors.
-pub(super) const MAIL: &str = "waiting results and new intents";
+use crate::manager::deliveries::is_stranger;
+use crate::manager::{Charge, Env, ProcId, Uid};
 
 /// What an activity is given before it resumes.
 #[derive(Debug, Default)]
@@ -23,47 +26,61 @@ pub(super) enum Letter {
     Result(Box<ResultInfo>),
 }
 
+#[derive(Debug)]
+struct Entry {
+    letter: Letter,
+    charge: Arc<Charge>,
+    /// Whether the instance has been sent it.
+    is_sent: bool,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Mailbox {
-    letters: Vec<(Letter, Charge)>,
-    /// How many of them the instance has been sent.
-    sent: usize,
+    entries: Vec<Entry>,
+    /// Of other apps' letters in the mail that is about to go out.
+    unconfirmed: Vec<Arc<Charge>>,
 }
 
 impl Mailbox {
-    pub(super) fn post(&mut self, quota: &mut SizedQuota, letter: Letter, charge: Charge) {
-        quota.add(charge);
-        self.letters.push((letter, charge));
+    pub(super) fn post(&mut self, letter: Letter, charge: Charge) {
+        self.entries.push(Entry { letter, charge: Arc::new(charge), is_sent: false });
     }
 
-    /// What has not been sent yet. It is kept until [`Mailbox::confirm`].
-    pub(super) fn send(&mut self) -> Mail {
-        let mut mail = Mail::default();
-        for (letter, _) in &self.letters[self.sent..] {
-            match letter.clone() {
+    /// What has not been sent yet, and can be now, to this process of the app `receiver`. It is
+    /// kept until [`Mailbox::confirm`].
+    pub(super) fn send(&mut self, env: &Env, process: ProcId, receiver: Uid) -> Mail {
+        let (mut mail, mut rooms) = (Mail::default(), HashMap::new());
+        for entry in self.entries.iter_mut().filter(|entry| !entry.is_sent) {
+            let sender = entry.charge.payer();
+            if is_stranger(sender, receiver) {
+                let room = rooms.entry(sender).or_insert_with(|| env.room_in(process, sender));
+                let Some(left) = room.checked_sub(1) else { continue };
+                *room = left;
+                self.unconfirmed.push(Arc::clone(&entry.charge));
+            }
+            entry.is_sent = true;
+            match entry.letter.clone() {
                 Letter::NewIntent(intent) => mail.new_intents.push(*intent),
                 Letter::Result(result) => mail.results.push(*result),
             }
         }
-        self.sent = self.letters.len();
         mail
     }
 
-    /// Lets go of what has been sent.
-    pub(super) fn confirm(&mut self, quota: &mut SizedQuota) {
-        for (_, charge) in self.letters.drain(..std::mem::take(&mut self.sent)) {
-            quota.release(charge);
+    /// The call with the mail has been made.
+    pub(super) fn await_confirmation(&mut self, env: &mut Env, process: ProcId) {
+        for charge in std::mem::take(&mut self.unconfirmed) {
+            env.await_confirmation(process, charge);
         }
+    }
+
+    /// Lets go of what has been sent.
+    pub(super) fn confirm(&mut self) {
+        self.entries.retain(|entry| !entry.is_sent);
     }
 
     /// The instance is gone, so the next one gets it all.
     pub(super) fn resend(&mut self) {
-        self.sent = 0;
-    }
-
-    pub(super) fn discard(self, quota: &mut SizedQuota) {
-        for (_, charge) in self.letters {
-            quota.release(charge);
-        }
+        self.entries.iter_mut().for_each(|entry| entry.is_sent = false);
     }
 }

@@ -39,12 +39,12 @@ use bindery_binder::Binder;
 use bindery_proto::ComponentName;
 
 use self::home::Fallback;
-use self::record::{ActivityId, Records, State};
-use self::saved_state::StateBudget;
+use self::record::{ActivityId, Record, Records, State};
+pub(crate) use self::saved_state::OfferedState;
 pub(super) use self::screen::Shown;
-use self::tasks::Tasks;
+use self::tasks::{Task, Tasks};
 use self::waiters::Waiters;
-use super::{Caller, Env, ProcId, SizedQuota, UserId};
+use super::{Caller, Env, ProcId, UserId};
 
 /// The deadline of the step that an activity is taking. It takes one at a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,9 +67,6 @@ pub(crate) struct Activities {
     is_asleep: bool,
     fallback: Fallback,
     waiters: Waiters,
-    quota: SizedQuota,
-    mail_quota: SizedQuota,
-    state_budget: StateBudget,
 }
 
 impl Activities {
@@ -96,9 +93,20 @@ impl Activities {
         }
     }
 
+    /// Sends the activity in front the new intents for which its process had no room.
+    pub(crate) fn on_caught_up(&mut self, env: &mut Env, process: ProcId) {
+        let is_resumed_there = |record: &Record| {
+            record.process == Some(process)
+                && matches!(record.state, State::Resuming | State::Resumed)
+        };
+        if let Some(front) = self.front.filter(|&id| self.records.is(id, is_resumed_there)) {
+            self.deliver_mail(env, front);
+        }
+    }
+
     /// Where the activity runs.
     pub(crate) fn process_of(&self, token: &Binder) -> Option<ProcId> {
-        self.records[self.records.find(token)?].instance_process()
+        self.records.get(self.records.find(token)?)?.instance_process()
     }
 
     /// The process and token of the newest live activity with this name or alias.
@@ -126,14 +134,28 @@ impl Activities {
     fn front_to_back(&self) -> impl Iterator<Item = ActivityId> {
         let shown = self.tasks.front_to_back().filter(|task| task.origin.user == self.current_user);
         let all = shown.flat_map(|task| task.activities.iter().rev());
-        all.copied().filter(|&id| !self.records[id].finishing)
+        all.copied().filter(|&id| self.is_live(id))
+    }
+
+    /// Whether it is there, and not finishing.
+    fn is_live(&self, id: ActivityId) -> bool {
+        self.records.is(id, |record| !record.finishing)
+    }
+
+    fn task_of(&self, id: ActivityId) -> Option<&Task> {
+        self.tasks.get(self.records.task(id)?)
     }
 
     /// A token counts only in the process that has the instance. One from a process that has
     /// since been replaced is as good as unknown.
     fn own_activity(&self, caller: &Caller, token: &Binder) -> Option<ActivityId> {
         let id = self.records.find(token)?;
-        (self.records[id].instance_process()? == caller.process?).then_some(id)
+        (self.records.get(id)?.instance_process()? == caller.process?).then_some(id)
+    }
+
+    fn own_record(&self, caller: &Caller, token: &Binder) -> Option<(ActivityId, &Record)> {
+        let id = self.own_activity(caller, token)?;
+        Some((id, self.records.get(id)?))
     }
 
     #[cfg(test)]
@@ -143,8 +165,5 @@ impl Activities {
             && self.front.is_none()
             && self.awake.is_empty()
             && self.waiters.is_empty()
-            && self.quota.is_empty()
-            && self.mail_quota.is_empty()
-            && self.state_budget.is_empty()
     }
 }

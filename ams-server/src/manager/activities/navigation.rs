@@ -8,13 +8,12 @@ use bindery_proto::app::i_activity_task_manager::ActivityPlace;
 use bindery_proto::{Intent, IntentFlags};
 
 use super::Activities;
-use super::record::{ActivityId, class_of};
+use super::record::{ActivityId, Record, class_of};
 use crate::manager::{Caller, Env};
 
 impl Activities {
     pub(crate) fn activity_place(&self, caller: &Caller, token: &Binder) -> Option<ActivityPlace> {
-        let id = self.own_activity(caller, token)?;
-        let record = &self.records[id];
+        let (id, record) = self.own_record(caller, token)?;
         let asker = record.result_to.and_then(|target| self.records.get(target.activity));
         Some(ActivityPlace {
             task_id: record.task,
@@ -31,10 +30,9 @@ impl Activities {
         caller: &Caller,
         token: &Binder,
     ) -> bool {
-        let Some(id) = self.own_activity(caller, token) else { return false };
-        let task = self.records[id].task;
+        let Some((_, &Record { task, .. })) = self.own_record(caller, token) else { return false };
         self.tasks.move_to_back(task);
-        if self.top().is_some_and(|top| self.records[top].task == task) {
+        if self.top().and_then(|top| self.records.task(top)) == Some(task) {
             self.raise_home(env);
         }
         self.settle(env);
@@ -49,10 +47,8 @@ impl Activities {
         caller: &Caller,
         token: &Binder,
     ) -> bool {
-        let Some(id) = self.own_activity(caller, token).filter(|&id| self.is_root(id)) else {
-            return false;
-        };
-        let record = &self.records[id];
+        let root = self.own_record(caller, token).filter(|(id, _)| self.is_root(*id));
+        let Some((_, record)) = root else { return false };
         if self.home_task(env) == Some(record.task) {
             return true;
         }
@@ -65,13 +61,13 @@ impl Activities {
 
     /// Finishes the activity, and those right below it that have its affinity.
     pub(crate) fn finish_affinity(&mut self, env: &mut Env, caller: &Caller, token: &Binder) {
-        let Some(id) = self.own_activity(caller, token) else { return };
-        let own = &self.records[id];
-        let from_top = self.live_activities(&self.tasks[own.task]).rev();
-        let alike = from_top.skip_while(|&other| other != id).take_while(|&other| {
-            let other = &self.records[other];
+        let Some((id, own)) = self.own_record(caller, token) else { return };
+        let Some(task) = self.tasks.get(own.task) else { return };
+        let is_alike = |other: &Record| {
             (other.uid, &other.info.task_affinity) == (own.uid, &own.info.task_affinity)
-        });
+        };
+        let from_own = self.live_activities(task).rev().skip_while(|&other| other != id);
+        let alike = from_own.take_while(|&other| self.records.is(other, is_alike));
         self.finish_all(env, alike.collect());
     }
 
@@ -104,8 +100,8 @@ impl Activities {
     ) {
         let Some(id) = self.own_activity(caller, token) else { return };
         self.return_result(env, id, result_code, data);
-        if self.is_root(id) {
-            self.finish_task(env, self.records[id].task);
+        if let Some(task) = self.records.task(id).filter(|_| self.is_root(id)) {
+            self.finish_task(env, task);
         } else {
             self.finish(env, id);
         }
@@ -120,15 +116,17 @@ impl Activities {
         caller: &Caller,
         mut request: StartRequest,
     ) -> Result<bool, Exception> {
-        let source = request.source.as_ref().and_then(|token| self.own_activity(caller, token));
-        let Some(id) = source.filter(|&id| !self.records[id].finishing) else { return Ok(false) };
-        let (task, user) = (&self.tasks[self.records[id].task], self.records[id].user);
+        let source = request.source.as_ref().and_then(|token| self.own_record(caller, token));
+        let Some((id, record)) = source.filter(|(_, it)| !it.finishing) else { return Ok(false) };
+        let (Some(task), user) = (self.tasks.get(record.task), record.user) else {
+            return Ok(false);
+        };
         let parent = request.intent.get_component().and_then(|it| env.packages.activity(it, user));
         let parent = parent.map(class_of);
         let is_below = self
             .live_activities(task)
             .take_while(|&other| other != id)
-            .any(|other| Some(&self.records[other].class) == parent.as_ref());
+            .any(|other| self.records.is(other, |it| Some(&it.class) == parent.as_ref()));
         if !is_below {
             self.finish_all(env, vec![id]);
             return Ok(false);
@@ -144,6 +142,6 @@ impl Activities {
     }
 
     pub(super) fn is_root(&self, id: ActivityId) -> bool {
-        self.live_activities(&self.tasks[self.records[id].task]).next() == Some(id)
+        self.task_of(id).is_some_and(|task| self.live_activities(task).next() == Some(id))
     }
 }

@@ -100,7 +100,7 @@ pub(super) struct Placement {
 impl Activities {
     pub(super) fn place(&self, wish: &Wish<'_>) -> Placement {
         let top = self.front_to_back().find(|&id| Some(id) != wish.not_top());
-        let front_task = top.map(|top| self.records[top].task);
+        let front_task = top.and_then(|top| self.records.task(top));
 
         let mut placement = match (self.task_of_source(wish), self.find_task(wish)) {
             (Some(task), _) => self.place_in(task, wish, false),
@@ -122,13 +122,11 @@ impl Activities {
         &self,
         task: &Task,
     ) -> impl DoubleEndedIterator<Item = ActivityId> {
-        task.activities.iter().copied().filter(|&id| !self.records[id].finishing)
+        task.activities.iter().copied().filter(|&id| self.is_live(id))
     }
 
     fn task_of_source(&self, wish: &Wish<'_>) -> Option<&Task> {
-        let source = &self.records[wish.source?];
-        let stays = !wish.has(IntentFlags::ACTIVITY_NEW_TASK);
-        stays.then(|| &self.tasks[source.task])
+        self.task_of(wish.source?).filter(|_| !wish.has(IntentFlags::ACTIVITY_NEW_TASK))
     }
 
     /// The task that NEW_TASK reuses: one that this activity began, or else one of its affinity.
@@ -139,27 +137,27 @@ impl Activities {
             return None;
         }
         if wish.is_single_instance() {
-            return Some(&self.tasks[self.records[self.the_single_instance(wish)?].task]);
+            return self.task_of(self.the_single_instance(wish)?);
         }
 
         let origin = wish.origin;
         let is_open = |task: &Task| {
-            let top = self.live_activities(task).next_back();
-            top.is_some_and(|top| self.records[top].info.launch_mode != LaunchMode::SINGLE_INSTANCE)
+            let top = self.live_activities(task).next_back().and_then(|top| self.records.get(top));
+            top.is_some_and(|top| top.info.launch_mode != LaunchMode::SINGLE_INSTANCE)
         };
         let by_class = self.tasks.find(&origin.class_key(), |task| {
             is_open(task) && task.origin.document() == origin.document()
         });
         let found = by_class.or_else(|| self.tasks.find(&origin.affinity_key()?, is_open))?;
 
-        let root = &self.records[self.live_activities(found).next()?];
+        let root = self.records.get(self.live_activities(found).next()?)?;
         let must_be_root = wish.info.launch_mode == LaunchMode::SINGLE_INSTANCE_PER_TASK;
         (!must_be_root || root.class == origin.class).then_some(found)
     }
 
     fn the_single_instance(&self, wish: &Wish<'_>) -> Option<ActivityId> {
         let key = Key::Class(wish.origin.user, wish.origin.class.clone());
-        self.records.with_key(&key).find(|&id| !self.records[id].finishing)
+        self.records.with_key(&key).find(|&id| self.is_live(id))
     }
 
     /// A single-top activity that is in front takes the start, even one that asks for a new task.
@@ -172,7 +170,7 @@ impl Activities {
             comes_forward: false,
         };
         if let Some(top) = top.filter(|&top| wish.reuses_top() && self.is_instance(top, wish)) {
-            placement.task = Some(self.records[top].task);
+            placement.task = self.records.task(top);
             placement.action = Action::Deliver(top);
         } else if wish.resets() {
             placement.reset = self.plan_reset(wish.info, wish.origin, None, &mut Vec::new());
@@ -205,13 +203,15 @@ impl Activities {
             match instance {
                 Some(at) if wish.keeps_instance() => {
                     finish.extend(stay.drain(at + 1..));
-                    action = Action::Deliver(stay[at]);
+                    action = stay.last().map_or(Action::Create, |&id| Action::Deliver(id));
                 }
                 Some(at) => finish.extend(stay.drain(at..)),
                 None => {}
             }
         } else if wish.has(IntentFlags::ACTIVITY_REORDER_TO_FRONT) {
-            action = instance.map_or(Action::Create, |at| Action::Raise(stay[at]));
+            action = instance
+                .and_then(|at| stay.get(at))
+                .map_or(Action::Create, |&id| Action::Raise(id));
         } else if origin.class == wish.origin.class {
             let top = stay.last().filter(|&&top| self.is_instance(top, wish));
             if let Some(&top) = top.filter(|_| wish.reuses_top()) {
@@ -235,7 +235,6 @@ impl Activities {
     }
 
     fn is_instance(&self, id: ActivityId, wish: &Wish<'_>) -> bool {
-        let record = &self.records[id];
-        record.class == wish.origin.class && record.user == wish.origin.user
+        self.records.is(id, |it| it.class == wish.origin.class && it.user == wish.origin.user)
     }
 }

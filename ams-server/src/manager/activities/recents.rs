@@ -43,7 +43,8 @@ impl Activities {
         if !self.may_handle(env, caller, id, "moveTaskToFront", REORDER_TASKS)? {
             return Ok(false);
         }
-        if self.tasks[id].origin.intent.has_flags(IntentFlags::ACTIVITY_TASK_ON_HOME) {
+        let is_on_home = |it: &Task| it.origin.intent.has_flags(IntentFlags::ACTIVITY_TASK_ON_HOME);
+        if self.tasks.get(id).is_some_and(is_on_home) {
             self.raise_home(env);
         }
         self.tasks.move_to_front(id);
@@ -69,7 +70,7 @@ impl Activities {
 
     /// Finishes all of a task, and has its app's services told.
     pub(super) fn finish_task(&mut self, env: &mut Env, id: TaskId) {
-        let task = &self.tasks[id];
+        let Some(task) = self.tasks.get(id) else { return };
         env.notify(Notice::TaskRemoved {
             package: task.origin.class.package().to_owned(),
             user: task.origin.user,
@@ -108,8 +109,8 @@ impl Activities {
         Some(RecentTaskInfo {
             task_id: task.id,
             base_intent: task.origin.intent.clone(),
-            base_activity: self.records[root].class.clone(),
-            top_activity: self.records[top].class.clone(),
+            base_activity: self.records.get(root)?.class.clone(),
+            top_activity: self.records.get(top)?.class.clone(),
             num_activities: self.live_activities(task).count().try_into().unwrap_or(i32::MAX),
             ..RecentTaskInfo::default()
         })

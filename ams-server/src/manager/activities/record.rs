@@ -2,7 +2,7 @@
 //! relaunches, and through the death of its process if it has saved its state.
 
 use std::collections::{BTreeSet, HashMap};
-use std::ops::{Index, IndexMut};
+use std::sync::Arc;
 use std::time::Instant;
 
 use bindery_binder::Binder;
@@ -65,7 +65,9 @@ pub(super) struct Record {
     pub(super) intent: Intent,
     pub(super) referrer: Option<String>,
     /// What it costs the app that started it.
-    pub(super) charge: Charge,
+    pub(super) _charge: Charge,
+    /// For its intent. A task that it begins keeps this too.
+    pub(super) content: Arc<Charge>,
     pub(super) result_to: Option<ResultTarget>,
     /// For the chooser: the start that it asks about.
     pub(super) choice: Option<Box<Choice>>,
@@ -96,7 +98,7 @@ pub(super) fn class_of(info: &ActivityInfo) -> ComponentName {
 impl Record {
     /// What a task would be if this activity had begun it.
     pub(super) fn origin(&self) -> Origin {
-        Origin::new(&self.info, self.uid, &self.intent)
+        Origin::new(&self.info, self.uid, &self.intent, &self.content)
     }
 
     pub(super) fn instance_process(&self) -> Option<ProcId> {
@@ -127,7 +129,7 @@ impl Record {
     }
 }
 
-/// The records, with their indexes. Indexing takes an id that is known to be in here.
+/// The records, with their indexes.
 #[derive(Debug, Default)]
 pub(super) struct Records {
     by_id: HashMap<ActivityId, Record>,
@@ -153,6 +155,7 @@ impl Records {
     pub(super) fn remove(&mut self, id: ActivityId) -> Option<Record> {
         let record = self.by_id.remove(&id)?;
         self.by_token.remove(&record.token);
+        index::shrink(&mut self.by_id);
         for key in record.keys() {
             index::remove(&mut self.by_key, &key, &id);
         }
@@ -163,7 +166,8 @@ impl Records {
     }
 
     pub(super) fn set_process(&mut self, id: ActivityId, process: Option<ProcId>) {
-        if let Some(former) = std::mem::replace(&mut self[id].process, process) {
+        let Some(record) = self.by_id.get_mut(&id) else { return };
+        if let Some(former) = std::mem::replace(&mut record.process, process) {
             index::remove(&mut self.by_process, &former, &id);
         }
         if let Some(process) = process {
@@ -173,6 +177,23 @@ impl Records {
 
     pub(super) fn get(&self, id: ActivityId) -> Option<&Record> {
         self.by_id.get(&id)
+    }
+
+    pub(super) fn get_mut(&mut self, id: ActivityId) -> Option<&mut Record> {
+        self.by_id.get_mut(&id)
+    }
+
+    /// Whether there is such an activity, and it is as described.
+    pub(super) fn is(&self, id: ActivityId, test: impl FnOnce(&Record) -> bool) -> bool {
+        self.get(id).is_some_and(test)
+    }
+
+    pub(super) fn state(&self, id: ActivityId) -> Option<State> {
+        Some(self.get(id)?.state)
+    }
+
+    pub(super) fn task(&self, id: ActivityId) -> Option<TaskId> {
+        Some(self.get(id)?.task)
     }
 
     pub(super) fn find(&self, token: &Binder) -> Option<ActivityId> {
@@ -199,19 +220,5 @@ impl Records {
             && self.by_token.is_empty()
             && self.by_process.is_empty()
             && self.by_key.is_empty()
-    }
-}
-
-impl Index<ActivityId> for Records {
-    type Output = Record;
-
-    fn index(&self, id: ActivityId) -> &Record {
-        &self.by_id[&id]
-    }
-}
-
-impl IndexMut<ActivityId> for Records {
-    fn index_mut(&mut self, id: ActivityId) -> &mut Record {
-        self.by_id.get_mut(&id).expect("an activity is removed from every table at once")
     }
 }

@@ -3,11 +3,10 @@
 //! An answer can come late, twice, or for an activity that is gone. Such a one is ignored.
 
 use bindery_binder::{Binder, Exception};
-use bindery_proto::Bundle;
 use log::Level;
 
 use super::record::{ActivityId, State};
-use super::{Activities, Timer, steps};
+use super::{Activities, OfferedState, Timer, steps};
 use crate::manager::{Caller, Env};
 
 impl Activities {
@@ -19,7 +18,8 @@ impl Activities {
 
     pub(crate) fn activity_paused(&mut self, env: &mut Env, caller: &Caller, token: &Binder) {
         if let Some(id) = self.own_activity(caller, token)
-            && is_last_answer(&mut self.records[id].unanswered.pauses)
+            && let Some(record) = self.records.get_mut(id)
+            && is_last_answer(&mut record.unanswered.pauses)
         {
             self.complete(env, id, State::Pausing);
         }
@@ -31,10 +31,10 @@ impl Activities {
         env: &mut Env,
         caller: &Caller,
         token: &Binder,
-        saved_state: Option<Bundle>,
+        saved_state: Option<OfferedState>,
     ) -> Result<(), Exception> {
         let Some(id) = self.own_activity(caller, token) else { return Ok(()) };
-        let record = &mut self.records[id];
+        let Some(record) = self.records.get_mut(id) else { return Ok(()) };
         if !is_last_answer(&mut record.unanswered.stops)
             || !matches!(record.state, State::Stopping | State::Stopped)
         {
@@ -42,7 +42,7 @@ impl Activities {
         }
         record.launches.0 = 0;
         self.forget_state(id);
-        let kept = saved_state.map_or(Ok(()), |bundle| self.keep_state(env, id, bundle));
+        let kept = saved_state.map_or(Ok(()), |state| self.keep_state(env, id, state));
         self.complete(env, id, State::Stopping);
         kept
     }
@@ -65,7 +65,8 @@ impl Activities {
         };
         let (name, waited) =
             (record.class.short(), steps::deadline(env, state).unwrap_or_default());
-        env.log(Level::Warn, format!("Activity {step} timeout for {name} after {waited:?}"));
+        let message = format!("Activity {step} timeout for {name} after {waited:?}");
+        env.log_about(record.uid, Level::Warn, message);
         if state == State::Resuming {
             self.waiters.fail(env, id, &format!("it was still busy after {waited:?}"));
         }
@@ -74,7 +75,7 @@ impl Activities {
 
     /// Ends a step, if it is the one that the activity is taking.
     fn complete(&mut self, env: &mut Env, id: ActivityId, step: State) {
-        if self.records[id].state != step {
+        if self.records.state(id) != Some(step) {
             return;
         }
         match step {
@@ -95,20 +96,19 @@ impl Activities {
 
     /// The instance has run since its state was saved, so that state is out of date.
     fn forget_state(&mut self, id: ActivityId) {
-        let record = &mut self.records[id];
-        record.restorable = false;
-        record.mailbox.confirm(&mut self.mail_quota);
-        self.state_budget.release(record.uid, record.saved_state.take());
+        let Some(record) = self.records.get_mut(id) else { return };
+        (record.restorable, record.saved_state) = (false, None);
+        record.mailbox.confirm();
     }
 
     fn keep_state(
         &mut self,
         env: &mut Env,
         id: ActivityId,
-        state: Bundle,
+        state: OfferedState,
     ) -> Result<(), Exception> {
-        let record = &mut self.records[id];
-        match self.state_budget.charge(record.uid, state, env.limits.saved_state_bytes) {
+        let Some(record) = self.records.get_mut(id) else { return Ok(()) };
+        match state.keep(env, record.uid) {
             Ok(state) => {
                 record.saved_state = Some(state);
                 record.restorable = true;
@@ -117,7 +117,7 @@ impl Activities {
             Err(why) => {
                 let message =
                     format!("Unable to keep the state of {}: {why}", record.class.short());
-                env.log(Level::Error, message.clone());
+                env.log_about(record.uid, Level::Error, &message);
                 Err(Exception::illegal_argument(message))
             }
         }

@@ -44,9 +44,10 @@ impl Activities {
 
         // A singleTop activity that arrives on top of its like takes its place.
         activities.retain(|id| !reset.finish.contains(id) && !reset.leave.contains(id));
-        if let (Some(&top), Some(first)) = (activities.last(), reset.first_arrival())
-            && self.records[first].info.launch_mode == LaunchMode::SINGLE_TOP
-            && self.records[first].class == self.records[top].class
+        if let Some(top) = activities.last().and_then(|&top| self.records.get(top))
+            && let Some(first) = reset.first_arrival().and_then(|first| self.records.get(first))
+            && first.info.launch_mode == LaunchMode::SINGLE_TOP
+            && first.class == top.class
         {
             reset.finish.extend(activities.pop());
         }
@@ -57,12 +58,14 @@ impl Activities {
     /// Moves the activities that change tasks. Finishing is left to the caller.
     pub(super) fn reparent(&mut self, reset: &Reset, task: TaskId) {
         for &id in &reset.join {
-            self.tasks.remove_activity(self.records[id].task, id);
+            let Some(record) = self.records.get_mut(id) else { continue };
+            self.tasks.remove_activity(record.task, id);
             self.tasks.put_on_top(task, id);
-            self.records[id].task = task;
+            record.task = task;
         }
         for &id in &reset.leave {
-            let origin = Origin { is_provisional: true, ..self.records[id].origin() };
+            let Some(record) = self.records.get_mut(id) else { continue };
+            let origin = Origin { is_provisional: true, ..record.origin() };
             // It joins only others that a reset has moved, and no task that the user has opened.
             let hindmost = self.tasks.front_to_back().next_back().filter(|hindmost| {
                 hindmost.id != task
@@ -73,7 +76,7 @@ impl Activities {
             self.tasks.move_to_back(other);
             self.tasks.put_at_bottom(other, id);
             self.tasks.remove_activity(task, id);
-            self.records[id].task = other;
+            record.task = other;
         }
     }
 
@@ -86,13 +89,13 @@ impl Activities {
     ) {
         let mut owing = Vec::new();
         for (at, &id) in activities.iter().enumerate().skip(1).rev() {
-            let record = &self.records[id];
+            let Some(record) = self.records.get(id) else { continue };
             let info = &record.info;
             let prefers_another = info.task_affinity.is_some()
                 && (record.uid, &info.task_affinity) != (origin.uid, &origin.affinity);
             // Within a task, the bit of NEW_DOCUMENT has its older meaning: CLEAR_WHEN_TASK_RESET.
             if record.intent.has_flags(IntentFlags::ACTIVITY_NEW_DOCUMENT) {
-                reset.finish = activities[at..].to_vec();
+                reset.finish = activities.iter().skip(at).copied().collect();
                 reset.leave.clear();
             } else if record.result_to.is_some() && !info.finish_on_task_launch {
                 owing.push(id);
@@ -118,11 +121,11 @@ impl Activities {
         let Some(affinity) = origin.affinity.clone() else { return };
         let key = Key::Affinity(origin.uid, affinity);
         let willing: Vec<ActivityId> = self.records.with_key(&key).collect();
-        let homes = willing.iter().map(|&id| self.records[id].task);
+        let homes = willing.iter().filter_map(|&id| self.records.task(id));
         for other in self.tasks.back_to_front_among(homes.filter(|&other| Some(other) != task)) {
             let mut fate = None;
             for id in self.live_activities(other).skip(1) {
-                let record = &self.records[id];
+                let Some(record) = self.records.get(id) else { continue };
                 if record.result_to.is_none() {
                     let ends = clears || record.info.finish_on_task_launch;
                     fate = willing.binary_search(&id).is_ok().then_some(ends);

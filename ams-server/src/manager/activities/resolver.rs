@@ -9,7 +9,7 @@ use bindery_proto::content::pm::ActivityInfo;
 use bindery_proto::{ComponentName, Intent, IntentFlags, Value};
 
 use super::starter::Stop;
-use crate::manager::{Caller, Env, UserId};
+use crate::manager::{Caller, Env, UserId, Weigh};
 use crate::packages::Match;
 
 /// How many activities an error names.
@@ -24,6 +24,12 @@ pub(super) struct Choice {
 }
 
 impl Choice {
+    /// Packs the request, and says what it weighs.
+    pub(super) fn pack(&mut self) -> usize {
+        self.request.intent.extras_mut().pack();
+        self.request.intent.weigh() + self.request.resolved_type.weigh()
+    }
+
     /// The first caller's request, if the chooser's names one of the candidates.
     pub(super) fn answer(&self, chosen: &StartRequest, is_root: bool) -> Option<StartRequest> {
         let name = chosen.intent.get_component().filter(|name| self.candidates.contains(name))?;
@@ -49,10 +55,10 @@ pub(super) fn resolve<'a>(
     let wanted = unwrapped.as_ref().unwrap_or(request);
     let mut candidates = allowed_matches(env, caller, wanted, user)?;
     if unwrapped.is_none() {
-        let best = candidates[0].priority;
-        candidates.retain(|other| other.priority == best);
+        let best = candidates.first().map(|first| first.priority);
+        candidates.retain(|other| Some(other.priority) == best);
     }
-    if let [only] = &candidates[..] {
+    if let [only] = candidates.as_slice() {
         let info = only.info;
         if let Some(unwrapped) = unwrapped {
             *request = unwrapped;
@@ -65,11 +71,13 @@ pub(super) fn resolve<'a>(
         Choice { caller: caller.clone(), request: wanted.clone(), candidates: names.collect() };
     let asks = Intent::new().action(Intent::ACTION_CHOOSER);
     let Some(chooser) = env.packages.query_activities(&asks, None, user).into_iter().next() else {
-        if candidates[0].quality == candidates[1].quality {
-            return Err(Stop::Refused(undecided(&choice)));
-        }
-        *request = choice.request;
-        return Ok((candidates[0].info, None));
+        return match candidates.as_slice() {
+            [best, second, ..] if best.quality != second.quality => {
+                *request = choice.request;
+                Ok((best.info, None))
+            }
+            _ => Err(Stop::Refused(undecided(&choice))),
+        };
     };
     let title = unwrapped.and(request.intent.get_extra::<&str>(Intent::EXTRA_TITLE));
     request.intent = chooser_intent(asks, &choice, title);

@@ -16,7 +16,7 @@ impl Activities {
         token: &Binder,
         data: Option<&Intent>,
     ) -> Result<(), Exception> {
-        let target = self.own_activity(caller, token).and_then(|id| self.records[id].result_to);
+        let target = self.own_record(caller, token).and_then(|(_, record)| record.result_to);
         let receiver = target.and_then(|target| self.records.get(target.activity));
         if let (Some(receiver), Some(data)) = (receiver.filter(|it| !it.finishing), data) {
             let package = receiver.class.package();

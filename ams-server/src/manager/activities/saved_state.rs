@@ -1,67 +1,60 @@
 //! The saved states of stopped activities, which the daemon holds at their app's charge.
 
-use std::collections::HashMap;
-
 use bindery_binder::Parcel;
 use bindery_proto::Bundle;
+use bindery_proto::host::{MAX_NAME_BYTES, truncate};
 
-use crate::manager::{Uid, encoded_size};
+use crate::manager::{Charge, Cost, Env, Kind, Uid, Weigh};
 
-/// What an activity wrote in onSaveInstanceState.
+/// What an activity wrote in onSaveInstanceState, measured and packed. That takes long for a large
+/// one, so it is done before the manager is asked.
+#[derive(Debug)]
+pub(crate) struct OfferedState {
+    bundle: Bundle,
+    /// On the wire.
+    bytes: usize,
+    has_descriptors: bool,
+    largest: Option<(usize, String)>,
+}
+
+impl From<Bundle> for OfferedState {
+    fn from(mut bundle: Bundle) -> Self {
+        let (mut has_descriptors, mut largest) = (false, None);
+        for (key, value) in &bundle {
+            let mut parcel = Parcel::new();
+            parcel.write(value);
+            has_descriptors |= parcel.has_file_descriptors();
+            largest = largest.max(Some((parcel.len(), key)));
+        }
+        let largest = largest.map(|(size, key)| (size, truncate(key, MAX_NAME_BYTES).to_owned()));
+        bundle.pack();
+        let bytes = bundle.packed().map_or(0, |packed| packed.size());
+        Self { bundle, bytes, has_descriptors, largest }
+    }
+}
+
+impl OfferedState {
+    /// Charges for it, or says why it cannot be kept.
+    pub(super) fn keep(self, env: &Env, app: Uid) -> Result<SavedState, String> {
+        let Self { bundle, bytes, has_descriptors, largest } = self;
+        if has_descriptors {
+            return Err("it has file descriptors, which the system does not hold for apps".into());
+        }
+        match (env.charge(Cost::new(app, Kind::SavedState, bundle.weigh())), largest) {
+            (Ok(charge), _) => Ok(SavedState { bundle, bytes, _charge: charge }),
+            (Err(why), None) => Err(why.message().to_owned()),
+            (Err(why), Some((size, key))) => {
+                Err(format!("{}; its largest key is {key:?}, with {size} bytes", why.message()))
+            }
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct SavedState {
     pub(super) bundle: Bundle,
     pub(super) bytes: usize,
-}
-
-/// How many bytes of saved state each app has.
-#[derive(Debug, Default)]
-pub(super) struct StateBudget {
-    held: HashMap<Uid, usize>,
-}
-
-impl StateBudget {
-    /// Counts a state, or says why there is no room for it.
-    pub(super) fn charge(
-        &mut self,
-        uid: Uid,
-        bundle: Bundle,
-        limit: usize,
-    ) -> Result<SavedState, String> {
-        let mut parcel = Parcel::new();
-        parcel.write(&bundle);
-        if parcel.has_file_descriptors() {
-            return Err("it has file descriptors, which the system does not hold for apps".into());
-        }
-        let bytes = parcel.len();
-        let held = self.held.get(&uid).copied().unwrap_or(0);
-        if held + bytes <= limit {
-            self.held.insert(uid, held + bytes);
-            return Ok(SavedState { bundle, bytes });
-        }
-        let mut why =
-            format!("it has {bytes} bytes, its app holds {held}, and the limit is {limit}");
-        if let Some((size, key)) =
-            bundle.iter().map(|(key, value)| (encoded_size(value), key)).max()
-        {
-            why += &format!("; its largest key is {key:?}, with {size} bytes");
-        }
-        Err(why)
-    }
-
-    pub(super) fn release(&mut self, uid: Uid, state: Option<SavedState>) {
-        if let Some(state) = state
-            && let Some(held) = self.held.remove(&uid)
-            && held > state.bytes
-        {
-            self.held.insert(uid, held - state.bytes);
-        }
-    }
-
-    #[cfg(test)]
-    pub(super) fn is_empty(&self) -> bool {
-        self.held.is_empty()
-    }
+    _charge: Charge,
 }
 
 #[cfg(test)]
@@ -72,23 +65,28 @@ mod tests {
     use bindery_proto::Value;
 
     use super::*;
+    use crate::manager::testing::Rig;
 
     #[test]
     fn an_apps_states_share_one_limit() {
-        let mut budget = StateBudget::default();
-        let state = || Bundle::new().with("bulk", vec![0_u8; 600]);
-        let first = budget.charge(10_000, state(), 1_000).unwrap();
-        assert!(budget.charge(10_000, state(), 1_000).is_err());
-        assert!(budget.charge(10_001, state(), 1_000).is_ok());
-        budget.release(10_000, Some(first));
-        assert!(budget.charge(10_000, state(), 1_000).is_ok());
+        let mut rig = Rig::new(&[]);
+        rig.shared.settings.limits.saved_state_bytes = 1_000;
+        let state = || OfferedState::from(Bundle::new().with("bulk", vec![0_u8; 600]));
+        rig.event(|_, env| {
+            let first = state().keep(env, 10_000).unwrap();
+            assert!(state().keep(env, 10_000).is_err());
+            assert!(state().keep(env, 10_001).is_ok());
+            drop(first);
+            assert!(state().keep(env, 10_000).is_ok());
+        });
     }
 
     #[test]
     fn a_state_cannot_pin_a_file_descriptor() {
         let descriptor = ParcelFileDescriptor::new(File::open("/dev/null").unwrap());
-        let state = Bundle::new().with("file", Value::FileDescriptor(descriptor));
-        let refusal = StateBudget::default().charge(10_000, state, 1_000).unwrap_err();
+        let state =
+            OfferedState::from(Bundle::new().with("file", Value::FileDescriptor(descriptor)));
+        let refusal = Rig::new(&[]).event(|_, env| state.keep(env, 10_000)).unwrap_err();
         assert!(refusal.contains("file descriptors"));
     }
 }

@@ -27,7 +27,7 @@ impl Activities {
     /// Top first, down to the first that covers the rest. None while the screen is off.
     pub(crate) fn shown(&self) -> Vec<Shown<'_>> {
         let in_view = if self.is_asleep { Vec::new() } else { self.in_view() };
-        let records = in_view.into_iter().map(|id| &self.records[id]);
+        let records = in_view.into_iter().filter_map(|id| self.records.get(id));
         let shown = records.map(|record| Shown {
             token: &record.token,
             class: &record.class,

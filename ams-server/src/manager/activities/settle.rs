@@ -6,7 +6,7 @@
 //! all are to be stopped, though a new activity on top is still created.
 
 use super::Activities;
-use super::record::{ActivityId, State};
+use super::record::{ActivityId, Record, State};
 use crate::manager::{Env, StartedBy};
 
 /// With more than this many waiting to be put away, they no longer wait for the top to be idle.
@@ -17,22 +17,23 @@ impl Activities {
     pub(super) fn settle(&mut self, env: &mut Env) {
         let in_view = self.in_view_with_processes(env);
         self.pause_unless_on_top(env, false);
-        let is_pausing = self.front.is_some_and(|id| self.records[id].state == State::Pausing);
+        let is_pausing =
+            self.front.is_some_and(|id| self.records.state(id) == Some(State::Pausing));
         if !is_pausing && let Some((&top, behind)) = in_view.split_first() {
             if !self.is_asleep {
                 self.bring_to_resumed(env, top);
                 for &id in behind {
                     self.bring_to_visible(env, id);
                 }
-            } else if self.records[top].is_new() {
+            } else if self.records.is(top, Record::is_new) {
                 self.launch_if_attached(env, top, false);
             }
         }
 
         let top = in_view.first().copied();
         let is_idle = top.is_none_or(|top| match self.is_asleep {
-            true => !is_pausing && !self.records[top].is_new(),
-            false => self.records[top].state == State::Resumed,
+            true => !is_pausing && !self.records.is(top, Record::is_new),
+            false => self.records.state(top) == Some(State::Resumed),
         });
         self.put_away_hidden(env, in_view, is_idle);
         self.waiters.answer(env, top, is_idle);
@@ -40,7 +41,7 @@ impl Activities {
 
     pub(super) fn pause_unless_on_top(&mut self, env: &mut Env, user_leaving: bool) {
         if let Some(front) = self.front
-            && self.records[front].state != State::Pausing
+            && self.records.state(front) != Some(State::Pausing)
             && (self.is_asleep || self.top() != Some(front))
         {
             self.pause(env, front, user_leaving);
@@ -52,7 +53,7 @@ impl Activities {
         let mut in_view = Vec::new();
         for id in self.front_to_back() {
             in_view.push(id);
-            if self.records[id].covers_what_is_below() {
+            if self.records.is(id, Record::covers_what_is_below) {
                 break;
             }
         }
@@ -70,7 +71,7 @@ impl Activities {
             for (depth, &id) in in_view.iter().enumerate() {
                 self.fallback.is_due = true;
                 self.awake.insert(id);
-                if self.is_asleep && (depth > 0 || !self.records[id].is_new()) {
+                if self.is_asleep && (depth > 0 || !self.records.is(id, Record::is_new)) {
                     continue;
                 }
                 if let Err(why) = self.give_process(env, id) {
@@ -83,7 +84,7 @@ impl Activities {
     }
 
     fn give_process(&mut self, env: &mut Env, id: ActivityId) -> Result<(), String> {
-        let record = &mut self.records[id];
+        let Some(record) = self.records.get_mut(id) else { return Ok(()) };
         if record.state != State::Absent {
             return Ok(());
         }
@@ -100,7 +101,7 @@ impl Activities {
     }
 
     fn bring_to_resumed(&mut self, env: &mut Env, id: ActivityId) {
-        if self.records[id].state == State::Absent {
+        if self.records.state(id) == Some(State::Absent) {
             self.launch_if_attached(env, id, true);
         } else if !self.update_configuration(env, id, true) {
             self.deliver_mail(env, id);
@@ -111,10 +112,10 @@ impl Activities {
     }
 
     fn bring_to_visible(&mut self, env: &mut Env, id: ActivityId) {
-        if self.records[id].state == State::Absent {
+        if self.records.state(id) == Some(State::Absent) {
             self.launch_if_attached(env, id, false);
         } else if !self.update_configuration(env, id, false)
-            && matches!(self.records[id].state, State::Stopping | State::Stopped)
+            && matches!(self.records.state(id), Some(State::Stopping | State::Stopped))
         {
             self.restart(env, id);
         }
@@ -127,12 +128,13 @@ impl Activities {
         let is_covered = |id: &ActivityId| in_view.binary_search(id).is_err();
         let hidden: Vec<ActivityId> =
             self.awake.iter().copied().filter(|id| self.is_asleep || is_covered(id)).collect();
-        let waits =
-            |id: &&ActivityId| matches!(self.records[**id].state, State::Paused | State::Started);
+        let waits = |id: &&ActivityId| {
+            matches!(self.records.state(**id), Some(State::Paused | State::Started))
+        };
         let may_stop = top_is_idle || hidden.iter().filter(waits).count() > MAX_WAITING_TO_STOP;
 
         for id in hidden {
-            let record = &self.records[id];
+            let Some(record) = self.records.get(id) else { continue };
             let ends = record.finishing || (record.is_no_history() && is_covered(&id));
             match record.state {
                 State::Stopping | State::Stopped if ends => self.finish_now(env, id),

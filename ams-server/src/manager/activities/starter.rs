@@ -3,22 +3,27 @@
 //! Everything that can refuse a start comes before the first change. A refused start only cancels
 //! the result that was asked for.
 
+use std::sync::Arc;
+
 use bindery_binder::{Binder, Exception};
 use bindery_proto::IntentFlags;
 use bindery_proto::app::i_activity_manager::{StartRequest, StartResult, WaitResult};
-use bindery_proto::app::i_application_thread::{ReferrerIntent, ResultInfo};
+use bindery_proto::app::i_application_thread::ReferrerIntent;
 use bindery_proto::content::pm::{ActivityInfo, ApplicationInfo};
+use bindery_proto::user::ROOT_UID;
 use log::Level;
 
 use super::Activities;
 use super::launch_flags::LaunchFlags;
-use super::mail::{Letter, MAIL, Mailbox};
+use super::mail::{Letter, Mailbox};
 use super::placement::{Action, Placement, Wish};
 use super::record::{ActivityId, Record, ResultTarget, State, Unanswered};
 use super::resolver::{Choice, resolve};
 use super::tasks::{Origin, TaskId};
 use crate::manager::grants::{self, Holder, Needed};
-use crate::manager::{Answer, Caller, Charge, Env, StartedBy, Ticket, UserId};
+use crate::manager::{
+    Answer, Caller, Charge, Cost, Env, Kind, StartedBy, Ticket, UserId, Weigh, weigh_filter,
+};
 
 /// A start whose activity is known and may be started by the caller.
 struct Start {
@@ -29,7 +34,8 @@ struct Start {
     info: ActivityInfo,
     application: ApplicationInfo,
     origin: Origin,
-    charge: Charge,
+    /// For the intent, to the app that pays for the start.
+    content: Arc<Charge>,
     source: Option<ActivityId>,
     result_to: Option<ResultTarget>,
     /// False if the result is to be cancelled at once.
@@ -104,8 +110,9 @@ impl Activities {
                 return Ok(result);
             }
         };
-        if let Some(top) = self.top() {
-            let record = &self.records[top];
+        if let Some(top) = self.top()
+            && let Some(record) = self.records.get(top)
+        {
             self.waiters.await_start(env, top, &record.class, ticket, result);
             if flags.contains(IntentFlags::ACTIVITY_NEW_TASK | IntentFlags::ACTIVITY_TASK_ON_HOME) {
                 let task = record.task;
@@ -133,11 +140,12 @@ impl Activities {
             source: start.source,
             for_result: start.for_result,
         });
-        self.admit(env, &start, placement.action).map_err(Stop::Refused)?;
+        let charge = self.admit(env, &start, placement.action).map_err(Stop::Refused)?;
 
         let (intent, uid) = (&start.request.intent, start.caller.uid);
-        env.log(Level::Info, format!("START u{user} {intent} from uid {uid}"));
-        Ok(self.carry_out(env, start, placement))
+        let message = format!("START u{user} {intent} from uid {uid}");
+        env.log_about(start.content.payer(), Level::Info, message);
+        Ok(self.carry_out(env, start, placement, charge))
     }
 
     fn prepare(
@@ -149,14 +157,13 @@ impl Activities {
     ) -> Result<Start, Stop> {
         let source = request.source.as_ref().and_then(|token| self.own_activity(caller, token));
         let chosen = source.and_then(|chooser| {
-            let choice = self.records[chooser].choice.as_ref()?;
+            let choice = self.records.get(chooser)?.choice.as_ref()?;
             Some((&choice.caller, choice.answer(&request, self.is_root(chooser))?))
         });
         let (caller, mut request) = chosen.unwrap_or((caller, request));
 
         let result_to = self.result_target(&request, source)?;
-        let mut charge = Charge::new(caller.uid, &request);
-        let (info, choice) = resolve(env, caller, &mut request, user)?;
+        let (info, mut choice) = resolve(env, caller, &mut request, user)?;
         let name = &info.component.name;
         let application = env.packages.application_info(name.package(), user);
         let application = application.ok_or(Stop::Code(StartResult::CLASS_NOT_FOUND))?;
@@ -164,9 +171,7 @@ impl Activities {
             return Err(Stop::Code(StartResult::NOT_CURRENT_USER_ACTIVITY));
         }
         // The owner starts every app, and would soon reach a limit that is meant for one.
-        if caller.is_owner() {
-            charge.uid = application.uid;
-        }
+        let payer = if caller.payer == ROOT_UID { application.uid } else { caller.payer };
 
         let grants = grants::needed_for_intent(
             env,
@@ -177,17 +182,25 @@ impl Activities {
         )
         .map_err(Stop::Refused)?;
 
-        let (asked, from) = (request.intent.get_flags(), source.map(|id| &self.records[id]));
+        request.intent.extras_mut().pack();
+        // Its task may keep a copy of the filter.
+        let intent_bytes = request.intent.weigh() + weigh_filter(&request.intent);
+        let bytes = intent_bytes + choice.as_mut().map_or(0, |choice| choice.pack());
+        let cost = Cost::new(payer, Kind::Content, bytes).waiting_for(application.uid);
+        let content = Arc::new(env.charge(cost).map_err(Stop::Refused)?);
+
+        let (asked, from) =
+            (request.intent.get_flags(), source.and_then(|id| self.records.get(id)));
         let launch = LaunchFlags::new(asked, info, from, result_to.is_some());
         request.intent.set_flags(launch.flags);
         request.intent.set_component(Some(name.clone()));
         Ok(Start {
             caller: caller.clone(),
-            origin: Origin::new(info, application.uid, &request.intent),
+            origin: Origin::new(info, application.uid, &request.intent, &content),
             request,
             info: info.clone(),
             application,
-            charge,
+            content,
             source,
             result_to,
             for_result: launch.for_result,
@@ -202,7 +215,8 @@ impl Activities {
         source: Option<ActivityId>,
     ) -> Result<Option<ResultTarget>, Stop> {
         let Some(activity) = source else { return Ok(None) };
-        let (source, request_code) = (&self.records[activity], request.request_code);
+        let Some(source) = self.records.get(activity) else { return Ok(None) };
+        let request_code = request.request_code;
         let forwards = request.intent.has_flags(IntentFlags::ACTIVITY_FORWARD_RESULT);
         match (forwards, request_code >= 0) {
             (true, true) => Err(Stop::Code(StartResult::FORWARD_AND_REQUEST_CONFLICT)),
@@ -214,26 +228,32 @@ impl Activities {
 
     fn check_room_for_result(&self, env: &Env, target: ResultTarget) -> Result<(), Exception> {
         let Some(asker) = self.records.get(target.activity) else { return Ok(()) };
-        let charge = Charge::new(asker.uid, &ResultInfo::default());
-        self.mail_quota.check(env, charge, MAIL, env.limits.activities)
+        env.charge(Cost::new(asker.uid, Kind::Mail, 0)).map(drop)
     }
 
-    /// Checks the limits. Last of all it asks for the process, which may be refused too.
-    fn admit(&self, env: &mut Env, start: &Start, action: Action) -> Result<(), Exception> {
-        let limit = env.limits.activities;
+    /// Charges for the activity or the new intent, if there will be one. Last of all it asks for
+    /// the process, which may be refused too.
+    fn admit(
+        &self,
+        env: &mut Env,
+        start: &Start,
+        action: Action,
+    ) -> Result<Option<Charge>, Exception> {
         if let Some(target) = start.result_to {
             self.check_room_for_result(env, target)?;
         }
+        let payer = start.content.payer();
         match action {
-            Action::Reveal => Ok(()),
+            Action::Reveal => Ok(None),
             Action::Deliver(_) | Action::Raise(_) => {
-                self.mail_quota.check(env, start.charge, MAIL, limit)
+                let cost = Cost::new(payer, Kind::Mail, 0).keeping(&start.content);
+                env.charge(cost.waiting_for(start.application.uid)).map(Some)
             }
             Action::Create => {
-                self.quota.check(env, start.charge, "activities", limit)?;
+                let charge = env.charge(Cost::new(payer, Kind::Activity, 0))?;
                 let process = &start.info.component.process_name;
                 let started = env.start_process(&start.application, process, StartedBy::User);
-                started.map(drop).map_err(|why| {
+                started.map(|_| Some(charge)).map_err(|why| {
                     let name = start.origin.class.short();
                     Exception::illegal_state(format!("Unable to start {name}: {why}"))
                 })
@@ -241,13 +261,18 @@ impl Activities {
         }
     }
 
-    fn carry_out(&mut self, env: &mut Env, mut start: Start, placement: Placement) -> StartResult {
-        if let Some(source) = start.source
+    fn carry_out(
+        &mut self,
+        env: &mut Env,
+        mut start: Start,
+        placement: Placement,
+        charge: Option<Charge>,
+    ) -> StartResult {
+        if let Some(source) = start.source.and_then(|source| self.records.get_mut(source))
             && start.has(IntentFlags::ACTIVITY_FORWARD_RESULT)
         {
             // A chooser's pick is forwarded too, and it has only one.
-            self.records[source].result_to = None;
-            self.records[source].choice = None;
+            (source.result_to, source.choice) = (None, None);
         }
         // Only a new instance in the caller's task can give a result.
         let can_answer = start.for_result && placement.action == Action::Create;
@@ -266,23 +291,21 @@ impl Activities {
         if placement.task.is_some() {
             self.reparent(&placement.reset, task);
         }
-        match placement.action {
-            Action::Create => self.create(env, start, task),
-            Action::Deliver(id) => self.post_intent(env, id, start),
-            Action::Raise(id) => {
-                self.post_intent(env, id, start);
+        match (placement.action, charge) {
+            (Action::Create, Some(charge)) => self.create(env, start, task, charge),
+            (Action::Deliver(id), Some(charge)) => self.post_intent(env, id, start, charge),
+            (Action::Raise(id), Some(charge)) => {
+                self.post_intent(env, id, start, charge);
                 self.tasks.put_on_top(task, id);
             }
-            Action::Reveal => {}
+            (Action::Reveal, _) | (_, None) => {}
         }
         if placement.task.is_none() {
             self.reparent(&placement.reset, task);
         }
         // Only now, or the task might end for lack of activities.
         for id in placement.reset.finish.into_iter().chain(placement.finish) {
-            if self.records.get(id).is_some() {
-                self.finish(env, id);
-            }
+            self.finish(env, id);
         }
         match (placement.action, placement.comes_forward) {
             (Action::Create, _) => StartResult::SUCCESS,
@@ -293,7 +316,7 @@ impl Activities {
 
     /// A task is known by the start that began it, unless that has left the role to a later one.
     fn pass_on_identity(&mut self, task: TaskId, start: &Start, action: Action) {
-        let former = &self.tasks[task].origin;
+        let Some(former) = self.tasks.get(task).map(|task| &task.origin) else { return };
         let adopts = former.is_provisional && start.has(IntentFlags::ACTIVITY_NEW_TASK);
         let succeeds = former.relinquishes && action == Action::Create;
         if (adopts || succeeds) && former.uid == start.origin.uid {
@@ -302,16 +325,16 @@ impl Activities {
         }
     }
 
-    fn post_intent(&mut self, env: &mut Env, id: ActivityId, start: Start) {
-        start.grants.give(env, &Holder::Activity(self.records[id].token.clone()));
+    fn post_intent(&mut self, env: &mut Env, id: ActivityId, start: Start, charge: Charge) {
+        let Some(record) = self.records.get_mut(id) else { return };
+        start.grants.give(env, &Holder::Activity(record.token.clone()));
         let StartRequest { intent, calling_package: referrer, .. } = start.request;
         let referred = ReferrerIntent { intent, referrer, ..ReferrerIntent::default() };
         let letter = Letter::NewIntent(Box::new(referred));
-        self.records[id].mailbox.post(&mut self.mail_quota, letter, start.charge);
+        record.mailbox.post(letter, charge);
     }
 
-    fn create(&mut self, env: &mut Env, start: Start, task: TaskId) {
-        self.quota.add(start.charge);
+    fn create(&mut self, env: &mut Env, start: Start, task: TaskId, charge: Charge) {
         let token = Binder::token();
         start.grants.give(env, &Holder::Activity(token.clone()));
         let id = self.records.add(Record {
@@ -323,7 +346,8 @@ impl Activities {
             uid: start.application.uid,
             intent: start.request.intent,
             referrer: start.request.calling_package,
-            charge: start.charge,
+            _charge: charge,
+            content: start.content,
             result_to: start.result_to,
             choice: start.choice,
             finishing: false,

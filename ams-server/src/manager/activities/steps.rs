@@ -14,15 +14,15 @@ use crate::manager::{self, AppCall, Env};
 impl Activities {
     /// Creates an instance, which ends up resumed or else paused.
     pub(super) fn launch_if_attached(&mut self, env: &mut Env, id: ActivityId, resume: bool) {
-        let record = &self.records[id];
+        let Some(record) = self.records.get(id) else { return };
         if !record.process.is_some_and(|process| env.processes.is_attached(process)) {
             return;
         }
         let package = record.class.package();
         let Some(application) = env.packages.application_info(package, record.user) else { return };
         let Mail { new_intents, results } =
-            if resume { self.take_mail(id) } else { Mail::default() };
-        let record = &mut self.records[id];
+            if resume { self.take_mail(env, id) } else { Mail::default() };
+        let Some(record) = self.records.get_mut(id) else { return };
         record.configuration.clone_from(env.configuration);
         let data = LaunchData {
             intent: record.intent.clone(),
@@ -48,7 +48,7 @@ impl Activities {
         id: ActivityId,
         resume: bool,
     ) -> bool {
-        let record = &mut self.records[id];
+        let Some(record) = self.records.get_mut(id) else { return false };
         let changes = record.configuration.diff(env.configuration);
         if changes == 0 {
             return false;
@@ -63,7 +63,7 @@ impl Activities {
             return false;
         }
         let Mail { new_intents, results } =
-            if resume { self.take_mail(id) } else { Mail::default() };
+            if resume { self.take_mail(env, id) } else { Mail::default() };
         self.tell(env, id, |token| AppCall::RelaunchActivity {
             token,
             configuration,
@@ -76,7 +76,7 @@ impl Activities {
     }
 
     pub(super) fn deliver_mail(&mut self, env: &mut Env, id: ActivityId) {
-        let Mail { new_intents: intents, results } = self.take_mail(id);
+        let Mail { new_intents: intents, results } = self.take_mail(env, id);
         if !intents.is_empty() {
             self.tell(env, id, |token| AppCall::NewIntent { token, intents });
         }
@@ -96,7 +96,7 @@ impl Activities {
     }
 
     pub(super) fn pause(&mut self, env: &mut Env, id: ActivityId, user_leaving: bool) {
-        let record = &mut self.records[id];
+        let Some(record) = self.records.get_mut(id) else { return };
         record.unanswered.pauses += 1;
         let finishing = record.finishing;
         let user_leaving = user_leaving && !finishing;
@@ -105,7 +105,7 @@ impl Activities {
     }
 
     pub(super) fn stop(&mut self, env: &mut Env, id: ActivityId) {
-        let record = &mut self.records[id];
+        let Some(record) = self.records.get_mut(id) else { return };
         record.unanswered.stops += 1;
         self.previous = record.process;
         if self.is_asleep {
@@ -123,7 +123,8 @@ impl Activities {
 
     /// The one place where a state changes, so `front` and the timer always agree with it.
     pub(super) fn enter(&mut self, env: &mut Env, id: ActivityId, state: State) {
-        self.records[id].state = state;
+        let Some(record) = self.records.get_mut(id) else { return };
+        record.state = state;
         if matches!(state, State::Resuming | State::Resumed | State::Pausing) {
             self.front = Some(id);
         } else {
@@ -136,11 +137,12 @@ impl Activities {
         }
     }
 
-    fn take_mail(&mut self, id: ActivityId) -> Mail {
-        let record = &mut self.records[id];
-        let mail = record.mailbox.send();
+    fn take_mail(&mut self, env: &Env, id: ActivityId) -> Mail {
+        let Some(record) = self.records.get_mut(id) else { return Mail::default() };
+        let Some(process) = record.process else { return Mail::default() };
+        let mail = record.mailbox.send(env, process, record.uid);
         if !record.restorable {
-            record.mailbox.confirm(&mut self.mail_quota);
+            record.mailbox.confirm();
         }
         mail
     }
@@ -149,10 +151,12 @@ impl Activities {
         self.enter(env, id, if resumed { State::Resuming } else { State::Paused });
     }
 
-    fn tell(&self, env: &mut Env, id: ActivityId, call: impl FnOnce(Binder) -> AppCall) {
-        let record = &self.records[id];
-        if let Some(process) = record.process {
+    fn tell(&mut self, env: &mut Env, id: ActivityId, call: impl FnOnce(Binder) -> AppCall) {
+        if let Some(record) = self.records.get_mut(id)
+            && let Some(process) = record.process
+        {
             env.call(process, call(record.token.clone()));
+            record.mailbox.await_confirmation(env, process);
         }
     }
 }

@@ -1,14 +1,14 @@
 //! The tasks, their order, and the indexes by which a start finds one.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::ops::Index;
+use std::sync::Arc;
 
 use bindery_proto::content::pm::ActivityInfo;
 use bindery_proto::user::user_id;
 use bindery_proto::{ComponentName, Intent, IntentFlags, Uri};
 
 use super::record::{ActivityId, class_of};
-use crate::manager::{Uid, UserId, index};
+use crate::manager::{Charge, Uid, UserId, index};
 
 /// The number by which `dumpsys` and `removeTask` name a task.
 pub(super) type TaskId = i32;
@@ -26,10 +26,17 @@ pub(super) struct Origin {
     pub(super) relinquishes: bool,
     /// Whether a reset made the task, so that the first start to find it takes over.
     pub(super) is_provisional: bool,
+    /// For the intent, to whoever made the start.
+    pub(super) _content: Arc<Charge>,
 }
 
 impl Origin {
-    pub(super) fn new(info: &ActivityInfo, uid: Uid, intent: &Intent) -> Self {
+    pub(super) fn new(
+        info: &ActivityInfo,
+        uid: Uid,
+        intent: &Intent,
+        content: &Arc<Charge>,
+    ) -> Self {
         let class = class_of(info);
         Self {
             user: user_id(uid),
@@ -39,6 +46,7 @@ impl Origin {
             class,
             relinquishes: info.relinquish_task_identity,
             is_provisional: false,
+            _content: Arc::clone(content),
         }
     }
 
@@ -110,18 +118,19 @@ impl Tasks {
     }
 
     pub(super) fn front_to_back(&self) -> impl DoubleEndedIterator<Item = &Task> {
-        self.by_rank.values().rev().map(|id| &self.by_id[id])
+        self.by_rank.values().rev().filter_map(|id| self.get(*id))
     }
 
     /// These tasks, each once.
     pub(super) fn back_to_front_among(&self, ids: impl Iterator<Item = TaskId>) -> Vec<&Task> {
-        let by_rank: BTreeMap<_, _> = ids.map(|id| (self[id].rank, &self[id])).collect();
+        let by_rank: BTreeMap<_, _> =
+            ids.filter_map(|id| self.get(id)).map(|task| (task.rank, task)).collect();
         by_rank.into_values().collect()
     }
 
     /// The frontmost task with this key that `accept` takes.
     pub(super) fn find(&self, key: &Key, accept: impl Fn(&Task) -> bool) -> Option<&Task> {
-        let tasks = self.by_key.get(key)?.iter().map(|id| &self.by_id[id]);
+        let tasks = self.by_key.get(key)?.iter().filter_map(|id| self.get(*id));
         tasks.filter(|task| accept(task)).max_by_key(|task| task.rank)
     }
 
@@ -162,6 +171,7 @@ impl Tasks {
         if task.activities.is_empty()
             && let Some(task) = self.by_id.remove(&id)
         {
+            index::shrink(&mut self.by_id);
             self.by_rank.remove(&task.rank);
             self.forget_origin(id, &task.origin);
         }
@@ -198,13 +208,5 @@ impl Tasks {
     #[cfg(test)]
     pub(super) fn is_empty(&self) -> bool {
         self.by_id.is_empty() && self.by_rank.is_empty() && self.by_key.is_empty()
-    }
-}
-
-impl Index<TaskId> for Tasks {
-    type Output = Task;
-
-    fn index(&self, id: TaskId) -> &Task {
-        &self.by_id[&id]
     }
 }

@@ -15,7 +15,7 @@ use bindery_proto::app::{AlarmManagerProxy, SendRequest};
 use bindery_proto::{Intent, IntentFlags, PendingIntent};
 use serde_json::{Value, json};
 
-use super::{Caller, Effect, Env, Manager, Quota, Uid, access};
+use super::{Caller, Charge, Cost, Effect, Env, Kind, Manager, Uid, access};
 
 /// When an alarm is due. The serial keeps those of the same time in the order they were set.
 type Slot = (Clock, i64, u64);
@@ -33,8 +33,8 @@ pub(crate) struct AlarmRequest {
 
 #[derive(Debug)]
 struct Alarm {
-    /// Who set it, which need not be who made the PendingIntent.
-    uid: Uid,
+    /// Of who set it, which need not be who made the PendingIntent.
+    charge: Charge,
     package: Option<String>,
     interval_millis: i64,
     operation: PendingIntent,
@@ -45,7 +45,6 @@ struct Alarm {
 pub(crate) struct Alarms {
     by_time: BTreeMap<Slot, Alarm>,
     slots: HashMap<PendingIntent, Slot>,
-    quota: Quota,
     serial: u64,
 }
 
@@ -75,12 +74,11 @@ impl Manager {
         }
 
         let alarms = &mut self.alarms;
-        let replaced = alarms.slots.get(&operation).map(|slot| &alarms.by_time[slot]);
-        if replaced.is_none_or(|alarm| alarm.uid != caller.uid) {
-            alarms.quota.check(caller.uid, "alarms", env.limits.alarms)?;
-        }
+        let replaced = alarms.slots.get(&operation).and_then(|slot| alarms.by_time.get(slot));
+        let cost = Cost::new(caller.uid, Kind::Alarm, 0);
+        let charge = env.charge_instead(cost, replaced.map(|alarm| &alarm.charge))?;
         alarms.remove(env, &operation);
-        let alarm = Alarm { uid: caller.uid, package, interval_millis, operation };
+        let alarm = Alarm { charge, package, interval_millis, operation };
         alarms.insert(clock, due_millis.max(0), alarm);
         alarms.wind(env, clock);
         Ok(())
@@ -88,12 +86,12 @@ impl Manager {
 
     /// Sends what is due now that `clock` shows `now_millis`.
     pub(crate) fn on_alarm_clock(&mut self, env: &mut Env, clock: Clock, now_millis: i64) {
-        while let Some((operation, count)) = self.alarms.take_due(clock, now_millis) {
+        while let Some((setter, operation, count)) = self.alarms.take_due(clock, now_millis) {
             let fill_in = Intent::new()
                 .flags(IntentFlags::FROM_BACKGROUND)
                 .extra(AlarmManagerProxy::EXTRA_ALARM_COUNT, count);
             let request = SendRequest { fill_in: Some(fill_in), ..SendRequest::default() };
-            self.send_unattended(env, &operation, request);
+            self.send_unattended(env, Some(setter), &operation, request);
         }
         self.alarms.wind(env, clock);
     }
@@ -110,8 +108,9 @@ impl Alarms {
 
     /// Removes those that a package has set.
     pub(super) fn remove_package(&mut self, env: &mut Env, package: &str, uid: Uid) {
-        let belongs =
-            |alarm: &&Alarm| alarm.uid == uid && alarm.package.as_deref() == Some(package);
+        let belongs = |alarm: &&Alarm| {
+            alarm.charge.payer() == uid && alarm.package.as_deref() == Some(package)
+        };
         let operations = self.by_time.values().filter(belongs).map(|alarm| alarm.operation.clone());
         for operation in operations.collect::<Vec<_>>() {
             self.remove(env, &operation);
@@ -123,7 +122,7 @@ impl Alarms {
         let row = |((clock, due, _), alarm): (&Slot, &Alarm)| {
             json!({
                 "package": alarm.package,
-                "uid": alarm.uid,
+                "uid": alarm.charge.payer(),
                 "clock": clock.name().map(str::to_lowercase),
                 "due_ms": due,
                 "left_ms": due.saturating_sub(now_millis(*clock)).max(0),
@@ -142,26 +141,26 @@ impl Alarms {
         env.emit(Effect::WindAlarmClock(clock, self.first(clock).map(|(_, due, _)| due)));
     }
 
-    /// The first alarm that is due, and how often it has been. One that repeats is set again, to
-    /// the first of its times that is still to come.
-    fn take_due(&mut self, clock: Clock, now: i64) -> Option<(PendingIntent, i32)> {
+    /// The first alarm that is due: who set it, and how often it has been. One that repeats is set
+    /// again, to the first of its times that is still to come.
+    fn take_due(&mut self, clock: Clock, now: i64) -> Option<(Uid, PendingIntent, i32)> {
         let slot @ (_, due, _) = self.first(clock).filter(|(_, due, _)| *due <= now)?;
         let alarm = self.take(slot)?;
         let (operation, interval) = (alarm.operation.clone(), alarm.interval_millis);
+        let setter = alarm.charge.payer();
         if interval == 0 {
-            return Some((operation, 1));
+            return Some((setter, operation, 1));
         }
         let count = (now - due) / interval + 1;
         if let Some(next) = count.checked_mul(interval).and_then(|ahead| due.checked_add(ahead)) {
             self.insert(clock, next, alarm);
         }
-        Some((operation, count.try_into().unwrap_or(i32::MAX)))
+        Some((setter, operation, count.try_into().unwrap_or(i32::MAX)))
     }
 
     fn insert(&mut self, clock: Clock, due: i64, alarm: Alarm) {
         self.serial += 1;
         let slot = (clock, due, self.serial);
-        self.quota.add(alarm.uid);
         self.slots.insert(alarm.operation.clone(), slot);
         self.by_time.insert(slot, alarm);
     }
@@ -169,12 +168,11 @@ impl Alarms {
     fn take(&mut self, slot: Slot) -> Option<Alarm> {
         let alarm = self.by_time.remove(&slot)?;
         self.slots.remove(&alarm.operation);
-        self.quota.release(alarm.uid);
         Some(alarm)
     }
 
     #[cfg(test)]
     pub(super) fn is_empty(&self) -> bool {
-        self.by_time.is_empty() && self.slots.is_empty() && self.quota.is_empty()
+        self.by_time.is_empty() && self.slots.is_empty()
     }
 }

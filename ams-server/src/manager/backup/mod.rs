@@ -106,7 +106,7 @@ impl Backups {
         job.stage = Stage::Creating;
         let (application, mode) = (job.request.application.clone(), job.request.mode);
         env.call(process, AppCall::CreateBackupAgent { application, mode });
-        env.set_timer(Timer::Backup(process), env.deadlines.backup_agent);
+        env.set_deadline(Timer::Backup(process), process, env.deadlines.backup_agent);
     }
 
     pub(crate) fn agent_connected(
@@ -124,14 +124,14 @@ impl Backups {
             process,
             AppCall::BackupTransfer { agent, transfer: job.request.transfer.clone() },
         );
-        env.set_timer(Timer::Backup(process), env.deadlines.backup);
+        env.set_deadline(Timer::Backup(process), process, env.deadlines.backup);
     }
 
     pub(crate) fn op_complete(&mut self, env: &mut Env, process: ProcId, result: BackupResult) {
         let Some(job) = self.job_in(process, &Stage::Working) else { return };
         job.stage = Stage::Destroying(result);
         env.call(process, AppCall::DestroyBackupAgent(job.request.application.clone()));
-        env.set_timer(Timer::Backup(process), env.deadlines.backup_agent);
+        env.set_deadline(Timer::Backup(process), process, env.deadlines.backup_agent);
     }
 
     pub(crate) fn agent_disconnected(&mut self, env: &mut Env, process: ProcId) {

@@ -6,15 +6,56 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use bindery_binder::{Binder, Exception};
 use bindery_proto::IntentFilter;
-use bindery_proto::content::BroadcastDelivery;
+use log::Level;
 use serde_json::{Value, json};
 
-use super::{Broadcast, Guard, Target};
+use super::{Broadcast, Guard, Match, Target};
 use crate::manager::processes::Processes;
 use crate::manager::{
-    Caller, Charge, ClientCall, Effect, Env, ProcId, SizedQuota, USER_ALL, UserId, index,
+    Caller, Charge, Cost, Effect, Env, Kind, ProcId, USER_ALL, Uid, UserId, Weigh, index,
 };
 use crate::packages::IntentResolver;
+
+/// How many bytes may be compared to match one broadcast against one app's filters. Real filters
+/// need a thousandth of this; a megabyte of patterns against a megabyte of URI would take hours.
+const MAX_MATCHING_WORK: usize = 16 << 20;
+
+/// Bounds what each app's filters can cost in one event.
+#[derive(Debug, Default)]
+pub(super) struct MatchingBudget(HashMap<Uid, usize>);
+
+impl MatchingBudget {
+    /// Whether the receiver wants the broadcast. It does not if that is too much work to find out.
+    pub(super) fn matches(
+        &mut self,
+        env: &mut Env,
+        registration: &Registration,
+        broadcast: &Broadcast,
+    ) -> bool {
+        let (filter, intent, app) =
+            (&registration.filter, broadcast.intent(), registration.owner.uid);
+        let patterns = filter.get_paths().len() + filter.get_scheme_specific_parts().len();
+        let uri_bytes = intent.get_data().map_or(0, |uri| uri.as_str().len());
+        let work = (patterns + filter.get_authorities().count() + 1).saturating_mul(uri_bytes);
+        let categories =
+            filter.get_categories().len().saturating_mul(intent.get_categories().len());
+        let spent = self.0.entry(app).or_default();
+        let before =
+            std::mem::replace(spent, spent.saturating_add(work).saturating_add(categories));
+        if *spent <= MAX_MATCHING_WORK {
+            return registration.wants(broadcast);
+        }
+        if before <= MAX_MATCHING_WORK {
+            let message = format!(
+                "Passing over receivers of uid {app} for {}: matching their filters would compare \
+                 more than {MAX_MATCHING_WORK} bytes",
+                broadcast.describe()
+            );
+            env.log_about(app, Level::Warn, message);
+        }
+        false
+    }
+}
 
 /// Names one filter of one receiver. Older ones are smaller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -33,12 +74,12 @@ pub(crate) struct Registration {
 }
 
 impl Registration {
-    pub(super) fn wants(&self, broadcast: &Broadcast) -> bool {
-        let Broadcast { intent, resolved_type, user, .. } = broadcast;
+    fn wants(&self, broadcast: &Broadcast) -> bool {
+        let (intent, user) = (broadcast.intent(), broadcast.user());
         intent.get_component().is_none()
             && intent.get_package().is_none_or(|package| self.package.as_deref() == Some(package))
-            && (*user == self.user || *user == USER_ALL || self.user == USER_ALL)
-            && self.filter.matches(intent, resolved_type.as_deref()).is_some()
+            && (user == self.user || user == USER_ALL || self.user == USER_ALL)
+            && self.filter.matches(intent, broadcast.resolved_type.as_deref()).is_some()
     }
 
     pub(super) fn guard(&self) -> Guard<'_> {
@@ -47,11 +88,8 @@ impl Registration {
             uid: self.owner.uid,
             exported: self.exported,
             permission: self.sender_permission.as_deref(),
+            is_registered: true,
         }
-    }
-
-    fn charge(&self) -> Charge {
-        Charge::new(self.owner.uid, &self.filter).and(&self.sender_permission)
     }
 
     fn name(&self) -> &str {
@@ -61,11 +99,10 @@ impl Registration {
 
 #[derive(Debug, Default)]
 pub(super) struct Registry {
-    registrations: BTreeMap<RegistrationId, (Binder, Registration)>,
+    registrations: BTreeMap<RegistrationId, (Binder, Registration, Charge)>,
     by_receiver: HashMap<Binder, BTreeSet<RegistrationId>>,
     by_process: HashMap<ProcId, BTreeSet<RegistrationId>>,
     resolver: IntentResolver<RegistrationId>,
-    quota: SizedQuota,
     last_id: u64,
 }
 
@@ -96,9 +133,8 @@ impl Registry {
         if self.of_receiver(receiver).any(|other| other == registration) {
             return Ok(());
         }
-        let charge = registration.charge();
-        self.quota.check(env, charge, "registered receivers", env.limits.receivers)?;
-        self.quota.add(charge);
+        let bytes = registration.filter.weigh() + registration.sender_permission.weigh();
+        let charge = env.charge(Cost::new(owner.uid, Kind::Receiver, bytes))?;
         self.last_id += 1;
         let id = RegistrationId(self.last_id);
         match owner.process {
@@ -109,7 +145,7 @@ impl Registry {
         }
         self.by_receiver.entry(receiver.clone()).or_default().insert(id);
         self.resolver.add(id, &registration.filter);
-        self.registrations.insert(id, (receiver.clone(), registration.clone()));
+        self.registrations.insert(id, (receiver.clone(), registration.clone(), charge));
         Ok(())
     }
 
@@ -126,9 +162,8 @@ impl Registry {
     }
 
     fn remove_one(&mut self, env: &mut Env, id: RegistrationId) {
-        let Some((receiver, registration)) = self.registrations.remove(&id) else { return };
+        let Some((receiver, registration, _)) = self.registrations.remove(&id) else { return };
         self.resolver.remove(&id, &registration.filter);
-        self.quota.release(registration.charge());
         index::remove(&mut self.by_receiver, &receiver, &id);
         match registration.owner.process {
             Some(process) => index::remove(&mut self.by_process, &process, &id),
@@ -136,42 +171,39 @@ impl Registry {
         }
     }
 
-    /// The receivers of a broadcast with their priorities, highest and then oldest first.
-    pub(super) fn matching(&self, broadcast: &Broadcast) -> Vec<(i32, Target)> {
-        let mut found = Vec::new();
-        for id in self.resolver.candidates(&broadcast.intent, broadcast.resolved_type.as_deref()) {
-            if let Some((receiver, registration)) = self.registrations.get(id)
-                && registration.wants(broadcast)
+    /// The receivers of a broadcast, by priority and then oldest first.
+    pub(super) fn matching(&self, env: &mut Env, broadcast: &Broadcast) -> Vec<Match> {
+        let (mut found, mut budget) = (Vec::new(), MatchingBudget::default());
+        for id in self.resolver.candidates(broadcast.intent(), broadcast.resolved_type.as_deref()) {
+            if let Some((receiver, registration, _)) = self.registrations.get(id)
+                && budget.matches(env, registration, broadcast)
             {
-                found.push((registration.filter.get_priority(), *id, receiver));
+                let (priority, app) = (registration.filter.get_priority(), registration.owner.uid);
+                found.push((receiver, Match { priority, app, target: Target::Registered(*id) }));
             }
         }
-        found.sort_by_key(|(priority, id, _)| (Reverse(*priority), *id));
+        // The candidates came oldest first, and the sort is stable.
+        found.sort_by_key(|(_, it)| Reverse(it.priority));
         let mut seen = HashSet::new();
-        found.retain(|(_, _, receiver)| seen.insert(*receiver));
-        found.into_iter().map(|(priority, id, _)| (priority, Target::Registered(id))).collect()
+        found.into_iter().filter(|(receiver, _)| seen.insert(*receiver)).map(|(_, it)| it).collect()
     }
 
-    /// Sends a delivery, unless the receiver is gone or may not have it. Says who got it.
-    pub(super) fn deliver(
+    /// The receiver, unless it is gone or may not have the broadcast.
+    pub(super) fn admit(
         &self,
         env: &mut Env,
         id: RegistrationId,
         broadcast: &Broadcast,
-        delivery: BroadcastDelivery,
     ) -> Option<(&Binder, &Registration)> {
-        let (receiver, registration) = self.registrations.get(&id)?;
+        let (receiver, registration, _) = self.registrations.get(&id)?;
         let process = registration.owner.process;
         let alive = process.is_none_or(|process| env.processes.is_attached(process));
-        if !alive || !broadcast.may_reach(env, &registration.guard()) {
-            return None;
-        }
-        env.call_client(process, ClientCall::Receive { receiver: receiver.clone(), delivery });
-        Some((receiver, registration))
+        (alive && broadcast.may_reach(env, &registration.guard()))
+            .then_some((receiver, registration))
     }
 
     pub(super) fn dump(&self, processes: &Processes) -> Value {
-        let row = |(_, registration): &(Binder, Registration)| {
+        let row = |(_, registration, _): &(Binder, Registration, Charge)| {
             let process = registration.owner.process.and_then(|id| processes.get(id));
             json!({
                 "process": process.map(|process| &process.name),
@@ -188,9 +220,6 @@ impl Registry {
 
     #[cfg(test)]
     pub(super) fn is_empty(&self) -> bool {
-        self.registrations.is_empty()
-            && self.by_receiver.is_empty()
-            && self.by_process.is_empty()
-            && self.quota.is_empty()
+        self.registrations.is_empty() && self.by_receiver.is_empty() && self.by_process.is_empty()
     }
 }

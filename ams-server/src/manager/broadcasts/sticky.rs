@@ -1,25 +1,34 @@
 //! Sticky broadcasts: the latest of each filter-equal intent, for receivers that come later.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, OnceLock};
 
 use bindery_binder::Exception;
-use bindery_proto::{FilterKey, Intent, IntentFilter};
+use bindery_proto::content::BroadcastDelivery;
+use bindery_proto::{FilterKey, Intent};
 use serde_json::{Value, json};
 
-use super::Broadcast;
-use crate::manager::{Caller, Env, SizedQuota, UserId, access};
+use super::registry::MatchingBudget;
+use super::{Broadcast, Registration};
+use crate::manager::{Caller, Charge, Cost, Env, Kind, UserId, Weigh, access, weigh_filter};
 
 const BROADCAST_STICKY: &str = "android.permission.BROADCAST_STICKY";
 
+#[derive(Debug)]
+struct Sticky {
+    /// As a receiver gets it that registers later.
+    broadcast: Broadcast,
+    charge: Charge,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Stickies {
-    by_action: BTreeMap<String, BTreeMap<(UserId, FilterKey), Broadcast>>,
-    quota: SizedQuota,
+    by_action: BTreeMap<String, BTreeMap<(UserId, FilterKey), Sticky>>,
 }
 
 impl Stickies {
     pub(super) fn keep(&mut self, env: &Env, broadcast: &Broadcast) -> Result<(), Exception> {
-        let Broadcast { intent, sender, user, .. } = broadcast;
+        let (intent, sender) = (broadcast.intent(), &broadcast.sender);
         access::enforce(env, sender, "broadcastIntent", BROADCAST_STICKY)?;
         if intent.get_component().is_some() {
             return Err(Exception::security("Sticky broadcasts can't target a specific component"));
@@ -29,16 +38,27 @@ impl Stickies {
             return Err(Exception::illegal_argument(message));
         }
         let action = intent.get_action().unwrap_or_default();
-        let key = (*user, intent.filter_key());
+        let key = (broadcast.user(), intent.filter_key());
         let replaced = self.by_action.get(action).and_then(|stickies| stickies.get(&key));
-        let replaces_own = replaced.is_some_and(|old| old.sender.uid == sender.uid);
-        let limit = env.limits.sticky_broadcasts.saturating_add(usize::from(replaces_own));
-        self.quota.check(env, broadcast.charge, "sticky broadcasts", limit)?;
-        self.quota.add(broadcast.charge);
+        let copies = 2 * weigh_filter(intent) + action.weigh() + broadcast.resolved_type.weigh();
+        let cost = Cost::new(broadcast.payer(), Kind::StickyBroadcast, copies);
+        let charge = env.charge_instead(cost, replaced.map(|old| &old.charge))?;
+        let delivery = BroadcastDelivery {
+            intent: intent.clone(),
+            initial_sticky: true,
+            sending_user: broadcast.user(),
+            ..BroadcastDelivery::default()
+        };
+        let broadcast = Broadcast {
+            delivery: Arc::new(delivery),
+            resolved_type: broadcast.resolved_type.clone(),
+            sender: sender.clone(),
+            receiver_permission: None,
+            content: Arc::clone(&broadcast.content),
+            description: OnceLock::new(),
+        };
         let stickies = self.by_action.entry(action.to_owned()).or_default();
-        if let Some(old) = stickies.insert(key, broadcast.clone()) {
-            self.quota.release(old.charge);
-        }
+        stickies.insert(key, Sticky { broadcast, charge });
         Ok(())
     }
 
@@ -56,9 +76,7 @@ impl Stickies {
             return Err(Exception::security(format!("Permission Denial: {message}")));
         }
         let Some(stickies) = self.by_action.get_mut(action) else { return Ok(()) };
-        if let Some(old) = stickies.remove(&(user, intent.filter_key())) {
-            self.quota.release(old.charge);
-        }
+        stickies.remove(&(user, intent.filter_key()));
         if stickies.is_empty() {
             self.by_action.remove(action);
         }
@@ -67,23 +85,23 @@ impl Stickies {
 
     pub(super) fn remove_where(&mut self, goes: impl Fn(&Broadcast) -> bool) {
         for stickies in self.by_action.values_mut() {
-            for (_, old) in stickies.extract_if(.., |_, sticky| goes(sticky)) {
-                self.quota.release(old.charge);
-            }
+            stickies.retain(|_, sticky| !goes(&sticky.broadcast));
         }
         self.by_action.retain(|_, stickies| !stickies.is_empty());
     }
 
-    /// Those with one of the filter's actions.
-    pub(super) fn candidates(&self, filter: &IntentFilter) -> impl Iterator<Item = &Broadcast> {
-        let actions = filter.get_actions().iter();
-        actions.filter_map(|action| self.by_action.get(action)).flat_map(BTreeMap::values)
+    pub(super) fn matching(&self, env: &mut Env, registration: &Registration) -> Vec<&Broadcast> {
+        let (mut seen, mut budget) = (BTreeSet::new(), MatchingBudget::default());
+        let actions = registration.filter.get_actions().iter().filter(|it| seen.insert(*it));
+        let stickies = actions.filter_map(|action| self.by_action.get(action));
+        let stickies = stickies.flat_map(BTreeMap::values).map(|sticky| &sticky.broadcast);
+        stickies.filter(|sticky| budget.matches(env, registration, sticky)).collect()
     }
 
     pub(super) fn dump(&self) -> Value {
-        let row = |sticky: &Broadcast| {
-            let Broadcast { intent, sender, user, .. } = sticky;
-            json!({ "intent": intent.to_string(), "sender_uid": sender.uid, "user": user })
+        let row = |Sticky { broadcast, .. }: &Sticky| {
+            let (intent, uid) = (broadcast.describe(), broadcast.sender.uid);
+            json!({ "intent": intent, "sender_uid": uid, "user": broadcast.user() })
         };
         self.by_action.values().flat_map(BTreeMap::values).map(row).collect()
     }

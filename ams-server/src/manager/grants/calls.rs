@@ -39,13 +39,12 @@ pub(crate) fn grant(
     let grantees_user = if caller.is_owner() { user } else { caller.user() };
     // As on Android, there is nothing to do for a package or a provider that is not there.
     let Some(grantee) = env.packages.uid(package, grantees_user) else { return Ok(()) };
-    let needed = Needed::check(env, caller, iter::once(uri), flags, (package, grantee), user)?;
+    let mut needed = Needed::check(env, caller, iter::once(uri), flags, (package, grantee), user)?;
     let is_held = |key: &Key| {
         let mut holds = env.grants.holds.get(key).into_iter().flatten();
         holds.any(|hold| hold.holder == Holder::UntilRevoked)
     };
-    let new = needed.keys.iter().filter(|key| !is_held(key)).count();
-    env.grants.check_room(needed.payer, new, env.limits.uri_grants)?;
+    needed.pay(env, |key| !is_held(key))?;
     needed.give(env, &Holder::UntilRevoked);
     Ok(())
 }

@@ -12,7 +12,7 @@ mod tests;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use bindery_binder::{Binder, Exception};
+use bindery_binder::Binder;
 use bindery_proto::content::pm::ProviderInfo;
 use bindery_proto::user::user_id;
 use bindery_proto::{IntentFlags, Uri};
@@ -22,7 +22,7 @@ pub(crate) use self::calls::{check, grant, revoke};
 pub(super) use self::persisted::restore;
 pub(crate) use self::persisted::{list_persisted, release_persisted, take_persisted};
 pub(crate) use self::rules::{Needed, needed_for_intent};
-use super::{Env, Uid, UserId, index};
+use super::{Charge, Cost, Env, Kind, Uid, UserId, Weigh, index};
 
 const READ: IntentFlags = IntentFlags::GRANT_READ_URI_PERMISSION;
 const WRITE: IntentFlags = IntentFlags::GRANT_WRITE_URI_PERMISSION;
@@ -61,6 +61,11 @@ impl Key {
         Key { source, grantee, prefix, uri }
     }
 
+    /// Its URI is in the table, and again in an index or a stored row and its key.
+    fn cost(&self, payer: Uid, kind: Kind) -> Cost {
+        Cost::new(payer, kind, 3 * self.uri.weigh())
+    }
+
     /// It compares texts, since one check may pass through all of an app's grants.
     fn covers(&self, uri: &Uri) -> bool {
         let Some(rest) = uri.as_str().strip_prefix(self.uri.as_str()) else { return false };
@@ -93,7 +98,7 @@ impl Holder {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 struct Hold {
     holder: Holder,
     /// The grantee's.
@@ -101,8 +106,8 @@ struct Hold {
     modes: IntentFlags,
     /// Those of the modes that the grantee may persist.
     persistable: IntentFlags,
-    /// Whose limit it counts against. Persisted grants have a limit of their own.
-    payer: Option<Uid>,
+    /// None for one that is about to be merged into another.
+    _charge: Option<Charge>,
 }
 
 /// All grants.
@@ -110,7 +115,6 @@ struct Hold {
 pub(crate) struct Grants {
     holds: BTreeMap<Key, Vec<Hold>>,
     by_token: HashMap<Binder, BTreeSet<Key>>,
-    paid: HashMap<Uid, usize>,
 }
 
 impl Grants {
@@ -161,16 +165,6 @@ impl Grants {
         self.holds.iter().flat_map(|(key, holds)| holds.iter().map(move |hold| (key, hold)))
     }
 
-    fn check_room(&self, payer: Uid, more: usize, limit: usize) -> Result<(), Exception> {
-        let total = self.paid.get(&payer).unwrap_or(&0) + more;
-        if more > 0 && total > limit {
-            return Err(Exception::illegal_state(format!(
-                "Too many URI grants: uid {payer} would have made {total}, and the limit is {limit}"
-            )));
-        }
-        Ok(())
-    }
-
     fn add(&mut self, key: Key, hold: Hold) {
         // No start ends before an earlier one, so a service that never stops needs only the last.
         if let Holder::ServiceStart(token, _) = &hold.holder {
@@ -189,9 +183,6 @@ impl Grants {
             same.persistable |= hold.persistable;
             return;
         }
-        if let Some(payer) = hold.payer {
-            *self.paid.entry(payer).or_default() += 1;
-        }
         holds.push(hold);
     }
 
@@ -209,11 +200,6 @@ impl Grants {
         for hold in ended {
             if let Some(token) = hold.holder.token().filter(|it| !tokens_left.contains(it)) {
                 index::remove(&mut self.by_token, token, key);
-            }
-            if let Some(payer) = hold.payer
-                && let Some(paid @ 2..) = self.paid.remove(&payer)
-            {
-                self.paid.insert(payer, paid - 1);
             }
         }
         if holds.is_empty() {
@@ -263,7 +249,7 @@ impl Grants {
 
     #[cfg(test)]
     fn is_empty(&self) -> bool {
-        self.holds.is_empty() && self.by_token.is_empty() && self.paid.is_empty()
+        self.holds.is_empty() && self.by_token.is_empty()
     }
 }
 

@@ -11,7 +11,7 @@ use super::calls::check_flags;
 use super::rules::Subject;
 use super::{Grants, Hold, Holder, Key, MODES, READ, Source, WRITE, withdraw};
 use crate::manager::kept::{self, Table, Unusable};
-use crate::manager::{Caller, Env, Uid, UserId};
+use crate::manager::{Caller, Env, Kind, Uid, UserId};
 
 /// For each app, as on Android. Beyond that, its oldest go.
 const MAX_PERSISTED: usize = 512;
@@ -64,11 +64,12 @@ pub(crate) fn take_persisted(
         if !holds.iter().map(|hold| hold.persistable).collect::<IntentFlags>().contains(modes) {
             continue;
         }
-        let package = holds[0].package.clone();
+        let Some(package) = holds.first().map(|hold| hold.package.clone()) else { continue };
         let earlier = holds.extract_if(.., |hold| hold.holder.is_persisted()).map(|it| it.modes);
         let modes = modes | earlier.collect::<IntentFlags>();
         let holder = Holder::Persisted(time_millis);
-        holds.push(Hold { holder, package, modes, persistable: modes, payer: None });
+        let charge = Some(env.accounts.impose(key.cost(caller.uid, Kind::PersistedGrant)));
+        holds.push(Hold { holder, package, modes, persistable: modes, _charge: charge });
         store(env, &key);
         is_taken = true;
     }
@@ -155,7 +156,8 @@ pub(in crate::manager) fn restore(env: &mut Env, row: &Value) -> Result<(), Unus
     let source = Source { user: row.user, package: row.source };
     let key = Key::new(source, row.uid, row.uri.into(), row.prefix);
     let holder = Holder::Persisted(row.time_millis);
-    env.grants
-        .add(key, Hold { holder, package: row.package, modes, persistable: modes, payer: None });
+    let charge = Some(env.accounts.impose(key.cost(row.uid, Kind::PersistedGrant)));
+    let hold = Hold { holder, package: row.package, modes, persistable: modes, _charge: charge };
+    env.grants.add(key, hold);
     Ok(())
 }

@@ -8,7 +8,7 @@ use bindery_proto::user::{self, user_id};
 use bindery_proto::{FromValue, Intent, IntentFlags, Uri, Value};
 
 use super::{Hold, Holder, Key, MODES, PERSISTABLE, PREFIX, READ, Source, WRITE};
-use crate::manager::{Caller, Env, Uid, UserId, access, check_uri_length, users};
+use crate::manager::{Caller, Charge, Env, Kind, Uid, UserId, access, check_uri_length, users};
 
 /// A URI, and the provider that serves it.
 pub(super) struct Subject<'a> {
@@ -87,10 +87,10 @@ impl<'a> Subject<'a> {
 #[derive(Debug, Default)]
 #[must_use]
 pub(crate) struct Needed {
-    pub(super) keys: Vec<Key>,
+    keys: Vec<(Key, Option<Charge>)>,
     package: String,
     flags: IntentFlags,
-    pub(super) payer: Uid,
+    payer: Uid,
 }
 
 impl Needed {
@@ -104,7 +104,7 @@ impl Needed {
         user: UserId,
     ) -> Result<Self, Exception> {
         // The owner starts every app, and would soon reach a limit that is meant for one.
-        let payer = if caller.is_owner() { grantee } else { caller.uid };
+        let payer = if caller.is_owner() { grantee } else { caller.payer };
         let mut needed = Needed { keys: Vec::new(), package: package.to_owned(), flags, payer };
         for (count, uri) in uris.enumerate() {
             if count >= env.limits.uri_grants {
@@ -127,26 +127,31 @@ impl Needed {
                 return Err(Exception::security(message));
             }
             let Subject { source, uri, .. } = subject;
-            needed.keys.push(Key::new(source, grantee, uri, flags.contains(PREFIX)));
+            needed.keys.push((Key::new(source, grantee, uri, flags.contains(PREFIX)), None));
         }
         Ok(needed)
     }
 
+    /// Charges for those that will be new holds. How long one lasts is up to its grantee.
+    pub(super) fn pay(
+        &mut self,
+        env: &Env,
+        is_new: impl Fn(&Key) -> bool,
+    ) -> Result<(), Exception> {
+        for (key, charge) in self.keys.iter_mut().filter(|(key, _)| is_new(key)) {
+            let cost = key.cost(self.payer, Kind::UriGrant).waiting_for(key.grantee);
+            *charge = Some(env.charge(cost)?);
+        }
+        Ok(())
+    }
+
     pub(crate) fn give(self, env: &mut Env, holder: &Holder) {
         let modes = self.flags & MODES;
-        let hold = Hold {
-            holder: holder.clone(),
-            package: self.package,
-            modes,
-            persistable: if self.flags.contains(PERSISTABLE) {
-                modes
-            } else {
-                IntentFlags::empty()
-            },
-            payer: Some(self.payer),
-        };
-        for key in self.keys {
-            env.grants.add(key, hold.clone());
+        let persistable =
+            if self.flags.contains(PERSISTABLE) { modes } else { IntentFlags::empty() };
+        for (key, charge) in self.keys {
+            let (holder, package) = (holder.clone(), self.package.clone());
+            env.grants.add(key, Hold { holder, package, modes, persistable, _charge: charge });
         }
     }
 }
@@ -165,8 +170,8 @@ pub(crate) fn needed_for_intent(
     }
     // The owner belongs to no user, and means the one that it acts as.
     let user = if caller.is_owner() { user_id(grantee) } else { caller.user() };
-    let needed = Needed::check(env, caller, uris_of(intent), flags, (package, grantee), user)?;
-    env.grants.check_room(needed.payer, needed.keys.len(), env.limits.uri_grants)?;
+    let mut needed = Needed::check(env, caller, uris_of(intent), flags, (package, grantee), user)?;
+    needed.pay(env, |_| true)?;
     Ok(needed)
 }
 

@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 
 use super::{Notifications, Poster};
 use crate::manager::kept::{self, Table, Unusable};
-use crate::manager::{Caller, Charge, Env, SizedQuota, Uid, UserId, access};
+use crate::manager::{Caller, Charge, Cost, Env, Kind, Uid, UserId, Weigh, access};
 
 #[derive(Debug)]
 struct Entry {
@@ -41,11 +41,16 @@ struct Row {
 #[derive(Debug, Default)]
 pub(super) struct Channels {
     entries: BTreeMap<(Poster, String), Entry>,
-    quota: SizedQuota,
 }
 
 fn slot(poster: &Poster, id: &str) -> (Poster, String) {
     (poster.clone(), id.to_owned())
+}
+
+/// Its stored row is kept in memory too, and its id is in the key of both.
+fn cost(uid: Uid, channel: &NotificationChannel) -> Cost {
+    let texts = 2 * channel.id.weigh() + channel.name.weigh() + channel.description.weigh();
+    Cost::new(uid, Kind::Channel, 2 * texts)
 }
 
 fn no_such_channel(poster: &Poster, id: &str) -> Exception {
@@ -83,14 +88,10 @@ impl Channels {
     }
 
     fn remove(&mut self, poster: &Poster, id: &str) {
-        if let Some(entry) = self.entries.remove(&slot(poster, id)) {
-            self.quota.release(entry.charge);
-        }
+        self.entries.remove(&slot(poster, id));
     }
 
     fn insert(&mut self, poster: &Poster, entry: Entry) {
-        self.remove(poster, &entry.channel.id);
-        self.quota.add(entry.charge);
         self.entries.insert(slot(poster, &entry.channel.id), entry);
     }
 
@@ -101,7 +102,7 @@ impl Channels {
             json!(Row {
                 package: package.clone(),
                 user: *user,
-                uid: entry.charge.uid,
+                uid: entry.charge.payer(),
                 id: id.to_owned(),
                 name: entry.channel.name.clone(),
                 description: entry.channel.description.clone(),
@@ -129,7 +130,7 @@ impl Notifications {
         }
         let mut channel = NotificationChannel::new(row.id, row.name, importance);
         channel.description = row.description;
-        let charge = Charge::new(row.uid, &channel);
+        let charge = env.accounts.impose(cost(row.uid, &channel));
         let entry = Entry { channel, charge, set_by_owner: row.set_by_owner, deleted: row.deleted };
         self.channels.insert(&Poster::new(&row.package, row.user), entry);
         Ok(())
@@ -148,12 +149,15 @@ impl Notifications {
                 "A notification channel needs an id and a name",
             ));
         }
-        let (id, charge) = (channel.id.clone(), Charge::new(uid, &channel));
-        let Channels { entries, quota } = &mut self.channels;
-        let old = entries.get(&slot(poster, &id));
-        let (replaced, limit) = (old.map(|old| old.charge), env.limits.notification_channels);
-        quota.check_instead(env, charge, replaced, "notification channels", limit)?;
-
+        let id = channel.id.clone();
+        let old = self.channels.entries.get(&slot(poster, &id));
+        // An app makes its channels anew at each start, also those that a lowered limit has left it.
+        let charge = match old {
+            Some(old) if cost(uid, &channel).bytes() <= old.charge.bytes() => {
+                env.accounts.impose(cost(uid, &channel))
+            }
+            _ => env.charge_instead(cost(uid, &channel), old.map(|old| &old.charge))?,
+        };
         let set_by_owner = old.is_some_and(|old| old.set_by_owner);
         if let Some(old) = old
             && (set_by_owner || old.channel.importance < channel.importance)
@@ -231,8 +235,8 @@ impl Notifications {
             } else if let Some(record) = self.records.get_mut(&key)
                 && record.shown.importance != to
             {
-                record.shown.importance = to;
-                self.listeners.tell_posted(env, &record.shown);
+                record.change(env, |shown| shown.importance = to);
+                self.listeners.tell_posted(env, record);
             }
         }
     }

@@ -1,34 +1,64 @@
 //! Those who hear of every notification: an app's listener of its user's, the owner's of all.
 //!
 //! The permission is checked once, since revoking it ends the app's processes.
+//!
+//! A listener that is far behind one app's notifications misses them, unless that app is flooding:
+//! then it is refused.
+
+use std::sync::Arc;
 
 use bindery_binder::{Binder, Exception};
-use bindery_proto::app::{
-    NotificationKey, NotificationManagerProxy, RemovalReason, StatusBarNotification,
-};
+use bindery_proto::app::{NotificationManagerProxy, RemovalReason};
 use serde_json::{Value, json};
 
-use super::Notifications;
+use super::{Notifications, Record};
+use crate::manager::deliveries::Postage;
 use crate::manager::processes::Processes;
-use crate::manager::{Caller, ClientCall, Effect, Env, ProcId, Quota, UserId, access};
+use crate::manager::{Caller, Charge, ClientCall, Cost, Effect, Env, Kind, ProcId, Weigh, access};
 
 #[derive(Debug)]
 struct Listener {
     binder: Binder,
     owner: Caller,
+    _charge: Charge,
 }
 
 impl Listener {
-    fn hears(&self, user: UserId) -> bool {
-        self.owner.is_owner() || self.owner.user() == user
+    fn hears(&self, record: &Record) -> bool {
+        self.owner.is_owner() || self.owner.user() == record.shown.key.user
+    }
+}
+
+/// One piece of news of a notification, paid for and ready to go.
+struct News<'a> {
+    listeners: Vec<&'a Listener>,
+    postage: Postage,
+}
+
+impl<'a> News<'a> {
+    fn new(env: &Env, all: &'a [Listener], record: &Record, content: &Arc<Charge>) -> Self {
+        let listeners: Vec<_> = all.iter().filter(|listener| listener.hears(record)).collect();
+        let postage = Postage::pay(env, content, listeners.iter().map(|it| it.owner.uid));
+        Self { listeners, postage }
     }
 
-    fn tell_posted(&self, env: &mut Env, shown: &StatusBarNotification) {
-        if self.hears(shown.key.user) {
-            let (listener, notification) = (self.binder.clone(), shown.clone());
-            let call = ClientCall::NotificationPosted { listener, notification };
-            env.call_client(self.owner.process, call);
+    fn send(self, env: &mut Env, call: impl Fn(Binder) -> ClientCall) {
+        for (app, why) in self.postage.refusals() {
+            env.note_missed(app, "news of a notification", why);
         }
+        for Listener { binder, owner, .. } in self.listeners {
+            if let Some(charge) = self.postage.to(owner.uid) {
+                env.deliver(owner.process, call(binder.clone()), charge);
+            }
+        }
+    }
+
+    fn send_posted(self, env: &mut Env, record: &Record) {
+        let notification = || Arc::clone(&record.shown);
+        self.send(env, |listener| ClientCall::NotificationPosted {
+            listener,
+            notification: notification(),
+        });
     }
 }
 
@@ -36,22 +66,34 @@ impl Listener {
 #[derive(Debug, Default)]
 pub(super) struct Listeners {
     all: Vec<Listener>,
-    quota: Quota,
 }
 
 impl Listeners {
-    pub(super) fn tell_posted(&self, env: &mut Env, shown: &StatusBarNotification) {
-        for listener in &self.all {
-            listener.tell_posted(env, shown);
+    /// Tells of what an app is about to post, or refuses that as a flood.
+    pub(super) fn offer(&self, env: &mut Env, record: &Record) -> Result<(), Exception> {
+        let news = News::new(env, &self.all, record, &record.content);
+        if env.is_flood(&record.content)
+            && let Some((_, why)) = news.postage.refusals().next()
+        {
+            return Err(why.clone());
         }
+        news.send_posted(env, record);
+        Ok(())
     }
 
-    pub(super) fn tell_removed(&self, env: &mut Env, key: &NotificationKey, reason: RemovalReason) {
-        for Listener { binder, owner } in self.all.iter().filter(|it| it.hears(key.user)) {
-            let (listener, key) = (binder.clone(), key.clone());
-            let call = ClientCall::NotificationRemoved { listener, key, reason };
-            env.call_client(owner.process, call);
-        }
+    pub(super) fn tell_posted(&self, env: &mut Env, record: &Record) {
+        News::new(env, &self.all, record, &record.content).send_posted(env, record);
+    }
+
+    pub(super) fn tell_removed(&self, env: &mut Env, record: &Record, reason: RemovalReason) {
+        let key = Arc::new(record.shown.key.clone());
+        let content = env.accounts.impose(Cost::new(record.shown.uid, Kind::Content, key.weigh()));
+        let news = News::new(env, &self.all, record, &Arc::new(content));
+        news.send(env, |listener| ClientCall::NotificationRemoved {
+            listener,
+            key: key.clone(),
+            reason,
+        });
     }
 
     pub(super) fn dump(&self, processes: &Processes) -> Value {
@@ -63,8 +105,8 @@ impl Listeners {
     }
 
     fn remove(&mut self, env: &mut Env, doomed: impl Fn(&Listener) -> bool) {
-        for Listener { binder, owner } in self.all.extract_if(.., |listener| doomed(listener)) {
-            self.quota.release(owner.uid);
+        for Listener { binder, owner, .. } in self.all.extract_if(.., |it| doomed(it)) {
+            env.deliveries.recall_for(owner.process, &binder);
             if owner.process.is_none() {
                 env.emit(Effect::Unwatch(binder));
             }
@@ -73,7 +115,7 @@ impl Listeners {
 
     #[cfg(test)]
     pub(super) fn is_empty(&self) -> bool {
-        self.all.is_empty() && self.quota.is_empty()
+        self.all.is_empty()
     }
 }
 
@@ -90,16 +132,15 @@ impl Notifications {
         if self.listeners.all.iter().any(|listener| listener.binder == binder) {
             return Err(Exception::illegal_argument("The listener is registered already"));
         }
-        let limit = env.limits.notification_listeners;
-        self.listeners.quota.charge(caller.uid, "notification listeners", limit)?;
+        let charge = env.charge(Cost::new(caller.uid, Kind::Listener, 0))?;
         if caller.process.is_none() {
             env.emit(Effect::Watch(binder.clone()));
         }
-        let listener = Listener { binder, owner: caller.clone() };
+        let listener = [Listener { binder, owner: caller.clone(), _charge: charge }];
         for record in self.records.values() {
-            listener.tell_posted(env, &record.shown);
+            News::new(env, &listener, record, &record.content).send_posted(env, record);
         }
-        self.listeners.all.push(listener);
+        self.listeners.all.extend(listener);
         Ok(())
     }
 

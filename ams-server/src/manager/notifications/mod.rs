@@ -11,6 +11,7 @@ mod tests;
 mod user;
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 use std::time::Duration;
 
 use bindery_binder::Exception;
@@ -22,7 +23,7 @@ use serde_json::{Value, json};
 use self::channels::Channels;
 use self::listeners::Listeners;
 use super::processes::Processes;
-use super::{Caller, Charge, Env, SizedQuota, Uid, UserId, access};
+use super::{Caller, Charge, Cost, Env, Kind, Uid, UserId, Weigh, access};
 
 const POST_NOTIFICATIONS: &str = "android.permission.POST_NOTIFICATIONS";
 /// From this target version on, an app needs that permission.
@@ -103,9 +104,20 @@ pub(crate) struct Posting {
 
 #[derive(Debug)]
 struct Record {
-    shown: StatusBarNotification,
+    shown: Arc<StatusBarNotification>,
+    /// For what is shown. Listeners that have not heard of it yet hold this too.
+    content: Arc<Charge>,
     charge: Charge,
     timeout: Option<Timer>,
+}
+
+impl Record {
+    /// Makes a change that comes from the system. Listeners may still be waiting for the old form.
+    fn change(&mut self, env: &Env, change: impl FnOnce(&mut StatusBarNotification)) {
+        change(Arc::make_mut(&mut self.shown));
+        let cost = Cost::new(self.shown.uid, Kind::Content, self.shown.weigh());
+        self.content = Arc::new(env.accounts.impose(cost));
+    }
 }
 
 /// All notifications, channels and listeners.
@@ -117,7 +129,6 @@ pub(crate) struct Notifications {
     timeouts: HashMap<Timer, Key>,
     channels: Channels,
     listeners: Listeners,
-    quota: SizedQuota,
     last_timer: u64,
 }
 
@@ -153,8 +164,9 @@ impl Notifications {
         } else if remove {
             self.remove(env, key, RemovalReason::APP_CANCEL);
         } else if let Some(record) = self.records.get_mut(key) {
-            record.shown.notification.flags &= !Notification::FLAG_FOREGROUND_SERVICE;
-            self.listeners.tell_posted(env, &record.shown);
+            record
+                .change(env, |it| it.notification.flags &= !Notification::FLAG_FOREGROUND_SERVICE);
+            self.listeners.tell_posted(env, record);
         }
     }
 
@@ -169,7 +181,7 @@ impl Notifications {
     }
 
     pub(crate) fn active(&self, poster: &Poster) -> Vec<StatusBarNotification> {
-        self.of(poster).map(|(_, record)| record.shown.clone()).collect()
+        self.of(poster).map(|(_, record)| (*record.shown).clone()).collect()
     }
 
     pub(super) fn on_timer(&mut self, env: &mut Env, timer: Timer) {
@@ -223,10 +235,8 @@ impl Notifications {
         let may_post = key.poster.may_post(env, uid);
         if !may_post {
             let package = &key.poster.package;
-            env.log(
-                Level::Warn,
-                format!("Notification dropped: {package} lacks {POST_NOTIFICATIONS}"),
-            );
+            let message = format!("Notification dropped: {package} lacks {POST_NOTIFICATIONS}");
+            env.log_about(uid, Level::Warn, message);
         }
         if importance == Importance::NONE || !may_post {
             // What it was to replace is out of date.
@@ -237,6 +247,7 @@ impl Notifications {
         if pinned {
             notification.flags |= Notification::FLAG_FOREGROUND_SERVICE;
         }
+        notification.extras.pack();
         let shown = StatusBarNotification {
             key: (&key).into(),
             uid,
@@ -245,16 +256,19 @@ impl Notifications {
             notification,
             ..StatusBarNotification::default()
         };
-        let charge = Charge::new(uid, &shown);
-        let replaced = self.records.get(&key).map(|record| record.charge);
-        let limit = env.limits.notifications;
-        self.quota.check_instead(env, charge, replaced, "notifications", limit)?;
+        let old = self.records.get(&key);
+        // Its key is in up to three tables.
+        let cost = Cost::new(uid, Kind::Notification, 3 * shown.key.weigh());
+        let charge = env.charge_instead(cost, old.map(|old| &old.charge))?;
+        let freed = old.map(|old| &old.content).filter(|content| Arc::strong_count(content) == 1);
+        let cost = Cost::new(uid, Kind::Content, shown.weigh());
+        let content = Arc::new(env.charge_instead(cost, freed.map(Arc::as_ref))?);
+        let mut record = Record { shown: Arc::new(shown), content, charge, timeout: None };
+        self.listeners.offer(env, &record)?;
 
         self.take(env, &key);
-        self.quota.add(charge);
-        let timeout = self.set_timeout(env, &key, shown.notification.timeout_millis);
-        self.listeners.tell_posted(env, &shown);
-        self.records.insert(key, Record { shown, charge, timeout });
+        record.timeout = self.set_timeout(env, &key, record.shown.notification.timeout_millis);
+        self.records.insert(key, record);
         Ok(true)
     }
 
@@ -285,14 +299,13 @@ impl Notifications {
 
     fn remove(&mut self, env: &mut Env, key: &Key, reason: RemovalReason) {
         if let Some(record) = self.take(env, key) {
-            self.listeners.tell_removed(env, &record.shown.key, reason);
+            self.listeners.tell_removed(env, &record, reason);
         }
     }
 
     /// Removes a record, and tells nobody.
     fn take(&mut self, env: &mut Env, key: &Key) -> Option<Record> {
         let record = self.records.remove(key)?;
-        self.quota.release(record.charge);
         if let Some(timer) = record.timeout {
             self.timeouts.remove(&timer);
             env.cancel_timer(super::Timer::Notifications(timer));
@@ -307,6 +320,5 @@ impl Notifications {
             && self.pins.is_empty()
             && self.timeouts.is_empty()
             && self.listeners.is_empty()
-            && self.quota.is_empty()
     }
 }

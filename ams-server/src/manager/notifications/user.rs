@@ -21,7 +21,7 @@ impl Manager {
             self.notifications.remove_unless_pinned(env, key, RemovalReason::CLICK);
         }
         if let Some(intent) = intent {
-            self.send_unattended(env, &intent, SendRequest::default());
+            self.send_unattended(env, None, &intent, SendRequest::default());
         }
         Ok(true)
     }
@@ -39,7 +39,7 @@ impl Manager {
         let intent = notification.delete_intent.clone();
         self.notifications.remove(env, key, RemovalReason::LISTENER_CANCEL);
         if let Some(intent) = intent {
-            self.send_unattended(env, &intent, SendRequest::default());
+            self.send_unattended(env, None, &intent, SendRequest::default());
         }
         Ok(true)
     }

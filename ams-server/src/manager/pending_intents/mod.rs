@@ -1,8 +1,8 @@
 //! PendingIntents: rights to send one intent as the app that made them.
 //!
 //! The table holds tokens weakly, so a PendingIntent lasts as long as a process, an alarm or a
-//! notification holds it. Nobody reports the last release: the records of tokens that are gone
-//! are swept out when their app reaches its limit.
+//! notification holds it. The last release may come on any thread, so it only leaves a note, and
+//! the record is swept out before the next event.
 
 mod sending;
 #[cfg(test)]
@@ -10,6 +10,7 @@ mod tests;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::hash::BuildHasher;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use bindery_binder::{Binder, Exception, WeakBinder};
 use bindery_proto::app::{PendingIntentInfo, PendingIntentKind, PendingIntentRequest};
@@ -17,7 +18,9 @@ use bindery_proto::user::user_id;
 use bindery_proto::{FilterKey, Intent, PendingIntent, PendingIntentFlags};
 use serde_json::{Value, json};
 
-use super::{Caller, Charge, Env, Notice, SizedQuota, Uid, UserId, access, index};
+use super::{
+    Caller, Charge, Cost, Env, Kind, Notice, Uid, UserId, Weigh, access, index, weigh_filter,
+};
 
 /// From this target version on, an app must say whether a PendingIntent is mutable.
 const EXPLICIT_MUTABILITY_SDK: i32 = 31;
@@ -52,6 +55,18 @@ struct Record {
     charge: Charge,
 }
 
+/// The records whose tokens nobody holds any more.
+type Released = Arc<Mutex<Vec<RecordId>>>;
+
+/// Lives in a token.
+struct Release(RecordId, Released);
+
+impl Drop for Release {
+    fn drop(&mut self) {
+        self.1.lock().unwrap_or_else(PoisonError::into_inner).push(self.0);
+    }
+}
+
 /// Every PendingIntent that has not been cancelled.
 #[derive(Debug, Default)]
 pub(crate) struct PendingIntents {
@@ -60,7 +75,7 @@ pub(crate) struct PendingIntents {
     /// By the token's hash, since the token itself would keep the PendingIntent alive.
     by_token: HashMap<u64, BTreeSet<RecordId>>,
     by_uid: HashMap<Uid, BTreeSet<RecordId>>,
-    quota: SizedQuota,
+    released: Released,
     last_id: u64,
 }
 
@@ -69,11 +84,15 @@ impl PendingIntents {
         &mut self,
         env: &mut Env,
         caller: &Caller,
-        request: PendingIntentRequest,
+        mut request: PendingIntentRequest,
         user: UserId,
     ) -> Result<Option<PendingIntent>, Exception> {
         let flags = PendingIntentFlags::from_bits_retain(request.flags);
-        let charge = Charge::new(caller.uid, &request);
+        request.intent.extras_mut().pack();
+        // The key is in the record and in an index.
+        let key_bytes = weigh_filter(&request.intent) + request.resolved_type.weigh();
+        let cost =
+            Cost::new(caller.uid, Kind::PendingIntent, request.intent.weigh() + 2 * key_bytes);
         let key = Key {
             uid: caller.uid,
             package: access::calling_package(env, caller, request.calling_package)?,
@@ -87,24 +106,36 @@ impl PendingIntents {
         check(env, &key, &request.intent)?;
 
         let creates = !flags.contains(PendingIntentFlags::NO_CREATE);
-        if let Some(&id) = self.by_key.get(&key) {
-            match self.records[&id].token.upgrade() {
-                Some(token) if !flags.contains(PendingIntentFlags::CANCEL_CURRENT) => {
-                    if flags.contains(PendingIntentFlags::UPDATE_CURRENT) {
-                        self.replace_extras(env, id, request.intent, charge)?;
-                    }
-                    return Ok(Some(PendingIntent::from_binder(token)));
-                }
-                Some(_) if creates => self.check_room(env, charge, Some(id))?,
-                _ => {}
+        let id = self.by_key.get(&key).copied();
+        let mut old = id.and_then(|id| self.records.get_mut(&id));
+        if let Some(record) =
+            old.as_mut().filter(|_| !flags.contains(PendingIntentFlags::CANCEL_CURRENT))
+            && let Some(token) = record.token.upgrade()
+        {
+            if flags.contains(PendingIntentFlags::UPDATE_CURRENT) {
+                record.charge = env.charge_instead(cost, Some(&record.charge))?;
+                std::mem::swap(record.intent.extras_mut(), request.intent.extras_mut());
             }
+            return Ok(Some(PendingIntent::from_binder(token)));
+        }
+        let charge = creates.then(|| env.charge_instead(cost, old.map(|old| &old.charge)));
+        let charge = charge.transpose()?;
+        if let Some(id) = id {
             self.remove(env, id);
         }
-        if !creates {
-            return Ok(None);
+        Ok(charge.map(|charge| self.insert(key, request.intent, charge)))
+    }
+
+    /// Forgets those that nobody holds any more.
+    pub(super) fn sweep(&mut self, env: &mut Env) {
+        // One may be the last holder of another.
+        while let Some(id) = self.next_released() {
+            self.remove(env, id);
         }
-        self.check_room(env, charge, None)?;
-        Ok(Some(self.insert(key, request.intent, charge)))
+    }
+
+    fn next_released(&self) -> Option<RecordId> {
+        self.released.lock().unwrap_or_else(PoisonError::into_inner).pop()
     }
 
     pub(crate) fn cancel(
@@ -113,8 +144,8 @@ impl PendingIntents {
         caller: &Caller,
         sender: &PendingIntent,
     ) -> Result<(), Exception> {
-        let Some(id) = self.find(sender) else { return Ok(()) };
-        let uid = self.records[&id].key.uid;
+        let Some((id, record)) = self.find(sender) else { return Ok(()) };
+        let uid = record.key.uid;
         if caller.uid != uid && !caller.is_owner() {
             return Err(Exception::security(format!(
                 "Permission Denial: {caller} may not cancel a PendingIntent of uid {uid}"
@@ -125,7 +156,7 @@ impl PendingIntents {
     }
 
     pub(crate) fn info(&self, sender: &PendingIntent) -> Option<PendingIntentInfo> {
-        let key = &self.records[&self.find(sender)?].key;
+        let key = &self.find(sender)?.1.key;
         Some(PendingIntentInfo {
             kind: key.kind,
             creator_package: key.package.clone(),
@@ -137,7 +168,9 @@ impl PendingIntents {
 
     /// Cancels all that a package has made.
     pub(super) fn cancel_package(&mut self, env: &mut Env, package: &str, uid: Uid) {
-        for id in self.select(uid, |record| record.key.package.as_deref() == Some(package)) {
+        let is_its = |(_, record): &(_, &Record)| record.key.package.as_deref() == Some(package);
+        let own = self.listed(self.by_uid.get(&uid)).filter(is_its);
+        for id in own.map(|(id, _)| id).collect::<Vec<_>>() {
             self.remove(env, id);
         }
     }
@@ -161,57 +194,24 @@ impl PendingIntents {
         self.by_token.hasher().hash_one(token)
     }
 
-    fn find(&self, sender: &PendingIntent) -> Option<RecordId> {
+    fn find(&self, sender: &PendingIntent) -> Option<(RecordId, &Record)> {
         let token = sender.as_binder();
-        let mut candidates = self.by_token.get(&self.hash(token))?.iter().copied();
-        candidates.find(|id| self.records[id].token.upgrade().as_ref() == Some(token))
+        let mut candidates = self.listed(self.by_token.get(&self.hash(token)));
+        candidates.find(|(_, record)| record.token.upgrade().as_ref() == Some(token))
     }
 
-    fn select(&self, uid: Uid, wanted: impl Fn(&Record) -> bool) -> Vec<RecordId> {
-        let all = self.by_uid.get(&uid).into_iter().flatten().copied();
-        all.filter(|id| wanted(&self.records[id])).collect()
-    }
-
-    /// Refuses if there is no room for one more, even after a sweep and without `replaced`.
-    fn check_room(
-        &mut self,
-        env: &mut Env,
-        charge: Charge,
-        replaced: Option<RecordId>,
-    ) -> Result<(), Exception> {
-        let (what, limit) = ("PendingIntents", env.limits.pending_intents);
-        let freed = replaced.map(|id| self.records[&id].charge);
-        if self.quota.check_instead(env, charge, freed, what, limit).is_ok() {
-            return Ok(());
-        }
-        let unheld = self.select(charge.uid, |record| record.token.upgrade().is_none());
-        for id in unheld.into_iter().filter(|id| Some(*id) != replaced) {
-            self.remove(env, id);
-        }
-        self.quota.check_instead(env, charge, freed, what, limit)
-    }
-
-    fn replace_extras(
-        &mut self,
-        env: &mut Env,
-        id: RecordId,
-        mut from: Intent,
-        charge: Charge,
-    ) -> Result<(), Exception> {
-        self.check_room(env, charge, Some(id))?;
-        if let Some(record) = self.records.get_mut(&id) {
-            std::mem::swap(record.intent.extras_mut(), from.extras_mut());
-            self.quota.release(std::mem::replace(&mut record.charge, charge));
-            self.quota.add(charge);
-        }
-        Ok(())
+    fn listed<'a>(
+        &'a self,
+        ids: Option<&'a BTreeSet<RecordId>>,
+    ) -> impl Iterator<Item = (RecordId, &'a Record)> {
+        ids.into_iter().flatten().filter_map(|id| Some((*id, self.records.get(id)?)))
     }
 
     fn insert(&mut self, key: Key, intent: Intent, charge: Charge) -> PendingIntent {
         self.last_id += 1;
-        let (id, token) = (RecordId(self.last_id), Binder::token());
+        let id = RecordId(self.last_id);
+        let token = Binder::token_with(Release(id, Arc::clone(&self.released)));
         let token_hash = self.hash(&token);
-        self.quota.add(charge);
         self.by_key.insert(key.clone(), id);
         self.by_token.entry(token_hash).or_default().insert(id);
         self.by_uid.entry(key.uid).or_default().insert(id);
@@ -222,8 +222,8 @@ impl PendingIntents {
 
     fn remove(&mut self, env: &mut Env, id: RecordId) {
         let Some(record) = self.records.remove(&id) else { return };
-        self.quota.release(record.charge);
         self.by_key.remove(&record.key);
+        index::shrink(&mut self.by_key);
         index::remove(&mut self.by_token, &record.token_hash, &id);
         index::remove(&mut self.by_uid, &record.key.uid, &id);
         if let Some(token) = record.token.upgrade() {
@@ -237,7 +237,6 @@ impl PendingIntents {
             && self.by_key.is_empty()
             && self.by_token.is_empty()
             && self.by_uid.is_empty()
-            && self.quota.is_empty()
     }
 }
 

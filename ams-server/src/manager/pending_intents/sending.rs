@@ -1,5 +1,5 @@
 //! Sending a PendingIntent: the start or broadcast is checked against its creator, and charged to
-//! it. The sender may not see the intent, so why one failed goes only to the log.
+//! the app that sends it. The sender may not see the intent, so why one failed goes only to the log.
 
 use bindery_binder::Exception;
 use bindery_proto::app::i_activity_manager::{BroadcastRequest, StartRequest, StartResult};
@@ -9,7 +9,7 @@ use bindery_proto::{PendingIntent, PendingIntentFlags};
 use log::Level;
 
 use super::Key;
-use crate::manager::{Caller, Env, Manager, ProcId, ServiceIntent};
+use crate::manager::{Caller, Env, Manager, ProcId, ServiceIntent, Uid};
 
 impl Manager {
     /// `process` is the sender's, if that is an app.
@@ -20,8 +20,22 @@ impl Manager {
         sender: &PendingIntent,
         request: SendRequest,
     ) -> Result<SendResult, Exception> {
-        let Some(id) = self.pending_intents.find(sender) else { return Ok(SendResult::CANCELED) };
-        let record = &self.pending_intents.records[&id];
+        let payer = process.and_then(|id| env.processes.get(id)).map(|it| it.application.uid);
+        self.send_as_creator(env, process, payer, sender, request)
+    }
+
+    /// With no `payer`, the creator pays.
+    fn send_as_creator(
+        &mut self,
+        env: &mut Env,
+        process: Option<ProcId>,
+        payer: Option<Uid>,
+        sender: &PendingIntent,
+        request: SendRequest,
+    ) -> Result<SendResult, Exception> {
+        let Some((id, record)) = self.pending_intents.find(sender) else {
+            return Ok(SendResult::CANCELED);
+        };
         let (key, mut intent) = (record.key.clone(), record.intent.clone());
         if request.activity_only && key.kind != PendingIntentKind::ACTIVITY {
             return Err(Exception::illegal_argument("PendingIntent is not an activity"));
@@ -39,13 +53,16 @@ impl Manager {
 
         let description = intent.to_string();
         let target = ServiceIntent { intent, resolved_type, user: key.user };
-        let why = match self.deliver(env, &key, process, target, request) {
+        let name = key.package.clone().unwrap_or_else(|| "null".to_owned());
+        let payer = payer.unwrap_or(key.uid);
+        let creator = Caller { uid: key.uid, payer, pid: 0, process: None, name };
+        let why = match self.deliver(env, &key, creator, process, target, request) {
             Ok(true) => return Ok(SendResult::SENT),
             Ok(false) => "no component takes it".to_owned(),
             Err(refusal) => refusal.message().to_owned(),
         };
         let message = format!("Unable to send {description} as uid {}: {why}", key.uid);
-        env.log(Level::Warn, message);
+        env.log_about(payer, Level::Warn, message);
         Ok(SendResult::UNDELIVERED)
     }
 
@@ -53,11 +70,12 @@ impl Manager {
     pub(in crate::manager) fn send_unattended(
         &mut self,
         env: &mut Env,
+        payer: Option<Uid>,
         sender: &PendingIntent,
         request: SendRequest,
     ) {
         // Only a request for an activity is ever refused; other failures are logged.
-        let _ = self.send_intent_sender(env, None, sender, request);
+        let _ = self.send_as_creator(env, None, payer, sender, request);
     }
 
     /// False if there is no such activity or service.
@@ -65,6 +83,7 @@ impl Manager {
         &mut self,
         env: &mut Env,
         key: &Key,
+        creator: Caller,
         process: Option<ProcId>,
         mut target: ServiceIntent,
         request: SendRequest,
@@ -72,8 +91,6 @@ impl Manager {
         if !matches!(key.kind, PendingIntentKind::ACTIVITY | PendingIntentKind::BROADCAST) {
             target.user = crate::manager::users::host_of_service(env, &target)?;
         }
-        let name = key.package.clone().unwrap_or_else(|| "null".to_owned());
-        let creator = Caller { uid: key.uid, pid: 0, process: None, name };
         match key.kind {
             PendingIntentKind::ACTIVITY => {
                 let start = StartRequest {

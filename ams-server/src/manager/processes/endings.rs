@@ -125,7 +125,8 @@ impl Env<'_> {
         let Some(process) = dying.or(self.processes.live.get_mut(&id)) else { return };
         let message = format!("Process {} is out of memory; {why}", process.name);
         process.troubles.out_of_memory = Some(why);
-        self.log(Level::Warn, message);
+        let app = process.application.uid;
+        self.log_about(app, Level::Warn, message);
     }
 
     /// Counts a crash that a process has reported, and makes sure that it ends.
@@ -141,7 +142,8 @@ impl Env<'_> {
     pub(crate) fn process_not_started(&mut self, id: ProcId, why: &str) {
         self.processes.bury(id);
         let Some(process) = self.processes.get(id) else { return };
-        self.log(Level::Error, format!("Process {} could not be started: {why}", process.name));
+        let message = format!("Process {} could not be started: {why}", process.name);
+        self.log_about(process.application.uid, Level::Error, message);
         let ending = Ending::new(ExitReason::INITIALIZATION_FAILURE, why);
         self.retire_process(id, DeathCause::FailedToStart, &ending);
     }
@@ -152,7 +154,7 @@ impl Env<'_> {
             return self.complete_record(&dying, exit);
         }
         let Some(process) = self.processes.get(id) else { return };
-        let pid = process.pid.unwrap_or(0);
+        let (app, pid) = (process.application.uid, process.pid.unwrap_or(0));
         let message = format!("Process {} (pid {pid}) has died: {exit}", process.name);
         let description = process.troubles.crash.clone().unwrap_or_else(|| exit.to_string());
         let mut ending = Ending::by(exit, &description);
@@ -164,7 +166,7 @@ impl Env<'_> {
         } else {
             (Level::Info, DeathCause::Killed)
         };
-        self.log(level, message);
+        self.log_about(app, level, message);
         self.retire_process(id, cause, &ending);
     }
 
@@ -176,7 +178,8 @@ impl Env<'_> {
     fn end_process(&mut self, id: ProcId, cause: DeathCause, ending: &Ending, why: &str) {
         let Some(process) = self.processes.get(id).cloned() else { return };
         let pid = process.pid.unwrap_or(0);
-        self.log(Level::Info, format!("Killing {pid}:{}/{}: {why}", process.name, process.uid));
+        let message = format!("Killing {pid}:{}/{}: {why}", process.name, process.uid);
+        self.log_about(process.application.uid, Level::Info, message);
         self.emit(Effect::KillProcess(id));
         let undecided = (ending.reason == ExitReason::UNKNOWN).then(|| why.to_owned());
         let oom_adj = self.processes.links.rank(id).oom_adj();
@@ -233,7 +236,8 @@ impl Env<'_> {
         let bad = again && !process.application.persistent;
         let package = process.application.package_name.clone();
         if bad {
-            self.log(Level::Warn, format!("Process {} has crashed too many times", key.1));
+            let (uid, name) = &key;
+            self.log_about(*uid, Level::Warn, format!("Process {name} has crashed too many times"));
         }
         self.processes.crashes.insert(key, Crashes { package, last: self.now, bad });
         if bad { DeathCause::CrashedAgain } else { DeathCause::Crashed }

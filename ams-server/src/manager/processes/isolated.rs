@@ -54,10 +54,10 @@ impl Env<'_> {
         application: &ApplicationInfo,
         name: &str,
     ) -> Result<ProcId, StartRefused> {
-        self.check_room_for_process(application, name)?;
+        let charge = self.charge_process(application, name, true)?;
         let uid = self.processes.isolated.take(application.uid);
         let uid = uid.ok_or(StartRefused::NoIsolatedUid(UID_COUNT))?;
-        let id = self.add_process(application, name, uid);
+        let id = self.add_process(application, name, uid, charge);
         self.note_use(id, application);
         Ok(id)
     }

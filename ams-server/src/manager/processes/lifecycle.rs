@@ -1,6 +1,7 @@
 //! How a process comes to be: it is asked for, forked, and attaches.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use bindery_binder::Exception;
 use bindery_proto::app::ApplicationThreadProxy;
@@ -10,7 +11,13 @@ use log::Level;
 
 use super::endings::Troubles;
 use super::{Importance, LastUse, ProcessRecord};
-use crate::manager::{Effect, Env, ProcId, Timer, Uid};
+use crate::manager::{Charge, Cost, Effect, Env, Kind, ProcId, Timer, Uid};
+
+/// What the daemon has open for a process: its socket to the broker, three for the link to it,
+/// three for its log, and its pidfd.
+pub(crate) const PROCESS_DESCRIPTORS: usize = 8;
+/// For a zygote: its socket, three for its log, and its pidfd.
+pub(crate) const ZYGOTE_DESCRIPTORS: usize = 5;
 
 /// Who wants a process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +40,8 @@ pub(crate) enum StartRefused {
     OtherExecutable { name: String, package: String, other: String },
     #[error("all {0} uids for isolated processes are in use")]
     NoIsolatedUid(i32),
+    #[error("{0}")]
+    NoDescriptors(String),
 }
 
 impl Env<'_> {
@@ -90,7 +99,8 @@ impl Env<'_> {
         name: &str,
         by: StartedBy,
     ) -> Result<ProcId, StartRefused> {
-        self.check_room_for_process(application, name)?;
+        let needs_zygote = !self.processes.by_name.contains_key(&application.uid);
+        let charge = self.charge_process(application, name, needs_zygote)?;
         let key = (application.uid, name.to_owned());
         if self.processes.crashes.get(&key).is_some_and(|crashes| crashes.bad) {
             match by {
@@ -98,14 +108,15 @@ impl Env<'_> {
                 StartedBy::Background => return Err(StartRefused::Bad(key.1)),
             };
         }
-        Ok(self.add_process(application, name, application.uid))
+        Ok(self.add_process(application, name, application.uid, charge))
     }
 
-    pub(super) fn check_room_for_process(
+    pub(super) fn charge_process(
         &self,
         application: &ApplicationInfo,
         name: &str,
-    ) -> Result<(), StartRefused> {
+        needs_zygote: bool,
+    ) -> Result<Charge, StartRefused> {
         let uid = application.uid;
         if !self.users.is_running(user_id(uid)) {
             return Err(StartRefused::UserStopped(user_id(uid)));
@@ -115,7 +126,9 @@ impl Env<'_> {
         if own + self.processes.isolated.count(uid) >= limit {
             return Err(StartRefused::TooMany { name: name.to_owned(), limit });
         }
-        Ok(())
+        let descriptors = PROCESS_DESCRIPTORS + usize::from(needs_zygote) * ZYGOTE_DESCRIPTORS;
+        let charge = self.charge(Cost::new(uid, Kind::Process, 0).descriptors(descriptors));
+        charge.map_err(|why| StartRefused::NoDescriptors(why.message().to_owned()))
     }
 
     /// Asks for a process that runs under `uid`.
@@ -124,6 +137,7 @@ impl Env<'_> {
         application: &ApplicationInfo,
         name: &str,
         uid: Uid,
+        charge: Charge,
     ) -> ProcId {
         self.processes.last_id += 1;
         let id = ProcId(self.processes.last_id);
@@ -140,6 +154,7 @@ impl Env<'_> {
             started: self.now,
             troubles: Troubles::default(),
             thread: None,
+            _charge: Arc::new(charge),
         };
         self.processes.live.insert(id, process);
         self.processes.links.add_process(id);
@@ -156,7 +171,8 @@ impl Env<'_> {
         {
             process.pid = Some(pid);
             let message = format!("Start proc {pid}:{}/{}", process.name, process.uid);
-            self.log(Level::Info, message);
+            let app = process.application.uid;
+            self.log_about(app, Level::Info, message);
             self.set_timer(Timer::Attach(id), self.deadlines.attach);
         }
     }

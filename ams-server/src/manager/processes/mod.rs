@@ -15,6 +15,7 @@ mod persistent;
 mod tests;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
 use std::time::Instant;
 
 use bindery_binder::Exception;
@@ -27,10 +28,12 @@ use self::endings::Troubles;
 pub(crate) use self::endings::{Death, DeathCause};
 pub(crate) use self::importance::Importance;
 use self::isolated::IsolatedUids;
-pub(crate) use self::lifecycle::{StartRefused, StartedBy};
+pub(crate) use self::lifecycle::{
+    PROCESS_DESCRIPTORS, StartRefused, StartedBy, ZYGOTE_DESCRIPTORS,
+};
 pub(crate) use self::links::{Link, LinkId, Links};
 pub(crate) use self::persistent::PersistentApps;
-use super::{AppCall, ProcId, USER_ALL, Uid, UserId};
+use super::{AppCall, Charge, ProcId, USER_ALL, Uid, UserId};
 
 /// One run of an app process.
 #[derive(Clone, Debug)]
@@ -51,6 +54,8 @@ pub(crate) struct ProcessRecord {
     started: Instant,
     troubles: Troubles,
     thread: Option<ApplicationThreadProxy>,
+    /// Kept until it has exited, since its descriptors are.
+    _charge: Arc<Charge>,
 }
 
 /// When one of a process's components was last asked for.
@@ -117,6 +122,7 @@ pub(crate) struct Processes {
     /// Those of them that were asked for.
     used: BTreeSet<ProcId>,
     last_use: u64,
+    last_call: u64,
     last_id: u64,
 }
 
@@ -217,6 +223,7 @@ impl Processes {
     ) -> Option<ApplicationThreadProxy> {
         let thread = self.live.get(&id)?.thread.clone();
         debug_assert!(thread.is_some(), "{call:?} for a process that has not attached");
+        self.last_call += 1;
         match call {
             AppCall::IdleCheck(_) | AppCall::CountContexts(_) => {}
             // These follow from ranking, and must not set it off again.
@@ -227,6 +234,11 @@ impl Processes {
             }
         }
         thread
+    }
+
+    /// The number of the last call to any process.
+    pub(crate) fn last_call(&self) -> u64 {
+        self.last_call
     }
 
     /// The starts and exits that have not ended.

@@ -61,7 +61,7 @@ impl PersistentApps {
         if !delay.is_zero() {
             let millis = delay.as_millis();
             let message = format!("Scheduling restart of persistent app {package} in {millis}ms");
-            env.log(Level::Warn, message);
+            env.log_about(death.process.application.uid, Level::Warn, message);
         }
         self.wind(env);
     }
@@ -91,7 +91,8 @@ impl PersistentApps {
                 let name = &application.process_name;
                 let refusal = env.start_process(&application, name, StartedBy::User).err();
                 refusal.map(|why| {
-                    env.log(Level::Warn, format!("Cannot start persistent app {package}: {why}"));
+                    let message = format!("Cannot start persistent app {package}: {why}");
+                    env.log_about(application.uid, Level::Warn, message);
                     env.deadlines.service_reset.max(CHANGE_RECHECK)
                 })
             }

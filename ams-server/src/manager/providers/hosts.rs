@@ -50,12 +50,12 @@ impl Providers {
         }
         for provider in self.providers_of(host).filter(|provider| provider.stage == Stage::Wanted) {
             provider.stage = Stage::Creating;
-            env.set_timer(timer(host), env.deadlines.publish_providers);
             let info = provider.info.clone();
             let package = info.component.name.package();
             if let Some(application) = env.packages.application_info(package, provider.user) {
                 env.call(host, AppCall::InstallProvider { info, application });
             }
+            env.set_deadline(timer(host), host, env.deadlines.publish_providers);
         }
     }
 

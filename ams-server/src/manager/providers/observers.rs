@@ -3,15 +3,22 @@
 //! A URI can give data away, so only those who may use a provider hear or announce its changes.
 //! That is checked again at each change, since the provider may have been installed later,
 //! and a grant may have ended.
+//!
+//! An observer that is too far behind hears that all it observes has changed, in place of the
+//! changes for which there is no room. So whoever announces a change is never refused for it.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
 
 use bindery_binder::{Binder, Exception};
 use bindery_proto::Uri;
 use bindery_proto::content::pm::ProviderInfo;
 
 use super::{Providers, access};
-use crate::manager::{Caller, Charge, ClientCall, Effect, Env, ProcId, SizedQuota, UserId, index};
+use crate::manager::deliveries::Postage;
+use crate::manager::{
+    Caller, Charge, ClientCall, Cost, Effect, Env, Kind, ProcId, UserId, Weigh, index,
+};
 
 /// A user and an authority.
 type Scope = (UserId, String);
@@ -20,9 +27,10 @@ type Scope = (UserId, String);
 struct Registration {
     observer: Binder,
     process: Option<ProcId>,
-    charge: Charge,
+    /// Each merged change that is on its way holds this too.
+    charge: Arc<Charge>,
     scope: Scope,
-    uri: Uri,
+    uri: Arc<Uri>,
     /// See [`path_of`].
     path: String,
     descendants: bool,
@@ -35,11 +43,21 @@ impl Registration {
 
     /// With only grants, an app hears of what it may read, and of what lies above that.
     fn may_hear(&self, env: &Env, provider: &ProviderInfo, changed: &Uri, path: &str) -> bool {
-        let (uid, user) = (self.charge.uid, self.scope.0);
+        let (uid, user) = (self.charge.payer(), self.scope.0);
         let may_read = |uri| env.grants.lets_read(uid, provider, user, uri);
         access::is_allowed(env.packages, uid, provider, user)
             || may_read(changed)
             || (self.path.starts_with(path) && may_read(&self.uri))
+    }
+
+    /// Two on their way are enough: the first may have been handled already, but not the second.
+    fn tell_of_everything(&self, env: &mut Env) {
+        if Arc::strong_count(&self.charge) <= 2 {
+            let cost = Cost::new(self.charge.payer(), Kind::Delivery, 0).keeping(&self.charge);
+            let (observer, uri) = (self.observer.clone(), Arc::clone(&self.uri));
+            let call = ClientCall::ContentChange { observer, self_change: false, uri };
+            env.deliver(self.process, call, Arc::new(env.accounts.impose(cost)));
+        }
     }
 }
 
@@ -49,7 +67,6 @@ pub(super) struct Observers {
     registrations: BTreeMap<u64, Registration>,
     by_scope: HashMap<Scope, BTreeSet<u64>>,
     last_serial: u64,
-    quota: SizedQuota,
 }
 
 impl Observers {
@@ -65,7 +82,6 @@ impl Observers {
     fn remove(&mut self, env: &mut Env, goes: impl Fn(&Registration) -> bool) {
         for (serial, registration) in self.registrations.extract_if(.., |_, it| goes(it)) {
             index::remove(&mut self.by_scope, &registration.scope, &serial);
-            self.quota.release(registration.charge);
             if registration.process.is_none() {
                 env.emit(Effect::Unwatch(registration.observer));
             }
@@ -74,7 +90,7 @@ impl Observers {
 
     #[cfg(test)]
     pub(super) fn is_empty(&self) -> bool {
-        self.registrations.is_empty() && self.by_scope.is_empty() && self.quota.is_empty()
+        self.registrations.is_empty() && self.by_scope.is_empty()
     }
 }
 
@@ -91,15 +107,14 @@ impl Providers {
         let scope = checked_scope(env, caller, &uri, user)?;
         let observers = &mut self.observers;
         let path = path_of(&uri);
-        let charge = Charge::new(caller.uid, &uri).and(&path).and(&scope.1);
-        observers.quota.check(env, charge, "content observers", env.limits.observers)?;
-        observers.quota.add(charge);
+        let bytes = uri.weigh() + path.weigh() + 2 * scope.1.weigh();
+        let charge = Arc::new(env.charge(Cost::new(caller.uid, Kind::Observer, bytes))?);
         if caller.process.is_none() {
             env.emit(Effect::Watch(observer.clone()));
         }
         observers.last_serial += 1;
         observers.by_scope.entry(scope.clone()).or_default().insert(observers.last_serial);
-        let process = caller.process;
+        let (process, uri) = (caller.process, Arc::new(uri));
         let registration =
             Registration { observer, process, charge, scope, uri, path, descendants };
         observers.registrations.insert(observers.last_serial, registration);
@@ -112,7 +127,9 @@ impl Providers {
         caller: &Caller,
         observer: &Binder,
     ) {
-        self.observers.remove(env, |it| it.observer == *observer && it.charge.uid == caller.uid);
+        env.deliveries.recall_for(caller.process, observer);
+        self.observers
+            .remove(env, |it| it.observer == *observer && it.charge.payer() == caller.uid);
     }
 
     /// A plain program has gone, and its observer with it.
@@ -132,17 +149,28 @@ impl Providers {
         let scope = checked_scope(env, caller, &uri, user)?;
         let provider = env.packages.provider_by_authority(&scope.1, user);
         let changed = path_of(&uri);
-        for serial in self.observers.by_scope.get(&scope).into_iter().flatten() {
-            let registration = &self.observers.registrations[serial];
-            let self_change = cause.as_ref() == Some(&registration.observer);
-            if registration.hears(&changed)
-                && (!self_change || cause_wants_notice)
+        let is_cause = |it: &Registration| cause.as_ref() == Some(&it.observer);
+        let serials = self.observers.by_scope.get(&scope).into_iter().flatten();
+        let mut told: Vec<_> =
+            serials.filter_map(|it| self.observers.registrations.get(it)).collect();
+        told.retain(|registration| {
+            registration.hears(&changed)
+                && (!is_cause(registration) || cause_wants_notice)
                 && provider.is_none_or(|it| registration.may_hear(env, it, &uri, &changed))
-            {
-                let (observer, uri) = (registration.observer.clone(), uri.clone());
-                let call = ClientCall::ContentChange { observer, self_change, uri };
-                env.call_client(registration.process, call);
-            }
+        });
+
+        let content =
+            Arc::new(env.accounts.impose(Cost::new(caller.payer, Kind::Content, uri.weigh())));
+        let postage = Postage::pay(env, &content, told.iter().map(|it| it.charge.payer()));
+        let uri = Arc::new(uri);
+        for registration in told {
+            let Some(charge) = postage.to(registration.charge.payer()) else {
+                registration.tell_of_everything(env);
+                continue;
+            };
+            let (observer, self_change) = (registration.observer.clone(), is_cause(registration));
+            let call = ClientCall::ContentChange { observer, self_change, uri: Arc::clone(&uri) };
+            env.deliver(registration.process, call, charge);
         }
         Ok(())
     }

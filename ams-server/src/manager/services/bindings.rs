@@ -2,18 +2,27 @@
 //!
 //! A client may come while onUnbind is still running. It is connected at once with the cached
 //! binder, and onRebind follows if onUnbind turns out to ask for it.
+//!
+//! An intent is kept at the expense of the first of its clients. When the last has gone, what
+//! onBind returned is remembered only while that app's account has little of the kind: forgetting
+//! it costs no more than another onBind.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use bindery_binder::{Binder, Exception};
+use bindery_proto::user::ROOT_UID;
 use bindery_proto::{BindFlags, FilterKey, Intent};
 use serde_json::{Value, json};
 
 use super::connections::{Binding, BindingId};
-use super::executing::Callback;
+use super::executing::{Callback, Work};
 use super::{ServiceId, ServiceIntent, ServiceRecord, Services, State};
 use crate::manager::processes::Processes;
-use crate::manager::{AppCall, Caller, Charge, Env, ProcId};
+use crate::manager::{AppCall, Caller, Charge, Cost, Env, Kind, ProcId, Uid, Weigh, weigh_filter};
+
+/// Ended bindings may take one part in this many of an app's account.
+const ENDED_FRACTION: usize = 16;
 
 /// The arguments of bindService.
 #[derive(Clone, Debug)]
@@ -45,6 +54,40 @@ pub(super) struct IntentBinding {
     /// What onBind returned, once it has.
     published: Option<Option<Binder>>,
     pub(super) clients: BTreeSet<BindingId>,
+    charge: Arc<Charge>,
+    /// Its key among the postponed, if it is there.
+    postponed: Option<(Uid, u64)>,
+}
+
+impl IntentBinding {
+    /// Whether it is only remembered, at this app's expense.
+    pub(super) fn has_ended_for(&self, app: Uid) -> bool {
+        self.charge.kind() == Kind::EndedBinding && self.charge.payer() == app
+    }
+
+    /// Pays for being remembered with no client. False if it is to be forgotten.
+    fn remember(&mut self, env: &Env) -> bool {
+        let app = self.charge.payer();
+        if self.has_ended_for(app) {
+            return true;
+        }
+        let bytes = 2 * weigh_filter(&self.intent);
+        let ended = env.accounts.bytes_of(app, Kind::EndedBinding) + bytes;
+        let is_installed = app == ROOT_UID || !env.packages.packages_for_uid(app).is_empty();
+        let stays = is_installed && ended <= env.limits.held_bytes / ENDED_FRACTION;
+        if stays {
+            self.charge = Arc::new(env.accounts.impose(Cost::new(app, Kind::EndedBinding, bytes)));
+        }
+        stays
+    }
+}
+
+impl ServiceRecord {
+    fn forget_intent(&mut self, key: &FilterKey) {
+        if let Some(slot) = self.intents.remove(key).and_then(|bound| bound.postponed) {
+            self.postponed.remove(&slot);
+        }
+    }
 }
 
 impl Services {
@@ -56,7 +99,8 @@ impl Services {
         request: BindRequest,
         foreground: bool,
     ) -> Result<bool, Exception> {
-        let BindRequest { target, connection, flags, activity } = request;
+        let BindRequest { mut target, connection, flags, activity } = request;
+        target.intent.extras_mut().pack();
         let intent = &target.intent;
         let denied = |_| format!("Not allowed to bind to service {intent}");
         let Some(info) = Self::resolve(env, caller, &target, denied)? else { return Ok(false) };
@@ -65,8 +109,11 @@ impl Services {
             return Ok(false);
         };
         self.connections.check_owner(caller, &connection)?;
-        let charge = Charge::new(caller.uid, intent);
-        self.connections.check_room(env, charge)?;
+        let client = caller.payer;
+        let charge = env.charge(Cost::new(client, Kind::Binding, 0))?;
+        // Its key is one copy of the filter, and the call that delivers it has another.
+        let cost = Cost::new(client, Kind::Content, intent.weigh() + 2 * weigh_filter(intent));
+        let content = Arc::new(env.charge(cost.waiting_for(application.uid))?);
         let auto_create = flags.contains(BindFlags::AUTO_CREATE);
         let record = self.find(info, target.user).and_then(|id| self.records.get(&id));
         let is_up = record.is_some_and(|record| record.state.host().is_some());
@@ -76,19 +123,26 @@ impl Services {
         })?;
 
         let service = self.record_for(info, application, target.user);
-        let key = intent.filter_key();
+        let key = Arc::new(intent.filter_key());
+        let known = self.records.get(&service).and_then(|it| it.intents.get_key_value(&key));
+        let key = known.map_or(key, |(known, _)| Arc::clone(known));
         let binding = Binding { connection, service, intent: key.clone(), flags, charge, activity };
         if let Some(id) = self.connections.add(env, caller, binding)
             && let Some(record) = self.records.get_mut(&service)
         {
-            record.foreground = foreground;
+            (record.foreground, record.requester) = (foreground, client);
             record.keepers += usize::from(auto_create);
             let bound = record.intents.entry(key.clone()).or_insert_with(|| IntentBinding {
                 intent: target.intent,
                 phase: Phase::Unasked,
                 published: None,
                 clients: BTreeSet::new(),
+                charge: Arc::clone(&content),
+                postponed: None,
             });
+            if bound.clients.is_empty() && bound.intent.get_extras().is_empty() {
+                bound.charge = content;
+            }
             bound.clients.insert(id);
             if let Some(binder) = &bound.published {
                 self.connections.connect(env, id, &info.component.name, binder.as_ref());
@@ -98,7 +152,7 @@ impl Services {
         if let Some(host) = host {
             self.bring_up(env, service, host);
         }
-        self.update_intent(env, service, &key);
+        self.update_intent(env, service, &key, client);
         Ok(true)
     }
 
@@ -134,11 +188,12 @@ impl Services {
         for id in bindings {
             let Some(binding) = self.connections.remove(env, *id) else { continue };
             let Some(record) = self.records.get_mut(&binding.service) else { continue };
-            record.keepers -= usize::from(binding.is_keeper());
+            record.keepers = record.keepers.saturating_sub(binding.is_keeper().into());
+            record.requester = binding.charge.payer();
             if let Some(bound) = record.intents.get_mut(&binding.intent) {
                 bound.clients.remove(id);
             }
-            self.update_intent(env, binding.service, &binding.intent);
+            self.update_intent(env, binding.service, &binding.intent, binding.charge.payer());
             services.insert(binding.service);
         }
         for service in services {
@@ -181,49 +236,77 @@ impl Services {
         let bound = self.records.get_mut(&id).and_then(|record| record.intents.get_mut(&key));
         if let Some(bound) = bound.filter(|bound| bound.phase == Phase::Unbinding) {
             bound.phase = if wants_rebind { Phase::WantsRebind } else { Phase::Closed };
-            self.update_intent(env, id, &key);
+            let cause = bound.charge.payer();
+            self.update_intent(env, id, &key, cause);
         }
     }
 
     /// Sends the callback, if any, that brings the service up to date with an intent's clients.
-    fn update_intent(&mut self, env: &mut Env, id: ServiceId, key: &FilterKey) {
+    /// It is postponed if `cause`, the app that made it necessary, has no room.
+    fn update_intent(&mut self, env: &mut Env, id: ServiceId, key: &FilterKey, cause: Uid) {
         let Some(record) = self.records.get_mut(&id) else { return };
         let running = matches!(record.state, State::Running(_));
-        let crowded = record.intents.len() > env.limits.bindings;
-        let Some(bound) = record.intents.get_mut(key) else { return };
+        let is_crowded = record.intents.len() > env.limits.bindings;
+        let has_room = self.executing.has_room(record, cause, 0);
+        let shared_key = record.intents.get_key_value(key).map(|(key, _)| Arc::clone(key));
+        let (Some(key), Some(bound)) = (shared_key, record.intents.get_mut(key)) else { return };
         let wanted = !bound.clients.is_empty();
         let callback = match (bound.phase, wanted) {
             (Phase::Unasked, true) if running => Callback::Bind,
             (Phase::WantsRebind, true) => Callback::Rebind,
             (Phase::Bound, false) => Callback::Unbind,
-            // Forgetting a cached binder costs no more than another onBind.
-            (phase, false) if phase == Phase::Unasked || (crowded && phase != Phase::Unbinding) => {
-                record.intents.remove(key);
+            (Phase::WantsRebind | Phase::Closed, false) if !is_crowded && bound.remember(env) => {
+                bound.postponed.take().inspect(|slot| _ = record.postponed.remove(slot));
                 return;
+            }
+            (Phase::Unasked | Phase::WantsRebind | Phase::Closed, false) => {
+                return record.forget_intent(&key);
             }
             _ => return,
         };
+        if !has_room {
+            self.last_id += 1;
+            let slot = *bound.postponed.get_or_insert((cause, self.last_id));
+            record.postponed.insert(slot, key);
+            return;
+        }
         bound.phase = if wanted { Phase::Bound } else { Phase::Unbinding };
         let (token, intent) = (record.token.clone(), bound.intent.clone());
         if !wanted {
-            // Nobody is charged for the extras any more.
             bound.intent = intent.clone_filter();
         }
         let call = match callback {
             Callback::Unbind => AppCall::UnbindService { token, intent },
             _ => AppCall::BindService { token, intent, rebind: callback == Callback::Rebind },
         };
-        self.executing.send(env, record, callback, call);
+        let content = Some(Arc::clone(&bound.charge));
+        self.executing.send(env, record, Work { callback, call, cause, content });
+    }
+
+    /// Sends as many of the callbacks that wait for an app as it has room for.
+    pub(super) fn send_postponed(&mut self, env: &mut Env, id: ServiceId, app: Uid) {
+        while let Some(record) = self.records.get_mut(&id)
+            && self.executing.has_room(record, app, 0)
+            && let Some((&slot, _)) = record.postponed.range((app, 0)..=(app, u64::MAX)).next()
+            && let Some(key) = record.postponed.remove(&slot)
+        {
+            record.intents.entry(key.clone()).and_modify(|bound| bound.postponed = None);
+            self.update_intent(env, id, &key, app);
+        }
     }
 
     /// onBind for each intent that waited for the service, in the order in which they came.
     pub(super) fn request_waiting_binds(&mut self, env: &mut Env, id: ServiceId) {
         let Some(record) = self.records.get(&id) else { return };
-        let first_client = |key: &FilterKey| record.intents[key].clients.first().copied();
-        let mut keys: Vec<_> = record.intents.keys().cloned().collect();
-        keys.sort_by_cached_key(first_client);
-        for key in keys {
-            self.update_intent(env, id, &key);
+        let mut waiting = Vec::new();
+        for (key, bound) in &record.intents {
+            let first =
+                bound.clients.first().and_then(|id| Some((*id, self.connections.get(*id)?)));
+            waiting.extend(first.map(|(id, (it, _))| (id, it.charge.payer(), Arc::clone(key))));
+        }
+        waiting.sort_unstable_by_key(|(first_client, ..)| *first_client);
+        for (_, cause, key) in waiting {
+            self.update_intent(env, id, &key, cause);
         }
     }
 
@@ -231,9 +314,9 @@ impl Services {
     pub(super) fn disconnect_clients(&mut self, env: &mut Env, id: ServiceId) {
         let Some(record) = self.records.get_mut(&id) else { return };
         record.intents.retain(|_, bound| !bound.clients.is_empty());
+        record.postponed.clear();
         for bound in record.intents.values_mut() {
-            bound.phase = Phase::Unasked;
-            bound.published = None;
+            (bound.phase, bound.published, bound.postponed) = (Phase::Unasked, None, None);
             for client in &bound.clients {
                 self.connections.disconnect(env, *client, &record.info.component.name);
             }
@@ -250,7 +333,9 @@ impl Services {
             if bound.phase == Phase::Bound {
                 let token = record.token.clone();
                 let call = AppCall::UnbindService { token, intent: bound.intent };
-                self.executing.send(env, record, Callback::Unbind, call);
+                let (cause, content) = (bound.charge.payer(), Some(bound.charge));
+                let work = Work { callback: Callback::Unbind, call, cause, content };
+                self.executing.send(env, record, work);
             }
         }
     }

@@ -1,6 +1,7 @@
 //! The clients' side of bindings: whose connection is bound to what, and what it has been told.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
 
 use bindery_binder::{Binder, Exception};
 use bindery_proto::app::ConnectionEvent;
@@ -8,7 +9,7 @@ use bindery_proto::{BindFlags, ComponentName, FilterKey};
 
 use super::ServiceId;
 use crate::manager::processes::LinkId;
-use crate::manager::{Caller, Charge, ClientCall, Effect, Env, ProcId, SizedQuota, index};
+use crate::manager::{Caller, Charge, ClientCall, Effect, Env, ProcId, index};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct BindingId(u64);
@@ -20,11 +21,11 @@ impl BindingId {
 }
 
 /// One bindService.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug)]
 pub(super) struct Binding {
     pub(super) connection: Binder,
     pub(super) service: ServiceId,
-    pub(super) intent: FilterKey,
+    pub(super) intent: Arc<FilterKey>,
     pub(super) flags: BindFlags,
     pub(super) charge: Charge,
     /// The activity that it was made for, and ends with.
@@ -35,6 +36,11 @@ impl Binding {
     /// Whether it keeps its service alive.
     pub(super) fn is_keeper(&self) -> bool {
         self.flags.contains(BindFlags::AUTO_CREATE)
+    }
+
+    fn is_like(&self, other: &Self) -> bool {
+        (self.service, self.flags, &self.activity) == (other.service, other.flags, &other.activity)
+            && Arc::ptr_eq(&self.intent, &other.intent)
     }
 }
 
@@ -52,7 +58,6 @@ pub(super) struct Connections {
     bindings: BTreeMap<BindingId, Binding>,
     by_process: HashMap<ProcId, BTreeSet<BindingId>>,
     by_activity: HashMap<Binder, BTreeSet<BindingId>>,
-    quota: SizedQuota,
     last_id: u64,
 }
 
@@ -65,11 +70,6 @@ impl Connections {
             )),
             _ => Ok(()),
         }
-    }
-
-    /// Whether the caller may have one more binding.
-    pub(super) fn check_room(&self, env: &Env, charge: Charge) -> Result<(), Exception> {
-        self.quota.check(env, charge, "service bindings", env.limits.bindings)
     }
 
     /// None if the very same binding exists already.
@@ -86,12 +86,12 @@ impl Connections {
             let (bindings, heard) = Default::default();
             Connection { process: caller.process, bindings, heard }
         });
-        if connection.bindings.iter().any(|id| self.bindings.get(id) == Some(&binding)) {
+        let mut others = connection.bindings.iter().filter_map(|id| self.bindings.get(id));
+        if others.any(|other| other.is_like(&binding)) {
             return None;
         }
         self.last_id += 1;
         let id = BindingId(self.last_id);
-        self.quota.add(binding.charge);
         connection.bindings.insert(id);
         if let Some(process) = caller.process {
             self.by_process.entry(process).or_default().insert(id);
@@ -108,7 +108,6 @@ impl Connections {
         env.processes.links.remove(&id.link());
         let connection = self.connections.get_mut(&binding.connection)?;
         connection.bindings.remove(&id);
-        self.quota.release(binding.charge);
         if let Some(process) = connection.process {
             index::remove(&mut self.by_process, &process, &id);
         }
@@ -124,6 +123,7 @@ impl Connections {
                 env.emit(Effect::Unwatch(binding.connection.clone()));
             }
             self.connections.remove(&binding.connection);
+            index::shrink(&mut self.connections);
         }
         Some(binding)
     }
@@ -218,6 +218,5 @@ impl Connections {
             && self.bindings.is_empty()
             && self.by_process.is_empty()
             && self.by_activity.is_empty()
-            && self.quota.is_empty()
     }
 }

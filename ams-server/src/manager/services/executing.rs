@@ -4,12 +4,14 @@
 //! a long queue of quick callbacks is no hang.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
 
 use bindery_binder::Binder;
 use bindery_proto::ComponentName;
 
 use super::{ServiceRecord, State, Timer};
-use crate::manager::{self, AppCall, Env, ProcId};
+use crate::manager::deliveries::{WINDOW, is_stranger};
+use crate::manager::{self, AppCall, Charge, Cost, Env, Kind, ProcId, Uid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Callback {
@@ -22,12 +24,34 @@ pub(super) enum Callback {
     Destroy,
 }
 
+/// A callback to send.
+#[derive(Debug)]
+pub(super) struct Work {
+    pub(super) callback: Callback,
+    pub(super) call: AppCall,
+    /// The app that has caused it.
+    pub(super) cause: Uid,
+    /// For the intent in the call, which lives as long as the call may be unread.
+    pub(super) content: Option<Arc<Charge>>,
+}
+
+/// A callback that has been answered.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Done {
+    pub(super) callback: Callback,
+    /// The app that had no room for another until now.
+    pub(super) frees: Option<Uid>,
+}
+
 #[derive(Debug)]
 struct Sent {
     token: Binder,
     service: ComponentName,
     callback: Callback,
     foreground: bool,
+    /// Its number among the calls to apps.
+    call: u64,
+    charge: Charge,
 }
 
 impl Sent {
@@ -41,6 +65,8 @@ struct Backlog {
     sent: VecDeque<Sent>,
     /// How many of them a caller in the foreground waits for.
     foreground: usize,
+    /// How many of them each app has caused.
+    by_cause: BTreeMap<Uid, usize>,
 }
 
 impl Backlog {
@@ -49,7 +75,7 @@ impl Backlog {
             0 => env.deadlines.service_background,
             _ => env.deadlines.service_foreground,
         };
-        env.set_timer(timer(process), deadline);
+        env.set_deadline(timer(process), process, deadline);
     }
 }
 
@@ -64,13 +90,8 @@ pub(super) struct Executing {
 
 impl Executing {
     /// Sends a callback to a service, if it is running.
-    pub(super) fn send(
-        &mut self,
-        env: &mut Env,
-        record: &ServiceRecord,
-        callback: Callback,
-        call: AppCall,
-    ) {
+    pub(super) fn send(&mut self, env: &mut Env, record: &ServiceRecord, work: Work) {
+        let Work { callback, call, cause, content } = work;
         let State::Running(process) = record.state else { return };
         if !env.processes.is_attached(process) {
             return;
@@ -79,30 +100,42 @@ impl Executing {
         let foreground = record.foreground;
         let backlog = self.by_process.entry(process).or_default();
         let (token, service) = (record.token.clone(), record.name().clone());
-        backlog.sent.push_back(Sent { token, service, callback, foreground });
+        let cost = Cost::new(cause, Kind::ServiceCallback, 0).waiting_for(record.application.uid);
+        let charge = env.accounts.impose(content.iter().fold(cost, Cost::keeping));
+        let call = env.processes.last_call();
+        backlog.sent.push_back(Sent { token, service, callback, foreground, call, charge });
+        *backlog.by_cause.entry(cause).or_default() += 1;
         backlog.foreground += usize::from(foreground);
         if backlog.sent.len() == 1 || (foreground && backlog.foreground == 1) {
             backlog.start_timer(env, process);
         }
     }
 
-    /// Ticks off the service's oldest callback, and says which it was.
-    pub(super) fn done(
-        &mut self,
-        env: &mut Env,
-        process: ProcId,
-        token: &Binder,
-    ) -> Option<Callback> {
+    /// Ticks off the service's oldest callback.
+    pub(super) fn done(&mut self, env: &mut Env, process: ProcId, token: &Binder) -> Option<Done> {
         let backlog = self.by_process.get_mut(&process)?;
         let position = backlog.sent.iter().position(|sent| sent.token == *token)?;
         let sent = backlog.sent.remove(position)?;
-        backlog.foreground -= usize::from(sent.foreground);
+        let cause = sent.charge.payer();
+        let count = backlog.by_cause.remove(&cause).unwrap_or(0);
+        if count > 1 {
+            backlog.by_cause.insert(cause, count - 1);
+        }
+        backlog.foreground = backlog.foreground.saturating_sub(sent.foreground.into());
         if backlog.sent.is_empty() {
             self.forget(env, process);
         } else if position == 0 {
             backlog.start_timer(env, process);
         }
-        Some(sent.callback)
+        env.note_progress(process, cause, sent.call);
+        Some(Done { callback: sent.callback, frees: (count == WINDOW).then_some(cause) })
+    }
+
+    /// Whether `app` may cause another callback of the service now. `waiting` are those that it
+    /// has caused already, and that will be sent when the service runs.
+    pub(super) fn has_room(&self, record: &ServiceRecord, app: Uid, waiting: usize) -> bool {
+        let sent = record.state.host().map_or(0, |host| self.caused_by(host, app));
+        !is_stranger(app, record.application.uid) || sent + waiting < WINDOW
     }
 
     pub(super) fn forget(&mut self, env: &mut Env, process: ProcId) {
@@ -116,8 +149,17 @@ impl Executing {
         }
     }
 
-    pub(super) fn backlog(&self, process: ProcId) -> usize {
-        self.by_process.get(&process).map_or(0, |backlog| backlog.sent.len())
+    pub(super) fn is_busy(&self, process: ProcId) -> bool {
+        self.by_process.contains_key(&process)
+    }
+
+    pub(super) fn caused_by(&self, process: ProcId, app: Uid) -> usize {
+        let backlog = self.by_process.get(&process);
+        backlog.and_then(|backlog| backlog.by_cause.get(&app)).copied().unwrap_or(0)
+    }
+
+    pub(super) fn by_cause(&self, process: ProcId) -> BTreeMap<Uid, usize> {
+        self.by_process.get(&process).map(|backlog| backlog.by_cause.clone()).unwrap_or_default()
     }
 
     pub(super) fn under_way(&self, what: &mut Vec<String>) {

@@ -5,10 +5,12 @@
 
 use bindery_binder::{Binder, Exception};
 use bindery_proto::ComponentName;
+use log::Level;
 
 use super::{ServiceId, ServiceIntent, Services, State, Timer};
+use crate::manager::deliveries::is_stranger;
 use crate::manager::notifications::{Key, Poster, Posting};
-use crate::manager::{self, Caller, Env, Manager, Notice, access};
+use crate::manager::{self, Caller, Env, Manager, Notice, Uid, access};
 
 const FOREGROUND_SERVICE: &str = "android.permission.FOREGROUND_SERVICE";
 /// From this target version on, an app needs that permission.
@@ -19,8 +21,8 @@ const PERMISSION_SDK: i32 = 28;
 pub(super) enum Standing {
     #[default]
     Background,
-    /// It must enter in time, counted from when it runs.
-    Promised,
+    /// This app has said that it will enter in time, counted from when it runs.
+    Promised(Uid),
     /// It has pinned this notification.
     Foreground(Key),
 }
@@ -37,7 +39,7 @@ impl Standing {
             if let Self::Foreground(key) = std::mem::take(self) {
                 env.notify(Notice::LeftForeground(key));
             }
-        } else if matches!(new, State::Running(_)) && *self == Self::Promised {
+        } else if matches!(new, State::Running(_)) && matches!(self, Self::Promised(_)) {
             env.set_timer(timer(id), env.deadlines.start_foreground);
         }
     }
@@ -64,7 +66,7 @@ impl Services {
             && let Some(record) = self.records.get_mut(&id)
             && record.standing == Standing::Background
         {
-            record.standing = Standing::Promised;
+            record.standing = Standing::Promised(caller.uid);
             if matches!(record.state, State::Running(_)) {
                 env.set_timer(timer(id), env.deadlines.start_foreground);
             }
@@ -75,7 +77,7 @@ impl Services {
     /// A service that is stopped has nothing left to promise.
     pub(super) fn release_promise(&mut self, env: &mut Env, id: ServiceId) {
         if let Some(record) = self.records.get_mut(&id)
-            && record.standing == Standing::Promised
+            && matches!(record.standing, Standing::Promised(_))
         {
             record.standing = Standing::Background;
             env.cancel_timer(timer(id));
@@ -84,15 +86,21 @@ impl Services {
 
     pub(super) fn promise_broken(&mut self, env: &mut Env, id: ServiceId) {
         let Some(record) = self.records.get(&id) else { return };
-        if let State::Running(host) = record.state {
+        let app = record.application.uid;
+        if let (State::Running(host), &Standing::Promised(by)) = (record.state, &record.standing) {
             let name = record.name().short();
             let reason = format!(
                 "Context.startForegroundService() did not then call Service.startForeground(): \
                  {name}"
             );
-            env.app_not_responding(host, reason);
+            // Or any app could have another killed, by making promises for it.
+            if is_stranger(by, app) {
+                env.log_about(by, Level::Warn, format!("{reason}, which uid {by} had started"));
+            } else {
+                env.app_not_responding(host, reason);
+            }
         }
-        self.stop(env, id);
+        self.stop(env, id, app);
     }
 }
 
@@ -106,6 +114,7 @@ impl Manager {
         notification_id: i32,
         posting: Posting,
     ) -> Result<(), Exception> {
+        caller.app_process("startForeground")?;
         if notification_id == 0 {
             let message = "The notification of a foreground service cannot have the id 0";
             return Err(Exception::illegal_argument(message));

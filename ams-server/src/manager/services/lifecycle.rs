@@ -3,9 +3,9 @@
 use bindery_binder::Binder;
 use bindery_proto::content::pm::{ApplicationInfo, ServiceInfo};
 
-use super::executing::Callback;
+use super::executing::{Callback, Work};
 use super::{ServiceId, Services, State};
-use crate::manager::{AppCall, Caller, Env, ProcId, StartedBy, UserId};
+use crate::manager::{AppCall, Caller, Env, ProcId, StartedBy, Uid, UserId};
 
 impl Services {
     /// The process for a service that a caller wants. This comes before any record is touched, so
@@ -20,7 +20,8 @@ impl Services {
         let by = if caller.is_owner() { StartedBy::User } else { StartedBy::Background };
         let name = &info.component.process_name;
         let host = self.start_host(env, info, application, by).map_err(|why| why.to_string())?;
-        let (backlog, limit) = (self.executing.backlog(host), env.limits.service_callbacks);
+        let backlog = self.executing.caused_by(host, caller.payer);
+        let limit = env.limits.service_callbacks;
         if backlog >= limit {
             return Err(format!(
                 "process {name} is {backlog} service callbacks behind, and the limit is {limit}"
@@ -51,7 +52,9 @@ impl Services {
             info: record.info.clone(),
             application: record.application.clone(),
         };
-        self.executing.send(env, record, Callback::Create, call);
+        let work =
+            Work { callback: Callback::Create, call, cause: record.requester, content: None };
+        self.executing.send(env, record, work);
         self.request_waiting_binds(env, id);
         self.send_first_starts(env, id);
     }
@@ -73,16 +76,44 @@ impl Services {
         start_id: i32,
         mode: i32,
     ) {
-        let callback = caller.process.and_then(|process| self.executing.done(env, process, token));
+        let Some(process) = caller.process else { return };
+        let done = self.executing.done(env, process, token);
         let record = self.hosted_by(caller, token).and_then(|id| self.records.get_mut(&id));
-        match (callback, record) {
+        match (done.map(|done| done.callback), record) {
             (Some(Callback::Create), Some(record)) => record.created = true,
-            (Some(Callback::StartCommand), Some(record)) => {
-                record.starts.completed(&mut self.start_quota, start_id, mode);
-            }
+            (Some(Callback::StartCommand), Some(record)) => record.starts.completed(start_id, mode),
             _ => {}
         }
-        caller.process.into_iter().for_each(|process| self.end_if_spent(env, process));
+        if let Some(app) = done.and_then(|done| done.frees) {
+            self.catch_up(env, process, app);
+        }
+        self.end_if_spent(env, process);
+    }
+
+    /// Goes on with what had to wait until `app` had room in the process.
+    fn catch_up(&mut self, env: &mut Env, process: ProcId, app: Uid) {
+        for id in self.hosted_in(process) {
+            self.send_postponed(env, id, app);
+            self.send_starts(env, id, app);
+            self.bring_down_if_unneeded(env, id);
+        }
+    }
+
+    /// Drops the starts that are held for an app that has been stopped.
+    pub(crate) fn recall_from(&mut self, env: &mut Env, sender: Uid) {
+        let records = self.records.iter_mut();
+        let changed = records.filter_map(|(id, it)| it.starts.drop_held(sender).then_some(*id));
+        for id in changed.collect::<Vec<_>>() {
+            self.bring_down_if_unneeded(env, id);
+        }
+    }
+
+    /// Forgets all that is kept at the expense of an app that has been uninstalled.
+    pub(crate) fn forget_client(&mut self, client: Uid) {
+        for record in self.records.values_mut() {
+            record.starts.forget_sender(client);
+            record.intents.retain(|_, bound| !bound.has_ended_for(client));
+        }
     }
 
     pub(super) fn bring_down_if_unneeded(&mut self, env: &mut Env, id: ServiceId) {
@@ -90,7 +121,12 @@ impl Services {
         let stays = match record.state {
             State::Down => record.has_clients(),
             State::Launching(_) => true,
-            State::Running(_) | State::Restarting(_) => record.is_needed(),
+            State::Restarting(_) => record.is_needed(),
+            State::Running(_) => {
+                record.is_needed()
+                    || !record.postponed.is_empty()
+                    || !self.executing.has_room(record, record.requester, 0)
+            }
         };
         if !stays {
             self.bring_down(env, id);
@@ -102,11 +138,11 @@ impl Services {
         self.end_bindings_to(env, id);
         if let Some(record) = self.records.get(&id) {
             let call = AppCall::StopService { token: record.token.clone() };
-            self.executing.send(env, record, Callback::Destroy, call);
+            let (callback, cause) = (Callback::Destroy, record.requester);
+            self.executing.send(env, record, Work { callback, call, cause, content: None });
         }
         self.set_state(env, id, State::Down);
-        if let Some(mut record) = self.records.remove(&id) {
-            record.starts.clear(&mut self.start_quota);
+        if let Some(record) = self.records.remove(&id) {
             env.grants.end(&record.token);
             self.by_token.remove(&record.token);
             self.by_name.remove(&(record.info.component.name, record.user));

@@ -3,6 +3,10 @@
 //! A record exists while its service is needed or has clients waiting for it. Bringing a service
 //! down ends the record, so whatever its process still says of that token is ignored, and a later
 //! start makes a new record with a new token and start ids from 1.
+//!
+//! Another app has only a few callbacks in a process at a time. Beyond those its starts are *held*,
+//! its onBind and onUnbind are *postponed*, and a service that it no longer needs stays up, until
+//! the process has answered. So a flood delays nobody but its sender.
 
 mod bindings;
 mod connections;
@@ -16,6 +20,7 @@ mod starts;
 mod tests;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
 use std::time::Instant;
 
 use bindery_binder::{Binder, Exception};
@@ -31,7 +36,7 @@ use self::foreground::Standing;
 use self::restart::Backoff;
 use self::starts::Starts;
 use super::processes::Processes;
-use super::{Caller, Env, Importance, ProcId, SizedQuota, UserId};
+use super::{Caller, Env, Importance, ProcId, Uid, UserId};
 use crate::packages::Denial;
 
 /// What the services wait for.
@@ -88,9 +93,13 @@ struct ServiceRecord {
     created: bool,
     /// Whether the latest request came from the foreground, which shortens the deadline.
     foreground: bool,
+    /// Who made that request, and so has caused the onCreate or onDestroy that follows.
+    requester: Uid,
     standing: Standing,
     starts: Starts,
-    intents: BTreeMap<FilterKey, IntentBinding>,
+    intents: BTreeMap<Arc<FilterKey>, IntentBinding>,
+    /// The intents whose next callback waits until an app has room, by that app and in order.
+    postponed: BTreeMap<(Uid, u64), Arc<FilterKey>>,
     /// How many of its bindings have AUTO_CREATE.
     keepers: usize,
     backoff: Backoff,
@@ -102,7 +111,7 @@ impl ServiceRecord {
     }
 
     fn is_needed(&self) -> bool {
-        self.starts.requested || self.keepers > 0
+        self.starts.requested || self.starts.has_held() || self.keepers > 0
     }
 
     fn has_clients(&self) -> bool {
@@ -120,7 +129,6 @@ pub(crate) struct Services {
     restarts: BTreeSet<(Instant, ServiceId)>,
     connections: Connections,
     executing: Executing,
-    start_quota: SizedQuota,
     last_id: u64,
 }
 
@@ -177,6 +185,7 @@ impl Services {
         let record = ServiceRecord {
             token: Binder::token(),
             info: info.clone(),
+            requester: application.uid,
             application,
             user,
             state: State::Down,
@@ -185,6 +194,7 @@ impl Services {
             standing: Standing::default(),
             starts: Starts::default(),
             intents: BTreeMap::new(),
+            postponed: BTreeMap::new(),
             keepers: 0,
             backoff: Backoff::default(),
         };
@@ -248,7 +258,18 @@ impl Services {
 
     /// Whether one of the process's service callbacks is running.
     pub(crate) fn is_executing(&self, process: ProcId) -> bool {
-        self.executing.backlog(process) > 0
+        self.executing.is_busy(process)
+    }
+
+    /// How many callbacks each app has caused that the process has not answered, or been sent.
+    pub(crate) fn backlog(&self, process: ProcId) -> BTreeMap<Uid, usize> {
+        let mut counts = self.executing.by_cause(process);
+        for record in self.hosted_in(process).iter().filter_map(|id| self.records.get(id)) {
+            for app in record.starts.held_senders().chain(record.postponed.keys().map(|it| it.0)) {
+                *counts.entry(app).or_default() += 1;
+            }
+        }
+        counts
     }
 
     /// What its started and its foreground services make a process worth.
@@ -300,6 +321,5 @@ impl Services {
             && self.restarts.is_empty()
             && self.connections.is_empty()
             && self.executing.is_empty()
-            && self.start_quota.is_empty()
     }
 }

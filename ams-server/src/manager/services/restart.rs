@@ -1,11 +1,12 @@
 //! What becomes of services when their process dies: given up, or restarted after a delay.
 
+use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use log::Level;
 
 use super::{ServiceId, Services, State};
-use crate::manager::{Death, DeathCause, Env, ProcId, StartedBy};
+use crate::manager::{Death, DeathCause, Env, ProcId, StartedBy, Uid};
 use crate::settings::Deadlines;
 
 const DELAY_FACTOR: u32 = 4;
@@ -54,7 +55,7 @@ impl Services {
         self.set_state(env, id, State::Down);
         let Some(record) = self.records.get_mut(&id) else { return };
         let name = record.name().short().to_string();
-        let persistent = record.application.persistent;
+        let (app, persistent) = (record.application.uid, record.application.persistent);
         let created = std::mem::take(&mut record.created);
         let backoff = &mut record.backoff;
         let ran = backoff.running_since.take().map_or(Duration::ZERO, |since| env.now - since);
@@ -67,7 +68,7 @@ impl Services {
         let keeps_crashing = cause == DeathCause::CrashedAgain || backoff.crashes >= MAX_CRASHES;
         if cause == DeathCause::FailedToStart || (keeps_crashing && !persistent) {
             let why = if keeps_crashing { "keeps crashing" } else { "could not be started" };
-            env.log(Level::Warn, format!("Stopping service {name}: its process {why}"));
+            env.log_about(app, Level::Warn, format!("Stopping service {name}: its process {why}"));
             return self.bring_down(env, id);
         }
 
@@ -78,13 +79,13 @@ impl Services {
             record.starts.take_back();
             Duration::ZERO
         } else {
-            let (age, dropped) = record.starts.survive_death(&mut self.start_quota, env.now);
+            let (age, dropped) = record.starts.survive_death(env.now);
             if !record.starts.requested {
                 env.grants.end(&record.token);
             }
             if dropped {
                 let message = format!("Dropping a start of service {name}: it came too often");
-                env.log(Level::Warn, message);
+                env.log_about(app, Level::Warn, message);
             }
             // Even a persistent service must not spin if it dies as soon as it is up.
             let steady = backoff.delay.is_none() || ran >= env.deadlines.service_restart;
@@ -96,19 +97,24 @@ impl Services {
         } else if delay.is_zero() {
             self.restart(env, id);
         } else {
-            let due = self.free_slot(env.now + delay, env.deadlines.service_restart_spacing);
+            let due = self.free_slot(app, env.now + delay, env.deadlines.service_restart_spacing);
             let millis = (due - env.now).as_millis();
-            env.log(Level::Warn, format!("Scheduling restart of service {name} in {millis}ms"));
+            let message = format!("Scheduling restart of service {name} in {millis}ms");
+            env.log_about(app, Level::Warn, message);
             self.set_state(env, id, State::Restarting(due));
         }
     }
 
-    /// The first time from `earliest` on that keeps its distance from every pending restart.
-    fn free_slot(&self, earliest: Instant, spacing: Duration) -> Instant {
+    /// The first time from `earliest` on that keeps its distance from pending restarts. Of another
+    /// app only the next one counts, or an app with many services could put it off for hours.
+    fn free_slot(&self, app: Uid, earliest: Instant, spacing: Duration) -> Instant {
         let spacing = spacing.min(MAX_DELAY);
         let mut due = earliest;
-        for (other, _) in &self.restarts {
-            if due + spacing > *other && due < *other + spacing {
+        let mut seen = HashSet::new();
+        for (other, id) in &self.restarts {
+            let Some(owner) = self.records.get(id).map(|it| it.application.uid) else { continue };
+            let counts = owner == app || seen.insert(owner);
+            if counts && due + spacing > *other && due < *other + spacing {
                 due = *other + spacing;
             }
         }
@@ -120,7 +126,8 @@ impl Services {
         match self.start_host(env, &record.info, &record.application, StartedBy::Background) {
             Ok(host) => self.bring_up(env, id, host),
             Err(why) => {
-                env.log(Level::Warn, format!("Stopping service {}: {why}", record.name().short()));
+                let message = format!("Stopping service {}: {why}", record.name().short());
+                env.log_about(record.application.uid, Level::Warn, message);
                 self.bring_down(env, id);
             }
         }

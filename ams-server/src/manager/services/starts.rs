@@ -3,16 +3,18 @@
 //! A start is charged to its sender until the service is through with it. For a service that asks
 //! for redelivery, that is when it calls stopSelf.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bindery_binder::{Binder, Exception};
 use bindery_proto::{ComponentName, Intent};
 
-use super::executing::Callback;
+use super::executing::{Callback, Work};
 use super::{ServiceId, ServiceIntent, Services, State};
-use crate::manager::grants::{self, Holder};
-use crate::manager::{AppCall, Caller, Charge, Env, SizedQuota, UserId};
+use crate::manager::deliveries::is_stranger;
+use crate::manager::grants::{self, Holder, Needed};
+use crate::manager::{AppCall, Caller, Charge, Cost, Env, Kind, Uid, UserId, Weigh, weigh_filter};
 
 pub(super) const START_STICKY_COMPATIBILITY: i32 = 0;
 pub(super) const START_NOT_STICKY: i32 = 2;
@@ -28,11 +30,19 @@ const MAX_COMPLETED_DELIVERIES: u32 = 6;
 struct Start {
     id: i32,
     intent: Intent,
-    charge: Charge,
+    charge: Arc<Charge>,
     /// Deliveries since onStartCommand last returned for it.
     unfinished: u32,
     completed: u32,
     delivered_at: Option<Instant>,
+}
+
+/// A start whose sender has no room in the process yet. It has no id, so others can overtake it.
+#[derive(Debug)]
+struct Held {
+    intent: Intent,
+    charge: Charge,
+    grants: Needed,
 }
 
 /// The started side of one service.
@@ -44,6 +54,8 @@ pub(super) struct Starts {
     /// What the latest onStartCommand asked for, should the process die.
     stop_if_killed: bool,
     wants_null_intent: bool,
+    /// By sender. None is empty.
+    held: BTreeMap<Uid, VecDeque<Held>>,
     pending: VecDeque<Start>,
     delivered: VecDeque<Start>,
     /// The root intent of a removed task that the service has yet to hear of.
@@ -56,8 +68,41 @@ impl Starts {
         self.last_id
     }
 
+    pub(super) fn has_held(&self) -> bool {
+        !self.held.is_empty()
+    }
+
+    /// The sender of each start that is held.
+    pub(super) fn held_senders(&self) -> impl Iterator<Item = Uid> {
+        self.held.values().flatten().map(|held| held.charge.payer())
+    }
+
+    /// False if there were none.
+    pub(super) fn drop_held(&mut self, sender: Uid) -> bool {
+        self.held.remove(&sender).is_some()
+    }
+
+    /// Its starts that have had their turn will not come again.
+    pub(super) fn forget_sender(&mut self, sender: Uid) {
+        self.delivered.retain(|start| start.charge.payer() != sender);
+    }
+
+    /// Gives the sender's oldest held start its id and its grants. False if there is none.
+    fn admit(&mut self, env: &mut Env, token: &Binder, sender: Uid) -> bool {
+        let Some(queue) = self.held.get_mut(&sender) else { return false };
+        let Some(Held { intent, charge, grants }) = queue.pop_front() else { return false };
+        if queue.is_empty() {
+            self.held.remove(&sender);
+        }
+        let (id, charge) = (self.next_id(), Arc::new(charge));
+        grants.give(env, &Holder::ServiceStart(token.clone(), id));
+        let start = Start { id, intent, charge, unfinished: 0, completed: 0, delivered_at: None };
+        self.pending.push_back(start);
+        true
+    }
+
     /// Notes what onStartCommand returned.
-    pub(super) fn completed(&mut self, quota: &mut SizedQuota, id: i32, mode: i32) {
+    pub(super) fn completed(&mut self, id: i32, mode: i32) {
         self.wants_null_intent = mode != START_STICKY_COMPATIBILITY;
         self.stop_if_killed = match mode {
             START_NOT_STICKY => self.stop_if_killed || id == self.last_id,
@@ -67,25 +112,21 @@ impl Starts {
         let Ok(position) = self.delivered.binary_search_by_key(&id, |start| start.id) else {
             return;
         };
-        if mode == START_REDELIVER_INTENT {
-            self.delivered[position].unfinished = 0;
-            self.delivered[position].completed += 1;
-        } else if let Some(start) = self.delivered.remove(position) {
-            quota.release(start.charge);
+        if mode != START_REDELIVER_INTENT {
+            self.delivered.remove(position);
+        } else if let Some(start) = self.delivered.get_mut(position) {
+            start.unfinished = 0;
+            start.completed += 1;
         }
     }
 
-    fn forget_delivered(&mut self, quota: &mut SizedQuota, up_to: i32) {
-        while let Some(start) = self.delivered.pop_front_if(|start| start.id <= up_to) {
-            quota.release(start.charge);
-        }
+    fn forget_delivered(&mut self, up_to: i32) {
+        while self.delivered.pop_front_if(|start| start.id <= up_to).is_some() {}
     }
 
-    pub(super) fn clear(&mut self, quota: &mut SizedQuota) {
-        for start in self.pending.drain(..).chain(self.delivered.drain(..)) {
-            quota.release(start.charge);
-        }
-        self.removed_task = None;
+    /// Forgets all but those that are held, which were sent in time and have yet to arrive.
+    fn clear(&mut self) {
+        (self.pending, self.delivered, self.removed_task) = Default::default();
     }
 
     /// The process died before the service was created, so no start has reached it.
@@ -99,11 +140,7 @@ impl Starts {
     /// The process died: queues again what deserves it, and ends the started state if nothing is
     /// left to come back for. Returns the age of the oldest start that will come again, and
     /// whether any was dropped.
-    pub(super) fn survive_death(
-        &mut self,
-        quota: &mut SizedQuota,
-        now: Instant,
-    ) -> (Duration, bool) {
+    pub(super) fn survive_death(&mut self, now: Instant) -> (Duration, bool) {
         let mut oldest = Duration::ZERO;
         let mut dropped = false;
         while let Some(start) = self.delivered.pop_back() {
@@ -113,11 +150,10 @@ impl Starts {
                 oldest = oldest.max(start.delivered_at.map_or(Duration::ZERO, |then| now - then));
                 self.pending.push_front(start);
             } else {
-                quota.release(start.charge);
                 dropped = true;
             }
         }
-        if self.pending.is_empty() && (self.stop_if_killed || dropped) {
+        if self.pending.is_empty() && !self.has_held() && (self.stop_if_killed || dropped) {
             self.requested = false;
         }
         (oldest, dropped)
@@ -130,7 +166,7 @@ impl Services {
         &mut self,
         env: &mut Env,
         caller: &Caller,
-        target: ServiceIntent,
+        mut target: ServiceIntent,
         foreground: bool,
     ) -> Result<Option<ComponentName>, Exception> {
         let intent = &target.intent;
@@ -141,32 +177,26 @@ impl Services {
         let Some(application) = env.packages.application_info(package, target.user) else {
             return Ok(None);
         };
-        let charge = Charge::new(caller.uid, intent);
-        self.start_quota.check(env, charge, "service starts", env.limits.service_starts)?;
         let grants = grants::needed_for_intent(env, caller, intent, package, application.uid)?;
+        target.intent.extras_mut().pack();
+        let (intent, sender) = (&target.intent, caller.payer);
+        // The call that delivers it has a clone.
+        let cost = Cost::new(sender, Kind::ServiceStart, intent.weigh() + weigh_filter(intent));
+        let charge = env.charge(cost.waiting_for(application.uid))?;
         let host = self.find_host(env, caller, info, &application).map_err(|why| {
             Exception::illegal_state(format!("Unable to start service {intent}: {why}"))
         })?;
 
         let id = self.record_for(info, application, target.user);
         if let Some(record) = self.records.get_mut(&id) {
-            record.foreground = foreground;
-            let starts = &mut record.starts;
-            starts.requested = true;
-            let start = Start {
-                id: starts.next_id(),
-                intent: target.intent,
-                charge,
-                unfinished: 0,
-                completed: 0,
-                delivered_at: None,
-            };
-            grants.give(env, &Holder::ServiceStart(record.token.clone(), start.id));
-            starts.pending.push_back(start);
-            self.start_quota.add(charge);
+            (record.foreground, record.requester) = (foreground, sender);
+            record.starts.requested = true;
+            let start = Held { intent: target.intent, charge, grants };
+            record.starts.held.entry(sender).or_default().push_back(start);
         }
+        self.admit_starts(env, id, sender);
         self.bring_up(env, id, host);
-        self.send_starts(env, id);
+        self.send_pending(env, id);
         Ok(Some(info.component.name.clone()))
     }
 
@@ -181,7 +211,7 @@ impl Services {
         let id = info.and_then(|info| self.find(info, target.user));
         let is_up = |id: &_| self.records.get(id).is_some_and(|record| record.state != State::Down);
         let Some(id) = id.filter(is_up) else { return Ok(false) };
-        self.stop(env, id);
+        self.stop(env, id, caller.payer);
         Ok(true)
     }
 
@@ -197,13 +227,13 @@ impl Services {
         if start_id >= 0
             && let Some(record) = self.records.get_mut(&id)
         {
-            record.starts.forget_delivered(&mut self.start_quota, start_id);
+            record.starts.forget_delivered(start_id);
             env.grants.end_starts(token, start_id);
-            if start_id != record.starts.last_id {
+            if start_id != record.starts.last_id || record.starts.has_held() {
                 return false;
             }
         }
-        self.stop(env, id);
+        self.stop(env, id, caller.payer);
         true
     }
 
@@ -218,24 +248,29 @@ impl Services {
             let record = self.records.get_mut(&id);
             let Some(record) = record.filter(|record| record.starts.requested) else { continue };
             if record.info.stop_with_task {
-                self.stop(env, id);
+                let app = record.application.uid;
+                self.stop(env, id, app);
             } else {
                 record.starts.removed_task = Some(intent.clone());
-                self.send_starts(env, id);
+                self.send_pending(env, id);
             }
         }
     }
 
-    pub(super) fn stop(&mut self, env: &mut Env, id: ServiceId) {
+    pub(super) fn stop(&mut self, env: &mut Env, id: ServiceId, requester: Uid) {
         self.release_promise(env, id);
         self.touch_host(env, id);
         let Some(record) = self.records.get_mut(&id) else { return };
+        record.requester = requester;
         record.starts.requested = false;
         record.starts.wants_null_intent = false;
         // A service whose process is on its way still gets its starts, and is destroyed then.
         if !matches!(record.state, State::Launching(_)) {
-            record.starts.clear(&mut self.start_quota);
+            record.starts.clear();
             env.grants.end(&record.token);
+        }
+        if record.state.host().is_none() {
+            record.starts.held.clear();
         }
         self.bring_down_if_unneeded(env, id);
     }
@@ -245,16 +280,40 @@ impl Services {
     pub(super) fn send_first_starts(&mut self, env: &mut Env, id: ServiceId) {
         let Some(record) = self.records.get_mut(&id) else { return };
         let starts = &mut record.starts;
-        if starts.requested && starts.wants_null_intent && starts.pending.is_empty() {
+        let senders: Vec<Uid> = starts.held.keys().copied().collect();
+        let has_none = starts.pending.is_empty() && senders.is_empty();
+        if starts.requested && starts.wants_null_intent && has_none {
             let (token, id) = (record.token.clone(), starts.next_id());
             let call =
                 AppCall::ServiceArgs { token, intent: None, flags: 0, id, task_removed: false };
-            self.executing.send(env, record, Callback::StartCommand, call);
+            let (callback, cause) = (Callback::StartCommand, record.application.uid);
+            self.executing.send(env, record, Work { callback, call, cause, content: None });
         }
-        self.send_starts(env, id);
+        self.send_pending(env, id);
+        for sender in senders {
+            self.send_starts(env, id, sender);
+        }
     }
 
-    fn send_starts(&mut self, env: &mut Env, id: ServiceId) {
+    /// Sends as many of one sender's held starts as there is room for.
+    pub(super) fn send_starts(&mut self, env: &mut Env, id: ServiceId, sender: Uid) {
+        self.admit_starts(env, id, sender);
+        self.send_pending(env, id);
+    }
+
+    fn admit_starts(&mut self, env: &mut Env, id: ServiceId, sender: Uid) {
+        let Some(record) = self.records.get_mut(&id) else { return };
+        let pending = record.starts.pending.iter().filter(|it| it.charge.payer() == sender);
+        let mut waiting =
+            if is_stranger(sender, record.application.uid) { pending.count() } else { 0 };
+        while self.executing.has_room(record, sender, waiting)
+            && record.starts.admit(env, &record.token, sender)
+        {
+            waiting += 1;
+        }
+    }
+
+    fn send_pending(&mut self, env: &mut Env, id: ServiceId) {
         let Some(record) = self.records.get_mut(&id) else { return };
         if !matches!(record.state, State::Running(_)) {
             return;
@@ -269,7 +328,9 @@ impl Services {
                 id: start.id,
                 task_removed: false,
             };
-            self.executing.send(env, record, Callback::StartCommand, call);
+            let (cause, content) = (start.charge.payer(), Some(Arc::clone(&start.charge)));
+            let work = Work { callback: Callback::StartCommand, call, cause, content };
+            self.executing.send(env, record, work);
             start.unfinished += 1;
             start.delivered_at = Some(env.now);
             record.starts.delivered.push_back(start);
@@ -277,10 +338,11 @@ impl Services {
         if let Some(intent) = record.starts.removed_task.take() {
             let (token, intent, id) = (record.token.clone(), Some(intent), record.starts.last_id);
             let call = AppCall::ServiceArgs { token, intent, flags: 0, id, task_removed: true };
-            self.executing.send(env, record, Callback::TaskRemoved, call);
+            let (callback, cause) = (Callback::TaskRemoved, record.application.uid);
+            self.executing.send(env, record, Work { callback, call, cause, content: None });
         }
         if !record.starts.requested {
-            record.starts.clear(&mut self.start_quota);
+            record.starts.clear();
             env.grants.end(&record.token);
         }
     }

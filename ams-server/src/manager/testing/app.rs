@@ -89,7 +89,11 @@ impl Rig {
             AppCall::Client(call) => {
                 self.note_client_call(&call);
                 if let ClientCall::Receive { receiver, delivery } = call {
-                    self.finish_delivery(caller, &self.labels[&receiver].clone(), delivery);
+                    self.finish_delivery(
+                        caller,
+                        &self.labels[&receiver].clone(),
+                        (*delivery).clone(),
+                    );
                 }
             }
             AppCall::LaunchActivity { token, .. } | AppCall::ResumeActivity { token } => {
@@ -99,7 +103,7 @@ impl Rig {
                 self.event(|m, env| m.activities.activity_paused(env, caller, &token));
             }
             AppCall::StopActivity { token } => {
-                let state = Some(Bundle::new());
+                let state = Some(Bundle::new().into());
                 self.event(|m, env| m.activities.activity_stopped(env, caller, &token, state))
                     .unwrap();
             }
@@ -109,7 +113,7 @@ impl Rig {
             AppCall::WindowState { serial, .. } | AppCall::Input { serial, .. } => {
                 self.event(|m, env| m.windows.on_event_handled(env, id, serial));
             }
-            AppCall::IdleCheck(serial) => self.event(|m, _| m.idle.check_done(id, serial)),
+            AppCall::IdleCheck(serial) => self.event(|m, env| m.idle_check_done(env, id, serial)),
             AppCall::CountContexts(serial) => {
                 let counts = ContextCounts { applications: 1, total: 2, ..Default::default() };
                 self.event(|m, env| m.census.report(env, id, serial, counts));
@@ -138,7 +142,8 @@ impl Rig {
             change(&mut result);
         }
         if id != 0 {
-            self.event(|m, env| m.broadcasts.finish_receiver(env, caller, id, Some(result)));
+            self.event(|m, env| m.broadcasts.finish_receiver(env, caller, id, Some(result)))
+                .unwrap();
         }
     }
 

@@ -18,7 +18,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 pub(crate) use self::app::Script;
 use super::{Answer, AppCall, Caller, Effect, Env, Manager, ProcId, Shared, StartedBy, Ticket};
 use crate::manager::kept::Table;
-use crate::manager::{Composition, ProcessEffect};
+use crate::manager::{Composition, Kind, ProcessEffect};
 use crate::packages::Packages;
 
 /// A make-believe process.
@@ -115,6 +115,7 @@ impl Rig {
     /// Runs one event, as the shell would.
     pub(crate) fn event<T>(&mut self, handle: impl FnOnce(&mut Manager, &mut Env) -> T) -> T {
         let mut env = self.shared.env(self.now, &self.packages);
+        self.manager.sweep(&mut env);
         let result = handle(&mut self.manager, &mut env);
         self.manager.settle(&mut env);
         while !self.shared.effects.is_empty() {
@@ -137,7 +138,7 @@ impl Rig {
                 self.sent.push((Some(process), (*call).clone()));
                 self.apps.get_mut(&process).unwrap().inbox.push_back(*call);
             }
-            Effect::CallClient(call) => {
+            Effect::CallClient(call, _) => {
                 self.sent.push((None, AppCall::Client((*call).clone())));
                 self.note_client_call(&call);
             }
@@ -174,7 +175,7 @@ impl Rig {
             }
             Effect::Compose(composition) => self.compositions.push_back(*composition),
             Effect::DropFrame(_) => {}
-            Effect::Log(_, line) => self.log.push(line),
+            Effect::Log { message: line, .. } => self.log.push(line),
             Effect::DropZygote(_)
             | Effect::TrimZygotes
             | Effect::SetCurrentUser(_)
@@ -329,5 +330,18 @@ impl Rig {
         assert!(self.manager.windows.is_empty(), "{:#?}", self.manager.windows);
         assert_eq!(self.next_timer(), None, "{:#?}", self.shared.timers);
         assert_eq!(self.watches, 0);
+        assert!(self.shared.deliveries.is_empty(), "{:#?}", self.shared.deliveries);
+        self.assert_charged_only_for_what_stays();
+    }
+
+    /// Processes, and what is meant to outlast them.
+    #[track_caller]
+    fn assert_charged_only_for_what_stays(&self) {
+        let mut kinds = self.shared.accounts.kinds();
+        if kinds.remove(&Kind::StickyBroadcast) {
+            kinds.remove(&Kind::Content);
+        }
+        kinds.retain(|kind| ![Kind::Process, Kind::Channel, Kind::PersistedGrant].contains(kind));
+        assert_eq!(kinds, BTreeSet::new(), "{:#?}", self.shared.accounts);
     }
 }

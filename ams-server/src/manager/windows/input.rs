@@ -136,7 +136,7 @@ impl Windows {
         let (token, class) = (window.token.clone(), window.class.clone());
         let serial = self.next_number();
         env.call(process, AppCall::Input { token: token.clone(), event, serial });
-        env.set_timer(timer(serial), env.deadlines.input);
+        env.set_deadline(timer(serial), process, env.deadlines.input);
         self.sent.insert(serial, Sent { token, class, process, waiter });
     }
 

@@ -4,8 +4,8 @@ use bindery_binder::{Binder, Exception};
 use bindery_proto::content::Configuration;
 use bindery_proto::view::{DisplayProxy, Layer, Rect, layer};
 
-use super::Windows;
-use crate::manager::{Caller, Env, Ticket};
+use super::{Window, Windows};
+use crate::manager::{Caller, Cost, Env, Kind, Ticket};
 
 /// Refuses a configuration whose screen cannot be.
 pub(crate) fn check_screen(configuration: &Configuration) -> Result<(), Exception> {
@@ -33,28 +33,44 @@ impl Windows {
     ) -> Result<(), Exception> {
         let process = caller.app_process("updateLayers")?;
         // Otherwise the app has yet to hear that its window is hidden, or of a new size.
-        if let Some(index) = self.stack.iter().position(|window| window.token == *token) {
-            if self.stack[index].process != Some(process) {
+        if let Some(window) = self.stack.iter().find(|window| window.token == *token) {
+            if window.process != Some(process) {
                 let message = format!("Permission Denial: {caller} does not own that window");
                 return Err(Exception::security(message));
             }
-            if self.stack[index].epoch == epoch {
-                self.check_layers(env, index, &layers).map_err(|fault| {
-                    let name = self.stack[index].class.short();
+            if window.epoch == epoch {
+                self.check_layers(env, window, &layers).map_err(|fault| {
+                    let name = window.class.short();
                     Exception::illegal_argument(format!("Bad window of {name}: {fault}"))
                 })?;
-                self.replace_layers(index, layers);
+                self.replace_layers(env, token, layers)?;
             }
         }
         self.frames.answer_when_unread(env, ticket);
         Ok(())
     }
 
-    fn replace_layers(&mut self, index: usize, layers: Vec<Layer>) {
-        let former = std::mem::replace(&mut self.stack[index].layers, layers);
-        let layers = &self.stack[index].layers;
+    fn replace_layers(
+        &mut self,
+        env: &Env,
+        token: &Binder,
+        layers: Vec<Layer>,
+    ) -> Result<(), Exception> {
+        let Some(window) = self.stack.iter_mut().find(|it| it.token == *token) else {
+            return Ok(());
+        };
+        let buffers = layers.iter().filter(|layer| layer.surface.is_some()).count();
+        let cost = Cost::new(window.uid, Kind::Window, 0).descriptors(buffers);
+        // However few descriptors are left, an app that runs can show its one window.
+        window.buffers = Some(match buffers {
+            0 | 1 => env.accounts.impose(cost),
+            _ => env.charge_instead(cost, window.buffers.as_ref())?,
+        });
+        let former = std::mem::replace(&mut window.layers, layers);
+        let layers = &window.layers;
         if former.len() != layers.len() || !former.iter().zip(layers).all(is_same_but_for_pixels) {
-            return self.frames.damage_all();
+            self.frames.damage_all();
+            return Ok(());
         }
         for layer in layers {
             if let Some(surface) = &layer.surface {
@@ -62,10 +78,10 @@ impl Windows {
                 self.frames.damage(surface.damage.offset(content.left, content.top));
             }
         }
+        Ok(())
     }
 
-    fn check_layers(&self, env: &Env, index: usize, layers: &[Layer]) -> Result<(), String> {
-        let own = &self.stack[index];
+    fn check_layers(&self, env: &Env, own: &Window, layers: &[Layer]) -> Result<(), String> {
         let others = self.stack.iter().filter(|it| it.uid == own.uid && it.token != own.token);
         let of_app = || others.clone().flat_map(|window| &window.layers).chain(layers);
         let (count, limit) = (of_app().count(), env.limits.windows);

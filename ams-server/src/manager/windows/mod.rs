@@ -25,7 +25,7 @@ pub(crate) use self::input::check_event;
 use self::input::{Queued, Sent};
 pub(crate) use self::layers::check_screen;
 use super::activities::Shown;
-use super::{AppCall, Env, ProcId, Uid};
+use super::{AppCall, Charge, Env, ProcId, Uid};
 
 /// What a timer of the window manager waits for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,6 +51,8 @@ struct Window {
     drawing: Option<i64>,
     /// Bottom first. With none, the manifest says what shows.
     layers: Vec<Layer>,
+    /// For the descriptors of their buffers.
+    buffers: Option<Charge>,
     input: VecDeque<Queued>,
     /// Whether a finger has come down on it, and is still down.
     is_touched: bool,
@@ -126,18 +128,19 @@ impl Windows {
         }
         self.frames.damage_all();
         let places: HashMap<&Binder, usize> = shown.iter().map(|it| it.token).zip(0..).collect();
-        let mut kept: Vec<Option<Window>> = shown.iter().map(|_| None).collect();
+        let mut kept = HashMap::new();
         for mut window in std::mem::take(&mut self.stack) {
             let place = places.get(&window.token).copied();
             if place != Some(0) {
                 window.drop_input(env);
             }
             match place {
-                Some(place) => kept[place] = Some(window),
+                Some(place) => _ = kept.insert(place, window),
                 None => window.tell_hidden(env),
             }
         }
-        for (window, activity) in kept.into_iter().zip(shown) {
+        for (place, activity) in shown.iter().enumerate() {
+            let window = kept.remove(&place);
             let window = window.unwrap_or_else(|| Window::new(activity, self.next_number()));
             self.stack.push(window);
         }
@@ -145,7 +148,7 @@ impl Windows {
 
     /// What a process has drawn goes with it.
     fn follow_process(&mut self, index: usize, process: Option<ProcId>) {
-        let window = &mut self.stack[index];
+        let Some(window) = self.stack.get_mut(index) else { return };
         let former = std::mem::replace(&mut window.process, process);
         if former.is_some() && former != process {
             (window.told, window.drawing) = (None, None);
@@ -154,13 +157,15 @@ impl Windows {
     }
 
     fn drop_layers(&mut self, index: usize) {
-        self.stack[index].epoch = self.next_number();
-        self.stack[index].layers.clear();
+        let epoch = self.next_number();
+        if let Some(window) = self.stack.get_mut(index) {
+            (window.epoch, window.layers, window.buffers) = (epoch, Vec::new(), None);
+        }
         self.frames.damage_all();
     }
 
     fn tell(&mut self, env: &mut Env, index: usize, activity: &Shown<'_>) {
-        let window = &self.stack[index];
+        let Some(window) = self.stack.get(index) else { return };
         let Some(process) = window.process else { return };
         let state = WindowState {
             epoch: window.epoch,
@@ -177,7 +182,7 @@ impl Windows {
             return;
         }
         let serial = state.watched.then(|| self.next_number());
-        let window = &mut self.stack[index];
+        let Some(window) = self.stack.get_mut(index) else { return };
         (window.told, window.drawing) = (Some(state), serial);
         let token = window.token.clone();
         env.call(process, AppCall::WindowState { token, state, serial: serial.unwrap_or(0) });
@@ -200,6 +205,7 @@ impl Window {
             told: None,
             drawing: None,
             layers: Vec::new(),
+            buffers: None,
             input: VecDeque::new(),
             is_touched: false,
         }

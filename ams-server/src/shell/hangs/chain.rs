@@ -27,6 +27,8 @@ pub(super) struct State {
     /// A thread's outer calls come before its inner ones.
     pub(super) waits: Vec<Wait>,
     pub(super) is_pool_full: bool,
+    /// The app whose calls take most of its Binder threads, and how many.
+    pub(super) heaviest_caller: Option<(String, usize)>,
 }
 
 #[derive(Clone, Debug)]
@@ -167,7 +169,11 @@ fn dead_end(call: Option<&Wait>, state: &State, is_nested: bool) -> String {
         return "its main thread waits for no Binder call".to_owned();
     };
     let why = if state.is_pool_full && !is_nested {
-        format!("all of its Binder threads are busy, so {method} may not have begun")
+        let cause = state.heaviest_caller.as_ref();
+        let cause =
+            cause.map(|(app, threads)| format!(", {threads} of them with calls from {app}"));
+        let cause = cause.unwrap_or_default();
+        format!("all of its Binder threads are busy{cause}, so {method} may not have begun")
     } else {
         format!("it is busy in {method}")
     };

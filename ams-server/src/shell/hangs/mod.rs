@@ -23,6 +23,8 @@ use crate::manager::ProcId;
 use crate::procfs::is_stopped;
 
 const MAX_NAME_BYTES: usize = 256;
+/// All of an app's processes may hang at once.
+const STACK_BYTES: usize = 512 << 10;
 
 impl Shell {
     pub(super) fn trace_hang(&mut self, process: ProcId) {
@@ -48,7 +50,9 @@ impl Shell {
                 shell.event(|manager, env| manager.on_hang_traced(env, process, trace));
             });
         };
-        if let Err(error) = thread::Builder::new().name("anr".into()).spawn(trace) {
+        if let Err(error) =
+            thread::Builder::new().name("anr".into()).stack_size(STACK_BYTES).spawn(trace)
+        {
             let trace = vec![format!("It could not be traced: {error}")];
             self.decide(|manager, env| manager.on_hang_traced(env, process, trace));
         }
@@ -102,7 +106,10 @@ fn state(dump: &ProcessDump) -> State {
         callee: call.callee_pid,
         method: format!("{}.{}", quote(&call.interface), quote(&call.method)),
     };
+    let heaviest = dump.callers.first().filter(|caller| caller.busy_threads > 0);
     State {
+        heaviest_caller: heaviest
+            .and_then(|it| Some((quote(it.identity.package()?), it.busy_threads))),
         callback: dump.note.as_deref().map(quote),
         waits: dump.waiting_calls.iter().map(wait).collect(),
         is_pool_full: dump.busy_threads >= dump.max_threads,

@@ -99,3 +99,13 @@ fn a_process_cannot_make_a_report_endless() {
     let lines = report([waiting(&[("main", 7, 1, "again"); 1000])]);
     assert_eq!((lines.len(), &*lines[64]), (65, "The chain goes on past 64 calls"));
 }
+
+#[test]
+fn a_full_pool_is_blamed_on_the_app_that_fills_it() {
+    let heaviest_caller = Some(("org.greedy".to_owned(), 16));
+    let full = State { is_pool_full: true, heaviest_caller, ..State::default() };
+    let lines = report([waiting(&[("main", 7, 2, "a")]), Sighting::Running(full)]);
+    let expected = "Held up by p2: all of its Binder threads are busy, 16 of them with calls from \
+                    org.greedy, so I.a may not have begun";
+    assert_eq!(lines.last().unwrap(), expected);
+}

@@ -5,8 +5,7 @@ use bindery_proto::PendingIntent;
 use bindery_proto::app::IAlarmManagerAsync;
 use bindery_proto::app::i_alarm_manager::Clock;
 
-use super::DUMP;
-use crate::manager::{AlarmRequest, access};
+use crate::manager::{AlarmRequest, Manager};
 use crate::shell::alarm_clocks;
 use crate::shell::gate::Gate;
 
@@ -33,7 +32,7 @@ impl IAlarmManagerAsync for AlarmManagerService {
 
     async fn dump(&self) -> Result<String> {
         let dump = self.0.call(|manager, env, caller| {
-            access::enforce(env, caller, "dump", DUMP)?;
+            Manager::may_dump(env, caller)?;
             Ok(manager.alarms.dump(alarm_clocks::read).to_string())
         });
         dump.await

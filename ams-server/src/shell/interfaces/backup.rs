@@ -5,7 +5,7 @@ use bindery_binder::{Exception, Interface, Result};
 use bindery_proto::backup::{BackupAgentProxy, BackupResult, IBackupManagerAsync};
 
 use crate::backup::{Target, Transport, Worker};
-use crate::manager::{UserId, access};
+use crate::manager::{Manager, UserId};
 use crate::shell::calls;
 use crate::shell::gate::Gate;
 
@@ -24,10 +24,9 @@ impl BackupService {
         user: UserId,
         work: impl FnOnce(&Transport, UserId) -> T + Send + 'static,
     ) -> Result<T> {
-        let checked = self.gate.call(move |_, env, caller| {
-            access::enforce_owner(caller, method)?;
-            access::existing_user(env, user)
-        });
+        let checked = self
+            .gate
+            .call(move |_, env, caller| Manager::may_use_backups(env, caller, method, user));
         let user = checked.await?;
         Ok(self.worker.run(move |transport| work(transport, user)).await?)
     }
@@ -40,12 +39,7 @@ fn unusable(error: std::io::Error) -> bindery_binder::Error {
 impl IBackupManagerAsync for BackupService {
     async fn data_changed(&self, package: String, user: i32) -> Result<()> {
         let checked = self.gate.call(move |_, env, caller| {
-            let user = access::one_user(env, caller, user)?;
-            access::calling_package(env, caller, Some(package.clone()))?;
-            let Some(application) = env.packages.application_info(&package, user) else {
-                return Err(Exception::illegal_argument(format!("Unknown package: {package}")));
-            };
-            Ok(Target::of_changing(&application))
+            Ok(Target::of_changing(&Manager::may_ask_for_backup(env, caller, &package, user)?))
         });
         if let Some(target) = checked.await? {
             self.worker.data_changed(target)?;

@@ -5,7 +5,7 @@ use bindery_proto::Bundle;
 use bindery_proto::app::IInstrumentationManagerAsync;
 use bindery_proto::app::i_instrumentation_manager::{Launch, Outcome};
 
-use crate::manager::{Answer, access};
+use crate::manager::Answer;
 use crate::shell::gate::Gate;
 
 /// The object behind the name "instrumentation".
@@ -16,9 +16,7 @@ impl IInstrumentationManagerAsync for InstrumentationService {
     async fn start_instrumentation(&self, launch: Launch, user: i32) -> Result<Option<Outcome>> {
         self.0.check_payload("arguments", &launch.arguments)?;
         let answer = self.0.wait(move |manager, env, caller, ticket| {
-            access::enforce_owner(caller, "startInstrumentation")?;
-            let user = access::existing_user(env, user)?;
-            manager.start_instrumentation(env, caller, launch, user, ticket)
+            manager.instrument(env, caller, launch, user, ticket)
         });
         match answer.await? {
             Answer::Instrumented(outcome) => Ok(Some(outcome)),

@@ -40,8 +40,6 @@ use crate::logs::Logs;
 use crate::manager::Answer;
 use crate::packages::PackageManager;
 
-const DUMP: &str = "android.permission.DUMP";
-
 /// Puts all of the system's services into the service manager.
 pub(crate) fn publish(
     process: &ProcessState,

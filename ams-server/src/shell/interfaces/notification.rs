@@ -8,8 +8,7 @@ use bindery_proto::app::{
     NotificationListenerProxy, StatusBarNotification,
 };
 
-use super::DUMP;
-use crate::manager::{Caller, Env, Notifications, Poster, Posting, access};
+use crate::manager::{Caller, Env, Manager, Notifications, Poster, Posting};
 use crate::shell::alarm_clocks;
 use crate::shell::gate::{Checked, Gate};
 
@@ -26,8 +25,8 @@ impl NotificationManagerService {
         F: Send + 'static,
     {
         let answer = self.0.call(move |manager, env, caller| {
-            let poster = Poster::of_caller(env, caller, package)?;
-            handle(&mut manager.notifications, env, caller, poster)
+            let (notifications, poster) = manager.own_notifications(env, caller, package)?;
+            handle(notifications, env, caller, poster)
         });
         answer.await
     }
@@ -71,10 +70,11 @@ impl INotificationManagerAsync for NotificationManagerService {
         package: Option<String>,
         tag: Option<String>,
         id: i32,
-        notification: Notification,
+        mut notification: Notification,
     ) -> Result<bool> {
         self.0.check_payload("tag", &tag)?;
         self.0.check_payload("notification", &notification)?;
+        self.0.pack(&mut notification.extras)?;
         self.own(package, move |all, env, caller, poster| {
             all.enqueue(env, poster.key(tag, id), posting(caller, notification))
         })
@@ -145,15 +145,14 @@ impl INotificationManagerAsync for NotificationManagerService {
         importance: Importance,
     ) -> Result<()> {
         let answer = self.0.call(move |manager, env, caller| {
-            let poster = Poster::new(&package, access::one_user(env, caller, user)?);
-            manager.notifications.set_channel_importance(env, caller, &poster, &id, importance)
+            manager.set_channel_importance(env, caller, (&package, user), &id, importance)
         });
         answer.await
     }
 
     async fn dump(&self) -> Result<String> {
         let answer = self.0.call(|manager, env, caller| {
-            access::enforce(env, caller, "dump", DUMP)?;
+            Manager::may_dump(env, caller)?;
             Ok(manager.notifications.dump(env.processes).to_string())
         });
         answer.await

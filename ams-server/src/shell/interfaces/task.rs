@@ -2,11 +2,9 @@
 
 use bindery_binder::{Binder, Result};
 use bindery_proto::Intent;
-use bindery_proto::app::i_activity_manager::StartRequest;
 use bindery_proto::app::i_activity_task_manager::ActivityPlace;
 use bindery_proto::app::{IActivityTaskManagerAsync, RecentTaskInfo};
 
-use crate::manager::access;
 use crate::shell::gate::Gate;
 
 /// The object behind the name "activity_task".
@@ -61,9 +59,9 @@ impl IActivityTaskManagerAsync for ActivityTaskManagerService {
         &self,
         token: Binder,
         code: i32,
-        data: Option<Intent>,
+        mut data: Option<Intent>,
     ) -> Result<()> {
-        self.0.check_payload("result", &data)?;
+        data.iter_mut().try_for_each(|data| self.0.take_intent("result", data))?;
         let done = self.0.app("finishAndRemoveTask", move |manager, env, caller, _| {
             manager.activities.grant_result(env, caller, &token, data.as_ref())?;
             manager.activities.finish_and_remove_task(env, caller, &token, code, data);
@@ -72,14 +70,11 @@ impl IActivityTaskManagerAsync for ActivityTaskManagerService {
         done.await?
     }
 
-    async fn navigate_up_to(&self, token: Binder, intent: Intent) -> Result<bool> {
-        self.0.check_payload("intent", &intent)?;
-        let found = self.0.call(move |manager, env, caller| {
-            let calling_package = access::calling_package(env, caller, None)?;
-            let request =
-                StartRequest { calling_package, intent, source: Some(token), ..Default::default() };
-            manager.activities.navigate_up_to(env, caller, request)
-        });
+    async fn navigate_up_to(&self, token: Binder, mut intent: Intent) -> Result<bool> {
+        self.0.take_intent("intent", &mut intent)?;
+        let found = self
+            .0
+            .call(move |manager, env, caller| manager.navigate_up_to(env, caller, token, intent));
         found.await
     }
 }

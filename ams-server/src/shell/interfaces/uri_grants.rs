@@ -5,7 +5,7 @@ use bindery_proto::app::i_alarm_manager::Clock;
 use bindery_proto::content::{IUriGrantsManagerAsync, UriPermission};
 use bindery_proto::{IntentFlags, Uri};
 
-use crate::manager::{Caller, Env, UserId, access, check_uri_length, grants};
+use crate::manager::{Caller, Env, UriRequest, UserId, grants};
 use crate::shell::alarm_clocks;
 use crate::shell::gate::{Checked, Gate};
 
@@ -14,15 +14,14 @@ use crate::shell::gate::{Checked, Gate};
 pub(super) struct UriGrantsService(pub(super) Gate);
 
 impl UriGrantsService {
-    /// One event about a URI. Naming another user needs no permission: it is part of the URI.
+    /// One event about a URI.
     async fn about<T, F>(&self, uri: Uri, flags: i32, user: UserId, handle: F) -> Result<T>
     where
         T: Send + 'static,
         F: FnOnce(&mut Env, &Caller, &Uri, IntentFlags, UserId) -> Checked<T> + Send + 'static,
     {
-        check_uri_length(&uri)?;
         let answer = self.0.call(move |_, env, caller| {
-            let user = access::existing_user(env, user)?;
+            let (uri, user) = UriRequest { uri, user }.check(env)?;
             handle(env, caller, &uri, IntentFlags::from_bits_retain(flags), user)
         });
         answer.await

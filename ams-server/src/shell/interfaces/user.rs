@@ -5,8 +5,7 @@ use bindery_binder::Result;
 use bindery_proto::os::{IUserManager, UserInfo};
 use futures_executor::block_on;
 
-use crate::manager::access::{self, INTERACT_ACROSS_USERS_FULL, MANAGE_USERS};
-use crate::manager::{Env, UserId};
+use crate::manager::Manager;
 use crate::packages::PackageManager;
 use crate::shell::gate::Gate;
 
@@ -17,40 +16,18 @@ pub(super) struct UserManagerService {
     pub(super) packages: PackageManager,
 }
 
-fn describe(env: &Env, id: UserId) -> UserInfo {
-    UserInfo {
-        id,
-        name: env.packages.user_name(id).unwrap_or_default().to_owned(),
-        running: env.users.is_running(id),
-        current: env.users.current() == id,
-        ..UserInfo::default()
-    }
-}
-
 impl IUserManager for UserManagerService {
     fn get_users(&self) -> Result<Vec<UserInfo>> {
-        block_on(self.gate.call(|_, env, caller| {
-            access::enforce(env, caller, "getUsers", MANAGE_USERS)?;
-            Ok(env.packages.users().into_iter().map(|user| describe(env, user)).collect())
-        }))
+        block_on(self.gate.call(|_, env, caller| Manager::list_users(env, caller)))
     }
 
     fn get_user_info(&self, user: i32) -> Result<UserInfo> {
-        block_on(self.gate.call(move |_, env, caller| {
-            let user = if access::holds(env, caller.uid, MANAGE_USERS) {
-                access::existing_user(env, user)?
-            } else {
-                access::user_to_ask(env, caller, user)?
-            };
-            Ok(describe(env, user))
-        }))
+        block_on(self.gate.call(move |_, env, caller| Manager::user_info(env, caller, user)))
     }
 
     fn create_user(&self, name: &str) -> Result<UserInfo> {
-        let limit = block_on(self.gate.call(|_, env, caller| {
-            access::enforce(env, caller, "createUser", MANAGE_USERS)?;
-            Ok(env.limits.users)
-        }))?;
+        let limit =
+            block_on(self.gate.call(|_, env, caller| Manager::may_create_user(env, caller)))?;
         let id = self.packages.create_user(name, limit)?;
         self.gate
             .mailbox()
@@ -59,12 +36,11 @@ impl IUserManager for UserManagerService {
     }
 
     fn remove_user(&self, user: i32) -> Result<()> {
-        let user = block_on(self.gate.call(move |_, env, caller| {
-            access::enforce(env, caller, "removeUser", MANAGE_USERS)?;
-            access::existing_user(env, user)
-        }))?;
-        block_on(self.gate.wait(move |manager, env, _, ticket| {
-            manager.begin_user_removal(env, access::existing_user(env, user)?, ticket)
+        let user =
+            self.gate.call(move |_, env, caller| Manager::may_remove_user(env, caller, user));
+        let user = block_on(user)?;
+        block_on(self.gate.wait(move |manager, env, caller, ticket| {
+            manager.remove_user_for(env, caller, user, ticket)
         }))?;
         let removed = self.packages.remove_user(user);
         // Not through the gate: the caller may have been one of that user's apps.
@@ -75,23 +51,20 @@ impl IUserManager for UserManagerService {
     }
 
     fn start_user(&self, user: i32) -> Result<()> {
-        block_on(self.gate.call(move |manager, env, caller| {
-            access::enforce(env, caller, "startUser", INTERACT_ACROSS_USERS_FULL)?;
-            manager.start_user(env, access::existing_user(env, user)?)
-        }))
+        block_on(
+            self.gate.call(move |manager, env, caller| manager.start_user_for(env, caller, user)),
+        )
     }
 
     fn switch_user(&self, user: i32) -> Result<()> {
-        block_on(self.gate.call(move |manager, env, caller| {
-            access::enforce(env, caller, "switchUser", INTERACT_ACROSS_USERS_FULL)?;
-            manager.switch_user(env, access::existing_user(env, user)?)
-        }))
+        block_on(
+            self.gate.call(move |manager, env, caller| manager.switch_user_for(env, caller, user)),
+        )
     }
 
     fn stop_user(&self, user: i32) -> Result<()> {
         let stopped = self.gate.wait(move |manager, env, caller, ticket| {
-            access::enforce(env, caller, "stopUser", INTERACT_ACROSS_USERS_FULL)?;
-            manager.stop_user(env, access::existing_user(env, user)?, ticket)
+            manager.stop_user_for(env, caller, user, ticket)
         });
         block_on(stopped).map(drop)
     }

@@ -7,8 +7,8 @@ use bindery_proto::view::{
     Layer,
 };
 
-use super::{DUMP, mismatch};
-use crate::manager::{self, Answer, WatcherId, access};
+use super::mismatch;
+use crate::manager::{Answer, Manager, WatcherId};
 use crate::shell::gate::Gate;
 
 /// The object behind the name "window".
@@ -32,7 +32,7 @@ impl IWindowManagerAsync for WindowManagerService {
 
     async fn dump(&self) -> Result<String> {
         let dump = self.0.call(|manager, env, caller| {
-            access::enforce(env, caller, "dump", DUMP)?;
+            Manager::may_dump(env, caller)?;
             Ok(manager.windows.dump(env).to_string())
         });
         dump.await
@@ -45,49 +45,27 @@ pub(super) struct DisplayService(pub(super) Gate);
 
 impl IDisplayAsync for DisplayService {
     async fn get_info(&self) -> Result<Info> {
-        let info = self.0.call(|manager, env, caller| {
-            access::enforce_owner(caller, "getInfo")?;
-            let (screen, density) = (env.configuration.screen_bounds(), env.configuration.density);
-            let awake = !manager.activities.is_asleep();
-            Ok(Info {
-                width: screen.width(),
-                height: screen.height(),
-                density,
-                awake,
-                ..Info::default()
-            })
-        });
-        info.await
+        self.0.call(|manager, env, caller| manager.display_info(env, caller)).await
     }
 
     async fn set_size(&self, width: i32, height: i32) -> Result<()> {
-        let done = self.0.call(move |manager, env, caller| {
-            access::enforce_owner(caller, "setSize")?;
-            let mut configuration = env.configuration.clone();
-            configuration.set_screen_size(width, height);
-            manager::check_screen(&configuration)?;
-            manager.update_configuration(env, configuration);
-            Ok(())
-        });
-        done.await
+        self.0
+            .call(move |manager, env, caller| manager.set_screen_size(env, caller, width, height))
+            .await
     }
 
     async fn watch(&self) -> Result<FrameSourceProxy> {
         let gate = self.0.clone();
         // It is made on the shell's thread, so that it is dropped even if the caller has given up.
         let source = self.0.call(move |manager, env, caller| {
-            access::enforce_owner(caller, "watch")?;
-            let watcher = manager.windows.add_watcher(env)?;
-            Ok(FrameSource { gate, watcher })
+            Ok(FrameSource { watcher: manager.watch_screen(env, caller)?, gate })
         });
         Ok(FrameSourceProxy::new_async(source.await?, InlineExecutor))
     }
 
     async fn inject_input(&self, event: InputEvent, wait: bool) -> Result<bool> {
         let answer = self.0.wait(move |manager, env, caller, ticket| {
-            access::enforce_owner(caller, "injectInput")?;
-            manager::check_event(&event)?;
-            manager.inject_input(env, event, wait, ticket)
+            manager.take_input(env, caller, event, wait, ticket)
         });
         match answer.await? {
             Answer::Delivered(delivered) => Ok(delivered),
@@ -107,8 +85,7 @@ impl IFrameSourceAsync for FrameSource {
     async fn next_frame(&self, after: i64) -> Result<Frame> {
         let watcher = self.watcher;
         let answer = self.gate.wait(move |manager, env, caller, ticket| {
-            access::enforce_owner(caller, "nextFrame")?;
-            manager.windows.request_frame(env, watcher, after, ticket)
+            manager.next_frame(env, caller, watcher, after, ticket)
         });
         match answer.await? {
             Answer::Frame(frame) => Ok(frame),

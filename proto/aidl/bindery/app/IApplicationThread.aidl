@@ -122,7 +122,10 @@ oneway interface IApplicationThread {
     /** IContentObserver.onChange, for an observer of this process. */
     void scheduleContentChange(IContentObserver observer, boolean selfChange, in Uri uri);
 
-    /** Answered by idleCheckDone once the main thread has done all that was sent before. */
+    /**
+     * Answered by idleCheckDone once the main thread has done all that was sent before. With a
+     * negative serial, the drawing and the writes that this has set off need not be waited for.
+     */
     void scheduleIdleCheck(long serial);
     /** Answered by reportContexts from a Binder thread, so a blocked main thread is no obstacle. */
     void countContexts(long serial);

@@ -10,7 +10,7 @@ fn show() -> Intent {
 
 fn top_intent(world: &World) -> (Intent, Option<String>) {
     let activities = &world.manager.activities;
-    let record = &activities.records[activities.top().unwrap()];
+    let record = activities.records.get(activities.top().unwrap()).unwrap();
     (record.intent.clone(), record.referrer.clone())
 }
 

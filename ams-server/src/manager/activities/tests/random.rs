@@ -150,7 +150,7 @@ impl Run {
             Event::StartsUnclearly(index) => {
                 // From a chooser this is its pick. Without one installed, it is refused.
                 let (id, source) = pick(self.instances(), index)?;
-                let asks = self.world.manager.activities.records[id].choice.is_some();
+                let asks = self.world.manager.activities.records.get(id).unwrap().choice.is_some();
                 let intent = if asks { intent("XViewer") } else { Intent::new().action("SHOW") };
                 _ = self.world.start(Some(source), intent, -1);
             }
@@ -196,7 +196,7 @@ impl Run {
         if result == Ok(StartResult::SUCCESS)
             && !flags.contains(IntentFlags::ACTIVITY_RESET_TASK_IF_NEEDED)
         {
-            let top = &activities.records[activities.top().unwrap()];
+            let top = activities.records.get(activities.top().unwrap()).unwrap();
             assert!(top.class.class().ends_with(name.trim_end_matches("Alias")), "{result:?}");
         }
         // Even a start that is refused has a result.
@@ -239,7 +239,7 @@ impl Run {
         let in_tasks: usize = activities.tasks.front_to_back().map(|it| it.activities.len()).sum();
         assert_eq!(in_tasks, activities.records.iter().count());
         for (id, record) in activities.records.iter() {
-            assert!(activities.tasks[record.task].activities.contains(&id));
+            assert!(activities.tasks.get(record.task).unwrap().activities.contains(&id));
         }
         assert!(activities.tasks.front_to_back().all(|task| !task.activities.is_empty()));
     }
@@ -249,7 +249,7 @@ impl Run {
         let activities = &self.world.manager.activities;
         let mut is_visible = !activities.is_asleep();
         for (depth, id) in activities.front_to_back().enumerate() {
-            let record = &activities.records[id];
+            let record = activities.records.get(id).unwrap();
             let app = record.process.map(|process| &self.world.apps[&process]);
             let instance = app.map(|app| &app.instances[&record.token]);
             match (depth, is_visible, instance.map(|instance| instance.stage)) {

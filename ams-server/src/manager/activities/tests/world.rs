@@ -199,7 +199,7 @@ impl World {
                     self.answers.push((ticket, Ok(result)));
                 }
                 Effect::Answer(ticket, Err(why)) => self.answers.push((ticket, Err(why))),
-                Effect::Log(_, line) => self.log.push(line),
+                Effect::Log { message: line, .. } => self.log.push(line),
                 _ => {}
             }
         }
@@ -208,7 +208,7 @@ impl World {
 
     pub(super) fn caller(&self, process: ProcId) -> Caller {
         let record = self.shared.processes.get(process).unwrap();
-        Caller { uid: record.uid, pid: 7, process: Some(process), name: record.name.clone() }
+        Caller { pid: 7, ..Caller::app(record) }
     }
 
     /// The request of an activity, or without one the owner's.
@@ -296,7 +296,7 @@ impl World {
             Reply::Destroyed(token) => activities.activity_destroyed(env, &caller, &token),
             Reply::Stopped(token, state) => {
                 // A refusal is in the log too.
-                let _ = activities.activity_stopped(env, &caller, &token, Some(state));
+                let _ = activities.activity_stopped(env, &caller, &token, Some(state.into()));
             }
         });
     }
@@ -334,7 +334,7 @@ impl World {
 
     pub(super) fn top(&self) -> Option<Handle> {
         let activities = &self.manager.activities;
-        let record = &activities.records[activities.top()?];
+        let record = activities.records.get(activities.top()?).unwrap();
         Some((record.instance_process()?, record.token.clone()))
     }
 
@@ -346,7 +346,8 @@ impl World {
     /// The tasks front to back, each bottom to top: `A B | X`.
     pub(super) fn stack(&self) -> String {
         let activities = &self.manager.activities;
-        let name = |id: &_| activities.records[*id].class.class().rsplit('.').next().unwrap();
+        let name =
+            |id: &_| activities.records.get(*id).unwrap().class.class().rsplit('.').next().unwrap();
         let tasks = activities.tasks.front_to_back();
         let tasks =
             tasks.map(|task| task.activities.iter().map(name).collect::<Vec<_>>().join(" "));

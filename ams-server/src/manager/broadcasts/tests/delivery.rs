@@ -98,6 +98,19 @@ fn a_sender_without_access_is_skipped_and_logged() {
 }
 
 #[test]
+fn a_registered_receiver_asks_its_permission_of_its_own_app_too() {
+    for (package, expected) in [(LIVE, &NOTHING[..]), (ONE, &["keyed gets own"])] {
+        let rig = &mut rig();
+        let app = rig.app(package);
+        let base = registration(app.clone(), "own", 0);
+        try_register(rig, "keyed", Registration { sender_permission: Some(KEY.into()), ..base })
+            .unwrap();
+        try_send(rig, &app, plain(Intent::new().action("own"))).unwrap();
+        assert_eq!(rig.run(), expected);
+    }
+}
+
+#[test]
 fn a_receiver_without_the_senders_permission_is_skipped_and_not_started() {
     let rig = &mut rig();
     register(rig, "r", 0);
@@ -138,7 +151,8 @@ fn a_receiver_that_hangs_is_reported_and_passed_over() {
         let rig = &mut rig();
         rig.app(ONE);
         rig.hung.insert(ONE.into());
-        send(rig, ping().flags(flags));
+        let request = BroadcastRequest { ordered: true, ..plain(ping().flags(flags)) };
+        try_send(rig, &owner(), request).unwrap();
         assert_eq!(rig.next_timer(), Some(Duration::from_secs(deadline)));
         assert_eq!(rig.run_next_timer(), ["Low gets ping"]);
         assert!(rig.logged("ANR in org.one\n") && rig.logged("to org.one/.High (onReceive)"));
@@ -162,7 +176,8 @@ fn only_the_receiver_whose_turn_it_is_can_end_it() {
     send_ordered(rig, ping());
     let (id, abort) = (rig.manager.broadcasts.last_delivery, BroadcastResult::default());
     for caller in [rig.app(LIVE), owner()] {
-        rig.event(|m, env| m.broadcasts.finish_receiver(env, &caller, id, Some(abort.clone())));
+        rig.event(|m, env| m.broadcasts.finish_receiver(env, &caller, id, Some(abort.clone())))
+            .unwrap();
     }
     assert_eq!(rig.run(), NOTHING);
 
@@ -245,7 +260,7 @@ fn a_pending_broadcast_is_replaced_only_by_its_own_sender() {
     trace.retain(|line| !line.starts_with("High"));
     assert_eq!(
         trace,
-        ["old gets ping code 0", "running gets ping", "new gets ping", "other gets ping"]
+        ["old gets ping code 0", "running gets ping", "other gets ping", "new gets ping"]
     );
     rig.assert_nothing_left();
 }
@@ -266,7 +281,7 @@ fn receivers_queued_broadcasts_and_sticky_ones_are_bounded_for_each_app() {
             try_register(rig, "s", registration(live.clone(), "ping", 0)).err(),
             "registered receivers",
         ),
-        (try_send(rig, &live, plain(ping())).err(), "queued broadcasts"),
+        (try_send(rig, &live, plain(ping().package(ONE))).err(), "queued broadcasts"),
         (try_send(rig, &live, sticky("b")).err(), "sticky broadcasts"),
     ] {
         let expected = format!("Too many {what}: uid 10002 has 1, and the limit is 1");

@@ -1,6 +1,7 @@
 //! The broadcasts machine, against make-believe apps.
 
 mod delivery;
+mod floods;
 mod random;
 
 use bindery_binder::{Exception, Interface};

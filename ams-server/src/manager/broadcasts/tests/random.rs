@@ -96,11 +96,11 @@ fn turns_are_in_order_every_result_comes_and_nothing_is_left() {
             rig.run_next_timer();
         }
 
-        // In each queue, broadcasts take their turns in the order sent, and within one the
-        // priorities fall, down to the result.
+        // Within an ordered broadcast the priorities fall, down to the result. In each queue, a
+        // receiver gets the other broadcasts in the order sent.
         let mut priorities: Vec<_> = REGISTERED.iter().map(|r| (rig.binder(r.0), r.2)).collect();
         priorities.push((rig.binder("result"), i32::MIN));
-        let mut last = BTreeMap::new();
+        let (mut last_priority, mut last_serial) = (BTreeMap::new(), BTreeMap::new());
         let mut answered = 0;
         for (_, call) in &rig.sent {
             let (priority, delivery) = match call {
@@ -108,20 +108,26 @@ fn turns_are_in_order_every_result_comes_and_nothing_is_left() {
                     (if info.component.name.package() == ONE { 10 } else { 0 }, delivery)
                 }
                 AppCall::Client(ClientCall::Receive { receiver, delivery }) => {
-                    (priorities.iter().find(|known| known.0 == *receiver).unwrap().1, delivery)
+                    (priorities.iter().find(|known| known.0 == *receiver).unwrap().1, &**delivery)
                 }
                 _ => continue,
             };
             answered += usize::from(priority == i32::MIN);
-            if delivery.id != 0 || priority == i32::MIN {
+            let serial = delivery.intent.get_extra::<i32>("serial").unwrap();
+            if delivery.ordered || priority == i32::MIN {
+                let before = last_priority.insert(serial, priority);
+                assert!(before.is_none_or(|it| it > priority), "out of turn: {delivery:?}");
+            }
+            if !delivery.ordered && priority != i32::MIN {
                 let lane = delivery.intent.has_flags(IntentFlags::RECEIVER_FOREGROUND);
-                let place = (delivery.intent.get_extra::<i32>("serial"), -i64::from(priority));
-                assert!(last.insert(lane, place) < Some(place), "out of turn: {delivery:?}");
+                let before = last_serial.insert((lane, priority), serial);
+                assert!(before < Some(serial), "overtaken: {delivery:?}");
             }
         }
         assert_eq!(answered, results);
 
         play(rig, (0..REGISTERED.len()).map(Step::Unregister).collect());
+        rig.run();
         rig.assert_nothing_left();
     });
 }

@@ -78,12 +78,13 @@ fn persisted(rig: &Rig) -> Vec<Value> {
 
 fn check_invariants(rig: &Rig, offers: &Offers) {
     let grants = &rig.shared.grants;
-    let mut paid: HashMap<Uid, usize> = HashMap::new();
+    let mut paid: HashMap<(Uid, Uid), usize> = HashMap::new();
     let mut by_token: HashMap<Binder, BTreeSet<Key>> = HashMap::new();
     for (key, hold) in grants.iter() {
         assert!(!hold.modes.is_empty() && hold.modes.contains(hold.persistable));
-        if let Some(payer) = hold.payer {
-            *paid.entry(payer).or_default() += 1;
+        let charge = hold._charge.as_ref().expect("a hold that nobody pays for");
+        if !hold.holder.is_persisted() {
+            *paid.entry((charge.payer(), key.grantee)).or_default() += 1;
         }
         if let Some(token) = hold.holder.token() {
             by_token.entry(token.clone()).or_default().insert(key.clone());
@@ -98,7 +99,7 @@ fn check_invariants(rig: &Rig, offers: &Offers) {
         let lasting: IntentFlags = offered.filter(|flags| flags.contains(PERSISTABLE)).collect();
         assert!(lasting.contains(hold.persistable), "{key:?} {hold:?}");
     }
-    assert_eq!((&paid, &by_token), (&grants.paid, &grants.by_token));
+    assert_eq!(by_token, grants.by_token);
     assert!(paid.values().all(|count| *count <= LIMIT));
     assert_eq!(rig.kept.get(&Table::UriGrants).map_or(0, BTreeMap::len), persisted(rig).len());
 }

@@ -120,13 +120,14 @@ fn a_start_beyond_the_limit_is_refused_whole() {
     rig.shared.settings.limits.uri_grants = 1;
     give(rig, HOST, ONE, "files/a", READ).unwrap();
     give(rig, HOST, ONE, "files/a", WRITE).unwrap();
+    give(rig, HOST, TWO, "files/c", READ).unwrap();
     let refusals = [
         give(rig, HOST, TWO, "files/b", READ),
         start_activity(rig, HOST, TWO, carrying("files/b", READ)),
         start_service(rig, HOST, TWO, carrying("files/b", READ)),
     ];
     for refusal in refusals {
-        assert!(refusal.unwrap_err().message().contains("made 2, and the limit is 1"));
+        assert!(refusal.unwrap_err().message().contains("has 1, and the limit is 1"));
     }
     assert_eq!(rig.process(TWO), None);
     give(rig, ONE, TWO, "files/a", READ).unwrap();

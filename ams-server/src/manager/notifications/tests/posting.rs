@@ -31,8 +31,8 @@ fn posting_needs_a_channel_room_and_for_a_late_target_the_permission() {
 
     assert_eq!(post(rig, key(1), news("one")), Ok(true));
     assert!(post(rig, key(2), news("")).unwrap_err().message().contains("the limit is 1"));
-    rig.shared.settings.limits.held_bytes = 1000;
-    assert!(post(rig, key(1), news(&"x".repeat(1000))).is_err());
+    rig.shared.settings.limits.held_bytes = 10_000;
+    assert!(post(rig, key(1), news(&"x".repeat(10_000))).is_err());
     assert_eq!(rig.manager.notifications.active(&Poster::new(APP, 0)).len(), 1);
     assert_eq!(post(rig, key(1), news("two")), Ok(true));
     assert_eq!(rig.run(), ["ear: +1 one", "ear: +1 two"]);

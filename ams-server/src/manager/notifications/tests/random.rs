@@ -45,7 +45,7 @@ fn check(rig: &mut Rig, heard: &mut BTreeMap<i32, bindery_proto::app::StatusBarN
     for (_, call) in rig.sent.drain(..) {
         match call {
             AppCall::Client(ClientCall::NotificationPosted { notification, .. }) => {
-                heard.insert(notification.key.id, notification);
+                heard.insert(notification.key.id, (*notification).clone());
             }
             AppCall::Client(ClientCall::NotificationRemoved { key, .. }) => {
                 assert!(heard.remove(&key.id).is_some(), "{key:?} was not shown");

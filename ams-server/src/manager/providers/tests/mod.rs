@@ -92,7 +92,7 @@ impl World {
                 }
                 Effect::KillProcess(process) => self.exit(process, false),
                 Effect::CallApp { process, call, .. } => self.receive(process, *call),
-                Effect::CallClient(call) => self.changes.push(*call),
+                Effect::CallClient(call, _) => self.changes.push(*call),
                 Effect::Answer(ticket, Ok(Answer::Provider(found))) => self.note(ticket, Ok(found)),
                 Effect::Answer(ticket, Err(why)) => self.note(ticket, Err(why)),
                 Effect::Watch(_) => self.watched += 1,
@@ -122,7 +122,7 @@ impl World {
 
     fn caller(&self, process: ProcId) -> Caller {
         let record = self.shared.processes.get(process).unwrap();
-        Caller { uid: record.uid, pid: 7, process: Some(process), name: record.name.clone() }
+        Caller { pid: 7, ..Caller::app(record) }
     }
 
     /// The client package's main process, which is started if need be.

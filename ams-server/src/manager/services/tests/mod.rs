@@ -1,6 +1,7 @@
 //! The services machine, against make-believe apps.
 
 mod bound;
+mod floods;
 mod random;
 mod restarts;
 mod started;

@@ -132,10 +132,10 @@ fn a_long_queue_of_quick_callbacks_is_no_hang() {
 fn starts_are_bounded_for_each_sender() {
     let rig = &mut rig();
     rig.shared.settings.limits.service_starts = 2;
-    rig.shared.settings.limits.held_bytes = 1000;
+    rig.shared.settings.limits.held_bytes = 10_000;
     let client = rig.app(CLIENT);
-    let error = try_start(rig, &client, target("A", &"x".repeat(1000))).unwrap_err();
-    assert!(error.message().ends_with("bytes, and the limit is 1000"), "{error}");
+    let error = try_start(rig, &client, target("A", &"x".repeat(10_000))).unwrap_err();
+    assert!(error.message().ends_with("bytes, and the limit is 10000"), "{error}");
     for _ in 0..2 {
         try_start(rig, &client, target("A", "")).unwrap();
     }

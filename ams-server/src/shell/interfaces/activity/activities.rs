@@ -4,12 +4,13 @@ use bindery_binder::{Binder, Exception, Result, Role, calling_identity};
 use bindery_proto::app::i_activity_manager::{StartRequest, StartResult, WaitResult};
 use bindery_proto::{Bundle, Intent};
 
-use crate::manager::{Answer, access};
+use crate::manager::{Answer, OfferedState};
 use crate::shell::gate::Gate;
 use crate::shell::interfaces::mismatch;
 
-fn check_start(gate: &Gate, request: &StartRequest) -> Result<()> {
+fn check_start(gate: &Gate, request: &mut StartRequest) -> Result<()> {
     gate.check_payload("intent", request)?;
+    gate.pack(request.intent.extras_mut())?;
     if calling_identity().role() == Role::Isolated {
         let message = format!("Not allowed to start activity {}", request.intent);
         return Err(Exception::security(message + " from an isolated process").into());
@@ -23,13 +24,8 @@ pub(super) async fn start_activity(
     mut request: StartRequest,
     user: Option<i32>,
 ) -> Result<StartResult> {
-    check_start(gate, &request)?;
-    gate.call(move |manager, env, caller| {
-        let user = access::one_user(env, caller, user.unwrap_or(caller.user()))?;
-        request.calling_package = access::calling_package(env, caller, request.calling_package)?;
-        manager.activities.start_activity(env, caller, request, user)
-    })
-    .await
+    check_start(gate, &mut request)?;
+    gate.call(move |manager, env, caller| manager.start_activity(env, caller, request, user)).await
 }
 
 pub(super) async fn start_activity_and_wait(
@@ -37,11 +33,9 @@ pub(super) async fn start_activity_and_wait(
     mut request: StartRequest,
     user: i32,
 ) -> Result<WaitResult> {
-    check_start(gate, &request)?;
+    check_start(gate, &mut request)?;
     let answer = gate.wait(move |manager, env, caller, ticket| {
-        let user = access::one_user(env, caller, user)?;
-        request.calling_package = access::calling_package(env, caller, request.calling_package)?;
-        manager.activities.start_activity_and_wait(env, caller, request, user, ticket)
+        manager.start_activity_and_wait(env, caller, request, user, ticket)
     });
     match answer.await? {
         Answer::Started(result) => Ok(result),
@@ -53,9 +47,9 @@ pub(super) async fn finish_activity(
     gate: &Gate,
     token: Binder,
     code: i32,
-    data: Option<Intent>,
+    mut data: Option<Intent>,
 ) -> Result<bool> {
-    gate.check_payload("result", &data)?;
+    data.iter_mut().try_for_each(|data| gate.take_intent("result", data))?;
     gate.call(move |manager, env, caller| {
         manager.activities.grant_result(env, caller, &token, data.as_ref())?;
         Ok(manager.activities.finish_activity(env, caller, &token, code, data))
@@ -93,6 +87,7 @@ pub(super) async fn activity_stopped(
     token: Binder,
     state: Option<Bundle>,
 ) -> Result<()> {
+    let state = state.map(OfferedState::from);
     gate.call(move |manager, env, caller| {
         manager.activities.activity_stopped(env, caller, &token, state)
     })

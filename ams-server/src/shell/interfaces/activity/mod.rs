@@ -2,7 +2,7 @@
 //! needs no state and hands the rest to the shell.
 //!
 //! No method is reached without a caller. `app` is for what only an app process may say, `call` and
-//! `wait` for anyone, and the machines check the caller against the component.
+//! `wait` for anyone, and the manager checks the caller.
 
 mod activities;
 mod broadcasts;
@@ -24,7 +24,7 @@ use bindery_proto::content::{
 };
 use bindery_proto::{Bundle, ComponentName, Intent, IntentFilter, PendingIntent, Uri};
 
-use crate::manager::ServiceIntent;
+use crate::manager::{ServiceIntent, StartKind};
 use crate::shell::gate::Gate;
 
 /// The object behind the name "activity".
@@ -113,7 +113,7 @@ impl IActivityManagerAsync for ActivityManagerService {
         user: i32,
     ) -> Result<Option<ComponentName>> {
         let target = ServiceIntent { intent, resolved_type, user };
-        services::start_service(&self.0, package, target, services::Start::Plain).await
+        services::start_service(&self.0, package, target, StartKind::Plain).await
     }
 
     async fn stop_service(
@@ -322,7 +322,7 @@ impl IActivityManagerAsync for ActivityManagerService {
         user: i32,
     ) -> Result<Option<ComponentName>> {
         let target = ServiceIntent { intent, resolved_type, user };
-        services::start_service(&self.0, package, target, services::Start::Foreground).await
+        services::start_service(&self.0, package, target, StartKind::Foreground).await
     }
 
     async fn start_foreground(&self, token: Binder, id: i32, shown: Notification) -> Result<()> {

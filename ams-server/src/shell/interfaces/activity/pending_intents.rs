@@ -8,10 +8,11 @@ use crate::shell::gate::Gate;
 
 pub(super) async fn get_intent_sender(
     gate: &Gate,
-    request: PendingIntentRequest,
+    mut request: PendingIntentRequest,
     user: i32,
 ) -> Result<Option<PendingIntent>> {
     gate.check_payload("intent", &request)?;
+    gate.pack(request.intent.extras_mut())?;
     gate.call(move |manager, env, caller| {
         manager.pending_intents.get_intent_sender(env, caller, request, user)
     })
@@ -21,9 +22,10 @@ pub(super) async fn get_intent_sender(
 pub(super) async fn send_intent_sender(
     gate: &Gate,
     sender: PendingIntent,
-    request: SendRequest,
+    mut request: SendRequest,
 ) -> Result<SendResult> {
     gate.check_payload("intent", &request)?;
+    request.fill_in.iter_mut().try_for_each(|intent| gate.pack(intent.extras_mut()))?;
     gate.call(move |manager, env, caller| {
         manager.send_intent_sender(env, caller.process, &sender, request)
     })

@@ -5,18 +5,9 @@ use bindery_proto::Uri;
 use bindery_proto::app::i_activity_manager::ProviderHolder;
 use bindery_proto::content::{ContentObserverProxy, ContentProviderProxy};
 
-use crate::manager::{Answer, Caller, Env, UserId, access, users};
-use crate::shell::gate::{Checked, Gate};
+use crate::manager::Answer;
+use crate::shell::gate::Gate;
 use crate::shell::interfaces::mismatch;
-
-/// The user for whom the provider runs. A grant reaches another user's without a permission.
-fn host_user(env: &Env, caller: &Caller, authority: &str, user: UserId) -> Checked<UserId> {
-    let provider = env.packages.provider_by_authority(authority, user);
-    if provider.is_some_and(|provider| env.grants.opens(caller.uid, provider, user)) {
-        return Ok(user);
-    }
-    users::host_of_authority(env, authority, access::user_to_ask(env, caller, user)?)
-}
 
 pub(super) async fn get_content_provider(
     gate: &Gate,
@@ -24,9 +15,7 @@ pub(super) async fn get_content_provider(
     user: i32,
 ) -> Result<Option<ProviderHolder>> {
     let answer = gate.wait(move |manager, env, caller, ticket| {
-        let user = host_user(env, caller, &authority, user)?;
-        manager.providers.get_content_provider(env, caller, &authority, user, ticket);
-        Ok(())
+        manager.get_content_provider(env, caller, &authority, user, ticket)
     });
     match answer.await? {
         Answer::Provider(holder) => Ok(holder.map(|holder| *holder)),
@@ -40,9 +29,7 @@ pub(super) async fn await_content_provider(
     user: i32,
 ) -> Result<()> {
     let answer = gate.wait(move |manager, env, caller, ticket| {
-        let user = host_user(env, caller, &authority, user)?;
-        manager.providers.await_content_provider(env, caller, &authority, user, ticket);
-        Ok(())
+        manager.await_content_provider(env, caller, &authority, user, ticket)
     });
     answer.await.map(drop)
 }
@@ -77,10 +64,8 @@ pub(super) async fn register_content_observer(
 ) -> Result<()> {
     gate.check_payload("URI", &uri)?;
     gate.call(move |manager, env, caller| {
-        let user = access::one_user(env, caller, user)?;
-        let user = users::host_of_authority(env, uri.authority().unwrap_or_default(), user)?;
         let observer = observer.as_binder().clone();
-        manager.providers.register_content_observer(env, caller, uri, descendants, observer, user)
+        manager.register_content_observer(env, caller, uri, descendants, observer, user)
     })
     .await
 }
@@ -105,10 +90,8 @@ pub(super) async fn notify_change(
 ) -> Result<()> {
     gate.check_payload("URI", &uri)?;
     gate.call(move |manager, env, caller| {
-        let user = access::one_user(env, caller, user)?;
-        let user = users::host_of_authority(env, uri.authority().unwrap_or_default(), user)?;
         let cause = cause.map(|cause| cause.as_binder().clone());
-        manager.providers.notify_change(env, caller, uri, cause, wants_notice, user)
+        manager.notify_change(env, caller, uri, cause, wants_notice, user)
     })
     .await
 }

@@ -4,37 +4,19 @@ use bindery_binder::{Binder, Interface, Result};
 use bindery_proto::app::{Notification, ServiceConnectionProxy};
 use bindery_proto::{BindFlags, ComponentName, Intent};
 
-use crate::manager::{BindRequest, ServiceIntent, access, users};
+use crate::manager::{BindRequest, ServiceIntent, StartKind};
 use crate::shell::gate::Gate;
 use crate::shell::interfaces::notification::posting;
-
-/// Whether a started service must enter the foreground.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Start {
-    Plain,
-    Foreground,
-}
 
 pub(super) async fn start_service(
     gate: &Gate,
     package: Option<String>,
     mut target: ServiceIntent,
-    start: Start,
+    kind: StartKind,
 ) -> Result<Option<ComponentName>> {
-    gate.check_payload("intent", &target.intent)?;
-    gate.call(move |manager, env, caller| {
-        access::calling_package(env, caller, package)?;
-        target.user = access::one_user(env, caller, target.user)?;
-        target.user = users::host_of_service(env, &target)?;
-        let foreground = manager.is_foreground(caller);
-        match start {
-            Start::Plain => manager.services.start_service(env, caller, target, foreground),
-            Start::Foreground => {
-                manager.services.start_foreground_service(env, caller, target, foreground)
-            }
-        }
-    })
-    .await
+    gate.take_intent("intent", &mut target.intent)?;
+    gate.call(move |manager, env, caller| manager.start_service(env, caller, package, target, kind))
+        .await
 }
 
 pub(super) async fn stop_service(
@@ -43,13 +25,8 @@ pub(super) async fn stop_service(
     resolved_type: Option<String>,
     user: i32,
 ) -> Result<bool> {
-    gate.call(move |manager, env, caller| {
-        let user = access::one_user(env, caller, user)?;
-        let mut target = ServiceIntent { intent, resolved_type, user };
-        target.user = users::host_of_service(env, &target)?;
-        manager.services.stop_service(env, caller, &target)
-    })
-    .await
+    let target = ServiceIntent { intent, resolved_type, user };
+    gate.call(move |manager, env, caller| manager.stop_service(env, caller, target)).await
 }
 
 pub(super) async fn stop_service_token(gate: &Gate, token: Binder, start_id: i32) -> Result<bool> {
@@ -67,24 +44,10 @@ pub(super) async fn bind_service(
     connection: ServiceConnectionProxy,
     flags: i32,
 ) -> Result<bool> {
-    gate.check_payload("intent", &target.intent)?;
-    gate.call(move |manager, env, caller| {
-        access::calling_package(env, caller, package)?;
-        target.user = access::one_user(env, caller, target.user)?;
-        target.user = users::host_of_service(env, &target)?;
-        let is_callers = |token: &Binder| {
-            caller.process.is_some() && manager.activities.process_of(token) == caller.process
-        };
-        let request = BindRequest {
-            target,
-            connection: connection.as_binder().clone(),
-            flags: BindFlags::from_bits_retain(flags),
-            activity: activity.filter(is_callers),
-        };
-        let foreground = manager.is_foreground(caller);
-        manager.services.bind_service(env, caller, request, foreground)
-    })
-    .await
+    gate.take_intent("intent", &mut target.intent)?;
+    let (connection, flags) = (connection.as_binder().clone(), BindFlags::from_bits_retain(flags));
+    let request = BindRequest { target, connection, flags, activity };
+    gate.call(move |manager, env, caller| manager.bind_service(env, caller, package, request)).await
 }
 
 pub(super) async fn unbind_service(
@@ -137,11 +100,11 @@ pub(super) async fn start_foreground(
     gate: &Gate,
     token: Binder,
     id: i32,
-    shown: Notification,
+    mut shown: Notification,
 ) -> Result<()> {
     gate.check_payload("notification", &shown)?;
+    gate.pack(&mut shown.extras)?;
     gate.call(move |manager, env, caller| {
-        caller.app_process("startForeground")?;
         manager.start_foreground(env, caller, &token, id, posting(caller, shown))
     })
     .await

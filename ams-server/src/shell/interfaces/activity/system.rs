@@ -8,14 +8,10 @@ use bindery_proto::app::ApplicationThreadProxy;
 use bindery_proto::app::i_activity_manager::ContextCounts;
 use bindery_proto::content::Configuration;
 
-use crate::manager::{Answer, AppCall, access, check_screen};
+use crate::manager::{Answer, Manager};
 use crate::shell::calls;
 use crate::shell::gate::Gate;
-use crate::shell::interfaces::{DUMP, mismatch};
-
-const CHANGE_CONFIGURATION: &str = "android.permission.CHANGE_CONFIGURATION";
-const FORCE_STOP_PACKAGES: &str = "android.permission.FORCE_STOP_PACKAGES";
-const KILL_BACKGROUND_PROCESSES: &str = "android.permission.KILL_BACKGROUND_PROCESSES";
+use crate::shell::interfaces::mismatch;
 
 pub(super) async fn attach_application(gate: &Gate, thread: ApplicationThreadProxy) -> Result<()> {
     gate.attach(calls::impatient(thread.as_binder())).await
@@ -41,8 +37,8 @@ pub(super) async fn report_crash_details(
 }
 
 pub(super) async fn idle_check_done(gate: &Gate, serial: i64) -> Result<()> {
-    gate.app("idleCheckDone", move |manager, _, _, process| {
-        manager.idle.check_done(process, serial);
+    gate.app("idleCheckDone", move |manager, env, _, process| {
+        manager.idle_check_done(env, process, serial);
     })
     .await
 }
@@ -55,7 +51,7 @@ pub(super) async fn report_contexts(gate: &Gate, serial: i64, counts: ContextCou
 }
 
 pub(super) async fn check_permission(gate: &Gate, permission: String, uid: i32) -> Result<bool> {
-    gate.call(move |_, env, _| Ok(access::holds(env, uid, &permission))).await
+    gate.call(move |_, env, _| Ok(Manager::check_permission(env, &permission, uid))).await
 }
 
 pub(super) async fn get_configuration(gate: &Gate) -> Result<Configuration> {
@@ -64,21 +60,13 @@ pub(super) async fn get_configuration(gate: &Gate) -> Result<Configuration> {
 
 pub(super) async fn update_configuration(gate: &Gate, configuration: Configuration) -> Result<()> {
     gate.check_payload("configuration", &configuration)?;
-    gate.call(move |manager, env, caller| {
-        access::enforce(env, caller, "updateConfiguration", CHANGE_CONFIGURATION)?;
-        check_screen(&configuration)?;
-        manager.update_configuration(env, configuration);
-        Ok(())
-    })
-    .await
+    gate.call(move |manager, env, caller| manager.change_configuration(env, caller, configuration))
+        .await
 }
 
 pub(super) async fn force_stop_package(gate: &Gate, package: String, user: i32) -> Result<()> {
     let answer = gate.wait(move |manager, env, caller, ticket| {
-        access::enforce(env, caller, "forceStopPackage", FORCE_STOP_PACKAGES)?;
-        let user = access::any_user(env, caller, user)?;
-        manager.force_stop_package(env, &package, user, ticket);
-        Ok(())
+        manager.force_stop_for(env, caller, &package, user, ticket)
     });
     answer.await.map(drop)
 }
@@ -89,14 +77,7 @@ pub(super) async fn kill_background_processes(
     user: i32,
 ) -> Result<()> {
     let answer = gate.wait(move |manager, env, caller, ticket| {
-        access::enforce(env, caller, "killBackgroundProcesses", KILL_BACKGROUND_PROCESSES)?;
-        // Any app can have that permission.
-        if !env.packages.packages_for_uid(caller.uid).contains(&package) {
-            access::enforce_owner(caller, "killBackgroundProcesses of another app")?;
-        }
-        let user = access::any_user(env, caller, user)?;
-        manager.kill_background_processes(env, &package, user, ticket);
-        Ok(())
+        manager.kill_background_for(env, caller, &package, user, ticket)
     });
     answer.await.map(drop)
 }
@@ -104,9 +85,7 @@ pub(super) async fn kill_background_processes(
 pub(super) async fn wait_for_idle(gate: &Gate, timeout_millis: i64) -> Result<Vec<String>> {
     let timeout = Duration::from_millis(timeout_millis.try_into().unwrap_or(0));
     let answer = gate.wait(move |manager, env, caller, ticket| {
-        access::enforce(env, caller, "waitForIdle", DUMP)?;
-        manager.idle.wait(env, ticket, timeout);
-        Ok(())
+        manager.wait_for_idle(env, caller, timeout, ticket)
     });
     match answer.await? {
         Answer::UnderWay(what) => Ok(what),
@@ -115,11 +94,15 @@ pub(super) async fn wait_for_idle(gate: &Gate, timeout_millis: i64) -> Result<Ve
 }
 
 pub(super) async fn dump(gate: &Gate, section: String) -> Result<String> {
-    if section == "isolation" {
-        return gate.dump_isolation().await;
+    match section.as_str() {
+        "isolation" => return gate.dump_isolation().await,
+        "quota" => return gate.dump_quota().await,
+        _ => {}
     }
     let answer = gate.wait(move |manager, env, caller, ticket| {
-        access::enforce(env, caller, "dump", DUMP)?;
+        Manager::may_dump(env, caller)?;
+        // So that a test can see what becomes of a fault of ours.
+        debug_assert!(section != "panic", "a test has asked for this");
         manager.dump(env, &section, ticket)
     });
     match answer.await? {
@@ -137,13 +120,7 @@ pub(super) async fn dump_component(
 ) -> Result<bool> {
     gate.check_payload("arguments", &args)?;
     gate.call(move |manager, env, caller| {
-        access::enforce_owner(caller, "dumpComponent")?;
-        let user = access::one_user(env, caller, user)?;
-        let Some((process, token)) = manager.newest_instance(&name, user) else {
-            return Ok(false);
-        };
-        env.call(process, AppCall::DumpComponent { token, args, output });
-        Ok(true)
+        manager.dump_component(env, caller, (&name, user), args, output)
     })
     .await
 }

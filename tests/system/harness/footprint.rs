@@ -4,23 +4,31 @@ use std::path::PathBuf;
 use std::{fmt, fs};
 
 #[derive(Debug)]
-pub(super) struct Footprint {
+pub(crate) struct Footprint {
     /// What each descriptor is of.
-    pub(super) fds: Vec<PathBuf>,
+    pub(crate) fds: Vec<PathBuf>,
     /// All but the pages of its executable and libraries.
-    pub(super) memory_kib: usize,
+    pub(crate) memory_kib: usize,
     mappings: usize,
     threads: usize,
 }
 
+fn number(status: &str, field: &str) -> usize {
+    let line = status.lines().find_map(|line| line.strip_prefix(field)).expect(field);
+    line.split_whitespace().next().unwrap().parse().unwrap()
+}
+
 impl Footprint {
-    pub(super) fn of(pid: i32) -> Self {
+    /// Its heap and its stacks, with what the allocator has not given back.
+    pub(crate) fn private_kib(pid: i32) -> usize {
+        let status = fs::read_to_string(format!("/proc/{pid}/status")).unwrap();
+        number(&status, "RssAnon:") + number(&status, "VmSwap:")
+    }
+
+    pub(crate) fn of(pid: i32) -> Self {
         let read = |file| fs::read_to_string(format!("/proc/{pid}/{file}")).unwrap();
         let status = read("status");
-        let number = |field: &str| -> usize {
-            let line = status.lines().find_map(|line| line.strip_prefix(field)).expect(field);
-            line.split_whitespace().next().unwrap().parse().unwrap()
-        };
+        let number = |field| number(&status, field);
         let fds = fs::read_dir(format!("/proc/{pid}/fd")).unwrap().flatten();
         Self {
             fds: fds.filter_map(|fd| fs::read_link(fd.path()).ok()).collect(),
