@@ -3,6 +3,7 @@
 //! `REGIMES=sparse,oneway` in the environment measures only those.
 
 mod crowd;
+mod flood;
 mod harness;
 mod memory;
 mod peer;
@@ -42,6 +43,7 @@ const CELLS: &[(&str, usize)] = &[
     ("memory", 0),
     ("scale", 0),
     ("screen", 0),
+    ("flood", 0),
 ];
 
 fn main() {
@@ -68,7 +70,7 @@ fn run_role(role: &str, args: &[String]) {
         return (peer.server)(&case);
     }
     // A stuck measurement ends by itself, and takes its children along.
-    unsafe { libc::alarm(if case.regime == "scale" { 600 } else { 60 }) };
+    unsafe { libc::alarm(if ["scale", "flood"].contains(&&*case.regime) { 600 } else { 60 }) };
     if case.regime == "onecore" {
         // Inherited by every process and thread started from here on.
         unsafe {

@@ -1,6 +1,6 @@
 //! The run's ratios, beside what Bindery must reach and what it aims for.
 
-use crate::scale;
+use crate::{flood, scale};
 use bindery_benches::table::{Row, find};
 
 const MIB: usize = 1 << 20;
@@ -115,6 +115,13 @@ fn print_system_targets(rows: &[Row]) {
     let composed = find(rows, "screen", 0, "bindery-compose");
     if let Some((ours, copy)) = composed.zip(find(rows, "screen", 0, "memcpy-frame")) {
         print_ratio("composing a frame", "memcpy", ours.time() / copy.time(), Must(2.0));
+    }
+    if let Some(quiet) = find(rows, "flood", 0, flood::QUIET) {
+        for row in rows {
+            if let Some(deed) = row.peer.strip_prefix(flood::FLOODED) {
+                print_ratio(&format!("start, {deed}"), "a quiet one", row.time() / quiet.time(), Must(3.0));
+            }
+        }
     }
     for (peer, _) in scale::WORKS {
         if let [Some(small), Some(large)] = scale::SIZES.map(|size| find(rows, "scale", size, peer))

@@ -1,7 +1,7 @@
 //! A Bindery system with the benchmark's app, and what a connected plain program does in it.
 
 use crate::harness::Case;
-use crate::start::sibling;
+use crate::start::{PAUSE, sibling};
 use bindery_bench_app::{IWitness, WitnessProxy};
 use bindery_benches::micros_since;
 use bindery_binder::{Binder, Interface, ProcessState, Result};
@@ -15,7 +15,7 @@ use bindery_proto::host::Home;
 use bindery_proto::view::DisplayProxy;
 use bindery_proto::{BindFlags, ComponentName, Intent, IntentFlags};
 use std::cell::Cell;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Instant;
@@ -65,7 +65,11 @@ impl System {
     }
 
     pub fn install(&self, package: &str) {
-        std::fs::write(self.app.join("AndroidManifest.xml"), manifest(package)).unwrap();
+        self.install_with(&manifest(package));
+    }
+
+    pub fn install_with(&self, manifest: &str) {
+        std::fs::write(self.app.join("AndroidManifest.xml"), manifest).unwrap();
         let path = self.app.to_str().unwrap().to_owned();
         self.packages.install_package(&InstallRequest { path, ..Default::default() }).unwrap();
     }
@@ -82,15 +86,38 @@ impl System {
 
     /// From the request until a new process's `onResume` has called back. Kills that afterwards.
     pub fn time_start(&self, package: &str) -> f64 {
+        let (time, _) = self.time_new_process(package);
+        self.wait_for_idle();
+        self.manager.kill_background_processes(package, 0).unwrap();
+        self.wait_for_idle();
+        time
+    }
+
+    /// The same in a system that is never idle.
+    pub fn time_start_while_busy(&self, package: &str) -> f64 {
+        let (time, pid) = self.time_new_process(package);
+        while Path::new(&format!("/proc/{pid}")).exists() {
+            std::thread::sleep(PAUSE);
+            self.manager.kill_background_processes(package, 0).unwrap();
+        }
+        // For the spare that takes its place.
+        std::thread::sleep(4 * PAUSE);
+        time
+    }
+
+    fn time_new_process(&self, package: &str) -> (f64, i32) {
         let request = self.start_request(package, false);
         let start = Instant::now();
         self.manager.start_activity(&request).unwrap();
         let (end, pid) = self.reports.recv().unwrap();
         assert_ne!(self.last_started.replace(pid), pid, "not a new process");
-        self.wait_for_idle();
-        self.manager.kill_background_processes(package, 0).unwrap();
-        self.wait_for_idle();
-        (end - start).as_secs_f64() * 1e6
+        ((end - start).as_secs_f64() * 1e6, pid)
+    }
+
+    /// Ends all that a package runs and has stored.
+    pub fn clear(&self, package: &str) {
+        self.manager.force_stop_package(package, 0).unwrap();
+        self.packages.clear_application_user_data(package, 0).unwrap();
     }
 
     /// From the binding until the first call's reply. Unbinds afterwards.

@@ -13,7 +13,7 @@ mod tarpc;
 mod tonic;
 
 use crate::harness::Case;
-use crate::{memory, scale, screen, start};
+use crate::{flood, memory, scale, screen, start};
 
 pub struct Peer {
     pub name: &'static str,
@@ -105,6 +105,7 @@ pub const PEERS: &[Peer] = &[
     peer("bindery-app", (memory::app, start::no_server), |regime, _| regime == "memory"),
     peer("bindery-system", (memory::system, start::no_server), |regime, _| regime == "memory"),
     peer("bindery-scale", (scale::client, start::no_server), |regime, _| regime == "scale"),
+    peer("bindery-flood", (flood::client, start::no_server), |regime, _| regime == "flood"),
     peer("bindery-tap", (screen::tap::client, start::no_server), on_screen),
     peer("bindery-tap-full", (screen::tap::client, start::no_server), on_screen),
     peer("bindery-compose", (screen::compose::client, start::no_server), on_screen),
