@@ -94,6 +94,17 @@ pub fn is_remote_call() -> bool {
     CURRENT.with_borrow(|current| current.effective_caller().is_some())
 }
 
+/// Whether this thread serves a oneway call of an app whose calls hold much here. A handler that
+/// passes its arguments to another thread should then wait for that, so that they stay charged.
+pub fn is_oneway_sender_heavy() -> bool {
+    const DESCRIPTORS: usize = 16;
+    const BYTES: usize = 4 << 20;
+    let CallContext { caller: Some(caller), call: None, .. } = CallContext::current() else {
+        return false;
+    };
+    caller.account().descriptors.get() > DESCRIPTORS || caller.account().memory.total() > BYTES
+}
+
 /// What [`restore_calling_identity`] needs.
 #[derive(Debug)]
 #[must_use = "pass it to restore_calling_identity"]

@@ -82,6 +82,7 @@ pub use stream::{
 #[doc(hidden)]
 pub mod internal {
     pub use crate::callback::is_in_callback;
+    pub use crate::calling::is_oneway_sender_heavy;
     pub use crate::interface::{AsyncStub, InterfaceInfo, LAST_CALL_TRANSACTION, Stub};
     pub use crate::packet::{MAX_PACKET_BYTES, Packet, PacketSocket};
     pub use crate::permission::{enforce_all_permissions, enforce_any_permission};

@@ -3,7 +3,9 @@
 //! While too much waits, so does the Binder thread that brings more. That fills Binder's own
 //! queue, which the sender sees.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, mpsc};
+
+use bindery_binder::internal::is_oneway_sender_heavy;
 
 use super::{Backlog, Handler, lock};
 use crate::{CallbackResult, Result};
@@ -30,13 +32,20 @@ impl<T: Send + 'static> Inbox<T> {
     /// The item is dropped if the looper has quit.
     pub(crate) fn deliver(&self, item: T) {
         // The looper would wait for itself.
-        if !self.handler.looper().is_current_thread() {
+        let may_wait = !self.handler.looper().is_current_thread();
+        if may_wait {
             self.backlog.wait_for_room();
         }
         let (entry, callback) = (self.backlog.enter(), self.callback.clone());
+        // Binder charges an item to its sender only until this thread returns.
+        let (taken, waiting) =
+            (may_wait && is_oneway_sender_heavy()).then(mpsc::channel::<()>).unzip();
         self.handler.post(move || {
-            drop(entry);
+            drop((entry, taken));
             lock(&callback)(item)
         });
+        if let Some(waiting) = waiting {
+            let _dropped = waiting.recv();
+        }
     }
 }

@@ -131,7 +131,7 @@ impl Peer {
 
     /// What a peer that has sent something is charged to.
     #[inline]
-    pub(super) fn account(&self) -> &Account {
+    pub(crate) fn account(&self) -> &Account {
         &self.senders_link().account
     }
 
