@@ -102,7 +102,12 @@ fn compare(system: &System, words: &[&str], broken: &mut Vec<String>) -> usize {
         broken.push(format!("`{command}` is gone"));
         return 0;
     };
-    broken.extend(released.facts.difference(&today.facts).map(|it| format!("`{command}`: {it}")));
+    broken.extend(
+        released
+            .facts
+            .difference(&today.facts)
+            .map(|it| format!("`{command}`: no longer true that {it}")),
+    );
     if today.required > released.required {
         broken.push(format!("`{command}` requires more than it did"));
     }
