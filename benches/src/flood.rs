@@ -27,7 +27,8 @@ pub fn client(case: &mut Case) {
     start_service(&system, service(VICTIM, "Worker").action("listen"));
 
     let chosen = std::env::var("DEEDS").ok();
-    let is_wanted = |deed: &&str| chosen.as_ref().is_none_or(|all| all.split(',').any(|it| it == *deed));
+    let is_wanted =
+        |deed: &&str| chosen.as_ref().is_none_or(|all| all.split(',').any(|it| it == *deed));
     let mut quiet = Vec::new();
     // The flood of new intents takes the screen from the app that is started, as any app may.
     for deed in cast::DEEDS.into_iter().filter(|deed| *deed != "new-intents").filter(is_wanted) {

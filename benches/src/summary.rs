@@ -119,7 +119,12 @@ fn print_system_targets(rows: &[Row]) {
     if let Some(quiet) = find(rows, "flood", 0, flood::QUIET) {
         for row in rows {
             if let Some(deed) = row.peer.strip_prefix(flood::FLOODED) {
-                print_ratio(&format!("start, {deed}"), "a quiet one", row.time() / quiet.time(), Must(3.0));
+                print_ratio(
+                    &format!("start, {deed}"),
+                    "a quiet one",
+                    row.time() / quiet.time(),
+                    Must(3.0),
+                );
             }
         }
     }
