@@ -27,6 +27,23 @@ impl<K: Copy + Ord, V> Turns<K, V> {
 
     pub(crate) fn pop(&mut self) -> Option<V> {
         let sender = self.order.pop_front()?;
+        self.next_of(sender)
+    }
+
+    /// The next item of each sender that is ready.
+    pub(crate) fn pop_round(&mut self, is_ready: impl Fn(K) -> bool) -> Vec<V> {
+        let mut round = Vec::new();
+        for _ in 0..self.order.len() {
+            match self.order.pop_front() {
+                Some(sender) if is_ready(sender) => round.extend(self.next_of(sender)),
+                other => self.order.extend(other),
+            }
+        }
+        round
+    }
+
+    /// For a sender that has been taken out of the order.
+    fn next_of(&mut self, sender: K) -> Option<V> {
         let queue = self.queues.get_mut(&sender)?;
         let item = queue.pop_front();
         if queue.is_empty() {
@@ -48,9 +65,9 @@ impl<K: Copy + Ord, V> Turns<K, V> {
         item
     }
 
-    /// How many senders have an item.
-    pub(crate) fn senders(&self) -> usize {
-        self.order.len()
+    /// Those that have an item.
+    pub(crate) fn senders(&self) -> impl Iterator<Item = K> {
+        self.order.iter().copied()
     }
 
     pub(crate) fn has(&self, sender: K) -> bool {

@@ -14,6 +14,8 @@ use std::time::Duration;
 const THREADS: i32 = 4;
 /// For the flood to fill its queues, or to drain from them.
 const SETTLING: Duration = Duration::from_millis(500);
+/// A flood makes way for 50 ms after another's call. Each start is to meet it at full speed.
+const RECOVERY: Duration = Duration::from_millis(50);
 
 pub const QUIET: &str = "bindery-start-quiet";
 pub const FLOODED: &str = "bindery-start-under-";
@@ -45,7 +47,11 @@ pub fn client(case: &mut Case) {
 }
 
 fn sample(system: &System, count: usize) -> Vec<f64> {
-    (0..=count).map(|_| system.time_start_while_busy(PACKAGE)).collect()
+    let time_start = |_| {
+        std::thread::sleep(RECOVERY);
+        system.time_start_while_busy(PACKAGE)
+    };
+    (0..=count).map(time_start).collect()
 }
 
 fn service(package: &str, class: &str) -> Intent {

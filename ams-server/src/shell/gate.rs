@@ -34,7 +34,7 @@ impl Gate {
     /// descriptors, which would count against the daemon's own limit.
     pub(super) fn check_payload(&self, what: &str, value: &impl Encode) -> Checked<()> {
         let mut parcel = Parcel::new();
-        parcel.write(value);
+        self.mailbox.work_for(user::of_caller(&calling_identity()), || parcel.write(value));
         let (size, limit) = (parcel.len(), self.mailbox.settings().limits.intent_bytes);
         if size > limit {
             let message = format!("The {what} takes {size} bytes, and the limit is {limit}");
@@ -71,8 +71,10 @@ impl Gate {
         &self,
         job: impl FnOnce(&mut Shell, Caller, Reply<T>) + Send + 'static,
     ) -> Result<T> {
-        self.enter_even_if_isolated(|shell, caller, reply| match caller.refuse_isolated() {
-            Ok(()) => job(shell, caller, reply),
+        let (mailbox, uid) = (self.mailbox.clone(), user::of_caller(&calling_identity()));
+        mailbox.note_request(uid);
+        self.enter_even_if_isolated(move |shell, caller, reply| match caller.refuse_isolated() {
+            Ok(()) => mailbox.work_for(uid, || job(shell, caller, reply)),
             Err(why) => reply.send(Err(why)),
         })
         .await
@@ -103,7 +105,8 @@ impl Gate {
         .await
     }
 
-    /// One event that only an app process can cause.
+    /// One event that only an app process can cause. Such a report does not make its app count as
+    /// busy, since it is the receiver of a flood that makes many.
     pub(super) async fn app<T: Send + 'static>(
         &self,
         method: &'static str,

@@ -6,6 +6,7 @@
 
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
 use bindery_binder::internal::trace::Handoff;
 use bindery_binder::{Exception, ExceptionKind};
@@ -13,6 +14,7 @@ use bindery_proto::user::ROOT_UID;
 use futures_channel::oneshot;
 use mio::{Poll, Waker};
 
+use super::pacing::Pacer;
 use super::{MAIL, Shell, panics};
 use crate::Settings;
 use crate::manager::{Accounts, Charge, Cost, Kind, Uid};
@@ -35,6 +37,7 @@ impl std::fmt::Debug for Job {
 struct Jobs {
     first: Vec<Job>,
     of_apps: Turns<Uid, Job>,
+    pacer: Pacer,
     last_serial: u64,
     is_closed: bool,
 }
@@ -59,19 +62,18 @@ pub(crate) struct Inbox {
 }
 
 impl Inbox {
-    /// All jobs of the system and the owner, and the next of each app.
-    pub(super) fn take_round(&mut self) -> Vec<Job> {
-        let mut jobs = self.mailbox.jobs();
-        let mut round = std::mem::take(&mut jobs.first);
-        for _ in 0..jobs.of_apps.senders() {
-            round.extend(jobs.of_apps.pop());
-        }
+    /// All jobs of the system and the owner, and the next of each app that need not make way.
+    pub(super) fn take_round(&mut self, now: Instant) -> Vec<Job> {
+        let Jobs { first, of_apps, pacer, .. } = &mut *self.mailbox.jobs();
+        let mut round = std::mem::take(first);
+        round.extend(of_apps.pop_round(|app| pacer.rests_until(app, now).is_none()));
         round
     }
 
-    /// Whether a round has left jobs behind. Later ones wake the poll.
-    pub(super) fn has_more(&self) -> bool {
-        self.mailbox.jobs().of_apps.senders() > 0
+    /// When a job that a round has left behind may run. Later ones wake the poll.
+    pub(super) fn next_due(&self, now: Instant) -> Option<Instant> {
+        let jobs = self.mailbox.jobs();
+        jobs.of_apps.senders().map(|app| jobs.pacer.rests_until(app, now).unwrap_or(now)).min()
     }
 }
 
@@ -146,6 +148,22 @@ impl Mailbox {
 
     pub(super) fn accounts(&self) -> &Accounts {
         &self.0.accounts
+    }
+
+    /// Gives a caller that is not busy the right of way over those that are.
+    pub(super) fn note_request(&self, uid: Uid) {
+        self.jobs().pacer.on_request((uid != ROOT_UID).then_some(uid), Instant::now());
+    }
+
+    /// Does work that a caller has asked for, and counts it towards how busy that caller is.
+    pub(super) fn work_for<T>(&self, uid: Uid, work: impl FnOnce() -> T) -> T {
+        let began = Instant::now();
+        let result = work();
+        if uid != ROOT_UID {
+            let now = Instant::now();
+            self.jobs().pacer.on_work(uid, now - began, now);
+        }
+        result
     }
 
     /// Posts a job of the system's own.

@@ -20,6 +20,7 @@ mod kept_tables;
 mod launching;
 mod mailbox;
 mod memory;
+mod pacing;
 mod panics;
 mod profiles;
 mod quota;
@@ -34,7 +35,7 @@ use std::collections::HashMap;
 use std::io;
 use std::os::fd::AsRawFd;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use bindery_app::ActivityThread;
 use bindery_binder::{Broker, Exception, Identity, Role};
@@ -189,7 +190,9 @@ impl Shell {
     fn serve(&mut self) -> io::Result<End> {
         let mut events = Events::with_capacity(8);
         loop {
+            let now = Instant::now();
             let deadlines = [
+                self.inbox.next_due(now),
                 self.shared.timers.next_due(),
                 self.unsent.next_retry(),
                 self.heap.next_due(),
@@ -197,8 +200,7 @@ impl Shell {
                 self.vitals.next_due(),
             ];
             let due = deadlines.into_iter().flatten().min();
-            let timeout = due.map(|due| due.saturating_duration_since(Instant::now()));
-            let timeout = if self.inbox.has_more() { Some(Duration::ZERO) } else { timeout };
+            let timeout = due.map(|due| due.saturating_duration_since(now));
             match self.inbox.poll.poll(&mut events, timeout) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 other => other?,
@@ -214,7 +216,7 @@ impl Shell {
             if ready(LAUNCHER) {
                 self.guarded(None, Self::hear_launcher);
             }
-            for job in self.inbox.take_round() {
+            for job in self.inbox.take_round(woke) {
                 self.guarded(job.cause, job.run);
             }
             self.guarded(None, |shell| shell.keep_time(woke, ready));
