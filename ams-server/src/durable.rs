@@ -36,6 +36,14 @@ pub(crate) fn sync_name(path: &Path) -> io::Result<()> {
     File::open(parent(path))?.sync_all()
 }
 
+/// Writes again with a piece of the disk's reserve, if the disk is full.
+pub(crate) fn with_reserve(write: impl Fn() -> io::Result<()>) -> io::Result<()> {
+    write().or_else(|error| match error.kind() {
+        ErrorKind::StorageFull if ballast::give_up_a_piece() => write(),
+        _ => Err(error),
+    })
+}
+
 /// Gives a file its new content in one step, by way of `draft`. Only this user can read it.
 pub(crate) fn replace(path: &Path, draft: &Path, parts: &[&[u8]]) -> io::Result<()> {
     tenancy::check()?;
@@ -46,11 +54,7 @@ pub(crate) fn replace(path: &Path, draft: &Path, parts: &[&[u8]]) -> io::Result<
         file.sync_all()?;
         fs::rename(draft, path)
     };
-    let written = write().or_else(|error| match error.kind() {
-        ErrorKind::StorageFull if ballast::give_up_a_piece() => write(),
-        _ => Err(error),
-    });
-    if let Err(error) = written {
+    if let Err(error) = with_reserve(write) {
         // The draft is no use, and the disk may be full.
         let _ = fs::remove_file(draft);
         return Err(error);

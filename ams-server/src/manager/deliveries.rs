@@ -10,15 +10,20 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bindery_binder::{Binder, Exception};
+use bindery_proto::Uri;
 use bindery_proto::user::ROOT_UID;
 use log::Level;
 
-use super::{AppCall, Charge, ClientCall, Cost, Effect, Env, Kind, ProcId, Uid};
+use super::{AppCall, Charge, ClientCall, Cost, Effect, Env, Kind, ProcId, Timer, Uid};
 
 /// How many of another app's calls may be in front of a process's main thread.
 pub(super) const WINDOW: usize = 8;
 /// The same for the owner's and the app's own.
 const TRUSTED_WINDOW: usize = 32;
+/// A backlog up to this size is a burst, which no callback of a component overtakes.
+pub(super) const BURST: usize = 128;
+/// This many changes that wait for one observer become one.
+const MAX_WAITING_CHANGES: usize = 1024;
 
 /// To send more than this for over a second is a flood.
 const FLOOD_BYTES_PER_SECOND: u32 = 2 << 20;
@@ -34,6 +39,37 @@ pub(super) fn is_stranger(sender: Uid, receiver: Uid) -> bool {
 struct Waiting {
     call: ClientCall,
     charge: Arc<Charge>,
+    role: Role,
+}
+
+#[derive(Debug)]
+enum Role {
+    Plain,
+    /// A receiver's turn with a queued broadcast, which has this deadline.
+    Turn(Timer),
+    /// A change for an observer of this URI.
+    Change(Arc<Uri>),
+}
+
+/// Puts one change of all that it observes in the place of an observer's, if it has that many.
+fn merge_changes(queue: &mut VecDeque<Waiting>, least: usize) {
+    let mut counts: HashMap<(Binder, *const Uri), usize> = HashMap::new();
+    let key = |waiting: &Waiting| match &waiting.role {
+        Role::Change(observed) => Some((waiting.call.binder().clone(), Arc::as_ptr(observed))),
+        _ => None,
+    };
+    queue.iter().filter_map(key).for_each(|key| *counts.entry(key).or_default() += 1);
+    counts.retain(|_, count| *count >= least);
+    queue.retain_mut(|waiting| {
+        let Some(count) = key(waiting).and_then(|key| counts.get_mut(&key)) else { return true };
+        if let (Role::Change(observed), ClientCall::ContentChange { self_change, uri, .. }) =
+            (&waiting.role, &mut waiting.call)
+        {
+            (*self_change, *uri) = (false, Arc::clone(observed));
+        }
+        // The first stands for the rest.
+        std::mem::take(count) > 0
+    });
 }
 
 #[derive(Debug)]
@@ -49,6 +85,8 @@ struct Recipient {
     /// By sender. None is empty.
     waiting: BTreeMap<Uid, VecDeque<Waiting>>,
     unconfirmed: VecDeque<Unconfirmed>,
+    /// Since a queue was last searched for changes to merge.
+    new_changes: usize,
 }
 
 #[derive(Debug, Default)]
@@ -70,12 +108,25 @@ impl Deliveries {
         }
     }
 
-    /// Takes back all that waits from an app that has been stopped.
+    /// Takes back what waits from an app that has been stopped, but for the news of what has
+    /// happened for good, and the turns that have begun.
     pub(super) fn recall_from(&mut self, sender: Uid) {
         self.paces.remove(&sender);
         for recipient in self.recipients.values_mut() {
-            recipient.waiting.remove(&sender);
+            let Some(mut queue) = recipient.waiting.remove(&sender) else { continue };
+            merge_changes(&mut queue, 2);
+            queue.retain(|waiting| {
+                !matches!(waiting.role, Role::Plain)
+                    || matches!(waiting.call, ClientCall::NotificationRemoved { .. })
+            });
+            if !queue.is_empty() {
+                recipient.waiting.insert(sender, queue);
+            }
         }
+    }
+
+    pub(super) fn has_waiting(&self, process: ProcId, sender: Uid) -> bool {
+        self.recipients.get(&process).is_some_and(|it| it.waiting.contains_key(&sender))
     }
 
     pub(super) fn on_process_died(&mut self, process: ProcId) {
@@ -150,24 +201,73 @@ impl Env<'_> {
         call: ClientCall,
         charge: Arc<Charge>,
     ) {
+        self.enqueue(process, Waiting { call, charge, role: Role::Plain });
+    }
+
+    /// Like [`deliver`](Self::deliver), for a change that may be merged into one of `observed`.
+    pub(super) fn deliver_change(
+        &mut self,
+        process: Option<ProcId>,
+        call: ClientCall,
+        charge: Arc<Charge>,
+        observed: Arc<Uri>,
+    ) {
+        let sender = charge.payer();
+        self.enqueue(process, Waiting { call, charge, role: Role::Change(observed) });
+        if let Some(recipient) = process.and_then(|it| self.deliveries.recipients.get_mut(&it))
+            && let Some(queue) = recipient.waiting.get_mut(&sender)
+        {
+            recipient.new_changes += 1;
+            // A search takes as long as the queue is, so it is made that much more seldom.
+            if queue.len() >= MAX_WAITING_CHANGES && recipient.new_changes >= queue.len() / 8 {
+                recipient.new_changes = 0;
+                merge_changes(queue, MAX_WAITING_CHANGES);
+            }
+        }
+    }
+
+    /// Like [`deliver`](Self::deliver), for a call whose `deadline` has been set already.
+    pub(super) fn deliver_turn(
+        &mut self,
+        process: ProcId,
+        call: ClientCall,
+        charge: Charge,
+        deadline: Timer,
+    ) {
+        self.deadline_is_for_later_call(deadline);
+        let (charge, role) = (Arc::new(charge), Role::Turn(deadline));
+        self.enqueue(Some(process), Waiting { call, charge, role });
+    }
+
+    fn enqueue(&mut self, process: Option<ProcId>, waiting: Waiting) {
         let Some(process) = process else {
-            return self.emit(Effect::CallClient(Box::new(call), Some(charge)));
+            return self.emit(Effect::CallClient(Box::new(waiting.call), Some(waiting.charge)));
         };
         if self.processes.is_attached(process) {
-            let sender = charge.payer();
+            let sender = waiting.charge.payer();
             let recipient = self.deliveries.recipients.entry(process).or_default();
-            recipient.waiting.entry(sender).or_default().push_back(Waiting { call, charge });
+            recipient.waiting.entry(sender).or_default().push_back(waiting);
             self.send_waiting(process, sender);
         }
     }
 
-    /// How many more of the sender's calls may be put in front of the process's main thread.
-    pub(super) fn room_in(&self, process: ProcId, sender: Uid) -> usize {
-        let Some(record) = self.processes.get(process) else { return 0 };
-        let window = if is_stranger(sender, record.uid) { WINDOW } else { TRUSTED_WINDOW };
+    /// Calls a component, behind every burst that waits for its process.
+    pub(super) fn call_in_order(&mut self, process: ProcId, call: AppCall) {
+        if self.deliveries.recipients.get(&process).is_some_and(|it| !it.waiting.is_empty()) {
+            let backlog = self.deliveries.backlog(process).into_iter();
+            for (sender, count) in backlog.filter(|(_, count)| *count <= BURST) {
+                self.send_some(process, sender, count);
+            }
+        }
+        self.call(process, call);
+    }
+
+    /// How many of the sender's calls are in front of the process's main thread. Its mail for
+    /// activities is counted apart from the rest, so that neither can starve the other.
+    pub(super) fn in_front(&self, process: ProcId, sender: Uid, mail: bool) -> usize {
         let sent = self.deliveries.recipients.get(&process).into_iter();
-        let sent = sent.flat_map(|recipient| &recipient.unconfirmed);
-        window.saturating_sub(sent.filter(|sent| sent.charge.payer() == sender).count())
+        let charges = sent.flat_map(|recipient| &recipient.unconfirmed).map(|sent| &sent.charge);
+        charges.filter(|it| it.payer() == sender && (it.kind() == Kind::Mail) == mail).count()
     }
 
     /// Follows the call that was just sent with a mark, and keeps its charge until the answer.
@@ -214,14 +314,24 @@ impl Env<'_> {
     }
 
     fn send_waiting(&mut self, process: ProcId, sender: Uid) {
-        for _ in 0..self.room_in(process, sender) {
+        let Some(record) = self.processes.get(process) else { return };
+        let window = if is_stranger(sender, record.uid) { WINDOW } else { TRUSTED_WINDOW };
+        let room = window.saturating_sub(self.in_front(process, sender, false));
+        self.send_some(process, sender, room);
+    }
+
+    fn send_some(&mut self, process: ProcId, sender: Uid, most: usize) {
+        for _ in 0..most {
             let Some(recipient) = self.deliveries.recipients.get_mut(&process) else { return };
             let Some(queue) = recipient.waiting.get_mut(&sender) else { return };
-            let Some(Waiting { call, charge }) = queue.pop_front() else { return };
+            let Some(Waiting { call, charge, role }) = queue.pop_front() else { return };
             if queue.is_empty() {
                 recipient.waiting.remove(&sender);
             }
             self.call(process, AppCall::Client(call));
+            if let Role::Turn(deadline) = role {
+                self.deadline_is_for_last_call(deadline);
+            }
             self.await_confirmation(process, charge);
         }
     }

@@ -171,6 +171,16 @@ impl Env<'_> {
         self.timers.set_deadline(timer, deadline, self.now);
     }
 
+    /// For a deadline whose call waits behind others.
+    pub(super) fn deadline_is_for_later_call(&mut self, timer: Timer) {
+        self.timers.move_deadline(timer, u64::MAX);
+    }
+
+    /// For a deadline that was set before its call could be sent.
+    pub(super) fn deadline_is_for_last_call(&mut self, timer: Timer) {
+        self.timers.move_deadline(timer, self.processes.last_call());
+    }
+
     /// The process is through with the call of this number, which `sender` had caused.
     pub(super) fn note_progress(&mut self, process: ProcId, sender: Uid, call: u64) {
         if self.processes.get(process).is_some_and(|it| it.application.uid != sender) {

@@ -8,7 +8,7 @@ use bindery_proto::content::Configuration;
 use bindery_proto::{BindFlags, Intent, IntentFlags, PendingIntentFlags, Uri};
 use serde_json::{Value, json};
 
-use super::deliveries::WINDOW;
+use super::deliveries::{BURST, WINDOW};
 use super::testing::{Rig, manifest};
 use super::{Answer, AppCall, BindRequest, Caller, Kind, ServiceIntent, Ticket, USER_ALL, access};
 
@@ -181,44 +181,102 @@ fn an_app_acts_only_as_its_own_user_and_package() {
     });
 }
 
-#[test]
-fn a_flood_of_new_intents_reaches_an_activity_a_few_at_a_time() {
-    let rig = &mut rig();
+/// Has `org.b` send new intents to the activity of `org.a`, which is in front.
+fn send_new_intents(rig: &mut Rig, count: usize) -> Caller {
     start_activity(rig, "org.a");
-    let flooder = rig.app("org.b");
+    let sender = rig.app("org.b");
     rig.run();
     let flags = IntentFlags::ACTIVITY_NEW_TASK | IntentFlags::ACTIVITY_SINGLE_TOP;
     let intent = Intent::new().component("org.a/.Main").unwrap().flags(flags);
-    for _ in 0..100 {
+    for _ in 0..count {
         let request = StartRequest { intent: intent.clone(), ..Default::default() };
-        rig.event(|m, env| m.start_activity(env, &flooder, request, None)).unwrap();
+        rig.event(|m, env| m.start_activity(env, &sender, request, None)).unwrap();
     }
-    let sent = |rig: &Rig| {
-        let intents = rig.sent.iter().map(|(_, call)| match call {
-            AppCall::NewIntent { intents, .. } => intents.len(),
-            _ => 0,
-        });
-        intents.sum::<usize>()
-    };
-    assert_eq!(sent(rig), WINDOW);
+    sender
+}
+
+fn new_intents_sent(rig: &Rig) -> usize {
+    let intents = rig.sent.iter().map(|(_, call)| match call {
+        AppCall::NewIntent { intents, .. } => intents.len(),
+        _ => 0,
+    });
+    intents.sum()
+}
+
+#[test]
+fn a_flood_of_new_intents_reaches_an_activity_a_few_at_a_time() {
+    let rig = &mut rig();
+    let flooder = send_new_intents(rig, 100);
+    assert_eq!(new_intents_sent(rig), WINDOW);
     rig.run();
-    assert_eq!((sent(rig), rig.shared.accounts.bytes_of(flooder.uid, Kind::Mail)), (100, 0));
+    assert_eq!(new_intents_sent(rig), 100);
+    assert_eq!(rig.shared.accounts.bytes_of(flooder.uid, Kind::Mail), 0);
+}
+
+#[test]
+fn a_burst_of_new_intents_comes_before_the_pause() {
+    let rig = &mut rig();
+    send_new_intents(rig, 20);
+    start_activity(rig, "org.c");
+    rig.run();
+    assert_eq!(new_intents_sent(rig), 20);
+}
+
+const EVERYTHING: &str = "eye: content://rows";
+
+/// Has `org.a` observe the rows.
+fn observed_rig() -> Rig {
+    let mut rig = rig();
+    let (watcher, observer) = (rig.app("org.a"), rig.binder("eye"));
+    let all = Uri::parse("content://rows");
+    rig.event(|m, env| m.register_content_observer(env, &watcher, all, true, observer, 0)).unwrap();
+    rig
+}
+
+fn change_rows(rig: &mut Rig, count: i64) {
+    let changer = rig.app("org.b");
+    for row in 0..count {
+        let uri = Uri::parse("content://rows").with_appended_id(row);
+        rig.event(|m, env| m.notify_change(env, &changer, uri, None, false, 0)).unwrap();
+    }
 }
 
 #[test]
 fn an_observer_that_lags_hears_that_everything_has_changed() {
-    let rig = &mut rig();
+    let rig = &mut observed_rig();
+    rig.app("org.b");
     rig.shared.settings.limits.held_bytes = 20_000;
-    let (watcher, changer, observer) = (rig.app("org.a"), rig.app("org.b"), rig.binder("eye"));
-    let all = Uri::parse("content://rows");
-    rig.event(|m, env| m.register_content_observer(env, &watcher, all.clone(), true, observer, 0))
-        .unwrap();
-    for row in 0..1000 {
-        let uri = all.with_appended_id(row);
-        rig.event(|m, env| m.notify_change(env, &changer, uri, None, false, 0)).unwrap();
-    }
+    change_rows(rig, 1_000);
     let heard = rig.run();
-    assert!(heard.len() < 20 && heard.contains(&"eye: content://rows".to_owned()), "{heard:?}");
+    assert!(heard.len() < 20 && heard.contains(&EVERYTHING.to_owned()), "{heard:?}");
+}
+
+#[test]
+fn over_a_thousand_waiting_changes_become_one() {
+    let rig = &mut observed_rig();
+    change_rows(rig, 1_500);
+    let heard = rig.run();
+    assert!(heard.len() < 500 && heard[WINDOW] == EVERYTHING, "{}", heard.len());
+    assert_eq!(heard.last().unwrap(), "eye: content://rows/1499");
+}
+
+#[test]
+fn a_force_stop_leaves_one_change_for_those_that_had_not_been_told() {
+    let rig = &mut observed_rig();
+    change_rows(rig, 20);
+    rig.force_stop("org.b");
+    assert_eq!(rig.run()[WINDOW..], [EVERYTHING]);
+}
+
+#[test]
+fn a_service_callback_overtakes_a_flood_but_no_burst() {
+    for (count, before_the_service) in [(BURST, BURST), (BURST + 1, WINDOW)] {
+        let rig = &mut observed_rig();
+        change_rows(rig, count.try_into().unwrap());
+        start_service(rig, "org.a");
+        let created = rig.run().iter().position(|line| line == "S.onCreate");
+        assert_eq!(created, Some(before_the_service));
+    }
 }
 
 #[test]

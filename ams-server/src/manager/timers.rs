@@ -67,6 +67,13 @@ impl Timers {
         self.deadlines.push((timer, deadline));
     }
 
+    /// The deadline is for the call of this number.
+    pub(super) fn move_deadline(&mut self, timer: Timer, call: u64) {
+        if let Some((_, deadline)) = self.deadlines.iter_mut().find(|(it, _)| *it == timer) {
+            deadline.call = call;
+        }
+    }
+
     /// Starts a process's deadlines afresh, if they are for calls that came after this one.
     pub(super) fn renew_deadlines_behind(&mut self, process: ProcId, call: u64, now: Instant) {
         let behind =

@@ -3,7 +3,8 @@
 //! What is sent to an activity that could still be created anew is kept until it is known to have
 //! run, so that a process which dies at that moment loses nothing.
 //!
-//! Another app's new intents are sent a few at a time, as its other deliveries are.
+//! Another app's new intents are sent a few at a time, as its other deliveries are. A burst of them
+//! is sent whole before the activity resumes or pauses.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -39,6 +40,8 @@ pub(super) struct Mailbox {
     entries: Vec<Entry>,
     /// Of other apps' letters in the mail that is about to go out.
     unconfirmed: Vec<Arc<Charge>>,
+    /// Whether the last mail left letters behind for lack of room.
+    is_behind: bool,
 }
 
 impl Mailbox {
@@ -47,13 +50,20 @@ impl Mailbox {
     }
 
     /// What has not been sent yet, and can be now, to this process of the app `receiver`. It is
-    /// kept until [`Mailbox::confirm`].
-    pub(super) fn send(&mut self, env: &Env, process: ProcId, receiver: Uid) -> Mail {
+    /// kept until [`Mailbox::confirm`]. Another app may have `window` letters in front.
+    pub(super) fn send(
+        &mut self,
+        env: &Env,
+        process: ProcId,
+        receiver: Uid,
+        window: usize,
+    ) -> Mail {
         let (mut mail, mut rooms) = (Mail::default(), HashMap::new());
         for entry in self.entries.iter_mut().filter(|entry| !entry.is_sent) {
             let sender = entry.charge.payer();
             if is_stranger(sender, receiver) {
-                let room = rooms.entry(sender).or_insert_with(|| env.room_in(process, sender));
+                let in_front = || env.in_front(process, sender, true);
+                let room = rooms.entry(sender).or_insert_with(|| window.saturating_sub(in_front()));
                 let Some(left) = room.checked_sub(1) else { continue };
                 *room = left;
                 self.unconfirmed.push(Arc::clone(&entry.charge));
@@ -64,7 +74,12 @@ impl Mailbox {
                 Letter::Result(result) => mail.results.push(*result),
             }
         }
+        self.is_behind = self.entries.iter().any(|entry| !entry.is_sent);
         mail
+    }
+
+    pub(super) fn is_behind(&self) -> bool {
+        self.is_behind
     }
 
     /// The call with the mail has been made.

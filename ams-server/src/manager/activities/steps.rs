@@ -9,6 +9,7 @@ use bindery_proto::app::i_application_thread::LaunchData;
 use super::mail::Mail;
 use super::record::{ActivityId, State};
 use super::{Activities, Timer};
+use crate::manager::deliveries::{BURST, WINDOW};
 use crate::manager::{self, AppCall, Env};
 
 impl Activities {
@@ -21,7 +22,7 @@ impl Activities {
         let package = record.class.package();
         let Some(application) = env.packages.application_info(package, record.user) else { return };
         let Mail { new_intents, results } =
-            if resume { self.take_mail(env, id) } else { Mail::default() };
+            if resume { self.take_mail(env, id, BURST) } else { Mail::default() };
         let Some(record) = self.records.get_mut(id) else { return };
         record.configuration.clone_from(env.configuration);
         let data = LaunchData {
@@ -63,7 +64,7 @@ impl Activities {
             return false;
         }
         let Mail { new_intents, results } =
-            if resume { self.take_mail(env, id) } else { Mail::default() };
+            if resume { self.take_mail(env, id, BURST) } else { Mail::default() };
         self.tell(env, id, |token| AppCall::RelaunchActivity {
             token,
             configuration,
@@ -76,7 +77,12 @@ impl Activities {
     }
 
     pub(super) fn deliver_mail(&mut self, env: &mut Env, id: ActivityId) {
-        let Mail { new_intents: intents, results } = self.take_mail(env, id);
+        let window = if self.front == Some(id) { WINDOW } else { BURST };
+        self.deliver_mail_within(env, id, window);
+    }
+
+    fn deliver_mail_within(&mut self, env: &mut Env, id: ActivityId, window: usize) {
+        let Mail { new_intents: intents, results } = self.take_mail(env, id, window);
         if !intents.is_empty() {
             self.tell(env, id, |token| AppCall::NewIntent { token, intents });
         }
@@ -96,6 +102,9 @@ impl Activities {
     }
 
     pub(super) fn pause(&mut self, env: &mut Env, id: ActivityId, user_leaving: bool) {
+        if self.records.is(id, |record| record.mailbox.is_behind()) {
+            self.deliver_mail_within(env, id, BURST);
+        }
         let Some(record) = self.records.get_mut(id) else { return };
         record.unanswered.pauses += 1;
         let finishing = record.finishing;
@@ -137,10 +146,10 @@ impl Activities {
         }
     }
 
-    fn take_mail(&mut self, env: &Env, id: ActivityId) -> Mail {
+    fn take_mail(&mut self, env: &Env, id: ActivityId, window: usize) -> Mail {
         let Some(record) = self.records.get_mut(id) else { return Mail::default() };
         let Some(process) = record.process else { return Mail::default() };
-        let mail = record.mailbox.send(env, process, record.uid);
+        let mail = record.mailbox.send(env, process, record.uid, window);
         if !record.restorable {
             record.mailbox.confirm();
         }
@@ -155,7 +164,7 @@ impl Activities {
         if let Some(record) = self.records.get_mut(id)
             && let Some(process) = record.process
         {
-            env.call(process, call(record.token.clone()));
+            env.call_in_order(process, call(record.token.clone()));
             record.mailbox.await_confirmation(env, process);
         }
     }

@@ -11,7 +11,7 @@ use log::Level;
 use super::job::Job;
 use super::queue::{JobId, Lane, Place, Timer};
 use super::{Broadcast, Broadcasts, Guard, Target};
-use crate::manager::{AppCall, Caller, ClientCall, Env, ProcId, StartedBy, UserId};
+use crate::manager::{AppCall, Caller, ClientCall, Cost, Env, Kind, ProcId, StartedBy, UserId};
 
 /// The receiver that a line waits for.
 #[derive(Debug)]
@@ -41,8 +41,26 @@ impl Turn {
         let (Some(info), Some(application)) = (info, application) else { return false };
         let mut delivery = job.delivery(self.id);
         delivery.intent.set_component(Some(name.clone()));
-        env.call(process, AppCall::Receiver { info, application, delivery });
+        env.call_in_order(process, AppCall::Receiver { info, application, delivery });
         true
+    }
+
+    /// It must not overtake the sender's unordered broadcasts.
+    fn send_to_registered(&self, env: &mut Env, place: Place, job: &Job, receiver: Binder) {
+        let call = ClientCall::Receive { receiver, delivery: Arc::new(job.delivery(self.id)) };
+        let sender = job.broadcast.payer();
+        match self.process.filter(|process| env.deliveries.has_waiting(*process, sender)) {
+            Some(process) => {
+                let cost = Cost::new(sender, Kind::Delivery, 0).keeping(&job.broadcast.content);
+                let charge = env.accounts.impose(cost);
+                self.start_timer(env, place);
+                env.deliver_turn(process, call, charge, Timer::Turn(place).into());
+            }
+            None => {
+                env.call_client(self.process, call);
+                self.start_timer(env, place);
+            }
+        }
     }
 
     fn start_timer(&self, env: &mut Env, place: Place) {
@@ -110,12 +128,12 @@ impl Broadcasts {
         let sent = process.is_none_or(|process| env.processes.is_attached(process));
         let turn = Turn { id, job: job_id, target, name, process, receiver, began, sent };
         if let Some(receiver) = turn.receiver.clone() {
-            let delivery = Arc::new(job.delivery(id));
-            env.call_client(process, ClientCall::Receive { receiver, delivery });
+            turn.send_to_registered(env, place, job, receiver);
         } else if sent && !turn.send(env, job) {
             return None;
+        } else {
+            turn.start_timer(env, place);
         }
-        turn.start_timer(env, place);
         Some(turn)
     }
 
@@ -125,7 +143,9 @@ impl Broadcasts {
                 continue;
             };
             turn.sent = true;
-            if !turn.send(env, job) {
+            if turn.send(env, job) {
+                env.deadline_is_for_last_call(Timer::Turn(place).into());
+            } else {
                 self.end_turn(env, place);
             }
         }

@@ -31,6 +31,8 @@ struct Registration {
     charge: Arc<Charge>,
     scope: Scope,
     uri: Arc<Uri>,
+    /// The same, which only a merged change that has not been sent yet shares.
+    everything: Arc<Uri>,
     /// See [`path_of`].
     path: String,
     descendants: bool,
@@ -50,11 +52,11 @@ impl Registration {
             || (self.path.starts_with(path) && may_read(&self.uri))
     }
 
-    /// Two on their way are enough: the first may have been handled already, but not the second.
+    /// One that has yet to be sent covers this change too.
     fn tell_of_everything(&self, env: &mut Env) {
-        if Arc::strong_count(&self.charge) <= 2 {
+        if Arc::strong_count(&self.everything) == 1 {
             let cost = Cost::new(self.charge.payer(), Kind::Delivery, 0).keeping(&self.charge);
-            let (observer, uri) = (self.observer.clone(), Arc::clone(&self.uri));
+            let (observer, uri) = (self.observer.clone(), Arc::clone(&self.everything));
             let call = ClientCall::ContentChange { observer, self_change: false, uri };
             env.deliver(self.process, call, Arc::new(env.accounts.impose(cost)));
         }
@@ -107,16 +109,16 @@ impl Providers {
         let scope = checked_scope(env, caller, &uri, user)?;
         let observers = &mut self.observers;
         let path = path_of(&uri);
-        let bytes = uri.weigh() + path.weigh() + 2 * scope.1.weigh();
+        let bytes = 2 * uri.weigh() + path.weigh() + 2 * scope.1.weigh();
         let charge = Arc::new(env.charge(Cost::new(caller.uid, Kind::Observer, bytes))?);
         if caller.process.is_none() {
             env.emit(Effect::Watch(observer.clone()));
         }
         observers.last_serial += 1;
         observers.by_scope.entry(scope.clone()).or_default().insert(observers.last_serial);
-        let (process, uri) = (caller.process, Arc::new(uri));
+        let (process, everything, uri) = (caller.process, Arc::new(uri.clone()), Arc::new(uri));
         let registration =
-            Registration { observer, process, charge, scope, uri, path, descendants };
+            Registration { observer, process, charge, scope, uri, everything, path, descendants };
         observers.registrations.insert(observers.last_serial, registration);
         Ok(())
     }
@@ -170,7 +172,7 @@ impl Providers {
             };
             let (observer, self_change) = (registration.observer.clone(), is_cause(registration));
             let call = ClientCall::ContentChange { observer, self_change, uri: Arc::clone(&uri) };
-            env.deliver(registration.process, call, charge);
+            env.deliver_change(registration.process, call, charge, Arc::clone(&registration.uri));
         }
         Ok(())
     }

@@ -96,7 +96,7 @@ impl Executing {
         if !env.processes.is_attached(process) {
             return;
         }
-        env.call(process, call);
+        env.call_in_order(process, call);
         let foreground = record.foreground;
         let backlog = self.by_process.entry(process).or_default();
         let (token, service) = (record.token.clone(), record.name().clone());

@@ -10,7 +10,7 @@ use log::Level;
 use super::{ServiceId, ServiceIntent, Services, State, Timer};
 use crate::manager::deliveries::is_stranger;
 use crate::manager::notifications::{Key, Poster, Posting};
-use crate::manager::{self, Caller, Env, Manager, Notice, Uid, access};
+use crate::manager::{self, Caller, Env, Manager, Notice, ProcId, Uid, access};
 
 const FOREGROUND_SERVICE: &str = "android.permission.FOREGROUND_SERVICE";
 /// From this target version on, an app needs that permission.
@@ -33,14 +33,19 @@ impl Standing {
     }
 
     /// Follows a change of the service's state.
-    pub(super) fn follow(&mut self, env: &mut Env, id: ServiceId, old: State, new: State) {
+    pub(super) fn follow(&mut self, env: &mut Env, id: ServiceId, old: State) {
         if matches!(old, State::Running(_)) {
             env.cancel_timer(timer(id));
             if let Self::Foreground(key) = std::mem::take(self) {
                 env.notify(Notice::LeftForeground(key));
             }
-        } else if matches!(new, State::Running(_)) && matches!(self, Self::Promised(_)) {
-            env.set_timer(timer(id), env.deadlines.start_foreground);
+        }
+    }
+
+    /// The service has been sent the start that came with the promise, if there is one.
+    pub(super) fn await_promise(&self, env: &mut Env, id: ServiceId, host: ProcId) {
+        if matches!(self, Self::Promised(_)) {
+            env.set_deadline(timer(id), host, env.deadlines.start_foreground);
         }
     }
 }
@@ -66,9 +71,9 @@ impl Services {
             && let Some(record) = self.records.get_mut(&id)
             && record.standing == Standing::Background
         {
-            record.standing = Standing::Promised(caller.uid);
-            if matches!(record.state, State::Running(_)) {
-                env.set_timer(timer(id), env.deadlines.start_foreground);
+            record.standing = Standing::Promised(caller.payer);
+            if let State::Running(host) = record.state {
+                record.standing.await_promise(env, id, host);
             }
         }
         Ok(Some(name))

@@ -57,6 +57,9 @@ impl Services {
         self.executing.send(env, record, work);
         self.request_waiting_binds(env, id);
         self.send_first_starts(env, id);
+        if let Some(record) = self.records.get(&id) {
+            record.standing.await_promise(env, id, host);
+        }
     }
 
     pub(crate) fn on_process_attached(&mut self, env: &mut Env, process: ProcId) {
@@ -90,11 +93,23 @@ impl Services {
         self.end_if_spent(env, process);
     }
 
-    /// Goes on with what had to wait until `app` had room in the process.
+    /// Goes on with what had to wait until `app` had room in the process, the oldest first.
     fn catch_up(&mut self, env: &mut Env, process: ProcId, app: Uid) {
-        for id in self.hosted_in(process) {
-            self.send_postponed(env, id, app);
-            self.send_starts(env, id, app);
+        let (hosted, mut waiting) = (self.hosted_in(process), Vec::new());
+        for (id, record) in hosted.iter().filter_map(|id| Some((*id, self.records.get(id)?))) {
+            let postponed = record.postponed.range((app, 0)..=(app, u64::MAX)).next();
+            waiting.extend(postponed.map(|((_, serial), _)| (*serial, id, false)));
+            waiting.extend(record.starts.oldest_held(app).map(|serial| (serial, id, true)));
+        }
+        waiting.sort_unstable();
+        for (_, id, is_start) in waiting {
+            if is_start {
+                self.send_starts(env, id, app);
+            } else {
+                self.send_postponed(env, id, app);
+            }
+        }
+        for id in hosted {
             self.bring_down_if_unneeded(env, id);
         }
     }

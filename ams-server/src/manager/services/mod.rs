@@ -214,7 +214,7 @@ impl Services {
     fn set_state(&mut self, env: &mut Env, id: ServiceId, state: State) {
         let Some(record) = self.records.get_mut(&id) else { return };
         let old = std::mem::replace(&mut record.state, state);
-        record.standing.follow(env, id, old, state);
+        record.standing.follow(env, id, old);
         let timer = super::Timer::Services(Timer::Restart(id));
         if let Some(host) = old.host() {
             super::index::remove(&mut self.by_host, &host, &id);

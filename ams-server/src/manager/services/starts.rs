@@ -40,6 +40,8 @@ struct Start {
 /// A start whose sender has no room in the process yet. It has no id, so others can overtake it.
 #[derive(Debug)]
 struct Held {
+    /// Its place among the held starts and postponed callbacks of all services.
+    serial: u64,
     intent: Intent,
     charge: Charge,
     grants: Needed,
@@ -56,6 +58,8 @@ pub(super) struct Starts {
     wants_null_intent: bool,
     /// By sender. None is empty.
     held: BTreeMap<Uid, VecDeque<Held>>,
+    /// Whether it would be stopped, but for the starts that are held.
+    is_only_held: bool,
     pending: VecDeque<Start>,
     delivered: VecDeque<Start>,
     /// The root intent of a removed task that the service has yet to hear of.
@@ -77,9 +81,17 @@ impl Starts {
         self.held.values().flatten().map(|held| held.charge.payer())
     }
 
+    pub(super) fn oldest_held(&self, sender: Uid) -> Option<u64> {
+        Some(self.held.get(&sender)?.front()?.serial)
+    }
+
     /// False if there were none.
     pub(super) fn drop_held(&mut self, sender: Uid) -> bool {
-        self.held.remove(&sender).is_some()
+        let had_some = self.held.remove(&sender).is_some();
+        if self.is_only_held && !self.has_held() {
+            self.requested = false;
+        }
+        had_some
     }
 
     /// Its starts that have had their turn will not come again.
@@ -90,7 +102,8 @@ impl Starts {
     /// Gives the sender's oldest held start its id and its grants. False if there is none.
     fn admit(&mut self, env: &mut Env, token: &Binder, sender: Uid) -> bool {
         let Some(queue) = self.held.get_mut(&sender) else { return false };
-        let Some(Held { intent, charge, grants }) = queue.pop_front() else { return false };
+        let Some(Held { intent, charge, grants, .. }) = queue.pop_front() else { return false };
+        self.is_only_held = false;
         if queue.is_empty() {
             self.held.remove(&sender);
         }
@@ -190,8 +203,10 @@ impl Services {
         let id = self.record_for(info, application, target.user);
         if let Some(record) = self.records.get_mut(&id) {
             (record.foreground, record.requester) = (foreground, sender);
+            record.starts.is_only_held |= !record.starts.requested;
             record.starts.requested = true;
-            let start = Held { intent: target.intent, charge, grants };
+            self.last_id += 1;
+            let start = Held { serial: self.last_id, intent: target.intent, charge, grants };
             record.starts.held.entry(sender).or_default().push_back(start);
         }
         self.admit_starts(env, id, sender);
@@ -230,6 +245,7 @@ impl Services {
             record.starts.forget_delivered(start_id);
             env.grants.end_starts(token, start_id);
             if start_id != record.starts.last_id || record.starts.has_held() {
+                record.starts.is_only_held |= start_id == record.starts.last_id;
                 return false;
             }
         }

@@ -12,8 +12,8 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::{Changes, Rows, set_aside};
-use crate::durable;
 use crate::versioned::{self, Unreadable};
+use crate::{durable, tenancy};
 
 const FORMAT: u32 = 1;
 
@@ -61,11 +61,15 @@ impl Journal {
             serde_json::to_writer(&mut lines, &(&**key, row.as_deref()))?;
             lines.push(b'\n');
         }
-        let mut options = File::options();
-        let file = options.write(true).create(true).truncate(false).mode(0o600).open(&self.path)?;
-        file.set_len(self.len as u64)?;
-        file.write_all_at(&lines, self.len as u64)?;
-        file.sync_all()?;
+        tenancy::check()?;
+        durable::with_reserve(|| {
+            let mut options = File::options();
+            options.write(true).create(true).truncate(false).mode(0o600);
+            let file = options.open(&self.path)?;
+            file.set_len(self.len as u64)?;
+            file.write_all_at(&lines, self.len as u64)?;
+            file.sync_all()
+        })?;
         if self.len == 0 {
             durable::sync_name(&self.path)?;
         }

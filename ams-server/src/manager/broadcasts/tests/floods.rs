@@ -6,7 +6,7 @@ use bindery_proto::{ComponentName, PatternMatcher, Uri};
 
 use super::*;
 use crate::manager::deliveries::WINDOW;
-use crate::manager::{AppCall, ClientCall, Kind};
+use crate::manager::{AppCall, ClientCall, Kind, ServiceIntent};
 
 const SECOND: Duration = Duration::from_secs(1);
 
@@ -162,4 +162,40 @@ fn filters_that_take_too_long_to_match_are_passed_over_for_their_app_alone() {
     let calls =
         rig.sent.iter().filter(|(_, it)| matches!(it, AppCall::Client(ClientCall::Receive { .. })));
     assert!(calls.count() == 1 && rig.logged("Passing over receivers of uid 10002"));
+}
+
+#[test]
+fn an_ordered_broadcast_waits_behind_its_senders_others_and_its_deadline_too() {
+    let rig = &mut rig();
+    listen(rig, LIVE, "r", "part");
+    listen(rig, LIVE, "s", "done");
+    let (sender, host) = (rig.app(TWO), rig.app(LIVE).process.unwrap());
+    rig.run();
+    (0..200).for_each(|_| try_send(rig, &sender, plain(Intent::new().action("part"))).unwrap());
+    let done = BroadcastRequest { ordered: true, ..plain(Intent::new().action("done")) };
+    try_send(rig, &sender, done).unwrap();
+    while rig.step(host) {
+        rig.advance(SECOND);
+    }
+    assert_eq!(rig.run().iter().position(|line| line == "s gets done"), Some(200));
+    assert!(!rig.logged("ANR"));
+}
+
+#[test]
+fn a_backlog_that_came_while_a_process_started_does_not_count_toward_a_deadline() {
+    let service = r#"<service android:name=".S" android:exported="true" />"#;
+    let components = receiver("High", "ping", 0, "") + service;
+    let rig = &mut Rig::new(&[manifest(ONE, "", &components), manifest(TWO, "", "")]);
+    let flooder = rig.app(TWO);
+    for _ in 0..WINDOW {
+        let intent = Intent::new().class(ComponentName::new(ONE, ".S"));
+        let target = ServiceIntent { intent, resolved_type: None, user: 0 };
+        rig.event(|m, env| m.services.start_service(env, &flooder, target, false)).unwrap();
+    }
+    send(rig, ping().flags(bindery_proto::IntentFlags::RECEIVER_FOREGROUND));
+    let host = rig.process(ONE).unwrap();
+    while rig.step(host) {
+        rig.advance(2 * SECOND);
+    }
+    assert!(!rig.logged("ANR") && rig.run().contains(&"High gets ping".to_owned()));
 }

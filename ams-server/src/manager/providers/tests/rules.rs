@@ -215,11 +215,11 @@ fn observers_need_access_and_have_a_limit() {
 #[test]
 fn observers_have_a_limit_in_bytes_too() {
     let mut world = World::new();
-    world.shared.settings.limits.held_bytes = 20_000;
+    world.shared.settings.limits.held_bytes = 30_000;
     let (client, long) = (world.client(), format!("content://open{}", "/a".repeat(4_000)));
     let first = observe(&mut world, &client, &long, true).unwrap();
     let too_large = observe(&mut world, &client, &long, true).unwrap_err();
-    assert!(too_large.message().contains("bytes, and the limit is 20000"), "{too_large}");
+    assert!(too_large.message().contains("bytes, and the limit is 30000"), "{too_large}");
     world.event(|it, env| it.providers.unregister_content_observer(env, &client, &first));
     observe(&mut world, &client, &long, true).unwrap();
     let too_long = observe(&mut world, &client, &long.repeat(2), true).unwrap_err();

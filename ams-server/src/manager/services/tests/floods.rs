@@ -119,3 +119,37 @@ fn an_app_with_many_services_puts_off_anothers_restart_by_one_turn() {
     rig.advance(seconds(1));
     assert!(rig.process(HOST).is_some());
 }
+
+#[test]
+fn a_senders_held_starts_keep_their_order_across_services() {
+    let rig = &mut rig();
+    rig.app(HOST);
+    let client = flood_with_starts(rig, 20);
+    try_start(rig, &client, target("B", "between")).unwrap();
+    flood_with_starts(rig, 20);
+    let starts: Vec<_> = rig.run().into_iter().filter(|it| it.contains("onStart")).collect();
+    assert_eq!(starts[20], "B.onStartCommand between #1");
+}
+
+#[test]
+fn a_service_whose_only_start_is_taken_back_ends() {
+    let rig = &mut rig();
+    rig.app(HOST);
+    let client = flood_with_starts(rig, 20);
+    try_start(rig, &client, target("B", "")).unwrap();
+    rig.force_stop(CLIENT);
+    assert_eq!(rig.run().last().unwrap(), "B.onDestroy");
+}
+
+#[test]
+fn time_spent_on_a_flood_does_not_count_toward_a_promise_for_the_foreground() {
+    let rig = &mut rig();
+    flood_with_starts(rig, WINDOW);
+    let promised = target("A", "");
+    rig.event(|m, env| m.services.start_foreground_service(env, &owner(), promised, true)).unwrap();
+    let host = rig.process(HOST).unwrap();
+    while rig.step(host) {
+        rig.advance(seconds(2));
+    }
+    assert!(!rig.logged("ANR"), "{:?}", rig.log);
+}
