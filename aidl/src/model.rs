@@ -137,6 +137,8 @@ pub struct Method {
     pub code: u32,
     /// Whether the caller goes on without a reply.
     pub oneway: bool,
+    /// Whether a service may leave it out, by `@RustDefault`.
+    pub has_default: bool,
     /// `None` for `void`.
     pub result: Option<Type>,
     /// The arguments.

@@ -10,7 +10,7 @@
 //! |---|---|---|
 //! | A generated struct, except `Rect` | Fields | Make one with its constructor or `..Default::default()`, and match it with `..`. |
 //! | A generated enum or union | Values | End a `match` with `_`. |
-//! | An interface of the system | Methods | Call it through its proxy. Its trait is for Bindery to implement. |
+//! | An interface of the system | Methods | Call it through its proxy. In its trait, a new method fails unless it is implemented. |
 //! | A set of flags | Flags | Unknown bits are kept. The types are made with `bitflags` 2. |
 //!
 //! Items that are hidden from this documentation are no promise.

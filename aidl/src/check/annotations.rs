@@ -9,7 +9,7 @@ use crate::syntax::{Annotation, Expression, find_annotation};
 
 /// Those that change the generated code or the checks.
 const EFFECTIVE: &str = "nullable utf8InCpp Backing Descriptor EnforcePermission RustDerive \
-    RustNonExhaustive JavaOnlyImmutable VersionSupport Deprecated";
+    RustDefault RustNonExhaustive JavaOnlyImmutable VersionSupport Deprecated";
 
 /// Those that are meant for other back ends or for Android's build.
 const IGNORED: &str = "FixedSize Hide JavaDefault JavaDelegator JavaDerive \

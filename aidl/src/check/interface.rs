@@ -118,6 +118,7 @@ impl Checker<'_> {
             doc: doc(&written.doc, annotations),
             code,
             oneway,
+            has_default: syntax::find_annotation(annotations, "RustDefault").is_some(),
             result,
             permissions: self.permissions(scope, annotations),
         }

@@ -116,8 +116,7 @@ fn service_trait(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
     for call in calls {
         out.gap();
         out.doc(&call.method.doc);
-        let result = format!(") -> {};", call.result(scope));
-        out.list(&format!("fn {}(", call.name), &call.parameters(scope, false), &result);
+        declare(out, scope, call, false);
     }
     out.end(1);
 }
@@ -131,10 +130,29 @@ fn async_service_trait(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) 
     for call in calls {
         out.gap();
         see_blocking_method(out, scope, call);
-        let (output, send) = (call.result(scope), scope.std("Send"));
-        let result = format!(") -> impl std::future::Future<Output = {output}> + {send};");
-        out.list(&format!("fn {}(", call.name), &call.parameters(scope, true), &result);
+        declare(out, scope, call, true);
     }
+    out.end(1);
+}
+
+/// A method of a service's trait.
+fn declare(out: &mut Writer, scope: &Scope<'_>, call: &Call<'_>, is_async: bool) {
+    let (head, parameters) = (format!("fn {}(", call.name), call.parameters(scope, is_async));
+    let mut result = call.result(scope);
+    if is_async {
+        result = format!("impl std::future::Future<Output = {result}> + {}", scope.std("Send"));
+    }
+    if !call.method.has_default {
+        return out.list(&head, &parameters, &format!(") -> {result};"));
+    }
+    out.line("#[allow(unused_variables)]");
+    out.open_list(&head, &parameters, &format!(") -> {result} {{"));
+    let message = string_literal(&format!("{} is not implemented", call.method.name));
+    out.line(format!(
+        "let exception = bindery_binder::Exception::unsupported_operation({message});"
+    ));
+    let error = format!("{}(exception.into())", scope.std("Err"));
+    out.line(if is_async { format!("std::future::ready({error})") } else { error });
     out.end(1);
 }
 

@@ -157,5 +157,6 @@ oneway interface IApplicationThread {
     void scheduleDestroyBackupAgent(in ApplicationInfo application);
 
     /** The process is cached, and is to be frozen if it is at rest. */
+    @RustDefault
     void prepareToFreeze(IFreezeListener listener);
 }

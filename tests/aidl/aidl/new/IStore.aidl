@@ -14,6 +14,7 @@ interface IStore {
     }
 
     int total() = 50;
+    @RustDefault int weigh(String name) = 60;
     Item[] echo(in Item[] items, int after) = 10;
     Size resize(in Size size) = 20;
     Place[] relay(in Place[] places) = 30;

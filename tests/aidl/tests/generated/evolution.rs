@@ -43,6 +43,15 @@ fn a_method_that_the_other_side_lacks_is_named() {
 }
 
 #[test]
+fn a_method_with_a_default_need_not_be_implemented() {
+    let server = Server::start();
+    let error = server.service::<new::StoreProxy>("new").weigh("pen").unwrap_err();
+    let exception = error.exception().unwrap();
+    assert_eq!(exception.kind(), ExceptionKind::UnsupportedOperation);
+    assert_eq!(exception.message(), "weigh is not implemented");
+}
+
+#[test]
 fn an_unknown_union_tag_is_an_error_in_both_directions() {
     let server = Server::start();
     let store: new::StoreProxy = server.service("old");
