@@ -123,9 +123,15 @@ impl Account {
         Cause { process, account: self.identity.process, class: self.class }
     }
 
-    /// By default half of what this process may open now, and enough for two full calls.
-    pub(crate) fn max_descriptors(&self) -> usize {
-        self.max_descriptors.unwrap_or_else(|| (open_files_limit() / 2).max(2 * MAX_FDS))
+    /// The bound for taking `more`. By default it is half of what this process may open now, and
+    /// enough for two full calls. Far below that the kernel is not asked, as a call may be hot.
+    pub(crate) fn max_descriptors(&self, more: usize) -> usize {
+        const LEAST: usize = 2 * MAX_FDS;
+        match self.max_descriptors {
+            Some(max) => max,
+            None if self.descriptors.get() + more <= LEAST / 2 => LEAST,
+            None => (open_files_limit() / 2).max(LEAST),
+        }
     }
 }
 

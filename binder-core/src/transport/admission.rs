@@ -82,7 +82,7 @@ impl Peer {
             return Ok(());
         }
         let account = self.account();
-        let max = account.max_descriptors();
+        let max = account.max_descriptors(count);
         let charged = account.descriptors.try_add(count, max);
         charged.map_err(|total| Limit::AppDescriptors.exceeded(total, max))
     }

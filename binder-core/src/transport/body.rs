@@ -190,7 +190,7 @@ impl BodyReader {
         self.forget_buffer(slot);
         let Some(buffer) = buffer else { return };
         let account = peer.account();
-        match Tallied::within(&account.descriptors, 1, account.max_descriptors()) {
+        match Tallied::within(&account.descriptors, 1, account.max_descriptors(1)) {
             Ok(descriptor) => *self.buffer(slot) = Some((buffer.clone(), descriptor)),
             Err(_) => peer.send_control(Frame::Resend),
         }
