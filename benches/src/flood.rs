@@ -7,7 +7,9 @@ use self::cast::{CULPRIT, VICTIM};
 use crate::harness::Case;
 use crate::start::{SAMPLES, figures};
 use crate::system::{PACKAGE, System};
-use bindery_proto::{ComponentName, Intent};
+use bindery_binder::Interface;
+use bindery_proto::{ComponentName, Intent, Messenger};
+use std::sync::mpsc::channel;
 use std::time::Duration;
 
 /// One for each core of the machine that the figures come from, and as many again.
@@ -37,9 +39,13 @@ pub fn client(case: &mut Case) {
         system.wait_for_idle();
         quiet.extend(sample(&system, SAMPLES / 4));
         let order = service(CULPRIT, "Culprit").extra("deeds", deed).extra("threads", THREADS);
-        start_service(&system, order);
+        let (lap, laps) = channel();
+        let witness = Messenger::new(move |_| _ = lap.send(()));
+        start_service(&system, order.extra("witness", witness.as_binder().clone()));
         std::thread::sleep(SETTLING);
         println!("{FLOODED}{deed} 0: {}", figures(sample(&system, SAMPLES)));
+        laps.try_iter().for_each(drop);
+        assert!(laps.recv_timeout(20 * SETTLING).is_ok(), "the flood of {deed} has stopped");
         system.clear(CULPRIT);
         std::thread::sleep(SETTLING);
     }
