@@ -123,22 +123,24 @@ fn an_app_with_many_services_puts_off_anothers_restart_by_one_turn() {
 #[test]
 fn a_senders_held_starts_keep_their_order_across_services() {
     let rig = &mut rig();
-    rig.app(HOST);
+    start(rig, "B", "");
+    rig.run();
     let client = flood_with_starts(rig, 20);
     try_start(rig, &client, target("B", "between")).unwrap();
     flood_with_starts(rig, 20);
     let starts: Vec<_> = rig.run().into_iter().filter(|it| it.contains("onStart")).collect();
-    assert_eq!(starts[20], "B.onStartCommand between #1");
+    assert_eq!(starts[20], "B.onStartCommand between #2");
 }
 
 #[test]
-fn a_service_whose_only_start_is_taken_back_ends() {
+fn a_service_that_only_held_starts_have_kept_from_stopping_ends_when_they_are_taken_back() {
     let rig = &mut rig();
-    rig.app(HOST);
-    let client = flood_with_starts(rig, 20);
-    try_start(rig, &client, target("B", "")).unwrap();
+    start(rig, "A", "first");
+    rig.run();
+    flood_with_starts(rig, 20);
+    assert!(!stop_self(rig, 1 + i32::try_from(WINDOW).unwrap()));
     rig.force_stop(CLIENT);
-    assert_eq!(rig.run().last().unwrap(), "B.onDestroy");
+    assert_eq!(rig.run().last().unwrap(), "A.onDestroy");
 }
 
 #[test]
