@@ -1,4 +1,4 @@
-//! `bindery demo`: runs the apps of `examples/demo` in a throw-away system and tells what happens.
+//! `bindery demo`: runs the apps of `system/demo` in a throw-away system and tells what happens.
 //!
 //! The demo is an ordinary client. Each line that it prints about an app is an entry that it has
 //! waited for in the system's logs, with that entry's time and pid.
@@ -63,7 +63,7 @@ impl Command {
         writeln!(
             io::stdout(),
             "All {} checks passed. The system has ended, and left no process or file.\n\
-             The apps' code is in examples/demo; `bindery --help` leads on from here.",
+             The apps' code is in system/demo; `bindery --help` leads on from here.",
             witness.checks()
         )?;
         Ok(ExitCode::SUCCESS)
