@@ -13,9 +13,9 @@ use std::process::{self, Child, ExitCode, Stdio};
 use std::{env, thread};
 
 use anyhow::{Context, Result, bail};
-use bindery_app::internal::family;
 use bindery_proto::Printable;
 use bindery_proto::host::Home;
+use bindery_proto::host::family;
 use bindery_server::{Daemon, Settings};
 use nix::sys::signal::{SigSet, Signal, kill};
 use nix::unistd::{getpid, setsid};

@@ -23,12 +23,12 @@ use crate::backup::{Transport, Worker};
 use crate::disk::DiskWatch;
 use crate::forker::Forker;
 use crate::groups::{self, AppGroups, Tree};
-use crate::launcher::Launcher;
 use crate::logs::Logs;
 use crate::packages::PackageManager;
 use crate::sandbox::Sandbox;
 use crate::settings::{GroupMode, IsolationMode};
 use crate::shell::{self, KeptTables, Mailbox, Outside, Shell};
+use crate::spawner::Spawner;
 use crate::supervisor::Supervisor;
 use crate::sys::{self, PidFd};
 use crate::{Settings, durable, tenancy};
@@ -124,8 +124,8 @@ impl Daemon {
             Some(shortfall) => log::warn!(target: "Sandbox", "Isolation is partial: {shortfall}"),
             None => {}
         }
-        let launcher = Launcher::new(forker, groups.ok(), logs.clone(), &settings)
-            .map_err(Error::during("start the launcher"))?;
+        let spawner = Spawner::new(forker, groups.ok(), logs.clone(), &settings)
+            .map_err(Error::during("start the spawner"))?;
 
         let accounts =
             shell::open_accounts(&settings).map_err(Error::during("count descriptors"))?;
@@ -168,7 +168,7 @@ impl Daemon {
             .map_err(Error::during("make the system context"))?;
 
         let outside = Outside {
-            launcher,
+            spawner,
             broker,
             packages,
             kept,

@@ -15,15 +15,15 @@
 //! Stand-ins run in the daemon's own executable, so they need a system that `bindery` has booted.
 //!
 //! Inside, `manager` decides and does no I/O; `shell` is the one thread that owns it and carries
-//! its decisions out, through `launcher` for processes and through Binder for calls.
+//! its decisions out, through `spawner` for processes and through Binder for calls.
 
 mod backup;
+mod compositor;
 mod daemon;
 mod disk;
 mod durable;
 mod forker;
 mod groups;
-mod launcher;
 mod logs;
 mod manager;
 mod oom_scores;
@@ -32,13 +32,13 @@ mod procfs;
 mod sandbox;
 mod settings;
 mod shell;
+mod spawner;
 mod supervisor;
 mod sys;
 mod tenancy;
 mod text_file;
 mod turns;
 mod versioned;
-mod windows;
 
 pub use bindery_proto::{Home, HomeError};
 
@@ -48,6 +48,7 @@ pub use crate::settings::{ConfigError, SettingError, Settings};
 /// For the `bindery` command, its tests and the benchmarks. Any release may change it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::compositor::Painter;
     pub use crate::packages::{
         ArchiveError, ComponentOutline, InspectError, Inspection, Key, KeyError, Packed, inspect,
         pack, signer_of,
@@ -56,5 +57,4 @@ pub mod internal {
     pub use crate::sandbox::{IsolationReport, LayerReport, ProtectionReport};
     pub use crate::settings::IsolationMode;
     pub use crate::sys::PidFd;
-    pub use crate::windows::Painter;
 }

@@ -1,4 +1,4 @@
-//! The system calls that have no safe wrapper, for the launcher, the forker and their
+//! The system calls that have no safe wrapper, for the spawner, the forker and their
 //! control groups.
 
 #![allow(unsafe_code)]
@@ -9,7 +9,7 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use bindery_app::internal::family::OnlyThread;
+use bindery_proto::host::family::OnlyThread;
 use nix::NixPath;
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
@@ -124,7 +124,7 @@ pub(crate) fn one_byte_attribute(file: &Path, name: &CStr) -> Option<u8> {
 /// `main` must use no other descriptor of the parent's.
 pub(crate) fn run_with_only(kept: &[RawFd], main: impl FnOnce() -> io::Result<()>) -> ! {
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(move || {
-        for fd in bindery_app::internal::family::open_descriptors()? {
+        for fd in bindery_proto::host::family::open_descriptors()? {
             if !kept.contains(&fd) {
                 // SAFETY: the values that own these belong to the frames below this one, and to the
                 // parent's code. This function never returns or unwinds, so none is used again.
@@ -133,5 +133,5 @@ pub(crate) fn run_with_only(kept: &[RawFd], main: impl FnOnce() -> io::Result<()
         }
         main()
     }));
-    bindery_app::internal::family::exit_now(if matches!(outcome, Ok(Ok(()))) { 0 } else { 1 })
+    bindery_proto::host::family::exit_now(if matches!(outcome, Ok(Ok(()))) { 0 } else { 1 })
 }

@@ -4,11 +4,3 @@ pub use crate::activity_thread::system_server::{apply_configuration, system_main
 pub use crate::sys::release_free_memory;
 pub use crate::view::decor::layer_of_manifest;
 pub use crate::zygote::assignment::is_stand_in;
-
-/// Forking and reaping.
-pub mod family {
-    pub use crate::zygote::family::{
-        OnlyThread, Reaper, Title, Woken, close_all_on_exec, die_with, exit_now, open_descriptors,
-        restore_default_actions,
-    };
-}

@@ -10,8 +10,8 @@ use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::Command;
 
-use bindery_app::internal::family;
 use bindery_binder::internal::PacketSocket;
+use bindery_proto::host::family;
 use bindery_proto::host::{STAND_IN_VARIABLE, ZYGOTE_VARIABLE};
 use nix::sys::signal::SigSet;
 use nix::unistd::{Pid, dup2_stderr, getpid, setsid};
@@ -53,7 +53,7 @@ fn execute(
     let Ok([control, stdout, stderr]) = <[OwnedFd; STREAMS]>::try_from(streams) else {
         return Err(io::Error::other("its descriptors did not arrive; too many files are open"));
     };
-    // The launcher knows a zygote's processes by their session.
+    // The spawner knows a zygote's processes by their session.
     setsid()?;
     SigSet::empty().thread_set_mask()?;
     // From here on, what is printed reaches the log.

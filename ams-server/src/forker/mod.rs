@@ -14,9 +14,9 @@ use std::io;
 use std::os::fd::{AsFd, AsRawFd};
 use std::path::PathBuf;
 
-use bindery_app::internal::family::OnlyThread;
 use bindery_binder::internal::PacketSocket;
 use bindery_proto::host::Exit;
+use bindery_proto::host::family::OnlyThread;
 use nix::errno::Errno;
 use nix::sys::prctl;
 use nix::sys::signal::{Signal, kill};

@@ -8,8 +8,8 @@ use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 
-use bindery_app::internal::family::{self, OnlyThread, Reaper, Title};
 use bindery_binder::internal::PacketSocket;
+use bindery_proto::host::family::{self, OnlyThread, Reaper, Title};
 use nix::sys::prctl;
 use nix::sys::signal::{SigSet, Signal, kill};
 use nix::unistd::{Pid, dup2_stderr, dup2_stdin, dup2_stdout, setsid};

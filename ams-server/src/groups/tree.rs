@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use bindery_app::internal::family::{self, OnlyThread};
+use bindery_proto::host::family::{self, OnlyThread};
 use nix::sys::wait::waitpid;
 
 use super::{AppGroups, Controllers, create, delegation, failed, read, read_number, write};

@@ -11,8 +11,8 @@ use std::io;
 use std::os::fd::{AsFd, AsRawFd, OwnedFd, RawFd};
 use std::path::Path;
 
-use bindery_app::internal::family::{self, OnlyThread};
 use bindery_binder::internal::PacketSocket;
+use bindery_proto::host::family::{self, OnlyThread};
 use nix::errno::Errno;
 use nix::fcntl::{AT_FDCWD, OFlag, open, openat};
 use nix::sched::{CloneFlags, setns, unshare};

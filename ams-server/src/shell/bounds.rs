@@ -26,7 +26,7 @@ impl Shell {
         let installed = self.outside.packages.snapshot();
         let footprint = |(Tenant { package, user }, disk)| {
             let uid = installed.uid(&package, user)?;
-            let group = self.outside.launcher.group_usage(uid);
+            let group = self.outside.spawner.group_usage(uid);
             Some(Footprint { package, user, uid, disk, group })
         };
         self.outside.disk.usage().into_iter().filter_map(footprint).collect()

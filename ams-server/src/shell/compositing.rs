@@ -1,8 +1,8 @@
 //! The shell's side of the compositor, whose thread starts when the screen is first watched.
 
 use super::Shell;
+use crate::compositor::Compositor;
 use crate::manager::{Composition, WatcherId};
-use crate::windows::Compositor;
 
 impl Shell {
     pub(super) fn compose(&mut self, composition: Box<Composition>) {

@@ -24,8 +24,8 @@ impl Shell {
             }
             Effect::KillProcess(process) => self.kill(process),
             Effect::Process(effect) => self.carry_out_for_process(effect),
-            Effect::DropZygote(package) => self.outside.launcher.drop_zygote(&package),
-            Effect::TrimZygotes => self.outside.launcher.trim(),
+            Effect::DropZygote(package) => self.outside.spawner.drop_zygote(&package),
+            Effect::TrimZygotes => self.outside.spawner.trim(),
             Effect::CallApp { process, thread, call } => {
                 let shared = &self.shared;
                 let charge = |call: &AppCall| {

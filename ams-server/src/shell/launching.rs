@@ -1,4 +1,4 @@
-//! Between the manager's processes and the launcher's: starts, exits, and spares.
+//! Between the manager's processes and the spawner's: starts, exits, and spares.
 //!
 //! The manager knows nothing of spares. One is forked when an app's process has died, since that
 //! is the app most likely to be started next. It joins Binder and attaches like any process, and
@@ -15,10 +15,10 @@ use bindery_proto::host::path_from_text;
 use bindery_proto::user;
 
 use super::{End, Shell, TAG};
-use crate::launcher::{Executable, Launch, LaunchEvent, LaunchId};
 use crate::manager::{ProcId, Uid};
+use crate::spawner::{Executable, Launch, LaunchEvent, LaunchId};
 
-/// Everything that the launcher was asked for and has not reported gone.
+/// Everything that the spawner was asked for and has not reported gone.
 #[derive(Debug, Default)]
 pub(super) struct Launches {
     all: HashMap<LaunchId, Launched>,
@@ -55,7 +55,7 @@ impl Shell {
         let ApplicationInfo { package_name: package, uid, .. } = application;
         let app = self.shared.processes.get(process).map_or(uid, |it| it.application.uid);
         self.raise_share_for_start(app);
-        if let Some(spare) = self.outside.launcher.claim_spare((&package, uid), &process_name) {
+        if let Some(spare) = self.outside.spawner.claim_spare((&package, uid), &process_name) {
             trace(|| What::Starts(process.0, process_name, "wake a spare".to_owned()));
             self.put_spare_to_work(spare, process);
             return Ok(());
@@ -77,7 +77,7 @@ impl Shell {
             profile,
             broker,
         };
-        let id = self.outside.launcher.start(launch).map_err(|error| error.to_string())?;
+        let id = self.outside.spawner.start(launch).map_err(|error| error.to_string())?;
         let purpose = Purpose::Process(process);
         self.launches.all.insert(id, Launched { package, uid, connection, purpose });
         self.launches.by_process.insert(process, id);
@@ -87,12 +87,12 @@ impl Shell {
 
     pub(super) fn kill(&mut self, process: ProcId) {
         if let Some(&id) = self.launches.by_process.get(&process) {
-            self.outside.launcher.kill(id);
+            self.outside.spawner.kill(id);
         }
     }
 
-    pub(super) fn hear_launcher(&mut self) {
-        for event in self.outside.launcher.poll() {
+    pub(super) fn hear_spawner(&mut self) {
+        for event in self.outside.spawner.poll() {
             match event {
                 LaunchEvent::Started { id, pid } => self.on_forked(id, pid),
                 LaunchEvent::Failed { id, cause } => {
@@ -118,13 +118,13 @@ impl Shell {
     ) -> Option<ApplicationThreadProxy> {
         if self.launches.parking.contains_key(&caller.process()) {
             // Its pid was reported before it called, and must reach the manager first.
-            self.hear_launcher();
+            self.hear_spawner();
         }
         let Some(id) = self.launches.parking.remove(&caller.process()) else { return Some(thread) };
         if let Some(Purpose::Spare { thread: kept, .. }) = self.purpose(id) {
             *kept = Some(thread);
         }
-        self.outside.launcher.on_spare_parked(id);
+        self.outside.spawner.on_spare_parked(id);
         self.count_parking_spares();
         self.carry_out_effects();
         None
@@ -160,11 +160,11 @@ impl Shell {
     }
 
     fn start_spare(&mut self, package: String, uid: Uid) -> Result<(), String> {
-        if !self.outside.launcher.wants_spare(&package, uid) {
+        if !self.outside.spawner.wants_spare(&package, uid) {
             return Ok(());
         }
         let Admission { process: connection, socket, .. } = self.admit(&package, uid)?;
-        let started = self.outside.launcher.start_spare((&package, uid), socket);
+        let started = self.outside.spawner.start_spare((&package, uid), socket);
         let id = started.map_err(|error| error.to_string())?;
         let purpose = Purpose::Spare { pid: None, thread: None };
         self.launches.all.insert(id, Launched { package, uid, connection, purpose });

@@ -59,20 +59,20 @@ use self::surveys::Surveys;
 use self::unsent::Unsent;
 use self::vitals::Vitals;
 use self::watches::Watches;
+use crate::compositor::Compositor;
 use crate::disk::DiskWatch;
-use crate::launcher::Launcher;
 use crate::manager::kept::Table;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::PackageManager;
 use crate::sandbox::IsolationReport;
+use crate::spawner::Spawner;
 use crate::supervisor::Supervisor;
-use crate::windows::Compositor;
 use crate::{Error, Settings};
 
 const TAG: &str = "ActivityManager";
 
 const MAIL: Token = Token(0);
-const LAUNCHER: Token = Token(1);
+const SPAWNER: Token = Token(1);
 const SIGNALS: Token = Token(2);
 const ALARMS: Token = Token(3);
 const PRESSURE: Token = Token(4);
@@ -80,7 +80,7 @@ const PRESSURE: Token = Token(4);
 /// The rest of the daemon, as far as the shell deals with it.
 #[derive(Debug)]
 pub(crate) struct Outside {
-    pub(crate) launcher: Launcher,
+    pub(crate) spawner: Spawner,
     pub(crate) broker: Broker,
     pub(crate) packages: PackageManager,
     pub(crate) kept: KeptTables,
@@ -129,7 +129,7 @@ impl Shell {
     pub(crate) fn new(settings: Settings, outside: Outside, inbox: Inbox) -> io::Result<Self> {
         let registry = inbox.poll.registry();
         for (fd, token) in
-            [(outside.launcher.as_raw_fd(), LAUNCHER), (outside.signals.as_raw_fd(), SIGNALS)]
+            [(outside.spawner.as_raw_fd(), SPAWNER), (outside.signals.as_raw_fd(), SIGNALS)]
         {
             registry.register(&mut SourceFd(&fd), token, Interest::READABLE)?;
         }
@@ -169,7 +169,7 @@ impl Shell {
         let served = self.serve();
         self.outside.supervisor.stopping("Ending the apps' processes");
         let Self { outside, inbox, tickets, surveys, shutdown_callers, .. } = self;
-        outside.launcher.shutdown();
+        outside.spawner.shutdown();
         // Every other caller fails now, so that no thread is left waiting for the shell.
         drop((inbox, surveys, tickets));
         if let Err(error) = outside.system.handler().looper().quit() {
@@ -213,8 +213,8 @@ impl Shell {
             }
             // Deaths before calls, so that little is sent to the dead. Timers last: an answer is
             // not late because the daemon was slow to read it.
-            if ready(LAUNCHER) {
-                self.guarded(None, Self::hear_launcher);
+            if ready(SPAWNER) {
+                self.guarded(None, Self::hear_spawner);
             }
             for job in self.inbox.take_round(woke) {
                 self.guarded(job.cause, job.run);
@@ -296,7 +296,7 @@ impl Shell {
         let id = self.apps.find(identity.process());
         let record = id.and_then(|id| self.shared.processes.get(id));
         if record.is_some_and(|record| record.pid.is_none()) {
-            self.hear_launcher();
+            self.hear_spawner();
         }
         let record = id.and_then(|id| self.shared.processes.get(id));
         record.map(Caller::app).ok_or_else(|| refused("is not a running app process"))

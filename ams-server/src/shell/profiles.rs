@@ -19,7 +19,7 @@ impl Mailbox {
                 installed.users().into_iter().flat_map(|user| installed.uids(user))
             {
                 if installed.check_permission(INTERNET, uid) {
-                    shell.outside.launcher.drop_zygote(&package);
+                    shell.outside.spawner.drop_zygote(&package);
                 }
             }
         });

@@ -31,14 +31,14 @@ impl IFreezeListener for Listener {
 impl Shell {
     /// Ranks come too late for a start. The order is carried out once the app has its group.
     pub(super) fn raise_share_for_start(&mut self, app: Uid) {
-        if self.outside.launcher.has_groups() {
+        if self.outside.spawner.has_groups() {
             self.vitals.shares.on_start(app);
         }
     }
 
     /// For when the processes have been ranked.
     pub(super) fn review_shares(&mut self, now: Instant) {
-        if self.outside.launcher.has_groups() {
+        if self.outside.spawner.has_groups() {
             let may_freeze = self.shutdown.is_none();
             let claims = self.manager.claims(&self.shared.processes);
             let claims = claims.map(|it| Claim { is_cached: it.is_cached && may_freeze, ..it });
@@ -48,7 +48,7 @@ impl Shell {
 
     /// For the end of each turn of the loop.
     pub(super) fn tend_shares(&mut self, now: Instant) {
-        if !self.outside.launcher.has_groups() {
+        if !self.outside.spawner.has_groups() {
             return;
         }
         for app in self.manager.apps_in_view(&self.shared.processes) {
@@ -56,7 +56,7 @@ impl Shell {
         }
         self.vitals.shares.on_time(now);
         loop {
-            for app in self.outside.launcher.take_roused() {
+            for app in self.outside.spawner.take_roused() {
                 self.vitals.shares.on_roused(now, app);
             }
             let orders = self.vitals.shares.take_orders();
@@ -70,7 +70,7 @@ impl Shell {
     }
 
     fn carry_out_for_app(&mut self, now: Instant, order: Order) {
-        let (launcher, weights) = (&mut self.outside.launcher, &self.shared.settings.groups);
+        let (spawner, weights) = (&mut self.outside.spawner, &self.shared.settings.groups);
         match order {
             Order::SetShare(app, share) => {
                 let weight = match share {
@@ -78,18 +78,18 @@ impl Shell {
                     Share::Working => weights.working,
                     Share::Background => weights.background,
                 };
-                launcher.set_cpu_weight(app, weight);
+                spawner.set_cpu_weight(app, weight);
             }
             Order::Prepare(round, processes) => {
-                launcher.prepare_to_freeze(round.app);
+                spawner.prepare_to_freeze(round.app);
                 for process in processes {
                     if !self.ask_to_prepare(round, process) {
                         self.vitals.shares.on_answer(now, round, process, false);
                     }
                 }
             }
-            Order::Freeze(app) => launcher.freeze(app),
-            Order::Thaw(app) => launcher.thaw(app),
+            Order::Freeze(app) => spawner.freeze(app),
+            Order::Thaw(app) => spawner.thaw(app),
         }
     }
 
@@ -103,7 +103,7 @@ impl Shell {
     fn on_prepared(&mut self, round: Round, process: ProcId, wire: Option<ParcelFileDescriptor>) {
         if self.vitals.shares.awaits(round, process) {
             let wire = wire.and_then(|wire| wire.into_owned().ok());
-            let rests = wire.is_some_and(|it| self.outside.launcher.add_tripwire(round.app, it));
+            let rests = wire.is_some_and(|it| self.outside.spawner.add_tripwire(round.app, it));
             self.vitals.shares.on_answer(Instant::now(), round, process, rests);
         }
     }

@@ -8,8 +8,8 @@ use bindery_proto::host::{ClassName, MAX_SURVEY_BYTES, path_from_text};
 
 use super::Shell;
 use super::mailbox::Reply;
-use crate::launcher::{Executable, LaunchError, SurveyId};
 use crate::manager::UserId;
+use crate::spawner::{Executable, LaunchError, SurveyId};
 
 /// The surveys under way: what each asks about, and who waits for it.
 pub(super) type Surveys = HashMap<SurveyId, (Vec<ClassName>, Reply<Vec<String>>)>;
@@ -23,7 +23,7 @@ impl Shell {
         let executable = Executable::File(path_from_text(&info.application.executable));
         let (app, classes) = ((package, info.application.uid), named_classes(&info));
         let program = (&executable, self.profile(info.application.uid));
-        match self.outside.launcher.survey(app, program, classes.clone()) {
+        match self.outside.spawner.survey(app, program, classes.clone()) {
             Ok(id) => _ = self.surveys.insert(id, (classes, reply)),
             Err(error) => reply.send(Err(Exception::illegal_state(error.to_string()))),
         }

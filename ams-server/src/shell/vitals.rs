@@ -63,7 +63,7 @@ impl Shell {
     pub(super) fn carry_out_for_process(&mut self, effect: ProcessEffect) {
         match effect {
             ProcessEffect::SetOomScore { pid, score } => {
-                self.outside.launcher.set_oom_score(pid, score)
+                self.outside.spawner.set_oom_score(pid, score)
             }
             ProcessEffect::CheckBudget => {
                 self.vitals.memory.check_budget_soon();

@@ -22,8 +22,8 @@ use crate::component::receiver::ReceiverTarget;
 use crate::os::{Key, ThreadBound};
 use crate::preferences::queued_work;
 use crate::view::WindowEvent;
-use crate::zygote::family::Title;
 use crate::{Broadcast, Result, ServiceEvent};
+use bindery_proto::host::family::Title;
 
 pub(crate) enum Message {
     BindApplication(Box<BindData>),

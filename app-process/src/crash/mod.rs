@@ -115,7 +115,7 @@ fn die(activity_thread: &ActivityThread, message: &str) -> ! {
     }
     hand_in(activity_thread, |manager| manager.handle_application_crash(message));
     // `exit` would drop this thread's components, whose code may hang or panic once more.
-    crate::sys::exit_now(EXIT_STATUS)
+    bindery_proto::host::family::exit_now(EXIT_STATUS)
 }
 
 /// If this fails, the activity manager still sees the process die.

@@ -104,11 +104,11 @@ extern "C" fn report_and_die(fault: &Fault) -> ! {
 /// Ends the process by the first signal, so that its status, and a core dump, are as without us.
 fn die() -> ! {
     let signal = FIRST_SIGNAL.load(SeqCst);
-    crate::sys::restore_default_action(signal);
+    bindery_proto::host::family::restore_default_action(signal);
     unblock(signal);
     // SAFETY: the call takes no pointer.
     unsafe { libc::raise(signal) };
-    crate::sys::exit_now(128 + signal)
+    bindery_proto::host::family::exit_now(128 + signal)
 }
 
 fn unblock(signal: c_int) {

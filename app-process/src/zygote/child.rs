@@ -10,9 +10,9 @@ use bindery_proto::host::{ForkRequest, LogFds, ZygoteReport};
 use nix::sys::signal::SigSet;
 use nix::unistd::{Pid, dup2_stderr, dup2_stdout, getpid, setpgid};
 
-use super::family::{self, OnlyThread, Title};
 use super::{Launched, Zygote};
 use crate::logging;
+use bindery_proto::host::family::{self, OnlyThread, Title};
 
 /// Reports the new process to the daemon, or else reports the failure and exits.
 pub(super) fn specialize(

@@ -10,7 +10,6 @@
 
 pub(crate) mod assignment;
 mod child;
-pub(crate) mod family;
 mod open_files;
 
 use std::collections::BTreeMap;
@@ -26,10 +25,10 @@ use bindery_proto::host::{PROTOCOL_VERSION, STAND_IN_VARIABLE, ZYGOTE_VARIABLE};
 use nix::unistd::{Pid, dup2_stdin};
 
 pub use self::assignment::package;
-use self::family::{OnlyThread, Reaper, Title};
 use self::open_files::OpenFiles;
 use crate::app::Code;
 use crate::{crash, logging, sys};
+use bindery_proto::host::family::{self, OnlyThread, Reaper, Title};
 
 /// As much as a main thread has.
 const PRELOAD_STACK_BYTES: usize = 8 << 20;

@@ -12,8 +12,9 @@ use std::os::unix::fs::FileTypeExt;
 use nix::fcntl::{OFlag, open};
 use nix::sys::stat::Mode;
 
-use super::{Error, family};
+use super::Error;
 use crate::sys;
+use bindery_proto::host::family;
 
 pub(super) struct OpenFiles(Vec<OpenFile>);
 

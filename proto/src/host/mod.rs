@@ -7,6 +7,7 @@
 //! from the system. `zygote.rs` says how they may change.
 
 pub mod backup;
+pub mod family;
 mod home;
 mod paths;
 mod project;

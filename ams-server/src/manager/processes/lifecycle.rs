@@ -164,7 +164,7 @@ impl Env<'_> {
         id
     }
 
-    /// Notes the pid of a new process, which now has to attach. Up to here the launcher keeps time.
+    /// Notes the pid of a new process, which now has to attach. Up to here the spawner keeps time.
     pub(crate) fn process_forked(&mut self, id: ProcId, pid: i32) {
         if let Some(process) = self.processes.live.get_mut(&id)
             && process.pid.is_none()

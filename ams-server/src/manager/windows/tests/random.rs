@@ -14,9 +14,9 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use super::{PACKAGES, end_composition, inject, request_frame, rig, start, update};
+use crate::compositor::Painter;
 use crate::manager::testing::{Rig, check_cases};
 use crate::manager::{AppCall, Composition, Picture, ProcId, Ticket, WatcherId};
-use crate::windows::Painter;
 
 #[derive(Clone, Debug)]
 enum Event {

@@ -1,4 +1,4 @@
-//! The launcher's record of each zygote: serving, then retired or condemned, then reaped.
+//! The spawner's record of each zygote: serving, then retired or condemned, then reaped.
 //!
 //! A retired zygote takes no more requests and is killed once its last process has gone. A
 //! condemned one is being killed for a cause, which its waiting starts fail with when it is reaped.
@@ -14,7 +14,7 @@ use bindery_proto::host::{ZygoteOrders, ZygoteReport, ZygoteTask};
 use super::channel::{Channel, Received};
 use super::surveys::Survey;
 use super::watch::{Source, Timer};
-use super::{Executable, LaunchError, LaunchId, Launcher};
+use super::{Executable, LaunchError, LaunchId, Spawner};
 use crate::forker::{Request, ZygoteSpec};
 use crate::logs::{self, Origin};
 use crate::sandbox::Profile;
@@ -54,7 +54,7 @@ impl Zygote {
     }
 }
 
-impl Launcher {
+impl Spawner {
     /// Has the package's next process come from a new zygote. Running processes stay.
     pub(crate) fn drop_zygote(&mut self, package: &str) {
         for zygote in self.serving.remove(package).unwrap_or_default() {
@@ -222,7 +222,7 @@ impl Launcher {
             ZygoteReport::Exited { id, exit } if own(id) => {
                 self.on_exit_reported(LaunchId(id), exit)
             }
-            // About a process that the launcher has given up on.
+            // About a process that the spawner has given up on.
             _ => {}
         }
     }

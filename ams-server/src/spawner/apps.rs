@@ -1,4 +1,4 @@
-//! What the launcher keeps for each app as a whole: its control group, and its turn at the forker.
+//! What the spawner keeps for each app as a whole: its control group, and its turn at the forker.
 //!
 //! An app is a uid, together with its isolated processes. It has one zygote at a time on its way
 //! through the forker, so however many it asks for, another app's waits behind no more than one.
@@ -9,7 +9,7 @@ use std::os::fd::OwnedFd;
 
 use bindery_proto::host::Exit;
 
-use super::{LaunchError, LaunchId, Launcher};
+use super::{LaunchError, LaunchId, Spawner};
 use crate::forker::{Request, ZygoteSpec};
 use crate::groups::{AppGroup, GroupUsage};
 
@@ -27,7 +27,7 @@ pub(super) struct App {
     unspawned: VecDeque<(ZygoteSpec, Vec<OwnedFd>)>,
 }
 
-impl Launcher {
+impl Spawner {
     pub(crate) fn has_groups(&self) -> bool {
         self.groups.is_some()
     }

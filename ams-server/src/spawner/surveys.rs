@@ -5,7 +5,7 @@
 
 use bindery_proto::host::{ClassName, ZygoteTask};
 
-use super::{Executable, LaunchError, LaunchEvent, Launcher};
+use super::{Executable, LaunchError, LaunchEvent, Spawner};
 use crate::sandbox::Profile;
 
 /// Names one survey. Never used twice.
@@ -18,7 +18,7 @@ pub(super) struct Survey {
     pub(super) missing: Option<Vec<usize>>,
 }
 
-impl Launcher {
+impl Spawner {
     /// After `Ok`, [`LaunchEvent::Surveyed`] follows.
     pub(crate) fn survey(
         &mut self,

@@ -2,17 +2,17 @@
 //!
 //! Calls go direct, so the daemon does not see them. Before an app is frozen, each of its processes
 //! therefore hands over a *tripwire*: a descriptor that becomes readable once anybody calls the
-//! process. A wire that lies harms only its own app. The zygote is frozen too, so the launcher also
+//! process. A wire that lies harms only its own app. The zygote is frozen too, so the spawner also
 //! thaws an app when that has to fork or to reap.
 
 use std::fs;
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::path::Path;
 
-use super::Launcher;
+use super::Spawner;
 use super::watch::Source;
 
-impl Launcher {
+impl Spawner {
     /// Ends the app's spares, which have no wire to give.
     pub(crate) fn prepare_to_freeze(&mut self, app: i32) {
         let zygotes = self.apps.get(&app).map(|app| app.zygotes.clone());
@@ -55,7 +55,7 @@ impl Launcher {
         }
     }
 
-    /// The apps that the launcher has thawed, or kept from freezing, of its own accord.
+    /// The apps that the spawner has thawed, or kept from freezing, of its own accord.
     pub(crate) fn take_roused(&mut self) -> impl Iterator<Item = i32> + use<> {
         std::mem::take(&mut self.roused).into_iter()
     }

@@ -1,7 +1,7 @@
 //! A socket to the forker or a zygote that never blocks.
 //!
 //! What does not fit is kept until it does. Each such packet stands for a process or a zygote that
-//! the launcher has a record of, which is what bounds them.
+//! the spawner has a record of, which is what bounds them.
 
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind};

@@ -2,10 +2,10 @@
 //!
 //! A zygote is as safe as the safest of its processes, and no safer: it runs the app's code too.
 
-use super::{LaunchId, Launcher};
+use super::{LaunchId, Spawner};
 use crate::oom_scores::STARTING_SCORE;
 
-impl Launcher {
+impl Spawner {
     /// Does nothing unless a process that is still running has this pid.
     pub(crate) fn set_oom_score(&mut self, pid: i32, score: i32) {
         let process = self.by_pid.get(&pid).and_then(|id| self.processes.get_mut(id));

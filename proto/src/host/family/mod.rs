@@ -3,12 +3,13 @@
 //! Each child leads a process group and dies with its parent. So killing a parent ends all below
 //! it, and what a child has started ends with the child; the forker sees to what left the group.
 
+mod sys;
+
 use std::os::fd::{AsFd, BorrowedFd, RawFd};
 use std::os::unix::fs::MetadataExt;
 use std::time::{Duration, Instant};
 use std::{fs, io, marker::PhantomData, thread};
 
-use bindery_proto::host::Exit;
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::prctl;
@@ -17,7 +18,8 @@ use nix::sys::signalfd::{SfdFlags, SignalFd};
 use nix::sys::wait::waitpid;
 use nix::unistd::{Pid, getpid, getppid, gettid};
 
-use crate::sys;
+pub use self::sys::{exit_now, restore_default_action};
+use super::Exit;
 
 const THREADS: &str = "/proc/self/task";
 
@@ -122,11 +124,6 @@ pub fn open_descriptors() -> io::Result<Vec<RawFd>> {
 /// Keeps the descriptors that this process has inherited from the programs that it runs.
 pub fn close_all_on_exec() -> io::Result<()> {
     open_descriptors()?.into_iter().try_for_each(sys::close_on_exec)
-}
-
-/// Ends a forked process without running its parent's exit handlers a second time.
-pub fn exit_now(status: i32) -> ! {
-    sys::exit_now(status)
 }
 
 /// Undoes what `nohup` or a shell's `&` did to the signals, since exec would hand that on.

@@ -1,4 +1,4 @@
-//! All that the launcher waits for, behind one descriptor: sockets, pidfds and deadlines.
+//! All that the spawner waits for, behind one descriptor: sockets, pidfds and deadlines.
 
 use std::collections::{BTreeSet, HashMap};
 use std::io;

@@ -121,9 +121,9 @@ impl From<io::Error> for LaunchError {
     }
 }
 
-/// Its descriptor becomes readable when [`Launcher::poll`] has work.
+/// Its descriptor becomes readable when [`Spawner::poll`] has work.
 #[derive(Debug)]
-pub(crate) struct Launcher {
+pub(crate) struct Spawner {
     /// None once the forker has died.
     forker: Option<Channel<Request>>,
     /// After `forker`, which must be closed first.
@@ -153,7 +153,7 @@ pub(crate) struct Launcher {
     events: Vec<LaunchEvent>,
 }
 
-impl Launcher {
+impl Spawner {
     /// Also raises the daemon's limit on descriptors, since it holds several for each process.
     /// Apps descend from the forker, and keep its lower limit.
     pub(crate) fn new(
@@ -270,7 +270,7 @@ impl Launcher {
     }
 }
 
-impl AsRawFd for Launcher {
+impl AsRawFd for Spawner {
     fn as_raw_fd(&self) -> RawFd {
         self.watch.as_raw_fd()
     }

@@ -1,4 +1,4 @@
-//! The launcher's record of each process: waiting for its fork, then running.
+//! The spawner's record of each process: waiting for its fork, then running.
 
 use std::io;
 use std::os::fd::OwnedFd;
@@ -10,7 +10,7 @@ use nix::errno::Errno;
 use nix::unistd::{Pid, getsid};
 
 use super::watch::{Source, Timer};
-use super::{Launch, LaunchError, LaunchEvent, LaunchId, Launcher};
+use super::{Launch, LaunchError, LaunchEvent, LaunchId, Spawner};
 use crate::forker::Request;
 use crate::logs::{self, Origin};
 use crate::oom_scores::STARTING_SCORE;
@@ -60,7 +60,7 @@ impl Process {
     }
 }
 
-impl Launcher {
+impl Spawner {
     /// Asks for a process. After `Ok`, events tell what becomes of it.
     pub(crate) fn start(&mut self, launch: Launch) -> Result<LaunchId, LaunchError> {
         self.check_room(launch.app)?;

@@ -6,9 +6,9 @@
 use std::os::fd::OwnedFd;
 
 use super::watch::Timer;
-use super::{LaunchError, LaunchId, Launcher};
+use super::{LaunchError, LaunchId, Spawner};
 
-impl Launcher {
+impl Spawner {
     /// Whether the app has a zygote that could fork a spare, and has none yet.
     pub(crate) fn wants_spare(&self, package: &str, uid: i32) -> bool {
         let lacks_one = |zygote| self.zygotes.get(&zygote).is_some_and(|it| it.spare.is_none());
