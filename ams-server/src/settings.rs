@@ -13,6 +13,8 @@ mod value;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use bindery_proto::view::Rotation;
+
 pub use self::entry::SettingError;
 use self::entry::settings;
 pub use self::file::ConfigError;
@@ -20,7 +22,7 @@ pub use self::isolation::IsolationMode;
 use self::isolation::{GROUP_MODE, Grants, Layers, MODE};
 pub(crate) use self::isolation::{GroupMode, IsolationLayer, PathGrant};
 use self::kinds::{
-    BYTES, Bytes, COUNT, Count, GIB, KIB, MIB, SWITCH, TIME, TimeUpTo, millis, secs,
+    BYTES, Bytes, COUNT, Count, GIB, KIB, MIB, ROTATION, SWITCH, TIME, TimeUpTo, millis, secs,
 };
 
 settings! {
@@ -146,6 +148,16 @@ settings! {
         "limit.queued-input" => queued_input: usize = 1_024, COUNT;
         /// Viewers and screenshots that watch the screen.
         "limit.screen-watchers" => screen_watchers: usize = 16, COUNT;
+    }
+
+    /// The screen, whatever shows it.
+    screen: ScreenSettings {
+        /// By how many degrees the picture is turned clockwise on the panel at boot.
+        "display.rotation" => rotation: Rotation = Rotation::DEGREES_0, ROTATION;
+        /// The backlight at boot, in percent.
+        "display.brightness" => brightness: usize = 100, Count(1..=100);
+        /// How long the screen stays on without input. 0s is for ever.
+        "display.blank-after" => blank_after: Duration = secs(0), TIME;
     }
 
     /// How large an app's zip may be.

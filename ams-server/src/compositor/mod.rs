@@ -22,7 +22,7 @@ use bindery_proto::content::configuration::UiMode;
 use bindery_proto::view::{Frame, Layer, Rect};
 
 pub use self::painter::Painter;
-use crate::manager::{Composition, Picture, WatcherId};
+use crate::manager::{Composition, Content, Picture, WatcherId};
 
 // What shows where no window does.
 const BACKDROP_BY_DAY: u32 = 0xffc9_d3e3;
@@ -99,8 +99,8 @@ impl Screen {
     }
 
     fn compose(&mut self, composition: Composition) -> Result<Frame, String> {
-        let Composition { watcher, number, configuration, is_asleep, pictures, damage } =
-            composition;
+        let Composition { watcher, number, is_asleep, rotation, brightness, .. } = composition;
+        let Composition { configuration, pictures, damage, .. } = composition;
         let screen = configuration.screen_bounds();
         let backdrop = match configuration.ui_mode {
             _ if is_asleep => BACKDROP_ASLEEP,
@@ -120,7 +120,18 @@ impl Screen {
 
         let (width, height, pixels) = (screen.width(), screen.height(), memory.buffer().clone());
         self.frames.insert(watcher, (memory, screen));
-        Ok(Frame { number, width, height, pixels, damage, non_exhaustive: () })
+        let (awake, non_exhaustive) = (!is_asleep, ());
+        Ok(Frame {
+            number,
+            width,
+            height,
+            pixels,
+            damage,
+            rotation,
+            awake,
+            brightness,
+            non_exhaustive,
+        })
     }
 
     fn layers(&mut self, pictures: Vec<Picture>, configuration: Configuration) -> Vec<Layer> {
@@ -131,9 +142,10 @@ impl Screen {
         }
         let mut layers = Vec::new();
         for picture in pictures {
-            match picture {
-                Picture::Layers(own) => layers.extend(own),
-                Picture::Manifest { epoch, info, application } => {
+            match picture.content {
+                Content::Toast(_) => {}
+                Content::Layers(own) => layers.extend(own),
+                Content::Manifest { epoch, info, application } => {
                     let layer = known.remove(&epoch).unwrap_or_else(|| {
                         layer_of_manifest(&self.system, &application, &info, &self.configuration)
                     });

@@ -38,7 +38,13 @@ fn with_surface(layer: Layer, color: impl Fn(u32) -> u32) -> Layer {
     let buffer = SharedBuffer::new(12 + 4 * pixels.len()).unwrap();
     buffer.write_at(12, bytemuck::cast_slice(&pixels)).unwrap();
     Layer {
-        surface: Some(Surface { buffer, offset: 12, damage: Rect::default(), non_exhaustive: () }),
+        surface: Some(Surface {
+            buffer,
+            offset: 12,
+            damage: Rect::default(),
+            kind: Default::default(),
+            non_exhaustive: (),
+        }),
         ..layer
     }
 }

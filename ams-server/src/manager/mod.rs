@@ -84,7 +84,7 @@ pub(crate) use self::requests::{ReceiverRequest, StartKind, UriRequest};
 pub(crate) use self::services::{BindRequest, ServiceIntent};
 use self::timers::Timer;
 pub(crate) use self::users::Announcement;
-pub(crate) use self::windows::{Composition, Picture, WatcherId};
+pub(crate) use self::windows::{Composition, Content, Picture, WatcherId};
 use crate::packages::{ChangeKind, PackageChange};
 
 /// All of the machines.

@@ -4,6 +4,8 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use bindery_proto::view::Rotation;
+
 pub(super) const KIB: usize = 1 << 10;
 pub(super) const MIB: usize = 1 << 20;
 pub(super) const GIB: usize = 1 << 30;
@@ -14,6 +16,12 @@ pub(super) const COUNT: Count = Count(1..=usize::MAX);
 pub(super) const BYTES: Bytes = Bytes(1..=usize::MAX);
 pub(super) const SWITCH: Choice<bool> =
     Choice(&[("on", true), ("off", false), ("true", true), ("false", false)]);
+pub(super) const ROTATION: Choice<Rotation> = Choice(&[
+    ("0", Rotation::DEGREES_0),
+    ("90", Rotation::DEGREES_90),
+    ("180", Rotation::DEGREES_180),
+    ("270", Rotation::DEGREES_270),
+]);
 
 const TIME_UNITS: [(&str, usize); 4] = [("h", 3_600_000), ("min", 60_000), ("s", 1_000), ("ms", 1)];
 const BYTE_UNITS: [(&str, usize); 4] = [("GiB", GIB), ("MiB", MIB), ("KiB", KIB), ("", 1)];

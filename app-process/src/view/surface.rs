@@ -4,7 +4,7 @@
 //! change places. The window manager's answer to the update says that the former front is free.
 
 use bindery_binder::SharedBufferWriter;
-use bindery_proto::view::{Rect, layer};
+use bindery_proto::view::{BufferKind, Rect, layer};
 
 use super::{Canvas, WindowStyle};
 use crate::{Error, Result};
@@ -56,6 +56,7 @@ impl Surface {
             buffer: self.memory.buffer().clone(),
             offset,
             damage,
+            kind: BufferKind::SHARED_MEMORY,
             non_exhaustive: (),
         })
     }

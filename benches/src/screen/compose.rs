@@ -50,7 +50,7 @@ fn window(color: u32) -> Layer {
     let mut memory = SharedBufferWriter::new(SCREEN.area() * size_of::<u32>()).unwrap();
     memory.as_mut_slice().copy_from_slice(&color.to_ne_bytes().repeat(SCREEN.area()));
     let surface =
-        Surface { buffer: memory.buffer().clone(), offset: 0, damage: SCREEN, non_exhaustive: () };
+        Surface { buffer: memory.buffer().clone(), offset: 0, damage: SCREEN, kind: Default::default(), non_exhaustive: () };
     let background = color.cast_signed();
     Layer { frame: SCREEN, background, surface: Some(surface), ..Layer::default() }
 }

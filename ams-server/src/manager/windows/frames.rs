@@ -9,7 +9,7 @@ use bindery_binder::Exception;
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::{ActivityInfo, ApplicationInfo};
 use bindery_proto::user::user_id;
-use bindery_proto::view::{Frame, Layer, Rect};
+use bindery_proto::view::{Frame, Layer, Rect, Rotation};
 
 use super::{Timer, Windows};
 use crate::manager::activities::Shown;
@@ -28,15 +28,26 @@ pub(crate) struct Composition {
     pub(crate) number: i64,
     pub(crate) configuration: Configuration,
     pub(crate) is_asleep: bool,
+    pub(crate) rotation: Rotation,
+    pub(crate) brightness: i32,
     /// Bottom first.
     pub(crate) pictures: Vec<Picture>,
     /// Where the screen differs from the watcher's last frame.
     pub(crate) damage: Rect,
 }
 
-/// What one activity shows.
+/// What one window shows.
 #[derive(Debug)]
-pub(crate) enum Picture {
+pub(crate) struct Picture {
+    /// Its room on the display. Its layers count from that corner.
+    pub(crate) place: Rect,
+    /// Nothing of it shows outside this, which is within the display.
+    pub(crate) clip: Rect,
+    pub(crate) content: Content,
+}
+
+#[derive(Debug)]
+pub(crate) enum Content {
     Layers(Vec<Layer>),
     /// Its theme and label. In one configuration, the same epoch means the same picture.
     Manifest {
@@ -44,6 +55,8 @@ pub(crate) enum Picture {
         info: Box<ActivityInfo>,
         application: Box<ApplicationInfo>,
     },
+    /// A text to show at the bottom of the room, in the middle.
+    Toast(String),
 }
 
 #[derive(Debug)]
@@ -201,7 +214,16 @@ impl Windows {
         for (watcher, number, damage) in due {
             let pictures = self.pictures(env, shown);
             let (configuration, is_asleep) = (self.configuration.clone(), self.is_asleep);
-            let job = Composition { watcher, number, configuration, is_asleep, pictures, damage };
+            let job = Composition {
+                watcher,
+                number,
+                configuration,
+                is_asleep,
+                rotation: Rotation::DEGREES_0,
+                brightness: 100,
+                pictures,
+                damage,
+            };
             env.emit(Effect::Compose(Box::new(job)));
         }
     }
@@ -211,14 +233,15 @@ impl Windows {
         let displayed = windows.filter(|(_, activity)| !activity.info.no_display);
         let pictures = displayed.filter_map(|(window, activity)| {
             if !window.layers.is_empty() {
-                return Some(Picture::Layers(window.layers.clone()));
+                return Some(Content::Layers(window.layers.clone()));
             }
             let (package, user) = (window.class.package(), user_id(window.uid));
             let application = Box::new(env.packages.application_info(package, user)?);
             let info = Box::new(activity.info.clone());
-            Some(Picture::Manifest { epoch: window.epoch, info, application })
+            Some(Content::Manifest { epoch: window.epoch, info, application })
         });
-        pictures.collect()
+        let screen = self.screen();
+        pictures.map(|content| Picture { place: screen, clip: screen, content }).collect()
     }
 }
 

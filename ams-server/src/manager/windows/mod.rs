@@ -20,7 +20,7 @@ use bindery_proto::content::Configuration;
 use bindery_proto::view::{Layer, Rect, WindowState};
 
 use self::frames::Frames;
-pub(crate) use self::frames::{Composition, Picture, WatcherId};
+pub(crate) use self::frames::{Composition, Content, Picture, WatcherId};
 pub(crate) use self::input::check_event;
 use self::input::{Queued, Sent};
 pub(crate) use self::layers::check_screen;

@@ -14,6 +14,7 @@ import bindery.content.pm.ApplicationInfo;
 import bindery.content.pm.ProviderInfo;
 import bindery.content.pm.ReceiverInfo;
 import bindery.content.pm.ServiceInfo;
+import bindery.view.EditorInfo;
 import bindery.view.InputEvent;
 import bindery.view.WindowState;
 
@@ -159,4 +160,14 @@ oneway interface IApplicationThread {
     /** The process is cached, and is to be frozen if it is at rest. */
     @RustDefault
     void prepareToFreeze(IFreezeListener listener);
+
+    /** Answers `submitLayers`. With a refusal, the former layers still show. */
+    @RustDefault
+    void scheduleLayersTaken(IBinder token, long epoch, @nullable String refusal);
+    /** Answers `requestFrame`: the display was refreshed at this time of CLOCK_MONOTONIC. */
+    @RustDefault
+    void scheduleFrame(IBinder token, long timeNanos, long refreshNanos);
+    /** For a keyboard's window: a text field has the focus, or with null no longer has. */
+    @RustDefault
+    void scheduleEditor(IBinder token, long session, in @nullable EditorInfo editor);
 }

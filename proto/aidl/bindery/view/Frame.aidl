@@ -16,4 +16,10 @@ parcelable Frame {
     SharedBuffer pixels;
     /** Holds every pixel that differs from the frame before. */
     Rect damage;
+    /** The pixels are upright. Whoever drives a panel turns them by this, and the touches back. */
+    Rotation rotation = Rotation.DEGREES_0;
+    /** False while the screen sleeps. The pixels are then black, and the panel can be off. */
+    boolean awake = true;
+    /** Of the backlight, in percent. */
+    int brightness = 100;
 }

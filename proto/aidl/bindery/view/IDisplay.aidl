@@ -22,6 +22,23 @@ interface IDisplay {
         int density;
         /** False while it sleeps. */
         boolean awake;
+        /** How the picture is turned on the panel. */
+        Rotation rotation = Rotation.DEGREES_0;
+        /** Of the backlight, in percent. */
+        int brightness = 100;
+    }
+
+    /** The hardware that shows the screen. */
+    @RustNonExhaustive
+    parcelable Panel {
+        /** For people, such as `HDMI-A-1`. */
+        String name;
+        /** In pixels, unturned. */
+        int width;
+        /** In pixels, unturned. */
+        int height;
+        /** From one refresh to the next. */
+        long refreshNanos;
     }
 
     /** What the screen is like now. */
@@ -36,4 +53,19 @@ interface IDisplay {
      * without, once it is queued. False if there was nobody to take it.
      */
     boolean injectInput(in InputEvent event, boolean wait);
+    /**
+     * Gives the screen the panel's size, as it is turned now, and its rate of frames. The same
+     * panel a second time changes nothing, so a driver can start again unnoticed.
+     */
+    @RustDefault
+    void setPanel(in Panel panel);
+    /** The panel was refreshed at this time of CLOCK_MONOTONIC. Apps' frames keep in step. */
+    @RustDefault
+    oneway void reportRefresh(long timeNanos);
+    /** Turns the picture. A quarter turn swaps the screen's width and height. */
+    @RustDefault
+    void setRotation(Rotation rotation);
+    /** Sets the backlight, from 1 to 100 percent. */
+    @RustDefault
+    void setBrightness(int percent);
 }

@@ -21,4 +21,6 @@ parcelable KeyEvent {
     int metaState;
     /** How often the key has repeated since it was pressed. */
     int repeatCount;
+    /** When it happened, on CLOCK_MONOTONIC. With 0, the system fills in when it was injected. */
+    long eventTimeNanos;
 }

@@ -52,6 +52,8 @@ parcelable Layer {
         int offset;
         /** Holds every pixel that differs from the last update, in the surface's coordinates. */
         Rect damage;
+        /** What `buffer` is. */
+        BufferKind kind = BufferKind.SHARED_MEMORY;
     }
 
     /** Where it is. It lies within the screen. */

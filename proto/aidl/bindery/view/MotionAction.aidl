@@ -3,14 +3,18 @@ package bindery.view;
 /** What the pointer does. The numbers are Android's. */
 @Backing(type="int")
 enum MotionAction {
-    /** A finger touches, or the mouse's button goes down. */
+    /** The first finger touches, or the mouse's button goes down. */
     DOWN = 0,
-    /** It is lifted. */
+    /** The last one is lifted. */
     UP = 1,
-    /** It moves while it is down. */
+    /** Any of them moves while it is down. */
     MOVE = 2,
     /** The gesture ends, and must have no effect. */
     CANCEL = 3,
+    /** A further finger touches. */
+    POINTER_DOWN = 5,
+    /** A finger is lifted, and others stay. The event still lists it. */
+    POINTER_UP = 6,
     /** The mouse moves with no button down. */
     HOVER_MOVE = 7,
     /** The wheel turns. */

@@ -67,6 +67,9 @@ fn end_composition(rig: &mut Rig) -> Option<Composition> {
         height: 1,
         pixels,
         damage: composition.damage,
+        rotation: Default::default(),
+        awake: true,
+        brightness: 100,
         non_exhaustive: (),
     };
     rig.event(|it, env| it.windows.on_composed(env, Ok(frame)));

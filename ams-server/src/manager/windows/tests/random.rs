@@ -16,7 +16,7 @@ use proptest::sample::{Index, select};
 use super::{PACKAGES, end_composition, inject, request_frame, rig, start, update};
 use crate::compositor::Painter;
 use crate::manager::testing::{Rig, check_cases};
-use crate::manager::{AppCall, Composition, Picture, ProcId, Ticket, WatcherId};
+use crate::manager::{AppCall, Composition, Content, Picture, ProcId, Ticket, WatcherId};
 
 #[derive(Clone, Debug)]
 enum Event {
@@ -156,7 +156,8 @@ impl World {
         drawing.buffer.write_at(offset, bytemuck::cast_slice(&drawing.pixels)).unwrap();
 
         let (buffer, offset) = (drawing.buffer.clone(), offset.try_into().unwrap());
-        let surface = Some(Surface { buffer, offset, damage, non_exhaustive: () });
+        let surface =
+            Some(Surface { buffer, offset, damage, kind: Default::default(), non_exhaustive: () });
         let layer = Layer { frame: state.screen, surface, ..Layer::default() };
         let ticket = update(&mut self.rig, &caller, (&token, state.epoch), vec![layer]);
         drawing.last_update = Some(ticket);
@@ -238,9 +239,10 @@ impl World {
 /// An activity with no layers shows a colour of its own.
 fn paint(painter: &Painter, pixels: &mut Vec<u32>, composition: &Composition, damage: Rect) {
     let frame = composition.configuration.screen_bounds();
-    let layers = composition.pictures.iter().flat_map(|picture| match picture {
-        Picture::Layers(layers) => layers.clone(),
-        Picture::Manifest { epoch, .. } => {
+    let layers = composition.pictures.iter().flat_map(|picture| match &picture.content {
+        Content::Layers(layers) => layers.clone(),
+        Content::Toast(_) => Vec::new(),
+        Content::Manifest { epoch, .. } => {
             let background = 0xff << 24 | i32::try_from(*epoch).unwrap() << 8;
             vec![Layer { frame, background, ..Layer::default() }]
         }

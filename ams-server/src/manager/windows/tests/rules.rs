@@ -29,7 +29,16 @@ fn plain() -> Layer {
 
 fn with_surface(bytes: usize, offset: i32, damage: Rect) -> Layer {
     let buffer = SharedBuffer::new(bytes).unwrap();
-    Layer { surface: Some(Surface { buffer, offset, damage, non_exhaustive: () }), ..plain() }
+    Layer {
+        surface: Some(Surface {
+            buffer,
+            offset,
+            damage,
+            kind: Default::default(),
+            non_exhaustive: (),
+        }),
+        ..plain()
+    }
 }
 
 #[track_caller]

@@ -43,4 +43,8 @@ parcelable ActivityInfo {
     DocumentLaunchMode documentLaunchMode = DocumentLaunchMode.NONE;
     /** Whether a task with this root is known by its app's next activity in it. */
     boolean relinquishTaskIdentity;
+    /** The manifest's `windowSoftInputMode`: Android's numbers for a state and an adjustment. */
+    int softInputMode;
+    /** Whether its theme has `windowFullscreen`, and so hides the bars. */
+    boolean fullscreen;
 }
