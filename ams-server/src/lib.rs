@@ -20,6 +20,7 @@
 mod backup;
 mod compositor;
 mod daemon;
+mod decor;
 mod disk;
 mod durable;
 mod forker;
@@ -30,6 +31,7 @@ mod oom_scores;
 mod packages;
 mod procfs;
 mod sandbox;
+mod screen;
 mod settings;
 mod shell;
 mod spawner;
@@ -48,7 +50,7 @@ pub use crate::settings::{ConfigError, SettingError, Settings};
 /// For the `bindery` command, its tests and the benchmarks. Any release may change it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::compositor::Painter;
+    pub use crate::compositor::{Format, Pixels, RoundRect, Source, Surface, paint};
     pub use crate::packages::{
         ArchiveError, ComponentOutline, InspectError, Inspection, Key, KeyError, Packed, inspect,
         pack, signer_of,

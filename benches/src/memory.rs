@@ -31,6 +31,19 @@ pub fn system(case: &mut Case) {
     report(pss_kib_with_descendants(system.daemon));
 }
 
+/// The daemon and all below it, with the launcher on a screen that this process watches.
+pub fn launcher_system(case: &mut Case) {
+    evict(&sibling("bindery"));
+    let system = System::boot(case, &[]);
+    system.run(&["pm", "install", "--launcher"]);
+    system.wait_for_idle();
+    let source = system.display.watch().unwrap();
+    let frame = source.next_frame(0).unwrap();
+    assert_eq!((frame.width, frame.height), (1280, 720));
+    std::thread::sleep(SETTLING);
+    report(pss_kib_with_descendants(system.daemon));
+}
+
 /// Has the file read from disk, as after a machine's boot. One that has just been written lies in
 /// the page cache in pieces of up to 2 MiB, and touching one page of a piece maps it all.
 fn evict(path: &Path) {

@@ -107,7 +107,11 @@ fn print_system_targets(rows: &[Row]) {
             print_ratio(peer, against, ours.time() / theirs.time(), bound);
         }
     }
-    for (peer, bound) in [("bindery-app", Both(1.5, 0.5)), ("bindery-system", Both(12.0, 5.0))] {
+    for (peer, bound) in [
+        ("bindery-app", Both(1.5, 0.5)),
+        ("bindery-system", Both(12.0, 4.0)),
+        ("bindery-launcher-system", Both(19.0, 15.2)),
+    ] {
         if let Some(row) = find(rows, "memory", 0, peer) {
             print_ratio(&format!("memory of {peer}"), "1 MiB", row.p50 / 1024.0, bound);
         }
@@ -115,6 +119,10 @@ fn print_system_targets(rows: &[Row]) {
     let composed = find(rows, "screen", 0, "bindery-compose");
     if let Some((ours, copy)) = composed.zip(find(rows, "screen", 0, "memcpy-frame")) {
         print_ratio("composing a frame", "memcpy", ours.time() / copy.time(), Must(2.0));
+    }
+    let blended = find(rows, "screen", 0, "bindery-blend");
+    if let Some((ours, pixman)) = blended.zip(find(rows, "screen", 0, "pixman-blend")) {
+        print_ratio("blending a frame", "pixman", ours.time() / pixman.time(), Both(1.0, 0.5));
     }
     if let Some(quiet) = find(rows, "flood", 0, flood::QUIET) {
         for row in rows {

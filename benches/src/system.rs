@@ -28,6 +28,7 @@ pub struct System {
     pub display: DisplayProxy,
     pub daemon: u32,
     packages: PackageManagerProxy,
+    home: Home,
     app: PathBuf,
     witness: WitnessProxy,
     reports: Receiver<(Instant, i32)>,
@@ -52,11 +53,19 @@ impl System {
             display: DisplayProxy::from_binder(service(DisplayProxy::SERVICE_NAME)),
             daemon: case.children.last().unwrap().id(),
             packages: PackageManagerProxy::from_binder(service(PackageManagerProxy::SERVICE_NAME)),
+            home,
             app,
             witness: WitnessProxy::new(Witness(sender)),
             reports,
             last_started: Cell::new(0),
         }
+    }
+
+    /// Runs the `bindery` command on this system.
+    pub fn run(&self, args: &[&str]) {
+        let mut command = Command::new(sibling("bindery"));
+        let output = command.args(args).env(Home::VARIABLE, self.home.root()).output().unwrap();
+        assert!(output.status.success(), "{args:?}: {}", String::from_utf8_lossy(&output.stderr));
     }
 
     /// Has later installs take another executable of the app's package.

@@ -1,52 +1,28 @@
-//! The painter: its arithmetic, and that damage makes no difference to a pixel.
+//! The arithmetic, and that neither vectors nor any other short cut change a pixel.
 
 use bindery_binder::SharedBuffer;
-use bindery_proto::view::layer::{Row, Surface, TitleBar};
-use bindery_proto::view::{Layer, Rect};
+use bindery_proto::view::Rect;
 use proptest::collection::vec;
 use proptest::option;
 use proptest::prelude::*;
 
-use super::Painter;
-use super::raster::{over, scale};
+use super::piece::Piece;
+use super::pixel::{BLACK, amount, over, scale};
+use super::sys::{Blender, Run};
+use super::{Format, Pixels, RoundRect, Source, Surface, index, paint, showing_in};
 use crate::manager::testing::check_cases;
 
-const SCREEN: Rect = Rect::of_size(80, 64);
-const BACKDROP: u32 = 0xff00_00ff;
+const SCREEN: Rect = Rect::of_size(40, 24);
+const BLUE: u32 = 0xff00_00ff;
 const RED: u32 = 0xffff_0000;
 /// What a frame holds where nothing has been painted.
 const UNTOUCHED: u32 = 0x1234_5678;
 
-fn paint(damage: Rect, layers: &[Layer]) -> Vec<u32> {
-    let mut pixels = vec![UNTOUCHED; SCREEN.area()];
-    Painter::default().paint(&mut pixels, SCREEN, damage, BACKDROP, layers);
-    pixels
-}
-
-fn at(pixels: &[u32], x: usize, y: usize) -> u32 {
-    pixels[y * 80 + x]
-}
-
-fn window(frame: Rect, background: u32) -> Layer {
-    let background = background.cast_signed();
-    Layer { frame, background, unit: 1.0, text_size: 18.0, ..Layer::default() }
-}
-
-/// Gives a layer the pixels that `color` makes of their indices. They are not first in the buffer.
-fn with_surface(layer: Layer, color: impl Fn(u32) -> u32) -> Layer {
-    let pixels: Vec<u32> = (0..).map(color).take(layer.content_bounds().area()).collect();
-    let buffer = SharedBuffer::new(12 + 4 * pixels.len()).unwrap();
-    buffer.write_at(12, bytemuck::cast_slice(&pixels)).unwrap();
-    Layer {
-        surface: Some(Surface {
-            buffer,
-            offset: 12,
-            damage: Rect::default(),
-            kind: Default::default(),
-            non_exhaustive: (),
-        }),
-        ..layer
-    }
+/// The pixels come last in the buffer.
+fn shared(offset: usize, pixels: &[u32]) -> SharedBuffer {
+    let buffer = SharedBuffer::new(offset + size_of_val(pixels)).unwrap();
+    buffer.write_at(offset, bytemuck::cast_slice(pixels)).unwrap();
+    buffer
 }
 
 #[test]
@@ -62,7 +38,7 @@ fn scaling_rounds_each_channel_to_the_nearest() {
 #[test]
 fn a_colour_hides_as_much_as_its_alpha_says() {
     assert_eq!(over(0, RED), RED);
-    assert_eq!(over(BACKDROP, RED), BACKDROP);
+    assert_eq!(over(BLUE, RED), BLUE);
     assert_eq!(over(0x8000_8000, RED), 0xff7f_8000);
     for alpha in 0..256 {
         assert_eq!(over(alpha * 0x0101_0101, u32::MAX), u32::MAX, "white of alpha {alpha}");
@@ -70,113 +46,158 @@ fn a_colour_hides_as_much_as_its_alpha_says() {
 }
 
 #[test]
-fn a_surface_lands_below_the_title_bar_row_by_row() {
-    let title_bar = Some(TitleBar { height: 5, background: -1, ..TitleBar::default() });
-    let layer = Layer { title_bar, ..window(Rect::new(10, 20, 30, 40), RED) };
-    let pixels = paint(SCREEN, &[with_surface(layer, |index| index)]);
-    assert_eq!([at(&pixels, 10, 24), at(&pixels, 10, 25)], [u32::MAX, 0]);
-    assert_eq!([at(&pixels, 11, 26), at(&pixels, 29, 39)], [21, 299]);
-    assert_eq!([at(&pixels, 30, 39), at(&pixels, 29, 40)], [BACKDROP; 2]);
+fn a_colour_that_is_not_premultiplied_spoils_no_other_channel() {
+    assert_eq!(over(0x0000_ff01, 0xff10_8020), 0xff10_ff21);
 }
 
 #[test]
-fn translucent_windows_blend_from_the_bottom_up() {
-    let glass = |color| with_surface(window(SCREEN, 0), move |_| color);
-    let layers = [window(SCREEN, RED), glass(0x8000_8000), glass(0x8000_0080)];
-    assert!(paint(SCREEN, &layers).iter().all(|pixel| *pixel == 0xff3f_4080));
+fn every_loop_agrees_with_the_scalar_on_every_alpha_and_channel() {
+    let below: Vec<u32> = (0..256).map(|value| (value * 0x0101_0101) ^ 0x00ff_550f).collect();
+    for blender in Blender::all() {
+        for color in (0..256).map(|alpha| alpha << 24 | (alpha / 2) << 8) {
+            let mut row = below.clone();
+            blender.blend(&mut row, Run::Color(color), None);
+            assert!(row.into_iter().eq(below.iter().map(|pixel| over(color, *pixel))), "{color:x}");
+        }
+    }
+}
+
+/// With runs of clear and of opaque pixels, and of those that only look clear.
+fn row() -> impl Strategy<Value = Vec<u32>> {
+    let bits = prop::sample::select(vec![(0, 0), (!0, BLACK), (!BLACK, 0), (!0, 0)]);
+    let run = (bits, vec(any::<u32>(), 1..24)).prop_map(|((kept, set), pixels)| {
+        pixels.into_iter().map(|pixel| pixel & kept | set).collect::<Vec<_>>()
+    });
+    vec(run, 0..6).prop_map(|runs| runs.concat())
 }
 
 #[test]
-fn a_floating_window_dims_what_is_below_and_has_round_corners_and_a_shadow() {
-    let dialog = Layer { floating: true, dim: 128, ..window(Rect::new(24, 4, 76, 44), u32::MAX) };
-    let pixels = paint(SCREEN, &[window(SCREEN, RED), dialog]);
-    assert_eq!([at(&pixels, 0, 63), at(&pixels, 24, 24)], [0xff7f_0000, u32::MAX]);
-    for shaded in [at(&pixels, 24, 43), at(&pixels, 50, 45)] {
-        assert!((0xff40_0000..0xff7f_0000).contains(&shaded) && shaded << 16 == 0, "{shaded:x}");
+fn every_loop_agrees_with_the_scalar_on_any_row_at_any_alignment() {
+    check_cases(300, (row(), any::<u32>(), 1..33_usize), |(above, seed, offset)| {
+        let count = above.len();
+        let below: Vec<u32> =
+            (0..).map(|n| (n ^ seed).wrapping_mul(0x9e37_79b9)).take(count).collect();
+        let buffers = [shared(offset, &above), shared(offset, &below)];
+        let [upper, lower] = buffers.each_ref().map(|buffer| Run::Shared { buffer, offset });
+        for blender in Blender::all() {
+            for (above_run, below_run) in [
+                (upper, None),
+                (upper, Some(lower)),
+                (Run::Own(&above), Some(Run::Color(seed))),
+                (Run::Color(seed), Some(lower)),
+            ] {
+                let (mut tops, mut bottoms) = (above.clone(), below.clone());
+                above_run.read(&mut tops);
+                below_run.inspect(|run| run.read(&mut bottoms));
+                let blended = tops.iter().zip(&bottoms).map(|(top, bottom)| over(*top, *bottom));
+                let expected = [vec![UNTOUCHED], blended.collect(), vec![UNTOUCHED]].concat();
+
+                let mut row = [&[UNTOUCHED][..], &below, &[UNTOUCHED]].concat();
+                blender.blend(&mut row[1..=count], above_run, below_run);
+                assert_eq!(row, expected, "{blender:?}");
+            }
+        }
+    });
+}
+
+#[test]
+fn a_run_that_ends_outside_its_buffer_is_not_read() {
+    let buffer = &shared(0, &[RED; 16]);
+    for offset in [1, 65, usize::MAX] {
+        let (run, mut row) = (Run::Shared { buffer, offset }, [UNTOUCHED; 16]);
+        Blender::fastest().blend(&mut row, run, None);
+        Blender::fastest().blend(&mut row, Run::Color(0), Some(run));
+        Blender::fastest().copy(&mut row, run);
+        assert_eq!(row, [UNTOUCHED; 16]);
     }
 }
 
 #[test]
-fn a_title_that_is_too_long_stays_within_its_bar() {
-    let text = "Wj".repeat(100);
-    let bar =
-        TitleBar { height: 8, background: -1, foreground: 0xff << 24, text, ..TitleBar::default() };
-    let pixels = paint(SCREEN, &[Layer { title_bar: Some(bar), ..window(SCREEN, RED) }]);
-    let (bar, content) = pixels.split_at(8 * 80);
-    assert!(bar.iter().any(|pixel| *pixel != u32::MAX));
-    assert!(bar.chunks(80).all(|row| row[60..] == [u32::MAX; 20]));
-    assert!(content.iter().all(|pixel| *pixel == RED));
+fn what_an_opaque_surface_hides_is_not_painted() {
+    let (left, small) = (Rect::of_size(20, 24), Rect::new(5, 0, 10, 24));
+    let surfaces = [(RED, SCREEN), (0x8000_0000, small), (BLUE, left), (0x8000_0000, left)]
+        .map(|(color, place)| Surface::new(Source::Color(color), place));
+    let mut pieces = Vec::new();
+    surfaces.iter().for_each(|surface| Piece::cut(surface, SCREEN, &mut pieces));
+    let areas = |band| showing_in(band, &pieces).iter().map(|it| it.area).collect::<Vec<_>>();
+    assert_eq!(areas(SCREEN), [SCREEN, left, left]);
+    assert_eq!(areas(left), [left, left]);
 }
 
 fn rect() -> impl Strategy<Value = Rect> {
-    let any = (0..80, 0..64, 1..80, 1..64).prop_map(|(left, top, width, height)| {
-        Rect::of_size(width, height).offset(left, top).intersect(SCREEN)
-    });
-    prop_oneof![1 => Just(SCREEN), 3 => any]
+    let any = (-8..40, -8..24, 1..48, 1..32)
+        .prop_map(|(left, top, width, height)| Rect::of_size(width, height).offset(left, top));
+    prop_oneof![Just(SCREEN), any]
 }
 
-fn color() -> impl Strategy<Value = i32> {
-    prop_oneof![any::<i32>(), any::<i32>().prop_map(|color| color | 0xff << 24)]
-}
-
-/// Any that the window manager accepts.
-fn layer() -> impl Strategy<Value = Layer> {
-    let text = || prop::sample::select(vec!["", "Title", "a\u{301}\n✔ 東京 and so on"]);
-    let bar = option::of((0..64, color(), text(), any::<bool>()));
-    let rows = vec((text(), any::<[bool; 3]>()), 0..4);
-    let unit = prop::sample::select(vec![0.0, 0.3, 1.0, Layer::MAX_UNIT]);
-    let text_size = prop::sample::select(vec![0.0, 0.01, 14.0, Layer::MAX_TEXT_SIZE]);
-    let look = (color(), color(), prop_oneof![Just(0), 0..256], any::<bool>(), unit, text_size);
-    (rect(), look, bar, rows, option::of(any::<u32>())).prop_map(
-        |(frame, look, bar, rows, seed)| {
-            let (background, foreground, dim, floating, unit, text_size) = look;
-            let title_bar = bar.map(|(height, background, text, menu_button)| {
-                let height = frame.height().min(height);
-                TitleBar {
-                    height,
-                    background,
-                    foreground,
-                    text: text.into(),
-                    menu_button,
-                    ..TitleBar::default()
-                }
-            });
-            let rows = rows.into_iter().map(|(text, [enabled, checked, selected])| Row {
-                text: text.into(),
-                enabled,
-                checked,
-                selected,
-                ..Row::default()
-            });
-            let (rows, surface) = (rows.collect(), None);
-            let layer = Layer {
-                frame,
-                background,
-                foreground,
-                dim,
-                floating,
-                unit,
-                text_size,
-                title_bar,
-                rows,
-                surface,
-                ..Layer::default()
+fn surface() -> impl Strategy<Value = Surface> {
+    let alpha = prop_oneof![3 => Just(u8::MAX), 1 => any::<u8>()];
+    let outline = option::weighted(0.3, (rect(), 0..12));
+    (0..5, any::<u32>(), rect(), rect(), outline, alpha).prop_map(
+        |(kind, seed, place, clip, outline, alpha)| {
+            let noise = (0..).map(|index: u32| (index ^ seed).wrapping_mul(0x9e37_79b9));
+            let pixels = |format| {
+                let stride = index(place.width()) + 3;
+                let all: Vec<u32> = noise.clone().take(stride * index(place.height())).collect();
+                Source::Pixels(Pixels {
+                    buffer: shared(6, &all),
+                    offset: 6,
+                    stride: 4 * stride,
+                    format,
+                })
             };
-            match seed {
-                Some(seed) => with_surface(layer, |index| (index ^ seed).wrapping_mul(0x9e37_79b9)),
-                None => layer,
-            }
+            let bytes = noise.clone().map(|bits| bits.to_be_bytes()[0]);
+            let source = match kind {
+                0 => Source::Color(seed),
+                1 => Source::Color(seed | BLACK),
+                2 => pixels(Format::Argb),
+                3 => pixels(Format::Xrgb),
+                _ => Source::Mask { coverage: bytes.take(place.area()).collect(), tint: seed },
+            };
+            let outline = outline.map(|(bounds, radius)| RoundRect::new(bounds, radius));
+            Surface { source, place, clip, outline, alpha }
         },
     )
 }
 
+/// What a surface lays over one pixel, worked out the plain way.
+fn color_at(surface: &Surface, x: i32, y: i32) -> u32 {
+    let (middle_x, middle_y) = (x as f32 + 0.5, y as f32 + 0.5);
+    let bounds = surface.outline.map_or(SCREEN, |outline| outline.bounds);
+    if !surface.place.intersect(surface.clip).intersect(bounds).contains(middle_x, middle_y) {
+        return 0;
+    }
+    let (column, line) = (index(x - surface.place.left), index(y - surface.place.top));
+    let color = match &surface.source {
+        Source::Color(color) => *color,
+        Source::Pixels(Pixels { buffer, offset, stride, format }) => {
+            let mut bytes = [0; 4];
+            buffer.read_at(offset + line * stride + 4 * column, &mut bytes).unwrap();
+            u32::from_ne_bytes(bytes) | if *format == Format::Xrgb { BLACK } else { 0 }
+        }
+        Source::Mask { coverage, tint } => {
+            scale(*tint, coverage[line * index(surface.place.width()) + column].into())
+        }
+    };
+    let outline = surface.outline.filter(|outline| outline.radius > 0);
+    let inside = outline.map_or(1.0, |outline| 0.5 - outline.distance(middle_x, middle_y));
+    scale(scale(color, surface.alpha.into()), amount(inside).into())
+}
+
 #[test]
-fn painting_the_damage_gives_the_pixels_of_a_full_repaint_and_touches_no_other() {
-    check_cases(200, (vec(layer(), 0..4), rect()), |(layers, damage)| {
-        let (whole, part) = (paint(SCREEN, &layers), paint(damage, &layers));
-        for (index, (whole, part)) in (0..).zip(whole.into_iter().zip(part)) {
-            let pixel = Rect::of_size(1, 1).offset(index % 80, index / 80);
-            assert_eq!(part, if damage.covers(pixel) { whole } else { UNTOUCHED }, "{pixel:?}");
+fn the_damage_gets_each_surface_over_the_last_and_no_other_pixel_is_touched() {
+    check_cases(300, (vec(surface(), 0..6), rect()), |(surfaces, damage)| {
+        let mut frame = vec![UNTOUCHED; SCREEN.area()];
+        paint(&mut frame, SCREEN, damage, &surfaces);
+        for (place, pixel) in (0..).zip(frame) {
+            let (x, y) = (place % SCREEN.right, place / SCREEN.right);
+            if damage.contains(x as f32, y as f32) {
+                let colors = surfaces.iter().map(|surface| color_at(surface, x, y));
+                let expected = colors.fold(BLACK, |below, color| over(color, below));
+                assert_eq!(pixel | BLACK, expected, "at {x}, {y}");
+            } else {
+                assert_eq!(pixel, UNTOUCHED, "at {x}, {y}");
+            }
         }
     });
 }

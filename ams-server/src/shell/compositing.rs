@@ -1,31 +1,31 @@
-//! The shell's side of the compositor, whose thread starts when the screen is first watched.
+//! The shell's side of the thread that makes frames, which starts when the screen is first watched.
 
 use super::Shell;
-use crate::compositor::Compositor;
 use crate::manager::{Composition, WatcherId};
+use crate::screen::ScreenThread;
 
 impl Shell {
     pub(super) fn compose(&mut self, composition: Box<Composition>) {
-        if self.compositor.is_none() {
+        if self.screen.is_none() {
             let mailbox = self.outside.mailbox.clone();
             let report = move |outcome| {
                 mailbox.post(|shell| shell.event(|it, env| it.windows.on_composed(env, outcome)));
             };
-            match Compositor::spawn(self.outside.system.clone(), report) {
-                Ok(compositor) => self.compositor = Some(compositor),
+            match ScreenThread::spawn(self.outside.system.clone(), report) {
+                Ok(screen) => self.screen = Some(screen),
                 Err(error) => {
                     self.decide(|it, env| it.windows.on_composed(env, Err(error.to_string())))
                 }
             }
         }
-        if let Some(compositor) = &self.compositor {
-            compositor.compose(composition);
+        if let Some(screen) = &self.screen {
+            screen.compose(composition);
         }
     }
 
     pub(super) fn drop_frame(&self, watcher: WatcherId) {
-        if let Some(compositor) = &self.compositor {
-            compositor.drop_frame(watcher);
+        if let Some(screen) = &self.screen {
+            screen.drop_frame(watcher);
         }
     }
 }

@@ -59,12 +59,12 @@ use self::surveys::Surveys;
 use self::unsent::Unsent;
 use self::vitals::Vitals;
 use self::watches::Watches;
-use crate::compositor::Compositor;
 use crate::disk::DiskWatch;
 use crate::manager::kept::Table;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::PackageManager;
 use crate::sandbox::IsolationReport;
+use crate::screen::ScreenThread;
 use crate::spawner::Spawner;
 use crate::supervisor::Supervisor;
 use crate::{Error, Settings};
@@ -114,7 +114,7 @@ pub(crate) struct Shell {
     watches: Watches,
     vitals: Vitals,
     alarm_clocks: AlarmClocks,
-    compositor: Option<Compositor>,
+    screen: Option<ScreenThread>,
     heap: HeapTrimmer,
     panics: Panics,
     tickets: HashMap<Ticket, Reply<Answer>>,
@@ -147,7 +147,7 @@ impl Shell {
             watches: Watches::default(),
             vitals,
             alarm_clocks,
-            compositor: None,
+            screen: None,
             heap: HeapTrimmer::default(),
             panics: Panics::default(),
             tickets: HashMap::new(),

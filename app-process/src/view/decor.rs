@@ -107,13 +107,14 @@ pub(crate) fn title_of_manifest(resources: &Resources, info: &ActivityInfo) -> S
     resources.resolve_text(label).unwrap_or_else(|_| label.to_owned())
 }
 
-/// For the compositor: the window of an activity that has sent no layers. It reads the package's
-/// resources, and keeps none of them.
+/// For the daemon: the window of an activity that has sent no layers, in a room whose corner is at
+/// 0, 0. It reads the package's resources, and keeps none of them.
 pub fn layer_of_manifest(
     system: &Arc<ActivityThread>,
     application: &ApplicationInfo,
     info: &ActivityInfo,
     configuration: &Configuration,
+    room: Rect,
 ) -> Layer {
     let fixed = Arc::new(Mutex::new(Some(configuration.clone())));
     let resources = Resources::new(system.clone(), LoadedApk::new(application, false), fixed);
@@ -123,6 +124,6 @@ pub fn layer_of_manifest(
         theme = theme.with_style(style);
     }
     let style = WindowStyle::of(&theme, info.translucent);
-    let metrics = Metrics::new(configuration.screen_bounds(), configuration);
+    let metrics = Metrics::new(room, configuration);
     metrics.window(&style, &title, FLOATING_CONTENT_SIZE)
 }

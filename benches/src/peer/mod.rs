@@ -53,6 +53,10 @@ fn starts(regime: &str, _: usize) -> bool {
     regime == "start"
 }
 
+fn in_memory(regime: &str, _: usize) -> bool {
+    regime == "memory"
+}
+
 fn on_screen(regime: &str, _: usize) -> bool {
     regime == "screen"
 }
@@ -102,8 +106,9 @@ pub const PEERS: &[Peer] = &[
     peer("bindery-start-preloaded", (start::bindery::start, start::no_server), starts),
     peer("bindery-start-no-spare", (start::bindery::start, start::no_server), starts),
     peer("bindery-first-bind", (start::bindery::first_bind, start::no_server), starts),
-    peer("bindery-app", (memory::app, start::no_server), |regime, _| regime == "memory"),
-    peer("bindery-system", (memory::system, start::no_server), |regime, _| regime == "memory"),
+    peer("bindery-app", (memory::app, start::no_server), in_memory),
+    peer("bindery-system", (memory::system, start::no_server), in_memory),
+    peer("bindery-launcher-system", (memory::launcher_system, start::no_server), in_memory),
     peer("bindery-scale", (scale::client, start::no_server), |regime, _| regime == "scale"),
     peer("bindery-flood", (flood::client, start::no_server), |regime, _| regime == "flood"),
     peer("bindery-tap", (screen::tap::client, start::no_server), on_screen),

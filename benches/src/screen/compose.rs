@@ -1,12 +1,12 @@
-//! Composing a whole frame, turn by turn with one copy of as many pixels.
+//! Composing a whole frame, turn by turn with pixman and with one copy of as many pixels.
 
+use super::pixman::{Operator, Pixman};
 use crate::harness::Case;
 use crate::start::figures;
 use bindery_benches::micros_since;
 use bindery_binder::SharedBufferWriter;
-use bindery_proto::view::layer::Surface;
-use bindery_proto::view::{Layer, Rect};
-use bindery_server::internal::Painter;
+use bindery_proto::view::Rect;
+use bindery_server::internal::{Format, Pixels, Source, Surface, paint};
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -17,25 +17,34 @@ const TRANSLUCENT: u32 = 0x8010_1010;
 const BLENDED: u32 = 0xff20_3040;
 
 pub fn client(_: &mut Case) {
-    let painter = Painter::default();
-    let opaque = [window(OPAQUE)];
-    let blended = [opaque[0].clone(), window(TRANSLUCENT)];
+    let surfaces =
+        |windows: [Pixels; 2]| windows.map(|it| Surface::new(Source::Pixels(it), SCREEN));
+    // Each has its own pixels, so that neither finds them in the cache where the other left them.
+    let (ours, [below, above]) = (surfaces(windows()), windows());
+    let [opaque, _] = surfaces(windows());
+    let opaque = [opaque];
+    let pixman = Pixman::load();
     let source = vec![OPAQUE; SCREEN.area()];
     let mut frame = vec![0; SCREEN.area()];
 
-    let works: [(&str, u32, Work<'_>); 3] = [
+    let works: [(&str, u32, Work<'_>); 4] = [
         ("memcpy-frame", OPAQUE, &|frame| frame.copy_from_slice(black_box(&source))),
-        ("bindery-compose", OPAQUE, &|frame| painter.paint(frame, SCREEN, SCREEN, 0, &opaque)),
-        ("bindery-blend", BLENDED, &|frame| painter.paint(frame, SCREEN, SCREEN, 0, &blended)),
+        ("bindery-compose", OPAQUE, &|frame| paint(frame, SCREEN, SCREEN, &opaque)),
+        ("bindery-blend", BLENDED, &|frame| paint(frame, SCREEN, SCREEN, &ours)),
+        ("pixman-blend", BLENDED, &|frame| {
+            pixman.composite(Operator::Source, &below, frame, SCREEN);
+            pixman.composite(Operator::Over, &above, frame, SCREEN);
+        }),
     ];
-    let mut times: [Vec<f64>; 3] = Default::default();
+    let mut times: [Vec<f64>; 4] = Default::default();
     for _ in 0..=FRAMES {
         for ((_, expected, work), times) in works.iter().zip(&mut times) {
             frame.fill(0);
             let start = Instant::now();
             work(black_box(&mut frame[..]));
             times.push(micros_since(start));
-            assert!(frame.iter().all(|pixel| pixel == expected), "wrong frame");
+            // A frame's top bytes mean nothing.
+            assert!(frame.iter().all(|pixel| pixel << 8 == expected << 8), "wrong frame");
         }
     }
     for ((name, ..), times) in works.iter().zip(times) {
@@ -45,12 +54,12 @@ pub fn client(_: &mut Case) {
 
 type Work<'a> = &'a dyn Fn(&mut [u32]);
 
-/// A window that fills the screen with one colour, from shared memory as an app's does.
-fn window(color: u32) -> Layer {
-    let mut memory = SharedBufferWriter::new(SCREEN.area() * size_of::<u32>()).unwrap();
-    memory.as_mut_slice().copy_from_slice(&color.to_ne_bytes().repeat(SCREEN.area()));
-    let surface =
-        Surface { buffer: memory.buffer().clone(), offset: 0, damage: SCREEN, kind: Default::default(), non_exhaustive: () };
-    let background = color.cast_signed();
-    Layer { frame: SCREEN, background, surface: Some(surface), ..Layer::default() }
+/// An opaque window and a translucent one. Each fills the screen from shared memory, as an app's does.
+fn windows() -> [Pixels; 2] {
+    [(OPAQUE, Format::Xrgb), (TRANSLUCENT, Format::Argb)].map(|(color, format)| {
+        let mut memory = SharedBufferWriter::new(SCREEN.area() * size_of::<u32>()).unwrap();
+        memory.as_mut_slice().copy_from_slice(&color.to_ne_bytes().repeat(SCREEN.area()));
+        let stride = SCREEN.width() as usize * size_of::<u32>();
+        Pixels { buffer: memory.buffer().clone(), offset: 0, stride, format }
+    })
 }
