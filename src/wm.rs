@@ -5,6 +5,8 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use bindery_proto::content::Configuration;
+use bindery_proto::view::Rotation;
+use bindery_proto::view::i_display::Info;
 
 use crate::system::System;
 
@@ -23,38 +25,82 @@ enum Setting {
     Size {
         /// Pixels, or `reset`. The orientation follows
         #[arg(value_name = "WxH", value_parser = parse_size)]
-        size: Option<(i32, i32)>,
+        size: Option<Size>,
     },
+    /// Turn the picture on the panel, or with no argument print how it is turned
+    #[command(after_help = "Example:\n  bindery wm user-rotation lock 1")]
+    UserRotation {
+        /// There is no sensor, so it is always locked
+        #[arg(value_parser = ["lock"])]
+        mode: Option<String>,
+        /// Quarter turns clockwise, from 0 to 3
+        #[arg(value_parser = clap::value_parser!(i32).range(0..=3))]
+        rotation: Option<i32>,
+    },
+    /// Set the backlight, or with no argument print it
+    #[command(after_help = "Example:\n  bindery wm brightness 60")]
+    Brightness {
+        /// From 1 to 100
+        #[arg(value_parser = clap::value_parser!(i32).range(1..=100))]
+        percent: Option<i32>,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Size {
+    Pixels(i32, i32),
+    Reset,
 }
 
 impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         let system = System::connect()?;
         let display = system.display()?;
+        let (info, mut out) = (display.get_info()?, io::stdout());
         match self.setting {
-            Setting::Size { size: Some((width, height)) } => display.set_size(width, height)?,
+            Setting::Size { size: Some(Size::Pixels(width, height)) } => {
+                display.set_size(width, height)?;
+            }
+            Setting::Size { size: Some(Size::Reset) } => {
+                let (width, height) = full_size(&info);
+                display.set_size(width, height)?;
+            }
             Setting::Size { size: None } => {
-                let (info, (width, height)) = (display.get_info()?, default_size());
-                writeln!(io::stdout(), "Physical size: {width}x{height}")?;
-                if (info.width, info.height) != (width, height) {
-                    writeln!(io::stdout(), "Override size: {}x{}", info.width, info.height)?;
+                let (width, height) = physical_size(&info);
+                writeln!(out, "Physical size: {width}x{height}")?;
+                if (info.width, info.height) != full_size(&info) {
+                    writeln!(out, "Override size: {}x{}", info.width, info.height)?;
                 }
             }
+            Setting::UserRotation { rotation: Some(turns), .. } => {
+                display.set_rotation(Rotation(turns))?;
+            }
+            Setting::UserRotation { .. } => writeln!(out, "lock {}", info.rotation.0)?,
+            Setting::Brightness { percent: Some(percent) } => display.set_brightness(percent)?,
+            Setting::Brightness { percent: None } => writeln!(out, "{}", info.brightness)?,
         }
         Ok(ExitCode::SUCCESS)
     }
 }
 
-fn default_size() -> (i32, i32) {
+/// The panel's, unturned. With none, that of a new system.
+fn physical_size(info: &Info) -> (i32, i32) {
     let screen = Configuration::default().screen_bounds();
-    (screen.width(), screen.height())
+    info.panel.as_ref().map_or((screen.width(), screen.height()), |it| (it.width, it.height))
 }
 
-fn parse_size(text: &str) -> Result<(i32, i32), &'static str> {
+/// The size that fills the panel as it is turned.
+fn full_size(info: &Info) -> (i32, i32) {
+    let (width, height) = physical_size(info);
+    if info.rotation.0 % 2 == 1 { (height, width) } else { (width, height) }
+}
+
+fn parse_size(text: &str) -> Result<Size, &'static str> {
     if text == "reset" {
-        return Ok(default_size());
+        return Ok(Size::Reset);
     }
     let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or_default();
     let size = width.parse().ok().zip(height.parse().ok());
+    let size = size.map(|(width, height)| Size::Pixels(width, height));
     size.ok_or("expected WxH in pixels, such as 1280x720, or `reset`")
 }

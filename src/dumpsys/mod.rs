@@ -18,9 +18,12 @@ use serde_json::Value;
 use crate::system::System;
 use crate::{output, usage_error};
 
+const JSON: &str = "--json";
+
 /// Show the state of the system
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  bindery dumpsys activity processes --json")]
+#[command(after_help = "Other system services go by their names in `bindery service list`.\n\n\
+    Example:\n  bindery dumpsys activity processes --json\n  bindery dumpsys input_method")]
 pub(crate) struct Command {
     /// Print JSON, for scripts
     #[arg(long, global = true)]
@@ -60,7 +63,7 @@ enum Subject {
     /// The screen, and the windows on it from the top
     #[command(after_help = "Example:\n  bindery dumpsys window")]
     Window,
-    /// The texts that an activity shows, each with the place to tap it
+    /// The texts that an activity or a service shows, each with the place to tap it
     #[command(after_help = "Example:\n  bindery dumpsys view bindery.launcher/.Home")]
     View {
         /// pkg/.Class or pkg/full.Class
@@ -72,6 +75,9 @@ enum Subject {
         /// The package to show; all of them by default
         package: Option<String>,
     },
+    /// Any other system service, by its name
+    #[command(external_subcommand)]
+    Other(Vec<String>),
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -106,8 +112,11 @@ impl Section {
 impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         let state = self.subject.fetch(&System::connect()?)?;
+        // Clap hands on all that follows a name which it does not know.
+        let is_json = self.json
+            || matches!(&self.subject, Subject::Other(words) if words.iter().any(|it| it == JSON));
         let text =
-            if self.json { output::json(&format!("{state:#}\n")) } else { text::render(&state) };
+            if is_json { output::json(&format!("{state:#}\n")) } else { text::render(&state) };
         io::stdout().write_all(text.as_bytes())?;
         Ok(ExitCode::SUCCESS)
     }
@@ -146,12 +155,26 @@ impl Subject {
                 parse(&system.service::<WindowManagerProxy>(name)?.dump()?)
             }
             Self::View { activity } => view::fetch(system, activity),
+            Self::Other(words) => fetch_other(system, words),
             Self::Package { package } => {
                 let packages = system.package_manager()?;
                 parse(&packages.dump(package.as_deref())?)
             }
         }
     }
+}
+
+fn fetch_other(system: &System, words: &[String]) -> Result<Value> {
+    let mut words = words.iter().filter(|word| *word != JSON);
+    let name = words.next().map_or("", String::as_str);
+    if system.process().service_manager().check_service(name)?.is_none() {
+        return Err(usage_error(format!("there is nothing called {name:?} to dump")));
+    }
+    if let Some(word) = words.next() {
+        return Err(usage_error(format!("{name} takes no argument, such as {word:?}")));
+    }
+    let dump = system.activity_manager()?.dump(name);
+    parse(&dump.with_context(|| format!("{name} has no dump"))?)
 }
 
 fn parse(json: &str) -> Result<Value> {

@@ -7,6 +7,7 @@ use bindery_app::InstrumentationRunner;
 use bindery_app::backup::AnyBackupAgent;
 use bindery_app::content::MemoryProvider;
 use bindery_app::prelude::*;
+use bindery_app::view::EditorInfo;
 use bindery_app::{AnyActivity, AnyApplication, AnyService, AppComponentFactory, Classes};
 use clap::Parser;
 use log::info;
@@ -103,6 +104,18 @@ impl Activity for StandInActivity {
         Ok(())
     }
 
+    fn on_key_down(&mut self, cx: &mut ActivityContext<Self>, event: &KeyEvent) -> Result<bool> {
+        if event.code == KeyCode::DEL {
+            self.screen.edit(cx, |typed| _ = typed.pop());
+        }
+        Ok(false)
+    }
+
+    fn on_key_multiple(&mut self, cx: &mut ActivityContext<Self>, text: &str) -> Result<bool> {
+        self.screen.edit(cx, |typed| typed.push_str(text));
+        Ok(false)
+    }
+
     fn on_new_intent(&mut self, cx: &mut ActivityContext<Self>, intent: &Intent) -> Result<()> {
         info!(target: TAG, "{} onNewIntent {intent}", cx.component_name());
         Ok(())
@@ -150,6 +163,11 @@ impl Activity for StandInActivity {
                 }
                 Verb::MoveTaskToBack => cx.move_task_to_back()?,
                 Verb::Recreate => cx.recreate(),
+                Verb::ShowKeyboard { input_type } => {
+                    cx.window().show_soft_input(EditorInfo { input_type, ..EditorInfo::default() });
+                }
+                Verb::HideKeyboard => cx.window().hide_soft_input(),
+                Verb::Immersive { off } => cx.window().set_immersive(!off),
                 other => return self.actor.act(&**cx, other),
             }
             Ok(Vec::new())

@@ -7,11 +7,15 @@ use bindery_app::view::{Canvas, View};
 use bindery_ui::egui::{Label, RichText};
 use bindery_ui::{Badge, EguiView, Ui, Widgets};
 
+const MAX_TYPED_BYTES: usize = 1_024;
+
 #[derive(Default)]
 pub(super) struct Screen {
     is_resumed: bool,
     /// Known from the first draw on.
     task: Option<i32>,
+    /// The end of what it has been typed.
+    typed: String,
 }
 
 impl Screen {
@@ -32,6 +36,17 @@ impl Screen {
         }
     }
 
+    pub(super) fn edit<A: Activity>(
+        &mut self,
+        cx: &ActivityContext<A>,
+        edit: impl FnOnce(&mut String),
+    ) {
+        edit(&mut self.typed);
+        let excess = self.typed.len().saturating_sub(MAX_TYPED_BYTES);
+        self.typed.drain(..self.typed.ceil_char_boundary(excess));
+        cx.window().invalidate();
+    }
+
     fn show<A: Activity>(&mut self, cx: &ActivityContext<A>, ui: &mut Ui) {
         // The system forgets an activity a moment before its instance ends.
         let task = *self.task.get_or_insert_with(|| cx.task_id().unwrap_or(-1));
@@ -43,6 +58,10 @@ impl Screen {
             if self.is_resumed { "Resumed" } else { "Paused" }.to_owned(),
         ];
         ui.page(|ui| {
+            // First, so that a keyboard leaves it in sight.
+            if !self.typed.is_empty() {
+                ui.card(|ui| ui.heading(&self.typed));
+            }
             ui.card(|ui| {
                 ui.horizontal(|ui| {
                     ui.add(Badge::new(class));

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Context as _, Result, bail, ensure};
 use bindery_app::prelude::*;
+use bindery_app::view::{InputType, ToastLength};
 
 use super::components::TAG;
 use crate::intent::IntentArgs;
@@ -109,6 +110,33 @@ pub(super) enum Verb {
         #[arg(allow_hyphen_values = true)]
         text: String,
     },
+    /// Show a toast
+    #[command(after_help = example("toast 'Saved'"))]
+    Toast {
+        /// Show it for 3.5 s instead of 2
+        #[arg(long)]
+        long: bool,
+        /// What it says
+        #[arg(allow_hyphen_values = true)]
+        text: String,
+    },
+    /// Have the activity ask for the keyboard on the screen
+    #[command(after_help = example("show-keyboard --type number"))]
+    ShowKeyboard {
+        /// What the field holds: text, number, email, password, number-password, phone or uri
+        #[arg(long = "type", value_name = "TYPE", default_value = "text", value_parser = parse_input_type)]
+        input_type: InputType,
+    },
+    /// Have the activity hide that keyboard
+    #[command(after_help = example("hide-keyboard"))]
+    HideKeyboard,
+    /// Have the activity hide the bars, or with --off show them again
+    #[command(after_help = example("immersive"))]
+    Immersive {
+        /// Show the bars again
+        #[arg(long)]
+        off: bool,
+    },
     /// Keep the main thread busy; returns at once
     #[command(after_help = example("block 2000"))]
     Block {
@@ -163,6 +191,9 @@ impl Actor {
             | Verb::Finish { .. }
             | Verb::NavigateUp { .. }
             | Verb::MoveTaskToBack
+            | Verb::ShowKeyboard { .. }
+            | Verb::HideKeyboard
+            | Verb::Immersive { .. }
             | Verb::Recreate => {
                 bail!("only an activity can do that, and this is a service");
             }
@@ -188,6 +219,14 @@ impl Actor {
                 let path = context.files_dir()?.join(path);
                 fs::write(&path, text).with_context(|| format!("cannot write {path:?}"))?;
             }
+            Verb::Toast { long, text } => {
+                let length = if long { ToastLength::Long } else { ToastLength::Short };
+                ensure!(
+                    context.show_toast(&text, length)?,
+                    "Toast dropped: five are waiting, or the app is in the background and may not \
+                     post notifications."
+                );
+            }
             Verb::Block { ms } => {
                 main_thread.post(move || thread::sleep(Duration::from_millis(ms)));
             }
@@ -197,6 +236,12 @@ impl Actor {
         }
         Ok(Vec::new())
     }
+}
+
+fn parse_input_type(text: &str) -> Result<InputType, &'static str> {
+    let wanted = text.to_ascii_uppercase().replace('-', "_");
+    let found = InputType::enum_values().iter().find(|it| it.name() == Some(&wanted));
+    found.copied().ok_or("expected text, number, email, password, number-password, phone or uri")
 }
 
 fn panic_as_told() {

@@ -22,6 +22,7 @@ mod providers;
 mod relay;
 mod resources;
 mod services;
+mod system_windows;
 mod users;
 mod windows;
 
@@ -53,6 +54,7 @@ fn main() -> ExitCode {
         relay::register,
         resources::register,
         services::register,
+        system_windows::register,
         users::register,
         windows::register,
     ];

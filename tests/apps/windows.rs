@@ -9,7 +9,7 @@ const MARK: u32 = 0xffff_ff00;
 const DIALOG: u32 = 0xff00_ffff;
 
 pub(crate) fn register(app: App) -> App {
-    let classes = ["Paint", "Turns", "Glass", "Floating", "Home"];
+    let classes = ["Paint", "Turns", "Glass", "Floating", "Home", "Immersive"];
     let app = classes
         .into_iter()
         .fold(app, |app, class| app.activity::<Paint>(&format!("test.windows.{class}")));

@@ -27,10 +27,14 @@ impl Manager {
                 return Ok(());
             }
             _ => {
-                return Err(Exception::illegal_argument(format!(
-                    "There is no section {section:?}; there are processes, activities, services, \
-                     broadcasts, providers, permissions, intents, contexts and quota"
-                )));
+                let found = self.machines().find_map(|machine| machine.dump_section(env, section));
+                found.ok_or_else(|| {
+                    Exception::illegal_argument(format!(
+                        "There is no section {section:?}; there are processes, activities, \
+                         services, broadcasts, providers, permissions, intents, contexts, quota \
+                         and the names of some system services"
+                    ))
+                })?
             }
         };
         env.answer(ticket, Answer::Json(value.to_string()));

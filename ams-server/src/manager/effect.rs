@@ -2,6 +2,7 @@
 //! tests read them.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use bindery_binder::{Binder, Exception, ParcelFileDescriptor};
 use bindery_proto::app::i_activity_manager::{ProviderHolder, WaitResult};
@@ -15,7 +16,7 @@ use bindery_proto::app::{
 use bindery_proto::backup::{BackupAgentProxy, BackupMode, BackupResult};
 use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
 use bindery_proto::content::{BroadcastDelivery, Configuration};
-use bindery_proto::view::{Frame, InputEvent, WindowState};
+use bindery_proto::view::{EditorInfo, Frame, InputEvent, WindowState};
 use bindery_proto::{ComponentName, Intent, Uri};
 
 use super::{Charge, Composition, ProcId, Ticket, Uid, UserId, WatcherId};
@@ -126,6 +127,21 @@ pub(crate) enum AppCall {
         token: Binder,
         event: InputEvent,
         serial: i64,
+    },
+    LayersTaken {
+        token: Binder,
+        epoch: i64,
+        refusal: Option<String>,
+    },
+    Frame {
+        token: Binder,
+        time: Instant,
+        refresh: Duration,
+    },
+    Editor {
+        token: Binder,
+        session: i64,
+        editor: Option<EditorInfo>,
     },
 
     CreateService {

@@ -23,7 +23,7 @@ use super::{
     UserId, notifications,
 };
 use crate::packages::Packages;
-use crate::settings::{Deadlines, Limits, MemorySettings, Settings};
+use crate::settings::{Deadlines, Limits, MemorySettings, ScreenSettings, Settings};
 
 /// A line may quote what an app has sent.
 const MAX_LINE_BYTES: usize = 32 << 10;
@@ -48,6 +48,8 @@ pub(crate) enum Notice {
     PendingIntentCanceled(PendingIntent),
     /// A foreground service that showed this notification is no longer running.
     LeftForeground(notifications::Key),
+    /// There has been no input for as long as the screen is to stay on.
+    ScreenIdle,
 }
 
 /// The state that the machines share. A machine's own tests need only this and a [`Packages`].
@@ -78,6 +80,7 @@ impl Shared {
             deadlines: &self.settings.deadlines,
             limits: &self.settings.limits,
             memory: &self.settings.memory,
+            screen: &self.settings.screen,
             configuration: &mut self.configuration,
             processes: &mut self.processes,
             users: &mut self.users,
@@ -99,6 +102,7 @@ pub(crate) struct Env<'a> {
     pub(crate) deadlines: &'a Deadlines,
     pub(crate) limits: &'a Limits,
     pub(crate) memory: &'a MemorySettings,
+    pub(crate) screen: &'a ScreenSettings,
     pub(crate) configuration: &'a mut Configuration,
     pub(crate) processes: &'a mut Processes,
     pub(crate) users: &'a mut RunningUsers,

@@ -35,8 +35,10 @@ mod hangs;
 mod idle;
 mod ids;
 mod index;
+mod input_method;
 mod instrumentation;
 pub(crate) mod kept;
+mod machines;
 mod memory;
 mod notifications;
 mod pending_intents;
@@ -44,6 +46,7 @@ mod processes;
 mod providers;
 mod ranking;
 mod requests;
+mod screen;
 mod services;
 pub(crate) mod shares;
 mod shutdown;
@@ -61,6 +64,7 @@ use bindery_proto::app::i_application_thread::BindData;
 use bindery_proto::app::{ApplicationThreadProxy, ExitReason};
 use bindery_proto::content::Configuration;
 use bindery_proto::user::{USER_SYSTEM, user_id};
+use bindery_proto::view::KeyCode;
 use bindery_proto::{ComponentName, Intent, IntentFlags};
 
 pub(crate) use self::account::{Accounts, Charge, Cost, Kind, Weigh, weigh_filter};
@@ -73,6 +77,7 @@ pub(crate) use self::effect::{Answer, AppCall, ClientCall, Effect};
 use self::env::Notice;
 pub(crate) use self::env::{Env, Shared};
 pub(crate) use self::ids::{ProcId, Ticket, USER_ALL, USER_CURRENT, Uid, UserId};
+use self::machines::Machine;
 pub(crate) use self::memory::Shortage;
 pub(crate) use self::notifications::{Notifications, Poster, Posting};
 use self::processes::{Death, DeathCause, StartedBy};
@@ -84,7 +89,7 @@ pub(crate) use self::requests::{ReceiverRequest, StartKind, UriRequest};
 pub(crate) use self::services::{BindRequest, ServiceIntent};
 use self::timers::Timer;
 pub(crate) use self::users::Announcement;
-pub(crate) use self::windows::{Composition, Content, Picture, WatcherId};
+pub(crate) use self::windows::{Composition, Content, Picture, Pointers, WatcherId};
 use crate::packages::{ChangeKind, PackageChange};
 
 /// All of the machines.
@@ -98,6 +103,7 @@ pub(crate) struct Manager {
     pub(crate) notifications: Notifications,
     pub(crate) alarms: alarms::Alarms,
     pub(crate) windows: windows::Windows,
+    pub(crate) input_methods: input_method::InputMethods,
     pub(crate) backups: backup::Backups,
     pub(crate) instrumentations: instrumentation::Instrumentations,
     pub(crate) idle: idle::Idle,
@@ -106,6 +112,8 @@ pub(crate) struct Manager {
     hangs: hangs::Hangs,
     warnings: memory::Warnings,
     persistent: processes::PersistentApps,
+    /// A key whose press the system has taken, so that no app gets its release.
+    held_key: Option<KeyCode>,
     exit_waiters: Vec<stopping::ExitWaiter>,
     /// The system's own broadcasts that have not come back from the system context yet.
     announcements: usize,
@@ -123,6 +131,7 @@ impl Manager {
     /// callers that need wait no longer.
     pub(crate) fn settle(&mut self, env: &mut Env) {
         while let Some(notice) = env.next_notice() {
+            self.machines().for_each(|machine| machine.on_notice(env, &notice));
             match notice {
                 Notice::ProcessDied(death) => self.on_process_died(env, &death),
                 Notice::NotResponding { process, reason } => self.hangs.begin(env, process, reason),
@@ -133,11 +142,16 @@ impl Manager {
                     env.grants.end(&token);
                     self.services.on_activity_gone(env, &token);
                 }
-                Notice::PendingIntentCanceled(operation) => _ = self.alarms.remove(env, &operation),
-                Notice::LeftForeground(key) => self.notifications.unpin(env, &key, true),
+                Notice::ScreenIdle => self.set_screen_on(env, false),
+                _ => {}
             }
         }
-        self.windows.settle(env, &self.activities.shown(), self.activities.is_asleep());
+        self.windows.show_activities(env, &self.activities.shown(), self.activities.is_asleep());
+        self.follow_text_field(env);
+        self.windows.settle(env);
+        if env.has_notices() {
+            return self.settle(env);
+        }
         self.release_exit_waiters(env);
         if self.idle.wants_to_know() && self.under_way(env).is_empty() {
             // Whoever waits is to find the ranks in force, and what they lead to done.
@@ -165,15 +179,13 @@ impl Manager {
             Timer::Services(timer) => self.services.on_timer(env, timer),
             Timer::Broadcasts(timer) => self.broadcasts.on_timer(env, timer),
             Timer::Providers(timer) => self.providers.on_timer(env, timer),
-            Timer::Notifications(timer) => self.notifications.on_timer(env, timer),
-            Timer::Windows(timer) => self.windows.on_timer(env, timer),
-            Timer::Backup(process) => self.backups.on_timer(env, process),
             Timer::WaitIdle(ticket) => {
                 let what = self.under_way(env);
                 self.idle.give_up(env, ticket, what);
             }
             Timer::Census(serial) => self.census.finish(env, serial),
             Timer::StopUser(stop) => self.finish_user_stop(env, stop),
+            _ => self.machines().for_each(|machine| machine.on_timer(env, timer)),
         }
     }
 
@@ -204,7 +216,7 @@ impl Manager {
         self.activities.on_process_attached(env, id);
         self.services.on_process_attached(env, id);
         self.broadcasts.on_process_attached(env, id);
-        self.backups.on_process_attached(env, id);
+        self.machines().for_each(|machine| machine.on_process_attached(env, id));
         Ok(())
     }
 
@@ -214,10 +226,7 @@ impl Manager {
         self.providers.on_process_died(env, death);
         self.activities.on_process_died(env, death);
         self.broadcasts.on_process_died(env, death);
-        self.backups.on_process_died(env, death);
-        self.instrumentations.on_process_died(env, death);
-        self.notifications.on_process_died(env, death.process.id);
-        self.windows.on_process_died(env, death.process.id);
+        self.machines().for_each(|machine| machine.on_process_died(env, death));
         self.idle.on_process_died(death.process.id);
         self.census.on_process_died(env, death.process.id);
         self.ranking.forget(death.process.id);
@@ -247,10 +256,11 @@ impl Manager {
         self.services.on_binder_died(env, binder);
         self.broadcasts.on_binder_died(env, binder);
         self.providers.on_binder_died(env, binder);
-        self.notifications.on_binder_died(env, binder);
+        self.machines().for_each(|machine| machine.on_binder_died(env, binder));
     }
 
     pub(crate) fn on_boot(&mut self, env: &mut Env) {
+        self.set_up_screen(env);
         self.activities.go_home(env);
         self.persistent.on_boot(env);
         self.announce_boot(env, USER_SYSTEM);
@@ -278,6 +288,7 @@ impl Manager {
             self.activities.finish_disabled(env, &change.package, user_id(change.uid));
             self.services.bring_down_disabled(env, &change.package, user_id(change.uid));
         }
+        self.machines().for_each(|machine| machine.on_package_changed(env, change));
         self.persistent.on_package_changed(env, &change.package);
         for intent in change.broadcasts() {
             self.announce_to(env, intent, user_id(change.uid));
@@ -291,6 +302,7 @@ impl Manager {
             return;
         }
         *env.configuration = configuration.clone();
+        self.windows.reconfigure(&configuration);
         env.emit(Effect::Configure(configuration.clone()));
         let attached = env.processes.iter().filter(|process| process.is_attached());
         for id in attached.map(|process| process.id).collect::<Vec<_>>() {
@@ -324,7 +336,7 @@ impl Manager {
         self.announcements = self.announcements.saturating_sub(1);
     }
 
-    fn under_way(&self, env: &Env) -> Vec<String> {
+    fn under_way(&mut self, env: &Env) -> Vec<String> {
         let mut what = Vec::new();
         env.processes.under_way(&mut what);
         self.persistent.under_way(env.now, &mut what);
@@ -337,8 +349,7 @@ impl Manager {
             what.push(format!("deliveries wait for the main thread of {}", process.name));
         }
         self.providers.under_way(&mut what);
-        self.backups.under_way(&mut what);
-        self.windows.under_way(&mut what);
+        self.machines().for_each(|machine| machine.under_way(&mut what));
         if self.parking_spares > 0 {
             what.push("a spare process is starting".to_owned());
         }

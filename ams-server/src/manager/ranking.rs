@@ -164,6 +164,7 @@ impl Manager {
         self.ranking.stirred |= !review.is_empty();
         review.append(&mut self.ranking.watched);
         review.extend(self.activities.processes_in_view());
+        review.extend(self.windows.processes_of_services());
         review.extend(hung);
         let is_old = |(since, _): &&(Instant, ProcId)| is_long_ago(env, *since);
         review.extend(self.ranking.services.iter().take_while(is_old).map(|(_, id)| *id));
@@ -210,16 +211,16 @@ impl Manager {
             || self.providers.is_publishing(process)
     }
 
-    /// What its start and its activities make a process worth.
+    /// What its start, its activities and its windows make a process worth.
     fn passing(&self, process: &ProcessRecord) -> Importance {
         if !process.is_attached() {
             return Importance::Foreground;
         }
-        let activities = self.activities.importance(process.id);
+        let shown = self.activities.importance(process.id).max(self.windows.importance(process.id));
         if process.application.cant_save_state && self.activities.run_in(process.id) {
-            return activities.max(Importance::Heavy);
+            return shown.max(Importance::Heavy);
         }
-        activities
+        shown
     }
 
     /// What it is worth until it is next touched, or its services grow old.

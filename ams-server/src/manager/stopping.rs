@@ -6,8 +6,7 @@ use bindery_proto::{Intent, Uri};
 
 use super::processes::{ProcessRecord, Timer};
 use super::{
-    Answer, AppCall, Effect, Env, Importance, Manager, Poster, ProcId, Ticket, USER_ALL, Uid,
-    UserId,
+    Answer, AppCall, Effect, Env, Importance, Manager, ProcId, Ticket, USER_ALL, Uid, UserId,
 };
 
 /// What a process that is asked to crash dies of, in Android's words.
@@ -113,7 +112,7 @@ impl Manager {
             self.broadcasts.force_stop(package, user);
             self.providers.force_stop(env, package, user);
             super::grants::force_stop(env, package, user);
-            self.notifications.force_stop(env, &Poster::new(package, user));
+            self.machines().for_each(|machine| machine.on_package_stopped(env, package, user));
         }
     }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bindery_proto::content::pm::permission_info::Protection;
 use bindery_proto::content::pm::{ApplicationInfo, PermissionInfo};
 use bindery_proto::user::{SYSTEM_UID, USER_SYSTEM};
+use bindery_proto::view::InputMethodManagerProxy;
 
 use super::manifest::Manifest;
 use super::package::{Package, Record};
@@ -13,7 +14,9 @@ use super::package::{Package, Record};
 pub(super) const NAME: &str = "android";
 const SIGNER: &str = "platform";
 
-// Each of these follows "android.permission.".
+const PREFIX: &str = "android.permission.";
+
+// Each of these follows that prefix.
 const NORMAL: &[&str] = &[
     "ACCESS_NETWORK_STATE",
     "ACCESS_WIFI_STATE",
@@ -68,6 +71,8 @@ const DEVELOPMENT: &[&str] = &[
     "MANAGE_USERS",
     "REAL_GET_TASKS",
     "REMOVE_TASKS",
+    "STATUS_BAR",
+    "SYSTEM_ALERT_WINDOW",
 ];
 const SIGNATURE: &[&str] = &[
     "ACCESS_NOTIFICATIONS",
@@ -96,7 +101,11 @@ const SIGNATURE: &[&str] = &[
     "REAL_GET_TASKS",
     "REMOVE_TASKS",
     "SHUTDOWN",
+    "STATUS_BAR",
+    "SYSTEM_ALERT_WINDOW",
 ];
+/// Signature permissions that Android does not have. The owner can grant them.
+const OUR_OWN: &[&str] = &[InputMethodManagerProxy::PERMISSION];
 
 // Each of these follows "android.intent.action.".
 const PROTECTED_BROADCASTS: &[&str] = &[
@@ -135,20 +144,22 @@ pub(super) fn is_protected_broadcast(action: &str) -> bool {
 
 /// Whether it is granted only by name, and never along with an install.
 pub(super) fn is_development_permission(permission: &str) -> bool {
-    permission.strip_prefix("android.permission.").is_some_and(|name| DEVELOPMENT.contains(&name))
+    let name = permission.strip_prefix(PREFIX);
+    name.is_some_and(|name| DEVELOPMENT.contains(&name)) || OUR_OWN.contains(&permission)
 }
 
 /// It has no files and no record on disk.
 pub(super) fn package(executable: PathBuf) -> Package {
     let levels = [
-        (NORMAL, Protection::NORMAL),
-        (DANGEROUS, Protection::DANGEROUS),
-        (SIGNATURE, Protection::SIGNATURE),
+        (PREFIX, NORMAL, Protection::NORMAL),
+        (PREFIX, DANGEROUS, Protection::DANGEROUS),
+        (PREFIX, SIGNATURE, Protection::SIGNATURE),
+        ("", OUR_OWN, Protection::SIGNATURE),
     ];
     let mut permissions = Vec::new();
-    for (names, protection) in levels {
+    for (prefix, names, protection) in levels {
         permissions.extend(names.iter().map(|name| PermissionInfo {
-            name: format!("android.permission.{name}"),
+            name: format!("{prefix}{name}"),
             package_name: NAME.to_owned(),
             protection,
             ..PermissionInfo::default()

@@ -156,6 +156,13 @@ impl Packages {
         self.query(&self.receiver_filters, Query::new(intent, resolved_type, user))
     }
 
+    /// Those that match an action, best first.
+    pub(crate) fn services_for_action(&self, action: &str, user: i32) -> Vec<&ServiceInfo> {
+        let intent = Intent::new().action(action);
+        let found = self.query(&self.service_filters, Query::new(&intent, None, user));
+        found.into_iter().map(|found| found.info).collect()
+    }
+
     pub(crate) fn resolve_service(
         &self,
         intent: &Intent,

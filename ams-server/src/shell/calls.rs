@@ -6,6 +6,7 @@ use bindery_proto::app::{
 };
 use bindery_proto::content::{ContentObserverProxy, IntentReceiverProxy};
 
+use super::monotonic;
 use crate::manager::{AppCall, ClientCall, Weigh};
 
 /// A proxy whose calls fail if the other side's queue is full.
@@ -45,6 +46,15 @@ pub(super) fn send_to_app(thread: &ApplicationThreadProxy, call: &AppCall) -> Re
             thread.schedule_window_state(token, state, *serial)
         }
         AppCall::Input { token, event, serial } => thread.schedule_input(token, event, *serial),
+        AppCall::LayersTaken { token, epoch, refusal } => {
+            thread.schedule_layers_taken(token, *epoch, refusal.as_deref())
+        }
+        AppCall::Frame { token, time, refresh } => {
+            thread.schedule_frame(token, monotonic::to_nanos(*time), monotonic::nanos_of(*refresh))
+        }
+        AppCall::Editor { token, session, editor } => {
+            thread.schedule_editor(token, *session, editor.as_ref())
+        }
 
         AppCall::CreateService { token, info, application } => {
             thread.schedule_create_service(token, info, application)

@@ -20,6 +20,7 @@ mod kept_tables;
 mod launching;
 mod mailbox;
 mod memory;
+mod monotonic;
 mod pacing;
 mod panics;
 mod profiles;

@@ -4,6 +4,7 @@
 //! Connections, receivers and observers are this process's own objects: calling them runs inline.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use bindery_binder::{Binder, ParcelFileDescriptor, Result};
 use bindery_proto::app::i_application_thread::{BindData, LaunchData, ReferrerIntent, ResultInfo};
@@ -25,7 +26,7 @@ use super::activity_record::ActivityClientRecord;
 use super::services::ServiceArgs;
 use super::{ActivityThread, MemoryWarning, Message};
 use crate::Broadcast;
-use crate::view::WindowEvent;
+use crate::view::{EditorInfo, FrameTime, WindowEvent};
 
 pub(super) struct ApplicationThread(pub(super) Arc<ActivityThread>);
 
@@ -273,7 +274,33 @@ impl IApplicationThread for ApplicationThread {
     }
 
     fn schedule_input(&self, token: &Binder, event: &InputEvent, serial: i64) -> Result<()> {
-        let event = WindowEvent::Input { event: event.clone(), serial };
+        let event = WindowEvent::Input { event: Box::new(event.clone()), serial };
+        self.send_message(Message::Window { token: token.clone(), event })
+    }
+
+    fn schedule_layers_taken(
+        &self,
+        token: &Binder,
+        epoch: i64,
+        refusal: Option<&str>,
+    ) -> Result<()> {
+        let event = WindowEvent::LayersTaken { epoch, refusal: refusal.map(str::to_owned) };
+        self.send_message(Message::Window { token: token.clone(), event })
+    }
+
+    fn schedule_frame(&self, token: &Binder, time_nanos: i64, refresh_nanos: i64) -> Result<()> {
+        let interval = Duration::from_nanos(refresh_nanos.unsigned_abs());
+        let event = WindowEvent::Frame(FrameTime { time_nanos, interval });
+        self.send_message(Message::Window { token: token.clone(), event })
+    }
+
+    fn schedule_editor(
+        &self,
+        token: &Binder,
+        session: i64,
+        editor: Option<&EditorInfo>,
+    ) -> Result<()> {
+        let event = WindowEvent::Editor { session, editor: editor.copied() };
         self.send_message(Message::Window { token: token.clone(), event })
     }
 }

@@ -10,6 +10,9 @@ use crate::{Result, crash};
 
 impl H {
     pub(super) fn handle_dump(&self, token: &Binder, args: &[String], to: ParcelFileDescriptor) {
+        if args == ["--view"] {
+            self.flush_windows();
+        }
         if let Err(error) = self.write_dump(token, args, to) {
             log::warn!(target: "ActivityThread", "Unable to write a dump: {error}");
         }

@@ -20,7 +20,6 @@ use super::services::{ServiceArgs, ServiceRecord};
 use crate::component::connection::ServiceDispatcher;
 use crate::component::receiver::ReceiverTarget;
 use crate::os::{Key, ThreadBound};
-use crate::preferences::queued_work;
 use crate::view::WindowEvent;
 use crate::{Broadcast, Result, ServiceEvent};
 use bindery_proto::host::family::Title;
@@ -73,6 +72,8 @@ pub(super) struct H {
     pub(super) activities: HashMap<Binder, RunningActivity>,
     pub(super) services: HashMap<Binder, ServiceRecord>,
     pub(super) backup_agent: Option<AgentRecord>,
+    /// The serials of those that wait for the windows.
+    pub(super) idle_checks: Vec<i64>,
 }
 
 impl ActivityThread {
@@ -98,6 +99,7 @@ impl H {
             activities: HashMap::new(),
             services: HashMap::new(),
             backup_agent: None,
+            idle_checks: Vec::new(),
         };
         ThreadBound::new(thread.h, &thread.handler, RefCell::new(h))
     }
@@ -162,16 +164,17 @@ impl H {
             Message::BackupTransfer(transfer) => self.handle_backup_transfer(transfer),
             Message::DestroyBackupAgent => self.handle_destroy_backup_agent(),
 
-            Message::IdleCheck { serial } => {
-                // A negative one only asks how far the main thread has come.
-                if serial >= 0 {
-                    self.finish_drawing();
-                    queued_work::wait_to_finish();
-                }
+            // A negative one only asks how far the main thread has come.
+            Message::IdleCheck { serial: serial @ ..0 } => {
                 self.thread.report(|manager| manager.idle_check_done(serial));
+            }
+            Message::IdleCheck { serial } => {
+                self.flush_windows();
+                self.idle_checks.push(serial);
             }
             Message::Dump { token, args, output } => self.handle_dump(&token, &args, output),
         }
+        self.answer_idle_checks();
         Ok(())
     }
 }

@@ -76,6 +76,10 @@ impl RunningActivity {
         self.state.window.handle(&self.window_host(), event);
     }
 
+    pub(super) fn is_flushed(&self) -> bool {
+        self.state.window.root.is_flushed()
+    }
+
     pub(super) fn perform_memory_warning(&self, warning: super::MemoryWarning) {
         self.call("trim the memory of", Callback::MemoryWarning(warning));
     }

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::io::Write;
-use std::marker::PhantomData;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -14,6 +13,7 @@ use bindery_proto::{ComponentName, Intent};
 use super::id::ComponentId;
 use super::{Attached, ComponentContext, ComponentHandle, Contexts};
 use crate::activity_thread::MemoryWarning;
+use crate::view::ServiceWindows;
 use crate::{Context, ContextImpl, ContextWrapper, Result};
 
 /// Lives while it is started, or bound with `AUTO_CREATE`. Its callbacks run on the main thread;
@@ -157,8 +157,7 @@ pub struct ServiceScope {
     token: Binder,
     base: Arc<ContextImpl>,
     application: Arc<dyn Context>,
-    /// A `cx` stays on the main thread.
-    not_send: PhantomData<Rc<()>>,
+    windows: Rc<ServiceWindows>,
 }
 
 impl<S: Service> ServiceContext<S> {
@@ -195,6 +194,10 @@ impl<S: Service> ServiceContext<S> {
         let remove = notification == StopForeground::Remove;
         Ok(self.scope.base.activity_manager()?.stop_foreground(&self.scope.token, remove)?)
     }
+
+    pub(crate) fn base_and_windows(&self) -> (&Arc<ContextImpl>, &Rc<ServiceWindows>) {
+        (&self.scope.base, &self.scope.windows)
+    }
 }
 
 /// What a service is attached to.
@@ -216,14 +219,15 @@ impl AnyService {
     pub fn new<S: Service>(service: S) -> Self {
         Self(Box::new(|ServiceAttachment { token, base, outer, application }| {
             let contexts = Contexts { base, wrapper: &outer, outer: outer.clone() };
+            let windows = Rc::<ServiceWindows>::default();
             let scope = ServiceScope {
                 token: token.clone(),
                 base: base.clone(),
                 application,
-                not_send: PhantomData,
+                windows: windows.clone(),
             };
             let attached = Attached::attach(service, S::attach_base_context, contexts, scope)?;
-            Ok(Box::new(Running { attached, id: base.owner().clone() }))
+            Ok(Box::new(Running { attached, id: base.owner().clone(), windows }))
         }))
     }
 
@@ -250,11 +254,13 @@ pub(crate) trait AttachedService {
     fn on_memory_warning(&self, warning: MemoryWarning) -> Result<()>;
     fn on_destroy(&self) -> Result<()>;
     fn dump(&self, args: &[String], out: &mut dyn Write) -> Result<()>;
+    fn windows(&self) -> &ServiceWindows;
 }
 
 struct Running<S> {
     attached: Attached<S, ServiceScope>,
     id: Arc<ComponentId>,
+    windows: Rc<ServiceWindows>,
 }
 
 impl<S: Service> Running<S> {
@@ -294,6 +300,7 @@ impl<S: Service> AttachedService for Running<S> {
     }
 
     fn on_configuration_changed(&self, configuration: &Configuration) -> Result<()> {
+        self.windows.all().iter().for_each(|window| window.invalidate());
         self.call("onConfigurationChanged", |it, cx| it.on_configuration_changed(cx, configuration))
     }
 
@@ -310,6 +317,13 @@ impl<S: Service> AttachedService for Running<S> {
 
     /// Not logged: looking at a service is no part of its life.
     fn dump(&self, args: &[String], out: &mut dyn Write) -> Result<()> {
+        if args == ["--view"] && !self.windows.all().is_empty() {
+            return self.windows.dump_views(out);
+        }
         self.attached.call(|it, cx| it.dump(cx, args, out))
+    }
+
+    fn windows(&self) -> &ServiceWindows {
+        &self.windows
     }
 }

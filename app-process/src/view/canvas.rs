@@ -1,8 +1,10 @@
 //! What a view draws on.
 
 use std::fmt;
+use std::panic::AssertUnwindSafe;
 
-use super::{Rect, WindowStyle};
+use super::wishes::FieldReport;
+use super::{EditorInfo, Invalidator, Rect, WindowStyle};
 
 /// The pixels of one window, for the length of one draw. They are the very memory that the
 /// compositor reads afterwards.
@@ -16,9 +18,29 @@ pub struct Canvas<'a> {
     former: Option<(&'a [u32], Rect)>,
     is_up_to_date: bool,
     damage: Option<Rect>,
+    /// In the window's room.
     bounds: Rect,
-    density: f32,
     style: WindowStyle,
+    surroundings: Surroundings<'a>,
+    field: FieldReport,
+}
+
+/// What a canvas knows of its window.
+pub(super) struct Surroundings<'a> {
+    /// The window's room on the display.
+    place: Rect,
+    density: f32,
+    invalidator: AssertUnwindSafe<&'a (dyn Fn() -> Invalidator + Sync)>,
+}
+
+impl<'a> Surroundings<'a> {
+    pub(super) fn new(
+        place: Rect,
+        density: f32,
+        invalidator: &'a (dyn Fn() -> Invalidator + Sync),
+    ) -> Self {
+        Self { place, density, invalidator: AssertUnwindSafe(invalidator) }
+    }
 }
 
 impl<'a> Canvas<'a> {
@@ -26,10 +48,20 @@ impl<'a> Canvas<'a> {
         pixels: &'a mut [u32],
         former: Option<(&'a [u32], Rect)>,
         bounds: Rect,
-        density: f32,
         style: WindowStyle,
+        surroundings: Surroundings<'a>,
     ) -> Self {
-        Self { pixels, former, is_up_to_date: false, damage: None, bounds, density, style }
+        let field = FieldReport::default();
+        Self {
+            pixels,
+            former,
+            is_up_to_date: false,
+            damage: None,
+            bounds,
+            style,
+            surroundings,
+            field,
+        }
     }
 
     /// In pixels. It is also the distance from one row to the next.
@@ -44,12 +76,13 @@ impl<'a> Canvas<'a> {
 
     /// Where it is on the screen.
     pub fn screen_bounds(&self) -> Rect {
-        self.bounds
+        let Rect { left, top, .. } = self.surroundings.place;
+        self.bounds.offset(left, top)
     }
 
     /// The pixels in a dp.
     pub fn density(&self) -> f32 {
-        self.density
+        self.surroundings.density
     }
 
     /// The window's colours.
@@ -93,6 +126,28 @@ impl<'a> Canvas<'a> {
         for row in rows(area, width) {
             pixels[row].fill(color);
         }
+    }
+
+    /// The way to ask for another draw of its window.
+    pub fn invalidator(&self) -> Invalidator {
+        (self.surroundings.invalidator.0)()
+    }
+
+    /// Says which text field has the focus. The keyboard shows when one takes it, and goes with the
+    /// first draw that names none.
+    pub fn set_editor(&mut self, editor: Option<EditorInfo>) {
+        let Rect { left, top, .. } = self.bounds;
+        self.field.editor =
+            editor.map(|it| EditorInfo { bounds: it.bounds.offset(left, top), ..it });
+    }
+
+    /// Shows the keyboard for that field even if the user has hidden it, as a tap on the field does.
+    pub fn request_keyboard(&mut self) {
+        self.field.wants_keyboard = true;
+    }
+
+    pub(super) fn field(&self) -> FieldReport {
+        self.field
     }
 
     /// Ends the draw, and gives its damage. If there is any, the pixels are a whole frame.

@@ -106,7 +106,7 @@ impl<A: Activity> WindowManager<A> {
         let on_cancel = Cell::new(on_cancel.map(|bind| bind(self.0.activity.clone())));
         let shown = ShownDialog { id, content, title, size, cancelable, on_cancel };
         window.dialogs.borrow_mut().push(Rc::new(shown));
-        window.invalidator.invalidate();
+        window.invalidate();
         Ok(id)
     }
 

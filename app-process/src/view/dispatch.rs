@@ -46,9 +46,8 @@ impl Window {
     /// Ends the gesture that is under way, if any.
     pub(super) fn cancel_touch(&self, host: &Host<'_>) {
         if let Some(target) = self.touched.take() {
-            let (x, y) = self.touch_place.get();
-            let cancel =
-                MotionEvent { action: MotionAction::CANCEL, x, y, ..MotionEvent::default() };
+            let last = self.last_touch.get();
+            let cancel = MotionEvent { action: MotionAction::CANCEL, action_index: 0, ..last };
             self.give_motion(host, &target, &cancel);
         }
     }
@@ -64,7 +63,7 @@ impl Window {
         let target = match event.action {
             MotionAction::DOWN => {
                 self.cancel_touch(host);
-                let button = self.own_layer(host).menu_button_bounds();
+                let button = self.own_layer(host.state).menu_button_bounds();
                 let target = match self.front() {
                     Target::Activity if button.contains(event.x, event.y) => Target::MenuButton,
                     front => front,
@@ -72,12 +71,14 @@ impl Window {
                 self.touched.replace(Some(target.clone()));
                 Some(target)
             }
-            MotionAction::MOVE => self.touched.borrow().clone(),
+            MotionAction::MOVE | MotionAction::POINTER_DOWN | MotionAction::POINTER_UP => {
+                self.touched.borrow().clone()
+            }
             MotionAction::UP | MotionAction::CANCEL => self.touched.take(),
             _ => Some(self.front()),
         };
-        if is_touch(event.action) {
-            self.touch_place.set((event.x, event.y));
+        if event.action.is_touch() {
+            self.last_touch.set(*event);
         }
         if let Some(target) = target {
             self.give_motion(host, &target, event);
@@ -89,7 +90,7 @@ impl Window {
             Target::Activity => self.give_motion_to_activity(host, event),
             Target::Menu => self.give_to_menu(host, &InputEvent::Motion(*event)),
             Target::MenuButton => {
-                let button = self.own_layer(host).menu_button_bounds();
+                let button = self.own_layer(host.state).menu_button_bounds();
                 if event.action == MotionAction::UP && button.contains(event.x, event.y) {
                     host.call(WindowCallback::UserInteraction);
                     self.request_menu(MenuRequest::Open);
@@ -100,10 +101,10 @@ impl Window {
     }
 
     fn give_motion_to_activity(&self, host: &Host<'_>, on_screen: &MotionEvent) {
-        let layer = self.own_layer(host);
+        let layer = self.own_layer(host.state);
         let event = relative_to(layer.content_bounds(), on_screen);
         let to_view = || self.give_to_view(host, &InputEvent::Motion(event));
-        if !is_touch(event.action) {
+        if !event.action.is_touch() {
             if !to_view() {
                 host.call(WindowCallback::GenericMotionEvent(&event));
             }
@@ -169,7 +170,7 @@ impl Window {
                 self.close_menu(host);
             }
         }
-        self.invalidator.mark();
+        self.root.invalidator.mark();
     }
 
     fn give_motion_to_dialog(&self, host: &Host<'_>, dialog: &ShownDialog, event: &MotionEvent) {
@@ -204,11 +205,6 @@ impl Window {
     }
 }
 
-fn is_touch(action: MotionAction) -> bool {
-    [MotionAction::DOWN, MotionAction::MOVE, MotionAction::UP, MotionAction::CANCEL]
-        .contains(&action)
-}
-
 fn relative_to(bounds: Rect, event: &MotionEvent) -> MotionEvent {
-    MotionEvent { x: event.x - bounds.left as f32, y: event.y - bounds.top as f32, ..*event }
+    event.offset(-bounds.left as f32, -bounds.top as f32)
 }

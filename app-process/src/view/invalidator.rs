@@ -11,7 +11,7 @@ use crate::activity_thread::Message;
 use crate::os::lock;
 use crate::{ActivityThread, MessageId};
 
-/// Asks for a draw of an activity's windows, from any thread. It does not keep the activity alive.
+/// Asks for a draw of a window, from any thread. It does not keep its component alive.
 #[derive(Clone)]
 pub struct Invalidator(Arc<Inner>);
 
@@ -36,7 +36,7 @@ impl Invalidator {
     }
 
     /// Has the views drawn soon, once for any number of calls. Asking from within each draw makes
-    /// an animation of about 60 frames a second.
+    /// an animation, with a frame at each refresh of the display.
     pub fn invalidate(&self) {
         let mut requests = lock(&self.0.requests);
         requests.is_invalid = true;
@@ -71,6 +71,10 @@ impl Invalidator {
     /// Notes a request with no message: the caller will traverse, or a later event will.
     pub(super) fn mark(&self) {
         lock(&self.0.requests).is_invalid = true;
+    }
+
+    pub(super) fn is_invalid(&self) -> bool {
+        lock(&self.0.requests).is_invalid
     }
 
     /// Takes the request. Later ones send no message until [`end_traversal`](Self::end_traversal).

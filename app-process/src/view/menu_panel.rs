@@ -105,6 +105,7 @@ impl MenuPanel {
                 }
                 self.selected = None;
             }
+            MotionAction::POINTER_DOWN | MotionAction::POINTER_UP => {}
             MotionAction::HOVER_MOVE => self.selected = hit,
             MotionAction::SCROLL if event.scroll_y != 0.0 => self.scroll(event.scroll_y < 0.0),
             _ => (self.touch, self.selected) = (None, None),

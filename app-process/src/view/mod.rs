@@ -1,4 +1,5 @@
-//! An activity's window: its pixels, its input, its options menu and its dialogs.
+//! Windows: their pixels and their input, an activity's options menu and dialogs, and the
+//! [overlays, bars and keyboards](ServiceWindow) of services.
 //!
 //! Every activity has a [`PhoneWindow`], and shows its theme's background and its title without
 //! doing anything. To draw, it gives the window a [`View`].
@@ -48,28 +49,41 @@ mod content;
 pub(crate) mod decor;
 mod dialog;
 mod dispatch;
+mod frame_time;
+mod input_method;
 mod invalidator;
 mod menu;
 mod menu_panel;
 mod phone_window;
+mod root;
+mod service_window;
 mod style;
 mod surface;
+mod toast;
 mod traversal;
 mod window;
+mod wishes;
 
 pub use bindery_proto::view::{
-    InputEvent, KeyAction, KeyCode, KeyEvent, MotionAction, MotionEvent, Rect,
+    EditorInfo, Gravity, InputEvent, InputType, Insets, KeyAction, KeyCode, KeyEvent, LayoutParams,
+    MotionAction, MotionEvent, Pointer, Rect, ToolType, WindowType,
 };
 
 pub(crate) use self::callback::WindowCallback;
 pub use self::canvas::Canvas;
-pub use self::content::View;
+pub use self::content::{ServiceView, View};
 pub(crate) use self::decor::title_of_manifest;
 pub use self::dialog::{Dialog, DialogId, WindowManager};
+pub use self::frame_time::FrameTime;
+pub use self::input_method::{InputConnection, InputMethod};
 pub use self::invalidator::Invalidator;
 pub use self::menu::{Menu, MenuItem};
 pub use self::phone_window::PhoneWindow;
+pub(crate) use self::root::{Link, WindowEvent, answer};
+pub use self::service_window::ServiceWindow;
+pub(crate) use self::service_window::ServiceWindows;
 pub use self::style::WindowStyle;
-pub(crate) use self::window::{Host, Link, Window, WindowEvent};
+pub use self::toast::ToastLength;
+pub(crate) use self::window::{Host, Window};
 
 const TAG: &str = "PhoneWindow";

@@ -8,9 +8,10 @@ use bindery_proto::content::Configuration;
 
 use super::content::Content;
 use super::window::MenuRequest;
-use super::{Invalidator, View, Window, WindowManager, WindowStyle};
+use super::wishes::Wishes;
+use super::{EditorInfo, FrameTime, Insets, Invalidator, View, Window, WindowManager, WindowStyle};
 use crate::component::activity_context::ActivityState;
-use crate::{Activity, ActivityHandle, Context};
+use crate::{Activity, ActivityContext, ActivityHandle, CallbackResult, Context};
 
 /// The window of an activity of type `A`, from `cx.window()`. The activity is its callback.
 ///
@@ -35,17 +36,60 @@ impl<A: Activity> PhoneWindow<A> {
 
     /// Has the content view and the dialogs drawn soon. See [`Invalidator::invalidate`].
     pub fn invalidate(&self) {
-        self.window().invalidator.invalidate();
+        self.window().root.invalidator.invalidate();
     }
 
     /// Has them drawn once `delay` has passed. See [`Invalidator::invalidate_after`].
     pub fn invalidate_after(&self, delay: Duration) {
-        self.window().invalidator.invalidate_after(delay);
+        self.window().root.invalidator.invalidate_after(delay);
     }
 
     /// The way to ask for a draw from another thread.
     pub fn invalidator(&self) -> Invalidator {
-        self.window().invalidator.clone()
+        self.window().root.invalidator.clone()
+    }
+
+    /// Runs `callback` once, at the next refresh of the display at which the window is visible, and
+    /// before it draws. For an animation, invalidate the window there and post it again.
+    pub fn post_frame_callback<R: CallbackResult>(
+        &self,
+        callback: impl FnOnce(&mut A, &mut ActivityContext<A>, FrameTime) -> R + 'static,
+    ) {
+        let activity = self.activity.clone();
+        let bound = move |time| activity.call_if_alive(|it, cx| callback(it, cx, time));
+        if !self.window().is_destroyed.get() {
+            self.window().root.post_frame_callback(Box::new(bound));
+        }
+    }
+
+    /// With true the bars are hidden while the activity shows, and it gets their room. A swipe from
+    /// a bar's edge brings them back for a moment.
+    pub fn set_immersive(&self, immersive: bool) {
+        self.window().root.wish(|wishes| wishes.immersive = immersive);
+    }
+
+    /// With true the screen does not go blank for want of input while the activity shows.
+    pub fn set_keep_screen_on(&self, keep_on: bool) {
+        self.window().root.wish(|wishes| wishes.keep_screen_on = keep_on);
+    }
+
+    /// Asks for the keyboard, which shows while the activity has the focus. A view with text fields
+    /// has [`Canvas::set_editor`](super::Canvas::set_editor) instead.
+    pub fn show_soft_input(&self, editor: EditorInfo) {
+        let content = self.window().own_layer(&self.state).content_bounds();
+        let bounds = editor.bounds.offset(content.left, content.top);
+        self.window().root.wish(|wishes| wishes.show_keyboard(EditorInfo { bounds, ..editor }));
+    }
+
+    /// Hides the keyboard until a field asks for it again.
+    pub fn hide_soft_input(&self) {
+        self.window().root.wish(Wishes::hide_keyboard);
+    }
+
+    /// How much of each edge of the screen the bars and the keyboard take. The window is laid out
+    /// within them already, unless its `windowSoftInputMode` says otherwise.
+    pub fn insets(&self) -> Insets {
+        self.window().root.state().insets
     }
 
     /// With true, nothing is drawn and no buffer is made while there is no viewer or screenshot

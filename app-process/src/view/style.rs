@@ -90,6 +90,13 @@ impl WindowStyle {
         style
     }
 
+    /// That of a service's window, which has only the theme's colours.
+    pub(super) fn of_service(theme: &Theme, is_translucent: bool) -> Self {
+        let style = Self::of(theme, false);
+        let background = if is_translucent { 0 } else { style.background };
+        Self { background, is_floating: false, has_title: false, dim: 0.0, ..style }
+    }
+
     /// For no theme, and for one that cannot be read, as a stand-in's: its name is all there is.
     fn by_name(theme: &Theme, is_translucent: bool) -> Self {
         let name = theme.name();

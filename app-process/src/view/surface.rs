@@ -1,11 +1,12 @@
 //! The two frames of a window, in one shared buffer.
 //!
-//! The compositor may read the front one at any time, so a draw goes to the other, and they then
-//! change places. The window manager's answer to the update says that the former front is free.
+//! The compositor may read the front one at any time, so draws go to the other, until that is
+//! submitted and they change places. The window manager then says when the former front is free.
 
 use bindery_binder::SharedBufferWriter;
 use bindery_proto::view::{BufferKind, Rect, layer};
 
+use super::canvas::Surroundings;
 use super::{Canvas, WindowStyle};
 use crate::{Error, Result};
 
@@ -15,24 +16,33 @@ pub(super) struct Surface {
     style: WindowStyle,
     /// Which half is shown. `None` before the first frame.
     front: Option<usize>,
-    /// Where the back differs from the front.
+    /// Where the back lags behind the front.
     lag: Rect,
+    /// Where it is ahead.
+    unsubmitted: Rect,
 }
 
 impl Surface {
     pub(super) fn new(bounds: Rect, style: WindowStyle) -> Result<Self> {
         let memory = SharedBufferWriter::new(bounds.area().saturating_mul(2 * size_of::<u32>()))?;
-        Ok(Self { memory, bounds, style, front: None, lag: Rect::default() })
+        Ok(Self {
+            memory,
+            bounds,
+            style,
+            front: None,
+            lag: Rect::default(),
+            unsubmitted: Rect::default(),
+        })
     }
 
     pub(super) fn suits(&self, bounds: Rect, style: &WindowStyle) -> bool {
         self.bounds == bounds && self.style == *style
     }
 
-    /// Lets `paint` make the next frame, and describes the front for the window manager.
+    /// Lets `paint` work on the next frame, and describes the newest for the window manager.
     pub(super) fn draw(
         &mut self,
-        density: f32,
+        surroundings: Surroundings<'_>,
         paint: impl FnOnce(&mut Canvas<'_>),
     ) -> Result<layer::Surface> {
         let area = self.bounds.area();
@@ -42,15 +52,19 @@ impl Surface {
             Some(0) => (1, second, first),
             _ => (0, first, second),
         };
-        let former = self.front.map(|_| (&*front, self.lag));
-        let mut canvas = Canvas::new(pixels, former, self.bounds, density, self.style);
+        let has_frame = self.front.is_some() || !self.unsubmitted.is_empty();
+        let former = has_frame.then_some((&*front, self.lag));
+        let mut canvas = Canvas::new(pixels, former, self.bounds, self.style, surroundings);
         paint(&mut canvas);
-        let damage = canvas.finish();
-        if !damage.is_empty() {
-            self.front = Some(back);
-            self.lag = damage;
-        }
-        let offset = self.front.unwrap_or(0) * area * size_of::<u32>();
+        let damage = canvas.finish().union(self.unsubmitted);
+        self.unsubmitted = damage;
+        let newest = if damage.is_empty() {
+            self.front.unwrap_or(back)
+        } else {
+            self.lag = Rect::default();
+            back
+        };
+        let offset = newest * area * size_of::<u32>();
         let offset = offset.try_into().map_err(Error::other)?;
         Ok(layer::Surface {
             buffer: self.memory.buffer().clone(),
@@ -59,6 +73,13 @@ impl Surface {
             kind: BufferKind::SHARED_MEMORY,
             non_exhaustive: (),
         })
+    }
+
+    pub(super) fn swap(&mut self) {
+        if !self.unsubmitted.is_empty() {
+            self.front = Some(self.front.map_or(0, |front| 1 - front));
+            self.lag = std::mem::take(&mut self.unsubmitted);
+        }
     }
 }
 
@@ -69,9 +90,15 @@ mod tests {
     const BOUNDS: Rect = Rect::new(10, 10, 13, 11);
 
     fn draw(surface: &mut Surface, paint: fn(&mut Canvas<'_>)) -> (layer::Surface, [u32; 3]) {
-        let shown = surface.draw(1.0, paint).unwrap();
+        let shown = draw_unsubmitted(surface, paint);
+        surface.swap();
         let pixels = read(&shown);
         (shown, pixels)
+    }
+
+    fn draw_unsubmitted(surface: &mut Surface, paint: fn(&mut Canvas<'_>)) -> layer::Surface {
+        let surroundings = Surroundings::new(Rect::default(), 1.0, &|| unreachable!());
+        surface.draw(surroundings, paint).unwrap()
     }
 
     fn read(shown: &layer::Surface) -> [u32; 3] {
@@ -98,5 +125,19 @@ mod tests {
         let (third, pixels) = draw(&mut surface, |it| it.pixels()[2] = 3);
         assert_eq!((third.damage, pixels), (Rect::of_size(3, 1), [1, 2, 3]));
         assert_eq!(read(&second), [1, 2, 9]);
+    }
+
+    #[test]
+    fn the_draws_of_one_frame_add_up_behind_the_front() {
+        let style = WindowStyle { background: 9, ..WindowStyle::plain(true) };
+        let mut surface = Surface::new(BOUNDS, style).unwrap();
+        draw_unsubmitted(&mut surface, |it| it.fill_rect(Rect::new(0, 0, 1, 1), 1));
+        let (first, pixels) = draw(&mut surface, |it| assert!(!it.is_blank()));
+        assert_eq!((first.damage, pixels), (Rect::of_size(3, 1), [1, 9, 9]));
+
+        draw_unsubmitted(&mut surface, |it| it.fill_rect(Rect::new(1, 0, 2, 1), 2));
+        let (second, pixels) = draw(&mut surface, |it| it.fill_rect(Rect::new(2, 0, 3, 1), 3));
+        assert_eq!((second.damage, pixels), (Rect::new(1, 0, 3, 1), [1, 2, 3]));
+        assert_eq!(read(&first), [1, 9, 9]);
     }
 }

@@ -10,41 +10,18 @@ use std::io::Write;
 use std::rc::Rc;
 
 use bindery_proto::content::pm::ActivityInfo;
-use bindery_proto::view::{Layer, WindowState};
 
 use super::content::Content;
 use super::decor::FLOATING_CONTENT_SIZE;
 use super::dialog::ShownDialog;
 use super::dispatch::Target;
 use super::menu_panel::MenuPanel;
-use super::{DialogId, InputEvent, Invalidator, KeyCode, Menu, WindowCallback, WindowStyle};
+use super::root::Root;
+use super::wishes::Wishes;
+use super::{DialogId, KeyCode, Link, Menu, MotionEvent, WindowCallback, WindowEvent, WindowStyle};
 use crate::component::activity::{AttachedActivity, Callback};
 use crate::component::activity_context::{ActivityOuterContext, ActivityState};
 use crate::{Context, Result};
-
-/// What comes to a window through the main thread's queue.
-pub(crate) enum WindowEvent {
-    /// A serial of 0 wants no answer.
-    State {
-        state: WindowState,
-        serial: i64,
-    },
-    Input {
-        event: InputEvent,
-        serial: i64,
-    },
-    Traverse,
-}
-
-/// What the window manager has said and has been sent. It outlasts a relaunch, as the token does.
-#[derive(Clone, Default)]
-pub(crate) struct Link {
-    pub(super) state: WindowState,
-    /// The layers that it holds, without their surfaces.
-    pub(super) layers: Vec<Layer>,
-    /// Whether any of those has a surface.
-    pub(super) has_surfaces: bool,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum MenuRequest {
@@ -53,8 +30,7 @@ pub(super) enum MenuRequest {
 }
 
 pub(crate) struct Window {
-    pub(super) link: RefCell<Link>,
-    pub(super) invalidator: Invalidator,
+    pub(crate) root: Root,
     /// Whether the manifest lets what is below show through.
     is_translucent: bool,
     /// The theme and the title that the compositor knows from the manifest.
@@ -74,13 +50,12 @@ pub(crate) struct Window {
 
     pub(super) is_attached: Cell<bool>,
     pub(super) is_destroyed: Cell<bool>,
-    pub(super) is_animating: Cell<bool>,
     /// What `on_window_focus_changed` was last told.
     pub(super) has_focus: Cell<bool>,
     /// What the finger that is down has hit.
     pub(super) touched: RefCell<Option<Target>>,
-    /// Where on the screen that finger was last.
-    pub(super) touch_place: Cell<(f32, f32)>,
+    /// The last event of that gesture.
+    pub(super) last_touch: Cell<MotionEvent>,
     /// The key that has gone down unconsumed, and so has its usual effect when it comes up.
     pub(super) tracked_key: Cell<Option<KeyCode>>,
 }
@@ -111,14 +86,8 @@ impl Host<'_> {
 impl Window {
     pub(crate) fn new(outer: &ActivityOuterContext, info: &ActivityInfo, link: Link) -> Self {
         let thread = outer.base.activity_thread().clone();
-        let invalidator = Invalidator::new(thread, outer.token.clone());
-        // After a relaunch the window manager has no news, and the old instance's layers show.
-        if link.state.visible {
-            invalidator.invalidate();
-        }
         Self {
-            link: RefCell::new(link),
-            invalidator,
+            root: Root::new(thread, outer.token.clone(), link, Wishes::of_activity(info)),
             is_translucent: info.translucent,
             manifest_look: RefCell::default(),
             style: RefCell::default(),
@@ -131,10 +100,9 @@ impl Window {
             draws_only_when_watched: Cell::default(),
             is_attached: Cell::default(),
             is_destroyed: Cell::default(),
-            is_animating: Cell::default(),
             has_focus: Cell::default(),
             touched: RefCell::default(),
-            touch_place: Cell::default(),
+            last_touch: Cell::default(),
             tracked_key: Cell::default(),
         }
     }
@@ -150,20 +118,11 @@ impl Window {
     }
 
     pub(crate) fn handle(&self, host: &Host<'_>, event: WindowEvent) {
-        match event {
-            WindowEvent::State { state, .. } => self.set_state(state),
-            WindowEvent::Input { event, .. } => {
-                // A new instance has not been laid out yet.
-                self.traverse(host);
-                self.dispatch(host, &event);
-            }
-            WindowEvent::Traverse => {}
-        }
-        self.traverse(host);
+        self.root.handle(host, event);
     }
 
     pub(crate) fn invalidate(&self) {
-        self.invalidator.invalidate();
+        self.root.invalidator.invalidate();
     }
 
     pub(crate) fn on_configuration_changed(&self) {
@@ -177,9 +136,8 @@ impl Window {
             host.call(WindowCallback::DetachedFromWindow);
         }
         self.is_destroyed.set(true);
-        self.invalidator.cancel_delayed();
         drop((self.content.take(), self.dialogs.take(), self.touched.take()));
-        self.link.take()
+        self.root.close()
     }
 
     /// Has the views describe themselves, bottom first.
@@ -212,27 +170,10 @@ impl Window {
         self.invalidate();
     }
 
-    pub(super) fn release_surfaces(&self) {
-        self.contents().iter().for_each(|content| content.release_surface());
-    }
-
-    fn contents(&self) -> Vec<Rc<Content>> {
+    pub(super) fn contents(&self) -> Vec<Rc<Content>> {
         let dialogs = self.dialogs.borrow();
         let of_dialogs = dialogs.iter().map(|dialog| dialog.content.clone());
         self.content.borrow().clone().into_iter().chain(of_dialogs).collect()
-    }
-
-    fn set_state(&self, state: WindowState) {
-        let former = self.link.borrow().state;
-        if state.epoch != former.epoch || !state.visible {
-            self.link.take();
-            self.release_surfaces();
-        }
-        self.link.borrow_mut().state = state;
-        let is_more_than_a_watcher = state != WindowState { watched: state.watched, ..former };
-        if is_more_than_a_watcher || self.draws_only_when_watched.get() {
-            self.invalidator.mark();
-        }
     }
 }
 
@@ -240,20 +181,8 @@ fn look(state: &ActivityState) -> (String, String) {
     (state.outer.theme().name(), state.title.borrow().clone())
 }
 
-impl WindowEvent {
-    /// The serial to answer with, if the window manager waits.
-    pub(crate) fn serial(&self) -> Option<i64> {
-        match self {
-            Self::State { serial, .. } | Self::Input { serial, .. } => {
-                Some(*serial).filter(|serial| *serial != 0)
-            }
-            Self::Traverse => None,
-        }
-    }
-}
-
 impl fmt::Debug for Window {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Window").field("state", &self.link.borrow().state).finish_non_exhaustive()
+        f.debug_struct("Window").field("state", &self.root.state()).finish_non_exhaustive()
     }
 }

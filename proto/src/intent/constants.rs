@@ -33,6 +33,8 @@ impl Intent {
     pub const ACTION_CONFIGURATION_CHANGED: &str = "android.intent.action.CONFIGURATION_CHANGED";
     /// Broadcast: the locale has changed.
     pub const ACTION_LOCALE_CHANGED: &str = "android.intent.action.LOCALE_CHANGED";
+    /// Broadcast: the status bar's panel and its like are to close.
+    pub const ACTION_CLOSE_SYSTEM_DIALOGS: &str = "android.intent.action.CLOSE_SYSTEM_DIALOGS";
     /// Broadcast: the screen has come on.
     pub const ACTION_SCREEN_ON: &str = "android.intent.action.SCREEN_ON";
     /// Broadcast: the screen has gone off.

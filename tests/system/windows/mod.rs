@@ -3,10 +3,14 @@
 mod costs;
 mod failures;
 mod input;
+mod keyboards;
 mod menus;
+mod overlays;
+mod panels;
 mod picture;
 mod sizes;
 mod stacking;
+mod toasts;
 
 use std::cell::Cell;
 use std::ops::Deref;
@@ -28,7 +32,25 @@ const ACTIVITIES: &str = r#"
     <activity android:name="test.windows.Turns" android:configChanges="orientation|screenSize"/>
     <activity android:name="test.windows.Glass" android:theme="@android:style/Theme.Translucent"/>
     <activity android:name="test.windows.Nosy" android:theme="@android:style/Theme.Translucent"/>
-    <activity android:name="test.windows.Floating" android:theme="@android:style/Theme.Dialog"/>"#;
+    <activity android:name="test.windows.Floating" android:theme="@android:style/Theme.Dialog"/>
+    <activity android:name="test.windows.Immersive"
+        android:theme="@android:style/Theme.NoTitleBar.Fullscreen"/>
+    <activity android:name="test.windows.Field"/>
+    <activity android:name="test.windows.Pans" android:windowSoftInputMode="stateHidden|adjustPan"/>
+    <activity android:name="test.windows.Covered" android:windowSoftInputMode="adjustNothing"/>
+    <activity android:name="test.windows.Fingers"/>
+    <activity android:name="test.windows.Ticks"/>
+    <service android:name="test.windows.Adder"/>
+    <service android:name="test.windows.Keys" android:exported="false">
+        <intent-filter><action android:name="android.view.InputMethod"/></intent-filter>
+    </service>"#;
+
+/// They ask for these, and have none until a test grants it.
+const PERMISSIONS: &str = r#"
+    <uses-permission android:name="android.permission.SYSTEM_ALERT_WINDOW"/>
+    <uses-permission android:name="android.permission.STATUS_BAR"/>
+    <uses-permission android:name="bindery.permission.INPUT_METHOD"/>
+    <application"#;
 
 const RED: u32 = 0xffff_0000;
 const GREEN: u32 = 0xff00_ff00;
@@ -68,7 +90,9 @@ impl Device {
         let patient = ["deadline.activity-pause=60s", "deadline.activity-idle=60s"];
         let system = System::boot_with(&[&patient, settings].concat());
         for package in [ONE, TWO] {
-            system.install_test_app(&manifest(package, ACTIVITIES));
+            system.install_test_app(
+                &manifest(package, ACTIVITIES).replace("<application", PERMISSIONS),
+            );
         }
         let display: DisplayProxy = system.service(DisplayProxy::SERVICE_NAME);
         display.set_size(480, 320).unwrap();
@@ -124,6 +148,17 @@ impl Device {
 
     fn dump(&self) -> Value {
         self.json(&["dumpsys", "window", "--json"])
+    }
+
+    fn grant(&self, package: &str, permission: &str) {
+        self.act(&format!("pm grant {package} {permission}"));
+    }
+
+    /// Those of the windows on the screen, top first.
+    fn types(&self) -> Vec<String> {
+        let dump = self.dump();
+        let windows = dump["windows"].as_array().unwrap();
+        windows.iter().map(|window| window["type"].as_str().unwrap().to_owned()).collect()
     }
 
     /// Those of the activity in front, bottom first.

@@ -41,7 +41,6 @@ use bindery_proto::ComponentName;
 use self::home::Fallback;
 use self::record::{ActivityId, Record, Records, State};
 pub(crate) use self::saved_state::OfferedState;
-pub(super) use self::screen::Shown;
 use self::tasks::{Task, Tasks};
 use self::waiters::Waiters;
 use super::{Caller, Env, ProcId, UserId};
@@ -102,6 +101,10 @@ impl Activities {
         if let Some(front) = self.front.filter(|&id| self.records.is(id, is_resumed_there)) {
             self.deliver_mail(env, front);
         }
+    }
+
+    pub(crate) fn has_token(&self, token: &Binder) -> bool {
+        self.records.find(token).is_some()
     }
 
     /// Where the activity runs.

@@ -15,7 +15,7 @@ use bindery_proto::app::{AlarmManagerProxy, SendRequest};
 use bindery_proto::{Intent, IntentFlags, PendingIntent};
 use serde_json::{Value, json};
 
-use super::{Caller, Charge, Cost, Effect, Env, Kind, Manager, Uid, access};
+use super::{Caller, Charge, Cost, Effect, Env, Kind, Machine, Manager, Notice, Uid, access};
 
 /// When an alarm is due. The serial keeps those of the same time in the order they were set.
 type Slot = (Clock, i64, u64);
@@ -174,5 +174,13 @@ impl Alarms {
     #[cfg(test)]
     pub(super) fn is_empty(&self) -> bool {
         self.by_time.is_empty() && self.slots.is_empty()
+    }
+}
+
+impl Machine for Alarms {
+    fn on_notice(&mut self, env: &mut Env, notice: &Notice) {
+        if let Notice::PendingIntentCanceled(operation) = notice {
+            self.remove(env, operation);
+        }
     }
 }

@@ -14,7 +14,7 @@ use bindery_proto::backup::{BackupAgentProxy, BackupMode, BackupResult};
 use bindery_proto::content::pm::ApplicationInfo;
 use bindery_proto::user::user_id;
 
-use super::{Answer, AppCall, Death, Env, Importance, ProcId, StartedBy, Ticket, Timer};
+use super::{Answer, AppCall, Death, Env, Importance, Machine, ProcId, StartedBy, Ticket, Timer};
 
 /// What an agent is to do. The fields are those of `IBackupAgent.transfer`.
 #[derive(Clone, Debug, PartialEq)]
@@ -101,14 +101,6 @@ impl Backups {
         self.jobs.get(&process).is_some_and(|job| job.restricted)
     }
 
-    pub(super) fn on_process_attached(&mut self, env: &mut Env, process: ProcId) {
-        let Some(job) = self.job_in(process, &Stage::Launching) else { return };
-        job.stage = Stage::Creating;
-        let (application, mode) = (job.request.application.clone(), job.request.mode);
-        env.call(process, AppCall::CreateBackupAgent { application, mode });
-        env.set_deadline(Timer::Backup(process), process, env.deadlines.backup_agent);
-    }
-
     pub(crate) fn agent_connected(
         &mut self,
         env: &mut Env,
@@ -140,26 +132,6 @@ impl Backups {
         }
     }
 
-    pub(super) fn on_timer(&mut self, env: &mut Env, process: ProcId) {
-        let Some(job) = self.jobs.get(&process) else { return };
-        let why = match job.stage {
-            Stage::Working => format!("its agent did not finish within {:?}", env.deadlines.backup),
-            _ => format!("its agent did not answer within {:?}", env.deadlines.backup_agent),
-        };
-        env.kill_process(process, &why);
-        self.finish(env, process, &why);
-    }
-
-    pub(super) fn on_process_died(&mut self, env: &mut Env, death: &Death) {
-        let why = if death.cause.is_crash() { "its process crashed" } else { "its process died" };
-        self.finish(env, death.process.id, why);
-    }
-
-    pub(super) fn under_way(&self, what: &mut Vec<String>) {
-        let packages = self.jobs.values().map(|job| &job.request.application.package_name);
-        what.extend(packages.map(|package| format!("the backup agent of {package} is at work")));
-    }
-
     fn job_in(&mut self, process: ProcId, stage: &Stage) -> Option<&mut Job> {
         self.jobs.get_mut(&process).filter(|job| job.stage == *stage)
     }
@@ -181,5 +153,36 @@ impl Backups {
             },
         };
         env.answer(job.ticket, Answer::Backup(result));
+    }
+}
+
+impl Machine for Backups {
+    fn on_process_attached(&mut self, env: &mut Env, process: ProcId) {
+        let Some(job) = self.job_in(process, &Stage::Launching) else { return };
+        job.stage = Stage::Creating;
+        let (application, mode) = (job.request.application.clone(), job.request.mode);
+        env.call(process, AppCall::CreateBackupAgent { application, mode });
+        env.set_deadline(Timer::Backup(process), process, env.deadlines.backup_agent);
+    }
+
+    fn on_timer(&mut self, env: &mut Env, timer: Timer) {
+        let Timer::Backup(process) = timer else { return };
+        let Some(job) = self.jobs.get(&process) else { return };
+        let why = match job.stage {
+            Stage::Working => format!("its agent did not finish within {:?}", env.deadlines.backup),
+            _ => format!("its agent did not answer within {:?}", env.deadlines.backup_agent),
+        };
+        env.kill_process(process, &why);
+        self.finish(env, process, &why);
+    }
+
+    fn on_process_died(&mut self, env: &mut Env, death: &Death) {
+        let why = if death.cause.is_crash() { "its process crashed" } else { "its process died" };
+        self.finish(env, death.process.id, why);
+    }
+
+    fn under_way(&self, what: &mut Vec<String>) {
+        let packages = self.jobs.values().map(|job| &job.request.application.package_name);
+        what.extend(packages.map(|package| format!("the backup agent of {package} is at work")));
     }
 }

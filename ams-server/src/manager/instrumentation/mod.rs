@@ -14,7 +14,9 @@ use bindery_proto::content::pm::ApplicationInfo;
 use bindery_proto::user::user_id;
 use bindery_proto::{Bundle, ComponentName};
 
-use super::{Answer, Caller, Death, Env, Importance, Manager, ProcId, StartedBy, Ticket, UserId};
+use super::{
+    Answer, Caller, Death, Env, Importance, Machine, Manager, ProcId, StartedBy, Ticket, UserId,
+};
 
 /// How much of a crash's message is passed on. The whole of it is in the crash log.
 const MAX_CRASH_CHARS: usize = 4096;
@@ -46,8 +48,10 @@ impl Instrumentations {
             run.crash = Some(message.chars().take(MAX_CRASH_CHARS).collect());
         }
     }
+}
 
-    pub(super) fn on_process_died(&mut self, env: &mut Env, death: &Death) {
+impl Machine for Instrumentations {
+    fn on_process_died(&mut self, env: &mut Env, death: &Death) {
         let Some(Run { waiter: Some(waiter), crash, .. }) = self.runs.remove(&death.process.id)
         else {
             return;

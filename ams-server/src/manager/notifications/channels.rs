@@ -219,7 +219,7 @@ impl Notifications {
 
     /// The package has been removed, or its data cleared.
     pub(in crate::manager) fn forget_package(&mut self, env: &mut Env, poster: &Poster) {
-        self.force_stop(env, poster);
+        self.remove_all(env, poster);
         let ids: Vec<_> = self.channels.of(poster).map(|entry| entry.channel.id.clone()).collect();
         for id in ids {
             self.channels.remove(poster, &id);

@@ -149,11 +149,11 @@ impl Notifications {
         self.listeners.remove(env, |it| it.binder == *binder && it.owner.uid == caller.uid);
     }
 
-    pub(in crate::manager) fn on_binder_died(&mut self, env: &mut Env, binder: &Binder) {
+    pub(super) fn drop_listener(&mut self, env: &mut Env, binder: &Binder) {
         self.listeners.remove(env, |listener| listener.binder == *binder);
     }
 
-    pub(in crate::manager) fn on_process_died(&mut self, env: &mut Env, process: ProcId) {
+    pub(super) fn drop_listeners_in(&mut self, env: &mut Env, process: ProcId) {
         self.listeners.remove(env, |listener| listener.owner.process == Some(process));
     }
 }

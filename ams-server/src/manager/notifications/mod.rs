@@ -23,7 +23,8 @@ use serde_json::{Value, json};
 use self::channels::Channels;
 use self::listeners::Listeners;
 use super::processes::Processes;
-use super::{Caller, Charge, Cost, Env, Kind, Uid, UserId, Weigh, access};
+use super::{Caller, Charge, Cost, Death, Env, Kind, Machine, Notice, Uid, UserId, Weigh, access};
+use bindery_binder::Binder;
 
 const POST_NOTIFICATIONS: &str = "android.permission.POST_NOTIFICATIONS";
 /// From this target version on, an app needs that permission.
@@ -184,14 +185,7 @@ impl Notifications {
         self.of(poster).map(|(_, record)| (*record.shown).clone()).collect()
     }
 
-    pub(super) fn on_timer(&mut self, env: &mut Env, timer: Timer) {
-        if let Some(key) = self.timeouts.remove(&timer) {
-            self.remove_unless_pinned(env, &key, RemovalReason::TIMEOUT);
-        }
-    }
-
-    /// The package has been stopped. Its channels stay.
-    pub(super) fn force_stop(&mut self, env: &mut Env, poster: &Poster) {
+    fn remove_all(&mut self, env: &mut Env, poster: &Poster) {
         for key in self.keys_of(poster, |_| true) {
             self.remove(env, &key, RemovalReason::PACKAGE_CHANGED);
         }
@@ -320,5 +314,34 @@ impl Notifications {
             && self.pins.is_empty()
             && self.timeouts.is_empty()
             && self.listeners.is_empty()
+    }
+}
+
+impl Machine for Notifications {
+    fn on_process_died(&mut self, env: &mut Env, death: &Death) {
+        self.drop_listeners_in(env, death.process.id);
+    }
+
+    fn on_binder_died(&mut self, env: &mut Env, binder: &Binder) {
+        self.drop_listener(env, binder);
+    }
+
+    /// Its channels stay.
+    fn on_package_stopped(&mut self, env: &mut Env, package: &str, user: UserId) {
+        self.remove_all(env, &Poster::new(package, user));
+    }
+
+    fn on_timer(&mut self, env: &mut Env, timer: super::Timer) {
+        if let super::Timer::Notifications(timer) = timer
+            && let Some(key) = self.timeouts.remove(&timer)
+        {
+            self.remove_unless_pinned(env, &key, RemovalReason::TIMEOUT);
+        }
+    }
+
+    fn on_notice(&mut self, env: &mut Env, notice: &Notice) {
+        if let Notice::LeftForeground(key) = notice {
+            self.unpin(env, key, true);
+        }
     }
 }

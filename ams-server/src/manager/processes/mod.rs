@@ -226,6 +226,8 @@ impl Processes {
         self.last_call += 1;
         match call {
             AppCall::IdleCheck(_) | AppCall::CountContexts(_) => {}
+            // An animation never ends, and an app answers no idle check before it has drawn.
+            AppCall::LayersTaken { .. } | AppCall::Frame { .. } => {}
             // These follow from ranking, and must not set it off again.
             AppCall::TrimMemory(_) | AppCall::LowMemory => self.mark_unchecked(id),
             _ => {

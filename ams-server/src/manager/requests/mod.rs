@@ -11,6 +11,7 @@ mod system;
 #[cfg(test)]
 mod tests;
 mod users;
+mod windows;
 
 use bindery_binder::Exception;
 

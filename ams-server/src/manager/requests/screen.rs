@@ -1,12 +1,16 @@
 //! Requests about the screen and the configuration.
 
+use std::time::Instant;
+
+use bindery_binder::Exception;
 use bindery_proto::content::Configuration;
-use bindery_proto::view::InputEvent;
-use bindery_proto::view::i_display::Info;
+use bindery_proto::view::i_display::{Info, Panel};
+use bindery_proto::view::{InputEvent, Rotation};
 
 use super::Checked;
+use crate::manager::screen::Delivery;
 use crate::manager::windows::{check_event, check_screen};
-use crate::manager::{Caller, Env, Manager, Ticket, WatcherId, access};
+use crate::manager::{Answer, Caller, Env, Manager, Ticket, WatcherId, access};
 
 const CHANGE_CONFIGURATION: &str = "android.permission.CHANGE_CONFIGURATION";
 
@@ -21,18 +25,6 @@ impl Manager {
         check_screen(&configuration)?;
         self.update_configuration(env, configuration);
         Ok(())
-    }
-
-    pub(crate) fn display_info(&self, env: &Env, caller: &Caller) -> Checked<Info> {
-        access::enforce_owner(caller, "getInfo")?;
-        let screen = env.configuration.screen_bounds();
-        Ok(Info {
-            width: screen.width(),
-            height: screen.height(),
-            density: env.configuration.density,
-            awake: !self.activities.is_asleep(),
-            ..Info::default()
-        })
     }
 
     pub(crate) fn set_screen_size(
@@ -65,6 +57,59 @@ impl Manager {
         self.windows.request_frame(env, watcher, after, ticket)
     }
 
+    pub(crate) fn display_info(&self, caller: &Caller) -> Checked<Info> {
+        access::enforce_owner(caller, "getInfo")?;
+        Ok(self.windows.display.info())
+    }
+
+    pub(crate) fn set_panel(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        panel: Panel,
+    ) -> Checked<()> {
+        access::enforce_owner(caller, "setPanel")?;
+        let mut configuration = Configuration::default();
+        configuration.set_screen_size(panel.width, panel.height);
+        check_screen(&configuration)?;
+        self.windows.set_panel(panel);
+        self.follow_display(env);
+        Ok(())
+    }
+
+    pub(crate) fn report_refresh(&mut self, caller: &Caller, time: Instant) -> Checked<()> {
+        access::enforce_owner(caller, "reportRefresh")?;
+        self.windows.note_refresh(time);
+        Ok(())
+    }
+
+    pub(crate) fn set_rotation(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        rotation: Rotation,
+    ) -> Checked<()> {
+        access::enforce_owner(caller, "setRotation")?;
+        if rotation.name().is_none() {
+            let message = format!("The rotation is {}, and must be from 0 to 3", rotation.0);
+            return Err(Exception::illegal_argument(message));
+        }
+        self.windows.set_rotation(rotation);
+        self.follow_display(env);
+        Ok(())
+    }
+
+    pub(crate) fn set_brightness(&mut self, caller: &Caller, percent: i32) -> Checked<()> {
+        access::enforce_owner(caller, "setBrightness")?;
+        if !(1..=100).contains(&percent) {
+            let message = format!("The brightness is {percent}, and must be from 1 to 100 percent");
+            return Err(Exception::illegal_argument(message));
+        }
+        self.windows.set_brightness(percent);
+        Ok(())
+    }
+
+    /// Answers `ticket` once the event is queued, or with `wait` once it has been handled.
     pub(crate) fn take_input(
         &mut self,
         env: &mut Env,
@@ -75,6 +120,10 @@ impl Manager {
     ) -> Checked<()> {
         access::enforce_owner(caller, "injectInput")?;
         check_event(&event)?;
-        self.inject_input(env, event, wait, ticket)
+        let delivery = self.inject_input(env, event, wait.then_some(ticket))?;
+        if !wait || delivery != Delivery::Queued {
+            env.answer(ticket, Answer::Delivered(delivery != Delivery::Dropped));
+        }
+        Ok(())
     }
 }

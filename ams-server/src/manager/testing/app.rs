@@ -9,7 +9,7 @@ use bindery_proto::content::{BroadcastDelivery, BroadcastResult};
 use bindery_proto::{Bundle, ComponentName, Intent};
 
 use super::Rig;
-use crate::manager::{AppCall, Caller, ClientCall, ProcId};
+use crate::manager::{AppCall, Caller, ClientCall, Pointers, ProcId};
 
 /// What the apps' callbacks return.
 pub(crate) struct Script {
@@ -111,7 +111,7 @@ impl Rig {
                 self.event(|m, env| m.activities.activity_destroyed(env, caller, &token));
             }
             AppCall::WindowState { serial, .. } | AppCall::Input { serial, .. } => {
-                self.event(|m, env| m.windows.on_event_handled(env, id, serial));
+                self.event(|m, env| m.windows.on_event_handled(env, id, serial, Pointers::Several));
             }
             AppCall::IdleCheck(serial) => self.event(|m, env| m.idle_check_done(env, id, serial)),
             AppCall::CountContexts(serial) => {

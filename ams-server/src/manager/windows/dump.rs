@@ -1,24 +1,33 @@
 //! What `dumpsys window` shows.
 
-use bindery_proto::view::{Layer, Rect};
+use bindery_proto::view::{Layer, Rect, WindowType};
 use serde_json::{Value, json};
 
+use super::toasts::Toast;
 use super::{Window, Windows};
 use crate::manager::Env;
 
 impl Windows {
     pub(crate) fn dump(&self, env: &Env) -> Value {
-        let screen = self.screen();
-        let windows: Vec<Value> = self.stack.iter().map(|window| window.dump(env)).collect();
+        let (info, insets) = (self.display.info(), self.layout.insets);
+        let toast = self.shown_toast(env).map(|toast| dump_toast(toast, self.layout.free));
+        let windows = toast.into_iter().chain(self.visible().map(|window| window.dump(env)));
+        let panel =
+            info.panel.map(|it| json!({"name": it.name, "width": it.width, "height": it.height}));
         json!({
-            "width": screen.width(),
-            "height": screen.height(),
-            "density": self.configuration.density,
-            "awake": !self.is_asleep,
+            "width": info.width,
+            "height": info.height,
+            "density": info.density,
+            "awake": info.awake,
+            "rotation": info.rotation.0 * 90,
+            "brightness": info.brightness,
+            "panel": panel,
+            "refresh_ns": self.refresh.interval.as_nanos(),
+            "insets": [insets.left, insets.top, insets.right, insets.bottom],
             "watchers": self.frames.watchers(),
             "frames": self.frames.composed,
             "unhandled_input": self.sent.len(),
-            "windows": windows,
+            "windows": windows.collect::<Value>(),
         })
     }
 }
@@ -26,29 +35,50 @@ impl Windows {
 impl Window {
     fn dump(&self, env: &Env) -> Value {
         let process = self.process.and_then(|id| env.processes.get(id));
-        let layers: Vec<Value> = self.layers.iter().map(dump_layer).collect();
+        let kind = match self.kind() {
+            None => "activity",
+            Some(WindowType::OVERLAY) => "overlay",
+            Some(WindowType::KEYBOARD) => "keyboard",
+            Some(_) => "status-bar",
+        };
         json!({
+            "type": kind,
             "component": self.class.to_string(),
             "pid": process.and_then(|process| process.pid),
-            "focused": self.has_focus(),
+            "focused": self.told.is_some_and(|state| state.focused),
+            "frame": edges(self.place),
             "queued_input": self.input.len(),
-            "layers": layers,
+            "layers": self.layers.iter().map(|layer| self.dump_layer(layer)).collect::<Value>(),
+        })
+    }
+
+    fn dump_layer(&self, layer: &Layer) -> Value {
+        let edges = |bounds| edges(self.on_display(bounds));
+        let rows = layer.rows.iter().zip(layer.row_bounds());
+        let rows = rows.map(|(row, bounds)| json!({"text": row.text, "bounds": edges(bounds)}));
+        json!({
+            "title": layer.title_bar.as_ref().map(|bar| &bar.text),
+            "frame": edges(layer.frame),
+            "content": edges(layer.content_bounds()),
+            "menu_button": edges(layer.menu_button_bounds()),
+            "opaque": layer.is_opaque(),
+            "buffer_bytes": layer.surface.as_ref().map_or(0, |surface| surface.buffer.len()),
+            "rows": rows.collect::<Value>(),
         })
     }
 }
 
-fn dump_layer(layer: &Layer) -> Value {
-    let rows = layer.rows.iter().zip(layer.row_bounds());
-    let rows: Vec<Value> =
-        rows.map(|(row, bounds)| json!({"text": row.text, "bounds": edges(bounds)})).collect();
+/// It has the fields of any window. Its frame is the room at whose bottom it shows.
+fn dump_toast(toast: &Toast, room: Rect) -> Value {
     json!({
-        "title": layer.title_bar.as_ref().map(|bar| &bar.text),
-        "frame": edges(layer.frame),
-        "content": edges(layer.content_bounds()),
-        "menu_button": edges(layer.menu_button_bounds()),
-        "opaque": layer.is_opaque(),
-        "buffer_bytes": layer.surface.as_ref().map_or(0, |surface| surface.buffer.len()),
-        "rows": rows,
+        "type": "toast",
+        "component": toast.package,
+        "pid": toast.pid,
+        "focused": false,
+        "frame": edges(room),
+        "queued_input": 0,
+        "layers": [],
+        "text": toast.text,
     })
 }
 

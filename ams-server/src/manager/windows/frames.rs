@@ -4,18 +4,21 @@
 //! wants, no frame changes under its reader, and a watcher that freezes costs one rectangle.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::time::Duration;
 
-use bindery_binder::Exception;
+use bindery_binder::{Binder, Exception};
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::{ActivityInfo, ApplicationInfo};
 use bindery_proto::user::user_id;
+use bindery_proto::view::i_display::Info;
 use bindery_proto::view::{Frame, Layer, Rect, Rotation};
 
-use super::{Timer, Windows};
-use crate::manager::activities::Shown;
-use crate::manager::{self, Answer, Effect, Env, Ticket};
+use super::{Timer, Window, Windows};
+use crate::manager::{self, Answer, AppCall, Effect, Env, ProcId, Ticket};
 
 const EVERYTHING: Rect = Rect::of_size(i32::MAX, i32::MAX);
+/// How long the screen stands still for an activity to draw itself at a new size.
+const RESIZE_TIME: Duration = Duration::from_millis(150);
 
 /// One IFrameSource.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -67,7 +70,7 @@ struct Watcher {
     /// The caller that waits, and the last frame that it has seen.
     request: Option<(Ticket, i64)>,
     is_composing: bool,
-    /// Whether windows that draw only when watched still have time to.
+    /// Whether the windows still have time to draw, for its first frame or after a resize.
     waits_for_draws: bool,
 }
 
@@ -84,7 +87,32 @@ struct Composing {
     watcher: WatcherId,
     ticket: Ticket,
     /// The updates that have come since it began. It may read the pixels that they replace.
-    updates: Vec<Ticket>,
+    updates: Vec<Submitter>,
+}
+
+/// Who is to hear that layers which they have replaced are no longer read.
+#[derive(Debug)]
+pub(super) enum Submitter {
+    Call(Ticket),
+    Window { process: ProcId, token: Binder, epoch: i64, refusal: Option<String> },
+}
+
+impl Submitter {
+    fn token(&self) -> Option<&Binder> {
+        match self {
+            Self::Call(_) => None,
+            Self::Window { token, .. } => Some(token),
+        }
+    }
+
+    fn answer(self, env: &mut Env) {
+        match self {
+            Self::Call(ticket) => env.answer(ticket, Answer::Done),
+            Self::Window { process, token, epoch, refusal } => {
+                env.call(process, AppCall::LayersTaken { token, epoch, refusal });
+            }
+        }
+    }
 }
 
 impl Frames {
@@ -107,10 +135,18 @@ impl Frames {
     }
 
     /// Answers once every composition that has begun by now has ended.
-    pub(super) fn answer_when_unread(&mut self, env: &mut Env, ticket: Ticket) {
-        match self.composing.back_mut() {
-            Some(last) => last.updates.push(ticket),
-            None => env.answer(ticket, Answer::Done),
+    pub(super) fn answer_when_unread(&mut self, env: &mut Env, submitter: Submitter) {
+        let Some(last) = self.composing.back_mut() else { return submitter.answer(env) };
+        // An app that does not wait for the answers gets only the last.
+        last.updates.retain(|it| it.token().is_none() || it.token() != submitter.token());
+        last.updates.push(submitter);
+    }
+
+    /// So that the keyboard comes and goes in the same frame as the room that is made for it.
+    pub(super) fn hold_for_draws(&mut self, env: &mut Env) {
+        for (&id, watcher) in self.watchers.iter_mut().filter(|(_, it)| !it.waits_for_draws) {
+            watcher.waits_for_draws = true;
+            env.set_timer(timer(id), RESIZE_TIME);
         }
     }
 
@@ -187,12 +223,12 @@ impl Windows {
                 env.refuse(ticket, Exception::illegal_state(format!("Unable to compose: {why}")));
             }
         }
-        updates.into_iter().for_each(|update| env.answer(update, Answer::Done));
+        updates.into_iter().for_each(|submitter| submitter.answer(env));
     }
 
-    pub(super) fn compose_what_is_due(&mut self, env: &mut Env, shown: &[Shown<'_>]) {
-        let screen = self.screen();
-        let is_drawing = self.stack.iter().any(|it| it.told.is_none() || it.drawing.is_some());
+    pub(super) fn compose_what_is_due(&mut self, env: &mut Env) {
+        let screen = self.display.bounds();
+        let is_drawing = self.visible().any(|it| it.told.is_none() || it.drawing.is_some());
         let mut due = Vec::new();
         for (&id, watcher) in &mut self.frames.watchers {
             if watcher.waits_for_draws && !is_drawing {
@@ -212,41 +248,47 @@ impl Windows {
             due.push((id, watcher.number, damage.intersect(screen)));
         }
         for (watcher, number, damage) in due {
-            let pictures = self.pictures(env, shown);
-            let (configuration, is_asleep) = (self.configuration.clone(), self.is_asleep);
-            let job = Composition {
+            let Info { awake, rotation, brightness, .. } = self.display.info();
+            env.emit(Effect::Compose(Box::new(Composition {
                 watcher,
                 number,
-                configuration,
-                is_asleep,
-                rotation: Rotation::DEGREES_0,
-                brightness: 100,
-                pictures,
+                configuration: env.configuration.clone(),
+                is_asleep: !awake,
+                rotation,
+                brightness,
+                pictures: self.pictures(env),
                 damage,
-            };
-            env.emit(Effect::Compose(Box::new(job)));
+            })));
         }
     }
 
-    fn pictures(&self, env: &Env, shown: &[Shown<'_>]) -> Vec<Picture> {
-        let windows = self.stack.iter().zip(shown).rev();
-        let displayed = windows.filter(|(_, activity)| !activity.info.no_display);
-        let pictures = displayed.filter_map(|(window, activity)| {
-            if !window.layers.is_empty() {
-                return Some(Content::Layers(window.layers.clone()));
-            }
-            let (package, user) = (window.class.package(), user_id(window.uid));
-            let application = Box::new(env.packages.application_info(package, user)?);
-            let info = Box::new(activity.info.clone());
-            Some(Content::Manifest { epoch: window.epoch, info, application })
+    fn pictures(&self, env: &Env) -> Vec<Picture> {
+        let of_windows = self.visible().rev().filter_map(|window| {
+            Some(Picture { place: window.place, clip: window.clip, content: content(env, window)? })
         });
-        let screen = self.screen();
-        pictures.map(|content| Picture { place: screen, clip: screen, content }).collect()
+        let free = self.layout.free;
+        let toast = self.shown_toast(env).map(|toast| Content::Toast(toast.text.clone()));
+        of_windows
+            .chain(toast.map(|content| Picture { place: free, clip: free, content }))
+            .collect()
     }
 }
 
+fn content(env: &Env, window: &Window) -> Option<Content> {
+    let info = window.activity_info();
+    if info.is_some_and(|info| info.no_display) {
+        return None;
+    }
+    if !window.layers.is_empty() {
+        return Some(Content::Layers(window.layers.clone()));
+    }
+    let info = Box::new(info?.clone());
+    let application = env.packages.application_info(window.class.package(), user_id(window.uid))?;
+    Some(Content::Manifest { epoch: window.epoch, info, application: Box::new(application) })
+}
+
 fn timer(id: WatcherId) -> manager::Timer {
-    manager::Timer::Windows(Timer::FirstFrame(id))
+    Timer::Draws(id).into()
 }
 
 fn closed() -> Exception {

@@ -1,16 +1,15 @@
-//! Input: the keys that are the system's, and the queue of the window in front.
+//! Each window's queue of input.
 //!
 //! A window gets one event at a time. Its queue is its own, so a frozen app holds up nobody else's
 //! input, and what was meant for it never reaches the window that takes its place.
 
 use bindery_binder::{Binder, Exception};
 use bindery_proto::ComponentName;
-use bindery_proto::view::{DisplayProxy, InputEvent, KeyAction, KeyCode, MotionAction};
+use bindery_proto::view::{InputEvent, MotionAction};
 
+use super::pointers::of_first_finger;
 use super::{Timer, Window, Windows};
-use crate::manager::{self, Answer, AppCall, Env, Manager, ProcId, Ticket};
-
-const SYSTEM_KEYS: [KeyCode; 4] = [KeyCode::HOME, KeyCode::POWER, KeyCode::SLEEP, KeyCode::WAKEUP];
+use crate::manager::{self, Answer, AppCall, Env, ProcId, Ticket};
 
 #[derive(Debug)]
 pub(super) struct Queued {
@@ -22,117 +21,26 @@ pub(super) struct Queued {
 #[derive(Debug)]
 pub(super) struct Sent {
     pub(super) token: Binder,
-    class: ComponentName,
+    pub(super) class: ComponentName,
     process: ProcId,
     waiter: Option<Ticket>,
 }
 
-/// Refuses what no device could have made.
-pub(crate) fn check_event(event: &InputEvent) -> Result<(), Exception> {
-    let limit = DisplayProxy::MAX_TEXT_BYTES as usize;
-    let fault = match event {
-        InputEvent::Motion(it) if it.action.name().is_none() => {
-            format!("There is no motion action {}", it.action.0)
-        }
-        InputEvent::Motion(it) => {
-            let numbers = [it.x, it.y, it.scroll_x, it.scroll_y];
-            let Some(bad) = numbers.iter().find(|number| !number.is_finite()) else {
-                return Ok(());
-            };
-            format!("A motion event has {bad} where a finite number must be")
-        }
-        InputEvent::Key(it) if it.action.name().is_none() => {
-            format!("There is no key action {}", it.action.0)
-        }
-        InputEvent::Text(text) if text.len() > limit => {
-            format!("The text takes {} bytes, and the limit is {limit}", text.len())
-        }
-        _ => return Ok(()),
-    };
-    Err(Exception::illegal_argument(fault))
-}
-
-impl Manager {
-    /// Answers `ticket` once the event is queued, or with `wait` once it has been handled.
-    pub(crate) fn inject_input(
-        &mut self,
-        env: &mut Env,
-        event: InputEvent,
-        wait: bool,
-        ticket: Ticket,
-    ) -> Result<(), Exception> {
-        match event {
-            InputEvent::Key(key) if SYSTEM_KEYS.contains(&key.code) => {
-                let done = key.action != KeyAction::UP || self.on_system_key(env, key.code);
-                env.answer(ticket, Answer::Delivered(done));
-                Ok(())
-            }
-            event => self.windows.queue_input(env, event, wait, ticket),
-        }
-    }
-
-    fn on_system_key(&mut self, env: &mut Env, code: KeyCode) -> bool {
-        let is_asleep = self.activities.is_asleep();
-        match code {
-            KeyCode::HOME => return !is_asleep && self.activities.go_home(env),
-            KeyCode::POWER => self.set_screen_on(env, is_asleep),
-            _ => self.set_screen_on(env, code == KeyCode::WAKEUP),
-        }
-        true
-    }
-}
-
 impl Windows {
-    pub(super) fn queue_input(
-        &mut self,
-        env: &mut Env,
-        event: InputEvent,
-        wait: bool,
-        ticket: Ticket,
-    ) -> Result<(), Exception> {
-        let screen = self.screen();
-        let is_for = |window: &&mut Window| match &event {
-            InputEvent::Motion(motion) => match motion.action {
-                MotionAction::DOWN => screen.contains(motion.x, motion.y),
-                MotionAction::MOVE | MotionAction::UP | MotionAction::CANCEL => window.is_touched,
-                _ => true,
-            },
-            _ => true,
-        };
-        let Some(window) = self.stack.first_mut().filter(is_for) else {
-            env.answer(ticket, Answer::Delivered(false));
-            return Ok(());
-        };
-        window.input.pop_back_if(|last| last.waiter.is_none() && supersedes(&event, &last.event));
-        let limit = env.limits.queued_input;
-        if window.input.len() >= limit {
-            let name = window.class.short();
-            let message = format!("{limit} input events wait for {name}, and that is the limit");
-            return Err(Exception::illegal_state(message));
-        }
-        match action(&event) {
-            Some(MotionAction::DOWN) => window.is_touched = true,
-            Some(MotionAction::UP | MotionAction::CANCEL) => window.is_touched = false,
-            _ => {}
-        }
-        window.input.push_back(Queued { event, waiter: wait.then_some(ticket) });
-        if !wait {
-            env.answer(ticket, Answer::Delivered(true));
-        }
-        Ok(())
-    }
-
-    /// An activity that is still starting gets its input once it has the focus. Each step toward
-    /// that has a deadline of its own.
-    pub(super) fn send_input(&mut self, env: &mut Env) {
-        let Some(window) = self.stack.first_mut().filter(|window| window.has_focus()) else {
+    /// An activity that is still starting gets its input once it is resumed. Each step toward that
+    /// has a deadline of its own.
+    pub(super) fn send_input(&mut self, env: &mut Env, index: usize) {
+        let Some(window) = self.stack.get_mut(index).filter(|it| !it.input.is_empty()) else {
             return;
         };
-        let Some(process) = window.process else { return };
+        let is_ready = window.is_resumed() && window.told.is_some();
+        let Some(process) = window.process.filter(|_| is_ready) else { return };
         if self.sent.values().any(|sent| sent.token == window.token) {
             return;
         }
-        let Some(Queued { event, waiter }) = window.input.pop_front() else { return };
+        // An app says which it is with its answer to the gesture's first event, at the latest.
+        let takes_several = self.multi_touch.contains(&process);
+        let Some(Queued { event, waiter }) = window.next_input(env, takes_several) else { return };
         let (token, class) = (window.token.clone(), window.class.clone());
         let serial = self.next_number();
         env.call(process, AppCall::Input { token: token.clone(), event, serial });
@@ -147,12 +55,13 @@ impl Windows {
     }
 
     /// Input has been delivered even if it was the app's end.
-    pub(in crate::manager) fn on_process_died(&mut self, env: &mut Env, process: ProcId) {
+    pub(super) fn end_input_of(&mut self, env: &mut Env, process: ProcId) {
         let theirs = self.sent.iter().filter(|(_, sent)| sent.process == process);
         for serial in theirs.map(|(serial, _)| *serial).collect::<Vec<_>>() {
             self.finish_input(env, serial);
         }
         for window in self.stack.iter_mut().filter(|window| window.process == Some(process)) {
+            self.gesture.take_if(|gesture| gesture.window == window.token);
             window.drop_input(env);
         }
     }
@@ -166,23 +75,14 @@ impl Windows {
         let mut waiters = Vec::from_iter(waiter);
         if let Some(window) = self.stack.iter_mut().find(|window| window.token == token) {
             waiters.extend(window.input.drain(..).filter_map(|queued| queued.waiter));
-            window.is_touched = false;
         }
+        self.gesture.take_if(|gesture| gesture.window == token);
         for ticket in waiters {
             let message =
                 format!("{name} is not responding: it has not handled input in {deadline:?}");
             env.refuse(ticket, Exception::illegal_state(message));
         }
         env.app_not_responding(process, format!("Input dispatching timed out ({name})"));
-    }
-
-    pub(in crate::manager) fn under_way(&self, what: &mut Vec<String>) {
-        for sent in self.sent.values() {
-            what.push(format!("{} is handling input", sent.class.short()));
-        }
-        if let Some(window) = self.stack.first().filter(|window| !window.input.is_empty()) {
-            what.push(format!("input waits for {}", window.class.short()));
-        }
     }
 
     fn finish_input(&mut self, env: &mut Env, serial: i64) {
@@ -194,16 +94,53 @@ impl Windows {
 }
 
 impl Window {
+    pub(super) fn queue(
+        &mut self,
+        env: &Env,
+        event: InputEvent,
+        waiter: Option<Ticket>,
+    ) -> Result<(), Exception> {
+        self.input.pop_back_if(|last| last.waiter.is_none() && supersedes(&event, &last.event));
+        let limit = env.limits.queued_input;
+        if self.input.len() >= limit {
+            let name = self.class.short();
+            let message = format!("{limit} input events wait for {name}, and that is the limit");
+            return Err(Exception::illegal_state(message));
+        }
+        self.input.push_back(Queued { event, waiter });
+        Ok(())
+    }
+
     pub(super) fn drop_input(&mut self, env: &mut Env) {
-        self.is_touched = false;
-        for ticket in self.input.drain(..).filter_map(|queued| queued.waiter) {
+        for ticket in std::mem::take(&mut self.input).into_iter().filter_map(|it| it.waiter) {
             env.answer(ticket, Answer::Delivered(false));
+        }
+    }
+
+    /// Passes over the events of further fingers, unless its app takes those.
+    fn next_input(&mut self, env: &mut Env, takes_several: bool) -> Option<Queued> {
+        loop {
+            let mut queued = self.input.pop_front()?;
+            let InputEvent::Motion(motion) = &mut queued.event else { return Some(queued) };
+            if motion.action == MotionAction::DOWN {
+                self.first_finger = Some(motion.action_pointer().id);
+            }
+            if takes_several {
+                return Some(queued);
+            }
+            if let Some(of_first) = of_first_finger(&mut self.first_finger, motion) {
+                *motion = of_first;
+                return Some(queued);
+            }
+            if let Some(ticket) = queued.waiter {
+                env.answer(ticket, Answer::Delivered(true));
+            }
         }
     }
 }
 
 fn timer(serial: i64) -> manager::Timer {
-    manager::Timer::Windows(Timer::Input(serial))
+    Timer::Input(serial).into()
 }
 
 fn action(event: &InputEvent) -> Option<MotionAction> {

@@ -1,25 +1,11 @@
-//! Takes an app's layers. The compositor trusts whatever passes here.
+//! Takes an app's layers. The decor and the compositor trust whatever passes here.
 
 use bindery_binder::{Binder, Exception};
-use bindery_proto::content::Configuration;
-use bindery_proto::view::{DisplayProxy, Layer, Rect, layer};
+use bindery_proto::view::{BufferKind, Layer, Rect, layer};
 
+use super::frames::Submitter;
 use super::{Window, Windows};
-use crate::manager::{Caller, Cost, Env, Kind, Ticket};
-
-/// Refuses a configuration whose screen cannot be.
-pub(crate) fn check_screen(configuration: &Configuration) -> Result<(), Exception> {
-    let Rect { right: width, bottom: height, .. } = configuration.screen_bounds();
-    let (least, most) = (DisplayProxy::MIN_SIDE, DisplayProxy::MAX_SIDE);
-    let fault = if [width, height].iter().any(|side| !(least..=most).contains(side)) {
-        format!("each side must be from {least} to {most} pixels")
-    } else if configuration.screen_long_side < configuration.screen_short_side {
-        "its long side is shorter than its short side".to_owned()
-    } else {
-        return Ok(());
-    };
-    Err(Exception::illegal_argument(format!("The screen cannot be {width}x{height}: {fault}")))
-}
+use crate::manager::{Caller, Cost, Env, Kind, ProcId, Ticket, Uid};
 
 impl Windows {
     /// Answers `ticket` once no composition reads the former layers.
@@ -32,22 +18,37 @@ impl Windows {
         ticket: Ticket,
     ) -> Result<(), Exception> {
         let process = caller.app_process("updateLayers")?;
-        // Otherwise the app has yet to hear that its window is hidden, or of a new size.
-        if let Some(window) = self.stack.iter().find(|window| window.token == *token) {
-            if window.process != Some(process) {
-                let message = format!("Permission Denial: {caller} does not own that window");
-                return Err(Exception::security(message));
-            }
-            if window.epoch == epoch {
-                self.check_layers(env, window, &layers).map_err(|fault| {
-                    let name = window.class.short();
-                    Exception::illegal_argument(format!("Bad window of {name}: {fault}"))
-                })?;
-                self.replace_layers(env, token, layers)?;
-            }
+        if self.window(token).is_some_and(|window| window.process != Some(process)) {
+            let message = format!("Permission Denial: {caller} does not own that window");
+            return Err(Exception::security(message));
         }
-        self.frames.answer_when_unread(env, ticket);
+        if self.is_current(process, token, epoch) {
+            self.replace_layers(env, token, layers)?;
+        }
+        self.frames.answer_when_unread(env, Submitter::Call(ticket));
         Ok(())
+    }
+
+    /// Tells the app once no composition reads the former layers.
+    pub(crate) fn submit_layers(
+        &mut self,
+        env: &mut Env,
+        process: ProcId,
+        (token, epoch): (Binder, i64),
+        layers: Vec<Layer>,
+    ) {
+        if self.is_current(process, &token, epoch) {
+            let refusal = self.replace_layers(env, &token, layers).err();
+            let refusal = refusal.map(|why| why.message().to_owned());
+            self.frames
+                .answer_when_unread(env, Submitter::Window { process, token, epoch, refusal });
+        }
+    }
+
+    /// Otherwise the app has yet to hear that its window is hidden, or of a new size.
+    fn is_current(&self, process: ProcId, token: &Binder, epoch: i64) -> bool {
+        let window = self.window(token).filter(|window| window.process == Some(process));
+        window.is_some_and(|window| window.is_visible && window.epoch == epoch)
     }
 
     fn replace_layers(
@@ -56,39 +57,52 @@ impl Windows {
         token: &Binder,
         layers: Vec<Layer>,
     ) -> Result<(), Exception> {
+        let Some(window) = self.window(token) else { return Ok(()) };
+        self.check_layers(env, window, &layers).map_err(|fault| {
+            Exception::illegal_argument(format!("Bad window of {}: {fault}", window.class.short()))
+        })?;
         let Some(window) = self.stack.iter_mut().find(|it| it.token == *token) else {
             return Ok(());
         };
         let buffers = layers.iter().filter(|layer| layer.surface.is_some()).count();
         let cost = Cost::new(window.uid, Kind::Window, 0).descriptors(buffers);
-        // However few descriptors are left, an app that runs can show its one window.
+        // However few descriptors are left, an activity that runs can show its one window.
         window.buffers = Some(match buffers {
-            0 | 1 => env.accounts.impose(cost),
+            0 | 1 if window.kind().is_none() => env.accounts.impose(cost),
             _ => env.charge_instead(cost, window.buffers.as_ref())?,
         });
         let former = std::mem::replace(&mut window.layers, layers);
         let layers = &window.layers;
         if former.len() != layers.len() || !former.iter().zip(layers).all(is_same_but_for_pixels) {
-            self.frames.damage_all();
+            self.frames.damage(window.clip);
             return Ok(());
         }
         for layer in layers {
             if let Some(surface) = &layer.surface {
-                let content = layer.content_bounds();
-                self.frames.damage(surface.damage.offset(content.left, content.top));
+                let content = window.on_display(layer.content_bounds());
+                let damage = surface.damage.offset(content.left, content.top);
+                self.frames.damage(damage.intersect(window.clip));
             }
         }
         Ok(())
     }
 
+    /// An app's windows, dialogs and menus, but for those of one token.
+    pub(super) fn count_windows(&self, uid: Uid, but: Option<&Binder>) -> usize {
+        let own = self.stack.iter().filter(|it| it.uid == uid && Some(&it.token) != but);
+        own.map(|window| window.layers.len().max(window.kind().is_some().into())).sum()
+    }
+
+    /// The bound is the display and not the window's room, which may have shrunk since it drew.
     fn check_layers(&self, env: &Env, own: &Window, layers: &[Layer]) -> Result<(), String> {
-        let others = self.stack.iter().filter(|it| it.uid == own.uid && it.token != own.token);
-        let of_app = || others.clone().flat_map(|window| &window.layers).chain(layers);
-        let (count, limit) = (of_app().count(), env.limits.windows);
+        let count = self.count_windows(own.uid, Some(&own.token)) + layers.len();
+        let limit = env.limits.windows;
         if count > limit {
             return Err(format!("its app would have {count} windows, and the limit is {limit}"));
         }
-        let surfaces = of_app().filter_map(|layer| layer.surface.as_ref());
+        let others = self.stack.iter().filter(|it| it.uid == own.uid && it.token != own.token);
+        let of_app = others.flat_map(|window| &window.layers).chain(layers);
+        let surfaces = of_app.filter_map(|layer| layer.surface.as_ref());
         let bytes: usize =
             surfaces.map(|surface| surface.buffer.len()).fold(0, usize::saturating_add);
         let limit = env.limits.window_bytes;
@@ -97,7 +111,7 @@ impl Windows {
                 "its app's buffers would take {bytes} bytes, and the limit is {limit}"
             ));
         }
-        layers.iter().try_for_each(|layer| check_layer(layer, self.screen()))
+        layers.iter().try_for_each(|layer| check_layer(layer, self.display.bounds()))
     }
 }
 
@@ -127,6 +141,9 @@ fn check_layer(layer: &Layer, screen: Rect) -> Result<(), String> {
 }
 
 fn check_surface(surface: &layer::Surface, content: Rect) -> Result<(), String> {
+    if surface.kind != BufferKind::SHARED_MEMORY {
+        return Err(format!("there is no kind of buffer {}", surface.kind.0));
+    }
     let (width, height) = (content.width(), content.height());
     let (offset, size) = (surface.offset, surface.buffer.len());
     let needed = content.area() * size_of::<u32>();

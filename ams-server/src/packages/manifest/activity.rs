@@ -34,6 +34,17 @@ const CONFIG_CHANGES: [(&str, i32); 6] = [
     ("fontScale", Configuration::CHANGE_FONT_SCALE),
 ];
 
+const SOFT_INPUT_MODES: [(&str, i32); 8] = [
+    ("stateUnchanged", ActivityInfo::SOFT_INPUT_STATE_UNCHANGED),
+    ("stateHidden", ActivityInfo::SOFT_INPUT_STATE_HIDDEN),
+    ("stateAlwaysHidden", ActivityInfo::SOFT_INPUT_STATE_ALWAYS_HIDDEN),
+    ("stateVisible", ActivityInfo::SOFT_INPUT_STATE_VISIBLE),
+    ("stateAlwaysVisible", ActivityInfo::SOFT_INPUT_STATE_ALWAYS_VISIBLE),
+    ("adjustResize", ActivityInfo::SOFT_INPUT_ADJUST_RESIZE),
+    ("adjustPan", ActivityInfo::SOFT_INPUT_ADJUST_PAN),
+    ("adjustNothing", ActivityInfo::SOFT_INPUT_ADJUST_NOTHING),
+];
+
 /// Holds what activities inherit, and the targets of aliases.
 pub(super) struct ActivityReader<'a> {
     info: &'a ApplicationInfo,
@@ -82,6 +93,7 @@ impl<'a> ActivityReader<'a> {
         let translucent = no_display
             || theme_says("android:windowIsTranslucent", "Translucent")
             || theme_says("android:windowIsFloating", "Dialog");
+        let fullscreen = theme_says("android:windowFullscreen", "Fullscreen");
         let affinity = element.name_or("taskAffinity", self.affinity.as_ref());
         let reparenting = element.flag("allowTaskReparenting");
         ActivityInfo {
@@ -89,9 +101,11 @@ impl<'a> ActivityReader<'a> {
             target_activity: None,
             launch_mode: mode(element, "launchMode", &LAUNCH_MODES),
             task_affinity: affinity.map(|name| element.expand_private(name)),
-            config_changes: config_changes(element),
+            config_changes: flags(element, "configChanges", &CONFIG_CHANGES),
             translucent,
             no_display,
+            fullscreen,
+            soft_input_mode: flags(element, "windowSoftInputMode", &SOFT_INPUT_MODES),
             theme,
             no_history: element.is("noHistory"),
             exclude_from_recents: element.is("excludeFromRecents"),
@@ -125,9 +139,9 @@ fn mode<T: Copy>(element: Element<'_>, attribute: &str, modes: &[(&str, T)]) -> 
     default
 }
 
-fn config_changes(element: Element<'_>) -> i32 {
-    let bits = element.words("configChanges").into_iter().filter_map(|word| {
-        let known = CONFIG_CHANGES.iter().find(|(name, _)| *name == word);
+fn flags(element: Element<'_>, attribute: &str, words: &[(&str, i32)]) -> i32 {
+    let bits = element.words(attribute).into_iter().filter_map(|word| {
+        let known = words.iter().find(|(name, _)| *name == word);
         known.map(|(_, bit)| *bit).or(parse_integer(&word))
     });
     bits.fold(0, |all, bit| all | bit)

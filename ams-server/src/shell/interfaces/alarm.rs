@@ -1,17 +1,22 @@
 //! IAlarmManager.
 
-use bindery_binder::Result;
+use bindery_binder::{InlineExecutor, Interface, Result};
 use bindery_proto::PendingIntent;
-use bindery_proto::app::IAlarmManagerAsync;
 use bindery_proto::app::i_alarm_manager::Clock;
+use bindery_proto::app::{AlarmManagerProxy, IAlarmManagerAsync};
 
+use super::Published;
 use crate::manager::{AlarmRequest, Manager};
 use crate::shell::alarm_clocks;
 use crate::shell::gate::Gate;
 
-/// The object behind the name "alarm".
+pub(super) fn service(gate: Gate) -> Published {
+    let proxy = AlarmManagerProxy::new_async(AlarmManagerService(gate), InlineExecutor);
+    (AlarmManagerProxy::SERVICE_NAME, proxy.as_binder().clone())
+}
+
 #[derive(Debug)]
-pub(super) struct AlarmManagerService(pub(super) Gate);
+struct AlarmManagerService(Gate);
 
 impl IAlarmManagerAsync for AlarmManagerService {
     async fn set(

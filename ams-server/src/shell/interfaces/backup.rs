@@ -1,19 +1,26 @@
 //! IBackupManager. An agent's answers go to the manager, and all that needs the disk goes to the
 //! backup thread, so no Binder thread waits for either.
 
-use bindery_binder::{Exception, Interface, Result};
-use bindery_proto::backup::{BackupAgentProxy, BackupResult, IBackupManagerAsync};
+use bindery_binder::{Exception, InlineExecutor, Interface, Result};
+use bindery_proto::backup::{
+    BackupAgentProxy, BackupManagerProxy, BackupResult, IBackupManagerAsync,
+};
 
+use super::Published;
 use crate::backup::{Target, Transport, Worker};
 use crate::manager::{Manager, UserId};
 use crate::shell::calls;
 use crate::shell::gate::Gate;
 
-/// The object behind the name "backup".
+pub(super) fn service(gate: Gate, worker: Worker) -> Published {
+    let proxy = BackupManagerProxy::new_async(BackupService { gate, worker }, InlineExecutor);
+    (BackupManagerProxy::SERVICE_NAME, proxy.as_binder().clone())
+}
+
 #[derive(Debug)]
-pub(super) struct BackupService {
-    pub(super) gate: Gate,
-    pub(super) worker: Worker,
+struct BackupService {
+    gate: Gate,
+    worker: Worker,
 }
 
 impl BackupService {

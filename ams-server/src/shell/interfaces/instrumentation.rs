@@ -1,16 +1,22 @@
 //! IInstrumentationManager.
 
-use bindery_binder::Result;
+use bindery_binder::{InlineExecutor, Interface, Result};
 use bindery_proto::Bundle;
-use bindery_proto::app::IInstrumentationManagerAsync;
 use bindery_proto::app::i_instrumentation_manager::{Launch, Outcome};
+use bindery_proto::app::{IInstrumentationManagerAsync, InstrumentationManagerProxy};
 
+use super::Published;
 use crate::manager::Answer;
 use crate::shell::gate::Gate;
 
-/// The object behind the name "instrumentation".
+pub(super) fn service(gate: Gate) -> Published {
+    let proxy =
+        InstrumentationManagerProxy::new_async(InstrumentationService(gate), InlineExecutor);
+    (InstrumentationManagerProxy::SERVICE_NAME, proxy.as_binder().clone())
+}
+
 #[derive(Debug)]
-pub(super) struct InstrumentationService(pub(super) Gate);
+struct InstrumentationService(Gate);
 
 impl IInstrumentationManagerAsync for InstrumentationService {
     async fn start_instrumentation(&self, launch: Launch, user: i32) -> Result<Option<Outcome>> {

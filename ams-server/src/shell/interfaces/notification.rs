@@ -1,20 +1,26 @@
 //! INotificationManager.
 
-use bindery_binder::{Interface, Result};
+use bindery_binder::{InlineExecutor, Interface, Result};
 use bindery_proto::app::i_alarm_manager::Clock;
 use bindery_proto::app::notification_channel::Importance;
 use bindery_proto::app::{
     INotificationManagerAsync, Notification, NotificationChannel, NotificationKey,
-    NotificationListenerProxy, StatusBarNotification,
+    NotificationListenerProxy, NotificationManagerProxy, StatusBarNotification,
 };
 
+use super::Published;
 use crate::manager::{Caller, Env, Manager, Notifications, Poster, Posting};
 use crate::shell::alarm_clocks;
 use crate::shell::gate::{Checked, Gate};
 
-/// The object behind the name "notification".
+pub(super) fn service(gate: Gate) -> Published {
+    let proxy =
+        NotificationManagerProxy::new_async(NotificationManagerService(gate), InlineExecutor);
+    (NotificationManagerProxy::SERVICE_NAME, proxy.as_binder().clone())
+}
+
 #[derive(Debug)]
-pub(super) struct NotificationManagerService(pub(super) Gate);
+struct NotificationManagerService(Gate);
 
 impl NotificationManagerService {
     /// One event about the caller's own package.

@@ -1,14 +1,21 @@
 //! IProcessManager.
 
-use bindery_binder::Result;
-use bindery_proto::app::{ApplicationExitInfo, IProcessManagerAsync, TrimLevel};
+use bindery_binder::{InlineExecutor, Interface, Result};
+use bindery_proto::app::{
+    ApplicationExitInfo, IProcessManagerAsync, ProcessManagerProxy, TrimLevel,
+};
 
+use super::Published;
 use crate::manager::Manager;
 use crate::shell::gate::Gate;
 
-/// The object behind the name "process".
+pub(super) fn service(gate: Gate) -> Published {
+    let proxy = ProcessManagerProxy::new_async(ProcessManagerService(gate), InlineExecutor);
+    (ProcessManagerProxy::SERVICE_NAME, proxy.as_binder().clone())
+}
+
 #[derive(Debug)]
-pub(super) struct ProcessManagerService(pub(super) Gate);
+struct ProcessManagerService(Gate);
 
 impl IProcessManagerAsync for ProcessManagerService {
     async fn get_historical_process_exit_reasons(

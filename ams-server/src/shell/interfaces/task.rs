@@ -1,15 +1,21 @@
 //! IActivityTaskManager.
 
-use bindery_binder::{Binder, Result};
+use bindery_binder::{Binder, InlineExecutor, Interface, Result};
 use bindery_proto::Intent;
 use bindery_proto::app::i_activity_task_manager::ActivityPlace;
-use bindery_proto::app::{IActivityTaskManagerAsync, RecentTaskInfo};
+use bindery_proto::app::{ActivityTaskManagerProxy, IActivityTaskManagerAsync, RecentTaskInfo};
 
+use super::Published;
 use crate::shell::gate::Gate;
 
-/// The object behind the name "activity_task".
+pub(super) fn service(gate: Gate) -> Published {
+    let proxy =
+        ActivityTaskManagerProxy::new_async(ActivityTaskManagerService(gate), InlineExecutor);
+    (ActivityTaskManagerProxy::SERVICE_NAME, proxy.as_binder().clone())
+}
+
 #[derive(Debug)]
-pub(super) struct ActivityTaskManagerService(pub(super) Gate);
+struct ActivityTaskManagerService(Gate);
 
 impl IActivityTaskManagerAsync for ActivityTaskManagerService {
     async fn get_recent_tasks(&self, max_num: i32) -> Result<Vec<RecentTaskInfo>> {

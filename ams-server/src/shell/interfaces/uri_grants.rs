@@ -1,17 +1,22 @@
 //! IUriGrantsManager.
 
-use bindery_binder::Result;
+use bindery_binder::{InlineExecutor, Interface, Result};
 use bindery_proto::app::i_alarm_manager::Clock;
-use bindery_proto::content::{IUriGrantsManagerAsync, UriPermission};
+use bindery_proto::content::{IUriGrantsManagerAsync, UriGrantsManagerProxy, UriPermission};
 use bindery_proto::{IntentFlags, Uri};
 
+use super::Published;
 use crate::manager::{Caller, Env, UriRequest, UserId, grants};
 use crate::shell::alarm_clocks;
 use crate::shell::gate::{Checked, Gate};
 
-/// The object behind the name "uri_grants".
+pub(super) fn service(gate: Gate) -> Published {
+    let proxy = UriGrantsManagerProxy::new_async(UriGrantsService(gate), InlineExecutor);
+    (UriGrantsManagerProxy::SERVICE_NAME, proxy.as_binder().clone())
+}
+
 #[derive(Debug)]
-pub(super) struct UriGrantsService(pub(super) Gate);
+struct UriGrantsService(Gate);
 
 impl UriGrantsService {
     /// One event about a URI.

@@ -1,19 +1,24 @@
 //! IUserManager. Which users exist is stored by the package manager, and which run is decided by
 //! the activity manager, so its methods wait for both, on a Binder thread.
 
-use bindery_binder::Result;
-use bindery_proto::os::{IUserManager, UserInfo};
+use bindery_binder::{Interface, Result};
+use bindery_proto::os::{IUserManager, UserInfo, UserManagerProxy};
 use futures_executor::block_on;
 
+use super::Published;
 use crate::manager::Manager;
 use crate::packages::PackageManager;
 use crate::shell::gate::Gate;
 
-/// The object behind the name "user".
+pub(super) fn service(gate: Gate, packages: PackageManager) -> Published {
+    let proxy = UserManagerProxy::new(UserManagerService { gate, packages });
+    (UserManagerProxy::SERVICE_NAME, proxy.as_binder().clone())
+}
+
 #[derive(Debug)]
-pub(super) struct UserManagerService {
-    pub(super) gate: Gate,
-    pub(super) packages: PackageManager,
+struct UserManagerService {
+    gate: Gate,
+    packages: PackageManager,
 }
 
 impl IUserManager for UserManagerService {

@@ -1,19 +1,32 @@
-//! IWindowManager, IDisplay and IFrameSource.
+//! IWindowManager.
 
-use bindery_binder::{Binder, InlineExecutor, Result};
-use bindery_proto::view::i_display::Info;
+use bindery_binder::{Binder, InlineExecutor, Interface, Result};
+use bindery_proto::ComponentName;
+use bindery_proto::host::monotonic_nanos;
 use bindery_proto::view::{
-    Frame, FrameSourceProxy, IDisplayAsync, IFrameSourceAsync, IWindowManagerAsync, InputEvent,
-    Layer,
+    IWindowManagerAsync, KeyCode, Layer, LayoutParams, WindowAttributes, WindowManagerProxy,
 };
 
-use super::mismatch;
-use crate::manager::{Answer, Manager, WatcherId};
+use super::Published;
+use crate::manager::{Manager, Pointers};
 use crate::shell::gate::Gate;
 
-/// The object behind the name "window".
+pub(super) fn service(gate: Gate) -> Published {
+    let proxy = WindowManagerProxy::new_async(WindowManagerService(gate), InlineExecutor);
+    (WindowManagerProxy::SERVICE_NAME, proxy.as_binder().clone())
+}
+
 #[derive(Debug)]
-pub(super) struct WindowManagerService(pub(super) Gate);
+struct WindowManagerService(Gate);
+
+impl WindowManagerService {
+    async fn finish(&self, serial: i64, pointers: Pointers) -> Result<()> {
+        let noted = self.0.app("eventHandled", move |manager, env, _, process| {
+            manager.windows.on_event_handled(env, process, serial, pointers);
+        });
+        noted.await
+    }
+}
 
 impl IWindowManagerAsync for WindowManagerService {
     async fn update_layers(&self, token: Binder, epoch: i64, layers: Vec<Layer>) -> Result<()> {
@@ -24,10 +37,7 @@ impl IWindowManagerAsync for WindowManagerService {
     }
 
     async fn event_handled(&self, serial: i64) -> Result<()> {
-        let noted = self.0.app("eventHandled", move |manager, env, _, process| {
-            manager.windows.on_event_handled(env, process, serial);
-        });
-        noted.await
+        self.finish(serial, Pointers::One).await
     }
 
     async fn dump(&self) -> Result<String> {
@@ -37,68 +47,59 @@ impl IWindowManagerAsync for WindowManagerService {
         });
         dump.await
     }
-}
 
-/// The object behind the name "display".
-#[derive(Debug)]
-pub(super) struct DisplayService(pub(super) Gate);
-
-impl IDisplayAsync for DisplayService {
-    async fn get_info(&self) -> Result<Info> {
-        self.0.call(|manager, env, caller| manager.display_info(env, caller)).await
+    async fn submit_layers(&self, token: Binder, epoch: i64, layers: Vec<Layer>) -> Result<()> {
+        let taken = self.0.app("submitLayers", move |manager, env, _, process| {
+            manager.windows.submit_layers(env, process, (token, epoch), layers);
+        });
+        taken.await
     }
 
-    async fn set_size(&self, width: i32, height: i32) -> Result<()> {
+    async fn finish_event(&self, serial: i64) -> Result<()> {
+        self.finish(serial, Pointers::Several).await
+    }
+
+    async fn request_frame(&self, token: Binder) -> Result<()> {
+        let noted = self.0.app("requestFrame", move |manager, _, _, process| {
+            manager.windows.request_refresh(process, &token);
+        });
+        noted.await
+    }
+
+    async fn set_attributes(&self, token: Binder, attributes: WindowAttributes) -> Result<()> {
+        let noted = self.0.app("setAttributes", move |manager, _, _, process| {
+            manager.set_window_attributes(process, token, attributes);
+        });
+        noted.await
+    }
+
+    async fn put_window(
+        &self,
+        token: Binder,
+        service: ComponentName,
+        params: LayoutParams,
+    ) -> Result<()> {
+        let put = self.0.call(move |manager, env, caller| {
+            manager.put_window(env, caller, (token, service), params)
+        });
+        put.await
+    }
+
+    async fn remove_window(&self, token: Binder) -> Result<()> {
+        let removed = self.0.app("removeWindow", move |manager, env, _, process| {
+            manager.windows.remove_window(env, process, &token);
+        });
+        removed.await
+    }
+
+    async fn show_toast(&self, text: String, is_long: bool) -> Result<bool> {
         self.0
-            .call(move |manager, env, caller| manager.set_screen_size(env, caller, width, height))
+            .call(move |manager, env, caller| manager.show_toast(env, caller, &text, is_long))
             .await
     }
 
-    async fn watch(&self) -> Result<FrameSourceProxy> {
-        let gate = self.0.clone();
-        // It is made on the shell's thread, so that it is dropped even if the caller has given up.
-        let source = self.0.call(move |manager, env, caller| {
-            Ok(FrameSource { watcher: manager.watch_screen(env, caller)?, gate })
-        });
-        Ok(FrameSourceProxy::new_async(source.await?, InlineExecutor))
-    }
-
-    async fn inject_input(&self, event: InputEvent, wait: bool) -> Result<bool> {
-        let answer = self.0.wait(move |manager, env, caller, ticket| {
-            manager.take_input(env, caller, event, wait, ticket)
-        });
-        match answer.await? {
-            Answer::Delivered(delivered) => Ok(delivered),
-            other => Err(mismatch(&other)),
-        }
-    }
-}
-
-/// Watches for as long as somebody holds it.
-#[derive(Debug)]
-struct FrameSource {
-    gate: Gate,
-    watcher: WatcherId,
-}
-
-impl IFrameSourceAsync for FrameSource {
-    async fn next_frame(&self, after: i64) -> Result<Frame> {
-        let watcher = self.watcher;
-        let answer = self.gate.wait(move |manager, env, caller, ticket| {
-            manager.next_frame(env, caller, watcher, after, ticket)
-        });
-        match answer.await? {
-            Answer::Frame(frame) => Ok(frame),
-            other => Err(mismatch(&other)),
-        }
-    }
-}
-
-impl Drop for FrameSource {
-    fn drop(&mut self) {
-        let watcher = self.watcher;
-        self.gate.mailbox().post(move |shell| {
-            shell.event(|manager, env| manager.windows.remove_watcher(env, watcher));
-        });
+    async fn press_key(&self, code: KeyCode) -> Result<()> {
+        let now = monotonic_nanos();
+        self.0.call(move |manager, env, caller| manager.press_key(env, caller, code, now)).await
     }
 }

@@ -8,6 +8,6 @@ parcelable EditorInfo {
     InputType inputType = InputType.TEXT;
     /** Whether ENTER begins a new line. */
     boolean multiline;
-    /** What must stay in sight, in the pixels of the screen. An input method is not told. */
+    /** What must stay in sight, in the canvas's pixels. An input method is not told. */
     Rect bounds;
 }

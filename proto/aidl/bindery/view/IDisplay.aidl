@@ -26,6 +26,8 @@ interface IDisplay {
         Rotation rotation = Rotation.DEGREES_0;
         /** Of the backlight, in percent. */
         int brightness = 100;
+        /** Null unless a driver has set one. */
+        @nullable Panel panel;
     }
 
     /** The hardware that shows the screen. */

@@ -16,6 +16,4 @@ interface IInputMethodManager {
     boolean sendInput(long session, in InputEvent event);
     /** Hides the keyboard until the field asks for it again. */
     void hideSoftInput(long session);
-    /** The input methods, the current one and its session, as JSON. */
-    String dump();
 }

@@ -8,8 +8,8 @@ parcelable WindowAttributes {
     boolean immersive;
     /** Whether the screen is kept from blanking. */
     boolean keepScreenOn;
-    /** The field that wants the keyboard, if any does. */
+    /** The field that wants the keyboard, if any does, with its bounds in the window's room. */
     @nullable EditorInfo editor;
-    /** A new number shows a keyboard that the user has hidden. */
+    /** Above 0 asks for the keyboard. A higher number shows one that the user has hidden. */
     long keyboardRequest;
 }

@@ -8,13 +8,15 @@ use std::time::Duration;
 
 use bindery_binder::{Binder, SharedBuffer};
 use bindery_proto::view::layer::Surface;
-use bindery_proto::view::{InputEvent, KeyAction, KeyCode, Layer, MotionAction, Rect, WindowState};
+use bindery_proto::view::{
+    Gravity, InputEvent, KeyAction, KeyCode, Layer, LayoutParams, MotionAction, Rect,
+    WindowAttributes, WindowState, WindowType,
+};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use super::{PACKAGES, end_composition, inject, request_frame, rig, start, update};
-use crate::compositor::Painter;
+use super::{PACKAGES, add_window, end_composition, inject, request_frame, rig, start, update};
 use crate::manager::testing::{Rig, check_cases};
 use crate::manager::{AppCall, Composition, Content, Picture, ProcId, Ticket, WatcherId};
 
@@ -22,6 +24,9 @@ use crate::manager::{AppCall, Composition, Content, Picture, ProcId, Ticket, Wat
 enum Event {
     Start(&'static str, &'static str),
     FinishTop,
+    AddWindow(&'static str, LayoutParams),
+    RemoveWindow(Index),
+    Immersive(Index, bool),
     Step(Index),
     CatchUp,
     Kill(Index),
@@ -39,14 +44,26 @@ fn event() -> impl Strategy<Value = Event> {
     let start = (select(&PACKAGES[..]), select(vec!["Wall", "Turns", "Glass"]));
     let actions = vec![MotionAction::DOWN, MotionAction::MOVE, MotionAction::UP];
     let keys = vec![KeyCode::A, KeyCode::HOME, KeyCode::SLEEP, KeyCode::WAKEUP, KeyCode::WAKEUP];
+    let touch = |(action, x, y)| InputEvent::motion(action, x, y);
+    let kinds = vec![WindowType::OVERLAY, WindowType::STATUS_BAR, WindowType::STATUS_PANEL];
+    let edges = vec![Gravity::TOP, Gravity::LEFT, Gravity::BOTTOM, Gravity::RIGHT];
+    let params = (select(kinds), select(edges), 1.0..99.0_f32, -99.0..99.0_f32, any::<bool>());
+    let params = params.prop_map(|(kind, gravity, side, x, focusable)| {
+        let (width, height) = (side, side);
+        LayoutParams { kind, gravity, width, height, x, focusable, ..LayoutParams::default() }
+    });
+    let added = (select(&PACKAGES[..]), params);
     let input = prop_oneof![
-        select(actions).prop_map(|action| InputEvent::motion(action, 1.0, 1.0)),
+        (select(actions), 0.0..64.0_f32, 0.0..64.0_f32).prop_map(touch),
         select(keys).prop_map(|code| InputEvent::key(KeyAction::UP, code)),
     ];
     let area = (0..56, 0..56).prop_map(|(x, y)| Rect::of_size(8, 8).offset(x, y));
     prop_oneof![
         2 => start.prop_map(|(package, class)| Event::Start(package, class)),
         1 => Just(Event::FinishTop),
+        2 => added.prop_map(|(package, params)| Event::AddWindow(package, params)),
+        1 => any::<Index>().prop_map(Event::RemoveWindow),
+        1 => (any::<Index>(), any::<bool>()).prop_map(|(which, on)| Event::Immersive(which, on)),
         3 => any::<Index>().prop_map(Event::Step),
         4 => Just(Event::CatchUp),
         1 => any::<Index>().prop_map(Event::Kill),
@@ -61,7 +78,7 @@ fn event() -> impl Strategy<Value = Event> {
     ]
 }
 
-/// An app's two frames, for one epoch.
+/// An app's two frames, for one epoch and size.
 struct Drawing {
     buffer: SharedBuffer,
     pixels: Vec<u32>,
@@ -71,11 +88,10 @@ struct Drawing {
 
 struct World {
     rig: Rig,
-    painter: Painter,
     tickets: Vec<Ticket>,
     /// What each activity was told last, and in which process.
     told: HashMap<Binder, (ProcId, WindowState)>,
-    drawings: HashMap<i64, Drawing>,
+    drawings: HashMap<(i64, i32, usize), Drawing>,
     /// Each with the number and the pixels of its last frame.
     watchers: Vec<(WatcherId, i64, Vec<u32>)>,
     /// The screen at the beginning of each composition that has not ended.
@@ -89,6 +105,14 @@ impl World {
         match event {
             Event::Start(package, class) => start(rig, package, class),
             Event::FinishTop => self.finish_top(),
+            Event::AddWindow(package, params) => drop(add_window(rig, package, params)),
+            Event::RemoveWindow(which) => self.remove_window(which),
+            Event::Immersive(which, immersive) => {
+                if let Some((process, token)) = self.pick(which) {
+                    let attributes = WindowAttributes { immersive, ..Default::default() };
+                    self.rig.event(|it, _| it.set_window_attributes(process, token, attributes));
+                }
+            }
             Event::Step(which) if !processes.is_empty() => _ = rig.step(*which.get(&processes)),
             Event::Kill(which) if !processes.is_empty() => rig.exit(*which.get(&processes)),
             Event::Step(_) | Event::Kill(_) => {}
@@ -121,8 +145,22 @@ impl World {
         self.check();
     }
 
+    fn pick(&self, which: Index) -> Option<(ProcId, Binder)> {
+        let stack = &self.rig.manager.windows.stack;
+        let window = stack.get(which.index(stack.len().max(1)))?;
+        Some((window.process?, window.token.clone()))
+    }
+
+    fn remove_window(&mut self, which: Index) {
+        let Some((process, token)) = self.pick(which) else { return };
+        self.rig.event(|it, env| it.windows.remove_window(env, process, &token));
+        if self.rig.manager.windows.window(&token).is_none() {
+            self.told.remove(&token);
+        }
+    }
+
     fn finish_top(&mut self) {
-        let Some(top) = self.rig.manager.windows.stack.first() else { return };
+        let Some(top) = self.rig.manager.windows.top_activity() else { return };
         let token = top.token.clone();
         if let Some(caller) = top.process.and_then(|process| self.rig.caller(process)) {
             self.rig.event(|it, env| it.activities.finish_activity(env, &caller, &token, 0, None));
@@ -131,25 +169,30 @@ impl World {
 
     /// Does as an app must: it draws on its back frame, once its last update has been answered.
     fn draw(&mut self, which: Index, damage: Rect) {
-        let stack = &self.rig.manager.windows.stack;
-        let Some(window) = stack.get(which.index(stack.len().max(1))) else { return };
-        let token = window.token.clone();
+        let Some((_, token)) = self.pick(which) else { return };
         let Some(&(process, state)) = self.told.get(&token) else { return };
+        let damage = damage.intersect(state.screen);
+        if !state.visible || damage.is_empty() {
+            return;
+        }
         let Some(caller) = self.rig.caller(process) else { return };
         let area = state.screen.area();
-        let drawing = self.drawings.entry(state.epoch).or_insert_with(|| Drawing {
-            buffer: SharedBuffer::new(2 * 4 * area).unwrap(),
-            pixels: vec![0; area],
-            front: 0,
-            last_update: None,
-        });
+        let drawing = self
+            .drawings
+            .entry((state.epoch, state.screen.width(), area))
+            .or_insert_with(|| Drawing {
+                buffer: SharedBuffer::new(2 * 4 * area).unwrap(),
+                pixels: vec![0; area],
+                front: 0,
+                last_update: None,
+            });
         if drawing.last_update.is_some_and(|ticket| !self.rig.answers.contains_key(&ticket)) {
             return;
         }
         let color = 0xff00_0000 | u32::try_from(self.tickets.len()).unwrap();
         for y in damage.top..damage.bottom {
             let first = usize::try_from(y * state.screen.width() + damage.left).unwrap();
-            drawing.pixels[first..first + 8].fill(color);
+            drawing.pixels[first..first + usize::try_from(damage.width()).unwrap()].fill(color);
         }
         drawing.front = 1 - drawing.front;
         let offset = drawing.front * 4 * area;
@@ -169,7 +212,7 @@ impl World {
         let expected = self.expected.pop_front().unwrap();
         let watcher = self.watchers.iter_mut().find(|(id, ..)| *id == composition.watcher);
         if let Some((_, number, pixels)) = watcher {
-            paint(&self.painter, pixels, &composition, composition.damage);
+            paint(pixels, &composition, composition.damage);
             assert!(*pixels == expected, "frame {number} is not the screen: {composition:?}");
             *number = composition.number;
         }
@@ -179,7 +222,7 @@ impl World {
         for composition in self.rig.compositions.iter().skip(self.expected.len()) {
             let mut pixels = Vec::new();
             let screen = composition.configuration.screen_bounds();
-            paint(&self.painter, &mut pixels, composition, screen);
+            paint(&mut pixels, composition, screen);
             self.expected.push_back(pixels);
         }
         for (process, call) in std::mem::take(&mut self.rig.sent) {
@@ -189,18 +232,23 @@ impl World {
                 }
                 AppCall::Input { token, .. } => {
                     let (told, state) = self.told[&token];
-                    assert!(Some(told) == process && state.focused, "input without the focus");
+                    assert!(Some(told) == process && state.visible, "input out of sight");
                 }
                 _ => {}
             }
         }
         let (windows, shown) = (&self.rig.manager.windows, self.rig.manager.activities.shown());
-        assert!(windows.stack.iter().map(|it| &it.token).eq(shown.iter().map(|it| it.token)));
+        let of_activities = windows.stack.iter().filter(|it| it.kind().is_none());
+        assert!(of_activities.map(|it| &it.token).eq(shown.iter().map(|it| it.token)));
+        assert!(windows.visible().all(|it| windows.display.bounds().covers(it.clip)));
         for (token, (process, state)) in &self.told {
-            let place = windows.stack.iter().position(|window| window.token == *token);
             if self.rig.caller(*process).is_some() {
-                assert!(!state.visible || place.is_some(), "a hidden activity was not told");
-                assert!(!state.focused || place == Some(0), "the focus is not in front");
+                let is_visible = windows.window(token).is_some_and(|it| it.is_visible);
+                assert!(!state.visible || is_visible, "a hidden window was not told");
+                assert!(
+                    !state.focused || windows.focus.as_ref() == Some(token),
+                    "two have the focus"
+                );
             }
             assert!(windows.sent.values().filter(|sent| sent.token == *token).count() <= 1);
         }
@@ -222,7 +270,7 @@ impl World {
             self.tickets.push(request_frame(&mut self.rig, watcher, -1));
             let whole = end_composition(&mut self.rig).unwrap();
             let mut screen = Vec::new();
-            paint(&self.painter, &mut screen, &whole, whole.damage);
+            paint(&mut screen, &whole, whole.damage);
             assert!(pixels == screen, "a watcher has missed a change");
             self.rig.event(|it, env| it.windows.remove_watcher(env, watcher));
         }
@@ -236,20 +284,37 @@ impl World {
     }
 }
 
-/// An activity with no layers shows a colour of its own.
-fn paint(painter: &Painter, pixels: &mut Vec<u32>, composition: &Composition, damage: Rect) {
-    let frame = composition.configuration.screen_bounds();
-    let layers = composition.pictures.iter().flat_map(|picture| match &picture.content {
-        Content::Layers(layers) => layers.clone(),
-        Content::Toast(_) => Vec::new(),
-        Content::Manifest { epoch, .. } => {
-            let background = 0xff << 24 | i32::try_from(*epoch).unwrap() << 8;
-            vec![Layer { frame, background, ..Layer::default() }]
+/// Copies pixels, and blends none. An activity with no layers shows a colour of its own.
+fn paint(pixels: &mut Vec<u32>, composition: &Composition, damage: Rect) {
+    let screen = composition.configuration.screen_bounds();
+    pixels.resize(screen.area(), 0);
+    let mut fill = |area: Rect, color: &dyn Fn(i32, i32) -> u32| {
+        let area = area.intersect(damage);
+        for y in area.top..area.bottom {
+            for x in area.left..area.right {
+                pixels[usize::try_from(y * screen.width() + x).unwrap()] = color(x, y);
+            }
         }
-    });
-    pixels.resize(frame.area(), 0);
-    let backdrop = 0xff00_0000 | u32::from(composition.is_asleep);
-    painter.paint(pixels, frame, damage, backdrop, &layers.collect::<Vec<_>>());
+    };
+    fill(screen, &|_, _| composition.is_asleep.into());
+    for Picture { place, clip, content } in &composition.pictures {
+        let layer = match content {
+            Content::Layers(layers) => &layers[0],
+            Content::Manifest { epoch, .. } => {
+                fill(place.intersect(*clip), &|_, _| u32::try_from(*epoch).unwrap() << 8);
+                continue;
+            }
+            Content::Toast(_) => continue,
+        };
+        let (frame, surface) =
+            (layer.frame.offset(place.left, place.top), layer.surface.as_ref().unwrap());
+        let mut source = vec![0; frame.area()];
+        let offset = surface.offset.try_into().unwrap();
+        surface.buffer.read_at(offset, bytemuck::cast_slice_mut(&mut source)).unwrap();
+        let index =
+            |x, y| usize::try_from((y - frame.top) * frame.width() + x - frame.left).unwrap();
+        fill(frame.intersect(*clip), &|x, y| source[index(x, y)]);
+    }
 }
 
 #[test]
@@ -257,7 +322,6 @@ fn frames_are_whole_input_follows_the_focus_and_every_call_is_answered() {
     check_cases(100, vec(event(), 0..80), |events| {
         let mut world = World {
             rig: rig(),
-            painter: Painter::default(),
             tickets: Vec::new(),
             told: HashMap::new(),
             drawings: HashMap::new(),

@@ -8,7 +8,7 @@ use bindery_proto::view::{InputEvent, Layer, MotionAction, Rect};
 
 use super::{end_composition, inject, request_frame, rig, start, update};
 use crate::manager::testing::Rig;
-use crate::manager::{Answer, AppCall, Caller, Ticket};
+use crate::manager::{Answer, AppCall, Caller, Pointers, Ticket};
 
 const SCREEN: Rect = Rect::of_size(80, 64);
 
@@ -177,7 +177,7 @@ fn input_is_an_anr_after_five_seconds_whoever_else_answers_for_it() {
     let tickets = ["sent", "queued"].map(|it| inject(&mut rig, InputEvent::Text(it.into()), true));
     let serial = *rig.manager.windows.sent.keys().next().unwrap();
     let other = rig.app("org.two").process.unwrap();
-    rig.event(|it, env| it.windows.on_event_handled(env, other, serial));
+    rig.event(|it, env| it.windows.on_event_handled(env, other, serial, Pointers::One));
     rig.advance(Duration::from_millis(4999));
     assert!(!rig.logged("ANR in"));
     rig.advance(Duration::from_millis(1));
