@@ -84,9 +84,10 @@ pub mod internal {
     pub use crate::callback::is_in_callback;
     pub use crate::calling::is_oneway_sender_heavy;
     pub use crate::interface::{AsyncStub, InterfaceInfo, LAST_CALL_TRANSACTION, Stub};
+    pub use crate::object::owner_of;
     pub use crate::packet::{MAX_PACKET_BYTES, Packet, PacketSocket};
     pub use crate::permission::{enforce_all_permissions, enforce_any_permission};
-    pub use crate::process::{caller_usage, limit_apps, set_dump_note, tripwire};
+    pub use crate::process::{caller_usage, limit_apps, set_dump_note, shrink_pool, tripwire};
     pub use crate::remote::Remote;
 
     /// Both ends of a recording.

@@ -168,9 +168,11 @@ fn a_daemon_whose_home_was_replaced_leaves_the_new_system_alone() {
         let message = refused.unwrap_err().to_string();
         assert!(message.contains("home was replaced"), "{message}");
     }
+    old.create_channel();
     harness::signal(old.daemon_pid(), Signal::SIGTERM);
     old.wait_for_end();
 
+    assert!(!new.home().join("notification-channels.journal").exists());
     assert_eq!(Home::new(new.home()).daemon_pid().unwrap(), Some(new.daemon_pid()));
     new.shutdown();
     new.reboot();

@@ -4,7 +4,10 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
+use bindery_binder::{CallOptions, Interface};
+use bindery_proto::{ComponentName, Intent};
 use serde_json::Value;
 
 use crate::harness::{self, Lifecycle, Signal, System, signal, wait_for_exit};
@@ -207,6 +210,47 @@ fn a_faulty_zygote_is_killed_and_nothing_else() {
     assert_eq!(children(forker(&system)), [0; 0]);
     // `wait` closes its input, so it ends well unless it was killed.
     assert!(bystander.wait().unwrap().success());
+}
+
+#[test]
+fn a_zygote_that_claims_a_pid_ahead_of_time_makes_no_liar_of_the_next_to_report_it() {
+    // No process can have it. The zero only makes the second package's name differ.
+    const PID: i32 = 2_000_000_000;
+    let system = System::boot();
+    let packages = [format!("test.lie.pid{PID}"), format!("test.lie.pid0{PID}")];
+    packages.iter().for_each(|package| install_probe(&system, package));
+    packages.iter().for_each(|package| start(&system, package, "One", "nothing"));
+    for package in &packages {
+        let exit = harness::eventually(|| {
+            let exits = system.json(&["dumpsys", "activity", "exit-info", package, "--json"]);
+            exits.as_array().unwrap().last().cloned().ok_or(format!("{package} has no exit"))
+        });
+        assert_eq!(exit["pid"], PID, "{exit}");
+    }
+}
+
+#[test]
+fn starts_that_are_called_off_while_the_forker_stalls_do_not_pile_up() {
+    let system = System::boot_with(&["limit.processes=1"]);
+    system.install_stand_in(&harness::manifest("test.many", r#"<service android:name=".S" />"#));
+    let manager = system.activity_manager();
+    let hasty = manager.with_options(CallOptions::new().timeout(Duration::from_millis(10)));
+    let intent = Intent::new().class(ComponentName::new("test.many", "test.many.S"));
+
+    let forker = forker(&system);
+    signal(forker, Signal::SIGSTOP);
+    harness::eventually(|| {
+        manager.start_service(None, &intent, None, 0).unwrap();
+        // It would wait for the forker.
+        let _ = hasty.force_stop_package("test.many", 0);
+        let refusal = "its app has 34 processes or zygotes";
+        let is_refused = system.log().iter().any(|line| line.message.contains(refusal));
+        is_refused.then_some(()).ok_or("no start is refused".to_owned())
+    });
+    signal(forker, Signal::SIGCONT);
+    system.wait_idle();
+    manager.start_service(None, &intent, None, 0).unwrap();
+    system.wait_for_callback("S.onStartCommand");
 }
 
 #[test]

@@ -32,7 +32,7 @@ use crate::settings::DiskSettings;
 const TAG: &str = "Disk";
 
 /// Whose a data folder is.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Tenant {
     pub(crate) package: String,
     pub(crate) user: i32,

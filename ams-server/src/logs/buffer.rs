@@ -4,10 +4,12 @@
 //! itself and leaves the others' entries alone. What the system says because of an app has a share
 //! of its own, apart from both that app's own words and the system's other lines.
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::HashMap;
 
 use bindery_proto::log::LogEntry;
 use bindery_proto::user;
+
+use super::share::{Share, Stored};
 
 /// The part of the capacity that is freed at once, so that the search for an app to pay is rare.
 const EVICTED_FRACTION: usize = 64;
@@ -17,8 +19,6 @@ const ISOLATED: i32 = -1;
 pub(super) struct Buffer {
     capacity: usize,
     used: usize,
-    /// By their number, which counts up across all buffers.
-    entries: BTreeMap<i64, LogEntry>,
     shares: HashMap<Payer, Share>,
 }
 
@@ -36,41 +36,33 @@ impl Payer {
     }
 }
 
-/// What one app holds.
-#[derive(Debug, Default)]
-struct Share {
-    bytes: usize,
-    numbers: VecDeque<i64>,
-}
-
 impl Buffer {
     pub(super) fn new(capacity: usize) -> Self {
-        Self { capacity, used: 0, entries: BTreeMap::new(), shares: HashMap::new() }
+        Self { capacity, used: 0, shares: HashMap::new() }
     }
 
-    pub(super) fn push(&mut self, number: i64, entry: LogEntry, cause: Option<i32>) {
-        let bytes = weight(&entry);
+    /// `number` counts up, across all buffers.
+    pub(super) fn push(&mut self, number: i64, entry: &LogEntry, cause: Option<i32>) {
         let share = self.shares.entry(Payer::new(entry.uid, cause)).or_default();
-        share.bytes += bytes;
-        share.numbers.push_back(number);
-        self.used += bytes;
-        self.entries.insert(number, entry);
+        self.used += share.push(number, entry);
         while self.used > self.capacity {
             self.evict();
         }
     }
 
-    pub(super) fn since(&self, cursor: i64) -> impl Iterator<Item = (i64, &LogEntry)> {
-        self.entries.range(cursor..).map(|(&number, entry)| (number, entry))
+    /// The entries from this number on, in its order.
+    pub(super) fn since(&self, cursor: i64) -> Vec<Stored<'_>> {
+        let mut found: Vec<_> = self.shares.values().flat_map(|it| it.since(cursor)).collect();
+        found.sort_by_key(Stored::number);
+        found
     }
 
     /// Drops the entries of whoever holds the most.
     pub(super) fn drop_largest_share(&mut self) {
         let largest =
-            self.shares.iter().max_by_key(|(_, share)| share.bytes).map(|(payer, _)| *payer);
+            self.shares.iter().max_by_key(|(_, share)| share.weight()).map(|(payer, _)| *payer);
         if let Some(share) = largest.and_then(|payer| self.shares.remove(&payer)) {
-            share.numbers.iter().for_each(|number| _ = self.entries.remove(number));
-            self.used -= share.bytes;
+            self.used -= share.weight();
         }
     }
 
@@ -79,17 +71,10 @@ impl Buffer {
     }
 
     fn evict(&mut self) {
-        let largest = self.shares.iter_mut().max_by_key(|(_, share)| share.bytes);
+        let largest = self.shares.iter_mut().max_by_key(|(_, share)| share.weight());
         let Some((&payer, share)) = largest else { return };
-        let mut freed = 0;
-        while freed <= self.capacity / EVICTED_FRACTION
-            && let Some(number) = share.numbers.pop_front()
-        {
-            freed += self.entries.remove(&number).as_ref().map_or(0, weight);
-        }
-        share.bytes -= freed;
-        self.used -= freed;
-        if share.numbers.is_empty() {
+        self.used -= share.drop_oldest(self.capacity / EVICTED_FRACTION);
+        if share.weight() == 0 {
             self.shares.remove(&payer);
         }
     }
@@ -101,13 +86,6 @@ fn app(uid: i32) -> i32 {
     if user::is_isolated(uid) { ISOLATED } else { user::app_id(uid) }
 }
 
-/// About the memory that an entry takes.
-pub(super) fn weight(entry: &LogEntry) -> usize {
-    let callback = entry.callback.as_ref();
-    let callback = callback.map_or(0, |it| it.kind.len() + it.component.len() + it.name.len());
-    size_of::<LogEntry>() + entry.process.len() + entry.tag.len() + entry.message.len() + callback
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -116,52 +94,55 @@ mod tests {
         LogEntry { uid, message, ..LogEntry::default() }
     }
 
+    fn messages(buffer: &Buffer) -> Vec<String> {
+        buffer.since(0).iter().map(|stored| stored.entry().message).collect()
+    }
+
     #[test]
     fn a_flood_pushes_out_only_itself() {
         let mut buffer = Buffer::new(64 << 10);
-        buffer.push(0, entry(1, "quiet".into()), None);
+        buffer.push(0, &entry(1, "quiet".into()), None);
         for number in 1..=10_000 {
-            buffer.push(number, entry(2, format!("flood {number}")), None);
+            buffer.push(number, &entry(2, format!("flood {number}")), None);
             assert!(buffer.used <= buffer.capacity);
         }
-        let kept: Vec<_> = buffer.since(0).map(|(_, entry)| entry.message.as_str()).collect();
-        assert_eq!(kept.first(), Some(&"quiet"));
-        assert_eq!(kept.last(), Some(&"flood 10000"));
-        assert_eq!(buffer.used, buffer.entries.values().map(weight).sum::<usize>());
+        let kept = messages(&buffer);
+        assert_eq!(kept[0], "quiet");
+        assert_eq!(kept[kept.len() - 1], "flood 10000");
+        assert_eq!(buffer.used, buffer.since(0).iter().map(Stored::weight).sum::<usize>());
     }
 
     #[test]
     fn a_flood_from_many_uids_pushes_out_only_itself() {
         let mut buffer = Buffer::new(64 << 10);
         for number in 0..20 {
-            buffer.push(number, entry(10_001, "quiet".into()), None);
+            buffer.push(number, &entry(10_001, "quiet".into()), None);
         }
         for round in 20..5_000 {
             let uid = if round % 2 == 0 { 99_000 + round % 500 } else { user::uid(round, 10_002) };
-            buffer.push(round.into(), entry(uid, "flood".into()), None);
+            buffer.push(round.into(), &entry(uid, "flood".into()), None);
         }
-        assert_eq!(buffer.since(0).filter(|(_, entry)| entry.message == "quiet").count(), 20);
+        assert_eq!(messages(&buffer).iter().filter(|message| *message == "quiet").count(), 20);
     }
 
     #[test]
     fn what_an_app_causes_pushes_out_neither_the_systems_lines_nor_those_about_others() {
         let mut buffer = Buffer::new(64 << 10);
-        buffer.push(0, entry(1000, "own".into()), None);
-        buffer.push(1, entry(1000, "about another".into()), Some(10_001));
+        buffer.push(0, &entry(1000, "own".into()), None);
+        buffer.push(1, &entry(1000, "about another".into()), Some(10_001));
         for number in 2..10_000 {
-            buffer.push(number, entry(1000, "flood".into()), Some(10_002));
+            buffer.push(number, &entry(1000, "flood".into()), Some(10_002));
         }
-        let kept: Vec<_> = buffer.since(0).take(3).map(|(_, entry)| &entry.message).collect();
-        assert_eq!(kept, ["own", "about another", "flood"]);
+        assert_eq!(messages(&buffer)[..3], ["own", "about another", "flood"]);
     }
 
     #[test]
     fn many_apps_leave_no_records_behind() {
         let mut buffer = Buffer::new(16 << 10);
         for uid in 0..1000 {
-            buffer.push(uid.into(), entry(uid, "once".into()), None);
+            buffer.push(uid.into(), &entry(uid, "once".into()), None);
         }
-        assert_eq!(buffer.shares.len(), buffer.entries.len());
+        assert_eq!(buffer.shares.len(), buffer.since(0).len());
         assert!(buffer.used <= buffer.capacity);
     }
 }

@@ -16,8 +16,9 @@ use bindery_proto::log::{LogBuffer, LogEntry, LogPriority};
 use futures_channel::oneshot;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTimeout};
 
-use super::buffer::{Buffer, weight};
+use super::buffer::Buffer;
 use super::output::OutputFile;
+use super::share::Stored;
 use super::source::{self, Source};
 use super::{Inbox, Origin};
 use crate::Settings;
@@ -196,7 +197,7 @@ impl Collector {
 impl Store {
     fn push(&mut self, entry: LogEntry, cause: Option<i32>) {
         if let Some((_, buffer)) = self.buffers.iter_mut().find(|(name, _)| *name == entry.buffer) {
-            buffer.push(self.next_number, entry, cause);
+            buffer.push(self.next_number, &entry, cause);
             self.next_number += 1;
         }
     }
@@ -204,18 +205,18 @@ impl Store {
     fn read(&self, names: &[LogBuffer], cursor: i64) -> Batch {
         let buffers = self.buffers.iter().filter(|(name, _)| names.contains(name));
         let mut found: Vec<_> = buffers.flat_map(|(_, buffer)| buffer.since(cursor)).collect();
-        found.sort_by_key(|&(number, _)| number);
+        found.sort_by_key(Stored::number);
         let mut bytes = 0;
-        let first_left_out = found.iter().position(|(_, entry)| {
-            let is_full = bytes > 0 && bytes + weight(entry) > self.batch_bytes;
-            bytes += weight(entry);
+        let first_left_out = found.iter().position(|stored| {
+            let is_full = bytes > 0 && bytes + stored.weight() > self.batch_bytes;
+            bytes += stored.weight();
             is_full
         });
-        let cursor = first_left_out.map_or(self.next_number, |index| found[index].0);
+        let cursor = first_left_out.map_or(self.next_number, |index| found[index].number());
         found.truncate(first_left_out.unwrap_or(found.len()));
+        let mut entries: Vec<_> = found.iter().map(Stored::entry).collect();
         // Processes are read one after another, so the numbers alone are not in order of time.
-        found.sort_by_key(|&(number, entry)| (entry.time_nanos, number));
-        let entries = found.into_iter().map(|(_, entry)| entry.clone()).collect();
+        entries.sort_by_key(|entry| entry.time_nanos);
         Batch { entries, cursor, end: self.next_number, ..Batch::default() }
     }
 

@@ -8,6 +8,7 @@ mod buffer;
 mod collector;
 mod output;
 mod service;
+mod share;
 mod source;
 
 use std::cell::Cell;

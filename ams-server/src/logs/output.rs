@@ -62,7 +62,7 @@ impl OutputFile {
             let (number, uid) = (recent.count, entry.uid);
             recent.lines.push(
                 number,
-                LogEntry { uid, message: line, ..LogEntry::default() },
+                &LogEntry { uid, message: line, ..LogEntry::default() },
                 cause,
             );
         }
@@ -87,8 +87,8 @@ impl OutputFile {
         // If either failed, the streams are still the full file, and the bound comes first.
         let _ = nix::unistd::ftruncate(io::stderr(), 0);
         recent.lines.drop_largest_share();
-        for (_, line) in recent.lines.since(0) {
-            let _ = io::stderr().write_all(line.message.as_bytes());
+        for line in recent.lines.since(0) {
+            let _ = io::stderr().write_all(line.entry().message.as_bytes());
         }
     }
 }

@@ -40,4 +40,5 @@ pub(crate) use manager::PackageManager;
 pub use manifest::{ComponentOutline, InspectError, Inspection, inspect};
 pub(crate) use permissions::Denial;
 pub(crate) use resolver::IntentResolver;
+pub(crate) use shares::steps_to_match;
 pub(crate) use table::Packages;

@@ -47,7 +47,7 @@ impl<'a> Shares<'a> {
 }
 
 /// The work that grows with the filter's size times the intent's, at worst.
-pub(super) fn steps_to_match(filter: &IntentFilter, intent: &Intent) -> usize {
+pub(crate) fn steps_to_match(filter: &IntentFilter, intent: &Intent) -> usize {
     let categories = filter.get_categories().len();
     let category_steps = categories.saturating_mul(intent.get_categories().len().saturating_sub(1));
     let patterns = || filter.get_paths().iter().chain(filter.get_scheme_specific_parts());

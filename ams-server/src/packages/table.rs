@@ -36,7 +36,8 @@ pub(crate) struct Packages {
     pub(super) allocations: Allocations,
     by_app_id: HashMap<i32, Vec<String>>,
     pub(super) authorities: Claims,
-    pub(super) permissions: Claims,
+    /// Shared with copies of the table: most are the framework's, and few changes touch them.
+    pub(super) permissions: Arc<Claims>,
     pub(super) activity_filters: IntentResolver<Place>,
     pub(super) service_filters: IntentResolver<Place>,
     pub(super) receiver_filters: IntentResolver<Place>,
@@ -225,7 +226,7 @@ impl Packages {
             }
         }
         for (index, permission) in manifest.permissions.iter().enumerate() {
-            edit.claim(&mut self.permissions, &permission.name, place(index));
+            edit.claim(Arc::make_mut(&mut self.permissions), &permission.name, place(index));
         }
     }
 }

@@ -1,37 +1,10 @@
-//! What apps take of the machine: the shell's part in bounding their data, and the figures for dumps.
+//! The shell's part in bounding the apps' data.
 
 use bindery_proto::user::user_id;
-use serde::Serialize;
 
+use super::Mailbox;
 use super::mailbox::Reply;
-use super::{Mailbox, Shell};
-use crate::disk::{DiskUsage, Landlord, Tenant};
-use crate::groups::GroupUsage;
-use crate::manager::{Uid, UserId};
-
-/// What one package takes for one user, beside its limits.
-#[derive(Debug, Serialize)]
-pub(super) struct Footprint {
-    pub(super) package: String,
-    pub(super) user: UserId,
-    pub(super) uid: Uid,
-    pub(super) disk: DiskUsage,
-    /// That of its uid. None if nothing of it runs, or the system has no control groups.
-    pub(super) group: Option<GroupUsage>,
-}
-
-impl Shell {
-    /// Of every installed package. It waits for no disk.
-    pub(super) fn footprints(&self) -> Vec<Footprint> {
-        let installed = self.outside.packages.snapshot();
-        let footprint = |(Tenant { package, user }, disk)| {
-            let uid = installed.uid(&package, user)?;
-            let group = self.outside.spawner.group_usage(uid);
-            Some(Footprint { package, user, uid, disk, group })
-        };
-        self.outside.disk.usage().into_iter().filter_map(footprint).collect()
-    }
-}
+use crate::disk::{Landlord, Tenant};
 
 /// With no answer the system has shut down, and no app runs.
 impl Landlord for Mailbox {

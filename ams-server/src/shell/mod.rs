@@ -241,7 +241,7 @@ impl Shell {
             self.vitals.memory.on_pressure();
         }
         self.tend_processes(now);
-        self.heap.tend(&self.shared.accounts, now);
+        self.heap.tend(&self.shared.accounts, self.outside.broker.process(), now);
     }
 
     /// Runs one event through the manager, and carries out its effects.

@@ -5,14 +5,15 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use bindery_app::internal::release_free_memory;
-use bindery_binder::internal::{caller_usage, limit_apps};
-use bindery_binder::{CallerDump, ProcessOptions, Role};
+use bindery_binder::internal::{caller_usage, limit_apps, shrink_pool};
+use bindery_binder::{CallerDump, ProcessOptions, ProcessState, Role};
 use bindery_proto::user;
 use nix::sys::resource::{Resource, getrlimit};
 use serde_json::{Value, json};
 
 use super::Shell;
 use crate::Settings;
+use crate::disk::Tenant;
 use crate::manager::{Accounts, PROCESS_DESCRIPTORS, ZYGOTE_DESCRIPTORS};
 
 /// For the daemon's own files, for an install, for what is on its way to a new process, and for
@@ -43,7 +44,8 @@ fn bytes_in_calls(settings: &Settings) -> usize {
     (settings.limits.held_bytes / 2).max(16 << 20)
 }
 
-/// The allocator keeps what is freed. This gives it back a little after much has come and gone.
+/// The allocator keeps what is freed, and Binder's pool its threads. This gives both back a little
+/// after much has come and gone.
 #[derive(Debug, Default)]
 pub(super) struct HeapTrimmer {
     turnover: usize,
@@ -57,10 +59,12 @@ impl HeapTrimmer {
         self.due
     }
 
-    pub(super) fn tend(&mut self, accounts: &Accounts, now: Instant) {
+    pub(super) fn tend(&mut self, accounts: &Accounts, binder: &ProcessState, now: Instant) {
         let turnover = accounts.turnover();
         let moved = turnover.wrapping_sub(self.turnover);
         if self.due.take_if(|due| *due <= now).is_some() {
+            // They end a little later, so the next pass gives back what they free.
+            shrink_pool(binder);
             release_free_memory();
             (self.turnover, self.owes_another) = (turnover, moved >= TURNOVER_BYTES);
         }
@@ -76,9 +80,7 @@ impl Shell {
     pub(super) fn dump_quota(&self) -> Value {
         let (packages, settings) = (self.outside.packages.snapshot(), &self.shared.settings);
         let callers = caller_usage(self.outside.broker.process());
-        let footprints = self.footprints();
-        let footprints: HashMap<_, _> =
-            footprints.iter().map(|it| ((&*it.package, it.uid), it)).collect();
+        let stored: HashMap<_, _> = self.outside.disk.usage().into_iter().collect();
         let mut rows = self.shared.accounts.dump(&settings.limits, &packages);
         for (package, uid, row) in &mut rows {
             let is_its = |caller: &&CallerDump| match caller.identity.role() {
@@ -89,9 +91,10 @@ impl Shell {
             let descriptors: usize = callers.iter().filter(is_its).map(|it| it.descriptors).sum();
             let limit = bytes_in_calls(settings);
             row["in_calls"] = json!({ "bytes": bytes, "limit": limit, "descriptors": descriptors });
-            let footprint = package.as_deref().and_then(|package| footprints.get(&(package, *uid)));
-            row["disk"] = json!(footprint.map(|it| &it.disk));
-            row["group"] = json!(footprint.map(|it| &it.group));
+            let tenant =
+                package.clone().map(|package| Tenant { package, user: user::user_id(*uid) });
+            row["disk"] = json!(tenant.and_then(|tenant| stored.get(&tenant)));
+            row["group"] = json!(self.outside.spawner.group_usage(*uid));
         }
         rows.into_iter().map(|(.., row)| row).collect()
     }

@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use bindery_binder::internal::owner_of;
 use bindery_binder::{Binder, Error, TransportError};
 use bindery_proto::app::ApplicationThreadProxy;
 
@@ -163,25 +164,36 @@ impl Unsent {
             }
             !backlog.calls.is_empty()
         });
-        // A program's objects share its queue, so one may get no turn while the program reads on.
-        let latest = self.programs.values().map(|backlog| backlog.last_progress).max();
-        self.programs.retain(|object, backlog| {
-            backlog.last_progress = latest.unwrap_or(now);
-            let failure = match backlog.flush(now, calls::send_to_client) {
-                Err(error) => Some(lost(object, &error)),
-                Ok(()) => backlog
-                    .check(settings, now)
-                    .err()
-                    .map(|why| Undelivered::Program { object: object.clone(), why: Some(why) }),
-            };
-            let stays = failure.is_none() && !backlog.calls.is_empty();
-            failures.extend(failure);
-            stays
-        });
+        self.retry_programs(settings, now, &mut failures);
         if !self.apps.is_empty() || !self.programs.is_empty() {
             self.retry_soon();
         }
         failures
+    }
+
+    fn retry_programs(
+        &mut self,
+        settings: &Settings,
+        now: Instant,
+        failures: &mut Vec<Undelivered>,
+    ) {
+        // A program's objects share its queue, so one may get no turn while the program reads on.
+        let mut progress = HashMap::new();
+        self.programs.retain(|object, backlog| {
+            if let Err(error) = backlog.flush(now, calls::send_to_client) {
+                failures.push(lost(object, &error));
+                return false;
+            }
+            let latest = progress.entry(owner_of(object)).or_insert(backlog.last_progress);
+            *latest = backlog.last_progress.max(*latest);
+            !backlog.calls.is_empty()
+        });
+        self.programs.retain(|object, backlog| {
+            backlog.last_progress = progress.get(&owner_of(object)).copied().unwrap_or(now);
+            let Err(why) = backlog.check(settings, now) else { return true };
+            failures.push(Undelivered::Program { object: object.clone(), why: Some(why) });
+            false
+        });
     }
 
     fn retry_soon(&mut self) {

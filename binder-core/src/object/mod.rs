@@ -13,7 +13,7 @@ pub(crate) use task::HandlerTask;
 use crate::interface::{AsyncStub, InterfaceInfo, Stub};
 use crate::remote::Remote;
 use crate::transport::Peer;
-use crate::{Executor, Parcel, ParcelReader, Result, TransportError};
+use crate::{Executor, Parcel, ParcelReader, ProcessId, Result, TransportError};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, Weak};
@@ -76,6 +76,14 @@ pub struct Binder(Kind);
 pub(crate) enum Kind {
     Local(Arc<LocalObject>),
     Proxy(Arc<Proxy>),
+}
+
+/// The process that an object is in. None if that is this one.
+pub fn owner_of(object: &Binder) -> Option<ProcessId> {
+    match &object.0 {
+        Kind::Local(_) => None,
+        Kind::Proxy(proxy) => Some(proxy.peer().id()),
+    }
 }
 
 impl Binder {

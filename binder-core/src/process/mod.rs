@@ -24,6 +24,7 @@ pub(crate) use queue::Job;
 pub(crate) use seats::Seat;
 pub(crate) use timers::TimerKey;
 pub use tripwire::tripwire;
+pub use worker::shrink_pool;
 
 use crate::object::{ObjectId, Query};
 use crate::remote::Remote;

@@ -41,6 +41,8 @@ struct State {
     /// Threads that will look at the queue before they sleep.
     searching: usize,
     wake_pending: bool,
+    /// How many threads are to end when they next have nothing to do.
+    surplus: usize,
     stopped: bool,
 }
 
@@ -95,6 +97,7 @@ impl JobQueue {
             seats: Seats::new(max_running),
             searching: 0,
             wake_pending: false,
+            surplus: 0,
             stopped: false,
         };
         state.add_thread();
@@ -216,7 +219,11 @@ impl JobQueue {
             return Idle::LookAgain;
         }
         state.searching -= 1;
-        if !state.stopped {
+        // One that is in no job must be left to watch epoll.
+        if state.surplus > 0 && state.threads > state.seats.taken().len() + 1 {
+            state.surplus -= 1;
+        } else if !state.stopped {
+            state.surplus = 0;
             return Idle::Sleep;
         }
         state.threads -= 1;
@@ -247,6 +254,15 @@ impl JobQueue {
         let mut state = lock(&self.state);
         state.threads -= 1;
         state.searching -= 1;
+    }
+
+    /// Has the idle threads end, but for one. New ones start on demand.
+    pub(super) fn shrink(&self) {
+        let mut state = lock(&self.state);
+        state.surplus = state.threads.saturating_sub(1);
+        if state.surplus > 0 {
+            self.wake_one();
+        }
     }
 
     /// Has the threads end once the queue is empty.

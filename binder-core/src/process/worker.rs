@@ -10,7 +10,7 @@ use crate::account::Cause;
 use crate::object::{LocalObject, Outcome};
 use crate::sys::epoll_wait;
 use crate::transport::{Executed, IncomingCall, Patience, Peer, Wait};
-use crate::{ProcessId, callback};
+use crate::{ProcessId, ProcessState, callback};
 use nix::sys::epoll::{EpollEvent, EpollFlags};
 use std::io;
 use std::sync::{Arc, Weak};
@@ -34,6 +34,11 @@ pub(super) fn spawn_or_log(core: &Arc<Core>) {
     if let Err(error) = spawn(core) {
         log::error!(target: "Binder", "cannot start another thread: {error}");
     }
+}
+
+/// Has the pool's idle threads end but for one, and their stacks and buffers with them.
+pub fn shrink_pool(process: &ProcessState) {
+    process.core().jobs.shrink();
 }
 
 pub(super) fn handle_polled(core: &Arc<Core>) -> usize {

@@ -3,10 +3,12 @@
 //! `binder-probe broker PATH` runs a broker. `binder-probe serve THREADS [PATH]` serves a probe,
 //! through the broker at the path or else through the admitted socket that is its standard input.
 //! `binder-probe limit-apps BYTES DESCRIPTORS PATH` does so with bounds of its own for each app.
+//! `binder-probe crowded-broker PATH` runs a broker that has admitted apps until it refused one.
 
 use bindery_binder::internal::limit_apps;
-use bindery_binder::{Broker, Interface, ProcessOptions, ProcessState, Result};
+use bindery_binder::{Broker, Identity, Interface, ProcessOptions, ProcessState, Result};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::resource::{Resource, setrlimit};
 use nix::sys::signal::Signal;
 use probe::{Probe, REGISTRAR, RegistrarProxy, current_caller};
 use std::os::fd::AsFd;
@@ -37,6 +39,7 @@ fn main() -> Result<()> {
             let _broker = Broker::builder().listen(path).start()?;
             sleep_for_ever()
         }
+        ["crowded-broker", path] => crowd_broker(path),
         ["serve", threads, path] => serve(&options(threads).connect(path)?),
         ["limit-apps", bytes, descriptors, path] => {
             let (bytes, descriptors) = (bytes.parse().unwrap(), descriptors.parse().unwrap());
@@ -48,6 +51,22 @@ fn main() -> Result<()> {
         }
         _ => panic!("unknown arguments {arguments:?}"),
     }
+}
+
+fn crowd_broker(path: &str) -> Result<()> {
+    setrlimit(Resource::RLIMIT_NOFILE, 256, 256).unwrap();
+    let broker = Broker::builder().listen(path).start()?;
+    let mut admitted = Vec::new();
+    for uid in 10_000.. {
+        match broker.admit(Identity::app(uid, "org.example.crowd")) {
+            Ok(admission) => admitted.push(admission),
+            Err(error) => {
+                log::warn!("an app is refused: {error}");
+                break;
+            }
+        }
+    }
+    sleep_for_ever()
 }
 
 fn serve(process: &ProcessState) -> Result<()> {

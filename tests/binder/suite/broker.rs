@@ -111,6 +111,16 @@ fn an_app_with_too_many_processes_is_refused_and_others_are_not() {
 }
 
 #[test]
+fn the_owner_joins_a_broker_that_has_no_descriptors_left_for_apps() {
+    let system = System::start();
+    let (broker, socket) = system.spawn_crowded_broker();
+    broker.wait_for_log("an app is refused");
+    assert!(broker.log().contains("Too many open files"), "{}", broker.log());
+    let owner = ProcessState::connect(socket).unwrap();
+    assert_eq!(owner.service_manager().check_service("absent"), Ok(None));
+}
+
+#[test]
 fn the_isolated_processes_of_a_package_are_counted_together() {
     let system = System::with_limits(|limits| limits.processes_per_app = 1);
     let isolated = |uid| Identity::new(Role::Isolated, uid, Some("org.example.greedy"));

@@ -1,7 +1,8 @@
 //! The threads that serve calls, and serving without them.
 
 use crate::harness::{LARGE, System, eventually, eventually_eq, receive, reporter, start};
-use bindery_binder::{Interface, ProcessOptions};
+use bindery_binder::internal::shrink_pool;
+use bindery_binder::{Interface, ParcelFileDescriptor, ProcessOptions};
 use futures_executor::block_on;
 use futures_util::future::try_join_all;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
@@ -22,6 +23,29 @@ fn the_pool_grows_on_demand_to_sixteen_handlers() {
     gate.open();
     block_on(try_join_all(calls)).unwrap();
     assert_eq!(remote.child.threads(), 18);
+}
+
+#[test]
+fn a_pool_that_is_shrunk_keeps_a_thread_to_listen_and_grows_again() {
+    let system = System::start();
+    let local = system.local_probe();
+    let (client, probe) = system.connect_to(&local);
+    let threads = || system.process.dump().threads;
+    for _ in 0..2 {
+        let (closed, gate) = std::io::pipe().unwrap();
+        local.set_gate(&ParcelFileDescriptor::new(closed)).unwrap();
+        let calls: Vec<_> = (0..8).map(|_| start(probe.to_async().block())).collect();
+        eventually_eq(|| system.process.dump().busy_threads, 8);
+        shrink_pool(&system.process);
+        assert_eq!(probe.echo(1), Ok(1));
+        drop(gate);
+        block_on(try_join_all(calls)).unwrap();
+        eventually("one thread is left", || {
+            shrink_pool(&system.process);
+            threads() == 1
+        });
+    }
+    client.disconnect();
 }
 
 #[test]

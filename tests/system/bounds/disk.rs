@@ -19,8 +19,8 @@ fn files_of(system: &System, package: &str) -> PathBuf {
 }
 
 fn disk_usage(system: &System, package: &str) -> Value {
-    let dump = system.json(&["dumpsys", "meminfo", "--json"]);
-    let own = dump["packages"].as_array().unwrap().iter().find(|it| it["package"] == package);
+    let dump = system.json(&["dumpsys", "quota", "--json"]);
+    let own = dump.as_array().unwrap().iter().find(|it| it["package"] == package);
     own.map_or(Value::Null, |it| it["disk"].clone())
 }
 
@@ -122,12 +122,22 @@ fn the_reserve_is_kept_without_root(disk: &Path) {
 
     // Nobody can be stopped for what is no app's.
     let mut stranger = File::create(disk.join("stranger")).unwrap();
-    let full = std::iter::repeat_with(|| stranger.write_all(&[1; 1024])).find_map(Result::err);
-    assert_eq!(full.unwrap().kind(), ErrorKind::StorageFull);
+    let mut fill = || {
+        let full = std::iter::repeat_with(|| stranger.write_all(&[1; 1024])).find_map(Result::err);
+        assert_eq!(full.unwrap().kind(), ErrorKind::StorageFull);
+    };
+    fill();
     let pieces = || fs::read_dir(system.home().join("ballast")).unwrap().count();
     let before = pieces();
     system.ok(&["pm", "disable", "org.greedy/test.health.Main"]);
     assert!(pieces() < before);
+
+    fill();
+    system.create_channel();
+    let journal = system.home().join("notification-channels.journal");
+    eventually("the channel is stored", || {
+        fs::read_to_string(&journal).is_ok_and(|it| it.contains("News"))
+    });
     assert_eq!(system.pid_of(INNOCENT), Some(innocent));
 }
 

@@ -12,7 +12,8 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, fs, thread};
 
-use bindery_proto::app::ActivityManagerProxy;
+use bindery_proto::app::notification_channel::Importance;
+use bindery_proto::app::{ActivityManagerProxy, NotificationChannel, NotificationManagerProxy};
 use bindery_proto::host::Home;
 use bindery_testing::SystemBuilder;
 pub(crate) use bindery_testing::{Callback as Lifecycle, Output, PATIENCE, manifest};
@@ -77,6 +78,14 @@ impl System {
 
     pub(crate) fn activity_manager(&self) -> ActivityManagerProxy {
         self.service(ActivityManagerProxy::SERVICE_NAME)
+    }
+
+    /// Has the daemon append to the journal `notification-channels.journal`.
+    pub(crate) fn create_channel(&self) {
+        let manager: NotificationManagerProxy =
+            self.service(NotificationManagerProxy::SERVICE_NAME);
+        let channel = NotificationChannel::new("news", "News", Importance::LOW);
+        manager.create_notification_channel(None, &channel).unwrap();
     }
 }
 

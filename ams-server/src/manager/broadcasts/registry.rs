@@ -14,7 +14,7 @@ use crate::manager::processes::Processes;
 use crate::manager::{
     Caller, Charge, Cost, Effect, Env, Kind, ProcId, USER_ALL, Uid, UserId, Weigh, index,
 };
-use crate::packages::IntentResolver;
+use crate::packages::{IntentResolver, steps_to_match};
 
 /// How many bytes may be compared to match one broadcast against one app's filters. Real filters
 /// need a thousandth of this; a megabyte of patterns against a megabyte of URI would take hours.
@@ -32,16 +32,10 @@ impl MatchingBudget {
         registration: &Registration,
         broadcast: &Broadcast,
     ) -> bool {
-        let (filter, intent, app) =
-            (&registration.filter, broadcast.intent(), registration.owner.uid);
-        let patterns = filter.get_paths().len() + filter.get_scheme_specific_parts().len();
-        let uri_bytes = intent.get_data().map_or(0, |uri| uri.as_str().len());
-        let work = (patterns + filter.get_authorities().count() + 1).saturating_mul(uri_bytes);
-        let categories =
-            filter.get_categories().len().saturating_mul(intent.get_categories().len());
+        let (steps, app) =
+            (steps_to_match(&registration.filter, broadcast.intent()), registration.owner.uid);
         let spent = self.0.entry(app).or_default();
-        let before =
-            std::mem::replace(spent, spent.saturating_add(work).saturating_add(categories));
+        let before = std::mem::replace(spent, spent.saturating_add(steps));
         if *spent <= MAX_MATCHING_WORK {
             return registration.wants(broadcast);
         }

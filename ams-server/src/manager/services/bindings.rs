@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bindery_binder::{Binder, Exception};
-use bindery_proto::user::ROOT_UID;
+use bindery_proto::user::{ROOT_UID, user_id};
 use bindery_proto::{BindFlags, FilterKey, Intent};
 use serde_json::{Value, json};
 
@@ -23,6 +23,8 @@ use crate::manager::{AppCall, Caller, Charge, Cost, Env, Kind, ProcId, Uid, Weig
 
 /// Ended bindings may take one part in this many of an app's account.
 const ENDED_FRACTION: usize = 16;
+/// What they may take of an app that has been force-stopped: a handful of ordinary intents.
+pub(super) const ENDED_BYTES_WHEN_STOPPED: usize = 16 << 10;
 
 /// The arguments of bindService.
 #[derive(Clone, Debug)]
@@ -73,12 +75,25 @@ impl IntentBinding {
         }
         let bytes = 2 * weigh_filter(&self.intent);
         let ended = env.accounts.bytes_of(app, Kind::EndedBinding) + bytes;
-        let is_installed = app == ROOT_UID || !env.packages.packages_for_uid(app).is_empty();
-        let stays = is_installed && ended <= env.limits.held_bytes / ENDED_FRACTION;
+        let stays = ended <= room_for_ended(env, app);
         if stays {
             self.charge = Arc::new(env.accounts.impose(Cost::new(app, Kind::EndedBinding, bytes)));
         }
         stays
+    }
+}
+
+/// The bytes that an app's ended bindings may take.
+fn room_for_ended(env: &Env, app: Uid) -> usize {
+    let room = env.limits.held_bytes / ENDED_FRACTION;
+    let packages = env.packages.packages_for_uid(app);
+    let is_in_use = |package: &String| !env.packages.is_stopped(package, user_id(app));
+    if app == ROOT_UID || packages.iter().any(is_in_use) {
+        room
+    } else if packages.is_empty() {
+        0
+    } else {
+        room.min(ENDED_BYTES_WHEN_STOPPED)
     }
 }
 

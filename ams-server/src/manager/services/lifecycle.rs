@@ -3,9 +3,10 @@
 use bindery_binder::Binder;
 use bindery_proto::content::pm::{ApplicationInfo, ServiceInfo};
 
+use super::bindings::ENDED_BYTES_WHEN_STOPPED;
 use super::executing::{Callback, Work};
 use super::{ServiceId, Services, State};
-use crate::manager::{AppCall, Caller, Env, ProcId, StartedBy, Uid, UserId};
+use crate::manager::{AppCall, Caller, Env, Kind, ProcId, StartedBy, Uid, UserId};
 
 impl Services {
     /// The process for a service that a caller wants. This comes before any record is touched, so
@@ -114,8 +115,12 @@ impl Services {
         }
     }
 
-    /// Drops the starts that are held for an app that has been stopped.
+    /// Drops the starts that are held for an app that has been stopped, and its ended bindings
+    /// unless they are few.
     pub(crate) fn recall_from(&mut self, env: &mut Env, sender: Uid) {
+        if env.accounts.bytes_of(sender, Kind::EndedBinding) > ENDED_BYTES_WHEN_STOPPED {
+            self.forget_ended_bindings(sender);
+        }
         let records = self.records.iter_mut();
         let changed = records.filter_map(|(id, it)| it.starts.drop_held(sender).then_some(*id));
         for id in changed.collect::<Vec<_>>() {
@@ -127,6 +132,12 @@ impl Services {
     pub(crate) fn forget_client(&mut self, client: Uid) {
         for record in self.records.values_mut() {
             record.starts.forget_sender(client);
+        }
+        self.forget_ended_bindings(client);
+    }
+
+    fn forget_ended_bindings(&mut self, client: Uid) {
+        for record in self.records.values_mut() {
             record.intents.retain(|_, bound| !bound.has_ended_for(client));
         }
     }

@@ -141,14 +141,11 @@ impl Shell {
 
     /// `processes` is as in `dumpsys activity processes`.
     pub(super) fn dump_memory(&mut self, processes: Value, reply: Reply<String>) {
-        let footprints = self.footprints();
         let watch = &mut self.vitals.memory;
         let pressure = watch.pressure.as_ref().map_or_else(String::clone, |_| "watched".to_owned());
         let budget = watch.settings.budget as u64;
         let job = move || {
-            let mut dump = meminfo::gather(&processes, budget, &pressure);
-            dump["packages"] = serde_json::json!(footprints);
-            reply.send(Ok(dump.to_string()));
+            reply.send(Ok(meminfo::gather(&processes, budget, &pressure).to_string()));
         };
         if let Err(job) = watch.run(Box::new(job)) {
             job();

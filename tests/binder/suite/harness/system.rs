@@ -178,6 +178,12 @@ impl System {
         remote
     }
 
+    /// Another system's broker, which has no descriptors left for apps, and its socket.
+    pub(crate) fn spawn_crowded_broker(&self) -> (Child, PathBuf) {
+        let socket = self.folder.path().join("crowded");
+        (self.start_child(&["crowded-broker", socket.to_str().unwrap()], Stdio::null()), socket)
+    }
+
     fn start_program(&self, threads: usize) -> Child {
         let socket = self.socket();
         self.start_child(&["serve", &threads.to_string(), socket.to_str().unwrap()], Stdio::null())

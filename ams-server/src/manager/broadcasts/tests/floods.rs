@@ -165,6 +165,22 @@ fn filters_that_take_too_long_to_match_are_passed_over_for_their_app_alone() {
 }
 
 #[test]
+fn an_advanced_glob_counts_as_one_pass_for_each_of_its_bytes() {
+    let rig = &mut rig();
+    let filter = IntentFilter::new().action("view").scheme("s").authority("h", None);
+    let filter = filter.path(PatternMatcher::advanced_glob(".*".repeat(500)));
+    let registration = Registration { filter, ..registration(rig.app(LIVE), "", 0) };
+    try_register(rig, "glob", registration).unwrap();
+    let view = |length| {
+        Intent::new().action("view").data(Uri::parse(&format!("s://h/{}", "x".repeat(length))))
+    };
+    send(rig, view(100));
+    assert_eq!(rig.run(), ["glob gets view"]);
+    send(rig, view(20_000));
+    assert!(rig.run().is_empty() && rig.logged("Passing over receivers of uid 10002"));
+}
+
+#[test]
 fn an_ordered_broadcast_waits_behind_its_senders_others_and_its_deadline_too() {
     let rig = &mut rig();
     listen(rig, LIVE, "r", "part");

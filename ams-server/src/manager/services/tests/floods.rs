@@ -1,8 +1,9 @@
 //! What one app's flood of starts and bindings does to a service and its other clients.
 
 use super::*;
-use crate::manager::Kind;
 use crate::manager::deliveries::WINDOW;
+use crate::manager::services::bindings::ENDED_BYTES_WHEN_STOPPED;
+use crate::manager::{Kind, Ticket};
 
 fn flood_with_starts(rig: &mut Rig, count: usize) -> Caller {
     let client = rig.app(CLIENT);
@@ -88,6 +89,28 @@ fn ended_bindings_are_charged_bounded_and_go_with_their_app() {
     assert!((1 << 20..=2 << 20).contains(&remembered), "{remembered}");
     rig.event(|m, _| m.services.forget_client(client));
     assert_eq!(rig.shared.accounts.kinds(), [Kind::Process].into());
+}
+
+#[test]
+fn an_app_that_is_force_stopped_keeps_only_a_few_ended_bindings() {
+    for (count, is_kept) in [(3, true), (300, false)] {
+        let rig = &mut rig();
+        start(rig, "A", "");
+        let client = rig.app(CLIENT).uid;
+        for number in 0..count {
+            bind(rig, "ended", "A", &format!("ended {number}"));
+            bind(rig, &format!("live {number}"), "A", &format!("live {number}"));
+            rig.run();
+            unbind(rig, "ended");
+        }
+        rig.run();
+        rig.event(|m, env| m.force_stop_package(env, CLIENT, 0, Ticket(0)));
+        rig.run();
+        let remembered = rig.shared.accounts.bytes_of(client, Kind::EndedBinding);
+        assert!((1..=ENDED_BYTES_WHEN_STOPPED).contains(&remembered), "{remembered}");
+        bind(rig, "again", "A", "ended 0");
+        assert_eq!(rig.run().iter().all(|line| !line.contains("onBind")), is_kept);
+    }
 }
 
 #[test]
