@@ -1,5 +1,5 @@
-//! The apps that this executable holds: the launcher and the demo's. They are installed like any
-//! other, from a folder whose executable is a link to this one.
+//! The apps that this executable holds: the launcher, the status bar, the keyboard and the demo's.
+//! They are installed like any other, from a folder whose executable is a link to this one.
 
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
@@ -11,8 +11,13 @@ use tempfile::TempDir;
 
 /// The `main` of each of them.
 pub(crate) fn run(package: &str) -> ExitCode {
-    let is_launcher = package == bindery_launcher::PACKAGE;
-    if is_launcher { bindery_launcher::app().run() } else { bindery_demo::app().run() }
+    let app = match package {
+        bindery_keyboard::PACKAGE => bindery_keyboard::app(),
+        bindery_launcher::PACKAGE => bindery_launcher::app(),
+        bindery_status_bar::PACKAGE => bindery_status_bar::app(),
+        _ => bindery_demo::app(),
+    };
+    app.run()
 }
 
 pub(crate) fn temporary_folder(prefix: &str) -> Result<TempDir> {

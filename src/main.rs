@@ -1,7 +1,7 @@
 //! The `bindery` command.
 //!
 //! Each subcommand is a module with a `Command` that clap fills in and a `run` that talks to the
-//! crates below. The same executable also holds the stand-in, the launcher and the demo's apps,
+//! crates below. The same executable also holds the stand-in, the system's apps and the demo's,
 //! which it enters when the system starts it as a zygote.
 
 mod aidl;

@@ -58,7 +58,7 @@ fn install(stage: &Stage, system: &System, witness: &mut Witness) -> Result<()> 
         witness.check(warnings.is_empty(), format_args!("a clean install, not {warnings:?}"))?;
         names.push(installed.package_name.rsplit('.').next().unwrap_or_default().to_owned());
     }
-    crate::pm::launcher::grant_permissions(system)?;
+    crate::pm::system_apps::LAUNCHER.grant_permissions(system)?;
     witness.note(stage.daemon_pid, "system", names.join(", "));
     Ok(())
 }

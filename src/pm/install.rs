@@ -8,7 +8,8 @@ use anyhow::Result;
 use bindery_proto::content::pm::i_package_manager::InstallRequest;
 use bindery_proto::host::path_to_text;
 
-use super::{call, launcher};
+use super::call;
+use super::system_apps::SystemApps;
 use crate::output::{complain, warn};
 use crate::system::{System, UserArg};
 
@@ -29,20 +30,19 @@ pub(super) struct Install {
     /// The package's name, if the manifest has none
     #[arg(long, value_name = "ID")]
     package: Option<String>,
-    /// Install the home screen that comes with this command, in place of a PATH
-    #[arg(long, conflicts_with_all = ["path", "stand_in", "package"])]
-    launcher: bool,
+    #[command(flatten)]
+    system_apps: SystemApps,
     #[command(flatten)]
     user: UserArg,
     /// A folder with AndroidManifest.xml, one executable, and optional res/ and assets/; or the
     /// zip that `bindery pack` makes of one
-    #[arg(required_unless_present = "launcher")]
+    #[arg(required_unless_present_any = ["launcher", "status_bar", "keyboard"])]
     path: Option<PathBuf>,
 }
 
 impl Install {
     pub(super) fn run(self) -> Result<ExitCode> {
-        let Some(path) = self.path else { return launcher::install(self.user.or_all()) };
+        let Some(path) = self.path else { return self.system_apps.install(self.user.or_all()) };
         // The daemon opens it, from another folder and with other descriptors than ours.
         let path = path.canonicalize().or_else(|_| std::path::absolute(&path))?;
         let request = InstallRequest {

@@ -2,10 +2,10 @@
 
 mod inspect;
 mod install;
-pub(crate) mod launcher;
 mod list;
 mod query;
 mod settings;
+pub(crate) mod system_apps;
 
 use std::process::ExitCode;
 
@@ -30,7 +30,7 @@ enum Verb {
     /// Install an app's folder or zip, or any manifest as a stand-in
     #[command(after_help = "Examples:\n  bindery pm install -r path/to/app\n  \
         bindery pm install --stand-in AndroidManifest.xml --package org.example.app\n  \
-        bindery pm install --launcher")]
+        bindery pm install --launcher --status-bar --keyboard")]
     Install(install::Install),
     /// Give a user a package that is installed for another
     #[command(after_help = "Example:\n  bindery pm install-existing --user 10 org.example.app")]

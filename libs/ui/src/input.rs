@@ -2,9 +2,9 @@
 
 use bindery_app::Result;
 use bindery_app::view::{InputEvent, KeyAction, KeyCode, KeyEvent, MotionAction, MotionEvent};
-use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Popup, Pos2};
-use egui::{TouchDeviceId, TouchId, TouchPhase, pos2, vec2};
+use egui::{Event, Key, Modifiers, MouseWheelUnit, Popup, TouchPhase, pos2, vec2};
 
+use crate::field::focused_text;
 use crate::screen::{Content, Screen};
 
 /// The keys whose names differ between Android and egui.
@@ -53,15 +53,19 @@ impl Screen {
         let modifiers = modifiers(motion.meta_state);
         let pos = pos2(motion.x, motion.y) / self.scale();
         let delta = vec2(-motion.scroll_x, motion.scroll_y);
-        if !pos.is_finite() || !delta.is_finite() {
+        let is_finite = motion.pointers().all(|it| it.x.is_finite() && it.y.is_finite());
+        if !is_finite || !pos.is_finite() || !delta.is_finite() {
             return Ok(false);
         }
         self.modifiers = modifiers;
+        if motion.action == MotionAction::DOWN && !self.touches.is_empty() {
+            self.cancel_touch(content)?;
+        }
+        let scale = self.scale();
         let events = match motion.action {
-            MotionAction::DOWN => touch(pos, TouchPhase::Start, modifiers),
-            MotionAction::UP => touch(pos, TouchPhase::End, modifiers),
             MotionAction::CANCEL => return self.cancel_touch(content).map(|()| true),
-            MotionAction::MOVE | MotionAction::HOVER_MOVE => vec![Event::PointerMoved(pos)],
+            action if action.is_touch() => self.touches.follow(motion, scale, modifiers),
+            MotionAction::HOVER_MOVE => vec![Event::PointerMoved(pos)],
             MotionAction::HOVER_EXIT => vec![Event::PointerGone],
             MotionAction::SCROLL => {
                 let unit = MouseWheelUnit::Line;
@@ -81,9 +85,9 @@ impl Screen {
                 std::mem::replace(&mut it.input_options.max_click_duration, seconds)
             })
         };
-        let pos = egui.pointer_latest_pos().unwrap_or_default();
+        let events = self.touches.lift_all(TouchPhase::Cancel, self.modifiers);
         let usual = set_limit(-1.0);
-        let outcome = self.pass(touch(pos, TouchPhase::Cancel, self.modifiers), content);
+        let outcome = self.pass(events, content);
         set_limit(usual);
         outcome.map(drop)
     }
@@ -153,23 +157,8 @@ impl Screen {
     }
 
     fn is_editing(&self) -> bool {
-        let focused = self.egui.memory(|memory| memory.focused());
-        focused.is_some_and(|id| egui::TextEdit::load_state(&self.egui, id).is_some())
+        focused_text(&self.egui).is_some()
     }
-}
-
-/// egui works by the pointer. The touch only tells it that a drag over a text field should scroll.
-fn touch(pos: Pos2, phase: TouchPhase, modifiers: Modifiers) -> Vec<Event> {
-    let pressed = phase == TouchPhase::Start;
-    let mut events = vec![
-        Event::Touch { device_id: TouchDeviceId(0), id: TouchId(0), phase, pos, force: None },
-        Event::PointerMoved(pos),
-        Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers },
-    ];
-    if !pressed {
-        events.push(Event::PointerGone);
-    }
-    events
 }
 
 fn typed(text: &str) -> Event {

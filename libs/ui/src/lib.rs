@@ -1,7 +1,8 @@
 //! [egui](https://docs.rs/egui/0.33) for Bindery's activities, rendered in software.
 //!
 //! An activity gives its window an [`EguiView`], whose function gets `&mut self`, the context and
-//! egui's [`Ui`]. It needs no GPU and no installed font.
+//! egui's [`Ui`]. It needs no GPU and no installed font. A service's window takes an
+//! [`EguiServiceView`].
 //!
 //! ```
 //! use bindery_app::prelude::*;
@@ -36,14 +37,19 @@
 //! to an incompatible one is itself incompatible.
 
 mod dialog;
+mod field;
+mod host;
 mod input;
 mod list_item;
 mod look;
+mod notifications;
 mod palette;
 mod render;
 mod screen;
 #[cfg(test)]
 mod tests;
+mod text;
+mod touches;
 mod view;
 mod widgets;
 
@@ -53,6 +59,8 @@ pub use egui::Ui;
 
 pub use dialog::{AlertDialog, Answer};
 pub use list_item::{Badge, ListItem};
+pub use notifications::NotificationList;
 pub use palette::Palette;
-pub use view::EguiView;
+pub use text::shorten;
+pub use view::{EguiServiceView, EguiView};
 pub use widgets::Widgets;

@@ -3,8 +3,8 @@
 use egui::{Align, Align2, Color32, FontId, Label, Layout, Rect, Response, RichText, Sense};
 use egui::{TextStyle, Ui, UiBuilder, Vec2, Widget, vec2};
 
-use crate::Widgets;
 use crate::look::{CARD_RADIUS, FINGER};
+use crate::{Widgets, shorten};
 
 const PADDING: Vec2 = vec2(12.0, 12.0);
 const LINE_GAP: f32 = 3.0;
@@ -137,6 +137,5 @@ impl Widget for ListItem<'_> {
 
 /// No more than any screen's line holds, since a text may be another app's and of any length.
 fn one_line(text: &str) -> RichText {
-    let start = text.trim_start().chars().take(300);
-    RichText::new(start.map(|it| if it.is_control() { ' ' } else { it }).collect::<String>())
+    RichText::new(shorten(text.trim_start(), 300))
 }

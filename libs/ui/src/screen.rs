@@ -12,15 +12,17 @@ use bindery_app::Result;
 use egui::{CentralPanel, Context, Event, Frame, Modifiers, OutputCommand, Pos2, RawInput, Rect};
 use egui::{Ui, ViewportId, vec2};
 
+use crate::field::{Editing, Sighting, focused_text};
 use crate::look::Look;
-use crate::render::{Area, Renderer, Scene, Target};
+use crate::render::{Area, Names, Renderer, Scene, Target};
+use crate::touches::Touches;
 
-/// From one frame of an animation to the next.
-const FRAME: Duration = Duration::from_millis(16);
 /// egui asks for two more passes after any event, and a new dialog needs one to be measured.
 const SETTLING_PASSES: usize = 4;
 /// In texels: the width of the font's atlas, and the longest side of an image.
-const MAX_TEXTURE_SIDE: usize = 4096;
+pub(crate) const MAX_TEXTURE_SIDE: usize = 4096;
+/// egui takes no narrower atlas.
+pub(crate) const MIN_TEXTURE_SIDE: usize = 1024;
 
 /// The app's code for one pass.
 pub(crate) type Content<'a> = dyn FnMut(&mut Ui) -> Result<()> + 'a;
@@ -40,7 +42,12 @@ pub(crate) struct Screen {
     /// What was last cut or copied here.
     pub(crate) clipboard: String,
     pub(crate) renderer: Renderer,
+    pub(crate) touches: Touches,
+    pub(crate) editing: Editing,
     setting: Option<(Metrics, Look)>,
+    /// Whether the size has changed since the focused field was last brought into sight.
+    is_resized: bool,
+    max_texture_side: usize,
     began: Instant,
     is_animating: bool,
     /// During a pass, egui's wishes for another are read from its output.
@@ -56,13 +63,17 @@ pub(crate) struct Pass {
 }
 
 impl Screen {
-    pub(crate) fn new() -> Self {
+    pub(crate) fn new(max_texture_side: usize) -> Self {
         Self {
             egui: Context::default(),
             modifiers: Modifiers::NONE,
             clipboard: String::new(),
             renderer: Renderer::default(),
+            touches: Touches::default(),
+            editing: Editing::default(),
             setting: None,
+            is_resized: false,
+            max_texture_side,
             began: Instant::now(),
             is_animating: false,
             is_in_pass: Arc::default(),
@@ -82,6 +93,7 @@ impl Screen {
     /// Must come before the first pass.
     pub(crate) fn configure(&mut self, metrics: Metrics, look: Look) {
         let before = self.setting.replace((metrics, look));
+        self.is_resized |= before.is_some_and(|(before, _)| before != metrics);
         if before.is_none_or(|(_, before)| before != look) {
             look.apply(&self.egui);
         }
@@ -95,7 +107,8 @@ impl Screen {
     pub(crate) fn pass(&mut self, events: Vec<Event>, content: &mut Content<'_>) -> Result<Pass> {
         let input = self.input(events);
         let mut outcome = Ok(());
-        let mut unconsumed = None;
+        let (mut unconsumed, mut field, mut names) = (None, None, Names::default());
+        self.still_the_cursor();
         self.is_in_pass.store(true, Ordering::SeqCst);
         // egui may throw a pass away and run the closure again, without the events.
         let mut output = self.egui.run(input, |egui| {
@@ -104,10 +117,12 @@ impl Screen {
                     CentralPanel::default().frame(Frame::NONE).show(egui, &mut *content).inner;
             }
             unconsumed.get_or_insert_with(|| egui.input(|input| input.events.clone()));
+            (field, names) = (Sighting::take(egui), Names::take(egui));
         });
         self.is_in_pass.store(false, Ordering::SeqCst);
 
         self.renderer.update_textures(output.textures_delta);
+        self.editing.follow(field, &output.platform_output);
         for command in output.platform_output.commands {
             if let OutputCommand::CopyText(text) = command {
                 self.clipboard = text;
@@ -120,8 +135,8 @@ impl Screen {
             again_after = Duration::ZERO;
         }
         let background = self.setting.map(|(_, look)| look.background).unwrap_or_default();
-        let scene =
-            Scene { shapes: output.shapes, background, pixels_per_point: output.pixels_per_point };
+        let (shapes, pixels_per_point) = (output.shapes, output.pixels_per_point);
+        let scene = Scene { shapes, names, background, pixels_per_point };
         outcome.map(|()| Pass { unconsumed: unconsumed.unwrap_or_default(), scene, again_after })
     }
 
@@ -131,17 +146,59 @@ impl Screen {
         content: &mut Content<'_>,
         target: &mut Target<'_>,
     ) -> Result<(Area, Option<Duration>)> {
-        let mut pass = self.pass(Vec::new(), content)?;
+        let mut pass = self.settle(content)?;
+        // A finger that is down has the pointer, so this waits for it.
+        if self.touches.is_empty() && std::mem::take(&mut self.is_resized) {
+            pass = self.reveal_field(content)?.unwrap_or(pass);
+        }
+        self.is_animating = pass.again_after.is_zero();
+        let damage = self.renderer.paint(&self.egui, pass.scene, target);
+        Ok((damage, (pass.again_after != Duration::MAX).then_some(pass.again_after)))
+    }
+
+    fn settle(&mut self, content: &mut Content<'_>) -> Result<Pass> {
+        let mut pass = self.frame_pass(content)?;
         // An animation never settles, so more passes would only cost time.
         let passes = if self.is_animating { 1 } else { SETTLING_PASSES };
         for _ in 1..passes {
             if pass.again_after.is_zero() {
-                pass = self.pass(Vec::new(), content)?;
+                pass = self.frame_pass(content)?;
             }
         }
-        self.is_animating = pass.again_after.is_zero();
-        let damage = self.renderer.paint(&self.egui, pass.scene, target);
-        Ok((damage, (pass.again_after != Duration::MAX).then(|| pass.again_after.max(FRAME))))
+        if self.editing.field.is_some_and(|field| !field.has_role()) {
+            pass = self.frame_pass(content)?;
+        }
+        Ok(pass)
+    }
+
+    /// A pass with no events, which also learns the kind of the focused field.
+    fn frame_pass(&mut self, content: &mut Content<'_>) -> Result<Pass> {
+        if focused_text(&self.egui).is_some() {
+            self.egui.enable_accesskit();
+        }
+        let pass = self.pass(Vec::new(), content);
+        self.egui.disable_accesskit();
+        pass
+    }
+
+    /// Scrolls as a wheel would, which is the only way to reach a scroll area from outside it.
+    fn reveal_field(&mut self, content: &mut Content<'_>) -> Result<Option<Pass>> {
+        let scroll = self.editing.field.and_then(|field| field.scroll_into_sight());
+        let Some((place, delta)) = scroll else { return Ok(None) };
+        self.pass(vec![Event::PointerMoved(place)], &mut |ui| {
+            // A wheel's event would be spread over several frames.
+            ui.input_mut(|input| input.smooth_scroll_delta = delta);
+            content(ui)
+        })?;
+        self.pass(vec![Event::PointerGone], content)?;
+        self.settle(content).map(Some)
+    }
+
+    /// An app may put egui's own visuals in place, whose cursor would keep the screen awake.
+    fn still_the_cursor(&self) {
+        if self.egui.style().visuals.text_cursor.blink {
+            self.egui.all_styles_mut(|style| style.visuals.text_cursor.blink = false);
+        }
     }
 
     fn input(&self, events: Vec<Event>) -> RawInput {
@@ -149,7 +206,7 @@ impl Screen {
         let size = metrics.map(|it| vec2(it.width as f32, it.height as f32) / self.scale());
         let mut input = RawInput {
             screen_rect: size.map(|size| Rect::from_min_size(Pos2::ZERO, size)),
-            max_texture_side: Some(MAX_TEXTURE_SIDE),
+            max_texture_side: Some(self.max_texture_side),
             time: Some(self.began.elapsed().as_secs_f64()),
             modifiers: self.modifiers,
             events,

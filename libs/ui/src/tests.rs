@@ -4,12 +4,13 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use bindery_app::view::{InputEvent, KeyAction, KeyCode, KeyEvent, MotionAction, MotionEvent};
-use egui::{Color32, ComboBox};
+use bindery_app::view::{InputType, Pointer};
+use egui::{Color32, ComboBox, DragValue, ScrollArea, TextEdit, Visuals};
 
 use super::*;
 use crate::look::Look;
 use crate::render::{Area, Target};
-use crate::screen::{Metrics, Screen};
+use crate::screen::{MAX_TEXTURE_SIDE, Metrics, Screen};
 
 const WIDTH: usize = 360;
 const HEIGHT: usize = 480;
@@ -18,39 +19,53 @@ const HEIGHT: usize = 480;
 struct Rig<S> {
     screen: Screen,
     pixels: Vec<u32>,
+    /// Whether the content lies on a page.
+    has_page: bool,
     state: S,
     show: fn(&mut S, &mut Ui),
 }
 
 impl<S: Default> Rig<S> {
     fn new(show: fn(&mut S, &mut Ui)) -> Self {
-        let pixels = vec![0; WIDTH * HEIGHT];
-        let mut rig = Self { screen: Screen::new(), pixels, state: S::default(), show };
+        Self::with_page(true, show)
+    }
+
+    fn with_page(has_page: bool, show: fn(&mut S, &mut Ui)) -> Self {
+        let (screen, pixels) = (Screen::new(MAX_TEXTURE_SIDE), vec![0; WIDTH * HEIGHT]);
+        let mut rig = Self { screen, pixels, has_page, state: S::default(), show };
         rig.configure(1.0, 1.0);
         rig
     }
 
     fn configure(&mut self, scale: f32, font_scale: f32) {
         let palette = Palette::new(Color32::WHITE, Color32::BLACK, Color32::BLUE);
-        let look = Look { palette, font_scale, background: Color32::WHITE };
-        self.screen.configure(Metrics { width: WIDTH, height: HEIGHT, scale }, look);
+        let background = if self.has_page { Color32::WHITE } else { Color32::TRANSPARENT };
+        let metrics = Metrics { width: WIDTH, height: self.pixels.len() / WIDTH, scale };
+        self.screen.configure(metrics, Look { palette, font_scale, background });
         self.draw();
     }
 
+    fn shrink(&mut self, height: usize) {
+        self.pixels.truncate(WIDTH * height);
+        self.configure(1.0, 1.0);
+    }
+
+    /// The finger at `index` acts. Each is an id and a place.
+    fn fingers(&mut self, action: MotionAction, index: i32, all: &[(i32, f32, f32)]) {
+        let event = MotionEvent { action, action_index: index, ..MotionEvent::default() };
+        let pointers = all.iter().map(|&(id, x, y)| Pointer::new(id, x, y));
+        self.send(InputEvent::Motion(event.with_pointers(pointers)));
+    }
+
     fn draw(&mut self) -> (Area, Option<Duration>) {
-        let mut content = |ui: &mut Ui| {
-            ui.page(|ui| (self.show)(&mut self.state, ui));
-            Ok(())
-        };
+        let mut content = content(self.has_page, self.show, &mut self.state);
         self.screen.frame(&mut content, &mut Target::new(&mut self.pixels, WIDTH)).unwrap()
     }
 
     fn send(&mut self, event: InputEvent) -> bool {
-        let mut content = |ui: &mut Ui| {
-            ui.page(|ui| (self.show)(&mut self.state, ui));
-            Ok(())
-        };
+        let mut content = content(self.has_page, self.show, &mut self.state);
         let is_consumed = self.screen.on_input(&event, &mut content).unwrap();
+        drop(content);
         self.draw();
         is_consumed
     }
@@ -78,6 +93,21 @@ impl<S: Default> Rig<S> {
         let is_consumed = self.send(event(KeyAction::DOWN));
         self.send(event(KeyAction::UP));
         is_consumed
+    }
+}
+
+fn content<S>(
+    has_page: bool,
+    show: fn(&mut S, &mut Ui),
+    state: &mut S,
+) -> impl FnMut(&mut Ui) -> bindery_app::Result<()> {
+    move |ui| {
+        if has_page {
+            ui.page(|ui| show(state, ui));
+        } else {
+            show(state, ui);
+        }
+        Ok(())
     }
 }
 
@@ -240,4 +270,119 @@ fn the_smallest_screen_with_the_largest_text_still_draws() {
     rig.configure(8.0, 4.0);
     rig.send(InputEvent::motion(MotionAction::DOWN, f32::NAN, f32::MAX));
     assert!(rig.pixels.iter().all(|pixel| pixel >> 24 == 0xff));
+}
+
+#[test]
+fn each_kind_of_field_is_told_apart_while_it_is_empty() {
+    let mut rig = Rig::new(|(text, number): &mut (String, u8), ui| {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        ui.add(TextEdit::singleline(text).hint_text("Plain"));
+        ui.add(TextEdit::singleline(text).hint_text("Secret").password(true));
+        ui.add(TextEdit::multiline(text).hint_text("Long").desired_rows(2));
+        let phone = ui.add(TextEdit::singleline(text).hint_text("Phone"));
+        ui.set_input_type(&phone, InputType::PHONE);
+        ui.input_field(text, "Mail", InputType::EMAIL);
+        ui.input_field(text, "PIN", InputType::NUMBER_PASSWORD);
+        ui.add(DragValue::new(number));
+        ui.text_edit_singleline(&mut "Fixed");
+    });
+    for (hint, expected) in [
+        ("Plain", Some((InputType::TEXT, false))),
+        ("Secret", Some((InputType::PASSWORD, false))),
+        ("Long", Some((InputType::TEXT, true))),
+        ("Phone", Some((InputType::PHONE, false))),
+        ("Mail", Some((InputType::EMAIL, false))),
+        ("PIN", Some((InputType::NUMBER_PASSWORD, false))),
+        ("0", Some((InputType::NUMBER, false))),
+        ("Fixed", None),
+    ] {
+        rig.tap(hint);
+        let found = rig.screen.editing.field.map(|it| (it.input_type(), it.is_multiline()));
+        assert_eq!(found, expected, "{hint}");
+    }
+}
+
+#[test]
+fn a_tap_on_the_field_asks_for_the_keyboard_again_and_typing_does_not() {
+    let mut rig = Rig::new(editor);
+    rig.tap("Write");
+    assert!(std::mem::take(&mut rig.screen.editing.wants_keyboard));
+    rig.send(InputEvent::Text("abc".into()));
+    assert!(!rig.screen.editing.wants_keyboard);
+    rig.tap("abc");
+    assert!(rig.screen.editing.wants_keyboard);
+}
+
+#[test]
+fn the_focused_field_is_scrolled_into_a_window_that_shrinks() {
+    fn form(text: &mut String, ui: &mut Ui) {
+        ui.add_space(380.0);
+        ui.text_field(text, "Name");
+    }
+    let in_own_area = |text: &mut String, ui: &mut Ui| {
+        ScrollArea::vertical().show(ui, |ui| form(text, ui));
+    };
+    for mut rig in [Rig::new(form), Rig::with_page(false, in_own_area)] {
+        rig.tap("Name");
+        rig.shrink(200);
+        let field = rig.screen.editing.field.unwrap().essential();
+        assert!(field.top() >= 0.0 && field.bottom() <= 200.0, "{field:?}");
+        assert!(rig.find("Name").is_some());
+        assert_eq!(rig.draw().1, None);
+    }
+}
+
+#[test]
+fn the_cursor_of_eguis_own_visuals_does_not_blink_either() {
+    let mut rig = Rig::new(|text: &mut String, ui| {
+        ui.ctx().set_visuals(Visuals::dark());
+        editor(text, ui);
+    });
+    rig.tap("Write");
+    assert!(rig.screen.editing.field.is_some());
+    assert_eq!(rig.draw().1, None);
+}
+
+#[test]
+fn only_the_first_finger_of_a_gesture_clicks() {
+    let mut rig = Rig::new(long_list);
+    let [first, second, third] = [40.0, 110.0, 180.0];
+    rig.fingers(MotionAction::DOWN, 0, &[(0, 100.0, first)]);
+    rig.fingers(MotionAction::POINTER_DOWN, 1, &[(0, 100.0, first), (1, 100.0, second)]);
+    rig.fingers(MotionAction::POINTER_UP, 0, &[(0, 100.0, first), (1, 100.0, second)]);
+    assert_eq!(rig.state, [0]);
+    // A new finger gets the id that the first had.
+    rig.fingers(MotionAction::POINTER_DOWN, 0, &[(0, 100.0, third), (1, 100.0, second)]);
+    rig.fingers(MotionAction::POINTER_UP, 0, &[(0, 100.0, third), (1, 100.0, second)]);
+    rig.fingers(MotionAction::UP, 0, &[(1, 100.0, second)]);
+    assert_eq!(rig.state, [0]);
+    rig.tap("Row 2");
+    assert_eq!(rig.state, [0, 2]);
+}
+
+#[test]
+fn two_fingers_pinch() {
+    let mut rig = Rig::new(|zooms: &mut Vec<f32>, ui| {
+        zooms.extend(Some(ui.input(|input| input.zoom_delta())).filter(|&zoom| zoom != 1.0));
+    });
+    rig.fingers(MotionAction::DOWN, 0, &[(0, 100.0, 100.0)]);
+    rig.fingers(MotionAction::POINTER_DOWN, 1, &[(0, 100.0, 100.0), (1, 200.0, 100.0)]);
+    rig.fingers(MotionAction::MOVE, 0, &[(0, 50.0, 100.0), (1, 250.0, 100.0)]);
+    assert_eq!(rig.state, [2.0]);
+    rig.fingers(MotionAction::CANCEL, 0, &[(0, 50.0, 100.0)]);
+    assert!(!rig.screen.egui.input(|input| input.any_touches()));
+}
+
+#[test]
+fn a_translucent_window_is_clear_where_nothing_is_painted_any_more() {
+    let mut rig = Rig::with_page(false, |is_gone: &mut bool, ui| {
+        if !*is_gone {
+            let button = ui.primary_button("");
+            ui.set_name(&button, "Go");
+            *is_gone = button.clicked();
+        }
+    });
+    assert!(rig.pixels.contains(&0xff00_00ff) && rig.pixels.contains(&0));
+    rig.tap("Go");
+    assert!(rig.pixels.iter().all(|&pixel| pixel == 0));
 }

@@ -1,21 +1,16 @@
-//! The [`View`] that joins a window to egui.
+//! The views whose content egui lays out: one for activities, and one for services.
 
 use std::fmt;
 use std::io::Write;
 
-use bindery_app::proto::Printable;
-use bindery_app::view::{Canvas, InputEvent, Rect, View};
-use bindery_app::{Activity, ActivityContext, Result};
+use bindery_app::view::{Canvas, InputEvent, ServiceView, View};
+use bindery_app::{Activity, ActivityContext, Result, Service, ServiceContext};
 use egui::Ui;
 
-use crate::look::Look;
-use crate::render::{Area, Target};
-use crate::screen::{Metrics, Screen};
+use crate::host::Host;
+use crate::screen::{MAX_TEXTURE_SIDE, MIN_TEXTURE_SIDE};
 
-/// Below this, a glyph would have no pixels.
-const MIN_SCALE: f32 = 0.25;
-
-type Show<A> = dyn FnMut(&mut A, &mut ActivityContext<A>, &mut Ui) -> Result<()>;
+type Show<Component, Cx> = dyn FnMut(&mut Component, &mut Cx, &mut Ui) -> Result<()>;
 
 /// A view whose content a function lays out with egui.
 ///
@@ -23,10 +18,8 @@ type Show<A> = dyn FnMut(&mut A, &mut ActivityContext<A>, &mut Ui) -> Result<()>
 /// state changes for any other reason, call `cx.window().invalidate()`. Until its first draw, the
 /// view holds nothing but the function.
 pub struct EguiView<A> {
-    show: Box<Show<A>>,
-    screen: Option<Box<Screen>>,
-    /// Where it was last drawn.
-    bounds: Rect,
+    show: Box<Show<A, ActivityContext<A>>>,
+    host: Host,
 }
 
 impl<A: Activity> EguiView<A> {
@@ -34,7 +27,7 @@ impl<A: Activity> EguiView<A> {
     pub fn new(
         show: impl FnMut(&mut A, &mut ActivityContext<A>, &mut Ui) -> Result<()> + 'static,
     ) -> Self {
-        Self { show: Box::new(show), screen: None, bounds: Rect::default() }
+        Self { show: Box::new(show), host: Host::new() }
     }
 }
 
@@ -45,28 +38,8 @@ impl<A: Activity> View<A> for EguiView<A> {
         cx: &mut ActivityContext<A>,
         canvas: &mut Canvas<'_>,
     ) -> Result<()> {
-        let invalidator = cx.window().invalidator();
-        let screen = self.screen.get_or_insert_with(|| {
-            let (screen, invalidator) = (Screen::new(), invalidator.clone());
-            screen.on_repaint_request(move |delay| invalidator.invalidate_after(delay));
-            Box::new(screen)
-        });
-        let (width, height) = (canvas.width(), canvas.height());
-        let scale = canvas.density().max(MIN_SCALE);
-        let look = Look::new(canvas.style(), cx.configuration().font_scale);
-        screen.configure(Metrics { width, height, scale }, look);
-        if canvas.is_blank() {
-            screen.renderer.forget();
-        }
-        self.bounds = canvas.screen_bounds();
-
-        let mut target = Target::new(canvas.pixels(), width);
-        let (damage, next) = screen.frame(&mut |ui| (self.show)(activity, cx, ui), &mut target)?;
-        canvas.add_damage(to_rect(damage));
-        if let Some(delay) = next {
-            invalidator.invalidate_after(delay);
-        }
-        Ok(())
+        let font_scale = cx.configuration().font_scale;
+        self.host.draw(canvas, font_scale, &mut |ui| (self.show)(activity, cx, ui))
     }
 
     fn on_input(
@@ -75,30 +48,73 @@ impl<A: Activity> View<A> for EguiView<A> {
         cx: &mut ActivityContext<A>,
         event: &InputEvent,
     ) -> Result<bool> {
-        let Some(screen) = &mut self.screen else { return Ok(false) };
-        cx.window().invalidate();
-        screen.on_input(event, &mut |ui| (self.show)(activity, cx, ui))
+        self.host.on_input(event, &mut |ui| (self.show)(activity, cx, ui))
     }
 
     /// A line for each text in sight: its left, top, right and bottom on the screen, and the text.
     fn dump(&self, out: &mut dyn Write) -> Result<()> {
-        let scene = self.screen.as_ref().and_then(|screen| screen.renderer.shown());
-        for (area, text) in scene.map(|scene| scene.texts()).unwrap_or_default() {
-            let on_screen = to_rect(area).offset(self.bounds.left, self.bounds.top);
-            let Rect { left, top, right, bottom } = on_screen.intersect(self.bounds);
-            writeln!(out, "{left} {top} {right} {bottom} {}", Printable(text))?;
-        }
-        Ok(())
+        self.host.dump(out)
     }
 }
 
 impl<A> fmt::Debug for EguiView<A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("EguiView").field("bounds", &self.bounds).finish_non_exhaustive()
+        f.debug_struct("EguiView").field("bounds", &self.host.bounds).finish_non_exhaustive()
     }
 }
 
-fn to_rect(area: Area) -> Rect {
-    let edge = |pixel: usize| i32::try_from(pixel).unwrap_or(i32::MAX);
-    Rect::new(edge(area.left), edge(area.top), edge(area.right), edge(area.bottom))
+/// An [`EguiView`] for a service's window, such as an overlay or a bar. In a translucent window,
+/// what is below shows wherever the function paints nothing.
+pub struct EguiServiceView<S> {
+    show: Box<Show<S, ServiceContext<S>>>,
+    host: Host,
+}
+
+impl<S: Service> EguiServiceView<S> {
+    /// An error from `show` crashes the app, as one from any callback does.
+    pub fn new(
+        show: impl FnMut(&mut S, &mut ServiceContext<S>, &mut Ui) -> Result<()> + 'static,
+    ) -> Self {
+        Self { show: Box::new(show), host: Host::new() }
+    }
+
+    /// Limits the sides of images and of the font's atlas, to between 1024 and the usual 4096
+    /// pixels. A lower limit saves memory in a window that shows little text.
+    #[must_use]
+    pub fn max_texture_side(mut self, pixels: usize) -> Self {
+        self.host.max_texture_side = pixels.clamp(MIN_TEXTURE_SIDE, MAX_TEXTURE_SIDE);
+        self
+    }
+}
+
+impl<S: Service> ServiceView<S> for EguiServiceView<S> {
+    fn draw(
+        &mut self,
+        service: &mut S,
+        cx: &mut ServiceContext<S>,
+        canvas: &mut Canvas<'_>,
+    ) -> Result<()> {
+        let font_scale = cx.configuration().font_scale;
+        self.host.draw(canvas, font_scale, &mut |ui| (self.show)(service, cx, ui))
+    }
+
+    fn on_input(
+        &mut self,
+        service: &mut S,
+        cx: &mut ServiceContext<S>,
+        event: &InputEvent,
+    ) -> Result<bool> {
+        self.host.on_input(event, &mut |ui| (self.show)(service, cx, ui))
+    }
+
+    /// A line for each text in sight: its left, top, right and bottom on the screen, and the text.
+    fn dump(&self, out: &mut dyn Write) -> Result<()> {
+        self.host.dump(out)
+    }
+}
+
+impl<S> fmt::Debug for EguiServiceView<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("EguiServiceView").field("bounds", &self.host.bounds).finish_non_exhaustive()
+    }
 }

@@ -1,10 +1,12 @@
 //! What most screens are made of, each as one call. They are arrangements of egui's own widgets,
 //! and mix freely with those.
 
+use bindery_app::view::InputType;
 use egui::{Align, Button, Color32, Frame, Layout, Margin, Response, RichText, ScrollArea};
 use egui::{Label, Stroke, TextEdit, TextStyle, Ui, UiBuilder, Vec2, vec2};
 
 use crate::look::{CARD_RADIUS, FINGER, GUTTER};
+use crate::render::Names;
 use crate::{ListItem, Palette};
 
 /// In dp: lines any longer are hard to read.
@@ -47,6 +49,16 @@ pub trait Widgets: sealed::Sealed {
 
     /// At least `rows` lines to type in.
     fn text_area(&mut self, text: &mut String, hint: &str, rows: usize) -> Response;
+
+    /// A [`text_field`](Self::text_field) for a number, an e-mail address, a password or the like.
+    /// The type picks the keys on the screen and hides a password. It does not check the text.
+    fn input_field(&mut self, text: &mut String, hint: &str, input_type: InputType) -> Response;
+
+    /// Picks the keys on the screen for one of egui's own text fields. Call it after each `add`.
+    fn set_input_type(&self, field: &Response, input_type: InputType);
+
+    /// Gives a widget that shows no text a name, which `dumpsys view` lists among the texts.
+    fn set_name(&self, widget: &Response, name: &str);
 }
 
 mod sealed {
@@ -125,6 +137,21 @@ impl Widgets for Ui {
 
     fn text_area(&mut self, text: &mut String, hint: &str, rows: usize) -> Response {
         field(self, TextEdit::multiline(text).hint_text(hint).desired_rows(rows))
+    }
+
+    fn input_field(&mut self, text: &mut String, hint: &str, input_type: InputType) -> Response {
+        let is_secret = [InputType::PASSWORD, InputType::NUMBER_PASSWORD].contains(&input_type);
+        let response = field(self, TextEdit::singleline(text).hint_text(hint).password(is_secret));
+        self.set_input_type(&response, input_type);
+        response
+    }
+
+    fn set_input_type(&self, field: &Response, input_type: InputType) {
+        crate::field::declare(field, input_type);
+    }
+
+    fn set_name(&self, widget: &Response, name: &str) {
+        Names::add(widget, name);
     }
 }
 

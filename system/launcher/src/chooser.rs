@@ -4,9 +4,9 @@
 //! and rights, and passes the result back to that caller.
 
 use bindery_app::prelude::*;
-use bindery_ui::{AlertDialog, EguiView, ListItem, Ui};
+use bindery_ui::{AlertDialog, EguiView, ListItem, Ui, shorten};
 
-use crate::labels::{self, shorten};
+use crate::labels;
 
 #[derive(Default)]
 pub(crate) struct Chooser {

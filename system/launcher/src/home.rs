@@ -2,11 +2,9 @@
 
 use bindery_app::prelude::*;
 use bindery_ui::egui::{Frame, SidePanel};
-use bindery_ui::{AlertDialog, EguiView, Ui, Widgets};
+use bindery_ui::{AlertDialog, EguiView, NotificationList, Ui, Widgets, shorten};
 
 use crate::apps::Apps;
-use crate::labels::shorten;
-use crate::notifications::Notifications;
 use crate::recents::Recents;
 
 /// In dp: from this width on, the notifications have a column of their own.
@@ -16,7 +14,7 @@ const WIDE: f32 = 860.0;
 pub(crate) struct Home {
     apps: Apps,
     recents: Recents,
-    notifications: Notifications,
+    notifications: NotificationList,
     package_changes: Option<IntentReceiver>,
     /// Why the last tap has led nowhere.
     failure: Option<String>,
@@ -45,7 +43,7 @@ impl Activity for Home {
         self.apps = Apps::load(&**cx)?;
 
         let handle = cx.handle();
-        self.notifications = Notifications::listen(&**cx, move |event| {
+        self.notifications = NotificationList::listen(&**cx, move |event| {
             handle.post(|home, cx| {
                 home.notifications.apply(&**cx, event);
                 cx.window().invalidate();
@@ -59,7 +57,7 @@ impl Activity for Home {
     }
 
     fn on_stop(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
-        self.notifications = Notifications::default();
+        self.notifications = NotificationList::default();
         self.package_changes.take().map_or(Ok(()), |receiver| cx.unregister_receiver(&receiver))
     }
 
@@ -76,6 +74,16 @@ impl Home {
         Ok(())
     }
 
+    fn show_notifications(&self, cx: &dyn Context, ui: &mut Ui) -> Result<()> {
+        ui.section("Notifications");
+        if !self.notifications.is_listening() {
+            ui.card(|ui| ui.weak("The launcher lacks the permission ACCESS_NOTIFICATIONS."));
+        } else if self.notifications.is_empty() {
+            ui.card(|ui| ui.weak("Nothing new"));
+        }
+        self.notifications.show(cx, ui).map(drop)
+    }
+
     fn show(&mut self, cx: &mut ActivityContext<Self>, ui: &mut Ui) -> Result<()> {
         let cx: &dyn Context = &**cx;
         let mut outcomes = Vec::new();
@@ -86,14 +94,14 @@ impl Home {
             side.resizable(false).show_separator_line(false).show_inside(ui, |ui| {
                 ui.page(|ui| {
                     ui.app_bar("", |_| {});
-                    outcomes.push(self.notifications.show(cx, ui));
+                    outcomes.push(self.show_notifications(cx, ui));
                 });
             });
         }
         ui.page(|ui| {
             ui.app_bar("Home", |_| {});
             if !is_wide && !self.notifications.is_empty() {
-                outcomes.push(self.notifications.show(cx, ui));
+                outcomes.push(self.show_notifications(cx, ui));
             }
             ui.section("Apps");
             outcomes.push(self.apps.show(cx, ui));

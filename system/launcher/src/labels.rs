@@ -2,6 +2,7 @@
 
 use bindery_app::prelude::*;
 use bindery_app::proto::content::pm::ComponentInfo;
+use bindery_ui::shorten;
 
 /// A label is another app's text, so it may be of any length.
 const MAX_CHARS: usize = 80;
@@ -17,17 +18,9 @@ pub(crate) fn of_activity(cx: &dyn Context, name: &ComponentName) -> String {
     }
 }
 
-pub(crate) fn of_app(cx: &dyn Context, package: &str) -> String {
+fn of_app(cx: &dyn Context, package: &str) -> String {
     match cx.package_manager().and_then(|packages| packages.application_info(package)) {
         Ok(Some(info)) => shorten(&cx.application_label(&info), MAX_CHARS),
         _ => shorten(package, MAX_CHARS),
     }
-}
-
-/// One line of at most `limit` characters.
-pub(crate) fn shorten(text: &str, limit: usize) -> String {
-    let mut chars = text.chars().map(|it| if it.is_control() { ' ' } else { it });
-    let mut start: String = chars.by_ref().take(limit).collect();
-    start.extend(chars.next().map(|_| '…'));
-    start
 }

@@ -7,7 +7,6 @@ mod apps;
 mod chooser;
 mod home;
 mod labels;
-mod notifications;
 mod recents;
 
 use bindery_app::App;

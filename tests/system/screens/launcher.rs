@@ -10,9 +10,28 @@ use crate::services::Connection;
 
 const LAUNCHER: &str = "bindery.launcher";
 const HOME_TASK: &str = "bindery.launcher.Home";
+pub(super) const TITLE: &str = "Someone is at the door";
 
 impl Device {
-    fn install_app(&self, package: &str, label: &str) {
+    /// Gives a function that rings for a visitor, which posts a notification.
+    pub(super) fn install_doorbell(&self) -> impl Fn(&str) {
+        const DOORBELL: &str = "org.example.doorbell";
+        let text = include_str!("../../../examples/doorbell/AndroidManifest.xml");
+        self.install_executable(text, &example("doorbell"));
+        for name in ["POST_NOTIFICATIONS", "INTERACT_ACROSS_USERS"] {
+            self.ok(&["pm", "grant", DOORBELL, &format!("android.permission.{name}")]);
+        }
+        let service = Intent::new().class(ComponentName::new(DOORBELL, ".BellService"));
+        let visitor = Connection::to_intent(self, &service);
+        let bell = Messenger::from_binder(visitor.connected());
+        move |name| {
+            // The service lives as long as the connection.
+            let _ = &visitor;
+            bell.send(&Message::new(1).with("name", name)).unwrap();
+        }
+    }
+
+    pub(super) fn install_app(&self, package: &str, label: &str) {
         self.install_labelled(package, label, "MAIN", "LAUNCHER");
     }
 }
@@ -63,18 +82,8 @@ fn a_recent_task_comes_back_or_is_closed() {
 
 #[test]
 fn a_notification_has_its_actions_and_can_be_dismissed() {
-    const DOORBELL: &str = "org.example.doorbell";
-    const TITLE: &str = "Someone is at the door";
     let device = Device::with_launcher();
-    let text = include_str!("../../../examples/doorbell/AndroidManifest.xml");
-    device.install_executable(text, &example("doorbell"));
-    for name in ["POST_NOTIFICATIONS", "INTERACT_ACROSS_USERS"] {
-        device.ok(&["pm", "grant", DOORBELL, &format!("android.permission.{name}")]);
-    }
-    let service = Intent::new().class(ComponentName::new(DOORBELL, ".BellService"));
-    let visitor = Connection::to_intent(&device, &service);
-    let bell = Messenger::from_binder(visitor.connected());
-    let ring = |name: &str| bell.send(&Message::new(1).with("name", name)).unwrap();
+    let ring = device.install_doorbell();
 
     ring("the post");
     let texts = device.see(HOME, "the post");

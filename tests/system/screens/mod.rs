@@ -1,16 +1,18 @@
 //! The screens that come with Bindery, read by their texts and worked by taps and keys.
 
 mod chooser;
+mod keyboard;
 mod launcher;
 mod notes;
 mod stand_in;
+mod status_bar;
 mod viewer;
 mod x_server;
 
 use std::ops::Deref;
 
 use bindery_binder::{CallOptions, Interface};
-use bindery_proto::view::{DisplayProxy, FrameSourceProxy};
+use bindery_proto::view::{DisplayProxy, FrameSourceProxy, InputEvent, MotionAction};
 use bindery_testing::ScreenText;
 
 use crate::harness::{PATIENCE, System, manifest};
@@ -37,8 +39,12 @@ impl Device {
     }
 
     fn with_launcher() -> Self {
+        Self::with_system_apps(&["--launcher"])
+    }
+
+    fn with_system_apps(flags: &[&str]) -> Self {
         let device = Self::boot();
-        let installed = device.run(&["pm", "install", "--launcher"]);
+        let installed = device.run(&[&["pm", "install"], flags].concat());
         assert_eq!((&*installed.stdout, &*installed.stderr), ("Success\n", ""));
         device
     }
@@ -96,6 +102,27 @@ impl Device {
             names.map(|name| name.split_once('/').unwrap().1).collect::<Vec<_>>().join(" ")
         };
         tasks.as_array().unwrap().iter().map(names).collect()
+    }
+
+    /// Waits until the screen has that many windows of a type, as `dumpsys window` calls it.
+    #[track_caller]
+    fn see_windows(&self, kind: &str, wanted: usize) {
+        let (frames, mut after) = (self.watch(), 0);
+        loop {
+            let frame = frames.next_frame(after);
+            let dump = self.json(&["dumpsys", "window", "--json"]);
+            let windows = dump["windows"].as_array().unwrap().iter();
+            if windows.filter(|it| it["type"] == kind && it["visible"] != false).count() == wanted {
+                return;
+            }
+            after = frame.unwrap_or_else(|_| panic!("not {wanted} of {kind}: {dump:#}")).number;
+        }
+    }
+
+    fn touch(&self, action: MotionAction, (x, y): (i32, i32), waits: bool) {
+        let display: DisplayProxy = self.service(DisplayProxy::SERVICE_NAME);
+        let event = InputEvent::motion(action, x as f32, y as f32);
+        assert!(display.inject_input(&event, waits).unwrap());
     }
 
     /// The screen's rows, as `0xRRGGBB`.

@@ -6,6 +6,7 @@
 mod area;
 mod damage;
 mod mesh;
+mod names;
 mod pixel;
 #[cfg(test)]
 mod tests;
@@ -16,29 +17,30 @@ use egui::epaint::{ClippedShape, Primitive, RectShape};
 use egui::{Color32, Context, CornerRadius, Shape, TexturesDelta};
 
 pub(crate) use self::area::{Area, Target};
+pub(crate) use self::names::Names;
 use self::texture::Textures;
 
 /// What one pass of egui wants to see.
 #[derive(Debug, Default)]
 pub(crate) struct Scene {
     pub(crate) shapes: Vec<ClippedShape>,
+    pub(crate) names: Names,
     pub(crate) background: Color32,
     pub(crate) pixels_per_point: f32,
 }
 
 impl Scene {
-    /// The texts that are in sight, in the order of painting.
+    /// The texts that are in sight, in the order of painting, and then the names of pictures.
     pub(crate) fn texts(&self) -> Vec<(Area, &str)> {
         let mut texts = Vec::new();
         for ClippedShape { clip_rect, shape } in &self.shapes {
             let Shape::Text(text) = shape else { continue };
             let bounds = shape.visual_bounding_rect().intersect(*clip_rect);
-            let area = Area::nearest(bounds * self.pixels_per_point);
-            if !area.is_empty() {
-                texts.push((area, text.galley.text()));
-            }
+            texts.push((bounds, text.galley.text()));
         }
-        texts
+        let all = texts.into_iter().chain(self.names.iter());
+        let placed = all.map(|(rect, text)| (Area::nearest(rect * self.pixels_per_point), text));
+        placed.filter(|(area, _)| !area.is_empty()).collect()
     }
 }
 

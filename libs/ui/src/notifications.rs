@@ -1,36 +1,40 @@
-//! Every app's notifications, with their actions.
+//! Every app's notifications with their actions, for a home screen or a bar's panel.
 
 use std::cmp::Reverse;
 
 use bindery_app::NotificationListener;
 use bindery_app::prelude::*;
 use bindery_app::proto::app::{NotificationManagerProxy, StatusBarNotification};
-use bindery_ui::egui::{Label, RichText, Sense, UiBuilder};
-use bindery_ui::{Badge, Ui, Widgets};
+use egui::{Id, Label, RichText, Sense, Ui, UiBuilder};
 
-use crate::labels::{self, shorten};
+use crate::{Badge, Widgets, shorten};
 
 /// As many as Android shows.
 const MAX_ACTIONS: usize = 3;
 /// More would only make each frame slow.
 const MAX_SHOWN: usize = 50;
+/// A label is another app's text, so it may be of any length.
+const MAX_LABEL_CHARS: usize = 80;
 
-#[derive(Default)]
-pub(crate) struct Notifications {
+/// The notifications of all apps, as cards that open them, run their actions and dismiss them. It
+/// needs the permission `ACCESS_NOTIFICATIONS`. The default is empty, and does not listen.
+#[derive(Debug, Default)]
+pub struct NotificationList {
     /// The most important first, and among those the newest.
     posted: Vec<Posted>,
-    /// `None` without the permission, and while nobody can see them.
     listener: Option<NotificationListener>,
 }
 
+#[derive(Debug)]
 struct Posted {
     app: String,
     shown: StatusBarNotification,
 }
 
-impl Notifications {
-    /// `on_event` first gets those that are there, and must pass each to [`Self::apply`].
-    pub(crate) fn listen(
+impl NotificationList {
+    /// Listens until it is dropped, if the app has the permission. `on_event` first gets the
+    /// notifications that are there, and must pass each event to [`Self::apply`].
+    pub fn listen(
         cx: &dyn Context,
         on_event: impl FnMut(NotificationEvent) + Send + 'static,
     ) -> Result<Self> {
@@ -41,14 +45,15 @@ impl Notifications {
         Ok(Self { posted: Vec::new(), listener: Some(listener) })
     }
 
-    pub(crate) fn apply(&mut self, cx: &dyn Context, event: NotificationEvent) {
+    /// Adds, replaces or removes a notification.
+    pub fn apply(&mut self, cx: &dyn Context, event: NotificationEvent) {
         match event {
             NotificationEvent::Posted(shown) => {
                 self.posted.retain(|known| known.shown.key != shown.key);
                 let rank =
                     |it: &StatusBarNotification| Reverse((it.importance.0, it.post_time_millis));
                 let place = self.posted.partition_point(|known| rank(&known.shown) < rank(&shown));
-                let app = labels::of_app(cx, &shown.key.package_name);
+                let app = app_label(cx, &shown.key.package_name);
                 self.posted.insert(place, Posted { app, shown: *shown });
             }
             NotificationEvent::Removed(key, _) => {
@@ -58,33 +63,64 @@ impl Notifications {
         }
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
+    /// False without the permission.
+    pub fn is_listening(&self) -> bool {
+        self.listener.is_some()
+    }
+
+    /// Whether there is no notification.
+    pub fn is_empty(&self) -> bool {
         self.posted.is_empty()
     }
 
-    pub(crate) fn show(&self, cx: &dyn Context, ui: &mut Ui) -> Result<()> {
-        ui.section("Notifications");
-        if self.listener.is_none() {
-            ui.card(|ui| ui.weak("The launcher lacks the permission ACCESS_NOTIFICATIONS."));
-        } else if self.is_empty() {
-            ui.card(|ui| ui.weak("Nothing new"));
+    /// The label of each notification's app, the most important first.
+    pub fn apps(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.posted.iter().map(|posted| posted.app.as_str())
+    }
+
+    /// Whether the user may dismiss any of them.
+    pub fn can_dismiss_any(&self) -> bool {
+        self.posted.iter().any(Posted::can_go)
+    }
+
+    /// Dismisses all that are not ongoing.
+    pub fn dismiss_all(&self, cx: &dyn Context) -> Result<()> {
+        let manager = cx.notification_manager()?;
+        for posted in self.posted.iter().filter(|posted| posted.can_go()) {
+            manager.dismiss(&posted.shown.key)?;
         }
-        let mut outcome = Ok(());
-        for posted in self.posted.iter().take(MAX_SHOWN) {
-            outcome = outcome.and(posted.show(cx, ui));
-        }
+        Ok(())
+    }
+
+    /// Adds a card for each of the first 50. True if the user has just opened one, or run an action.
+    /// An error may be another app's fault, such as an action that it has cancelled.
+    pub fn show(&self, cx: &dyn Context, ui: &mut Ui) -> Result<bool> {
+        let cards = self.posted.iter().take(MAX_SHOWN);
+        let outcomes: Vec<_> = cards.map(|posted| posted.show(cx, ui)).collect();
         if self.posted.len() > MAX_SHOWN {
             ui.weak(format!("and {} more", self.posted.len() - MAX_SHOWN));
         }
-        outcome
+        outcomes.into_iter().try_fold(false, |is_used, outcome| Ok(is_used | outcome?))
+    }
+}
+
+fn app_label(cx: &dyn Context, package: &str) -> String {
+    match cx.package_manager().and_then(|packages| packages.application_info(package)) {
+        Ok(Some(info)) => shorten(&cx.application_label(&info), MAX_LABEL_CHARS),
+        _ => shorten(package, MAX_LABEL_CHARS),
     }
 }
 
 impl Posted {
-    fn show(&self, cx: &dyn Context, ui: &mut Ui) -> Result<()> {
+    fn can_go(&self) -> bool {
+        let stays = Notification::FLAG_ONGOING_EVENT | Notification::FLAG_FOREGROUND_SERVICE;
+        self.shown.notification.flags & stays == 0
+    }
+
+    fn show(&self, cx: &dyn Context, ui: &mut Ui) -> Result<bool> {
         let key = &self.shown.key;
         // If another one takes its place under the finger, the tap is not for that one.
-        let id = bindery_ui::egui::Id::new((&key.package_name, &key.tag, key.id));
+        let id = Id::new((&key.package_name, &key.tag, key.id));
         let card = ui.scope_builder(UiBuilder::new().id(id).sense(Sense::click()), |ui| {
             ui.card(|ui| {
                 ui.spacing_mut().item_spacing.y = 6.0;
@@ -93,7 +129,7 @@ impl Posted {
             })
         });
         if card.response.clicked() {
-            cx.notification_manager()?.click(key)?;
+            return cx.notification_manager()?.click(key);
         }
         card.inner
     }
@@ -112,24 +148,22 @@ impl Posted {
         }
     }
 
-    fn show_buttons(&self, cx: &dyn Context, ui: &mut Ui) -> Result<()> {
+    fn show_buttons(&self, cx: &dyn Context, ui: &mut Ui) -> Result<bool> {
         let notification = &self.shown.notification;
-        let stays = Notification::FLAG_ONGOING_EVENT | Notification::FLAG_FOREGROUND_SERVICE;
-        let can_go = notification.flags & stays == 0;
-        if !can_go && notification.actions.is_empty() {
-            return Ok(());
+        if !self.can_go() && notification.actions.is_empty() {
+            return Ok(false);
         }
         ui.add_space(8.0);
         ui.spacing_mut().interact_size.y = 48.0;
         let row = ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing.x = 8.0;
-            let mut outcome = Ok(());
+            let mut outcome = Ok(false);
             for action in notification.actions.iter().take(MAX_ACTIONS) {
                 if ui.tonal_button(&shorten(&action.title, 24)).clicked() {
-                    outcome = cx.send_pending_intent(&action.intent);
+                    outcome = cx.send_pending_intent(&action.intent).map(|()| true);
                 }
             }
-            if can_go && ui.tonal_button("Dismiss").clicked() {
+            if self.can_go() && ui.tonal_button("Dismiss").clicked() {
                 cx.notification_manager()?.dismiss(&self.shown.key)?;
             }
             outcome

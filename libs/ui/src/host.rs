@@ -1,0 +1,97 @@
+//! Joins a window's canvas and input to egui, whichever component the window is of.
+
+use std::io::Write;
+
+use bindery_app::Result;
+use bindery_app::proto::Printable;
+use bindery_app::view::{Canvas, EditorInfo, InputEvent, Invalidator, Rect};
+
+use crate::look::Look;
+use crate::render::{Area, Target};
+use crate::screen::{Content, MAX_TEXTURE_SIDE, Metrics, Screen};
+
+/// Below this, a glyph would have no pixels.
+const MIN_SCALE: f32 = 0.25;
+
+pub(crate) struct Host {
+    pub(crate) max_texture_side: usize,
+    /// Where it was last drawn.
+    pub(crate) bounds: Rect,
+    /// Made by the first draw.
+    screen: Option<(Box<Screen>, Invalidator)>,
+}
+
+impl Host {
+    pub(crate) fn new() -> Self {
+        Self { max_texture_side: MAX_TEXTURE_SIDE, bounds: Rect::default(), screen: None }
+    }
+
+    pub(crate) fn draw(
+        &mut self,
+        canvas: &mut Canvas<'_>,
+        font_scale: f32,
+        content: &mut Content<'_>,
+    ) -> Result<()> {
+        let (screen, invalidator) = self.screen.get_or_insert_with(|| {
+            let (screen, invalidator) = (Screen::new(self.max_texture_side), canvas.invalidator());
+            screen.on_repaint_request(move |delay| invalidator.invalidate_after(delay));
+            (Box::new(screen), canvas.invalidator())
+        });
+        let (width, height) = (canvas.width(), canvas.height());
+        let scale = canvas.density().max(MIN_SCALE);
+        screen.configure(Metrics { width, height, scale }, Look::new(canvas.style(), font_scale));
+        if canvas.is_blank() {
+            screen.renderer.forget();
+        }
+        self.bounds = canvas.screen_bounds();
+
+        let (damage, next) = screen.frame(content, &mut Target::new(canvas.pixels(), width))?;
+        canvas.add_damage(to_rect(damage));
+        canvas.set_editor(editor(screen));
+        if std::mem::take(&mut screen.editing.wants_keyboard) {
+            canvas.request_keyboard();
+        }
+        match next {
+            Some(delay) if delay.is_zero() => invalidator.invalidate(),
+            Some(delay) => invalidator.invalidate_after(delay),
+            None => {}
+        }
+        Ok(())
+    }
+
+    pub(crate) fn on_input(
+        &mut self,
+        event: &InputEvent,
+        content: &mut Content<'_>,
+    ) -> Result<bool> {
+        let Some((screen, invalidator)) = &mut self.screen else { return Ok(false) };
+        invalidator.invalidate();
+        screen.on_input(event, content)
+    }
+
+    /// A line for each text in sight: its left, top, right and bottom on the screen, and the text.
+    pub(crate) fn dump(&self, out: &mut dyn Write) -> Result<()> {
+        let scene = self.screen.as_ref().and_then(|(screen, _)| screen.renderer.shown());
+        for (area, text) in scene.map(|scene| scene.texts()).unwrap_or_default() {
+            let on_screen = to_rect(area).offset(self.bounds.left, self.bounds.top);
+            let Rect { left, top, right, bottom } = on_screen.intersect(self.bounds);
+            writeln!(out, "{left} {top} {right} {bottom} {}", Printable(text))?;
+        }
+        Ok(())
+    }
+}
+
+fn editor(screen: &Screen) -> Option<EditorInfo> {
+    let field = screen.editing.field?;
+    Some(EditorInfo {
+        input_type: field.input_type(),
+        multiline: field.is_multiline(),
+        bounds: to_rect(Area::nearest(field.essential() * screen.scale())),
+        ..EditorInfo::default()
+    })
+}
+
+fn to_rect(area: Area) -> Rect {
+    let edge = |pixel: usize| i32::try_from(pixel).unwrap_or(i32::MAX);
+    Rect::new(edge(area.left), edge(area.top), edge(area.right), edge(area.bottom))
+}

@@ -1,0 +1,51 @@
+//! The keyboard on the screen. It is an ordinary app, which uses only what any input method can:
+//! to make a keyboard of your own, begin with a copy.
+//!
+//! The `bindery` executable holds this app, and `bindery pm install --keyboard` installs it.
+
+mod board;
+mod icons;
+mod key;
+mod layout;
+mod layouts;
+mod pages;
+mod paint;
+mod popup;
+mod service;
+#[cfg(test)]
+mod tests;
+mod typing;
+mod view;
+
+use bindery_app::App;
+
+pub use layout::LayoutError;
+
+/// The package's name.
+pub const PACKAGE: &str = "bindery.keyboard";
+
+/// The files of the app's folder, other than its executable, by their paths.
+pub const FILES: &[(&str, &str)] = &[
+    ("AndroidManifest.xml", include_str!("../AndroidManifest.xml")),
+    ("res/values/themes.xml", include_str!("../res/values/themes.xml")),
+    ("res/values-night/colors.xml", include_str!("../res/values-night/colors.xml")),
+    ("assets/layouts/de.txt", include_str!("../assets/layouts/de.txt")),
+    ("assets/layouts/el.txt", include_str!("../assets/layouts/el.txt")),
+    ("assets/layouts/en.txt", include_str!("../assets/layouts/en.txt")),
+    ("assets/layouts/es.txt", include_str!("../assets/layouts/es.txt")),
+    ("assets/layouts/fr.txt", include_str!("../assets/layouts/fr.txt")),
+    ("assets/layouts/ru.txt", include_str!("../assets/layouts/ru.txt")),
+];
+
+/// What the owner must grant by name. Without it, the keyboard is never started.
+pub const GRANTS: &[&str] = &["bindery.permission.INPUT_METHOD"];
+
+/// The type behind each class that the manifest names.
+pub fn app() -> App {
+    App::new().service::<service::Keyboard>(".Keyboard")
+}
+
+/// Checks the text of a file for `assets/layouts`.
+pub fn check_layout(text: &str) -> Result<(), LayoutError> {
+    layout::Layout::parse("", text).map(drop)
+}

@@ -1,0 +1,116 @@
+//! The bar: BACK and HOME at the left, and the notifications' badges and the clock at the right.
+
+use bindery_app::view::KeyCode;
+use bindery_ui::egui::{Align, Layout, Pos2, Rect, Response, RichText, Sense, Shape, Stroke};
+use bindery_ui::egui::{TextStyle, UiBuilder, Vec2, vec2};
+use bindery_ui::{Badge, NotificationList, Ui, Widgets};
+
+/// In dp, as all lengths here.
+pub(crate) const HEIGHT: f32 = 48.0;
+const BUTTON_WIDTH: f32 = 64.0;
+const MARGIN: f32 = 16.0;
+const BADGE: f32 = 24.0;
+const GAP: f32 = 6.0;
+const MAX_BADGES: usize = 4;
+/// The bar does not grow with the font's scale, so its text must not outgrow it.
+const MAX_TEXT_SIZE: f32 = 26.0;
+/// How far a finger must pull down to open the panel.
+const PULL: f32 = 16.0;
+
+/// An icon's lines, whose points count from its middle.
+type Icon = &'static [&'static [(f32, f32)]];
+
+const ARROW: Icon = &[&[(-0.5, -7.5), (-8.0, 0.0), (-0.5, 7.5)], &[(-8.0, 0.0), (9.0, 0.0)]];
+const HOUSE: Icon = &[&[
+    (4.0, -6.0),
+    (8.0, -2.5),
+    (8.0, 8.0),
+    (3.0, 8.0),
+    (3.0, 1.0),
+    (-3.0, 1.0),
+    (-3.0, 8.0),
+    (-8.0, 8.0),
+    (-8.0, -2.5),
+    (0.0, -9.5),
+    (4.0, -6.0),
+]];
+const CHEVRON: Icon = &[&[(-5.0, -2.0), (0.0, 3.0), (5.0, -2.0)]];
+
+/// What the user has asked for.
+pub(crate) enum Wish {
+    Press(KeyCode),
+    OpenPanel,
+    TogglePanel,
+}
+
+pub(crate) fn show(ui: &mut Ui, time: &str, notifications: &NotificationList) -> Option<Wish> {
+    let mut room = ui.max_rect();
+    let mut wish = None;
+    for (code, name, icon) in [(KeyCode::BACK, "Back", ARROW), (KeyCode::HOME, "Home", HOUSE)] {
+        let (place, rest) = room.split_left_right_at_x(room.left() + BUTTON_WIDTH);
+        room = rest;
+        if button(ui, place, name, icon).clicked() {
+            wish = Some(Wish::Press(code));
+        }
+    }
+
+    let handle = ui.interact(room, ui.id().with("handle"), Sense::click_and_drag());
+    ui.set_name(&handle, "Notifications");
+    show_status(ui, room.shrink2(vec2(MARGIN, 0.0)), time, notifications);
+    if handle.clicked() {
+        wish = Some(Wish::TogglePanel);
+    } else if handle.total_drag_delta().is_some_and(|pull| pull.y >= PULL) {
+        wish = Some(Wish::OpenPanel);
+    }
+    wish
+}
+
+fn button(ui: &Ui, place: Rect, name: &str, icon: Icon) -> Response {
+    let response = ui.interact(place, ui.id().with(name), Sense::click());
+    ui.set_name(&response, name);
+    if response.is_pointer_button_down_on() {
+        let palette = ui.palette();
+        let fill = palette.background.lerp_to_gamma(palette.accent, 0.25);
+        ui.painter().rect_filled(place.shrink(4.0), HEIGHT / 2.0, fill);
+    }
+    draw(ui, icon, place.center());
+    response
+}
+
+fn draw(ui: &Ui, icon: Icon, middle: Pos2) {
+    for line in icon {
+        let points = line.iter().map(|&point| middle + Vec2::from(point)).collect();
+        ui.painter().add(Shape::line(points, Stroke::new(2.0, ui.palette().text)));
+    }
+}
+
+fn show_status(ui: &mut Ui, room: Rect, time: &str, notifications: &NotificationList) {
+    let layout = Layout::right_to_left(Align::Center);
+    let mut ui = ui.new_child(UiBuilder::new().max_rect(room).layout(layout));
+    ui.spacing_mut().item_spacing.x = GAP;
+    let size = TextStyle::Body.resolve(ui.style()).size.min(MAX_TEXT_SIZE);
+
+    let (_, hint) = ui.allocate_space(Vec2::splat(12.0));
+    draw(&ui, CHEVRON, hint.center());
+    ui.add_space(GAP);
+    ui.label(RichText::new(time).size(size + 1.0));
+    ui.add_space(GAP);
+
+    // One badge for each app, as far as there is room, and a count of the notifications beyond.
+    let fits = |count: usize| (count + 1) as f32 * (BADGE + GAP) <= ui.available_width();
+    let mut badges = Vec::new();
+    let mut others = 0;
+    for app in notifications.apps() {
+        if !badges.contains(&app) && badges.len() < MAX_BADGES && fits(badges.len() + 1) {
+            badges.push(app);
+        } else {
+            others += 1;
+        }
+    }
+    if others > 0 {
+        ui.label(RichText::new(format!("+{others}")).size(size - 3.0).weak());
+    }
+    for app in badges.into_iter().rev() {
+        ui.add(Badge::new(app).size(BADGE));
+    }
+}

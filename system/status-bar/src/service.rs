@@ -1,0 +1,150 @@
+//! The service that owns the bar's window, and the panel's while that is open.
+
+use std::time::Duration;
+
+use bindery_app::MessageId;
+use bindery_app::prelude::*;
+use bindery_app::view::{Gravity, LayoutParams, ServiceWindow, ToastLength, WindowType};
+use bindery_ui::{EguiServiceView, NotificationList, Ui, shorten};
+use chrono::Local;
+
+use crate::bar::{self, Wish};
+use crate::{clock, panel};
+
+pub(crate) const PERMISSION: &str = "android.permission.STATUS_BAR";
+/// In pixels: the bar has a dozen glyphs.
+const BAR_ATLAS_SIDE: usize = 1024;
+
+#[derive(Default)]
+pub(crate) struct StatusBar {
+    bar: Option<ServiceWindow>,
+    panel: Option<ServiceWindow>,
+    notifications: NotificationList,
+    /// The clock's next change. Only a draw asks for one, so a bar out of sight sleeps.
+    tick: Option<MessageId>,
+}
+
+impl Service for StatusBar {
+    fn on_create(&mut self, cx: &mut ServiceContext<Self>) -> Result<()> {
+        let filter = IntentFilter::new()
+            .action(Intent::ACTION_CLOSE_SYSTEM_DIALOGS)
+            .action(Intent::ACTION_SCREEN_OFF)
+            .action(Intent::ACTION_SCREEN_ON);
+        cx.register_receiver(
+            &filter,
+            ReceiverOptions::EXPORTED,
+            |it, cx, broadcast| match broadcast.intent().get_action() {
+                Some(Intent::ACTION_SCREEN_OFF) => it.cancel_tick(cx),
+                Some(Intent::ACTION_SCREEN_ON) => it.invalidate(),
+                _ => it.close_panel(),
+            },
+        )?;
+        let handle = cx.handle();
+        clock::watch_steps(move || handle.post(|it, cx| it.on_tick(cx)).is_some())?;
+        Ok(())
+    }
+
+    /// The first start comes with the install, before the owner has granted anything.
+    fn on_start_command(
+        &mut self,
+        cx: &mut ServiceContext<Self>,
+        _: Option<&Intent>,
+        _: StartFlags,
+        _: i32,
+    ) -> Result<StartMode> {
+        if !self.notifications.is_listening() {
+            self.listen(cx)?;
+        }
+        if !cx.check_self_permission(PERMISSION)? {
+            log::info!("The bar shows once it has {PERMISSION}, and is started again");
+        } else if self.bar.is_none() {
+            let (kind, gravity, height) = (WindowType::STATUS_BAR, Gravity::TOP, bar::HEIGHT);
+            let params = LayoutParams { kind, gravity, height, ..LayoutParams::default() };
+            let view = EguiServiceView::new(Self::show_bar).max_texture_side(BAR_ATLAS_SIDE);
+            self.bar = Some(cx.add_window(params, view)?);
+        }
+        // After a death, the Application starts it.
+        Ok(StartMode::NotSticky)
+    }
+}
+
+impl StatusBar {
+    fn listen(&mut self, cx: &ServiceContext<Self>) -> Result<()> {
+        let handle = cx.handle();
+        self.notifications = NotificationList::listen(cx.as_context(), move |event| {
+            handle.post(|it, cx| {
+                it.notifications.apply(cx.as_context(), event);
+                it.invalidate();
+            });
+        })?;
+        Ok(())
+    }
+
+    fn invalidate(&self) {
+        self.bar.iter().chain(&self.panel).for_each(ServiceWindow::invalidate);
+    }
+
+    fn show_bar(&mut self, cx: &mut ServiceContext<Self>, ui: &mut Ui) -> Result<()> {
+        let now = Local::now().time();
+        self.ask_for_tick(cx, clock::until_next_minute(now));
+        let time = clock::text(now, &cx.configuration().locale);
+        let outcome = match bar::show(ui, &time, &self.notifications) {
+            Some(Wish::Press(code)) => cx.press_key(code),
+            Some(Wish::TogglePanel) if self.panel.is_some() => {
+                self.close_panel();
+                Ok(())
+            }
+            Some(Wish::TogglePanel | Wish::OpenPanel) => self.open_panel(cx),
+            None => Ok(()),
+        };
+        outcome.or_else(|error| complain(cx, &error))
+    }
+
+    fn ask_for_tick(&mut self, cx: &ServiceContext<Self>, delay: Duration) {
+        if self.tick.is_none() {
+            self.tick = cx.handle().post_delayed(delay, |it, cx| it.on_tick(cx));
+        }
+    }
+
+    fn on_tick(&mut self, cx: &ServiceContext<Self>) {
+        self.cancel_tick(cx);
+        self.bar.iter().for_each(ServiceWindow::invalidate);
+    }
+
+    fn cancel_tick(&mut self, cx: &ServiceContext<Self>) {
+        if let Some(tick) = self.tick.take() {
+            cx.handle().remove(tick);
+        }
+    }
+
+    fn open_panel(&mut self, cx: &ServiceContext<Self>) -> Result<()> {
+        if self.panel.is_none() {
+            let (kind, rest) = (WindowType::STATUS_PANEL, LayoutParams::default());
+            let params = LayoutParams { kind, focusable: true, translucent: true, ..rest };
+            self.panel = Some(cx.add_window(params, EguiServiceView::new(Self::show_panel))?);
+        }
+        Ok(())
+    }
+
+    fn show_panel(&mut self, cx: &mut ServiceContext<Self>, ui: &mut Ui) -> Result<()> {
+        match panel::show(cx.as_context(), ui, &self.notifications) {
+            Ok(true) => self.close_panel(),
+            Ok(false) => {}
+            Err(error) => complain(cx, &error)?,
+        }
+        Ok(())
+    }
+
+    /// The window takes its view with it, and so its pixels and its fonts.
+    fn close_panel(&mut self) {
+        if let Some(panel) = self.panel.take() {
+            panel.remove();
+        }
+    }
+}
+
+/// What another app has done wrong must not take the bar down.
+fn complain(cx: &ServiceContext<StatusBar>, error: &Error) -> Result<()> {
+    log::warn!("{error}");
+    cx.show_toast(&shorten(&error.to_string(), 120), ToastLength::Long).map(drop)
+}
