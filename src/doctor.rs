@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
+use bindery_display::{Survey, survey};
 use bindery_proto::Printable;
 use bindery_proto::host::Home;
 use bindery_server::Settings;
@@ -20,7 +21,7 @@ use crate::system::System;
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  bindery doctor\n  bindery doctor --json")]
 pub(crate) struct Command {
-    /// Print one JSON object, with the fields `allowed` and `running`
+    /// Print one JSON object, with the fields `allowed`, `display` and `running`
     #[arg(long)]
     json: bool,
 }
@@ -29,6 +30,7 @@ pub(crate) struct Command {
 struct Findings {
     /// With the default settings.
     allowed: IsolationReport,
+    display: Survey,
     running: Option<IsolationReport>,
 }
 
@@ -38,7 +40,7 @@ impl Command {
         // First, since it forks, and a connection has threads.
         let allowed = IsolationReport::probe(&home, &Settings::default())
             .context("cannot try the layers of the sandbox")?;
-        let findings = Findings { allowed, running: ask_running_system(&home)? };
+        let findings = Findings { allowed, display: survey(), running: ask_running_system(&home)? };
 
         let mut out = io::stdout().lock();
         if self.json {
@@ -65,6 +67,10 @@ pub(crate) fn isolation_of(system: &System) -> Result<IsolationReport> {
 fn print(out: &mut impl Write, findings: &Findings, home: &Home) -> io::Result<()> {
     writeln!(out, "This kernel allows uid {}:", nix::unistd::geteuid())?;
     print_report(out, &findings.allowed)?;
+    let Survey { usable, detail } = &findings.display;
+    // No capitals: most systems need no display.
+    let mark = if *usable { "yes" } else { "no" };
+    writeln!(out, "  For display=drm\n    {mark:3}  {:15}  {}", "display", Printable(detail))?;
 
     let (allowed, home) = (&findings.allowed, Printable(home.root().display()));
     let Some(running) = &findings.running else {

@@ -12,6 +12,7 @@ mod bundled;
 mod completions;
 mod content;
 mod demo;
+mod display_driver;
 mod doctor;
 mod dumpsys;
 mod input;
@@ -128,6 +129,9 @@ fn main() -> ExitCode {
     }
     if let Some(package) = zygote::package() {
         return bundled::run(package);
+    }
+    if display_driver::is_asked_for() {
+        return display_driver::run().unwrap_or_else(|error| report(&error));
     }
     Cli::parse().command.run().unwrap_or_else(|error| report(&error))
 }

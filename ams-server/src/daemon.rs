@@ -21,6 +21,7 @@ use nix::unistd::getpid;
 
 use crate::backup::{Transport, Worker};
 use crate::disk::DiskWatch;
+use crate::display::DisplayDriver;
 use crate::forker::Forker;
 use crate::groups::{self, AppGroups, Tree};
 use crate::logs::Logs;
@@ -166,6 +167,8 @@ impl Daemon {
             .map_err(Error::during("publish a service"))?;
         let system = system_main(broker.process().clone(), Configuration::default())
             .map_err(Error::during("make the system context"))?;
+        let display = DisplayDriver::start(home, &settings, supervisor.is_there())
+            .map_err(Error::during("show the screen"))?;
 
         let outside = Outside {
             spawner,
@@ -173,6 +176,7 @@ impl Daemon {
             packages,
             kept,
             disk,
+            display,
             system,
             signals,
             supervisor,

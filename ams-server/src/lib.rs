@@ -12,7 +12,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Stand-ins run in the daemon's own executable, so they need a system that `bindery` has booted.
+//! Stand-ins and the display driver run in the daemon's own executable, so they need a system that
+//! `bindery` has booted.
 //!
 //! Inside, `manager` decides and does no I/O; `shell` is the one thread that owns it and carries
 //! its decisions out, through `spawner` for processes and through Binder for calls.
@@ -22,6 +23,7 @@ mod compositor;
 mod daemon;
 mod decor;
 mod disk;
+mod display;
 mod durable;
 mod forker;
 mod groups;
@@ -51,6 +53,7 @@ pub use crate::settings::{ConfigError, SettingError, Settings};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::compositor::{Format, Pixels, RoundRect, Source, Surface, paint};
+    pub use crate::display::protocol as display;
     pub use crate::packages::{
         ArchiveError, ComponentOutline, InspectError, Inspection, Key, KeyError, Packed, inspect,
         pack, signer_of,

@@ -4,6 +4,7 @@
 //! texts the key takes. That one entry makes the field, `boot --set`, the line of the configuration
 //! file and, from its doc comment, the row in `docs/settings.md`.
 
+mod display;
 mod entry;
 mod file;
 mod isolation;
@@ -15,6 +16,9 @@ use std::time::Duration;
 
 use bindery_proto::view::Rotation;
 
+pub use self::display::DisplayMode;
+pub(crate) use self::display::Driver;
+use self::display::{AUTO_SWITCH, Calibration, DRIVER, Matrix, Mode, Name, OrAuto};
 pub use self::entry::SettingError;
 use self::entry::settings;
 pub use self::file::ConfigError;
@@ -148,6 +152,27 @@ settings! {
         "limit.queued-input" => queued_input: usize = 1_024, COUNT;
         /// Viewers and screenshots that watch the screen.
         "limit.screen-watchers" => screen_watchers: usize = 16, COUNT;
+    }
+
+    /// The hardware that shows the screen and takes its input.
+    display: DisplaySettings {
+        /// With `drm` the screen is shown on a monitor or panel, and all input devices are taken.
+        "display" => driver: Driver = Driver::None, DRIVER;
+        /// The card, such as `/dev/dri/card1`. `auto` is the first that has a monitor.
+        "display.device" => device: Option<PathBuf> = None, OrAuto(kinds::AbsolutePath);
+        /// The card's output. `auto` is the first that has a monitor.
+        "display.output" => output: Option<String> = None, OrAuto(Name("a name such as HDMI-A-1"));
+        /// One of the monitor's modes, unturned. `auto` is the one that it prefers.
+        "display.mode" => mode: Option<DisplayMode> = None, OrAuto(Mode);
+        /// A folder in `/sys/class/backlight`. `auto` is the machine's, for a built-in panel.
+        "display.backlight" => backlight: Option<PathBuf> = None, OrAuto(kinds::AbsolutePath);
+        /// Whether a system that cannot use its display boots all the same, and keeps trying.
+        /// `auto` is `on` under systemd.
+        "display.wait" => wait: Option<bool> = None, AUTO_SWITCH;
+        /// Corrects a touch panel: x becomes ax + by + c and y becomes dx + ey + f, from 0 to 1.
+        "input.calibration" => calibration: Calibration = Calibration::NONE, Matrix;
+        /// The layout of the keyboards that are plugged in.
+        "input.layout" => layout: String = "us".into(), Name("an XKB layout such as de or us(intl)");
     }
 
     /// The screen, whatever shows it.

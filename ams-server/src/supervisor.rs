@@ -46,6 +46,10 @@ impl Supervisor {
         Ok(Self { socket: Some((socket, address(&name)?)), watchdog, is_failing: false })
     }
 
+    pub(crate) fn is_there(&self) -> bool {
+        self.socket.is_some()
+    }
+
     pub(crate) fn ready(&mut self) {
         self.send("READY=1\nSTATUS=Running\n");
     }

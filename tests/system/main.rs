@@ -13,6 +13,7 @@ mod containment;
 mod contexts;
 mod daemon;
 mod demo;
+mod device;
 mod docs;
 mod dumpsys_binder;
 mod durability;

@@ -61,6 +61,7 @@ use self::unsent::Unsent;
 use self::vitals::Vitals;
 use self::watches::Watches;
 use crate::disk::DiskWatch;
+use crate::display::DisplayDriver;
 use crate::manager::kept::Table;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::PackageManager;
@@ -86,6 +87,7 @@ pub(crate) struct Outside {
     pub(crate) packages: PackageManager,
     pub(crate) kept: KeptTables,
     pub(crate) disk: DiskWatch,
+    pub(crate) display: Option<DisplayDriver>,
     pub(crate) system: Arc<ActivityThread>,
     pub(crate) signals: SignalFd,
     pub(crate) supervisor: Supervisor,
@@ -170,9 +172,11 @@ impl Shell {
         let served = self.serve();
         self.outside.supervisor.stopping("Ending the apps' processes");
         let Self { outside, inbox, tickets, surveys, shutdown_callers, .. } = self;
+        outside.display.iter().for_each(DisplayDriver::dismiss);
         outside.spawner.shutdown();
         // Every other caller fails now, so that no thread is left waiting for the shell.
         drop((inbox, surveys, tickets));
+        drop(outside.display);
         if let Err(error) = outside.system.handler().looper().quit() {
             log::warn!(target: TAG, "The system context goes on: {error}");
         }

@@ -153,7 +153,6 @@ fn a_buggy_app_that_does_all_it_is_allowed_harms_nobody() {
     system.wait_idle();
     let (victim, idle) = (system.pid_of(VICTIM), Footprint::of(daemon));
     let idle_kib = Footprint::private_kib(daemon);
-    hook(daemon, "idle"); // HOOK
     let quota = account(&system, CULPRIT)["bytes_limit"].as_u64().unwrap();
     let quota_kib = usize::try_from(quota >> 10).unwrap();
 
@@ -184,7 +183,6 @@ fn a_buggy_app_that_does_all_it_is_allowed_harms_nobody() {
     system.ok(&["pm", "uninstall", CULPRIT]);
     stage.play_round();
     system.wait_idle();
-    hook(daemon, "after"); // HOOK
     let after = eventually(|| {
         let (now, kib) = (Footprint::of(daemon), Footprint::private_kib(daemon));
         if now.fds.len() > idle.fds.len() || kib > idle_kib + MEMORY_SLACK_KIB {
@@ -199,4 +197,3 @@ fn a_buggy_app_that_does_all_it_is_allowed_harms_nobody() {
     system.shutdown();
     assert_eq!(fs::read_to_string(system.daemon_stderr()).unwrap(), "");
 }
-#[rustfmt::skip] fn hook(pid: i32, when: &str) { if let Ok(hook) = std::env::var("HOOK") { std::process::Command::new(hook).arg(pid.to_string()).arg(when).status().unwrap(); } } // HOOK

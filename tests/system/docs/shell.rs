@@ -23,6 +23,7 @@ const NOT_RUN: &[(&str, &str)] = &[
     ("cargo install", "dist/check installs from crates and from git"),
     ("bindery run", "it builds, and then follows the log for ever; dist/check runs it"),
     ("bindery view", "it needs a desktop; the test `screens::viewer` starts one"),
+    ("dist/virtual-device", "it builds, and opens a window; the tests `device` boot its machine"),
     ("sudo ", "it changes the machine; dist/check has the .deb, `operating` a mock of systemd"),
 ];
 

@@ -2,12 +2,12 @@
 //! systems or devices.
 //!
 //! QEMU emulates one core in software, with no network. It boots Debian's kernel, which
-//! `tests/vm/fetch-kernel target/vm-kernel` unpacks, into an initramfs that has busybox and this
+//! `dist/vm/fetch-kernel target/vm-kernel` unpacks, into an initramfs that has busybox and this
 //! build's programs under their own paths. There the test runs itself once more, as root.
 
+use std::env::consts::ARCH;
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
-use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
@@ -18,10 +18,9 @@ use nix::unistd::Pid;
 
 use super::{COMMAND, finish, test_apps};
 
-const QEMU: &str = "qemu-system-x86_64";
+const BOOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/dist/vm/boot");
 const GUEST_VARIABLE: &str = "BINDERY_TEST_GUEST";
 const LIFETIME: Duration = Duration::from_secs(600);
-const FOLDERS: [&str; 8] = ["bin", "dev", "etc", "mnt", "modules", "proc", "sys", "tmp"];
 
 /// Whether this process runs in such a machine.
 pub(crate) fn is_guest() -> bool {
@@ -35,6 +34,7 @@ pub(crate) struct Machine {
     arguments: Vec<OsString>,
     /// The options of `mke2fs` and the size.
     disks: Vec<(Vec<&'static str>, &'static str)>,
+    files: Vec<(&'static str, u64)>,
 }
 
 impl Machine {
@@ -47,6 +47,12 @@ impl Machine {
     /// Gives QEMU more arguments, such as `-device`.
     pub(crate) fn arguments(mut self, arguments: &[impl AsRef<OsStr>]) -> Self {
         self.arguments.extend(arguments.iter().map(|argument| argument.as_ref().to_owned()));
+        self
+    }
+
+    /// Adds an empty file to the folder in which QEMU runs, for a `-drive`.
+    pub(crate) fn file(mut self, name: &'static str, bytes: u64) -> Self {
+        self.files.push((name, bytes));
         self
     }
 
@@ -66,14 +72,11 @@ impl Machine {
             return bindery_skip::skip(&lack);
         }
         let scratch = tempfile::tempdir().unwrap();
-        let (root, initramfs) = (scratch.path().join("root"), scratch.path().join("initramfs"));
+        let root = scratch.path().join("root");
         fill_root(&root);
-        self.add_modules(&kernel, &root);
-        let mut pack = tool("sh");
-        pack.args(["-c", r#"find . | busybox cpio -o -H newc -R 0:0 > "$0""#]).arg(&initramfs);
-        pack.current_dir(&root);
-        succeed(pack);
-
+        for (name, bytes) in &self.files {
+            File::create(scratch.path().join(name)).unwrap().set_len(*bytes).unwrap();
+        }
         for (index, (options, size)) in std::mem::take(&mut self.disks).into_iter().enumerate() {
             let image = scratch.path().join(format!("disk-{index}"));
             let mut make = tool("mke2fs");
@@ -82,39 +85,17 @@ impl Machine {
             let drive = format!("file={},format=raw,if=virtio,cache=unsafe", image.display());
             self = self.arguments(&["-drive", &drive]);
         }
-        let console = self.boot(&kernel, &initramfs, &scratch.path().join("console"));
+        let console = self.boot(&kernel, &root, scratch.path());
         println!("{console}");
         assert!(console.contains("ok. 1 passed"), "it failed in the virtual machine");
     }
 
-    /// Numbered in the order in which they are to be loaded.
-    fn add_modules(&self, kernel: &Path, root: &Path) {
-        if self.modules.is_empty() {
-            return;
-        }
-        let release = fs::read_dir(kernel.join("lib/modules")).unwrap().next().unwrap().unwrap();
-        let mut modprobe = tool("modprobe");
-        modprobe.args(["--all", "--show-depends", "--config", "/dev/null", "--dirname"]);
-        modprobe.arg(kernel).arg("--set-version").arg(release.file_name()).args(&self.modules);
-        let listing = succeed(modprobe);
-        let mut added = Vec::new();
-        for file in listing.lines().filter_map(|line| line.trim().strip_prefix("insmod ")) {
-            if !added.contains(&file) {
-                let name = Path::new(file).file_name().unwrap().display();
-                fs::copy(file, root.join(format!("modules/{:03}-{name}", added.len()))).unwrap();
-                added.push(file);
-            }
-        }
-    }
-
     /// Returns what the machine has printed, once it is off.
-    fn boot(&self, kernel: &Path, initramfs: &Path, console: &Path) -> String {
-        let mut qemu = tool(QEMU);
-        qemu.args(["-accel", "tcg", "-smp", "1", "-m", "768", "-nic", "none", "-no-reboot"]);
-        qemu.args(["-nodefaults", "-display", "none", "-serial", "stdio"]);
-        qemu.arg("-kernel").arg(kernel.join("vmlinuz")).arg("-initrd").arg(initramfs);
-        qemu.args(["-append", "console=ttyS0 loglevel=1 panic=-1 mitigations=off"]);
-        let output = File::create(console).unwrap();
+    fn boot(&self, kernel: &Path, root: &Path, scratch: &Path) -> String {
+        let (mut qemu, console) = (Command::new(BOOT), scratch.join("console"));
+        qemu.args([kernel, root]).env("MODULES", self.modules.join(" ")).current_dir(scratch);
+        qemu.args(["-accel", "tcg", "-smp", "1", "-m", "768", "-display", "none"]);
+        let output = File::create(&console).unwrap();
         qemu.args(&self.arguments).stdout(output.try_clone().unwrap()).stderr(output);
         let mut qemu = qemu.stdin(Stdio::null()).spawn().unwrap();
         let process = PidFd::open(Pid::from_raw(qemu.id().cast_signed())).unwrap();
@@ -127,48 +108,31 @@ impl Machine {
 }
 
 fn find_lack(kernel: &Path) -> Option<String> {
-    if env::consts::ARCH != "x86_64" {
-        return Some("the virtual machine runs only a build for x86-64".to_owned());
-    }
-    let tools = [QEMU, "busybox", "ldd", "strip", "modprobe", "mke2fs"];
+    let qemu = format!("qemu-system-{ARCH}");
+    let tools = [&qemu, &strip(), "busybox", "modprobe", "mke2fs"];
     if let Some(missing) = tools.into_iter().find(|name| find_tool(name).is_none()) {
         return Some(format!("there is no {missing}"));
     }
-    let advice = format!("there is no kernel; run tests/vm/fetch-kernel {}", kernel.display());
-    (!kernel.join("vmlinuz").exists()).then_some(advice)
+    let advice = format!("there is no kernel; run dist/vm/fetch-kernel {}", kernel.display());
+    (!kernel.join("architecture").exists()).then_some(advice)
 }
 
 fn fill_root(root: &Path) {
-    for folder in FOLDERS {
-        fs::create_dir_all(root.join(folder)).unwrap();
-    }
     let this_test = env::current_exe().unwrap();
     for program in [Path::new(COMMAND), test_apps(), &this_test] {
         // Most of a debug build is symbols, which the guest would be slow to unpack and to hash.
-        let mut strip = tool("strip");
+        let mut strip = tool(&strip());
         strip.arg(program).arg("-o").arg(place_in(root, program));
         succeed(strip);
-        add_libraries(root, program);
     }
-    let busybox = find_tool("busybox").unwrap();
-    fs::copy(&busybox, root.join("bin/busybox")).unwrap();
-    add_libraries(root, &busybox);
-    symlink("busybox", root.join("bin/sh")).unwrap();
-
-    fs::write(root.join("init"), include_str!("../../vm/init")).unwrap();
-    fs::set_permissions(root.join("init"), fs::Permissions::from_mode(0o755)).unwrap();
     let (program, name) = (this_test.display(), thread::current().name().unwrap().to_owned());
     let job = format!("{GUEST_VARIABLE}=1 '{program}' --exact '{name}' --nocapture --color never");
     fs::write(root.join("job"), job).unwrap();
 }
 
-fn add_libraries(root: &Path, program: &Path) {
-    // It fails for a static program, which needs none.
-    let listing = tool("ldd").arg(program).output().unwrap().stdout;
-    let listing = String::from_utf8(listing).unwrap();
-    for library in listing.split_whitespace().filter(|word| word.starts_with('/')) {
-        fs::copy(library, place_in(root, Path::new(library))).unwrap();
-    }
+/// The one for this build's processor, which under user-mode emulation is not the machine's.
+fn strip() -> String {
+    format!("{ARCH}-linux-gnu-strip")
 }
 
 /// Where a file of this machine's goes, with the folders above it made.

@@ -1,0 +1,10 @@
+//! The state machines, fed with what devices send.
+
+mod devices;
+mod hotplug;
+mod keys;
+mod mice;
+mod outbox;
+mod random;
+mod rig;
+mod touch;
