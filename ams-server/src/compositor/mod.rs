@@ -18,8 +18,6 @@ use bindery_proto::view::Rect;
 use self::piece::Piece;
 pub use self::surface::{Format, Pixels, RoundRect, Source, Surface};
 use self::sys::Blender;
-#[cfg(test)]
-pub(crate) use crate::decor::testing::Painter;
 
 /// Repaints the `damage` of a frame of the size of `screen`. The surfaces are bottom first, and
 /// lie on black.

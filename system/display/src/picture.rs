@@ -219,12 +219,20 @@ mod tests {
 
     /// No two of its pixels are alike.
     fn frame(rotation: Rotation) -> Frame {
-        let mut frame = Frame::default();
-        (frame.width, frame.height, frame.rotation) = (SCREEN.0, SCREEN.1, rotation);
-        let pixels: Vec<_> = (1..=SCREEN.0 * SCREEN.1).map(i32::to_ne_bytes).collect();
-        frame.pixels = SharedBuffer::new(4 * pixels.len()).unwrap();
-        frame.pixels.write_at(0, pixels.as_flattened()).unwrap();
-        frame
+        let values: Vec<_> = (1..=SCREEN.0 * SCREEN.1).map(i32::to_ne_bytes).collect();
+        let pixels = SharedBuffer::new(4 * values.len()).unwrap();
+        pixels.write_at(0, values.as_flattened()).unwrap();
+        Frame {
+            number: 1,
+            width: SCREEN.0,
+            height: SCREEN.1,
+            pixels,
+            damage: Rect::default(),
+            rotation,
+            awake: true,
+            brightness: 100,
+            non_exhaustive: (),
+        }
     }
 
     fn paint(picture: &Picture, part: Rect, pixels: &mut [Pixel]) {

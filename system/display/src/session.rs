@@ -28,10 +28,9 @@ pub(crate) fn show(driver: &mut Driver<'_>, card: &Card, output: &Output) -> Res
     // Before the first call, which waits for the end of the boot.
     driver.report_ready();
 
-    let mut panel = Panel::default();
-    panel.name = output.connector.to_string();
-    (panel.width, panel.height) = output.size();
-    panel.refresh_nanos = output.refresh().as_nanos().try_into()?;
+    let (name, (width, height)) = (output.connector.to_string(), output.size());
+    let refresh_nanos = output.refresh().as_nanos().try_into()?;
+    let panel = Panel { name, width, height, refresh_nanos, ..Panel::default() };
     driver.display.set_panel(&panel).with_context(failed)?;
     let frames = Frames::watch(&driver.display, driver.waiting.waker()).with_context(failed)?;
     let mut session = Session {

@@ -34,7 +34,8 @@ fn a_pool_that_is_shrunk_keeps_a_thread_to_listen_and_grows_again() {
     for _ in 0..2 {
         let (closed, gate) = std::io::pipe().unwrap();
         local.set_gate(&ParcelFileDescriptor::new(closed)).unwrap();
-        let calls: Vec<_> = (0..8).map(|_| start(probe.to_async().block())).collect();
+        let remote = probe.to_async();
+        let calls: Vec<_> = (0..8).map(|_| start(remote.block())).collect();
         eventually_eq(|| system.process.dump().busy_threads, 8);
         shrink_pool(&system.process);
         assert_eq!(probe.echo(1), Ok(1));

@@ -195,7 +195,7 @@ const PRIVILEGED: &[Attempt] = &[
     |m, env, caller, ticket| m.instrument(env, caller, Launch::default(), 0, ticket),
     |m, env, caller, ticket| m.wait_for_idle(env, caller, Duration::ZERO, ticket),
     |m, env, caller, _| m.change_configuration(env, caller, Configuration::default()),
-    |m, env, caller, _| m.display_info(env, caller).map(drop),
+    |m, _, caller, _| m.display_info(caller).map(drop),
     |m, env, caller, _| m.set_screen_size(env, caller, 800, 600),
     |m, env, caller, _| m.watch_screen(env, caller).map(drop),
     |m, env, caller, ticket| m.take_input(env, caller, InputEvent::Text("a".into()), false, ticket),

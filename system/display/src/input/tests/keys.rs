@@ -28,7 +28,7 @@ fn typed(rig: &mut Rig, id: DeviceId, chords: &[&[u16]]) -> String {
 /// `None` after a skip.
 fn with_layout(name: &str) -> Option<(Rig, DeviceId)> {
     if let Err(error) = Layout::load("us(basic)") {
-        bindery_skip::skip(&error.to_string());
+        bindery_skip::skip(error.to_string());
         return None;
     }
     let mut rig = Rig::with(IDENTITY, Layout::load(name).unwrap());
