@@ -61,10 +61,7 @@ impl Command {
             Setting::Size { size: Some(Size::Pixels(width, height)) } => {
                 display.set_size(width, height)?;
             }
-            Setting::Size { size: Some(Size::Reset) } => {
-                let (width, height) = full_size(&info);
-                display.set_size(width, height)?;
-            }
+            Setting::Size { size: Some(Size::Reset) } => display.reset_size()?,
             Setting::Size { size: None } => {
                 let (width, height) = physical_size(&info);
                 writeln!(out, "Physical size: {width}x{height}")?;

@@ -9,6 +9,7 @@ mod entry;
 mod file;
 mod isolation;
 mod kinds;
+mod screen;
 mod value;
 
 use std::path::PathBuf;
@@ -28,6 +29,8 @@ pub(crate) use self::isolation::{GroupMode, IsolationLayer, PathGrant};
 use self::kinds::{
     BYTES, Bytes, COUNT, Count, GIB, KIB, MIB, ROTATION, SWITCH, TIME, TimeUpTo, millis, secs,
 };
+pub(crate) use self::screen::FontScale;
+use self::screen::{Factor, LanguageTag, Size};
 
 settings! {
     /// How long the system waits for an app, and before it tries again. Where Android has such a
@@ -175,11 +178,23 @@ settings! {
         "input.layout" => layout: String = "us".into(), Name("an XKB layout such as de or us(intl)");
     }
 
-    /// The screen, whatever shows it.
+    /// The screen, whatever shows it, and the configuration that apps get.
     screen: ScreenSettings {
-        /// By how many degrees the picture is turned clockwise on the panel at boot.
+        /// The language and region, until `am config` changes them.
+        "config.locale" => locale: String = "en-US".into(), LanguageTag;
+        /// The factor on the size of text, until `am config` changes it.
+        "config.font-scale" => font_scale: FontScale = FontScale(1.0), Factor;
+        /// Whether apps are dark, until `am config` changes that.
+        "config.night-mode" => night_mode: bool = false, SWITCH;
+        /// Dots per inch, until `am config` changes them. At 160, a dp is a pixel.
+        "display.density" => density: usize = 160, Count(1..=10_000);
+        /// The screen's size, unturned, until `wm size` changes it. `auto` is the panel's, or
+        /// 1280x720 without one.
+        "display.size" => size: Option<(i32, i32)> = None, OrAuto(Size);
+        /// By how many degrees the picture is turned clockwise on the panel, until
+        /// `wm user-rotation` changes that.
         "display.rotation" => rotation: Rotation = Rotation::DEGREES_0, ROTATION;
-        /// The backlight at boot, in percent.
+        /// The backlight in percent, until `wm brightness` changes it.
         "display.brightness" => brightness: usize = 100, Count(1..=100);
         /// How long the screen stays on without input. 0s is for ever.
         "display.blank-after" => blank_after: Duration = secs(0), TIME;

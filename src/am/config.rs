@@ -18,12 +18,18 @@ use crate::system::System;
   fontScale    from 0.1 to 10
   density      dots per inch, from 1 to 10000
 
+Changes outlast a boot.
+
 Example:
-  bindery am config locale=de-DE uiMode=night")]
+  bindery am config locale=de-DE uiMode=night
+  bindery am config --reset")]
 pub(super) struct Command {
     /// What to change. All of it takes effect in one step
     #[arg(value_name = "KEY=VALUE", value_parser = Change::parse)]
     changes: Vec<Change>,
+    /// Go back to what bindery.conf says, also in the size, the rotation and the brightness
+    #[arg(long, conflicts_with = "changes")]
+    reset: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -38,6 +44,9 @@ enum Change {
 impl Command {
     pub(super) fn run(self) -> Result<()> {
         let system = System::connect()?;
+        if self.reset {
+            return Ok(system.display()?.reset_configuration()?);
+        }
         let manager = system.activity_manager()?;
         let mut configuration = manager.get_configuration()?;
         if self.changes.is_empty() {

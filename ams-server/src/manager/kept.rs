@@ -13,15 +13,18 @@ use super::{Effect, Env, Manager, grants};
 pub(crate) enum Table {
     NotificationChannels,
     UriGrants,
+    Configuration,
 }
 
 impl Table {
-    pub(crate) const ALL: [Table; 2] = [Table::NotificationChannels, Table::UriGrants];
+    pub(crate) const ALL: [Table; 3] =
+        [Table::NotificationChannels, Table::UriGrants, Table::Configuration];
 
     pub(crate) fn file_name(self) -> &'static str {
         match self {
             Table::NotificationChannels => "notification-channels.json",
             Table::UriGrants => "uri-grants.json",
+            Table::Configuration => "configuration.json",
         }
     }
 }
@@ -52,6 +55,7 @@ impl Manager {
             let restored = match table {
                 Table::NotificationChannels => self.notifications.restore_channel(env, &row),
                 Table::UriGrants => grants::restore(env, &row),
+                Table::Configuration => self.overrides.restore(env, &key, &row),
             };
             match restored {
                 Ok(()) => {}

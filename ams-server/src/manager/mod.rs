@@ -41,6 +41,7 @@ pub(crate) mod kept;
 mod machines;
 mod memory;
 mod notifications;
+mod overrides;
 mod pending_intents;
 mod processes;
 mod providers;
@@ -110,6 +111,7 @@ pub(crate) struct Manager {
     pub(crate) census: census::Census,
     ranking: ranking::Ranking,
     hangs: hangs::Hangs,
+    overrides: overrides::Overrides,
     warnings: memory::Warnings,
     persistent: processes::PersistentApps,
     /// A key whose press the system has taken, so that no app gets its release.

@@ -21,12 +21,6 @@ pub(crate) enum Delivery {
 }
 
 impl Manager {
-    pub(super) fn set_up_screen(&mut self, env: &mut Env) {
-        self.windows.set_brightness(env.screen.brightness.try_into().unwrap_or(100));
-        self.windows.set_rotation(env.screen.rotation);
-        self.follow_display(env);
-    }
-
     /// Gives the configuration the display's size.
     pub(super) fn follow_display(&mut self, env: &mut Env) {
         let (mut configuration, bounds) =

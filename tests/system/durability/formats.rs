@@ -50,6 +50,13 @@ fn the_stored_system_opens_with_all_that_was_in_it() {
     let grant = &system.json(&["dumpsys", "activity", "permissions", "--json"])[0];
     assert_eq!((&grant["uri"], &grant["uid"]), (&json!("content://stored/1"), &json!(10_000)));
 
+    let configuration =
+        "locale=de\norientation=portrait\nuiMode=night\nfontScale=1.5\ndensity=240\n";
+    assert_eq!(system.ok(&["am", "config"]), configuration);
+    assert_eq!(system.ok(&["wm", "brightness"]), "60\n");
+    system.ok(&["am", "config", "--reset"]);
+    assert_eq!(system.ok(&["wm", "size"]), "Physical size: 1280x720\n");
+
     let signed = describe("org.stored.signed");
     assert_eq!(signed["signer"], system.ok(&["key", "show", &kept("release.key")]).trim());
     assert_eq!(signed["version_name"], "release 1");
@@ -105,6 +112,7 @@ fn a_damaged_or_newer_file_is_named_and_left_as_it_is() {
         (&users, newer, "users.json", too_new),
         (&home.join("notification-channels.json"), newer, "notification-channels.json", too_new),
         (&home.join("uri-grants.json"), newer, "uri-grants.json", too_new),
+        (&home.join("configuration.json"), newer, "configuration.json", too_new),
         (&code.join("AndroidManifest.xml"), halved, "AndroidManifest.xml", "is damaged"),
         (&table, zeroed, "org.stored.signed", "is damaged"),
         (&table, newer_table, "org.stored.signed", "has format 2"),

@@ -59,6 +59,7 @@ fn a_panel_gives_the_size_as_it_is_turned_and_the_same_panel_changes_nothing() {
         let frame = device.watch().next_frame(0).unwrap();
         (frame.width, frame.height, frame.rotation)
     };
+    device.act("wm size reset");
     device.display.set_panel(&panel(300, 200, 0)).unwrap();
     assert_eq!(shape(), (200, 300, Rotation::DEGREES_90));
     device.act("wm user-rotation lock 2");

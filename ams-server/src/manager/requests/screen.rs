@@ -23,7 +23,26 @@ impl Manager {
     ) -> Checked<()> {
         access::enforce(env, caller, "updateConfiguration", CHANGE_CONFIGURATION)?;
         check_screen(&configuration)?;
+        let is_resized = configuration.screen_bounds() != self.windows.display.bounds();
         self.update_configuration(env, configuration);
+        if is_resized {
+            self.windows.display.keep_size(env.screen.size);
+        }
+        self.store_overrides(env);
+        Ok(())
+    }
+
+    pub(crate) fn reset_configuration(&mut self, env: &mut Env, caller: &Caller) -> Checked<()> {
+        access::enforce_owner(caller, "resetConfiguration")?;
+        self.drop_overrides(env);
+        Ok(())
+    }
+
+    pub(crate) fn reset_screen_size(&mut self, env: &mut Env, caller: &Caller) -> Checked<()> {
+        access::enforce_owner(caller, "resetSize")?;
+        self.windows.set_fixed_size(env.screen.size);
+        self.follow_display(env);
+        self.store_overrides(env);
         Ok(())
     }
 
@@ -96,16 +115,23 @@ impl Manager {
         }
         self.windows.set_rotation(rotation);
         self.follow_display(env);
+        self.store_overrides(env);
         Ok(())
     }
 
-    pub(crate) fn set_brightness(&mut self, caller: &Caller, percent: i32) -> Checked<()> {
+    pub(crate) fn set_brightness(
+        &mut self,
+        env: &mut Env,
+        caller: &Caller,
+        percent: i32,
+    ) -> Checked<()> {
         access::enforce_owner(caller, "setBrightness")?;
         if !(1..=100).contains(&percent) {
             let message = format!("The brightness is {percent}, and must be from 1 to 100 percent");
             return Err(Exception::illegal_argument(message));
         }
         self.windows.set_brightness(percent);
+        self.store_overrides(env);
         Ok(())
     }
 

@@ -12,6 +12,8 @@ use crate::manager::{Env, Notice};
 pub(crate) struct Display {
     /// As it is turned now.
     bounds: Rect,
+    /// Its width and height, unturned, unless they follow the panel's.
+    fixed_size: Option<(i32, i32)>,
     /// The dots per inch that a dp is reckoned by.
     density: i32,
     rotation: Rotation,
@@ -29,6 +31,7 @@ impl Default for Display {
         let configuration = Configuration::default();
         Self {
             bounds: configuration.screen_bounds(),
+            fixed_size: None,
             density: configuration.density,
             rotation: Rotation::DEGREES_0,
             brightness: 100,
@@ -57,6 +60,27 @@ pub(crate) fn check_screen(configuration: &Configuration) -> Result<(), Exceptio
 impl Display {
     pub(crate) fn bounds(&self) -> Rect {
         self.bounds
+    }
+
+    pub(crate) fn fixed_size(&self) -> Option<(i32, i32)> {
+        self.fixed_size
+    }
+
+    /// Holds on to the present size, which somebody has asked for, unless it is just the panel's.
+    pub(crate) fn keep_size(&mut self, configured: Option<(i32, i32)>) {
+        let size = self.turn((self.bounds.width(), self.bounds.height()));
+        self.fixed_size = (size != self.panel_size() || Some(size) == configured).then_some(size);
+    }
+
+    /// With no panel, the size of a new system.
+    fn panel_size(&self) -> (i32, i32) {
+        let usual = Configuration::default().screen_bounds();
+        self.panel.as_ref().map_or((usual.width(), usual.height()), |it| (it.width, it.height))
+    }
+
+    /// Turns a size as the picture is turned, or back.
+    fn turn(&self, (width, height): (i32, i32)) -> (i32, i32) {
+        if self.rotation.0 % 2 == 1 { (height, width) } else { (width, height) }
     }
 
     /// The pixels in a dp.
@@ -119,15 +143,19 @@ impl Display {
 }
 
 impl Windows {
-    /// A panel that is known already changes nothing, so a size that the owner has set stays.
+    /// A size that the owner has set stays.
     pub(in crate::manager) fn set_panel(&mut self, panel: Panel) {
         self.refresh.set_interval(panel.refresh_nanos);
-        let size = |panel: &Panel| Rect::of_size(panel.width, panel.height);
-        if self.display.panel.as_ref().map(size) != Some(size(&panel)) {
-            let is_sideways = self.display.rotation.0 % 2 == 1;
-            self.resize(if is_sideways { turned(size(&panel)) } else { size(&panel) });
-        }
         self.display.panel = Some(panel);
+        self.set_fixed_size(self.display.fixed_size);
+    }
+
+    /// With `None`, the size follows the panel's.
+    pub(in crate::manager) fn set_fixed_size(&mut self, size: Option<(i32, i32)>) {
+        let display = &mut self.display;
+        display.fixed_size = size;
+        let (width, height) = display.turn(size.unwrap_or_else(|| display.panel_size()));
+        self.resize(Rect::of_size(width, height));
     }
 
     pub(in crate::manager) fn set_rotation(&mut self, rotation: Rotation) {

@@ -66,7 +66,15 @@ impl IDisplayAsync for DisplayService {
     }
 
     async fn set_brightness(&self, percent: i32) -> Result<()> {
-        self.0.call(move |manager, _, caller| manager.set_brightness(caller, percent)).await
+        self.0.call(move |manager, env, caller| manager.set_brightness(env, caller, percent)).await
+    }
+
+    async fn reset_size(&self) -> Result<()> {
+        self.0.call(|manager, env, caller| manager.reset_screen_size(env, caller)).await
+    }
+
+    async fn reset_configuration(&self) -> Result<()> {
+        self.0.call(|manager, env, caller| manager.reset_configuration(env, caller)).await
     }
 }
 

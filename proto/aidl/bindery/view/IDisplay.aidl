@@ -56,7 +56,7 @@ interface IDisplay {
      */
     boolean injectInput(in InputEvent event, boolean wait);
     /**
-     * Gives the screen the panel's size, as it is turned now, and its rate of frames. The same
+     * Gives the screen the panel's rate of frames, and its size unless one has been set. The same
      * panel a second time changes nothing, so a driver can start again unnoticed.
      */
     @RustDefault
@@ -70,4 +70,10 @@ interface IDisplay {
     /** Sets the backlight, from 1 to 100 percent. */
     @RustDefault
     void setBrightness(int percent);
+    /** Goes back to the size that the settings give, which by default is the panel's. */
+    @RustDefault
+    void resetSize();
+    /** Goes back to the settings in all of the configuration, the rotation and the backlight. */
+    @RustDefault
+    void resetConfiguration();
 }

@@ -1,0 +1,107 @@
+//! The settings that can be changed while a system runs, and whose changes outlast a boot.
+
+use super::kinds::Kind;
+use super::{ENTRIES, ScreenSettings, SettingError, Settings};
+
+/// Their keys.
+const CHANGEABLE: [&str; 7] = [
+    "config.font-scale",
+    "config.locale",
+    "config.night-mode",
+    "display.brightness",
+    "display.density",
+    "display.rotation",
+    "display.size",
+];
+const LONGEST_TAG: usize = 128;
+
+/// The factor on the size of text.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct FontScale(pub(crate) f32);
+
+impl Eq for FontScale {}
+
+/// From 0.1 to 10.
+pub(super) struct Factor;
+
+/// `de` or `pt-BR`.
+pub(super) struct LanguageTag;
+
+/// `800x480`.
+pub(super) struct Size;
+
+impl Kind<FontScale> for Factor {
+    fn parse(&self, text: &str) -> Option<FontScale> {
+        text.parse().ok().filter(|scale| (0.1..=10.0).contains(scale)).map(FontScale)
+    }
+
+    fn show(&self, value: &FontScale) -> String {
+        value.0.to_string()
+    }
+
+    fn expected(&self) -> String {
+        "a number from 0.1 to 10, such as 1.3".to_owned()
+    }
+}
+
+impl Kind<String> for LanguageTag {
+    /// Also takes POSIX's `pt_BR`.
+    fn parse(&self, text: &str) -> Option<String> {
+        let is_subtag = |part: &str| {
+            (1..=8).contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        };
+        let tag = text.replace('_', "-");
+        (tag.len() <= LONGEST_TAG && tag.split('-').all(is_subtag)).then_some(tag)
+    }
+
+    fn show(&self, value: &String) -> String {
+        value.clone()
+    }
+
+    fn expected(&self) -> String {
+        "a language tag such as de or pt-BR".to_owned()
+    }
+}
+
+impl Kind<(i32, i32)> for Size {
+    fn parse(&self, text: &str) -> Option<(i32, i32)> {
+        let mode = super::Mode.parse(text).filter(|mode| mode.rate.is_none())?;
+        Some((mode.size.0.into(), mode.size.1.into()))
+    }
+
+    fn show(&self, (width, height): &(i32, i32)) -> String {
+        format!("{width}x{height}")
+    }
+
+    fn expected(&self) -> String {
+        "WxH in whole numbers, with sides from 64 to 4096".to_owned()
+    }
+}
+
+impl ScreenSettings {
+    /// Takes in a change that was stored.
+    pub(crate) fn change(&mut self, key: &str, text: &str) -> Result<(), SettingError> {
+        if !CHANGEABLE.contains(&key) {
+            return Err(SettingError::UnknownKey(key.to_owned()));
+        }
+        let mut settings = self.among_defaults();
+        settings.set(&format!("{key}={text}"))?;
+        *self = settings.screen;
+        Ok(())
+    }
+
+    /// Each key that can be changed, with its text if that is not as in `configured`.
+    pub(crate) fn changes_from(&self, configured: &Self) -> Vec<(&'static str, Option<String>)> {
+        let (present, configured) = (self.among_defaults(), configured.among_defaults());
+        let mut changes = Vec::new();
+        for entry in ENTRIES.iter().filter(|entry| CHANGEABLE.contains(&entry.key)) {
+            let text = (entry.show)(&present);
+            changes.push((entry.key, (text != (entry.show)(&configured)).then_some(text)));
+        }
+        changes
+    }
+
+    fn among_defaults(&self) -> Settings {
+        Settings { screen: self.clone(), ..Settings::default() }
+    }
+}
