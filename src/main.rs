@@ -14,6 +14,7 @@ mod content;
 mod demo;
 mod display_driver;
 mod doctor;
+mod dpm;
 mod dumpsys;
 mod input;
 mod intent;
@@ -75,6 +76,7 @@ enum Command {
     Key(pack::Keys),
     Pm(pm::Command),
     Am(am::Command),
+    Dpm(dpm::Command),
     Content(content::Command),
     Bmgr(bmgr::Command),
     Service(service::Command),
@@ -105,6 +107,7 @@ impl Command {
             Self::Key(command) => command.run(),
             Self::Pm(command) => command.run(),
             Self::Am(command) => command.run(),
+            Self::Dpm(command) => command.run(),
             Self::Content(command) => command.run(),
             Self::Bmgr(command) => command.run(),
             Self::Service(command) => command.run(),

@@ -27,10 +27,24 @@ pub use self::isolation::IsolationMode;
 use self::isolation::{GROUP_MODE, Grants, Layers, MODE};
 pub(crate) use self::isolation::{GroupMode, IsolationLayer, PathGrant};
 use self::kinds::{
-    BYTES, Bytes, COUNT, Count, GIB, KIB, MIB, ROTATION, SWITCH, TIME, TimeUpTo, millis, secs,
+    BYTES, Bytes, COUNT, Choice, Count, GIB, KIB, MIB, ROTATION, SWITCH, TIME, TimeUpTo, millis,
+    secs,
 };
 pub(crate) use self::screen::FontScale;
 use self::screen::{Factor, LanguageTag, Size};
+
+const RESTART: Choice<Restart> = Choice(&[
+    ("never", Restart::Never),
+    ("locked", Restart::WhileLocked),
+    ("always", Restart::Always),
+]);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Restart {
+    Never,
+    WhileLocked,
+    Always,
+}
 
 settings! {
     /// How long the system waits for an app, and before it tries again. Where Android has such a
@@ -70,6 +84,8 @@ settings! {
         "deadline.service-reset" => service_reset: Duration = secs(60), TIME;
         /// A second crash within this time marks a process as bad.
         "deadline.crash-interval" => crash_interval: Duration = secs(60), TIME;
+        /// The longest pause before home or the locked activity is started again.
+        "deadline.home-retry" => home_retry: Duration = secs(10), TIME;
         /// For finding out what a process that has missed a deadline is waiting for.
         "deadline.anr-report" => anr_report: Duration = secs(5), TIME;
         /// How long a process with a started service may go unasked before it is killed sooner.
@@ -198,6 +214,14 @@ settings! {
         "display.brightness" => brightness: usize = 100, Count(1..=100);
         /// How long the screen stays on without input. 0s is for ever.
         "display.blank-after" => blank_after: Duration = secs(0), TIME;
+    }
+
+    /// What becomes of a hung app that the user would miss. Any other is killed.
+    hangs: HangSettings {
+        /// When it is killed and started again. `locked` is in lock task mode.
+        "hang.restart" => restart: Restart = Restart::WhileLocked, RESTART;
+        /// Meanwhile, how often the app in front must answer though nobody touches it. 0s is never.
+        "hang.ping-interval" => ping_interval: Duration = secs(0), TIME;
     }
 
     /// How large an app's zip may be.

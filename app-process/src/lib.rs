@@ -33,6 +33,7 @@
 //! | Sharing data | [`content`] |
 //! | Strings, themes and assets | [`res`] |
 //! | Drawing and input | [`view`] |
+//! | Locking a kiosk | [`DevicePolicyManager`] |
 //! | Backups | [`backup`] |
 //! | Driving an app from inside | [`InstrumentationRunner`] |
 //!
@@ -47,6 +48,7 @@ mod component_factory;
 pub mod content;
 mod context;
 mod crash;
+mod device_policy;
 mod error;
 mod instrumentation;
 #[doc(hidden)]
@@ -75,8 +77,8 @@ pub use bindery_binder as binder;
 pub use bindery_proto as proto;
 #[doc(no_inline)]
 pub use bindery_proto::{
-    BindFlags, Bundle, ComponentName, Intent, IntentFilter, IntentFlags, PendingIntent,
-    PendingIntentFlags, Uri,
+    BindFlags, Bundle, ComponentName, Intent, IntentFilter, IntentFlags, LockTaskFeatures,
+    PendingIntent, PendingIntentFlags, Uri,
 };
 
 pub use activity_thread::{ActivityThread, ProviderClientRecord};
@@ -102,6 +104,7 @@ pub use context::{
     BroadcastOptions, Context, ContextFlags, ContextImpl, ContextThemeWrapper, ContextWrapper,
     ReceiverOptions, ReceiverRestrictedContext, SendOptions, UserHandle, WriteMode,
 };
+pub use device_policy::DevicePolicyManager;
 pub use error::{CallbackResult, Error, Result};
 pub use instrumentation::{
     ActivityMonitor, Instrumentation, InstrumentationContext, InstrumentationHooks,

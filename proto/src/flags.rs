@@ -1,4 +1,4 @@
-//! The flags of intents, bindings and PendingIntents, with Android's values. Unknown bits are kept.
+//! The flags of intents, bindings, PendingIntents and locks, with Android's values. Unknown bits are kept.
 
 bitflags::bitflags! {
     /// How an intent is to be handled. The `ACTIVITY_` and `RECEIVER_` flags share bits.
@@ -121,6 +121,21 @@ bitflags::bitflags! {
         const FILL_IN_PACKAGE = 1 << 4;
         /// The sender may replace the identifier.
         const FILL_IN_IDENTIFIER = 1 << 8;
+
+        const _ = !0;
+    }
+
+    /// What stays available while a task is locked.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    pub struct LockTaskFeatures: i32 {
+        /// The bar shows the clock.
+        const SYSTEM_INFO = 1;
+        /// The bar shows notifications, and opens its panel. It needs `HOME`.
+        const NOTIFICATIONS = 1 << 1;
+        /// HOME leads to the home activity, if that is on the allow-list.
+        const HOME = 1 << 2;
+        /// Not even a locked task can start the activity of an app that is not on the allow-list.
+        const BLOCK_ACTIVITY_START_IN_TASK = 1 << 6;
 
         const _ = !0;
     }

@@ -63,7 +63,7 @@ pub use bundle::{
 pub use component_name::ComponentName;
 pub use content::pm::PatternMatcher;
 pub use error::ValueError;
-pub use flags::{BindFlags, IntentFlags, PendingIntentFlags};
+pub use flags::{BindFlags, IntentFlags, LockTaskFeatures, PendingIntentFlags};
 pub use generated::bindery::*;
 #[doc(inline)]
 pub use host::{Home, HomeError};

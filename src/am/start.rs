@@ -110,6 +110,9 @@ fn refusal(result: StartResult, intent: &Intent) -> anyhow::Error {
             "you requested to both forward and receive its result".to_owned()
         }
         StartResult::NOT_CURRENT_USER_ACTIVITY => "its user is in the background".to_owned(),
+        StartResult::LOCK_TASK_MODE_VIOLATION => {
+            "a task is locked; `bindery am task lock stop` ends that".to_owned()
+        }
         other => format!("the system answered {other:?}"),
     };
     anyhow!("Activity not started, {reason}")

@@ -3,6 +3,7 @@
 //! An app's pixels pass through. Backgrounds, title bars, menus, shadows and toasts are made here.
 //! What is costly to make is kept from one frame to the next, and only while it is on the screen.
 
+mod outage;
 mod recent;
 mod shapes;
 mod sheet;
@@ -70,6 +71,9 @@ impl Decor {
                 Content::Manifest { epoch, info, application } => {
                     let read = |_: &_| read_manifest(application, info, room);
                     window::add_all(sheet, &[self.from_manifests.get((*epoch, room), read)]);
+                }
+                Content::Outage { title, detail } => {
+                    outage::add(sheet, room, (title, detail), configuration);
                 }
                 Content::Toast(text) => toast::add(sheet, room, text, configuration),
             }

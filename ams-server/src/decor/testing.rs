@@ -7,28 +7,12 @@ use bindery_proto::view::{Layer, Rect};
 
 use super::Decor;
 use crate::compositor::{self, Source};
-use crate::manager::{Content, Picture};
+use crate::manager::Picture;
 
 #[derive(Debug, Default)]
 pub(crate) struct Painter(RefCell<Decor>);
 
 impl Painter {
-    /// Repaints the `damage` of a frame with one picture, whose room is the screen.
-    pub(crate) fn paint(
-        &self,
-        pixels: &mut [u32],
-        screen: Rect,
-        damage: Rect,
-        backdrop: u32,
-        layers: &[Layer],
-    ) {
-        let content = Content::Layers(layers.to_vec());
-        let pictures = [Picture { place: screen, clip: screen, content }];
-        let mut configuration = Configuration::default();
-        configuration.set_screen_size(screen.width(), screen.height());
-        self.paint_pictures(pixels, &configuration, damage, backdrop, &pictures);
-    }
-
     /// An activity that has sent no layers is white.
     pub(crate) fn paint_pictures(
         &self,

@@ -43,6 +43,8 @@ pub(crate) enum Effect {
     Answer(Ticket, Result<Answer, Exception>),
     /// Records whether a package is stopped.
     SetStopped { package: String, user: UserId, stopped: bool },
+    /// Records what is to be locked at the next boot.
+    StoreLock(Option<crate::packages::StoredLock>),
     /// Lets a package's zygote go.
     DropZygote(String),
     /// Ends the spares, and the zygotes that have no process.

@@ -23,7 +23,7 @@ use super::{
     UserId, notifications,
 };
 use crate::packages::Packages;
-use crate::settings::{Deadlines, Limits, MemorySettings, ScreenSettings, Settings};
+use crate::settings::{Deadlines, HangSettings, Limits, MemorySettings, ScreenSettings, Settings};
 
 /// A line may quote what an app has sent.
 const MAX_LINE_BYTES: usize = 32 << 10;
@@ -48,6 +48,8 @@ pub(crate) enum Notice {
     PendingIntentCanceled(PendingIntent),
     /// A foreground service that showed this notification is no longer running.
     LeftForeground(notifications::Key),
+    /// An activity of this process has missed the deadline of a step.
+    SlowActivity(ProcId),
     /// There has been no input for as long as the screen is to stay on.
     ScreenIdle,
 }
@@ -81,6 +83,7 @@ impl Shared {
             limits: &self.settings.limits,
             memory: &self.settings.memory,
             screen: &self.settings.screen,
+            hangs: &self.settings.hangs,
             configuration: &mut self.configuration,
             processes: &mut self.processes,
             users: &mut self.users,
@@ -103,6 +106,7 @@ pub(crate) struct Env<'a> {
     pub(crate) limits: &'a Limits,
     pub(crate) memory: &'a MemorySettings,
     pub(crate) screen: &'a ScreenSettings,
+    pub(crate) hangs: &'a HangSettings,
     pub(crate) configuration: &'a mut Configuration,
     pub(crate) processes: &'a mut Processes,
     pub(crate) users: &'a mut RunningUsers,

@@ -2,15 +2,23 @@
 //!
 //! The shell first finds out what the process waits for, which a kill would spoil. That has a
 //! deadline of its own, so a process is judged a little after it has missed one.
+//!
+//! An app that nobody touches misses no deadline, so where hung apps are restarted, the one in
+//! front can be pinged.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use bindery_proto::app::ExitReason;
 use log::Level;
 
 use super::deliveries::{WINDOW, is_stranger};
-use super::processes::{ProcessEffect, Timer};
-use super::{Env, Importance, Manager, ProcId, Uid};
+use super::processes::{ProcessEffect, Timer::HangTrace};
+use super::{AppCall, Env, Importance, Manager, ProcId, Uid};
+use crate::manager;
+use crate::settings::Restart;
+
+/// The serial of the idle check that is a ping. No delivery's mark gets as far down.
+pub(super) const PING: i64 = i64::MIN;
 
 /// More deadlines than this, missed while one trace is made, add nothing to the report.
 const MAX_REASONS: usize = 4;
@@ -23,19 +31,36 @@ struct Hang {
     reasons: Vec<String>,
 }
 
-/// The hangs that are being traced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Timer {
+    /// For the next ping.
+    Round,
+    /// For the answer to a ping.
+    Pong(ProcId),
+}
+
+impl From<Timer> for manager::Timer {
+    fn from(timer: Timer) -> Self {
+        Self::Hangs(timer)
+    }
+}
+
 #[derive(Debug, Default)]
-pub(super) struct Hangs(BTreeMap<ProcId, Hang>);
+pub(super) struct Hangs {
+    traced: BTreeMap<ProcId, Hang>,
+    pinged: BTreeSet<ProcId>,
+    is_round_set: bool,
+}
 
 impl Hangs {
     pub(super) fn begin(&mut self, env: &mut Env, id: ProcId, reason: String) {
         let Some(process) = env.processes.get(id) else { return };
         let (name, pid) = (process.name.clone(), process.pid.unwrap_or(0));
         let app = process.application.uid;
-        let hang = self.0.entry(id).or_insert_with(|| {
+        let hang = self.traced.entry(id).or_insert_with(|| {
             env.ask_shell(ProcessEffect::TraceHang(id));
             // The shell keeps to the deadline itself, unless the kernel holds it up.
-            env.set_timer(Timer::HangTrace(id).into(), env.deadlines.anr_report.saturating_mul(2));
+            env.set_timer(HangTrace(id).into(), env.deadlines.anr_report.saturating_mul(2));
             Hang { name, pid, app, reasons: Vec::new() }
         });
         if hang.reasons.len() < MAX_REASONS {
@@ -43,18 +68,67 @@ impl Hangs {
         }
     }
 
+    pub(super) fn on_pong(&mut self, env: &mut Env, id: ProcId) {
+        self.pinged.remove(&id);
+        env.cancel_timer(Timer::Pong(id).into());
+    }
+
     pub(super) fn under_way(&self, what: &mut Vec<String>) {
         what.extend(
-            self.0.values().map(|hang| format!("the ANR in {} is being traced", hang.name)),
+            self.traced.values().map(|hang| format!("the ANR in {} is being traced", hang.name)),
         );
     }
 }
 
 impl Manager {
-    /// Reports a missed deadline, and kills the process unless the user would notice.
+    /// Ends an event.
+    pub(super) fn watch_for_hangs(&mut self, env: &mut Env) {
+        let is_wanted = !env.hangs.ping_interval.is_zero()
+            && self.restarts_hung_apps(env)
+            && self.activities.front_process().is_some();
+        match (std::mem::replace(&mut self.hangs.is_round_set, is_wanted), is_wanted) {
+            (false, true) => env.set_timer(Timer::Round.into(), env.hangs.ping_interval),
+            (true, false) => env.cancel_timer(Timer::Round.into()),
+            _ => {}
+        }
+    }
+
+    pub(super) fn ping_if_in_front(&mut self, env: &mut Env, id: ProcId) {
+        let is_due = self.restarts_hung_apps(env) && self.activities.front_process() == Some(id);
+        if is_due && self.hangs.pinged.insert(id) {
+            env.call(id, AppCall::IdleCheck(PING));
+            env.set_deadline(Timer::Pong(id).into(), id, env.deadlines.input);
+        }
+    }
+
+    pub(super) fn on_hang_timer(&mut self, env: &mut Env, timer: Timer) {
+        match timer {
+            Timer::Round => {
+                self.hangs.is_round_set = false;
+                if let Some(id) = self.activities.front_process() {
+                    self.ping_if_in_front(env, id);
+                }
+            }
+            Timer::Pong(id) => {
+                self.hangs.pinged.remove(&id);
+                let reason = format!("Its main thread was busy for {:?}", env.deadlines.input);
+                env.app_not_responding(id, reason);
+            }
+        }
+    }
+
+    fn restarts_hung_apps(&self, env: &Env) -> bool {
+        match env.hangs.restart {
+            Restart::Never => false,
+            Restart::WhileLocked => self.activities.locked().is_some(),
+            Restart::Always => true,
+        }
+    }
+
+    /// Reports a missed deadline, and kills the process unless a user is there to notice.
     pub(crate) fn on_hang_traced(&mut self, env: &mut Env, id: ProcId, trace: Vec<String>) {
-        let Some(Hang { name, pid, app, reasons }) = self.hangs.0.remove(&id) else { return };
-        env.cancel_timer(Timer::HangTrace(id).into());
+        let Some(Hang { name, pid, app, reasons }) = self.hangs.traced.remove(&id) else { return };
+        env.cancel_timer(HangTrace(id).into());
         let mut lines = vec![format!("ANR in {name}"), format!("PID: {pid}")];
         lines.extend(reasons.iter().map(|reason| format!("Reason: {reason}")));
         lines.extend(self.floods(env, id, app));
@@ -65,9 +139,13 @@ impl Manager {
         env.log_about(app, Level::Error, report);
 
         self.update_ranks(env, Some(id));
+        let reasons = reasons.join("; ");
         if env.processes.links.rank(id) < Importance::Perceptible {
-            let reasons = reasons.join("; ");
             let why = format!("not responding in the background: {reasons}{conclusion}");
+            env.kill_process_for(id, ExitReason::ANR, &why);
+        } else if self.restarts_hung_apps(env) {
+            self.activities.keep_for_restart(id);
+            let why = format!("not responding, and so restarted: {reasons}{conclusion}");
             env.kill_process_for(id, ExitReason::ANR, &why);
         }
     }

@@ -50,6 +50,7 @@ impl Manager {
             &mut self.alarms,
             &mut self.windows,
             &mut self.input_methods,
+            &mut self.policy,
         ];
         all.into_iter()
     }

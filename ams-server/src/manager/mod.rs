@@ -27,6 +27,7 @@ mod broadcasts;
 mod caller;
 mod census;
 mod deliveries;
+mod device_policy;
 mod dump;
 mod effect;
 mod env;
@@ -112,6 +113,7 @@ pub(crate) struct Manager {
     ranking: ranking::Ranking,
     hangs: hangs::Hangs,
     overrides: overrides::Overrides,
+    policy: device_policy::DevicePolicy,
     warnings: memory::Warnings,
     persistent: processes::PersistentApps,
     /// A key whose press the system has taken, so that no app gets its release.
@@ -144,10 +146,14 @@ impl Manager {
                     env.grants.end(&token);
                     self.services.on_activity_gone(env, &token);
                 }
+                Notice::SlowActivity(process) => self.ping_if_in_front(env, process),
                 Notice::ScreenIdle => self.set_screen_on(env, false),
                 _ => {}
             }
         }
+        self.follow_lock(env);
+        self.watch_for_hangs(env);
+        self.windows.show_outage(self.activities.outage());
         self.windows.show_activities(env, &self.activities.shown(), self.activities.is_asleep());
         self.follow_text_field(env);
         self.windows.settle(env);
@@ -178,6 +184,8 @@ impl Manager {
                 env.process_crashed(process, stopping::INDUCED_CRASH);
             }
             Timer::Activities(timer) => self.activities.on_timer(env, timer),
+            Timer::Fallback => self.activities.on_fallback_due(env),
+            Timer::Hangs(timer) => self.on_hang_timer(env, timer),
             Timer::Services(timer) => self.services.on_timer(env, timer),
             Timer::Broadcasts(timer) => self.broadcasts.on_timer(env, timer),
             Timer::Providers(timer) => self.providers.on_timer(env, timer),
@@ -231,6 +239,7 @@ impl Manager {
         self.machines().for_each(|machine| machine.on_process_died(env, death));
         self.idle.on_process_died(death.process.id);
         self.census.on_process_died(env, death.process.id);
+        self.hangs.on_pong(env, death.process.id);
         self.ranking.forget(death.process.id);
         self.warnings.forget(death.process.id);
         self.persistent.on_process_died(env, death);
@@ -238,6 +247,9 @@ impl Manager {
 
     /// A process's main thread has come to an idle check, or to the mark behind a delivery.
     pub(crate) fn idle_check_done(&mut self, env: &mut Env, process: ProcId, serial: i64) {
+        if serial == hangs::PING {
+            return self.hangs.on_pong(env, process);
+        }
         if serial >= 0 {
             return self.idle.check_done(process, serial);
         }
@@ -263,7 +275,7 @@ impl Manager {
 
     pub(crate) fn on_boot(&mut self, env: &mut Env) {
         self.set_up_screen(env);
-        self.activities.go_home(env);
+        self.activities.on_boot(env);
         self.persistent.on_boot(env);
         self.announce_boot(env, USER_SYSTEM);
     }
@@ -291,6 +303,7 @@ impl Manager {
             self.services.bring_down_disabled(env, &change.package, user_id(change.uid));
         }
         self.machines().for_each(|machine| machine.on_package_changed(env, change));
+        self.activities.on_package_changed(env, &change.package);
         self.persistent.on_package_changed(env, &change.package);
         for intent in change.broadcasts() {
             self.announce_to(env, intent, user_id(change.uid));

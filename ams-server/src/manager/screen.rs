@@ -122,12 +122,12 @@ impl Manager {
         if self.activities.go_home(env) { Delivery::Taken } else { Delivery::Dropped }
     }
 
-    fn close_system_dialogs(&mut self, env: &mut Env, reason: &str) {
+    pub(super) fn close_system_dialogs(&mut self, env: &mut Env, reason: &str) {
         let intent = Intent::new().action(Intent::ACTION_CLOSE_SYSTEM_DIALOGS);
         self.announce_urgently(env, intent.extra(EXTRA_REASON, reason));
     }
 
-    fn announce_urgently(&mut self, env: &mut Env, intent: Intent) {
+    pub(super) fn announce_urgently(&mut self, env: &mut Env, intent: Intent) {
         let flags = IntentFlags::RECEIVER_REGISTERED_ONLY | IntentFlags::RECEIVER_FOREGROUND;
         self.announce(env, intent.flags(flags));
     }

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::time::{Duration, Instant};
 
 use super::{
-    ProcId, Ticket, activities, broadcasts, notifications, processes, providers, services, windows,
+    ProcId, Ticket, activities, broadcasts, hangs, notifications, processes, providers, services,
+    windows,
 };
 
 /// What a timer waits for.
@@ -14,6 +15,9 @@ pub(crate) enum Timer {
     Attach(ProcId),
     Processes(processes::Timer),
     Activities(activities::Timer),
+    /// For home or the locked activity to be started again.
+    Fallback,
+    Hangs(hangs::Timer),
     Services(services::Timer),
     Broadcasts(broadcasts::Timer),
     Providers(providers::Timer),

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use bindery_proto::app::DevicePolicyManagerProxy;
 use bindery_proto::content::pm::permission_info::Protection;
 use bindery_proto::content::pm::{ApplicationInfo, PermissionInfo};
 use bindery_proto::user::{SYSTEM_UID, USER_SYSTEM};
@@ -137,9 +138,17 @@ const PROTECTED_BROADCASTS: &[&str] = &[
     "USER_SWITCHED",
 ];
 
+const POLICY_BROADCASTS: &[&str] = &[
+    DevicePolicyManagerProxy::ACTION_DEVICE_ADMIN_ENABLED,
+    DevicePolicyManagerProxy::ACTION_LOCK_TASK_CHANGED,
+    DevicePolicyManagerProxy::ACTION_LOCK_TASK_ENTERING,
+    DevicePolicyManagerProxy::ACTION_LOCK_TASK_EXITING,
+];
+
 pub(super) fn is_protected_broadcast(action: &str) -> bool {
     let name = action.strip_prefix("android.intent.action.");
     name.is_some_and(|name| PROTECTED_BROADCASTS.contains(&name))
+        || POLICY_BROADCASTS.contains(&action)
 }
 
 /// Whether it is granted only by name, and never along with an install.

@@ -99,6 +99,7 @@ impl Editor<'_> {
         if name == framework::NAME {
             return Err(Failure::new(DELETE_FAILED, format!("{name} is the system's own package")));
         }
+        self.check_unprotected(name, user::USER_SYSTEM)?;
         let Some(old) = self.packages().record(name).cloned() else {
             return Err(Failure::new(DELETE_FAILED, format!("{name} is not installed")));
         };
@@ -126,6 +127,12 @@ impl Editor<'_> {
             self.announce(name, user::uid(user, app_id), kind);
         }
         Ok(())
+    }
+
+    pub(super) fn check_unprotected(&self, name: &str, user: i32) -> Result<(), Failure> {
+        let protection = self.packages().protection(name, user);
+        protection
+            .map_or(Ok(()), |why| Err(Failure::new("DELETE_FAILED_DEVICE_POLICY_MANAGER", why)))
     }
 
     /// `executables` are those that the change may have left without a package.

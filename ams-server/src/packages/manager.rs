@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicI32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering};
 use std::sync::mpsc::{self, SyncSender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
@@ -17,7 +17,7 @@ use bindery_proto::user::USER_SYSTEM;
 
 use super::change::{ChangeKind, PackageChange, PackageListener};
 use super::package::Package;
-use super::store::{Rubbish, Store, StoreError};
+use super::store::{Rubbish, Store, StoreError, StoredLock};
 use super::table::Packages;
 use super::turns::{Turn, Turns};
 use crate::settings::PackageLimits;
@@ -37,6 +37,7 @@ struct Shared {
     table: Mutex<Arc<Packages>>,
     /// The packages whose stopped state has changed since their record was written.
     unsaved: Mutex<BTreeSet<String>>,
+    is_lock_unsaved: AtomicBool,
     wake_saver: SyncSender<()>,
     /// The user in the foreground, as the activity manager last said.
     current_user: AtomicI32,
@@ -80,6 +81,7 @@ impl PackageManager {
             records: Mutex::default(),
             table: Mutex::new(Arc::new(store.load()?)),
             unsaved: Mutex::default(),
+            is_lock_unsaved: AtomicBool::new(false),
             wake_saver,
             current_user: AtomicI32::new(USER_SYSTEM),
             store,
@@ -120,6 +122,14 @@ impl PackageManager {
         }
     }
 
+    /// Likewise, for the task that is locked.
+    pub(crate) fn set_stored_lock(&self, new: Option<StoredLock>) {
+        if std::mem::replace(&mut *self.snapshot().stored_lock(), new.clone()) != new {
+            self.0.is_lock_unsaved.store(true, Ordering::Release);
+            let _ = self.0.wake_saver.try_send(());
+        }
+    }
+
     pub(crate) fn set_current_user(&self, user: i32) {
         self.0.current_user.store(user, Ordering::Release);
     }
@@ -128,8 +138,20 @@ impl PackageManager {
         self.0.current_user.load(Ordering::Acquire)
     }
 
-    /// Stores the stopped states that are still only in memory.
+    /// Stores the locked task, if that is still only in memory.
+    pub(crate) fn flush_lock(&self) {
+        let _records = lock(&self.0.records);
+        if self.0.is_lock_unsaved.swap(false, Ordering::AcqRel)
+            && let Err(error) = self.0.store.save_policy(&self.snapshot().policy)
+        {
+            log::warn!(target: "PackageManager", "cannot store the locked task: {error}");
+            self.0.is_lock_unsaved.store(true, Ordering::Release);
+        }
+    }
+
+    /// Stores that, and the stopped states.
     pub(crate) fn flush(&self) {
+        self.flush_lock();
         let _records = lock(&self.0.records);
         let unsaved = std::mem::take(&mut *lock(&self.0.unsaved));
         for name in unsaved {

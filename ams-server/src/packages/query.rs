@@ -146,6 +146,12 @@ impl Packages {
         self.query(&self.activity_filters, query)
     }
 
+    /// Also those that lack the default category, as a launcher's do. The best is last.
+    pub(crate) fn activities_for(&self, intent: &Intent, user: i32) -> Vec<&ActivityInfo> {
+        let found = self.query(&self.activity_filters, Query::new(intent, None, user));
+        found.into_iter().rev().map(|found| found.info).collect()
+    }
+
     /// In the order of delivery.
     pub(crate) fn query_receivers(
         &self,

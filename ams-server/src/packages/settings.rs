@@ -60,6 +60,9 @@ impl Editor<'_> {
     pub(super) fn set_enabled(&self, name: &str, enabled: Option<bool>, user: i32) -> Result<()> {
         let package = self.changeable(name, user)?;
         let will_be_enabled = enabled.unwrap_or(package.manifest.application.enabled);
+        if let Some(why) = self.packages().protection(name, user).filter(|_| !will_be_enabled) {
+            return Err(Exception::security(why).into());
+        }
         let frozen =
             (package.is_enabled(user) && !will_be_enabled).then(|| self.freeze(&package, user));
         let changed = self.change_user(&package, user, |state| state.enabled = enabled)?;

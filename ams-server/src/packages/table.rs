@@ -30,6 +30,7 @@ pub(super) type Claims = HashMap<String, BTreeSet<Place>>;
 pub(crate) struct Packages {
     data_root: PathBuf,
     pub(super) user_list: store::UserList,
+    pub(super) policy: store::Policy,
     installed: HashMap<String, Package>,
     /// Uninstalled with their data kept. They keep their app ids too.
     retained: BTreeMap<String, Record>,

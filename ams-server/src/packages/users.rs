@@ -178,6 +178,7 @@ impl Editor<'_> {
         if name == framework::NAME || self.packages().users_with(&package.record) == [user] {
             return Ok(self.uninstall(name, keep_data)?);
         }
+        self.check_unprotected(name, user)?;
         let _frozen = self.freeze(&package, user);
         if keep_data {
             self.change_record(name, |record| {

@@ -52,6 +52,7 @@ impl Shell {
             Effect::SetStopped { package, user, stopped } => {
                 self.outside.packages.set_stopped(&package, user, stopped);
             }
+            Effect::StoreLock(lock) => self.outside.packages.set_stored_lock(lock),
             Effect::Announce(announcement) => self.announce(*announcement),
             Effect::SetCurrentUser(user) => self.outside.packages.set_current_user(user),
             Effect::Configure(configuration) => {

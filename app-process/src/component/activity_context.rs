@@ -179,8 +179,9 @@ impl<A: Activity> ActivityContext<A> {
         let state = self.state();
         let (result_code, data) = state.result.borrow().clone();
         let manager = state.outer.base.activity_manager()?;
-        manager.finish_activity(&state.outer.token, result_code, data.as_ref())?;
-        state.finishing.set(true);
+        if manager.finish_activity(&state.outer.token, result_code, data.as_ref())? {
+            state.finishing.set(true);
+        }
         Ok(())
     }
 

@@ -103,6 +103,19 @@ impl<A: Activity> ActivityContext<A> {
         Ok(tasks.navigate_up_to(token, parent)?)
     }
 
+    /// Keeps the user in this activity's task, across crashes, updates and boots, until
+    /// [`stop_lock_task`](Self::stop_lock_task). The app must be on the
+    /// [allow-list](crate::DevicePolicyManager::set_lock_task_packages).
+    pub fn start_lock_task(&self) -> Result<()> {
+        let policy = self.as_context().device_policy_manager()?;
+        Ok(policy.service.start_lock_task(&self.scope.0.outer.token)?)
+    }
+
+    /// Ends lock task mode. It is for the app whose task is locked, and for the device owner.
+    pub fn stop_lock_task(&self) -> Result<()> {
+        Ok(self.as_context().device_policy_manager()?.service.stop_lock_task()?)
+    }
+
     fn place(&self) -> Result<ActivityPlace> {
         let (tasks, token) = self.tasks()?;
         let gone = || Error::IllegalState(format!("{} is in no task", self.component_name()));

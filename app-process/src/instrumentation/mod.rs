@@ -152,7 +152,7 @@ fn check_start_activity_result(result: StartResult, intent: &Intent) -> Result<(
         StartResult::NOT_CURRENT_USER_ACTIVITY => {
             log::warn!(
                 target: "Instrumentation",
-                "Not showing {intent}: its user is in the background"
+                "Not showing {intent}: its user is in the background, or a task is locked"
             );
             Ok(())
         }

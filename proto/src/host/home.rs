@@ -118,6 +118,11 @@ impl Home {
         self.root.join("users.json")
     }
 
+    /// The device owner, the allow-list and the locked task.
+    pub fn device_policy_file(&self) -> PathBuf {
+        self.root.join("device_policy.json")
+    }
+
     /// The apps' backups, in a folder for each user.
     pub fn backups_dir(&self) -> PathBuf {
         self.root.join("backups")

@@ -1,5 +1,6 @@
 //! The bar: BACK and HOME at the left, and the notifications' badges and the clock at the right.
 
+use bindery_app::LockTaskFeatures;
 use bindery_app::view::KeyCode;
 use bindery_ui::egui::{Align, Layout, Pos2, Rect, Response, RichText, Sense, Shape, Stroke};
 use bindery_ui::egui::{TextStyle, UiBuilder, Vec2, vec2};
@@ -43,10 +44,19 @@ pub(crate) enum Wish {
     TogglePanel,
 }
 
-pub(crate) fn show(ui: &mut Ui, time: &str, notifications: &NotificationList) -> Option<Wish> {
+/// `features` are all of them unless a task is locked.
+pub(crate) fn show(
+    ui: &mut Ui,
+    time: &str,
+    notifications: &NotificationList,
+    features: LockTaskFeatures,
+) -> Option<Wish> {
     let mut room = ui.max_rect();
     let mut wish = None;
     for (code, name, icon) in [(KeyCode::BACK, "Back", ARROW), (KeyCode::HOME, "Home", HOUSE)] {
+        if code == KeyCode::HOME && !features.contains(LockTaskFeatures::HOME) {
+            continue;
+        }
         let (place, rest) = room.split_left_right_at_x(room.left() + BUTTON_WIDTH);
         room = rest;
         if button(ui, place, name, icon).clicked() {
@@ -54,9 +64,14 @@ pub(crate) fn show(ui: &mut Ui, time: &str, notifications: &NotificationList) ->
         }
     }
 
+    let time = features.contains(LockTaskFeatures::SYSTEM_INFO).then_some(time);
+    let notifications = features.contains(LockTaskFeatures::NOTIFICATIONS).then_some(notifications);
+    show_status(ui, room.shrink2(vec2(MARGIN, 0.0)), time, notifications);
+    if notifications.is_none() {
+        return wish;
+    }
     let handle = ui.interact(room, ui.id().with("handle"), Sense::click_and_drag());
     ui.set_name(&handle, "Notifications");
-    show_status(ui, room.shrink2(vec2(MARGIN, 0.0)), time, notifications);
     if handle.clicked() {
         wish = Some(Wish::TogglePanel);
     } else if handle.total_drag_delta().is_some_and(|pull| pull.y >= PULL) {
@@ -84,17 +99,27 @@ fn draw(ui: &Ui, icon: Icon, middle: Pos2) {
     }
 }
 
-fn show_status(ui: &mut Ui, room: Rect, time: &str, notifications: &NotificationList) {
+fn show_status(
+    ui: &mut Ui,
+    room: Rect,
+    time: Option<&str>,
+    notifications: Option<&NotificationList>,
+) {
     let layout = Layout::right_to_left(Align::Center);
     let mut ui = ui.new_child(UiBuilder::new().max_rect(room).layout(layout));
     ui.spacing_mut().item_spacing.x = GAP;
     let size = TextStyle::Body.resolve(ui.style()).size.min(MAX_TEXT_SIZE);
 
-    let (_, hint) = ui.allocate_space(Vec2::splat(12.0));
-    draw(&ui, CHEVRON, hint.center());
-    ui.add_space(GAP);
-    ui.label(RichText::new(time).size(size + 1.0));
-    ui.add_space(GAP);
+    if notifications.is_some() {
+        let (_, hint) = ui.allocate_space(Vec2::splat(12.0));
+        draw(&ui, CHEVRON, hint.center());
+        ui.add_space(GAP);
+    }
+    if let Some(time) = time {
+        ui.label(RichText::new(time).size(size + 1.0));
+        ui.add_space(GAP);
+    }
+    let Some(notifications) = notifications else { return };
 
     // One badge for each app, as far as there is room, and a count of the notifications beyond.
     let fits = |count: usize| (count + 1) as f32 * (BADGE + GAP) <= ui.available_width();

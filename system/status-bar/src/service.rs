@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use bindery_app::MessageId;
 use bindery_app::prelude::*;
+use bindery_app::proto::app::LockTaskState;
 use bindery_app::view::{Gravity, LayoutParams, ServiceWindow, ToastLength, WindowType};
+use bindery_app::{DevicePolicyManager, LockTaskFeatures, MessageId};
 use bindery_ui::{EguiServiceView, NotificationList, Ui, shorten};
 use chrono::Local;
 
@@ -20,6 +21,8 @@ pub(crate) struct StatusBar {
     bar: Option<ServiceWindow>,
     panel: Option<ServiceWindow>,
     notifications: NotificationList,
+    /// None unless a task is locked.
+    while_locked: Option<LockTaskFeatures>,
     /// The clock's next change. Only a draw asks for one, so a bar out of sight sleeps.
     tick: Option<MessageId>,
 }
@@ -39,6 +42,7 @@ impl Service for StatusBar {
                 _ => it.close_panel(),
             },
         )?;
+        self.follow_lock(cx)?;
         let handle = cx.handle();
         clock::watch_steps(move || handle.post(|it, cx| it.on_tick(cx)).is_some())?;
         Ok(())
@@ -80,15 +84,33 @@ impl StatusBar {
         Ok(())
     }
 
+    fn follow_lock(&mut self, cx: &ServiceContext<Self>) -> Result<()> {
+        let filter = IntentFilter::new().action(DevicePolicyManager::ACTION_LOCK_TASK_CHANGED);
+        cx.register_receiver(&filter, ReceiverOptions::EXPORTED, |it, cx, _| it.read_lock(cx))?;
+        self.read_lock(cx)
+    }
+
+    fn read_lock(&mut self, cx: &ServiceContext<Self>) -> Result<()> {
+        let policy = cx.as_context().device_policy_manager()?;
+        let is_locked = policy.lock_task_state()? != LockTaskState::NONE;
+        self.while_locked = is_locked.then(|| policy.lock_task_features()).transpose()?;
+        self.close_panel();
+        self.invalidate();
+        Ok(())
+    }
+
     fn invalidate(&self) {
         self.bar.iter().chain(&self.panel).for_each(ServiceWindow::invalidate);
     }
 
     fn show_bar(&mut self, cx: &mut ServiceContext<Self>, ui: &mut Ui) -> Result<()> {
         let now = Local::now().time();
-        self.ask_for_tick(cx, clock::until_next_minute(now));
+        let features = self.while_locked.unwrap_or(LockTaskFeatures::all());
+        if features.contains(LockTaskFeatures::SYSTEM_INFO) {
+            self.ask_for_tick(cx, clock::until_next_minute(now));
+        }
         let time = clock::text(now, &cx.configuration().locale);
-        let outcome = match bar::show(ui, &time, &self.notifications) {
+        let outcome = match bar::show(ui, &time, &self.notifications, features) {
             Some(Wish::Press(code)) => cx.press_key(code),
             Some(Wish::TogglePanel) if self.panel.is_some() => {
                 self.close_panel();

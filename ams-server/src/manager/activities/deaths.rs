@@ -4,7 +4,7 @@ use log::Level;
 
 use super::Activities;
 use super::record::{ActivityId, Record, State, Unanswered};
-use crate::manager::{Death, DeathCause, Env, UserId};
+use crate::manager::{Death, DeathCause, Env, ProcId, UserId};
 
 /// An activity is given up when it has had this many processes and never got as far as stopping.
 const MAX_LAUNCHES: u32 = 3;
@@ -36,11 +36,23 @@ impl Activities {
             self.waiters.fail(env, id, "its package was stopped");
             self.remove(env, id);
         }
-        // It may be about to be replaced or removed.
-        if self.is_home_package(env, package) {
-            self.fallback.is_due = false;
-        }
+        self.note_loss(package, "it was stopped", true);
         self.settle(env);
+    }
+
+    /// Has the activities in view outlast their process, also if they have saved no state.
+    pub(crate) fn keep_for_restart(&mut self, process: ProcId) {
+        for id in self.in_view() {
+            if let Some(record) = self.records.get_mut(id).filter(|it| it.process == Some(process))
+            {
+                record.restorable = true;
+            }
+        }
+    }
+
+    /// That of the activity that the user is looking at.
+    pub(crate) fn front_process(&self) -> Option<ProcId> {
+        self.records.get(self.top().filter(|_| !self.is_asleep)?)?.instance_process()
     }
 
     /// Removes an activity that did not ask for it.
@@ -48,6 +60,7 @@ impl Activities {
         let Some(record) = self.records.get(id) else { return };
         let name = record.class.short();
         env.log_about(record.uid, Level::Warn, format!("Force removing {name}: {reason}"));
+        self.note_loss(&record.class.package().to_owned(), reason, false);
         self.waiters.fail(env, id, reason);
         self.remove(env, id);
     }

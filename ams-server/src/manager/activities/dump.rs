@@ -26,6 +26,9 @@ impl Activities {
             };
             what.push(format!("activity {} {doing}", record.class));
         }
+        if self.fallback.is_under_way() {
+            what.push("home or the locked activity is about to return".to_owned());
+        }
     }
 
     fn dump_task(&self, task: &Task, processes: &Processes) -> Value {
@@ -35,6 +38,7 @@ impl Activities {
             "id": task.id,
             "user": task.origin.user,
             "affinity": task.origin.affinity,
+            "locked": self.is_locked_task(task.id),
             "activities": activities.collect::<Value>(),
         })
     }

@@ -16,7 +16,7 @@ use crate::manager::{Caller, Cost, Env, Kind, Notice, UserId, Weigh};
 const RESULT_CANCELED: i32 = 0;
 
 impl Activities {
-    /// False if the activity is unknown or finishing already.
+    /// False if the activity is unknown, is finishing already, or is the last of a locked task.
     pub(crate) fn finish_activity(
         &mut self,
         env: &mut Env,
@@ -26,7 +26,7 @@ impl Activities {
         data: Option<Intent>,
     ) -> bool {
         let Some(id) = self.own_activity(caller, token) else { return false };
-        if !self.is_live(id) {
+        if !self.is_live(id) || self.is_last_locked(id) {
             return false;
         }
         self.return_result(env, id, result_code, data);

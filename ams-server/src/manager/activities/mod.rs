@@ -10,10 +10,12 @@
 
 mod deaths;
 mod dump;
+mod fallback;
 mod finishing;
 mod home;
 mod importance;
 mod launch_flags;
+mod lock_task;
 mod mail;
 mod navigation;
 mod placement;
@@ -38,7 +40,10 @@ use std::collections::BTreeSet;
 use bindery_binder::Binder;
 use bindery_proto::ComponentName;
 
-use self::home::Fallback;
+use self::fallback::Fallback;
+pub(crate) use self::fallback::Outage;
+use self::lock_task::Lock;
+pub(crate) use self::lock_task::Locked;
 use self::record::{ActivityId, Record, Records, State};
 pub(crate) use self::saved_state::OfferedState;
 use self::tasks::{Task, Tasks};
@@ -64,6 +69,7 @@ pub(crate) struct Activities {
     current_user: UserId,
     /// Whether the screen is off.
     is_asleep: bool,
+    lock: Option<Lock>,
     fallback: Fallback,
     waiters: Waiters,
 }
@@ -74,13 +80,14 @@ impl Activities {
         self.settle(env);
     }
 
-    /// Shows another user's tasks. The former user's are stopped, and keep their order.
+    /// Shows another user's tasks. The former user's are stopped, keep their order, and lose their lock.
     pub(crate) fn switch_user(&mut self, env: &mut Env, user: UserId) {
-        self.current_user = user;
+        (self.current_user, self.lock) = (user, None);
         let own = self.tasks.front_to_back().filter(|task| task.origin.user == user);
         for task in own.map(|task| task.id).collect::<Vec<_>>().into_iter().rev() {
             self.tasks.move_to_front(task);
         }
+        self.find_home(env);
         self.fallback.is_due = true;
         self.settle(env);
     }
@@ -133,9 +140,12 @@ impl Activities {
         self.front_to_back().next()
     }
 
-    /// The activities that are not finishing, across the current user's tasks.
+    /// The activities that are not finishing, across the tasks that the current user may see.
     fn front_to_back(&self) -> impl Iterator<Item = ActivityId> {
-        let shown = self.tasks.front_to_back().filter(|task| task.origin.user == self.current_user);
+        let shown = self.tasks.front_to_back().filter(|task| {
+            task.origin.user == self.current_user
+                && self.lock.as_ref().is_none_or(|lock| lock.shows(task.id))
+        });
         let all = shown.flat_map(|task| task.activities.iter().rev());
         all.copied().filter(|&id| self.is_live(id))
     }

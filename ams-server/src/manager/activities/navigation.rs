@@ -23,7 +23,7 @@ impl Activities {
         })
     }
 
-    /// Puts the activity's task behind all others. False if there is no such activity.
+    /// Puts the activity's task behind all others. False if there is none, or it is locked.
     pub(crate) fn move_task_to_back(
         &mut self,
         env: &mut Env,
@@ -31,6 +31,9 @@ impl Activities {
         token: &Binder,
     ) -> bool {
         let Some((_, &Record { task, .. })) = self.own_record(caller, token) else { return false };
+        if self.is_locked_task(task) {
+            return false;
+        }
         self.tasks.move_to_back(task);
         if self.top().and_then(|top| self.records.task(top)) == Some(task) {
             self.raise_home(env);
@@ -39,8 +42,8 @@ impl Activities {
         true
     }
 
-    /// Deals with "back" for the activities that it does not finish: home stays, and an app that
-    /// was opened from home goes behind it. False if the activity should finish.
+    /// Deals with "back" for the activities that it does not finish: home and a locked task stay,
+    /// and an app that was opened from home goes behind it. False if the activity should finish.
     pub(crate) fn on_back_pressed(
         &mut self,
         env: &mut Env,
@@ -49,7 +52,7 @@ impl Activities {
     ) -> bool {
         let root = self.own_record(caller, token).filter(|(id, _)| self.is_root(*id));
         let Some((_, record)) = root else { return false };
-        if self.home_task(env) == Some(record.task) {
+        if self.home_task(env) == Some(record.task) || self.is_locked_task(record.task) {
             return true;
         }
         let is_front_door = record.intent.get_action() == Some(Intent::ACTION_MAIN)

@@ -43,11 +43,15 @@ impl Activities {
         if !self.may_handle(env, caller, id, "moveTaskToFront", REORDER_TASKS)? {
             return Ok(false);
         }
+        if self.tasks.get(id).is_some_and(|task| !self.may_raise(env, &task.origin)) {
+            return Self::refuse_for_lock(caller, id, "come to the front");
+        }
         let is_on_home = |it: &Task| it.origin.intent.has_flags(IntentFlags::ACTIVITY_TASK_ON_HOME);
         if self.tasks.get(id).is_some_and(is_on_home) {
             self.raise_home(env);
         }
         self.tasks.move_to_front(id);
+        self.on_task_raised(env, id);
         self.pause_unless_on_top(env, true);
         self.settle(env);
         Ok(true)
@@ -61,6 +65,9 @@ impl Activities {
         id: TaskId,
     ) -> Result<bool, Exception> {
         let exists = self.may_handle(env, caller, id, "removeTask", REMOVE_TASKS)?;
+        if self.is_locked_task(id) {
+            return Self::refuse_for_lock(caller, id, "be removed");
+        }
         if exists {
             self.finish_task(env, id);
             self.settle(env);
@@ -79,6 +86,15 @@ impl Activities {
         for id in task.activities.clone() {
             self.finish(env, id);
         }
+    }
+
+    /// An error would crash an app that has never heard of locks.
+    fn refuse_for_lock(caller: &Caller, id: TaskId, what: &str) -> Result<bool, Exception> {
+        if caller.is_owner() {
+            let message = format!("Task {id} cannot {what} in lock task mode");
+            return Err(Exception::illegal_state(message));
+        }
+        Ok(false)
     }
 
     /// The owner means the user in front.

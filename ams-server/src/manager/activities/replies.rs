@@ -7,7 +7,7 @@ use log::Level;
 
 use super::record::{ActivityId, State};
 use super::{Activities, OfferedState, Timer, steps};
-use crate::manager::{Caller, Env};
+use crate::manager::{Caller, Env, Notice};
 
 impl Activities {
     pub(crate) fn activity_idle(&mut self, env: &mut Env, caller: &Caller, token: &Binder) {
@@ -67,6 +67,7 @@ impl Activities {
             (record.class.short(), steps::deadline(env, state).unwrap_or_default());
         let message = format!("Activity {step} timeout for {name} after {waited:?}");
         env.log_about(record.uid, Level::Warn, message);
+        record.process.into_iter().for_each(|process| env.notify(Notice::SlowActivity(process)));
         if state == State::Resuming {
             self.waiters.fail(env, id, &format!("it was still busy after {waited:?}"));
         }

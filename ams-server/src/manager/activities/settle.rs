@@ -65,7 +65,9 @@ impl Activities {
     fn in_view_with_processes(&mut self, env: &mut Env) -> Vec<ActivityId> {
         'again: loop {
             let in_view = self.in_view();
-            if in_view.is_empty() && self.fall_back_on_home(env) {
+            if !in_view.is_empty() && !self.lacks_locked_task() {
+                self.fallback.rest(env);
+            } else if self.fall_back(env) {
                 continue;
             }
             for (depth, &id) in in_view.iter().enumerate() {

@@ -140,6 +140,7 @@ impl Activities {
             source: start.source,
             for_result: start.for_result,
         });
+        self.check_lock(env, &start, &placement)?;
         let charge = self.admit(env, &start, placement.action).map_err(Stop::Refused)?;
 
         let (intent, uid) = (&start.request.intent, start.caller.uid);
@@ -207,6 +208,21 @@ impl Activities {
             choice,
             grants,
         })
+    }
+
+    fn check_lock(&self, env: &mut Env, start: &Start, placement: &Placement) -> Result<(), Stop> {
+        let task = placement.task.and_then(|task| self.tasks.get(task));
+        let origin = task.map_or(&start.origin, |task| &task.origin);
+        if self.may_raise(env, origin) && self.may_join(env, &start.origin) {
+            return Ok(());
+        }
+        let (name, uid) = (start.origin.class.short(), start.caller.uid);
+        let message = format!("Not starting {name} for uid {uid}: a task is locked");
+        env.log_about(start.content.payer(), Level::Warn, message);
+        Err(Stop::Code(match start.caller.is_owner() {
+            true => StartResult::LOCK_TASK_MODE_VIOLATION,
+            false => StartResult::NOT_CURRENT_USER_ACTIVITY,
+        }))
     }
 
     fn result_target(
@@ -283,6 +299,7 @@ impl Activities {
         let task = placement.task.unwrap_or_else(|| self.tasks.create(start.origin.clone()));
         self.tasks.move_to_front(task);
         self.pass_on_identity(task, &start, placement.action);
+        self.on_task_raised(env, task);
         if placement.comes_forward {
             start.request.intent.add_flags(IntentFlags::ACTIVITY_BROUGHT_TO_FRONT);
         }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
-use bindery_proto::content::pm::ActivityInfo;
+use bindery_proto::content::pm::{ActivityInfo, LockTaskMode};
 use bindery_proto::user::user_id;
 use bindery_proto::{ComponentName, Intent, IntentFlags, Uri};
 
@@ -24,6 +24,7 @@ pub(super) struct Origin {
     pub(super) intent: Intent,
     /// Whether the app's next activity in the task takes over, all but the affinity.
     pub(super) relinquishes: bool,
+    pub(super) lock_task_mode: LockTaskMode,
     /// Whether a reset made the task, so that the first start to find it takes over.
     pub(super) is_provisional: bool,
     /// For the intent, to whoever made the start.
@@ -45,6 +46,7 @@ impl Origin {
             intent: intent.clone_filter().class(class.clone()).flags(intent.get_flags()),
             class,
             relinquishes: info.relinquish_task_identity,
+            lock_task_mode: info.lock_task_mode,
             is_provisional: false,
             _content: Arc::clone(content),
         }

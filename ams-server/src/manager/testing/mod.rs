@@ -174,6 +174,7 @@ impl Rig {
                 };
             }
             Effect::Compose(composition) => self.compositions.push_back(*composition),
+            Effect::StoreLock(lock) => *self.packages.stored_lock() = lock,
             Effect::DropFrame(_) => {}
             Effect::Log { message: line, .. } => self.log.push(line),
             Effect::DropZygote(_)

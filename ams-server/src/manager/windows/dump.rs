@@ -27,6 +27,7 @@ impl Windows {
             "watchers": self.frames.watchers(),
             "frames": self.frames.composed,
             "unhandled_input": self.sent.len(),
+            "outage": self.shown_outage().map(|it| json!({"title": it.title, "detail": it.detail})),
             "windows": windows.collect::<Value>(),
         })
     }

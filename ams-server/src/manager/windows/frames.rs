@@ -60,6 +60,11 @@ pub(crate) enum Content {
     },
     /// A text to show at the bottom of the room, in the middle.
     Toast(String),
+    /// Why no activity is there, in the middle of the room.
+    Outage {
+        title: &'static str,
+        detail: String,
+    },
 }
 
 #[derive(Debug)]
@@ -268,8 +273,14 @@ impl Windows {
         });
         let free = self.layout.free;
         let toast = self.shown_toast(env).map(|toast| Content::Toast(toast.text.clone()));
-        of_windows
-            .chain(toast.map(|content| Picture { place: free, clip: free, content }))
+        let outage =
+            self.shown_outage().map(|it| Content::Outage { title: it.title, detail: it.detail });
+        let in_free_room = |content| Picture { place: free, clip: free, content };
+        outage
+            .map(in_free_room)
+            .into_iter()
+            .chain(of_windows)
+            .chain(toast.map(in_free_room))
             .collect()
     }
 }

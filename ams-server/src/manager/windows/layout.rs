@@ -69,7 +69,9 @@ impl Windows {
         let room = if is_immersive { screen } else { self.layout.between_bars };
         let keyboard = self.keyboard_place(room);
         let free = Rect { bottom: room.bottom - keyboard.height(), ..room };
-        if std::mem::replace(&mut self.layout.free, free) != free && !self.toasts.is_empty() {
+        if std::mem::replace(&mut self.layout.free, free) != free
+            && (!self.toasts.is_empty() || self.top_activity().is_none())
+        {
             self.frames.damage_all();
         }
         self.layout.insets = Insets {

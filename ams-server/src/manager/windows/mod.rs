@@ -21,6 +21,7 @@ mod service_windows;
 #[cfg(test)]
 mod tests;
 mod toasts;
+mod unattended;
 mod window;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
@@ -43,7 +44,8 @@ use self::refresh::Refresh;
 use self::routing::Gesture;
 use self::toasts::Toasts;
 use self::window::{Role, Window};
-use super::{AppCall, Death, Env, Machine, Notice, ProcId, UserId};
+use super::activities::Outage;
+use super::{AppCall, Death, Env, Machine, Notice, ProcId, Uid, UserId};
 use crate::manager;
 
 /// What a timer of the window manager waits for.
@@ -88,6 +90,9 @@ pub(crate) struct Windows {
     sent: BTreeMap<i64, Sent>,
     /// The processes that have said that they take several pointers.
     multi_touch: HashSet<ProcId>,
+    /// The app whose task is locked.
+    locked_app: Option<Uid>,
+    outage: Option<Outage>,
     toasts: Toasts,
     refresh: Refresh,
     frames: Frames,

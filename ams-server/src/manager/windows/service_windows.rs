@@ -93,7 +93,9 @@ impl Windows {
     pub(super) fn is_allowed(&self, env: &Env, window: &Window) -> bool {
         let user = user_id(window.uid);
         let is_for_all = user == USER_SYSTEM && window.kind() != Some(WindowType::OVERLAY);
-        !self.display.is_asleep() && (is_for_all || user == env.users.current())
+        !self.display.is_asleep()
+            && (is_for_all || user == env.users.current())
+            && window.kind().is_none_or(|kind| self.may_show_over_lock(env, kind, window.uid))
     }
 
     pub(in crate::manager) fn processes_of_services(&self) -> impl Iterator<Item = ProcId> {

@@ -6,6 +6,7 @@ use std::time::Duration;
 use bindery_binder::Exception;
 use bindery_proto::host::truncate;
 use bindery_proto::user::{ROOT_UID, user_id};
+use bindery_proto::view::WindowType;
 
 use super::{Timer, Windows};
 use crate::manager::{Caller, Charge, Cost, Env, Kind, UserId};
@@ -38,7 +39,7 @@ impl Toasts {
 }
 
 impl Windows {
-    /// False if the app has too many waiting.
+    /// False if the app has too many waiting, or may not cover the locked task.
     pub(in crate::manager) fn queue_toast(
         &mut self,
         env: &mut Env,
@@ -46,6 +47,9 @@ impl Windows {
         text: &str,
         is_long: bool,
     ) -> Result<bool, Exception> {
+        if !self.may_show_over_lock(env, WindowType::OVERLAY, caller.uid) {
+            return Ok(false);
+        }
         let Toasts(queue) = &mut self.toasts;
         if queue.iter().filter(|it| it.charge.payer() == caller.uid).count() >= MOST_PER_APP {
             return Ok(false);
@@ -64,7 +68,8 @@ impl Windows {
     pub(super) fn shown_toast(&self, env: &Env) -> Option<&Toast> {
         let toast = self.toasts.0.front().filter(|_| !self.display.is_asleep())?;
         let payer = toast.charge.payer();
-        (user_id(payer) == env.users.current() || payer == ROOT_UID).then_some(toast)
+        let is_in_front = user_id(payer) == env.users.current() || payer == ROOT_UID;
+        (is_in_front && self.may_show_over_lock(env, WindowType::OVERLAY, payer)).then_some(toast)
     }
 
     /// Apps take turns.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::{
-    ActivityInfo, ApplicationInfo, ComponentInfo, DocumentLaunchMode, LaunchMode,
+    ActivityInfo, ApplicationInfo, ComponentInfo, DocumentLaunchMode, LaunchMode, LockTaskMode,
 };
 
 use super::element::{Element, parse_integer};
@@ -22,6 +22,13 @@ const DOCUMENT_LAUNCH_MODES: [(&str, DocumentLaunchMode); 4] = [
     ("intoExisting", DocumentLaunchMode::INTO_EXISTING),
     ("always", DocumentLaunchMode::ALWAYS),
     ("never", DocumentLaunchMode::NEVER),
+];
+
+const LOCK_TASK_MODES: [(&str, LockTaskMode); 4] = [
+    ("normal", LockTaskMode::NORMAL),
+    ("never", LockTaskMode::NEVER),
+    ("always", LockTaskMode::ALWAYS),
+    ("if_whitelisted", LockTaskMode::IF_ALLOWLISTED),
 ];
 
 /// Android has more words, for things that never change here.
@@ -118,6 +125,7 @@ impl<'a> ActivityReader<'a> {
             screen_orientation: element.text("screenOrientation"),
             parent_activity_name: element.class("parentActivityName"),
             document_launch_mode: mode(element, "documentLaunchMode", &DOCUMENT_LAUNCH_MODES),
+            lock_task_mode: mode(element, "lockTaskMode", &LOCK_TASK_MODES),
             relinquish_task_identity: element.is("relinquishTaskIdentity"),
             ..ActivityInfo::default()
         }

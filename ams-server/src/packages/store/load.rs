@@ -16,6 +16,7 @@ impl Store {
     pub(in crate::packages) fn load(&self) -> Result<Packages> {
         let mut packages = Packages::new(self.data_root.clone(), self.own_executable.clone());
         packages.user_list = self.load_users()?;
+        packages.policy = self.load_policy()?;
         for folder in files::list(&self.root)? {
             let name = files::name(&folder);
             if !manifest::is_package_name(&name) || !folder.is_dir() {

@@ -19,6 +19,7 @@ mod deletion;
 mod executables;
 mod files;
 mod load;
+mod policy;
 mod records;
 mod rubbish;
 mod users;
@@ -35,6 +36,8 @@ use tempfile::TempDir;
 
 pub(super) use self::clearing::{Clearing, Extent};
 use self::files::Transfer;
+pub(super) use self::policy::Policy;
+pub(crate) use self::policy::StoredLock;
 pub(super) use self::rubbish::Rubbish;
 pub(super) use self::users::{StoredUser, UserList};
 use super::allocations::Allocations;

@@ -3,6 +3,7 @@
 mod activity;
 mod alarm;
 mod backup;
+mod device_policy;
 mod display;
 mod input_method;
 mod instrumentation;
@@ -40,6 +41,7 @@ pub(crate) fn publish(
     for (name, binder) in [
         alarm::service(gate()),
         backup::service(gate(), worker),
+        device_policy::service(gate(), packages.clone()),
         display::service(gate()),
         input_method::service(gate()),
         instrumentation::service(gate()),

@@ -35,6 +35,8 @@ interface IActivityManager {
         CLASS_NOT_FOUND = -2,
         FORWARD_AND_REQUEST_CONFLICT = -3,
         NOT_CURRENT_USER_ACTIVITY = -8,
+        /** For the system's owner. Apps get the code above, which all of them take calmly. */
+        LOCK_TASK_MODE_VIOLATION = 101,
     }
 
     /** A start of an activity. */

@@ -68,4 +68,6 @@ parcelable ActivityInfo {
     int softInputMode;
     /** Whether its theme has `windowFullscreen`, and so hides the bars. */
     boolean fullscreen;
+    /** Whether a task with this root is locked. */
+    LockTaskMode lockTaskMode = LockTaskMode.NORMAL;
 }
