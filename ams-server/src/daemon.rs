@@ -136,13 +136,9 @@ impl Daemon {
         sandbox
             .follow_resolver(move || shell.renew_online_zygotes())
             .map_err(Error::during("follow the name servers"))?;
-        let packages = PackageManager::open(
-            home.root(),
-            executable,
-            settings.packages.clone(),
-            mailbox.clone(),
-        )
-        .map_err(Error::during("read the installed packages"))?;
+        let packages =
+            PackageManager::open(home.root(), executable, settings.clone(), mailbox.clone())
+                .map_err(Error::during("read the installed packages"))?;
         let kept = KeptTables::open(home.root()).map_err(Error::during("read the stored state"))?;
         let (disk, bounds) =
             DiskWatch::start(home, &settings.disk, sandbox.has_uids(), mailbox.clone())

@@ -110,6 +110,8 @@ settings! {
         "deadline.backup" => backup: Duration = secs(300), TIME;
         /// From an app's word that its data has changed until it is backed up.
         "deadline.backup-delay" => backup_delay: Duration = secs(3_600), TIME;
+        /// For an install session to be written to or committed, before it is abandoned.
+        "deadline.install-session" => install_session: Duration = secs(3_600), TIME;
         /// For the apps to hear of a shutdown and save their work, before they are killed.
         "deadline.shutdown" => shutdown: Duration = secs(10), TimeUpTo(secs(60));
     }
@@ -149,6 +151,10 @@ settings! {
         "limit.alarms" => alarms: usize = 500, COUNT;
         /// Bytes in its backup, with its agent's state.
         "limit.backup-bytes" => backup_bytes: usize = 25 * MIB, Bytes(KIB..=GIB);
+        /// Install sessions, and uninstalls and rollbacks that it has asked for.
+        "limit.install-sessions" => install_sessions: usize = 32, Count(1..=64);
+        /// Bytes that it has written to its install sessions.
+        "limit.staged-bytes" => staged_bytes: usize = GIB, BYTES;
         /// Users of the whole system, with user 0.
         "limit.users" => users: usize = 100, COUNT;
         /// Service callbacks that it has caused in one process, and that have not been answered.
@@ -230,6 +236,20 @@ settings! {
         "package.entries" => entries: usize = 65_535, Count(3..=1 << 20);
         /// Bytes that an app's zip unpacks to.
         "package.unpacked-bytes" => unpacked_bytes: usize = GIB, BYTES;
+    }
+
+    /// How long the way back from an update is kept, and when the system takes it by itself.
+    rollbacks: RollbackSettings {
+        /// For how much of the system's running time a rollback is available.
+        "rollback.lifetime" => lifetime: Duration = secs(14 * 24 * 3_600), TIME;
+        /// Bytes in the code and the data that are kept for all rollbacks. 0 is a quarter of the disk.
+        "rollback.bytes" => bytes: usize = 0, Bytes(0..=usize::MAX);
+        /// At this many crashes and hangs in a row, an update is rolled back. 0 is never.
+        "rollback.failures" => failures: usize = 5, Count(0..=usize::MAX);
+        /// Two crashes are in a row if they are no further apart than this.
+        "rollback.crash-window" => crash_window: Duration = secs(60), TIME;
+        /// The same, if either of the two failures is a hang.
+        "rollback.hang-window" => hang_window: Duration = secs(600), TIME;
     }
 
     /// How much the logs keep.

@@ -4,6 +4,7 @@
 use std::io;
 
 use bindery_binder::{Exception, ExceptionKind};
+use bindery_proto::content::pm::InstallOutcome;
 
 use crate::sealed::Sealed;
 
@@ -62,6 +63,9 @@ pub enum Error {
     /// An error of the app's own.
     #[error(transparent)]
     Other(#[from] Box<dyn std::error::Error + Send + Sync>),
+    /// An install or an uninstall was refused, or has failed.
+    #[error(transparent)]
+    Install(Box<InstallOutcome>),
 }
 
 impl Error {

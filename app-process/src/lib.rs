@@ -34,6 +34,7 @@
 //! | Strings, themes and assets | [`res`] |
 //! | Drawing and input | [`view`] |
 //! | Locking a kiosk | [`DevicePolicyManager`] |
+//! | Updates | [`PackageInstaller`], [`RollbackManager`] |
 //! | Backups | [`backup`] |
 //! | Driving an app from inside | [`InstrumentationRunner`] |
 //!
@@ -64,6 +65,7 @@ pub mod prelude;
 pub mod res;
 mod sys;
 mod system_services;
+mod updates;
 mod user_manager;
 pub mod view;
 pub mod zygote;
@@ -75,6 +77,8 @@ mod sealed {
 
 pub use bindery_binder as binder;
 pub use bindery_proto as proto;
+#[doc(no_inline)]
+pub use bindery_proto::content::pm::{InstallOutcome, InstallStatus, SessionParams};
 #[doc(no_inline)]
 pub use bindery_proto::{
     BindFlags, Bundle, ComponentName, Intent, IntentFilter, IntentFlags, LockTaskFeatures,
@@ -119,4 +123,5 @@ pub use package_manager::PackageManager;
 pub use preferences::{
     FromPreference, PreferenceEditor, PreferenceListener, PreferenceValue, SharedPreferences,
 };
+pub use updates::{InstallSession, PackageInstaller, RollbackManager};
 pub use user_manager::UserManager;

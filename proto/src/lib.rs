@@ -39,6 +39,7 @@ mod geometry;
 #[doc(hidden)]
 pub mod host;
 mod input;
+mod install;
 mod intent;
 mod messenger;
 mod notification;

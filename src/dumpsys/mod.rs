@@ -75,6 +75,9 @@ enum Subject {
         /// The package to show; all of them by default
         package: Option<String>,
     },
+    /// The updates that can be rolled back, and those that were
+    #[command(after_help = "Example:\n  bindery dumpsys rollback")]
+    Rollback,
     /// Any other system service, by its name
     #[command(external_subcommand)]
     Other(Vec<String>),
@@ -141,6 +144,7 @@ impl Subject {
             }
             Self::Binder => binder::fetch(system.process()),
             Self::Contexts => section("contexts"),
+            Self::Rollback => section("rollback"),
             Self::Quota => section("quota"),
             Self::Meminfo => parse(&system.process_manager()?.dump_memory()?),
             Self::Notification => {

@@ -9,6 +9,7 @@ use bindery_proto::content::pm::i_package_manager::InstallRequest;
 use bindery_proto::host::path_to_text;
 
 use super::call;
+use super::rollback::RollbackOptions;
 use super::system_apps::SystemApps;
 use crate::output::{complain, warn};
 use crate::system::{System, UserArg};
@@ -30,6 +31,8 @@ pub(super) struct Install {
     /// The package's name, if the manifest has none
     #[arg(long, value_name = "ID")]
     package: Option<String>,
+    #[command(flatten)]
+    rollback: RollbackOptions,
     #[command(flatten)]
     system_apps: SystemApps,
     #[command(flatten)]
@@ -53,6 +56,8 @@ impl Install {
             allow_downgrade: self.allow_downgrade,
             grant_permissions: self.grant_permissions,
             user: self.user.or_all(),
+            enable_rollback: self.rollback.enable_rollback,
+            rollback_data_policy: self.rollback.data_policy(),
             ..InstallRequest::default()
         };
         conclude(install(&System::connect()?, &request)?.map(drop), failure)

@@ -4,6 +4,7 @@ mod inspect;
 mod install;
 mod list;
 mod query;
+mod rollback;
 mod settings;
 pub(crate) mod system_apps;
 
@@ -41,6 +42,9 @@ enum Verb {
     /// Stop a package, delete its data and take back its runtime permissions
     #[command(after_help = "Example:\n  bindery pm clear org.example.app")]
     Clear(install::Clear),
+    /// Go back to the code and data from before an update that had --enable-rollback
+    #[command(after_help = "Example:\n  bindery pm rollback-app org.example.app")]
+    RollbackApp(rollback::RollbackApp),
     /// Show what a manifest declares; needs no running system
     #[command(after_help = "Example:\n  bindery pm inspect AndroidManifest.xml --json")]
     Inspect(inspect::Inspect),
@@ -97,6 +101,7 @@ impl Command {
             Verb::InstallExisting(install) => install.run(),
             Verb::Uninstall(uninstall) => uninstall.run(),
             Verb::Clear(clear) => clear.run(),
+            Verb::RollbackApp(rollback) => rollback.run(),
             Verb::Inspect(inspect) => inspect.run(),
             Verb::List(list) => list.run(),
             Verb::Path(path) => path.run(),

@@ -1,12 +1,13 @@
 //! The test apps that link SQLite, in an executable of their own so that the others stay small.
 
 mod providers;
+mod updates;
 
 use bindery_app::prelude::*;
 use bindery_sqlite::{Contract, Schema, SqliteProvider, Table};
 
 fn main() -> ExitCode {
-    providers::register(App::new())
+    updates::register(providers::register(App::new()))
         .provider::<SqliteProvider<Books>>("test.sqlite.Books")
         .provider::<SqliteProvider<FirstNotes>>("test.sqlite.FirstNotes")
         .run()

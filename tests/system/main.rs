@@ -39,6 +39,7 @@ mod spares;
 mod stand_in;
 mod testing;
 mod trace;
+mod updates;
 mod users;
 mod windows;
 mod zygote;

@@ -17,9 +17,9 @@ const SLACK: Amounts = Amounts { bytes: MIB, files: 16 };
 
 /// Of the two things that a disk can run out of. Folders and links count as files.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Amounts {
-    pub(super) bytes: u64,
-    pub(super) files: u64,
+pub(crate) struct Amounts {
+    pub(crate) bytes: u64,
+    pub(crate) files: u64,
 }
 
 impl Amounts {
@@ -27,11 +27,11 @@ impl Amounts {
         Self { bytes: combine(self.bytes, other.bytes), files: combine(self.files, other.files) }
     }
 
-    pub(super) fn plus(self, other: Self) -> Self {
+    pub(crate) fn plus(self, other: Self) -> Self {
         self.with(other, u64::saturating_add)
     }
 
-    pub(super) fn less(self, other: Self) -> Self {
+    pub(crate) fn less(self, other: Self) -> Self {
         self.with(other, u64::saturating_sub)
     }
 
@@ -44,7 +44,7 @@ impl Amounts {
     }
 
     /// In either of the two.
-    pub(super) fn exceeds(self, other: Self) -> bool {
+    pub(crate) fn exceeds(self, other: Self) -> bool {
         self.bytes > other.bytes || self.files > other.files
     }
 

@@ -14,6 +14,7 @@ mod watches;
 
 use std::collections::BTreeMap;
 use std::fs::File;
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{io, thread};
@@ -22,7 +23,8 @@ use bindery_proto::host::Home;
 use nix::sys::eventfd::{EfdFlags, EventFd};
 use nix::sys::statvfs::fstatvfs;
 
-use self::allowance::{Amounts, Rules};
+pub(crate) use self::allowance::Amounts;
+use self::allowance::Rules;
 use self::quota::Quotas;
 use self::sentinel::Sentinel;
 use self::watches::Watches;
@@ -30,6 +32,8 @@ use crate::sandbox::LayerReport;
 use crate::settings::DiskSettings;
 
 const TAG: &str = "Disk";
+/// Beside the users' folders. It holds `USER/PACKAGE@ID`: data that is kept for a rollback.
+pub(crate) const SNAPSHOTS: &str = ".snapshots";
 
 /// Whose a data folder is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -122,6 +126,24 @@ impl Drop for DiskWatch {
         self.0.is_over.store(true, Relaxed);
         let _ = self.0.wake.write(1);
     }
+}
+
+/// What the system may store on an app's behalf.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Room {
+    /// What is free beyond the reserve.
+    pub(crate) spare: Amounts,
+    pub(crate) total_bytes: u64,
+}
+
+pub(crate) fn room(folder: &Path, settings: &DiskSettings) -> io::Result<Room> {
+    let Space { total, free } = space(&File::open(folder)?)?;
+    Ok(Room { spare: free.less(Rules::new(settings, total).reserve), total_bytes: total.bytes })
+}
+
+/// What is below a folder that an app may be changing. It stops early beyond `most_files`.
+pub(crate) fn measure(folder: &Path, most_files: u64) -> Amounts {
+    walk::measure(folder, most_files, |_| {})
 }
 
 struct Space {

@@ -20,7 +20,7 @@ use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use super::allowance::{Allowance, Amounts, Rules};
 use super::quota::Quotas;
 use super::watches::Watches;
-use super::{Board, DiskUsage, Landlord, TAG, Tenant, ballast, space, walk};
+use super::{Board, DiskUsage, Landlord, SNAPSHOTS, TAG, Tenant, ballast, space, walk};
 
 /// How much a fast writer adds in a millisecond.
 const TOP_SPEED: Amounts = Amounts { bytes: 2 << 20, files: 100 };
@@ -87,6 +87,8 @@ pub(super) struct Sentinel {
     accounts: BTreeMap<Arc<Tenant>, Account>,
     free: Amounts,
     is_layout_watched: bool,
+    /// The folders that are kept for rollbacks, and whose each is.
+    snapshots: Vec<(Tenant, Identity)>,
 }
 
 impl Sentinel {
@@ -97,7 +99,7 @@ impl Sentinel {
         (watches, quotas, landlord): (Watches, Option<Quotas>, Box<dyn Landlord>),
         board: Arc<Board>,
     ) -> Self {
-        let (accounts, free, is_layout_watched) = Default::default();
+        let (accounts, free, is_layout_watched, snapshots) = Default::default();
         let mut sentinel = Self {
             root,
             disk,
@@ -109,6 +111,7 @@ impl Sentinel {
             accounts,
             free,
             is_layout_watched,
+            snapshots,
         };
         sentinel.find_tenants();
         sentinel
@@ -214,6 +217,9 @@ impl Sentinel {
     fn find_tenants(&mut self) {
         let mut before = std::mem::take(&mut self.accounts);
         self.is_layout_watched = self.watches.watch_layout(&self.root);
+        let mut snapshots = self.find_snapshots();
+        std::mem::swap(&mut self.snapshots, &mut snapshots);
+        snapshots.extend(self.snapshots.iter().cloned());
         for (user, folder) in entries(&self.root) {
             let Ok(user) = user.parse() else { continue };
             self.is_layout_watched &= self.watches.watch_layout(&folder);
@@ -222,13 +228,36 @@ impl Sentinel {
                 let tenant = Arc::new(Tenant { package, user });
                 let identity = (facts.ino(), facts.created().ok());
                 let known = before.remove(&tenant).filter(|account| account.identity == identity);
-                let account = known.unwrap_or_else(|| self.open_account(&tenant, folder, identity));
+                let account = known.unwrap_or_else(|| {
+                    let mut account = self.open_account(&tenant, folder, identity);
+                    // A rollback has put it there, so what it holds is no growth.
+                    if snapshots.contains(&(Tenant::clone(&tenant), identity)) {
+                        let used = super::measure(&account.folder, u64::MAX);
+                        account.allowance = Allowance::new(&self.rules, used);
+                    }
+                    account
+                });
                 self.accounts.insert(tenant, Account { owner: facts.uid(), ..account });
             }
         }
         for tenant in before.keys() {
             self.watches.forget(tenant);
         }
+    }
+
+    fn find_snapshots(&self) -> Vec<(Tenant, Identity)> {
+        let (root, mut found) = (self.root.join(SNAPSHOTS), Vec::new());
+        self.watches.watch_layout(&root);
+        for (user, folder) in entries(&root) {
+            self.watches.watch_layout(&folder);
+            found.extend(entries(&folder).filter_map(|(name, folder)| {
+                let (package, facts) =
+                    (name.split_once('@')?.0, fs::symlink_metadata(folder).ok()?);
+                let tenant = Tenant { package: package.to_owned(), user: user.parse().ok()? };
+                Some((tenant, (facts.ino(), facts.created().ok())))
+            }));
+        }
+        found
     }
 
     fn open_account(&mut self, tenant: &Tenant, folder: PathBuf, identity: Identity) -> Account {
@@ -251,7 +280,10 @@ impl Sentinel {
     /// To the kernel first, so that a limit which is shown is in force.
     fn publish(&mut self) {
         if let Some(quotas) = &mut self.quotas {
-            let accounts = self.accounts.values().filter(|it| user::is_app(it.owner.cast_signed()));
+            // The kernel counts a snapshot against the uid, so each brings as much room again.
+            let again = self.snapshots.iter().filter_map(|(tenant, _)| self.accounts.get(tenant));
+            let accounts = self.accounts.values().chain(again);
+            let accounts = accounts.filter(|it| user::is_app(it.owner.cast_signed()));
             quotas.update(&self.disk, accounts.map(|it| (it.owner, it.allowance.limit)));
         }
         let usage = self.accounts.iter().map(|(tenant, account)| {

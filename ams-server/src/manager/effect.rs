@@ -14,7 +14,9 @@ use bindery_proto::app::{
     TrimLevel,
 };
 use bindery_proto::backup::{BackupAgentProxy, BackupMode, BackupResult};
-use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
+use bindery_proto::content::pm::{
+    ApplicationInfo, InstallOutcome, ProviderInfo, ReceiverInfo, ServiceInfo, SessionInfo,
+};
 use bindery_proto::content::{BroadcastDelivery, Configuration};
 use bindery_proto::view::{EditorInfo, Frame, InputEvent, WindowState};
 use bindery_proto::{ComponentName, Intent, Uri};
@@ -30,6 +32,8 @@ pub(crate) enum Effect {
     KillProcess(ProcId),
     /// Something else for the care of processes.
     Process(super::ProcessEffect),
+    /// Something for the package manager's threads.
+    Update(super::UpdateEffect),
     /// A oneway call to an app process.
     CallApp { process: ProcId, thread: ApplicationThreadProxy, call: Box<AppCall> },
     /// A oneway call to a connection or receiver of a program that is no app process. The charge
@@ -269,6 +273,10 @@ pub(crate) enum Answer {
     Backup(BackupResult),
     /// For startInstrumentation.
     Instrumented(Outcome),
+    /// For an install or an uninstall.
+    Installed(Box<InstallOutcome>),
+    /// For awaitProgress.
+    Session(Option<Box<SessionInfo>>),
     /// For dump.
     Json(String),
 }

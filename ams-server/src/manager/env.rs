@@ -23,7 +23,9 @@ use super::{
     UserId, notifications,
 };
 use crate::packages::Packages;
-use crate::settings::{Deadlines, HangSettings, Limits, MemorySettings, ScreenSettings, Settings};
+use crate::settings::{
+    Deadlines, HangSettings, Limits, MemorySettings, RollbackSettings, ScreenSettings, Settings,
+};
 
 /// A line may quote what an app has sent.
 const MAX_LINE_BYTES: usize = 32 << 10;
@@ -82,6 +84,7 @@ impl Shared {
             deadlines: &self.settings.deadlines,
             limits: &self.settings.limits,
             memory: &self.settings.memory,
+            rollbacks: &self.settings.rollbacks,
             screen: &self.settings.screen,
             hangs: &self.settings.hangs,
             configuration: &mut self.configuration,
@@ -105,6 +108,7 @@ pub(crate) struct Env<'a> {
     pub(crate) deadlines: &'a Deadlines,
     pub(crate) limits: &'a Limits,
     pub(crate) memory: &'a MemorySettings,
+    pub(crate) rollbacks: &'a RollbackSettings,
     pub(crate) screen: &'a ScreenSettings,
     pub(crate) hangs: &'a HangSettings,
     pub(crate) configuration: &'a mut Configuration,

@@ -45,6 +45,7 @@ impl Manager {
     pub(super) fn machines(&mut self) -> impl Iterator<Item = &mut dyn Machine> {
         let all: [&mut dyn Machine; _] = [
             &mut self.backups,
+            &mut self.updates,
             &mut self.instrumentations,
             &mut self.notifications,
             &mut self.alarms,

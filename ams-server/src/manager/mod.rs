@@ -58,6 +58,7 @@ pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 mod timers;
+mod updates;
 pub(crate) mod users;
 mod windows;
 
@@ -90,6 +91,7 @@ use self::providers::check_uri_length;
 pub(crate) use self::requests::{ReceiverRequest, StartKind, UriRequest};
 pub(crate) use self::services::{BindRequest, ServiceIntent};
 use self::timers::Timer;
+pub(crate) use self::updates::{Audience, Done, JobId, UpdateEffect, Work};
 pub(crate) use self::users::Announcement;
 pub(crate) use self::windows::{Composition, Content, Picture, Pointers, WatcherId};
 use crate::packages::{ChangeKind, PackageChange};
@@ -107,6 +109,7 @@ pub(crate) struct Manager {
     pub(crate) windows: windows::Windows,
     pub(crate) input_methods: input_method::InputMethods,
     pub(crate) backups: backup::Backups,
+    pub(crate) updates: updates::Updates,
     pub(crate) instrumentations: instrumentation::Instrumentations,
     pub(crate) idle: idle::Idle,
     pub(crate) census: census::Census,

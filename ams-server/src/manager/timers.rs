@@ -24,6 +24,7 @@ pub(crate) enum Timer {
     Notifications(notifications::Timer),
     Windows(windows::Timer),
     Backup(ProcId),
+    InstallSession(i32),
     WaitIdle(Ticket),
     Census(i64),
     StopUser(super::users::StopId),

@@ -20,7 +20,7 @@ pub(super) fn admit(
     let mut record = match packages.record(manifest.package()) {
         Some(old) => {
             check_update(packages, old, manifest, signer, request)?;
-            old.clone()
+            Record { earlier: None, ..old.clone() }
         }
         None => first_record(packages, manifest, signer)?,
     };
@@ -43,6 +43,17 @@ pub(super) fn admit(
         state.granted.extend(manifest.requested_permissions.iter().filter(is_granted).cloned());
     }
     Ok(record)
+}
+
+/// For a version that comes back, and was admitted before.
+pub(super) fn check_claims(
+    packages: &Packages,
+    manifest: &Manifest,
+    record: &Record,
+    is_stand_in: bool,
+) -> Result<(), Failure> {
+    check_authorities(packages, manifest, &mut Vec::new())?;
+    check_permissions(packages, manifest, record, is_stand_in, &mut Vec::new())
 }
 
 fn check_update(

@@ -32,7 +32,7 @@ impl Allocations {
         if let Some(id) = &record.shared_user_id {
             self.shared_user_ids.entry(id.clone()).or_default().insert(package.to_owned());
         }
-        if let Some(executable) = record.stored_executable() {
+        for executable in record.executables() {
             *self.executables.entry(executable.to_owned()).or_default() += 1;
         }
     }
@@ -52,9 +52,8 @@ impl Allocations {
                 self.shared_user_ids.remove(id);
             }
         }
-        if let Some(executable) = record.stored_executable()
-            && let Some(count) = self.executables.get_mut(executable)
-        {
+        for executable in record.executables() {
+            let Some(count) = self.executables.get_mut(executable) else { continue };
             *count = count.saturating_sub(1);
             if *count == 0 {
                 self.executables.remove(executable);

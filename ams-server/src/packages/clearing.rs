@@ -30,6 +30,10 @@ impl Editor<'_> {
             return self.store.end_clearing(clearing);
         };
         package.record.launched().remove(user);
+        // No rollback brings it back.
+        if let Some(earlier) = &mut package.record.earlier {
+            earlier.users.remove(user);
+        }
         let state = package.record.users.entry(*user).or_default();
         match extent {
             // An old app cannot ask for its permissions again.
@@ -42,6 +46,7 @@ impl Editor<'_> {
         self.commit(|_| Ok(()), |packages| packages.set_record(name, package.record.clone()))?;
 
         self.store.sync_clearings()?;
+        self.store.clear_snapshots(clearing)?;
         let store_it = || {
             self.store.create_data(name, *user)?;
             self.commit(|store| store.save(name, &package.record), |_| {})

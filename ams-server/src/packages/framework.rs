@@ -67,8 +67,11 @@ const DANGEROUS: &[&str] = &[
 /// Those of `SIGNATURE` that the owner can grant all the same.
 const DEVELOPMENT: &[&str] = &[
     "ACCESS_NOTIFICATIONS",
+    "DELETE_PACKAGES",
+    "INSTALL_PACKAGES",
     "INTERACT_ACROSS_USERS",
     "INTERACT_ACROSS_USERS_FULL",
+    "MANAGE_ROLLBACKS",
     "MANAGE_USERS",
     "REAL_GET_TASKS",
     "REMOVE_TASKS",
@@ -97,6 +100,7 @@ const SIGNATURE: &[&str] = &[
     "INTERACT_ACROSS_USERS",
     "INTERACT_ACROSS_USERS_FULL",
     "MANAGE_DOCUMENTS",
+    "MANAGE_ROLLBACKS",
     "MANAGE_USERS",
     "READ_LOGS",
     "REAL_GET_TASKS",
@@ -123,6 +127,7 @@ const PROTECTED_BROADCASTS: &[&str] = &[
     "PACKAGE_REMOVED",
     "PACKAGE_REPLACED",
     "PACKAGE_RESTARTED",
+    "ROLLBACK_COMMITTED",
     "SCREEN_OFF",
     "SCREEN_ON",
     "UID_REMOVED",

@@ -15,6 +15,7 @@ use super::change::ChangeKind;
 use super::failure::Failure;
 use super::manager::Editor;
 use super::package::{OWNER_SIGNER, Package, Record};
+use super::rollback::Plan;
 use super::source::Source;
 use super::store::{Staged, StoreError};
 use super::{admission, framework};
@@ -22,28 +23,95 @@ use super::{admission, framework};
 const USER_ALL: i32 = ActivityManagerProxy::USER_ALL;
 const DELETE_FAILED: &str = "DELETE_FAILED_INTERNAL_ERROR";
 
+/// The packages of one install that have been admitted, and are complete on the disk.
+#[derive(Default)]
+struct Arrivals {
+    packages: Vec<Package>,
+    staged: Vec<Staged>,
+    results: Vec<InstallResult>,
+}
+
 impl Editor<'_> {
     pub(super) fn install(&self, request: &InstallRequest) -> Result<InstallResult, Failure> {
         let make_scratch = || self.store.scratch().map_err(StoreError::into_install_failure);
-        let mut source = Source::read(request, self.limits(), make_scratch)?;
-        let (signer, mut warnings) = (self.signer(&source)?, std::mem::take(&mut source.warnings));
-        let mut record =
-            admission::admit(&self.packages(), &source.manifest, &signer, request, &mut warnings)?;
-        let name = source.manifest.package().to_owned();
-        self.packages().assign(&name, &mut record, request.user)?;
-        let changes = self.changes_by_user(&name, &record);
+        let source = Source::read(request, &self.settings().packages, make_scratch)?;
+        Ok(self.install_all(vec![source], request, None)?.pop().unwrap_or_default())
+    }
 
-        let staged = self.store.stage(&source, &self.packages().allocations);
-        let staged = staged.map_err(StoreError::into_install_failure)?;
-        let old_executable = record.stored_executable().map(str::to_owned);
-        let outcome = self.put_in_place(&name, source, &staged, record);
-        self.tidy(&name, &[old_executable.as_deref(), staged.code.executable.as_deref()]);
-        outcome.map_err(StoreError::into_install_failure)?;
-        for (uid, kind) in changes {
-            self.announce(&name, uid, kind);
+    /// Installs all of them or none, with the options of `request`.
+    pub(super) fn install_all(
+        &self,
+        sources: Vec<Source>,
+        request: &InstallRequest,
+        installer: Option<&str>,
+    ) -> Result<Vec<InstallResult>, Failure> {
+        let names: Vec<_> = sources.iter().map(|it| it.manifest.package().to_owned()).collect();
+        let names: Vec<_> = names.iter().map(String::as_str).collect();
+        let replaced: Vec<_> = names.iter().filter_map(|name| self.package(name)).collect();
+        let mut arrivals = Arrivals::default();
+        let staged = sources.into_iter().enumerate().try_for_each(|(index, source)| {
+            self.stage(source, request, &names[index + 1..], &mut arrivals)
+        });
+        let changes: Vec<_> = arrivals.packages.iter().map(|it| self.changes_by_user(it)).collect();
+        let outcome = staged.and_then(|()| {
+            let has_rollback = request.enable_rollback && !replaced.is_empty();
+            let plan = || self.plan_rollback(&replaced, request.rollback_data_policy, installer);
+            let plan = has_rollback.then(plan).transpose()?;
+            let placed = self.put_in_place(&mut arrivals, &replaced, plan);
+            placed.map_err(StoreError::into_install_failure)
+        });
+        for new in &arrivals.packages {
+            let versions = replaced.iter().filter(|old| old.name() == new.name()).chain([new]);
+            self.tidy(new.name(), versions.flat_map(|version| version.record.executables()));
         }
+        outcome?;
+        for (package, changes) in arrivals.packages.iter().zip(changes) {
+            for (uid, kind) in changes {
+                self.announce(package.name(), uid, kind);
+            }
+        }
+        if request.enable_rollback || replaced.iter().any(|old| old.record.earlier.is_some()) {
+            self.prune_rollbacks();
+            self.begin_aging();
+        }
+        Ok(arrivals.results)
+    }
+
+    /// Admits one more package, and puts its files on the disk.
+    fn stage(
+        &self,
+        mut source: Source,
+        request: &InstallRequest,
+        to_come: &[&str],
+        arrivals: &mut Arrivals,
+    ) -> Result<(), Failure> {
+        let name = source.manifest.package().to_owned();
+        if to_come.contains(&name.as_str()) {
+            let cause = format!("two of the zips hold {name}");
+            return Err(Failure::new("INSTALL_FAILED_DUPLICATE_PACKAGE", cause));
+        }
+        let (signer, mut warnings) = (self.signer(&source)?, std::mem::take(&mut source.warnings));
+        let packages = self.packages_amid(&arrivals.packages, to_come);
+        let mut record =
+            admission::admit(&packages, &source.manifest, &signer, request, &mut warnings)?;
+        packages.assign(&name, &mut record, request.user)?;
+        if request.enable_rollback && packages.get(&name).is_none() {
+            warnings.push(format!("{name} was not installed, so it has no version to go back to"));
+        }
+
+        let staged = self.store.stage(&source, &packages.allocations);
+        let staged = staged.map_err(StoreError::into_install_failure)?;
+        arrivals.packages.push(Package {
+            manifest: Arc::new(source.manifest),
+            record: Record { code: Some(staged.code.clone()), ..record },
+            code_dir: self.store.code_dir(&name, &staged.code),
+            executable: self.store.executable(&staged.code),
+            frozen: None,
+        });
+        arrivals.staged.push(staged);
         let warnings = warnings.iter().map(|warning| Printable(warning).to_string()).collect();
-        Ok(InstallResult { package_name: name, warnings, ..InstallResult::default() })
+        arrivals.results.push(InstallResult { package_name: name, warnings, ..Default::default() });
+        Ok(())
     }
 
     /// The home's own key stands for its owner, so a zip packed with it and a folder update each other.
@@ -61,36 +129,40 @@ impl Editor<'_> {
     }
 
     /// What an install means to each user who will have the package.
-    fn changes_by_user(&self, name: &str, record: &Record) -> Vec<(i32, ChangeKind)> {
+    fn changes_by_user(&self, new: &Package) -> Vec<(i32, ChangeKind)> {
         let packages = self.packages();
         let change = |user| {
-            let has_it = packages.for_user(name, user).is_some();
-            let kind = if has_it { ChangeKind::Replaced } else { ChangeKind::Added };
-            (user::uid(user, record.app_id), kind)
+            let has_it = packages.for_user(new.name(), user).is_some();
+            (new.uid(user), if has_it { ChangeKind::Replaced } else { ChangeKind::Added })
         };
-        packages.users_with(record).into_iter().map(change).collect()
+        packages.users_with(&new.record).into_iter().map(change).collect()
     }
 
     fn put_in_place(
         &self,
-        name: &str,
-        source: Source,
-        staged: &Staged,
-        record: Record,
+        Arrivals { packages: new, staged, .. }: &mut Arrivals,
+        replaced: &[Package],
+        mut plan: Option<Plan>,
     ) -> Result<(), StoreError> {
-        let record = Record { code: Some(staged.code.clone()), ..record };
-        let package = Package {
-            manifest: Arc::new(source.manifest),
-            record: record.clone(),
-            code_dir: self.store.code_dir(name, &staged.code),
-            executable: self.store.executable(&staged.code),
-            frozen: None,
+        let _frozen = if plan.as_ref().is_some_and(Plan::takes_snapshots) {
+            self.freeze_with_sharers(replaced)
+        } else {
+            replaced.iter().map(|old| self.freeze(old, USER_ALL)).collect()
         };
-        let users = self.packages().users();
-        let _frozen = self.package(name).map(|old| self.freeze(&old, USER_ALL));
+        for package in new.iter_mut() {
+            let Some(old) = replaced.iter().find(|old| old.name() == package.name()) else {
+                continue;
+            };
+            self.store.restore_data(old.name(), &old.record)?;
+            if let Some(plan) = &mut plan {
+                package.record.earlier = Some(self.keep_earlier(old, plan)?);
+            }
+        }
+        let (users, versions): (_, Vec<_>) =
+            (self.packages().users(), new.iter().zip(&*staged).collect());
         self.commit(
-            |store| store.commit(name, staged, &record, &users),
-            |packages| packages.insert(package),
+            |store| store.commit(&versions, &users),
+            |packages| new.iter().for_each(|package| packages.insert(package.clone())),
         )
     }
 
@@ -104,8 +176,8 @@ impl Editor<'_> {
             return Err(Failure::new(DELETE_FAILED, format!("{name} is not installed")));
         };
         let (app_id, users) = (old.app_id, self.packages().users_with(&old));
-        let executable = old.stored_executable().map(str::to_owned);
-        let retained = keep_data.then(|| Record { code: None, launched: Arc::default(), ..old });
+        let bare = || Record { code: None, earlier: None, launched: Arc::default(), ..old.clone() };
+        let retained = keep_data.then(bare);
 
         let _frozen = self.package(name).map(|package| self.freeze(&package, USER_ALL));
         let outcome = self.commit(
@@ -121,7 +193,10 @@ impl Editor<'_> {
             },
         );
         outcome.map_err(|error| Failure::new(DELETE_FAILED, error))?;
-        self.tidy(name, &[executable.as_deref()]);
+        self.tidy(name, old.executables());
+        if old.earlier.is_some() {
+            self.prune_rollbacks();
+        }
         let kind = if keep_data { ChangeKind::RemovedKeepingData } else { ChangeKind::Removed };
         for user in users {
             self.announce(name, user::uid(user, app_id), kind);
@@ -136,8 +211,8 @@ impl Editor<'_> {
     }
 
     /// `executables` are those that the change may have left without a package.
-    fn tidy(&self, name: &str, executables: &[Option<&str>]) {
-        let mut unused: Vec<_> = executables.iter().flatten().copied().collect();
+    pub(super) fn tidy<'a>(&self, name: &str, executables: impl Iterator<Item = &'a str>) {
+        let mut unused: Vec<_> = executables.collect();
         unused.retain(|executable| !self.packages().allocations.uses_executable(executable));
         let record = self.packages().record(name).cloned();
         if let Err(error) = self.store.tidy(name, record.as_ref(), &unused) {

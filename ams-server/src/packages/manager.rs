@@ -7,20 +7,24 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering};
-use std::sync::mpsc::{self, SyncSender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread;
 use std::time::Duration;
 
+use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::host::Home;
 use bindery_proto::user::USER_SYSTEM;
 
 use super::change::{ChangeKind, PackageChange, PackageListener};
+use super::failure::Failure;
 use super::package::Package;
 use super::store::{Rubbish, Store, StoreError, StoredLock};
+use super::rollback::Aging;
 use super::table::Packages;
 use super::turns::{Turn, Turns};
-use crate::settings::PackageLimits;
+use crate::Settings;
+use crate::disk::{self, Room};
 
 /// A package ceases to be stopped as it starts, and the syncs are not to compete with that start.
 const SAVE_DELAY: Duration = Duration::from_millis(250);
@@ -42,7 +46,7 @@ struct Shared {
     /// The user in the foreground, as the activity manager last said.
     current_user: AtomicI32,
     store: Store,
-    limits: PackageLimits,
+    settings: Settings,
     listener: Box<dyn PackageListener>,
 }
 
@@ -65,12 +69,29 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The saver's thread. It sleeps for good while no rollback is kept.
+fn save(shared: &Weak<Shared>, wakes: &Receiver<()>) {
+    let (manager, mut aging) = (|| shared.upgrade().map(PackageManager), Aging::new());
+    while let Some(pause) = manager().map(|manager| aging.pause(&manager)) {
+        match wakes.recv_timeout(pause) {
+            Ok(()) => {
+                thread::sleep(SAVE_DELAY);
+                // What changed meanwhile is stored along with it.
+                let _ = wakes.try_recv();
+                manager().inspect(PackageManager::flush);
+            }
+            Err(RecvTimeoutError::Timeout) => _ = manager().inspect(|manager| aging.look(manager)),
+            Err(RecvTimeoutError::Disconnected) => return,
+        }
+    }
+}
+
 impl PackageManager {
     /// `own_executable` is the daemon's, which holds the stand-ins.
     pub(crate) fn open(
         home: &Path,
         own_executable: PathBuf,
-        limits: PackageLimits,
+        settings: Settings,
         listener: impl PackageListener,
     ) -> Result<Self, StoreError> {
         let home = Home::new(home);
@@ -85,24 +106,17 @@ impl PackageManager {
             wake_saver,
             current_user: AtomicI32::new(USER_SYSTEM),
             store,
-            limits,
+            settings,
             listener: Box::new(listener),
         });
         let weak = Arc::downgrade(&shared);
-        let save = move || {
-            while wakes.recv().is_ok() {
-                thread::sleep(SAVE_DELAY);
-                // What changed meanwhile is stored along with it.
-                let _ = wakes.try_recv();
-                let Some(shared) = weak.upgrade() else { return };
-                Self(shared).flush();
-            }
-        };
+        let save = move || save(&weak, &wakes);
         let saver = thread::Builder::new().name("package-saver".to_owned()).spawn(save);
         saver.map_err(|cause| StoreError::Io { path: home.packages_dir(), cause })?;
         let manager = Self(shared);
         let editor = manager.edit();
         editor.finish_partial_users();
+        editor.prune_rollbacks();
         editor.store.delete_all_rubbish()?;
         drop(editor);
         Ok(manager)
@@ -164,6 +178,30 @@ impl PackageManager {
         }
     }
 
+    /// Also stores how old the rollbacks are.
+    pub(crate) fn flush_with_ages(&self) {
+        let packages = self.snapshot();
+        let aging = packages.records().filter(|(_, record)| record.earlier.is_some());
+        lock(&self.0.unsaved).extend(aging.map(|(name, _)| name.clone()));
+        drop(packages);
+        self.flush();
+    }
+
+    pub(super) fn settings(&self) -> &Settings {
+        &self.0.settings
+    }
+
+    /// Without an [`Editor`], only for what changes no package.
+    pub(super) fn store(&self) -> &Store {
+        &self.0.store
+    }
+
+    pub(super) fn room(&self) -> Result<Room, Failure> {
+        let path = self.0.store.home.data_dir();
+        let room = disk::room(&path, &self.0.settings.disk);
+        room.map_err(|cause| StoreError::Io { path, cause }.into_install_failure())
+    }
+
     /// Waits for the change that is under way.
     pub(super) fn edit(&self) -> Editor<'_> {
         let (_turn, rubbish) = (self.0.changes.wait(), Rubbish::default());
@@ -198,8 +236,32 @@ impl<'a> Editor<'a> {
         self.manager.snapshot()
     }
 
-    pub(super) fn limits(&self) -> &PackageLimits {
-        &self.manager.0.limits
+    pub(super) fn settings(&self) -> &Settings {
+        self.manager.settings()
+    }
+
+    pub(super) fn room(&self) -> Result<Room, Failure> {
+        self.manager.room()
+    }
+
+    /// The table in the middle of a change to several packages: those that are `done` are in it,
+    /// and those still to come claim nothing, so an authority can pass from one to another.
+    pub(super) fn packages_amid(&self, done: &[Package], to_come: &[&str]) -> Arc<Packages> {
+        let mut packages = self.packages();
+        for package in done {
+            Arc::make_mut(&mut packages).insert(package.clone());
+        }
+        for name in to_come {
+            let Some(record) = packages.record(name).cloned() else { continue };
+            Arc::make_mut(&mut packages).remove(name);
+            Arc::make_mut(&mut packages).set_record(name, record);
+        }
+        packages
+    }
+
+    /// Has the saver work out when a new rollback expires.
+    pub(super) fn begin_aging(&self) {
+        let _ = self.manager.0.wake_saver.try_send(());
     }
 
     /// A copy, so that no snapshot is kept during the change.
@@ -218,6 +280,14 @@ impl<'a> Editor<'a> {
             self.manager.set_stopped(name, user, false);
         }
         frozen
+    }
+
+    /// Ends all that can write to these packages' data, for all users.
+    pub(super) fn freeze_with_sharers(&self, packages: &[Package]) -> Vec<Frozen<'a>> {
+        let shares =
+            |it: &&Package| packages.iter().any(|own| own.record.app_id == it.record.app_id);
+        let all: Vec<_> = self.packages().sorted().into_iter().filter(shares).cloned().collect();
+        all.iter().map(|package| self.freeze(package, ActivityManagerProxy::USER_ALL)).collect()
     }
 
     pub(super) fn mark_stopped(&self, name: &str, user: i32) {

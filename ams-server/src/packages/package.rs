@@ -9,6 +9,7 @@ use bindery_proto::content::pm::ComponentInfo;
 use serde::{Deserialize, Serialize};
 
 use super::manifest::Manifest;
+use super::rollback::{Earlier, RolledBack};
 
 /// The signer of every app that is installed from a folder, or from a zip signed by the home's key.
 pub(super) const OWNER_SIGNER: &str = "owner";
@@ -42,6 +43,12 @@ pub(super) struct Record {
     /// The users for whom it is not stopped. Shared by all snapshots, since the activity manager
     /// changes it and cannot wait for a new one.
     pub(super) launched: Arc<Mutex<BTreeSet<i32>>>,
+    /// The version to which it can be rolled back.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) earlier: Option<Earlier>,
+    /// Its last rollbacks, oldest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) rolled_back: Vec<RolledBack>,
 }
 
 /// The installed version's files.
@@ -82,8 +89,14 @@ impl Record {
         self.launched.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn stored_executable(&self) -> Option<&str> {
-        self.code.as_ref()?.executable.as_deref()
+    /// The installed version's, and the earlier one's.
+    pub(super) fn codes(&self) -> impl Iterator<Item = &Code> {
+        self.code.iter().chain(self.earlier.as_ref().map(|earlier| &earlier.code))
+    }
+
+    /// Those of the store that it needs.
+    pub(super) fn executables(&self) -> impl Iterator<Item = &str> {
+        self.codes().filter_map(|code| code.executable.as_deref())
     }
 }
 

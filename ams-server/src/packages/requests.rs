@@ -1,4 +1,4 @@
-//! The changes that apps ask for: enabling and disabling their own components.
+//! The changes that apps ask for, such as enabling and disabling their own components.
 //!
 //! Each costs a synced write and a broadcast, and may have to wait for an install. So they wait in
 //! a short queue for each app, where they hold no Binder thread. One thread serves the apps by
@@ -21,7 +21,13 @@ const INTERVAL: Duration = Duration::from_millis(50);
 type Job = Box<dyn FnOnce() + Send>;
 
 #[derive(Clone, Default)]
-pub(super) struct Requests(Arc<Shared>);
+pub(crate) struct Requests(Arc<Shared>);
+
+impl std::fmt::Debug for Requests {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Requests").finish_non_exhaustive()
+    }
+}
 
 #[derive(Default)]
 struct Shared {
@@ -47,7 +53,8 @@ impl Requests {
         outcome.await.unwrap_or_else(|_| Err(Exception::illegal_state("The change failed").into()))
     }
 
-    fn add(&self, app_id: i32, job: Job) -> Result<(), Exception> {
+    /// Does a job in the app's turn. It never waits.
+    pub(crate) fn add(&self, app_id: i32, job: Job) -> Result<(), Exception> {
         let mut state = self.state();
         if !state.has_thread {
             let (requests, builder) = (self.clone(), thread::Builder::new());
@@ -119,7 +126,7 @@ impl<T> Queues<T> {
         let queue = self.apps.entry(app_id).or_insert_with(empty);
         if queue.waiting.len() == MAX_WAITING {
             return Err(Exception::illegal_state(format!(
-                "Too many changes of app {app_id} to its components wait; the limit is {MAX_WAITING}"
+                "Too many changes of app {app_id} to packages wait; the limit is {MAX_WAITING}"
             )));
         }
         queue.waiting.push_back(job);

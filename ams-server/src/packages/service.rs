@@ -419,7 +419,7 @@ impl IPackageManagerAsync for PackageService {
             return self.delete_package(package, keep_data).await;
         }
         require_owner("uninstall packages")?;
-        self.manager.edit().uninstall_for(&package, keep_data, self.user(user)?)
+        Ok(self.manager.edit().uninstall_for(&package, keep_data, self.user(user)?)?)
     }
 
     async fn install_existing_package(&self, package: String, user: i32) -> Result<()> {

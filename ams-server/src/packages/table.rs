@@ -170,9 +170,9 @@ impl Packages {
         installed.chain(&self.retained)
     }
 
-    /// The store's executables that some package runs.
+    /// The store's executables that some package runs, or could after a rollback.
     pub(super) fn stored_executables(&self) -> BTreeSet<&str> {
-        self.records().filter_map(|(_, record)| record.stored_executable()).collect()
+        self.records().flat_map(|(_, record)| record.executables()).collect()
     }
 
     /// Replaces whatever had the name.

@@ -61,6 +61,14 @@ impl Packages {
 }
 
 impl PackageManager {
+    /// Takes a package and its data from one user, or from all.
+    pub(crate) fn uninstall(&self, name: &str, user: i32) -> Result<(), Failure> {
+        match user {
+            ActivityManagerProxy::USER_ALL => self.edit().uninstall(name, false),
+            one => self.edit().uninstall_for(name, false, one),
+        }
+    }
+
     /// Gives the new user's id. `limit` counts user 0 too.
     pub(crate) fn create_user(&self, name: &str, limit: usize) -> Result<i32> {
         self.edit().create_user(name, limit)
@@ -169,14 +177,19 @@ impl Editor<'_> {
     }
 
     /// Takes the package from one user. With the last user its code goes too.
-    pub(super) fn uninstall_for(&self, name: &str, keep_data: bool, user: i32) -> Result<()> {
+    pub(super) fn uninstall_for(
+        &self,
+        name: &str,
+        keep_data: bool,
+        user: i32,
+    ) -> Result<(), Failure> {
         let package = self.packages().for_user(name, user).cloned();
         let Some(package) = package else {
             let detail = format!("{name} is not installed for user {user}");
-            return Err(Failure::new("DELETE_FAILED_INTERNAL_ERROR", detail).into());
+            return Err(Failure::new("DELETE_FAILED_INTERNAL_ERROR", detail));
         };
         if name == framework::NAME || self.packages().users_with(&package.record) == [user] {
-            return Ok(self.uninstall(name, keep_data)?);
+            return self.uninstall(name, keep_data);
         }
         self.check_unprotected(name, user)?;
         let _frozen = self.freeze(&package, user);
@@ -218,7 +231,7 @@ impl Editor<'_> {
     }
 
     /// For an installed package or a retained one.
-    fn change_record(
+    pub(super) fn change_record(
         &self,
         name: &str,
         change: impl FnOnce(&mut Record),

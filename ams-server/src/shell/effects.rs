@@ -24,6 +24,7 @@ impl Shell {
             }
             Effect::KillProcess(process) => self.kill(process),
             Effect::Process(effect) => self.carry_out_for_process(effect),
+            Effect::Update(effect) => self.carry_out_for_update(effect),
             Effect::DropZygote(package) => self.outside.spawner.drop_zygote(&package),
             Effect::TrimZygotes => self.outside.spawner.trim(),
             Effect::CallApp { process, thread, call } => {

@@ -29,6 +29,7 @@ mod shares;
 mod shutdown;
 mod surveys;
 mod unsent;
+mod updating;
 mod vitals;
 mod watches;
 
@@ -58,6 +59,7 @@ pub(crate) use self::quota::{binder_options, open_accounts};
 use self::shutdown::Shutdown;
 use self::surveys::Surveys;
 use self::unsent::Unsent;
+use self::updating::Updating;
 use self::vitals::Vitals;
 use self::watches::Watches;
 use crate::disk::DiskWatch;
@@ -114,6 +116,7 @@ pub(crate) struct Shell {
     unsent: Unsent,
     launches: Launches,
     surveys: Surveys,
+    updating: Updating,
     watches: Watches,
     vitals: Vitals,
     alarm_clocks: AlarmClocks,
@@ -147,6 +150,7 @@ impl Shell {
             unsent: Unsent::default(),
             launches: Launches::default(),
             surveys: Surveys::default(),
+            updating: Updating::default(),
             watches: Watches::default(),
             vitals,
             alarm_clocks,
@@ -180,7 +184,7 @@ impl Shell {
         if let Err(error) = outside.system.handler().looper().quit() {
             log::warn!(target: TAG, "The system context goes on: {error}");
         }
-        outside.packages.flush();
+        outside.packages.flush_with_ages();
         outside.kept.flush();
         for reply in shutdown_callers {
             reply.send(Ok(()));

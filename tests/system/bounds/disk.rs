@@ -143,7 +143,7 @@ fn the_reserve_is_kept_without_root(disk: &Path) {
 
 fn the_kernel_refuses_writes_where_it_has_quotas(disk: &Path) {
     let mut system = System::unbooted_in(disk.join("home"));
-    boot_as(&mut system, ROOT, Path::new(TREE), &["disk.app-bytes=4MiB"]);
+    boot_as(&mut system, ROOT, Path::new(TREE), &["disk.app-bytes=4MiB", "rollback.bytes=1GiB"]);
     assert!(bound(&system, "disk-quota").0);
     install(&system, GREEDY);
     let pid = start(&system, GREEDY);
@@ -151,6 +151,16 @@ fn the_kernel_refuses_writes_where_it_has_quotas(disk: &Path) {
     let size = fs::metadata(files_of(&system, GREEDY).join("large")).unwrap().len();
     assert!((3 * MIB..4 * MIB).contains(&size), "{size}");
     eventually("it is measured", || disk_usage(&system, GREEDY)["bytes"].as_u64() > Some(size));
-    assert_eq!(order(&system, GREEDY, "remove", "large"), "ok");
     assert_eq!(system.pid_of(GREEDY), Some(pid));
+
+    // A snapshot is the same uid's, and must not use up the app's quota.
+    let update = system.scratch().join("update");
+    let code =
+        PathBuf::from(system.ok(&["pm", "path", GREEDY]).trim().trim_start_matches("package:"));
+    fs::create_dir(&update).unwrap();
+    fs::copy(code.join("AndroidManifest.xml"), update.join("AndroidManifest.xml")).unwrap();
+    std::os::unix::fs::symlink(crate::harness::test_apps(), update.join("app")).unwrap();
+    system.ok(&["pm", "install", "-r", "--enable-rollback", update.to_str().unwrap()]);
+    assert_eq!(order(&system, GREEDY, "remove", "large"), "ok");
+    eventually("it can write again", || order(&system, GREEDY, "note", "") == "ok");
 }

@@ -100,6 +100,36 @@ fn an_install_or_update_that_runs_out_of_room_at_any_page_changes_nothing() {
 }
 
 #[test]
+fn a_snapshot_or_a_rollback_that_runs_out_of_room_at_any_page_changes_nothing() {
+    on_a_small_disk(0, |mut system, disk| {
+        system.reboot_with(|boot| boot.args(["--set", "disk.reserve=0"]));
+        let [old, new] = [1, 2].map(|version| write_app(system.scratch(), "org.a", version));
+        system.ok(&["pm", "install", old.to_str().unwrap()]);
+        let (note, text) = (note(&system, "org.a"), "old".repeat(8_000));
+        fs::write(&note, &text).unwrap();
+        let snapshots =
+            || fs::read_dir(disk.join("home/data/.snapshots/0")).map_or(0, Iterator::count);
+
+        let update = ["pm", "install", "-r", "--enable-rollback", new.to_str().unwrap()];
+        for (change, kept) in [(&update[..], 0), (&["pm", "rollback-app", "org.a"], 1)] {
+            let (before, ballast) = (observe(&system, ["org.a"]), Ballast::fill(disk));
+            let refusals =
+                std::iter::repeat_with(|| system.run(change)).take_while(|it| it.status != 0);
+            let refusals = refusals.map(|output| {
+                assert!(output.stderr.contains("INSUFFICIENT_STORAGE"), "{output:?}");
+                assert_eq!((observe(&system, ["org.a"]), snapshots()), (before, kept));
+                ballast.free(1);
+            });
+            assert!(refusals.count() > 0);
+            assert_eq!(fs::read_to_string(&note).unwrap(), text);
+            fs::remove_file(&note).unwrap();
+        }
+        assert_eq!((observe(&system, ["org.a"])[0].unwrap().version, snapshots()), (1, 0));
+        assert_no_leftovers(&system);
+    });
+}
+
+#[test]
 fn a_full_disk_refuses_a_grant_but_boots_and_lets_the_owner_make_room() {
     on_a_small_disk(0, |mut system, disk| {
         let packages = ["org.a", "org.b"];

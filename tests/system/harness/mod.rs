@@ -5,6 +5,7 @@ mod processes;
 mod test_apps;
 mod tree;
 pub(crate) mod vm;
+pub(crate) mod volatile_disk;
 
 use std::ops::{Deref, DerefMut};
 use std::path::Path;

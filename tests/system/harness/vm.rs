@@ -8,13 +8,16 @@
 use std::env::consts::ARCH;
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, PipeReader};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
 use std::time::Duration;
 use std::{env, thread};
 
 use bindery_server::internal::PidFd;
 use nix::unistd::Pid;
+use tempfile::TempDir;
 
 use super::{COMMAND, finish, test_apps};
 
@@ -59,52 +62,120 @@ impl Machine {
     /// Adds an empty ext4 file system, made with these options. The first is `/dev/vda`.
     pub(crate) fn disk(mut self, size: &'static str, options: &[&'static str]) -> Self {
         self.disks.push((options.into(), size));
+        self.with_ext4()
+    }
+
+    /// Loads what it takes to mount a disk.
+    pub(crate) fn with_ext4(self) -> Self {
         self.modules(&["virtio_pci", "virtio_blk", "crc32c_generic", "ext4", "quota_v2"])
     }
 
     /// Runs `test` in the machine. It must be the whole of the calling test.
-    pub(crate) fn run(mut self, test: impl FnOnce()) {
+    pub(crate) fn run(self, test: impl FnOnce()) {
         if is_guest() {
             return test();
         }
+        let Some(machine) = self.prepare(&[test_apps()]) else { return };
+        let mut run = machine.start(&[]);
+        while run.next_line().is_some() {}
+        println!("{}", run.console());
+        assert!(run.console().contains("ok. 1 passed"), "it failed in the virtual machine");
+    }
+
+    /// For a test that boots it several times, and is run in it each time. Besides the command it
+    /// has these programs. None if the test has been skipped.
+    pub(crate) fn prepare(mut self, programs: &[&Path]) -> Option<Prepared> {
         let kernel = Path::new(COMMAND).ancestors().nth(2).unwrap().join("vm-kernel");
         if let Some(lack) = find_lack(&kernel) {
-            return bindery_skip::skip(&lack);
+            bindery_skip::skip(&lack);
+            return None;
         }
         let scratch = tempfile::tempdir().unwrap();
-        let root = scratch.path().join("root");
-        fill_root(&root);
+        fill_root(&scratch.path().join("root"), programs);
         for (name, bytes) in &self.files {
             File::create(scratch.path().join(name)).unwrap().set_len(*bytes).unwrap();
         }
         for (index, (options, size)) in std::mem::take(&mut self.disks).into_iter().enumerate() {
             let image = scratch.path().join(format!("disk-{index}"));
-            let mut make = tool("mke2fs");
-            make.args(["-q", "-t", "ext4"]).args(options).arg(&image).arg(size);
-            succeed(make);
+            make_ext4(&image, size, &options);
             let drive = format!("file={},format=raw,if=virtio,cache=unsafe", image.display());
             self = self.arguments(&["-drive", &drive]);
         }
-        let console = self.boot(&kernel, &root, scratch.path());
-        println!("{console}");
-        assert!(console.contains("ok. 1 passed"), "it failed in the virtual machine");
+        Some(Prepared { machine: self, kernel, scratch })
+    }
+}
+
+/// A machine whose files are ready.
+pub(crate) struct Prepared {
+    machine: Machine,
+    kernel: PathBuf,
+    scratch: TempDir,
+}
+
+impl Prepared {
+    /// The one in which QEMU runs.
+    pub(crate) fn folder(&self) -> &Path {
+        self.scratch.path()
     }
 
-    /// Returns what the machine has printed, once it is off.
-    fn boot(&self, kernel: &Path, root: &Path, scratch: &Path) -> String {
-        let (mut qemu, console) = (Command::new(BOOT), scratch.join("console"));
-        qemu.args([kernel, root]).env("MODULES", self.modules.join(" ")).current_dir(scratch);
+    pub(crate) fn start(&self, more_arguments: &[OsString]) -> Run {
+        let (mut qemu, (output, writer)) = (Command::new(BOOT), io::pipe().unwrap());
+        qemu.arg(&self.kernel).arg(self.folder().join("root")).current_dir(self.folder());
+        qemu.env("MODULES", self.machine.modules.join(" "));
         qemu.args(["-accel", "tcg", "-smp", "1", "-m", "768", "-display", "none"]);
-        let output = File::create(&console).unwrap();
-        qemu.args(&self.arguments).stdout(output.try_clone().unwrap()).stderr(output);
-        let mut qemu = qemu.stdin(Stdio::null()).spawn().unwrap();
-        let process = PidFd::open(Pid::from_raw(qemu.id().cast_signed())).unwrap();
-        if !process.wait(LIFETIME) {
-            process.kill();
-        }
-        qemu.wait().unwrap();
-        String::from_utf8_lossy(&fs::read(console).unwrap()).replace('\r', "")
+        qemu.args(&self.machine.arguments).args(more_arguments).stdin(Stdio::null());
+        let qemu = qemu.stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap();
+        let process = Arc::new(PidFd::open(Pid::from_raw(qemu.id().cast_signed())).unwrap());
+        let timed = Arc::clone(&process);
+        thread::spawn(move || {
+            if !timed.wait(LIFETIME) {
+                timed.kill();
+            }
+        });
+        Run { qemu, process, output: BufReader::new(output), console: String::new() }
     }
+}
+
+/// One boot of a machine, which ends when this is dropped.
+pub(crate) struct Run {
+    qemu: Child,
+    process: Arc<PidFd>,
+    output: BufReader<PipeReader>,
+    console: String,
+}
+
+impl Run {
+    /// What the machine prints next. None once it is off.
+    pub(crate) fn next_line(&mut self) -> Option<String> {
+        let mut bytes = Vec::new();
+        self.output.read_until(b'\n', &mut bytes).ok().filter(|count| *count > 0)?;
+        let line = String::from_utf8_lossy(&bytes).replace('\r', "");
+        self.console += &line;
+        Some(line)
+    }
+
+    /// All lines so far.
+    pub(crate) fn console(&self) -> &str {
+        &self.console
+    }
+
+    /// QEMU's process.
+    pub(crate) fn power_switch(&self) -> Arc<PidFd> {
+        Arc::clone(&self.process)
+    }
+}
+
+impl Drop for Run {
+    fn drop(&mut self) {
+        self.process.kill();
+        let _ = self.qemu.wait();
+    }
+}
+
+pub(super) fn make_ext4(image: &Path, size: &str, options: &[&str]) {
+    let mut make = tool("mke2fs");
+    make.args(["-q", "-t", "ext4"]).args(options).arg(image).arg(size);
+    succeed(make);
 }
 
 fn find_lack(kernel: &Path) -> Option<String> {
@@ -117,9 +188,9 @@ fn find_lack(kernel: &Path) -> Option<String> {
     (!kernel.join("architecture").exists()).then_some(advice)
 }
 
-fn fill_root(root: &Path) {
+fn fill_root(root: &Path, programs: &[&Path]) {
     let this_test = env::current_exe().unwrap();
-    for program in [Path::new(COMMAND), test_apps(), &this_test] {
+    for program in [Path::new(COMMAND), &this_test].iter().chain(programs) {
         // Most of a debug build is symbols, which the guest would be slow to unpack and to hash.
         let mut strip = tool(&strip());
         strip.arg(program).arg("-o").arg(place_in(root, program));

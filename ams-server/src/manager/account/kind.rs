@@ -30,6 +30,8 @@ pub(crate) enum Kind {
     Notification,
     Channel,
     Listener,
+    /// Also an uninstall or a rollback that an app has asked for.
+    InstallSession,
     WaitingCall,
     /// An intent, a URI or a notification that several of the others share.
     Content,
@@ -92,6 +94,7 @@ impl Kind {
             Self::Notification => "notifications",
             Self::Channel => "notification channels",
             Self::Listener => "notification listeners",
+            Self::InstallSession => "install sessions",
             Self::WaitingCall => "calls that wait for the system",
             Self::Content => "intents and messages",
             Self::UnreadCall => "unread calls",
@@ -114,6 +117,7 @@ impl Kind {
             Self::Notification => Some(limits.notifications),
             Self::Channel => Some(limits.notification_channels),
             Self::Listener => Some(limits.notification_listeners),
+            Self::InstallSession => Some(limits.install_sessions),
             Self::WaitingCall => Some(limits.waiting_calls),
             Self::Process
             | Self::SavedState
@@ -145,6 +149,7 @@ impl Kind {
             Self::EndedBinding | Self::UriGrant | Self::Observer | Self::StickyBroadcast => 1024,
             Self::ServiceStart | Self::Broadcast | Self::Mail | Self::Listener => 768,
             Self::ServiceCallback | Self::Alarm | Self::Content => 512,
+            Self::InstallSession => 2048,
             Self::Delivery => 256,
             // An app whose account is full must still be able to run, to answer, and to give things
             // back. Their numbers bound these.

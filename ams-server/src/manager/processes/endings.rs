@@ -48,6 +48,8 @@ impl DeathCause {
 pub(crate) struct Death {
     pub(crate) process: ProcessRecord,
     pub(crate) cause: DeathCause,
+    /// Whether it has ended by itself, with another status than 0.
+    pub(crate) has_given_up: bool,
 }
 
 /// What is known of a process's troubles before it ends.
@@ -193,7 +195,8 @@ impl Env<'_> {
         let oom_adj = self.processes.links.rank(id).oom_adj();
         if let Some(process) = self.processes.remove(id) {
             self.record_exit(&process, oom_adj, ending);
-            self.notify(Notice::ProcessDied(Box::new(Death { process, cause })));
+            let has_given_up = ending.reason == ExitReason::EXIT_SELF && ending.status != 0;
+            self.notify(Notice::ProcessDied(Box::new(Death { process, cause, has_given_up })));
         }
     }
 

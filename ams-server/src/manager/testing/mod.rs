@@ -55,6 +55,8 @@ pub(crate) struct Rig {
     pub(crate) kept: BTreeMap<Table, BTreeMap<String, serde_json::Value>>,
     /// What the compositor has yet to answer, oldest first.
     pub(crate) compositions: VecDeque<Composition>,
+    /// What the package manager's threads have been asked for.
+    pub(crate) updates: Vec<super::UpdateEffect>,
     apps: BTreeMap<ProcId, App>,
     trace: Vec<String>,
     labels: HashMap<Binder, String>,
@@ -104,6 +106,7 @@ impl Rig {
             scores: Vec::new(),
             kept: BTreeMap::new(),
             compositions: VecDeque::new(),
+            updates: Vec::new(),
             apps: BTreeMap::new(),
             trace: Vec::new(),
             labels: HashMap::new(),
@@ -176,6 +179,7 @@ impl Rig {
             Effect::Compose(composition) => self.compositions.push_back(*composition),
             Effect::StoreLock(lock) => *self.packages.stored_lock() = lock,
             Effect::DropFrame(_) => {}
+            Effect::Update(effect) => self.updates.push(effect),
             Effect::Log { message: line, .. } => self.log.push(line),
             Effect::DropZygote(_)
             | Effect::TrimZygotes

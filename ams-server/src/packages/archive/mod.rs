@@ -110,6 +110,10 @@ impl Archive {
         &self.listing.signer
     }
 
+    pub(super) fn unpacked_bytes(&self) -> u64 {
+        self.listing.files.values().map(|listed| listed.size).sum()
+    }
+
     /// Writes the app's files into an empty folder that nobody else uses. Nothing is synced.
     pub(super) fn unpack(&self, folder: &Path) -> Result<(), ArchiveError> {
         for (name, listed) in &self.listing.files {

@@ -63,9 +63,16 @@ impl Store {
         files::sync(&self.data_root.join(CLEARED))
     }
 
+    /// What a rollback would bring back goes too.
+    pub(in crate::packages) fn clear_snapshots(&self, clearing: &Clearing) -> Result<()> {
+        let snapshots = self.snapshots_of(&clearing.package, clearing.user)?;
+        snapshots.iter().try_for_each(|snapshot| self.discard_data(snapshot))
+    }
+
     /// For a disk that is too full to store the record.
     pub(in crate::packages) fn free_cleared_space(&self, clearing: &Clearing) {
         files::empty(&self.place_of(clearing));
+        drop(self.take_rubbish());
     }
 
     /// For when the record is stored.

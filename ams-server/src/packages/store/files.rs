@@ -9,6 +9,7 @@ use tempfile::TempDir;
 
 use super::deletion::delete_tree;
 use super::{Result, StoreError};
+use crate::disk::ballast;
 use crate::{durable, tenancy};
 
 pub(super) trait At<T> {
@@ -54,6 +55,14 @@ pub(super) fn sync(path: &Path) -> Result<()> {
 pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut file = File::create(path).at(path)?;
     file.write_all(bytes).and_then(|()| file.sync_all()).at(path)
+}
+
+/// Tries again with a piece of the disk's reserve, if the disk is full.
+pub(super) fn with_reserve<T>(make: impl Fn() -> Result<T>) -> Result<T> {
+    make().or_else(|error| match error.kind() {
+        io::ErrorKind::StorageFull if ballast::give_up_a_piece() => make(),
+        _ => Err(error),
+    })
 }
 
 pub(super) fn rename(from: &Path, to: &Path) -> Result<()> {

@@ -2,6 +2,7 @@
 //!
 //! Everything is read before anything is deleted, so a store that is refused is left as it was.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 use std::sync::Arc;
@@ -17,6 +18,7 @@ impl Store {
         let mut packages = Packages::new(self.data_root.clone(), self.own_executable.clone());
         packages.user_list = self.load_users()?;
         packages.policy = self.load_policy()?;
+        self.move_newcomers_in()?;
         for folder in files::list(&self.root)? {
             let name = files::name(&folder);
             if !manifest::is_package_name(&name) || !folder.is_dir() {
@@ -32,7 +34,12 @@ impl Store {
         Ok(packages)
     }
 
-    fn load_package(&self, name: &str, code: &Code, record: Record) -> Result<Package> {
+    pub(in crate::packages) fn load_package(
+        &self,
+        name: &str,
+        code: &Code,
+        record: Record,
+    ) -> Result<Package> {
         let (folder, code_dir) = (self.root.join(name), self.code_dir(name, code));
         let damaged = |cause: String| StoreError::damaged(&folder, cause);
         let manifest = read_manifest(&code_dir, name).map_err(|it| damaged(it.to_string()))?;
@@ -67,6 +74,12 @@ impl Store {
         for (name, record) in packages.records() {
             files::delete(&self.root.join(name).join(DRAFT_FILE));
             self.sweep_package(name, &[record])?;
+        }
+        let snapshots = self.snapshots()?.into_iter().map(|snapshot| snapshot.package);
+        for name in snapshots.collect::<BTreeSet<_>>() {
+            let record = packages.record(&name);
+            record.map(|record| self.restore_data(&name, record)).transpose()?;
+            self.sweep_snapshots(&name, record.as_slice())?;
         }
         self.sweep_executables(&packages.stored_executables())?;
         self.match_data_folders(packages)

@@ -4,10 +4,12 @@
 //! packages/<name>/state.json        the record; replacing it is what commits a change
 //! packages/<name>/code-*/           the manifest, res/, its table and assets/ of one version
 //! packages/.executables/*/<file>    one copy of each distinct executable
-//! packages/.batch/<name>            records that were committed together, on their way into place
+//! packages/.batch/<name>            records and new packages that were committed together, on
+//!                                   their way into place
 //! packages/.removed/<name>/         an uninstall whose data has yet to be deleted
 //! packages/.tmp/, data/.tmp/        what is being built or deleted; emptied at boot
 //! data/.cleared/<name>@*/           cleared data, until the record says so too
+//! data/.snapshots/<user>/<name>@*/  data as it was before an update, for a rollback
 //! data/<user>/<name>/               the app's own files
 //! ```
 //!
@@ -15,6 +17,7 @@
 //! leftover. What no record names is a leftover.
 
 mod clearing;
+mod copying;
 mod deletion;
 mod executables;
 mod files;
@@ -22,6 +25,7 @@ mod load;
 mod policy;
 mod records;
 mod rubbish;
+mod snapshots;
 mod users;
 
 use std::fmt::Display;
@@ -35,15 +39,15 @@ use bindery_resources::internal::Table;
 use tempfile::TempDir;
 
 pub(super) use self::clearing::{Clearing, Extent};
-use self::files::Transfer;
 pub(super) use self::policy::Policy;
 pub(crate) use self::policy::StoredLock;
+use self::files::{At, Transfer};
 pub(super) use self::rubbish::Rubbish;
 pub(super) use self::users::{StoredUser, UserList};
 use super::allocations::Allocations;
 use super::failure::{Failure, reason_of};
 use super::manifest;
-use super::package::{Code, Record};
+use super::package::{Code, Package, Record};
 use super::source::Source;
 use crate::versioned::Newer;
 
@@ -85,19 +89,28 @@ impl StoreError {
         Self::Damaged { folder: folder.to_owned(), cause: cause.to_string() }
     }
 
-    /// For an install that could not be written.
-    pub(super) fn into_install_failure(self) -> Failure {
-        let kind = match &self {
+    fn kind(&self) -> io::ErrorKind {
+        match self {
             Self::Io { cause, .. } => cause.kind(),
             _ => io::ErrorKind::Other,
-        };
-        Failure::new(reason_of(kind), self)
+        }
+    }
+
+    /// For an install that could not be written.
+    pub(super) fn into_install_failure(self) -> Failure {
+        Failure::new(reason_of(self.kind()), self)
+    }
+}
+
+impl From<StoreError> for Failure {
+    fn from(error: StoreError) -> Self {
+        Self::new("FAILED_INTERNAL_ERROR", error)
     }
 }
 
 impl From<StoreError> for bindery_binder::Error {
     fn from(error: StoreError) -> Self {
-        Failure::new("FAILED_INTERNAL_ERROR", error).into()
+        Failure::from(error).into()
     }
 }
 
@@ -150,6 +163,12 @@ impl Store {
         files::unique_dir(&self.root.join(SCRATCH), "")
     }
 
+    /// A file that goes when it is closed. Any thread may ask for one.
+    pub(super) fn nameless_file(&self) -> Result<fs::File> {
+        let folder = self.root.join(SCRATCH);
+        tempfile::tempfile_in(&folder).at(&folder)
+    }
+
     pub(super) fn stage(&self, source: &Source, taken: &Allocations) -> Result<Staged> {
         let folder = self.scratch()?;
         let code_dir = files::unique_dir(folder.path(), CODE_PREFIX)?.keep();
@@ -172,26 +191,27 @@ impl Store {
         Ok(Staged { folder, code })
     }
 
-    /// Makes the staged files, which the record must name, the installed version.
-    pub(super) fn commit(
-        &self,
-        package: &str,
-        staged: &Staged,
-        record: &Record,
-        users: &[i32],
-    ) -> Result<()> {
+    /// Makes the staged files, which the records must name, the installed versions: all or none.
+    pub(super) fn commit(&self, versions: &[(&Package, &Staged)], users: &[i32]) -> Result<()> {
         self.finish_batch()?;
-        self.finish_removal(package)?;
-        for user in users {
-            self.create_data(package, *user)?;
+        let (mut updates, mut newcomers) = (Vec::new(), Vec::new());
+        for (package, Staged { folder, code }) in versions {
+            let (name, target) = (package.name(), self.root.join(package.name()));
+            self.finish_removal(name)?;
+            users.iter().try_for_each(|user| self.create_data(name, *user))?;
+            if target.exists() {
+                files::rename(&folder.path().join(&code.folder), &target.join(&code.folder))?;
+                updates.push((name.to_owned(), package.record.clone()));
+            } else {
+                records::write(folder.path(), &package.record)?;
+                newcomers.push((name, folder.path()));
+            }
         }
-        let (staging, target) = (staged.folder.path(), self.root.join(package));
-        if target.exists() {
-            files::rename(&staging.join(&staged.code.folder), &target.join(&staged.code.folder))?;
-            return self.save(package, record);
+        match (&updates[..], &newcomers[..]) {
+            (_, []) => self.save_all(&updates),
+            ([], [(name, folder)]) => files::rename(folder, &self.root.join(name)),
+            _ => self.commit_batch(&updates, &newcomers),
         }
-        records::write(staging, record)?;
-        files::rename(staging, &target)
     }
 
     /// Commits an uninstall. Its files go with the next `tidy` or boot.
@@ -214,18 +234,19 @@ impl Store {
     ) -> Result<()> {
         self.finish_removal(package)?;
         // After a failed sync the disk may hold another version than memory does.
-        let is_stored = self.root.join(package).exists();
+        let is_stored = self.root.join(package).exists() || self.is_in_batch(package);
         let stored = is_stored.then(|| self.read_record(package)).transpose()?;
         let records: Vec<_> = known.into_iter().chain(&stored).collect();
         self.sweep_package(package, &records)?;
+        self.sweep_snapshots(package, &records)?;
         if records.is_empty() {
             for folder in self.user_folders()? {
                 // Only if it is empty, as a failed install leaves it.
                 let _ = fs::remove_dir(folder.join(package));
             }
         }
-        let stored_executable = stored.as_ref().and_then(Record::stored_executable);
-        let mut unused = unused.iter().filter(|executable| stored_executable != Some(**executable));
+        let in_use: Vec<_> = stored.iter().flat_map(Record::executables).collect();
+        let mut unused = unused.iter().filter(|executable| !in_use.contains(executable));
         unused.try_for_each(|executable| self.discard_executable(executable))
     }
 
@@ -248,7 +269,7 @@ impl Store {
 
     fn sweep_package(&self, package: &str, records: &[&Record]) -> Result<()> {
         let folder = self.root.join(package);
-        let in_use: Vec<_> = records.iter().filter_map(|record| record.code.as_ref()).collect();
+        let in_use: Vec<_> = records.iter().flat_map(|record| record.codes()).collect();
         for path in files::list(&folder)? {
             let name = files::name(&path);
             if name.starts_with(CODE_PREFIX) && in_use.iter().all(|code| code.folder != name) {

@@ -2,6 +2,7 @@
 //!
 //! Several are written to a new folder, whose rename to `.batch` commits them all. From then on a
 //! record in the batch counts in place of the package's own, until it has been moved over that.
+//! A package that is new is in the batch with its whole folder.
 
 use std::fmt::Display;
 use std::fs;
@@ -33,11 +34,24 @@ impl Store {
         if let [(package, record)] = records {
             return self.save(package, record);
         }
+        self.commit_batch(records, &[])
+    }
+
+    /// `newcomers` are the whole folders of packages that have none yet.
+    pub(super) fn commit_batch(
+        &self,
+        records: &[(String, Record)],
+        newcomers: &[(&str, &Path)],
+    ) -> Result<()> {
         self.finish_batch()?;
-        let batch = files::unique_dir(&self.root.join(SCRATCH), "")?;
+        let scratch = self.root.join(SCRATCH);
+        let batch = files::with_reserve(|| files::unique_dir(&scratch, ""))?;
         for (package, record) in records {
             let path = batch.path().join(package);
-            files::write(&path, &encode(record).at(&path)?)?;
+            files::with_reserve(|| files::write(&path, &encode(record).at(&path)?))?;
+        }
+        for (package, folder) in newcomers {
+            files::rename(folder, &batch.path().join(package))?;
         }
         files::sync(batch.path())?;
         files::rename(batch.path(), &self.root.join(BATCH))?;
@@ -49,6 +63,7 @@ impl Store {
 
     /// Comes before any other change to a record, which the batch would otherwise undo.
     pub(super) fn finish_batch(&self) -> Result<()> {
+        self.move_newcomers_in()?;
         let batch = self.root.join(BATCH);
         for path in files::list(&batch)? {
             let folder = self.root.join(files::name(&path));
@@ -58,6 +73,19 @@ impl Store {
             }
         }
         files::discard(&batch, &self.root.join(SCRATCH))
+    }
+
+    pub(super) fn move_newcomers_in(&self) -> Result<()> {
+        for path in files::list(&self.root.join(BATCH))?.iter().filter(|path| path.is_dir()) {
+            // A daemon that was killed may not have synced the batch.
+            files::sync(&self.root)?;
+            files::rename(path, &self.root.join(files::name(path)))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn is_in_batch(&self, package: &str) -> bool {
+        self.root.join(BATCH).join(package).exists()
     }
 
     pub(super) fn read_record(&self, package: &str) -> Result<Record> {
@@ -76,8 +104,7 @@ impl Store {
         if !(FIRST_APPLICATION_UID..=LAST_APPLICATION_UID).contains(&record.app_id) {
             return Err(unreadable(&format_args!("{} is not an app id", record.app_id)));
         }
-        let code_folder = record.code.as_ref().map(|code| code.folder.as_str());
-        for inner in code_folder.into_iter().chain(record.stored_executable()) {
+        for inner in record.codes().map(|code| code.folder.as_str()).chain(record.executables()) {
             if !Path::new(inner).components().all(|part| matches!(part, Component::Normal(_))) {
                 return Err(unreadable(&format_args!("{inner:?} lies outside the store")));
             }

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::files::{self, At};
 use super::{Result, Store, StoreError};
+use crate::disk::SNAPSHOTS;
 use crate::durable;
 use crate::versioned::{self, Unreadable};
 
@@ -93,6 +94,7 @@ impl Store {
     pub(in crate::packages) fn delete_user_files(&self, user: i32) -> Result<()> {
         let name = user.to_string();
         self.discard_data(&self.data_root.join(&name))?;
+        self.discard_data(&self.data_root.join(SNAPSHOTS).join(&name))?;
         files::delete(&self.home.backups_dir().join(name));
         Ok(())
     }

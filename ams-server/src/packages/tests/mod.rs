@@ -5,6 +5,7 @@ mod changes;
 mod durability;
 mod fairness;
 mod lookups;
+mod rollbacks;
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
@@ -19,7 +20,7 @@ use tempfile::TempDir;
 use super::failure::Failure;
 use super::store::StoreError;
 use super::{PackageChange, PackageListener, PackageManager, manifest};
-use crate::settings::PackageLimits;
+use crate::Settings;
 
 const CAMERA: &str = "android.permission.CAMERA";
 const USES_CAMERA: &str = "<uses-permission android:name='android.permission.CAMERA'/>";
@@ -116,7 +117,7 @@ fn connect(broker: &Broker, uid: u32, package: &str) -> (ProcessState, PackageMa
 
 fn open(folder: &Path, events: &Events) -> Result<PackageManager, StoreError> {
     let (home, executable) = (folder.join("home"), folder.join("bindery"));
-    PackageManager::open(&home, executable, PackageLimits::default(), events.clone())
+    PackageManager::open(&home, executable, Settings::default(), events.clone())
 }
 
 fn package(name: &str, content: &str) -> String {

@@ -6,9 +6,11 @@ mod backup;
 mod device_policy;
 mod display;
 mod input_method;
+mod installer;
 mod instrumentation;
 mod notification;
 mod process;
+mod rollback;
 mod task;
 mod uri_grants;
 mod user;
@@ -44,9 +46,11 @@ pub(crate) fn publish(
         device_policy::service(gate(), packages.clone()),
         display::service(gate()),
         input_method::service(gate()),
+        installer::service(gate()),
         instrumentation::service(gate()),
         notification::service(gate()),
         process::service(gate()),
+        rollback::service(gate()),
         task::service(gate()),
         uri_grants::service(gate()),
         user::service(gate(), packages.clone()),

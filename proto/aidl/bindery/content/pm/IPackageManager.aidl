@@ -48,6 +48,10 @@ interface IPackageManager {
         boolean grantPermissions;
         /** The user who gets it. By default all do. */
         int user = -1;
+        /** Whether the version that it replaces is kept, for a rollback. */
+        boolean enableRollback;
+        /** What that rollback does to the data. */
+        RollbackDataPolicy rollbackDataPolicy = RollbackDataPolicy.RESTORE;
     }
 
     /** An install that succeeded. */

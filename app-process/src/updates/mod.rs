@@ -1,0 +1,7 @@
+//! Installing, uninstalling and rolling back packages from an app.
+
+mod installer;
+mod rollbacks;
+
+pub use self::installer::{InstallSession, PackageInstaller};
+pub use self::rollbacks::RollbackManager;
