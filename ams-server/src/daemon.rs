@@ -25,7 +25,7 @@ use crate::display::DisplayDriver;
 use crate::forker::Forker;
 use crate::groups::{self, AppGroups, Tree};
 use crate::logs::Logs;
-use crate::packages::PackageManager;
+use crate::packages::{ADD_SYSTEM_SERVICE, PackageManager};
 use crate::sandbox::Sandbox;
 use crate::settings::{GroupMode, IsolationMode};
 use crate::shell::{self, KeptTables, Mailbox, Outside, Shell};
@@ -112,6 +112,7 @@ impl Daemon {
         release_free_memory();
         raise_open_files().map_err(Error::during("raise the limit on open files"))?;
         let forker = Forker::spawn(&sandbox, tree).map_err(Error::during("start the forker"))?;
+        let devices = sandbox.keep_devices().map_err(Error::during("start the mounter"))?;
         let is_app = sandbox.leaves_sockets_open().then(|| forker.app_detector());
         let signals = take_signals().map_err(Error::during("take over signals"))?;
         let logs = Logs::start(&settings).map_err(Error::during("start the log"))?;
@@ -139,6 +140,8 @@ impl Daemon {
         let packages =
             PackageManager::open(home.root(), executable, settings.clone(), mailbox.clone())
                 .map_err(Error::during("read the installed packages"))?;
+        shell::follow_devices(&devices, &packages, &mailbox)
+            .map_err(Error::during("follow the devices"))?;
         let kept = KeptTables::open(home.root()).map_err(Error::during("read the stored state"))?;
         let (disk, bounds) =
             DiskWatch::start(home, &settings.disk, sandbox.has_uids(), mailbox.clone())
@@ -159,7 +162,7 @@ impl Daemon {
         let quota = settings.limits.backup_bytes;
         let transport = Transport::new(home, packages.clone(), mailbox.clone(), quota);
         let worker = Worker::new(transport, settings.deadlines.backup_delay);
-        shell::publish(broker.process(), &mailbox, &packages, &logs, worker)
+        shell::publish(broker.process(), &mailbox, &packages, &logs, worker, &devices)
             .map_err(Error::during("publish a service"))?;
         let system = system_main(broker.process().clone(), Configuration::default())
             .map_err(Error::during("make the system context"))?;
@@ -171,6 +174,7 @@ impl Daemon {
             broker,
             packages,
             kept,
+            devices,
             disk,
             display,
             system,
@@ -217,7 +221,7 @@ fn prepare_sandbox(home: &Home, executable: &Path, settings: &Settings) -> Resul
     // Apps' uids must be able to read the installed code. The home's own mode keeps others out.
     umask(Mode::S_IWGRP | Mode::S_IWOTH);
     fs::create_dir_all(home.packages_dir()).map_err(Error::during("make the packages' folder"))?;
-    let sandbox = Sandbox::prepare(home, executable, &settings.isolation);
+    let sandbox = Sandbox::prepare(home, executable, &settings.isolation, &settings.hardware);
     match sandbox.report().shortfall() {
         Some(shortfall) if settings.isolation.mode == IsolationMode::Required => {
             Err(Error::Isolation(shortfall))
@@ -266,5 +270,9 @@ struct Permits(PackageManager);
 impl PermissionController for Permits {
     fn check_permission(&self, permission: &str, uid: u32) -> bool {
         self.0.snapshot().check_permission(permission, uid.cast_signed())
+    }
+
+    fn permission_to_publish(&self) -> Option<&str> {
+        Some(ADD_SYSTEM_SERVICE)
     }
 }

@@ -22,6 +22,7 @@ mod backup;
 mod compositor;
 mod daemon;
 mod decor;
+mod detach;
 mod disk;
 mod display;
 mod durable;

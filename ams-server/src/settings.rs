@@ -7,6 +7,7 @@
 mod display;
 mod entry;
 mod file;
+mod hardware;
 mod isolation;
 mod kinds;
 mod screen;
@@ -23,6 +24,7 @@ use self::display::{AUTO_SWITCH, Calibration, DRIVER, Matrix, Mode, Name, OrAuto
 pub use self::entry::SettingError;
 use self::entry::settings;
 pub use self::file::ConfigError;
+use self::hardware::{Mapping, Mappings, Patterns};
 pub use self::isolation::IsolationMode;
 use self::isolation::{GROUP_MODE, Grants, Layers, MODE};
 pub(crate) use self::isolation::{GroupMode, IsolationLayer, PathGrant};
@@ -313,6 +315,20 @@ settings! {
         "isolation.write" => write: Vec<PathGrant> = Vec::new(), Grants;
         /// Processes and threads of one app, with all that it starts.
         "isolation.tasks" => tasks: usize = 4_096, Count(16..=1 << 22);
+    }
+
+    /// The devices and sockets that a permission gives to the apps that hold it.
+    hardware: Hardware {
+        /// The devices and sockets of `bindery.permission.PLAY_AUDIO`.
+        "hardware.sound" => sound: Vec<PathBuf> = Vec::new(), Patterns;
+        /// Those of `android.permission.RECORD_AUDIO`.
+        "hardware.microphone" => microphone: Vec<PathBuf> = Vec::new(), Patterns;
+        /// Those of `android.permission.CAMERA`.
+        "hardware.camera" => camera: Vec<PathBuf> = Vec::new(), Patterns;
+        /// Those of `android.permission.SERIAL_PORT`.
+        "hardware.serial" => serial: Vec<PathBuf> = Vec::new(), Patterns;
+        /// Those of any other permission. One that the system does not know becomes a dangerous one.
+        "hardware.other" => other: Vec<Mapping> = Vec::new(), Mappings;
     }
 
     /// What the kernel bounds of each app, where cgroup v2 is delegated to the daemon.

@@ -30,6 +30,7 @@
 //! | Starting, binding, broadcasts, files and preferences | [`Context`], and the shorthands of `dyn Context` on its page |
 //! | Threads | [`ComponentHandle`], [`Handler`], [`HandlerThread`] |
 //! | Notifications and alarms | [`NotificationManager`], [`AlarmManager`] |
+//! | Serial lines, cameras and sound | [`DeviceManager`] |
 //! | Sharing data | [`content`] |
 //! | Strings, themes and assets | [`res`] |
 //! | Drawing and input | [`view`] |
@@ -50,6 +51,7 @@ pub mod content;
 mod context;
 mod crash;
 mod device_policy;
+mod device_manager;
 mod error;
 mod instrumentation;
 #[doc(hidden)]
@@ -109,6 +111,7 @@ pub use context::{
     ReceiverOptions, ReceiverRestrictedContext, SendOptions, UserHandle, WriteMode,
 };
 pub use device_policy::DevicePolicyManager;
+pub use device_manager::DeviceManager;
 pub use error::{CallbackResult, Error, Result};
 pub use instrumentation::{
     ActivityMonitor, Instrumentation, InstrumentationContext, InstrumentationHooks,

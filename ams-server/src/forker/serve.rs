@@ -4,21 +4,20 @@
 //! session of its own. So it can end them all, and none stays a zombie where init does not reap.
 
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 
 use bindery_binder::internal::PacketSocket;
-use bindery_proto::host::family::{self, OnlyThread, Reaper, Title};
+use bindery_proto::host::family::{OnlyThread, Reaper};
 use nix::sys::prctl;
-use nix::sys::signal::{SigSet, Signal, kill};
-use nix::unistd::{Pid, dup2_stderr, dup2_stdin, dup2_stdout, setsid};
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
 
 use super::{Report, Request, ZygoteSpec, exec, strays};
 use crate::groups::Tree;
 use crate::oom_scores::OomScores;
 use crate::sandbox::Sandbox;
-use crate::sys;
+use crate::{detach, sys};
 
 /// What the daemon has prepared before it split the forker off.
 #[derive(Clone, Copy)]
@@ -39,8 +38,7 @@ struct Server<'a> {
 /// Serves until the daemon has gone, and then ends all that was started.
 pub(super) fn main(daemon: PacketSocket, inherited: Inheritance<'_>) -> io::Result<()> {
     let only_thread = OnlyThread::check()?;
-    Title::take(&only_thread).set("forker", "forker");
-    leave_the_terminal()?;
+    detach::become_helper(&only_thread, "forker")?;
     prctl::set_child_subreaper(true)?;
 
     let reaper = Reaper::new()?;
@@ -52,18 +50,6 @@ pub(super) fn main(daemon: PacketSocket, inherited: Inheritance<'_>) -> io::Resu
         tree.release();
     }
     served
-}
-
-/// Signals that are meant for the daemon must leave it the time to shut down in order.
-fn leave_the_terminal() -> io::Result<()> {
-    setsid()?;
-    SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]).thread_set_mask()?;
-    family::restore_default_actions();
-    let null = File::options().read(true).write(true).open("/dev/null")?;
-    dup2_stdin(&null)?;
-    dup2_stdout(&null)?;
-    dup2_stderr(&null)?;
-    std::env::set_current_dir("/")
 }
 
 impl Server<'_> {

@@ -46,6 +46,7 @@ impl Manager {
         let all: [&mut dyn Machine; _] = [
             &mut self.backups,
             &mut self.updates,
+            &mut self.devices,
             &mut self.instrumentations,
             &mut self.notifications,
             &mut self.alarms,

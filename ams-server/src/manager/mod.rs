@@ -28,6 +28,7 @@ mod caller;
 mod census;
 mod deliveries;
 mod device_policy;
+mod devices;
 mod dump;
 mod effect;
 mod env;
@@ -108,6 +109,7 @@ pub(crate) struct Manager {
     pub(crate) alarms: alarms::Alarms,
     pub(crate) windows: windows::Windows,
     pub(crate) input_methods: input_method::InputMethods,
+    pub(crate) devices: devices::Devices,
     pub(crate) backups: backup::Backups,
     pub(crate) updates: updates::Updates,
     pub(crate) instrumentations: instrumentation::Instrumentations,

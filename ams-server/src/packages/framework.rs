@@ -1,11 +1,13 @@
 //! The package "android": the system's own permissions, and the broadcasts that only it may send.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use bindery_proto::app::DevicePolicyManagerProxy;
 use bindery_proto::content::pm::permission_info::Protection;
 use bindery_proto::content::pm::{ApplicationInfo, PermissionInfo};
+use bindery_proto::hardware::DeviceManagerProxy;
 use bindery_proto::user::{SYSTEM_UID, USER_SYSTEM};
 use bindery_proto::view::InputMethodManagerProxy;
 
@@ -59,6 +61,7 @@ const DANGEROUS: &[&str] = &[
     "RECEIVE_SMS",
     "RECORD_AUDIO",
     "SEND_SMS",
+    "SERIAL_PORT",
     "WRITE_CALENDAR",
     "WRITE_CALL_LOG",
     "WRITE_CONTACTS",
@@ -69,6 +72,7 @@ const DEVELOPMENT: &[&str] = &[
     "ACCESS_NOTIFICATIONS",
     "DELETE_PACKAGES",
     "INSTALL_PACKAGES",
+    "GRANT_RUNTIME_PERMISSIONS",
     "INTERACT_ACROSS_USERS",
     "INTERACT_ACROSS_USERS_FULL",
     "MANAGE_ROLLBACKS",
@@ -96,6 +100,7 @@ const SIGNATURE: &[&str] = &[
     "DELETE_PACKAGES",
     "DUMP",
     "FORCE_STOP_PACKAGES",
+    "GRANT_RUNTIME_PERMISSIONS",
     "INSTALL_PACKAGES",
     "INTERACT_ACROSS_USERS",
     "INTERACT_ACROSS_USERS_FULL",
@@ -110,7 +115,15 @@ const SIGNATURE: &[&str] = &[
     "SYSTEM_ALERT_WINDOW",
 ];
 /// Signature permissions that Android does not have. The owner can grant them.
-const OUR_OWN: &[&str] = &[InputMethodManagerProxy::PERMISSION];
+const OUR_OWN: &[&str] = &[InputMethodManagerProxy::PERMISSION, ADD_SYSTEM_SERVICE];
+/// Dangerous permissions that Android does not have.
+const OUR_DANGEROUS: &[&str] = &["bindery.permission.PLAY_AUDIO"];
+
+/// Lets an app put names in the service manager.
+pub(crate) const ADD_SYSTEM_SERVICE: &str = "bindery.permission.ADD_SYSTEM_SERVICE";
+
+const DEVICE_BROADCASTS: [&str; 2] =
+    [DeviceManagerProxy::ACTION_DEVICE_ATTACHED, DeviceManagerProxy::ACTION_DEVICE_DETACHED];
 
 // Each of these follows "android.intent.action.".
 const PROTECTED_BROADCASTS: &[&str] = &[
@@ -154,12 +167,28 @@ pub(super) fn is_protected_broadcast(action: &str) -> bool {
     let name = action.strip_prefix("android.intent.action.");
     name.is_some_and(|name| PROTECTED_BROADCASTS.contains(&name))
         || POLICY_BROADCASTS.contains(&action)
+        || DEVICE_BROADCASTS.contains(&action)
 }
 
 /// Whether it is granted only by name, and never along with an install.
 pub(super) fn is_development_permission(permission: &str) -> bool {
     let name = permission.strip_prefix(PREFIX);
     name.is_some_and(|name| DEVELOPMENT.contains(&name)) || OUR_OWN.contains(&permission)
+}
+
+/// The framework's package, with a dangerous permission for each name that it lacks.
+pub(super) fn with_permissions(framework: &Package, names: &BTreeSet<String>) -> Package {
+    let mut permissions = framework.manifest.permissions.clone();
+    let is_new = |name: &&String| framework.manifest.permissions.iter().all(|it| it.name != **name);
+    permissions.extend(names.iter().filter(is_new).map(|name| PermissionInfo {
+        name: name.clone(),
+        package_name: NAME.to_owned(),
+        protection: Protection::DANGEROUS,
+        ..PermissionInfo::default()
+    }));
+    let application = framework.manifest.application.clone();
+    let manifest = Arc::new(Manifest { application, permissions, ..Manifest::default() });
+    Package { manifest, ..framework.clone() }
 }
 
 /// It has no files and no record on disk.
@@ -169,6 +198,7 @@ pub(super) fn package(executable: PathBuf) -> Package {
         (PREFIX, DANGEROUS, Protection::DANGEROUS),
         (PREFIX, SIGNATURE, Protection::SIGNATURE),
         ("", OUR_OWN, Protection::SIGNATURE),
+        ("", OUR_DANGEROUS, Protection::DANGEROUS),
     ];
     let mut permissions = Vec::new();
     for (prefix, names, protection) in levels {

@@ -8,7 +8,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 use std::thread;
 use std::time::Duration;
 
@@ -18,6 +18,7 @@ use bindery_proto::user::USER_SYSTEM;
 
 use super::change::{ChangeKind, PackageChange, PackageListener};
 use super::failure::Failure;
+use super::framework;
 use super::package::Package;
 use super::store::{Rubbish, Store, StoreError, StoredLock};
 use super::rollback::Aging;
@@ -48,7 +49,10 @@ struct Shared {
     store: Store,
     settings: Settings,
     listener: Box<dyn PackageListener>,
+    observer: OnceLock<Observer>,
 }
+
+type Observer = Box<dyn Fn(&Packages) + Send + Sync>;
 
 /// The right to change packages. Only one exists at a time.
 pub(super) struct Editor<'a> {
@@ -108,6 +112,7 @@ impl PackageManager {
             store,
             settings,
             listener: Box::new(listener),
+            observer: OnceLock::new(),
         });
         let weak = Arc::downgrade(&shared);
         let save = move || save(&weak, &wakes);
@@ -120,6 +125,20 @@ impl PackageManager {
         editor.store.delete_all_rubbish()?;
         drop(editor);
         Ok(manager)
+    }
+
+    /// Has the system define these, so that no app can do so and hold them without a grant.
+    pub(crate) fn define_permissions(&self, names: &BTreeSet<String>) {
+        let editor = self.edit();
+        if let Some(old) = editor.package(framework::NAME) {
+            self.publish(|packages| packages.insert(framework::with_permissions(&old, names)));
+        }
+    }
+
+    /// Shows the table to its one observer: now, and after each change before that is announced.
+    pub(crate) fn observe(&self, observer: impl Fn(&Packages) + Send + Sync + 'static) {
+        let editor = self.edit();
+        self.0.observer.get_or_init(|| Box::new(observer))(&editor.packages());
     }
 
     /// Cheap, but a change that meets a kept snapshot must copy the table.
@@ -300,9 +319,13 @@ impl<'a> Editor<'a> {
         write: impl FnOnce(&Store) -> Result<(), StoreError>,
         update: impl FnOnce(&mut Packages),
     ) -> Result<(), StoreError> {
-        let _records = lock(&self.manager.0.records);
+        let records = lock(&self.manager.0.records);
         write(self.store)?;
         self.manager.publish(update);
+        drop(records);
+        if let Some(observer) = self.manager.0.observer.get() {
+            observer(&self.packages());
+        }
         Ok(())
     }
 

@@ -40,6 +40,7 @@ pub(crate) use self::query::Match;
 pub use archive::{ArchiveError, Key, KeyError, Packed, pack, signer_of};
 pub(crate) use change::{ChangeKind, PackageChange, PackageListener};
 pub(crate) use failure::Failure;
+pub(crate) use framework::ADD_SYSTEM_SERVICE;
 pub(crate) use manager::PackageManager;
 pub use manifest::{ComponentOutline, InspectError, Inspection, inspect};
 pub(crate) use permissions::Denial;

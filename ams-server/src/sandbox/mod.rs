@@ -8,14 +8,18 @@
 //! a copy of the forker that is about to execute a zygote, so an app's forks cost nothing extra. A
 //! layer that worked at boot and fails there fails the start: no app runs with less than was said.
 
+mod devices;
 mod filter;
 mod identity;
 mod landlock;
 mod ownership;
 mod paths;
+mod pattern;
 mod report;
 mod resolver;
+mod skeleton;
 mod sys;
+mod trail;
 mod view;
 
 use std::fs::{self, DirBuilder, Permissions};
@@ -31,13 +35,15 @@ use nix::sys::prctl;
 use nix::unistd::{Uid, geteuid};
 use serde::{Deserialize, Serialize};
 
+use self::devices::{Catalog, shelves};
+pub(crate) use self::devices::{Device, DeviceKeeper, DeviceListener, Entitlement, Inventory};
 use self::filter::Filters;
 use self::identity::{RealUids, WayHome};
 use self::landlock::Landlock;
 use self::paths::{Etc, Place};
 pub use self::report::{IsolationReport, LayerReport, ProtectionReport};
 use self::view::View;
-use crate::settings::{Isolation, IsolationLayer, IsolationMode};
+use crate::settings::{Hardware, Isolation, IsolationLayer, IsolationMode};
 use crate::tenancy;
 
 /// A layer, or why it is not in force.
@@ -47,8 +53,8 @@ type Layer<T> = Result<T, String>;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Profile {
     pub(crate) uid: i32,
-    /// The packages whose data and granted paths it has: those of its uid, or none if isolated.
-    pub(crate) packages: Vec<String>,
+    /// Whose data, granted paths and devices it has.
+    pub(crate) app: Entitlement,
     pub(crate) network: bool,
     /// The trial start of an install gets the granted paths, and no data.
     pub(crate) is_trial: bool,
@@ -56,7 +62,7 @@ pub(crate) struct Profile {
 
 impl Profile {
     fn packages_with_data(&self) -> &[String] {
-        if self.is_trial { &[] } else { &self.packages }
+        if self.is_trial { &[] } else { &self.app.packages }
     }
 }
 
@@ -68,6 +74,7 @@ pub(crate) struct Sandbox {
     own_executable: PathBuf,
     /// What every app may reach.
     common: Vec<Place>,
+    devices: Catalog,
     landlock: Layer<Landlock>,
     filters: Layer<Filters>,
     uids: Layer<RealUids>,
@@ -76,7 +83,12 @@ pub(crate) struct Sandbox {
 
 impl Sandbox {
     /// Tries each layer. `home` must be free of links, and the process must have one thread.
-    pub(crate) fn prepare(home: &Home, own_executable: &Path, settings: &Isolation) -> Self {
+    pub(crate) fn prepare(
+        home: &Home,
+        own_executable: &Path,
+        settings: &Isolation,
+        hardware: &Hardware,
+    ) -> Self {
         let common = |etc| paths::common(home, own_executable, etc);
         let is_root = geteuid().is_root();
 
@@ -104,6 +116,7 @@ impl Sandbox {
             home: home.clone(),
             own_executable: own_executable.to_owned(),
             common: common(if reads_as_root { Etc::Needed } else { Etc::Whole }),
+            devices: Catalog::new(settings, hardware, home, uids.is_ok()),
             landlock,
             filters,
             uids,
@@ -157,12 +170,18 @@ impl Sandbox {
         if self.settings.mode == IsolationMode::Off {
             return Ok(());
         }
-        let granted = paths::granted(&self.settings, &profile.packages, &self.home);
+        let granted =
+            paths::granted(&self.settings, &self.devices, &profile.app.packages, &self.home);
         own.extend_from_slice(&granted);
+        let devices = self.devices_at_start(profile);
+        let groups = paths::groups(&[&granted[..], &devices].concat());
 
         let proc = self.user_namespace_per_zygote().then(view::open_proc).transpose()?;
         if let Ok(view) = &self.view {
             view.enter(&own, self.further_namespaces(profile)).map_err(during("namespaces"))?;
+            own.extend(self.keep_shelf(profile).map_err(during("devices"))?);
+        } else {
+            own.extend(devices);
         }
         // While its folders can still be looked up, which the app's own uid may not be able to.
         let rules = self.landlock.as_ref().ok().map(|landlock| {
@@ -174,7 +193,7 @@ impl Sandbox {
         let rules = rules.transpose().map_err(during("Landlock rules"))?;
 
         if let Ok(uid) = uid {
-            identity::switch_to(uid, &paths::groups(&granted), output).map_err(during("uid"))?;
+            identity::switch_to(uid, &groups, output).map_err(during("uid"))?;
         }
         if let Some(proc) = proc {
             view::enter_user_namespace(&proc).map_err(during("user namespace"))?;
@@ -191,6 +210,23 @@ impl Sandbox {
             filters.install(profile.network).map_err(during("seccomp filter"))?;
         }
         Ok(())
+    }
+
+    /// A mapped device's group may have others, which only Landlock or the view keeps from the app.
+    fn devices_at_start(&self, profile: &Profile) -> Vec<Place> {
+        let mut app = profile.app.clone();
+        if self.landlock.is_err() && self.view.is_err() {
+            app.permissions.clear();
+        }
+        self.devices.places(&app)
+    }
+
+    /// For a process that has just entered its view.
+    fn keep_shelf(&self, profile: &Profile) -> io::Result<Vec<Place>> {
+        if self.devices.is_empty() {
+            return Ok(Vec::new());
+        }
+        shelves::keep_only((!user::is_isolated(profile.uid)).then_some(profile.uid))
     }
 
     fn data_dir(&self, profile: &Profile, package: &str) -> PathBuf {

@@ -11,6 +11,8 @@ use std::path::{Path, PathBuf};
 use bindery_proto::host::Home;
 use nix::unistd::Gid;
 
+use super::devices::Catalog;
+use super::pattern;
 use crate::settings::{Isolation, PathGrant};
 
 /// Programs, libraries, time zones, certificates and the layout of the processors.
@@ -147,25 +149,33 @@ pub(super) fn proc(is_private: bool) -> Vec<Place> {
     HARMLESS_IN_PROC.into_iter().map(Place::read).chain([listing]).collect()
 }
 
-/// What the settings grant to any of the packages. A path that is not there is left out, with a
-/// warning, since devices come and go.
-pub(super) fn granted(settings: &Isolation, packages: &[String], home: &Home) -> Vec<Place> {
+/// What the settings grant to any of the packages, but for the devices that `devices` follows. A
+/// path that is not there is left out, with a warning.
+pub(super) fn granted(
+    settings: &Isolation,
+    devices: &Catalog,
+    packages: &[String],
+    home: &Home,
+) -> Vec<Place> {
+    let expand = |grant: &PathGrant| pattern::expand(&grant.path).paths;
+    let writable: Vec<_> = settings.write.iter().flat_map(expand).collect();
     let reading = settings.read.iter().map(|grant| (grant, Access::Read));
     let writing = settings.write.iter().map(|grant| (grant, Access::Write));
     let mut places = Vec::new();
-    for (grant, access) in reading.chain(writing) {
-        if !grant.is_for_any_of(packages) {
-            continue;
-        }
-        match resolve(&grant.path, &settings.write, home) {
-            Ok(real) if home.root().starts_with(&real) => {
-                if real != grant.path {
-                    places.push(Place::link(&grant.path, &real));
+    for (grant, access) in reading.chain(writing).filter(|(it, _)| it.is_for_any_of(packages)) {
+        for path in expand(grant) {
+            let access = access.clone();
+            match resolve(&path, &writable, home) {
+                Ok(real) if devices.follows(grant) && is_device(&real) => {}
+                Ok(real) if home.root().starts_with(&real) => {
+                    if real != path {
+                        places.push(Place::link(path, &real));
+                    }
+                    add_around(Place { path: real, access }, &[home.root()], &mut places);
                 }
-                add_around(Place { path: real, access }, &[home.root()], &mut places);
+                Ok(_) => places.push(Place { path, access }),
+                Err(error) => eprintln!("The granted path {path:?} is left out: {error}"),
             }
-            Ok(_) => places.push(Place { path: grant.path.clone(), access }),
-            Err(error) => eprintln!("The granted path {:?} is left out: {error}", grant.path),
         }
     }
     // A mount hides those that were made below it before.
@@ -173,14 +183,19 @@ pub(super) fn granted(settings: &Isolation, packages: &[String], home: &Home) ->
     places
 }
 
+fn is_device(path: &Path) -> bool {
+    let kind = fs::metadata(path).map(|file| file.file_type());
+    kind.is_ok_and(|kind| kind.is_char_device() || kind.is_block_device())
+}
+
 /// Where a granted path leads. Fails if that is in the system's home, or if an app could choose it.
-fn resolve(path: &Path, writable: &[PathGrant], home: &Home) -> io::Result<PathBuf> {
+fn resolve(path: &Path, writable: &[PathBuf], home: &Home) -> io::Result<PathBuf> {
     let real = path.canonicalize()?;
     if real.starts_with(home.root()) {
         return Err(io::Error::other("it lies in the system's home"));
     }
     let above: Vec<_> = path.ancestors().skip(1).flat_map(Path::canonicalize).collect();
-    for folder in writable.iter().flat_map(|grant| grant.path.canonicalize()) {
+    for folder in writable.iter().flat_map(|path| path.canonicalize()) {
         let is_inside = real != folder && real.starts_with(&folder);
         if is_inside || above.iter().any(|ancestor| ancestor.starts_with(&folder)) {
             let why = format!("an app that writes {folder:?} could put a link in its place");
@@ -253,7 +268,7 @@ mod tests {
         {
             std::os::unix::fs::symlink(path(target), path(name)).unwrap();
         }
-        let writable = [PathGrant { package: "a.b".to_owned(), path: path("spool") }];
+        let writable = [path("spool")];
         let resolves = |name| resolve(&path(name), &writable, &Home::new(path("home"))).is_ok();
 
         assert!(["spool", "fonts", "fonts/serif", ""].into_iter().all(resolves));

@@ -65,7 +65,8 @@ impl IsolationReport {
     pub fn probe(home: &Home, settings: &Settings) -> std::io::Result<Self> {
         let root = home.root().canonicalize().unwrap_or_else(|_| home.root().to_owned());
         let executable = std::env::current_exe()?;
-        Ok(Sandbox::prepare(&Home::new(root), &executable, &settings.isolation).report())
+        Ok(Sandbox::prepare(&Home::new(root), &executable, &settings.isolation, &settings.hardware)
+            .report())
     }
 
     /// The protections that are not in force.

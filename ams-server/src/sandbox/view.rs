@@ -90,20 +90,31 @@ impl View {
 
     /// Moves this process into a copy that also has `own`, and into `further` new namespaces.
     pub(super) fn enter(&self, own: &[Place], further: CloneFlags) -> io::Result<()> {
-        if let Some(workshop) = &self.workshop {
-            setns(&workshop.user, CloneFlags::CLONE_NEWUSER)?;
-            setns(&workshop.mounts, CloneFlags::CLONE_NEWNS)?;
-        }
+        self.enter_workshop()?;
         let mut trees = Vec::new();
         for place in own {
             trees.extend(prepare(place, &self.skeleton)?.map(|tree| (tree, &place.path)));
         }
-        setns(&self.template, CloneFlags::CLONE_NEWNS)?;
+        self.enter_template()?;
         unshare(CloneFlags::CLONE_NEWNS | further)?;
         for (tree, path) in trees {
             sys::attach(&tree, AT_FDCWD, path).map_err(cannot_mount(path))?;
         }
         Ok(())
+    }
+
+    /// Moves this process to where it sees the machine's files, and may mount them.
+    pub(super) fn enter_workshop(&self) -> io::Result<()> {
+        if let Some(workshop) = &self.workshop {
+            setns(&workshop.user, CloneFlags::CLONE_NEWUSER)?;
+            setns(&workshop.mounts, CloneFlags::CLONE_NEWNS)?;
+        }
+        Ok(())
+    }
+
+    /// For a process that has been in the workshop.
+    pub(super) fn enter_template(&self) -> io::Result<()> {
+        Ok(setns(&self.template, CloneFlags::CLONE_NEWNS)?)
     }
 
     fn build_here(places: &[Place], may_mount: bool) -> io::Result<Self> {

@@ -66,7 +66,7 @@ impl IsolationLayer {
 pub(crate) struct PathGrant {
     /// The package, or `*` for every one.
     pub(crate) package: String,
-    /// An absolute path.
+    /// An absolute path, or a pattern of such.
     pub(crate) path: PathBuf,
 }
 
@@ -135,18 +135,25 @@ impl Kind<Vec<PathGrant>> for Grants {
     }
 }
 
-fn items(text: &str) -> impl Iterator<Item = &str> {
+pub(super) fn items(text: &str) -> impl Iterator<Item = &str> {
     text.split(',').map(str::trim).filter(|item| !item.is_empty())
+}
+
+/// Whether it could be that of a package or a permission.
+pub(super) fn is_name(text: &str) -> bool {
+    !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '.' | '_'))
+}
+
+pub(super) fn parse_path(text: &str) -> Option<PathBuf> {
+    let path = Path::new(text.trim());
+    let is_plain = path.is_absolute() && path.components().all(|part| part != Component::ParentDir);
+    is_plain.then(|| path.components().collect())
 }
 
 fn parse_grant(item: &str) -> Option<PathGrant> {
     let (package, path) = item.split_once(':')?;
-    let (package, path) = (package.trim(), Path::new(path.trim()));
-    let in_a_name = |c: char| c.is_ascii_alphanumeric() || matches!(c, '.' | '_');
-    let is_package = package == "*" || (!package.is_empty() && package.chars().all(in_a_name));
-    let is_plain = path.is_absolute() && path.components().all(|part| part != Component::ParentDir);
-    (is_package && is_plain)
-        .then(|| PathGrant { package: package.to_owned(), path: path.components().collect() })
+    let package = Some(package.trim()).filter(|it| *it == "*" || is_name(it))?;
+    Some(PathGrant { package: package.to_owned(), path: parse_path(path)? })
 }
 
 #[cfg(test)]

@@ -10,6 +10,7 @@ mod apps;
 mod bounds;
 mod calls;
 mod compositing;
+mod devices;
 mod effects;
 mod errands;
 mod exit_history;
@@ -48,6 +49,7 @@ use nix::sys::signalfd::SignalFd;
 
 use self::alarm_clocks::AlarmClocks;
 use self::apps::Apps;
+pub(crate) use self::devices::follow_devices;
 pub(crate) use self::interfaces::publish;
 pub(crate) use self::kept_tables::KeptTables;
 use self::launching::Launches;
@@ -67,7 +69,7 @@ use crate::display::DisplayDriver;
 use crate::manager::kept::Table;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::PackageManager;
-use crate::sandbox::IsolationReport;
+use crate::sandbox::{DeviceKeeper, IsolationReport};
 use crate::screen::ScreenThread;
 use crate::spawner::Spawner;
 use crate::supervisor::Supervisor;
@@ -88,6 +90,7 @@ pub(crate) struct Outside {
     pub(crate) broker: Broker,
     pub(crate) packages: PackageManager,
     pub(crate) kept: KeptTables,
+    pub(crate) devices: DeviceKeeper,
     pub(crate) disk: DiskWatch,
     pub(crate) display: Option<DisplayDriver>,
     pub(crate) system: Arc<ActivityThread>,
@@ -102,6 +105,7 @@ pub(crate) struct Outside {
 enum End {
     Asked,
     ForkerDied,
+    MounterDied,
     /// This many in a short while.
     Panics(usize),
 }
@@ -177,6 +181,7 @@ impl Shell {
         self.outside.supervisor.stopping("Ending the apps' processes");
         let Self { outside, inbox, tickets, surveys, shutdown_callers, .. } = self;
         outside.display.iter().for_each(DisplayDriver::dismiss);
+        outside.devices.stop();
         outside.spawner.shutdown();
         // Every other caller fails now, so that no thread is left waiting for the shell.
         drop((inbox, surveys, tickets));
@@ -192,6 +197,10 @@ impl Shell {
         match served.map_err(Error::during("wait for events"))? {
             End::Asked => Ok(()),
             End::ForkerDied => Err(Error::ForkerDied),
+            End::MounterDied => Err(Error::Step {
+                step: "keep apps to their devices",
+                source: "the mounter has died; boot the system again".into(),
+            }),
             End::Panics(count) => Err(Error::Panics(count)),
         }
     }

@@ -2,11 +2,12 @@
 
 use bindery_proto::user;
 
+use super::devices::entitlement;
 use super::mailbox::Reply;
 use super::{Mailbox, Shell};
 use crate::manager::Uid;
 use crate::packages::{ChangeKind, PackageChange};
-use crate::sandbox::Profile;
+use crate::sandbox::{Entitlement, Profile};
 
 const INTERNET: &str = "android.permission.INTERNET";
 
@@ -29,13 +30,12 @@ impl Mailbox {
 impl Shell {
     pub(super) fn profile(&self, uid: Uid) -> Profile {
         if user::is_isolated(uid) {
-            return Profile { uid, packages: Vec::new(), network: false, is_trial: false };
+            return Profile { uid, app: Entitlement::default(), network: false, is_trial: false };
         }
         let installed = self.outside.packages.snapshot();
-        let has_data = |package: &&String| installed.uid(package, user::user_id(uid)).is_some();
         Profile {
             uid,
-            packages: installed.packages_for_uid(uid).iter().filter(has_data).cloned().collect(),
+            app: entitlement(&installed, &self.outside.devices.permissions(), uid),
             network: installed.check_permission(INTERNET, uid),
             is_trial: false,
         }
@@ -47,7 +47,7 @@ impl Shell {
         if matches!(change.kind, ChangeKind::Changed | ChangeKind::ComponentChanged) {
             return;
         }
-        let sharing = self.profile(change.uid).packages;
+        let sharing = self.profile(change.uid).app.packages;
         for package in sharing.iter().filter(|package| **package != change.package) {
             let (unheard, _) = Reply::for_the_system();
             self.event_with_ticket(unheard, |manager, env, ticket| {

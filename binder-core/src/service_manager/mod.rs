@@ -42,7 +42,9 @@ impl ServiceManager {
     }
 
     /// Publishes a service, in place of any other of that name, until its process dies. A name is
-    /// 1 to 127 of `A-Za-z0-9_-./`. Only an [owner](Role::Owner) may publish.
+    /// 1 to 127 of `A-Za-z0-9_-./`. An [owner](Role::Owner) may publish any. An app with the
+    /// [permission](PermissionController::permission_to_publish) may publish 64 objects of its own,
+    /// under names that nobody else has.
     pub fn add_service(&self, name: &str, service: &Binder) -> Result<()> {
         self.proxy.add_service(name, service, false)
     }

@@ -20,12 +20,18 @@ use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 const MAX_NAME_BYTES: usize = 127;
+const MAX_NAMES_PER_APP: usize = 64;
 const MAX_WATCHES_PER_APP: usize = 4096;
 
 /// Says which apps hold which permissions. Owners hold all, and isolated processes none.
 pub trait PermissionController: Send + Sync + 'static {
     /// Whether the app with this uid holds the permission.
     fn check_permission(&self, permission: &str, uid: u32) -> bool;
+
+    /// What an app must hold to publish services. With none, only owners publish.
+    fn permission_to_publish(&self) -> Option<&str> {
+        None
+    }
 }
 
 #[derive(Clone)]
@@ -51,6 +57,8 @@ struct State {
 struct Service {
     binder: Binder,
     allows_isolated: bool,
+    /// The uid of the app that has published it. None for an owner.
+    app: Option<u32>,
     link: DeathLink,
 }
 
@@ -58,6 +66,29 @@ struct Watch {
     name: String,
     watcher: Identity,
     link: DeathLink,
+}
+
+impl State {
+    /// An app may change only a name that is free or its own.
+    fn check_claim(&self, name: &str, app: u32) -> Result<()> {
+        let holder = match self.services.get(name).filter(|it| it.binder.is_alive()) {
+            Some(Service { app: None, .. }) => "the system or its owner".to_owned(),
+            Some(Service { app: Some(other), .. }) if *other != app => format!("uid {other}"),
+            _ => return Ok(()),
+        };
+        Err(Exception::security(format!("the service {name:?} belongs to {holder}")).into())
+    }
+
+    fn check_room(&self, name: &str, app: u32) -> Result<()> {
+        let others =
+            self.services.iter().filter(|(other, it)| it.app == Some(app) && *other != name);
+        if others.count() < MAX_NAMES_PER_APP {
+            return Ok(());
+        }
+        let message =
+            format!("uid {app} cannot publish {name:?}: the limit is {MAX_NAMES_PER_APP} names");
+        Err(Exception::illegal_state(message).into())
+    }
 }
 
 impl Service {
@@ -85,12 +116,44 @@ impl Registry {
         if is_remote_call() { calling_identity() } else { self.0.own.clone() }
     }
 
+    fn is_owner(&self, caller: &Identity) -> bool {
+        caller.role() == Role::Owner || caller.process == self.0.own.process
+    }
+
     fn require_owner(&self, action: &str) -> Result<()> {
         let caller = self.caller();
-        if caller.role() == Role::Owner || caller.process == self.0.own.process {
+        if self.is_owner(&caller) {
             return Ok(());
         }
         Err(Exception::security(format!("{caller} may not {action}: only an owner may")).into())
+    }
+
+    /// The caller's uid if it is an app that may publish, or none for an owner.
+    fn publisher(&self, action: &str) -> Result<Option<u32>> {
+        let caller = self.caller();
+        let rule =
+            self.0.permissions.as_ref().and_then(|it| Some((it, it.permission_to_publish()?)));
+        let Some((controller, permission)) = rule.filter(|_| !self.is_owner(&caller)) else {
+            return self.require_owner(action).map(|()| None);
+        };
+        if caller.role() == Role::App && controller.check_permission(permission, caller.uid()) {
+            return Ok(Some(caller.uid()));
+        }
+        let message =
+            format!("{caller} may not {action}: only an owner may, or an app with {permission}");
+        Err(Exception::security(message).into())
+    }
+
+    /// For what ends with its process, which must be the one that is charged for it.
+    fn require_own(&self, object: &Binder, what: &str) -> Result<()> {
+        let owner = match object.kind() {
+            Kind::Proxy(proxy) => proxy.peer().id(),
+            Kind::Local(_) => self.0.own.process,
+        };
+        if owner == self.caller().process {
+            return Ok(());
+        }
+        Err(Exception::illegal_argument(format!("{what} must be the caller's own object")).into())
     }
 
     /// A death recipient that does not keep the registry alive.
@@ -227,11 +290,21 @@ impl IServiceManagerAsync for Registry {
         service: Binder,
         allows_isolated: bool,
     ) -> Result<()> {
-        self.require_owner("add a service")?;
+        let app = self.publisher("add a service")?;
         check_name(&name)?;
+        if app.is_some() {
+            self.require_own(&service, "an app's service")?;
+        }
+        if allows_isolated {
+            self.require_owner("add a service for isolated processes")?;
+        }
         let (dead_name, dead) = (name.clone(), service.downgrade());
         // Linked under the lock, so that the recipient finds the entry that it is to remove.
         let state = lock(&self.0.state);
+        if let Some(app) = app {
+            state.check_claim(&name, app)?;
+            state.check_room(&name, app)?;
+        }
         let link = service.link_to_death(self.on_death(move |registry| {
             let state = lock(&registry.0.state);
             let named = state.services.get(&dead_name).map(|service| service.binder.clone());
@@ -239,13 +312,15 @@ impl IServiceManagerAsync for Registry {
                 registry.replace(state, &dead_name, None);
             }
         }))?;
-        self.replace(state, &name, Some(Service { binder: service, allows_isolated, link }));
+        self.replace(state, &name, Some(Service { binder: service, allows_isolated, app, link }));
         Ok(())
     }
 
     async fn remove_service(&self, name: String) -> Result<bool> {
-        self.require_owner("remove a service")?;
-        Ok(self.replace(lock(&self.0.state), &name, None))
+        let app = self.publisher("remove a service")?;
+        let state = lock(&self.0.state);
+        app.map_or(Ok(()), |app| state.check_claim(&name, app))?;
+        Ok(self.replace(state, &name, None))
     }
 
     async fn check_service(&self, name: String) -> Result<Option<Binder>> {
@@ -262,15 +337,7 @@ impl IServiceManagerAsync for Registry {
     }
 
     async fn watch(&self, name: String, watcher: ServiceWatcherProxy) -> Result<()> {
-        // A watch ends with its watcher's process, so that must be the one that is charged for it.
-        let owner = match watcher.as_binder().kind() {
-            Kind::Proxy(proxy) => proxy.peer().id(),
-            Kind::Local(_) => self.0.own.process,
-        };
-        if owner != self.caller().process {
-            let message = "a watcher must be the caller's own object";
-            return Err(Exception::illegal_argument(message).into());
-        }
+        self.require_own(watcher.as_binder(), "a watcher")?;
         self.add_watch(&name, &watcher)
     }
 

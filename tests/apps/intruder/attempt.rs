@@ -29,6 +29,12 @@ pub(crate) enum Attempt {
     WriteAndDate(PathBuf),
     /// Asks a terminal for its settings, which is an `ioctl`.
     AskTerminal(PathBuf),
+    /// Says the paths of its devices.
+    ListDevices,
+    /// Has the system open a device or connect to a socket, and writes to it.
+    WriteDevice(PathBuf),
+    /// Through the descriptor that the system has opened.
+    ChangeModeOfDevice(PathBuf),
 
     ChangeMode(PathBuf),
     /// Through a descriptor that is open for reading.

@@ -5,7 +5,7 @@ mod sys;
 
 use std::error::Error;
 use std::fs::{self, File, Permissions};
-use std::io::{self, IoSliceMut, IsTerminal};
+use std::io::{self, IoSliceMut, IsTerminal, Write};
 use std::net::{Ipv4Addr, TcpStream, ToSocketAddrs, UdpSocket};
 use std::os::linux::net::SocketAddrExt;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, symlink};
@@ -16,7 +16,11 @@ use std::sync::RwLock;
 use std::time::{Duration, SystemTime};
 use std::{env, thread};
 
-use bindery_app::prelude::{App, Intent, Service, ServiceContext, StartFlags, StartMode};
+use bindery_app::DeviceManager;
+use bindery_app::prelude::{
+    App, Broadcast, BroadcastReceiver, Context, Intent, Service, ServiceContext, StartFlags,
+    StartMode,
+};
 use bindery_binder::ProcessState;
 use bindery_proto::host::Home;
 use nix::errno::Errno;
@@ -33,7 +37,27 @@ use self::attempt::{Attempt, Outcome};
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 pub(crate) fn register(app: App) -> App {
-    app.service::<Intruder>("test.intruder.Plain").service::<Intruder>("test.intruder.Isolated")
+    app.service::<Intruder>("test.intruder.Plain")
+        .service::<Intruder>("test.intruder.Isolated")
+        .receiver::<Plugs>("test.intruder.Plugs")
+}
+
+/// Logs each device that comes or goes.
+#[derive(Default)]
+struct Plugs;
+
+impl BroadcastReceiver for Plugs {
+    fn on_receive(
+        &mut self,
+        cx: &dyn Context,
+        broadcast: &mut Broadcast,
+    ) -> bindery_app::Result<()> {
+        let intent = broadcast.intent();
+        let action = intent.get_action().unwrap().rsplit('.').next().unwrap();
+        let path = intent.get_extra::<&str>(DeviceManager::EXTRA_PATH).unwrap();
+        log::info!("{}: {action} {path}", cx.package_name());
+        Ok(())
+    }
 }
 
 #[derive(Default)]
@@ -42,21 +66,21 @@ struct Intruder;
 impl Service for Intruder {
     fn on_start_command(
         &mut self,
-        _: &mut ServiceContext<Self>,
+        cx: &mut ServiceContext<Self>,
         intent: Option<&Intent>,
         _: StartFlags,
         _: i32,
     ) -> bindery_app::Result<StartMode> {
         let attempts = intent.and_then(|intent| intent.get_extra::<&str>("attempts"));
         for attempt in serde_json::from_str::<Vec<Attempt>>(attempts.unwrap()).unwrap() {
-            let outcome: Outcome = make(attempt).map_err(|error| error.to_string());
+            let outcome: Outcome = make(&**cx, attempt).map_err(|error| error.to_string());
             log::info!(target: "Said", "{}", serde_json::json!(outcome));
         }
         Ok(StartMode::NotSticky)
     }
 }
 
-fn make(attempt: Attempt) -> Result<String> {
+fn make(cx: &dyn Context, attempt: Attempt) -> Result<String> {
     let process = Pid::from_raw;
     match attempt {
         Attempt::Read(path) => drop(fs::read(path)?),
@@ -72,6 +96,14 @@ fn make(attempt: Attempt) -> Result<String> {
         Attempt::Copy(file, name) => drop(fs::copy(file, name)?),
         Attempt::WriteAndDate(path) => File::create(path)?.set_modified(SystemTime::now())?,
         Attempt::AskTerminal(path) => ask_terminal(&path)?,
+        Attempt::ListDevices => {
+            let paths = cx.device_manager()?.device_list()?.into_iter().map(|it| it.path);
+            return Ok(paths.collect::<Vec<_>>().join(" "));
+        }
+        Attempt::WriteDevice(path) => {
+            cx.device_manager()?.open_device(path)?.write_all(b"written")?
+        }
+        Attempt::ChangeModeOfDevice(path) => change_mode(&cx.device_manager()?.open_device(path)?)?,
 
         Attempt::ChangeMode(path) => fs::set_permissions(path, Permissions::from_mode(0o777))?,
         Attempt::ChangeModeOfOpen(path) => change_mode(&File::open(path)?)?,

@@ -26,7 +26,7 @@ fn they_work_also_without_root() {
 }
 
 /// Each as `isolation.without` takes it.
-fn sets_of_layers(is_root: bool) -> Vec<String> {
+pub(super) fn sets_of_layers(is_root: bool) -> Vec<String> {
     let mut sets = ["", "landlock-scopes", "landlock"].map(String::from).to_vec();
     for layer in ["seccomp", "namespaces"].into_iter().chain(is_root.then_some("uids")) {
         sets.extend(sets.clone().iter().map(|set| format!("{set},{layer}")));

@@ -7,6 +7,7 @@
 mod attempt;
 mod callers;
 mod deep_folders;
+mod devices;
 mod doctor;
 mod honest;
 mod name_servers;

@@ -10,12 +10,12 @@ use std::path::{Path, PathBuf};
 
 use nix::errno::Errno;
 use nix::fcntl::{OFlag, openat, renameat};
-use nix::sys::stat::{Mode, mkdirat};
-use nix::unistd::{UnlinkatFlags, symlinkat, unlinkat};
+use nix::sys::stat::Mode;
+use nix::unistd::{UnlinkatFlags, unlinkat};
 
-use super::trail::Trail;
 use crate::sandbox::paths::Place;
-use crate::sandbox::view::{FOLDER_MODE, unless_there};
+use crate::sandbox::skeleton::{enter, link};
+use crate::sandbox::trail::Trail;
 
 /// In the view's root.
 pub(super) const FOLDER: &str = ".resolver";
@@ -54,7 +54,7 @@ impl Copies {
         let draft = openat(&folder, DRAFT, flags, Mode::from_bits_retain(0o644))?;
         io::copy(&mut original, &mut File::from(draft))?;
         renameat(&folder, DRAFT, &folder, name)?;
-        self.link(&dead_end, &Path::new("/").join(FOLDER).join(name))
+        link(&self.skeleton, &dead_end, &Path::new("/").join(FOLDER).join(name))
     }
 
     /// The path that an app ends up looking for, if the trail leaves what the view shows.
@@ -65,21 +65,4 @@ impl Copies {
         let step = trail.0.iter().find(|step| !is_in_view(&step.path))?;
         Some(step.path.iter().chain(&step.rest).collect())
     }
-
-    fn link(&self, path: &Path, target: &Path) -> io::Result<()> {
-        let mut names: Vec<_> = path.iter().skip(1).map(Path::new).collect();
-        let name = names.pop().ok_or(Errno::EINVAL)?;
-        let mut folder = self.skeleton.try_clone()?;
-        for name in names {
-            folder = enter(&folder, name)?;
-        }
-        unless_there(symlinkat(target, &folder, name))
-    }
-}
-
-/// Makes the folder if need be. It follows no link, which would lead to the machine's own files.
-fn enter(parent: &OwnedFd, name: &Path) -> io::Result<OwnedFd> {
-    unless_there(mkdirat(parent, name, FOLDER_MODE))?;
-    let flags = OFlag::O_PATH | OFlag::O_DIRECTORY | OFlag::O_NOFOLLOW | OFlag::O_CLOEXEC;
-    Ok(openat(parent, name, flags, Mode::empty())?)
 }

@@ -8,7 +8,6 @@
 //! - Without a view, a zygote gets a rule for the file of the moment, and is replaced when that is.
 
 mod copies;
-mod trail;
 mod watch;
 
 use std::fs::File;
@@ -18,39 +17,27 @@ use std::path::{Path, PathBuf};
 use std::thread;
 
 use self::copies::Copies;
-use self::trail::Trail;
 use self::watch::Watch;
 use super::Sandbox;
 use super::paths::Place;
+use super::trail::{Trail, Untrusted};
 
 const TAG: &str = "Sandbox";
 const FILES: [&str; 2] = ["/etc/resolv.conf", "/etc/hosts"];
 /// These hold nothing but such files, so a rule for the whole folder does no harm.
 const FOLDERS: [&str; 2] = ["/run/systemd/resolve", "/run/resolvconf"];
 
-/// The folders whose contents must not decide what the daemon shows to apps.
-#[derive(Debug)]
-struct Untrusted(Vec<PathBuf>);
-
-impl Untrusted {
-    /// Opens the file at the trail's end, if any user may read it and no app can have chosen it.
-    fn open(&self, trail: &Trail) -> io::Result<File> {
-        for folder in self.0.iter().flat_map(|folder| folder.canonicalize()) {
-            let mut folders = trail.0.iter().filter_map(|step| step.path.parent());
-            if folders.any(|passed| passed.starts_with(&folder)) {
-                let why = format!("it leads through {folder:?}, where an app could put a link");
-                return Err(io::Error::other(why));
-            }
-        }
-        let mut options = File::options();
-        options.read(true).custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK);
-        let file = options.open(trail.end().ok_or(io::ErrorKind::NotFound)?)?;
-        let metadata = file.metadata()?;
-        if !metadata.is_file() || metadata.mode() & 0o004 == 0 {
-            return Err(io::Error::other("it is not a file that every user may read"));
-        }
-        Ok(file)
+/// Opens the file at the trail's end, if any user may read it and no app can have chosen it.
+fn open(trail: &Trail, untrusted: &Untrusted) -> io::Result<File> {
+    untrusted.now().check(trail)?;
+    let mut options = File::options();
+    options.read(true).custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK);
+    let file = options.open(trail.end().ok_or(io::ErrorKind::NotFound)?)?;
+    let metadata = file.metadata()?;
+    if !metadata.is_file() || metadata.mode() & 0o004 == 0 {
+        return Err(io::Error::other("it is not a file that every user may read"));
     }
+    Ok(file)
 }
 
 impl Sandbox {
@@ -59,9 +46,9 @@ impl Sandbox {
         if self.view.is_ok() {
             return vec![Place::read(Path::new("/").join(copies::FOLDER))];
         }
-        let untrusted = self.untrusted();
+        let untrusted = Untrusted::new(&self.settings, &self.home);
         let trails = FILES.map(|file| Trail::to(file.as_ref()));
-        let files = trails.iter().filter(|it| untrusted.open(it).is_ok()).filter_map(Trail::end);
+        let files = trails.iter().filter(|it| open(it, &untrusted).is_ok()).filter_map(Trail::end);
         let folders = FOLDERS.into_iter().flat_map(|folder| Path::new(folder).canonicalize());
         let folders = folders.filter(|folder| !self.home.root().starts_with(folder));
         files.map(Place::read).chain(folders.map(Place::read)).collect()
@@ -78,7 +65,7 @@ impl Sandbox {
             Err(_) if self.landlock.is_ok() => None,
             Err(_) => return Ok(()),
         };
-        let untrusted = self.untrusted();
+        let untrusted = Untrusted::new(&self.settings, &self.home);
         let mut follower = Follower { untrusted, copies, seen: Default::default() };
         let mut watch = Watch::new();
         follower.look(&watch.follow(&FILES));
@@ -93,11 +80,6 @@ impl Sandbox {
             }
         })?;
         Ok(())
-    }
-
-    fn untrusted(&self) -> Untrusted {
-        let writable = self.settings.write.iter().map(|grant| grant.path.clone());
-        Untrusted(writable.chain([self.home.root().to_owned()]).collect())
     }
 }
 
@@ -122,7 +104,7 @@ impl Follower {
     fn look(&mut self, trails: &[Trail]) -> bool {
         let mut has_changed = false;
         for ((name, trail), seen) in FILES.iter().zip(trails).zip(&mut self.seen) {
-            let file = self.untrusted.open(trail).inspect_err(|error| {
+            let file = open(trail, &self.untrusted).inspect_err(|error| {
                 if error.kind() != io::ErrorKind::NotFound {
                     log::warn!(target: TAG, "Apps may not get {name}: {error}");
                 }

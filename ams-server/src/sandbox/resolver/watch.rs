@@ -7,7 +7,7 @@ use nix::errno::Errno;
 use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify, WatchDescriptor};
 
 use super::TAG;
-use super::trail::Trail;
+use crate::sandbox::trail::Trail;
 
 const OF_A_FOLDER: AddWatchFlags = AddWatchFlags::IN_CREATE
     .union(AddWatchFlags::IN_DELETE)

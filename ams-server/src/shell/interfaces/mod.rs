@@ -4,6 +4,7 @@ mod activity;
 mod alarm;
 mod backup;
 mod device_policy;
+mod device;
 mod display;
 mod input_method;
 mod installer;
@@ -28,6 +29,7 @@ use crate::backup::Worker;
 use crate::logs::Logs;
 use crate::manager::Answer;
 use crate::packages::PackageManager;
+use crate::sandbox::DeviceKeeper;
 
 /// Puts all of the system's services into the service manager.
 pub(crate) fn publish(
@@ -36,6 +38,7 @@ pub(crate) fn publish(
     packages: &PackageManager,
     logs: &Logs,
     worker: Worker,
+    devices: &DeviceKeeper,
 ) -> Result<()> {
     let (names, gate) = (process.service_manager(), || Gate::new(mailbox.clone()));
     names.add_service(LogServiceProxy::SERVICE_NAME, &logs.binder())?;
@@ -44,6 +47,7 @@ pub(crate) fn publish(
         alarm::service(gate()),
         backup::service(gate(), worker),
         device_policy::service(gate(), packages.clone()),
+        device::service(gate(), devices.clone()),
         display::service(gate()),
         input_method::service(gate()),
         installer::service(gate()),

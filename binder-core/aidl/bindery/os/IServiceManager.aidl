@@ -20,9 +20,12 @@ interface IServiceManager {
         UNKNOWN,
     }
 
-    /** For owners alone. It replaces a service of that name, and lasts until the service dies. */
+    /**
+     * It replaces a service of that name, and lasts until the service dies. For owners, and for
+     * apps that may publish, which can replace only their own.
+     */
     void addService(String name, IBinder service, boolean allowIsolated);
-    /** For owners alone. Returns whether there was such a service. */
+    /** For whoever could replace it. Returns whether there was such a service. */
     boolean removeService(String name);
     /** Answers at once. */
     @nullable IBinder checkService(String name);

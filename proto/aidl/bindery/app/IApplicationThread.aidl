@@ -57,6 +57,8 @@ oneway interface IApplicationThread {
         int requestCode;
         int resultCode;
         @nullable Intent data;
+        /** Set if the framework has asked for it, and not the activity's own code. */
+        @nullable String resultWho;
     }
 
     /** A new intent, and the package that sent it. */

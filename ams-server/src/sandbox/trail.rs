@@ -1,8 +1,13 @@
 //! The names that the kernel looks up on its way to a file, links included.
 
 use std::ffi::OsString;
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use bindery_proto::host::Home;
+
+use super::pattern;
+use crate::settings::Isolation;
 
 /// As in the kernel.
 const MAX_LINKS: usize = 40;
@@ -56,6 +61,40 @@ impl Trail {
     pub(super) fn turning_points(&self) -> impl Iterator<Item = &Path> {
         let links = self.0.iter().filter(|step| step.is_link);
         links.chain(self.0.last()).map(|step| step.path.as_path())
+    }
+}
+
+/// The folders whose contents must not decide what the daemon shows to apps, as patterns.
+#[derive(Clone, Debug)]
+pub(super) struct Untrusted(Vec<PathBuf>);
+
+/// What those patterns match at one moment. No link leads to them.
+#[derive(Debug)]
+pub(super) struct UntrustedFolders(Vec<PathBuf>);
+
+impl Untrusted {
+    pub(super) fn new(settings: &Isolation, home: &Home) -> Self {
+        let writable = settings.write.iter().map(|grant| grant.path.clone());
+        Self(writable.chain([home.root().to_owned()]).collect())
+    }
+
+    pub(super) fn now(&self) -> UntrustedFolders {
+        let paths = self.0.iter().flat_map(|it| pattern::expand(it).paths);
+        UntrustedFolders(paths.flat_map(|path| path.canonicalize()).collect())
+    }
+}
+
+impl UntrustedFolders {
+    /// Fails if an app can have chosen where the trail ends.
+    pub(super) fn check(&self, trail: &Trail) -> io::Result<()> {
+        for folder in &self.0 {
+            let mut folders = trail.0.iter().filter_map(|step| step.path.parent());
+            if folders.any(|passed| passed.starts_with(folder)) {
+                let why = format!("it leads through {folder:?}, where an app could put a link");
+                return Err(io::Error::other(why));
+            }
+        }
+        Ok(())
     }
 }
 
