@@ -9,6 +9,7 @@ mod am;
 mod bmgr;
 mod boot;
 mod bundled;
+mod cmd;
 mod completions;
 mod content;
 mod demo;
@@ -79,6 +80,7 @@ enum Command {
     Dpm(dpm::Command),
     Content(content::Command),
     Bmgr(bmgr::Command),
+    Cmd(cmd::Command),
     Service(service::Command),
     StandIn(stand_in::Command),
     Input(input::Command),
@@ -110,6 +112,7 @@ impl Command {
             Self::Dpm(command) => command.run(),
             Self::Content(command) => command.run(),
             Self::Bmgr(command) => command.run(),
+            Self::Cmd(command) => command.run(),
             Self::Service(command) => command.run(),
             Self::StandIn(command) => command.run(),
             Self::Input(command) => command.run(),

@@ -97,7 +97,7 @@ impl UserArg {
     }
 }
 
-fn parse_user(text: &str) -> Result<i32, &'static str> {
+pub(crate) fn parse_user(text: &str) -> Result<i32, &'static str> {
     match text {
         "all" => Ok(ActivityManagerProxy::USER_ALL),
         "current" | "cur" => Ok(ActivityManagerProxy::USER_CURRENT),

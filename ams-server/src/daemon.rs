@@ -135,8 +135,8 @@ impl Daemon {
             .map_err(Error::during("make an event loop"))?;
         let shell = mailbox.clone();
         sandbox
-            .follow_resolver(move || shell.renew_online_zygotes())
-            .map_err(Error::during("follow the name servers"))?;
+            .follow_files(move |change| shell.tell_of_change(change))
+            .map_err(Error::during("follow the name servers and the time zone"))?;
         let packages =
             PackageManager::open(home.root(), executable, settings.clone(), mailbox.clone())
                 .map_err(Error::during("read the installed packages"))?;

@@ -104,6 +104,10 @@ settings! {
         "deadline.first-frame" => first_frame: Duration = secs(1), TIME;
         /// The shortest interval of a repeating alarm.
         "deadline.alarm-interval" => alarm_interval: Duration = secs(60), TIME;
+        /// For a job's service to be created, with its process.
+        "deadline.job-launch" => job_launch: Duration = secs(18), TIME;
+        /// For onStartJob, and for onStopJob.
+        "deadline.job-answer" => job_answer: Duration = secs(8), TIME;
         /// For a user's apps to hear that the user is stopping.
         "deadline.user-stop" => user_stop: Duration = secs(10), TIME;
         /// For a backup agent to be created, and again for it to be destroyed.
@@ -125,6 +129,8 @@ settings! {
         "limit.processes" => processes: usize = 128, COUNT;
         /// Activities that it has started.
         "limit.activities" => activities: usize = 1_000, COUNT;
+        /// Its tasks that outlast a boot. Beyond that, the least recently used do not.
+        "limit.stored-tasks" => stored_tasks: usize = 16, COUNT;
         /// Bindings to services.
         "limit.bindings" => bindings: usize = 4_096, COUNT;
         /// Starts of one app's services that have not been dealt with yet.
@@ -151,6 +157,12 @@ settings! {
         "limit.notification-listeners" => notification_listeners: usize = 16, COUNT;
         /// Alarms that are set.
         "limit.alarms" => alarms: usize = 500, COUNT;
+        /// Jobs that it has scheduled.
+        "limit.jobs" => jobs: usize = 150, COUNT;
+        /// Those of them that run at a time.
+        "limit.running-jobs" => running_jobs: usize = 4, COUNT;
+        /// Bytes in one PersistableBundle: a job's extras, or an activity's persistent state.
+        "limit.persistable-bytes" => persistable_bytes: usize = 64 * KIB, Bytes(1..=MIB);
         /// Bytes in its backup, with its agent's state.
         "limit.backup-bytes" => backup_bytes: usize = 25 * MIB, Bytes(KIB..=GIB);
         /// Install sessions, and uninstalls and rollbacks that it has asked for.
@@ -167,7 +179,8 @@ settings! {
         "limit.held-bytes" => held_bytes: usize = 32 * MIB, BYTES;
         /// Bytes in the saved states of all of its activities.
         "limit.saved-state-bytes" => saved_state_bytes: usize = 64 * MIB, BYTES;
-        /// Bytes of the daemon's memory in its notification channels and persisted URI grants.
+        /// Bytes of the daemon's memory in its notification channels, persisted URI grants, jobs
+        /// and stored tasks.
         "limit.stored-bytes" => stored_bytes: usize = 8 * MIB, BYTES;
         /// Bytes of the system's calls that one of its processes has not read yet.
         "limit.unread-bytes" => unread_bytes: usize = 128 * MIB, BYTES;
@@ -230,6 +243,24 @@ settings! {
         "hang.restart" => restart: Restart = Restart::WhileLocked, RESTART;
         /// Meanwhile, how often the app in front must answer though nobody touches it. 0s is never.
         "hang.ping-interval" => ping_interval: Duration = secs(0), TIME;
+    }
+
+    /// When jobs run, and for how long. The times are Android's.
+    jobs: JobSettings {
+        /// The shortest period of a job.
+        "jobs.min-period" => min_period: Duration = secs(15 * 60), TIME;
+        /// The shortest part of its period in which a job may run.
+        "jobs.min-flex" => min_flex: Duration = secs(5 * 60), TIME;
+        /// The shortest wait before a job that has failed is tried again.
+        "jobs.min-backoff" => min_backoff: Duration = secs(10), TIME;
+        /// The longest such wait.
+        "jobs.max-backoff" => max_backoff: Duration = secs(5 * 3_600), TIME;
+        /// How long a job may run before it must make way for one that waits.
+        "jobs.turn" => turn: Duration = secs(10 * 60), TIME;
+        /// How long it may run at all.
+        "jobs.max-run" => max_run: Duration = secs(30 * 60), TIME;
+        /// How many jobs of all apps run at a time.
+        "jobs.concurrency" => concurrency: usize = 8, Count(1..=64);
     }
 
     /// How large an app's zip may be.

@@ -15,8 +15,8 @@ use crate::content::ContentProvider;
 use crate::instrumentation::DefaultHooks;
 use crate::{
     Activity, ActivityThread, AnyActivity, AnyApplication, AnyService, AppComponentFactory,
-    Application, BroadcastReceiver, Classes, InstrumentationHooks, InstrumentationRunner, Result,
-    Service, zygote,
+    Application, BroadcastReceiver, Classes, InstrumentationHooks, InstrumentationRunner,
+    JobService, Result, Service, zygote,
 };
 
 /// Says which type stands for each class of the manifest, and runs the app.
@@ -103,6 +103,13 @@ impl App {
     pub fn service<S: Service + Default>(mut self, name: &str) -> Self {
         let name = self.qualify(name);
         self.code.classes.services.insert(name, || AnyService::new(S::default()));
+        self
+    }
+
+    /// Registers the class of a `<service>` that runs jobs.
+    pub fn job_service<S: JobService + Default>(mut self, name: &str) -> Self {
+        let name = self.qualify(name);
+        self.code.classes.services.insert(name, || AnyService::with_jobs(S::default()));
         self
     }
 

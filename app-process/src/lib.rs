@@ -31,6 +31,7 @@
 //! | Threads | [`ComponentHandle`], [`Handler`], [`HandlerThread`] |
 //! | Notifications and alarms | [`NotificationManager`], [`AlarmManager`] |
 //! | Serial lines, cameras and sound | [`DeviceManager`] |
+//! | Work that is done later, or again and again | [`JobScheduler`], [`JobService`] |
 //! | Sharing data | [`content`] |
 //! | Strings, themes and assets | [`res`] |
 //! | Drawing and input | [`view`] |
@@ -84,7 +85,7 @@ pub use bindery_proto::content::pm::{InstallOutcome, InstallStatus, SessionParam
 #[doc(no_inline)]
 pub use bindery_proto::{
     BindFlags, Bundle, ComponentName, Intent, IntentFilter, IntentFlags, LockTaskFeatures,
-    PendingIntent, PendingIntentFlags, Uri,
+    PendingIntent, PendingIntentFlags, PersistableBundle, Uri,
 };
 
 pub use activity_thread::{ActivityThread, ProviderClientRecord};
@@ -98,6 +99,7 @@ pub use component::application::{
 };
 pub use component::broadcast::{Broadcast, PendingResult};
 pub use component::connection::{AnyProxy, ServiceConnection, ServiceEvent};
+pub use component::job_service::{JobScheduler, JobService};
 pub use component::receiver::{BroadcastReceiver, IntentReceiver};
 pub use component::service::{
     AnyService, Service, ServiceContext, ServiceHandle, ServiceScope, StartFlags, StartMode,

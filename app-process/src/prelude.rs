@@ -4,13 +4,15 @@ pub use std::process::ExitCode;
 pub use std::sync::Arc;
 
 pub use bindery_binder::{Binder, Interface};
+pub use bindery_proto::app::job::job_info::{BackoffPolicy, NetworkType};
+pub use bindery_proto::app::job::{JobInfo, JobParameters};
 pub use bindery_proto::app::notification_channel::Importance;
 pub use bindery_proto::app::{Notification, NotificationChannel, TrimLevel};
 pub use bindery_proto::content::Configuration;
 pub use bindery_proto::content::pm::ProviderInfo;
 pub use bindery_proto::{
     BindFlags, Bundle, ComponentName, ContentValues, Intent, IntentFilter, IntentFlags,
-    PendingIntent, PendingIntentFlags, Uri, UriMatcher,
+    PendingIntent, PendingIntentFlags, PersistableBundle, Uri, UriMatcher,
 };
 
 pub use crate::content::{
@@ -23,9 +25,9 @@ pub use crate::view::{
 pub use crate::{
     Activity, ActivityContext, ActivityHandle, AlarmTime, AnyProxy, App, Application,
     ApplicationContext, ApplicationHandle, Broadcast, BroadcastOptions, BroadcastReceiver, Context,
-    ContextFlags, Error, Handler, HandlerThread, IntentReceiver, Looper, Message, Messenger,
-    NotificationEvent, PendingResult, PreferenceListener, RESULT_CANCELED, RESULT_FIRST_USER,
-    RESULT_OK, ReceiverOptions, Result, SendOptions, Service, ServiceConnection, ServiceContext,
-    ServiceEvent, ServiceHandle, SharedPreferences, StartFlags, StartMode, StopForeground,
-    UserHandle, WriteMode, binder,
+    ContextFlags, Error, Handler, HandlerThread, IntentReceiver, JobService, Looper, Message,
+    Messenger, NotificationEvent, PendingResult, PreferenceListener, RESULT_CANCELED,
+    RESULT_FIRST_USER, RESULT_OK, ReceiverOptions, Result, SendOptions, Service, ServiceConnection,
+    ServiceContext, ServiceEvent, ServiceHandle, SharedPreferences, StartFlags, StartMode,
+    StopForeground, UserHandle, WriteMode, binder,
 };

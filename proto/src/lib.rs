@@ -41,6 +41,7 @@ pub mod host;
 mod input;
 mod install;
 mod intent;
+mod job;
 mod messenger;
 mod notification;
 mod pattern;

@@ -10,6 +10,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use bindery_proto::ComponentName;
+use bindery_proto::app::job::JobSchedulerProxy;
 use bindery_proto::app::{AlarmManagerProxy, NotificationManagerProxy};
 use bindery_proto::view::WindowManagerProxy;
 use clap::ValueEnum;
@@ -57,6 +58,9 @@ enum Subject {
     /// The alarms that are set
     #[command(after_help = "Example:\n  bindery dumpsys alarm")]
     Alarm,
+    /// The jobs that are scheduled, and what each waits for
+    #[command(after_help = "Example:\n  bindery dumpsys jobscheduler")]
+    Jobscheduler,
     /// What each app is charged for, beside its limits
     #[command(after_help = "Example:\n  bindery dumpsys quota")]
     Quota,
@@ -145,6 +149,7 @@ impl Subject {
             Self::Binder => binder::fetch(system.process()),
             Self::Contexts => section("contexts"),
             Self::Rollback => section("rollback"),
+            Self::Jobscheduler => section(JobSchedulerProxy::SERVICE_NAME),
             Self::Quota => section("quota"),
             Self::Meminfo => parse(&system.process_manager()?.dump_memory()?),
             Self::Notification => {

@@ -15,7 +15,7 @@ use log::info;
 use super::assistants::{StandInAgent, StandInRunner};
 use super::screen::Screen;
 use super::verbs::{Actor, Verb};
-use super::{Command, reply};
+use super::{Command, jobs, reply};
 
 pub(super) const TAG: &str = "StandIn";
 
@@ -39,7 +39,7 @@ impl AppComponentFactory for Factory {
     }
 
     fn instantiate_service(&self, _: &Classes, _: &ComponentName) -> Result<AnyService> {
-        Ok(AnyService::new(StandInService::default()))
+        Ok(AnyService::with_jobs(StandInService::default()))
     }
 
     fn instantiate_receiver(
@@ -85,13 +85,26 @@ struct StandInActivity {
 
 impl Activity for StandInActivity {
     fn on_create(&mut self, cx: &mut ActivityContext<Self>, saved: Option<&Bundle>) -> Result<()> {
-        let previous = saved.and_then(|state| state.get::<i32>(GENERATION));
-        self.generation = previous.map_or(0, |previous| previous.saturating_add(1));
+        if let Some(previous) = saved.and_then(|state| state.get::<i32>(GENERATION)) {
+            self.generation = previous.saturating_add(1);
+        }
         let name = cx.component_name();
         cx.set_title(name.class());
         Screen::attach(cx, |activity| &mut activity.screen);
         info!(target: TAG, "{name} onCreate generation={} {}", self.generation, cx.intent());
         Ok(())
+    }
+
+    fn on_create_persistable(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        saved: Option<&Bundle>,
+        persistent: Option<&PersistableBundle>,
+    ) -> Result<()> {
+        if let Some(previous) = persistent.and_then(|state| state.get::<i32>(GENERATION)) {
+            self.generation = previous.saturating_add(1);
+        }
+        self.on_create(cx, saved)
     }
 
     fn on_resume(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
@@ -140,6 +153,16 @@ impl Activity for StandInActivity {
     ) -> Result<()> {
         state.put(GENERATION, self.generation);
         Ok(())
+    }
+
+    fn on_save_instance_state_persistable(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        state: &mut Bundle,
+        persistent: &mut PersistableBundle,
+    ) -> Result<()> {
+        persistent.put(GENERATION, self.generation);
+        self.on_save_instance_state(cx, state)
     }
 
     fn dump(
@@ -214,6 +237,25 @@ impl Service for StandInService {
             }
             other => self.actor.act(&**cx, other),
         })
+    }
+}
+
+impl JobService for StandInService {
+    fn on_start_job(
+        &mut self,
+        cx: &mut ServiceContext<Self>,
+        params: &JobParameters,
+    ) -> Result<bool> {
+        Ok(jobs::start(cx, params))
+    }
+
+    fn on_stop_job(
+        &mut self,
+        cx: &mut ServiceContext<Self>,
+        params: &JobParameters,
+    ) -> Result<bool> {
+        jobs::log_stop(cx.component_name(), params);
+        Ok(true)
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod assistants;
 mod components;
+mod jobs;
 mod reply;
 mod screen;
 mod verbs;

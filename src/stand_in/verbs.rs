@@ -11,6 +11,7 @@ use bindery_app::prelude::*;
 use bindery_app::view::{InputType, ToastLength};
 
 use super::components::TAG;
+use super::jobs::JobArgs;
 use crate::intent::IntentArgs;
 use crate::output::printable;
 
@@ -88,6 +89,19 @@ pub(super) enum Verb {
     Broadcast {
         #[command(flatten)]
         intent: IntentArgs,
+    },
+    /// Schedule a job for one of the app's services
+    #[command(after_help = example("schedule-job 1 org.example.app/.Sync --latency 5000"))]
+    ScheduleJob {
+        #[command(flatten)]
+        job: JobArgs,
+    },
+    /// Cancel one of the app's jobs
+    #[command(after_help = example("cancel-job 1"))]
+    CancelJob {
+        /// The job's id
+        #[arg(allow_negative_numbers = true)]
+        id: i32,
     },
     /// Print a provider's rows
     #[command(after_help = example("query content://org.example.notes/notes"))]
@@ -213,6 +227,10 @@ impl Actor {
             }
             Verb::UnbindService => context.unbind_service(&self.connection)?,
             Verb::Broadcast { intent } => context.send_broadcast(&intent.to_intent()?)?,
+            Verb::ScheduleJob { job } => context.job_scheduler()?.schedule(&job.into_job())?,
+            Verb::CancelJob { id } => {
+                ensure!(context.job_scheduler()?.cancel(id)?, "The app has no job {id}.");
+            }
             Verb::Query { uri } => return query(context, &Uri::parse(&uri)),
             Verb::ReadFile { path } => return read_file(&context.files_dir()?.join(path)),
             Verb::WriteFile { path, text } => {

@@ -38,6 +38,7 @@ mod services;
 mod spares;
 mod stand_in;
 mod testing;
+mod time;
 mod trace;
 mod updates;
 mod users;

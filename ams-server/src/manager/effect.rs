@@ -9,6 +9,7 @@ use bindery_proto::app::i_activity_manager::{ProviderHolder, WaitResult};
 use bindery_proto::app::i_alarm_manager::Clock;
 use bindery_proto::app::i_application_thread::{BindData, LaunchData, ReferrerIntent, ResultInfo};
 use bindery_proto::app::i_instrumentation_manager::Outcome;
+use bindery_proto::app::job::JobParameters;
 use bindery_proto::app::{
     ApplicationThreadProxy, ConnectionEvent, NotificationKey, RemovalReason, StatusBarNotification,
     TrimLevel,
@@ -61,6 +62,8 @@ pub(crate) enum Effect {
     Configure(Configuration),
     /// Asks to be told once the clock shows these milliseconds, or no longer to be told.
     WindAlarmClock(Clock, Option<i64>),
+    /// Asks to be told whether the machine has a network, now and at each change, or no longer.
+    WatchNetwork(bool),
     /// Asks the compositor for a frame. Its outcome is reported.
     Compose(Box<Composition>),
     /// Frees the frame of a watcher that has gone.
@@ -173,6 +176,14 @@ pub(crate) enum AppCall {
     },
     StopService {
         token: Binder,
+    },
+    StartJob {
+        token: Binder,
+        params: JobParameters,
+    },
+    StopJob {
+        token: Binder,
+        params: JobParameters,
     },
 
     Receiver {

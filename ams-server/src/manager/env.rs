@@ -13,6 +13,7 @@ use bindery_proto::host::truncate;
 use bindery_proto::{Intent, PendingIntent};
 use log::Level;
 
+use super::clock::Clocks;
 use super::deliveries::Deliveries;
 use super::grants::Grants;
 use super::processes::{Death, Processes};
@@ -24,7 +25,7 @@ use super::{
 };
 use crate::packages::Packages;
 use crate::settings::{
-    Deadlines, HangSettings, Limits, MemorySettings, RollbackSettings, ScreenSettings, Settings,
+    Deadlines, HangSettings, JobSettings, Limits, MemorySettings, RollbackSettings, ScreenSettings, Settings,
 };
 
 /// A line may quote what an app has sent.
@@ -54,6 +55,8 @@ pub(crate) enum Notice {
     SlowActivity(ProcId),
     /// There has been no input for as long as the screen is to stay on.
     ScreenIdle,
+    /// The clock has been set, or the machine has slept.
+    ClocksJumped,
 }
 
 /// The state that the machines share. A machine's own tests need only this and a [`Packages`].
@@ -61,6 +64,7 @@ pub(crate) enum Notice {
 pub(crate) struct Shared {
     pub(crate) settings: Settings,
     pub(crate) configuration: Configuration,
+    pub(crate) clocks: Clocks,
     pub(crate) processes: Processes,
     pub(crate) users: RunningUsers,
     pub(crate) grants: Grants,
@@ -87,6 +91,8 @@ impl Shared {
             rollbacks: &self.settings.rollbacks,
             screen: &self.settings.screen,
             hangs: &self.settings.hangs,
+            jobs: &self.settings.jobs,
+            clocks: &mut self.clocks,
             configuration: &mut self.configuration,
             processes: &mut self.processes,
             users: &mut self.users,
@@ -111,6 +117,8 @@ pub(crate) struct Env<'a> {
     pub(crate) rollbacks: &'a RollbackSettings,
     pub(crate) screen: &'a ScreenSettings,
     pub(crate) hangs: &'a HangSettings,
+    pub(crate) jobs: &'a JobSettings,
+    pub(super) clocks: &'a mut Clocks,
     pub(crate) configuration: &'a mut Configuration,
     pub(crate) processes: &'a mut Processes,
     pub(crate) users: &'a mut RunningUsers,

@@ -3,6 +3,7 @@
 //! A machine says each change of a row, and the shell stores the table. At boot the rows come back.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use log::Level;
 use serde_json::Value;
@@ -14,17 +15,34 @@ pub(crate) enum Table {
     NotificationChannels,
     UriGrants,
     Configuration,
+    Jobs,
+    Tasks,
 }
 
 impl Table {
-    pub(crate) const ALL: [Table; 3] =
-        [Table::NotificationChannels, Table::UriGrants, Table::Configuration];
+    pub(crate) const ALL: [Table; 5] = [
+        Table::NotificationChannels,
+        Table::UriGrants,
+        Table::Configuration,
+        Table::Jobs,
+        Table::Tasks,
+    ];
+
+    /// How far apart its writes are, once it has had many.
+    pub(crate) fn write_interval(self) -> Duration {
+        match self {
+            Table::NotificationChannels | Table::UriGrants => Duration::ZERO,
+            _ => Duration::from_secs(10),
+        }
+    }
 
     pub(crate) fn file_name(self) -> &'static str {
         match self {
             Table::NotificationChannels => "notification-channels.json",
             Table::UriGrants => "uri-grants.json",
             Table::Configuration => "configuration.json",
+            Table::Jobs => "jobs.json",
+            Table::Tasks => "tasks.json",
         }
     }
 }
@@ -56,6 +74,8 @@ impl Manager {
                 Table::NotificationChannels => self.notifications.restore_channel(env, &row),
                 Table::UriGrants => grants::restore(env, &row),
                 Table::Configuration => self.overrides.restore(env, &key, &row),
+                Table::Jobs => self.jobs.restore(env, &key, &row),
+                Table::Tasks => self.activities.restore_task(env, &key, &row),
             };
             match restored {
                 Ok(()) => {}

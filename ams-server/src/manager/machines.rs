@@ -50,6 +50,7 @@ impl Manager {
             &mut self.instrumentations,
             &mut self.notifications,
             &mut self.alarms,
+            &mut self.jobs,
             &mut self.windows,
             &mut self.input_methods,
             &mut self.policy,

@@ -26,6 +26,7 @@ mod backup;
 mod broadcasts;
 mod caller;
 mod census;
+mod clock;
 mod deliveries;
 mod device_policy;
 mod devices;
@@ -39,12 +40,14 @@ mod ids;
 mod index;
 mod input_method;
 mod instrumentation;
+pub(crate) mod jobs;
 pub(crate) mod kept;
 mod machines;
 mod memory;
 mod notifications;
 mod overrides;
 mod pending_intents;
+mod persistable;
 mod processes;
 mod providers;
 mod ranking;
@@ -77,6 +80,7 @@ pub(crate) use self::alarms::AlarmRequest;
 pub(crate) use self::backup::{AgentRequest, Transfer};
 use self::broadcasts::Registration;
 pub(crate) use self::caller::Caller;
+pub(crate) use self::clock::Reading;
 pub(crate) use self::effect::{Answer, AppCall, ClientCall, Effect};
 use self::env::Notice;
 pub(crate) use self::env::{Env, Shared};
@@ -84,6 +88,7 @@ pub(crate) use self::ids::{ProcId, Ticket, USER_ALL, USER_CURRENT, Uid, UserId};
 use self::machines::Machine;
 pub(crate) use self::memory::Shortage;
 pub(crate) use self::notifications::{Notifications, Poster, Posting};
+pub(crate) use self::persistable::check_persistable;
 use self::processes::{Death, DeathCause, StartedBy};
 pub(crate) use self::processes::{
     Importance, PROCESS_DESCRIPTORS, ProcessEffect, ZYGOTE_DESCRIPTORS,
@@ -107,6 +112,7 @@ pub(crate) struct Manager {
     pub(crate) pending_intents: pending_intents::PendingIntents,
     pub(crate) notifications: Notifications,
     pub(crate) alarms: alarms::Alarms,
+    pub(crate) jobs: jobs::Jobs,
     pub(crate) windows: windows::Windows,
     pub(crate) input_methods: input_method::InputMethods,
     pub(crate) devices: devices::Devices,
@@ -119,6 +125,7 @@ pub(crate) struct Manager {
     hangs: hangs::Hangs,
     overrides: overrides::Overrides,
     policy: device_policy::DevicePolicy,
+    ticks: clock::Ticks,
     warnings: memory::Warnings,
     persistent: processes::PersistentApps,
     /// A key whose press the system has taken, so that no app gets its release.
@@ -159,6 +166,9 @@ impl Manager {
         self.follow_lock(env);
         self.watch_for_hangs(env);
         self.windows.show_outage(self.activities.outage());
+        self.jobs.settle(env, &mut self.services);
+        self.follow_minutes(env);
+        self.activities.store_changed_tasks(env);
         self.windows.show_activities(env, &self.activities.shown(), self.activities.is_asleep());
         self.follow_text_field(env);
         self.windows.settle(env);
@@ -198,6 +208,7 @@ impl Manager {
                 let what = self.under_way(env);
                 self.idle.give_up(env, ticket, what);
             }
+            Timer::Tick => self.tick(env),
             Timer::Census(serial) => self.census.finish(env, serial),
             Timer::StopUser(stop) => self.finish_user_stop(env, stop),
             _ => self.machines().for_each(|machine| machine.on_timer(env, timer)),

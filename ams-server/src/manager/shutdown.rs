@@ -9,6 +9,7 @@ use super::{Env, Manager, Ticket};
 impl Manager {
     /// Tells the apps, while everything still works.
     pub(crate) fn announce_shutdown(&mut self, env: &mut Env, ticket: Ticket, limit: Duration) {
+        self.jobs.close(env);
         let intent = Intent::new().action(Intent::ACTION_SHUTDOWN);
         self.announce(env, intent.flags(IntentFlags::RECEIVER_FOREGROUND));
         self.idle.wait(env, ticket, limit);

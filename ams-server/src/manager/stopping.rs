@@ -40,6 +40,7 @@ impl Manager {
             let Some(uid) = env.packages.uid(package, user) else { continue };
             env.emit(Effect::SetStopped { package: package.to_owned(), user, stopped: true });
             self.cancel_what_is_pending(env, package, uid);
+            self.jobs.cancel_package(env, package, user);
             self.recall_what_was_sent(env, uid);
             let restarted = Intent::new()
                 .action(Intent::ACTION_PACKAGE_RESTARTED)

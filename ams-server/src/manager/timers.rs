@@ -25,6 +25,9 @@ pub(crate) enum Timer {
     Windows(windows::Timer),
     Backup(ProcId),
     InstallSession(i32),
+    Jobs(super::jobs::Timer),
+    /// The end of the minute.
+    Tick,
     WaitIdle(Ticket),
     Census(i64),
     StopUser(super::users::StopId),

@@ -47,6 +47,10 @@ impl<K: Ord + Clone> IntentResolver<K> {
         });
     }
 
+    pub(crate) fn has_action(&self, action: &str) -> bool {
+        self.by_action.contains_key(action)
+    }
+
     /// Every owner of a filter that the intent passes, and perhaps others. As on Android, an
     /// intent with no action, type or scheme finds nothing.
     pub(crate) fn candidates(&self, intent: &Intent, resolved_type: Option<&str>) -> BTreeSet<&K> {

@@ -42,6 +42,7 @@ use self::identity::{RealUids, WayHome};
 use self::landlock::Landlock;
 use self::paths::{Etc, Place};
 pub use self::report::{IsolationReport, LayerReport, ProtectionReport};
+pub(crate) use self::resolver::Change;
 use self::view::View;
 use crate::settings::{Hardware, Isolation, IsolationLayer, IsolationMode};
 use crate::tenancy;

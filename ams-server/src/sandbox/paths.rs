@@ -29,8 +29,8 @@ const SYSTEM: [&str; 10] = [
     "/sys/devices/system/cpu",
 ];
 
-/// The resolver's files come on top of these.
-const NEEDED_IN_ETC: [&str; 22] = [
+/// The resolver's files and the time zone come on top of these.
+const NEEDED_IN_ETC: [&str; 21] = [
     "alternatives",
     "ca-certificates",
     "crypto-policies",
@@ -41,7 +41,6 @@ const NEEDED_IN_ETC: [&str; 22] = [
     "ld.so.cache",
     "ld.so.preload",
     "locale.alias",
-    "localtime",
     "nsswitch.conf",
     "os-release",
     "passwd",

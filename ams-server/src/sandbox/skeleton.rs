@@ -8,7 +8,8 @@ use std::path::Path;
 
 use nix::errno::Errno;
 use nix::fcntl::{OFlag, openat, readlinkat};
-use nix::sys::stat::{Mode, mkdirat};
+use nix::sys::stat::{Mode, UtimensatFlags, mkdirat, utimensat};
+use nix::sys::time::TimeSpec;
 use nix::unistd::{UnlinkatFlags, symlinkat, unlinkat};
 
 use super::view::{FOLDER_MODE, unless_there};
@@ -16,7 +17,10 @@ use super::view::{FOLDER_MODE, unless_there};
 /// Leaves whatever has that name already.
 pub(super) fn link(skeleton: &OwnedFd, path: &Path, target: &Path) -> io::Result<()> {
     let (folder, name) = locate(skeleton, path)?;
-    unless_there(symlinkat(target, &folder, name))
+    unless_there(symlinkat(target, &folder, name))?;
+    // Some libraries read the time zone again only if the link is newer.
+    let now = TimeSpec::UTIME_NOW;
+    Ok(utimensat(&folder, name, &now, &now, UtimensatFlags::NoFollowSymlink)?)
 }
 
 /// Removes `path` if it is a link to `target`.

@@ -17,7 +17,7 @@ use nix::time::ClockId;
 use super::{Shell, TAG};
 
 /// A later time would wrap around where seconds have 32 bits, and ring at once and without end.
-const LATEST: Duration = Duration::from_secs(isize::MAX as u64);
+pub(super) const LATEST: Duration = Duration::from_secs(isize::MAX as u64);
 
 #[derive(Debug)]
 pub(super) struct AlarmClocks {

@@ -67,6 +67,8 @@ pub(super) fn send_to_app(thread: &ApplicationThreadProxy, call: &AppCall) -> Re
             thread.schedule_service_args(token, intent.as_ref(), *flags, *id, *task_removed)
         }
         AppCall::StopService { token } => thread.schedule_stop_service(token),
+        AppCall::StartJob { token, params } => thread.schedule_start_job(token, params),
+        AppCall::StopJob { token, params } => thread.schedule_stop_job(token, params),
 
         AppCall::Receiver { info, application, delivery } => {
             thread.schedule_receiver(info, application, delivery)
@@ -150,13 +152,21 @@ pub(super) fn uncharged_bytes(call: &AppCall) -> Option<usize> {
     match call {
         AppCall::LaunchActivity { data, .. } => {
             let mail = data.results.weigh() + data.new_intents.weigh();
-            Some(data.intent.weigh() + data.saved_state.weigh() + mail)
+            Some(
+                data.intent.weigh()
+                    + data.saved_state.weigh()
+                    + data.persistent_state.weigh()
+                    + mail,
+            )
         }
         AppCall::RelaunchActivity { results, new_intents, .. } => {
             Some(results.weigh() + new_intents.weigh())
         }
         AppCall::NewIntent { intents, .. } => Some(intents.weigh()),
         AppCall::SendResult { results, .. } => Some(results.weigh()),
+        AppCall::StartJob { params, .. } | AppCall::StopJob { params, .. } => {
+            Some(params.extras.weigh())
+        }
         // A receiver may end its turn without having read it.
         AppCall::Receiver { delivery, .. } => {
             Some(delivery.intent.weigh() + delivery.result.weigh())

@@ -60,6 +60,7 @@ impl Shell {
                 bindery_app::internal::apply_configuration(&self.outside.system, configuration);
             }
             Effect::WindAlarmClock(clock, due) => self.alarm_clocks.wind(clock, due),
+            Effect::WatchNetwork(wanted) => self.network.set_wanted(wanted, &self.outside.mailbox),
             Effect::Compose(composition) => self.compose(composition),
             Effect::DropFrame(watcher) => self.drop_frame(watcher),
             Effect::Keep { table, key, row } => self.outside.kept.put(table, &key, row),

@@ -3,11 +3,11 @@
 
 use bindery_binder::{Encode, Exception, Parcel, Result, calling_identity};
 use bindery_proto::app::ApplicationThreadProxy;
-use bindery_proto::{Bundle, Intent, user};
+use bindery_proto::{Bundle, Intent, PersistableBundle, user};
 
 use super::mailbox::Reply;
 use super::{Mailbox, Shell};
-use crate::manager::{Answer, Caller, Env, Manager, ProcId, Ticket};
+use crate::manager::{Answer, Caller, Env, Manager, ProcId, Ticket, check_persistable};
 
 pub(super) type Checked<T> = std::result::Result<T, Exception>;
 
@@ -58,6 +58,12 @@ impl Gate {
         }
         bundle.pack();
         Ok(())
+    }
+
+    /// Refuses a bundle that the system could not store.
+    pub(super) fn check_persistable(&self, what: &str, bundle: &PersistableBundle) -> Checked<()> {
+        let check = || check_persistable(&self.mailbox.settings().limits, what, bundle);
+        self.mailbox.work_for(user::of_caller(&calling_identity()), check)
     }
 
     /// Checks an intent, and packs its extras.

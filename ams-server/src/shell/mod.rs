@@ -22,6 +22,7 @@ mod launching;
 mod mailbox;
 mod memory;
 mod monotonic;
+mod network;
 mod pacing;
 mod panics;
 mod profiles;
@@ -32,6 +33,7 @@ mod surveys;
 mod unsent;
 mod updating;
 mod vitals;
+mod wall_clock;
 mod watches;
 
 use std::collections::HashMap;
@@ -55,6 +57,7 @@ pub(crate) use self::kept_tables::KeptTables;
 use self::launching::Launches;
 pub(crate) use self::mailbox::Mailbox;
 use self::mailbox::{Inbox, Reply};
+use self::network::NetworkWatch;
 use self::panics::Panics;
 use self::quota::HeapTrimmer;
 pub(crate) use self::quota::{binder_options, open_accounts};
@@ -63,6 +66,7 @@ use self::surveys::Surveys;
 use self::unsent::Unsent;
 use self::updating::Updating;
 use self::vitals::Vitals;
+use self::wall_clock::WallClock;
 use self::watches::Watches;
 use crate::disk::DiskWatch;
 use crate::display::DisplayDriver;
@@ -124,6 +128,8 @@ pub(crate) struct Shell {
     watches: Watches,
     vitals: Vitals,
     alarm_clocks: AlarmClocks,
+    wall_clock: WallClock,
+    network: NetworkWatch,
     screen: Option<ScreenThread>,
     heap: HeapTrimmer,
     panics: Panics,
@@ -144,6 +150,7 @@ impl Shell {
             registry.register(&mut SourceFd(&fd), token, Interest::READABLE)?;
         }
         let alarm_clocks = AlarmClocks::new(registry, ALARMS)?;
+        let wall_clock = WallClock::new(registry, ALARMS)?;
         let vitals = Vitals::new(&settings, registry, PRESSURE);
         let mut shell = Self {
             manager: Manager::default(),
@@ -158,6 +165,8 @@ impl Shell {
             watches: Watches::default(),
             vitals,
             alarm_clocks,
+            wall_clock,
+            network: NetworkWatch::default(),
             screen: None,
             heap: HeapTrimmer::default(),
             panics: Panics::default(),
@@ -167,6 +176,7 @@ impl Shell {
             end: None,
             shutdown_callers: Vec::new(),
         };
+        shell.read_clocks();
         for table in Table::ALL {
             let rows = shell.outside.kept.rows(table);
             shell.event(|manager, env| manager.restore(env, table, rows));
@@ -248,6 +258,9 @@ impl Shell {
     fn keep_time(&mut self, now: Instant, ready: impl Fn(Token) -> bool) {
         self.retry_unsent();
         if ready(ALARMS) {
+            if self.wall_clock.has_jumped() {
+                self.read_clocks();
+            }
             self.ring_alarms();
         }
         while self.shared.timers.next_due().is_some_and(|due| due <= now) {

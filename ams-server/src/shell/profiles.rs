@@ -7,27 +7,37 @@ use super::mailbox::Reply;
 use super::{Mailbox, Shell};
 use crate::manager::Uid;
 use crate::packages::{ChangeKind, PackageChange};
-use crate::sandbox::{Entitlement, Profile};
+use crate::sandbox::{Change, Entitlement, Profile};
 
 const INTERNET: &str = "android.permission.INTERNET";
 
 impl Mailbox {
-    /// Has each app with the network start its next process in a new sandbox.
-    pub(crate) fn renew_online_zygotes(&self) {
-        self.post(|shell| {
-            let installed = shell.outside.packages.snapshot();
-            for (package, uid) in
-                installed.users().into_iter().flat_map(|user| installed.uids(user))
-            {
-                if installed.check_permission(INTERNET, uid) {
-                    shell.outside.spawner.drop_zygote(&package);
+    /// One of the machine's files that apps read has been replaced.
+    pub(crate) fn tell_of_change(&self, change: Change) {
+        self.post(|shell| match change {
+            Change::Resolver { needs_new_zygotes: true } => shell.renew_zygotes(Some(INTERNET)),
+            Change::Resolver { needs_new_zygotes: false } => {}
+            Change::TimeZone { needs_new_zygotes, name } => {
+                if needs_new_zygotes {
+                    shell.renew_zygotes(None);
                 }
+                shell.event(|manager, env| manager.on_time_zone_changed(env, name));
             }
         });
     }
 }
 
 impl Shell {
+    /// Of the apps that hold the permission, or of all. Their processes run on.
+    fn renew_zygotes(&mut self, permission: Option<&str>) {
+        let installed = self.outside.packages.snapshot();
+        for (package, uid) in installed.users().into_iter().flat_map(|user| installed.uids(user)) {
+            if permission.is_none_or(|permission| installed.check_permission(permission, uid)) {
+                self.outside.spawner.drop_zygote(&package);
+            }
+        }
+    }
+
     pub(super) fn profile(&self, uid: Uid) -> Profile {
         if user::is_isolated(uid) {
             return Profile { uid, app: Entitlement::default(), network: false, is_trial: false };

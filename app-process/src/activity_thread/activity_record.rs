@@ -9,9 +9,9 @@ use std::sync::{Arc, Mutex};
 use bindery_binder::Binder;
 use bindery_proto::app::i_application_thread::{LaunchData, ReferrerIntent, ResultInfo};
 use bindery_proto::content::Configuration;
-use bindery_proto::content::pm::{ActivityInfo, ApplicationInfo};
+use bindery_proto::content::pm::{ActivityInfo, ApplicationInfo, PersistableMode};
 use bindery_proto::host::ComponentKind;
-use bindery_proto::{Bundle, ComponentName, Intent};
+use bindery_proto::{Bundle, ComponentName, Intent, PersistableBundle};
 
 use super::ActivityThread;
 use super::running_activity::RunningActivity;
@@ -32,6 +32,8 @@ pub(crate) struct ActivityClientRecord {
     pub(super) configuration: Configuration,
     /// From the last stop until the next start.
     pub(super) saved_state: Option<Bundle>,
+    /// Of a persistable activity, until it saves the next.
+    pub(super) persistent_state: Option<PersistableBundle>,
     pub(super) pending_intents: Vec<ReferrerIntent>,
     pub(super) pending_results: Vec<ResultInfo>,
     pub(super) window_link: view::Link,
@@ -48,6 +50,7 @@ impl ActivityClientRecord {
             intent: data.intent,
             configuration: data.configuration,
             saved_state: data.saved_state,
+            persistent_state: data.persistent_state,
             pending_intents: data.new_intents,
             pending_results: data.results,
             window_link: view::Link::default(),
@@ -55,6 +58,10 @@ impl ActivityClientRecord {
             application: data.application,
             referrer: data.referrer,
         }
+    }
+
+    pub(super) fn is_persistable(&self) -> bool {
+        self.info.persistable_mode == PersistableMode::ACROSS_REBOOTS
     }
 
     /// The class to instantiate: an alias becomes its target.
@@ -104,7 +111,12 @@ impl ActivityClientRecord {
                 state.outer.set_theme(theme);
             }
             state.window.note_manifest_look(&state);
-            activity.perform(Callback::Create(self.saved_state.as_ref()))?;
+            let saved = self.saved_state.as_ref();
+            activity.perform(if self.is_persistable() {
+                Callback::CreatePersistable(saved, self.persistent_state.as_ref())
+            } else {
+                Callback::Create(saved)
+            })?;
             Ok(activity)
         });
         let Some(activity) = created else {

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use bindery_binder::{Binder, ParcelFileDescriptor, Result};
 use bindery_proto::app::i_application_thread::{BindData, LaunchData, ReferrerIntent, ResultInfo};
+use bindery_proto::app::job::JobParameters;
 use bindery_proto::app::{
     ConnectionEvent, FreezeListenerProxy, IApplicationThread, NotificationKey,
     NotificationListenerProxy, RemovalReason, ServiceConnectionProxy, StatusBarNotification,
@@ -26,6 +27,7 @@ use super::activity_record::ActivityClientRecord;
 use super::services::ServiceArgs;
 use super::{ActivityThread, MemoryWarning, Message};
 use crate::Broadcast;
+use crate::component::service::JobStep;
 use crate::view::{EditorInfo, FrameTime, WindowEvent};
 
 pub(super) struct ApplicationThread(pub(super) Arc<ActivityThread>);
@@ -148,6 +150,16 @@ impl IApplicationThread for ApplicationThread {
 
     fn schedule_stop_service(&self, token: &Binder) -> Result<()> {
         self.send_message(Message::StopService { token: token.clone() })
+    }
+
+    fn schedule_start_job(&self, token: &Binder, params: &JobParameters) -> Result<()> {
+        let (token, params) = (token.clone(), params.clone());
+        self.send_message(Message::Job { token, step: JobStep::Start, params })
+    }
+
+    fn schedule_stop_job(&self, token: &Binder, params: &JobParameters) -> Result<()> {
+        let (token, params) = (token.clone(), params.clone());
+        self.send_message(Message::Job { token, step: JobStep::Stop, params })
     }
 
     fn schedule_service_connection(

@@ -7,6 +7,7 @@ use std::sync::{Arc, Weak};
 use bindery_binder::{Binder, ParcelFileDescriptor};
 use bindery_proto::Intent;
 use bindery_proto::app::i_application_thread::{BindData, ReferrerIntent, ResultInfo};
+use bindery_proto::app::job::JobParameters;
 use bindery_proto::backup::BackupMode;
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
@@ -19,6 +20,7 @@ use super::running_activity::RunningActivity;
 use super::services::{ServiceArgs, ServiceRecord};
 use crate::component::connection::ServiceDispatcher;
 use crate::component::receiver::ReceiverTarget;
+use crate::component::service::JobStep;
 use crate::os::{Key, ThreadBound};
 use crate::view::WindowEvent;
 use crate::{Broadcast, Result, ServiceEvent};
@@ -49,6 +51,7 @@ pub(crate) enum Message {
     UnbindService { token: Binder, intent: Intent },
     ServiceArgs { token: Binder, args: ServiceArgs },
     StopService { token: Binder },
+    Job { token: Binder, step: JobStep, params: JobParameters },
     ServiceEvent { dispatcher: Weak<ServiceDispatcher>, event: ServiceEvent<Binder> },
 
     Receiver { info: Box<ReceiverInfo>, application: Box<ApplicationInfo>, broadcast: Broadcast },
@@ -147,6 +150,7 @@ impl H {
             Message::UnbindService { token, intent } => self.handle_unbind_service(&token, &intent),
             Message::ServiceArgs { token, args } => self.handle_service_args(&token, &args),
             Message::StopService { token } => self.handle_stop_service(&token),
+            Message::Job { token, step, params } => self.handle_job(&token, step, &params),
             Message::ServiceEvent { dispatcher, event } => {
                 ServiceDispatcher::dispatch(&dispatcher, &self.thread, event);
             }

@@ -9,15 +9,16 @@ use std::io::Write;
 use std::mem;
 use std::rc::Rc;
 
-use bindery_proto::Bundle;
+use bindery_proto::app::ActivityTaskManagerProxy;
 use bindery_proto::content::Configuration;
+use bindery_proto::{Bundle, PersistableBundle};
 
 use super::activity_record::ActivityClientRecord;
-use crate::Result;
 use crate::component::activity::{AttachedActivity, Callback};
 use crate::component::activity_context::ActivityState;
 use crate::component::id::ComponentId;
 use crate::view::{Host, WindowEvent};
+use crate::{Context, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Stage {
@@ -91,7 +92,10 @@ impl RunningActivity {
         }
         self.call("start", Callback::Start);
         self.stage = Stage::Visible;
-        if let Some(saved) = &saved {
+        let persistent = self.record.persistent_state.as_ref();
+        if self.record.is_persistable() && (saved.is_some() || persistent.is_some()) {
+            self.call("start", Callback::RestorePersistable(saved.as_ref(), persistent));
+        } else if let Some(saved) = &saved {
             self.call("start", Callback::RestoreInstanceState(saved));
         }
         self.call("start", Callback::PostCreate(saved.as_ref()));
@@ -145,8 +149,26 @@ impl RunningActivity {
         self.perform_stop();
         if self.record.saved_state.is_none() && !self.is_finishing() {
             let mut state = Bundle::new();
-            self.call("save state of", Callback::SaveInstanceState(&mut state));
+            if self.record.is_persistable() {
+                let mut persistent = PersistableBundle::new();
+                self.call("save state of", Callback::SavePersistable(&mut state, &mut persistent));
+                self.report_persistent_state(&persistent);
+                self.record.persistent_state = Some(persistent);
+            } else {
+                self.call("save state of", Callback::SaveInstanceState(&mut state));
+            }
             self.record.saved_state = Some(state);
+        }
+    }
+
+    fn report_persistent_state(&self, state: &PersistableBundle) {
+        let base: &dyn Context = &*self.state.outer.base;
+        let tasks = base
+            .required_service::<ActivityTaskManagerProxy>(ActivityTaskManagerProxy::SERVICE_NAME);
+        let saved = tasks.and_then(|it| Ok(it.save_persistent_state(&self.record.token, state)?));
+        if let Err(error) = saved {
+            let name = self.id();
+            log::error!(target: "ActivityThread", "The state of {name} will not outlast a boot: {error}");
         }
     }
 

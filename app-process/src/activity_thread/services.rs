@@ -5,17 +5,18 @@
 use std::sync::Arc;
 
 use bindery_binder::Binder;
+use bindery_proto::app::job::{JobParameters, JobSchedulerProxy};
 use bindery_proto::content::pm::{ApplicationInfo, ServiceInfo};
 use bindery_proto::host::ComponentKind;
 use bindery_proto::{ComponentName, Intent};
 
 use super::h::H;
 use crate::component::id::ComponentId;
-use crate::component::service::{AttachedService, ServiceAttachment};
+use crate::component::service::{AttachedService, JobStep, ServiceAttachment};
 use crate::context::Tally;
 use crate::loaded_apk::OnCreate;
 use crate::preferences::queued_work;
-use crate::{Context, ContextImpl, ContextWrapper, Result, StartMode};
+use crate::{Context, ContextImpl, ContextWrapper, Result, StartMode, system_services};
 
 pub(super) struct ServiceRecord {
     pub(super) service: Box<dyn AttachedService>,
@@ -112,6 +113,21 @@ impl H {
         let mode = mode.unwrap_or(StartMode::NotSticky) as i32;
         queued_work::wait_to_finish();
         self.thread.report(|manager| manager.service_done_executing(token, args.start_id, mode));
+    }
+
+    pub(super) fn handle_job(&self, token: &Binder, step: JobStep, params: &JobParameters) {
+        let answer = self.call_service(token, "run a job of", |it| it.on_job(step, params));
+        let answer = answer.unwrap_or(false);
+        queued_work::wait_to_finish();
+        let name = JobSchedulerProxy::SERVICE_NAME;
+        let scheduler = system_services::find::<JobSchedulerProxy>(&self.thread.process, name);
+        let told = scheduler.and_then(|scheduler| match step {
+            JobStep::Start => Ok(scheduler.acknowledge_start_message(params.run_id, answer)?),
+            JobStep::Stop => Ok(scheduler.acknowledge_stop_message(params.run_id, answer)?),
+        });
+        if let Err(error) = told {
+            log::warn!(target: "ActivityThread", "Unable to reach the job scheduler: {error}");
+        }
     }
 
     pub(super) fn handle_stop_service(&mut self, token: &Binder) {

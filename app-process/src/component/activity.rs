@@ -9,7 +9,7 @@ use std::sync::Arc;
 use bindery_proto::app::TrimLevel;
 use bindery_proto::app::i_application_thread::ResultInfo;
 use bindery_proto::content::Configuration;
-use bindery_proto::{Bundle, Intent, Uri};
+use bindery_proto::{Bundle, Intent, PersistableBundle, Uri};
 
 use super::activity_context::{ActivityScope, ActivityState};
 use super::{Attached, Contexts};
@@ -30,6 +30,17 @@ pub trait Activity: Sized + 'static {
         Ok(())
     }
 
+    /// Comes in place of `on_create` if the manifest says `persistAcrossReboots`. `persistent` is
+    /// what an earlier instance saved, perhaps before a boot. By default it calls `on_create`.
+    fn on_create_persistable(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        saved: Option<&Bundle>,
+        persistent: Option<&PersistableBundle>,
+    ) -> Result<()> {
+        self.on_create(cx, saved)
+    }
+
     /// A stopped activity is about to be started again.
     fn on_restart(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {
         Ok(())
@@ -47,6 +58,17 @@ pub trait Activity: Sized + 'static {
         saved: &Bundle,
     ) -> Result<()> {
         Ok(())
+    }
+
+    /// Comes in place of that for `persistAcrossReboots`, if there is either kind of state. By
+    /// default it calls `on_restore_instance_state` with `saved`, if there is that.
+    fn on_restore_instance_state_persistable(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        saved: Option<&Bundle>,
+        persistent: Option<&PersistableBundle>,
+    ) -> Result<()> {
+        saved.map_or(Ok(()), |saved| self.on_restore_instance_state(cx, saved))
     }
 
     /// The activity has been created, started and restored.
@@ -229,6 +251,17 @@ pub trait Activity: Sized + 'static {
         Ok(())
     }
 
+    /// Comes in place of that for `persistAcrossReboots`. What it puts in `persistent`, which is
+    /// empty, outlives the system. By default it calls `on_save_instance_state`.
+    fn on_save_instance_state_persistable(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        state: &mut Bundle,
+        persistent: &mut PersistableBundle,
+    ) -> Result<()> {
+        self.on_save_instance_state(cx, state)
+    }
+
     /// Hands any value to the instance that replaces this one in a relaunch.
     fn on_retain_non_configuration_instance(
         &mut self,
@@ -272,9 +305,11 @@ pub trait Activity: Sized + 'static {
 /// One call into an activity.
 pub(crate) enum Callback<'a> {
     Create(Option<&'a Bundle>),
+    CreatePersistable(Option<&'a Bundle>, Option<&'a PersistableBundle>),
     Restart,
     Start,
     RestoreInstanceState(&'a Bundle),
+    RestorePersistable(Option<&'a Bundle>, Option<&'a PersistableBundle>),
     PostCreate(Option<&'a Bundle>),
     NewIntent(&'a Intent),
     ActivityResult(&'a ResultInfo),
@@ -285,6 +320,7 @@ pub(crate) enum Callback<'a> {
     Pause,
     Stop,
     SaveInstanceState(&'a mut Bundle),
+    SavePersistable(&'a mut Bundle, &'a mut PersistableBundle),
     RetainNonConfigurationInstance(&'a mut Option<Box<dyn Any>>),
     Destroy,
     /// It sets the flag if the activity consumes an event.
@@ -295,10 +331,12 @@ impl Callback<'_> {
     /// Its name in the lifecycle log.
     fn name(&self) -> &'static str {
         match self {
-            Self::Create(_) => "onCreate",
+            Self::Create(_) | Self::CreatePersistable(..) => "onCreate",
             Self::Restart => "onRestart",
             Self::Start => "onStart",
-            Self::RestoreInstanceState(_) => "onRestoreInstanceState",
+            Self::RestoreInstanceState(_) | Self::RestorePersistable(..) => {
+                "onRestoreInstanceState"
+            }
             Self::PostCreate(_) => "onPostCreate",
             Self::NewIntent(_) => "onNewIntent",
             Self::ActivityResult(_) => "onActivityResult",
@@ -308,7 +346,7 @@ impl Callback<'_> {
             Self::UserLeaveHint => "onUserLeaveHint",
             Self::Pause => "onPause",
             Self::Stop => "onStop",
-            Self::SaveInstanceState(_) => "onSaveInstanceState",
+            Self::SaveInstanceState(_) | Self::SavePersistable(..) => "onSaveInstanceState",
             Self::RetainNonConfigurationInstance(_) => "onRetainNonConfigurationInstance",
             Self::Destroy => "onDestroy",
             Self::Window(callback, _) => callback.name(),
@@ -335,9 +373,15 @@ impl<A: Activity> AttachedActivity for Attached<A, ActivityScope> {
             cx.scope.0.outer.base.owner().trace(callback.name());
             match callback {
                 Callback::Create(saved) => it.on_create(cx, saved),
+                Callback::CreatePersistable(saved, persistent) => {
+                    it.on_create_persistable(cx, saved, persistent)
+                }
                 Callback::Restart => it.on_restart(cx),
                 Callback::Start => it.on_start(cx),
                 Callback::RestoreInstanceState(saved) => it.on_restore_instance_state(cx, saved),
+                Callback::RestorePersistable(saved, persistent) => {
+                    it.on_restore_instance_state_persistable(cx, saved, persistent)
+                }
                 Callback::PostCreate(saved) => it.on_post_create(cx, saved),
                 Callback::NewIntent(intent) => it.on_new_intent(cx, intent),
                 Callback::ActivityResult(ResultInfo {
@@ -351,6 +395,9 @@ impl<A: Activity> AttachedActivity for Attached<A, ActivityScope> {
                 Callback::Pause => it.on_pause(cx),
                 Callback::Stop => it.on_stop(cx),
                 Callback::SaveInstanceState(state) => it.on_save_instance_state(cx, state),
+                Callback::SavePersistable(state, persistent) => {
+                    it.on_save_instance_state_persistable(cx, state, persistent)
+                }
                 Callback::RetainNonConfigurationInstance(retained) => {
                     *retained = it.on_retain_non_configuration_instance(cx)?;
                     Ok(())

@@ -13,6 +13,7 @@ pub(crate) mod connection;
 mod context;
 mod handle;
 pub(crate) mod id;
+pub(crate) mod job_service;
 pub(crate) mod receiver;
 pub(crate) mod service;
 pub(crate) mod tasks;

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use bindery_binder::Binder;
+use bindery_proto::app::job::JobParameters;
 use bindery_proto::app::{Notification, TrimLevel};
 use bindery_proto::content::Configuration;
 use bindery_proto::{ComponentName, Intent};
@@ -14,7 +15,7 @@ use super::id::ComponentId;
 use super::{Attached, ComponentContext, ComponentHandle, Contexts};
 use crate::activity_thread::MemoryWarning;
 use crate::view::ServiceWindows;
-use crate::{Context, ContextImpl, ContextWrapper, Result};
+use crate::{Context, ContextImpl, ContextWrapper, Error, JobService, Result};
 
 /// Lives while it is started, or bound with `AUTO_CREATE`. Its callbacks run on the main thread;
 /// calls to the binder that it hands out run on the Binder pool.
@@ -208,6 +209,15 @@ pub(crate) struct ServiceAttachment<'a> {
     pub(crate) application: Arc<dyn Context>,
 }
 
+/// Which of a job service's callbacks is meant.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum JobStep {
+    Start,
+    Stop,
+}
+
+type OnJob<S> = fn(&mut S, &mut ServiceContext<S>, JobStep, &JobParameters) -> Result<bool>;
+
 type Attach = dyn FnOnce(ServiceAttachment<'_>) -> Result<Box<dyn AttachedService>>;
 
 /// A new [`Service`] of any type, as an [`AppComponentFactory`](crate::AppComponentFactory)
@@ -217,7 +227,22 @@ pub struct AnyService(Box<Attach>);
 impl AnyService {
     /// Hides the type of `service`.
     pub fn new<S: Service>(service: S) -> Self {
-        Self(Box::new(|ServiceAttachment { token, base, outer, application }| {
+        Self::hide(service, |_, _, _, _| {
+            let advice = "it is no job service; register it with App::job_service";
+            Err(Error::IllegalState(advice.to_owned()))
+        })
+    }
+
+    /// The same, for a service that runs jobs.
+    pub fn with_jobs<S: JobService>(service: S) -> Self {
+        Self::hide(service, |it, cx, step, params| match step {
+            JobStep::Start => it.on_start_job(cx, params),
+            JobStep::Stop => it.on_stop_job(cx, params),
+        })
+    }
+
+    fn hide<S: Service>(service: S, on_job: OnJob<S>) -> Self {
+        Self(Box::new(move |ServiceAttachment { token, base, outer, application }| {
             let contexts = Contexts { base, wrapper: &outer, outer: outer.clone() };
             let windows = Rc::<ServiceWindows>::default();
             let scope = ServiceScope {
@@ -227,7 +252,7 @@ impl AnyService {
                 windows: windows.clone(),
             };
             let attached = Attached::attach(service, S::attach_base_context, contexts, scope)?;
-            Ok(Box::new(Running { attached, id: base.owner().clone(), windows }))
+            Ok(Box::new(Running { attached, id: base.owner().clone(), windows, on_job }))
         }))
     }
 
@@ -250,6 +275,7 @@ pub(crate) trait AttachedService {
     fn on_unbind(&self, intent: &Intent) -> Result<bool>;
     fn on_rebind(&self, intent: &Intent) -> Result<()>;
     fn on_task_removed(&self, root: Option<&Intent>) -> Result<()>;
+    fn on_job(&self, step: JobStep, params: &JobParameters) -> Result<bool>;
     fn on_configuration_changed(&self, configuration: &Configuration) -> Result<()>;
     fn on_memory_warning(&self, warning: MemoryWarning) -> Result<()>;
     fn on_destroy(&self) -> Result<()>;
@@ -261,6 +287,7 @@ struct Running<S> {
     attached: Attached<S, ServiceScope>,
     id: Arc<ComponentId>,
     windows: Rc<ServiceWindows>,
+    on_job: OnJob<S>,
 }
 
 impl<S: Service> Running<S> {
@@ -297,6 +324,14 @@ impl<S: Service> AttachedService for Running<S> {
 
     fn on_task_removed(&self, root: Option<&Intent>) -> Result<()> {
         self.call("onTaskRemoved", |it, cx| it.on_task_removed(cx, root))
+    }
+
+    fn on_job(&self, step: JobStep, params: &JobParameters) -> Result<bool> {
+        let name = match step {
+            JobStep::Start => "onStartJob",
+            JobStep::Stop => "onStopJob",
+        };
+        self.call(name, |it, cx| (self.on_job)(it, cx, step, params))
     }
 
     fn on_configuration_changed(&self, configuration: &Configuration) -> Result<()> {

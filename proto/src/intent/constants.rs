@@ -33,6 +33,12 @@ impl Intent {
     pub const ACTION_CONFIGURATION_CHANGED: &str = "android.intent.action.CONFIGURATION_CHANGED";
     /// Broadcast: the locale has changed.
     pub const ACTION_LOCALE_CHANGED: &str = "android.intent.action.LOCALE_CHANGED";
+    /// Broadcast: the machine's clock has been set.
+    pub const ACTION_TIME_CHANGED: &str = "android.intent.action.TIME_SET";
+    /// Broadcast, to registered receivers while the screen is on: the clock shows another minute.
+    pub const ACTION_TIME_TICK: &str = "android.intent.action.TIME_TICK";
+    /// Broadcast: the machine's time zone has changed.
+    pub const ACTION_TIMEZONE_CHANGED: &str = "android.intent.action.TIMEZONE_CHANGED";
     /// Broadcast: the status bar's panel and its like are to close.
     pub const ACTION_CLOSE_SYSTEM_DIALOGS: &str = "android.intent.action.CLOSE_SYSTEM_DIALOGS";
     /// Broadcast: the screen has come on.
@@ -99,6 +105,8 @@ impl Intent {
     pub const EXTRA_REFERRER: &str = "android.intent.extra.REFERRER";
     /// The uid of the package that a broadcast is about.
     pub const EXTRA_UID: &str = "android.intent.extra.UID";
+    /// A text: the name of the new time zone, such as `Europe/Berlin`, if the machine knows it.
+    pub const EXTRA_TIMEZONE: &str = "time-zone";
     /// The number of the user that a broadcast is about.
     pub const EXTRA_USER_HANDLE: &str = "android.intent.extra.user_handle";
     /// True if a package broadcast is a part of an update.

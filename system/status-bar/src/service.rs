@@ -1,13 +1,11 @@
 //! The service that owns the bar's window, and the panel's while that is open.
 
-use std::time::Duration;
-
 use bindery_app::prelude::*;
 use bindery_app::proto::app::LockTaskState;
 use bindery_app::view::{Gravity, LayoutParams, ServiceWindow, ToastLength, WindowType};
-use bindery_app::{DevicePolicyManager, LockTaskFeatures, MessageId};
+use bindery_app::{DevicePolicyManager, LockTaskFeatures};
 use bindery_ui::{EguiServiceView, NotificationList, Ui, shorten};
-use chrono::Local;
+use chrono::NaiveTime;
 
 use crate::bar::{self, Wish};
 use crate::{clock, panel};
@@ -23,28 +21,27 @@ pub(crate) struct StatusBar {
     notifications: NotificationList,
     /// None unless a task is locked.
     while_locked: Option<LockTaskFeatures>,
-    /// The clock's next change. Only a draw asks for one, so a bar out of sight sleeps.
-    tick: Option<MessageId>,
+    time: NaiveTime,
 }
 
 impl Service for StatusBar {
     fn on_create(&mut self, cx: &mut ServiceContext<Self>) -> Result<()> {
         let filter = IntentFilter::new()
             .action(Intent::ACTION_CLOSE_SYSTEM_DIALOGS)
-            .action(Intent::ACTION_SCREEN_OFF)
-            .action(Intent::ACTION_SCREEN_ON);
+            .action(Intent::ACTION_SCREEN_ON)
+            .action(Intent::ACTION_TIME_TICK)
+            .action(Intent::ACTION_TIME_CHANGED)
+            .action(Intent::ACTION_TIMEZONE_CHANGED);
         cx.register_receiver(
             &filter,
             ReceiverOptions::EXPORTED,
-            |it, cx, broadcast| match broadcast.intent().get_action() {
-                Some(Intent::ACTION_SCREEN_OFF) => it.cancel_tick(cx),
-                Some(Intent::ACTION_SCREEN_ON) => it.invalidate(),
-                _ => it.close_panel(),
+            |it, _, broadcast| match broadcast.intent().get_action() {
+                Some(Intent::ACTION_CLOSE_SYSTEM_DIALOGS) => it.close_panel(),
+                _ => it.read_clock(),
             },
         )?;
+        self.read_clock();
         self.follow_lock(cx)?;
-        let handle = cx.handle();
-        clock::watch_steps(move || handle.post(|it, cx| it.on_tick(cx)).is_some())?;
         Ok(())
     }
 
@@ -104,12 +101,8 @@ impl StatusBar {
     }
 
     fn show_bar(&mut self, cx: &mut ServiceContext<Self>, ui: &mut Ui) -> Result<()> {
-        let now = Local::now().time();
         let features = self.while_locked.unwrap_or(LockTaskFeatures::all());
-        if features.contains(LockTaskFeatures::SYSTEM_INFO) {
-            self.ask_for_tick(cx, clock::until_next_minute(now));
-        }
-        let time = clock::text(now, &cx.configuration().locale);
+        let time = clock::text(self.time, &cx.configuration().locale);
         let outcome = match bar::show(ui, &time, &self.notifications, features) {
             Some(Wish::Press(code)) => cx.press_key(code),
             Some(Wish::TogglePanel) if self.panel.is_some() => {
@@ -122,21 +115,9 @@ impl StatusBar {
         outcome.or_else(|error| complain(cx, &error))
     }
 
-    fn ask_for_tick(&mut self, cx: &ServiceContext<Self>, delay: Duration) {
-        if self.tick.is_none() {
-            self.tick = cx.handle().post_delayed(delay, |it, cx| it.on_tick(cx));
-        }
-    }
-
-    fn on_tick(&mut self, cx: &ServiceContext<Self>) {
-        self.cancel_tick(cx);
+    fn read_clock(&mut self) {
+        self.time = clock::now();
         self.bar.iter().for_each(ServiceWindow::invalidate);
-    }
-
-    fn cancel_tick(&mut self, cx: &ServiceContext<Self>) {
-        if let Some(tick) = self.tick.take() {
-            cx.handle().remove(tick);
-        }
     }
 
     fn open_panel(&mut self, cx: &ServiceContext<Self>) -> Result<()> {

@@ -68,6 +68,7 @@ fn root_bounds_each_app_in_a_delegated_group() {
     Machine::default().run(|| {
         only_a_delegated_group_is_taken();
         take_through_all_steps(ROOT);
+        crate::time::check_in_a_virtual_machine();
     });
 }
 

@@ -29,6 +29,10 @@ fn the_stored_system_opens_with_all_that_was_in_it() {
     let system = System::boot_in(kept("home"));
     let describe = |package| system.json(&["dumpsys", "package", package, "--json"])[0].take();
 
+    assert!(system.wait_for_log("onStartJob id=7").message.contains("url=a:b"));
+    system.ok(&["am", "task", "focus", "5"]);
+    assert!(system.wait_for_log("onCreate generation=42").message.contains("act=open dat=a:b"));
+
     assert!(system.ok(&["pm", "list", "users"]).contains("10:Guest"));
     assert!(system.run(&["pm", "create-user", "Third"]).stderr.contains("limit.users is 2"));
     assert_eq!(system.ok(&["pm", "list", "packages", "--user", "10"]), "package:org.stored.used\n");
@@ -122,6 +126,8 @@ fn a_damaged_or_newer_file_is_named_and_left_as_it_is() {
         (&home.join("notification-channels.json"), newer, "notification-channels.json", too_new),
         (&home.join("uri-grants.json"), newer, "uri-grants.json", too_new),
         (&home.join("configuration.json"), newer, "configuration.json", too_new),
+        (&home.join("jobs.json"), newer, "jobs.json", too_new),
+        (&home.join("tasks.json"), newer, "tasks.json", too_new),
         (&code.join("AndroidManifest.xml"), halved, "AndroidManifest.xml", "is damaged"),
         (&table, zeroed, "org.stored.signed", "is damaged"),
         (&table, newer_table, "org.stored.signed", "has format 2"),

@@ -10,6 +10,8 @@ pub(crate) enum Kind {
     /// A result or a new intent that waits for an activity.
     Mail,
     SavedState,
+    /// A task that will outlast a boot, or has.
+    StoredTask,
     Window,
     Binding,
     /// What a service's onBind returned for an intent that nobody is bound with any more.
@@ -27,6 +29,7 @@ pub(crate) enum Kind {
     PersistedGrant,
     PendingIntent,
     Alarm,
+    Job,
     Notification,
     Channel,
     Listener,
@@ -45,7 +48,7 @@ pub(super) enum Allowance {
     Held,
     /// Apart, since it is large and the app must be able to work while it has them.
     SavedStates,
-    /// Apart, since not even a force-stop frees it.
+    /// Apart, since it outlasts the app's processes, and may outlast a boot.
     Stored,
 }
 
@@ -77,6 +80,7 @@ impl Kind {
             Self::Activity => "activities",
             Self::Mail => "waiting results and new intents",
             Self::SavedState => "saved states",
+            Self::StoredTask => "stored tasks",
             Self::Window => "window buffers",
             Self::Binding => "service bindings",
             Self::EndedBinding => "ended bindings",
@@ -91,6 +95,7 @@ impl Kind {
             Self::PersistedGrant => "persisted URI grants",
             Self::PendingIntent => "PendingIntents",
             Self::Alarm => "alarms",
+            Self::Job => "jobs",
             Self::Notification => "notifications",
             Self::Channel => "notification channels",
             Self::Listener => "notification listeners",
@@ -114,6 +119,8 @@ impl Kind {
             Self::UriGrant => Some(limits.uri_grants),
             Self::PendingIntent => Some(limits.pending_intents),
             Self::Alarm => Some(limits.alarms),
+            Self::Job => Some(limits.jobs),
+            Self::StoredTask => Some(limits.stored_tasks),
             Self::Notification => Some(limits.notifications),
             Self::Channel => Some(limits.notification_channels),
             Self::Listener => Some(limits.notification_listeners),
@@ -134,7 +141,9 @@ impl Kind {
     pub(super) fn allowance(self) -> Allowance {
         match self {
             Self::SavedState => Allowance::SavedStates,
-            Self::Channel | Self::PersistedGrant => Allowance::Stored,
+            Self::Channel | Self::PersistedGrant | Self::Job | Self::StoredTask => {
+                Allowance::Stored
+            }
             _ => Allowance::Held,
         }
     }
@@ -143,7 +152,7 @@ impl Kind {
     /// that may be half empty, and its token.
     pub(super) fn overhead(self) -> usize {
         match self {
-            Self::Activity => 4096,
+            Self::Activity | Self::Job | Self::StoredTask => 4096,
             Self::Binding | Self::PendingIntent | Self::Receiver | Self::UnreadCall => 1536,
             Self::Channel | Self::PersistedGrant | Self::Notification => 2048,
             Self::EndedBinding | Self::UriGrant | Self::Observer | Self::StickyBroadcast => 1024,

@@ -7,7 +7,9 @@ use bindery_binder::{Encode, Parcel};
 use bindery_proto::app::i_application_thread::{ReferrerIntent, ResultInfo};
 use bindery_proto::app::{Notification, NotificationKey, StatusBarNotification};
 use bindery_proto::content::BroadcastResult;
-use bindery_proto::{Bundle, Intent, IntentFilter, Uri, Value};
+use bindery_proto::{
+    Bundle, Intent, IntentFilter, PersistableBundle, PersistableValue, Uri, Value,
+};
 
 /// More than a proxy takes. At this price no one app can use up the references that the daemon
 /// may share with another process.
@@ -16,6 +18,8 @@ const BINDER_BYTES: usize = 2048;
 const PACKED_BYTES: usize = 192;
 /// A node of the index in which each action, scheme and type of a filter is entered.
 const INDEX_ENTRY_BYTES: usize = 384;
+/// A node of a map of JSON values, which has room for eleven.
+const MAP_NODE_BYTES: usize = 768;
 
 pub(crate) trait Weigh {
     fn weigh(&self) -> usize;
@@ -86,6 +90,24 @@ impl Weigh for Bundle {
             None if self.is_empty() => 0,
             None => encoded_size(self) * size_of::<Value>(),
         }
+    }
+}
+
+/// As the JSON in which it is stored, which takes more than the bundle does.
+impl Weigh for PersistableBundle {
+    fn weigh(&self) -> usize {
+        let list = |length: usize, each: usize| length * (size_of::<serde_json::Value>() + each);
+        let content = |value: &PersistableValue| match value {
+            PersistableValue::String(text) => text.weigh(),
+            PersistableValue::BoolArray(values) => list(values.len(), 0),
+            PersistableValue::IntArray(values) => list(values.len(), 0),
+            PersistableValue::LongArray(values) => list(values.len(), 0),
+            PersistableValue::DoubleArray(values) => list(values.len(), block(1)),
+            PersistableValue::StringArray(texts) => list(texts.len(), 0) + texts.weigh(),
+            PersistableValue::PersistableBundle(inner) => MAP_NODE_BYTES + inner.weigh(),
+            _ => 0,
+        };
+        self.iter().map(|(key, value)| MAP_NODE_BYTES + key.weigh() + content(value)).sum()
     }
 }
 

@@ -28,6 +28,7 @@ impl Activities {
 
     /// Removes a package's activities, with no callbacks.
     pub(crate) fn force_stop(&mut self, env: &mut Env, package: &str, user: UserId) {
+        self.stored.forget_package(env, package, user);
         let of_package = |record: &Record| record.user == user && record.class.package() == package;
         let records = self.records.iter().filter(|(_, record)| of_package(record));
         let mut ids: Vec<ActivityId> = records.map(|(id, _)| id).collect();

@@ -30,6 +30,7 @@ mod screen;
 mod settle;
 mod starter;
 mod steps;
+mod stored;
 mod tasks;
 #[cfg(test)]
 mod tests;
@@ -72,6 +73,7 @@ pub(crate) struct Activities {
     lock: Option<Lock>,
     fallback: Fallback,
     waiters: Waiters,
+    stored: stored::StoredTasks,
 }
 
 impl Activities {

@@ -6,7 +6,7 @@ use bindery_proto::app::RecentTaskInfo;
 use bindery_proto::{Intent, IntentFlags};
 
 use super::Activities;
-use super::tasks::{Task, TaskId};
+use super::tasks::{Origin, Task, TaskId};
 use crate::manager::{Caller, Env, Notice, access};
 
 const REAL_GET_TASKS: &str = "android.permission.REAL_GET_TASKS";
@@ -14,7 +14,8 @@ const REMOVE_TASKS: &str = "android.permission.REMOVE_TASKS";
 const REORDER_TASKS: &str = "android.permission.REORDER_TASKS";
 
 impl Activities {
-    /// Front to back, without home and the tasks that ask to be left out.
+    /// Front to back, without home and the tasks that ask to be left out. Those of an earlier
+    /// boot come last.
     pub(crate) fn recent_tasks(
         &self,
         env: &Env,
@@ -23,14 +24,16 @@ impl Activities {
     ) -> Vec<RecentTaskInfo> {
         let sees_all = access::holds(env, caller.uid, REAL_GET_TASKS);
         let (user, home) = (self.user_of(caller), self.home_task(env));
-        let tasks = self.tasks.front_to_back().filter(|task| {
-            let origin = &task.origin;
-            let is_listed = Some(task.id) != home
-                && !origin.intent.has_category(Intent::CATEGORY_HOME)
-                && !origin.intent.has_flags(IntentFlags::ACTIVITY_EXCLUDE_FROM_RECENTS);
-            is_listed && origin.user == user && (sees_all || origin.uid == caller.uid)
-        });
-        tasks.filter_map(|task| self.describe(task)).take(limit).collect()
+        let is_listed = |origin: &Origin| {
+            !origin.intent.has_category(Intent::CATEGORY_HOME)
+                && !origin.intent.has_flags(IntentFlags::ACTIVITY_EXCLUDE_FROM_RECENTS)
+                && origin.user == user
+                && (sees_all || origin.uid == caller.uid)
+        };
+        let tasks = self.tasks.front_to_back();
+        let tasks = tasks.filter(|task| Some(task.id) != home && is_listed(&task.origin));
+        let dormant = self.stored.recent(env, is_listed);
+        tasks.filter_map(|task| self.describe(task)).chain(dormant).take(limit).collect()
     }
 
     /// False if the caller's user has no such task.
@@ -40,7 +43,9 @@ impl Activities {
         caller: &Caller,
         id: TaskId,
     ) -> Result<bool, Exception> {
-        if !self.may_handle(env, caller, id, "moveTaskToFront", REORDER_TASKS)? {
+        if !self.may_handle(env, caller, id, "moveTaskToFront", REORDER_TASKS)?
+            || !self.wake(env, id)?
+        {
             return Ok(false);
         }
         if self.tasks.get(id).is_some_and(|task| !self.may_raise(env, &task.origin)) {
@@ -69,6 +74,7 @@ impl Activities {
             return Self::refuse_for_lock(caller, id, "be removed");
         }
         if exists {
+            self.stored.forget(env, id);
             self.finish_task(env, id);
             self.settle(env);
         }
@@ -112,10 +118,11 @@ impl Activities {
         permission: &str,
     ) -> Result<bool, Exception> {
         let task = self.tasks.get(id).filter(|task| self.live_activities(task).next().is_some());
-        if task.is_none_or(|task| task.origin.uid != caller.uid) {
+        let origin = task.map(|task| &task.origin).or_else(|| self.stored.dormant_origin(id));
+        if origin.is_none_or(|origin| origin.uid != caller.uid) {
             access::enforce(env, caller, method, permission)?;
         }
-        Ok(task.is_some_and(|task| caller.is_owner() || task.origin.user == caller.user()))
+        Ok(origin.is_some_and(|origin| caller.is_owner() || origin.user == caller.user()))
     }
 
     /// None if all of its activities are finishing.

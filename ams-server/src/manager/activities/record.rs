@@ -14,6 +14,7 @@ use bindery_proto::{ComponentName, Intent, IntentFlags};
 use super::mail::Mailbox;
 use super::resolver::Choice;
 use super::saved_state::SavedState;
+use super::stored::PersistentState;
 use super::tasks::{Key, Origin, TaskId};
 use crate::manager::{Charge, ProcId, Uid, UserId, index};
 
@@ -84,6 +85,8 @@ pub(super) struct Record {
     /// saved its state.
     pub(super) restorable: bool,
     pub(super) saved_state: Option<SavedState>,
+    /// Unlike the saved state, it stays when the activity is resumed.
+    pub(super) persistent_state: Option<PersistentState>,
     pub(super) mailbox: Mailbox,
     /// The processes that it was given since it last stopped, and when it got the last.
     pub(super) launches: (u32, Instant),

@@ -134,6 +134,7 @@ impl Activities {
         user: UserId,
     ) -> Result<StartResult, Stop> {
         let start = self.prepare(env, caller, request, user)?;
+        self.wake_for_start(env, &start.origin).map_err(Stop::Refused)?;
         let placement = self.place(&Wish {
             info: &start.info,
             origin: &start.origin,
@@ -374,6 +375,7 @@ impl Activities {
             unanswered: Unanswered::default(),
             restorable: true,
             saved_state: None,
+            persistent_state: None,
             mailbox: Mailbox::default(),
             launches: (0, env.now),
         });

@@ -32,6 +32,7 @@ impl Activities {
             configuration: record.configuration.clone(),
             referrer: record.referrer.clone(),
             saved_state: record.saved_state.as_ref().map(|state| state.bundle.clone()),
+            persistent_state: record.persistent_state.as_ref().map(|state| state.bundle.clone()),
             results,
             new_intents,
             resume,

@@ -102,17 +102,36 @@ pub(super) struct Tasks {
     last_id: TaskId,
     /// Counts moves: a task that goes to the front takes this as its rank, or else its negative.
     moves: i64,
+    /// Those whose origin or activities have changed in this event, or that have ended in it.
+    changed: BTreeSet<TaskId>,
 }
 
 impl Tasks {
     /// Makes a task in front, which must be given an activity at once.
     pub(super) fn create(&mut self, origin: Origin) -> TaskId {
         let id = self.unused_id();
+        self.create_with_id(id, origin);
+        id
+    }
+
+    /// Keeps the number of a task of an earlier boot for it.
+    pub(super) fn reserve_id(&mut self, id: TaskId) {
+        self.last_id = self.last_id.max(id);
+    }
+
+    pub(super) fn create_with_id(&mut self, id: TaskId, origin: Origin) {
         self.moves += 1;
         self.by_rank.insert(self.moves, id);
         self.index_origin(id, &origin);
         self.by_id.insert(id, Task { id, origin, activities: Vec::new(), rank: self.moves });
-        id
+    }
+
+    pub(super) fn mark_changed(&mut self, id: TaskId) {
+        self.changed.insert(id);
+    }
+
+    pub(super) fn take_changed(&mut self) -> BTreeSet<TaskId> {
+        std::mem::take(&mut self.changed)
     }
 
     pub(super) fn get(&self, id: TaskId) -> Option<&Task> {
@@ -147,6 +166,7 @@ impl Tasks {
     }
 
     pub(super) fn set_origin(&mut self, id: TaskId, origin: Origin) {
+        self.mark_changed(id);
         let Some(task) = self.by_id.get_mut(&id) else { return };
         let former = std::mem::replace(&mut task.origin, origin.clone());
         self.forget_origin(id, &former);
@@ -155,6 +175,7 @@ impl Tasks {
 
     /// Adds the activity, or moves it up.
     pub(super) fn put_on_top(&mut self, id: TaskId, activity: ActivityId) {
+        self.mark_changed(id);
         if let Some(task) = self.by_id.get_mut(&id) {
             task.activities.retain(|other| *other != activity);
             task.activities.push(activity);
@@ -162,12 +183,14 @@ impl Tasks {
     }
 
     pub(super) fn put_at_bottom(&mut self, id: TaskId, activity: ActivityId) {
+        self.mark_changed(id);
         if let Some(task) = self.by_id.get_mut(&id) {
             task.activities.insert(0, activity);
         }
     }
 
     pub(super) fn remove_activity(&mut self, id: TaskId, activity: ActivityId) {
+        self.mark_changed(id);
         let Some(task) = self.by_id.get_mut(&id) else { return };
         task.activities.retain(|other| *other != activity);
         if task.activities.is_empty()

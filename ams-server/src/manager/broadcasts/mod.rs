@@ -351,6 +351,11 @@ impl Broadcasts {
         self.stickies.remove_where(|sticky| sticky.user() == user || is_sender(sticky.sender.uid));
     }
 
+    /// Whether any receiver is registered for this action.
+    pub(crate) fn is_awaited(&self, action: &str) -> bool {
+        self.registry.has_action(action)
+    }
+
     /// Whether a broadcast waits for one of the process's receivers.
     pub(crate) fn is_receiving(&self, process: ProcId) -> bool {
         self.queues.turns().any(|(_, turn)| turn.process == Some(process))

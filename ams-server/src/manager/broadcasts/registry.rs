@@ -106,6 +106,10 @@ impl Registry {
         ids.filter_map(|id| Some(&self.registrations.get(id)?.1))
     }
 
+    pub(super) fn has_action(&self, action: &str) -> bool {
+        self.resolver.has_action(action)
+    }
+
     /// Refuses a receiver that somebody else has registered.
     pub(super) fn check_owner(&self, caller: &Caller, receiver: &Binder) -> Result<(), Exception> {
         match self.of_receiver(receiver).next() {

@@ -16,7 +16,7 @@ pub(crate) enum Importance {
     Heavy,
     /// It runs a backup agent.
     Backup,
-    /// It serves a client that does not let it become perceptible.
+    /// It runs a job, or serves a client that does not let it become perceptible.
     PerceptibleLow,
     /// It has a foreground service.
     Perceptible,

@@ -12,6 +12,7 @@ mod bindings;
 mod connections;
 mod executing;
 mod foreground;
+mod jobs;
 mod lifecycle;
 mod links;
 mod restart;
@@ -33,8 +34,10 @@ use self::bindings::IntentBinding;
 use self::connections::Connections;
 use self::executing::Executing;
 use self::foreground::Standing;
+pub(crate) use self::jobs::Hold;
 use self::restart::Backoff;
 use self::starts::Starts;
+use super::jobs::RunId;
 use super::processes::Processes;
 use super::{Caller, Env, Importance, ProcId, Uid, UserId};
 use crate::packages::Denial;
@@ -102,6 +105,8 @@ struct ServiceRecord {
     postponed: BTreeMap<(Uid, u64), Arc<FilterKey>>,
     /// How many of its bindings have AUTO_CREATE.
     keepers: usize,
+    /// The runs of jobs that it is up for.
+    jobs: BTreeSet<RunId>,
     backoff: Backoff,
 }
 
@@ -111,7 +116,7 @@ impl ServiceRecord {
     }
 
     fn is_needed(&self) -> bool {
-        self.starts.requested || self.starts.has_held() || self.keepers > 0
+        self.starts.requested || self.starts.has_held() || self.keepers > 0 || !self.jobs.is_empty()
     }
 
     fn has_clients(&self) -> bool {
@@ -196,6 +201,7 @@ impl Services {
             intents: BTreeMap::new(),
             postponed: BTreeMap::new(),
             keepers: 0,
+            jobs: BTreeSet::new(),
             backoff: Backoff::default(),
         };
         self.by_name.insert((record.name().clone(), user), id);
@@ -272,10 +278,11 @@ impl Services {
         counts
     }
 
-    /// What its started and its foreground services make a process worth.
+    /// What its started, foreground and job services make a process worth.
     pub(crate) fn importance(&self, process: ProcId) -> Importance {
         let of_service = |id| match self.records.get(&id) {
             Some(record) if record.standing.is_foreground() => Importance::Perceptible,
+            Some(record) if !record.jobs.is_empty() => Importance::PerceptibleLow,
             Some(record) if record.starts.requested => Importance::Service,
             _ => Importance::Cached,
         };

@@ -54,6 +54,7 @@ impl Services {
     fn host_died(&mut self, env: &mut Env, id: ServiceId, cause: DeathCause) {
         self.set_state(env, id, State::Down);
         let Some(record) = self.records.get_mut(&id) else { return };
+        record.jobs.clear();
         let name = record.name().short().to_string();
         let (app, persistent) = (record.application.uid, record.application.persistent);
         let created = std::mem::take(&mut record.created);

@@ -16,13 +16,23 @@ pub(crate) struct Script {
     pub(crate) start_mode: i32,
     pub(crate) wants_rebind: bool,
     pub(crate) null_binding: bool,
+    /// What onStartJob and onStopJob return.
+    pub(crate) job_goes_on: bool,
+    pub(crate) job_wants_retry: bool,
     /// What a receiver does to the result, by its class or label.
     pub(crate) receivers: HashMap<&'static str, fn(&mut BroadcastResult)>,
 }
 
 impl Default for Script {
     fn default() -> Self {
-        Self { start_mode: 1, wants_rebind: false, null_binding: false, receivers: HashMap::new() }
+        Self {
+            start_mode: 1,
+            wants_rebind: false,
+            null_binding: false,
+            job_goes_on: false,
+            job_wants_retry: true,
+            receivers: HashMap::new(),
+        }
     }
 }
 
@@ -80,6 +90,18 @@ impl Rig {
             AppCall::StopService { token } => {
                 self.service_callback(caller, &token, "onDestroy", 0);
                 self.apps.get_mut(&id).unwrap().services.remove(&token);
+            }
+            AppCall::StartJob { token, params } => {
+                let (class, goes_on) = (&self.apps[&id].services[&token], self.script.job_goes_on);
+                self.trace.push(format!("{class}.onStartJob {}", params.job_id));
+                self.event(|m, env| m.jobs.on_started(env, id, params.run_id, goes_on));
+            }
+            AppCall::StopJob { token, params } => {
+                let (class, retry) =
+                    (&self.apps[&id].services[&token], self.script.job_wants_retry);
+                let reason = params.stop_reason.name().unwrap();
+                self.trace.push(format!("{class}.onStopJob {} {reason}", params.job_id));
+                self.event(|m, env| m.jobs.on_stopped(env, id, params.run_id, retry));
             }
             AppCall::Receiver { info, delivery, .. } => {
                 let name = class(&info.component.name);

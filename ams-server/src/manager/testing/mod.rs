@@ -18,7 +18,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 pub(crate) use self::app::Script;
 use super::{Answer, AppCall, Caller, Effect, Env, Manager, ProcId, Shared, StartedBy, Ticket};
 use crate::manager::kept::Table;
-use crate::manager::{Composition, Kind, ProcessEffect};
+use crate::manager::{Composition, Kind, ProcessEffect, Reading};
 use crate::packages::Packages;
 
 /// A make-believe process.
@@ -47,6 +47,7 @@ pub(crate) struct Rig {
     pub(crate) announced: Vec<bindery_proto::Intent>,
     /// The time that each alarm clock is wound to.
     pub(crate) wound: BTreeMap<Clock, i64>,
+    pub(crate) watches_network: bool,
     /// How processes ended, oldest first.
     pub(crate) exits: Vec<ApplicationExitInfo>,
     /// Each pid and score that the kernel was told.
@@ -102,6 +103,7 @@ impl Rig {
             log: Vec::new(),
             announced: Vec::new(),
             wound: BTreeMap::new(),
+            watches_network: false,
             exits: Vec::new(),
             scores: Vec::new(),
             kept: BTreeMap::new(),
@@ -169,6 +171,7 @@ impl Rig {
             }
             Effect::WindAlarmClock(clock, Some(due)) => _ = self.wound.insert(clock, due),
             Effect::WindAlarmClock(clock, None) => _ = self.wound.remove(&clock),
+            Effect::WatchNetwork(is_wanted) => self.watches_network = is_wanted,
             Effect::Keep { table, key, row } => {
                 let rows = self.kept.entry(table).or_default();
                 match row {
@@ -190,12 +193,24 @@ impl Rig {
 
     /// Loses all but the packages, the settings and the kept tables.
     pub(crate) fn reboot(&mut self) {
+        self.reboot_at(Duration::ZERO);
+    }
+
+    /// The same, and the machine starts with its clock at this time since 1970.
+    pub(crate) fn reboot_at(&mut self, wall: Duration) {
         let former = std::mem::replace(self, Self::new(&[]));
+        self.read_clocks(wall, Duration::ZERO);
         (self.packages, self.kept) = (former.packages, former.kept);
         self.shared.settings = former.shared.settings;
         for (table, rows) in self.kept.clone() {
             self.event(|manager, env| manager.restore(env, table, rows));
         }
+    }
+
+    /// The clocks now show these times: since 1970, and since the machine started.
+    pub(crate) fn read_clocks(&mut self, wall: Duration, elapsed: Duration) {
+        let reading = Reading { at: self.now, wall, elapsed };
+        self.event(|manager, env| manager.on_clocks_read(env, reading));
     }
 
     pub(crate) fn ticket(&mut self) -> Ticket {
@@ -332,6 +347,7 @@ impl Rig {
         assert!(pending_intents.is_empty(), "{pending_intents:#?}");
         assert!(notifications.is_empty(), "{notifications:#?}");
         assert!(alarms.is_empty() && self.wound.is_empty(), "{alarms:#?}");
+        assert!(self.manager.jobs.is_empty() && !self.watches_network, "{:#?}", self.manager.jobs);
         assert!(self.manager.windows.is_empty(), "{:#?}", self.manager.windows);
         assert_eq!(self.next_timer(), None, "{:#?}", self.shared.timers);
         assert_eq!(self.watches, 0);

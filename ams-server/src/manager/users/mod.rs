@@ -116,6 +116,7 @@ impl Manager {
             let starting = Announcement::about(user, Intent::ACTION_USER_STARTING);
             self.send_announcement(env, starting.needing(INTERACT_ACROSS_USERS));
             self.announce_boot(env, user);
+            self.jobs.ask_for_review();
         }
         Ok(())
     }
@@ -223,6 +224,7 @@ impl Manager {
         }
         // Others may have left a binding or a sticky broadcast with it since it stopped.
         self.end_all_of(env, user);
+        self.jobs.cancel_user(env, user);
         for (package, _) in env.packages.uids(user) {
             self.notifications.forget_package(env, &Poster::new(&package, user));
             super::grants::forget_package(env, &package, user);

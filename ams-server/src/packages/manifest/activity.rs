@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::{
     ActivityInfo, ApplicationInfo, ComponentInfo, DocumentLaunchMode, LaunchMode, LockTaskMode,
+PersistableMode,
 };
 
 use super::element::{Element, parse_integer};
@@ -29,6 +30,12 @@ const LOCK_TASK_MODES: [(&str, LockTaskMode); 4] = [
     ("never", LockTaskMode::NEVER),
     ("always", LockTaskMode::ALWAYS),
     ("if_whitelisted", LockTaskMode::IF_ALLOWLISTED),
+];
+
+const PERSISTABLE_MODES: [(&str, PersistableMode); 3] = [
+    ("persistRootOnly", PersistableMode::ROOT_ONLY),
+    ("persistNever", PersistableMode::NEVER),
+    ("persistAcrossReboots", PersistableMode::ACROSS_REBOOTS),
 ];
 
 /// Android has more words, for things that never change here.
@@ -126,6 +133,7 @@ impl<'a> ActivityReader<'a> {
             parent_activity_name: element.class("parentActivityName"),
             document_launch_mode: mode(element, "documentLaunchMode", &DOCUMENT_LAUNCH_MODES),
             lock_task_mode: mode(element, "lockTaskMode", &LOCK_TASK_MODES),
+            persistable_mode: mode(element, "persistableMode", &PERSISTABLE_MODES),
             relinquish_task_identity: element.is("relinquishTaskIdentity"),
             ..ActivityInfo::default()
         }

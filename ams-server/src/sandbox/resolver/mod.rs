@@ -1,4 +1,4 @@
-//! Lets apps read the machine's name servers and hosts as they are now.
+//! Lets apps read the machine's name servers, hosts and time zone as they are now.
 //!
 //! `/etc/resolv.conf` is often a link into `/run` or `/tmp`, whose target comes after the boot and
 //! is replaced by a rename. A mount and a Landlock rule both stick to the file that they were made
@@ -10,7 +10,7 @@
 mod copies;
 mod watch;
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
@@ -23,9 +23,18 @@ use super::paths::Place;
 use super::trail::{Trail, Untrusted};
 
 const TAG: &str = "Sandbox";
-const FILES: [&str; 2] = ["/etc/resolv.conf", "/etc/hosts"];
+const ZONE: &str = "/etc/localtime";
+const FILES: [&str; 3] = ["/etc/resolv.conf", "/etc/hosts", ZONE];
 /// These hold nothing but such files, so a rule for the whole folder does no harm.
 const FOLDERS: [&str; 2] = ["/run/systemd/resolve", "/run/resolvconf"];
+
+/// What has changed on the machine. Apps that run from now on see it, once `needs_new_zygotes`
+/// has been heeded.
+#[derive(Debug)]
+pub(crate) enum Change {
+    Resolver { needs_new_zygotes: bool },
+    TimeZone { needs_new_zygotes: bool, name: Option<String> },
+}
 
 /// Opens the file at the trail's end, if any user may read it and no app can have chosen it.
 fn open(trail: &Trail, untrusted: &Untrusted) -> io::Result<File> {
@@ -54,33 +63,38 @@ impl Sandbox {
         files.map(Place::read).chain(folders.map(Place::read)).collect()
     }
 
-    /// Follows the files from now on, on a thread of its own. It calls `renew_zygotes` when those
-    /// that run can no longer read one.
-    pub(crate) fn follow_resolver(
-        &self,
-        renew_zygotes: impl Fn() + Send + 'static,
-    ) -> io::Result<()> {
-        let copies = match &self.view {
-            Ok(view) => Some(Copies::new(view.skeleton()?, &self.common)?),
-            Err(_) if self.landlock.is_ok() => None,
-            Err(_) => return Ok(()),
-        };
+    /// Follows the files from now on, on a thread of its own.
+    pub(crate) fn follow_files(&self, tell: impl Fn(Change) + Send + 'static) -> io::Result<()> {
+        let view = self.view.as_ref().ok();
+        let copies = view.map(|view| Copies::new(view.skeleton()?, &self.common)).transpose()?;
+        let needs_new_zygotes = copies.is_none() && self.landlock.is_ok();
         let untrusted = Untrusted::new(&self.settings, &self.home);
         let mut follower = Follower { untrusted, copies, seen: Default::default() };
         let mut watch = Watch::new();
         follower.look(&watch.follow(&FILES));
         thread::Builder::new().name("resolver".to_owned()).spawn(move || {
             while watch.wait() {
-                if follower.look(&watch.follow(&FILES)) {
-                    if follower.copies.is_none() {
-                        renew_zygotes();
-                    }
+                let changed = follower.look(&watch.follow(&FILES));
+                if changed.iter().any(|file| *file != ZONE) {
+                    tell(Change::Resolver { needs_new_zygotes });
                     log::info!(target: TAG, "The machine's name servers or hosts have changed");
+                }
+                if changed.contains(&ZONE) {
+                    tell(Change::TimeZone { needs_new_zygotes, name: zone_name(ZONE.as_ref()) });
                 }
             }
         })?;
         Ok(())
     }
+}
+
+/// A zone's file does not hold its name, but a link to it does: `/usr/share/zoneinfo/Europe/Berlin`.
+fn zone_name(file: &Path) -> Option<String> {
+    let trail = Trail::to(file);
+    trail.turning_points().flat_map(fs::read_link).find_map(|target| {
+        let (_, name) = target.to_str()?.rsplit_once("zoneinfo/")?;
+        Some(name.to_owned())
+    })
 }
 
 struct Follower {
@@ -100,9 +114,9 @@ struct Version {
 }
 
 impl Follower {
-    /// Brings the copies up to date, and says whether a file has changed.
-    fn look(&mut self, trails: &[Trail]) -> bool {
-        let mut has_changed = false;
+    /// Brings the copies up to date, and says which files have changed.
+    fn look(&mut self, trails: &[Trail]) -> Vec<&'static str> {
+        let mut changed = Vec::new();
         for ((name, trail), seen) in FILES.iter().zip(trails).zip(&mut self.seen) {
             let file = open(trail, &self.untrusted).inspect_err(|error| {
                 if error.kind() != io::ErrorKind::NotFound {
@@ -110,7 +124,7 @@ impl Follower {
                 }
             });
             let version = file.as_ref().ok().and_then(|file| Version::of(file, trail));
-            has_changed |= version != *seen;
+            changed.extend((version != *seen).then_some(*name));
             *seen = version;
             if let Some(copies) = &self.copies
                 && let Err(error) = copies.update(name, trail, file.ok())
@@ -118,7 +132,7 @@ impl Follower {
                 log::warn!(target: TAG, "Cannot copy {name} for apps: {error}");
             }
         }
-        has_changed
+        changed
     }
 }
 

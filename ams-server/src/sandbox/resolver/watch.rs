@@ -83,5 +83,5 @@ impl Watch {
 }
 
 fn warn(errno: Errno) {
-    log::warn!(target: TAG, "Apps may miss changes to the name servers, since inotify fails: {errno}");
+    log::warn!(target: TAG, "Apps may miss new name servers or time zones, since inotify fails: {errno}");
 }

@@ -9,6 +9,7 @@ mod display;
 mod input_method;
 mod installer;
 mod instrumentation;
+mod job;
 mod notification;
 mod process;
 mod rollback;
@@ -52,6 +53,7 @@ pub(crate) fn publish(
         input_method::service(gate()),
         installer::service(gate()),
         instrumentation::service(gate()),
+        job::service(gate()),
         notification::service(gate()),
         process::service(gate()),
         rollback::service(gate()),

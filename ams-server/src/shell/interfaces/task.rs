@@ -1,9 +1,9 @@
 //! IActivityTaskManager.
 
 use bindery_binder::{Binder, InlineExecutor, Interface, Result};
-use bindery_proto::Intent;
 use bindery_proto::app::i_activity_task_manager::ActivityPlace;
 use bindery_proto::app::{ActivityTaskManagerProxy, IActivityTaskManagerAsync, RecentTaskInfo};
+use bindery_proto::{Intent, PersistableBundle};
 
 use super::Published;
 use crate::shell::gate::Gate;
@@ -38,6 +38,14 @@ impl IActivityTaskManagerAsync for ActivityTaskManagerService {
             manager.activities.activity_place(caller, &token)
         });
         place.await
+    }
+
+    async fn save_persistent_state(&self, token: Binder, state: PersistableBundle) -> Result<()> {
+        self.0.check_persistable("an activity's persistent state", &state)?;
+        let saved = self.0.call(move |manager, env, caller| {
+            manager.activities.save_persistent_state(env, caller, &token, state)
+        });
+        saved.await
     }
 
     async fn on_back_pressed(&self, token: Binder) -> Result<bool> {

@@ -6,6 +6,7 @@
 //! not depend on how much other apps have stored.
 
 mod journal;
+mod pace;
 #[cfg(test)]
 mod tests;
 
@@ -14,12 +15,14 @@ use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 use std::{mem, thread};
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use self::journal::Journal;
+use self::pace::Pace;
 use super::TAG;
 use crate::durable;
 use crate::manager::kept::Table;
@@ -46,15 +49,19 @@ struct TableFile {
     path: PathBuf,
     state: Mutex<State>,
     writer_ended: Condvar,
+    flush_began: Condvar,
     /// Only the writer takes this.
     stored: Mutex<Stored>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 struct State {
     rows: Rows,
     unstored: Changes,
     has_writer: bool,
+    pace: Pace,
+    /// Whether the writer is to wait no longer.
+    is_flushing: bool,
 }
 
 #[derive(Debug)]
@@ -76,9 +83,21 @@ impl KeptTables {
             let journal_path = path.with_extension("journal");
             let journal = Journal::replay(journal_path.clone(), &mut rows);
             let journal = journal.map_err(|error| named(&journal_path, error))?;
-            let state = Mutex::new(State { rows: rows.clone(), ..State::default() });
+            let state = Mutex::new(State {
+                rows: rows.clone(),
+                unstored: Changes::new(),
+                has_writer: false,
+                pace: Pace::new(table.write_interval(), Instant::now()),
+                is_flushing: false,
+            });
             let stored = Mutex::new(Stored { rows, file_len, journal });
-            let file = TableFile { path, state, writer_ended: Condvar::new(), stored };
+            let file = TableFile {
+                path,
+                state,
+                writer_ended: Condvar::new(),
+                flush_began: Condvar::new(),
+                stored,
+            };
             tables.insert(table, Arc::new(file));
         }
         Ok(Self(tables))
@@ -109,6 +128,10 @@ impl KeptTables {
 
     /// Returns once every change is in its table's file, or has been tried once more.
     pub(super) fn flush(&self) {
+        for file in self.0.values() {
+            file.state().is_flushing = true;
+            file.flush_began.notify_all();
+        }
         self.wait_for_writers();
         for file in self.0.values() {
             file.store_changes();
@@ -142,6 +165,9 @@ impl TableFile {
     fn store_changes(&self) {
         let mut state = self.state();
         while !state.unstored.is_empty() {
+            let delay = state.pace.delay(Instant::now());
+            let waited = self.flush_began.wait_timeout_while(state, delay, |it| !it.is_flushing);
+            state = waited.unwrap_or_else(PoisonError::into_inner).0;
             let mut changes = mem::take(&mut state.unstored);
             drop(state);
             let appended = self.append(&changes);

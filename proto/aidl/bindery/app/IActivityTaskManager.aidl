@@ -2,6 +2,7 @@ package bindery.app;
 
 import android.content.ComponentName;
 import android.content.Intent;
+import android.os.PersistableBundle;
 
 /**
  * Tasks, published as "activity_task". An app needs no permission for the tasks that it began. A
@@ -37,4 +38,8 @@ interface IActivityTaskManager {
     void finishAndRemoveTask(IBinder token, int resultCode, in @nullable Intent resultData);
     /** Goes back to the activity that `intent` names. If that is not below, only finishes. */
     boolean navigateUpTo(IBinder token, in Intent intent);
+
+    /** What an activity with `persistAcrossReboots` has saved. It comes before activityStopped. */
+    @RustDefault
+    void savePersistentState(IBinder token, in PersistableBundle state);
 }

@@ -4,6 +4,8 @@ import android.content.ComponentName;
 import android.content.Intent;
 import android.net.Uri;
 import android.os.Bundle;
+import android.os.PersistableBundle;
+import bindery.app.job.JobParameters;
 import bindery.backup.BackupMode;
 import bindery.content.BroadcastDelivery;
 import bindery.content.Configuration;
@@ -49,6 +51,8 @@ oneway interface IApplicationThread {
         ReferrerIntent[] newIntents;
         /** False for an activity that is visible but not in front: it ends up paused. */
         boolean resume;
+        /** What a persistable activity last saved, perhaps before the system was booted. */
+        @nullable PersistableBundle persistentState;
     }
 
     /** The answer of an activity that was started for a result. */
@@ -172,4 +176,11 @@ oneway interface IApplicationThread {
     /** For a keyboard's window: a text field has the focus, or with null no longer has. */
     @RustDefault
     void scheduleEditor(IBinder token, long session, in @nullable EditorInfo editor);
+
+    /** For a service that has been created. Answered by IJobScheduler.acknowledgeStartMessage. */
+    @RustDefault
+    void scheduleStartJob(IBinder token, in JobParameters params);
+    /** Answered by IJobScheduler.acknowledgeStopMessage. */
+    @RustDefault
+    void scheduleStopJob(IBinder token, in JobParameters params);
 }

@@ -8,4 +8,5 @@ mod lifecycle;
 mod navigation;
 mod placement;
 mod random;
+mod stored;
 mod world;

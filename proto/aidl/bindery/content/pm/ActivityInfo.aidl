@@ -70,4 +70,6 @@ parcelable ActivityInfo {
     boolean fullscreen;
     /** Whether a task with this root is locked. */
     LockTaskMode lockTaskMode = LockTaskMode.NORMAL;
+    /** What of it outlasts a boot. */
+    PersistableMode persistableMode = PersistableMode.ROOT_ONLY;
 }
