@@ -8,6 +8,7 @@ mod aidl;
 mod am;
 mod bmgr;
 mod boot;
+mod bugreport;
 mod bundled;
 mod cmd;
 mod completions;
@@ -49,6 +50,7 @@ use nix::poll::PollTimeout;
     name = "bindery",
     version,
     max_term_width = 100,
+    args_override_self = true,
     after_help = "\
 BINDERY_HOME names the system to use. The default is bindery in your XDG data folder.
 
@@ -71,7 +73,10 @@ enum Command {
     Shutdown(shutdown::Command),
     Doctor(doctor::Command),
     New(project::New),
+    Build(project::Build),
     Run(project::Run),
+    #[command(hide = true)]
+    ReceiveApp(project::Receive),
     Vendor(project::Vendor),
     Pack(pack::Pack),
     Key(pack::Keys),
@@ -89,6 +94,7 @@ enum Command {
     View(view::Command),
     Dumpsys(dumpsys::Command),
     Logcat(logcat::Command),
+    Bugreport(bugreport::Command),
     Trace(trace::Command),
     Aidl(aidl::Command),
     Completions(completions::Command),
@@ -103,7 +109,9 @@ impl Command {
             Self::Shutdown(command) => command.run(),
             Self::Doctor(command) => command.run(),
             Self::New(command) => command.run(),
+            Self::Build(command) => command.run(),
             Self::Run(command) => command.run(),
+            Self::ReceiveApp(command) => command.run(),
             Self::Vendor(command) => command.run(),
             Self::Pack(command) => command.run(),
             Self::Key(command) => command.run(),
@@ -121,6 +129,7 @@ impl Command {
             Self::View(command) => command.run(),
             Self::Dumpsys(command) => command.run(),
             Self::Logcat(command) => command.run(),
+            Self::Bugreport(command) => command.run(),
             Self::Trace(command) => command.run(),
             Self::Aidl(command) => command.run(),
             Self::Completions(command) => command.run(Cli::command()),

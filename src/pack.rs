@@ -1,7 +1,7 @@
 //! `bindery pack` and `bindery key`. Neither needs a running system.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Result, anyhow};
@@ -29,12 +29,7 @@ pub(crate) struct Pack {
 
 impl Pack {
     pub(crate) fn run(self) -> Result<ExitCode> {
-        let key_file = match &self.key {
-            Some(path) => path.clone(),
-            None => Home::from_env()?.owner_key(),
-        };
-        let read = if self.key.is_some() { Key::read } else { Key::read_or_create };
-        let key = read(&key_file)?;
+        let (key_file, key) = (key_file(self.key.as_deref())?, read_key(self.key.as_deref())?);
         if self.output.canonicalize().is_ok_and(|it| key_file.canonicalize().ok() == Some(it)) {
             return Err(crate::usage_error("the zip would replace the key; give -o another file"));
         }
@@ -43,6 +38,19 @@ impl Pack {
         let (package, output) = (packed.package, self.output.display());
         announce(format!("Packed {package} into {output}, signed by {}", key.signer()));
         Ok(ExitCode::SUCCESS)
+    }
+}
+
+/// The key that was named, or else the owner's, which is made on first use.
+pub(crate) fn read_key(named: Option<&Path>) -> Result<Key> {
+    let read = if named.is_some() { Key::read } else { Key::read_or_create };
+    Ok(read(&key_file(named)?)?)
+}
+
+fn key_file(named: Option<&Path>) -> Result<PathBuf> {
+    match named {
+        Some(path) => Ok(path.to_owned()),
+        None => Ok(Home::from_env()?.owner_key()),
     }
 }
 

@@ -31,7 +31,7 @@ pub(crate) enum PmVerb {
     },
     /// Stop a user, and delete its data and its backups
     #[command(after_help = "Example:\n  bindery pm remove-user 10")]
-    RemoveUser(UserId),
+    RemoveUser(Waiting),
 }
 
 #[derive(Debug, clap::Subcommand)]
@@ -60,7 +60,7 @@ pub(crate) enum AmVerb {
 #[derive(Debug, clap::Args)]
 pub(crate) struct Waiting {
     /// Accepted for Android's scripts; the command always waits
-    #[arg(short = 'w')]
+    #[arg(short = 'w', long)]
     wait: bool,
     #[command(flatten)]
     user: UserId,
@@ -75,7 +75,7 @@ impl PmVerb {
                 let user = users.create_user(&name).context("couldn't create User")?;
                 writeln!(io::stdout(), "Success: created user id {}", user.id)?;
             }
-            Self::RemoveUser(UserId { id }) => {
+            Self::RemoveUser(Waiting { user: UserId { id }, .. }) => {
                 users.remove_user(id).with_context(|| format!("couldn't remove user id {id}"))?;
                 writeln!(io::stdout(), "Success: removed user")?;
             }

@@ -10,10 +10,15 @@ use bindery_proto::view::i_display::Info;
 
 use crate::system::System;
 
+const DENSITY_OF_ONE_DP: i32 = 160;
+
 /// Show or change the screen's settings
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  bindery wm size 800x480")]
 pub(crate) struct Command {
+    /// The display; there is only one
+    #[arg(short, global = true, value_name = "ID", value_parser = ["0"])]
+    display: Option<String>,
     #[command(subcommand)]
     setting: Setting,
 }
@@ -23,9 +28,16 @@ enum Setting {
     /// Change the screen's size, or with no argument print it
     #[command(after_help = "Example:\n  bindery wm size 720x1280\n  bindery wm size reset")]
     Size {
-        /// Pixels, or `reset`. The orientation follows
+        /// Pixels, or with dp after a number density-independent ones, or `reset`. The orientation follows
         #[arg(value_name = "WxH", value_parser = parse_size)]
         size: Option<Size>,
+    },
+    /// Change the screen's density, or with no argument print it
+    #[command(after_help = "Example:\n  bindery wm density 240")]
+    Density {
+        /// Dots per inch. `am config --reset` undoes it
+        #[arg(value_parser = clap::value_parser!(i32).range(72..=10_000))]
+        dpi: Option<i32>,
     },
     /// Turn the picture on the panel, or with no argument print how it is turned
     #[command(after_help = "Example:\n  bindery wm user-rotation lock 1")]
@@ -48,8 +60,30 @@ enum Setting {
 
 #[derive(Clone, Copy, Debug)]
 enum Size {
-    Pixels(i32, i32),
+    Given(Length, Length),
     Reset,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Length {
+    Pixels(i32),
+    Dp(i32),
+}
+
+impl Length {
+    fn parse(text: &str) -> Option<Self> {
+        match text.strip_suffix("dp") {
+            Some(number) => number.parse().ok().map(Self::Dp),
+            None => text.strip_suffix("px").unwrap_or(text).parse().ok().map(Self::Pixels),
+        }
+    }
+
+    fn pixels(self, density: i32) -> i32 {
+        match self {
+            Self::Pixels(pixels) => pixels,
+            Self::Dp(dp) => dp.saturating_mul(density) / DENSITY_OF_ONE_DP,
+        }
+    }
 }
 
 impl Command {
@@ -58,8 +92,9 @@ impl Command {
         let display = system.display()?;
         let (info, mut out) = (display.get_info()?, io::stdout());
         match self.setting {
-            Setting::Size { size: Some(Size::Pixels(width, height)) } => {
-                display.set_size(width, height)?;
+            Setting::Size { size: Some(Size::Given(width, height)) } => {
+                let density = system.activity_manager()?.get_configuration()?.density;
+                display.set_size(width.pixels(density), height.pixels(density))?;
             }
             Setting::Size { size: Some(Size::Reset) } => display.reset_size()?,
             Setting::Size { size: None } => {
@@ -67,6 +102,16 @@ impl Command {
                 writeln!(out, "Physical size: {width}x{height}")?;
                 if (info.width, info.height) != full_size(&info) {
                     writeln!(out, "Override size: {}x{}", info.width, info.height)?;
+                }
+            }
+            Setting::Density { dpi } => {
+                let manager = system.activity_manager()?;
+                let now = manager.get_configuration()?;
+                match dpi {
+                    Some(density) => {
+                        manager.update_configuration(&Configuration { density, ..now })?
+                    }
+                    None => writeln!(out, "Physical density: {}", now.density)?,
                 }
             }
             Setting::UserRotation { rotation: Some(turns), .. } => {
@@ -96,8 +141,9 @@ fn parse_size(text: &str) -> Result<Size, &'static str> {
     if text == "reset" {
         return Ok(Size::Reset);
     }
-    let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or_default();
-    let size = width.parse().ok().zip(height.parse().ok());
-    let size = size.map(|(width, height)| Size::Pixels(width, height));
+    // The unit `px` has an x too.
+    let size = text.match_indices(['x', 'X', '×']).find_map(|(at, cross)| {
+        Some(Size::Given(Length::parse(&text[..at])?, Length::parse(&text[at + cross.len()..])?))
+    });
     size.ok_or("expected WxH in pixels, such as 1280x720, or `reset`")
 }

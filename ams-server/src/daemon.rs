@@ -22,6 +22,7 @@ use nix::unistd::getpid;
 use crate::backup::{Transport, Worker};
 use crate::disk::DiskWatch;
 use crate::display::DisplayDriver;
+use crate::dropbox::{DropBox, Run};
 use crate::forker::Forker;
 use crate::groups::{self, AppGroups, Tree};
 use crate::logs::Logs;
@@ -81,6 +82,7 @@ pub struct Daemon {
     logs: Logs,
     log_file: PathBuf,
     log_file_bytes: usize,
+    this_run: Run,
     /// Last, so that it is held until all else has ended.
     _lock: HomeLock,
 }
@@ -143,6 +145,10 @@ impl Daemon {
         shell::follow_devices(&devices, &packages, &mailbox)
             .map_err(Error::during("follow the devices"))?;
         let kept = KeptTables::open(home.root()).map_err(Error::during("read the stored state"))?;
+        let shell = mailbox.clone();
+        let dropbox = DropBox::open(home.root(), settings.log.dropbox_bytes, move |entry| {
+            shell.announce_dropbox_entry(entry);
+        });
         let (disk, bounds) =
             DiskWatch::start(home, &settings.disk, sandbox.has_uids(), mailbox.clone())
                 .map_err(Error::during("watch the apps' data"))?;
@@ -162,7 +168,7 @@ impl Daemon {
         let quota = settings.limits.backup_bytes;
         let transport = Transport::new(home, packages.clone(), mailbox.clone(), quota);
         let worker = Worker::new(transport, settings.deadlines.backup_delay);
-        shell::publish(broker.process(), &mailbox, &packages, &logs, worker, &devices)
+        shell::publish(broker.process(), &mailbox, &packages, &logs, &dropbox, worker, &devices)
             .map_err(Error::during("publish a service"))?;
         let system = system_main(broker.process().clone(), Configuration::default())
             .map_err(Error::during("make the system context"))?;
@@ -175,6 +181,7 @@ impl Daemon {
             packages,
             kept,
             devices,
+            dropbox: dropbox.clone(),
             disk,
             display,
             system,
@@ -186,7 +193,8 @@ impl Daemon {
         let log_file_bytes = settings.log.file_bytes;
         let shell =
             Shell::new(settings, outside, inbox).map_err(Error::during("watch for events"))?;
-        Ok(Self { shell, logs, log_file: home.daemon_output(), log_file_bytes, _lock: lock })
+        let (log_file, this_run) = (home.daemon_output(), Run::begin(home.root(), dropbox));
+        Ok(Self { shell, logs, log_file, log_file_bytes, this_run, _lock: lock })
     }
 
     /// For a daemon with no terminal: sends this process's standard output and error, and the
@@ -199,7 +207,7 @@ impl Daemon {
     /// Serves until the owner shuts the system down or a signal ends it, and returns once every
     /// process of the system has ended.
     pub fn run(self) -> Result<(), Error> {
-        let outcome = self.shell.run();
+        let outcome = self.shell.run().inspect_err(|error| self.this_run.end_with(error));
         log::logger().flush();
         outcome
     }

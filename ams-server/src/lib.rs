@@ -25,6 +25,7 @@ mod decor;
 mod detach;
 mod disk;
 mod display;
+mod dropbox;
 mod durable;
 mod forker;
 mod groups;
@@ -55,6 +56,7 @@ pub use crate::settings::{ConfigError, SettingError, Settings};
 pub mod internal {
     pub use crate::compositor::{Format, Pixels, RoundRect, Source, Surface, paint};
     pub use crate::display::protocol as display;
+    pub use crate::dropbox::read_dropbox;
     pub use crate::packages::{
         ArchiveError, ComponentOutline, InspectError, Inspection, Key, KeyError, Packed, inspect,
         pack, signer_of,

@@ -9,6 +9,12 @@ pub fn is_stopped(pid: u32) -> bool {
     matches!(stat_field(Pid::from_raw(pid.cast_signed()), 0).as_deref(), Some("T" | "t"))
 }
 
+/// Whether a debugger is attached to the process.
+pub(crate) fn is_traced(pid: i32) -> bool {
+    let status = fs::read(format!("/proc/{pid}/status")).unwrap_or_default();
+    field(&String::from_utf8_lossy(&status), "TracerPid:").is_some_and(|tracer| tracer != 0)
+}
+
 /// None if the process is gone, or hidden.
 pub(crate) fn parent_of(pid: Pid) -> Option<Pid> {
     parse_pid(&stat_field(pid, 1)?)

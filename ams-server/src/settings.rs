@@ -295,6 +295,10 @@ settings! {
         "log.lifecycle-bytes" => lifecycle_bytes: usize = 2 * MIB, Bytes(64 * KIB..=GIB);
         /// Bytes in a detached daemon's `daemon.log`, and again in `daemon.log.1`.
         "log.file-bytes" => file_bytes: usize = MIB, Bytes(32 * KIB..=GIB);
+        /// Bytes on the disk for the reports of crashes and hangs. One package may take an eighth.
+        "log.dropbox-bytes" => dropbox_bytes: usize = 4 * MIB, Bytes(512 * KIB..=64 * MIB);
+        /// Warnings and errors that one app gets into systemd's journal in a minute.
+        "log.journal-lines" => journal_lines: usize = 200, Count(0..=1_000_000);
     }
 
     /// The broker hands these to every process of the system, apps and plain programs alike.

@@ -1,6 +1,7 @@
 //! What the daemon and the command need of this crate. It is no promise: any release may change it.
 
 pub use crate::activity_thread::system_server::{apply_configuration, system_main};
+pub use crate::crash::backtrace::describe as describe_backtrace;
 pub use crate::sys::release_free_memory;
 pub use crate::view::decor::layer_of_manifest;
 pub use crate::zygote::assignment::is_stand_in;

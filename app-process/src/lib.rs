@@ -38,6 +38,7 @@
 //! | Locking a kiosk | [`DevicePolicyManager`] |
 //! | Updates | [`PackageInstaller`], [`RollbackManager`] |
 //! | Backups | [`backup`] |
+//! | Reports of crashes and hangs | [`DropBoxManager`] |
 //! | Driving an app from inside | [`InstrumentationRunner`] |
 //!
 //! [`binder`] and [`proto`] are the crates below this one. The flag types are made with
@@ -51,8 +52,9 @@ mod component_factory;
 pub mod content;
 mod context;
 mod crash;
-mod device_policy;
 mod device_manager;
+mod device_policy;
+mod dropbox;
 mod error;
 mod instrumentation;
 #[doc(hidden)]
@@ -60,6 +62,7 @@ pub mod internal;
 mod io_errors;
 mod loaded_apk;
 pub mod logging;
+mod main_stack;
 mod notify;
 mod os;
 mod package_manager;
@@ -84,8 +87,8 @@ pub use bindery_proto as proto;
 pub use bindery_proto::content::pm::{InstallOutcome, InstallStatus, SessionParams};
 #[doc(no_inline)]
 pub use bindery_proto::{
-    BindFlags, Bundle, ComponentName, Intent, IntentFilter, IntentFlags, LockTaskFeatures,
-    PendingIntent, PendingIntentFlags, PersistableBundle, Uri,
+    BindFlags, Bundle, ComponentName, Intent, IntentFilter, IntentFlags, IntentUriFlags,
+    LockTaskFeatures, PendingIntent, PendingIntentFlags, PersistableBundle, Uri,
 };
 
 pub use activity_thread::{ActivityThread, ProviderClientRecord};
@@ -112,8 +115,9 @@ pub use context::{
     BroadcastOptions, Context, ContextFlags, ContextImpl, ContextThemeWrapper, ContextWrapper,
     ReceiverOptions, ReceiverRestrictedContext, SendOptions, UserHandle, WriteMode,
 };
-pub use device_policy::DevicePolicyManager;
 pub use device_manager::DeviceManager;
+pub use device_policy::DevicePolicyManager;
+pub use dropbox::{DropBoxEntry, DropBoxManager};
 pub use error::{CallbackResult, Error, Result};
 pub use instrumentation::{
     ActivityMonitor, Instrumentation, InstrumentationContext, InstrumentationHooks,

@@ -12,6 +12,9 @@ pub enum ValueError {
     /// A MIME type is not written as `type/subtype`.
     #[error("Malformed MIME type: {0:?}; write it as type/subtype, type/* or */*")]
     MimeType(String),
+    /// A URI cannot be read as an intent, or an intent cannot be written as one.
+    #[error("Bad intent URI {0}")]
+    IntentUri(String),
 }
 
 impl From<ValueError> for bindery_binder::Error {

@@ -69,7 +69,7 @@ pub use flags::{BindFlags, IntentFlags, LockTaskFeatures, PendingIntentFlags};
 pub use generated::bindery::*;
 #[doc(inline)]
 pub use host::{Home, HomeError};
-pub use intent::{FilterKey, Intent, IntentFilter, MatchQuality};
+pub use intent::{FilterKey, Intent, IntentFilter, IntentUriFlags, MatchQuality};
 pub use messenger::{Message, Messenger};
 pub use pending_intent::PendingIntent;
 #[doc(hidden)]

@@ -3,6 +3,7 @@
 mod absent;
 mod broadcast;
 mod config;
+mod debug;
 mod instrument;
 mod processes;
 mod start;
@@ -12,8 +13,8 @@ use std::process::ExitCode;
 
 use anyhow::{Result, anyhow, bail};
 use bindery_app::content::ContentResolver;
-use bindery_proto::Intent;
 use bindery_proto::app::ActivityManagerProxy;
+use bindery_proto::{Intent, IntentUriFlags};
 
 use crate::intent::IntentArgs;
 use crate::output::{announce, complain, warn};
@@ -66,6 +67,24 @@ enum Verb {
     Crash(processes::Crash),
 
     SendTrimMemory(processes::SendTrimMemory),
+
+    SetDebugApp(debug::SetDebugApp),
+
+    /// Undo set-debug-app, and let a process that waits for a debugger go on
+    #[command(after_help = "Example:\n  bindery am clear-debug-app")]
+    ClearDebugApp,
+
+    /// Print an intent as a URI that begins with its data
+    #[command(after_help = "Example:\n  bindery am to-uri -d geo:0,0 -p org.example.app")]
+    ToUri(IntentArgs),
+
+    /// Print an intent as an intent: URI
+    #[command(after_help = "Example:\n  bindery am to-intent-uri -a org.example.PAY --ei table 7")]
+    ToIntentUri(IntentArgs),
+
+    /// Print an intent as an android-app: URI
+    #[command(after_help = "Example:\n  bindery am to-app-uri -p org.example.app")]
+    ToAppUri(IntentArgs),
 
     /// Return once no start, lifecycle step, service callback or broadcast is under way
     #[command(after_help = "Example:\n  bindery am wait-idle && bindery dumpsys activity")]
@@ -127,6 +146,11 @@ impl Command {
             Verb::Instrument(command) => return command.run(),
             Verb::Crash(command) => command.run()?,
             Verb::SendTrimMemory(command) => command.run()?,
+            Verb::SetDebugApp(command) => command.run()?,
+            Verb::ClearDebugApp => debug::clear(&System::connect()?)?,
+            Verb::ToUri(intent) => print_uri(&intent, IntentUriFlags::empty())?,
+            Verb::ToIntentUri(intent) => print_uri(&intent, IntentUriFlags::INTENT_SCHEME)?,
+            Verb::ToAppUri(intent) => print_uri(&intent, IntentUriFlags::ANDROID_APP_SCHEME)?,
             Verb::WaitIdle { timeout } => wait_idle(timeout)?,
             Verb::Config(command) => command.run()?,
             Verb::Task(command) => command.run()?,
@@ -166,6 +190,11 @@ fn stop_service(args: &ServiceArgs) -> Result<ExitCode> {
     }
     complain("Service not stopped: was not running.");
     Ok(ExitCode::FAILURE)
+}
+
+fn print_uri(intent: &IntentArgs, form: IntentUriFlags) -> Result<()> {
+    announce(intent.to_intent()?.to_uri(form).map_err(crate::usage_error)?);
+    Ok(())
 }
 
 fn wait_idle(seconds: u32) -> Result<()> {

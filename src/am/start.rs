@@ -1,23 +1,29 @@
 //! `bindery am start`.
 
 use std::io::{self, Write};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow, bail};
 use bindery_proto::app::i_activity_manager::{StartRequest, StartResult, WaitResult};
 use bindery_proto::content::pm::PackageManagerProxy;
+use bindery_proto::view::KeyCode;
 use bindery_proto::{ComponentName, Intent, IntentFlags};
 
-use super::{USER_CURRENT, absent, resolve_type};
+use super::{USER_CURRENT, absent, debug, resolve_type};
 use crate::intent::IntentArgs;
 use crate::output::{announce, printable};
 use crate::system::{System, UserArg};
+
+const SETTLE_MILLIS: i64 = 30_000;
 
 /// Start an activity
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:
   bindery am start -W -n org.example.app/.Main --es greeting hello
   bindery am start -a android.intent.action.VIEW -d https://example.org/
+  bindery am start 'intent:#Intent;action=org.example.PAY;i.table=7;end'
+  bindery am start -D org.example.app
   bindery am start org.example.app")]
 pub(super) struct Command {
     /// Wait until the activity is shown, and print how long that took
@@ -26,6 +32,15 @@ pub(super) struct Command {
     /// Force-stop the activity's package first
     #[arg(short = 'S')]
     stop_first: bool,
+    /// Force-stop it too, and have its new process wait for a debugger
+    #[arg(short = 'D', conflicts_with = "repeat")]
+    debug: bool,
+    /// Start it this many times, with BACK or with -S in between
+    #[arg(short = 'R', value_name = "COUNT", default_value_t = 1)]
+    repeat: u32,
+    /// The display to start it on; there is only one
+    #[arg(long, value_name = "ID", value_parser = ["0"])]
+    display: Option<String>,
     #[command(flatten)]
     user: UserArg,
     #[command(flatten)]
@@ -34,35 +49,69 @@ pub(super) struct Command {
 
 impl Command {
     pub(super) fn run(self) -> Result<()> {
-        let mut intent = self.intent.to_intent()?;
+        let intent = self.intent.to_intent()?;
         let system = System::connect()?;
+        for left in (0..self.repeat.max(1)).rev() {
+            self.start(&system, intent.clone())?;
+            if left > 0 && !self.stop_first {
+                system.activity_manager()?.wait_for_idle(SETTLE_MILLIS)?;
+                crate::input::press(&system, KeyCode::BACK)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn start(&self, system: &System, mut intent: Intent) -> Result<()> {
         let manager = system.activity_manager()?;
         let user = self.user.or(USER_CURRENT);
-        let resolved_type = resolve_type(&system, &intent)?;
+        let resolved_type = resolve_type(system, &intent)?;
 
-        let target = self.find_target(&system, &intent, resolved_type.as_deref())?;
-        if let Some(target) = target.as_ref().filter(|_| self.stop_first) {
+        let target = self.find_target(system, &intent, resolved_type.as_deref())?;
+        let debugged = match target.as_ref().filter(|_| self.debug) {
+            Some(target) => self.prepare_to_debug(system, target)?,
+            None => None,
+        };
+        if let Some(target) = target.as_ref().filter(|_| self.stop_first || debugged.is_some()) {
             announce(format_args!("Stopping: {}", target.package()));
             manager.force_stop_package(target.package(), user)?;
         }
         announce(format_args!("Starting: {intent}"));
         intent.add_flags(IntentFlags::ACTIVITY_NEW_TASK);
-        if self.intent.is_bare_package() {
+        if self.intent.is_bare_package() || debugged.is_some() {
             intent.set_component(target);
         }
 
         let request = StartRequest { intent, resolved_type, ..StartRequest::default() };
+        let Some(process) = debugged else { return self.send(system, &request) };
+        let notice = thread::spawn(move || debug::announce_pid(&manager, &process));
+        self.send(system, &request).inspect_err(|_| drop(debug::clear(system)))?;
+        // With -W the debugger has come by now, whether or not the pid was printed first.
+        if self.wait { Ok(()) } else { notice.join().unwrap_or(Ok(())) }
+    }
+
+    fn send(&self, system: &System, request: &StartRequest) -> Result<()> {
+        let (manager, user) = (system.activity_manager()?, self.user.or(USER_CURRENT));
         let conclude = |result| {
             explain(result, &request.intent)
-                .map_err(|error| absent::explain(error, &system, &request.intent, user))
+                .map_err(|error| absent::explain(error, system, &request.intent, user))
         };
         if !self.wait {
-            return conclude(manager.start_activity_as_user(&request, user)?);
+            return conclude(manager.start_activity_as_user(request, user)?);
         }
         let began = Instant::now();
-        let waited = manager.start_activity_and_wait(&request, user)?;
+        let waited = manager.start_activity_and_wait(request, user)?;
         conclude(waited.result)?;
         print_times(&waited, began.elapsed())
+    }
+
+    /// Gives the name of the activity's process. None if there is no such activity.
+    fn prepare_to_debug(&self, system: &System, target: &ComponentName) -> Result<Option<String>> {
+        let (intent, user) = (Intent::new().class(target.clone()), self.user.or(USER_CURRENT));
+        let found = system.package_manager()?.query_intent_activities(&intent, None, 0, user)?;
+        let Some(activity) = found.into_iter().next() else { return Ok(None) };
+        let process = activity.component.process_name;
+        system.process_manager()?.set_debug_app(Some(&process), true, false)?;
+        Ok(Some(process))
     }
 
     /// The activity that is meant, where this command has to know it.
@@ -73,7 +122,7 @@ impl Command {
         resolved_type: Option<&str>,
     ) -> Result<Option<ComponentName>> {
         let launcher = self.intent.is_bare_package();
-        if intent.get_component().is_some() || !(launcher || self.stop_first) {
+        if intent.get_component().is_some() || !(launcher || self.stop_first || self.debug) {
             return Ok(intent.get_component().cloned());
         }
         // Launcher activities seldom have the DEFAULT category.

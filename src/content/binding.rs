@@ -21,7 +21,7 @@ impl FromStr for Binding {
             [name, kind, value] if !name.is_empty() => (name, kind, value),
             _ => return Err("expected NAME:TYPE:VALUE, such as title:s:Milk".to_owned()),
         };
-        let (in_row, in_bundle) = match kind {
+        let (in_row, in_bundle) = match kind.to_ascii_lowercase().as_str() {
             "s" => parse::<String>(value, "a string")?,
             "b" => parse::<bool>(&value.to_ascii_lowercase(), "true or false")?,
             "i" => parse::<i32>(value, "a 32-bit integer")?,
@@ -63,6 +63,7 @@ mod tests {
             ("a:s:", ContentValue::Text(String::new())),
             ("a:b:TRUE", ContentValue::Bool(true)),
             ("a:i:-3", ContentValue::Integer(-3)),
+            ("a:L:3", ContentValue::Integer(3)),
             ("a:l:5000000000", ContentValue::Integer(5_000_000_000)),
             ("a:f:0.1", ContentValue::Real(0.1)),
             ("a:d:1e3", ContentValue::Real(1000.0)),

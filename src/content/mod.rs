@@ -2,6 +2,7 @@
 
 mod binding;
 
+use std::convert::Infallible;
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
@@ -33,7 +34,7 @@ enum Action {
         #[command(flatten)]
         target: Target,
         /// The columns to print, separated by colons
-        #[arg(long, value_name = "COLUMNS", value_delimiter = ':')]
+        #[arg(long, value_name = "COLUMNS", value_delimiter = ':', value_parser = parse_column)]
         projection: Option<Vec<String>>,
         #[command(flatten)]
         rows: Rows,
@@ -129,7 +130,7 @@ struct Target {
 #[derive(Debug, clap::Args)]
 struct Rows {
     /// Which rows, in the provider's language: usually SQL
-    #[arg(long = "where", value_name = "CONDITION")]
+    #[arg(long = "where", value_name = "CONDITION", allow_hyphen_values = true)]
     condition: Option<String>,
 }
 
@@ -145,6 +146,11 @@ impl Rows {
     fn selection(&self) -> Selection {
         Selection { clause: self.condition.clone(), ..Selection::default() }
     }
+}
+
+/// Android allows spaces around the colons.
+fn parse_column(text: &str) -> Result<String, Infallible> {
+    Ok(text.trim().to_owned())
 }
 
 fn parse_uri(text: &str) -> Result<Uri, &'static str> {

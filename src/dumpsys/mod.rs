@@ -1,6 +1,7 @@
 //! `bindery dumpsys`: the system's state. The daemon gives JSON, which `text` lays out for people.
 
 mod binder;
+pub(crate) mod dropbox;
 mod exits;
 mod text;
 pub(crate) mod view;
@@ -49,6 +50,7 @@ enum Subject {
     /// The contexts that are alive in each app process
     #[command(after_help = "Example:\n  bindery dumpsys contexts")]
     Contexts,
+    Dropbox(dropbox::Command),
     /// The memory of each process, and how much is left
     #[command(after_help = "Example:\n  bindery dumpsys meminfo")]
     Meminfo,
@@ -89,13 +91,20 @@ enum Subject {
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum Section {
+    #[value(alias = "p")]
     Processes,
+    #[value(alias = "a")]
     Activities,
+    #[value(alias = "s")]
     Services,
+    #[value(alias = "b")]
     Broadcasts,
+    #[value(alias = "prov")]
     Providers,
     /// The URI grants
+    #[value(alias = "perm")]
     Permissions,
+    #[value(alias = "i")]
     Intents,
     /// Why processes ended; shown only if it is asked for
     ExitInfo,
@@ -118,6 +127,9 @@ impl Section {
 
 impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
+        if let Subject::Dropbox(command) = &self.subject {
+            return command.run(self.json);
+        }
         let state = self.subject.fetch(&System::connect()?)?;
         // Clap hands on all that follows a name which it does not know.
         let is_json = self.json
@@ -150,6 +162,7 @@ impl Subject {
             Self::Contexts => section("contexts"),
             Self::Rollback => section("rollback"),
             Self::Jobscheduler => section(JobSchedulerProxy::SERVICE_NAME),
+            Self::Dropbox(_) => unreachable!("it needs no system, and prints in its own way"),
             Self::Quota => section("quota"),
             Self::Meminfo => parse(&system.process_manager()?.dump_memory()?),
             Self::Notification => {
@@ -171,6 +184,14 @@ impl Subject {
             }
         }
     }
+}
+
+/// The subjects that a running system shows whole, given only their name.
+pub(crate) fn subjects() -> Vec<String> {
+    let all = <Subject as clap::Subcommand>::augment_subcommands(clap::Command::new("dumpsys"));
+    let whole =
+        all.get_subcommands().filter(|it| !it.get_arguments().any(clap::Arg::is_required_set));
+    whole.map(|it| it.get_name().to_owned()).filter(|name| name != "dropbox").collect()
 }
 
 fn fetch_other(system: &System, words: &[String]) -> Result<Value> {

@@ -8,7 +8,7 @@ type Parsed<T> = Result<T, String>;
 /// The option's name, its help, and how it reads its value.
 type Kind = (&'static str, &'static str, fn(&str) -> Parsed<Value>);
 
-const KINDS: [Kind; 13] = [
+const KINDS: [Kind; 18] = [
     ("es", "A string", |text| Ok(Value::String(text.to_owned()))),
     ("ez", "A boolean", |text| boolean(text).map(Value::Bool)),
     ("ei", "An int", |text| integer(text).map(Value::Int)),
@@ -22,6 +22,11 @@ const KINDS: [Kind; 13] = [
     ("efa", "Floats, between commas", |text| list(text, real).map(Value::FloatArray)),
     ("eda", "Doubles, between commas", |text| list(text, real).map(Value::DoubleArray)),
     ("esa", r"Strings, between commas; \, is a comma", |text| Ok(Value::StringArray(split(text)))),
+    ("eial", "Ints, as a list and not an array", |text| list(text, integer::<i32>).map(boxed)),
+    ("elal", "Longs, as a list", |text| list(text, integer::<i64>).map(boxed)),
+    ("efal", "Floats, as a list", |text| list(text, real::<f32>).map(boxed)),
+    ("edal", "Doubles, as a list", |text| list(text, real::<f64>).map(boxed)),
+    ("esal", "Strings, as a list", |text| Ok(boxed(split(text)))),
 ];
 
 /// The one option that takes no value.
@@ -55,7 +60,7 @@ pub(super) fn parse(matches: &ArgMatches) -> Parsed<Bundle> {
 }
 
 /// Decimal, or hexadecimal after `0x` or `#`.
-pub(super) fn integer<T: TryFrom<i128>>(text: &str) -> Parsed<T> {
+pub(crate) fn integer<T: TryFrom<i128>>(text: &str) -> Parsed<T> {
     let (sign, unsigned) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
     let hex = ["0x", "0X", "#"].into_iter().find_map(|prefix| unsigned.strip_prefix(prefix));
     let magnitude =
@@ -64,8 +69,10 @@ pub(super) fn integer<T: TryFrom<i128>>(text: &str) -> Parsed<T> {
     value.ok_or_else(|| format!("{text:?} is not a whole number of {} bits", size_of::<T>() * 8))
 }
 
+/// Java allows the type's letter at the end.
 fn real<T: std::str::FromStr>(text: &str) -> Parsed<T> {
-    text.parse().map_err(|_| format!("{text:?} is not a number"))
+    let bare = text.strip_suffix(['f', 'F', 'd', 'D']).unwrap_or(text);
+    text.parse().or_else(|_| bare.parse()).map_err(|_| format!("{text:?} is not a number"))
 }
 
 fn boolean(text: &str) -> Parsed<bool> {
@@ -84,7 +91,11 @@ fn component(text: &str) -> Parsed<ComponentName> {
 }
 
 fn list<T>(text: &str, read: fn(&str) -> Parsed<T>) -> Parsed<Vec<T>> {
-    split(text).iter().map(|item| read(item.trim())).collect()
+    split(text.trim_end_matches(',')).iter().map(|item| read(item.trim())).collect()
+}
+
+fn boxed(items: Vec<impl Into<Value>>) -> Value {
+    Value::List(items.into_iter().map(Into::into).collect())
 }
 
 fn split(text: &str) -> Vec<String> {

@@ -6,9 +6,10 @@ mod extras;
 mod flags;
 
 use anyhow::Result;
-use bindery_proto::{ComponentName, Intent, IntentFlags, Uri};
+use bindery_proto::{ComponentName, Intent, IntentFlags, IntentUriFlags, Uri};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
+pub(crate) use self::extras::integer;
 use crate::usage_error;
 
 const HEADING: &str = "Intent";
@@ -45,7 +46,7 @@ impl Args for IntentArgs {
             .arg(
                 Arg::new("TARGET")
                     .value_name("URI|COMPONENT|PACKAGE")
-                    .help("A URI to view, or a component or package to launch")
+                    .help("An intent: or android-app: URI, a URI to view, or what to launch")
                     .help_heading(HEADING),
             )
             .args(extras::args())
@@ -84,10 +85,20 @@ impl IntentArgs {
         let categories = self.0.get_many::<String>("CATEGORY").into_iter().flatten();
         let mut categories: Vec<&str> = categories.map(String::as_str).collect();
 
+        let (mut mime_type, mut identifier) = (self.text("MIME_TYPE"), self.text("IDENTIFIER"));
+        let mut from_uri = Intent::new();
         match self.target() {
             Some(Target::Uri(uri)) => {
-                data = data.or(Some(uri));
-                action = action.or(Some(Intent::ACTION_VIEW));
+                from_uri = Intent::parse_uri(uri, IntentUriFlags::all()).map_err(usage_error)?;
+                if action.is_none() && categories.is_empty() {
+                    categories.extend(from_uri.get_categories().iter().map(String::as_str));
+                }
+                action = action.or(from_uri.get_action());
+                data = data.or(from_uri.get_data().map(Uri::as_str));
+                mime_type = mime_type.or(from_uri.get_type());
+                identifier = identifier.or(from_uri.get_identifier());
+                package = package.or(from_uri.get_package());
+                component = from_uri.get_component().cloned().or(component);
             }
             Some(Target::Component(name)) => component = Some(name.parse().map_err(usage_error)?),
             Some(Target::Package(name)) => package = package.or(Some(name)),
@@ -100,14 +111,14 @@ impl IntentArgs {
             }
         }
 
-        let mut intent = match (data.map(Uri::parse), self.text("MIME_TYPE")) {
+        let mut intent = match (data.map(Uri::parse), mime_type) {
             (Some(data), Some(mime_type)) => Intent::new().data_and_type(data, mime_type),
             (Some(data), None) => Intent::new().data(data),
             (None, Some(mime_type)) => Intent::new().mime_type(mime_type),
             (None, None) => Intent::new(),
         };
         intent = action.into_iter().fold(intent, Intent::action);
-        intent = self.text("IDENTIFIER").into_iter().fold(intent, Intent::identifier);
+        intent = identifier.into_iter().fold(intent, Intent::identifier);
         intent = categories.into_iter().fold(intent, Intent::category);
         intent.set_package(package.map(str::to_owned));
         intent.set_component(component);
@@ -116,7 +127,8 @@ impl IntentArgs {
         }
 
         intent.add_flags(self.0.get_one::<IntentFlags>("FLAGS").copied().unwrap_or_default());
-        intent.add_flags(flags::named(&self.0));
+        intent.add_flags(flags::named(&self.0) | from_uri.get_flags());
+        let intent = intent.extras(from_uri.get_extras().clone());
         Ok(intent.extras(extras::parse(&self.0).map_err(usage_error)?))
     }
 
@@ -176,6 +188,16 @@ mod tests {
             ("a.b/.C", format!("{launch} cmp=a.b/.C")),
             ("a.b", format!("{launch} pkg=a.b")),
             ("-a A a.b", "act=A pkg=a.b".to_owned()),
+            ("-t a/b s:p", "act=android.intent.action.VIEW dat=s:p typ=a/b".to_owned()),
+            (
+                "intent:p#Intent;scheme=s;action=A;category=c;end",
+                "act=A cat=[c] dat=s:p".to_owned(),
+            ),
+            ("-a B -f 2 intent:#Intent;category=c;launchFlags=1;end", "act=B flg=0x3".to_owned()),
+            (
+                "-n a/B android-app://a#Intent;action=A;component=a/C;end",
+                "act=A pkg=a cmp=a/C".into(),
+            ),
         ];
         for (line, parts) in cases {
             assert_eq!(parse(line).unwrap().to_string(), format!("Intent {{ {parts} }}"));
@@ -204,6 +226,12 @@ mod tests {
             (r"--esa k a\,b,c", Value::StringArray(vec!["a,b".into(), "c".into()])),
             ("--ei k 1 --es k last", Value::String("last".into())),
             ("--es k first --ei k 2", Value::Int(2)),
+            ("--eia k 1,2,", Value::IntArray(vec![1, 2])),
+            ("--ef k 1.5f", Value::Float(1.5)),
+            ("--eial k 1,2", Value::List(vec![Value::Int(1), Value::Int(2)])),
+            ("--esal k a", Value::List(vec![Value::String("a".into())])),
+            ("intent:#Intent;l.k=7;end", Value::Long(7)),
+            ("--ei k 1 intent:#Intent;l.k=7;end", Value::Int(1)),
         ];
         for (line, value) in cases {
             let intent = parse(&format!("{line} -a A")).unwrap();
@@ -221,6 +249,7 @@ mod tests {
             ("-a A --ez k maybe", "true or false"),
             ("-a A -f nine", "nine"),
             ("-n plain", "plain"),
+            ("intent:#Intent;action=A", "does not close"),
         ];
         for (line, expected) in cases {
             let message = parse(line).unwrap_err().to_string();

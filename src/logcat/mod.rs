@@ -2,17 +2,21 @@
 
 mod filter;
 mod format;
+mod start;
 
 use std::io::{self, BufWriter, Write};
 use std::process::{self, ExitCode};
 use std::thread;
 
 use anyhow::{Result, bail};
+use bindery_proto::log::i_log_service::Batch;
 use bindery_proto::log::{LogBuffer, LogEntry, LogServiceProxy};
 use nix::poll::PollTimeout;
+use regex_lite::Regex;
 
 use self::filter::Filter;
 use self::format::Format;
+use self::start::Start;
 use crate::system::System;
 use crate::{output, usage_error};
 
@@ -43,6 +47,21 @@ pub(crate) struct Command {
     /// Print only what this process wrote
     #[arg(long)]
     pid: Option<i32>,
+    /// Print only what these uids wrote
+    #[arg(long = "uid", value_name = "UID", value_delimiter = ',')]
+    uids: Vec<i32>,
+    /// Print only the messages that match
+    #[arg(short = 'e', long, value_name = "EXPRESSION", allow_hyphen_values = true)]
+    regex: Option<Regex>,
+    /// Exit after this many entries
+    #[arg(short, long, value_name = "COUNT", value_parser = clap::value_parser!(u64).range(1..))]
+    max_count: Option<u64>,
+    /// Print the last COUNT entries, or those since '[YYYY-]MM-DD hh:mm:ss.mmm', and exit
+    #[arg(short = 't', value_name = "COUNT|TIME", conflicts_with_all = ["clear", "from"])]
+    tail: Option<Start>,
+    /// Begin as -t does, and follow the log
+    #[arg(short = 'T', value_name = "COUNT|TIME", conflicts_with = "clear")]
+    from: Option<Start>,
     /// TAG:LEVEL prints that level and up, of V, D, I, W, E, F and S (silent); * is all other tags
     #[arg(value_name = "FILTER")]
     filters: Vec<String>,
@@ -50,9 +69,12 @@ pub(crate) struct Command {
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
 enum BufferName {
+    /// It has what Android puts into `system` too
+    #[value(alias = "system")]
     Main,
     Crash,
     Lifecycle,
+    Default,
     All,
 }
 
@@ -62,6 +84,7 @@ impl BufferName {
             Self::Main => &[LogBuffer::MAIN],
             Self::Crash => &[LogBuffer::CRASH],
             Self::Lifecycle => &[LogBuffer::LIFECYCLE],
+            Self::Default => &[LogBuffer::MAIN, LogBuffer::CRASH],
             Self::All => &[LogBuffer::MAIN, LogBuffer::CRASH, LogBuffer::LIFECYCLE],
         }
     }
@@ -78,10 +101,20 @@ impl Command {
             logs.clear(&buffers)?;
         } else {
             let admits = |entry: &LogEntry| {
-                filter.admits(entry) && self.pid.is_none_or(|pid| pid == entry.pid)
+                filter.admits(entry)
+                    && self.pid.is_none_or(|pid| pid == entry.pid)
+                    && (self.uids.is_empty() || self.uids.contains(&entry.uid))
+                    && self.regex.as_ref().is_none_or(|it| it.is_match(&format::message(entry)))
             };
-            Reading { buffers: &buffers, cursor: 0, follows: !self.dump, format: self.format }
-                .print(&logs, admits)?;
+            let reading = Reading {
+                buffers: &buffers,
+                cursor: 0,
+                start: self.tail.or(self.from),
+                follows: !self.dump && self.tail.is_none(),
+                left: self.max_count.unwrap_or(u64::MAX),
+                format: self.format,
+            };
+            reading.print(&logs, admits)?;
         }
         Ok(ExitCode::SUCCESS)
     }
@@ -94,13 +127,18 @@ pub(crate) fn follow(
     admits: impl Fn(&LogEntry) -> bool,
 ) -> Result<()> {
     let buffers = &[LogBuffer::MAIN, LogBuffer::CRASH];
-    Reading { buffers, cursor, follows: true, format: Format::Threadtime }.print(logs, admits)
+    let format = Format::Threadtime;
+    Reading { buffers, cursor, start: None, follows: true, left: u64::MAX, format }
+        .print(logs, admits)
 }
 
 struct Reading<'a> {
     buffers: &'a [LogBuffer],
     cursor: i64,
+    start: Option<Start>,
     follows: bool,
+    /// How many more entries to print.
+    left: u64,
     format: Format,
 }
 
@@ -110,22 +148,43 @@ impl Reading<'_> {
             thread::Builder::new().name("stdout".into()).spawn(exit_when_stdout_closes)?;
         }
         let mut out = BufWriter::new(io::stdout().lock());
-        let wait_millis = if self.follows { i32::MAX } else { 0 };
-        let mut end_at_start = None;
+        let mut entries = self.read_to_end(logs)?;
+        // As on Android, the count is of all entries, and the filters come after it.
+        if let Some(start) = self.start {
+            start.cut(&mut entries);
+        }
         loop {
-            let batch = match logs.read(self.buffers, self.cursor, wait_millis) {
-                Err(error) if error.is_dead_object() => bail!("the system has ended"),
-                read => read?,
-            };
-            for entry in batch.entries.iter().filter(|entry| admits(entry)) {
+            for entry in entries.iter().filter(|entry| admits(entry)) {
                 self.format.write(&mut out, entry)?;
+                self.left -= 1;
+                if self.left == 0 {
+                    return Ok(out.flush()?);
+                }
             }
             out.flush()?;
-            if !self.follows && batch.cursor >= *end_at_start.get_or_insert(batch.end) {
+            if !self.follows {
                 return Ok(());
             }
-            self.cursor = batch.cursor;
+            entries = self.read(logs, i32::MAX)?.entries;
         }
+    }
+
+    /// All that was logged before it began.
+    fn read_to_end(&mut self, logs: &LogServiceProxy) -> Result<Vec<LogEntry>> {
+        let Batch { mut entries, end, .. } = self.read(logs, 0)?;
+        while self.cursor < end {
+            entries.extend(self.read(logs, 0)?.entries);
+        }
+        Ok(entries)
+    }
+
+    fn read(&mut self, logs: &LogServiceProxy, wait_millis: i32) -> Result<Batch> {
+        let batch = match logs.read(self.buffers, self.cursor, wait_millis) {
+            Err(error) if error.is_dead_object() => bail!("the system has ended"),
+            read => read?,
+        };
+        self.cursor = batch.cursor;
+        Ok(batch)
     }
 }
 

@@ -25,6 +25,12 @@ pub(super) struct Install {
     /// Grant the dangerous permissions that it requests
     #[arg(short = 'g')]
     grant_permissions: bool,
+    /// Refuse to replace an installed version, which is the default
+    #[arg(short = 'R', conflicts_with = "replace")]
+    keep: bool,
+    /// Accepted for Android's scripts, as -f is; there are no test packages, and there is one disk
+    #[arg(short = 't', short_alias = 'f')]
+    allow_test: bool,
     /// PATH is a manifest; run a stand-in for each of its components
     #[arg(long)]
     stand_in: bool,
@@ -103,6 +109,9 @@ impl Uninstall {
 
 #[derive(Debug, clap::Args)]
 pub(super) struct InstallExisting {
+    /// Accepted for Android's scripts, as --full is; the command always waits
+    #[arg(long, alias = "full")]
+    wait: bool,
     #[command(flatten)]
     user: UserArg,
     /// The package's name

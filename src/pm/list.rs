@@ -47,6 +47,15 @@ pub(super) struct Packages {
     /// The installed packages, which is the default
     #[arg(short = '3', conflicts_with = "system")]
     installed: bool,
+    /// Show each package's versionCode
+    #[arg(long)]
+    show_versioncode: bool,
+    /// Only the packages of this uid
+    #[arg(long)]
+    uid: Option<i32>,
+    /// Accepted for Android's scripts; no package is hidden
+    #[arg(short = 'a', short_alias = 'l')]
+    all: bool,
     #[command(flatten)]
     user: UserArg,
     /// Only packages whose name contains this
@@ -90,6 +99,7 @@ impl Packages {
     fn selects(&self, application: &ApplicationInfo) -> bool {
         let is_left_out = if application.enabled { self.disabled } else { self.enabled };
         !is_left_out
+            && self.uid.is_none_or(|uid| uid == application.uid)
             && user::is_app(application.uid) != self.system
             && application.package_name.contains(self.filter.as_deref().unwrap_or_default())
     }
@@ -98,6 +108,9 @@ impl Packages {
         let mut line = application.package_name.clone();
         if self.folders {
             line = format!("{}={line}", printable(&application.code_path().to_string_lossy()));
+        }
+        if self.show_versioncode {
+            line = format!("{line} versionCode:{}", application.version_code);
         }
         if self.uids {
             line = format!("{line} uid:{}", application.uid);

@@ -10,7 +10,7 @@ use bindery_proto::Printable;
 use bindery_proto::content::pm::ResolveInfo;
 
 use super::call;
-use crate::intent::IntentArgs;
+use crate::intent::{self, IntentArgs};
 use crate::system::UserArg;
 
 /// Android adds this to the category of every match that it prints.
@@ -24,6 +24,9 @@ pub(super) struct Query {
     /// Show only the components' names
     #[arg(long)]
     components: bool,
+    /// 0x10000 asks for the DEFAULT category, and 0x200 includes what is disabled
+    #[arg(long, value_name = "FLAGS", default_value_t = 0, value_parser = intent::integer::<i32>)]
+    query_flags: i32,
     #[command(flatten)]
     user: UserArg,
     #[command(flatten)]
@@ -71,9 +74,13 @@ impl Query {
     fn fetch(&self, kind: Kind) -> Result<Vec<ResolveInfo>> {
         let (intent, user) = (self.intent.to_intent()?, self.user.id());
         Ok(call(|packages| match kind {
-            Kind::Activity => packages.query_intent_activities(&intent, None, 0, user),
-            Kind::Service => packages.query_intent_services(&intent, None, 0, user),
-            Kind::Receiver => packages.query_intent_receivers(&intent, None, 0, user),
+            Kind::Activity => {
+                packages.query_intent_activities(&intent, None, self.query_flags, user)
+            }
+            Kind::Service => packages.query_intent_services(&intent, None, self.query_flags, user),
+            Kind::Receiver => {
+                packages.query_intent_receivers(&intent, None, self.query_flags, user)
+            }
         })??)
     }
 

@@ -1,10 +1,16 @@
-//! `bindery new`, `run` and `vendor`: an app's cargo project.
+//! `bindery new`, `build`, `run` and `vendor`: an app's cargo project.
 
+mod build;
 mod cargo;
+mod deploy;
+mod device;
 mod new;
+mod processor;
 mod run;
 mod vendor;
 
+pub(crate) use self::build::Build;
+pub(crate) use self::device::Receive;
 pub(crate) use self::new::New;
 pub(crate) use self::run::Run;
 pub(crate) use self::vendor::Vendor;

@@ -1,4 +1,4 @@
-//! `bindery new`, `run` and `vendor`, and what an install says of an executable.
+//! `bindery new`, `build`, `run` and `vendor`, and what an install says of an executable.
 
 use std::fs;
 use std::io::{BufRead, BufReader};
@@ -103,12 +103,16 @@ fn vendor_replaces_only_what_it_has_written() {
     assert!(crates.join("bindery-app/src/lib.rs").exists());
 }
 
-/// `bindery run` on a project whose cargo, a script, says that it has built the test apps. A real
-/// project takes minutes to build, and is left to dist/check.
 fn run_command(system: &System, cargo_status: i32) -> Command {
+    symlink(test_apps(), system.scratch().join("built")).unwrap();
+    project_command(system, "run", cargo_status)
+}
+
+/// `bindery VERB` on a project whose cargo, a script, notes its arguments and says that it has built
+/// the scratch folder's file `built`. A real project takes minutes, and is left to dist/check.
+pub(crate) fn project_command(system: &System, verb: &str, cargo_status: i32) -> Command {
     let (project, executable) = (system.scratch().join("project"), system.scratch().join("built"));
     fs::create_dir_all(&project).unwrap();
-    symlink(test_apps(), &executable).unwrap();
     let activity = r#"<activity android:name="test.launch.Main" android:exported="true"><intent-filter>
           <action android:name="android.intent.action.MAIN"/>
           <category android:name="android.intent.category.LAUNCHER"/>
@@ -116,12 +120,38 @@ fn run_command(system: &System, cargo_status: i32) -> Command {
     fs::write(project.join("AndroidManifest.xml"), manifest("org.a", activity)).unwrap();
     fs::write(project.join("Cargo.toml"), "").unwrap();
     // `sh build` runs it, which spares the test a script that another thread's fork keeps busy.
-    let script = format!("echo '{}'; exit {cargo_status}", json!({ "executable": executable }));
+    let message = json!({ "executable": executable });
+    let script = format!("echo \"$@\" >arguments; echo '{message}'; exit {cargo_status}");
     fs::write(project.join("build"), script).unwrap();
 
-    let mut command = system.command(&["run", project.to_str().unwrap()]);
+    let mut command = system.command(&[verb, project.to_str().unwrap()]);
     command.env("CARGO", "sh");
     command
+}
+
+/// The beginning of an executable for a processor that is not this machine's.
+pub(crate) fn write_foreign_executable(system: &System) {
+    let machine = if cfg!(target_arch = "riscv64") { 183 } else { 243 };
+    let file = system.scratch().join("built");
+    fs::write(&file, [&b"\x7fELF\x02\x01"[..], &[0; 12], &[machine, 0]].concat()).unwrap();
+    fs::set_permissions(&file, fs::Permissions::from_mode(0o755)).unwrap();
+}
+
+#[test]
+fn build_leaves_a_folder_for_any_target_and_run_refuses_another_processor() {
+    let system = System::unbooted();
+    write_foreign_executable(&system);
+    let mut build = project_command(&system, "build", 0);
+    build.args(["--release", "--target", "some-triple"]);
+    let folder = system.scratch().join("built.app");
+    assert_eq!(finish(build).stdout, format!("{}\n", folder.display()));
+    assert!(folder.join("app").is_file() && folder.join("AndroidManifest.xml").is_file());
+    let arguments = fs::read_to_string(system.scratch().join("project/arguments")).unwrap();
+    assert!(arguments.ends_with(" --release --target=some-triple\n"), "{arguments}");
+
+    let refusal = finish(project_command(&system, "run", 0)).stderr;
+    assert!(refusal.contains(&format!("this machine is {}", std::env::consts::ARCH)), "{refusal}");
+    assert!(!system.home().exists());
 }
 
 #[test]

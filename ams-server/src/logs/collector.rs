@@ -17,6 +17,7 @@ use futures_channel::oneshot;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTimeout};
 
 use super::buffer::Buffer;
+use super::journal::Journal;
 use super::output::OutputFile;
 use super::share::Stored;
 use super::source::{self, Source};
@@ -38,6 +39,7 @@ pub(super) enum Command {
     Read(Reader),
     Clear(Vec<LogBuffer>, oneshot::Sender<()>),
     CopyWarningsTo(Arc<OutputFile>),
+    /// The sender is dropped once all that came before has been written out.
     Flush(mpsc::Sender<()>),
 }
 
@@ -66,6 +68,7 @@ struct Store {
     next_number: i64,
     /// So that a batch fits in a reply.
     batch_bytes: usize,
+    journal: Option<Journal>,
 }
 
 impl Collector {
@@ -78,6 +81,7 @@ impl Collector {
             (LogBuffer::LIFECYCLE, Buffer::new(settings.log.lifecycle_bytes)),
         ];
         let batch_bytes = settings.binder.transaction_bytes / 2;
+        let journal = Journal::from_env(settings.log.journal_lines)?;
         Ok(Self {
             inbox,
             system,
@@ -85,7 +89,7 @@ impl Collector {
             events: Vec::new(),
             next_source: DOORBELL + 1,
             sources: HashMap::new(),
-            store: Store { buffers, next_number: 0, batch_bytes },
+            store: Store { buffers, next_number: 0, batch_bytes, journal },
             readers: Vec::new(),
             output: None,
         })
@@ -115,7 +119,7 @@ impl Collector {
 
     /// Sources are read after the commands are taken, so an answer holds all that came before.
     fn turn(&mut self) {
-        let mut clearings = Vec::new();
+        let (mut clearings, mut flushes) = (Vec::new(), Vec::new());
         for command in self.inbox.take() {
             match command {
                 Command::Watch(origin, log) => self.watch(origin, log),
@@ -123,13 +127,16 @@ impl Collector {
                     self.write(source::entry(&self.system, record), cause)
                 }
                 Command::CopyWarningsTo(file) => self.output = Some(file),
-                Command::Flush(done) => _ = done.send(()),
+                Command::Flush(done) => flushes.push(done),
                 Command::Read(reader) => self.readers.push(reader),
                 Command::Clear(buffers, done) => clearings.push((buffers, done)),
             }
         }
         self.read_sources();
         self.answer_readers();
+        if let Some(journal) = &mut self.store.journal {
+            flushes.into_iter().for_each(|done| journal.flush(done));
+        }
         for (buffers, done) in clearings {
             self.store.clear(&buffers);
             let _ = done.send(());
@@ -196,6 +203,9 @@ impl Collector {
 
 impl Store {
     fn push(&mut self, entry: LogEntry, cause: Option<i32>) {
+        if let Some(journal) = &mut self.journal {
+            journal.write(&entry, cause);
+        }
         if let Some((_, buffer)) = self.buffers.iter_mut().find(|(name, _)| *name == entry.buffer) {
             buffer.push(self.next_number, &entry, cause);
             self.next_number += 1;

@@ -6,6 +6,7 @@
 
 mod buffer;
 mod collector;
+mod journal;
 mod output;
 mod service;
 mod share;

@@ -50,6 +50,7 @@ impl Manager {
                 "package": process.application.package_name,
                 "uid": process.uid,
                 "oom_adj": self.ranking.oom_adj(env.processes, process.id),
+                "waits_for_debugger": self.debugging.is_waiting(process.id),
             }))
         };
         env.processes.iter().filter_map(row).collect()

@@ -70,6 +70,8 @@ pub(crate) enum Effect {
     DropFrame(WatcherId),
     /// Sets or removes a row of a table that outlasts the system.
     Keep { table: super::kept::Table, key: String, row: Option<serde_json::Value> },
+    /// A report for the dropbox.
+    Incident(super::Incident),
     /// A line for the main log, and the app that has caused it.
     Log { level: log::Level, message: String, about: Option<Uid> },
 }

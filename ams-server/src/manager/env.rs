@@ -25,7 +25,8 @@ use super::{
 };
 use crate::packages::Packages;
 use crate::settings::{
-    Deadlines, HangSettings, JobSettings, Limits, MemorySettings, RollbackSettings, ScreenSettings, Settings,
+    Deadlines, HangSettings, JobSettings, Limits, MemorySettings, RollbackSettings, ScreenSettings,
+    Settings,
 };
 
 /// A line may quote what an app has sent.

@@ -13,7 +13,7 @@ use log::Level;
 
 use super::deliveries::{WINDOW, is_stranger};
 use super::processes::{ProcessEffect, Timer::HangTrace};
-use super::{AppCall, Env, Importance, Manager, ProcId, Uid};
+use super::{AppCall, Env, Importance, IncidentTag, Manager, ProcId, Uid};
 use crate::manager;
 use crate::settings::Restart;
 
@@ -29,6 +29,10 @@ struct Hang {
     pid: i32,
     app: Uid,
     reasons: Vec<String>,
+    package: String,
+    /// The process, as it was when it missed the deadline.
+    head: String,
+    stack: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,11 +61,13 @@ impl Hangs {
         let Some(process) = env.processes.get(id) else { return };
         let (name, pid) = (process.name.clone(), process.pid.unwrap_or(0));
         let app = process.application.uid;
+        let package = process.application.package_name.clone();
+        let head = env.describe_process(process, env.processes.links.rank(id).oom_adj());
         let hang = self.traced.entry(id).or_insert_with(|| {
             env.ask_shell(ProcessEffect::TraceHang(id));
             // The shell keeps to the deadline itself, unless the kernel holds it up.
             env.set_timer(HangTrace(id).into(), env.deadlines.anr_report.saturating_mul(2));
-            Hang { name, pid, app, reasons: Vec::new() }
+            Hang { name, pid, app, reasons: Vec::new(), package, head, stack: None }
         });
         if hang.reasons.len() < MAX_REASONS {
             hang.reasons.push(reason);
@@ -125,9 +131,28 @@ impl Manager {
         }
     }
 
-    /// Reports a missed deadline, and kills the process unless a user is there to notice.
+    /// Comes before `on_hang_traced`, if the process has told where its main thread is.
+    pub(crate) fn on_main_stack(&mut self, id: ProcId, stack: String) {
+        if let Some(hang) = self.hangs.traced.get_mut(&id) {
+            hang.stack = Some(stack);
+        }
+    }
+
+    /// A process that a debugger holds is not at fault.
+    pub(crate) fn excuse_hang(&mut self, env: &mut Env, id: ProcId) {
+        let Some(Hang { name, app, .. }) = self.hangs.traced.remove(&id) else { return };
+        env.cancel_timer(HangTrace(id).into());
+        let message = format!("Skipping the ANR in {name}, to which a debugger is attached");
+        env.log_about(app, Level::Info, message);
+    }
+
+    /// Reports a missed deadline, and kills the process unless the user would notice.
     pub(crate) fn on_hang_traced(&mut self, env: &mut Env, id: ProcId, trace: Vec<String>) {
-        let Some(Hang { name, pid, app, reasons }) = self.hangs.traced.remove(&id) else { return };
+        let Some(Hang { name, pid, app, reasons, package, head, stack }) =
+            self.hangs.traced.remove(&id)
+        else {
+            return;
+        };
         env.cancel_timer(HangTrace(id).into());
         let mut lines = vec![format!("ANR in {name}"), format!("PID: {pid}")];
         lines.extend(reasons.iter().map(|reason| format!("Reason: {reason}")));
@@ -135,7 +160,9 @@ impl Manager {
         let conclusion = trace.last().map(|line| format!(". {line}")).unwrap_or_default();
         lines.extend(trace);
         let report = lines.join("\n");
-        env.note_trace(id, &report);
+        let stack = stack.map(|stack| format!("\n\n{stack}")).unwrap_or_default();
+        env.note_trace(id, &format!("{report}{stack}"));
+        env.record_incident(IncidentTag::Anr, &package, format!("{head}\n\n{report}{stack}"));
         env.log_about(app, Level::Error, report);
 
         self.update_ranks(env, Some(id));

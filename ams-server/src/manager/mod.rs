@@ -27,6 +27,7 @@ mod broadcasts;
 mod caller;
 mod census;
 mod clock;
+mod debugging;
 mod deliveries;
 mod device_policy;
 mod devices;
@@ -37,6 +38,7 @@ pub(crate) mod grants;
 mod hangs;
 mod idle;
 mod ids;
+mod incidents;
 mod index;
 mod input_method;
 mod instrumentation;
@@ -81,10 +83,12 @@ pub(crate) use self::backup::{AgentRequest, Transfer};
 use self::broadcasts::Registration;
 pub(crate) use self::caller::Caller;
 pub(crate) use self::clock::Reading;
+pub(crate) use self::debugging::DebugApp;
 pub(crate) use self::effect::{Answer, AppCall, ClientCall, Effect};
 use self::env::Notice;
 pub(crate) use self::env::{Env, Shared};
 pub(crate) use self::ids::{ProcId, Ticket, USER_ALL, USER_CURRENT, Uid, UserId};
+pub(crate) use self::incidents::{Incident, IncidentTag};
 use self::machines::Machine;
 pub(crate) use self::memory::Shortage;
 pub(crate) use self::notifications::{Notifications, Poster, Posting};
@@ -121,6 +125,7 @@ pub(crate) struct Manager {
     pub(crate) instrumentations: instrumentation::Instrumentations,
     pub(crate) idle: idle::Idle,
     pub(crate) census: census::Census,
+    debugging: debugging::Debugging,
     ranking: ranking::Ranking,
     hangs: hangs::Hangs,
     overrides: overrides::Overrides,
@@ -198,6 +203,9 @@ impl Manager {
             Timer::Processes(processes::Timer::InducedCrash(process)) => {
                 env.process_crashed(process, stopping::INDUCED_CRASH);
             }
+            Timer::Processes(processes::Timer::Debugger(process)) => {
+                env.ask_shell(ProcessEffect::LookForDebugger(process));
+            }
             Timer::Activities(timer) => self.activities.on_timer(env, timer),
             Timer::Fallback => self.activities.on_fallback_due(env),
             Timer::Hangs(timer) => self.on_hang_timer(env, timer),
@@ -215,8 +223,21 @@ impl Manager {
         }
     }
 
-    /// A new process is ready: binds it to its application and sends what has waited for it.
+    /// A new process is ready.
     pub(crate) fn attach_application(
+        &mut self,
+        env: &mut Env,
+        id: ProcId,
+        thread: ApplicationThreadProxy,
+    ) -> Result<(), Exception> {
+        if self.debugging.holds_back(env, id, &thread) {
+            return Ok(());
+        }
+        self.bind_application(env, id, thread)
+    }
+
+    /// Binds a process to its application, and sends what has waited for it.
+    fn bind_application(
         &mut self,
         env: &mut Env,
         id: ProcId,
@@ -256,6 +277,7 @@ impl Manager {
         self.idle.on_process_died(death.process.id);
         self.census.on_process_died(env, death.process.id);
         self.hangs.on_pong(env, death.process.id);
+        self.debugging.forget(env, death.process.id);
         self.ranking.forget(death.process.id);
         self.warnings.forget(death.process.id);
         self.persistent.on_process_died(env, death);

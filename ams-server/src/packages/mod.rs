@@ -48,6 +48,6 @@ pub(crate) use requests::Requests;
 pub(crate) use resolver::IntentResolver;
 pub(crate) use rollback::RollbackCause;
 pub(crate) use shares::steps_to_match;
-pub(crate) use store::StoredLock;
 pub(crate) use staging::{Feed, FeedListener, Part, StagedBytes};
+pub(crate) use store::StoredLock;
 pub(crate) use table::Packages;

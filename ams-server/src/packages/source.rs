@@ -154,7 +154,7 @@ fn find_executable(folder: &Path) -> Result<PathBuf, Failure> {
     let cause = match found.as_slice() {
         [only] => return Ok(only.clone()),
         [] if folder.join("Cargo.toml").exists() => format!(
-            "{folder:?} has no executable file. It is a cargo project: `bindery run --release` \
+            "{folder:?} has no executable file. It is a cargo project: `bindery build --release` \
              builds it, and leaves the app's folder in target/release/NAME.app"
         ),
         [] => format!("{folder:?} has no executable file; put the app's program there"),

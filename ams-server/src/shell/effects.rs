@@ -1,6 +1,8 @@
 //! Carries out the manager's effects. One that fails is an event of its own, whose effects come
 //! after those already decided.
 
+use std::time::Instant;
+
 use super::unsent::Undelivered;
 use super::{Shell, TAG, calls};
 use crate::logs;
@@ -64,6 +66,7 @@ impl Shell {
             Effect::Compose(composition) => self.compose(composition),
             Effect::DropFrame(watcher) => self.drop_frame(watcher),
             Effect::Keep { table, key, row } => self.outside.kept.put(table, &key, row),
+            Effect::Incident(incident) => self.outside.dropbox.add(incident, Instant::now()),
             Effect::Log { level, message, about } => {
                 logs::about(about, || log::log!(target: TAG, level, "{message}"));
             }

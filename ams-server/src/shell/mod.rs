@@ -70,6 +70,7 @@ use self::wall_clock::WallClock;
 use self::watches::Watches;
 use crate::disk::DiskWatch;
 use crate::display::DisplayDriver;
+use crate::dropbox::DropBox;
 use crate::manager::kept::Table;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::PackageManager;
@@ -95,6 +96,7 @@ pub(crate) struct Outside {
     pub(crate) packages: PackageManager,
     pub(crate) kept: KeptTables,
     pub(crate) devices: DeviceKeeper,
+    pub(crate) dropbox: DropBox,
     pub(crate) disk: DiskWatch,
     pub(crate) display: Option<DisplayDriver>,
     pub(crate) system: Arc<ActivityThread>,
@@ -226,6 +228,7 @@ impl Shell {
                 self.heap.next_due(),
                 self.outside.supervisor.next_due(),
                 self.vitals.next_due(),
+                self.outside.dropbox.next_due(),
             ];
             let due = deadlines.into_iter().flatten().min();
             let timeout = due.map(|due| due.saturating_duration_since(now));
@@ -271,6 +274,7 @@ impl Shell {
             self.vitals.memory.on_pressure();
         }
         self.tend_processes(now);
+        self.outside.dropbox.count_dropped(now);
         self.heap.tend(&self.shared.accounts, self.outside.broker.process(), now);
     }
 

@@ -70,6 +70,10 @@ impl Shell {
                 self.outside.disk.stir();
             }
             ProcessEffect::TraceHang(process) => self.trace_hang(process),
+            ProcessEffect::LookForDebugger(process) => {
+                let is_there = self.has_debugger(process);
+                self.decide(|manager, env| manager.on_debugger_sought(env, process, is_there));
+            }
             ProcessEffect::RecordExit(process, info) => self.vitals.exits.record(process, *info),
             ProcessEffect::ForgetExits { package, user } => {
                 self.vitals.exits.forget(&package, user)

@@ -11,8 +11,8 @@ use bindery_proto::app::i_application_thread::{BindData, LaunchData, ReferrerInt
 use bindery_proto::app::job::JobParameters;
 use bindery_proto::app::{
     ConnectionEvent, FreezeListenerProxy, IApplicationThread, NotificationKey,
-    NotificationListenerProxy, RemovalReason, ServiceConnectionProxy, StatusBarNotification,
-    TrimLevel,
+    NotificationListenerProxy, RemovalReason, ServiceConnectionProxy, StackListenerProxy,
+    StatusBarNotification, TrimLevel,
 };
 use bindery_proto::backup::BackupMode;
 use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
@@ -298,6 +298,11 @@ impl IApplicationThread for ApplicationThread {
     ) -> Result<()> {
         let event = WindowEvent::LayersTaken { epoch, refusal: refusal.map(str::to_owned) };
         self.send_message(Message::Window { token: token.clone(), event })
+    }
+
+    fn dump_main_stack(&self, listener: &StackListenerProxy) -> Result<()> {
+        crate::main_stack::report_to(listener.clone());
+        Ok(())
     }
 
     fn schedule_frame(&self, token: &Binder, time_nanos: i64, refresh_nanos: i64) -> Result<()> {

@@ -21,7 +21,7 @@ const MAX_HANDLER_FRAMES: usize = 32;
 const CATCHING_FRAMES: [&str; 2] = ["catch_", "::try"];
 
 /// Finding the names takes a while, and reads the executable.
-pub(super) fn describe(backtrace: &Backtrace) -> String {
+pub fn describe(backtrace: &Backtrace) -> String {
     let mut text = Bounded(String::new());
     // It fails once there is enough.
     let _ = write!(text, "{backtrace}");

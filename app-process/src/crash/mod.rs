@@ -4,7 +4,7 @@
 //! callbacks, the framework itself catches, so there the panic may unwind. On any other thread it
 //! is fatal at once, even under `catch_unwind`.
 
-mod backtrace;
+pub(crate) mod backtrace;
 pub(crate) mod main_callback;
 mod signals;
 mod sys;

@@ -1,5 +1,6 @@
 //! Intents, and the filters that choose among them.
 
+mod as_uri;
 mod constants;
 mod fill_in;
 mod filter;
@@ -10,6 +11,7 @@ use std::fmt;
 
 use bindery_binder::{Decode, Encode, Nullable, Parcel, ParcelReader, Result};
 
+pub use as_uri::IntentUriFlags;
 pub use filter::{IntentFilter, MatchQuality};
 
 use crate::{Bundle, ComponentName, FromValue, IntentFlags, Printable, Uri, Value, ValueError};

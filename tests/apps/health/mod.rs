@@ -7,14 +7,18 @@ mod sys;
 
 use std::hint::black_box;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
 use std::{io, process, thread};
 
+use bindery_app::DropBoxManager;
 use bindery_app::prelude::*;
 use bindery_binder::ProcessState;
 use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::host::Home;
 use nix::sys::signal::{Signal, raise};
+
+static IS_RELEASED: AtomicBool = AtomicBool::new(false);
 
 pub(crate) fn register(app: App) -> App {
     app.application::<Part>("test.health.App")
@@ -80,6 +84,45 @@ fn dig(depth: u64) -> u64 {
     if black_box(depth) == u64::MAX { 0 } else { dig(depth + 1) + black_box(1) }
 }
 
+/// Spins in the allocator, which the taking of its stack must not need.
+#[inline(never)]
+fn stuck_in_a_loop() {
+    log::info!(target: "Health", "hanging");
+    while !IS_RELEASED.load(SeqCst) {
+        black_box(vec![0_u8; 4096]);
+    }
+    log::info!(target: "Health", "released");
+}
+
+#[inline(never)]
+fn stuck_in_a_sleep() {
+    log::info!(target: "Health", "hanging");
+    thread::sleep(Duration::from_secs(3600));
+}
+
+#[inline(never)]
+fn stuck_on_a_lock() {
+    let lock = Mutex::new(());
+    let _held = black_box(&lock).lock();
+    log::info!(target: "Health", "hanging");
+    drop(black_box(&lock).lock());
+}
+
+/// Says each entry of the dropbox, as an app would send it home.
+fn read_dropbox(context: &dyn Context) -> Result<()> {
+    let (dropbox, mut entries, mut last_id) = (context.dropbox_manager()?, Vec::new(), 0);
+    loop {
+        match dropbox.next_entry(None, last_id) {
+            Ok(Some(entry)) => {
+                entries.push(format!("{} {}", entry.tag, entry.package_name));
+                last_id = entry.id;
+            }
+            Ok(None) => return say(format!("dropbox: {}", entries.join(", "))),
+            Err(error) => return say(format!("dropbox is closed: {error}")),
+        }
+    }
+}
+
 fn grow(mebibytes: usize) {
     black_box(vec![1_u8; mebibytes << 20].leak());
 }
@@ -108,7 +151,10 @@ impl Activity for Part {
 }
 
 impl BroadcastReceiver for Part {
-    fn on_receive(&mut self, _: &dyn Context, _: &mut Broadcast) -> Result<()> {
+    fn on_receive(&mut self, context: &dyn Context, broadcast: &mut Broadcast) -> Result<()> {
+        if broadcast.intent().get_action() == Some(DropBoxManager::ACTION_DROPBOX_ENTRY_ADDED) {
+            return read_dropbox(context);
+        }
         Ok(())
     }
 }
@@ -135,6 +181,9 @@ impl Service for Part {
             "overflow" => _ = black_box(dig(0)),
             "overflow-elsewhere" => drop(thread::spawn(|| dig(0)).join()),
             "relay" => relay(&*cx.context(), apps)?,
+            "loop" => stuck_in_a_loop(),
+            "sleep" => stuck_in_a_sleep(),
+            "lock" => stuck_on_a_lock(),
             "rights" => say(rights(&*cx.context()))?,
             "foreground" => {
                 let channel = NotificationChannel::new("work", "Work", Importance::DEFAULT);
@@ -216,6 +265,8 @@ impl ContentProvider for Orders {
                 }
             }
             "relay" => relay(context, arg)?,
+            "release" => IS_RELEASED.store(true, SeqCst),
+            "dropbox" => read_dropbox(context)?,
             "start-hanging" => _ = context.start_service(&worker(arg).action("relay"))?,
             "grow" => grow(arg.parse().unwrap()),
             "grow-unseen" => {

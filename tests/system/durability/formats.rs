@@ -60,6 +60,13 @@ fn the_stored_system_opens_with_all_that_was_in_it() {
     assert_eq!(system.ok(&["wm", "brightness"]), "60\n");
     system.ok(&["am", "config", "--reset"]);
     assert_eq!(system.ok(&["wm", "size"]), "Physical size: 1280x720\n");
+    let report = &system.json(&["dumpsys", "dropbox", "--json"])[0];
+    if system.home().join("dropbox").exists() || env::var_os("BINDERY_EARLIER").is_none() {
+        assert_eq!(
+            (&report["tag"], &report["package"]),
+            (&json!("crash"), &json!("org.stored.used"))
+        );
+    }
 
     let signed = describe("org.stored.signed");
     assert_eq!(signed["signer"], system.ok(&["key", "show", &kept("release.key")]).trim());

@@ -1,6 +1,9 @@
 //! The care of processes: crashes, restarts, hangs, ranks and memory.
 
+mod bugreport;
 mod crashes;
+mod debugging;
+mod dropbox;
 mod exits;
 mod hangs;
 mod idle;

@@ -1,6 +1,7 @@
 //! A system as a service: its configuration, its service manager, its logs and its end.
 
 mod configuration;
+mod journal;
 mod kernels;
 mod logs;
 mod output;

@@ -35,6 +35,14 @@ fn swipes_the_wheel_keys_and_text_reach_the_activity() {
     assert_eq!(device.said(), ["key TAB", "key ENTER", "key DPAD_UP"]);
     device.act("input text -Grüße%saus%s東京");
     assert_eq!(device.said(), ["text -Grüße aus 東京"]);
+    device.act("input touchscreen draganddrop 10 60 200 300 0");
+    assert_eq!(device.said(), ["DOWN 10 4", "MOVE 200 244", "UP 200 244"]);
+    device.act("input mouse motionevent down 10 60");
+    device.act("input motionevent CANCEL 10 60");
+    assert_eq!(device.said(), ["DOWN 10 4", "CANCEL 10 4"]);
+    device.act("input keyevent --longpress TAB");
+    device.act("input keycombination CTRL_LEFT B");
+    assert_eq!(device.said(), ["key TAB", "key TAB", "key CTRL_LEFT", "key B"]);
 }
 
 #[test]

@@ -15,6 +15,8 @@ pub(crate) enum ProcessEffect {
     CheckBudget,
     /// Finds out what a hung process waits for, and reports back with `on_hang_traced`.
     TraceHang(ProcId),
+    /// Finds out whether a debugger has attached, and reports back with `on_debugger_sought`.
+    LookForDebugger(ProcId),
     /// Stamps and keeps how a process ended. A second record of a process replaces the first.
     RecordExit(ProcId, Box<ApplicationExitInfo>),
     ForgetExits {
@@ -31,6 +33,8 @@ pub(crate) enum Timer {
     HangTrace(ProcId),
     /// The crash that a process was asked for.
     InducedCrash(ProcId),
+    /// The next look for the debugger that a process waits for.
+    Debugger(ProcId),
 }
 
 impl From<Timer> for manager::Timer {

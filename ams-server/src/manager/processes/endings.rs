@@ -8,7 +8,7 @@ use bindery_proto::host::{Exit, MAX_MESSAGE_BYTES, truncate};
 use log::Level;
 
 use super::{Crashes, Dying, ProcessEffect, ProcessRecord, Timer};
-use crate::manager::{self, Effect, Env, Notice, ProcId};
+use crate::manager::{self, Effect, Env, IncidentTag, Notice, ProcId};
 
 const MAX_DESCRIPTION_BYTES: usize = 1024;
 const MAX_GIST_BYTES: usize = 200;
@@ -174,7 +174,9 @@ impl Env<'_> {
 
     /// Reports a process that has missed a deadline, and kills it unless the user can see it.
     pub(crate) fn app_not_responding(&mut self, id: ProcId, reason: String) {
-        self.notify(Notice::NotResponding { process: id, reason });
+        if !self.processes.is_debugged(id) {
+            self.notify(Notice::NotResponding { process: id, reason });
+        }
     }
 
     fn end_process(&mut self, id: ProcId, cause: DeathCause, ending: &Ending, why: &str) {
@@ -195,6 +197,9 @@ impl Env<'_> {
         let oom_adj = self.processes.links.rank(id).oom_adj();
         if let Some(process) = self.processes.remove(id) {
             self.record_exit(&process, oom_adj, ending);
+            if self.processes.dying.get(&id).is_none_or(|dying| dying.undecided.is_none()) {
+                self.report_if_crashed(&process, oom_adj, ending);
+            }
             let has_given_up = ending.reason == ExitReason::EXIT_SELF && ending.status != 0;
             self.notify(Notice::ProcessDied(Box::new(Death { process, cause, has_given_up })));
         }
@@ -204,7 +209,30 @@ impl Env<'_> {
         let Some(why) = &dying.undecided else { return };
         let crash = dying.process.troubles.crash.clone();
         let description = crash.unwrap_or_else(|| format!("{exit}, after a call failed: {why}"));
-        self.record_exit(&dying.process, dying.oom_adj, &Ending::by(exit, &description));
+        let ending = Ending::by(exit, &description);
+        self.record_exit(&dying.process, dying.oom_adj, &ending);
+        self.report_if_crashed(&dying.process, dying.oom_adj, &ending);
+    }
+
+    /// Puts an end that is the app's own fault into the dropbox.
+    fn report_if_crashed(&mut self, process: &ProcessRecord, oom_adj: i32, ending: &Ending) {
+        let Troubles { crash, trace, out_of_memory } = &process.troubles;
+        let cause = match (ending.reason, out_of_memory, crash) {
+            (_, Some(why), _) => format!("Out of memory: {why}"),
+            (ExitReason::CRASH | ExitReason::CRASH_NATIVE, ..) => ending.description.to_owned(),
+            (_, _, Some(crash)) => crash.clone(),
+            (ExitReason::INITIALIZATION_FAILURE, ..) => {
+                format!("It could not start: {}", ending.description)
+            }
+            _ => return,
+        };
+        let head = self.describe_process(process, oom_adj);
+        let mut text = format!("{head}\n\n{}", truncate(&cause, MAX_MESSAGE_BYTES));
+        // Without a word of the crash, the trace is that of an earlier hang.
+        if let Some(backtrace) = trace.as_ref().filter(|_| crash.is_some()) {
+            text = format!("{text}\n{backtrace}");
+        }
+        self.record_incident(IncidentTag::Crash, &process.application.package_name, text);
     }
 
     fn record_exit(&mut self, process: &ProcessRecord, oom_adj: i32, ending: &Ending) {

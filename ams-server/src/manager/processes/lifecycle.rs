@@ -151,6 +151,7 @@ impl Env<'_> {
             pid: None,
             last_use: LastUse { serial: 0, at: self.now },
             kept: Importance::Cached,
+            is_debugged: false,
             started: self.now,
             troubles: Troubles::default(),
             thread: None,

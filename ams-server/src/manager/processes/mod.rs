@@ -16,7 +16,7 @@ mod tests;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use bindery_binder::Exception;
 use bindery_proto::app::ApplicationThreadProxy;
@@ -51,6 +51,8 @@ pub(crate) struct ProcessRecord {
     pub(crate) last_use: LastUse,
     /// The least that it counts for, whatever it runs.
     pub(crate) kept: Importance,
+    /// It was started for a debugger, and so may miss any deadline.
+    pub(crate) is_debugged: bool,
     started: Instant,
     troubles: Troubles,
     thread: Option<ApplicationThreadProxy>,
@@ -74,6 +76,10 @@ impl ProcessRecord {
     /// For a call that the manager has no part in.
     pub(crate) fn thread(&self) -> Option<&ApplicationThreadProxy> {
         self.thread.as_ref()
+    }
+
+    pub(crate) fn age(&self, now: Instant) -> Duration {
+        now.saturating_duration_since(self.started)
     }
 
     pub(crate) fn is_isolated(&self) -> bool {
@@ -183,6 +189,16 @@ impl Processes {
             process.kept = least.unwrap_or_default();
             self.touched.insert(id);
         }
+    }
+
+    pub(crate) fn mark_debugged(&mut self, id: ProcId) {
+        if let Some(process) = self.live.get_mut(&id) {
+            process.is_debugged = true;
+        }
+    }
+
+    pub(crate) fn is_debugged(&self, id: ProcId) -> bool {
+        self.get(id).is_some_and(|process| process.is_debugged)
     }
 
     /// The processes that were touched since this was last asked, and those of them that were used.

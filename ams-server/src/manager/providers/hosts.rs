@@ -84,6 +84,9 @@ impl Providers {
 
     /// Kills a process that has not published in time. Another would only hang in the same way.
     pub(crate) fn on_timer(&mut self, env: &mut Env, Timer(host): Timer) {
+        if env.processes.is_debugged(host) {
+            return;
+        }
         let deadline = env.deadlines.publish_providers;
         let why = format!("timeout publishing content providers after {deadline:?}");
         for provider in self.providers_of(host) {

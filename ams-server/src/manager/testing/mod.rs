@@ -18,7 +18,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 pub(crate) use self::app::Script;
 use super::{Answer, AppCall, Caller, Effect, Env, Manager, ProcId, Shared, StartedBy, Ticket};
 use crate::manager::kept::Table;
-use crate::manager::{Composition, Kind, ProcessEffect, Reading};
+use crate::manager::{Composition, Incident, Kind, ProcessEffect, Reading};
 use crate::packages::Packages;
 
 /// A make-believe process.
@@ -50,6 +50,8 @@ pub(crate) struct Rig {
     pub(crate) watches_network: bool,
     /// How processes ended, oldest first.
     pub(crate) exits: Vec<ApplicationExitInfo>,
+    /// What the dropbox was given, oldest first.
+    pub(crate) incidents: Vec<Incident>,
     /// Each pid and score that the kernel was told.
     pub(crate) scores: Vec<(i32, i32)>,
     /// What the next boot would find.
@@ -105,6 +107,7 @@ impl Rig {
             wound: BTreeMap::new(),
             watches_network: false,
             exits: Vec::new(),
+            incidents: Vec::new(),
             scores: Vec::new(),
             kept: BTreeMap::new(),
             compositions: VecDeque::new(),
@@ -157,6 +160,11 @@ impl Rig {
                 self.scores.push((pid, score))
             }
             Effect::Process(ProcessEffect::CheckBudget | ProcessEffect::ForgetExits { .. }) => {}
+            Effect::Process(ProcessEffect::LookForDebugger(process)) => {
+                let mut env = self.shared.env(self.now, &self.packages);
+                self.manager.on_debugger_sought(&mut env, process, false);
+            }
+            Effect::Incident(incident) => self.incidents.push(incident),
             Effect::Watch(_) => self.watches += 1,
             Effect::Unwatch(_) => self.watches -= 1,
             Effect::Answer(ticket, answer) => {

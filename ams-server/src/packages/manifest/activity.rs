@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use bindery_proto::content::Configuration;
 use bindery_proto::content::pm::{
     ActivityInfo, ApplicationInfo, ComponentInfo, DocumentLaunchMode, LaunchMode, LockTaskMode,
-PersistableMode,
+    PersistableMode,
 };
 
 use super::element::{Element, parse_integer};

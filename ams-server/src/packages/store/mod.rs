@@ -39,9 +39,9 @@ use bindery_resources::internal::Table;
 use tempfile::TempDir;
 
 pub(super) use self::clearing::{Clearing, Extent};
+use self::files::{At, Transfer};
 pub(super) use self::policy::Policy;
 pub(crate) use self::policy::StoredLock;
-use self::files::{At, Transfer};
 pub(super) use self::rubbish::Rubbish;
 pub(super) use self::users::{StoredUser, UserList};
 use super::allocations::Allocations;

@@ -6,6 +6,7 @@
 //! word, and is only ever printed.
 
 mod chain;
+mod stack;
 #[cfg(test)]
 mod tests;
 
@@ -18,17 +19,26 @@ use bindery_proto::Printable;
 use bindery_proto::host::truncate;
 
 use self::chain::{Sighting, State, Wait, Witness};
+use self::stack::PendingStack;
 use super::Shell;
 use crate::manager::ProcId;
-use crate::procfs::is_stopped;
+use crate::procfs::{is_stopped, is_traced};
 
 const MAX_NAME_BYTES: usize = 256;
 /// All of an app's processes may hang at once.
 const STACK_BYTES: usize = 512 << 10;
 
 impl Shell {
+    pub(super) fn has_debugger(&self, process: ProcId) -> bool {
+        self.shared.processes.get(process).and_then(|it| it.pid).is_some_and(is_traced)
+    }
+
     pub(super) fn trace_hang(&mut self, process: ProcId) {
+        if self.has_debugger(process) {
+            return self.decide(|manager, env| manager.excuse_hang(env, process));
+        }
         let processes = &self.shared.processes;
+        let thread = processes.get(process).and_then(|it| it.thread().cloned());
         let pid_of = |id| processes.get(id)?.pid.map(i32::cast_unsigned);
         let pid = pid_of(process);
         let names = processes.iter().filter_map(|it| Some((pid_of(it.id)?, it.name.clone())));
@@ -43,10 +53,14 @@ impl Shell {
         };
         let mailbox = self.outside.mailbox.clone();
         let trace = move || {
+            let can_answer = pid.is_some_and(|pid| !is_stopped(pid));
+            let stack = thread.filter(|_| can_answer).map(|thread| PendingStack::ask(&thread));
             inspector.connected =
                 inspector.binder.service_manager().list_processes().unwrap_or_default();
             let trace = pid.map_or_else(Vec::new, |pid| chain::describe(&inspector, pid));
+            let stack = stack.and_then(|stack| stack.wait(inspector.deadline));
             mailbox.post(move |shell| {
+                stack.into_iter().for_each(|stack| shell.manager.on_main_stack(process, stack));
                 shell.event(|manager, env| manager.on_hang_traced(env, process, trace));
             });
         };

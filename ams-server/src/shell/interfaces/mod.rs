@@ -3,9 +3,10 @@
 mod activity;
 mod alarm;
 mod backup;
-mod device_policy;
 mod device;
+mod device_policy;
 mod display;
+mod dropbox;
 mod input_method;
 mod installer;
 mod instrumentation;
@@ -27,6 +28,7 @@ use self::activity::ActivityManagerService;
 use super::Mailbox;
 use super::gate::Gate;
 use crate::backup::Worker;
+use crate::dropbox::DropBox;
 use crate::logs::Logs;
 use crate::manager::Answer;
 use crate::packages::PackageManager;
@@ -38,6 +40,7 @@ pub(crate) fn publish(
     mailbox: &Mailbox,
     packages: &PackageManager,
     logs: &Logs,
+    reports: &DropBox,
     worker: Worker,
     devices: &DeviceKeeper,
 ) -> Result<()> {
@@ -50,6 +53,7 @@ pub(crate) fn publish(
         device_policy::service(gate(), packages.clone()),
         device::service(gate(), devices.clone()),
         display::service(gate()),
+        dropbox::service(gate(), reports.clone()),
         input_method::service(gate()),
         installer::service(gate()),
         instrumentation::service(gate()),

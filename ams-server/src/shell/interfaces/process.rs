@@ -6,7 +6,7 @@ use bindery_proto::app::{
 };
 
 use super::Published;
-use crate::manager::Manager;
+use crate::manager::{DebugApp, Manager};
 use crate::shell::gate::Gate;
 
 pub(super) fn service(gate: Gate) -> Published {
@@ -58,6 +58,16 @@ impl IProcessManagerAsync for ProcessManagerService {
             }
         });
         faults.await
+    }
+
+    async fn set_debug_app(
+        &self,
+        process_name: Option<String>,
+        waits: bool,
+        is_persistent: bool,
+    ) -> Result<()> {
+        let app = process_name.map(|process_name| DebugApp { process_name, waits, is_persistent });
+        self.0.call(move |manager, env, caller| manager.set_debug_app(env, caller, app)).await
     }
 
     async fn dump_memory(&self) -> Result<String> {

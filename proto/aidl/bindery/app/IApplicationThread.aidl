@@ -183,4 +183,7 @@ oneway interface IApplicationThread {
     /** Answered by IJobScheduler.acknowledgeStopMessage. */
     @RustDefault
     void scheduleStopJob(IBinder token, in JobParameters params);
+    /** Tells where the main thread is, without its help. */
+    @RustDefault
+    void dumpMainStack(IStackListener listener);
 }

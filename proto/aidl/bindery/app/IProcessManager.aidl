@@ -24,4 +24,11 @@ interface IProcessManager {
      * a class that it lacks, or that it is no app. For the owner.
      */
     String[] checkExecutable(String packageName, int user);
+    /**
+     * The next process of this name is for debugging, and so gets no ANR. With `waitForDebugger` it
+     * runs none of its components until a debugger has attached. With `persistent` that holds for
+     * every later one too. A null name undoes it. For the owner.
+     */
+    @RustDefault
+    void setDebugApp(@nullable String processName, boolean waitForDebugger, boolean persistent);
 }

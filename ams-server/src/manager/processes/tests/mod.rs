@@ -1,5 +1,6 @@
 //! The process table, against make-believe apps.
 
+mod incidents;
 mod persistent;
 mod random;
 
