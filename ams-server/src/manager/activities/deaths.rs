@@ -61,7 +61,7 @@ impl Activities {
         let Some(record) = self.records.get(id) else { return };
         let name = record.class.short();
         env.log_about(record.uid, Level::Warn, format!("Force removing {name}: {reason}"));
-        self.note_loss(&record.class.package().to_owned(), reason, false);
+        self.note_loss(record.class.clone().package(), reason, false);
         self.waiters.fail(env, id, reason);
         self.remove(env, id);
     }

@@ -304,7 +304,7 @@ fn paint(pixels: &mut Vec<u32>, composition: &Composition, damage: Rect) {
                 fill(place.intersect(*clip), &|_, _| u32::try_from(*epoch).unwrap() << 8);
                 continue;
             }
-            Content::Toast(_) => continue,
+            Content::Toast(_) | Content::Outage { .. } => continue,
         };
         let (frame, surface) =
             (layer.frame.offset(place.left, place.top), layer.surface.as_ref().unwrap());
