@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use bindery_proto::LockTaskFeatures;
-use bindery_proto::app::DevicePolicyManagerProxy;
+use bindery_proto::app::{DevicePolicyManagerProxy, PermissionPolicy};
 
 use crate::output::{printable, warn};
 use crate::system::System;
@@ -27,7 +27,7 @@ enum Verb {
         #[arg(value_parser = package_of)]
         package: String,
     },
-    /// Take that from the app again, and empty the allow-list
+    /// Take that from the app again, and reset the rest of the policy
     #[command(after_help = "Example:\n  bindery dpm remove-active-admin org.example.kiosk")]
     RemoveActiveAdmin {
         /// The package. A `/.Receiver` after it is ignored
@@ -51,6 +51,22 @@ enum Verb {
         #[arg(value_delimiter = ',')]
         features: Vec<Feature>,
     },
+    /// Choose how apps' requests for dangerous permissions are answered
+    #[command(after_help = "Example:\n  bindery dpm set-permission-policy auto-grant")]
+    SetPermissionPolicy {
+        /// The answer
+        answer: Answer,
+    },
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Answer {
+    /// Ask the user
+    Prompt,
+    /// Grant them
+    AutoGrant,
+    /// Deny them
+    AutoDeny,
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -114,6 +130,11 @@ impl Command {
                 let features: LockTaskFeatures = features.into_iter().map(Into::into).collect();
                 policy.set_lock_task_features(features.bits())?;
             }
+            Verb::SetPermissionPolicy { answer } => policy.set_permission_policy(match answer {
+                Answer::Prompt => PermissionPolicy::PROMPT,
+                Answer::AutoGrant => PermissionPolicy::AUTO_GRANT,
+                Answer::AutoDeny => PermissionPolicy::AUTO_DENY,
+            })?,
         }
         Ok(ExitCode::SUCCESS)
     }

@@ -1,7 +1,9 @@
 //! The device owner's powers.
 
 use bindery_proto::LockTaskFeatures;
-use bindery_proto::app::{DevicePolicyManagerProxy, LockTaskState};
+use bindery_proto::app::{
+    DevicePolicyManagerProxy, LockTaskState, PermissionGrantState, PermissionPolicy,
+};
 
 use crate::{Context, Result};
 
@@ -33,7 +35,7 @@ impl DevicePolicyManager {
         Ok(self.service.get_device_owner()?.as_deref() == Some(package))
     }
 
-    /// Has the device owner step down, which also empties the allow-list.
+    /// Has the device owner step down, which also resets the rest of the policy.
     pub fn clear_device_owner_app(&self, package: &str) -> Result<()> {
         Ok(self.service.clear_device_owner(package)?)
     }
@@ -57,6 +59,27 @@ impl DevicePolicyManager {
     /// Replaces them, at once.
     pub fn set_lock_task_features(&self, features: LockTaskFeatures) -> Result<()> {
         Ok(self.service.set_lock_task_features(features.bits())?)
+    }
+
+    /// How apps' [requests](crate::ActivityContext::request_permissions) are answered.
+    pub fn permission_policy(&self) -> Result<PermissionPolicy> {
+        Ok(self.service.get_permission_policy()?)
+    }
+
+    /// Sets that for the requests to come. What has been granted stays.
+    pub fn set_permission_policy(&self, policy: PermissionPolicy) -> Result<()> {
+        Ok(self.service.set_permission_policy(policy)?)
+    }
+
+    /// Grants or denies a dangerous permission that an app's manifest requests. To take one away
+    /// ends that app's processes.
+    pub fn set_permission_grant_state(
+        &self,
+        package: &str,
+        permission: &str,
+        state: PermissionGrantState,
+    ) -> Result<()> {
+        Ok(self.service.set_permission_grant_state(package, permission, state)?)
     }
 
     /// Whether a task is locked.

@@ -84,6 +84,8 @@ mod sealed {
 pub use bindery_binder as binder;
 pub use bindery_proto as proto;
 #[doc(no_inline)]
+pub use bindery_proto::app::{LockTaskState, PermissionGrantState, PermissionPolicy};
+#[doc(no_inline)]
 pub use bindery_proto::content::pm::{InstallOutcome, InstallStatus, SessionParams};
 #[doc(no_inline)]
 pub use bindery_proto::{

@@ -1,17 +1,20 @@
 <?xml version="1.0" encoding="utf-8"?>
 <manifest xmlns:android="http://schemas.android.com/apk/res/android"
-    package="org.example.kiosk">
+    package="org.example.kiosk"
+    android:versionCode="1">
 
-    <!-- A persistent app's main process runs from boot on, and comes back after any death. -->
-    <application android:name=".Kiosk" android:label="Tickets" android:persistent="true">
-        <service android:name=".TicketService" android:exported="false" />
+    <uses-permission android:name="android.permission.ACCESS_NETWORK_STATE" />
+    <uses-permission android:name="android.permission.INTERNET" />
+    <uses-permission android:name="android.permission.RECEIVE_BOOT_COMPLETED" />
+    <uses-permission android:name="android.permission.SERIAL_PORT" />
 
-        <!-- In a process of its own, so that a fault in the screen leaves the service alone. -->
+    <application android:name=".Kiosk" android:label="Checkout">
+        <!-- Its task is locked whenever it starts, once the app is on the allow-list. -->
         <activity
-            android:name=".Screen"
+            android:name=".Checkout"
             android:exported="true"
             android:launchMode="singleTask"
-            android:process=":screen">
+            android:lockTaskMode="if_whitelisted">
             <!-- HOME is shown at boot, and whenever nothing else is. LAUNCHER is for `bindery run`. -->
             <intent-filter>
                 <action android:name="android.intent.action.MAIN" />
@@ -20,5 +23,17 @@
                 <category android:name="android.intent.category.LAUNCHER" />
             </intent-filter>
         </activity>
+
+        <receiver android:name=".MadeOwner" android:exported="false">
+            <intent-filter>
+                <action android:name="android.app.action.DEVICE_ADMIN_ENABLED" />
+            </intent-filter>
+        </receiver>
+
+        <!-- In a process of its own, so that it can fetch the cure for a screen that crashes. -->
+        <service
+            android:name=".Updater"
+            android:permission="android.permission.BIND_JOB_SERVICE"
+            android:process=":updater" />
     </application>
 </manifest>

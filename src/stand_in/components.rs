@@ -146,6 +146,22 @@ impl Activity for StandInActivity {
         Ok(())
     }
 
+    fn on_request_permissions_result(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        _: i32,
+        permissions: &[String],
+        granted: &[bool],
+    ) -> Result<()> {
+        let mut line = format!("{} onRequestPermissionsResult", cx.component_name());
+        for (name, granted) in permissions.iter().zip(granted) {
+            let rationale = cx.should_show_request_permission_rationale(name)?;
+            line += &format!(" {name} granted={granted} rationale={rationale}");
+        }
+        info!(target: TAG, "{line}");
+        Ok(())
+    }
+
     fn on_save_instance_state(
         &mut self,
         _: &mut ActivityContext<Self>,
@@ -189,6 +205,12 @@ impl Activity for StandInActivity {
                 Verb::ShowKeyboard { input_type } => {
                     cx.window().show_soft_input(EditorInfo { input_type, ..EditorInfo::default() });
                 }
+                Verb::RequestPermissions { permissions } => {
+                    let names: Vec<_> = permissions.iter().map(String::as_str).collect();
+                    cx.request_permissions(&names, 0)?;
+                }
+                Verb::LockTask { stop: false } => cx.start_lock_task()?,
+                Verb::LockTask { stop: true } => cx.stop_lock_task()?,
                 Verb::HideKeyboard => cx.window().hide_soft_input(),
                 Verb::Immersive { off } => cx.window().set_immersive(!off),
                 other => return self.actor.act(&**cx, other),

@@ -60,6 +60,20 @@ pub(super) enum Verb {
     /// Replace the activity with a new instance
     #[command(after_help = example("recreate"))]
     Recreate,
+    /// Have the activity ask for dangerous permissions; the answer is in the log
+    #[command(after_help = example("request-permissions android.permission.CAMERA"))]
+    RequestPermissions {
+        /// Their names
+        #[arg(required = true)]
+        permissions: Vec<String>,
+    },
+    /// Have the activity lock its task, or with --stop unlock it
+    #[command(after_help = example("lock-task"))]
+    LockTask {
+        /// Leave lock task mode
+        #[arg(long)]
+        stop: bool,
+    },
     /// Start a service
     #[command(after_help = example("start-service -n org.example.app/.Sync"))]
     StartService {
@@ -208,6 +222,8 @@ impl Actor {
             | Verb::ShowKeyboard { .. }
             | Verb::HideKeyboard
             | Verb::Immersive { .. }
+            | Verb::RequestPermissions { .. }
+            | Verb::LockTask { .. }
             | Verb::Recreate => {
                 bail!("only an activity can do that, and this is a service");
             }

@@ -3,6 +3,7 @@
     package="bindery.launcher">
 
     <uses-permission android:name="android.permission.ACCESS_NOTIFICATIONS" />
+    <uses-permission android:name="android.permission.GRANT_RUNTIME_PERMISSIONS" />
     <uses-permission android:name="android.permission.QUERY_ALL_PACKAGES" />
     <uses-permission android:name="android.permission.REAL_GET_TASKS" />
     <uses-permission android:name="android.permission.REMOVE_TASKS" />
@@ -30,6 +31,18 @@
             android:theme="@style/Chooser">
             <intent-filter>
                 <action android:name="android.intent.action.CHOOSER" />
+                <category android:name="android.intent.category.DEFAULT" />
+            </intent-filter>
+        </activity>
+
+        <!-- Not exported, since it believes what its intent says of who asks. -->
+        <activity
+            android:name=".GrantPermissions"
+            android:excludeFromRecents="true"
+            android:exported="false"
+            android:theme="@style/Chooser">
+            <intent-filter>
+                <action android:name="android.content.pm.action.REQUEST_PERMISSIONS" />
                 <category android:name="android.intent.category.DEFAULT" />
             </intent-filter>
         </activity>

@@ -19,6 +19,7 @@ mod notifications;
 mod preferences;
 mod probe;
 mod providers;
+mod publisher;
 mod relay;
 mod resources;
 mod services;
@@ -51,6 +52,7 @@ fn main() -> ExitCode {
         preferences::register,
         probe::register,
         providers::register,
+        publisher::register,
         relay::register,
         resources::register,
         services::register,

@@ -34,10 +34,12 @@ impl Machine for DevicePolicy {
         }
         let features = env.packages.lock_task_features();
         let features = features.iter_names().map(|(name, _)| name.to_lowercase().replace('_', "-"));
+        let permissions = env.packages.permission_policy().name();
         Some(json!({
             "device_owner": env.packages.device_owner(),
             "lock_task_packages": env.packages.lock_task_packages(),
             "lock_task_features": features.collect::<Value>(),
+            "permission_policy": permissions.map(|name| name.to_lowercase().replace('_', "-")),
             "lock_task_state": self.state().name().map(str::to_lowercase),
             "locked_activity": self.locked.as_ref().map(|locked| locked.activity.to_string()),
         }))

@@ -38,7 +38,10 @@ impl Editor<'_> {
         match extent {
             // An old app cannot ask for its permissions again.
             Extent::Clear if package.manifest.predates_runtime_permissions => {}
-            Extent::Clear => state.granted.clear(),
+            Extent::Clear => {
+                state.granted.clear();
+                state.denials.clear();
+            }
             Extent::Uninstall => {
                 *state = UserState { uninstalled: true, ..self.first_state(name) };
             }

@@ -16,6 +16,7 @@ mod install;
 mod manager;
 mod manifest;
 mod package;
+mod permission_requests;
 mod permissions;
 mod persistent;
 mod policy;

@@ -69,6 +69,9 @@ pub(super) struct UserState {
     pub(super) components: BTreeMap<String, bool>,
     /// Counts only while the permission is requested and is a dangerous one.
     pub(super) granted: BTreeSet<String>,
+    /// How often each has been denied since it was last granted.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) denials: BTreeMap<String, u8>,
     /// The user does not have the package at all.
     #[serde(default)]
     pub(super) uninstalled: bool,
@@ -80,6 +83,7 @@ impl Record {
             enabled: None,
             components: BTreeMap::new(),
             granted: BTreeSet::new(),
+            denials: BTreeMap::new(),
             uninstalled: false,
         };
         self.users.get(&user).unwrap_or(&UNCHANGED)

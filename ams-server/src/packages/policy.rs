@@ -1,10 +1,11 @@
-//! The device owner, and what it has decided about lock task mode.
+//! The device owner, and what it has decided about lock task mode and permissions.
 
 use std::collections::BTreeSet;
 use std::sync::{MutexGuard, PoisonError};
 
 use bindery_binder::{Exception, Result};
 use bindery_proto::LockTaskFeatures;
+use bindery_proto::app::PermissionPolicy;
 use bindery_proto::host::truncate;
 use bindery_proto::user::USER_SYSTEM;
 
@@ -34,6 +35,10 @@ impl Packages {
 
     pub(crate) fn lock_task_features(&self) -> LockTaskFeatures {
         LockTaskFeatures::from_bits_retain(self.policy.lock_task_features)
+    }
+
+    pub(crate) fn permission_policy(&self) -> PermissionPolicy {
+        PermissionPolicy(self.policy.permission_policy)
     }
 
     /// A change to it shows in every snapshot, but not on disk.
@@ -70,7 +75,8 @@ impl PackageManager {
             return Err(Exception::illegal_argument(message).into());
         }
         editor.change_policy(|policy| {
-            (policy.device_owner, policy.lock_task_features) = (None, 0);
+            policy.device_owner = None;
+            (policy.lock_task_features, policy.permission_policy) = (0, 0);
             policy.lock_task_packages.clear();
         })
     }
@@ -102,6 +108,13 @@ impl PackageManager {
             return refuse("The lock task feature NOTIFICATIONS needs HOME too".to_owned());
         }
         self.edit().change_policy(|policy| policy.lock_task_features = bits)
+    }
+
+    pub(crate) fn set_permission_policy(&self, new: PermissionPolicy) -> Result<()> {
+        if new.name().is_none() {
+            return Err(Exception::illegal_argument(format!("There is no policy {new:?}")).into());
+        }
+        self.edit().change_policy(|policy| policy.permission_policy = new.0)
     }
 }
 

@@ -43,7 +43,7 @@ struct State {
 
 impl Requests {
     /// Makes a change in the app's turn, also if the caller stops waiting for it.
-    pub(super) async fn make(
+    pub(crate) async fn make(
         &self,
         app_id: i32,
         change: impl FnOnce() -> Result<()> + Send + 'static,

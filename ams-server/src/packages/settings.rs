@@ -27,6 +27,7 @@ impl Editor<'_> {
         let package = self.requester(name, permission, user)?;
         self.change_user(&package, user, |state| {
             state.granted.insert(permission.to_owned());
+            state.denials.remove(permission);
         })?;
         Ok(())
     }
@@ -109,7 +110,12 @@ impl Editor<'_> {
     }
 
     /// The package, if the permission is one that can be granted to it at run time.
-    fn requester(&self, name: &str, permission: &str, user: i32) -> Result<Package, Exception> {
+    pub(super) fn requester(
+        &self,
+        name: &str,
+        permission: &str,
+        user: i32,
+    ) -> Result<Package, Exception> {
         let package = self.changeable(name, user)?;
         let protection = self.packages().definition(permission).map(|(_, info)| info.protection);
         match protection {
@@ -128,7 +134,7 @@ impl Editor<'_> {
     }
 
     /// False if that changed nothing, and so nothing was written.
-    fn change_user(
+    pub(super) fn change_user(
         &self,
         package: &Package,
         user: i32,

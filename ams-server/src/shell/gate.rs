@@ -111,6 +111,25 @@ impl Gate {
         .await
     }
 
+    /// As `call`, for a method that must first wait for something else. The caller is learnt now.
+    pub(super) fn call_later<T: Send + 'static>(
+        &self,
+        handle: impl FnOnce(&mut Manager, &mut Env, &Caller) -> Checked<T> + Send + 'static,
+    ) -> impl Future<Output = Result<T>> {
+        let identity = calling_identity();
+        let uid = user::of_caller(&identity);
+        self.mailbox.note_request(uid);
+        async move {
+            let answer = self.mailbox.ask(uid, move |shell, reply| {
+                reply.send(shell.identify_attached(&identity).and_then(|caller| {
+                    caller.refuse_isolated()?;
+                    shell.event(|manager, env| handle(manager, env, &caller))
+                }));
+            });
+            Ok(answer.await?)
+        }
+    }
+
     /// One event that only an app process can cause. Such a report does not make its app count as
     /// busy, since it is the receiver of a flood that makes many.
     pub(super) async fn app<T: Send + 'static>(

@@ -12,6 +12,7 @@ use bindery_proto::content::Configuration;
 use bindery_proto::{Bundle, Intent, PersistableBundle, Uri};
 
 use super::activity_context::{ActivityScope, ActivityState};
+use super::permissions;
 use super::{Attached, Contexts};
 use crate::activity_thread::MemoryWarning;
 use crate::view::{KeyEvent, Menu, MenuItem, MotionEvent, WindowCallback};
@@ -92,6 +93,18 @@ pub trait Activity: Sized + 'static {
         request_code: i32,
         result_code: i32,
         data: Option<&Intent>,
+    ) -> Result<()> {
+        Ok(())
+    }
+
+    /// The answer to [`request_permissions`](ActivityContext::request_permissions): whether the app
+    /// now holds each of them. Both lists are empty if the question was interrupted.
+    fn on_request_permissions_result(
+        &mut self,
+        cx: &mut ActivityContext<Self>,
+        request_code: i32,
+        permissions: &[String],
+        granted: &[bool],
     ) -> Result<()> {
         Ok(())
     }
@@ -339,6 +352,9 @@ impl Callback<'_> {
             }
             Self::PostCreate(_) => "onPostCreate",
             Self::NewIntent(_) => "onNewIntent",
+            Self::ActivityResult(result) if permissions::is_answer(result) => {
+                "onRequestPermissionsResult"
+            }
             Self::ActivityResult(_) => "onActivityResult",
             Self::Resume => "onResume",
             Self::ConfigurationChanged(_) => "onConfigurationChanged",
@@ -384,6 +400,9 @@ impl<A: Activity> AttachedActivity for Attached<A, ActivityScope> {
                 }
                 Callback::PostCreate(saved) => it.on_post_create(cx, saved),
                 Callback::NewIntent(intent) => it.on_new_intent(cx, intent),
+                Callback::ActivityResult(result) if permissions::is_answer(result) => {
+                    permissions::deliver(it, cx, result)
+                }
                 Callback::ActivityResult(ResultInfo {
                     request_code, result_code, data, ..
                 }) => it.on_activity_result(cx, *request_code, *result_code, data.as_ref()),

@@ -14,6 +14,7 @@ mod context;
 mod handle;
 pub(crate) mod id;
 pub(crate) mod job_service;
+mod permissions;
 pub(crate) mod receiver;
 pub(crate) mod service;
 pub(crate) mod tasks;

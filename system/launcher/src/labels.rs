@@ -18,7 +18,7 @@ pub(crate) fn of_activity(cx: &dyn Context, name: &ComponentName) -> String {
     }
 }
 
-fn of_app(cx: &dyn Context, package: &str) -> String {
+pub(crate) fn of_app(cx: &dyn Context, package: &str) -> String {
     match cx.package_manager().and_then(|packages| packages.application_info(package)) {
         Ok(Some(info)) => shorten(&cx.application_label(&info), MAX_CHARS),
         _ => shorten(package, MAX_CHARS),

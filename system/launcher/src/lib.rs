@@ -1,5 +1,5 @@
-//! The home screen and the chooser. They are an ordinary app, which uses only what any app can:
-//! to make a launcher of your own, begin with a copy.
+//! The home screen, the chooser and the dialog for permissions. They are an ordinary app, which uses
+//! only what any app can: to make a launcher of your own, begin with a copy.
 //!
 //! The `bindery` executable holds this app, and `bindery pm install --launcher` installs it.
 
@@ -7,6 +7,7 @@ mod apps;
 mod chooser;
 mod home;
 mod labels;
+mod permissions;
 mod recents;
 
 use bindery_app::App;
@@ -24,11 +25,15 @@ pub const FILES: &[(&str, &str)] = &[
 /// What the owner must grant by name. Without them, the launcher shows only the apps.
 pub const GRANTS: &[&str] = &[
     "android.permission.ACCESS_NOTIFICATIONS",
+    "android.permission.GRANT_RUNTIME_PERMISSIONS",
     "android.permission.REAL_GET_TASKS",
     "android.permission.REMOVE_TASKS",
 ];
 
 /// The type behind each class that the manifest names.
 pub fn app() -> App {
-    App::new().activity::<home::Home>(".Home").activity::<chooser::Chooser>(".Chooser")
+    App::new()
+        .activity::<home::Home>(".Home")
+        .activity::<chooser::Chooser>(".Chooser")
+        .activity::<permissions::GrantPermissions>(".GrantPermissions")
 }

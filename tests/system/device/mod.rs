@@ -4,6 +4,8 @@
 mod faults;
 mod qemu;
 mod rig;
+mod sys;
+mod touch_panel;
 
 use std::time::Duration;
 use std::{fs, thread};
@@ -11,6 +13,7 @@ use std::{fs, thread};
 use bindery_proto::view::{DisplayProxy, Rotation};
 
 use self::rig::{Device, OUTPUT, PANEL, wait_for_file};
+use self::touch_panel::TouchPanel;
 use crate::harness::{eventually, manifest};
 
 const HOME: &str = "bindery.launcher/.Home";
@@ -24,7 +27,9 @@ const STAND_IN_ACTIVITY: &str = r#"
     </activity>"#;
 const PAINT: &str = "org.paint/test.windows.Turns";
 const PAINT_ACTIVITY: &str = r#"<activity android:name="test.windows.Turns"
-    android:configChanges="orientation|screenSize"/>"#;
+    android:configChanges="orientation|screenSize"/>
+    <activity android:name="test.windows.Fingers"/>"#;
+const KEYBOARD: &str = "bindery.keyboard/.Keyboard";
 const BLUE: u32 = 0x00_00ff;
 /// What a tap leaves in it.
 const MARK: u32 = 0xff_ff00;
@@ -64,10 +69,12 @@ fn use_the_device(device: &mut Device) {
         fs::write(format!("{BACKLIGHT}/{file}"), level).unwrap();
     }
     device.boot(&[&format!("display.backlight={BACKLIGHT}")]);
-    device.ok(&["pm", "install", "--launcher"]);
+    device.ok(&["pm", "install", "--launcher", "--keyboard"]);
     device.install_stand_in(&manifest("org.words", STAND_IN_ACTIVITY));
     device.install_test_app(&manifest("org.paint", PAINT_ACTIVITY));
     device.open_an_app_from_the_launcher();
+    device.type_a_word();
+    device.touch_with_two_fingers();
 
     let color = (0xff00_0000 | BLUE).cast_signed().to_string();
     device.ok(&["am", "start", "-W", "-n", PAINT, "--ei", "color", &color]);
@@ -94,6 +101,46 @@ impl Device {
         assert!(!self.check_picture().is_black());
         self.tap_on(HOME, "Words");
         self.wait_for_text(STAND_IN, "Resumed");
+    }
+
+    fn type_a_word(&self) {
+        self.ok(&["stand-in", STAND_IN, "show-keyboard"]);
+        let keys = self.wait_for_screen(KEYBOARD, "letters", |keys| keys.len() > 26);
+        self.wait_idle();
+        for letter in ["d", "r", "m"] {
+            let key = keys.iter().find(|key| key.text == letter).unwrap();
+            self.tap((key.x.try_into().unwrap(), key.y.try_into().unwrap()));
+        }
+        self.wait_for_screen(STAND_IN, "drm", |all| all.iter().any(|it| it.text.ends_with("drm")));
+        self.check_picture();
+        self.qemu.press(&["shift", "k"]);
+        self.wait_for_screen(STAND_IN, "drmK", |all| {
+            all.iter().any(|it| it.text.ends_with("drmK"))
+        });
+    }
+
+    fn touch_with_two_fingers(&self) {
+        self.start_activity("org.paint/test.windows.Fingers");
+        let panel = TouchPanel::plug();
+        self.wait_for_log(touch_panel::NAME);
+        panel.press(0, (100, 156));
+        panel.press(1, (400, 356));
+        panel.lift(0);
+        panel.lift(1);
+        self.wait_for_log("UP(1)");
+
+        // The title bar takes 56 rows, and a touch is in the middle of its pixel.
+        let heard = self.log().into_iter().filter(|line| line.tag == "Paint");
+        let heard: Vec<_> =
+            heard.map(|line| line.message.split(" after").next().unwrap().to_owned()).collect();
+        let (first, second) = ("0:100.5,100.5", "1:400.5,300.5");
+        let expected = [
+            format!("DOWN(0) {first}"),
+            format!("POINTER_DOWN(1) {first} {second}"),
+            format!("POINTER_UP(0) {first} {second}"),
+            format!("UP(1) {second}"),
+        ];
+        assert_eq!(heard, expected);
     }
 
     /// The app marks the place of each tap, and the mark must show under the finger.

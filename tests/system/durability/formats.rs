@@ -30,6 +30,17 @@ fn the_stored_system_opens_with_all_that_was_in_it() {
     let describe = |package| system.json(&["dumpsys", "package", package, "--json"])[0].take();
 
     assert!(system.wait_for_log("onStartJob id=7").message.contains("url=a:b"));
+    system.wait_for_callback("Locked.onResume");
+    let policy = json!({
+        "device_owner": "org.stored.used",
+        "lock_task_packages": ["org.stored.used"],
+        "lock_task_features": ["system-info"],
+        "permission_policy": "auto-deny",
+        "lock_task_state": "locked",
+        "locked_activity": "org.stored.used/org.stored.used.Locked",
+    });
+    assert_eq!(system.json(&["dumpsys", "device_policy", "--json"]), policy);
+    system.ok(&["am", "task", "lock", "stop"]);
     system.ok(&["am", "task", "focus", "5"]);
     assert!(system.wait_for_log("onCreate generation=42").message.contains("act=open dat=a:b"));
 
@@ -133,6 +144,8 @@ fn a_damaged_or_newer_file_is_named_and_left_as_it_is() {
         (&home.join("notification-channels.json"), newer, "notification-channels.json", too_new),
         (&home.join("uri-grants.json"), newer, "uri-grants.json", too_new),
         (&home.join("configuration.json"), newer, "configuration.json", too_new),
+        (&home.join("device_policy.json"), halved, "device_policy.json", "restore the file"),
+        (&home.join("device_policy.json"), newer, "device_policy.json", too_new),
         (&home.join("jobs.json"), newer, "jobs.json", too_new),
         (&home.join("tasks.json"), newer, "tasks.json", too_new),
         (&code.join("AndroidManifest.xml"), halved, "AndroidManifest.xml", "is damaged"),

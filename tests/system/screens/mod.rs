@@ -4,6 +4,7 @@ mod chooser;
 mod keyboard;
 mod launcher;
 mod notes;
+mod permissions;
 mod stand_in;
 mod status_bar;
 mod viewer;

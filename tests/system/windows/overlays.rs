@@ -156,3 +156,16 @@ fn an_immersive_activity_hides_the_bars_until_a_swipe_from_their_edge() {
     device.act("input keyevent BACK");
     assert_eq!(device.types(), ["status-bar", "activity"]);
 }
+
+#[test]
+fn a_locked_task_keeps_a_strangers_overlay_off_the_screen_and_out_of_its_touches() {
+    let device = Device::red_with(OVERLAY);
+    device.order("", GREEN);
+    let task = device.json(&["dumpsys", "activity", "activities", "--json"])[0]["id"].take();
+    device.act(&format!("am task lock {task}"));
+    device.act("input tap 100 100");
+    assert_eq!(device.screen().centre(), RED);
+    assert_eq!(device.said(), ["DOWN 100 44", "UP 100 44"]);
+    device.act("am task lock stop");
+    assert_eq!(device.screen().centre(), GREEN);
+}

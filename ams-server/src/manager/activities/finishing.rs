@@ -6,6 +6,7 @@
 use bindery_binder::Binder;
 use bindery_proto::Intent;
 use bindery_proto::app::i_application_thread::ResultInfo;
+use bindery_proto::permission::PermissionManagerProxy as Permissions;
 use log::Level;
 
 use super::Activities;
@@ -99,10 +100,10 @@ impl Activities {
     }
 
     /// A resumed activity gets a result at once, any other before it next resumes.
-    fn send_result(
+    pub(super) fn send_result(
         &mut self,
         env: &mut Env,
-        ResultTarget { activity, request_code }: ResultTarget,
+        ResultTarget { activity, request_code, is_for_permissions }: ResultTarget,
         result_code: i32,
         mut data: Option<Intent>,
     ) {
@@ -111,6 +112,8 @@ impl Activities {
         };
         data.iter_mut().for_each(|intent| intent.extras_mut().pack());
         let mut result = ResultInfo { request_code, result_code, data, ..ResultInfo::default() };
+        result.result_who =
+            is_for_permissions.then(|| Permissions::ACTION_REQUEST_PERMISSIONS.into());
         // The one who asked pays, or it could use up the account of any app that answers. Its
         // room for one more letter was checked when it asked.
         let content = env.charge(Cost::new(record.uid, Kind::Content, result.weigh()));

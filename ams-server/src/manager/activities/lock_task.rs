@@ -11,12 +11,10 @@ use bindery_proto::user::{USER_SYSTEM, user_id};
 use bindery_proto::{ComponentName, Intent, LockTaskFeatures};
 
 use super::Activities;
+use super::permissions::{asks_for_permissions, may_ask_the_user};
 use super::record::{ActivityId, class_of};
 use super::tasks::{Origin, Task, TaskId};
 use crate::manager::{Caller, Env, Uid};
-
-/// It asks the user a question in the locked app's name.
-const ACTION_REQUEST_PERMISSIONS: &str = "android.content.pm.action.REQUEST_PERMISSIONS";
 
 /// What is locked.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -183,7 +181,7 @@ impl Activities {
     pub(super) fn may_join(&self, env: &Env, own: &Origin) -> bool {
         let features = env.packages.lock_task_features();
         !features.contains(LockTaskFeatures::BLOCK_ACTIVITY_START_IN_TASK)
-            || own.intent.get_action() == Some(ACTION_REQUEST_PERMISSIONS)
+            || asks_for_permissions(&own.intent) && may_ask_the_user(env, own.uid)
             || self.may_raise(env, own)
     }
 

@@ -18,6 +18,7 @@ mod launch_flags;
 mod lock_task;
 mod mail;
 mod navigation;
+mod permissions;
 mod placement;
 mod recents;
 mod record;

@@ -44,6 +44,8 @@ pub(super) enum State {
 pub(super) struct ResultTarget {
     pub(super) activity: ActivityId,
     pub(super) request_code: i32,
+    /// Whether it answers a request for permissions.
+    pub(super) is_for_permissions: bool,
 }
 
 /// Steps that the instance has not answered. After a timeout an answer may still come, and must

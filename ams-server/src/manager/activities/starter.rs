@@ -16,6 +16,7 @@ use log::Level;
 use super::Activities;
 use super::launch_flags::LaunchFlags;
 use super::mail::{Letter, Mailbox};
+use super::permissions::asks_for_permissions;
 use super::placement::{Action, Placement, Wish};
 use super::record::{ActivityId, Record, ResultTarget, State, Unanswered};
 use super::resolver::{Choice, resolve};
@@ -238,12 +239,19 @@ impl Activities {
         match (forwards, request_code >= 0) {
             (true, true) => Err(Stop::Code(StartResult::FORWARD_AND_REQUEST_CONFLICT)),
             (true, false) => Ok(source.result_to),
-            (false, true) if !source.finishing => Ok(Some(ResultTarget { activity, request_code })),
+            (false, true) if !source.finishing => {
+                let is_for_permissions = asks_for_permissions(&request.intent);
+                Ok(Some(ResultTarget { activity, request_code, is_for_permissions }))
+            }
             (false, _) => Ok(None),
         }
     }
 
-    fn check_room_for_result(&self, env: &Env, target: ResultTarget) -> Result<(), Exception> {
+    pub(super) fn check_room_for_result(
+        &self,
+        env: &Env,
+        target: ResultTarget,
+    ) -> Result<(), Exception> {
         let Some(asker) = self.records.get(target.activity) else { return Ok(()) };
         env.charge(Cost::new(asker.uid, Kind::Mail, 0)).map(drop)
     }

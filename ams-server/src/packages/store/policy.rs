@@ -20,6 +20,7 @@ pub(in crate::packages) struct Policy {
     pub(in crate::packages) device_owner: Option<String>,
     pub(in crate::packages) lock_task_packages: BTreeSet<String>,
     pub(in crate::packages) lock_task_features: i32,
+    pub(in crate::packages) permission_policy: i32,
     /// Shared by all snapshots, since the activity manager changes it and cannot wait for a new one.
     pub(in crate::packages) lock: Arc<Mutex<Option<StoredLock>>>,
 }
@@ -39,6 +40,7 @@ impl Default for Policy {
             device_owner: None,
             lock_task_packages: BTreeSet::new(),
             lock_task_features: 0,
+            permission_policy: 0,
             lock: Arc::default(),
         }
     }

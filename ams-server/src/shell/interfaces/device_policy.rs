@@ -2,7 +2,10 @@
 //! so its methods wait for both, on a Binder thread.
 
 use bindery_binder::{Binder, Interface, Result};
-use bindery_proto::app::{DevicePolicyManagerProxy, IDevicePolicyManager, LockTaskState};
+use bindery_proto::app::{
+    DevicePolicyManagerProxy, IDevicePolicyManager, LockTaskState, PermissionGrantState,
+    PermissionPolicy,
+};
 use futures_executor::block_on;
 
 use super::Published;
@@ -99,5 +102,23 @@ impl IDevicePolicyManager for DevicePolicyService {
 
     fn pin_task(&self, task: i32) -> Result<()> {
         self.change_lock(move |manager, env, caller| manager.pin_task(env, caller, task))
+    }
+
+    fn get_permission_policy(&self) -> Result<PermissionPolicy> {
+        Ok(self.packages.snapshot().permission_policy())
+    }
+
+    fn set_permission_policy(&self, policy: PermissionPolicy) -> Result<()> {
+        self.change_policy("setPermissionPolicy", || self.packages.set_permission_policy(policy))
+    }
+
+    fn set_permission_grant_state(
+        &self,
+        package: &str,
+        permission: &str,
+        state: PermissionGrantState,
+    ) -> Result<()> {
+        let store = || self.packages.set_grant_state(package, permission, state);
+        self.change_policy("setPermissionGrantState", store)
     }
 }

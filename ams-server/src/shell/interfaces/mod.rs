@@ -12,6 +12,7 @@ mod installer;
 mod instrumentation;
 mod job;
 mod notification;
+mod permission;
 mod process;
 mod rollback;
 mod task;
@@ -59,6 +60,7 @@ pub(crate) fn publish(
         instrumentation::service(gate()),
         job::service(gate()),
         notification::service(gate()),
+        permission::service(gate(), packages.clone()),
         process::service(gate()),
         rollback::service(gate()),
         task::service(gate()),

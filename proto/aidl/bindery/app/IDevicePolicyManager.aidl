@@ -23,7 +23,7 @@ interface IDevicePolicyManager {
     @nullable String getDeviceOwner();
     /** For the system's owner. There must be none yet. */
     void setDeviceOwner(String packageName);
-    /** For the system's owner and the device owner. It also empties the allow-list. */
+    /** For the system's owner and the device owner. It also resets the rest of the policy. */
     void clearDeviceOwner(String packageName);
 
     /** The allow-list, sorted. */
@@ -43,4 +43,11 @@ interface IDevicePolicyManager {
     void stopLockTask();
     /** For the system's owner: locks any task, in place of the one that is locked. */
     void pinTask(int taskId);
+
+    /** How requests for permissions are answered. */
+    PermissionPolicy getPermissionPolicy();
+    /** For the system's owner and the device owner. */
+    void setPermissionPolicy(PermissionPolicy policy);
+    /** For the system's owner and the device owner. The package is that of user 0. */
+    void setPermissionGrantState(String packageName, String permission, PermissionGrantState state);
 }

@@ -1,5 +1,7 @@
 //! The home activity, and the screen's going off.
 
+use std::time::Duration;
+
 use bindery_proto::{Intent, IntentFlags};
 
 use super::world::{MAIN, SHELL, World, intent};
@@ -23,26 +25,37 @@ fn going_home_is_the_users_doing_and_reuses_the_instance() {
 }
 
 #[test]
-fn home_comes_when_the_last_activity_goes_but_not_from_its_own_force_stop() {
+fn home_comes_back_after_its_force_stop_and_when_the_last_activity_goes() {
     let mut world = World::with_home();
     world.force_stop(SHELL);
     assert_eq!((&*world.run(), &*world.stack()), ("", ""));
-    world.play("A");
+    assert!(world.time_out());
+    assert_eq!(world.run(), "Home.create Home.resume");
+
+    world.play("A+n");
+    world.force_stop(SHELL);
+    world.rest(Duration::from_secs(1));
     assert_eq!(world.back(), "A.pause Home.create Home.resume A.destroy");
 }
 
 #[test]
-fn a_home_that_keeps_crashing_is_given_up_until_it_is_asked_for() {
+fn a_home_that_keeps_crashing_is_tried_for_ever_with_longer_pauses() {
     let mut world = World::with_home();
-    let mut crashes = 0;
-    while let Some((process, _)) = world.top() {
-        world.exit(process, true);
-        world.run();
-        crashes += 1;
+    let mut pauses = Vec::new();
+    for _ in 0..11 {
+        world.exit(world.top().unwrap().0, true);
+        let crashed_at = world.now;
+        while world.run().is_empty() {
+            assert!(world.manager.activities.outage().unwrap().detail.contains("crash"));
+            assert!(world.time_out());
+        }
+        assert_eq!(world.manager.activities.outage(), None);
+        pauses.push((world.now - crashed_at).as_millis());
     }
-    assert_eq!(crashes, 4);
-    assert!(world.has_logged("Not starting org.shell/.Home again"));
-    assert!(world.go_home());
+    assert_eq!(pauses, [0, 100, 200, 400, 800, 1_600, 3_200, 6_400, 10_000, 10_000, 10_000]);
+
+    world.rest(Duration::from_secs(21));
+    world.exit(world.top().unwrap().0, true);
     assert_eq!(world.run(), "Home.create Home.resume");
 }
 

@@ -5,6 +5,7 @@ mod chooser;
 mod flags;
 mod home;
 mod lifecycle;
+mod lock_task;
 mod navigation;
 mod placement;
 mod random;

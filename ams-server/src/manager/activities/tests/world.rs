@@ -1,7 +1,7 @@
 //! A manager with simulated apps, in which a test decides what happens when.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use bindery_binder::{Binder, Exception, Interface};
 use bindery_proto::app::ApplicationThreadProxy;
@@ -111,8 +111,8 @@ pub(super) type Handle = (ProcId, Binder);
 pub(super) struct World {
     pub(super) manager: Manager,
     pub(super) shared: Shared,
-    packages: Packages,
-    now: Instant,
+    pub(super) packages: Packages,
+    pub(super) now: Instant,
     pub(super) starting: VecDeque<ProcId>,
     pub(super) apps: BTreeMap<ProcId, App>,
     pub(super) callbacks: Vec<String>,
@@ -299,6 +299,10 @@ impl World {
                 let _ = activities.activity_stopped(env, &caller, &token, Some(state.into()));
             }
         });
+    }
+
+    pub(super) fn rest(&mut self, time: Duration) {
+        self.now += time;
     }
 
     /// Lets time pass until the next deadline. False if there is none.

@@ -1,5 +1,0 @@
-//! Compiles the interface.
-
-fn main() {
-    bindery_aidl::build("aidl");
-}

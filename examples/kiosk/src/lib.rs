@@ -1,7 +1,0 @@
-//! The proxy and the trait that build.rs makes of `ITickets.aidl`.
-
-mod aidl {
-    include!(concat!(env!("OUT_DIR"), "/aidl.rs"));
-}
-
-pub use aidl::org::example::kiosk::*;
