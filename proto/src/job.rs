@@ -44,8 +44,8 @@ impl JobInfo {
         self
     }
 
-    /// Has it run as soon as it can, and then once in each period. The system raises a period that
-    /// is below its least, 15 minutes by default.
+    /// Has it run as soon as it can, and then once in each period. A period below the system's
+    /// least, 15 minutes by default, is raised to that, and the job runs toward its end.
     #[must_use]
     pub fn periodic(self, interval: Duration) -> Self {
         self.periodic_with_flex(interval, interval)

@@ -54,7 +54,7 @@ enum Verb {
     /// Print the folder of a package's code
     #[command(after_help = "Example:\n  bindery pm path org.example.app")]
     Path(list::CodePath),
-    /// Grant a dangerous permission that a package requests
+    /// Grant a permission that a package requests and does not get at its install
     #[command(
         after_help = "Example:\n  bindery pm grant org.example.app android.permission.CAMERA"
     )]

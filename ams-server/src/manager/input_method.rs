@@ -95,7 +95,9 @@ impl Manager {
         let may_be_another = std::mem::take(&mut methods_of.are_packages_changed);
         let is_over = |session: &mut Session| {
             field.as_ref().is_none_or(|field| !session.is_for(field))
-                || (may_be_another && session.method != methods(env).next())
+                // A grant is not announced, so each request looks again.
+                || ((may_be_another || session.started_for != field.as_ref().map(|it| it.request))
+                    && session.method != methods(env).next())
         };
         if let Some(mut session) = methods_of.session.take_if(is_over) {
             session.use_keyboard(env, None);

@@ -68,8 +68,7 @@ impl Device {
         // It would wait for ever for the switch.
         Command::new("timeout").args(["0.3", "chvt", "2"]).output().unwrap();
         wait_for_file(ACTIVE_TERMINAL, "tty7");
-        let keyboard = Command::new("kbd_mode").args(["-C", "/dev/tty7"]).output().unwrap();
-        assert!(String::from_utf8_lossy(&keyboard.stdout).contains("off"), "{keyboard:?}");
+        assert!(super::sys::is_keyboard_off(&File::open("/dev/tty7").unwrap()));
         self.check_picture();
     }
 

@@ -1,4 +1,4 @@
-//! The requests of uinput that set a device up.
+//! The requests of uinput that set a device up, and one of the console.
 #![allow(unsafe_code)]
 
 use std::fs::File;
@@ -15,6 +15,14 @@ pub(super) fn set_bit(uinput: &File, request: u8, bit: u16) {
 
 pub(super) fn create(uinput: &File) {
     control(uinput, nix::request_code_none!(b'U', 1), 0);
+}
+
+pub(super) fn is_keyboard_off(terminal: &File) -> bool {
+    let (get_mode, off, mut mode) = (0x4b44, 4, 0_i32);
+    // SAFETY: the request writes one int.
+    let result = unsafe { nix::libc::ioctl(terminal.as_raw_fd(), get_mode, &raw mut mode) };
+    nix::errno::Errno::result(result).unwrap();
+    mode == off
 }
 
 fn control(uinput: &File, request: nix::sys::ioctl::ioctl_num_type, value: u16) {

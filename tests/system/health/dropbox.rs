@@ -25,13 +25,13 @@ fn assert_entries(system: &System, expected: &[(&str, &str, &[&str])]) {
 
 #[test]
 fn crashes_and_unclean_ends_are_kept_across_boots_and_a_clean_end_is_not() {
-    let mut system = boot(&[NO_RESTARTS], &["org.a", "org.b"]);
+    let mut system = boot(&[NO_RESTARTS], &["org.a", "org.b", "org.c"]);
     for (package, action) in [("org.a", "panic"), ("org.b", "bus")] {
         start(&system, package, action);
         system.wait_for_log(&format!("Scheduling restart of service {package}"));
     }
-    ring(&system, "org.a");
-    system.ok(&["am", "force-stop", "org.a"]);
+    ring(&system, "org.c");
+    system.ok(&["am", "force-stop", "org.c"]);
     let panic = ["Package: org.a v", "the plot is lost", "backtrace:", "lose_the_plot"];
     let mut expected: Vec<(_, _, &[&str])> =
         vec![("crash", "org.a", &panic), ("crash", "org.b", &["SIGBUS", "touch_bad_memory"])];

@@ -18,6 +18,8 @@ fn running_timers(system: &System) -> usize {
     let entries = fs::read_dir(format!("/proc/{}/fdinfo", system.daemon_pid())).unwrap();
     let infos = entries.filter_map(|entry| fs::read_to_string(entry.ok()?.path()).ok());
     let of_alarms = infos.filter(|it| it.contains("clockid: 0\n") || it.contains("clockid: 7\n"));
+    // The one that is cancelled when the clock is set never rings.
+    let of_alarms = of_alarms.filter(|info| !info.contains("settime flags: 03"));
     of_alarms.filter(|info| !info.contains("it_value: (0, 0)")).count()
 }
 

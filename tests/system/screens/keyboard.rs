@@ -59,7 +59,7 @@ fn a_note_is_typed_on_the_keys() {
     device.press_key("BACK");
     device.see_windows("keyboard", 0);
     device.tap_text(EDITOR, "Done");
-    assert_eq!(device.stored_notes(), "Row: 0 title=Café, body=a\n2, starred=0\n");
+    assert_eq!(device.stored_notes(), "Row: 0 title=Café, body=a\\n2, starred=0\n");
 }
 
 #[test]

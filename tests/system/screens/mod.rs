@@ -63,6 +63,7 @@ impl Device {
                  <intent-filter>
                    <action android:name="android.intent.action.{action}"/>
                    <category android:name="android.intent.category.{category}"/>
+                   <category android:name="android.intent.category.DEFAULT"/>
                  </intent-filter>
                </activity>"#
         );

@@ -24,7 +24,8 @@ fn a_release_that_migrates_its_database_and_keeps_crashing_goes_by_itself_after_
     assert!(line.contains("5 crashes and 0 hangs"), "{line}");
     assert_eq!(ledger(&resolver(&system), "read").unwrap(), [1, 1, 1]);
     assert!(rollback_manager(&system).was_rolled_back(LEDGER, 2).unwrap());
-    // INCIDENT
+    let reports = system.json(&["dumpsys", "dropbox", "rollback", "--json"]);
+    assert_eq!((&reports[0]["package"], &reports[0]["text"]), (&LEDGER.into(), &line.into()));
 }
 
 #[test]

@@ -150,7 +150,7 @@ impl Kind {
 
     /// The heap that one takes whatever is in it: its record, its places in tables and indexes
     /// that may be half empty, and its token.
-    pub(super) fn overhead(self) -> usize {
+    pub(crate) fn overhead(self) -> usize {
         match self {
             Self::Activity | Self::Job | Self::StoredTask => 4096,
             Self::Binding | Self::PendingIntent | Self::Receiver | Self::UnreadCall => 1536,

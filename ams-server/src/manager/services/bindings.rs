@@ -74,7 +74,8 @@ impl IntentBinding {
             return true;
         }
         let bytes = 2 * weigh_filter(&self.intent);
-        let ended = env.accounts.bytes_of(app, Kind::EndedBinding) + bytes;
+        let ended =
+            env.accounts.bytes_of(app, Kind::EndedBinding) + bytes + Kind::EndedBinding.overhead();
         let stays = ended <= room_for_ended(env, app);
         if stays {
             self.charge = Arc::new(env.accounts.impose(Cost::new(app, Kind::EndedBinding, bytes)));

@@ -9,7 +9,9 @@ use bindery_proto::user::{ROOT_UID, USER_SYSTEM};
 use log::Level;
 
 use super::{Audience, INSTALL_PACKAGES, MANAGE_ROLLBACKS, Work, check_name, enforce, may};
-use crate::manager::{Announcement, Answer, Caller, Env, Manager, Ticket, Uid, access};
+use crate::manager::{
+    Announcement, Answer, Caller, Env, IncidentTag, Manager, Ticket, Uid, access,
+};
 use crate::packages::{Failure, RollbackCause};
 
 /// They are stored with the rollback.
@@ -71,7 +73,7 @@ impl Manager {
             let text =
                 format!("Rolled {package} back from version {from} to {to}: {}", info.reason);
             env.log(Level::Warn, &text);
-            // INCIDENT
+            env.record_incident(IncidentTag::Rollback, package, text);
         }
         let intent = Intent::new().action(RollbackManagerProxy::ACTION_ROLLBACK_COMMITTED);
         self.send_announcement(env, Announcement::new(intent.clone()).needing(MANAGE_ROLLBACKS));
@@ -95,7 +97,7 @@ pub(super) fn on_failed(
     let text = format!("Rollback {id} has failed, after {}: {why}", cause.reason);
     env.log_about(uid, Level::Error, &text);
     if let Some(package) = cause.packages.first().filter(|_| uid == ROOT_UID) {
-        let _ = package; // INCIDENT
+        env.record_incident(IncidentTag::Rollback, package, text);
     }
 }
 

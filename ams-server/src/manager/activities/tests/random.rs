@@ -212,7 +212,10 @@ impl Run {
     }
 
     fn catch_up(&mut self) {
-        let callbacks = self.world.run();
+        let mut callbacks = self.world.run();
+        while self.world.manager.activities.outage().is_some() && self.world.time_out() {
+            callbacks += &format!(" {}", self.world.run());
+        }
         self.callbacks.extend(callbacks.split_whitespace().map(String::from));
         self.check_at_rest();
     }
@@ -291,6 +294,10 @@ impl Run {
                 // A restored activity is given again what its dead instance had got.
                 assert!(total == 1 || (total > 1 && self.has_died), "{total} results for {code}");
             }
+            // It would come back for ever.
+            if self.world.stack() == "Home" {
+                return;
+            }
             self.world.finish(self.world.top().unwrap(), 0);
             self.catch_up();
         }
@@ -326,7 +333,7 @@ proptest! {
             run.world.force_stop(MAIN);
             run.world.force_stop(OTHER);
             run.world.force_stop(SHELL);
-            run.check_at_rest();
+            run.catch_up();
         } else {
             run.unwind();
         }

@@ -138,8 +138,9 @@ impl World {
     /// A world with a home activity, which is shown, and a chooser.
     pub(super) fn with_home() -> Self {
         let mut world = World { packages: Packages::from_manifests(&MANIFESTS), ..World::new() };
-        assert!(world.go_home());
+        world.event(|manager, env| manager.activities.on_boot(env));
         world.run();
+        world.rest(Duration::from_secs(60));
         world
     }
 

@@ -74,8 +74,11 @@ fn the_back_off_grows_by_its_policy_within_the_bounds() {
 #[test]
 fn a_periodic_job_runs_once_in_the_flex_of_each_period() {
     let mut rig = rig();
+    schedule(&mut rig, job("org.a", 1).periodic(20 * MINUTE));
+    assert_eq!((callbacks(&mut rig).len(), wait(&mut rig)), (1, 20 * MINUTE));
+    // As on Android, the period is raised to 15 minutes and the flex to 5.
     schedule(&mut rig, job("org.a", 1).periodic(SECOND));
-    assert_eq!((callbacks(&mut rig).len(), wait(&mut rig)), (1, 15 * MINUTE));
+    assert_eq!((callbacks(&mut rig).len(), wait(&mut rig)), (0, 10 * MINUTE));
 
     let hourly = job("org.a", 1).periodic_with_flex(HOUR, SECOND);
     schedule(&mut rig, hourly.required_network_type(NetworkType::ANY));

@@ -11,6 +11,7 @@ const SEGV: Exit = Exit::Signal(libc::SIGSEGV);
 fn reports_after(events: impl FnOnce(&mut Env, ProcId)) -> Vec<String> {
     let rig = &mut rig();
     let id = rig.app(ONE).process.unwrap();
+    rig.run();
     rig.event(|_, env| events(env, id));
     rig.run();
     assert!(rig.incidents.iter().all(|it| it.tag == IncidentTag::Crash && it.package == ONE));

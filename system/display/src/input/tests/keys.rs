@@ -130,7 +130,11 @@ fn the_built_in_layout_does_what_xkbs_does() {
                 assert_eq!(chord(&mut ours, our_keys, keys), expected, "{keys:?}");
             }
         }
-        assert_eq!(chord(&mut ours, our_keys, &[lock]), chord(&mut theirs, their_keys, &[lock]));
+        // xkb puts a light out when the key is released, and we when it is pressed.
+        let mut both =
+            [chord(&mut ours, our_keys, &[lock]), chord(&mut theirs, their_keys, &[lock])];
+        both.iter_mut().for_each(|lines| lines.sort());
+        assert_eq!(both[0], both[1]);
     }
 }
 
