@@ -55,7 +55,7 @@ fn apply(world: &mut World, event: Event) {
             _ = world.start((!is_by_owner).then_some(top), intent(name).flags(flags), -1);
         }
         Event::Finish => _ = world.finish(top, 0),
-        Event::FinishAffinity => _ = world.act(top, Activities::finish_affinity),
+        Event::FinishAffinity => world.act(top, Activities::finish_affinity),
         Event::MoveToBack => _ = world.act(top, Activities::move_task_to_back),
         Event::Home => assert!(!world.go_home()),
         Event::TaskToFront(task) => {
