@@ -156,3 +156,25 @@ fn there_is_one_device_owner_and_it_cannot_be_removed_by_accident() {
     system.ok(&["dpm", "remove-active-admin", "org.till"]);
     system.ok(&["pm", "uninstall", "org.till"]);
 }
+
+#[test]
+fn a_task_that_locks_by_itself_does_so_again_after_a_switch_and_keeps_its_state_over_a_boot() {
+    let mut system = System::boot();
+    let activity = r#"<activity android:name=".Main" android:lockTaskMode="if_whitelisted"
+        android:persistableMode="persistAcrossReboots"/>"#;
+    system.install_stand_in(&manifest("org.till", activity));
+    system.ok(&["dpm", "set-lock-task-packages", "org.till"]);
+    let launch = ["-a", "android.intent.action.MAIN", "-c", "android.intent.category.LAUNCHER"];
+    system.ok(&[&["am", "start", "-W", "-n", TILL], &launch[..]].concat());
+    system.ok(&["pm", "create-user", "Guest"]);
+    for (user, expected) in [("10", "none"), ("0", "locked")] {
+        system.ok(&["am", "switch-user", user]);
+        system.wait_idle();
+        assert_eq!(state(&system), expected);
+    }
+
+    system.shutdown();
+    system.reboot();
+    system.wait_for_log("onCreate generation=1");
+    assert_eq!(state(&system), "locked");
+}

@@ -62,6 +62,7 @@ impl Journal {
         let priority = match entry.priority {
             LogPriority::WARN => WARNING,
             LogPriority::ERROR => 3,
+            LogPriority::FATAL => 2,
             _ => return,
         };
         self.end_period_by(Instant::now());

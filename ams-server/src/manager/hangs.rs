@@ -156,7 +156,11 @@ impl Manager {
         env.cancel_timer(HangTrace(id).into());
         let mut lines = vec![format!("ANR in {name}"), format!("PID: {pid}")];
         lines.extend(reasons.iter().map(|reason| format!("Reason: {reason}")));
-        lines.extend(self.floods(env, id, app));
+        let floods = self.floods(env, id, app);
+        if floods.is_empty() {
+            self.updates.on_hang(env, id);
+        }
+        lines.extend(floods);
         let conclusion = trace.last().map(|line| format!(". {line}")).unwrap_or_default();
         lines.extend(trace);
         let report = lines.join("\n");

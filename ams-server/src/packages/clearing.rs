@@ -39,7 +39,7 @@ impl Editor<'_> {
             // An old app cannot ask for its permissions again.
             Extent::Clear if package.manifest.predates_runtime_permissions => {}
             Extent::Clear => {
-                state.granted.clear();
+                state.granted.retain(|permission| state.fixed.contains(permission));
                 state.denials.clear();
             }
             Extent::Uninstall => {

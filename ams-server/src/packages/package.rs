@@ -72,6 +72,9 @@ pub(super) struct UserState {
     /// How often each has been denied since it was last granted.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(super) denials: BTreeMap<String, u8>,
+    /// Those that the device owner has decided. They are not asked for, and outlast a clear.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub(super) fixed: BTreeSet<String>,
     /// The user does not have the package at all.
     #[serde(default)]
     pub(super) uninstalled: bool,
@@ -84,6 +87,7 @@ impl Record {
             components: BTreeMap::new(),
             granted: BTreeSet::new(),
             denials: BTreeMap::new(),
+            fixed: BTreeSet::new(),
             uninstalled: false,
         };
         self.users.get(&user).unwrap_or(&UNCHANGED)

@@ -6,7 +6,7 @@ use bindery_proto::content::pm::permission_info::Protection;
 use bindery_proto::host::truncate;
 use bindery_proto::user::{USER_SYSTEM, user_id};
 
-use super::manager::{Editor, PackageManager};
+use super::manager::PackageManager;
 use super::package::Package;
 use super::table::Packages;
 
@@ -18,7 +18,10 @@ impl Packages {
     pub(crate) fn open_request(&self, permission: &str, uid: i32) -> Option<&str> {
         let is_open = self.is_dangerous(permission)
             && !self.check_permission(permission, uid)
-            && self.denials(permission, uid) < FINAL_DENIAL;
+            && self.denials(permission, uid) < FINAL_DENIAL
+            && !self
+                .with_uid(uid)
+                .any(|it| it.record.user(user_id(uid)).fixed.contains(permission));
         let requests = |it: &&Package| it.manifest.requested_permissions.contains(permission);
         self.with_uid(uid).filter(|_| is_open).find(requests).map(Package::name)
     }
@@ -47,7 +50,11 @@ impl PackageManager {
             return editor.grant(&name, permission, user_id(uid));
         }
         let count = editor.packages().denials(permission, uid) + 1;
-        editor.set_denials(&name, permission, user_id(uid), count)
+        let package = editor.requester(&name, permission, user_id(uid))?;
+        editor.change_user(&package, user_id(uid), |state| {
+            state.denials.insert(permission.to_owned(), count);
+        })?;
+        Ok(())
     }
 
     pub(crate) fn set_grant_state(
@@ -61,24 +68,20 @@ impl PackageManager {
             let message = format!("{:?} is no dangerous permission", truncate(permission, 256));
             return Err(Exception::illegal_argument(message).into());
         }
-        match state {
-            PermissionGrantState::DEFAULT => editor.set_denials(name, permission, USER_SYSTEM, 0),
-            PermissionGrantState::GRANTED => editor.grant(name, permission, USER_SYSTEM),
-            PermissionGrantState::DENIED => {
-                editor.set_denials(name, permission, USER_SYSTEM, FINAL_DENIAL)?;
-                editor.revoke(name, permission, USER_SYSTEM)
-            }
-            _ => Err(Exception::illegal_argument(format!("There is no state {state:?}")).into()),
+        if state.name().is_none() {
+            return Err(Exception::illegal_argument(format!("There is no state {state:?}")).into());
         }
-    }
-}
-
-impl Editor<'_> {
-    fn set_denials(&self, name: &str, permission: &str, user: i32, count: u8) -> Result<()> {
-        self.change_user(&self.requester(name, permission, user)?, user, |state| {
-            state.denials.remove(permission);
-            state.denials.extend((count > 0).then(|| (permission.to_owned(), count)));
+        let package = editor.requester(name, permission, USER_SYSTEM)?;
+        editor.change_user(&package, USER_SYSTEM, |user| {
+            user.denials.remove(permission);
+            user.fixed.remove(permission);
+            user.fixed
+                .extend((state != PermissionGrantState::DEFAULT).then(|| permission.to_owned()));
         })?;
-        Ok(())
+        match state {
+            PermissionGrantState::GRANTED => editor.grant(name, permission, USER_SYSTEM),
+            PermissionGrantState::DENIED => editor.revoke(name, permission, USER_SYSTEM),
+            _ => Ok(()),
+        }
     }
 }

@@ -19,7 +19,8 @@ pub(crate) fn beep(devices: &DeviceManager) -> Result<()> {
     let list = devices.device_list()?;
     let server = list.iter().find(|it| it.permission.as_deref() == Some(PERMISSION));
     let server = server.context("No sound server runs, or hardware.sound does not name it")?;
-    let client = Client::new_unix(c"Beep", devices.connect_socket(&server.path)?, None::<&[u8]>)?;
+    // Servers want a cookie of this length, even those that ask for no secret.
+    let client = Client::new_unix(c"Beep", devices.connect_socket(&server.path)?, Some([0; 256]))?;
 
     let format = SampleFormat::Float32Le;
     let params = PlaybackStreamParams {

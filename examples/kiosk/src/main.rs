@@ -32,7 +32,7 @@ impl BroadcastReceiver for MadeOwner {
 struct Kiosk;
 
 impl Application for Kiosk {
-    /// At every start, since a clear takes permissions and jobs, and a release may want others.
+    /// At every start, since a clear takes the job, and a release may want others.
     fn on_create(&mut self, cx: &mut ApplicationContext<Self>) -> Result<()> {
         // On a full disk it is better to sell than to crash.
         take_charge(cx.as_context()).unwrap_or_else(|error| log::error!("No policy: {error}"));

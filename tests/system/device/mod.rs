@@ -129,11 +129,11 @@ impl Device {
         panel.lift(1);
         self.wait_for_log("UP(1)");
 
-        // The title bar takes 56 rows, and a touch is in the middle of its pixel.
+        // The title bar takes 56 rows.
         let heard = self.log().into_iter().filter(|line| line.tag == "Paint");
         let heard: Vec<_> =
             heard.map(|line| line.message.split(" after").next().unwrap().to_owned()).collect();
-        let (first, second) = ("0:100.5,100.5", "1:400.5,300.5");
+        let (first, second) = ("0:100,100", "1:400,300");
         let expected = [
             format!("DOWN(0) {first}"),
             format!("POINTER_DOWN(1) {first} {second}"),

@@ -72,6 +72,8 @@ fn without_a_dialog_the_policy_answers() {
     policy.set_permission_grant_state("org.a", SERIAL, PermissionGrantState::DENIED).unwrap();
     policy.set_permission_grant_state("org.a", INSTALL, PermissionGrantState::GRANTED).unwrap_err();
     device.ok(&["dpm", "set-permission-policy", "auto-grant"]);
+    device.ok(&["pm", "clear", "org.a"]);
+    device.start_activity(MAIN);
     assert_eq!(device.ask(&[CAMERA, SERIAL, INSTALL], &[]), "true false false false false false");
 
     policy.set_permission_grant_state("org.a", SERIAL, PermissionGrantState::DEFAULT).unwrap();

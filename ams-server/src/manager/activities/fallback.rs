@@ -167,7 +167,7 @@ impl Activities {
             return false;
         }
         // After a refusal the caller asks again, and so the pause begins.
-        if let Err(why) = self.start_for_system(env, info, locked.is_some()) {
+        if let Err(why) = self.start_for_system(env, info, self.has_lost_locked_task()) {
             self.fallback.cause = Some(why);
         }
         true

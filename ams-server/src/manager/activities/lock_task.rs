@@ -216,6 +216,11 @@ impl Activities {
         !lock.root.and_then(|id| self.tasks.get(id)).is_some_and(|task| self.has_own(task))
     }
 
+    /// False at boot, when the task may yet wake from what was stored of it.
+    pub(super) fn has_lost_locked_task(&self) -> bool {
+        self.lock.as_ref().is_some_and(|lock| lock.root.is_some())
+    }
+
     /// Whether it is all that is left of the locked task.
     pub(super) fn is_last_locked(&self, id: ActivityId) -> bool {
         let task = self.task_of(id).filter(|task| self.is_locked_task(task.id));

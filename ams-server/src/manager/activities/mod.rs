@@ -90,6 +90,9 @@ impl Activities {
         for task in own.map(|task| task.id).collect::<Vec<_>>().into_iter().rev() {
             self.tasks.move_to_front(task);
         }
+        if let Some(task) = self.top().and_then(|top| self.records.task(top)) {
+            self.on_task_raised(env, task);
+        }
         self.find_home(env);
         self.fallback.is_due = true;
         self.settle(env);

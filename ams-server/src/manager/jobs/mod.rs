@@ -193,6 +193,13 @@ impl Machine for Jobs {
         };
         if loses_jobs {
             self.cancel_package(env, package, user);
+        } else if change.kind == ChangeKind::Replaced && !env.packages.is_being_changed(package) {
+            // Or the app would take such a job for one that will run.
+            let packages = env.packages;
+            self.cancel_where(env, StopReason::USER, |it| {
+                let service = &it.info.service;
+                service.package() == package && packages.service(service, it.user()).is_none()
+            });
         }
         self.ask_for_review();
     }

@@ -48,8 +48,8 @@ impl DeathCause {
 pub(crate) struct Death {
     pub(crate) process: ProcessRecord,
     pub(crate) cause: DeathCause,
-    /// Whether it has ended by itself, with another status than 0.
-    pub(crate) has_given_up: bool,
+    /// Whether it has exited with another status than 0, or has gone beyond its app's limits.
+    pub(crate) is_own_fault: bool,
 }
 
 /// What is known of a process's troubles before it ends.
@@ -69,6 +69,12 @@ struct Ending<'a> {
 }
 
 impl<'a> Ending<'a> {
+    /// Whether the app is to blame, though it has not crashed.
+    fn is_failure(&self) -> bool {
+        (self.reason == ExitReason::EXIT_SELF && self.status != 0)
+            || self.reason == ExitReason::EXCESSIVE_RESOURCE_USAGE
+    }
+
     fn new(reason: ExitReason, description: &'a str) -> Self {
         Self { reason, status: 0, description }
     }
@@ -200,8 +206,8 @@ impl Env<'_> {
             if self.processes.dying.get(&id).is_none_or(|dying| dying.undecided.is_none()) {
                 self.report_if_crashed(&process, oom_adj, ending);
             }
-            let has_given_up = ending.reason == ExitReason::EXIT_SELF && ending.status != 0;
-            self.notify(Notice::ProcessDied(Box::new(Death { process, cause, has_given_up })));
+            let is_own_fault = ending.is_failure() || process.troubles.out_of_memory.is_some();
+            self.notify(Notice::ProcessDied(Box::new(Death { process, cause, is_own_fault })));
         }
     }
 
@@ -224,6 +230,7 @@ impl Env<'_> {
             (ExitReason::INITIALIZATION_FAILURE, ..) => {
                 format!("It could not start: {}", ending.description)
             }
+            _ if ending.is_failure() => ending.description.to_owned(),
             _ => return,
         };
         let head = self.describe_process(process, oom_adj);

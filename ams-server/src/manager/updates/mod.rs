@@ -15,7 +15,7 @@ use serde_json::Value;
 
 pub(crate) use self::jobs::{Audience, Done, JobId, UpdateEffect, Work};
 use super::machines::Machine;
-use super::{Caller, Death, Env, Notice, Timer, Uid, access};
+use super::{Caller, Death, Env, ProcId, Timer, Uid, access};
 
 const INSTALL_PACKAGES: &str = "android.permission.INSTALL_PACKAGES";
 const DELETE_PACKAGES: &str = "android.permission.DELETE_PACKAGES";
@@ -31,6 +31,13 @@ pub(crate) struct Updates {
     watchdog: watchdog::Watchdog,
 }
 
+impl Updates {
+    /// A hang that neither a debugger nor another app has caused.
+    pub(super) fn on_hang(&mut self, env: &mut Env, process: ProcId) {
+        self.watchdog.on_hang(env, &mut self.jobs, process);
+    }
+}
+
 impl Machine for Updates {
     fn on_process_died(&mut self, env: &mut Env, death: &Death) {
         self.sessions.on_process_died(env, death.process.id);
@@ -40,12 +47,6 @@ impl Machine for Updates {
     fn on_timer(&mut self, env: &mut Env, timer: Timer) {
         if let Timer::InstallSession(id) = timer {
             self.sessions.on_idle(env, id);
-        }
-    }
-
-    fn on_notice(&mut self, env: &mut Env, notice: &Notice) {
-        if let Notice::NotResponding { process, .. } = notice {
-            self.watchdog.on_hang(env, &mut self.jobs, *process);
         }
     }
 

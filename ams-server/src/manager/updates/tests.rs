@@ -147,10 +147,10 @@ fn verdict(failures: &str, seconds: u32) -> Option<usize> {
             'e' => {
                 rig.event(|_, env| env.process_exited(process, bindery_proto::host::Exit::Code(1)))
             }
-            'h' => rig.event(|_, env| {
-                env.app_not_responding(process, "one deadline".into());
-                env.app_not_responding(process, "and another".into());
-            }),
+            'h' => {
+                rig.event(|_, env| env.app_not_responding(process, "one deadline".into()));
+                rig.run();
+            }
             _ => rig.kill(APP),
         }
         if let [(_, work)] = &take_jobs(&mut rig)[..] {
@@ -170,6 +170,18 @@ fn five_failures_in_a_row_roll_an_update_back() {
     assert_eq!(verdict("hhhhhh", 300), Some(5));
     assert_eq!(verdict("hchchc", 300), Some(5));
     assert_eq!(verdict("hhhhhhhhhh", 601), None);
+}
+
+#[test]
+fn a_process_that_misses_many_deadlines_counts_once() {
+    let mut rig = rig();
+    rig.packages.offer_rollback(7, &[APP], None);
+    let process = rig.app(APP).process.unwrap();
+    for _ in 0..10 {
+        rig.event(|it, env| it.updates.on_hang(env, process));
+        rig.advance(10 * SECOND);
+    }
+    assert_eq!(rig.event(|it, env| it.updates.watchdog.failures(env, APP)), 1);
 }
 
 #[test]

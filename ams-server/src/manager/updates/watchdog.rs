@@ -6,7 +6,7 @@
 //!
 //! A package is watched for as long as it has a rollback, and so also after a boot.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use bindery_proto::user::ROOT_UID;
@@ -20,14 +20,14 @@ use crate::packages::RollbackCause;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Failure {
     Crash,
-    Hang(ProcId),
+    Hang,
 }
 
 impl Failure {
     fn window(self, env: &Env) -> Duration {
         match self {
             Self::Crash => env.rollbacks.crash_window,
-            Self::Hang(_) => env.rollbacks.hang_window,
+            Self::Hang => env.rollbacks.hang_window,
         }
     }
 }
@@ -46,18 +46,23 @@ struct Streak {
 pub(super) struct Watchdog {
     /// By package.
     streaks: BTreeMap<String, Streak>,
+    /// Each counts once, since one long stall misses many deadlines.
+    hung: BTreeSet<ProcId>,
 }
 
 impl Watchdog {
     pub(super) fn on_process_died(&mut self, env: &mut Env, jobs: &mut Jobs, death: &Death) {
-        if death.cause != DeathCause::Killed || death.has_given_up {
+        self.hung.remove(&death.process.id);
+        if death.cause != DeathCause::Killed || death.is_own_fault {
             self.count(env, jobs, &death.process, Failure::Crash);
         }
     }
 
     pub(super) fn on_hang(&mut self, env: &mut Env, jobs: &mut Jobs, id: ProcId) {
-        if let Some(process) = env.processes.get(id).cloned() {
-            self.count(env, jobs, &process, Failure::Hang(id));
+        if let Some(process) = env.processes.get(id).cloned()
+            && self.hung.insert(id)
+        {
+            self.count(env, jobs, &process, Failure::Hang);
         }
     }
 
@@ -97,13 +102,7 @@ impl Watchdog {
         }
         match failure {
             Failure::Crash => streak.crashes += 1,
-            // One stall can miss several deadlines at once.
-            Failure::Hang(_)
-                if streak.hangs > 0 && streak.last == failure && pause < env.deadlines.input =>
-            {
-                return *streak;
-            }
-            Failure::Hang(_) => streak.hangs += 1,
+            Failure::Hang => streak.hangs += 1,
         }
         (streak.last, streak.last_time) = (failure, env.now);
         *streak

@@ -98,14 +98,13 @@ proptest! {
         for event in events {
             apply(&mut world, event);
             let mut callbacks = world.run();
-            while world.top().is_none() {
+            while world.top().is_none() || world.manager.activities.lacks_locked_task() {
                 assert!(world.time_out());
                 callbacks += &format!(" {}", world.run());
             }
             let is_strangers = |call: &&str| call.starts_with('X') || call.starts_with("Home");
             let is_end = |call: &str| call.ends_with(".destroy");
             assert!(callbacks.split(' ').filter(is_strangers).all(is_end), "{callbacks}");
-            assert!(!world.manager.activities.lacks_locked_task(), "{}", world.stack());
             assert!(world.manager.activities.locked().is_some());
         }
     }

@@ -333,10 +333,12 @@ proptest! {
             run.world.force_stop(MAIN);
             run.world.force_stop(OTHER);
             run.world.force_stop(SHELL);
+            run.world.set_asleep(false);
             run.catch_up();
         } else {
             run.unwind();
         }
-        prop_assert!(run.world.manager.activities.is_empty());
+        prop_assert_eq!(run.world.stack(), if has_home { "Home" } else { "" });
+        prop_assert!(has_home || run.world.manager.activities.is_empty());
     }
 }

@@ -180,3 +180,14 @@ fn a_cancel_waits_for_on_start_job_and_is_final() {
     assert_eq!(callbacks(&mut rig), ["StartJob 1", "StopJob 1 CANCELLED_BY_APP"]);
     rig.assert_nothing_left();
 }
+
+#[test]
+fn an_update_cancels_the_jobs_whose_service_it_lacks() {
+    let mut rig = rig();
+    schedule(&mut rig, job("org.a", 1).minimum_latency(HOUR));
+    change_package(&mut rig, "org.a", ChangeKind::Replaced);
+    assert_eq!(wait(&mut rig), HOUR);
+    rig.packages = crate::packages::Packages::from_manifests(&[&manifest("org.a", "", "")]);
+    change_package(&mut rig, "org.a", ChangeKind::Replaced);
+    assert!(rig.manager.jobs.is_empty());
+}

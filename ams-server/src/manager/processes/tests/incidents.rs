@@ -35,6 +35,8 @@ fn a_crash_is_reported_once_however_the_news_of_it_arrives() {
         env.process_exited(id, SEGV);
     });
     assert_eq!(silent, [SEGV.to_string()]);
+    let gave_up = reports_after(|env, id| env.process_exited(id, Exit::Code(3)));
+    assert_eq!(gave_up, [Exit::Code(3).to_string()]);
     let too_large = reports_after(|env, id| {
         env.note_out_of_memory(id, "its limit is 1 MiB".into());
         env.process_exited(id, Exit::Signal(libc::SIGKILL));
