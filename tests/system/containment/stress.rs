@@ -22,8 +22,9 @@ use crate::harness::{Footprint, PATIENCE, System, eventually, number_from_env};
 /// An innocent app that is started afresh in each round, and uses the victim.
 const VISITOR: &str = "org.floods.visitor";
 const THREADS: i32 = 6;
-/// For the stacks of the pool's threads, full logs, and the allocator's own ups and downs.
-const MEMORY_SLACK_KIB: usize = 3 << 10;
+/// For the threads' stacks, full logs, and the pages that glibc cannot give back since a small
+/// value or an entry of a thread's cache lies in each.
+const MEMORY_SLACK_KIB: usize = 4 << 10;
 
 /// The two allowances that the culprit has little use for are small, so that the bound is tight.
 const SETTINGS: [&str; 5] = [
