@@ -1,6 +1,8 @@
 //! The ways from a Binder call into the shell. Each learns the caller from Binder, before the
 //! future can move to another thread.
 
+use std::pin::Pin;
+
 use bindery_binder::{Encode, Exception, Parcel, Result, calling_identity};
 use bindery_proto::app::ApplicationThreadProxy;
 use bindery_proto::{Bundle, Intent, PersistableBundle, user};
@@ -10,6 +12,18 @@ use super::{Mailbox, Shell};
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Ticket, check_persistable};
 
 pub(super) type Checked<T> = std::result::Result<T, Exception>;
+
+// These are boxed so that the code around them is there once for each type of answer, and not once
+// for each method. Most of an idle daemon's memory is its code.
+type Job<T> = Box<dyn FnOnce(&mut Shell, Caller, Reply<T>) + Send>;
+type Handler<T> = Box<dyn FnOnce(&mut Manager, &mut Env, &Caller) -> Checked<T> + Send>;
+type Pending<'a, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'a>>;
+
+fn as_event<T: 'static>(handle: Handler<T>) -> Job<T> {
+    Box::new(|shell, caller, reply| {
+        reply.send(shell.event(|manager, env| handle(manager, env, &caller)));
+    })
+}
 
 /// How many more levels a bundle may be inside when it is delivered than when it came.
 const DELIVERY_DEPTH: usize = 8;
@@ -73,23 +87,26 @@ impl Gate {
     }
 
     /// Runs a job for the owner or an attached process that is not isolated.
-    pub(super) async fn enter<T: Send + 'static>(
+    pub(super) fn enter<T: Send + 'static>(
         &self,
         job: impl FnOnce(&mut Shell, Caller, Reply<T>) + Send + 'static,
-    ) -> Result<T> {
-        let (mailbox, uid) = (self.mailbox.clone(), user::of_caller(&calling_identity()));
-        mailbox.note_request(uid);
-        self.enter_even_if_isolated(move |shell, caller, reply| match caller.refuse_isolated() {
-            Ok(()) => mailbox.work_for(uid, || job(shell, caller, reply)),
-            Err(why) => reply.send(Err(why)),
-        })
-        .await
+    ) -> Pending<'_, T> {
+        self.admit(Box::new(job))
     }
 
-    async fn enter_even_if_isolated<T: Send + 'static>(
-        &self,
-        job: impl FnOnce(&mut Shell, Caller, Reply<T>) + Send + 'static,
-    ) -> Result<T> {
+    fn admit<T: Send + 'static>(&self, job: Job<T>) -> Pending<'_, T> {
+        let (mailbox, uid) = (self.mailbox.clone(), user::of_caller(&calling_identity()));
+        mailbox.note_request(uid);
+        self.admit_even_if_isolated(Box::new(move |shell, caller, reply| {
+            match caller.refuse_isolated() {
+                Ok(()) => mailbox.work_for(uid, || job(shell, caller, reply)),
+                Err(why) => reply.send(Err(why)),
+            }
+        }))
+    }
+
+    /// The job is posted when the result is first awaited.
+    fn admit_even_if_isolated<T: Send + 'static>(&self, job: Job<T>) -> Pending<'_, T> {
         let identity = calling_identity();
         let answer = self.mailbox.ask(user::of_caller(&identity), move |shell, reply| match shell
             .identify_attached(&identity)
@@ -97,67 +114,39 @@ impl Gate {
             Ok(caller) => job(shell, caller, reply),
             Err(why) => reply.send(Err(why)),
         });
-        Ok(answer.await?)
+        Box::pin(async move { Ok(answer.await?) })
     }
 
     /// One event, whose result is the reply.
-    pub(super) async fn call<T: Send + 'static>(
+    pub(super) fn call<T: Send + 'static>(
         &self,
         handle: impl FnOnce(&mut Manager, &mut Env, &Caller) -> Checked<T> + Send + 'static,
-    ) -> Result<T> {
-        self.enter(|shell, caller, reply| {
-            reply.send(shell.event(|manager, env| handle(manager, env, &caller)));
-        })
-        .await
-    }
-
-    /// As `call`, for a method that must first wait for something else. The caller is learnt now.
-    pub(super) fn call_later<T: Send + 'static>(
-        &self,
-        handle: impl FnOnce(&mut Manager, &mut Env, &Caller) -> Checked<T> + Send + 'static,
-    ) -> impl Future<Output = Result<T>> {
-        let identity = calling_identity();
-        let uid = user::of_caller(&identity);
-        self.mailbox.note_request(uid);
-        async move {
-            let answer = self.mailbox.ask(uid, move |shell, reply| {
-                reply.send(shell.identify_attached(&identity).and_then(|caller| {
-                    caller.refuse_isolated()?;
-                    shell.event(|manager, env| handle(manager, env, &caller))
-                }));
-            });
-            Ok(answer.await?)
-        }
+    ) -> Pending<'_, T> {
+        self.admit(as_event(Box::new(handle)))
     }
 
     /// One event that only an app process can cause. Such a report does not make its app count as
     /// busy, since it is the receiver of a flood that makes many.
-    pub(super) async fn app<T: Send + 'static>(
+    pub(super) fn app<T: Send + 'static>(
         &self,
         method: &'static str,
         handle: impl FnOnce(&mut Manager, &mut Env, &Caller, ProcId) -> T + Send + 'static,
-    ) -> Result<T> {
-        self.enter_even_if_isolated(move |shell, caller, reply| {
-            reply.send(
-                shell.event(|manager, env| {
-                    Ok(handle(manager, env, &caller, caller.reporter(method)?))
-                }),
-            );
-        })
-        .await
+    ) -> Pending<'_, T> {
+        self.admit_even_if_isolated(as_event(Box::new(move |manager, env, caller| {
+            Ok(handle(manager, env, caller, caller.reporter(method)?))
+        })))
     }
 
     /// One event, after which the caller waits until its ticket is answered.
-    pub(super) async fn wait(
+    pub(super) fn wait(
         &self,
         handle: impl FnOnce(&mut Manager, &mut Env, &Caller, Ticket) -> Checked<()> + Send + 'static,
-    ) -> Result<Answer> {
+    ) -> Pending<'_, Answer> {
         self.enter(|shell, caller, reply| {
             shell.event_with_ticket(reply, |manager, env, ticket| {
                 handle(manager, env, &caller, ticket)
             });
         })
-        .await
     }
 
     /// The one call that a process may make before it has attached.

@@ -54,12 +54,12 @@ impl IPermissionManagerAsync for PermissionService {
         }
         drop(packages);
 
-        let ask = self.gate.call_later(move |manager, env, caller| {
-            manager.activities.request_permissions(env, caller, &token, names, code)
-        });
         if !granted.is_empty() {
             self.answer(uid, granted, true).await?;
         }
+        let ask = self.gate.call(move |manager, env, caller| {
+            manager.activities.request_permissions(env, caller, &token, names, code)
+        });
         ask.await
     }
 
