@@ -86,14 +86,12 @@ fn show_group(ui: &mut Ui, heading: &str, notes: &[Note]) -> Option<Uri> {
         return None;
     }
     ui.section(heading);
-    ui.list(|ui| {
-        let mut tapped = None;
-        for note in notes {
-            if ui.add(ListItem::new(note.name()).subtitle(&note.body).badge(note.name())).clicked()
-            {
-                tapped = note.uri();
-            }
+    let mut tapped = None;
+    ui.lazy_list(notes.len(), |ui, index| {
+        let note = &notes[index];
+        if ui.add(ListItem::new(note.name()).subtitle(&note.body).badge(note.name())).clicked() {
+            tapped = note.uri();
         }
-        tapped
-    })
+    });
+    tapped
 }

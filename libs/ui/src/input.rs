@@ -2,7 +2,7 @@
 
 use bindery_app::Result;
 use bindery_app::view::{InputEvent, KeyAction, KeyCode, KeyEvent, MotionAction, MotionEvent};
-use egui::{Event, Key, Modifiers, MouseWheelUnit, Popup, TouchPhase, pos2, vec2};
+use egui::{Event, Key, Modifiers, MouseWheelUnit, Popup, pos2, vec2};
 
 use crate::field::focused_text;
 use crate::screen::{Content, Screen};
@@ -58,13 +58,10 @@ impl Screen {
             return Ok(false);
         }
         self.modifiers = modifiers;
-        if motion.action == MotionAction::DOWN && !self.touches.is_empty() {
-            self.cancel_touch(content)?;
-        }
-        let scale = self.scale();
         let events = match motion.action {
-            MotionAction::CANCEL => return self.cancel_touch(content).map(|()| true),
-            action if action.is_touch() => self.touches.follow(motion, scale, modifiers),
+            action if action.is_touch() || action == MotionAction::CANCEL => {
+                return self.on_touch(motion, content).map(|()| true);
+            }
             MotionAction::HOVER_MOVE => vec![Event::PointerMoved(pos)],
             MotionAction::HOVER_EXIT => vec![Event::PointerGone],
             MotionAction::SCROLL => {
@@ -75,21 +72,6 @@ impl Screen {
         };
         self.pass(events, content)?;
         Ok(true)
-    }
-
-    /// egui knows no cancelled press, but one that has lasted too long is no click.
-    fn cancel_touch(&mut self, content: &mut Content<'_>) -> Result<()> {
-        let egui = self.egui.clone();
-        let set_limit = |seconds| {
-            egui.options_mut(|it| {
-                std::mem::replace(&mut it.input_options.max_click_duration, seconds)
-            })
-        };
-        let events = self.touches.lift_all(TouchPhase::Cancel, self.modifiers);
-        let usual = set_limit(-1.0);
-        let outcome = self.pass(events, content);
-        set_limit(usual);
-        outcome.map(drop)
     }
 
     fn on_key(&mut self, event: &KeyEvent, content: &mut Content<'_>) -> Result<bool> {

@@ -40,6 +40,7 @@ mod dialog;
 mod field;
 mod host;
 mod input;
+mod lazy_list;
 mod list_item;
 mod look;
 mod notifications;
@@ -49,7 +50,7 @@ mod screen;
 #[cfg(test)]
 mod tests;
 mod text;
-mod touches;
+mod touch;
 mod view;
 mod widgets;
 

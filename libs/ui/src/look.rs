@@ -44,7 +44,7 @@ impl Look {
         egui.set_style_of(theme, self.style());
         egui.options_mut(|options| {
             options.zoom_with_keyboard = false;
-            options.input_options.max_click_dist = 10.0;
+            options.input_options.max_click_dist = crate::touch::SLOP;
             // On a busy device a tap's two halves can be far apart.
             options.input_options.max_click_duration = f64::INFINITY;
         });

@@ -15,7 +15,7 @@ use egui::{Ui, ViewportId, vec2};
 use crate::field::{Editing, Sighting, focused_text};
 use crate::look::Look;
 use crate::render::{Area, Names, Renderer, Scene, Target};
-use crate::touches::Touches;
+use crate::touch::{Fingers, Gesture};
 
 /// egui asks for two more passes after any event, and a new dialog needs one to be measured.
 const SETTLING_PASSES: usize = 4;
@@ -42,7 +42,8 @@ pub(crate) struct Screen {
     /// What was last cut or copied here.
     pub(crate) clipboard: String,
     pub(crate) renderer: Renderer,
-    pub(crate) touches: Touches,
+    pub(crate) fingers: Fingers,
+    pub(crate) gesture: Gesture,
     pub(crate) editing: Editing,
     setting: Option<(Metrics, Look)>,
     /// Whether the size has changed since the focused field was last brought into sight.
@@ -69,7 +70,8 @@ impl Screen {
             modifiers: Modifiers::NONE,
             clipboard: String::new(),
             renderer: Renderer::default(),
-            touches: Touches::default(),
+            fingers: Fingers::default(),
+            gesture: Gesture::default(),
             editing: Editing::default(),
             setting: None,
             is_resized: false,
@@ -147,13 +149,18 @@ impl Screen {
         target: &mut Target<'_>,
     ) -> Result<(Area, Option<Duration>)> {
         let mut pass = self.settle(content)?;
+        if self.until_long_press().is_some_and(|left| left.is_zero()) {
+            self.press_long(content)?;
+            pass = self.settle(content)?;
+        }
         // A finger that is down has the pointer, so this waits for it.
-        if self.touches.is_empty() && std::mem::take(&mut self.is_resized) {
+        if self.fingers.is_empty() && std::mem::take(&mut self.is_resized) {
             pass = self.reveal_field(content)?.unwrap_or(pass);
         }
         self.is_animating = pass.again_after.is_zero();
         let damage = self.renderer.paint(&self.egui, pass.scene, target);
-        Ok((damage, (pass.again_after != Duration::MAX).then_some(pass.again_after)))
+        let wished = (pass.again_after != Duration::MAX).then_some(pass.again_after);
+        Ok((damage, wished.into_iter().chain(self.until_long_press()).min()))
     }
 
     fn settle(&mut self, content: &mut Content<'_>) -> Result<Pass> {

@@ -32,6 +32,10 @@ pub trait Widgets: sealed::Sealed {
     /// A card for [`list_item`](Self::list_item)s, which bring their own margins.
     fn list<R>(&mut self, content: impl FnOnce(&mut Ui) -> R) -> R;
 
+    /// A [`list`](Self::list) of `count` rows of one height, on a page or in a `ScrollArea`. `row`
+    /// is called only for those in sight, so the list costs the same however long it is.
+    fn lazy_list(&mut self, count: usize, row: impl FnMut(&mut Ui, usize));
+
     /// A row with a title and a subtitle. [`ListItem`] has more.
     fn list_item(&mut self, title: &str, subtitle: &str) -> Response;
 
@@ -56,6 +60,9 @@ pub trait Widgets: sealed::Sealed {
 
     /// Picks the keys on the screen for one of egui's own text fields. Call it after each `add`.
     fn set_input_type(&self, field: &Response, input_type: InputType);
+
+    /// Whether a finger has just rested on the widget for half a second. Lifting it is then no click.
+    fn long_pressed(&self, widget: &Response) -> bool;
 
     /// Gives a widget that shows no text a name, which `dumpsys view` lists among the texts.
     fn set_name(&self, widget: &Response, name: &str);
@@ -113,6 +120,10 @@ impl Widgets for Ui {
         })
     }
 
+    fn lazy_list(&mut self, count: usize, row: impl FnMut(&mut Ui, usize)) {
+        self.list(|ui| crate::lazy_list::show(ui, count, row));
+    }
+
     fn list_item(&mut self, title: &str, subtitle: &str) -> Response {
         self.add(ListItem::new(title).subtitle(subtitle))
     }
@@ -148,6 +159,10 @@ impl Widgets for Ui {
 
     fn set_input_type(&self, field: &Response, input_type: InputType) {
         crate::field::declare(field, input_type);
+    }
+
+    fn long_pressed(&self, widget: &Response) -> bool {
+        crate::touch::take_long_press(widget)
     }
 
     fn set_name(&self, widget: &Response, name: &str) {

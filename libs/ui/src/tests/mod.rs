@@ -1,5 +1,7 @@
 //! Screens that are driven by a window's events, with no window.
 
+mod gestures;
+
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -385,4 +387,23 @@ fn a_translucent_window_is_clear_where_nothing_is_painted_any_more() {
     assert!(rig.pixels.contains(&0xff00_00ff) && rig.pixels.contains(&0));
     rig.tap("Go");
     assert!(rig.pixels.iter().all(|&pixel| pixel == 0));
+}
+
+#[test]
+fn a_lazy_list_lays_out_only_the_rows_in_sight_and_keys_reach_the_others() {
+    let mut rig = Rig::new(|(laid_out, tapped): &mut (usize, Vec<usize>), ui| {
+        *laid_out = 0;
+        ui.lazy_list(100_000, |ui, row| {
+            *laid_out += 1;
+            tapped.extend(ui.list_item(&format!("Row {row}"), "More").clicked().then_some(row));
+        });
+    });
+    for _ in 0..21 {
+        rig.key(KeyCode::DPAD_DOWN, 0);
+    }
+    rig.key(KeyCode::DPAD_CENTER, 0);
+    rig.tap("Row 19");
+    assert_eq!(rig.state.1, [20, 19]);
+    assert!(rig.state.0 <= 12, "{}", rig.state.0);
+    assert_eq!(rig.draw().1, None);
 }
