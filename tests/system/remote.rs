@@ -95,6 +95,9 @@ fn an_app_is_installed_launched_and_followed_on_a_device() {
     if geteuid().is_root() && !Path::new("/run/sshd").is_dir() {
         return bindery_skip::skip("root's sshd needs the folder /run/sshd");
     }
+    if User::from_uid(geteuid()).unwrap().is_none_or(|user| user.shell.ends_with("nologin")) {
+        return bindery_skip::skip("this user cannot log in");
+    }
     let desk = System::unbooted();
     let device = System::boot_in("it's $(a) \"home\"; \\ `b`");
     let plain_name = device.scratch().join("link");

@@ -26,6 +26,7 @@ fn an_app_runs_nothing_until_gdb_is_there_and_stops_before_its_application() {
     let mut gdb = Command::new("gdb");
     // Reading all of the debug information would take many seconds.
     gdb.args(["-batch", "-nx", "--readnever", "-p", &pid]).env_remove("DEBUGINFOD_URLS");
+    gdb.args(["-iex", "set sysroot /"]);
     for step in ["set language c", "break prctl", "continue", "backtrace 2", "detach"] {
         gdb.args(["-ex", step]);
     }
