@@ -31,6 +31,19 @@ pub(crate) fn enforce(
     Err(Exception::security(message))
 }
 
+/// For a permission that the device owner does not need.
+pub(super) fn enforce_unless_device_owner(
+    env: &Env,
+    caller: &Caller,
+    method: &str,
+    permission: &str,
+) -> Result<(), Exception> {
+    if env.packages.is_device_owner(caller.uid) {
+        return Ok(());
+    }
+    enforce(env, caller, method, permission)
+}
+
 pub(crate) fn enforce_owner(caller: &Caller, method: &str) -> Result<(), Exception> {
     if caller.is_owner() {
         return Ok(());

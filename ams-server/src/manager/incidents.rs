@@ -70,10 +70,7 @@ impl Env<'_> {
 
 impl Manager {
     pub(crate) fn may_read_dropbox(env: &Env, caller: &Caller) -> Result<(), Exception> {
-        if env.packages.is_device_owner(caller.uid) {
-            return Ok(());
-        }
-        access::enforce(env, caller, "getNextEntry", READ_LOGS)
+        access::enforce_unless_device_owner(env, caller, "getNextEntry", READ_LOGS)
     }
 
     /// Tells the apps that may read a new entry.

@@ -12,7 +12,7 @@ use super::starter::Stop;
 use super::tasks::{Key, Task, TaskId};
 use crate::manager::{Caller, Env};
 
-fn main_intent(category: &str) -> Intent {
+pub(super) fn main_intent(category: &str) -> Intent {
     Intent::new().action(Intent::ACTION_MAIN).category(category)
 }
 

@@ -11,6 +11,7 @@ use bindery_proto::user::{USER_SYSTEM, user_id};
 use bindery_proto::{ComponentName, Intent, LockTaskFeatures};
 
 use super::Activities;
+use super::home::main_intent;
 use super::permissions::{asks_for_permissions, may_ask_the_user};
 use super::record::{ActivityId, class_of};
 use super::tasks::{Origin, Task, TaskId};
@@ -148,7 +149,7 @@ impl Activities {
                 self.finish_task(env, id);
             }
             self.lock = is_kept.then_some(lock);
-        } else if let Some(task) = self.top().and_then(|top| self.records.task(top)) {
+        } else if let Some(task) = self.front_task() {
             self.on_task_raised(env, task);
         }
         self.settle(env);
@@ -232,8 +233,8 @@ impl Activities {
         let Lock { locked, .. } = self.lock.as_mut()?;
         let user = user_id(locked.uid);
         let front_door = |category: &str| {
-            let intent = Intent::new().action(Intent::ACTION_MAIN).category(category);
-            env.packages.activities_for(&intent.package(locked.activity.package()), user).pop()
+            let intent = main_intent(category).package(locked.activity.package());
+            env.packages.activities_for(&intent, user).pop()
         };
         let info = env.packages.activity(&locked.activity, user);
         let info = info.or_else(|| front_door(Intent::CATEGORY_HOME));

@@ -48,7 +48,7 @@ use self::lock_task::Lock;
 pub(crate) use self::lock_task::Locked;
 use self::record::{ActivityId, Record, Records, State};
 pub(crate) use self::saved_state::OfferedState;
-use self::tasks::{Task, Tasks};
+use self::tasks::{Task, TaskId, Tasks};
 use self::waiters::Waiters;
 use super::{Caller, Env, ProcId, UserId};
 
@@ -90,7 +90,7 @@ impl Activities {
         for task in own.map(|task| task.id).collect::<Vec<_>>().into_iter().rev() {
             self.tasks.move_to_front(task);
         }
-        if let Some(task) = self.top().and_then(|top| self.records.task(top)) {
+        if let Some(task) = self.front_task() {
             self.on_task_raised(env, task);
         }
         self.find_home(env);
@@ -144,6 +144,10 @@ impl Activities {
     /// The activity that should be resumed.
     fn top(&self) -> Option<ActivityId> {
         self.front_to_back().next()
+    }
+
+    fn front_task(&self) -> Option<TaskId> {
+        self.records.task(self.top()?)
     }
 
     /// The activities that are not finishing, across the tasks that the current user may see.

@@ -35,7 +35,7 @@ impl Activities {
             return false;
         }
         self.tasks.move_to_back(task);
-        if self.top().and_then(|top| self.records.task(top)) == Some(task) {
+        if self.front_task() == Some(task) {
             self.raise_home(env);
         }
         self.settle(env);

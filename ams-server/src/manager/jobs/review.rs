@@ -35,7 +35,7 @@ impl Jobs {
             self.start_what_is_ready(env, services);
             self.wind(env);
             let has_jobs =
-                |app: Uid| self.jobs.range((app, i32::MIN)..=(app, i32::MAX)).count() > 0;
+                |app: Uid| self.jobs.range((app, i32::MIN)..=(app, i32::MAX)).next().is_some();
             self.turns.retain(|app, _| has_jobs(*app));
         }
         // Last, so that a service with another job to do is not destroyed in between.

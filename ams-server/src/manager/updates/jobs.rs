@@ -10,9 +10,9 @@ use bindery_proto::user::app_id;
 use bindery_proto::{Intent, PendingIntent};
 use log::Level;
 
-use super::{DELETE_PACKAGES, check_name, enforce};
+use super::{DELETE_PACKAGES, check_name};
 use crate::manager::{
-    Answer, Caller, Charge, Cost, Effect, Env, Kind, Manager, Ticket, USER_ALL, Uid, UserId,
+    Answer, Caller, Charge, Cost, Effect, Env, Kind, Manager, Ticket, USER_ALL, Uid, UserId, access,
 };
 use crate::packages::{Failure, RollbackCause};
 
@@ -135,7 +135,7 @@ impl Manager {
         package: String,
         audience: Audience,
     ) -> Result<(), Exception> {
-        enforce(env, caller, "uninstall", DELETE_PACKAGES)?;
+        access::enforce_unless_device_owner(env, caller, "uninstall", DELETE_PACKAGES)?;
         check_name(&package)?;
         self.check_audience(&audience)?;
         let work = Work::Uninstall { package, user: user_of(caller) };

@@ -15,7 +15,7 @@ use serde_json::Value;
 
 pub(crate) use self::jobs::{Audience, Done, JobId, UpdateEffect, Work};
 use super::machines::Machine;
-use super::{Caller, Death, Env, ProcId, Timer, Uid, access};
+use super::{Death, Env, ProcId, Timer, Uid, access};
 
 const INSTALL_PACKAGES: &str = "android.permission.INSTALL_PACKAGES";
 const DELETE_PACKAGES: &str = "android.permission.DELETE_PACKAGES";
@@ -69,13 +69,6 @@ impl Machine for Updates {
 /// The device owner needs none of these permissions.
 fn may(env: &Env, uid: Uid, permission: &str) -> bool {
     env.packages.is_device_owner(uid) || access::holds(env, uid, permission)
-}
-
-fn enforce(env: &Env, caller: &Caller, method: &str, permission: &str) -> Result<(), Exception> {
-    if env.packages.is_device_owner(caller.uid) {
-        return Ok(());
-    }
-    access::enforce(env, caller, method, permission)
 }
 
 fn check_name(package: &str) -> Result<(), Exception> {

@@ -8,7 +8,7 @@ use bindery_proto::content::pm::{RollbackInfo, RollbackManagerProxy};
 use bindery_proto::user::{ROOT_UID, USER_SYSTEM};
 use log::Level;
 
-use super::{Audience, INSTALL_PACKAGES, MANAGE_ROLLBACKS, Work, check_name, enforce, may};
+use super::{Audience, INSTALL_PACKAGES, MANAGE_ROLLBACKS, Work, check_name, may};
 use crate::manager::{
     Announcement, Answer, Caller, Env, IncidentTag, Manager, Ticket, Uid, access,
 };
@@ -22,7 +22,7 @@ impl Manager {
         if may(env, caller.uid, INSTALL_PACKAGES) {
             return Ok(());
         }
-        enforce(env, caller, "Reading rollbacks", MANAGE_ROLLBACKS)
+        access::enforce_unless_device_owner(env, caller, "Reading rollbacks", MANAGE_ROLLBACKS)
     }
 
     pub(crate) fn commit_rollback(
@@ -115,5 +115,5 @@ fn may_change(
     if is_own && may(env, caller.uid, INSTALL_PACKAGES) {
         return Ok(());
     }
-    enforce(env, caller, method, MANAGE_ROLLBACKS)
+    access::enforce_unless_device_owner(env, caller, method, MANAGE_ROLLBACKS)
 }

@@ -12,7 +12,7 @@ use log::Level;
 use serde_json::{Value, json};
 
 use super::jobs::{failed, user_of};
-use super::{Audience, INSTALL_PACKAGES, UpdateEffect, Work, check_name, enforce};
+use super::{Audience, INSTALL_PACKAGES, UpdateEffect, Work, check_name};
 use crate::manager::{
     Answer, Caller, Charge, Cost, Effect, Env, Kind, Manager, ProcId, Ticket, Timer, Uid, access,
 };
@@ -62,7 +62,7 @@ impl Sessions {
         caller: &Caller,
         params: SessionParams,
     ) -> Result<i32, Exception> {
-        enforce(env, caller, "createSession", INSTALL_PACKAGES)?;
+        access::enforce_unless_device_owner(env, caller, "createSession", INSTALL_PACKAGES)?;
         check_params(env, &params)?;
         let session = Session {
             uid: caller.uid,
@@ -350,7 +350,7 @@ impl Manager {
         id: i32,
         audience: Audience,
     ) -> Result<(), Exception> {
-        enforce(env, caller, "commit", INSTALL_PACKAGES)?;
+        access::enforce_unless_device_owner(env, caller, "commit", INSTALL_PACKAGES)?;
         self.check_audience(&audience)?;
         let work = self.updates.sessions.commit(env, caller, id)?;
         self.updates.jobs.start(env, caller.uid, work, audience);

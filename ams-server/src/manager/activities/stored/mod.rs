@@ -117,7 +117,7 @@ impl Activities {
 
     /// Ends an event: brings the rows up to date.
     pub(crate) fn store_changed_tasks(&mut self, env: &mut Env) {
-        let front = self.top().and_then(|top| self.records.task(top));
+        let front = self.front_task();
         let mut changed = self.tasks.take_changed();
         let stored = &self.stored;
         let has_risen =
