@@ -19,6 +19,21 @@ impl Configuration {
         items.into_iter().filter(|(differs, _)| *differs).map(|(_, bit)| bit).sum()
     }
 
+    /// Whether the locale's script runs from right to left, so that layouts are mirrored.
+    pub fn is_right_to_left(&self) -> bool {
+        let tag = self.locale.to_ascii_lowercase();
+        match tag.split(['-', '_']).collect::<Vec<_>>()[..] {
+            [_, script, ..] if script.len() == 4 && !script.starts_with(char::is_numeric) => {
+                matches!(script, "adlm" | "arab" | "hebr" | "nkoo" | "rohg" | "syrc" | "thaa")
+            }
+            [language, ..] => matches!(
+                language,
+                "ar" | "ckb" | "dv" | "fa" | "he" | "iw" | "ji" | "ps" | "sd" | "ug" | "ur" | "yi"
+            ),
+            [] => false,
+        }
+    }
+
     /// The screen in pixels, as it is turned.
     pub fn screen_bounds(&self) -> Rect {
         if self.orientation == Orientation::LANDSCAPE {
@@ -40,6 +55,15 @@ impl Configuration {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_script_gives_the_direction() {
+        let is_mirrored = |tag: &str| {
+            Configuration { locale: tag.into(), ..Configuration::default() }.is_right_to_left()
+        };
+        assert_eq!(["ar-EG", "iw", "az-Arab"].map(is_mirrored), [true; 3]);
+        assert_eq!(["de-1901", "ar-Latn", ""].map(is_mirrored), [false; 3]);
+    }
 
     #[test]
     fn a_diff_has_a_bit_for_each_changed_item() {
