@@ -143,7 +143,7 @@ settings! {
         "limit.sticky-broadcasts" => sticky_broadcasts: usize = 256, COUNT;
         /// Calls that wait for an answer.
         "limit.waiting-calls" => waiting_calls: usize = 4_096, COUNT;
-        /// Content observers.
+        /// Content observers, and as many listeners to the clipboard.
         "limit.observers" => observers: usize = 1_000, COUNT;
         /// URI grants that it has made to one app. Those that are persisted do not count.
         "limit.uri-grants" => uri_grants: usize = 1_000, COUNT;
@@ -179,8 +179,8 @@ settings! {
         "limit.held-bytes" => held_bytes: usize = 32 * MIB, BYTES;
         /// Bytes in the saved states of all of its activities.
         "limit.saved-state-bytes" => saved_state_bytes: usize = 64 * MIB, BYTES;
-        /// Bytes of the daemon's memory in its notification channels, persisted URI grants, jobs
-        /// and stored tasks.
+        /// Bytes of the daemon's memory in its notification channels, persisted URI grants, jobs,
+        /// stored tasks and clips.
         "limit.stored-bytes" => stored_bytes: usize = 8 * MIB, BYTES;
         /// Bytes of the system's calls that one of its processes has not read yet.
         "limit.unread-bytes" => unread_bytes: usize = 128 * MIB, BYTES;

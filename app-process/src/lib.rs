@@ -47,6 +47,7 @@
 mod activity_thread;
 mod app;
 pub mod backup;
+mod clipboard;
 mod component;
 mod component_factory;
 pub mod content;
@@ -95,6 +96,7 @@ pub use bindery_proto::{
 
 pub use activity_thread::{ActivityThread, ProviderClientRecord};
 pub use app::App;
+pub use clipboard::{ClipboardListener, ClipboardManager};
 pub use component::activity::{Activity, AnyActivity};
 pub use component::activity_context::{
     ActivityContext, ActivityHandle, ActivityScope, RESULT_CANCELED, RESULT_FIRST_USER, RESULT_OK,

@@ -5,7 +5,7 @@ mod device;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use bindery_proto::view::{InputEvent, KeyCode, MotionAction, MotionEvent, ToolType};
 
 pub(crate) use self::device::press;
@@ -144,6 +144,13 @@ enum Action {
         #[arg(allow_hyphen_values = true)]
         text: String,
     },
+    /// Show text that may still change, as an input method does. `input text` takes its place
+    #[command(after_help = "Example:\n  bindery input compose nihao")]
+    Compose {
+        /// It takes the place of the last, and an empty one removes that
+        #[arg(allow_hyphen_values = true)]
+        text: String,
+    },
 }
 
 impl Command {
@@ -177,6 +184,13 @@ impl Command {
             Action::Keyevent(presses) => device.press_each(&presses)?,
             Action::Keycombination { duration, keys } => device.hold(&keys, millis(duration))?,
             Action::Text { text } => device.type_text(&text.replace("%s", " "))?,
+            Action::Compose { text } => {
+                let is_taken = device.display.inject_input(&InputEvent::Composing(text), true)?;
+                ensure!(
+                    is_taken,
+                    "no field that takes composing text has the focus; tap one first"
+                );
+            }
         }
         Ok(ExitCode::SUCCESS)
     }

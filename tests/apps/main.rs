@@ -6,6 +6,7 @@ mod backup;
 mod broadcasts;
 mod callers;
 mod checks;
+mod clipboard;
 mod daemon;
 mod durability;
 mod failures;
@@ -39,6 +40,7 @@ fn main() -> ExitCode {
         broadcasts::register,
         callers::register,
         checks::register,
+        clipboard::register,
         daemon::register,
         durability::register,
         failures::register,

@@ -14,7 +14,7 @@ const FIELD: u32 = 0xff00_ffff;
 const PAPER: u32 = 0xffff_0000;
 
 pub(crate) fn register(app: App) -> App {
-    let app = ["Field", "Pans", "Covered"]
+    let app = ["Field", "Composes", "Pans", "Covered"]
         .into_iter()
         .fold(app, |app, class| app.activity::<Field>(&format!("test.windows.{class}")));
     app.service::<Adder>("test.windows.Adder")
@@ -38,6 +38,7 @@ fn describe(event: &InputEvent) -> String {
             )
         }
         InputEvent::Text(text) => format!("text {text}"),
+        InputEvent::Composing(text) => format!("composing {text}"),
         _ => String::new(),
     }
 }
@@ -112,7 +113,8 @@ impl Service for Adder {
     }
 }
 
-/// A tap types its package's name. A start with the extra `replay` types into the last field.
+/// A tap types its package's name. A start with the extra `replay` types into the last field,
+/// and one with `compose` composes there.
 #[derive(Default)]
 struct Keys {
     connection: Option<InputConnection>,
@@ -167,6 +169,12 @@ impl Service for Keys {
             let (typed, pressed) = (field.commit_text("late")?, field.press_key(KeyCode::SLEEP)?);
             log::info!(target: TAG, "replayed {typed} {pressed}");
         }
+        if let Some(field) = &self.connection
+            && let Some(text) = intent.and_then(|intent| intent.get_extra::<&str>("compose"))
+            && !field.set_composing_text(text)?
+        {
+            log::info!(target: TAG, "not composed");
+        }
         Ok(StartMode::Sticky)
     }
 }
@@ -190,12 +198,13 @@ impl InputMethod for Keys {
 }
 
 /// Has a field along its bottom, 20 pixels high. A tap there gives it the focus, and any other tap
-/// takes that away.
+/// takes that away. As `Composes`, it takes composing text.
 #[derive(Default)]
 struct Field {
     bounds: Rect,
     has_focus: bool,
     was_tapped: bool,
+    taps: i32,
 }
 
 struct FieldView;
@@ -204,15 +213,18 @@ impl View<Field> for FieldView {
     fn draw(
         &mut self,
         field: &mut Field,
-        _: &mut ActivityContext<Field>,
+        cx: &mut ActivityContext<Field>,
         canvas: &mut Canvas<'_>,
     ) -> Result<()> {
         let all = canvas.screen_bounds();
         field.bounds = Rect::new(0, all.height() - 20, all.width(), all.height());
         canvas.fill(PAPER);
         canvas.fill_rect(field.bounds, FIELD);
-        let editor =
+        let mut editor =
             EditorInfo { input_type: InputType::EMAIL, bounds: field.bounds, ..Default::default() };
+        if cx.component_name().class().ends_with("Composes") {
+            (editor.composing, editor.generation) = (true, field.taps);
+        }
         canvas.set_editor(field.has_focus.then_some(editor));
         if std::mem::take(&mut field.was_tapped) {
             canvas.request_keyboard();
@@ -230,6 +242,7 @@ impl View<Field> for FieldView {
             InputEvent::Motion(motion) if motion.action == MotionAction::UP => {
                 field.has_focus = field.bounds.contains(motion.x, motion.y);
                 field.was_tapped = true;
+                field.taps += 1;
                 cx.window().invalidate();
             }
             InputEvent::Motion(_) => {}

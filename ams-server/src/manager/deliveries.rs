@@ -117,7 +117,11 @@ impl Deliveries {
             merge_changes(&mut queue, 2);
             queue.retain(|waiting| {
                 !matches!(waiting.role, Role::Plain)
-                    || matches!(waiting.call, ClientCall::NotificationRemoved { .. })
+                    || matches!(
+                        waiting.call,
+                        ClientCall::NotificationRemoved { .. }
+                            | ClientCall::ClipboardChanged { .. }
+                    )
             });
             if !queue.is_empty() {
                 recipient.waiting.insert(sender, queue);

@@ -224,7 +224,7 @@ pub(crate) enum AppCall {
     },
 }
 
-/// A call to an IServiceConnection, IIntentReceiver, IContentObserver or INotificationListener.
+/// A call to an IServiceConnection, IIntentReceiver, IContentObserver or a listener.
 /// What goes to many is shared.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum ClientCall {
@@ -252,6 +252,9 @@ pub(crate) enum ClientCall {
         key: Arc<NotificationKey>,
         reason: RemovalReason,
     },
+    ClipboardChanged {
+        listener: Binder,
+    },
 }
 
 impl ClientCall {
@@ -262,7 +265,8 @@ impl ClientCall {
             Self::Receive { receiver, .. } => receiver,
             Self::ContentChange { observer, .. } => observer,
             Self::NotificationPosted { listener, .. }
-            | Self::NotificationRemoved { listener, .. } => listener,
+            | Self::NotificationRemoved { listener, .. }
+            | Self::ClipboardChanged { listener } => listener,
         }
     }
 }

@@ -21,7 +21,7 @@ struct Method {
     uid: Uid,
 }
 
-/// One field's time in the focus.
+/// One field's time in the focus, until its generation changes.
 #[derive(Debug)]
 struct Session {
     id: i64,
@@ -55,6 +55,10 @@ fn methods<'a>(env: &Env<'a>) -> impl Iterator<Item = Method> + use<'a> {
     })
 }
 
+pub(super) fn current_method_uid(env: &Env) -> Option<Uid> {
+    methods(env).next().map(|method| method.uid)
+}
+
 impl Method {
     fn intent(&self) -> ServiceIntent {
         let intent = Intent::new().action(InputMethodManagerProxy::SERVICE_INTERFACE);
@@ -65,7 +69,7 @@ impl Method {
 
 impl Session {
     fn is_for(&self, field: &TextField) -> bool {
-        let kind = |field: &TextField| (field.editor.input_type, field.editor.multiline);
+        let kind = |field: &TextField| EditorInfo { bounds: Rect::default(), ..field.editor };
         self.field.window == field.window && kind(&self.field) == kind(field)
     }
 
@@ -113,6 +117,10 @@ impl Manager {
         let keyboard = method.and_then(|it| self.windows.keyboard_of(&it.service, it.uid));
         let keyboard = keyboard.map(|(token, process)| (token.clone(), process));
         self.windows.show_keyboard(keyboard.as_ref().map(|(token, _)| token.clone()));
+        if session.keyboard != keyboard {
+            // The one that comes knows nothing of what was composed before.
+            self.windows.finish_composing(env);
+        }
         session.use_keyboard(env, keyboard);
         let is_new_request = session.started_for.replace(field.request) != Some(field.request);
         if is_new_request
@@ -136,7 +144,7 @@ impl Manager {
         }
     }
 
-    /// False if the session has ended.
+    /// False if the session has ended, or the field takes no such event.
     pub(crate) fn send_from_keyboard(
         &mut self,
         env: &mut Env,
@@ -162,7 +170,7 @@ impl Manager {
         session: i64,
     ) -> Result<(), Exception> {
         if self.is_its_session(env, caller, "hideSoftInput", session)? {
-            self.windows.dismiss_keyboard();
+            self.windows.dismiss_keyboard(env);
         }
         Ok(())
     }

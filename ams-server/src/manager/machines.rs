@@ -53,6 +53,7 @@ impl Manager {
             &mut self.jobs,
             &mut self.windows,
             &mut self.input_methods,
+            &mut self.clipboards,
             &mut self.policy,
         ];
         all.into_iter()

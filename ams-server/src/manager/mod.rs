@@ -26,6 +26,7 @@ mod backup;
 mod broadcasts;
 mod caller;
 mod census;
+mod clipboard;
 mod clock;
 mod debugging;
 mod deliveries;
@@ -119,6 +120,7 @@ pub(crate) struct Manager {
     pub(crate) jobs: jobs::Jobs,
     pub(crate) windows: windows::Windows,
     pub(crate) input_methods: input_method::InputMethods,
+    pub(crate) clipboards: clipboard::Clipboards,
     pub(crate) devices: devices::Devices,
     pub(crate) backups: backup::Backups,
     pub(crate) updates: updates::Updates,

@@ -106,7 +106,7 @@ impl Manager {
             KeyCode::HOME => {}
             KeyCode::BACK if !is_up && self.windows.shows_keyboard() => {
                 self.held_key = Some(key.code);
-                self.windows.dismiss_keyboard();
+                self.windows.dismiss_keyboard(env);
             }
             _ => return None,
         }
@@ -118,7 +118,7 @@ impl Manager {
             return Delivery::Dropped;
         }
         self.close_system_dialogs(env, "homekey");
-        self.windows.dismiss_keyboard();
+        self.windows.dismiss_keyboard(env);
         if self.activities.go_home(env) { Delivery::Taken } else { Delivery::Dropped }
     }
 

@@ -4,7 +4,7 @@ use bindery_binder::{Binder, CallOptions, Interface, Result, WhenFull};
 use bindery_proto::app::{
     ApplicationThreadProxy, NotificationListenerProxy, ServiceConnectionProxy,
 };
-use bindery_proto::content::{ContentObserverProxy, IntentReceiverProxy};
+use bindery_proto::content::{ClipboardListenerProxy, ContentObserverProxy, IntentReceiverProxy};
 
 use super::monotonic;
 use crate::manager::{AppCall, ClientCall, Weigh};
@@ -122,6 +122,8 @@ fn send_through_app(thread: &ApplicationThreadProxy, call: &ClientCall) -> Resul
             let listener = NotificationListenerProxy::from_binder(listener.clone());
             thread.schedule_notification_removed(&listener, key, *reason)
         }
+        ClientCall::ClipboardChanged { listener } => thread
+            .schedule_clipboard_changed(&ClipboardListenerProxy::from_binder(listener.clone())),
     }
 }
 
@@ -142,6 +144,9 @@ pub(super) fn send_to_client(call: &ClientCall) -> Result<()> {
         }
         ClientCall::NotificationRemoved { key, reason, .. } => {
             impatient::<NotificationListenerProxy>(binder).on_notification_removed(key, *reason)
+        }
+        ClientCall::ClipboardChanged { .. } => {
+            impatient::<ClipboardListenerProxy>(binder).on_clipboard_changed()
         }
     }
 }

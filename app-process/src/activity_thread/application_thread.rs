@@ -17,7 +17,8 @@ use bindery_proto::app::{
 use bindery_proto::backup::BackupMode;
 use bindery_proto::content::pm::{ApplicationInfo, ProviderInfo, ReceiverInfo, ServiceInfo};
 use bindery_proto::content::{
-    BroadcastDelivery, Configuration, ContentObserverProxy, IntentReceiverProxy,
+    BroadcastDelivery, ClipboardListenerProxy, Configuration, ContentObserverProxy,
+    IntentReceiverProxy,
 };
 use bindery_proto::view::{InputEvent, WindowState};
 use bindery_proto::{ComponentName, Intent, Uri};
@@ -273,6 +274,10 @@ impl IApplicationThread for ApplicationThread {
         reason: RemovalReason,
     ) -> Result<()> {
         listener.on_notification_removed(key, reason)
+    }
+
+    fn schedule_clipboard_changed(&self, listener: &ClipboardListenerProxy) -> Result<()> {
+        listener.on_clipboard_changed()
     }
 
     fn schedule_window_state(

@@ -39,6 +39,10 @@ impl Window {
                     host.call(WindowCallback::KeyMultiple(text));
                 }
             }
+            (_, InputEvent::Composing(_)) => {
+                host.call(WindowCallback::UserInteraction);
+                self.give_to_view(host, event);
+            }
             _ => {}
         }
     }

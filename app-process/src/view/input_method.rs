@@ -12,7 +12,8 @@ use crate::{Result, Service, ServiceContext};
 /// one, and it then calls [`add_keyboard_window`](ServiceContext::add_keyboard_window).
 #[allow(unused_variables)]
 pub trait InputMethod: Service {
-    /// A field has the focus, and the keyboard's window is about to show.
+    /// A field has the focus, and the keyboard's window is about to show. Input also finishes and
+    /// starts again when [`EditorInfo::generation`] changes. The field keeps what was composed.
     fn on_start_input(
         &mut self,
         cx: &mut ServiceContext<Self>,
@@ -34,7 +35,14 @@ pub struct InputConnection {
 }
 
 impl InputConnection {
-    /// Types at the cursor. False if the field has lost the focus.
+    /// Shows text at the cursor that may still change, in place of the last such text. An empty
+    /// text removes that, and [`commit_text`](Self::commit_text) finishes it. False if the field
+    /// has lost the focus, or its [`EditorInfo::composing`] is false.
+    pub fn set_composing_text(&self, text: &str) -> Result<bool> {
+        self.send(&InputEvent::Composing(text.to_owned()))
+    }
+
+    /// Types at the cursor, in place of the composing text. False if the field has lost the focus.
     pub fn commit_text(&self, text: &str) -> Result<bool> {
         self.send(&InputEvent::Text(text.to_owned()))
     }

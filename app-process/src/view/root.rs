@@ -201,7 +201,11 @@ impl Root {
             self.traverse(tree);
         }
         self.wishes.borrow_mut().on_input();
-        tree.dispatch(event);
+        // The field may have changed while the event was on its way.
+        let composes = || self.wishes.borrow().attributes().editor.is_some_and(|it| it.composing);
+        if !matches!(event, InputEvent::Composing(_)) || composes() {
+            tree.dispatch(event);
+        }
         is_move
     }
 

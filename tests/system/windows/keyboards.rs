@@ -105,3 +105,40 @@ fn a_keyboard_that_is_killed_comes_back_for_its_field() {
     assert_ne!(device.pid_of(TWO), first);
     assert_eq!(device.screen().corner(), KEYS);
 }
+
+#[test]
+fn composing_text_reaches_only_a_field_that_asks_and_stays_when_the_keyboard_goes() {
+    let device = Device::typing_in("Field");
+    let compose = |text: &str| {
+        device.act(&format!("am startservice -n {TWO}/test.windows.Keys --es compose {text}"));
+        device.said()
+    };
+    let refusal = |text: &str| device.run(&["input", "compose", text]).stderr;
+    let sorted = || {
+        let mut said = device.said();
+        said.sort();
+        said
+    };
+    assert_eq!(compose("ni"), ["not composed"]);
+    assert!(refusal("ni").contains("no field that takes composing"));
+
+    device.open(ONE, "Composes", 0);
+    device.act("input tap 10 310");
+    device.said();
+    assert_eq!(compose("ni"), ["field composing ni"]);
+    // The field itself keeps the text when its generation changes.
+    device.act("input tap 10 210");
+    assert_eq!(device.said(), ["finish", "start EMAIL"]);
+
+    device.act("input compose hao");
+    assert_eq!(device.said(), ["field composing hao"]);
+    assert!(refusal(&"x".repeat(1025)).contains("limit is 1024"));
+    device.act("input keyevent BACK");
+    assert_eq!(sorted(), ["field text hao", "finish"]);
+
+    device.act("input tap 10 310");
+    device.said();
+    compose("ma");
+    device.kill_process(TWO);
+    device.wait_for_log("field text ma");
+}

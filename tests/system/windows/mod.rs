@@ -1,5 +1,6 @@
 //! Windows across real processes: apps fill their buffers, and the owner looks at the pixels.
 
+mod clipboard;
 mod costs;
 mod failures;
 mod input;
@@ -36,11 +37,13 @@ const ACTIVITIES: &str = r#"
     <activity android:name="test.windows.Immersive"
         android:theme="@android:style/Theme.NoTitleBar.Fullscreen"/>
     <activity android:name="test.windows.Field"/>
+    <activity android:name="test.windows.Composes"/>
     <activity android:name="test.windows.Pans" android:windowSoftInputMode="stateHidden|adjustPan"/>
     <activity android:name="test.windows.Covered" android:windowSoftInputMode="adjustNothing"/>
     <activity android:name="test.windows.Fingers"/>
     <activity android:name="test.windows.Ticks"/>
     <service android:name="test.windows.Adder"/>
+    <service android:name="test.windows.Clips"/>
     <service android:name="test.windows.Keys" android:exported="false">
         <intent-filter><action android:name="android.view.InputMethod"/></intent-filter>
     </service>"#;

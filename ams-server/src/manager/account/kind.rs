@@ -33,6 +33,9 @@ pub(crate) enum Kind {
     Notification,
     Channel,
     Listener,
+    /// What it has put on the clipboard.
+    Clip,
+    ClipboardListener,
     /// Also an uninstall or a rollback that an app has asked for.
     InstallSession,
     WaitingCall,
@@ -99,6 +102,8 @@ impl Kind {
             Self::Notification => "notifications",
             Self::Channel => "notification channels",
             Self::Listener => "notification listeners",
+            Self::Clip => "clips",
+            Self::ClipboardListener => "clipboard listeners",
             Self::InstallSession => "install sessions",
             Self::WaitingCall => "calls that wait for the system",
             Self::Content => "intents and messages",
@@ -115,7 +120,7 @@ impl Kind {
             Self::Receiver => Some(limits.receivers),
             Self::Broadcast => Some(limits.broadcasts),
             Self::StickyBroadcast => Some(limits.sticky_broadcasts),
-            Self::Observer => Some(limits.observers),
+            Self::Observer | Self::ClipboardListener => Some(limits.observers),
             Self::UriGrant => Some(limits.uri_grants),
             Self::PendingIntent => Some(limits.pending_intents),
             Self::Alarm => Some(limits.alarms),
@@ -133,6 +138,7 @@ impl Kind {
             | Self::ServiceCallback
             | Self::Delivery
             | Self::PersistedGrant
+            | Self::Clip
             | Self::Content
             | Self::UnreadCall => None,
         }
@@ -141,7 +147,7 @@ impl Kind {
     pub(super) fn allowance(self) -> Allowance {
         match self {
             Self::SavedState => Allowance::SavedStates,
-            Self::Channel | Self::PersistedGrant | Self::Job | Self::StoredTask => {
+            Self::Channel | Self::PersistedGrant | Self::Job | Self::StoredTask | Self::Clip => {
                 Allowance::Stored
             }
             _ => Allowance::Held,
@@ -157,7 +163,8 @@ impl Kind {
             Self::Channel | Self::PersistedGrant | Self::Notification => 2048,
             Self::EndedBinding | Self::UriGrant | Self::Observer | Self::StickyBroadcast => 1024,
             Self::ServiceStart | Self::Broadcast | Self::Mail | Self::Listener => 768,
-            Self::ServiceCallback | Self::Alarm | Self::Content => 512,
+            Self::ServiceCallback | Self::Alarm | Self::Content | Self::Clip => 512,
+            Self::ClipboardListener => 768,
             Self::InstallSession => 2048,
             Self::Delivery => 256,
             // An app whose account is full must still be able to run, to answer, and to give things

@@ -197,6 +197,7 @@ impl Rig {
             ClientCall::NotificationPosted { notification: shown, .. } => {
                 self.trace.push(format!("{label}: +{} {}", shown.key.id, shown.notification.title));
             }
+            ClientCall::ClipboardChanged { .. } => self.trace.push(format!("{label}: clipboard")),
             ClientCall::NotificationRemoved { key, reason, .. } => {
                 self.trace.push(format!("{label}: -{} {}", key.id, reason.name().unwrap()));
             }

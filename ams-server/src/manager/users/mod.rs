@@ -196,6 +196,7 @@ impl Manager {
             self.end_package(env, &package, user);
         }
         self.broadcasts.forget_user(user);
+        self.clipboards.forget_user(user);
     }
 
     fn wait_for_user(&mut self, env: &Env, user: UserId, ticket: Ticket) {

@@ -4,14 +4,17 @@ use bindery_binder::Binder;
 use bindery_proto::view::{EditorInfo, WindowAttributes};
 
 use super::Windows;
+use super::composing::without_composed_secrets;
 use super::window::Window;
-use crate::manager::ProcId;
+use crate::manager::{Env, ProcId};
 
 /// One for each token at most, so it is paid for with the activity or the window.
 #[derive(Debug)]
 pub(super) struct Wishes {
     pub(super) process: ProcId,
-    attributes: WindowAttributes,
+    pub(super) attributes: WindowAttributes,
+    /// The composing text in its field.
+    pub(super) composed: String,
     /// The last request for the keyboard that the user has turned down.
     dismissed: i64,
 }
@@ -31,10 +34,20 @@ impl Windows {
         &mut self,
         process: ProcId,
         token: Binder,
-        attributes: WindowAttributes,
+        mut attributes: WindowAttributes,
     ) {
-        let dismissed = self.wishes.get(&token).map_or(0, |wishes| wishes.dismissed);
-        self.wishes.insert(token, Wishes { process, attributes, dismissed });
+        attributes.editor = attributes.editor.map(without_composed_secrets);
+        let former = self.wishes.remove(&token);
+        let dismissed = former.as_ref().map_or(0, |wishes| wishes.dismissed);
+        let field = |it: &WindowAttributes| it.editor.map(|it| (it.composing, it.generation));
+        let composed = match former {
+            Some(former) if field(&former.attributes) == field(&attributes) => former.composed,
+            _ => {
+                self.window_mut(&token).into_iter().for_each(Window::drop_composing_text);
+                String::new()
+            }
+        };
+        self.wishes.insert(token, Wishes { process, attributes, composed, dismissed });
     }
 
     pub(super) fn attributes(&self, window: &Window) -> WindowAttributes {
@@ -50,7 +63,8 @@ impl Windows {
     }
 
     /// Hides the keyboard until the field asks again.
-    pub(in crate::manager) fn dismiss_keyboard(&mut self) {
+    pub(in crate::manager) fn dismiss_keyboard(&mut self, env: &Env) {
+        self.finish_composing(env);
         if let Some(wishes) = self.focus.as_ref().and_then(|focus| self.wishes.get_mut(focus)) {
             wishes.dismissed = wishes.attributes.keyboard_request;
         }

@@ -117,6 +117,12 @@ impl Window {
         }
     }
 
+    /// For a field that has started afresh since the input method sent it.
+    pub(super) fn drop_composing_text(&mut self) {
+        self.input
+            .retain(|it| it.waiter.is_some() || !matches!(it.event, InputEvent::Composing(_)));
+    }
+
     /// Passes over the events of further fingers, unless its app takes those.
     fn next_input(&mut self, env: &mut Env, takes_several: bool) -> Option<Queued> {
         loop {

@@ -8,6 +8,7 @@
 
 mod activity_windows;
 mod attributes;
+mod composing;
 mod display;
 mod dump;
 mod frames;
@@ -151,6 +152,12 @@ impl Windows {
 
     fn top_activity(&self) -> Option<&Window> {
         self.stack.iter().find(|window| window.kind().is_none())
+    }
+
+    /// The app whose window gets the keys.
+    pub(in crate::manager) fn focused_app(&self) -> Option<super::Uid> {
+        let window = self.window(self.focus.as_ref()?)?;
+        window.is_resumed().then_some(window.uid)
     }
 
     /// The focus is with a panel, or else with the window that has last come up or been touched.

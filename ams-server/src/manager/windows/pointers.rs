@@ -1,7 +1,9 @@
 //! Checks injected events, and makes a gesture of one finger out of one of several.
 
 use bindery_binder::Exception;
-use bindery_proto::view::{DisplayProxy, InputEvent, MotionAction, MotionEvent};
+use bindery_proto::view::{
+    DisplayProxy, InputEvent, InputMethodManagerProxy, MotionAction, MotionEvent,
+};
 
 const MAX_POINTER_ID: i32 = 31;
 
@@ -14,13 +16,16 @@ pub(crate) enum Pointers {
 
 /// Refuses what no device could have made.
 pub(crate) fn check_event(event: &InputEvent) -> Result<(), Exception> {
-    let limit = DisplayProxy::MAX_TEXT_BYTES as usize;
+    let limit = match event {
+        InputEvent::Composing(_) => InputMethodManagerProxy::MAX_COMPOSING_BYTES,
+        _ => DisplayProxy::MAX_TEXT_BYTES,
+    } as usize;
     let checked = match event {
         InputEvent::Motion(motion) => check_motion(motion),
         InputEvent::Key(key) if key.action.name().is_none() => {
             Err(format!("There is no key action {}", key.action.0))
         }
-        InputEvent::Text(text) if text.len() > limit => {
+        InputEvent::Text(text) | InputEvent::Composing(text) if text.len() > limit => {
             Err(format!("The text takes {} bytes, and the limit is {limit}", text.len()))
         }
         _ => Ok(()),

@@ -31,11 +31,9 @@ impl Windows {
                 self.route_touch(env, motion, waiter)
             }
             InputEvent::Motion(motion) => self.route_mouse(env, motion, waiter),
-            event => match self.focus.clone().and_then(|focus| self.window_mut(&focus)) {
-                Some(window) if window.takes_input() => {
-                    window.queue(env, event, waiter).map(|()| true)
-                }
-                _ => Ok(false),
+            event => match self.focus.clone() {
+                Some(focus) => self.type_into(env, &focus, event, waiter),
+                None => Ok(false),
             },
         }
     }

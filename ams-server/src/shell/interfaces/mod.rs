@@ -3,6 +3,7 @@
 mod activity;
 mod alarm;
 mod backup;
+mod clipboard;
 mod device;
 mod device_policy;
 mod display;
@@ -51,6 +52,7 @@ pub(crate) fn publish(
     for (name, binder) in [
         alarm::service(gate()),
         backup::service(gate(), worker),
+        clipboard::service(gate()),
         device_policy::service(gate(), packages.clone()),
         device::service(gate(), devices.clone()),
         display::service(gate()),

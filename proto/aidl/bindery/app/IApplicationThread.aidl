@@ -9,6 +9,7 @@ import bindery.app.job.JobParameters;
 import bindery.backup.BackupMode;
 import bindery.content.BroadcastDelivery;
 import bindery.content.Configuration;
+import bindery.content.IClipboardListener;
 import bindery.content.IContentObserver;
 import bindery.content.IIntentReceiver;
 import bindery.content.pm.ActivityInfo;
@@ -186,4 +187,7 @@ oneway interface IApplicationThread {
     /** Tells where the main thread is, without its help. */
     @RustDefault
     void dumpMainStack(IStackListener listener);
+    /** Tells a listener of this process that the clipboard has changed. */
+    @RustDefault
+    void scheduleClipboardChanged(IClipboardListener listener);
 }

@@ -11,6 +11,8 @@ interface IInputMethodManager {
     const String SERVICE_INTERFACE = "android.view.InputMethod";
     /** The owner grants it to the package whose service is to be the keyboard. */
     const String PERMISSION = "bindery.permission.INPUT_METHOD";
+    /** The most bytes of composing text. */
+    const int MAX_COMPOSING_BYTES = 1024;
 
     /** Types text, or presses a key. False if the session has ended. */
     boolean sendInput(long session, in InputEvent event);
