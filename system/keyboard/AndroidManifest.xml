@@ -4,7 +4,7 @@
 
     <uses-permission android:name="bindery.permission.INPUT_METHOD" />
 
-    <application android:label="Keyboard" android:theme="@style/Keyboard">
+    <application android:label="@string/app_name" android:theme="@style/Keyboard">
         <service android:name=".Keyboard" android:exported="false">
             <!-- Any other input method that is installed comes first. -->
             <intent-filter android:priority="-1">

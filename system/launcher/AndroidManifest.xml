@@ -9,7 +9,7 @@
     <uses-permission android:name="android.permission.REMOVE_TASKS" />
     <uses-permission android:name="android.permission.REORDER_TASKS" />
 
-    <application android:label="Launcher" android:theme="@style/Home">
+    <application android:label="@string/app_name" android:theme="@style/Home">
         <activity
             android:name=".Home"
             android:exported="true"

@@ -8,7 +8,7 @@
 
     <application
         android:name=".Starter"
-        android:label="Status bar"
+        android:label="@string/app_name"
         android:persistent="true"
         android:theme="@style/Bar">
         <service android:name=".StatusBar" android:exported="false" />

@@ -4,7 +4,7 @@ use bindery_app::prelude::*;
 use bindery_ui::{AlertDialog, Answer, EguiView, Ui, Widgets};
 
 use crate::note::Note;
-use crate::notes_uri;
+use crate::{R, notes_uri};
 
 const ID: &str = "id";
 const IS_ASKING: &str = "is asking";
@@ -59,18 +59,20 @@ impl Activity for NoteEditor {
 
 impl NoteEditor {
     fn show(&mut self, cx: &mut ActivityContext<Self>, ui: &mut Ui) -> Result<()> {
-        let is_done = ui.page(|ui| {
-            let title = if self.note.id.is_some() { "Edit note" } else { "New note" };
-            let is_done = ui.app_bar(title, |ui| {
-                let is_done = ui.primary_button("Done").clicked();
-                self.is_asking |= ui.text_button("Delete").clicked();
+        let heading =
+            if self.note.id.is_some() { R::string::edit_note } else { R::string::new_note };
+        let (done, delete) = (cx.string(R::string::done)?, cx.string(R::string::delete)?);
+        let is_done = ui.page(|ui| -> Result<bool> {
+            let is_done = ui.app_bar(&cx.string(heading)?, |ui| {
+                let is_done = ui.primary_button(&done).clicked();
+                self.is_asking |= ui.text_button(&delete).clicked();
                 is_done
             });
-            ui.text_field(&mut self.note.title, "Title");
-            ui.text_area(&mut self.note.body, "Write something", 12);
-            ui.checkbox(&mut self.note.starred, "Starred");
-            is_done
-        });
+            ui.text_field(&mut self.note.title, &cx.string(R::string::title)?);
+            ui.text_area(&mut self.note.body, &cx.string(R::string::write_something)?, 12);
+            ui.checkbox(&mut self.note.starred, cx.string(R::string::starred)?);
+            Ok(is_done)
+        })?;
         if is_done {
             cx.finish()?;
         }
@@ -81,10 +83,13 @@ impl NoteEditor {
     }
 
     fn ask_to_delete(&mut self, cx: &mut ActivityContext<Self>, ui: &Ui) -> Result<()> {
-        let name: String = self.note.name().chars().take(60).collect();
-        let message = format!("“{name}” will be gone for good.");
-        let dialog = AlertDialog::new("Delete this note?").message(&message).destructive();
-        let answer = dialog.positive_button("Delete").negative_button("Keep").show(ui);
+        let untitled = cx.string(R::string::untitled)?;
+        let name: String = self.note.name_or(&untitled).chars().take(60).collect();
+        let question = cx.string(R::string::ask_to_delete)?;
+        let message = cx.resources().format_string(R::string::gone_for_good, &[&name])?;
+        let (delete, keep) = (cx.string(R::string::delete)?, cx.string(R::string::keep)?);
+        let dialog = AlertDialog::new(&question).message(&message).destructive();
+        let answer = dialog.positive_button(&delete).negative_button(&keep).show(ui);
         self.is_asking = answer.is_none();
         if answer == Some(Answer::Positive) {
             self.note.delete(&**cx)?;

@@ -11,6 +11,8 @@ use bindery_sqlite::SqliteProvider;
 
 pub use self::provider::{Notes, notes_uri};
 
+include!(concat!(env!("OUT_DIR"), "/resources.rs"));
+
 /// Adds the classes that the manifest names.
 pub fn register(app: App) -> App {
     app.provider::<SqliteProvider<Notes>>("org.example.notes.NotesProvider")

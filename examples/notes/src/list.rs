@@ -5,7 +5,7 @@ use bindery_app::prelude::*;
 use bindery_ui::{EguiView, ListItem, Ui, Widgets};
 
 use crate::note::Note;
-use crate::notes_uri;
+use crate::{R, notes_uri};
 
 const SEARCH: &str = "search";
 
@@ -57,21 +57,25 @@ impl NoteList {
 
     fn show(&mut self, cx: &mut ActivityContext<Self>, ui: &mut Ui) -> Result<()> {
         let editor = Intent::new().component("org.example.notes/.NoteEditor")?;
+        let (title, new_note) = (cx.string(R::string::app_name)?, cx.string(R::string::new_note)?);
+        let untitled = cx.string(R::string::untitled)?;
         ui.page(|ui| {
-            if ui.app_bar("Notes", |ui| ui.primary_button("New note").clicked()) {
+            if ui.app_bar(&title, |ui| ui.primary_button(&new_note).clicked()) {
                 cx.start_activity(&editor.clone().action(Intent::ACTION_INSERT))?;
             }
-            if ui.text_field(&mut self.search, "Search").changed() {
+            if ui.text_field(&mut self.search, &cx.string(R::string::search)?).changed() {
                 self.load(cx)?;
             }
             if self.notes.is_empty() {
-                let why = if self.search.is_empty() { "No notes yet" } else { "No note matches" };
+                let why =
+                    if self.search.is_empty() { R::string::no_notes } else { R::string::no_match };
+                let why = cx.string(why)?;
                 ui.card(|ui| ui.weak(why));
             }
             let (starred, others) =
                 self.notes.split_at(self.notes.partition_point(|it| it.starred));
-            for (heading, notes) in [("Starred", starred), ("Recent", others)] {
-                if let Some(uri) = show_group(ui, heading, notes) {
+            for (heading, notes) in [(R::string::starred, starred), (R::string::recent, others)] {
+                if let Some(uri) = show_group(ui, &cx.string(heading)?, notes, &untitled) {
                     cx.start_activity(&editor.clone().action(Intent::ACTION_EDIT).data(uri))?;
                 }
             }
@@ -81,7 +85,7 @@ impl NoteList {
 }
 
 /// Gives the note that was tapped.
-fn show_group(ui: &mut Ui, heading: &str, notes: &[Note]) -> Option<Uri> {
+fn show_group(ui: &mut Ui, heading: &str, notes: &[Note], untitled: &str) -> Option<Uri> {
     if notes.is_empty() {
         return None;
     }
@@ -89,7 +93,8 @@ fn show_group(ui: &mut Ui, heading: &str, notes: &[Note]) -> Option<Uri> {
     let mut tapped = None;
     ui.lazy_list(notes.len(), |ui, index| {
         let note = &notes[index];
-        if ui.add(ListItem::new(note.name()).subtitle(&note.body).badge(note.name())).clicked() {
+        let name = note.name_or(untitled);
+        if ui.add(ListItem::new(name).subtitle(&note.body).badge(name)).clicked() {
             tapped = note.uri();
         }
     });

@@ -55,8 +55,8 @@ impl Note {
         self.id.map(|id| notes_uri().with_appended_id(id))
     }
 
-    pub(crate) fn name(&self) -> &str {
-        if self.title.trim().is_empty() { "Untitled" } else { &self.title }
+    pub(crate) fn name_or<'a>(&'a self, untitled: &'a str) -> &'a str {
+        if self.title.trim().is_empty() { untitled } else { &self.title }
     }
 
     pub(crate) fn mentions(&self, search: &str) -> bool {

@@ -9,17 +9,72 @@ use crate::qualifiers::Qualifiers;
 use crate::table::{Table, Variants};
 use crate::value::{FRAMEWORK_PREFIX, Unit, Value};
 
-const LANGUAGES: [&str; 4] = ["", "de", "es", "fr"];
-const STRINGS: [(&str, [&str; 4]); 9] = [
-    ("ok", ["OK", "OK", "Aceptar", "OK"]),
-    ("cancel", ["Cancel", "Abbrechen", "Cancelar", "Annuler"]),
-    ("copy", ["Copy", "Kopieren", "Copiar", "Copier"]),
-    ("cut", ["Cut", "Ausschneiden", "Cortar", "Couper"]),
-    ("paste", ["Paste", "Einfügen", "Pegar", "Coller"]),
-    ("selectAll", ["Select all", "Alles auswählen", "Seleccionar todo", "Tout sélectionner"]),
-    ("search_go", ["Search", "Suchen", "Buscar", "Rechercher"]),
-    ("unknownName", ["Unknown", "Unbekannt", "Desconocido", "Inconnu"]),
-    ("untitled", ["<Untitled>", "<Unbenannt>", "<Sin título>", "<Sans titre>"]),
+/// The last two are Bindery's own, for a list of notifications.
+const STRINGS: &str =
+    "ok|cancel|copy|cut|paste|selectAll|search_go|unknownName|untitled|dismiss|and_more";
+/// Each locale's texts, in that order. They are one string since every app links them, and a
+/// pointer for each would take more room than its text.
+const TEXTS: [(&str, &str); 12] = [
+    (
+        "",
+        "OK|Cancel|Copy|Cut|Paste|Select all|\
+         Search|Unknown|<Untitled>|Dismiss|and %d more",
+    ),
+    (
+        "ar",
+        "حسنًا|إلغاء|نسخ|قص|لصق|تحديد الكل|\
+         بحث|غير معروف|<بلا عنوان>|تجاهل|و%d أخرى",
+    ),
+    (
+        "de",
+        "OK|Abbrechen|Kopieren|Ausschneiden|Einfügen|Alles auswählen|\
+         Suchen|Unbekannt|<Unbenannt>|Entfernen|und %d weitere",
+    ),
+    (
+        "es",
+        "Aceptar|Cancelar|Copiar|Cortar|Pegar|Seleccionar todo|\
+         Buscar|Desconocido|<Sin título>|Descartar|y %d más",
+    ),
+    (
+        "fr",
+        "OK|Annuler|Copier|Couper|Coller|Tout sélectionner|\
+         Rechercher|Inconnu|<Sans titre>|Ignorer|et %d de plus",
+    ),
+    (
+        "he",
+        "אישור|ביטול|העתקה|גזירה|הדבקה|בחירת הכול|\
+         חיפוש|לא ידוע|<ללא כותרת>|סגירה|ועוד %d",
+    ),
+    (
+        "hi",
+        "ठीक है|रद्द करें|कॉपी करें|काटें|चिपकाएँ|सभी चुनें|\
+         खोजें|अज्ञात|<बिना शीर्षक>|हटाएँ|और %d अन्य",
+    ),
+    (
+        "ja",
+        "OK|キャンセル|コピー|切り取り|貼り付け|すべて選択|\
+         検索|不明|<無題>|閉じる|ほか %d 件",
+    ),
+    (
+        "th",
+        "ตกลง|ยกเลิก|คัดลอก|ตัด|วาง|เลือกทั้งหมด|\
+         ค้นหา|ไม่รู้จัก|<ไม่มีชื่อ>|ปิด|และอีก %d รายการ",
+    ),
+    (
+        "vi",
+        "OK|Hủy|Sao chép|Cắt|Dán|Chọn tất cả|\
+         Tìm kiếm|Không xác định|<Không có tiêu đề>|Bỏ qua|và %d mục khác",
+    ),
+    (
+        "zh-CN",
+        "确定|取消|复制|剪切|粘贴|全选|\
+         搜索|未知|<无标题>|清除|还有 %d 条",
+    ),
+    (
+        "zh-TW",
+        "確定|取消|複製|剪下|貼上|全選|\
+         搜尋|不明|<無標題>|清除|還有 %d 則",
+    ),
 ];
 
 const BLACK: Value = Value::Color(0xff00_0000);
@@ -64,13 +119,13 @@ pub(crate) fn table() -> &'static Table {
 }
 
 fn entries() -> BTreeMap<String, Variants> {
-    let mut entries = BTreeMap::new();
-    for (name, texts) in STRINGS {
-        let variants = LANGUAGES.into_iter().zip(texts).map(|(language, text)| {
-            let locale = Locale::parse(language);
-            (Qualifiers { locale, ..Qualifiers::default() }, Value::Text(text.to_owned()))
-        });
-        entries.insert(format!("{FRAMEWORK_PREFIX}string/{name}"), variants.collect());
+    let mut entries = BTreeMap::<_, Variants>::new();
+    for (locale, texts) in TEXTS {
+        let qualifiers = Qualifiers { locale: Locale::parse(locale), ..Qualifiers::default() };
+        for (name, text) in STRINGS.split('|').zip(texts.split('|')) {
+            let variants = entries.entry(format!("{FRAMEWORK_PREFIX}string/{name}")).or_default();
+            variants.push((qualifiers.clone(), Value::Text(text.to_owned())));
+        }
     }
     for (key, value) in PLAIN {
         entries.insert(format!("{FRAMEWORK_PREFIX}{key}"), vec![(Qualifiers::default(), value)]);
@@ -131,5 +186,13 @@ fn items_of(word: &str) -> Vec<(&'static str, Value)> {
         "NoTitleBar" | "NoActionBar" => vec![("windowNoTitle", YES)],
         "Fullscreen" => vec![("windowFullscreen", YES)],
         _ => Vec::new(),
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn every_locale_has_every_string() {
+    for (locale, texts) in TEXTS {
+        assert_eq!(texts.split('|').count(), STRINGS.split('|').count(), "{locale}");
     }
 }

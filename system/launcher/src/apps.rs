@@ -1,6 +1,7 @@
 //! The grid of installed apps.
 
 use bindery_app::prelude::*;
+use bindery_app::res::StringId;
 use bindery_ui::egui::{Align, Label, Layout, Response, Sense, TextStyle, UiBuilder, vec2};
 use bindery_ui::{Badge, Ui, Widgets};
 
@@ -26,11 +27,11 @@ impl Apps {
 
     pub(crate) fn show(&self, cx: &dyn Context, ui: &mut Ui) -> Result<()> {
         if self.0.is_empty() {
-            ui.card(|ui| {
-                ui.label("No apps yet");
-                ui.weak("Install one with “bindery pm install”, and it appears here.");
+            return ui.card(|ui| {
+                ui.label(cx.string(StringId::new("no_apps"))?);
+                ui.weak(cx.string(StringId::new("how_to_install"))?);
+                Ok(())
             });
-            return Ok(());
         }
         let Some(name) = ui.list(|ui| self.show_grid(ui)) else { return Ok(()) };
         let flags = IntentFlags::ACTIVITY_NEW_TASK | IntentFlags::ACTIVITY_RESET_TASK_IF_NEEDED;

@@ -4,6 +4,7 @@
 //! and rights, and passes the result back to that caller.
 
 use bindery_app::prelude::*;
+use bindery_app::res::StringId;
 use bindery_ui::{AlertDialog, EguiView, ListItem, Ui, shorten};
 
 use crate::labels;
@@ -27,8 +28,10 @@ impl Activity for Chooser {
     fn on_create(&mut self, cx: &mut ActivityContext<Self>, _: Option<&Bundle>) -> Result<()> {
         let intent = cx.intent();
         let action = intent.get_extra::<&Intent>(Intent::EXTRA_INTENT).and_then(Intent::get_action);
-        let title = intent.get_extra::<&str>(Intent::EXTRA_TITLE).unwrap_or(title_for(action));
-        self.title = shorten(title, 100);
+        self.title = match intent.get_extra::<&str>(Intent::EXTRA_TITLE) {
+            Some(title) => shorten(title, 100),
+            None => cx.string(title_for(action))?,
+        };
 
         let names = intent.get_extra::<&[String]>(Intent::EXTRA_CHOICES).unwrap_or_default();
         for name in names.iter().filter_map(|name| name.parse::<ComponentName>().ok()) {
@@ -51,7 +54,8 @@ impl Activity for Chooser {
 impl Chooser {
     fn show(&mut self, cx: &mut ActivityContext<Self>, ui: &mut Ui) -> Result<()> {
         let mut picked = None;
-        let dialog = AlertDialog::new(&self.title).message(&self.failure).negative_button("Cancel");
+        let cancel = cx.string(StringId::android("cancel"))?;
+        let dialog = AlertDialog::new(&self.title).message(&self.failure).negative_button(&cancel);
         let answer = dialog.show_with(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
             for Choice { name, label, package } in &self.choices {
@@ -70,11 +74,11 @@ impl Chooser {
     }
 }
 
-fn title_for(action: Option<&str>) -> &'static str {
-    match action {
-        Some(Intent::ACTION_VIEW) => "Open with",
-        Some(Intent::ACTION_EDIT) => "Edit with",
-        Some(Intent::ACTION_SEND | Intent::ACTION_SENDTO) => "Share with",
-        _ => "Choose an app",
-    }
+fn title_for(action: Option<&str>) -> StringId<'static> {
+    StringId::new(match action {
+        Some(Intent::ACTION_VIEW) => "open_with",
+        Some(Intent::ACTION_EDIT) => "edit_with",
+        Some(Intent::ACTION_SEND | Intent::ACTION_SENDTO) => "share_with",
+        _ => "choose_app",
+    })
 }

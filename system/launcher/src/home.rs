@@ -1,6 +1,7 @@
 //! The home screen. It listens only while it can be seen, so it sleeps behind other apps.
 
 use bindery_app::prelude::*;
+use bindery_app::res::StringId;
 use bindery_ui::egui::{Frame, SidePanel};
 use bindery_ui::{AlertDialog, EguiView, NotificationList, Ui, Widgets, shorten};
 
@@ -75,11 +76,14 @@ impl Home {
     }
 
     fn show_notifications(&self, cx: &dyn Context, ui: &mut Ui) -> Result<()> {
-        ui.section("Notifications");
+        ui.section(&cx.string(StringId::new("notifications"))?);
         if !self.notifications.is_listening() {
-            ui.card(|ui| ui.weak("The launcher lacks the permission ACCESS_NOTIFICATIONS."));
+            let lack = StringId::new("lacks_permission");
+            let why = cx.resources().format_string(lack, &[&"ACCESS_NOTIFICATIONS"])?;
+            ui.card(|ui| ui.weak(why));
         } else if self.notifications.is_empty() {
-            ui.card(|ui| ui.weak("Nothing new"));
+            let why = cx.string(StringId::new("nothing_new"))?;
+            ui.card(|ui| ui.weak(why));
         }
         self.notifications.show(cx, ui).map(drop)
     }
@@ -98,12 +102,13 @@ impl Home {
                 });
             });
         }
+        let (home, apps) = (cx.string(StringId::new("home"))?, cx.string(StringId::new("apps"))?);
         ui.page(|ui| {
-            ui.app_bar("Home", |_| {});
+            ui.app_bar(&home, |_| {});
             if !is_wide && !self.notifications.is_empty() {
                 outcomes.push(self.show_notifications(cx, ui));
             }
-            ui.section("Apps");
+            ui.section(&apps);
             outcomes.push(self.apps.show(cx, ui));
             outcomes.push(self.recents.show(cx, ui));
         });
@@ -114,8 +119,9 @@ impl Home {
             self.failure = Some(shorten(&error.to_string(), 400));
         }
         if let Some(failure) = &self.failure {
-            let dialog =
-                AlertDialog::new("That did not work").message(failure).positive_button("OK");
+            let title = cx.string(StringId::new("failed"))?;
+            let ok = cx.string(StringId::android("ok"))?;
+            let dialog = AlertDialog::new(&title).message(failure).positive_button(&ok);
             if dialog.show(ui).is_some() {
                 self.failure = None;
             }

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use bindery_app::prelude::*;
 use bindery_app::proto::permission::PermissionManagerProxy as Permissions;
+use bindery_app::res::StringId;
 use bindery_ui::{AlertDialog, Answer, EguiView, Ui, shorten};
 
 use crate::labels;
@@ -50,10 +51,12 @@ impl Activity for GrantPermissions {
 impl GrantPermissions {
     fn show(&mut self, cx: &mut ActivityContext<Self>, ui: &mut Ui) -> Result<()> {
         let Some(permission) = self.undecided.front() else { return Ok(()) };
-        let question = format!("Allow {} to {}?", self.label, purpose(permission));
+        let name = shorten(permission, 120);
+        let question = cx.resources().format_string(question(permission), &[&self.label, &name])?;
+        let (allow, deny) = (cx.string(StringId::new("allow"))?, cx.string(StringId::new("deny"))?);
         // Any app can copy another's label, but not its package's name.
         let dialog = AlertDialog::new(&question).message(&self.package);
-        let grants = match dialog.positive_button("Allow").negative_button("Don't allow").show(ui) {
+        let grants = match dialog.positive_button(&allow).negative_button(&deny).show(ui) {
             None => return Ok(()),
             Some(Answer::Positive) => true,
             Some(Answer::Negative) => false,
@@ -71,14 +74,14 @@ impl GrantPermissions {
     }
 }
 
-fn purpose(permission: &str) -> String {
-    let known = match permission {
-        "android.permission.CAMERA" => "take pictures and record video",
-        "android.permission.POST_NOTIFICATIONS" => "send you notifications",
-        "android.permission.RECORD_AUDIO" => "record sound",
-        "android.permission.SERIAL_PORT" => "use serial devices",
-        "bindery.permission.PLAY_AUDIO" => "play sound",
-        other => return format!("use {}", shorten(other, 120)),
-    };
-    known.to_owned()
+/// A format that takes the app's label, and then the permission's name.
+fn question(permission: &str) -> StringId<'static> {
+    StringId::new(match permission {
+        "android.permission.CAMERA" => "ask_camera",
+        "android.permission.POST_NOTIFICATIONS" => "ask_notifications",
+        "android.permission.RECORD_AUDIO" => "ask_microphone",
+        "android.permission.SERIAL_PORT" => "ask_serial",
+        "bindery.permission.PLAY_AUDIO" => "ask_speaker",
+        _ => "ask_other",
+    })
 }

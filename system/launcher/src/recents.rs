@@ -1,6 +1,7 @@
 //! The tasks that the user can go back to, or close.
 
 use bindery_app::prelude::*;
+use bindery_app::res::StringId;
 use bindery_ui::{ListItem, Ui, Widgets};
 
 use crate::labels;
@@ -33,13 +34,14 @@ impl Recents {
         if self.0.is_empty() {
             return Ok(());
         }
-        ui.section("Recent");
+        ui.section(&cx.string(StringId::new("recent"))?);
+        let close = cx.string(StringId::new("close"))?;
         let (mut opened, mut closed) = (None, None);
         ui.list(|ui| {
             for task in &self.0 {
                 let item = ListItem::new(&task.app).subtitle(&task.screen).badge(&task.app);
                 let row = item.show_with(ui, |ui| {
-                    if ui.text_button("Close").clicked() {
+                    if ui.text_button(&close).clicked() {
                         closed = Some(task.id);
                     }
                 });

@@ -2,19 +2,27 @@
 
 use std::thread;
 
+use bindery_app::prelude::*;
+use bindery_app::res::StringId;
 use chrono::{Local, NaiveTime, Timelike};
 
 /// The regions whose English counts to twelve.
 const TWELVE_HOUR_REGIONS: [&str; 6] = ["AU", "CA", "IN", "NZ", "PH", "US"];
 
-pub(crate) fn text(time: NaiveTime, locale: &str) -> String {
+pub(crate) fn text(cx: &dyn Context, time: NaiveTime) -> Result<String> {
+    let resources = cx.resources();
+    let (format, hour) = format_and_hour(time, &resources.configuration().locale);
+    resources.format_string(StringId::new(format), &[&hour, &time.minute()])
+}
+
+fn format_and_hour(time: NaiveTime, locale: &str) -> (&'static str, u32) {
     let mut subtags = locale.split('-');
     let is_english = subtags.next() == Some("en");
     if is_english && subtags.any(|it| TWELVE_HOUR_REGIONS.contains(&it)) {
         let (is_afternoon, hour) = time.hour12();
-        format!("{hour}:{:02} {}", time.minute(), if is_afternoon { "PM" } else { "AM" })
+        (if is_afternoon { "time_after_noon" } else { "time_before_noon" }, hour)
     } else {
-        format!("{:02}:{:02}", time.hour(), time.minute())
+        ("time", time.hour())
     }
 }
 
@@ -32,8 +40,10 @@ mod tests {
 
     #[test]
     fn the_locale_decides_between_twelve_hours_and_twenty_four() {
-        let at = |hour, locale| text(NaiveTime::from_hms_opt(hour, 5, 0).unwrap(), locale);
-        assert_eq!([at(0, "en-US"), at(13, "en-Latn-AU")], ["12:05 AM", "1:05 PM"]);
-        assert_eq!([at(0, "en-GB"), at(13, "fr-CA")], ["00:05", "13:05"]);
+        let at =
+            |hour, locale| format_and_hour(NaiveTime::from_hms_opt(hour, 5, 0).unwrap(), locale);
+        assert_eq!(at(0, "en-US"), ("time_before_noon", 12));
+        assert_eq!(at(13, "en-Latn-AU"), ("time_after_noon", 1));
+        assert_eq!([at(0, "en-GB"), at(13, "fr-CA")], [("time", 0), ("time", 13)]);
     }
 }

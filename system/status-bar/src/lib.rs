@@ -21,6 +21,18 @@ pub const FILES: &[(&str, &str)] = &[
     ("AndroidManifest.xml", include_str!("../AndroidManifest.xml")),
     ("res/values/themes.xml", include_str!("../res/values/themes.xml")),
     ("res/values-night/colors.xml", include_str!("../res/values-night/colors.xml")),
+    ("res/values/strings.xml", include_str!("../res/values/strings.xml")),
+    ("res/values-ar/strings.xml", include_str!("../res/values-ar/strings.xml")),
+    ("res/values-de/strings.xml", include_str!("../res/values-de/strings.xml")),
+    ("res/values-es/strings.xml", include_str!("../res/values-es/strings.xml")),
+    ("res/values-fr/strings.xml", include_str!("../res/values-fr/strings.xml")),
+    ("res/values-hi/strings.xml", include_str!("../res/values-hi/strings.xml")),
+    ("res/values-iw/strings.xml", include_str!("../res/values-iw/strings.xml")),
+    ("res/values-ja/strings.xml", include_str!("../res/values-ja/strings.xml")),
+    ("res/values-th/strings.xml", include_str!("../res/values-th/strings.xml")),
+    ("res/values-vi/strings.xml", include_str!("../res/values-vi/strings.xml")),
+    ("res/values-zh-rCN/strings.xml", include_str!("../res/values-zh-rCN/strings.xml")),
+    ("res/values-zh-rTW/strings.xml", include_str!("../res/values-zh-rTW/strings.xml")),
 ];
 
 /// What the owner must grant by name.

@@ -1,6 +1,7 @@
 //! The panel: a sheet of notifications that hangs from the bar, over a veil on all the rest.
 
 use bindery_app::prelude::*;
+use bindery_app::res::StringId;
 use bindery_ui::egui::{
     Align, Color32, CornerRadius, Frame, Key, Label, Layout, Margin, Modifiers,
 };
@@ -48,14 +49,17 @@ pub(crate) fn show(
 
 fn show_sheet(cx: &dyn Context, ui: &mut Ui, notifications: &NotificationList) -> Result<bool> {
     ui.spacing_mut().item_spacing.y = 4.0;
-    if show_header(ui, notifications.can_dismiss_any()) {
+    if show_header(cx, ui, notifications.can_dismiss_any())? {
         return notifications.dismiss_all(cx).map(|()| true);
     }
     ui.spacing_mut().item_spacing.y = 8.0;
     if !notifications.is_listening() {
-        ui.card(|ui| ui.weak("The status bar lacks the permission ACCESS_NOTIFICATIONS."));
+        let lack = StringId::new("lacks_permission");
+        let why = cx.resources().format_string(lack, &[&"ACCESS_NOTIFICATIONS"])?;
+        ui.card(|ui| ui.weak(why));
     } else if notifications.is_empty() {
-        ui.card(|ui| ui.weak("Nothing new"));
+        let why = cx.string(StringId::new("nothing_new"))?;
+        ui.card(|ui| ui.weak(why));
     } else {
         return ScrollArea::vertical().show(ui, |ui| notifications.show(cx, ui)).inner;
     }
@@ -63,16 +67,18 @@ fn show_sheet(cx: &dyn Context, ui: &mut Ui, notifications: &NotificationList) -
 }
 
 /// True if the user has asked to clear them all.
-fn show_header(ui: &mut Ui, can_clear: bool) -> bool {
+fn show_header(cx: &dyn Context, ui: &mut Ui, can_clear: bool) -> Result<bool> {
+    let title = cx.string(StringId::new("notifications"))?;
+    let clear = cx.string(StringId::new("clear_all"))?;
     let size = vec2(ui.available_width().max(0.0), HEADER_HEIGHT);
     let header = ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
-        let clears = can_clear && ui.text_button("Clear all").clicked();
+        let clears = can_clear && ui.text_button(&clear).clicked();
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             ui.add_space(16.0);
             let size = 0.72 * TextStyle::Heading.resolve(ui.style()).size;
-            ui.add(Label::new(RichText::new("Notifications").size(size.round())).truncate());
+            ui.add(Label::new(RichText::new(title).size(size.round())).truncate());
         });
         clears
     });
-    header.inner
+    Ok(header.inner)
 }
