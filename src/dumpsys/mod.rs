@@ -74,6 +74,9 @@ enum Subject {
     View {
         /// pkg/.Class or pkg/full.Class
         activity: ComponentName,
+        /// Also list the texts that are scrolled out of sight
+        #[arg(long)]
+        all: bool,
     },
     /// What is installed
     #[command(after_help = "Example:\n  bindery dumpsys package org.example.app")]
@@ -176,7 +179,7 @@ impl Subject {
                 let name = WindowManagerProxy::SERVICE_NAME;
                 parse(&system.service::<WindowManagerProxy>(name)?.dump()?)
             }
-            Self::View { activity } => view::fetch(system, activity),
+            Self::View { activity, all } => view::fetch(system, activity, *all),
             Self::Other(words) => fetch_other(system, words),
             Self::Package { package } => {
                 let packages = system.package_manager()?;

@@ -12,7 +12,7 @@ use crate::usage_error;
 
 const INTERFACE: &str = include_str!("template/ICounter.aidl.in");
 const TEMPLATE: [(&str, &str); 10] = [
-    (".gitignore", "/target\n"),
+    (".gitignore", "/target\n*.actual.png\n*.difference.png\n"),
     ("AndroidManifest.xml", include_str!("template/AndroidManifest.xml.in")),
     ("Cargo.toml", include_str!("template/Cargo.toml.in")),
     ("aidl/{{package_folder}}/ICounter.aidl", INTERFACE),

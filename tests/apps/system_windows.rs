@@ -232,6 +232,10 @@ impl View<Field> for FieldView {
         Ok(())
     }
 
+    fn dump(&self, out: &mut dyn std::io::Write) -> Result<()> {
+        Ok(writeln!(out, "0 300 480 320 Field")?)
+    }
+
     fn on_input(
         &mut self,
         field: &mut Field,

@@ -1,5 +1,7 @@
 //! Activities that fill their buffers with one colour, and log what their windows bring them.
 
+use std::io::Write;
+
 use bindery_app::prelude::*;
 use bindery_app::view::{KeyAction, MotionAction, Rect};
 use bindery_proto::view::{DisplayProxy, FrameSourceProxy, Layer, WindowManagerProxy};
@@ -47,6 +49,10 @@ impl View<Paint> for Fill {
             canvas.fill_rect(mark, MARK);
         }
         Ok(())
+    }
+
+    fn dump(&self, out: &mut dyn Write) -> Result<()> {
+        Ok(writeln!(out, "390 290 410 310 Paint")?)
     }
 }
 

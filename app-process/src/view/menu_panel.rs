@@ -1,5 +1,8 @@
 //! The options menu while it is open. The compositor paints its rows, so it needs no surface.
 
+use std::io::Write;
+
+use bindery_proto::Printable;
 use bindery_proto::view::Layer;
 use bindery_proto::view::layer::Row;
 
@@ -8,6 +11,7 @@ use super::{
     InputEvent, KeyAction, KeyCode, KeyEvent, Menu, MenuItem, MotionAction, MotionEvent, Rect,
     WindowStyle,
 };
+use crate::Result;
 
 // In dp.
 const WIDTH: f32 = 260.0;
@@ -78,6 +82,22 @@ impl MenuPanel {
             Layer { rows: rows.collect(), dim: 0, ..metrics.layer(frame, &style.floating()) };
         self.rows = layer.row_bounds().collect();
         layer
+    }
+
+    /// Lists its items for `dumpsys view`. `place` is the activity's room on the display.
+    pub(super) fn dump(&self, place: Rect, out: &mut dyn Write) -> Result<()> {
+        writeln!(out, "cover the options menu")?;
+        for (index, item) in self.items.iter().enumerate() {
+            let title = Printable(&item.title);
+            match index.checked_sub(self.first).and_then(|row| self.rows.get(row)) {
+                Some(row) => {
+                    let Rect { left, top, right, bottom } = row.offset(place.left, place.top);
+                    writeln!(out, "{left} {top} {right} {bottom} {title}")?;
+                }
+                None => writeln!(out, "hidden {title}")?,
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn on_input(&mut self, event: &InputEvent) -> Outcome {

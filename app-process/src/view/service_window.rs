@@ -8,7 +8,7 @@ use std::sync::{self, Arc};
 
 use bindery_binder::Binder;
 use bindery_proto::ComponentName;
-use bindery_proto::view::{Layer, WindowState};
+use bindery_proto::view::{Layer, Rect, WindowState};
 
 use super::content::{Content, ServiceView};
 use super::decor::Metrics;
@@ -250,8 +250,12 @@ impl ServiceWindows {
 
     /// Has the views describe themselves.
     pub(crate) fn dump_views(&self, out: &mut dyn Write) -> Result<()> {
-        let mut contents = self.all().into_iter().flat_map(|window| window.0.contents());
-        contents.try_for_each(|content| content.dump(out))
+        for window in self.all() {
+            let Rect { left, top, right, bottom } = window.0.root.state().place;
+            writeln!(out, "window {left} {top} {right} {bottom}")?;
+            window.0.contents().iter().try_for_each(|content| content.dump(out))?;
+        }
+        Ok(())
     }
 }
 

@@ -140,9 +140,16 @@ impl Window {
         self.root.close()
     }
 
-    /// Has the views describe themselves, bottom first.
+    /// Has the views describe themselves, bottom first, and says what covers them.
     pub(crate) fn dump_views(&self, out: &mut dyn Write) -> Result<()> {
-        self.contents().iter().try_for_each(|content| content.dump(out))
+        let (content, dialogs) = (self.content.borrow().clone(), self.dialogs.borrow().clone());
+        content.iter().try_for_each(|content| content.dump(out))?;
+        for dialog in dialogs {
+            writeln!(out, "cover a dialog")?;
+            dialog.content.dump(out)?;
+        }
+        let menu = self.open_menu.borrow();
+        menu.iter().try_for_each(|menu| menu.dump(self.root.state().place, out))
     }
 
     pub(super) fn style(&self, state: &ActivityState) -> WindowStyle {

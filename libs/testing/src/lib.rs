@@ -19,20 +19,27 @@
 
 mod binding;
 mod commands;
+mod comparison;
 mod logs;
 mod output;
 mod screen;
+mod screenshot;
 mod system;
+mod target;
 
 use std::time::Duration;
 
 pub use bindery_proto::log::LogEntry;
+pub use bindery_proto::view::Rect;
 pub use binding::Binding;
+pub use comparison::{Comparison, Difference};
 pub use logs::Callback;
 pub use output::Output;
 pub use screen::ScreenText;
+pub use screenshot::Screenshot;
 pub use serde_json;
 pub use system::{System, SystemBuilder};
+pub use target::Target;
 
 /// How long any wait may take: enough for a debug build on a loaded machine.
 pub const PATIENCE: Duration = Duration::from_secs(60);

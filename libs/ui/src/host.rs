@@ -7,7 +7,7 @@ use bindery_app::proto::Printable;
 use bindery_app::view::{Canvas, EditorInfo, InputEvent, Invalidator, Rect};
 
 use crate::look::Look;
-use crate::render::{Area, Target};
+use crate::render::{Area, Entry, Target};
 use crate::screen::{Content, MAX_TEXTURE_SIDE, Metrics, Screen};
 
 /// Below this, a glyph would have no pixels.
@@ -69,13 +69,22 @@ impl Host {
         screen.on_input(event, content)
     }
 
-    /// A line for each text in sight: its left, top, right and bottom on the screen, and the text.
+    /// The lines that `dumpsys view` reads.
     pub(crate) fn dump(&self, out: &mut dyn Write) -> Result<()> {
-        let scene = self.screen.as_ref().and_then(|(screen, _)| screen.renderer.shown());
-        for (area, text) in scene.map(|scene| scene.texts()).unwrap_or_default() {
+        let Some((screen, _)) = &self.screen else { return Ok(()) };
+        let Some(scene) = screen.renderer.shown() else { return Ok(()) };
+        let edges = |area| {
             let on_screen = to_rect(area).offset(self.bounds.left, self.bounds.top);
             let Rect { left, top, right, bottom } = on_screen.intersect(self.bounds);
-            writeln!(out, "{left} {top} {right} {bottom} {}", Printable(text))?;
+            format!("{left} {top} {right} {bottom}")
+        };
+        for entry in scene.entries(&screen.egui) {
+            match entry {
+                Entry::Text(area, text) => writeln!(out, "{} {}", edges(area), Printable(text))?,
+                Entry::OutOfSight(text) => writeln!(out, "hidden {}", Printable(text))?,
+                Entry::Modal => writeln!(out, "cover a dialog")?,
+                Entry::Popup(area) => writeln!(out, "cover {} a popup", edges(area))?,
+            }
         }
         Ok(())
     }

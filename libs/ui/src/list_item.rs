@@ -1,7 +1,7 @@
 //! A row of a list, and the lettered badge that stands for an icon.
 
 use egui::{Align, Align2, Color32, FontId, Label, Layout, Rect, Response, RichText, Sense};
-use egui::{TextStyle, Ui, UiBuilder, Vec2, Widget, vec2};
+use egui::{TextStyle, Ui, UiBuilder, Vec2, Widget, WidgetInfo, WidgetType, vec2};
 
 use crate::look::{CARD_RADIUS, FINGER};
 use crate::{Widgets, shorten};
@@ -91,6 +91,9 @@ impl<'a> ListItem<'a> {
         let height = (text_height + 2.0 * PADDING.y).max(FINGER + 8.0).round();
         let size = vec2(ui.available_width().max(0.0), height);
         let (rect, response) = ui.allocate_exact_size(size, Sense::click());
+        response.widget_info(|| {
+            WidgetInfo::labeled(WidgetType::Button, ui.is_enabled(), one_line(self.title).text())
+        });
         // A long list costs little for the rows that are out of sight.
         if !ui.is_rect_visible(rect) {
             // The child below takes an id, and those of the next rows must not depend on scrolling.

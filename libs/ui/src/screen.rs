@@ -12,9 +12,9 @@ use bindery_app::Result;
 use egui::{CentralPanel, Context, Event, Frame, Modifiers, OutputCommand, Pos2, RawInput, Rect};
 use egui::{Ui, ViewportId, vec2};
 
-use crate::field::{Editing, Sighting, focused_text};
+use crate::field::{Editing, Sighting};
 use crate::look::Look;
-use crate::render::{Area, Names, Renderer, Scene, Target};
+use crate::render::{Area, Outline, Renderer, Scene, Target};
 use crate::touch::{Fingers, Gesture};
 
 /// egui asks for two more passes after any event, and a new dialog needs one to be measured.
@@ -109,7 +109,7 @@ impl Screen {
     pub(crate) fn pass(&mut self, events: Vec<Event>, content: &mut Content<'_>) -> Result<Pass> {
         let input = self.input(events);
         let mut outcome = Ok(());
-        let (mut unconsumed, mut field, mut names) = (None, None, Names::default());
+        let (mut unconsumed, mut field, mut outline) = (None, None, Outline::default());
         self.still_the_cursor();
         self.is_in_pass.store(true, Ordering::SeqCst);
         // egui may throw a pass away and run the closure again, without the events.
@@ -119,12 +119,13 @@ impl Screen {
                     CentralPanel::default().frame(Frame::NONE).show(egui, &mut *content).inner;
             }
             unconsumed.get_or_insert_with(|| egui.input(|input| input.events.clone()));
-            (field, names) = (Sighting::take(egui), Names::take(egui));
+            (field, outline) = (Sighting::take(egui), Outline::take(egui));
         });
         self.is_in_pass.store(false, Ordering::SeqCst);
 
         self.renderer.update_textures(output.textures_delta);
         self.editing.follow(field, &output.platform_output);
+        let outline = outline.with_labels(output.platform_output.accesskit_update);
         for command in output.platform_output.commands {
             if let OutputCommand::CopyText(text) = command {
                 self.clipboard = text;
@@ -138,7 +139,7 @@ impl Screen {
         }
         let background = self.setting.map(|(_, look)| look.background).unwrap_or_default();
         let (shapes, pixels_per_point) = (output.shapes, output.pixels_per_point);
-        let scene = Scene { shapes, names, background, pixels_per_point };
+        let scene = Scene { shapes, outline, background, pixels_per_point };
         outcome.map(|()| Pass { unconsumed: unconsumed.unwrap_or_default(), scene, again_after })
     }
 
@@ -178,11 +179,9 @@ impl Screen {
         Ok(pass)
     }
 
-    /// A pass with no events, which also learns the kind of the focused field.
+    /// A pass with no events, which also learns the kind of the focused field and the widgets' labels.
     fn frame_pass(&mut self, content: &mut Content<'_>) -> Result<Pass> {
-        if focused_text(&self.egui).is_some() {
-            self.egui.enable_accesskit();
-        }
+        self.egui.enable_accesskit();
         let pass = self.pass(Vec::new(), content);
         self.egui.disable_accesskit();
         pass

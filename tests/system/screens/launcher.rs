@@ -3,6 +3,7 @@
 use bindery_app::{Message, Messenger};
 use bindery_binder::Interface;
 use bindery_proto::{ComponentName, Intent};
+use bindery_testing::Target;
 
 use super::{Device, HOME};
 use crate::harness::{Signal, example, manifest, signal, wait_for_exit};
@@ -69,13 +70,12 @@ fn a_recent_task_comes_back_or_is_closed() {
         device.see_times(HOME, label, 2);
     }
     device.clear_logs();
-    device.tap_text(HOME, "First");
+    device.tap_on(HOME, Target::text("First").below("Recent"));
     assert_eq!(device.tasks(), ["org.a.Main", HOME_TASK, "org.b.Main"]);
     assert!(!device.callbacks().contains(&"Main.onCreate".to_owned()));
 
     device.press_key("HOME");
-    // The last row is the oldest task's.
-    device.tap_text(HOME, "Close");
+    device.tap_on(HOME, Target::text("Close").in_row_of("org.b"));
     device.see_times(HOME, "Second", 1);
     assert_eq!(device.tasks(), [HOME_TASK, "org.a.Main"]);
 }

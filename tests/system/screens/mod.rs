@@ -7,6 +7,7 @@ mod notes;
 mod permissions;
 mod stand_in;
 mod status_bar;
+mod tapping;
 mod viewer;
 mod x_server;
 

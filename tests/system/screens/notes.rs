@@ -7,7 +7,7 @@ impl Device {
         self.ok(&["content", "query", "--uri", NOTES_URI, "--projection", "title:body:starred"])
     }
 
-    fn add_note(&self, title: &str) {
+    pub(super) fn add_note(&self, title: &str) {
         self.ok(&["content", "insert", "--uri", NOTES_URI, "--bind", &format!("title:s:{title}")]);
     }
 

@@ -2,6 +2,7 @@
 
 mod clipboard;
 mod costs;
+mod covers;
 mod failures;
 mod input;
 mod keyboards;

@@ -11,7 +11,8 @@ impl Windows {
     pub(crate) fn dump(&self, env: &Env) -> Value {
         let (info, insets) = (self.display.info(), self.layout.insets);
         let toast = self.shown_toast(env).map(|toast| dump_toast(toast, self.layout.free));
-        let windows = toast.into_iter().chain(self.visible().map(|window| window.dump(env)));
+        let windows = self.visible().map(|window| window.dump(env, self.touch_area(window)));
+        let windows = toast.into_iter().chain(windows);
         let panel =
             info.panel.map(|it| json!({"name": it.name, "width": it.width, "height": it.height}));
         json!({
@@ -34,7 +35,7 @@ impl Windows {
 }
 
 impl Window {
-    fn dump(&self, env: &Env) -> Value {
+    fn dump(&self, env: &Env, touch_area: Rect) -> Value {
         let process = self.process.and_then(|id| env.processes.get(id));
         let kind = match self.kind() {
             None => "activity",
@@ -48,6 +49,7 @@ impl Window {
             "pid": process.and_then(|process| process.pid),
             "focused": self.told.is_some_and(|state| state.focused),
             "frame": edges(self.place),
+            "touch_area": edges(touch_area),
             "queued_input": self.input.len(),
             "layers": self.layers.iter().map(|layer| self.dump_layer(layer)).collect::<Value>(),
         })
@@ -77,6 +79,7 @@ fn dump_toast(toast: &Toast, room: Rect) -> Value {
         "pid": toast.pid,
         "focused": false,
         "frame": edges(room),
+        "touch_area": null,
         "queued_input": 0,
         "layers": [],
         "text": toast.text,

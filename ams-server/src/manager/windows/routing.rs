@@ -112,23 +112,37 @@ impl Windows {
         queued
     }
 
-    /// The top activity takes all of its room, and so does a panel that takes the focus.
     fn window_at(&self, x: f32, y: f32) -> Option<&Window> {
-        self.visible().find(|window| match window.params() {
-            None => window.is_top() && window.clip.contains(x, y),
-            Some(params) if !params.touchable => false,
+        self.visible().find(|window| self.touch_area(window).contains(x, y))
+    }
+
+    /// The top activity takes all of its room, and so does a panel that takes the focus.
+    pub(super) fn touch_area(&self, window: &Window) -> Rect {
+        match window.params() {
+            None if window.is_top() => window.clip,
+            None => Rect::default(),
+            Some(params) if !params.touchable => Rect::default(),
             Some(params) if params.kind == WindowType::STATUS_PANEL && params.focusable => {
-                self.layout.between_bars.contains(x, y) && !self.is_on_keyboard(x, y)
+                let room = self.layout.between_bars;
+                let keyboard = self.keyboard_on_display();
+                let bottom = if keyboard.is_empty() { room.bottom } else { keyboard.top };
+                Rect { bottom: bottom.min(room.bottom), ..room }
             }
             // An overlay that has not drawn is nothing that the user could mean.
-            Some(params) if params.kind == WindowType::OVERLAY && window.layers.is_empty() => false,
-            Some(_) => window.place.contains(x, y),
-        })
+            Some(params) if params.kind == WindowType::OVERLAY && window.layers.is_empty() => {
+                Rect::default()
+            }
+            Some(_) => window.place,
+        }
+    }
+
+    fn keyboard_on_display(&self) -> Rect {
+        let keyboard = self.keyboard.as_ref().and_then(|token| self.window(token));
+        keyboard.map(|keyboard| keyboard.place).unwrap_or_default()
     }
 
     fn is_on_keyboard(&self, x: f32, y: f32) -> bool {
-        let keyboard = self.keyboard.as_ref().and_then(|token| self.window(token));
-        keyboard.is_some_and(|keyboard| keyboard.place.contains(x, y))
+        self.keyboard_on_display().contains(x, y)
     }
 
     /// No other window learns where the keyboard is touched, or pointed at.

@@ -7,6 +7,7 @@ mod area;
 mod damage;
 mod mesh;
 mod names;
+mod outline;
 mod pixel;
 #[cfg(test)]
 mod tests;
@@ -18,30 +19,16 @@ use egui::{Color32, Context, CornerRadius, Shape, TexturesDelta};
 
 pub(crate) use self::area::{Area, Target};
 pub(crate) use self::names::Names;
+pub(crate) use self::outline::{Entry, Outline};
 use self::texture::Textures;
 
 /// What one pass of egui wants to see.
 #[derive(Debug, Default)]
 pub(crate) struct Scene {
     pub(crate) shapes: Vec<ClippedShape>,
-    pub(crate) names: Names,
+    pub(crate) outline: Outline,
     pub(crate) background: Color32,
     pub(crate) pixels_per_point: f32,
-}
-
-impl Scene {
-    /// The texts that are in sight, in the order of painting, and then the names of pictures.
-    pub(crate) fn texts(&self) -> Vec<(Area, &str)> {
-        let mut texts = Vec::new();
-        for ClippedShape { clip_rect, shape } in &self.shapes {
-            let Shape::Text(text) = shape else { continue };
-            let bounds = shape.visual_bounding_rect().intersect(*clip_rect);
-            texts.push((bounds, text.galley.text()));
-        }
-        let all = texts.into_iter().chain(self.names.iter());
-        let placed = all.map(|(rect, text)| (Area::nearest(rect * self.pixels_per_point), text));
-        placed.filter(|(area, _)| !area.is_empty()).collect()
-    }
 }
 
 #[derive(Debug, Default)]

@@ -29,7 +29,7 @@ impl Bench {
         let output = self.egui.run(input, |egui| draw(&egui.layer_painter(LayerId::background())));
         self.renderer.update_textures(output.textures_delta);
         let scene = Scene {
-            names: Names::default(),
+            outline: Outline::default(),
             shapes: output.shapes,
             background: Color32::BLACK,
             pixels_per_point: self.scale,

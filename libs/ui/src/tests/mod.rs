@@ -1,6 +1,7 @@
 //! Screens that are driven by a window's events, with no window.
 
 mod gestures;
+mod outline;
 
 use std::sync::mpsc;
 use std::time::Duration;
@@ -11,7 +12,7 @@ use egui::{Color32, ComboBox, DragValue, ScrollArea, TextEdit, Visuals};
 
 use super::*;
 use crate::look::Look;
-use crate::render::{Area, Target};
+use crate::render::{Area, Entry, Target};
 use crate::screen::{MAX_TEXTURE_SIDE, Metrics, Screen};
 
 const WIDTH: usize = 360;
@@ -73,8 +74,14 @@ impl<S: Default> Rig<S> {
     }
 
     fn find(&self, text: &str) -> Option<Area> {
-        let texts = self.screen.renderer.shown().unwrap().texts();
-        texts.into_iter().rfind(|(_, shown)| *shown == text).map(|(area, _)| area)
+        self.entries().into_iter().rev().find_map(|entry| match entry {
+            Entry::Text(area, shown) if shown == text => Some(area),
+            _ => None,
+        })
+    }
+
+    fn entries(&self) -> Vec<Entry<'_>> {
+        self.screen.renderer.shown().unwrap().entries(&self.screen.egui)
     }
 
     fn touch(&mut self, text: &str, actions: [MotionAction; 2]) {
