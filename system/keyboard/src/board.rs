@@ -5,6 +5,7 @@ use bindery_ui::egui::{Pos2, Rect, Vec2, pos2, vec2};
 use crate::key::{Action, Key};
 use crate::layouts::Layouts;
 use crate::pages::Mode;
+use crate::strip::Draft;
 
 const MARGIN: Vec2 = vec2(3.0, 4.0);
 /// Any wider, and the hands would have too far to go.
@@ -39,10 +40,10 @@ pub(crate) struct Board {
 }
 
 impl Board {
-    pub(crate) fn new(size: Vec2, mode: Mode, layouts: &Layouts) -> Self {
+    pub(crate) fn new(size: Vec2, mode: Mode, layouts: &Layouts, draft: &Draft) -> Self {
         let widest = if mode.is_pad() { MAX_PAD_WIDTH } else { MAX_WIDTH };
         let inside = (size - 2.0 * MARGIN).clamp(Vec2::ZERO, vec2(widest, f32::INFINITY));
-        let rows = mode.rows(layouts, inside.y >= MOST_ROWS * ROW_HEIGHTS.0);
+        let rows = mode.rows(layouts, draft, inside.y >= MOST_ROWS * ROW_HEIGHTS.0);
         let mut board = Self { size, keys: Vec::new(), row_height: inside.y / rows.len() as f32 };
         for (index, row) in rows.into_iter().enumerate() {
             let width = inside.x * row.iter().map(|(_, share)| share).sum::<f32>();

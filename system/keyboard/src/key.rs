@@ -1,5 +1,6 @@
 //! What a key does, and what it is called.
 
+use crate::compose::Candidate;
 use crate::layout::Letter;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,6 +30,8 @@ pub(crate) enum Action {
     TurnTo(Page),
     /// To the layout with this index.
     SwitchTo(usize),
+    Pick(Candidate),
+    MoreCandidates,
 }
 
 #[derive(Clone, Debug, PartialEq)]

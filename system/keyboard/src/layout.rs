@@ -10,10 +10,14 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use crate::compose::Composer;
+
+const WORDS: &str = "name, locales, row, shifted, punctuation, letters, composer";
 const ROWS: RangeInclusive<usize> = 2..=4;
 const KEYS_IN_A_ROW: RangeInclusive<usize> = 1..=14;
 const CHARS_OF_A_KEY: RangeInclusive<usize> = 1..=4;
 const ALTERNATES: RangeInclusive<usize> = 1..=9;
+const CHARS_OF_LETTERS: RangeInclusive<usize> = 1..=6;
 const CHARS_OF_A_NAME: RangeInclusive<usize> = 1..=24;
 
 #[derive(Clone, Debug, Default)]
@@ -24,6 +28,13 @@ pub(crate) struct Layout {
     /// Language tags, such as `de` or `de-CH`.
     pub(crate) locales: Vec<String>,
     pub(crate) rows: Vec<Vec<Letter>>,
+    /// The rows while shift is on. With none, shift makes capitals.
+    pub(crate) shifted: Vec<Vec<Letter>>,
+    /// The keys at the left and at the right of the space bar.
+    pub(crate) punctuation: Option<[Letter; 2]>,
+    /// The label of the key that leads back from the symbols.
+    pub(crate) letters: Option<String>,
+    pub(crate) composer: Option<Composer>,
 }
 
 #[derive(Clone, Debug)]
@@ -59,12 +70,16 @@ impl Layout {
             faults.push("it needs a name, such as \"name: English\"".to_owned());
         }
         faults.extend(check_count("it", layout.rows.len(), "rows", ROWS).err());
+        let (rows, shifted) = (layout.rows.len(), layout.shifted.len());
+        if shifted != 0 && shifted != rows {
+            faults.push(format!("it has {shifted} shifted rows, and must have {rows} or none"));
+        }
         if faults.is_empty() { Ok(layout) } else { Err(LayoutError(faults)) }
     }
 
     /// Whether it can type an address or a usual password.
     pub(crate) fn is_latin(&self) -> bool {
-        self.rows.iter().flatten().any(|letter| letter.text == "a")
+        self.composer.is_none() && self.rows.iter().flatten().any(|letter| letter.text == "a")
     }
 
     fn read_line(&mut self, line: &str) -> Result<(), String> {
@@ -78,13 +93,24 @@ impl Layout {
                 check_count("the name", self.name.chars().count(), "characters", CHARS_OF_A_NAME)
             }
             "locales" => value.split_whitespace().try_for_each(|tag| self.add_locale(tag)),
-            "row" => {
-                let row: Result<Vec<_>, _> = value.split_whitespace().map(Letter::parse).collect();
-                // A faulty row still counts, or it would be reported as missing too.
-                self.rows.push(row.clone().unwrap_or_default());
-                check_count("the row", row?.len(), "keys", KEYS_IN_A_ROW)
+            "row" => add_row(&mut self.rows, value),
+            "shifted" => add_row(&mut self.shifted, value),
+            "punctuation" => {
+                let two = parse_keys(value)?.try_into().map_err(|keys: Vec<_>| {
+                    format!("the punctuation has {} keys, and must have 2", keys.len())
+                });
+                self.punctuation = Some(two?);
+                Ok(())
             }
-            _ => Err(format!("{line:?} must begin with \"name:\", \"locales:\" or \"row:\"")),
+            "letters" => {
+                let count = self.letters.insert(value.trim().to_owned()).chars().count();
+                check_count("the label", count, "characters", CHARS_OF_LETTERS)
+            }
+            "composer" => {
+                self.composer = Some(Composer::parse(value.trim())?);
+                Ok(())
+            }
+            _ => Err(format!("{line:?} must begin with one of these, and a colon: {WORDS}")),
         }
     }
 
@@ -117,6 +143,17 @@ impl Letter {
         }
         Ok(Self { text: text.to_owned(), alternates })
     }
+}
+
+fn parse_keys(words: &str) -> Result<Vec<Letter>, String> {
+    words.split_whitespace().map(Letter::parse).collect()
+}
+
+fn add_row(rows: &mut Vec<Vec<Letter>>, words: &str) -> Result<(), String> {
+    let row = parse_keys(words);
+    // A faulty row still counts, or it would be reported as missing too.
+    rows.push(row.clone().unwrap_or_default());
+    check_count("the row", row?.len(), "keys", KEYS_IN_A_ROW)
 }
 
 fn check_count(

@@ -4,6 +4,7 @@
 //! The `bindery` executable holds this app, and `bindery pm install --keyboard` installs it.
 
 mod board;
+mod compose;
 mod icons;
 mod key;
 mod layout;
@@ -12,6 +13,7 @@ mod pages;
 mod paint;
 mod popup;
 mod service;
+mod strip;
 #[cfg(test)]
 mod tests;
 mod typing;
@@ -41,12 +43,21 @@ pub const FILES: &[(&str, &str)] = &[
     ("res/values-vi/strings.xml", include_str!("../res/values-vi/strings.xml")),
     ("res/values-zh-rCN/strings.xml", include_str!("../res/values-zh-rCN/strings.xml")),
     ("res/values-zh-rTW/strings.xml", include_str!("../res/values-zh-rTW/strings.xml")),
+    ("assets/layouts/ar.txt", include_str!("../assets/layouts/ar.txt")),
     ("assets/layouts/de.txt", include_str!("../assets/layouts/de.txt")),
     ("assets/layouts/el.txt", include_str!("../assets/layouts/el.txt")),
     ("assets/layouts/en.txt", include_str!("../assets/layouts/en.txt")),
     ("assets/layouts/es.txt", include_str!("../assets/layouts/es.txt")),
     ("assets/layouts/fr.txt", include_str!("../assets/layouts/fr.txt")),
+    ("assets/layouts/he.txt", include_str!("../assets/layouts/he.txt")),
+    ("assets/layouts/hi.txt", include_str!("../assets/layouts/hi.txt")),
+    ("assets/layouts/ja.txt", include_str!("../assets/layouts/ja.txt")),
+    ("assets/layouts/ko.txt", include_str!("../assets/layouts/ko.txt")),
     ("assets/layouts/ru.txt", include_str!("../assets/layouts/ru.txt")),
+    ("assets/layouts/th.txt", include_str!("../assets/layouts/th.txt")),
+    ("assets/layouts/tw.txt", include_str!("../assets/layouts/tw.txt")),
+    ("assets/layouts/vi.txt", include_str!("../assets/layouts/vi.txt")),
+    ("assets/layouts/zh.txt", include_str!("../assets/layouts/zh.txt")),
 ];
 
 /// What the owner must grant by name. Without it, the keyboard is never started.

@@ -2,6 +2,7 @@
 
 use bindery_ui::egui::{Align2, Color32, FontId, Painter, Rect, Stroke, StrokeKind, Vec2, vec2};
 use bindery_ui::{Palette, Ui, Widgets};
+use unicode_segmentation::UnicodeSegmentation;
 
 use crate::board::Placed;
 use crate::icons::Pen;
@@ -14,6 +15,7 @@ const HALF_GAP: Vec2 = vec2(2.5, 3.0);
 const RADIUS: f32 = 8.0;
 /// In dp: the least and the most that a letter's font has.
 const LETTER_SIZES: (f32, f32) = (8.0, 28.0);
+const DOTTED_CIRCLE: char = '◌';
 
 pub(crate) fn keyboard(typing: &Typing, ui: &Ui) {
     let board = &typing.board;
@@ -65,6 +67,8 @@ impl Brush<'_> {
             Action::Enter => pen.done(),
             Action::Hide => pen.hide(),
             Action::SwitchTo(_) => pen.globe(),
+            Action::MoreCandidates => pen.more(),
+            Action::Pick(_) => self.fitted_text(&placed.key.label, self.letter_size, rect, ink),
             Action::Type(text) if text == " " => {
                 let name = &self.typing.layouts.letters[self.typing.mode.layout].name;
                 self.text(name, rect, self.palette.secondary_text);
@@ -79,6 +83,7 @@ impl Brush<'_> {
         let control = background.lerp_to_gamma(text.lerp_to_gamma(accent, 0.6), 0.11);
         match key.action {
             Action::Type(_) => (self.raised(), text),
+            Action::Pick(_) | Action::MoreCandidates => (background, text),
             Action::Enter => (accent, on_accent),
             Action::Shift if self.typing.mode.shift != Shift::Off => (self.raised(), accent),
             _ => (control, text),
@@ -109,9 +114,22 @@ impl Brush<'_> {
 
     /// A word is set smaller than a letter.
     fn text(&self, text: &str, key: Rect, color: Color32) {
-        let is_word = text.chars().count() > 1;
+        let text = keycap(text);
+        let is_word = text.graphemes(true).count() > 1;
         let size = if is_word { (0.68 * self.letter_size).round() } else { self.letter_size };
+        self.fitted_text(&text, size, key, color);
+    }
+
+    /// Smaller than `size` if it would be too wide.
+    fn fitted_text(&self, text: &str, size: f32, key: Rect, color: Color32) {
         let painter = self.painter.with_clip_rect(key);
         painter.text(key.center(), Align2::CENTER_CENTER, text, FontId::proportional(size), color);
     }
+}
+
+/// A mark that joins the letter before it is shown on a dotted circle.
+pub(crate) fn keycap(label: &str) -> String {
+    let on_circle = format!("{DOTTED_CIRCLE}{label}");
+    let is_mark = on_circle.graphemes(true).count() == label.graphemes(true).count();
+    if is_mark { on_circle } else { label.to_owned() }
 }

@@ -49,11 +49,9 @@ impl InputMethod for Keyboard {
         editor: &EditorInfo,
         connection: InputConnection,
     ) -> Result<()> {
-        let (locale, layouts) = (cx.configuration().locale, &self.typing.layouts);
+        let locale = cx.configuration().locale;
         let picked = cx.shared_preferences(PREFERENCES).and_then(|it| it.get::<String>(&locale));
-        let picked = picked.ok().flatten().and_then(|id| layouts.find(&id));
-        let layout = picked.unwrap_or_else(|| layouts.for_locale(&locale));
-        self.typing.start(editor, layout);
+        self.typing.start(editor, &locale, picked.ok().flatten().as_deref());
         self.connection = Some(connection);
         Ok(())
     }
@@ -86,6 +84,7 @@ impl Keyboard {
         let Some(connection) = &self.connection else { return Ok(false) };
         match effect {
             Effect::Commit(text) => return connection.commit_text(&text),
+            Effect::Compose(text) => return connection.set_composing_text(&text),
             Effect::Press(code) => return connection.press_key(code),
             Effect::Hide => connection.hide_keyboard()?,
             Effect::Remember(id) => {

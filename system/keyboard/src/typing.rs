@@ -10,10 +10,12 @@ use bindery_app::view::{EditorInfo, InputType, KeyCode, MotionAction, MotionEven
 use bindery_ui::egui::{Pos2, Vec2, pos2};
 
 use crate::board::{Board, Placed};
+use crate::compose::Candidate;
 use crate::key::{Action, Page, Shift};
 use crate::layouts::Layouts;
 use crate::pages::Mode;
 use crate::popup::Popup;
+use crate::strip::Draft;
 
 const LONG_PRESS: Duration = Duration::from_millis(400);
 const FIRST_REPEAT: Duration = Duration::from_millis(500);
@@ -21,10 +23,14 @@ const REPEAT: Duration = Duration::from_millis(60);
 const DOUBLE_TAP_NANOS: i64 = 400_000_000;
 /// In dp: how far a finger may roll off its key.
 const SLOP: f32 = 6.0;
+/// A longer draft is finished, so that it fits in the strip.
+const MAX_DRAFT_CHARS: usize = 32;
 
 #[derive(Debug, PartialEq)]
 pub(crate) enum Effect {
+    /// It takes the place of the composing text.
     Commit(String),
+    Compose(String),
     Press(KeyCode),
     Hide,
     /// The user has picked the layout with this id.
@@ -57,6 +63,7 @@ pub(crate) struct Typing {
     pub(crate) is_multiline: bool,
     pub(crate) board: Board,
     pub(crate) press: Option<Press>,
+    draft: Draft,
     shift_hold: Option<ShiftHold>,
     /// When shift was pressed, if no other key has been since.
     shift_time: Option<i64>,
@@ -64,13 +71,17 @@ pub(crate) struct Typing {
 }
 
 impl Typing {
-    /// For a new field. `layout` is the index of the one that the user prefers.
-    pub(crate) fn start(&mut self, editor: &EditorInfo, mut layout: usize) {
-        let input_type = editor.input_type;
+    /// For a new field. `picked` is the id of the layout that the user has switched to.
+    pub(crate) fn start(&mut self, editor: &EditorInfo, locale: &str, picked: Option<&str>) {
+        let native_layout = self.layouts.for_locale(locale);
+        let mut layout = picked.and_then(|id| self.layouts.find(id)).unwrap_or(native_layout);
+        let (input_type, field_shows_draft) = (editor.input_type, editor.composing);
         if [InputType::EMAIL, InputType::URI, InputType::PASSWORD].contains(&input_type) {
             layout = self.layouts.latin_for(layout);
         }
-        self.mode = Mode { input_type, layout, ..Mode::default() };
+        self.mode =
+            Mode { input_type, layout, native_layout, field_shows_draft, ..Mode::default() };
+        self.draft = Draft::default();
         self.is_multiline = editor.multiline;
         self.let_go();
         self.arrange();
@@ -114,7 +125,8 @@ impl Typing {
             return Vec::new();
         };
         if held.key.action == Action::Backspace {
-            return vec![Effect::Press(KeyCode::DEL), Effect::Wait(REPEAT)];
+            self.delete(REPEAT);
+            return std::mem::take(&mut self.effects);
         }
         if popup.is_none() && !held.key.choices.is_empty() {
             *popup = Some(Popup::new(held, *place, &self.board));
@@ -133,7 +145,7 @@ impl Typing {
         }
         self.shift_time = None;
         if hit.key.action == Action::Backspace {
-            self.effects.extend([Effect::Press(KeyCode::DEL), Effect::Wait(FIRST_REPEAT)]);
+            self.delete(FIRST_REPEAT);
         } else {
             self.effects.push(Effect::Wait(LONG_PRESS));
         }
@@ -188,22 +200,109 @@ impl Typing {
         let Some(Placed { key, .. }) = chosen.or(on) else { return };
         match key.action {
             Action::Type(text) => {
-                self.effects.push(Effect::Commit(text));
+                self.type_text(&text);
                 self.spend_shift();
             }
-            Action::Enter => self.effects.push(Effect::Press(KeyCode::ENTER)),
-            Action::Hide => self.effects.push(Effect::Hide),
+            Action::Pick(candidate) => self.pick(candidate),
+            Action::MoreCandidates => {
+                self.draft.turns += 1;
+                self.arrange();
+            }
+            Action::Enter => {
+                let is_choosing = !self.candidates().is_empty();
+                self.keep_draft();
+                if !is_choosing {
+                    self.effects.push(Effect::Press(KeyCode::ENTER));
+                }
+            }
+            Action::Hide => {
+                self.keep_draft();
+                self.effects.push(Effect::Hide);
+            }
             Action::TurnTo(page) => {
+                self.finish_draft("");
                 self.mode.page = page;
                 self.arrange();
             }
             Action::SwitchTo(layout) => {
+                self.keep_draft();
                 (self.mode.layout, self.mode.page) = (layout, Page::Letters);
                 self.effects.push(Effect::Remember(self.layouts.letters[layout].id.clone()));
                 self.arrange();
             }
             Action::Shift | Action::Backspace => {}
         }
+    }
+
+    fn type_text(&mut self, text: &str) {
+        if text == " "
+            && let Some(first) = self.candidates().into_iter().next()
+        {
+            return self.pick(first);
+        }
+        if self.draft.text.chars().count() >= MAX_DRAFT_CHARS {
+            self.finish_draft("");
+        }
+        let composer =
+            self.mode.composer(&self.layouts).filter(|_| self.mode.page == Page::Letters);
+        let key = text.parse::<char>().ok();
+        match composer.zip(key).and_then(|(composer, key)| composer.add(&self.draft.text, key)) {
+            Some(draft) => self.set_draft(draft),
+            None => self.finish_draft(text),
+        }
+    }
+
+    fn delete(&mut self, until_repeat: Duration) {
+        match self.mode.composer(&self.layouts).filter(|_| !self.draft.text.is_empty()) {
+            Some(composer) => {
+                let mut draft = self.draft.text.clone();
+                composer.remove_last(&mut draft);
+                self.set_draft(draft);
+            }
+            None => self.effects.push(Effect::Press(KeyCode::DEL)),
+        }
+        self.effects.push(Effect::Wait(until_repeat));
+    }
+
+    fn candidates(&self) -> Vec<Candidate> {
+        let composer = self.mode.composer(&self.layouts);
+        composer.map(|it| it.candidates(&self.draft.text)).unwrap_or_default()
+    }
+
+    fn pick(&mut self, Candidate { text, rest }: Candidate) {
+        self.commit(text);
+        if !rest.is_empty() {
+            self.set_draft(rest);
+        }
+    }
+
+    /// Commits the draft as it shows.
+    fn keep_draft(&mut self) {
+        self.commit(self.draft.text.clone());
+    }
+
+    /// Commits what the draft most likely means, and `after` behind that.
+    fn finish_draft(&mut self, after: &str) {
+        let composer = self.mode.composer(&self.layouts);
+        let meaning = composer.map(|it| it.likeliest(self.draft.text.clone())).unwrap_or_default();
+        self.commit(meaning + after);
+    }
+
+    fn commit(&mut self, text: String) {
+        if !text.is_empty() {
+            self.effects.push(Effect::Commit(text));
+        }
+        if !std::mem::take(&mut self.draft).text.is_empty() {
+            self.arrange();
+        }
+    }
+
+    fn set_draft(&mut self, text: String) {
+        if self.mode.field_shows_draft {
+            self.effects.push(Effect::Compose(text.clone()));
+        }
+        self.draft = Draft { text, turns: 0 };
+        self.arrange();
     }
 
     fn spend_shift(&mut self) {
@@ -216,6 +315,6 @@ impl Typing {
     }
 
     fn arrange(&mut self) {
-        self.board = Board::new(self.board.size, self.mode, &self.layouts);
+        self.board = Board::new(self.board.size, self.mode, &self.layouts, &self.draft);
     }
 }

@@ -6,12 +6,12 @@ use bindery_proto::view::MotionAction;
 
 use super::{Device, NOTE_EDITOR as EDITOR, NOTE_LIST as LIST};
 
-const KEYBOARD: &str = "bindery.keyboard/.Keyboard";
+pub(super) const KEYBOARD: &str = "bindery.keyboard/.Keyboard";
 const FORM: &str = "org.a/.Main";
 
 impl Device {
     /// The finger lifts at once, so that no machine is slow enough to make it a long press.
-    fn tap_keys(&self, labels: &str) {
+    pub(super) fn tap_keys(&self, labels: &str) {
         for label in labels.split(' ') {
             let place = self.find(KEYBOARD, label);
             self.touch(MotionAction::DOWN, place, false);
@@ -104,7 +104,9 @@ fn an_added_layout_is_picked_by_its_locale_and_a_switch_is_remembered() {
     device.ask_for_keyboard("text");
     device.see(KEYBOARD, "å");
     device.tap_keys("Layout");
-    device.see(KEYBOARD, "ß");
-    device.ask_for_keyboard("email");
-    assert!(device.see(KEYBOARD, "@").contains(&"ß".into()));
+    device.see(KEYBOARD, "ก");
+    device.ask_for_keyboard("number");
+    device.see(KEYBOARD, "5");
+    device.ask_for_keyboard("text");
+    device.see(KEYBOARD, "ก");
 }

@@ -2,6 +2,7 @@
 
 mod chooser;
 mod keyboard;
+mod languages;
 mod launcher;
 mod notes;
 mod permissions;
