@@ -1,8 +1,8 @@
 //! The `bindery` command.
 //!
 //! Each subcommand is a module with a `Command` that clap fills in and a `run` that talks to the
-//! crates below. The same executable also holds the stand-in, the system's apps and the demo's,
-//! which it enters when the system starts it as a zygote.
+//! crates below. The same executable also holds the stand-in, the host of foreign programs, the
+//! system's apps and the demo's, which it enters when the system starts it as a zygote.
 
 mod aidl;
 mod am;
@@ -35,6 +35,7 @@ mod trace;
 mod users;
 mod view;
 mod wm;
+mod wrap;
 
 use std::fmt::{self, Display};
 use std::io;
@@ -78,6 +79,7 @@ enum Command {
     #[command(hide = true)]
     ReceiveApp(project::Receive),
     Vendor(project::Vendor),
+    Wrap(wrap::Command),
     Pack(pack::Pack),
     Key(pack::Keys),
     Pm(pm::Command),
@@ -113,6 +115,7 @@ impl Command {
             Self::Run(command) => command.run(),
             Self::ReceiveApp(command) => command.run(),
             Self::Vendor(command) => command.run(),
+            Self::Wrap(command) => command.run(),
             Self::Pack(command) => command.run(),
             Self::Key(command) => command.run(),
             Self::Pm(command) => command.run(),
@@ -141,6 +144,9 @@ impl Command {
 fn main() -> ExitCode {
     if internal::is_stand_in() {
         return stand_in::run();
+    }
+    if let Some(status) = bindery_host::run_if_asked() {
+        return status;
     }
     if let Some(package) = zygote::package() {
         return bundled::run(package);

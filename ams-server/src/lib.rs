@@ -58,11 +58,11 @@ pub mod internal {
     pub use crate::display::protocol as display;
     pub use crate::dropbox::read_dropbox;
     pub use crate::packages::{
-        ArchiveError, ComponentOutline, InspectError, Inspection, Key, KeyError, Packed, inspect,
-        pack, signer_of,
+        ArchiveError, Carried, CarriedKind, ComponentOutline, InspectError, Inspection, Key,
+        KeyError, Packed, can_be_carried, inspect, is_package_name, list_carried, pack, signer_of,
     };
     pub use crate::procfs::is_stopped;
-    pub use crate::sandbox::{IsolationReport, LayerReport, ProtectionReport};
+    pub use crate::sandbox::{IsolationReport, LayerReport, ProtectionReport, sandbox_shows};
     pub use crate::settings::IsolationMode;
     pub use crate::sys::PidFd;
 }

@@ -12,6 +12,7 @@ use std::process::Command;
 
 use bindery_binder::internal::PacketSocket;
 use bindery_proto::host::family;
+use bindery_proto::host::programs::HOST_VARIABLE;
 use bindery_proto::host::{STAND_IN_VARIABLE, ZYGOTE_VARIABLE};
 use nix::sys::signal::SigSet;
 use nix::unistd::{Pid, dup2_stderr, getpid, setsid};
@@ -73,7 +74,9 @@ fn execute(
     if let Some(folder) = sandbox.make_temporary_folder(&spec.profile, &spec.package) {
         command.env("TMPDIR", folder);
     }
-    if spec.executable.is_none() {
+    if spec.profile.hosts_programs {
+        command.env(HOST_VARIABLE, "");
+    } else if spec.executable.is_none() {
         command.env(STAND_IN_VARIABLE, "1");
     }
     let error = command.exec();

@@ -64,7 +64,8 @@ pub(crate) enum Request {
 pub(crate) struct ZygoteSpec {
     pub(crate) zygote: u64,
     pub(crate) package: String,
-    /// As bytes, since a path need not be UTF-8. With none, the system's own plays a stand-in.
+    /// As bytes, since a path need not be UTF-8. With none, the system's own plays a stand-in or
+    /// a host, as the profile says.
     pub(crate) executable: Option<std::ffi::OsString>,
     pub(crate) profile: Profile,
 }
@@ -89,6 +90,8 @@ pub(crate) enum Executable {
     File(PathBuf),
     /// The binary that the daemon runs, even if its file has been replaced since.
     StandIn,
+    /// The same binary, as the host of foreign programs.
+    Host,
 }
 
 impl Forker {

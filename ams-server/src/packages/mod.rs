@@ -6,6 +6,7 @@
 mod admission;
 mod allocations;
 mod archive;
+mod carried;
 mod change;
 mod clearing;
 mod digest;
@@ -39,11 +40,12 @@ mod users;
 
 pub(crate) use self::query::Match;
 pub use archive::{ArchiveError, Key, KeyError, Packed, pack, signer_of};
+pub use carried::{Carried, CarriedKind, can_be_carried, list_carried};
 pub(crate) use change::{ChangeKind, PackageChange, PackageListener};
 pub(crate) use failure::Failure;
 pub(crate) use framework::ADD_SYSTEM_SERVICE;
 pub(crate) use manager::PackageManager;
-pub use manifest::{ComponentOutline, InspectError, Inspection, inspect};
+pub use manifest::{ComponentOutline, InspectError, Inspection, inspect, is_package_name};
 pub(crate) use permissions::Denial;
 pub(crate) use requests::Requests;
 pub(crate) use resolver::IntentResolver;

@@ -11,8 +11,11 @@ use bindery_resources::internal::Table;
 use tempfile::TempDir;
 
 use super::archive::{self, Archive};
+use super::carried::{Carried, list_carried};
 use super::failure::Failure;
-use super::manifest::{self, ComponentOutline, Manifest, ManifestError, Parsed, ResourceValues};
+use super::manifest::{
+    self, ComponentOutline, Manifest, ManifestError, Parsed, Programs, ResourceValues,
+};
 use super::package::OWNER_SIGNER;
 use crate::settings::PackageLimits;
 
@@ -37,8 +40,19 @@ pub(super) struct Source {
 #[derive(Debug)]
 pub(super) struct AppFiles {
     pub(super) folder: PathBuf,
-    pub(super) executable: PathBuf,
+    /// None if all of its components are foreign programs.
+    pub(super) executable: Option<PathBuf>,
+    /// With foreign programs, all else but the manifest and `res/`. None without them.
+    pub(super) carried: Option<Vec<Carried>>,
     pub(super) resources: Table,
+}
+
+impl AppFiles {
+    /// Those of its folders in which nothing is executable, and no link is kept.
+    pub(super) fn plain_folders(&self) -> impl Iterator<Item = &'static str> {
+        let assets = self.carried.is_none().then_some("assets");
+        ["res"].into_iter().chain(assets).filter(|name| self.folder.join(name).is_dir())
+    }
 }
 
 impl Source {
@@ -78,8 +92,13 @@ impl Source {
             ResourceValues::compile(folder).map_err(|faults| Failure::new(INVALID_APP, faults))?;
         let mut source = Self::of_manifest(&file, package, &resources)?;
         warnings.append(&mut source.warnings);
-        let (executable, resources) = (find_executable(folder)?, resources.into_table());
-        let app = Some(AppFiles { folder: folder.to_owned(), executable, resources });
+        let (programs, resources) = (source.manifest.programs, resources.into_table());
+        let executable =
+            (programs != Programs::All).then(|| find_executable(folder)).transpose()?;
+        let carried =
+            (programs != Programs::None).then(|| find_carried(folder, executable.as_deref()));
+        let carried = carried.transpose()?;
+        let app = Some(AppFiles { folder: folder.to_owned(), executable, carried, resources });
         Ok(Self { app, warnings, signer: OWNER_SIGNER.to_owned(), ..source })
     }
 
@@ -135,6 +154,13 @@ impl From<ManifestError> for Failure {
 
 fn unreadable(path: &Path, cause: &io::Error) -> Failure {
     Failure::new(INVALID_PATH, format!("cannot read {path:?}: {cause}"))
+}
+
+fn find_carried(folder: &Path, executable: Option<&Path>) -> Result<Vec<Carried>, Failure> {
+    let carried = list_carried(folder, Path::new(""));
+    let mut carried = carried.map_err(|cause| Failure::new(INVALID_APP, cause))?;
+    carried.retain(|file| Some(folder.join(&file.path).as_path()) != executable);
+    Ok(carried)
 }
 
 fn find_executable(folder: &Path) -> Result<PathBuf, Failure> {

@@ -72,6 +72,12 @@ impl Packages {
         })
     }
 
+    /// Whether this process of the package runs foreign programs, and not the package's executable.
+    pub(crate) fn is_host(&self, package: &str, process: &str) -> bool {
+        let hosts = |it: &Package| !it.is_stand_in() && it.manifest.programs.are_hosted_in(process);
+        self.get(package).is_some_and(hosts)
+    }
+
     pub(crate) fn uid(&self, package: &str, user: i32) -> Option<i32> {
         Some(self.for_user(package, user)?.uid(user))
     }

@@ -40,6 +40,7 @@ pub(crate) use self::devices::{Device, DeviceKeeper, DeviceListener, Entitlement
 use self::filter::Filters;
 use self::identity::{RealUids, WayHome};
 use self::landlock::Landlock;
+pub use self::paths::sandbox_shows;
 use self::paths::{Etc, Place};
 pub use self::report::{IsolationReport, LayerReport, ProtectionReport};
 pub(crate) use self::resolver::Change;
@@ -51,7 +52,7 @@ use crate::tenancy;
 type Layer<T> = Result<T, String>;
 
 /// What one zygote, and so each of its processes, is entitled to.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Profile {
     pub(crate) uid: i32,
     /// Whose data, granted paths and devices it has.
@@ -59,6 +60,8 @@ pub(crate) struct Profile {
     pub(crate) network: bool,
     /// The trial start of an install gets the granted paths, and no data.
     pub(crate) is_trial: bool,
+    /// Foreign programs get more than other apps do.
+    pub(crate) hosts_programs: bool,
 }
 
 impl Profile {

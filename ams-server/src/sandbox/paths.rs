@@ -13,7 +13,7 @@ use nix::unistd::Gid;
 
 use super::devices::Catalog;
 use super::pattern;
-use crate::settings::{Isolation, PathGrant};
+use crate::settings::{Isolation, IsolationMode, PathGrant, Settings};
 
 /// Programs, libraries, time zones, certificates and the layout of the processors.
 const SYSTEM: [&str; 10] = [
@@ -137,6 +137,17 @@ pub(super) fn common(home: &Home, own_executable: &Path, etc: Etc) -> Vec<Place>
     places.extend([Place::read(home.packages_dir()), Place::read(own_executable)]);
     places.retain(|place| place.path.exists());
     places
+}
+
+/// Whether a system with these settings shows a file of the machine to any of its apps.
+pub fn sandbox_shows(home: &Home, settings: &Settings, file: &Path) -> bool {
+    let isolation = &settings.isolation;
+    let grants = isolation.read.iter().chain(&isolation.write);
+    let mut shown: Vec<_> = grants.flat_map(|grant| pattern::expand(&grant.path).paths).collect();
+    shown.extend(common(home, Path::new(""), Etc::Whole).into_iter().map(|place| place.path));
+    let is_shown = |path: &Path| shown.iter().any(|folder| path.starts_with(folder));
+    isolation.mode == IsolationMode::Off
+        || (is_shown(file) && file.canonicalize().is_ok_and(|real| is_shown(&real)))
 }
 
 /// `is_private` says that this `/proc` hides others' processes by itself.

@@ -16,6 +16,7 @@ use bindery_proto::user;
 
 use super::{End, Shell, TAG};
 use crate::manager::{ProcId, Uid};
+use crate::sandbox::Profile;
 use crate::spawner::{Executable, Launch, LaunchEvent, LaunchId};
 
 /// Everything that the spawner was asked for and has not reported gone.
@@ -55,7 +56,10 @@ impl Shell {
         let ApplicationInfo { package_name: package, uid, .. } = application;
         let app = self.shared.processes.get(process).map_or(uid, |it| it.application.uid);
         self.raise_share_for_start(app);
-        if let Some(spare) = self.outside.spawner.claim_spare((&package, uid), &process_name) {
+        let hosts_programs = self.outside.packages.snapshot().is_host(&package, &process_name);
+        if !hosts_programs
+            && let Some(spare) = self.outside.spawner.claim_spare((&package, uid), &process_name)
+        {
             trace(|| What::Starts(process.0, process_name, "wake a spare".to_owned()));
             self.put_spare_to_work(spare, process);
             return Ok(());
@@ -64,10 +68,12 @@ impl Shell {
         let Admission { process: connection, socket: broker, .. } = self.admit(&package, uid)?;
         let executable = if application.stand_in {
             Executable::StandIn
+        } else if hosts_programs {
+            Executable::Host
         } else {
             Executable::File(path_from_text(&application.executable))
         };
-        let profile = self.profile(uid);
+        let profile = Profile { hosts_programs, ..self.profile(uid) };
         let launch = Launch {
             package: package.clone(),
             uid,

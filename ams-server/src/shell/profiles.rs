@@ -7,7 +7,7 @@ use super::mailbox::Reply;
 use super::{Mailbox, Shell};
 use crate::manager::Uid;
 use crate::packages::{ChangeKind, PackageChange};
-use crate::sandbox::{Change, Entitlement, Profile};
+use crate::sandbox::{Change, Profile};
 
 const INTERNET: &str = "android.permission.INTERNET";
 
@@ -40,14 +40,14 @@ impl Shell {
 
     pub(super) fn profile(&self, uid: Uid) -> Profile {
         if user::is_isolated(uid) {
-            return Profile { uid, app: Entitlement::default(), network: false, is_trial: false };
+            return Profile { uid, ..Profile::default() };
         }
         let installed = self.outside.packages.snapshot();
         Profile {
             uid,
             app: entitlement(&installed, &self.outside.devices.permissions(), uid),
             network: installed.check_permission(INTERNET, uid),
-            is_trial: false,
+            ..Profile::default()
         }
     }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use bindery_binder::Exception;
-use bindery_proto::content::pm::PackageInfo;
+use bindery_proto::content::pm::{ApplicationInfo, PackageInfo};
 use bindery_proto::host::{ClassName, MAX_SURVEY_BYTES, path_from_text};
 
 use super::Shell;
@@ -16,10 +16,15 @@ pub(super) type Surveys = HashMap<SurveyId, (Vec<ClassName>, Reply<Vec<String>>)
 
 impl Shell {
     pub(super) fn survey(&mut self, package: &str, user: UserId, reply: Reply<Vec<String>>) {
-        let info = self.outside.packages.snapshot().package_info(package, user);
-        let Some(info) = info.filter(|info| !info.application.stand_in) else {
+        let installed = self.outside.packages.snapshot();
+        let is_own = |process: &str| !installed.is_host(package, process);
+        let has_code = |it: &ApplicationInfo| !it.stand_in && is_own(&it.process_name);
+        let info = installed.package_info(package, user);
+        let Some(mut info) = info.filter(|info| has_code(&info.application)) else {
             return reply.send(Ok(Vec::new()));
         };
+        info.activities.retain(|activity| is_own(&activity.component.process_name));
+        info.services.retain(|service| is_own(&service.component.process_name));
         let executable = Executable::File(path_from_text(&info.application.executable));
         let (app, classes) = ((package, info.application.uid), named_classes(&info));
         let program = (&executable, self.profile(info.application.uid));

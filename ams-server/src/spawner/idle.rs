@@ -79,6 +79,10 @@ impl Spawner {
     pub(super) fn mark_idle_if_unused(&mut self, id: u64) {
         let Some(zygote) = self.zygotes.get(&id) else { return };
         let is_named = |launch| self.processes.get(launch).is_some_and(|it| it.is_named());
+        if zygote.is_host && zygote.processes.is_empty() {
+            // What its programs have left in /tmp takes memory for as long as it lives.
+            return self.retire(id);
+        }
         let serves = self.serving_zygote(&zygote.package, zygote.uid) == Some(id);
         if !serves || zygote.processes.iter().any(is_named) || self.idle_zygotes.contains(&id) {
             return;

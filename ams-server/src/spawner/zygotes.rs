@@ -30,6 +30,8 @@ pub(super) struct Zygote {
     pub(super) uid: i32,
     /// The uid of its app, which differs for that of an isolated process.
     pub(super) app: i32,
+    /// A package can have a zygote that hosts foreign programs beside that of its executable.
+    pub(super) is_host: bool,
     /// Known once the forker has said so.
     pub(super) pid: Option<i32>,
     /// None once it is closed.
@@ -70,7 +72,7 @@ impl Spawner {
         request: ForkRequest,
         mut fds: Vec<OwnedFd>,
     ) -> io::Result<u64> {
-        if let Some(zygote) = self.serving_zygote(package, profile.uid) {
+        if let Some(zygote) = self.find_serving(package, profile.uid, profile.hosts_programs) {
             match self.send_request(zygote, request, fds) {
                 Ok(()) => return Ok(zygote),
                 // It has died, and the news is still on its way.
@@ -84,9 +86,15 @@ impl Spawner {
         Ok(zygote)
     }
 
+    /// That of the package's own executable. A host has no spare, and is not kept when it is idle.
     pub(super) fn serving_zygote(&self, package: &str, uid: i32) -> Option<u64> {
+        self.find_serving(package, uid, false)
+    }
+
+    fn find_serving(&self, package: &str, uid: i32, is_host: bool) -> Option<u64> {
+        let fits = |zygote: &Zygote| zygote.uid == uid && zygote.is_host == is_host;
         let mut candidates = self.serving.get(package)?.iter().copied();
-        candidates.find(|zygote| self.zygotes.get(zygote).is_some_and(|it| it.uid == uid))
+        candidates.find(|zygote| self.zygotes.get(zygote).is_some_and(fits))
     }
 
     pub(super) fn send_request(
@@ -110,7 +118,7 @@ impl Spawner {
         task: ZygoteTask,
         first_request: Option<(ForkRequest, Vec<OwnedFd>)>,
     ) -> io::Result<u64> {
-        let (id, uid) = (self.next_zygote, profile.uid);
+        let (id, uid, is_host) = (self.next_zygote, profile.uid, profile.hosts_programs);
         self.next_zygote += 1;
 
         let (log, their_log) = logs::open()?;
@@ -125,7 +133,7 @@ impl Spawner {
 
         let executable = match executable {
             Executable::File(path) => Some(path.clone().into()),
-            Executable::StandIn => None,
+            Executable::StandIn | Executable::Host => None,
         };
         let spec = ZygoteSpec { zygote: id, package: package.to_owned(), executable, profile };
         let streams = vec![their_socket.into(), their_log.stdout, their_log.stderr];
@@ -135,6 +143,7 @@ impl Spawner {
             package: package.to_owned(),
             uid,
             app,
+            is_host,
             pid: None,
             control: Some(control),
             log: Some(log),

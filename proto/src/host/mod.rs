@@ -10,6 +10,7 @@ pub mod backup;
 pub mod family;
 mod home;
 mod paths;
+pub mod programs;
 mod project;
 #[cfg(test)]
 mod protocol_tests;

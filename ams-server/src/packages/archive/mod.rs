@@ -12,10 +12,12 @@ mod pack;
 mod tests;
 
 use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::fs::{self, File, Permissions};
 use std::io::{self, Read, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::ffi::OsStringExt;
+use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 
 use flate2::read::DeflateDecoder;
@@ -23,9 +25,9 @@ use rawzip::{FileReader, ZipArchive};
 
 use self::directory::Entry;
 pub use self::key::{Key, KeyError};
-use self::listing::{Listed, Listing};
+use self::listing::{Kind, Listed, Listing};
 pub use self::pack::{Packed, pack};
-use super::digest;
+use super::{carried, digest};
 use crate::settings::PackageLimits;
 
 /// Why a zip cannot be made or used.
@@ -116,13 +118,34 @@ impl Archive {
 
     /// Writes the app's files into an empty folder that nobody else uses. Nothing is synced.
     pub(super) fn unpack(&self, folder: &Path) -> Result<(), ArchiveError> {
-        for (name, listed) in &self.listing.files {
-            let target = folder.join(name);
-            let file = create(&target, listed.mode());
-            let file = file.map_err(|error| Problem::io(format!("unpack {name:?}"), &error));
-            file.and_then(|file| self.copy(name, listed, file)).map_err(|it| it.of(&self.path))?;
+        let (links, files): (Vec<_>, Vec<_>) =
+            self.listing.files.iter().partition(|(_, listed)| listed.kind == Kind::Link);
+        // Links come last, so that nothing is written through one.
+        for (name, listed) in files.into_iter().chain(links) {
+            self.unpack_one(name, listed, &folder.join(name)).map_err(|it| it.of(&self.path))?;
         }
         Ok(())
+    }
+
+    fn unpack_one(&self, name: &str, listed: &Listed, path: &Path) -> Result<()> {
+        let failed = |error| Problem::io(format!("unpack {name:?}"), &error);
+        fs::create_dir_all(path.parent().unwrap_or(path)).map_err(failed)?;
+        if listed.kind == Kind::Link {
+            return symlink(self.target_of(name, listed)?, path).map_err(failed);
+        }
+        self.copy(name, listed, create(path, listed.kind.mode()).map_err(failed)?)
+    }
+
+    /// No name in a zip is both a link and a folder, so only real folders lie above a link.
+    fn target_of(&self, name: &str, link: &Listed) -> Result<PathBuf> {
+        let mut bytes = Vec::new();
+        self.copy(name, link, &mut bytes)?;
+        let target = PathBuf::from(OsString::from_vec(bytes));
+        if !carried::stays_inside(name.as_ref(), &target) {
+            let cause = format!("the link {name:?} to {target:?} may lead out of the app's folder");
+            return Err(Problem::invalid(cause));
+        }
+        Ok(target)
     }
 
     fn check(path: &Path, limits: &PackageLimits) -> Result<Self> {
@@ -140,10 +163,13 @@ impl Archive {
         if let Some(name) = entries.keys().find(|name| !listing.files.contains_key(*name)) {
             return Err(Problem::signature(format!("{name:?} was added after it was signed")));
         }
-        listing::check_app(&listing.files, limits)?;
+        listing::check_app(&listing.files, listing.format, limits)?;
         let archive = Self { path: path.to_owned(), zip, entries, listing };
         for (name, listed) in &archive.listing.files {
-            archive.copy(name, listed, io::sink())?;
+            match listed.kind {
+                Kind::Link => _ = archive.target_of(name, listed)?,
+                _ => archive.copy(name, listed, io::sink())?,
+            }
         }
         Ok(archive)
     }
@@ -179,7 +205,6 @@ fn damaged(name: &str, error: &io::Error) -> Problem {
 }
 
 fn create(path: &Path, mode: u32) -> io::Result<File> {
-    fs::create_dir_all(path.parent().unwrap_or(path))?;
     let file = File::create_new(path)?;
     file.set_permissions(Permissions::from_mode(mode))?;
     Ok(file)

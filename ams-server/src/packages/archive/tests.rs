@@ -49,10 +49,10 @@ impl Rig {
     fn signature(&self, items: &[Item]) -> String {
         let list = |item: &Item| {
             let (size, digest) = digest::copy(&item.content[..], io::sink()).unwrap();
-            let is_executable = item.path.starts_with(b"app");
-            (String::from_utf8_lossy(&item.path).into(), Listed { digest, size, is_executable })
+            let kind = if item.path.starts_with(b"app") { Kind::Executable } else { Kind::Data };
+            (String::from_utf8_lossy(&item.path).into(), Listed { digest, size, kind })
         };
-        listing::sign(&items.iter().map(list).collect::<Files>(), &self.key)
+        listing::sign(&items.iter().map(list).collect::<Files>(), listing::Format::Plain, &self.key)
     }
 
     fn zip(&self, items: &[Item], signature: Option<&str>) -> PathBuf {

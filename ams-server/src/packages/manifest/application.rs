@@ -17,7 +17,8 @@ const MAX_PACKAGE_NAME: usize = 223;
 const USES_PERMISSION: [&str; 3] =
     ["uses-permission", "uses-permission-sdk-23", "uses-permission-sdk-m"];
 
-pub(in crate::packages) fn is_package_name(name: &str) -> bool {
+/// Whether a package may have this name.
+pub fn is_package_name(name: &str) -> bool {
     let is_word = |word: &str| {
         !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
     };

@@ -11,7 +11,7 @@ use bindery_proto::content::pm::{
 use super::activity::ActivityReader;
 use super::element::Element;
 use super::filter::{patterns, read_filters};
-use super::{ComponentOutline, Declared, Manifest};
+use super::{ComponentOutline, Declared, Manifest, programs};
 use crate::packages::shares::bytes_in_a_parcel;
 
 const KINDS: [&str; 5] = ["activity", "activity-alias", "service", "receiver", "provider"];
@@ -33,6 +33,7 @@ pub(super) fn read_components(
         if element.tag() == "activity-alias" {
             component.process_name = activities.process_of_alias(element);
         }
+        programs::check(element, &component);
         outline.push(outline_of(element, &component, &filters));
 
         let (class, name) = (component.name.class().to_owned(), component.name.short());
@@ -58,6 +59,7 @@ pub(super) fn read_components(
             element.warn(format_args!("{name} is declared again; these attributes count"));
         }
     }
+    programs::settle(manifest, &mut outline);
     outline
 }
 

@@ -11,6 +11,7 @@ mod components;
 mod element;
 mod filter;
 mod inspect;
+mod programs;
 mod resources;
 mod spelling;
 #[cfg(test)]
@@ -29,9 +30,10 @@ pub(super) use bindery_resources::internal::xml::XmlError as ManifestError;
 pub(super) use bindery_resources::internal::xml::read_file;
 use bindery_resources::internal::xml::{self, Report};
 
-pub(super) use application::is_package_name;
+pub use application::is_package_name;
 pub(super) use element::is_unresolved;
 pub use inspect::{ComponentOutline, InspectError, Inspection, inspect};
+pub(super) use programs::Programs;
 pub(super) use resources::ResourceValues;
 
 /// The manifest's name in an app's folder.
@@ -58,6 +60,7 @@ pub(super) struct Manifest {
     pub(super) instrumentations: Vec<InstrumentationInfo>,
     pub(super) permissions: Vec<PermissionInfo>,
     pub(super) requested_permissions: BTreeSet<String>,
+    pub(super) programs: Programs,
 }
 
 /// A manifest, and what else reading it gave.

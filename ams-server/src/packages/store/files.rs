@@ -1,8 +1,9 @@
 //! File operations that have reached the disk when they return, and whose errors name the file.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
@@ -10,6 +11,7 @@ use tempfile::TempDir;
 use super::deletion::delete_tree;
 use super::{Result, StoreError};
 use crate::disk::ballast;
+use crate::packages::carried::{Carried, CarriedKind};
 use crate::{durable, tenancy};
 
 pub(super) trait At<T> {
@@ -111,6 +113,28 @@ pub(super) fn transfer_tree(from: &Path, to: &Path, how: Transfer) -> Result<()>
         }
     }
     sync(to)
+}
+
+pub(super) fn transfer_carried(
+    carried: &[Carried],
+    from: &Path,
+    to: &Path,
+    how: Transfer,
+) -> Result<()> {
+    let folders: BTreeSet<_> = carried.iter().flat_map(|it| it.path.ancestors().skip(1)).collect();
+    // Before any link, so that nothing is written through one.
+    for folder in folders.iter().map(|folder| to.join(folder)) {
+        fs::create_dir_all(&folder).at(&folder)?;
+    }
+    for Carried { path, kind } in carried {
+        let (from, to) = (from.join(path), to.join(path));
+        match kind {
+            CarriedKind::Data => transfer(&from, &to, 0o644, how)?,
+            CarriedKind::Program => transfer(&from, &to, 0o755, how)?,
+            CarriedKind::Link(target) => symlink(target, &to).at(&to)?,
+        }
+    }
+    folders.iter().try_for_each(|folder| sync(&to.join(folder)))
 }
 
 /// Takes a folder away in one step, by way of `scratch`, and then deletes what it holds.

@@ -2,7 +2,8 @@
 //!
 //! ```text
 //! packages/<name>/state.json        the record; replacing it is what commits a change
-//! packages/<name>/code-*/           the manifest, res/, its table and assets/ of one version
+//! packages/<name>/code-*/           the manifest, res/, its table, assets/ and carried files of
+//!                                   one version
 //! packages/.executables/*/<file>    one copy of each distinct executable
 //! packages/.batch/<name>            records and new packages that were committed together, on
 //!                                   their way into place
@@ -178,15 +179,20 @@ impl Store {
             return files::sync(&code_dir).map(|()| Staged { folder, code });
         };
         let how = if source.is_unpacked() { Transfer::Move } else { Transfer::Copy };
-        for name in ["res", "assets"].into_iter().filter(|name| app.folder.join(name).is_dir()) {
+        for name in app.plain_folders() {
             files::transfer_tree(&app.folder.join(name), &code_dir.join(name), how)?;
+        }
+        if let Some(carried) = &app.carried {
+            files::transfer_carried(carried, &app.folder, &code_dir, how)?;
         }
         if code_dir.join("res").exists() {
             files::write(&code_dir.join(Table::FILE_NAME), app.resources.as_bytes())?;
         }
         files::sync(&code_dir)?;
         // Last, since a failure after it would leave the executable behind.
-        code.executable = self.add_executable(&app.executable, how, taken)?;
+        if let Some(executable) = &app.executable {
+            code.executable = self.add_executable(executable, how, taken)?;
+        }
         code.stand_in = false;
         Ok(Staged { folder, code })
     }

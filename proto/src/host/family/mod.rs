@@ -18,7 +18,7 @@ use nix::sys::signalfd::{SfdFlags, SignalFd};
 use nix::sys::wait::waitpid;
 use nix::unistd::{Pid, getpid, getppid, gettid};
 
-pub use self::sys::{exit_now, restore_default_action};
+pub use self::sys::{exit_now, peek_ended_child, restore_default_action};
 use super::Exit;
 
 const THREADS: &str = "/proc/self/task";

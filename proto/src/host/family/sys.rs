@@ -78,7 +78,7 @@ pub(super) fn close_on_exec(fd: RawFd) -> io::Result<()> {
 /// A child that has ended, left unreaped so that its pid is not yet given out again.
 ///
 /// nix's `waitid` fails for a child that a real-time signal has killed, which would block the rest.
-pub(super) fn peek_ended_child() -> nix::Result<Option<(Pid, Exit)>> {
+pub fn peek_ended_child() -> nix::Result<Option<(Pid, Exit)>> {
     let mut info = MaybeUninit::<libc::siginfo_t>::zeroed();
     let flags = libc::WEXITED | libc::WNOHANG | libc::WNOWAIT;
     // SAFETY: `info` is valid for writing.

@@ -1,0 +1,20 @@
+//! What the daemon, the command and the host agree on about foreign programs.
+
+/// The meta-data that makes an activity or a service a program: its name and arguments.
+pub const EXEC_KEY: &str = "bindery.exec";
+
+/// The meta-data with a program's variables, as `NAME=VALUE` words.
+pub const ENV_KEY: &str = "bindery.env";
+
+/// The meta-data that has a persistent package's host start a service.
+pub const BOOT_KEY: &str = "bindery.boot";
+
+/// Set for a zygote that is the system's own executable and is to host programs. It has a line for
+/// each thing that the sandbox cannot give them.
+pub const HOST_VARIABLE: &str = "BINDERY_HOST";
+
+/// Set as well if the sandbox has a `/tmp` of its own.
+pub const OWN_TMP_VARIABLE: &str = "BINDERY_OWN_TMP";
+
+/// A program's `HOME`, within its app's data. It is the app's `files_dir`, so backups include it.
+pub const HOME_FOLDER: &str = "files";

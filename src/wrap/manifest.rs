@@ -1,0 +1,101 @@
+//! Writes the manifest of a wrapped program.
+
+use std::path::Path;
+
+use bindery_proto::host::programs::{BOOT_KEY, ENV_KEY, EXEC_KEY};
+
+use super::Command;
+
+pub(super) const FILE_NAME: &str = "AndroidManifest.xml";
+/// In a manifest that the next `wrap` may replace.
+pub(super) const MARK: &str =
+    "<!-- Written by `bindery wrap`, which replaces it while this line is here. -->";
+
+pub(super) fn write(command: &Command) -> Result<String, String> {
+    let Command { package, version_code, words, .. } = command;
+    let mut text = format!(
+        r#"<?xml version="1.0" encoding="utf-8"?>
+{MARK}
+<manifest xmlns:android="http://schemas.android.com/apk/res/android"
+    package="{package}"
+    android:versionCode="{version_code}">
+
+"#
+    );
+    let permissions = command.permissions.iter().map(String::as_str);
+    for name in command.internet.then_some("INTERNET").into_iter().chain(permissions) {
+        let prefix = if name.contains('.') { "" } else { "android.permission." };
+        text += &format!("    <uses-permission android:name=\"{prefix}{}\" />\n", xml(name)?);
+    }
+
+    let program = Path::new(&words[0]).file_name().unwrap_or_default().to_string_lossy();
+    let label = xml(command.label.as_deref().unwrap_or(&program))?;
+    let persistent = if command.boot { r#" android:persistent="true""# } else { "" };
+    let kind = if command.service { "service" } else { "activity" };
+    let launch_mode = if command.home { r#" android:launchMode="singleTask""# } else { "" };
+    text += &format!("    <application android:label=\"{label}\"{persistent}>\n");
+    text += &format!(
+        "        <{kind} android:name=\".Main\" android:exported=\"true\"{launch_mode}>\n"
+    );
+    text += &meta_data(EXEC_KEY, &line(words)?);
+    if !command.variables.is_empty() {
+        text += &meta_data(ENV_KEY, &line(&command.variables)?);
+    }
+    if command.boot {
+        text += &meta_data(BOOT_KEY, "true");
+    }
+    if !command.service {
+        text += &main_filter(&["LAUNCHER"]);
+    }
+    if command.home {
+        text += &main_filter(&["HOME", "DEFAULT"]);
+    }
+    Ok(text + &format!("        </{kind}>\n    </application>\n</manifest>\n"))
+}
+
+fn meta_data(name: &str, value: &str) -> String {
+    format!("            <meta-data android:name=\"{name}\" android:value=\"{value}\" />\n")
+}
+
+fn main_filter(categories: &[&str]) -> String {
+    let mut text = "            <intent-filter>\n".to_owned();
+    text += "                <action android:name=\"android.intent.action.MAIN\" />\n";
+    for name in categories {
+        text += &format!(
+            "                <category android:name=\"android.intent.category.{name}\" />\n"
+        );
+    }
+    text + "            </intent-filter>\n"
+}
+
+/// Undoes ahead of time what the manifest's reader and then the host will do to it.
+fn line(words: &[String]) -> Result<String, String> {
+    let line = words.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" ");
+    xml(&line.replace('\\', r"\\").replace("${applicationId}", r"$\{applicationId}"))
+}
+
+fn quote(word: &str) -> String {
+    let is_plain = |it: char| it.is_alphanumeric() || "-_./=:,+%{}".contains(it);
+    // Alone, a number would be read as one.
+    if word.chars().all(is_plain) && word.contains(char::is_alphabetic) || word == "--" {
+        return word.to_owned();
+    }
+    format!("'{}'", word.replace('\'', r"'\''"))
+}
+
+fn xml(text: &str) -> Result<String, String> {
+    let mut escaped = String::new();
+    for character in text.chars() {
+        match character {
+            '&' => escaped += "&amp;",
+            '<' => escaped += "&lt;",
+            '"' => escaped += "&quot;",
+            '\t' | '\n' | '\r' => escaped += &format!("&#{};", u32::from(character)),
+            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => {
+                return Err(format!("a manifest cannot hold the {character:?} in {text:?}"));
+            }
+            _ => escaped.push(character),
+        }
+    }
+    Ok(escaped)
+}

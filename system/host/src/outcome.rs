@@ -1,0 +1,45 @@
+//! What the end of a program means to its component.
+//!
+//! A crash is an error from a callback, so the system treats it as it does any app's.
+
+use bindery_app::prelude::*;
+use bindery_proto::host::Exit;
+
+use crate::program::End;
+
+const EXTRA_STATUS: &str = "bindery.extra.STATUS";
+const EXTRA_OUTPUT: &str = "bindery.extra.OUTPUT";
+const EXTRA_OUTPUT_CUT: &str = "bindery.extra.OUTPUT_CUT";
+
+/// Finishes the activity with its program's result, or fails with its crash.
+pub(crate) fn finish_activity<A: Activity>(cx: &ActivityContext<A>, end: &End) -> Result<()> {
+    match end.exit {
+        Ok(Exit::Code(status)) => {
+            let data = Intent::new()
+                .extra(EXTRA_STATUS, status)
+                .extra(EXTRA_OUTPUT, end.output.clone())
+                .extra(EXTRA_OUTPUT_CUT, end.is_output_cut);
+            cx.set_result(if status == 0 { RESULT_OK } else { status }, Some(data));
+        }
+        _ if end.was_asked => {}
+        _ => return Err(crash(end)),
+    }
+    cx.finish()
+}
+
+/// Nobody gets a service's status, so any but 0 is a crash.
+pub(crate) fn check_service(end: &End) -> Result<()> {
+    if end.exit == Ok(Exit::Code(0)) { Ok(()) } else { Err(crash(end)) }
+}
+
+fn crash(End { program, exit, last_words, .. }: &End) -> Error {
+    let program = program.display();
+    let mut message = match exit {
+        Ok(exit) => format!("{program} ended with {exit}"),
+        Err(why) => format!("{program} cannot be run: {why}"),
+    };
+    if !last_words.is_empty() {
+        message += &format!("\nIts last output:\n{last_words}");
+    }
+    Error::other(message)
+}
