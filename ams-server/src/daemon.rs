@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use bindery_app::internal::{release_free_memory, system_main};
 use bindery_binder::{Broker, PermissionController};
 use bindery_proto::content::Configuration;
+use bindery_proto::graphics::FontManagerProxy;
 use bindery_proto::host::{Home, HomeError, HomeLock};
 use nix::sys::resource::{Resource, getrlimit, rlim_t, setrlimit};
 use nix::sys::signal::{SigSet, Signal};
@@ -23,12 +24,13 @@ use crate::backup::{Transport, Worker};
 use crate::disk::DiskWatch;
 use crate::display::DisplayDriver;
 use crate::dropbox::{DropBox, Run};
+use crate::fonts::MachineFonts;
 use crate::forker::Forker;
 use crate::groups::{self, AppGroups, Tree};
 use crate::logs::Logs;
 use crate::packages::{ADD_SYSTEM_SERVICE, PackageManager};
 use crate::sandbox::Sandbox;
-use crate::settings::{GroupMode, IsolationMode};
+use crate::settings::{GroupMode, IsolationMode, PathGrant};
 use crate::shell::{self, KeptTables, Mailbox, Outside, Shell};
 use crate::spawner::Spawner;
 use crate::supervisor::Supervisor;
@@ -168,6 +170,12 @@ impl Daemon {
         let quota = settings.limits.backup_bytes;
         let transport = Transport::new(home, packages.clone(), mailbox.clone(), quota);
         let worker = Worker::new(transport, settings.deadlines.backup_delay);
+        let fonts = MachineFonts::new(&settings.screen.fonts);
+        (broker
+            .process()
+            .service_manager()
+            .add_service(FontManagerProxy::SERVICE_NAME, &fonts.binder()))
+        .map_err(Error::during("publish the fonts"))?;
         shell::publish(broker.process(), &mailbox, &packages, &logs, &dropbox, worker, &devices)
             .map_err(Error::during("publish a service"))?;
         let system = system_main(broker.process().clone(), Configuration::default())
@@ -184,6 +192,7 @@ impl Daemon {
             dropbox: dropbox.clone(),
             disk,
             display,
+            fonts,
             system,
             signals,
             supervisor,
@@ -229,7 +238,11 @@ fn prepare_sandbox(home: &Home, executable: &Path, settings: &Settings) -> Resul
     // Apps' uids must be able to read the installed code. The home's own mode keeps others out.
     umask(Mode::S_IWGRP | Mode::S_IWOTH);
     fs::create_dir_all(home.packages_dir()).map_err(Error::during("make the packages' folder"))?;
-    let sandbox = Sandbox::prepare(home, executable, &settings.isolation, &settings.hardware);
+    let mut isolation = settings.isolation.clone();
+    // Every app can read /usr as it is.
+    let fonts = settings.screen.fonts.iter().filter(|folder| !folder.starts_with("/usr"));
+    isolation.read.extend(fonts.map(|path| PathGrant { package: "*".into(), path: path.clone() }));
+    let sandbox = Sandbox::prepare(home, executable, &isolation, &settings.hardware);
     match sandbox.report().shortfall() {
         Some(shortfall) if settings.isolation.mode == IsolationMode::Required => {
             Err(Error::Isolation(shortfall))

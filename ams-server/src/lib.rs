@@ -27,6 +27,7 @@ mod disk;
 mod display;
 mod dropbox;
 mod durable;
+mod fonts;
 mod forker;
 mod groups;
 mod logs;

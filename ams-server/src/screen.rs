@@ -16,6 +16,7 @@ use bindery_proto::view::{Frame, Rect};
 
 use crate::compositor;
 use crate::decor::Decor;
+use crate::fonts::MachineFonts;
 use crate::manager::{Composition, WatcherId};
 
 #[derive(Debug)]
@@ -32,11 +33,13 @@ impl ScreenThread {
     /// `report` gets the outcome of each composition, in order.
     pub(crate) fn spawn(
         system: Arc<ActivityThread>,
+        fonts: MachineFonts,
         report: impl Fn(Result<Frame, String>) + Send + 'static,
     ) -> io::Result<Self> {
         let (sender, jobs) = mpsc::channel();
         thread::Builder::new().name("compositor".into()).spawn(move || {
-            let mut screen = Screen { system, decor: Decor::default(), frames: HashMap::new() };
+            let decor = Decor::new(&fonts);
+            let mut screen = Screen { system, fonts, decor, frames: HashMap::new() };
             for job in jobs {
                 match job {
                     Job::Compose(composition) => {
@@ -68,6 +71,7 @@ impl ScreenThread {
 
 struct Screen {
     system: Arc<ActivityThread>,
+    fonts: MachineFonts,
     decor: Decor,
     /// Each watcher's last frame, and its size.
     frames: HashMap<WatcherId, (SharedBufferWriter, Rect)>,
@@ -115,7 +119,7 @@ impl Screen {
     fn drop_frame(&mut self, watcher: WatcherId) {
         self.frames.remove(&watcher);
         if self.frames.is_empty() {
-            self.decor = Decor::default();
+            self.decor = Decor::new(&self.fonts);
         }
     }
 }

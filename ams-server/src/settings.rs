@@ -33,7 +33,7 @@ use self::kinds::{
     secs,
 };
 pub(crate) use self::screen::FontScale;
-use self::screen::{Factor, LanguageTag, Size};
+use self::screen::{Factor, Folders, LanguageTag, Size};
 
 const RESTART: Choice<Restart> = Choice(&[
     ("never", Restart::Never),
@@ -219,6 +219,8 @@ settings! {
     screen: ScreenSettings {
         /// The language and region, until `am config` changes them.
         "config.locale" => locale: String = "en-US".into(), LanguageTag;
+        /// The folders of the fonts that show what the built-in font lacks. Every app may read them.
+        "fonts" => fonts: Vec<PathBuf> = vec!["/usr/share/fonts".into(), "/usr/local/share/fonts".into()], Folders;
         /// The factor on the size of text, until `am config` changes it.
         "config.font-scale" => font_scale: FontScale = FontScale(1.0), Factor;
         /// Whether apps are dark, until `am config` changes that.

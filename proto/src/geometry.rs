@@ -98,7 +98,10 @@ impl Layer {
         let bounds = self.title_bounds();
         let has_button = self.title_bar.as_ref().is_some_and(|bar| bar.menu_button);
         let width = if has_button { bounds.height().min(bounds.width()) } else { 0 };
-        Rect { left: bounds.right.saturating_sub(width), ..bounds }
+        match self.right_to_left {
+            true => Rect { right: bounds.left.saturating_add(width), ..bounds },
+            false => Rect { left: bounds.right.saturating_sub(width), ..bounds },
+        }
     }
 
     /// Where the part below its title bar is on the screen.

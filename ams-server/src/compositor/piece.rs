@@ -73,6 +73,8 @@ impl<'a> Piece<'a> {
 
     fn read(&self, y: i32, row: &mut Vec<u32>) {
         let width = index(self.area.width());
+        let (column, line) = self.position(y);
+        let first = || line * index(self.surface.place.width()) + column;
         row.clear();
         match &self.surface.source {
             Source::Color(color) => row.resize(width, *color),
@@ -83,10 +85,9 @@ impl<'a> Piece<'a> {
                     row.iter_mut().for_each(|pixel| *pixel |= BLACK);
                 }
             }
+            Source::Image(pixels) => row.extend_from_slice(&pixels[first()..][..width]),
             Source::Mask { coverage, tint } => {
-                let (column, line) = self.position(y);
-                let first = line * index(self.surface.place.width()) + column;
-                let coverage = &coverage[first..][..width];
+                let coverage = &coverage[first()..][..width];
                 row.extend(coverage.iter().map(|covered| scale(*tint, u32::from(*covered))));
             }
         }

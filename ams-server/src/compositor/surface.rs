@@ -27,7 +27,9 @@ pub enum Source {
     Color(u32),
     /// A buffer that another process may be writing.
     Pixels(Pixels),
-    /// One colour in a shape, as text and shadows are.
+    /// The rows from the top, with no gaps, as text is.
+    Image(Arc<[u32]>),
+    /// One colour in a shape, as shadows are.
     Mask {
         /// How much of each pixel the shape covers: the rows from the top, with no gaps.
         coverage: Arc<[u8]>,

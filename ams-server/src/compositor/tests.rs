@@ -133,7 +133,7 @@ fn rect() -> impl Strategy<Value = Rect> {
 fn surface() -> impl Strategy<Value = Surface> {
     let alpha = prop_oneof![3 => Just(u8::MAX), 1 => any::<u8>()];
     let outline = option::weighted(0.3, (rect(), 0..12));
-    (0..5, any::<u32>(), rect(), rect(), outline, alpha).prop_map(
+    (0..6, any::<u32>(), rect(), rect(), outline, alpha).prop_map(
         |(kind, seed, place, clip, outline, alpha)| {
             let noise = (0..).map(|index: u32| (index ^ seed).wrapping_mul(0x9e37_79b9));
             let pixels = |format| {
@@ -152,6 +152,7 @@ fn surface() -> impl Strategy<Value = Surface> {
                 1 => Source::Color(seed | BLACK),
                 2 => pixels(Format::Argb),
                 3 => pixels(Format::Xrgb),
+                4 => Source::Image(noise.clone().take(place.area()).collect()),
                 _ => Source::Mask { coverage: bytes.take(place.area()).collect(), tint: seed },
             };
             let outline = outline.map(|(bounds, radius)| RoundRect::new(bounds, radius));
@@ -175,6 +176,7 @@ fn color_at(surface: &Surface, x: i32, y: i32) -> u32 {
             buffer.read_at(offset + line * stride + 4 * column, &mut bytes).unwrap();
             u32::from_ne_bytes(bytes) | if *format == Format::Xrgb { BLACK } else { 0 }
         }
+        Source::Image(pixels) => pixels[line * index(surface.place.width()) + column],
         Source::Mask { coverage, tint } => {
             scale(*tint, coverage[line * index(surface.place.width()) + column].into())
         }

@@ -24,7 +24,9 @@ use bindery_proto::view::{Layer, Rect};
 use self::recent::Recent;
 use self::sheet::Sheet;
 use self::stencil::Stencils;
+use self::text::Press;
 use crate::compositor::{Source, Surface};
+use crate::fonts::MachineFonts;
 use crate::manager::{Content, Picture};
 
 // What shows where no window does.
@@ -35,15 +37,30 @@ const BACKDROP_ASLEEP: u32 = 0xff00_0000;
 /// Reads an activity's theme and label, and lays its window out for a room whose corner is at 0, 0.
 pub(crate) type ReadManifest<'a> = &'a dyn Fn(&ApplicationInfo, &ActivityInfo, Rect) -> Layer;
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Decor {
     stencils: Stencils,
+    press: Press,
     /// What the manifests gave in `configuration`, by epoch and room.
     from_manifests: Recent<(i64, Rect), Layer>,
     configuration: Configuration,
 }
 
+#[cfg(test)]
+impl Default for Decor {
+    fn default() -> Self {
+        Self::new(&MachineFonts::default())
+    }
+}
+
 impl Decor {
+    pub(crate) fn new(fonts: &MachineFonts) -> Self {
+        let (stencils, from_manifests, configuration) = Default::default();
+        let mut press = Press::new(fonts.typesetter());
+        press.configure(&configuration);
+        Self { stencils, press, from_manifests, configuration }
+    }
+
     /// Pictures and surfaces are bottom first. Layers must be such as the window manager accepts.
     pub(crate) fn surfaces(
         &mut self,
@@ -54,6 +71,7 @@ impl Decor {
     ) -> Vec<Surface> {
         if *configuration != self.configuration {
             self.from_manifests = Recent::default();
+            self.press.configure(configuration);
             self.configuration = configuration.clone();
         }
         let backdrop = match configuration.ui_mode {
@@ -65,7 +83,8 @@ impl Decor {
             vec![Surface::new(Source::Color(backdrop), configuration.screen_bounds())];
         for picture in pictures {
             let room = Rect::of_size(picture.place.width(), picture.place.height());
-            let sheet = &mut Sheet::new(picture, &mut self.stencils, &mut surfaces);
+            let sheet =
+                &mut Sheet::new(picture, &mut self.stencils, &mut self.press, &mut surfaces);
             match &picture.content {
                 Content::Layers(layers) => window::add_all(sheet, layers),
                 Content::Manifest { epoch, info, application } => {
@@ -79,6 +98,7 @@ impl Decor {
             }
         }
         self.stencils.end_frame();
+        self.press.end_frame();
         self.from_manifests.end_frame();
         surfaces
     }

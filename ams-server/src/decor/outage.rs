@@ -6,7 +6,7 @@ use bindery_proto::view::{Layer, Rect};
 
 use super::nearest;
 use super::sheet::Sheet;
-use super::stencil::Figure;
+use super::text::{Form, Phrase};
 
 // In dp.
 const TITLE_SIZE: f32 = 28.0;
@@ -40,12 +40,17 @@ pub(super) fn add(
         if half.is_empty() || half.height() < line_height {
             continue;
         }
-        let figure =
-            Figure::Paragraph { text: text.into(), size: size.into(), line_height, room: half };
-        let words = sheet.stencils.get(figure);
-        let (width, height) = (words.area.width(), words.area.height());
+        let form = Form::Paragraph { line_height };
+        let words = sheet.press.get(Phrase {
+            text: text.into(),
+            size: size.into(),
+            color,
+            room: half,
+            form,
+        });
+        let (width, height) = (words.bounds.width(), words.bounds.height());
         let top = if is_above { middle - gap - height } else { middle + gap };
         let place = Rect::of_size(width, height).offset((room.width() - width) / 2, top);
-        sheet.stamp(words, place, color);
+        sheet.print(words, place);
     }
 }

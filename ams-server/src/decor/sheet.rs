@@ -4,6 +4,7 @@ use bindery_proto::view::Rect;
 
 use super::shapes::shadow_areas;
 use super::stencil::{Figure, Stencil, Stencils};
+use super::text::{Form, Phrase, Press, Words};
 use crate::compositor::{RoundRect, Source, Surface};
 use crate::manager::Picture;
 
@@ -16,7 +17,8 @@ pub(super) struct Sheet<'a> {
     pub(super) clip: Rect,
     /// Nor outside this.
     pub(super) outline: Option<RoundRect>,
-    pub(super) stencils: &'a mut Stencils,
+    pub(super) press: &'a mut Press,
+    stencils: &'a mut Stencils,
     surfaces: &'a mut Vec<Surface>,
 }
 
@@ -24,10 +26,18 @@ impl<'a> Sheet<'a> {
     pub(super) fn new(
         picture: &Picture,
         stencils: &'a mut Stencils,
+        press: &'a mut Press,
         surfaces: &'a mut Vec<Surface>,
     ) -> Self {
         let place = picture.place;
-        Self { place, clip: seen_from(place, picture.clip), outline: None, stencils, surfaces }
+        Self {
+            place,
+            clip: seen_from(place, picture.clip),
+            outline: None,
+            press,
+            stencils,
+            surfaces,
+        }
     }
 
     pub(super) fn add(&mut self, source: Source, place: Rect) {
@@ -56,8 +66,30 @@ impl<'a> Sheet<'a> {
         }
     }
 
+    /// Writes one line, half way down `bounds`.
+    pub(super) fn write(
+        &mut self,
+        bounds: Rect,
+        text: &str,
+        size: f32,
+        color: u32,
+        is_at_right: bool,
+    ) {
+        if self.shows(bounds) {
+            let (room, form) = (seen_from(bounds, bounds), Form::Line { is_at_right });
+            let words =
+                self.press.get(Phrase { text: text.into(), size: size.into(), color, room, form });
+            self.print(words, bounds);
+        }
+    }
+
+    /// The words' area counts from the corner of `bounds`.
+    pub(super) fn print(&mut self, words: Words, bounds: Rect) {
+        self.add(Source::Image(words.pixels), words.area.offset(bounds.left, bounds.top));
+    }
+
     /// The stencil's area counts from the corner of `bounds`.
-    pub(super) fn stamp(&mut self, stencil: Stencil, bounds: Rect, tint: u32) {
+    fn stamp(&mut self, stencil: Stencil, bounds: Rect, tint: u32) {
         let Stencil { area, coverage } = stencil;
         self.add(Source::Mask { coverage, tint }, area.offset(bounds.left, bounds.top));
     }

@@ -1,4 +1,4 @@
-//! Text and shapes as masks, which take a byte for each pixel and any colour.
+//! Shapes as masks, which take a byte for each pixel and any colour.
 
 use std::sync::Arc;
 
@@ -6,7 +6,6 @@ use bindery_proto::view::Rect;
 
 use super::recent::Recent;
 use super::shapes;
-use super::text::Fonts;
 use crate::compositor::RoundRect;
 use crate::compositor::pixel::amount;
 
@@ -20,19 +19,6 @@ pub(super) struct Stencil {
 /// All that a stencil depends on. Each `room` has its corner at 0, 0.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(super) enum Figure {
-    /// At the left of the room, half way down.
-    Line {
-        text: String,
-        size: Length,
-        room: Rect,
-    },
-    /// Centred lines. The stencil is as large as they are, and at most as large as the room.
-    Paragraph {
-        text: String,
-        size: Length,
-        line_height: i32,
-        room: Rect,
-    },
     /// The part within `area` of the shadow around `outline`.
     Shadow {
         outline: RoundRect,
@@ -55,7 +41,6 @@ pub(super) struct Length(u32);
 
 #[derive(Debug, Default)]
 pub(super) struct Stencils {
-    fonts: Fonts,
     recent: Recent<Figure, Stencil>,
 }
 
@@ -79,7 +64,7 @@ impl From<f32> for Length {
 }
 
 impl Length {
-    fn get(self) -> f32 {
+    pub(super) fn get(self) -> f32 {
         f32::from_bits(self.0)
     }
 }
@@ -87,10 +72,6 @@ impl Length {
 impl Stencils {
     pub(super) fn get(&mut self, figure: Figure) -> Stencil {
         self.recent.get(figure, |figure| match *figure {
-            Figure::Line { ref text, size, room } => self.fonts.line(text, size.get(), room),
-            Figure::Paragraph { ref text, size, line_height, room } => {
-                self.fonts.paragraph(text, size.get(), line_height, room)
-            }
             Figure::Shadow { outline, unit, area } => shapes::shadow(outline, unit.get(), area),
             Figure::MenuButton { unit, room } => shapes::menu_button(unit.get(), room),
             Figure::Tick { unit, room } => shapes::tick(unit.get(), room),

@@ -14,7 +14,6 @@ use proptest::prelude::*;
 
 use super::Decor;
 use super::testing::Painter;
-use super::text::Fonts;
 use crate::compositor::Source;
 use crate::manager::testing::check_cases;
 use crate::manager::{Content, Picture};
@@ -172,8 +171,8 @@ fn text_is_set_once_and_kept_only_while_it_shows() {
     let mut words = |text| {
         let pictures = [toast(text)];
         let mut surfaces = decor.surfaces(&pictures, &of_size(PANEL), false, &|_, _, _| panic!());
-        let Source::Mask { coverage, .. } = surfaces.pop().unwrap().source else { panic!() };
-        Arc::downgrade(&coverage)
+        let Source::Image(pixels) = surfaces.pop().unwrap().source else { panic!() };
+        Arc::downgrade(&pixels)
     };
     let first = words("Saved");
     assert!(first.ptr_eq(&words("Saved")) && first.upgrade().is_some());
@@ -203,16 +202,6 @@ fn a_toast_is_a_pill_at_the_bottom_that_grows_to_two_lines() {
     assert!(same == short && other != color);
     assert_eq!(pill(&Configuration { density: 240, ..day.clone() }, "Saved").0.height(), 70);
     assert_eq!(pill(&Configuration { font_scale: 2.0, ..day }, "Saved").0.height(), 70);
-}
-
-#[test]
-fn lines_break_at_spaces_and_only_a_word_that_is_too_long_is_cut() {
-    let fonts = Fonts::default();
-    let wrap = |text| fonts.wrap(text, 17.0, 75.0, 2);
-    assert_eq!(wrap(" one two "), ["one two"]);
-    assert_eq!(wrap("one two  three four five"), ["one two", "three four five"]);
-    assert_eq!(wrap("one\ntwo"), ["one", "two"]);
-    assert_eq!(wrap("ЖЖЖЖЖЖЖЖ"), ["ЖЖЖЖЖ", "ЖЖЖ"]);
 }
 
 fn rect() -> impl Strategy<Value = Rect> {

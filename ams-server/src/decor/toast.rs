@@ -6,7 +6,7 @@ use bindery_proto::view::{Layer, Rect};
 
 use super::nearest;
 use super::sheet::Sheet;
-use super::stencil::Figure;
+use super::text::{Form, Phrase};
 use crate::compositor::RoundRect;
 
 // In dp.
@@ -42,10 +42,13 @@ pub(super) fn add(sheet: &mut Sheet<'_>, room: Rect, text: &str, configuration: 
     let width = room.width() - 2 * (space(SIDE_MARGIN, room.width()) + padding_x);
     let height = room.height() - 2 * padding_y;
     let line_height = nearest(size * LINE_HEIGHT).min(height);
-    let words = sheet.stencils.get(Figure::Paragraph {
+    let (background, foreground) =
+        if configuration.ui_mode == UiMode::NIGHT { BY_NIGHT } else { BY_DAY };
+    let words = sheet.press.get(Phrase {
         text: text.into(),
         size: size.into(),
-        line_height,
+        color: foreground,
+        form: Form::Paragraph { line_height },
         room: Rect::of_size(
             width.min(nearest(size * LONGEST_LINE)),
             height.min(MOST_LINES * line_height),
@@ -53,14 +56,12 @@ pub(super) fn add(sheet: &mut Sheet<'_>, room: Rect, text: &str, configuration: 
     });
 
     let one_line = line_height + 2 * padding_y;
-    let width = words.area.width() + 2 * padding_x;
-    let height = words.area.height() + 2 * padding_y;
+    let width = words.bounds.width() + 2 * padding_x;
+    let height = words.bounds.height() + 2 * padding_y;
     let margin = nearest(BOTTOM_MARGIN * unit).min((room.height() - height) / 2);
     let (left, top) = ((room.width() - width) / 2, room.height() - margin - height);
     let pill = Rect::of_size(width, height).offset(left, top);
-    let (background, foreground) =
-        if configuration.ui_mode == UiMode::NIGHT { BY_NIGHT } else { BY_DAY };
     sheet.float(RoundRect::new(pill, one_line / 2), unit);
     sheet.fill(pill, background);
-    sheet.stamp(words, pill.offset(padding_x, padding_y), foreground);
+    sheet.print(words, pill.offset(padding_x, padding_y));
 }

@@ -39,9 +39,8 @@ fn add_title_bar(sheet: &mut Sheet<'_>, layer: &Layer) {
     sheet.fill(bounds, bar.background.cast_unsigned() | opacity);
 
     let (inset, color) = (nearest(TEXT_INSET * layer.unit), bar.foreground.cast_unsigned());
-    let right = button.left.min(bounds.right - inset);
-    let bounds = Rect { left: bounds.left + inset, right, ..bounds };
-    add_line(sheet, bounds, &bar.text, layer.text_size * TITLE_SCALE, color);
+    let line = narrowed(layer, bounds, inset, inset.max(button.width()));
+    sheet.write(line, &bar.text, layer.text_size * TITLE_SCALE, color, layer.right_to_left);
     sheet.draw(button, color, |room| Figure::MenuButton { unit: layer.unit.into(), room });
 }
 
@@ -68,15 +67,17 @@ fn add_row(sheet: &mut Sheet<'_>, layer: &Layer, row: &Row, bounds: Rect) {
         sheet.fill(bounds, scale(color, 26));
     }
     let inset = nearest(TEXT_INSET * layer.unit);
-    let right = bounds.right - if row.checked { nearest(TICK_ROOM * layer.unit) } else { inset };
-    let line = Rect { left: bounds.left + inset, right, ..bounds };
-    add_line(sheet, line, &row.text, layer.text_size, color);
+    let end = if row.checked { nearest(TICK_ROOM * layer.unit) } else { inset };
+    let line = narrowed(layer, bounds, inset, end);
+    sheet.write(line, &row.text, layer.text_size, color, layer.right_to_left);
     if row.checked {
-        let bounds = Rect { left: right.max(bounds.left), ..bounds };
+        let bounds = narrowed(layer, bounds, (bounds.width() - end).max(0), 0);
         sheet.draw(bounds, color, |room| Figure::Tick { unit: layer.unit.into(), room });
     }
 }
 
-fn add_line(sheet: &mut Sheet<'_>, bounds: Rect, text: &str, size: f32, color: u32) {
-    sheet.draw(bounds, color, |room| Figure::Line { text: text.into(), size: size.into(), room });
+/// Without these widths at the side where reading starts, and at the other.
+fn narrowed(layer: &Layer, bounds: Rect, start: i32, end: i32) -> Rect {
+    let (left, right) = if layer.right_to_left { (end, start) } else { (start, end) };
+    Rect { left: bounds.left + left, right: bounds.right - right, ..bounds }
 }

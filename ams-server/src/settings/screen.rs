@@ -1,5 +1,8 @@
 //! The settings that can be changed while a system runs, and whose changes outlast a boot.
 
+use std::path::PathBuf;
+
+use super::hardware::Patterns;
 use super::kinds::Kind;
 use super::{ENTRIES, ScreenSettings, SettingError, Settings};
 
@@ -26,6 +29,9 @@ pub(super) struct Factor;
 
 /// `de` or `pt-BR`.
 pub(super) struct LanguageTag;
+
+/// `/usr/share/fonts,/opt/fonts`.
+pub(super) struct Folders;
 
 /// `800x480`.
 pub(super) struct Size;
@@ -60,6 +66,20 @@ impl Kind<String> for LanguageTag {
 
     fn expected(&self) -> String {
         "a language tag such as de or pt-BR".to_owned()
+    }
+}
+
+impl Kind<Vec<PathBuf>> for Folders {
+    fn parse(&self, text: &str) -> Option<Vec<PathBuf>> {
+        Patterns.parse(text)
+    }
+
+    fn show(&self, folders: &Vec<PathBuf>) -> String {
+        Patterns.show(folders)
+    }
+
+    fn expected(&self) -> String {
+        "absolute paths with no .. in them, separated by commas".to_owned()
     }
 }
 

@@ -11,7 +11,11 @@ impl Shell {
             let report = move |outcome| {
                 mailbox.post(|shell| shell.event(|it, env| it.windows.on_composed(env, outcome)));
             };
-            match ScreenThread::spawn(self.outside.system.clone(), report) {
+            match ScreenThread::spawn(
+                self.outside.system.clone(),
+                self.outside.fonts.clone(),
+                report,
+            ) {
                 Ok(screen) => self.screen = Some(screen),
                 Err(error) => {
                     self.decide(|it, env| it.windows.on_composed(env, Err(error.to_string())))

@@ -71,6 +71,7 @@ use self::watches::Watches;
 use crate::disk::DiskWatch;
 use crate::display::DisplayDriver;
 use crate::dropbox::DropBox;
+use crate::fonts::MachineFonts;
 use crate::manager::kept::Table;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Shared, Ticket};
 use crate::packages::PackageManager;
@@ -99,6 +100,7 @@ pub(crate) struct Outside {
     pub(crate) dropbox: DropBox,
     pub(crate) disk: DiskWatch,
     pub(crate) display: Option<DisplayDriver>,
+    pub(crate) fonts: MachineFonts,
     pub(crate) system: Arc<ActivityThread>,
     pub(crate) signals: SignalFd,
     pub(crate) supervisor: Supervisor,

@@ -27,6 +27,7 @@ pub(super) struct Metrics {
     pub(super) screen: Rect,
     unit: f32,
     text_size: f32,
+    right_to_left: bool,
 }
 
 impl Metrics {
@@ -34,7 +35,8 @@ impl Metrics {
         let unit = (configuration.density as f32 / 160.0).clamp(0.25, Layer::MAX_UNIT);
         let text_size = TEXT_SIZE * unit * configuration.font_scale;
         let text_size = if text_size.is_nan() { TEXT_SIZE } else { text_size };
-        Self { screen, unit, text_size: text_size.clamp(1.0, Layer::MAX_TEXT_SIZE) }
+        let text_size = text_size.clamp(1.0, Layer::MAX_TEXT_SIZE);
+        Self { screen, unit, text_size, right_to_left: configuration.is_right_to_left() }
     }
 
     #[expect(clippy::cast_possible_truncation, reason = "the cast saturates")]
@@ -58,6 +60,7 @@ impl Metrics {
             floating: style.is_floating,
             unit: self.unit,
             text_size: self.text_size,
+            right_to_left: self.right_to_left,
             ..Layer::default()
         }
     }

@@ -51,7 +51,7 @@ impl MenuPanel {
         }
     }
 
-    /// It hangs from the top right corner of the content of `owner`, the activity's window.
+    /// It hangs from the top corner, under the button, of the content of `owner`, the activity's window.
     pub(super) fn lay_out(
         &mut self,
         metrics: &Metrics,
@@ -60,12 +60,16 @@ impl MenuPanel {
     ) -> Layer {
         let (screen, corner) = (metrics.screen, owner.content_bounds());
         let margin = metrics.pixels(MARGIN).min(corner.width() / 8).min(corner.height() / 8);
-        let (right, top) = (corner.right - margin, (corner.top + margin).min(screen.bottom - 1));
+        let top = (corner.top + margin).min(screen.bottom - 1);
         let room = (screen.bottom - margin - top).max(1);
         let row_height = metrics.line_height(ROW_HEIGHT).clamp(1, room);
         let wanted = i32::try_from(self.items.len()).unwrap_or(i32::MAX);
         let count = wanted.min(room / row_height).min(Layer::MAX_ROWS);
-        let left = (right - metrics.pixels(WIDTH)).max(0);
+        let width = metrics.pixels(WIDTH);
+        let (left, right) = match owner.right_to_left {
+            true => (corner.left + margin, (corner.left + margin + width).min(screen.right)),
+            false => ((corner.right - margin - width).max(0), corner.right - margin),
+        };
         let frame = Rect::new(left, top, right, top + count * row_height);
 
         let count = count.cast_unsigned() as usize;

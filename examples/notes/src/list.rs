@@ -2,7 +2,7 @@
 
 use bindery_app::content::ContentObserver;
 use bindery_app::prelude::*;
-use bindery_ui::{EguiView, ListItem, Ui, Widgets};
+use bindery_ui::{EguiView, ListItem, Text, Ui, Widgets};
 
 use crate::note::Note;
 use crate::{R, notes_uri};
@@ -70,7 +70,7 @@ impl NoteList {
                 let why =
                     if self.search.is_empty() { R::string::no_notes } else { R::string::no_match };
                 let why = cx.string(why)?;
-                ui.card(|ui| ui.weak(why));
+                ui.card(|ui| ui.add(Text::new(&why).weak()));
             }
             let (starred, others) =
                 self.notes.split_at(self.notes.partition_point(|it| it.starred));

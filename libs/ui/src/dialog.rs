@@ -1,11 +1,11 @@
 //! A dialog over the activity's own screen.
 
-use egui::{Align, Color32, Context, Frame, Id, Key, Layout, Modal, Modifiers, RichText};
-use egui::{ScrollArea, TextStyle, Ui};
+use egui::{Color32, Context, Frame, Id, Key, Modal, Modifiers, ScrollArea, TextStyle, Ui};
 
-use crate::Widgets;
+use crate::button::pill;
 use crate::look::{FINGER, GUTTER};
-use crate::widgets::pill;
+use crate::widgets::mirrored;
+use crate::{Text, Widgets};
 
 const MAX_WIDTH: f32 = 360.0;
 const PADDING: i8 = 24;
@@ -76,8 +76,10 @@ impl<'a> AlertDialog<'a> {
             let height = (room.y - 1.5 * FINGER).max(FINGER);
             let body = ScrollArea::vertical().max_height(height).min_scrolled_height(height);
             body.show(ui, |ui| {
-                self.show_texts(ui);
-                content(ui);
+                ui.scope_builder(mirrored(ui), |ui| {
+                    self.show_texts(ui);
+                    content(ui);
+                });
             });
             self.show_buttons(ui)
         });
@@ -87,9 +89,9 @@ impl<'a> AlertDialog<'a> {
 
     fn show_texts(&self, ui: &mut Ui) {
         let size = TextStyle::Heading.resolve(ui.style()).size * 0.85;
-        ui.label(RichText::new(self.title).size(size));
+        ui.add(Text::new(self.title).size(size));
         if !self.message.is_empty() {
-            ui.label(RichText::new(self.message).weak());
+            ui.add(Text::new(self.message).weak());
         }
     }
 
@@ -100,7 +102,7 @@ impl<'a> AlertDialog<'a> {
         let ink = if self.is_destructive { palette.surface } else { palette.on_accent };
         ui.add_space(8.0);
         let size = egui::vec2(ui.available_width(), FINGER);
-        let row = ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
+        let row = ui.allocate_ui_with_layout(size, ui.row_from_end(), |ui| {
             let yes = self.positive.is_some_and(|text| pill(ui, text, fill, ink).clicked());
             let no = self.negative.is_some_and(|text| ui.text_button(text).clicked());
             yes.then_some(Answer::Positive).or(no.then_some(Answer::Negative))

@@ -1,11 +1,14 @@
 //! Joins a window's canvas and input to egui, whichever component the window is of.
 
 use std::io::Write;
+use std::sync::Arc;
 
-use bindery_app::Result;
 use bindery_app::proto::Printable;
 use bindery_app::view::{Canvas, EditorInfo, InputEvent, Invalidator, Rect};
+use bindery_app::{Context, Result};
 
+use crate::Setup;
+use crate::device::System;
 use crate::look::Look;
 use crate::render::{Area, Entry, Target};
 use crate::screen::{Content, MAX_TEXTURE_SIDE, Metrics, Screen};
@@ -26,20 +29,37 @@ impl Host {
         Self { max_texture_side: MAX_TEXTURE_SIDE, bounds: Rect::default(), screen: None }
     }
 
+    /// Must come before each draw. Gives what to set up, if the style or the locale is new.
+    pub(crate) fn prepare(
+        &mut self,
+        canvas: &Canvas<'_>,
+        cx: &dyn Context,
+    ) -> Result<Option<Setup<'_>>> {
+        let (screen, _) = match &mut self.screen {
+            Some(made) => made,
+            none => {
+                let screen = Screen::new(self.max_texture_side, Arc::new(System::new(cx)?));
+                let invalidator = canvas.invalidator();
+                screen.on_repaint_request(move |delay| invalidator.invalidate_after(delay));
+                none.insert((Box::new(screen), canvas.invalidator()))
+            }
+        };
+        let (width, height, configuration) = (canvas.width(), canvas.height(), cx.configuration());
+        let metrics = Metrics { width, height, scale: canvas.density().max(MIN_SCALE) };
+        let has_new_style =
+            screen.configure(metrics, Look::new(canvas.style(), configuration.font_scale));
+        let has_new_locale =
+            screen.setter.set_locale(&configuration.locale, configuration.is_right_to_left());
+        Ok((has_new_style || has_new_locale).then_some(Setup(&screen.egui)))
+    }
+
     pub(crate) fn draw(
         &mut self,
         canvas: &mut Canvas<'_>,
-        font_scale: f32,
         content: &mut Content<'_>,
     ) -> Result<()> {
-        let (screen, invalidator) = self.screen.get_or_insert_with(|| {
-            let (screen, invalidator) = (Screen::new(self.max_texture_side), canvas.invalidator());
-            screen.on_repaint_request(move |delay| invalidator.invalidate_after(delay));
-            (Box::new(screen), canvas.invalidator())
-        });
-        let (width, height) = (canvas.width(), canvas.height());
-        let scale = canvas.density().max(MIN_SCALE);
-        screen.configure(Metrics { width, height, scale }, Look::new(canvas.style(), font_scale));
+        let Some((screen, invalidator)) = &mut self.screen else { return Ok(()) };
+        let width = canvas.width();
         if canvas.is_blank() {
             screen.renderer.forget();
         }
@@ -95,6 +115,8 @@ fn editor(screen: &Screen) -> Option<EditorInfo> {
     Some(EditorInfo {
         input_type: field.input_type(),
         multiline: field.is_multiline(),
+        composing: field.takes_composing(),
+        generation: screen.editing.generation,
         bounds: to_rect(Area::nearest(field.essential() * screen.scale())),
         ..EditorInfo::default()
     })

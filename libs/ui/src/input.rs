@@ -2,7 +2,7 @@
 
 use bindery_app::Result;
 use bindery_app::view::{InputEvent, KeyAction, KeyCode, KeyEvent, MotionAction, MotionEvent};
-use egui::{Event, Key, Modifiers, MouseWheelUnit, Popup, pos2, vec2};
+use egui::{Event, ImeEvent, Key, Modifiers, MouseWheelUnit, Popup, pos2, vec2};
 
 use crate::field::focused_text;
 use crate::screen::{Content, Screen};
@@ -44,6 +44,12 @@ impl Screen {
                 let is_wanted = self.is_editing();
                 self.pass(vec![typed(text)], content)?;
                 Ok(is_wanted)
+            }
+            InputEvent::Composing(text)
+                if self.editing.field.is_some_and(|it| it.takes_composing()) =>
+            {
+                self.pass(vec![Event::Ime(ImeEvent::Preedit(printable(text)))], content)?;
+                Ok(true)
             }
             _ => Ok(false),
         }
@@ -129,7 +135,9 @@ impl Screen {
         match (key, self.modifiers.ctrl) {
             (Key::Cut, _) | (Key::X, true) => Some(Event::Cut),
             (Key::Copy, _) | (Key::C, true) => Some(Event::Copy),
-            (Key::Paste, _) | (Key::V, true) => Some(Event::Paste(self.clipboard.clone())),
+            (Key::Paste, _) | (Key::V, true) => {
+                Some(Event::Paste(printable(&self.setter.device.paste()?)))
+            }
             _ => None,
         }
     }
@@ -143,9 +151,12 @@ impl Screen {
     }
 }
 
+pub(crate) fn printable(text: &str) -> String {
+    text.chars().filter(|it| !it.is_control() || ['\n', '\t'].contains(it)).collect()
+}
+
 fn typed(text: &str) -> Event {
-    let is_kept = |it: &char| !it.is_control() || ['\n', '\t'].contains(it);
-    let text: String = text.chars().filter(is_kept).collect();
+    let text = printable(text);
     // Only a paste may bring line breaks.
     if text.contains('\n') { Event::Paste(text) } else { Event::Text(text) }
 }

@@ -1,7 +1,7 @@
 //! [egui](https://docs.rs/egui/0.33) for Bindery's activities, rendered in software.
 //!
 //! An activity gives its window an [`EguiView`], whose function gets `&mut self`, the context and
-//! egui's [`Ui`]. It needs no GPU and no installed font. A service's window takes an
+//! egui's [`Ui`]. It needs no GPU, and takes the machine's fonts for what its own lack. A service's window takes an
 //! [`EguiServiceView`].
 //!
 //! ```
@@ -36,6 +36,8 @@
 //! [`egui`] is part of this API: use the re-export, so that the versions agree. A release that moves
 //! to an incompatible one is itself incompatible.
 
+mod button;
+mod device;
 mod dialog;
 mod field;
 mod host;
@@ -47,6 +49,7 @@ mod notifications;
 mod palette;
 mod render;
 mod screen;
+mod setup;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -59,9 +62,11 @@ pub use egui;
 pub use egui::Ui;
 
 pub use dialog::{AlertDialog, Answer};
+pub use field::TextField;
 pub use list_item::{Badge, ListItem};
 pub use notifications::NotificationList;
 pub use palette::Palette;
-pub use text::shorten;
+pub use setup::Setup;
+pub use text::{Text, shorten};
 pub use view::{EguiServiceView, EguiView};
 pub use widgets::Widgets;

@@ -1,10 +1,13 @@
 //! A row of a list, and the lettered badge that stands for an icon.
 
-use egui::{Align, Align2, Color32, FontId, Label, Layout, Rect, Response, RichText, Sense};
-use egui::{TextStyle, Ui, UiBuilder, Vec2, Widget, WidgetInfo, WidgetType, vec2};
+use bindery_text::boundaries::graphemes;
+use egui::{
+    Align2, Color32, Rect, Response, Sense, TextStyle, Ui, UiBuilder, Vec2, Widget, WidgetInfo,
+    WidgetType, vec2,
+};
 
 use crate::look::{CARD_RADIUS, FINGER};
-use crate::{Widgets, shorten};
+use crate::{Text, Widgets, shorten};
 
 const PADDING: Vec2 = vec2(12.0, 12.0);
 const LINE_GAP: f32 = 3.0;
@@ -46,12 +49,11 @@ impl Widget for Badge<'_> {
         let (rect, response) = ui.allocate_exact_size(Vec2::splat(self.size), Sense::hover());
         let hash = self.name.bytes().fold(0_u32, |hash, it| hash.wrapping_mul(31) ^ u32::from(it));
         let color = BADGE_COLORS[(hash % 251) as usize % BADGE_COLORS.len()];
-        let initial = self.name.chars().find(|it| it.is_alphanumeric()).unwrap_or('?');
-        let font = FontId::proportional(self.size * 0.5);
-        let painter = ui.painter();
-        painter.rect_filled(rect, self.size * 0.3, color);
-        let centre = Align2::CENTER_CENTER;
-        painter.text(rect.center(), centre, initial.to_uppercase(), font, Color32::WHITE);
+        let start = shorten(self.name.trim_start_matches(|it: char| !it.is_alphanumeric()), 16);
+        let initial = graphemes(&start).next().map_or("?", |range| &start[range]).to_uppercase();
+        ui.painter().rect_filled(rect, self.size * 0.3, color);
+        let text = Text::new(&initial).size(self.size * 0.5).color(Color32::WHITE);
+        text.paint(ui, rect.center(), Align2::CENTER_CENTER, f32::INFINITY);
         response
     }
 }
@@ -81,7 +83,7 @@ impl<'a> ListItem<'a> {
         Self { badge: Some(name), ..self }
     }
 
-    /// Shows it with whatever `actions` adds at its end, from right to left. A tap on one of
+    /// Shows it with whatever `actions` adds from its end inwards. A tap on one of
     /// those is no tap on the row.
     pub fn show_with(self, ui: &mut Ui, actions: impl FnOnce(&mut Ui)) -> Response {
         let mut text_height = ui.text_style_height(&TextStyle::Body);
@@ -92,7 +94,7 @@ impl<'a> ListItem<'a> {
         let size = vec2(ui.available_width().max(0.0), height);
         let (rect, response) = ui.allocate_exact_size(size, Sense::click());
         response.widget_info(|| {
-            WidgetInfo::labeled(WidgetType::Button, ui.is_enabled(), one_line(self.title).text())
+            WidgetInfo::labeled(WidgetType::Button, ui.is_enabled(), one_line(self.title))
         });
         // A long list costs little for the rows that are out of sight.
         if !ui.is_rect_visible(rect) {
@@ -106,9 +108,9 @@ impl<'a> ListItem<'a> {
 
         let inside = rect.shrink2(vec2(PADDING.x, 0.0));
         let builder = UiBuilder::new().id_salt(response.id).max_rect(inside);
-        let mut row = ui.new_child(builder.layout(Layout::right_to_left(Align::Center)));
+        let mut row = ui.new_child(builder.layout(ui.row_from_end()));
         actions(&mut row);
-        row.with_layout(Layout::left_to_right(Align::Center), |ui| {
+        row.with_layout(ui.row_from_start(), |ui| {
             if let Some(name) = self.badge {
                 ui.add(Badge::new(name));
             }
@@ -122,12 +124,11 @@ impl<'a> ListItem<'a> {
     }
 
     fn show_texts(self, ui: &mut Ui, rect: Rect) {
-        let mut ui = ui.new_child(UiBuilder::new().max_rect(rect).layout(Layout::default()));
+        let mut ui = ui.new_child(UiBuilder::new().max_rect(rect).layout(ui.column_at_start()));
         ui.spacing_mut().item_spacing.y = LINE_GAP;
-        let line = |text: RichText| Label::new(text).truncate().show_tooltip_when_elided(false);
-        ui.add(line(one_line(self.title)));
+        ui.add(Text::new(&one_line(self.title)).max_lines(1));
         if !self.subtitle.is_empty() {
-            ui.add(line(one_line(self.subtitle).small().weak()));
+            ui.add(Text::new(&one_line(self.subtitle)).small().weak().max_lines(1));
         }
     }
 }
@@ -139,6 +140,6 @@ impl Widget for ListItem<'_> {
 }
 
 /// No more than any screen's line holds, since a text may be another app's and of any length.
-fn one_line(text: &str) -> RichText {
-    RichText::new(shorten(text.trim_start(), 300))
+fn one_line(text: &str) -> String {
+    shorten(text.trim_start(), 300)
 }

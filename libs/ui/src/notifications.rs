@@ -5,9 +5,9 @@ use std::cmp::Reverse;
 use bindery_app::NotificationListener;
 use bindery_app::prelude::*;
 use bindery_app::proto::app::{NotificationManagerProxy, StatusBarNotification};
-use egui::{Id, Label, RichText, Sense, Ui, UiBuilder};
+use egui::{Id, Sense, Ui, UiBuilder};
 
-use crate::{Badge, Widgets, shorten};
+use crate::{Badge, Text, Widgets, shorten};
 
 /// As many as Android shows.
 const MAX_ACTIONS: usize = 3;
@@ -140,11 +140,11 @@ impl Posted {
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 8.0;
             ui.add(Badge::new(&self.app).size(24.0));
-            ui.add(Label::new(RichText::new(&self.app).small().weak()).truncate());
+            ui.add(Text::new(&self.app).small().weak().max_lines(1));
         });
-        ui.label(shorten(&notification.title, 100));
+        ui.text(&shorten(&notification.title, 100));
         if !notification.text.is_empty() {
-            ui.label(RichText::new(shorten(&notification.text, 300)).small().weak());
+            ui.add(Text::new(&shorten(&notification.text, 300)).small().weak());
         }
     }
 

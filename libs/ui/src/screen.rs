@@ -12,9 +12,11 @@ use bindery_app::Result;
 use egui::{CentralPanel, Context, Event, Frame, Modifiers, OutputCommand, Pos2, RawInput, Rect};
 use egui::{Ui, ViewportId, vec2};
 
+use crate::device::Device;
 use crate::field::{Editing, Sighting};
 use crate::look::Look;
 use crate::render::{Area, Outline, Renderer, Scene, Target};
+use crate::text::{Setter, reshape};
 use crate::touch::{Fingers, Gesture};
 
 /// egui asks for two more passes after any event, and a new dialog needs one to be measured.
@@ -35,12 +37,10 @@ pub(crate) struct Metrics {
     pub(crate) scale: f32,
 }
 
-#[derive(Debug)]
 pub(crate) struct Screen {
     pub(crate) egui: Context,
     pub(crate) modifiers: Modifiers,
-    /// What was last cut or copied here.
-    pub(crate) clipboard: String,
+    pub(crate) setter: Setter,
     pub(crate) renderer: Renderer,
     pub(crate) fingers: Fingers,
     pub(crate) gesture: Gesture,
@@ -64,11 +64,12 @@ pub(crate) struct Pass {
 }
 
 impl Screen {
-    pub(crate) fn new(max_texture_side: usize) -> Self {
+    pub(crate) fn new(max_texture_side: usize, device: Arc<dyn Device>) -> Self {
+        let egui = Context::default();
         Self {
-            egui: Context::default(),
+            setter: Setter::install(&egui, device),
+            egui,
             modifiers: Modifiers::NONE,
-            clipboard: String::new(),
             renderer: Renderer::default(),
             fingers: Fingers::default(),
             gesture: Gesture::default(),
@@ -92,13 +93,15 @@ impl Screen {
         });
     }
 
-    /// Must come before the first pass.
-    pub(crate) fn configure(&mut self, metrics: Metrics, look: Look) {
+    /// Must come before the first pass. True if it has given egui a new style.
+    pub(crate) fn configure(&mut self, metrics: Metrics, look: Look) -> bool {
         let before = self.setting.replace((metrics, look));
         self.is_resized |= before.is_some_and(|(before, _)| before != metrics);
-        if before.is_none_or(|(_, before)| before != look) {
+        let is_new = before.is_none_or(|(_, before)| before != look);
+        if is_new {
             look.apply(&self.egui);
         }
+        is_new
     }
 
     /// How many pixels make one of egui's points.
@@ -111,6 +114,8 @@ impl Screen {
         let mut outcome = Ok(());
         let (mut unconsumed, mut field, mut outline) = (None, None, Outline::default());
         self.still_the_cursor();
+        // A field changes this for a pass in which its toolbar is touched.
+        let surrender = self.egui.options(|it| it.input_options.surrender_focus_on);
         self.is_in_pass.store(true, Ordering::SeqCst);
         // egui may throw a pass away and run the closure again, without the events.
         let mut output = self.egui.run(input, |egui| {
@@ -122,13 +127,14 @@ impl Screen {
             (field, outline) = (Sighting::take(egui), Outline::take(egui));
         });
         self.is_in_pass.store(false, Ordering::SeqCst);
+        self.egui.options_mut(|it| it.input_options.surrender_focus_on = surrender);
 
         self.renderer.update_textures(output.textures_delta);
         self.editing.follow(field, &output.platform_output);
         let outline = outline.with_labels(output.platform_output.accesskit_update);
         for command in output.platform_output.commands {
             if let OutputCommand::CopyText(text) = command {
-                self.clipboard = text;
+                self.setter.device.copy(&text);
             }
         }
         let viewport = output.viewport_output.remove(&ViewportId::ROOT);
@@ -158,6 +164,14 @@ impl Screen {
         if self.fingers.is_empty() && std::mem::take(&mut self.is_resized) {
             pass = self.reveal_field(content)?.unwrap_or(pass);
         }
+        if reshape(&self.egui, &mut pass.scene.shapes) {
+            pass = self.settle(content)?;
+            // With the new measures, a text in yet another script may have come into sight.
+            if reshape(&self.egui, &mut pass.scene.shapes) {
+                pass.again_after = Duration::ZERO;
+            }
+        }
+        self.setter.sweep();
         self.is_animating = pass.again_after.is_zero();
         let damage = self.renderer.paint(&self.egui, pass.scene, target);
         let wished = (pass.again_after != Duration::MAX).then_some(pass.again_after);

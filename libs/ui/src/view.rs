@@ -7,10 +7,12 @@ use bindery_app::view::{Canvas, InputEvent, ServiceView, View};
 use bindery_app::{Activity, ActivityContext, Result, Service, ServiceContext};
 use egui::Ui;
 
+use crate::Setup;
 use crate::host::Host;
 use crate::screen::{MAX_TEXTURE_SIDE, MIN_TEXTURE_SIDE};
 
 type Show<Component, Cx> = dyn FnMut(&mut Component, &mut Cx, &mut Ui) -> Result<()>;
+type SetUp<Component, Cx> = dyn FnMut(&mut Component, &mut Cx, &Setup<'_>) -> Result<()>;
 
 /// A view whose content a function lays out with egui.
 ///
@@ -19,6 +21,7 @@ type Show<Component, Cx> = dyn FnMut(&mut Component, &mut Cx, &mut Ui) -> Result
 /// view holds nothing but the function.
 pub struct EguiView<A> {
     show: Box<Show<A, ActivityContext<A>>>,
+    set_up: Box<SetUp<A, ActivityContext<A>>>,
     host: Host,
 }
 
@@ -27,7 +30,25 @@ impl<A: Activity> EguiView<A> {
     pub fn new(
         show: impl FnMut(&mut A, &mut ActivityContext<A>, &mut Ui) -> Result<()> + 'static,
     ) -> Self {
-        Self { show: Box::new(show), host: Host::new() }
+        Self { show: Box::new(show), set_up: Box::new(|_, _, _| Ok(())), host: Host::new() }
+    }
+
+    /// Has `set_up` add fonts or change egui's style before the first draw. It runs again when the
+    /// theme, the font scale or the locale has changed.
+    #[must_use]
+    pub fn with_setup(
+        self,
+        set_up: impl FnMut(&mut A, &mut ActivityContext<A>, &Setup<'_>) -> Result<()> + 'static,
+    ) -> Self {
+        Self { set_up: Box::new(set_up), ..self }
+    }
+
+    /// Limits the sides of images and of the font's atlas, to between 1024 and the usual 4096
+    /// pixels. A lower limit saves memory in a window that shows little text.
+    #[must_use]
+    pub fn max_texture_side(mut self, pixels: usize) -> Self {
+        self.host.max_texture_side = pixels.clamp(MIN_TEXTURE_SIDE, MAX_TEXTURE_SIDE);
+        self
     }
 }
 
@@ -38,8 +59,10 @@ impl<A: Activity> View<A> for EguiView<A> {
         cx: &mut ActivityContext<A>,
         canvas: &mut Canvas<'_>,
     ) -> Result<()> {
-        let font_scale = cx.configuration().font_scale;
-        self.host.draw(canvas, font_scale, &mut |ui| (self.show)(activity, cx, ui))
+        if let Some(setup) = self.host.prepare(canvas, &**cx)? {
+            (self.set_up)(activity, cx, &setup)?;
+        }
+        self.host.draw(canvas, &mut |ui| (self.show)(activity, cx, ui))
     }
 
     fn on_input(
@@ -67,6 +90,7 @@ impl<A> fmt::Debug for EguiView<A> {
 /// what is below shows wherever the function paints nothing.
 pub struct EguiServiceView<S> {
     show: Box<Show<S, ServiceContext<S>>>,
+    set_up: Box<SetUp<S, ServiceContext<S>>>,
     host: Host,
 }
 
@@ -75,7 +99,16 @@ impl<S: Service> EguiServiceView<S> {
     pub fn new(
         show: impl FnMut(&mut S, &mut ServiceContext<S>, &mut Ui) -> Result<()> + 'static,
     ) -> Self {
-        Self { show: Box::new(show), host: Host::new() }
+        Self { show: Box::new(show), set_up: Box::new(|_, _, _| Ok(())), host: Host::new() }
+    }
+
+    /// As [`EguiView::with_setup`].
+    #[must_use]
+    pub fn with_setup(
+        self,
+        set_up: impl FnMut(&mut S, &mut ServiceContext<S>, &Setup<'_>) -> Result<()> + 'static,
+    ) -> Self {
+        Self { set_up: Box::new(set_up), ..self }
     }
 
     /// Limits the sides of images and of the font's atlas, to between 1024 and the usual 4096
@@ -94,8 +127,10 @@ impl<S: Service> ServiceView<S> for EguiServiceView<S> {
         cx: &mut ServiceContext<S>,
         canvas: &mut Canvas<'_>,
     ) -> Result<()> {
-        let font_scale = cx.configuration().font_scale;
-        self.host.draw(canvas, font_scale, &mut |ui| (self.show)(service, cx, ui))
+        if let Some(setup) = self.host.prepare(canvas, &**cx)? {
+            (self.set_up)(service, cx, &setup)?;
+        }
+        self.host.draw(canvas, &mut |ui| (self.show)(service, cx, ui))
     }
 
     fn on_input(

@@ -1,13 +1,16 @@
-//! What most screens are made of, each as one call. They are arrangements of egui's own widgets,
-//! and mix freely with those.
+//! What most screens are made of, each as one call. They mix freely with egui's own widgets.
+//! In a locale that is written from right to left, the containers mirror all that is in them.
 
 use bindery_app::view::InputType;
-use egui::{Align, Button, Color32, Frame, Layout, Margin, Response, RichText, ScrollArea};
-use egui::{Label, Stroke, TextEdit, TextStyle, Ui, UiBuilder, Vec2, vec2};
+use egui::{
+    Align, Color32, Frame, Layout, Margin, Response, ScrollArea, TextStyle, Ui, UiBuilder, vec2,
+};
 
+use crate::button::pill;
 use crate::look::{CARD_RADIUS, FINGER, GUTTER};
 use crate::render::Names;
-use crate::{ListItem, Palette};
+use crate::text::Setter;
+use crate::{ListItem, Palette, Text, TextField};
 
 /// In dp: lines any longer are hard to read.
 const MAX_PAGE_WIDTH: f32 = 720.0;
@@ -17,10 +20,25 @@ pub trait Widgets: sealed::Sealed {
     /// The colours of the activity's theme.
     fn palette(&self) -> Palette;
 
+    /// Whether the locale is written from right to left, so that layouts are mirrored.
+    fn is_right_to_left(&self) -> bool;
+
+    /// For `with_layout`: a row that begins at the side where reading starts.
+    fn row_from_start(&self) -> Layout;
+
+    /// A row that begins at the other side, as the actions of a bar do.
+    fn row_from_end(&self) -> Layout;
+
+    /// A column whose widgets keep to the side where reading starts.
+    fn column_at_start(&self) -> Layout;
+
+    /// A text in any script. [`Text`] has more.
+    fn text(&mut self, text: &str) -> Response;
+
     /// A column with margins that scrolls, in all the space that is left.
     fn page<R>(&mut self, content: impl FnOnce(&mut Ui) -> R) -> R;
 
-    /// A large title, and at its side whatever `actions` adds, from right to left.
+    /// A large title, and whatever `actions` adds, from the bar's end towards the title.
     fn app_bar<R>(&mut self, title: &str, actions: impl FnOnce(&mut Ui) -> R) -> R;
 
     /// A small heading over a part of a page.
@@ -48,7 +66,7 @@ pub trait Widgets: sealed::Sealed {
     /// A button that is only its text.
     fn text_button(&mut self, text: &str) -> Response;
 
-    /// One line to type in, which shows `hint` while it is empty.
+    /// One line to type in, which shows `hint` while it is empty. [`TextField`] has more.
     fn text_field(&mut self, text: &mut String, hint: &str) -> Response;
 
     /// At least `rows` lines to type in.
@@ -79,6 +97,26 @@ impl Widgets for Ui {
         Palette::load(self.ctx())
     }
 
+    fn is_right_to_left(&self) -> bool {
+        Setter::of(self.ctx()).is_rtl()
+    }
+
+    fn row_from_start(&self) -> Layout {
+        row(self.is_right_to_left())
+    }
+
+    fn row_from_end(&self) -> Layout {
+        row(!self.is_right_to_left())
+    }
+
+    fn column_at_start(&self) -> Layout {
+        Layout::top_down(if self.is_right_to_left() { Align::Max } else { Align::Min })
+    }
+
+    fn text(&mut self, text: &str) -> Response {
+        self.add(Text::new(text))
+    }
+
     fn page<R>(&mut self, content: impl FnOnce(&mut Ui) -> R) -> R {
         let page = ScrollArea::vertical().auto_shrink(false);
         let shown = page.show(self, |ui| {
@@ -92,11 +130,11 @@ impl Widgets for Ui {
     fn app_bar<R>(&mut self, title: &str, actions: impl FnOnce(&mut Ui) -> R) -> R {
         let height = FINGER.max(self.text_style_height(&TextStyle::Heading));
         let size = vec2(self.available_width(), height);
-        let bar = self.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
+        let bar = self.allocate_ui_with_layout(size, self.row_from_end(), |ui| {
             let outcome = actions(ui);
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+            ui.with_layout(ui.row_from_start(), |ui| {
                 ui.add_space(4.0);
-                ui.add(Label::new(RichText::new(title).heading()).truncate());
+                ui.add(Text::new(title).heading().max_lines(1));
             });
             outcome
         });
@@ -104,9 +142,9 @@ impl Widgets for Ui {
     }
 
     fn section(&mut self, title: &str) {
-        let title = RichText::new(title).small().color(self.palette().accent);
-        let margin = Margin { left: 4, top: 8, ..Margin::ZERO };
-        Frame::new().inner_margin(margin).show(self, |ui| ui.label(title));
+        let title = Text::new(title).small().color(self.palette().accent);
+        let margin = Margin { left: 4, right: 4, top: 8, bottom: 0 };
+        Frame::new().inner_margin(margin).show(self, |ui| ui.add(title));
     }
 
     fn card<R>(&mut self, content: impl FnOnce(&mut Ui) -> R) -> R {
@@ -143,18 +181,15 @@ impl Widgets for Ui {
     }
 
     fn text_field(&mut self, text: &mut String, hint: &str) -> Response {
-        field(self, TextEdit::singleline(text).hint_text(hint))
+        self.add(TextField::new(text).hint(hint))
     }
 
     fn text_area(&mut self, text: &mut String, hint: &str, rows: usize) -> Response {
-        field(self, TextEdit::multiline(text).hint_text(hint).desired_rows(rows))
+        self.add(TextField::new(text).hint(hint).rows(rows))
     }
 
     fn input_field(&mut self, text: &mut String, hint: &str, input_type: InputType) -> Response {
-        let is_secret = [InputType::PASSWORD, InputType::NUMBER_PASSWORD].contains(&input_type);
-        let response = field(self, TextEdit::singleline(text).hint_text(hint).password(is_secret));
-        self.set_input_type(&response, input_type);
-        response
+        self.add(TextField::new(text).hint(hint).input_type(input_type))
     }
 
     fn set_input_type(&self, field: &Response, input_type: InputType) {
@@ -190,7 +225,7 @@ fn reveal_focus(page: &Ui) {
 fn column<R>(ui: &mut Ui, margin: Margin, content: impl FnOnce(&mut Ui) -> R) -> R {
     let space = ui.available_rect_before_wrap();
     let spare = ((space.width() - MAX_PAGE_WIDTH) / 2.0).max(0.0).floor();
-    let builder = UiBuilder::new().max_rect(space.shrink2(vec2(spare, 0.0)));
+    let builder = mirrored(ui).max_rect(space.shrink2(vec2(spare, 0.0)));
     ui.scope_builder(builder, |ui| Frame::new().inner_margin(margin).show(ui, content).inner).inner
 }
 
@@ -198,33 +233,24 @@ fn surface<R>(ui: &mut Ui, margin: i8, content: impl FnOnce(&mut Ui) -> R) -> R 
     let frame = Frame::new().fill(ui.palette().surface).corner_radius(CARD_RADIUS);
     let shown = frame.inner_margin(margin).show(ui, |ui| {
         ui.set_min_width(ui.available_width().max(0.0));
-        content(ui)
-    });
-    shown.inner
-}
-
-pub(crate) fn pill(ui: &mut Ui, text: &str, fill: Color32, ink: Color32) -> Response {
-    // Not a scope of its own, which a row that wraps could not break before.
-    let before = ui.style().clone();
-    let widgets = &mut ui.visuals_mut().widgets;
-    widgets.inactive.weak_bg_fill = fill;
-    widgets.hovered.weak_bg_fill = fill;
-    widgets.active.weak_bg_fill = fill.lerp_to_gamma(ink, 0.2);
-    let button = Button::new(RichText::new(text).color(ink)).min_size(Vec2::splat(FINGER));
-    let response = ui.add(button.stroke(Stroke::NONE).corner_radius(FINGER / 2.0));
-    ui.set_style(before);
-    response
-}
-
-fn field(ui: &mut Ui, edit: TextEdit<'_>) -> Response {
-    let border = Stroke::new(1.0, ui.palette().outline);
-    let shown = ui.scope(|ui| {
-        let widgets = &mut ui.visuals_mut().widgets;
-        for state in [&mut widgets.inactive, &mut widgets.hovered, &mut widgets.active] {
-            state.bg_stroke = border;
-            state.corner_radius = 12.into();
+        match ui.is_right_to_left() {
+            true => ui.scope_builder(mirrored(ui), content).inner,
+            false => content(ui),
         }
-        ui.add(edit.margin(Margin::symmetric(GUTTER, 15)).desired_width(f32::INFINITY))
     });
     shown.inner
+}
+
+/// A column that keeps to the left changes sides if the locale says so. Any other layout stays.
+pub(crate) fn mirrored(ui: &Ui) -> UiBuilder {
+    let is_plain = *ui.layout() == Layout::top_down(Align::Min);
+    UiBuilder::new().layout(if is_plain { ui.column_at_start() } else { *ui.layout() })
+}
+
+fn row(is_from_right: bool) -> Layout {
+    if is_from_right {
+        Layout::right_to_left(Align::Center)
+    } else {
+        Layout::left_to_right(Align::Center)
+    }
 }

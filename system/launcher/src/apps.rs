@@ -2,8 +2,8 @@
 
 use bindery_app::prelude::*;
 use bindery_app::res::StringId;
-use bindery_ui::egui::{Align, Label, Layout, Response, Sense, TextStyle, UiBuilder, vec2};
-use bindery_ui::{Badge, Ui, Widgets};
+use bindery_ui::egui::{Align, Layout, Response, Sense, TextStyle, UiBuilder, vec2};
+use bindery_ui::{Badge, Text, Ui, Widgets};
 
 use crate::labels;
 
@@ -28,8 +28,8 @@ impl Apps {
     pub(crate) fn show(&self, cx: &dyn Context, ui: &mut Ui) -> Result<()> {
         if self.0.is_empty() {
             return ui.card(|ui| {
-                ui.label(cx.string(StringId::new("no_apps"))?);
-                ui.weak(cx.string(StringId::new("how_to_install"))?);
+                ui.text(&cx.string(StringId::new("no_apps"))?);
+                ui.add(Text::new(&cx.string(StringId::new("how_to_install"))?).weak());
                 Ok(())
             });
         }
@@ -74,7 +74,7 @@ fn tile(ui: &mut Ui, label: &str, width: f32) -> Response {
     if ui.is_rect_visible(rect) {
         ui.spacing_mut().item_spacing.y = PADDING;
         ui.add(Badge::new(label).size(BADGE));
-        ui.add(Label::new(label).truncate());
+        ui.add(Text::new(label).max_lines(1));
     }
     response
 }

@@ -2,8 +2,9 @@
 
 use bindery_app::prelude::*;
 use bindery_app::res::StringId;
+use bindery_ui::egui::panel::Side;
 use bindery_ui::egui::{Frame, SidePanel};
-use bindery_ui::{AlertDialog, EguiView, NotificationList, Ui, Widgets, shorten};
+use bindery_ui::{AlertDialog, EguiView, NotificationList, Text, Ui, Widgets, shorten};
 
 use crate::apps::Apps;
 use crate::recents::Recents;
@@ -23,7 +24,7 @@ pub(crate) struct Home {
 
 impl Activity for Home {
     fn on_create(&mut self, cx: &mut ActivityContext<Self>, _: Option<&Bundle>) -> Result<()> {
-        cx.window().set_content_view(EguiView::new(Self::show));
+        cx.window().set_content_view(EguiView::new(Self::show).max_texture_side(1024));
         Ok(())
     }
 
@@ -80,10 +81,10 @@ impl Home {
         if !self.notifications.is_listening() {
             let lack = StringId::new("lacks_permission");
             let why = cx.resources().format_string(lack, &[&"ACCESS_NOTIFICATIONS"])?;
-            ui.card(|ui| ui.weak(why));
+            ui.card(|ui| ui.add(Text::new(&why).weak()));
         } else if self.notifications.is_empty() {
             let why = cx.string(StringId::new("nothing_new"))?;
-            ui.card(|ui| ui.weak(why));
+            ui.card(|ui| ui.add(Text::new(&why).weak()));
         }
         self.notifications.show(cx, ui).map(drop)
     }
@@ -94,7 +95,8 @@ impl Home {
         let is_wide = ui.available_width() >= WIDE;
         if is_wide {
             let width = (ui.available_width() * 0.36).round();
-            let side = SidePanel::right("notifications").exact_width(width).frame(Frame::NONE);
+            let end = if ui.is_right_to_left() { Side::Left } else { Side::Right };
+            let side = SidePanel::new(end, "notifications").exact_width(width).frame(Frame::NONE);
             side.resizable(false).show_separator_line(false).show_inside(ui, |ui| {
                 ui.page(|ui| {
                     ui.app_bar("", |_| {});

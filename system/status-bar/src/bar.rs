@@ -1,10 +1,10 @@
-//! The bar: BACK and HOME at the left, and the notifications' badges and the clock at the right.
+//! The bar: BACK and HOME where reading starts, and the notifications' badges and the clock at the end.
 
 use bindery_app::LockTaskFeatures;
 use bindery_app::view::KeyCode;
-use bindery_ui::egui::{Align, Layout, Pos2, Rect, Response, RichText, Sense, Shape, Stroke};
+use bindery_ui::egui::{Pos2, Rect, Response, Sense, Shape, Stroke};
 use bindery_ui::egui::{TextStyle, UiBuilder, Vec2, vec2};
-use bindery_ui::{Badge, NotificationList, Ui, Widgets};
+use bindery_ui::{Badge, NotificationList, Text, Ui, Widgets};
 
 /// In dp, as all lengths here.
 pub(crate) const HEIGHT: f32 = 48.0;
@@ -57,8 +57,12 @@ pub(crate) fn show(
         if code == KeyCode::HOME && !features.contains(LockTaskFeatures::HOME) {
             continue;
         }
-        let (place, rest) = room.split_left_right_at_x(room.left() + BUTTON_WIDTH);
-        room = rest;
+        let place;
+        if ui.is_right_to_left() {
+            (room, place) = room.split_left_right_at_x(room.right() - BUTTON_WIDTH);
+        } else {
+            (place, room) = room.split_left_right_at_x(room.left() + BUTTON_WIDTH);
+        }
         if button(ui, place, name, icon).clicked() {
             wish = Some(Wish::Press(code));
         }
@@ -93,8 +97,9 @@ fn button(ui: &Ui, place: Rect, name: &str, icon: Icon) -> Response {
 }
 
 fn draw(ui: &Ui, icon: Icon, middle: Pos2) {
+    let across = if ui.is_right_to_left() { -1.0 } else { 1.0 };
     for line in icon {
-        let points = line.iter().map(|&point| middle + Vec2::from(point)).collect();
+        let points = line.iter().map(|&(x, y)| middle + vec2(across * x, y)).collect();
         ui.painter().add(Shape::line(points, Stroke::new(2.0, ui.palette().text)));
     }
 }
@@ -105,7 +110,7 @@ fn show_status(
     time: Option<&str>,
     notifications: Option<&NotificationList>,
 ) {
-    let layout = Layout::right_to_left(Align::Center);
+    let layout = ui.row_from_end();
     let mut ui = ui.new_child(UiBuilder::new().max_rect(room).layout(layout));
     ui.spacing_mut().item_spacing.x = GAP;
     let size = TextStyle::Body.resolve(ui.style()).size.min(MAX_TEXT_SIZE);
@@ -116,7 +121,7 @@ fn show_status(
         ui.add_space(GAP);
     }
     if let Some(time) = time {
-        ui.label(RichText::new(time).size(size + 1.0));
+        ui.add(Text::new(time).size(size + 1.0));
         ui.add_space(GAP);
     }
     let Some(notifications) = notifications else { return };
@@ -133,7 +138,7 @@ fn show_status(
         }
     }
     if others > 0 {
-        ui.label(RichText::new(format!("+{others}")).size(size - 3.0).weak());
+        ui.add(Text::new(&format!("+{others}")).size(size - 3.0).weak());
     }
     for app in badges.into_iter().rev() {
         ui.add(Badge::new(app).size(BADGE));

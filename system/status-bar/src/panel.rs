@@ -2,11 +2,9 @@
 
 use bindery_app::prelude::*;
 use bindery_app::res::StringId;
-use bindery_ui::egui::{
-    Align, Color32, CornerRadius, Frame, Key, Label, Layout, Margin, Modifiers,
-};
-use bindery_ui::egui::{RichText, ScrollArea, Sense, TextStyle, UiBuilder, vec2};
-use bindery_ui::{NotificationList, Ui, Widgets};
+use bindery_ui::egui::{Color32, CornerRadius, Frame, Key, Margin, Modifiers};
+use bindery_ui::egui::{ScrollArea, Sense, TextStyle, UiBuilder, vec2};
+use bindery_ui::{NotificationList, Text, Ui, Widgets};
 
 /// In dp, as all lengths here.
 const WIDTH: f32 = 460.0;
@@ -30,11 +28,12 @@ pub(crate) fn show(
     // Under the clock, unless that would leave only a sliver beside it.
     let fills_width = all.width() < 1.3 * WIDTH;
     let mut room = all.with_max_y(all.bottom() - VEIL);
-    if !fills_width {
-        room = room.with_min_x(all.right() - WIDTH);
+    let mut corners = CornerRadius { sw: RADIUS, se: RADIUS, ..CornerRadius::ZERO };
+    match (fills_width, ui.is_right_to_left()) {
+        (true, _) => {}
+        (false, true) => (room, corners.sw) = (room.with_max_x(all.left() + WIDTH), 0),
+        (false, false) => (room, corners.se) = (room.with_min_x(all.right() - WIDTH), 0),
     }
-    let south_east = if fills_width { RADIUS } else { 0 };
-    let corners = CornerRadius { sw: RADIUS, se: south_east, ..CornerRadius::ZERO };
     let frame = Frame::new().fill(ui.palette().background).corner_radius(corners);
     let frame = frame.inner_margin(Margin { top: 4, ..Margin::same(PADDING) });
     let builder = UiBuilder::new().max_rect(room).sense(Sense::CLICK | Sense::DRAG);
@@ -56,10 +55,10 @@ fn show_sheet(cx: &dyn Context, ui: &mut Ui, notifications: &NotificationList) -
     if !notifications.is_listening() {
         let lack = StringId::new("lacks_permission");
         let why = cx.resources().format_string(lack, &[&"ACCESS_NOTIFICATIONS"])?;
-        ui.card(|ui| ui.weak(why));
+        ui.card(|ui| ui.add(Text::new(&why).weak()));
     } else if notifications.is_empty() {
         let why = cx.string(StringId::new("nothing_new"))?;
-        ui.card(|ui| ui.weak(why));
+        ui.card(|ui| ui.add(Text::new(&why).weak()));
     } else {
         return ScrollArea::vertical().show(ui, |ui| notifications.show(cx, ui)).inner;
     }
@@ -71,12 +70,12 @@ fn show_header(cx: &dyn Context, ui: &mut Ui, can_clear: bool) -> Result<bool> {
     let title = cx.string(StringId::new("notifications"))?;
     let clear = cx.string(StringId::new("clear_all"))?;
     let size = vec2(ui.available_width().max(0.0), HEADER_HEIGHT);
-    let header = ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
+    let header = ui.allocate_ui_with_layout(size, ui.row_from_end(), |ui| {
         let clears = can_clear && ui.text_button(&clear).clicked();
-        ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+        ui.with_layout(ui.row_from_start(), |ui| {
             ui.add_space(16.0);
             let size = 0.72 * TextStyle::Heading.resolve(ui.style()).size;
-            ui.add(Label::new(RichText::new(title).size(size.round())).truncate());
+            ui.add(Text::new(&title).size(size.round()).max_lines(1));
         });
         clears
     });

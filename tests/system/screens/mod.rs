@@ -1,6 +1,7 @@
 //! The screens that come with Bindery, read by their texts and worked by taps and keys.
 
 mod chooser;
+mod fonts;
 mod keyboard;
 mod languages;
 mod launcher;

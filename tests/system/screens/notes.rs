@@ -11,7 +11,7 @@ impl Device {
         self.ok(&["content", "insert", "--uri", NOTES_URI, "--bind", &format!("title:s:{title}")]);
     }
 
-    fn open_notes(&self) {
+    pub(super) fn open_notes(&self) {
         self.ok(&["am", "start", "-W", "-n", LIST]);
     }
 

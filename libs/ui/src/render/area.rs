@@ -1,5 +1,6 @@
 //! Rectangles of whole pixels, and the buffer that they lie in.
 
+use bindery_text::Surface;
 use egui::Rect;
 
 /// The right and bottom edges are outside.
@@ -76,6 +77,10 @@ impl<'a> Target<'a> {
 
     pub(super) fn area(&self) -> Area {
         Area { left: 0, top: 0, right: self.width, bottom: self.pixels.len() / self.width }
+    }
+
+    pub(super) fn surface(&mut self, clip: Area) -> Surface<'_> {
+        Surface::new(self.pixels, self.width).clipped(clip.left..clip.right, clip.top..clip.bottom)
     }
 
     /// The part of each row that is in `area`, with the row's number.

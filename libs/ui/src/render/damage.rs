@@ -3,7 +3,7 @@
 use egui::Shape;
 use egui::epaint::ClippedShape;
 
-use super::{Area, Scene};
+use super::{Area, Scene, Words};
 
 /// In pixels: smoothed edges and the rounding to whole pixels reach beyond a shape's bounds.
 const FRINGE: f32 = 3.0;
@@ -15,14 +15,14 @@ pub(super) fn between(old: &Scene, new: &Scene, whole: Area) -> Area {
     let scale = new.pixels_per_point;
     // Shapes that come or go shift those after them, so the common end is matched from behind.
     let from_behind = old.shapes.iter().rev().zip(new.shapes.iter().rev());
-    let common_end = from_behind.take_while(|(old, new)| old == new).count();
+    let common_end = from_behind.take_while(|(old, new)| is_same(old, new)).count();
     let old = &old.shapes[..old.shapes.len() - common_end];
     let new = &new.shapes[..new.shapes.len() - common_end];
 
     let mut damage = Area::default();
     for index in 0..old.len().max(new.len()) {
         let (old, new) = (old.get(index), new.get(index));
-        if old != new {
+        if !old.zip(new).is_some_and(|(old, new)| is_same(old, new)) {
             for shape in old.into_iter().chain(new) {
                 damage = damage.union(reach(shape, scale).intersect(whole));
             }
@@ -31,18 +31,32 @@ pub(super) fn between(old: &Scene, new: &Scene, whole: Area) -> Area {
     damage
 }
 
+fn is_same(old: &ClippedShape, new: &ClippedShape) -> bool {
+    old.clip_rect == new.clip_rect && looks_same(&old.shape, &new.shape)
+}
+
+/// egui tells callbacks apart by their addresses.
+fn looks_same(old: &Shape, new: &Shape) -> bool {
+    match (old, new) {
+        (Shape::Vec(old), Shape::Vec(new)) => {
+            old.len() == new.len() && old.iter().zip(new).all(|(old, new)| looks_same(old, new))
+        }
+        _ => old == new || Words::of(old).is_some_and(|words| Some(words) == Words::of(new)),
+    }
+}
+
 /// The pixels that a shape may touch.
 pub(super) fn reach(clipped: &ClippedShape, scale: f32) -> Area {
     let bounds = (clipped.shape.visual_bounding_rect() * scale).expand(FRINGE);
-    let bounds = bounds.expand(mitre(&clipped.shape) * scale);
+    let bounds = bounds.expand(overhang(&clipped.shape, scale));
     Area::nearest(bounds.intersect(clipped.clip_rect * scale))
 }
 
-/// The point of a stroke's corner lies beyond the bounds that egui gives.
-fn mitre(shape: &Shape) -> f32 {
+/// In pixels: the point of a stroke's corner, or an accent, lies beyond the bounds that egui gives.
+fn overhang(shape: &Shape, scale: f32) -> f32 {
     match shape {
-        Shape::Path(path) => path.stroke.width,
-        Shape::Vec(shapes) => shapes.iter().map(mitre).fold(0.0, f32::max),
-        _ => 0.0,
+        Shape::Path(path) => path.stroke.width * scale,
+        Shape::Vec(shapes) => shapes.iter().map(|it| overhang(it, scale)).fold(0.0, f32::max),
+        _ => Words::of(shape).map_or(0.0, |(words, _)| words.overhang()),
     }
 }

@@ -13,7 +13,9 @@ mod pixel;
 mod tests;
 mod texture;
 mod triangle;
+mod words;
 
+use bindery_text::Rasterizer;
 use egui::epaint::{ClippedShape, Primitive, RectShape};
 use egui::{Color32, Context, CornerRadius, Shape, TexturesDelta};
 
@@ -21,6 +23,7 @@ pub(crate) use self::area::{Area, Target};
 pub(crate) use self::names::Names;
 pub(crate) use self::outline::{Entry, Outline};
 use self::texture::Textures;
+pub(crate) use self::words::Words;
 
 /// What one pass of egui wants to see.
 #[derive(Debug, Default)]
@@ -34,6 +37,7 @@ pub(crate) struct Scene {
 #[derive(Debug, Default)]
 pub(crate) struct Renderer {
     textures: Textures,
+    glyphs: Rasterizer,
     /// What the target shows, if that is known, and its size.
     shown: Option<(Scene, Area)>,
 }
@@ -77,7 +81,7 @@ impl Renderer {
     }
 
     fn paint_shape(
-        &self,
+        &mut self,
         egui: &Context,
         shape: &ClippedShape,
         scale: f32,
@@ -91,6 +95,17 @@ impl Renderer {
             let color = pixel::pack(rect.fill);
             target.rows(area.intersect(damage)).for_each(|(_, row)| pixel::cover(row, color));
             return;
+        }
+        if let Shape::Vec(parts) = &shape.shape {
+            for part in parts {
+                let part = ClippedShape { clip_rect: shape.clip_rect, shape: part.clone() };
+                self.paint_shape(egui, &part, scale, damage, target);
+            }
+            return;
+        }
+        if let Some((words, rect)) = Words::of(&shape.shape) {
+            let clip = Area::nearest(shape.clip_rect * scale).intersect(damage);
+            return words.draw(rect.min * scale, clip, &mut self.glyphs, target);
         }
         for part in egui.tessellate(vec![shape.clone()], scale) {
             // The other kind of primitive is a callback for a GPU.

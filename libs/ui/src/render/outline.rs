@@ -6,7 +6,7 @@ use egui::accesskit::{Node, NodeId, Role, TreeUpdate};
 use egui::epaint::ClippedShape;
 use egui::{Context, LayerId, Order, Rect, Shape};
 
-use super::{Area, Names, Scene};
+use super::{Area, Names, Scene, Words};
 
 /// What a scene's shapes do not tell.
 #[derive(Debug, Default)]
@@ -67,7 +67,9 @@ impl Scene {
             if count > 0 && layer.order != Order::Background {
                 entries.extend(cover(egui, layer, in_pixels));
             }
-            let mut texts: Vec<_> = shapes.by_ref().take(count).filter_map(drawn_text).collect();
+            let of_layer = shapes.by_ref().take(count);
+            let mut texts: Vec<_> =
+                of_layer.filter_map(|it| drawn_text(it, self.pixels_per_point)).collect();
             let to_global = egui.layer_transform_to_global(layer).unwrap_or_default();
             let names = self.outline.names.of_layer(layer).chain(self.outline.labels(egui, layer));
             add_names(&mut texts, names.map(|(rect, name)| (to_global * rect, name)));
@@ -86,10 +88,19 @@ struct Placed<'a> {
     text: &'a str,
 }
 
-fn drawn_text(ClippedShape { clip_rect, shape }: &ClippedShape) -> Option<Placed<'_>> {
-    let Shape::Text(text) = shape else { return None };
-    let whole = shape.visual_bounding_rect();
-    let placed = Placed { whole, in_sight: whole.intersect(*clip_rect), text: text.galley.text() };
+fn drawn_text(ClippedShape { clip_rect, shape }: &ClippedShape, scale: f32) -> Option<Placed<'_>> {
+    let (whole, text) = match shape {
+        Shape::Text(text) => (text.visual_bounding_rect(), text.galley.text()),
+        // A text of egui's, and its rows as they were set anew.
+        Shape::Vec(parts) => match parts.as_slice() {
+            [Shape::Text(text), row, ..] if Words::of(row).is_some() => {
+                (text.galley.rect.translate(text.pos.to_vec2()), text.galley.text())
+            }
+            _ => return None,
+        },
+        _ => Words::of(shape).and_then(|(words, rect)| words.listed(rect, scale))?,
+    };
+    let placed = Placed { whole, in_sight: whole.intersect(*clip_rect), text };
     whole.is_positive().then_some(placed)
 }
 

@@ -1,9 +1,11 @@
 //! Screens that are driven by a window's events, with no window.
 
+mod editing;
 mod gestures;
+mod languages;
 mod outline;
 
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use bindery_app::view::{InputEvent, KeyAction, KeyCode, KeyEvent, MotionAction, MotionEvent};
@@ -11,6 +13,7 @@ use bindery_app::view::{InputType, Pointer};
 use egui::{Color32, ComboBox, DragValue, ScrollArea, TextEdit, Visuals};
 
 use super::*;
+use crate::device::Alone;
 use crate::look::Look;
 use crate::render::{Area, Entry, Target};
 use crate::screen::{MAX_TEXTURE_SIDE, Metrics, Screen};
@@ -34,7 +37,8 @@ impl<S: Default> Rig<S> {
     }
 
     fn with_page(has_page: bool, show: fn(&mut S, &mut Ui)) -> Self {
-        let (screen, pixels) = (Screen::new(MAX_TEXTURE_SIDE), vec![0; WIDTH * HEIGHT]);
+        let (screen, pixels) =
+            (Screen::new(MAX_TEXTURE_SIDE, Arc::new(Alone::default())), vec![0; WIDTH * HEIGHT]);
         let mut rig = Self { screen, pixels, has_page, state: S::default(), show };
         rig.configure(1.0, 1.0);
         rig

@@ -25,6 +25,7 @@ pub(super) struct Mover {
 impl Targets {
     /// The last pass must have had the pointer at `place`.
     pub(super) fn under(egui: &Context, place: Pos2) -> Self {
+        let field = crate::field::focused_text(egui);
         egui.viewport(|viewport| {
             let (hits, mut movers) = (&viewport.hits, Vec::new());
             if let Some(innermost) = hits.drag {
@@ -33,7 +34,11 @@ impl Targets {
                 let end = layer.iter().position(|it| it.id == innermost.id).map_or(0, |it| it + 1);
                 for (index, widget) in layer[..end].iter().enumerate().rev() {
                     let before = index.checked_sub(1).map(|index| layer[index]);
-                    let mover = Mover::new(widget, before, widget.id == innermost.id);
+                    let mut mover = Mover::new(widget, before, widget.id == innermost.id);
+                    // However tall a text field is, a drag up or down scrolls the page.
+                    if Some(widget.id) == field {
+                        mover.axes = Vec2b::new(true, false);
+                    }
                     let is_around = mover.is_scroll_area && widget.interact_rect.contains(place);
                     movers.extend((mover.is_innermost || is_around).then_some(mover));
                 }

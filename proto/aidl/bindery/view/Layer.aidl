@@ -26,7 +26,7 @@ parcelable Layer {
         int foreground;
         /** The title. */
         String text;
-        /** Whether the square at its right end shows the options menu's button. */
+        /** Whether the square at its end shows the options menu's button. */
         boolean menuButton;
     }
 
@@ -76,4 +76,6 @@ parcelable Layer {
     Row[] rows;
     /** Null if the app draws nothing there. */
     @nullable Surface surface;
+    /** Whether its title and rows start at the right, and the menu's button is at the left. */
+    boolean rightToLeft;
 }

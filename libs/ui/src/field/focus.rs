@@ -23,11 +23,13 @@ pub(crate) struct Sighting {
     visible_bottom: f32,
     is_tapped: bool,
     declared: Option<InputType>,
+    composer: Option<Composer>,
 }
 
 impl Sighting {
     pub(crate) fn take(egui: &Context) -> Option<Self> {
         let declared = egui.data_mut(|data| data.remove_temp::<Declared>(Id::NULL));
+        let composer = egui.data_mut(|data| data.remove_temp::<Option<Composer>>(Id::NULL));
         let id = focused_text(egui)?;
         let response = egui.read_response(id)?;
         Some(Self {
@@ -36,6 +38,7 @@ impl Sighting {
             visible_bottom: response.interact_rect.bottom(),
             is_tapped: response.clicked(),
             declared: declared.and_then(|it| it.0).filter(|it| it.0 == id).map(|it| it.1),
+            composer: composer.flatten().filter(|it| it.id == id),
         })
     }
 }
@@ -49,6 +52,19 @@ pub(crate) fn declare(field: &Response, input_type: InputType) {
         let declared = Declared(Some((field.id, input_type)));
         field.ctx.data_mut(|data| data.insert_temp(Id::NULL, declared));
     }
+}
+
+/// A field that shows an input method's composing text.
+#[derive(Clone, Copy, Debug)]
+struct Composer {
+    id: Id,
+    /// Whether it has just made that plain text.
+    restarts: bool,
+}
+
+pub(super) fn take_composing(field: &Response, restarts: bool) {
+    let composer = Some(Composer { id: field.id, restarts });
+    field.ctx.data_mut(|data| data.insert_temp(Id::NULL, composer));
 }
 
 pub(crate) fn focused_text(egui: &Context) -> Option<Id> {
@@ -76,6 +92,10 @@ impl Field {
             (Some(Role::SpinButton), None) => InputType::NUMBER,
             _ => InputType::TEXT,
         }
+    }
+
+    pub(crate) fn takes_composing(&self) -> bool {
+        self.seen.composer.is_some()
     }
 
     pub(crate) fn is_multiline(&self) -> bool {
@@ -110,6 +130,8 @@ pub(crate) struct Editing {
     pub(crate) field: Option<Field>,
     /// Whether the user has tapped the field, or moved to it, since the last frame.
     pub(crate) wants_keyboard: bool,
+    /// Changes whenever the input method must start afresh.
+    pub(crate) generation: i32,
 }
 
 impl Editing {
@@ -123,6 +145,9 @@ impl Editing {
         let role = output.accesskit_update.as_ref().map(focused_role);
         self.field = Some(Field { seen, cursor, role: role.or(before.and_then(|it| it.role)) });
         self.wants_keyboard |= seen.is_tapped || before.is_none();
+        if before.is_none() || seen.composer.is_some_and(|it| it.restarts) {
+            self.generation = self.generation.wrapping_add(1);
+        }
     }
 }
 
