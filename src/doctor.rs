@@ -110,5 +110,9 @@ fn print_report(out: &mut impl Write, report: &IsolationReport) -> io::Result<()
         }
         writeln!(out, "{}", row(protection.in_force, &protection.name, &text))?;
     }
+    writeln!(out, "  Wrapped programs get")?;
+    for allowance in &report.programs {
+        writeln!(out, "{}", row(allowance.in_force, &allowance.name, &allowance.detail))?;
+    }
     Ok(())
 }

@@ -31,6 +31,27 @@ pub(crate) fn children_of(parent: Pid) -> Vec<Pid> {
     pids.filter(|&pid| parent_of(pid) == Some(parent)).collect()
 }
 
+/// Calls `visit` with each process below `ancestor` and its parent, parents first. It stops at a
+/// bound, since processes can come faster than they are read.
+pub(crate) fn visit_descendants(ancestor: Pid, mut visit: impl FnMut(Pid, Pid)) {
+    const MAX_THREADS: usize = 1 << 14;
+    let (mut parents, mut threads_left) = (vec![ancestor], MAX_THREADS);
+    while let Some(parent) = parents.pop() {
+        let threads = fs::read_dir(format!("/proc/{parent}/task")).into_iter().flatten().flatten();
+        for thread in threads.take(threads_left) {
+            threads_left -= 1;
+            let list = fs::read_to_string(thread.path().join("children"));
+            let listed = list.map(|list| list.split_whitespace().filter_map(parse_pid).collect());
+            let is_first = thread.file_name() == parent.to_string().as_str();
+            let unlisted = |_| if is_first { children_of(parent) } else { Vec::new() };
+            for child in listed.unwrap_or_else(unlisted) {
+                visit(child, parent);
+                parents.push(child);
+            }
+        }
+    }
+}
+
 /// In bytes.
 pub(crate) fn total_memory() -> Option<u64> {
     kib_field(&fs::read_to_string("/proc/meminfo").ok()?, "MemTotal:")

@@ -352,6 +352,8 @@ settings! {
         "isolation.write" => write: Vec<PathGrant> = Vec::new(), Grants;
         /// Processes and threads of one app, with all that it starts.
         "isolation.tasks" => tasks: usize = 4_096, Count(16..=1 << 22);
+        /// Bytes in the `/tmp` of an app's wrapped programs, and as many in their `/dev/shm`.
+        "isolation.tmp-bytes" => tmp_bytes: usize = 256 * MIB, Bytes(MIB..=usize::MAX);
     }
 
     /// The devices and sockets that a permission gives to the apps that hold it.

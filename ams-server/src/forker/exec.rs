@@ -12,7 +12,7 @@ use std::process::Command;
 
 use bindery_binder::internal::PacketSocket;
 use bindery_proto::host::family;
-use bindery_proto::host::programs::HOST_VARIABLE;
+use bindery_proto::host::programs::{HOST_VARIABLE, OWN_TMP_VARIABLE};
 use bindery_proto::host::{STAND_IN_VARIABLE, ZYGOTE_VARIABLE};
 use nix::sys::signal::SigSet;
 use nix::unistd::{Pid, dup2_stderr, getpid, setsid};
@@ -61,7 +61,7 @@ fn execute(
     dup2_stderr(&stderr)?;
     scores.give_up_protection()?;
     let program = spec.executable.as_deref().map_or(sandbox.own_executable(), Path::new);
-    sandbox.confine(&spec.profile, program, [stdout.as_fd(), stderr.as_fd()])?;
+    let allowances = sandbox.confine(&spec.profile, program, [stdout.as_fd(), stderr.as_fd()])?;
     // After `confine`, because a change of uid would clear it.
     family::die_with(forker)?;
     daemon.send(&Report::Spawned { zygote: spec.zygote, pid: getpid().as_raw() }, &[])?;
@@ -75,7 +75,8 @@ fn execute(
         command.env("TMPDIR", folder);
     }
     if spec.profile.hosts_programs {
-        command.env(HOST_VARIABLE, "");
+        command.env(HOST_VARIABLE, allowances.lacks.join("\n"));
+        command.envs(allowances.has_own_tmp.then_some((OWN_TMP_VARIABLE, "1")));
     } else if spec.executable.is_none() {
         command.env(STAND_IN_VARIABLE, "1");
     }

@@ -1,8 +1,8 @@
 //! Landlock: which files an app may open, and which processes it may inspect or signal.
 //!
 //! A process can inspect only those under the same rules, so each zygote's family is closed to
-//! every other. Landlock has no say in modes, times and attributes, in `stat`, or in connecting to
-//! a socket by its path: the view and the filter see to those.
+//! every other. Landlock has no say in modes, times and attributes, in `stat`, or before Linux 7.1
+//! in connecting to a socket by its path: the view and the filter see to those.
 
 use std::io;
 
@@ -15,13 +15,14 @@ use nix::fcntl::{OFlag, open};
 use nix::sys::stat::Mode;
 
 use super::paths::{Access, Place};
-use super::sys;
+use super::{Abilities, sys};
 
 const VERSION_WITH_TRUNCATE: i32 = 3;
 const VERSION_WITH_TCP: i32 = 4;
 const VERSION_WITH_SCOPES: i32 = 6;
+const VERSION_WITH_SOCKET_PATHS: i32 = 9;
 /// Rights that later versions add are left alone until they have been tested.
-const NEWEST_VERSION_USED: i32 = 7;
+const NEWEST_VERSION_USED: i32 = 9;
 
 #[derive(Debug)]
 pub(super) struct Landlock {
@@ -47,6 +48,14 @@ impl Landlock {
         self.version >= VERSION_WITH_TRUNCATE
     }
 
+    pub(super) fn has_tcp(&self) -> bool {
+        self.version >= VERSION_WITH_TCP
+    }
+
+    pub(super) fn has_socket_paths(&self) -> bool {
+        self.version >= VERSION_WITH_SOCKET_PATHS
+    }
+
     pub(super) fn has_scopes(&self) -> bool {
         self.version >= VERSION_WITH_SCOPES
     }
@@ -54,10 +63,10 @@ impl Landlock {
     pub(super) fn rules<'a>(
         &self,
         places: impl Iterator<Item = &'a Place>,
-        network: bool,
+        abilities: Abilities,
     ) -> io::Result<Rules> {
         let abi = ABI::from(self.version);
-        let mut ruleset = self.empty_ruleset(network).map_err(io::Error::other)?;
+        let mut ruleset = self.empty_ruleset(abilities).map_err(io::Error::other)?;
         for place in places {
             let access = match place.access {
                 Access::List => AccessFs::ReadDir.into(),
@@ -65,8 +74,10 @@ impl Landlock {
                 Access::Read => {
                     AccessFs::from_read(abi) | (AccessFs::from_all(abi) & AccessFs::IoctlDev)
                 }
+                // A socket that one of the zygote's own family has made needs no rule.
                 Access::Write => {
-                    AccessFs::from_all(abi) & !AccessFs::MakeChar & !AccessFs::MakeBlock
+                    AccessFs::from_all(abi)
+                        & !(AccessFs::MakeChar | AccessFs::MakeBlock | AccessFs::ResolveUnix)
                 }
                 Access::Link(_) => continue,
             };
@@ -79,10 +90,17 @@ impl Landlock {
         Ok(Rules(ruleset))
     }
 
-    fn empty_ruleset(&self, network: bool) -> Result<RulesetCreated, ::landlock::RulesetError> {
+    fn empty_ruleset(
+        &self,
+        abilities: Abilities,
+    ) -> Result<RulesetCreated, ::landlock::RulesetError> {
         let abi = ABI::from(self.version);
-        let mut ruleset = Ruleset::default().handle_access(AccessFs::from_all(abi))?;
-        if self.version >= VERSION_WITH_TCP && !network {
+        let mut handled = AccessFs::from_all(abi);
+        if !abilities.unix_sockets {
+            handled.remove(AccessFs::ResolveUnix);
+        }
+        let mut ruleset = Ruleset::default().handle_access(handled)?;
+        if self.has_tcp() && !abilities.network {
             ruleset = ruleset.handle_access(AccessNet::from_all(abi))?;
         }
         if self.has_scopes() {

@@ -3,15 +3,18 @@
 //! Isolation is layers, each used where the kernel allows: `landlock` and `filter` as the base,
 //! since they work in containers; `identity` as root; and `view` on top. `paths` says what an app
 //! may reach, for both Landlock and the view, and `report` what the layers in force add up to.
+//! Foreign programs get the `allowances` on top, where those layers make that safe.
 //!
 //! [`Sandbox::prepare`] does once, at boot, all that can be done ahead. [`Sandbox::confine`] runs in
 //! a copy of the forker that is about to execute a zygote, so an app's forks cost nothing extra. A
 //! layer that worked at boot and fails there fails the start: no app runs with less than was said.
 
+mod allowances;
 mod devices;
 mod filter;
 mod identity;
 mod landlock;
+mod own_mounts;
 mod ownership;
 mod paths;
 mod pattern;
@@ -29,17 +32,20 @@ use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use bindery_proto::host::Home;
+use bindery_proto::host::programs::HOME_FOLDER;
 use bindery_proto::user;
 use nix::sched::CloneFlags;
 use nix::sys::prctl;
 use nix::unistd::{Uid, geteuid};
 use serde::{Deserialize, Serialize};
 
+use self::allowances::Allowances;
 use self::devices::{Catalog, shelves};
 pub(crate) use self::devices::{Device, DeviceKeeper, DeviceListener, Entitlement, Inventory};
 use self::filter::Filters;
 use self::identity::{RealUids, WayHome};
 use self::landlock::Landlock;
+pub(crate) use self::own_mounts::bytes_in_own_mounts;
 pub use self::paths::sandbox_shows;
 use self::paths::{Etc, Place};
 pub use self::report::{IsolationReport, LayerReport, ProtectionReport};
@@ -68,6 +74,13 @@ impl Profile {
     fn packages_with_data(&self) -> &[String] {
         if self.is_trial { &[] } else { &self.app.packages }
     }
+}
+
+/// The sockets that a sandbox lets its processes make.
+#[derive(Clone, Copy, Debug, Default)]
+struct Abilities {
+    network: bool,
+    unix_sockets: bool,
 }
 
 /// The layers that this kernel and user allow, ready to be applied.
@@ -168,11 +181,11 @@ impl Sandbox {
         profile: &Profile,
         program: &Path,
         output: [BorrowedFd<'_>; 2],
-    ) -> io::Result<()> {
+    ) -> io::Result<Allowances> {
         let uid = self.uids.as_ref().map(|_| Uid::from_raw(profile.uid.cast_unsigned()));
         let mut own = self.claim_data(profile, uid.unwrap_or_else(|_| geteuid()))?;
         if self.settings.mode == IsolationMode::Off {
-            return Ok(());
+            return Ok(Allowances::default());
         }
         let granted =
             paths::granted(&self.settings, &self.devices, &profile.app.packages, &self.home);
@@ -180,10 +193,24 @@ impl Sandbox {
         let devices = self.devices_at_start(profile);
         let groups = paths::groups(&[&granted[..], &devices].concat());
 
+        let mut allowances = Allowances::default();
+        if profile.hosts_programs {
+            allowances = self.allowances(profile.network, &granted);
+            own.splice(..0, paths::for_programs(self.view.is_ok()));
+        }
+        let abilities =
+            Abilities { network: profile.network, unix_sockets: allowances.has_unix_sockets };
+
         let proc = self.user_namespace_per_zygote().then(view::open_proc).transpose()?;
         if let Ok(view) = &self.view {
-            view.enter(&own, self.further_namespaces(profile)).map_err(during("namespaces"))?;
+            view.enter(&own, self.further_namespaces(abilities)).map_err(during("namespaces"))?;
             own.extend(self.keep_shelf(profile).map_err(during("devices"))?);
+            if profile.hosts_programs {
+                let mounted = self.mount_for_programs(view, profile, own.iter().chain(&devices));
+                let mounted = mounted.map_err(during("/tmp and terminals"))?;
+                allowances.has_own_tmp = mounted.contains(&Place::write(own_mounts::TMP));
+                own.extend(mounted);
+            }
         } else {
             own.extend(devices);
         }
@@ -192,7 +219,7 @@ impl Sandbox {
             own.push(Place::read(program));
             own.extend(self.resolver_places());
             own.extend(paths::proc(self.view.as_ref().is_ok_and(View::has_private_proc)));
-            landlock.rules(self.common.iter().chain(&own), profile.network)
+            landlock.rules(self.common.iter().chain(&own), abilities)
         });
         let rules = rules.transpose().map_err(during("Landlock rules"))?;
 
@@ -211,9 +238,27 @@ impl Sandbox {
             rules.enforce().map_err(during("Landlock rules"))?;
         }
         if let Ok(filters) = &self.filters {
-            filters.install(profile.network).map_err(during("seccomp filter"))?;
+            filters.install(abilities).map_err(during("seccomp filter"))?;
         }
-        Ok(())
+        Ok(allowances)
+    }
+
+    fn mount_for_programs<'a>(
+        &'a self,
+        view: &View,
+        profile: &Profile,
+        own: impl Iterator<Item = &'a Place>,
+    ) -> io::Result<Vec<Place>> {
+        let shown: Vec<_> = self.common.iter().chain(own).map(|it| it.path.as_path()).collect();
+        let mounted = own_mounts::mount(&view.skeleton()?, &shown, self.settings.tmp_bytes)?;
+        if self.uids.is_ok()
+            && mounted.contains(&Place::write(own_mounts::TMP))
+            && let Some(package) = profile.app.packages.first()
+        {
+            let home = self.data_dir(profile, package).join(HOME_FOLDER);
+            own_mounts::add_account(package, profile.uid.cast_unsigned(), &home)?;
+        }
+        Ok(mounted)
     }
 
     /// A mapped device's group may have others, which only Landlock or the view keeps from the app.
@@ -257,8 +302,10 @@ impl Sandbox {
     }
 
     /// These are slow to make and to end, so they only stand in for the filter.
-    fn further_namespaces(&self, profile: &Profile) -> CloneFlags {
-        match (&self.filters, profile.network) {
+    fn further_namespaces(&self, abilities: Abilities) -> CloneFlags {
+        match (&self.filters, abilities.network) {
+            // Each network namespace has its own abstract names.
+            (Ok(_), false) if abilities.unix_sockets => CloneFlags::CLONE_NEWNET,
             (Ok(_), _) => CloneFlags::empty(),
             (Err(_), true) => CloneFlags::CLONE_NEWIPC,
             (Err(_), false) => CloneFlags::CLONE_NEWIPC | CloneFlags::CLONE_NEWNET,

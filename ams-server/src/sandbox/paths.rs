@@ -139,6 +139,14 @@ pub(super) fn common(home: &Home, own_executable: &Path, etc: Etc) -> Vec<Place>
     places
 }
 
+/// What foreign programs get as well. `/dev/tty` is a process's own terminal, which in a view can
+/// only be one of the app's.
+pub(super) fn for_programs(has_view: bool) -> impl Iterator<Item = Place> {
+    let terminal = has_view.then(|| Place::write("/dev/tty"));
+    let places = terminal.into_iter().chain([Place::read("/var/cache/fontconfig")]);
+    places.filter(|place| place.path.exists())
+}
+
 /// Whether a system with these settings shows a file of the machine to any of its apps.
 pub fn sandbox_shows(home: &Home, settings: &Settings, file: &Path) -> bool {
     let isolation = &settings.isolation;

@@ -22,6 +22,9 @@ pub struct IsolationReport {
     /// What bounds each app's use of the machine. Only a running system knows.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub bounds: Vec<LayerReport>,
+    /// What foreign programs get beyond other apps.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub programs: Vec<LayerReport>,
 }
 
 /// One means of isolation.
@@ -90,7 +93,8 @@ impl Sandbox {
         let layers =
             IsolationLayer::ALL.map(|layer| LayerReport::new(layer.name(), self.describe(layer)));
         let (mode, protections) = (self.settings.mode, self.protections());
-        IsolationReport { mode, layers: layers.into(), protections, bounds: Vec::new() }
+        let programs = self.report_allowances();
+        IsolationReport { mode, layers: layers.into(), protections, bounds: Vec::new(), programs }
     }
 
     fn describe(&self, layer: IsolationLayer) -> Layer<String> {

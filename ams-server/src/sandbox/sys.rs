@@ -103,15 +103,18 @@ pub(super) fn kernel_is_at_least(major: u32, minor: u32) -> bool {
     (numbers.next(), numbers.next()) >= (Some(major), Some(minor))
 }
 
-/// A new file system with one option, mounted nowhere yet.
-pub(super) fn new_file_system(kind: &CStr, (key, value): (&CStr, &CStr)) -> io::Result<OwnedFd> {
+/// A new file system with these options, mounted nowhere yet.
+pub(super) fn new_file_system(kind: &CStr, options: &[(&CStr, &CStr)]) -> io::Result<OwnedFd> {
     // SAFETY: the name is a C string, and the call gives a new descriptor.
     let context =
         unsafe { own(libc::syscall(libc::SYS_fsopen, kind.as_ptr(), libc::FSOPEN_CLOEXEC)) }?;
     let fd = context.as_raw_fd();
     let set = libc::FSCONFIG_SET_STRING as c_int;
-    // SAFETY: both are C strings.
-    check(unsafe { libc::syscall(libc::SYS_fsconfig, fd, set, key.as_ptr(), value.as_ptr(), 0) })?;
+    for (key, value) in options {
+        let (key, value) = (key.as_ptr(), value.as_ptr());
+        // SAFETY: both are C strings.
+        check(unsafe { libc::syscall(libc::SYS_fsconfig, fd, set, key, value, 0) })?;
+    }
     let (create, none) = (libc::FSCONFIG_CMD_CREATE as c_int, null::<u8>());
     // SAFETY: this command takes null pointers.
     check(unsafe { libc::syscall(libc::SYS_fsconfig, fd, create, none, none, 0) })?;

@@ -129,7 +129,8 @@ impl View {
         }
         copy_mounts().map_err(refused("mount namespaces"))?;
 
-        let root = sys::new_file_system(c"tmpfs", (c"mode", c"755")).map_err(refused("a tmpfs"))?;
+        let root =
+            sys::new_file_system(c"tmpfs", &[(c"mode", c"755")]).map_err(refused("a tmpfs"))?;
         sys::attach(&root, AT_FDCWD, Path::new("/"))?;
         let skeleton = sys::clone_tree(&root, Path::new(""))?;
         sys::restrict_tree(&root, true).map_err(refused("mount_setattr of Linux 5.12"))?;
@@ -206,7 +207,7 @@ fn copy_mounts() -> io::Result<()> {
 /// Only root may mount a `/proc` that hides others' processes. False if it is the machine's.
 fn mount_proc(root: &OwnedFd, skeleton: &OwnedFd) -> io::Result<bool> {
     let path = Path::new("/proc");
-    let private = sys::new_file_system(c"proc", (c"hidepid", c"ptraceable"));
+    let private = sys::new_file_system(c"proc", &[(c"hidepid", c"ptraceable")]);
     let is_private = private.is_ok();
     let tree = private.or_else(|_| sys::clone_tree(AT_FDCWD, path))?;
     sys::restrict_tree(&tree, true)?;
@@ -242,7 +243,7 @@ fn prepare(place: &Place, skeleton: &OwnedFd) -> io::Result<Option<OwnedFd>> {
 /// Anyone may pass. Nobody may list which apps have run, not even under the owner's uid.
 pub(super) const FOLDER_MODE: Mode = Mode::from_bits_retain(0o311);
 
-fn make_folders(skeleton: &OwnedFd, path: &Path) -> io::Result<()> {
+pub(super) fn make_folders(skeleton: &OwnedFd, path: &Path) -> io::Result<()> {
     let Some(parent) = path.parent() else { return Ok(()) };
     let make = || mkdirat(skeleton, relative(path), FOLDER_MODE);
     match make() {

@@ -63,7 +63,10 @@ impl Shell {
     pub(super) fn carry_out_for_process(&mut self, effect: ProcessEffect) {
         match effect {
             ProcessEffect::SetOomScore { pid, score } => {
-                self.outside.spawner.set_oom_score(pid, score)
+                self.outside.spawner.set_oom_score(pid, score);
+                if self.outside.spawner.is_host(pid) {
+                    self.vitals.memory.hand_score_down(pid);
+                }
             }
             ProcessEffect::CheckBudget => {
                 self.vitals.memory.check_budget_soon();

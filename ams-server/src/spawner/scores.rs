@@ -17,6 +17,14 @@ impl Spawner {
         }
     }
 
+    /// Whether a running process has this pid, and hosts foreign programs.
+    pub(crate) fn is_host(&self, pid: i32) -> bool {
+        let process = self.by_pid.get(&pid).and_then(|id| self.processes.get(id));
+        let zygote =
+            process.filter(|it| it.is_running()).and_then(|it| self.zygotes.get(&it.zygote));
+        zygote.is_some_and(|zygote| zygote.is_host)
+    }
+
     pub(super) fn update_zygote_score(&mut self, id: u64) {
         let Some(zygote) = self.zygotes.get(&id) else { return };
         let score_of = |launch: &LaunchId| Some(self.processes.get(launch)?.score);

@@ -3,7 +3,7 @@
 use bindery_app::prelude::*;
 use bindery_proto::host::programs::BOOT_KEY;
 
-use crate::{TAG, environment, launch};
+use crate::{TAG, environment, launch, program};
 
 pub(crate) struct HostApplication;
 
@@ -12,6 +12,12 @@ impl Application for HostApplication {
         for lack in environment::lacks() {
             log::warn!(target: TAG, "The sandbox has no {lack}. See `bindery doctor`");
         }
+        let shutdown = IntentFilter::new().action(Intent::ACTION_SHUTDOWN);
+        let end_programs = |_: &mut Self, _: &mut ApplicationContext<Self>, _: &mut Broadcast| {
+            program::end_all_for_shutdown();
+        };
+        cx.register_receiver(&shutdown, ReceiverOptions::NOT_EXPORTED, end_programs)?;
+
         let application = cx.loaded_apk().application_info();
         if application.persistent && application.process_name == cx.activity_thread().process_name()
         {

@@ -162,8 +162,8 @@ fn a_zip_must_be_just_what_was_signed() {
     rig.assert_refused(&[&sound[..2], &sound[3..]].concat(), reason, "was removed");
     let renamed = with(3, &|text| text.replace("assets/a", "assets/b"));
     rig.assert_refused(&renamed, reason, "its signature is not that of its signer");
-    let newer = with(3, &|text| text.replace("package 1", "package 2"));
-    rig.assert_refused(&newer, "INSTALL_FAILED_OLDER_SDK", "has format 2");
+    let newer = with(3, &|text| text.replace("package 1", "package 3"));
+    rig.assert_refused(&newer, "INSTALL_FAILED_OLDER_SDK", "has format 3");
 
     let zip = rig.zip(&sound);
     fs::File::options().write(true).open(&zip).unwrap().set_len(100).unwrap();

@@ -160,8 +160,8 @@ fn every_entry_is_covered_by_the_signature() {
     refused(&app(), Some(&signature.replace(" 644 ", " 755 ")), "is not that of its signer");
     refused(&app(), Some(""), "is damaged");
 
-    let newer = signature.replace("bindery-package 1", "bindery-package 2");
-    assert_refused(open(&rig.zip(&app(), Some(&newer))), Fault::Newer, "has format 2");
+    let newer = signature.replace("bindery-package 1", "bindery-package 3");
+    assert_refused(open(&rig.zip(&app(), Some(&newer))), Fault::Newer, "has format 3");
 }
 
 #[test]

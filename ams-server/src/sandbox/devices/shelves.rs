@@ -32,7 +32,7 @@ pub(super) fn put_up(skeleton: &OwnedFd) -> io::Result<()> {
     for folder in [ALL, OWN] {
         skeleton::enter(skeleton, relative(folder.as_ref()))?;
     }
-    sys::attach(&sys::new_file_system(c"tmpfs", (c"mode", c"700"))?, AT_FDCWD, ALL.as_ref())?;
+    sys::attach(&sys::new_file_system(c"tmpfs", &[(c"mode", c"700")])?, AT_FDCWD, ALL.as_ref())?;
     Ok(mount(NONE, ALL, NONE, MsFlags::MS_SHARED, NONE)?)
 }
 

@@ -2,6 +2,7 @@
 //!
 //! A filter sees numbers and never a path or an address. So a Unix socket cannot be made at all,
 //! since it could be connected to anything of the owner's; pairs can, and sockets can be received.
+//! Only a foreign program may make one, and only where other layers see to the addresses.
 
 mod bpf;
 mod calls;
@@ -11,7 +12,7 @@ use std::ffi::c_long;
 use std::{fmt, io};
 
 use self::bpf::{Rule, Test};
-use super::sys;
+use super::{Abilities, sys};
 
 const REFUSE: Rule = Rule::Fail(libc::EPERM);
 /// Libraries then fall back on older calls.
@@ -43,6 +44,8 @@ pub(super) struct Gaps {
 pub(super) struct Filters {
     offline: Vec<libc::sock_filter>,
     online: Vec<libc::sock_filter>,
+    /// For the programs of those that may make Unix sockets, which are compiled when needed.
+    gaps: Gaps,
 }
 
 pub(super) fn probe() -> Result<(), String> {
@@ -55,14 +58,20 @@ pub(super) fn probe() -> Result<(), String> {
 
 impl Filters {
     pub(super) fn compile(gaps: Gaps) -> Self {
-        let architecture = calls::ARCHITECTURE.unwrap_or_default();
-        let compile = |network| bpf::compile(architecture, &rules(gaps, network).0, calls::END);
-        Self { offline: compile(false), online: compile(true) }
+        let compile = |network| compile(gaps, Abilities { network, unix_sockets: false });
+        Self { offline: compile(false), online: compile(true), gaps }
     }
 
-    pub(super) fn install(&self, network: bool) -> io::Result<()> {
-        sys::install_filter(if network { &self.online } else { &self.offline })
+    pub(super) fn install(&self, abilities: Abilities) -> io::Result<()> {
+        if abilities.unix_sockets {
+            return sys::install_filter(&compile(self.gaps, abilities));
+        }
+        sys::install_filter(if abilities.network { &self.online } else { &self.offline })
     }
+}
+
+fn compile(gaps: Gaps, abilities: Abilities) -> Vec<libc::sock_filter> {
+    bpf::compile(calls::ARCHITECTURE.unwrap_or_default(), &rules(gaps, abilities).0, calls::END)
 }
 
 impl fmt::Debug for Filters {
@@ -81,7 +90,7 @@ impl Rules {
     }
 }
 
-fn rules(gaps: Gaps, network: bool) -> Rules {
+fn rules(gaps: Gaps, abilities: Abilities) -> Rules {
     let mut rules = Rules::default();
     for calls in [
         calls::OTHER_PROCESSES,
@@ -107,7 +116,7 @@ fn rules(gaps: Gaps, network: bool) -> Rules {
     let leases = Test::one_of(1, &calls::LEASE_COMMANDS);
     rules.set(&[libc::SYS_fcntl], &leases.choose(REFUSE, Rule::Allow));
 
-    restrict_sockets(&mut rules, network);
+    restrict_sockets(&mut rules, abilities);
     let mut requests = Vec::from(calls::TERMINAL_REQUESTS);
     if gaps.attributes {
         rules.set(calls::ATTRIBUTES, &REFUSE);
@@ -125,21 +134,23 @@ fn rules(gaps: Gaps, network: bool) -> Rules {
     rules
 }
 
-fn restrict_sockets(rules: &mut Rules, network: bool) {
+fn restrict_sockets(rules: &mut Rules, Abilities { network, unix_sockets }: Abilities) {
     let denied = || Rule::Fail(libc::EACCES);
+    let if_unix = |then, otherwise| Test::one_of(0, &[libc::AF_UNIX]).choose(then, otherwise);
     // One end of a pair for datagrams can still send to any path.
     let connected = Test::masked(1, SOCKET_TYPE_MASK, &[libc::SOCK_STREAM, libc::SOCK_SEQPACKET]);
-    let pair = Test::one_of(0, &[libc::AF_UNIX]);
-    let pair = pair.choose(connected.choose(Rule::Allow, denied()), denied());
-    rules.set(&[libc::SYS_socketpair], &pair);
-    if !network {
+    let pair = if unix_sockets { Rule::Allow } else { connected.choose(Rule::Allow, denied()) };
+    rules.set(&[libc::SYS_socketpair], &if_unix(pair, denied()));
+    if !network && !unix_sockets {
         return rules.set(&[libc::SYS_socket, libc::SYS_bind, libc::SYS_connect], &denied());
     }
     // Name resolution asks the kernel for the machine's addresses.
     let routes = Test::one_of(2, &[libc::NETLINK_ROUTE]).choose(Rule::Allow, denied());
     let netlink = Test::one_of(0, &[libc::AF_NETLINK]).choose(routes, denied());
     let internet = Test::one_of(0, &[libc::AF_INET, libc::AF_INET6]);
-    rules.set(&[libc::SYS_socket], &internet.choose(Rule::Allow, netlink));
+    let others = if network { internet.choose(Rule::Allow, netlink) } else { denied() };
+    let socket = if unix_sockets { if_unix(Rule::Allow, others) } else { others };
+    rules.set(&[libc::SYS_socket], &socket);
 }
 
 /// Leaves the ways that need a file open for writing.
@@ -184,6 +195,18 @@ mod tests {
         assert!(opens(libc::O_RDONLY) && opens(libc::O_WRONLY | libc::O_TRUNC | libc::O_CREAT));
         assert!(!opens(libc::O_TRUNC | libc::O_CLOEXEC) && !opens(libc::O_TRUNC | ACCESS_MODE));
         assert!(!run(&filters.offline, libc::SYS_truncate, [0; 3]).0);
+    }
+
+    #[test]
+    fn unix_sockets_bring_no_other_family() {
+        let filter = compile(Gaps::default(), Abilities { network: false, unix_sockets: true });
+        let opens = |family| run(&filter, libc::SYS_socket, [family, libc::SOCK_DGRAM, 0]).0;
+        assert!(opens(libc::AF_UNIX));
+        assert!(
+            ![libc::AF_INET, libc::AF_INET6, libc::AF_NETLINK, libc::AF_VSOCK]
+                .into_iter()
+                .any(opens)
+        );
     }
 
     #[test]

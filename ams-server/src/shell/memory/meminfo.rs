@@ -15,10 +15,14 @@ use crate::procfs::children_of;
 pub(super) fn gather(processes: &Value, budget: u64, pressure: &str) -> Value {
     let rows = processes.as_array().map_or(&[][..], Vec::as_slice);
     let pid_of = |row: &Value| i32::try_from(row["pid"].as_i64()?).ok();
-    let apps = measure(rows.iter().filter_map(|row| Some((pid_of(row)?, row.clone()))));
+    let apps =
+        measure(rows.iter().filter_map(|row| Some((pid_of(row)?, row.clone()))), Usage::of_app);
 
     let own = own_processes(&rows.iter().filter_map(pid_of).collect());
-    let own = measure(own.into_iter().map(|pid| (pid, json!({"pid": pid, "name": title(pid)}))));
+    let own = measure(
+        own.into_iter().map(|pid| (pid, json!({"pid": pid, "name": title(pid)}))),
+        Usage::of,
+    );
     let total = |rows: &[Value]| rows.iter().filter_map(|row| row["pss_kib"].as_u64()).sum::<u64>();
     let machine = Machine::read();
     json!({
@@ -34,9 +38,12 @@ pub(super) fn gather(processes: &Value, budget: u64, pressure: &str) -> Value {
 }
 
 /// Adds each process's memory to its row, and puts the largest first.
-fn measure(rows: impl Iterator<Item = (i32, Value)>) -> Vec<Value> {
+fn measure(
+    rows: impl Iterator<Item = (i32, Value)>,
+    usage_of: fn(i32) -> Option<Usage>,
+) -> Vec<Value> {
     let complete = |(pid, mut row): (i32, Value)| {
-        let Usage { pss, rss, swap } = Usage::of(pid)?;
+        let Usage { pss, rss, swap, .. } = usage_of(pid)?;
         for (name, bytes) in [("pss_kib", pss), ("rss_kib", rss), ("swap_kib", swap)] {
             row[name] = (bytes >> 10).into();
         }

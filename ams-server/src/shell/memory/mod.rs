@@ -5,6 +5,7 @@
 //! without a word to the system. Measuring many processes takes long, so it is done on a thread of
 //! its own, which starts when it is first needed.
 
+mod heirs;
 mod machine;
 mod meminfo;
 mod pressure;
@@ -45,6 +46,7 @@ pub(super) struct MemoryWatch {
     /// When the next measuring may begin. None while one is under way.
     earliest: Option<Instant>,
     worker: Option<mpsc::Sender<Job>>,
+    waiting: heirs::Waiting,
 }
 
 impl MemoryWatch {
@@ -64,6 +66,7 @@ impl MemoryWatch {
             routine: None,
             earliest: Some(Instant::now()),
             worker: None,
+            waiting: heirs::Waiting::default(),
         }
     }
 
@@ -113,7 +116,7 @@ impl Shell {
         let pids: Vec<_> = processes.filter_map(|it| Some((it.id, it.pid?))).collect();
         let mailbox = self.outside.mailbox.clone();
         let job = move || {
-            let measure = |(id, pid)| Some((id, Usage::of(pid)?.charge()));
+            let measure = |(id, pid)| Some((id, Usage::of_app(pid)?.charge()));
             let usage = pids.into_iter().filter_map(measure).collect();
             mailbox.post(move |shell| shell.on_memory_measured(usage));
         };

@@ -5,6 +5,7 @@
 
 pub(crate) mod keeper;
 mod output;
+mod running;
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -14,7 +15,6 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
 use std::process::Child;
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver};
 use std::thread;
 
 use bindery_app::{ComponentContext, ComponentHandle, Result};
@@ -22,8 +22,9 @@ use bindery_binder::internal::PacketSocket;
 use bindery_proto::host::Exit;
 use nix::sys::memfd::{MFdFlags, memfd_create};
 
-use self::keeper::{GRACE, Orders, Report};
+use self::keeper::{Orders, Report};
 use self::output::Output;
+pub(crate) use self::running::end_all_for_shutdown;
 use crate::environment::Variables;
 
 /// A program that is ready to start.
@@ -36,9 +37,7 @@ pub(crate) struct Launch {
 /// A program that has started. Dropping it ends the program as [`Program::end`] does.
 #[derive(Debug)]
 pub(crate) struct Program {
-    keeper: Arc<PacketSocket>,
-    /// Nothing is sent: it is closed when all of the program has gone.
-    gone: Receiver<()>,
+    keeper: running::Keeper,
 }
 
 /// How a program has ended. Nothing that it had started is left.
@@ -104,29 +103,29 @@ impl Launch {
 
         let (output, streams) = Output::open()?;
         let child = keeper::spawn(theirs, streams)?;
-        let (keeper, (going, gone)) = (Arc::new(socket), mpsc::channel());
+        let keeper = Arc::new(socket);
+        running::add(&keeper);
         let (socket, program) = (keeper.clone(), self.orders.program.into());
         thread::Builder::new().name("program".into()).spawn(move || {
             let end = follow(program, child, &socket, output);
-            drop(going);
-            component.post(move |component, cx| on_end(component, cx, end));
+            if running::remove(&socket) {
+                component.post(move |component, cx| on_end(component, cx, end));
+            }
         })?;
-        Ok(Program { keeper, gone })
+        Ok(Program { keeper })
     }
 }
 
 impl Program {
-    /// Sends SIGTERM to its processes, and SIGKILL to those that are left after [`GRACE`].
+    /// Sends SIGTERM to its processes, and SIGKILL to those that are left after [`keeper::GRACE`].
     pub(crate) fn end(&self) {
-        // If the keeper has gone, so has the program.
-        let _ = self.keeper.try_send(&(), &[]);
+        running::ask_to_end(&self.keeper);
     }
 
     /// Ends it, and returns when it has gone.
     pub(crate) fn end_and_wait(self) {
         self.end();
-        // Even SIGKILL does not end a process that waits for a broken device.
-        let _ = self.gone.recv_timeout(GRACE + GRACE / 2);
+        running::wait_for(&self.keeper);
     }
 }
 
