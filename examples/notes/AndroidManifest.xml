@@ -7,7 +7,8 @@
     <permission android:name="org.example.notes.READ" android:protectionLevel="dangerous" />
     <permission android:name="org.example.notes.WRITE" android:protectionLevel="dangerous" />
 
-    <application android:label="@string/app_name" android:theme="@style/Notes">
+    <application android:label="@string/app_name" android:icon="@drawable/icon"
+        android:theme="@style/Notes">
         <activity android:name=".NoteList" android:exported="true">
             <intent-filter>
                 <action android:name="android.intent.action.MAIN" />

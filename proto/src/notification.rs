@@ -20,6 +20,13 @@ impl Notification {
         self
     }
 
+    /// Sets a drawable of 24 dp, such as `R::drawable::bell`, whose shape is shown in one colour.
+    #[must_use]
+    pub fn small_icon(mut self, drawable: impl std::fmt::Display) -> Self {
+        self.small_icon = Some(drawable.to_string());
+        self
+    }
+
     /// Sets what a click sends.
     #[must_use]
     pub fn content_intent(mut self, intent: PendingIntent) -> Self {

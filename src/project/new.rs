@@ -11,12 +11,13 @@ use crate::output::announce;
 use crate::usage_error;
 
 const INTERFACE: &str = include_str!("template/ICounter.aidl.in");
-const TEMPLATE: [(&str, &str); 10] = [
+const TEMPLATE: [(&str, &str); 11] = [
     (".gitignore", "/target\n*.actual.png\n*.difference.png\n"),
     ("AndroidManifest.xml", include_str!("template/AndroidManifest.xml.in")),
     ("Cargo.toml", include_str!("template/Cargo.toml.in")),
     ("aidl/{{package_folder}}/ICounter.aidl", INTERFACE),
     ("build.rs", include_str!("template/build.rs.in")),
+    ("res/drawable/icon.xml", include_str!("template/icon.xml.in")),
     ("src/activity.rs", include_str!("template/activity.rs.in")),
     ("src/lib.rs", include_str!("template/lib.rs.in")),
     ("src/main.rs", include_str!("template/main.rs.in")),

@@ -91,6 +91,17 @@ impl Theme {
         Ok(key.flatten().map(|key| format!("@{key}")))
     }
 
+    /// For `bindery-image`, and no promise: follows a reference or an attribute to its value.
+    #[doc(hidden)]
+    pub fn resolve(&self, value: Value) -> Result<Value> {
+        let what = match &value {
+            Value::Reference(key) => format!("@{key}"),
+            Value::Attribute(name) => format!("?{name} in {}", self.name()),
+            _ => return Ok(value),
+        };
+        self.resources.view(what, &self.styles, |view| view.lookup.resolve(value))
+    }
+
     fn read<T>(
         &self,
         attribute: AttrId<'_>,

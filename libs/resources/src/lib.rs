@@ -30,7 +30,7 @@ pub use generate::build;
 #[doc(hidden)]
 pub mod internal {
     #[cfg(feature = "compile")]
-    pub use crate::compile::{Compiled, compile};
+    pub use crate::compile::{Compiled, compile, folder_density, parse_value};
     pub use crate::format::format;
     pub use crate::locale::Locale;
     pub use crate::lookup::{Lookup, LookupError};

@@ -41,6 +41,7 @@ mod device;
 mod dialog;
 mod field;
 mod host;
+mod image;
 mod input;
 mod lazy_list;
 mod list_item;
@@ -57,12 +58,14 @@ mod touch;
 mod view;
 mod widgets;
 
+pub use bindery_image::Limits as ImageLimits;
 pub use egui;
 #[doc(no_inline)]
 pub use egui::Ui;
 
 pub use dialog::{AlertDialog, Answer};
 pub use field::TextField;
+pub use image::{AppIcon, IconButton, Image};
 pub use list_item::{Badge, ListItem};
 pub use notifications::NotificationList;
 pub use palette::Palette;

@@ -86,6 +86,25 @@ impl<'a> ListItem<'a> {
     /// Shows it with whatever `actions` adds from its end inwards. A tap on one of
     /// those is no tap on the row.
     pub fn show_with(self, ui: &mut Ui, actions: impl FnOnce(&mut Ui)) -> Response {
+        self.show_parts(ui, self.badge.map(Badge::new), actions)
+    }
+
+    /// The same with a widget of up to 40 dp in the badge's place, such as an image.
+    pub fn show_with_icon(
+        self,
+        ui: &mut Ui,
+        icon: impl Widget,
+        actions: impl FnOnce(&mut Ui),
+    ) -> Response {
+        self.show_parts(ui, Some(icon), actions)
+    }
+
+    fn show_parts(
+        self,
+        ui: &mut Ui,
+        icon: Option<impl Widget>,
+        actions: impl FnOnce(&mut Ui),
+    ) -> Response {
         let mut text_height = ui.text_style_height(&TextStyle::Body);
         if !self.subtitle.is_empty() {
             text_height += LINE_GAP + ui.text_style_height(&TextStyle::Small);
@@ -111,8 +130,8 @@ impl<'a> ListItem<'a> {
         let mut row = ui.new_child(builder.layout(ui.row_from_end()));
         actions(&mut row);
         row.with_layout(ui.row_from_start(), |ui| {
-            if let Some(name) = self.badge {
-                ui.add(Badge::new(name));
+            if let Some(icon) = icon {
+                ui.add(icon);
             }
             let space = ui.available_rect_before_wrap();
             self.show_texts(

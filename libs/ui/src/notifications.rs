@@ -7,7 +7,7 @@ use bindery_app::prelude::*;
 use bindery_app::proto::app::{NotificationManagerProxy, StatusBarNotification};
 use egui::{Id, Sense, Ui, UiBuilder};
 
-use crate::{Badge, Text, Widgets, shorten};
+use crate::{AppIcon, Text, Widgets, shorten};
 
 /// As many as Android shows.
 const MAX_ACTIONS: usize = 3;
@@ -28,6 +28,7 @@ pub struct NotificationList {
 #[derive(Debug)]
 struct Posted {
     app: String,
+    icon: AppIcon,
     shown: StatusBarNotification,
 }
 
@@ -54,7 +55,9 @@ impl NotificationList {
                     |it: &StatusBarNotification| Reverse((it.importance.0, it.post_time_millis));
                 let place = self.posted.partition_point(|known| rank(&known.shown) < rank(&shown));
                 let app = app_label(cx, &shown.key.package_name);
-                self.posted.insert(place, Posted { app, shown: *shown });
+                let icon = AppIcon::new(cx, &shown.key.package_name, None, &app)
+                    .with_small_icon(shown.notification.small_icon.as_deref());
+                self.posted.insert(place, Posted { app, icon, shown: *shown });
             }
             NotificationEvent::Removed(key, _) => {
                 self.posted.retain(|known| known.shown.key != key)
@@ -76,6 +79,11 @@ impl NotificationList {
     /// The label of each notification's app, the most important first.
     pub fn apps(&self) -> impl ExactSizeIterator<Item = &str> {
         self.posted.iter().map(|posted| posted.app.as_str())
+    }
+
+    /// Each notification's own small icon or else its app's, in the same order.
+    pub fn icons(&self) -> impl ExactSizeIterator<Item = &AppIcon> {
+        self.posted.iter().map(|posted| &posted.icon)
     }
 
     /// Whether the user may dismiss any of them.
@@ -124,7 +132,7 @@ impl Posted {
         let card = ui.scope_builder(UiBuilder::new().id(id).sense(Sense::click()), |ui| {
             ui.card(|ui| {
                 ui.spacing_mut().item_spacing.y = 6.0;
-                self.show_texts(ui);
+                self.show_texts(cx, ui);
                 self.show_buttons(cx, ui)
             })
         });
@@ -134,12 +142,12 @@ impl Posted {
         card.inner
     }
 
-    fn show_texts(&self, ui: &mut Ui) {
+    fn show_texts(&self, cx: &dyn Context, ui: &mut Ui) {
         let notification = &self.shown.notification;
         ui.spacing_mut().interact_size.y = 28.0;
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 8.0;
-            ui.add(Badge::new(&self.app).size(24.0));
+            ui.add(self.icon.widget(cx, 24.0));
             ui.add(Text::new(&self.app).small().weak().max_lines(1));
         });
         ui.text(&shorten(&notification.title, 100));

@@ -5,7 +5,7 @@
 
 use bindery_app::prelude::*;
 use bindery_app::res::StringId;
-use bindery_ui::{AlertDialog, EguiView, ListItem, Ui, shorten};
+use bindery_ui::{AlertDialog, AppIcon, EguiView, ListItem, Ui, shorten};
 
 use crate::labels;
 
@@ -20,6 +20,7 @@ pub(crate) struct Chooser {
 struct Choice {
     name: ComponentName,
     label: String,
+    icon: AppIcon,
     /// Whose it is. Any app can copy another's label, but not its package's name.
     package: String,
 }
@@ -36,7 +37,8 @@ impl Activity for Chooser {
         let names = intent.get_extra::<&[String]>(Intent::EXTRA_CHOICES).unwrap_or_default();
         for name in names.iter().filter_map(|name| name.parse::<ComponentName>().ok()) {
             let (label, package) = (labels::of_activity(&**cx, &name), name.package().to_owned());
-            self.choices.push(Choice { name, label, package });
+            let icon = labels::icon_of_activity(&**cx, &name, &label);
+            self.choices.push(Choice { name, label, icon, package });
         }
         if self.choices.is_empty() {
             return cx.finish();
@@ -58,8 +60,9 @@ impl Chooser {
         let dialog = AlertDialog::new(&self.title).message(&self.failure).negative_button(&cancel);
         let answer = dialog.show_with(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
-            for Choice { name, label, package } in &self.choices {
-                if ui.add(ListItem::new(label).subtitle(package).badge(label)).clicked() {
+            for Choice { name, label, icon, package } in &self.choices {
+                let item = ListItem::new(label).subtitle(package);
+                if item.show_with_icon(ui, icon.widget(&**cx, 40.0), |_| {}).clicked() {
                     picked = Some(name.clone());
                 }
             }

@@ -1,8 +1,8 @@
-//! What to call other apps and their activities. Whatever is wrong with one, it has a name.
+//! The labels and icons of other apps and their activities. Whatever is wrong with one, it has both.
 
 use bindery_app::prelude::*;
 use bindery_app::proto::content::pm::ComponentInfo;
-use bindery_ui::shorten;
+use bindery_ui::{AppIcon, shorten};
 
 /// A label is another app's text, so it may be of any length.
 const MAX_CHARS: usize = 80;
@@ -23,4 +23,10 @@ pub(crate) fn of_app(cx: &dyn Context, package: &str) -> String {
         Ok(Some(info)) => shorten(&cx.application_label(&info), MAX_CHARS),
         _ => shorten(package, MAX_CHARS),
     }
+}
+
+pub(crate) fn icon_of_activity(cx: &dyn Context, name: &ComponentName, label: &str) -> AppIcon {
+    let info = cx.package_manager().and_then(|packages| packages.activity_info(name));
+    let icon = info.ok().flatten().and_then(|info| info.component.icon);
+    AppIcon::new(cx, name.package(), icon.as_deref(), label)
 }

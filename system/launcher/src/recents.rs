@@ -2,7 +2,7 @@
 
 use bindery_app::prelude::*;
 use bindery_app::res::StringId;
-use bindery_ui::{ListItem, Ui, Widgets};
+use bindery_ui::{AppIcon, ListItem, Ui, Widgets};
 
 use crate::labels;
 
@@ -15,6 +15,7 @@ pub(crate) struct Recents(Vec<Task>);
 struct Task {
     id: i32,
     app: String,
+    icon: AppIcon,
     /// What is on top of it, or else whose that is.
     screen: String,
 }
@@ -25,7 +26,8 @@ impl Recents {
             let app = labels::of_activity(cx, &task.base_activity);
             let top = labels::of_activity(cx, &task.top_activity);
             let screen = if top == app { task.top_activity.package().to_owned() } else { top };
-            Task { id: task.task_id, app, screen }
+            let icon = labels::icon_of_activity(cx, &task.base_activity, &app);
+            Task { id: task.task_id, app, icon, screen }
         });
         Ok(Self(tasks.collect()))
     }
@@ -39,8 +41,8 @@ impl Recents {
         let (mut opened, mut closed) = (None, None);
         ui.list(|ui| {
             for task in &self.0 {
-                let item = ListItem::new(&task.app).subtitle(&task.screen).badge(&task.app);
-                let row = item.show_with(ui, |ui| {
+                let item = ListItem::new(&task.app).subtitle(&task.screen);
+                let row = item.show_with_icon(ui, task.icon.widget(cx, 40.0), |ui| {
                     if ui.text_button(&close).clicked() {
                         closed = Some(task.id);
                     }

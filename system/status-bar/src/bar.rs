@@ -1,10 +1,10 @@
-//! The bar: BACK and HOME where reading starts, and the notifications' badges and the clock at the end.
+//! The bar: BACK and HOME where reading starts, and the notifications' icons and the clock at the end.
 
-use bindery_app::LockTaskFeatures;
 use bindery_app::view::KeyCode;
+use bindery_app::{Context, LockTaskFeatures};
 use bindery_ui::egui::{Pos2, Rect, Response, Sense, Shape, Stroke};
 use bindery_ui::egui::{TextStyle, UiBuilder, Vec2, vec2};
-use bindery_ui::{Badge, NotificationList, Text, Ui, Widgets};
+use bindery_ui::{NotificationList, Text, Ui, Widgets};
 
 /// In dp, as all lengths here.
 pub(crate) const HEIGHT: f32 = 48.0;
@@ -46,6 +46,7 @@ pub(crate) enum Wish {
 
 /// `features` are all of them unless a task is locked.
 pub(crate) fn show(
+    cx: &dyn Context,
     ui: &mut Ui,
     time: &str,
     notifications: &NotificationList,
@@ -70,7 +71,7 @@ pub(crate) fn show(
 
     let time = features.contains(LockTaskFeatures::SYSTEM_INFO).then_some(time);
     let notifications = features.contains(LockTaskFeatures::NOTIFICATIONS).then_some(notifications);
-    show_status(ui, room.shrink2(vec2(MARGIN, 0.0)), time, notifications);
+    show_status(cx, ui, room.shrink2(vec2(MARGIN, 0.0)), time, notifications);
     if notifications.is_none() {
         return wish;
     }
@@ -105,6 +106,7 @@ fn draw(ui: &Ui, icon: Icon, middle: Pos2) {
 }
 
 fn show_status(
+    cx: &dyn Context,
     ui: &mut Ui,
     room: Rect,
     time: Option<&str>,
@@ -126,13 +128,13 @@ fn show_status(
     }
     let Some(notifications) = notifications else { return };
 
-    // One badge for each app, as far as there is room, and a count of the notifications beyond.
+    // Each icon once, as far as there is room, and a count of the notifications beyond.
     let fits = |count: usize| (count + 1) as f32 * (BADGE + GAP) <= ui.available_width();
     let mut badges = Vec::new();
     let mut others = 0;
-    for app in notifications.apps() {
-        if !badges.contains(&app) && badges.len() < MAX_BADGES && fits(badges.len() + 1) {
-            badges.push(app);
+    for icon in notifications.icons() {
+        if !badges.contains(&icon) && badges.len() < MAX_BADGES && fits(badges.len() + 1) {
+            badges.push(icon);
         } else {
             others += 1;
         }
@@ -140,7 +142,7 @@ fn show_status(
     if others > 0 {
         ui.add(Text::new(&format!("+{others}")).size(size - 3.0).weak());
     }
-    for app in badges.into_iter().rev() {
-        ui.add(Badge::new(app).size(BADGE));
+    for icon in badges.into_iter().rev() {
+        ui.add(icon.widget(cx, BADGE));
     }
 }

@@ -103,7 +103,7 @@ impl StatusBar {
     fn show_bar(&mut self, cx: &mut ServiceContext<Self>, ui: &mut Ui) -> Result<()> {
         let features = self.while_locked.unwrap_or(LockTaskFeatures::all());
         let time = clock::text(cx.as_context(), self.time)?;
-        let outcome = match bar::show(ui, &time, &self.notifications, features) {
+        let outcome = match bar::show(cx.as_context(), ui, &time, &self.notifications, features) {
             Some(Wish::Press(code)) => cx.press_key(code),
             Some(Wish::TogglePanel) if self.panel.is_some() => {
                 self.close_panel();

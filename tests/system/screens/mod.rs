@@ -2,6 +2,7 @@
 
 mod chooser;
 mod fonts;
+mod images;
 mod keyboard;
 mod languages;
 mod launcher;

@@ -156,9 +156,10 @@ impl Weigh for NotificationKey {
 
 impl Weigh for StatusBarNotification {
     fn weigh(&self) -> usize {
-        let Notification { channel_id, title, text, actions, extras, .. } = &self.notification;
+        let Notification { channel_id, title, text, actions, extras, small_icon, .. } =
+            &self.notification;
         let actions: usize = actions.iter().map(|action| BINDER_BYTES + action.title.weigh()).sum();
-        let texts = channel_id.weigh() + title.weigh() + text.weigh();
+        let texts = channel_id.weigh() + title.weigh() + text.weigh() + small_icon.weigh();
         self.key.weigh() + texts + actions + extras.weigh()
     }
 }

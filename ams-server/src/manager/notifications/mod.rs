@@ -204,6 +204,7 @@ impl Notifications {
                 "importance": shown.importance.name().map(str::to_lowercase),
                 "title": notification.title,
                 "text": notification.text,
+                "small_icon": notification.small_icon,
                 "actions": actions,
                 "ongoing": notification.has_flag(Notification::FLAG_ONGOING_EVENT),
                 "foreground_service": notification.has_flag(Notification::FLAG_FOREGROUND_SERVICE),

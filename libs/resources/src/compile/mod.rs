@@ -143,6 +143,17 @@ pub fn compile(res: &Path) -> Result<Compiled, XmlError> {
     Ok(Compiled { table, keys, warnings })
 }
 
+/// An attribute of an XML resource, such as a drawable, as whatever it looks like.
+pub fn parse_value(text: &str) -> Result<Value, String> {
+    plain::parse(text, plain::Format::Any)
+}
+
+/// The dots per inch that a folder's images are made for. `None` if they are never scaled.
+pub fn folder_density(name: &str) -> Option<u32> {
+    let density = Folder::parse(name).ok()?.qualifiers.density.unwrap_or(160);
+    Some(density).filter(|density| *density < crate::qualifiers::ANY_DENSITY)
+}
+
 fn check_size(res: &Path, what: &str, bytes: usize) -> Result<(), XmlError> {
     if bytes > MAX_BYTES {
         let cause = format!("{what} {bytes} bytes or more; the limit is {MAX_BYTES} (64 MiB)");

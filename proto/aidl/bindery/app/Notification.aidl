@@ -33,4 +33,6 @@ parcelable Notification {
     long timeoutMillis;
     /** Anything else that listeners should have. */
     Bundle extras;
+    /** A reference such as `@drawable/bell`, to a resource of the app that posts it. */
+    @nullable String smallIcon;
 }
