@@ -142,6 +142,7 @@ fn build_siblings() {
     for (manifest, what) in [
         (ours, ["--release", "--bins"]),
         (ours, ["--profile=app", "--package=bindery-bench-app"]),
+        (ours, ["--profile=app", "--package=bindery-bench-scrolling"]),
         (products, ["--release", "--bin=bindery"]),
     ] {
         let mut build = Command::new(&cargo);

@@ -124,6 +124,10 @@ fn print_system_targets(rows: &[Row]) {
     if let Some((ours, pixman)) = blended.zip(find(rows, "screen", 0, "pixman-blend")) {
         print_ratio("blending a frame", "pixman", ours.time() / pixman.time(), Both(1.0, 0.5));
     }
+    let scrolled = crate::screen::scroll::ROWS.map(|it| find(rows, "screen", it, "bindery-scroll"));
+    if let [Some(short), Some(long)] = scrolled {
+        print_ratio("scrolling 5,000 rows", "50 rows", long.time() / short.time(), Both(1.2, 1.0));
+    }
     if let Some(quiet) = find(rows, "flood", 0, flood::QUIET) {
         for row in rows {
             if let Some(deed) = row.peer.strip_prefix(flood::FLOODED) {

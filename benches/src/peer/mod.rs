@@ -113,5 +113,6 @@ pub const PEERS: &[Peer] = &[
     peer("bindery-flood", (flood::client, start::no_server), |regime, _| regime == "flood"),
     peer("bindery-tap", (screen::tap::client, start::no_server), on_screen),
     peer("bindery-tap-full", (screen::tap::client, start::no_server), on_screen),
+    peer("bindery-scroll", (screen::scroll::client, start::no_server), on_screen),
     peer("bindery-compose", (screen::compose::client, start::no_server), on_screen),
 ];

@@ -1,5 +1,6 @@
-//! The `screen` regime: how long a tap takes to show, and what a frame costs to compose.
+//! The `screen` regime: how long a tap and a scroll take to show, and what a frame costs to compose.
 
 pub mod compose;
 mod pixman;
+pub mod scroll;
 pub mod tap;
