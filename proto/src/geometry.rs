@@ -74,6 +74,20 @@ impl Rect {
         }
     }
 
+    /// Its pixels that `other` does not have, in four parts. Some may be empty.
+    pub fn without(self, other: Self) -> [Self; 4] {
+        let common = self.intersect(other);
+        if common.is_empty() {
+            return [self, common, common, common];
+        }
+        [
+            Self { bottom: common.top, ..self },
+            Self { left: self.left, right: common.left, ..common },
+            Self { left: common.right, right: self.right, ..common },
+            Self { top: common.bottom, ..self },
+        ]
+    }
+
     /// Moved right by `dx` and down by `dy`.
     #[must_use]
     pub fn offset(self, dx: i32, dy: i32) -> Self {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use bindery_proto::host::programs::{BOOT_KEY, ENV_KEY, EXEC_KEY};
+use bindery_proto::host::programs::{BACK_KEY, BOOT_KEY, ENV_KEY, EXEC_KEY, KEYBOARD_KEY};
 
 use super::Command;
 
@@ -10,6 +10,10 @@ pub(super) const FILE_NAME: &str = "AndroidManifest.xml";
 /// In a manifest that the next `wrap` may replace.
 pub(super) const MARK: &str =
     "<!-- Written by `bindery wrap`, which replaces it while this line is here. -->";
+
+/// The program's windows get all the room.
+const THEME: &str =
+    "\n            android:theme=\"@android:style/Theme.DeviceDefault.NoActionBar\"";
 
 pub(super) fn write(command: &Command) -> Result<String, String> {
     let Command { package, version_code, words, .. } = command;
@@ -33,13 +37,17 @@ pub(super) fn write(command: &Command) -> Result<String, String> {
     let persistent = if command.boot { r#" android:persistent="true""# } else { "" };
     let kind = if command.service { "service" } else { "activity" };
     let launch_mode = if command.home { r#" android:launchMode="singleTask""# } else { "" };
+    let theme = if command.service { "" } else { THEME };
     text += &format!("    <application android:label=\"{label}\"{persistent}>\n");
     text += &format!(
-        "        <{kind} android:name=\".Main\" android:exported=\"true\"{launch_mode}>\n"
+        "        <{kind} android:name=\".Main\" android:exported=\"true\"{launch_mode}{theme}>\n"
     );
     text += &meta_data(EXEC_KEY, &line(words)?);
     if !command.variables.is_empty() {
         text += &meta_data(ENV_KEY, &line(&command.variables)?);
+    }
+    for (key, word) in [(BACK_KEY, &command.back), (KEYBOARD_KEY, &command.keyboard)] {
+        text.extend(word.as_ref().map(|word| meta_data(key, word)));
     }
     if command.boot {
         text += &meta_data(BOOT_KEY, "true");

@@ -40,6 +40,14 @@ pub(crate) struct Command {
     /// Make the activity a home screen
     #[arg(long, conflicts_with = "service")]
     home: bool,
+    /// What BACK does when no menu or dialog is open: leave the activity, press a browser's Back
+    /// key, or press Escape [default: leave]
+    #[arg(long, value_parser = ["leave", "browser", "escape"], conflicts_with = "service")]
+    back: Option<String>,
+    /// When the keyboard on the screen shows: for text fields, or also for a program that never
+    /// asks for it [default: fields]
+    #[arg(long, value_parser = ["fields", "always"], conflicts_with = "service")]
+    keyboard: Option<String>,
     /// The name that people see [default: the program's]
     #[arg(long, value_name = "TEXT")]
     label: Option<String>,

@@ -105,6 +105,16 @@ impl<'a> Canvas<'a> {
         self.pixels
     }
 
+    /// As [`pixels`](Self::pixels), for a view that sets every pixel of `area`. That is added to
+    /// the damage, and the work of putting the last frame there is saved.
+    pub fn pixels_to_replace(&mut self, area: Rect) -> &mut [u32] {
+        self.add_damage(area);
+        if !self.is_up_to_date {
+            self.catch_up_around(area.intersect(self.all()));
+        }
+        self.pixels
+    }
+
     /// Says that this draw changes `area`. Every change must lie in such an area.
     pub fn add_damage(&mut self, area: Rect) {
         let area = area.intersect(self.all());
@@ -169,12 +179,17 @@ impl<'a> Canvas<'a> {
     }
 
     fn catch_up(&mut self) {
+        self.catch_up_around(Rect::default());
+    }
+
+    fn catch_up_around(&mut self, spared: Rect) {
         self.is_up_to_date = true;
-        let Some((former, lag)) = self.former else {
-            return self.pixels.fill(self.style.background);
-        };
-        for row in rows(lag, self.width()) {
-            self.pixels[row.clone()].copy_from_slice(&former[row]);
+        let (lag, width) = (self.former.map_or(self.all(), |(_, lag)| lag), self.width());
+        for row in lag.without(spared).into_iter().flat_map(|part| rows(part, width)) {
+            match self.former {
+                Some((former, _)) => self.pixels[row.clone()].copy_from_slice(&former[row]),
+                None => self.pixels[row].fill(self.style.background),
+            }
         }
     }
 }

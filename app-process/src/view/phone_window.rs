@@ -7,6 +7,7 @@ use std::time::Duration;
 use bindery_proto::content::Configuration;
 
 use super::content::Content;
+use super::root::HeldInput;
 use super::window::MenuRequest;
 use super::wishes::Wishes;
 use super::{EditorInfo, FrameTime, Insets, Invalidator, View, Window, WindowManager, WindowStyle};
@@ -144,6 +145,11 @@ impl<A: Activity> PhoneWindow<A> {
     pub(super) fn configuration(&self) -> Configuration {
         self.state.outer.resources().configuration()
     }
+}
+
+/// Puts off the answer to the input event that the window's view is handling.
+pub fn hold_input<A: Activity>(window: &PhoneWindow<A>) -> Option<HeldInput> {
+    window.window().root.hold_input()
 }
 
 impl<A> fmt::Debug for PhoneWindow<A> {

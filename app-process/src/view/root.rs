@@ -16,6 +16,7 @@ use bindery_proto::view::{EditorInfo, Layer, WindowAttributes, WindowManagerProx
 use super::content::Content;
 use super::wishes::Wishes;
 use super::{FrameTime, InputEvent, Invalidator, MotionAction, TAG};
+use crate::activity_thread::Message;
 use crate::{ActivityThread, Result};
 
 /// A toolkit takes a few draws to settle after an event. They make one frame, so that whoever waits
@@ -34,6 +35,10 @@ pub(crate) enum WindowEvent {
     },
     Input {
         event: Box<InputEvent>,
+        serial: i64,
+    },
+    /// A [`HeldInput`] has been dropped.
+    InputHandled {
         serial: i64,
     },
     LayersTaken {
@@ -56,11 +61,27 @@ impl WindowEvent {
     /// The serial to answer with, if the window manager waits.
     pub(crate) fn serial(&self) -> Option<i64> {
         match self {
-            Self::State { serial, .. } | Self::Input { serial, .. } => {
-                Some(*serial).filter(|serial| *serial != 0)
-            }
+            Self::State { serial, .. }
+            | Self::Input { serial, .. }
+            | Self::InputHandled { serial } => Some(*serial).filter(|serial| *serial != 0),
             _ => None,
         }
+    }
+}
+
+/// An input event that another process is handling. It counts as handled when this is dropped, and
+/// is an ANR if that takes too long.
+#[derive(Debug)]
+pub struct HeldInput {
+    thread: Arc<ActivityThread>,
+    token: Binder,
+    serial: i64,
+}
+
+impl Drop for HeldInput {
+    fn drop(&mut self) {
+        let event = WindowEvent::InputHandled { serial: self.serial };
+        self.thread.send(Message::Window { token: self.token.clone(), event });
     }
 }
 
@@ -117,6 +138,8 @@ pub(crate) struct Root {
     callbacks: RefCell<Vec<FrameCallback>>,
     /// The serials to answer once what their events have changed is drawn.
     unanswered: RefCell<Vec<i64>>,
+    /// That of the input event which is being handled.
+    delivering: Cell<Option<i64>>,
     flush: Cell<Flush>,
     /// Whether a draw waits only for the former frame to be taken.
     is_due: Cell<bool>,
@@ -146,6 +169,7 @@ impl Root {
             wishes: RefCell::new(wishes),
             callbacks: RefCell::default(),
             unanswered: RefCell::default(),
+            delivering: Cell::default(),
             flush: Cell::default(),
             is_due: Cell::default(),
             is_animating: Cell::default(),
@@ -163,13 +187,18 @@ impl Root {
     }
 
     pub(super) fn handle(&self, tree: &dyn Tree, event: WindowEvent) {
-        let serial = event.serial();
+        let mut serial = event.serial();
         let is_paced = match event {
             WindowEvent::State { state, .. } => {
                 self.set_state(tree, state);
                 false
             }
-            WindowEvent::Input { event, .. } => self.deliver(tree, &event),
+            WindowEvent::Input { event, .. } => {
+                self.delivering.set(serial);
+                let is_move = self.deliver(tree, &event);
+                serial = self.delivering.take();
+                is_move
+            }
             WindowEvent::LayersTaken { epoch, refusal } => {
                 self.on_layers_taken(tree, epoch, refusal);
                 true
@@ -178,7 +207,7 @@ impl Root {
                 self.on_refresh(tree, time);
                 false
             }
-            WindowEvent::Editor { .. } => false,
+            WindowEvent::Editor { .. } | WindowEvent::InputHandled { .. } => false,
             WindowEvent::Traverse => true,
             WindowEvent::Flush => {
                 self.flush.set(Flush::ToBeDrawn);
@@ -207,6 +236,11 @@ impl Root {
             tree.dispatch(event);
         }
         is_move
+    }
+
+    pub(super) fn hold_input(&self) -> Option<HeldInput> {
+        let serial = self.delivering.take()?;
+        Some(HeldInput { thread: self.thread.clone(), token: self.token.clone(), serial })
     }
 
     fn must_await_refresh(&self) -> bool {

@@ -128,6 +128,19 @@ mod tests {
     }
 
     #[test]
+    fn what_a_draw_replaces_is_not_copied_first() {
+        let style = WindowStyle { background: 9, ..WindowStyle::plain(true) };
+        let mut surface = Surface::new(BOUNDS, style).unwrap();
+        draw(&mut surface, |it| it.fill(1));
+        let (second, pixels) = draw(&mut surface, |it| {
+            let pixels = it.pixels_to_replace(Rect::new(1, 0, 2, 1));
+            assert_eq!(pixels, [1, 0, 1]);
+            pixels[1] = 2;
+        });
+        assert_eq!((second.damage, pixels), (Rect::new(1, 0, 2, 1), [1, 2, 1]));
+    }
+
+    #[test]
     fn the_draws_of_one_frame_add_up_behind_the_front() {
         let style = WindowStyle { background: 9, ..WindowStyle::plain(true) };
         let mut surface = Surface::new(BOUNDS, style).unwrap();

@@ -6,6 +6,12 @@ pub const EXEC_KEY: &str = "bindery.exec";
 /// The meta-data with a program's variables, as `NAME=VALUE` words.
 pub const ENV_KEY: &str = "bindery.env";
 
+/// The meta-data that says what BACK does in a program's windows.
+pub const BACK_KEY: &str = "bindery.back";
+
+/// The meta-data that says when the keyboard on the screen shows for a program.
+pub const KEYBOARD_KEY: &str = "bindery.keyboard";
+
 /// The meta-data that has a persistent package's host start a service.
 pub const BOOT_KEY: &str = "bindery.boot";
 

@@ -19,14 +19,20 @@ use crate::request::{Refusal, Request};
 pub const USUAL_PATH: &str = "/usr/local/bin:/usr/bin:/bin:/usr/local/sbin:/usr/sbin:/sbin";
 
 /// The activity's program with its intent. None, with a line in the log, if the intent is refused.
-pub(crate) fn of_activity<A: Activity>(cx: &ActivityContext<A>) -> Result<Option<Launch>> {
-    let name = cx.component_name();
-    let Some(request) = unless_refused(name, Request::of(&cx.intent())) else { return Ok(None) };
-    let activities = own_package(cx.as_context())?.activities.into_iter();
-    prepare(cx.as_context(), &find(activities.map(|it| it.component), name)?, &request)
+pub(crate) fn of_activity<A: Activity>(
+    cx: &ActivityContext<A>,
+    info: &ComponentInfo,
+) -> Result<Option<Launch>> {
+    let request = unless_refused(&info.name, Request::of(&cx.intent()));
+    request.map_or(Ok(None), |request| prepare(cx.as_context(), info, &request))
 }
 
-/// The same for a service.
+pub(crate) fn activity_info<A: Activity>(cx: &ActivityContext<A>) -> Result<ComponentInfo> {
+    let activities = own_package(cx.as_context())?.activities.into_iter();
+    find(activities.map(|it| it.component), cx.component_name())
+}
+
+/// A service's program with its request. None if that is refused.
 pub(crate) fn of_service<S: Service>(
     cx: &ServiceContext<S>,
     request: &Request,

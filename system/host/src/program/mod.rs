@@ -16,6 +16,7 @@ use std::path::PathBuf;
 use std::process::Child;
 use std::sync::Arc;
 use std::thread;
+use std::time::Duration;
 
 use bindery_app::{ComponentContext, ComponentHandle, Result};
 use bindery_binder::internal::PacketSocket;
@@ -74,13 +75,11 @@ impl Launch {
     }
 
     /// Sets a variable, unless the manifest has.
-    #[allow(dead_code, reason = "windows will need it")]
     pub(crate) fn env_default(&mut self, name: impl Into<OsString>, value: impl Into<OsString>) {
         self.orders.variables.insert(0, (name.into(), value.into()));
     }
 
     /// Has the program inherit a descriptor, whose number it finds in `variable`.
-    #[allow(dead_code, reason = "windows will need it")]
     pub(crate) fn inherit(&mut self, variable: &str, descriptor: OwnedFd) {
         self.orders.descriptors.push(variable.to_owned());
         self.inherited.push(descriptor);
@@ -125,7 +124,12 @@ impl Program {
     /// Ends it, and returns when it has gone.
     pub(crate) fn end_and_wait(self) {
         self.end();
-        running::wait_for(&self.keeper);
+        self.wait(running::TIME_TO_END);
+    }
+
+    /// Returns when it has gone, or after `patience`.
+    pub(crate) fn wait(&self, patience: Duration) {
+        running::wait_for(&self.keeper, patience);
     }
 }
 

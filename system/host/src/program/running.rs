@@ -1,10 +1,14 @@
 //! The programs that this process runs, each known by the socket to its keeper.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use bindery_binder::internal::PacketSocket;
 
 use super::keeper::GRACE;
+
+/// Even SIGKILL does not end a process that waits for a broken device.
+pub(super) const TIME_TO_END: Duration = GRACE.saturating_add(Duration::from_millis(1500));
 
 pub(super) type Keeper = Arc<PacketSocket>;
 
@@ -34,20 +38,19 @@ pub(super) fn ask_to_end(keeper: &Keeper) {
     let _ = keeper.try_send(&(), &[]);
 }
 
-pub(super) fn wait_for(keeper: &Keeper) {
-    wait_while(|keepers| keepers.iter().any(|other| Arc::ptr_eq(keeper, other)));
+pub(super) fn wait_for(keeper: &Keeper, patience: Duration) {
+    wait_while(patience, |keepers| keepers.iter().any(|other| Arc::ptr_eq(keeper, other)));
 }
 
 /// Ends every program. Their components stay as they are, so that tasks and locks are kept.
 pub(crate) fn end_all_for_shutdown() {
     lock().is_shutting_down = true;
     lock().keepers.iter().for_each(ask_to_end);
-    wait_while(|keepers| !keepers.is_empty());
+    wait_while(TIME_TO_END, |keepers| !keepers.is_empty());
 }
 
-fn wait_while(is_left: impl Fn(&[Keeper]) -> bool) {
-    // Even SIGKILL does not end a process that waits for a broken device.
-    drop(ONE_HAS_GONE.wait_timeout_while(lock(), GRACE + GRACE / 2, |it| is_left(&it.keepers)));
+fn wait_while(patience: Duration, is_left: impl Fn(&[Keeper]) -> bool) {
+    drop(ONE_HAS_GONE.wait_timeout_while(lock(), patience, |it| is_left(&it.keepers)));
 }
 
 fn lock() -> MutexGuard<'static, Running> {
