@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use bindery_app::NotificationListener;
 use bindery_app::prelude::*;
 use bindery_app::proto::app::{NotificationManagerProxy, StatusBarNotification};
+use bindery_app::res::StringId;
 use egui::{Id, Sense, Ui, UiBuilder};
 
 use crate::{AppIcon, Text, Widgets, shorten};
@@ -106,7 +107,9 @@ impl NotificationList {
         let cards = self.posted.iter().take(MAX_SHOWN);
         let outcomes: Vec<_> = cards.map(|posted| posted.show(cx, ui)).collect();
         if self.posted.len() > MAX_SHOWN {
-            ui.weak(format!("and {} more", self.posted.len() - MAX_SHOWN));
+            let more = self.posted.len() - MAX_SHOWN;
+            let more = cx.resources().format_string(StringId::android("and_more"), &[&more])?;
+            ui.add(Text::new(&more).weak());
         }
         outcomes.into_iter().try_fold(false, |is_used, outcome| Ok(is_used | outcome?))
     }
@@ -161,6 +164,7 @@ impl Posted {
         if !self.can_go() && notification.actions.is_empty() {
             return Ok(false);
         }
+        let dismiss = cx.string(StringId::android("dismiss"))?;
         ui.add_space(8.0);
         ui.spacing_mut().interact_size.y = 48.0;
         let row = ui.horizontal_wrapped(|ui| {
@@ -171,7 +175,7 @@ impl Posted {
                     outcome = cx.send_pending_intent(&action.intent).map(|()| true);
                 }
             }
-            if self.can_go() && ui.tonal_button("Dismiss").clicked() {
+            if self.can_go() && ui.tonal_button(&dismiss).clicked() {
                 cx.notification_manager()?.dismiss(&self.shown.key)?;
             }
             outcome

@@ -1,7 +1,7 @@
 //! What the keys look like.
 
-use bindery_ui::egui::{Align2, Color32, FontId, Painter, Rect, Stroke, StrokeKind, Vec2, vec2};
-use bindery_ui::{Palette, Ui, Widgets};
+use bindery_ui::egui::{Align2, Color32, Painter, Rect, Stroke, StrokeKind, Vec2, vec2};
+use bindery_ui::{Palette, Text, Ui, Widgets};
 use unicode_segmentation::UnicodeSegmentation;
 
 use crate::board::Placed;
@@ -16,6 +16,8 @@ const RADIUS: f32 = 8.0;
 /// In dp: the least and the most that a letter's font has.
 const LETTER_SIZES: (f32, f32) = (8.0, 28.0);
 const DOTTED_CIRCLE: char = '◌';
+/// It keeps "(" and "?123" from being turned round in a locale that runs from right to left.
+const LEFT_TO_RIGHT_MARK: char = '\u{200e}';
 
 pub(crate) fn keyboard(typing: &Typing, ui: &Ui) {
     let board = &typing.board;
@@ -23,6 +25,7 @@ pub(crate) fn keyboard(typing: &Typing, ui: &Ui) {
     let letter_size = (0.46 * board.row_height).min(0.62 * narrowest).round();
     let brush = Brush {
         typing,
+        ui,
         painter: ui.painter(),
         palette: ui.palette(),
         letter_size: letter_size.clamp(LETTER_SIZES.0, LETTER_SIZES.1),
@@ -39,6 +42,7 @@ pub(crate) fn keyboard(typing: &Typing, ui: &Ui) {
 
 struct Brush<'a> {
     typing: &'a Typing,
+    ui: &'a Ui,
     painter: &'a Painter,
     palette: Palette,
     letter_size: f32,
@@ -122,8 +126,12 @@ impl Brush<'_> {
 
     /// Smaller than `size` if it would be too wide.
     fn fitted_text(&self, text: &str, size: f32, key: Rect, color: Color32) {
-        let painter = self.painter.with_clip_rect(key);
-        painter.text(key.center(), Align2::CENTER_CENTER, text, FontId::proportional(size), color);
+        // Near enough: a Chinese character is square, and a Latin letter is narrower.
+        let ems: f32 = text.graphemes(true).map(|it| if it.is_ascii() { 0.6 } else { 1.0 }).sum();
+        let size = size.min((key.width() / ems).floor()).max(LETTER_SIZES.0);
+        let text = format!("{LEFT_TO_RIGHT_MARK}{text}");
+        let text = Text::new(&text).size(size).color(color).max_lines(1);
+        text.paint(self.ui, key.center(), Align2::CENTER_CENTER, key.width() + 2.0 * HALF_GAP.x);
     }
 }
 

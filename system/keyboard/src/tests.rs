@@ -1,7 +1,7 @@
 //! The keyboard under fingers, with no system around it.
 
 use bindery_app::view::{EditorInfo, InputType, KeyCode, MotionAction, MotionEvent, Pointer};
-use bindery_ui::egui::{Context, Pos2, RawInput, Rect, Vec2, vec2};
+use bindery_ui::egui::{Context, Pos2, RawInput, Rect, Shape, Vec2, vec2};
 
 use crate::board::{self, Board};
 use crate::key::{Page, Shift};
@@ -131,12 +131,13 @@ impl Hands {
         }
     }
 
+    /// Without the texts, which are callbacks and never equal.
     fn picture(&self) -> Vec<bindery_ui::egui::epaint::ClippedShape> {
         let output = Context::default().run(RawInput::default(), |egui| {
             let panel = bindery_ui::egui::CentralPanel::default();
             panel.show(egui, |ui| paint::keyboard(&self.typing, ui));
         });
-        output.shapes
+        output.shapes.into_iter().filter(|it| !matches!(it.shape, Shape::Callback(_))).collect()
     }
 }
 

@@ -12,8 +12,8 @@ use crate::board::Placed;
 use crate::paint;
 use crate::service::Keyboard;
 
-/// In pixels: room for some hundred large letters.
-const ATLAS_SIDE: usize = 2048;
+/// In pixels: the least, since `Text` keeps no letters in egui's atlas.
+const ATLAS_SIDE: usize = 1024;
 
 pub(crate) struct Keys {
     painter: EguiServiceView<Keyboard>,
