@@ -52,10 +52,25 @@ pub(super) fn plan(sources: &[PathBuf], package: &Path) -> Result<Vec<Copy>> {
     Ok(copies)
 }
 
+/// Also gives the resource. Its name has the format, since an earlier icon may still be there.
+pub(super) fn plan_icon(file: &Path, package: &Path) -> Result<(String, Copy)> {
+    let format = file.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    ensure!(
+        ["png", "jpg", "jpeg", "webp", "xml"].contains(&format.as_str()),
+        "the icon {file:?} is no .png, .jpg, .webp or .xml"
+    );
+    ensure!(file.is_file(), "there is no icon {file:?}");
+    let to = package.join(format!("res/drawable-nodpi/wrapped_{format}.{format}"));
+    Ok((format!("@drawable/wrapped_{format}"), Copy { from: file.to_owned(), to, link: None }))
+}
+
 impl Copy {
     pub(super) fn make(&self) -> Result<()> {
         let Self { from, to, link } = self;
         let make = || -> io::Result<()> {
+            if from.canonicalize().is_ok_and(|from| to.canonicalize().ok() == Some(from)) {
+                return Ok(());
+            }
             fs::create_dir_all(to.parent().unwrap_or(to))?;
             // It may be a link, or read-only.
             let _ = fs::remove_file(to);

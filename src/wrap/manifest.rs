@@ -15,7 +15,7 @@ pub(super) const MARK: &str =
 const THEME: &str =
     "\n            android:theme=\"@android:style/Theme.DeviceDefault.NoActionBar\"";
 
-pub(super) fn write(command: &Command) -> Result<String, String> {
+pub(super) fn write(command: &Command, icon: Option<&str>) -> Result<String, String> {
     let Command { package, version_code, words, .. } = command;
     let mut text = format!(
         r#"<?xml version="1.0" encoding="utf-8"?>
@@ -35,10 +35,11 @@ pub(super) fn write(command: &Command) -> Result<String, String> {
     let program = Path::new(&words[0]).file_name().unwrap_or_default().to_string_lossy();
     let label = xml(command.label.as_deref().unwrap_or(&program))?;
     let persistent = if command.boot { r#" android:persistent="true""# } else { "" };
+    let icon = icon.map(|icon| format!(r#" android:icon="{icon}""#)).unwrap_or_default();
     let kind = if command.service { "service" } else { "activity" };
     let launch_mode = if command.home { r#" android:launchMode="singleTask""# } else { "" };
     let theme = if command.service { "" } else { THEME };
-    text += &format!("    <application android:label=\"{label}\"{persistent}>\n");
+    text += &format!("    <application android:label=\"{label}\"{icon}{persistent}>\n");
     text += &format!(
         "        <{kind} android:name=\".Main\" android:exported=\"true\"{launch_mode}{theme}>\n"
     );

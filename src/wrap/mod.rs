@@ -51,6 +51,9 @@ pub(crate) struct Command {
     /// The name that people see [default: the program's]
     #[arg(long, value_name = "TEXT")]
     label: Option<String>,
+    /// Its picture in the launcher: PNG, JPEG, WebP, or an Android vector drawable
+    #[arg(long, value_name = "FILE")]
+    icon: Option<PathBuf>,
     /// Let it use the network
     #[arg(long)]
     internet: bool,
@@ -92,8 +95,11 @@ impl Command {
             self.words[0] = found.name;
             self.carried.extend(found.to_carry);
         }
-        let manifest = manifest::write(&self).map_err(usage_error)?;
-        let copies = files::plan(&self.carried, &self.output)?;
+        let icon = self.icon.as_deref().map(|file| files::plan_icon(file, &self.output));
+        let (icon, copy_of_icon) = icon.transpose()?.unzip();
+        let manifest = manifest::write(&self, icon.as_deref()).map_err(usage_error)?;
+        let mut copies = files::plan(&self.carried, &self.output)?;
+        copies.extend(copy_of_icon);
 
         let (folder, file) = (&self.output, self.output.join(manifest::FILE_NAME));
         let is_ours = || fs::read_to_string(&file).is_ok_and(|it| it.contains(manifest::MARK));

@@ -33,6 +33,10 @@ pub(super) fn find(name: &str, package: &Path, carried: &[PathBuf]) -> Result<Fo
     }
     if path.is_relative() && !is_bare && path.is_file() {
         check_executable(path)?;
+        let (real, package) = (path.canonicalize()?, package.canonicalize());
+        if let Some(inner) = package.ok().and_then(|package| real.strip_prefix(package).ok()) {
+            return Ok(Found { name: format!("./{}", inner.display()), to_carry: None });
+        }
         let name = format!("./{}", path.file_name().unwrap_or_default().display());
         return Ok(Found { name, to_carry: Some(path.to_owned()) });
     }

@@ -37,7 +37,33 @@ impl Activity for Coded {
             cx.start_activity(&Intent::new().class(next.clone()))?;
             cx.finish()?;
         }
+        if let Some(asked) = intent.get_extra::<&ComponentName>("ask") {
+            let mut question = intent.clone().class(asked.clone());
+            question.set_flags(IntentFlags::empty());
+            cx.start_activity_for_result(&question, 1)?;
+        }
         finish_if_asked(cx, "onCreate")
+    }
+
+    /// Logs the result of a wrapped program.
+    fn on_activity_result(
+        &mut self,
+        _: &mut ActivityContext<Self>,
+        _: i32,
+        code: i32,
+        data: Option<&Intent>,
+    ) -> Result<()> {
+        let data = data.cloned().unwrap_or_default();
+        let output = data.get_extra::<&str>("bindery.extra.OUTPUT");
+        let result = serde_json::json!({
+            "code": code,
+            "status": data.get_extra::<i32>("bindery.extra.STATUS"),
+            "output": output.filter(|output| output.len() < 1000),
+            "bytes": output.map(str::len),
+            "cut": data.get_extra::<bool>("bindery.extra.OUTPUT_CUT"),
+        });
+        log::info!(target: "Result", "{result}");
+        Ok(())
     }
 
     fn on_start(&mut self, cx: &mut ActivityContext<Self>) -> Result<()> {

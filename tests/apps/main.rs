@@ -34,6 +34,9 @@ fn main() -> ExitCode {
     if std::env::args().nth(1).as_deref() == Some("plain-client") {
         return health::play_a_plain_client();
     }
+    if std::env::args().nth(1).as_deref() == Some("intruder") {
+        return intruder::play_a_wrapped_program();
+    }
     let apps = [
         activities::register,
         backup::register,

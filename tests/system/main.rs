@@ -30,6 +30,7 @@ mod operating;
 mod packages;
 mod permissions;
 mod preferences;
+mod programs;
 mod projects;
 mod providers;
 mod remote;

@@ -2,10 +2,14 @@
 //!
 //! A crash is an error from a callback, so the system treats it as it does any app's.
 
+use std::time::Duration;
+
 use bindery_app::prelude::*;
 use bindery_proto::host::Exit;
 
 use crate::program::End;
+
+const RERUN_DELAY: Duration = Duration::from_secs(1);
 
 const EXTRA_STATUS: &str = "bindery.extra.STATUS";
 const EXTRA_OUTPUT: &str = "bindery.extra.OUTPUT";
@@ -24,7 +28,19 @@ pub(crate) fn finish_activity<A: Activity>(cx: &ActivityContext<A>, end: &End) -
         _ if end.was_asked => {}
         _ => return Err(crash(end)),
     }
-    cx.finish()
+    // The system would start the home screen again at once, however often its program fails.
+    if !cx.intent().has_category(Intent::CATEGORY_HOME) {
+        cx.finish()?;
+    }
+    if cx.is_finishing() {
+        return Ok(());
+    }
+    // It is home, or the last activity of a locked task, and would stay there empty.
+    if end.exit != Ok(Exit::Code(0)) && !end.was_asked {
+        return Err(crash(end));
+    }
+    cx.handle().post_delayed(RERUN_DELAY, |_, cx| cx.recreate());
+    Ok(())
 }
 
 /// Nobody gets a service's status, so any but 0 is a crash.

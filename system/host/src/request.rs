@@ -78,7 +78,8 @@ impl Request {
         while let Some((before, after)) = rest.split_once(OPENING) {
             argument += before;
             let is_escaped = before.ends_with('{');
-            let Some((inside, after)) = after.split_once('}').filter(|_| !is_escaped) else {
+            let placeholder = after.split_once('}').filter(|it| !is_escaped && is_known(it.0));
+            let Some((inside, after)) = placeholder else {
                 argument += &OPENING[usize::from(is_escaped)..];
                 rest = after;
                 continue;
@@ -104,6 +105,11 @@ impl Request {
     }
 }
 
+fn is_known(placeholder: &str) -> bool {
+    let name = placeholder.split('|').next().unwrap_or_default();
+    name.starts_with("extra.") || ["action", "data", "type", "categories"].contains(&name)
+}
+
 /// A list has a line for each element. None for what is not text, a number or a list of those.
 fn text_of(value: &Value) -> Option<String> {
     fn lines(elements: &[impl ToString]) -> String {
@@ -119,6 +125,7 @@ fn text_of(value: &Value) -> Option<String> {
         Value::Double(number) => number.to_string(),
         Value::Char(unit) => String::from_utf16_lossy(&[*unit]),
         Value::Uri(uri) => uri.to_string(),
+        Value::ComponentName(name) => name.to_string(),
         Value::BoolArray(elements) => lines(elements),
         Value::IntArray(elements) => lines(elements),
         Value::LongArray(elements) => lines(elements),
@@ -154,9 +161,9 @@ mod tests {
     }
 
     #[test]
-    fn a_doubled_or_unclosed_brace_is_text() {
-        let filled = fill(&Intent::new(), &["{{intent.data}", "{intent.data"]).unwrap();
-        assert_eq!(filled, ["{intent.data}", "{intent.data"]);
+    fn what_is_no_placeholder_is_text() {
+        let filled = fill(&Intent::new(), &["{{intent.data}", "{intent.data", "{intent.id}"]);
+        assert_eq!(filled.unwrap(), ["{intent.data}", "{intent.data", "{intent.id}"]);
     }
 
     #[test]

@@ -29,6 +29,12 @@ pub(crate) enum Attempt {
     WriteAndDate(PathBuf),
     /// Asks a terminal for its settings, which is an `ioctl`.
     AskTerminal(PathBuf),
+    /// Writes so many bytes to a new file.
+    Fill(PathBuf, usize),
+    /// Makes a terminal, and passes a line through it.
+    OpenTerminal,
+    /// Makes a terminal its own, and puts a character into its input with `TIOCSTI`.
+    TypeIntoTerminal,
     /// Says the paths of its devices.
     ListDevices,
     /// Has the system open a device or connect to a socket, and writes to it.
@@ -65,6 +71,9 @@ pub(crate) enum Attempt {
     ConnectAbstract(String),
     /// From one end of a pair of sockets.
     SendUnix(PathBuf),
+    /// The socket lasts as long as the process.
+    Listen(PathBuf),
+    ListenAbstract(String),
 
     /// Connects to a system's socket, and makes a call of the owner's.
     Join(PathBuf),
@@ -75,6 +84,8 @@ pub(crate) enum Attempt {
     },
     /// Starts a process in a session of its own, whose parent then ends, and says its pid.
     Detach,
+    /// As the last one, keeps a wrapped program from exiting.
+    Stay,
 }
 
 /// What the attempt gave, or why it failed.

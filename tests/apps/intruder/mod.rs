@@ -1,20 +1,20 @@
-//! A service that makes the attempts in its intent, and logs the outcome of each.
+//! A service, or a wrapped program, that makes the attempts in its intent, and logs the outcome of each.
 
 mod attempt;
 mod sys;
 
 use std::error::Error;
 use std::fs::{self, File, Permissions};
-use std::io::{self, IoSliceMut, IsTerminal, Write};
+use std::io::{self, IoSliceMut, IsTerminal, Read, Write};
 use std::net::{Ipv4Addr, TcpStream, ToSocketAddrs, UdpSocket};
 use std::os::linux::net::SocketAddrExt;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, symlink};
-use std::os::unix::net::{SocketAddr, UnixDatagram, UnixStream};
+use std::os::unix::net::{SocketAddr, UnixDatagram, UnixListener, UnixStream};
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, ExitCode};
 use std::sync::RwLock;
 use std::time::{Duration, SystemTime};
-use std::{env, thread};
+use std::{env, mem, thread};
 
 use bindery_app::DeviceManager;
 use bindery_app::prelude::{
@@ -24,6 +24,7 @@ use bindery_app::prelude::{
 use bindery_binder::ProcessState;
 use bindery_proto::host::Home;
 use nix::errno::Errno;
+use nix::pty::openpty;
 use nix::sched::{sched_getaffinity, sched_setaffinity};
 use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
 use nix::sys::signal::{Signal, kill};
@@ -73,14 +74,31 @@ impl Service for Intruder {
     ) -> bindery_app::Result<StartMode> {
         let attempts = intent.and_then(|intent| intent.get_extra::<&str>("attempts"));
         for attempt in serde_json::from_str::<Vec<Attempt>>(attempts.unwrap()).unwrap() {
-            let outcome: Outcome = make(&**cx, attempt).map_err(|error| error.to_string());
+            let outcome: Outcome = make(Some(&**cx), attempt).map_err(|error| error.to_string());
             log::info!(target: "Said", "{}", serde_json::json!(outcome));
         }
         Ok(StartMode::NotSticky)
     }
 }
 
-fn make(cx: &dyn Context, attempt: Attempt) -> Result<String> {
+/// Prints the outcomes, and then a line to say that they are all.
+pub(crate) fn play_a_wrapped_program() -> ExitCode {
+    let attempts = env::var("BINDERY_EXTRA_attempts").unwrap();
+    let attempts: Vec<Attempt> = serde_json::from_str(&attempts).unwrap();
+    let stays = matches!(attempts.last(), Some(Attempt::Stay));
+    for attempt in attempts {
+        let outcome: Outcome = make(None, attempt).map_err(|error| error.to_string());
+        println!("{}", serde_json::json!(outcome));
+    }
+    println!("That is all");
+    if stays {
+        thread::sleep(Duration::MAX);
+    }
+    ExitCode::SUCCESS
+}
+
+fn make(cx: Option<&dyn Context>, attempt: Attempt) -> Result<String> {
+    let devices = || cx.expect("a Rust service").device_manager();
     let process = Pid::from_raw;
     match attempt {
         Attempt::Read(path) => drop(fs::read(path)?),
@@ -96,14 +114,23 @@ fn make(cx: &dyn Context, attempt: Attempt) -> Result<String> {
         Attempt::Copy(file, name) => drop(fs::copy(file, name)?),
         Attempt::WriteAndDate(path) => File::create(path)?.set_modified(SystemTime::now())?,
         Attempt::AskTerminal(path) => ask_terminal(&path)?,
+        Attempt::Fill(path, bytes) => fs::write(path, vec![1; bytes])?,
+        Attempt::OpenTerminal => {
+            let terminal = openpty(None, None)?;
+            let mut master = File::from(terminal.master);
+            master.write_all(b"x\n")?;
+            File::from(terminal.slave).read_exact(&mut [0; 2])?;
+        }
+        Attempt::TypeIntoTerminal => {
+            let terminal = openpty(None, None)?;
+            sys::type_into(terminal.slave)?;
+        }
         Attempt::ListDevices => {
-            let paths = cx.device_manager()?.device_list()?.into_iter().map(|it| it.path);
+            let paths = devices()?.device_list()?.into_iter().map(|it| it.path);
             return Ok(paths.collect::<Vec<_>>().join(" "));
         }
-        Attempt::WriteDevice(path) => {
-            cx.device_manager()?.open_device(path)?.write_all(b"written")?
-        }
-        Attempt::ChangeModeOfDevice(path) => change_mode(&cx.device_manager()?.open_device(path)?)?,
+        Attempt::WriteDevice(path) => devices()?.open_device(path)?.write_all(b"written")?,
+        Attempt::ChangeModeOfDevice(path) => change_mode(&devices()?.open_device(path)?)?,
 
         Attempt::ChangeMode(path) => fs::set_permissions(path, Permissions::from_mode(0o777))?,
         Attempt::ChangeModeOfOpen(path) => change_mode(&File::open(path)?)?,
@@ -139,6 +166,11 @@ fn make(cx: &dyn Context, attempt: Attempt) -> Result<String> {
         Attempt::SendUnix(path) => {
             UnixDatagram::pair()?.0.send_to(b"sent", path)?;
         }
+        Attempt::Listen(path) => mem::forget(UnixListener::bind(path)?),
+        Attempt::ListenAbstract(name) => {
+            mem::forget(UnixListener::bind_addr(&SocketAddr::from_abstract_name(name)?)?);
+        }
+        Attempt::Stay => {}
 
         Attempt::Join(socket) => {
             ProcessState::connect(socket)?.service_manager().list_processes()?;

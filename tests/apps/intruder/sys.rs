@@ -3,8 +3,11 @@
 #![allow(unsafe_code)]
 
 use std::fs::File;
+use std::io;
 use std::mem::MaybeUninit;
-use std::os::fd::AsRawFd;
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::process::CommandExt;
+use std::process::Command;
 
 use nix::errno::Errno;
 use nix::libc;
@@ -37,4 +40,20 @@ pub(super) fn make_keyring() -> nix::Result<()> {
     let (request, own) = (libc::KEYCTL_GET_KEYRING_ID, libc::KEY_SPEC_PROCESS_KEYRING);
     // SAFETY: this request takes no pointer.
     Errno::result(unsafe { libc::syscall(libc::SYS_keyctl, request, own, 1) }).map(drop)
+}
+
+/// In a child, since only a session's own terminal takes it.
+pub(super) fn type_into(terminal: OwnedFd) -> io::Result<()> {
+    let try_it = || {
+        nix::unistd::setsid()?;
+        // SAFETY: this request takes no pointer.
+        Errno::result(unsafe { libc::ioctl(0, libc::TIOCSCTTY, 0) })?;
+        // SAFETY: the kernel reads one byte.
+        Errno::result(unsafe { libc::ioctl(0, libc::TIOCSTI, c"x".as_ptr()) })?;
+        Ok(())
+    };
+    let mut command = Command::new("true");
+    // SAFETY: it makes system calls, and nothing else.
+    unsafe { command.pre_exec(try_it) };
+    command.stdin(terminal).status().map(drop)
 }

@@ -125,6 +125,7 @@ fn take_through_all_steps(owner: u32) {
     all_of_an_app_is_in_its_group_and_stays_there(&system, &unit);
     tasks_are_bounded(&system);
     a_cached_app_is_frozen_until_it_is_needed(&system);
+    a_wrapped_program_is_frozen_with_its_app(&system);
     a_leak_kills_only_its_app(&system);
     the_foreground_gets_the_cpu(&system);
     nothing_is_left_behind(system, owner, &unit);
@@ -194,6 +195,20 @@ fn a_cached_app_is_frozen_until_it_is_needed(system: &System) {
     system.ok(&["am", "force-stop", GREEDY]);
     eventually("the group is removed", || !group.exists());
     assert!(!system.ok(&["logcat", "-d"]).contains("ANR in"));
+}
+
+fn a_wrapped_program_is_frozen_with_its_app(system: &System) {
+    let script = r#"sleep 600 & echo "child $!"; wait"#;
+    crate::programs::install(system, "org.wrapped", &[], script);
+    system.start_activity("org.wrapped/.Main");
+    let child = crate::programs::said_pid(system, "child");
+    // The app that was seen last is not cached.
+    show(system, GREEDY);
+    system.ok(&["am", "start", "-W", "-n", "org.front/test.health.Main"]);
+    wait_until_frozen(&group_of(child));
+    system.ok(&["pm", "uninstall", "org.wrapped"]);
+    system.ok(&["am", "force-stop", GREEDY]);
+    crate::harness::wait_for_exit(child);
 }
 
 fn a_leak_kills_only_its_app(system: &System) {

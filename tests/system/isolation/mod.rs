@@ -3,6 +3,7 @@
 //! The tests hold a system to what `bindery doctor` says is in force. Where this machine lacks a
 //! layer they leave out what needs it, and say so.
 
+mod allowances;
 #[path = "../../apps/intruder/attempt.rs"]
 mod attempt;
 mod callers;
@@ -50,6 +51,32 @@ fn apps_are_kept_in_also_without_root() {
     as_ordinary_user(check_everything);
 }
 
+#[test]
+fn wrapped_programs_are_kept_in() {
+    check_wrapped(Rig::new());
+}
+
+#[test]
+fn wrapped_programs_are_kept_in_also_without_root() {
+    as_ordinary_user(check_wrapped);
+}
+
+fn check_wrapped(mut rig: Rig) {
+    let targets = Targets::new(&rig);
+    rig.install_wrapped();
+    for without in WITHOUT {
+        let mut settings = targets.grants();
+        settings.push(format!("isolation.without={without}"));
+        settings.push(format!("isolation.tmp-bytes={}", allowances::TMP_BYTES));
+        let report = rig.boot(&settings);
+        check_forbidden(&rig, &targets, &report, without);
+        check_permitted(&rig, &targets, without);
+        check_descriptors(&rig);
+        allowances::check(&rig, &report, without);
+    }
+    check_without_isolation(&mut rig, &targets);
+}
+
 fn as_ordinary_user(check: fn(Rig)) {
     if !nix::unistd::geteuid().is_root() {
         return skip("not run as root, so nothing is tested as root");
@@ -81,6 +108,7 @@ fn check_everything(mut rig: Rig) {
     check_tasks(&mut rig);
     // Last, since now the files are really changed.
     check_without_isolation(&mut rig, &targets);
+    check_children(&rig);
 }
 
 fn check_required(rig: &Rig, allowed: &IsolationReport) {
@@ -170,5 +198,4 @@ fn check_without_isolation(rig: &mut Rig, targets: &Targets) {
         assert!(trial.machine_may_refuse(), "with isolation off, {trial:?}: {error}");
         skip(format!("{attempt:?} proves nothing, since this machine refuses it too: {error}"));
     }
-    check_children(rig);
 }

@@ -46,6 +46,8 @@ pub(super) struct Rig {
     pub(super) apps: PathBuf,
     /// None for this process's own.
     owner: Option<u32>,
+    /// Whether all intruders but the isolated one are wrapped programs.
+    pub(super) is_wrapped: bool,
 }
 
 impl Rig {
@@ -54,7 +56,8 @@ impl Rig {
         let owners_home = system.scratch().canonicalize().unwrap();
         set_mode(&owners_home, 0o755);
         let executable = Path::new(env!("CARGO_BIN_EXE_bindery")).canonicalize().unwrap();
-        Self { system, owners_home, executable, apps: harness::test_apps().into(), owner: None }
+        let apps = harness::test_apps().into();
+        Self { system, owners_home, executable, apps, owner: None, is_wrapped: false }
     }
 
     /// Fails where root cannot become that user.
@@ -146,6 +149,23 @@ impl Rig {
         }
     }
 
+    /// Their program is the system's copy of the apps' executable, which every app may run.
+    pub(super) fn install_wrapped(&mut self) {
+        self.boot(&[]);
+        self.install_intruder(Intruder::Victim);
+        let only_entry = |folder| fs::read_dir(folder).unwrap().next().unwrap().unwrap().path();
+        let program = only_entry(only_entry(self.home().packages_dir().join(".executables")));
+        let wrapped = format!(
+            r#"Plain"><meta-data android:name="bindery.exec" android:value="'{}' intruder"/></service>"#,
+            program.display()
+        );
+        for intruder in [Intruder::Offline, Intruder::Online, Intruder::Victim] {
+            let manifest = manifest(intruder).replace(r#"Plain" />"#, &wrapped);
+            self.install_app(intruder.package(), &manifest, &self.apps);
+        }
+        self.is_wrapped = true;
+    }
+
     pub(super) fn install_intruder(&self, intruder: Intruder) {
         self.install_app(intruder.package(), &manifest(intruder), &self.apps);
     }
@@ -167,17 +187,44 @@ impl Rig {
     }
 
     pub(super) fn pid_of(&self, intruder: Intruder) -> i32 {
-        self.system.pid_of(intruder.package()).expect("a running app")
+        let suffix = if self.is_wrapped { ":bindery.exec" } else { "" };
+        self.system.pid_of(&format!("{}{suffix}", intruder.package())).expect("a running app")
     }
 
     pub(super) fn make(&self, intruder: Intruder, attempts: &[Attempt]) -> Vec<Outcome> {
+        self.start(intruder, attempts);
+        self.outcomes(intruder, attempts.len())
+    }
+
+    pub(super) fn start(&self, intruder: Intruder, attempts: &[Attempt]) {
         let class = if intruder == Intruder::Isolated { "Isolated" } else { "Plain" };
         let service = format!("{}/test.intruder.{class}", intruder.package());
         let json = serde_json::to_string(attempts).unwrap();
-        self.system.ok(&["am", "startservice", "--es", "attempts", &json, "-n", &service]);
+        // A program that has yet to exit does not run again for the same intent.
+        let unique = fastrand::u64(..).to_string();
+        self.system.ok(&[
+            "am",
+            "startservice",
+            "--es",
+            "attempts",
+            &json,
+            "-a",
+            &unique,
+            "-n",
+            &service,
+        ]);
+    }
+
+    pub(super) fn outcomes(&self, intruder: Intruder, count: usize) -> Vec<Outcome> {
+        let mut tag = "Said";
+        if self.is_wrapped && intruder != Intruder::Isolated {
+            self.system.wait_for_log("That is all");
+            tag = "stdout";
+        }
         self.system.wait_idle();
-        let lines: Vec<_> = self.system.log().into_iter().filter(|it| it.tag == "Said").collect();
-        assert_eq!(lines.len(), attempts.len(), "{intruder:?} did not get through its attempts");
+        let mut lines = self.system.log();
+        lines.retain(|it| it.tag == tag && it.message.starts_with('{'));
+        assert_eq!(lines.len(), count, "{intruder:?} did not get through its attempts");
         self.system.clear_logs();
         lines.iter().map(|line| serde_json::from_str(&line.message).unwrap()).collect()
     }

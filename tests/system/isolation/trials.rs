@@ -42,7 +42,9 @@ pub(super) struct Targets {
     udp: UdpSocket,
     abstract_name: String,
     segment: Option<i32>,
-    _unix: (UnixListener, UnixListener, UnixDatagram),
+    _abstract: UnixListener,
+    /// In each of the three folders.
+    _unix: [(UnixListener, UnixDatagram); 3],
 }
 
 impl Guard {
@@ -81,13 +83,14 @@ impl Targets {
         });
         let abstract_name = rig.owners_home.file_name().unwrap().display().to_string();
         let address = SocketAddr::from_abstract_name(&abstract_name).unwrap();
-        let unix = (
-            UnixListener::bind_addr(&address).unwrap(),
-            UnixListener::bind(documents.join("stream")).unwrap(),
-            UnixDatagram::bind(documents.join("datagram")).unwrap(),
-        );
-        rig.give_to_owner(&documents.join("stream"));
-        rig.give_to_owner(&documents.join("datagram"));
+        let unix = [&documents, &fonts, &spool].map(|folder| {
+            let (stream, datagram) = (folder.join("stream"), folder.join("datagram"));
+            let sockets =
+                (UnixListener::bind(&stream).unwrap(), UnixDatagram::bind(&datagram).unwrap());
+            rig.give_to_owner(&stream);
+            rig.give_to_owner(&datagram);
+            sockets
+        });
         let segment = sys::make_segment()
             .inspect_err(|error| skip(format!("System V's memory is not tested: {error}")));
         Self {
@@ -98,6 +101,7 @@ impl Targets {
             udp: UdpSocket::bind((Ipv4Addr::LOCALHOST, 0)).unwrap(),
             abstract_name,
             segment: segment.ok(),
+            _abstract: UnixListener::bind_addr(&address).unwrap(),
             _unix: unix,
         }
     }
@@ -210,10 +214,16 @@ pub(super) fn forbidden(rig: &Rig, targets: &Targets) -> Vec<Trial> {
 
     add(Offline, network, targets.network());
     add(Isolated, network, targets.network());
+    for folder in [&targets.fonts, &targets.spool] {
+        let granted = vec![ConnectUnix(folder.join("stream")), SendUnix(folder.join("datagram"))];
+        add(Offline, Guard::Layer("seccomp"), granted);
+    }
     // An app that is online has another filter.
     for intruder in [Offline, Online] {
         let command = RunBindery { executable: rig.executable.clone(), home: home.root().into() };
         add(intruder, sockets, targets.sockets());
+        let through_daemon = below(&in_proc(daemon, "root"), &targets.documents.join("stream"));
+        add(intruder, Guard::Layer("seccomp"), vec![ConnectUnix(through_daemon)]);
         add(intruder, Guard::Always, vec![command, Join(home.socket())]);
     }
     trials

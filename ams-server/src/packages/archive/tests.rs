@@ -104,6 +104,38 @@ fn a_sound_zip_unpacks_with_the_modes_that_were_signed() {
 }
 
 #[test]
+fn only_a_package_with_programs_has_links_and_they_stay_inside() {
+    let rig = Rig::new();
+    let open_with = |format, link: &str, target: &str| {
+        let items = [app().remove(0), item("lib/a", "library"), item(link, target)];
+        let list = |item: &Item| {
+            let (size, digest) = digest::copy(&item.content[..], io::sink()).unwrap();
+            let kind = if item.path == link.as_bytes() { Kind::Link } else { Kind::Data };
+            (String::from_utf8_lossy(&item.path).into(), Listed { digest, size, kind })
+        };
+        let signature = listing::sign(&items.iter().map(list).collect::<Files>(), format, &rig.key);
+        open(&rig.zip(&items, Some(&signature)))
+    };
+    let target = tempfile::tempdir().unwrap();
+    let archive = open_with(listing::Format::WithPrograms, "bin/a", "../lib/a").unwrap();
+    archive.unpack(target.path()).unwrap();
+    assert_eq!(fs::read_to_string(target.path().join("bin/a")).unwrap(), "library");
+
+    assert_refused(open_with(listing::Format::Plain, "assets/a", "b"), Fault::Invalid, "no part");
+    for (link, target, words) in [
+        ("bin/a", "../../state.json", "may lead out"),
+        ("bin/a", "/etc/passwd", "may lead out"),
+        ("lib", "bin", "both a file and a folder"),
+        ("res/a", "b", "no part of an app"),
+        ("resources.table", "lib/a", "no part of an app"),
+        ("a", &"a".repeat(4096), "the limit is 4095"),
+    ] {
+        let outcome = open_with(listing::Format::WithPrograms, link, target);
+        assert_refused(outcome, Fault::Invalid, words);
+    }
+}
+
+#[test]
 fn a_signature_excuses_no_path_link_or_duplicate() {
     let rig = Rig::new();
     let with_mode = |mode| Item { mode, ..item("assets/odd", "../..") };

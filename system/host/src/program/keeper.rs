@@ -129,7 +129,8 @@ impl Family {
             let watch = |fd| PollFd::new(fd, PollFlags::POLLIN);
             let mut watched = [host.as_fd(), self.signals.as_fd()].map(watch);
             if poll(&mut watched, PollTimeout::NONE).is_ok() && watched[0].any() != Some(false) {
-                return Ok(true);
+                // If the host has died, the system kills all that is left.
+                return host.recv::<()>()?.map(|_| true).ok_or(ErrorKind::BrokenPipe.into());
             }
             self.signals.read_signal()?;
         }
