@@ -20,7 +20,7 @@ use bindery_server::{Daemon, Settings};
 use nix::sys::signal::{SigSet, Signal, kill};
 use nix::unistd::{getpid, setsid};
 
-use crate::output::announce;
+use crate::output::{announce, warn};
 use crate::usage_error;
 
 /// Run the system
@@ -83,7 +83,7 @@ impl Command {
 
     fn read_config(&self, home: &Home) -> Result<Settings> {
         match &self.config {
-            Some(path) => Ok(Settings::read(path)?),
+            Some(path) => Ok(Settings::read_and_warn(path, warn)?),
             None if self.in_background => Ok(Settings::default()),
             None => usual_settings(home),
         }
@@ -115,7 +115,10 @@ impl Command {
 pub(crate) fn usual_settings(home: &Home) -> Result<Settings> {
     let file = home.config_file();
     // A link that leads nowhere is an error, and no reason to fall back on the defaults.
-    Ok(if file.symlink_metadata().is_ok() { Settings::read(&file)? } else { Settings::default() })
+    if file.symlink_metadata().is_err() {
+        return Ok(Settings::default());
+    }
+    Ok(Settings::read_and_warn(&file, warn)?)
 }
 
 /// Starts the daemon in a session of its own, and returns when it is ready.

@@ -32,8 +32,8 @@ use self::kinds::{
     BYTES, Bytes, COUNT, Choice, Count, GIB, KIB, MIB, ROTATION, SWITCH, TIME, TimeUpTo, millis,
     secs,
 };
-pub(crate) use self::screen::FontScale;
 use self::screen::{Factor, Folders, LanguageTag, Size};
+pub(crate) use self::screen::{FontScale, mend_locale};
 
 const RESTART: Choice<Restart> = Choice(&[
     ("never", Restart::Never),

@@ -1,11 +1,14 @@
 //! Compares configurations, and reads the screen from them.
 
+use bindery_locale::Locale;
+
 use crate::content::Configuration;
 use crate::content::configuration::Orientation;
 use crate::view::Rect;
 
 impl Configuration {
-    /// The `CHANGE_` bits of the items in which the two differ.
+    /// The `CHANGE_` bits of the items in which the two differ. It leaves out what only follows
+    /// from those: the layout's direction, the smallest width and the screen's layout.
     pub fn diff(&self, other: &Configuration) -> i32 {
         let sides = |it: &Self| (it.screen_long_side, it.screen_short_side);
         let items = [
@@ -21,17 +24,7 @@ impl Configuration {
 
     /// Whether the locale's script runs from right to left, so that layouts are mirrored.
     pub fn is_right_to_left(&self) -> bool {
-        let tag = self.locale.to_ascii_lowercase();
-        match tag.split(['-', '_']).collect::<Vec<_>>()[..] {
-            [_, script, ..] if script.len() == 4 && !script.starts_with(char::is_numeric) => {
-                matches!(script, "adlm" | "arab" | "hebr" | "nkoo" | "rohg" | "syrc" | "thaa")
-            }
-            [language, ..] => matches!(
-                language,
-                "ar" | "ckb" | "dv" | "fa" | "he" | "iw" | "ji" | "ps" | "sd" | "ug" | "ur" | "yi"
-            ),
-            [] => false,
-        }
+        Locale::parse(&self.locale).is_right_to_left()
     }
 
     /// The screen in pixels, as it is turned.

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
+use bindery_locale::checked_tag;
 use bindery_proto::content::Configuration;
 use bindery_proto::content::configuration::{Orientation, UiMode};
 
@@ -69,7 +70,7 @@ impl Change {
     fn parse(text: &str) -> Result<Self, &'static str> {
         match text.split_once('=').ok_or("expected KEY=VALUE")? {
             ("locale", tag) => {
-                language_tag(tag).map(Self::Locale).ok_or("expected a language tag, such as pt-BR")
+                checked_tag(tag).map(Self::Locale).ok_or("expected a language tag, such as pt-BR")
             }
             ("orientation", "portrait" | "port") => Ok(Self::Orientation(Orientation::PORTRAIT)),
             ("orientation", "landscape" | "land") => Ok(Self::Orientation(Orientation::LANDSCAPE)),
@@ -88,15 +89,6 @@ impl Change {
             _ => Err("the keys are locale, orientation, uiMode, fontScale and density"),
         }
     }
-}
-
-/// Also takes POSIX's `pt_BR`.
-fn language_tag(text: &str) -> Option<String> {
-    let is_subtag = |part: &str| {
-        (1..=8).contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_alphanumeric())
-    };
-    let tag = text.replace('_', "-");
-    tag.split('-').all(is_subtag).then_some(tag)
 }
 
 fn print(configuration: &Configuration) -> io::Result<()> {

@@ -11,6 +11,8 @@ use bindery_resources_tests::R;
 pub(crate) fn register(app: App) -> App {
     app.activity::<Screen>("test.resources.Screen")
         .activity::<Screen>("test.resources.Flexible")
+        .activity::<Screen>("test.resources.Resizable")
+        .activity::<Screen>("test.resources.Fluid")
         .activity::<Screen>("org.res.Glass")
         .activity::<Screen>("org.res.Solid")
         .service::<Checker>("test.resources.Checker")
@@ -124,6 +126,8 @@ fn values(context: &dyn Context) -> Result<()> {
     assert_eq!(english.dimension_pixel_size(R::dimen::hairline)?, 1);
     assert_eq!(english.float(R::dimen::spacing)?, 1.5);
     assert!(!english.boolean(R::bool::wide)?);
+    assert_eq!(english.fraction(R::fraction::größe, 10.0, 200.0)?, 50.0);
+    assert_eq!(notes(&in_locale(context, "fa")?), "۱ note, ۳ notes, ۲۱ notes, ۲۵ notes");
     Ok(())
 }
 
@@ -141,6 +145,7 @@ fn errors(context: &dyn Context) -> Result<()> {
         "Cannot format @string/greeting in en-US: %2$.1f needs argument 2, and there are 1"
     );
     assert_eq!(StringId::parse("@color/paper"), None);
+    assert!(matches!(in_locale(context, "zh-rTW"), Err(Error::IllegalArgument(_))));
     Ok(())
 }
 

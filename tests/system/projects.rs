@@ -55,7 +55,7 @@ fn a_new_project_holds_every_crate_of_ours_that_it_needs() {
             }
         }
     }
-    assert_eq!(seen.len(), 9, "{seen:?}");
+    assert_eq!(seen.len(), 10, "{seen:?}");
 }
 
 #[test]

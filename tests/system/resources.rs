@@ -16,6 +16,9 @@ const MANIFEST: &str = r#"
     <activity android:name="test.resources.Screen"/>
     <activity android:name="test.resources.Flexible" android:theme="@style/Popup"
         android:label="As written" android:configChanges="locale|uiMode|orientation"/>
+    <activity android:name="test.resources.Resizable" android:configChanges="screenSize"/>
+    <activity android:name="test.resources.Fluid"
+        android:configChanges="screenSize|smallestScreenSize"/>
     <activity android:name=".Glass" android:theme="@style/App.Glass"
         android:exported="@bool/see_through"/>
     <activity android:name=".Solid" android:theme="@style/App.Glass.Dialog"
@@ -97,6 +100,40 @@ fn resources_that_an_activity_keeps_follow_the_changes_that_it_handles() {
 }
 
 #[test]
+fn a_resize_relaunches_only_if_it_crosses_a_folders_bound_that_the_activity_does_not_handle() {
+    let system = boot();
+    system.ok(&["am", "start", "-W", "-n", "org.res/test.resources.Resizable"]);
+    system.ok(&["wm", "size", "799x1280"]);
+    system.wait_for_log("Changed: Notes ffffffff 1 ");
+    system.ok(&["wm", "size", "800x1280"]);
+    system.wait_for_log("Activity: Notes ffffffff 3 ");
+
+    system.ok(&["wm", "size", "700x1280"]);
+    system.ok(&["am", "start", "-W", "-n", "org.res/test.resources.Fluid"]);
+    system.ok(&["wm", "size", "900x1280"]);
+    system.wait_for_log("Changed: Notes ffffffff 3 ");
+}
+
+#[test]
+fn a_boot_compiles_again_what_the_first_release_compiled() {
+    let mut system = boot();
+    let code_dir = packages(&system).get_application_info("org.res", 0).unwrap().unwrap().code_dir;
+    let path = Path::new(&code_dir).join("resources.table");
+    let current = fs::read(&path).unwrap();
+    let header = b"BRES\x01\0\0\0\x01\0\0\0\x10\0\0\0\x0c\0\0\0string/title\x01\0\0\0";
+    let first = [&header[..], &[0; 14], b"\x01\x03\0\0\0Old"].concat();
+    fs::write(&path, &first).unwrap();
+    system.reboot();
+    assert_eq!(fs::read(&path).unwrap(), current);
+
+    fs::write(&path, &first).unwrap();
+    fs::write(Path::new(&code_dir).join("res/values/broken.xml"), "<").unwrap();
+    system.reboot();
+    check(&system, "title");
+    system.wait_for_log(r#"Title: Ok("Old")"#);
+}
+
+#[test]
 fn resources_settle_flags_and_translucency_also_after_a_reboot() {
     let mut system = boot();
     for _ in 0..2 {
@@ -150,6 +187,25 @@ fn faulty_resources_are_refused_with_their_places_and_the_old_version_stays() {
         assert!(said.contains(part), "{said}");
     }
     check(&system, "values");
+}
+
+#[test]
+fn a_folder_may_be_a_link_to_another_both_in_an_install_and_in_a_zip() {
+    let system = System::boot();
+    let text = b"<resources><string name='title'>Linked</string></resources>";
+    let app = folder(&system, MANIFEST, &[("res/values-he/v.xml", text)]);
+    symlink("values-he", app.join("res/values-fr")).unwrap();
+    let (key, zip) = (system.scratch().join("key"), system.scratch().join("app.zip"));
+    let [from, key, to] = [&app, &key, &zip].map(|path| path.to_str().unwrap());
+    system.ok(&["key", "new", key]);
+    system.ok(&["pack", from, "--key", key, "-o", to]);
+
+    for source in [&app, &zip] {
+        assert_eq!(install(&system, source).status, 0);
+        let info = packages(&system).get_application_info("org.res", 0).unwrap().unwrap();
+        assert_eq!(fs::read(info.code_path().join("res/values-fr/v.xml")).unwrap(), text);
+        system.ok(&["pm", "uninstall", "org.res"]);
+    }
 }
 
 #[test]

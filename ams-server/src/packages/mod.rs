@@ -25,6 +25,7 @@ mod query;
 mod requests;
 mod resolver;
 mod rollback;
+mod screens;
 mod service;
 mod settings;
 mod shares;

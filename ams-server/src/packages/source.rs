@@ -138,6 +138,18 @@ impl Source {
     }
 }
 
+/// What may be copied from `res` and `assets`, for messages.
+pub(super) const COPYABLE: &str = "folders, files, and links to files or to folders of files";
+
+/// Whether to copy what is in it. Apps link `values-iw` to `values-he`, but a link to a folder that
+/// holds other folders could lead in a circle.
+pub(super) fn is_folder_to_enter(path: &Path) -> bool {
+    let holds_only_files = |mut entries: fs::ReadDir| {
+        entries.all(|entry| entry.is_ok_and(|entry| entry.path().is_file()))
+    };
+    path.is_dir() && (!path.is_symlink() || fs::read_dir(path).is_ok_and(holds_only_files))
+}
+
 /// Opening a pipe would wait for ever.
 fn check_regular(file: &Path) -> Result<(), Failure> {
     if file.is_file() {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{ENTRIES, SettingError, Settings, value};
+use super::{ENTRIES, SettingError, Settings, mend_locale, value};
 use crate::text_file;
 use crate::versioned::Newer;
 
@@ -49,11 +49,16 @@ impl Line<'_> {
 impl Settings {
     /// The defaults, changed by a configuration file.
     pub fn read(path: &Path) -> Result<Self, ConfigError> {
+        Self::read_and_warn(path, |warning| log::warn!("{warning}"))
+    }
+
+    /// Like [`read`](Self::read), which logs what this gives to `warn`.
+    #[doc(hidden)]
+    pub fn read_and_warn(path: &Path, warn: impl Fn(String)) -> Result<Self, ConfigError> {
         let unreadable = |cause| ConfigError::Unreadable { path: path.to_owned(), cause };
-        parse(&text_file::read(path).map_err(unreadable)?).map_err(|faults| {
-            let place = |(line, cause)| format!("{}:{line}: {cause}", path.display());
-            ConfigError::Faults(faults.into_iter().map(place).collect())
-        })
+        let place = |(line, cause)| format!("{}:{line}: {cause}", path.display());
+        parse(&text_file::read(path).map_err(unreadable)?, |warning| warn(place(warning)))
+            .map_err(|faults| ConfigError::Faults(faults.into_iter().map(place).collect()))
     }
 
     /// A configuration file that gives these settings. It explains every key, and has those with
@@ -82,7 +87,7 @@ fn comment(text: &str) -> String {
     lines.join("\n")
 }
 
-fn parse(text: &str) -> Result<Settings, Vec<(usize, String)>> {
+fn parse(text: &str, warn: impl Fn((usize, String))) -> Result<Settings, Vec<(usize, String)>> {
     let lines = text.lines().zip(1..).map(|(line, number)| Line { number, text: line.trim() });
     let says_something = |line: &Line<'_>| !line.text.is_empty() && !line.text.starts_with('#');
     let lines: Vec<_> = lines.filter(says_something).collect();
@@ -100,7 +105,12 @@ fn parse(text: &str) -> Result<Settings, Vec<(usize, String)>> {
             Ok((FORMAT_KEY, _)) => Ok(()),
             Ok((key, value)) => match seen.insert(key, line.number) {
                 Some(earlier) => Err(format!("{key:?} is set on line {earlier} as well")),
-                None => settings.set(&format!("{key}={value}")).map_err(|error| error.to_string()),
+                None => {
+                    let (mended, warning) = mend_locale(key, value).unzip();
+                    warning.into_iter().for_each(|warning| warn((line.number, warning)));
+                    let value = mended.as_deref().unwrap_or(value);
+                    settings.set(&format!("{key}={value}")).map_err(|error| error.to_string())
+                }
             },
         };
         faults.extend(outcome.err().map(|cause| (line.number, cause)));
@@ -172,6 +182,18 @@ mod tests {
     }
 
     #[test]
+    fn a_locale_that_only_the_first_release_took_is_mended() {
+        let locale = |text: &str| {
+            read(format!("config.locale = {text}").as_bytes()).map(|it| it.screen.locale)
+        };
+        for (stored, mended) in [("zh-rTW", "zh-TW"), ("de-DE-a", "de-DE"), ("german", "en-US")] {
+            assert_eq!(locale(stored).as_deref(), Ok(mended));
+            assert!(Settings::default().set(&format!("config.locale={stored}")).is_err());
+        }
+        assert!(locale("de_DE.UTF-8").unwrap_err().contains("it takes a language tag"));
+    }
+
+    #[test]
     fn a_newer_format_is_refused_as_such() {
         let message = read(b"future.key = 1\nformat = 2").unwrap_err();
         assert!(message.starts_with("FILE:2: the file has format 2") && !message.contains('\n'));
@@ -184,7 +206,7 @@ mod tests {
         let mut settings = Settings::default();
         settings.set("deadline.attach=90s").unwrap();
         settings.set("isolation.read=a.b:/share/#public,*:/take #2").unwrap();
-        assert_eq!(parse(&settings.to_config()), Ok(settings));
+        assert_eq!(parse(&settings.to_config(), drop), Ok(settings));
     }
 
     /// `UPDATE_DOCS=1` rewrites the list.

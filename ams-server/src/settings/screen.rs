@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use bindery_locale::checked_tag;
+
 use super::hardware::Patterns;
 use super::kinds::Kind;
 use super::{ENTRIES, ScreenSettings, SettingError, Settings};
@@ -16,7 +18,6 @@ const CHANGEABLE: [&str; 7] = [
     "display.rotation",
     "display.size",
 ];
-const LONGEST_TAG: usize = 128;
 
 /// The factor on the size of text.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,11 +54,7 @@ impl Kind<FontScale> for Factor {
 impl Kind<String> for LanguageTag {
     /// Also takes POSIX's `pt_BR`.
     fn parse(&self, text: &str) -> Option<String> {
-        let is_subtag = |part: &str| {
-            (1..=8).contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_alphanumeric())
-        };
-        let tag = text.replace('_', "-");
-        (tag.len() <= LONGEST_TAG && tag.split('-').all(is_subtag)).then_some(tag)
+        checked_tag(text)
     }
 
     fn show(&self, value: &String) -> String {
@@ -96,6 +93,27 @@ impl Kind<(i32, i32)> for Size {
     fn expected(&self) -> String {
         "WxH in whole numbers, with sides from 64 to 4096".to_owned()
     }
+}
+
+/// Release 0.1.0 stored any words as a locale, and that must not stop a boot. For such a value this
+/// gives the tag to use instead, and a warning.
+pub(crate) fn mend_locale(key: &str, text: &str) -> Option<(String, String)> {
+    let is_word = |word: &&str| {
+        (1..=8).contains(&word.len()) && word.bytes().all(|byte| byte.is_ascii_alphanumeric())
+    };
+    let mut words: Vec<_> = text.split(['-', '_']).collect();
+    if key != "config.locale" || checked_tag(text).is_some() || !words.iter().all(is_word) {
+        return None;
+    }
+    // A folder's spelling, as in zh-rTW.
+    if let Some(region) = words.get_mut(1).filter(|word| word.len() == 3) {
+        *region = region.strip_prefix('r').unwrap_or(region);
+    }
+    let mut starts = (1..=words.len().min(8)).rev().map(|count| words[..count].join("-"));
+    let tag = starts.find_map(|start| checked_tag(&start));
+    let tag = tag.unwrap_or_else(|| ScreenSettings::default().locale);
+    let warning = format!("{key} is {text:?}, which is not a language tag; using {tag}");
+    Some((tag, warning))
 }
 
 impl ScreenSettings {

@@ -112,6 +112,7 @@ pub trait Context: Any + Send + Sync {
     }
 
     /// A new context of the same package that has this configuration, whatever the system's becomes.
+    /// Its locale must be a language tag, or empty for the folders that name no language.
     fn create_configuration_context(
         &self,
         configuration: &Configuration,

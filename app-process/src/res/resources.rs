@@ -8,7 +8,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 use bindery_proto::content::Configuration;
 use bindery_proto::content::configuration::{Orientation, UiMode};
 use bindery_resources::internal::{
-    FRAMEWORK_PREFIX, Locale, Lookup, LookupError, Qualifiers, Reference, Table, Value, format,
+    FRAMEWORK_PREFIX, Locale, Lookup, LookupError, Qualifiers, Reference, Screen, Table, Value,
+    format,
 };
 
 use super::kind::Kind;
@@ -142,6 +143,17 @@ impl Resources {
         self.read(id, |_, value| float(value))
     }
 
+    /// A `<fraction>`, or a `dimen` in percent: `50%` is half of `base`, and `50%p` half of
+    /// `parent_base`.
+    pub fn fraction(&self, id: Id<'_, impl Kind>, base: f32, parent_base: f32) -> Result<f32> {
+        self.read(id, |_, value| match value.to_fraction() {
+            Some((share, is_of_parent)) => {
+                Ok(share * if is_of_parent { parent_base } else { base })
+            }
+            None => mismatch(&value, "a fraction"),
+        })
+    }
+
     /// Opens a file of `res/raw`, or of any other folder but `values`.
     pub fn open_raw_resource(&self, id: FileId<'_>) -> Result<File> {
         let path = self.read(id, |_, value| match value {
@@ -189,8 +201,17 @@ impl Resources {
     ) -> Result<T> {
         let table = self.table().map_err(|cause| self.not_found(&what, cause))?;
         let configuration = self.configuration();
+        let (locale, bounds) =
+            (Locale::parse(&configuration.locale), configuration.screen_bounds());
+        let is_mirrored = locale.is_right_to_left();
         let device = &Qualifiers {
-            locale: Locale::parse(&configuration.locale),
+            locale,
+            screen: Screen::new(
+                bounds.width(),
+                bounds.height(),
+                configuration.density,
+                is_mirrored,
+            ),
             landscape: Some(configuration.orientation == Orientation::LANDSCAPE),
             night: Some(configuration.ui_mode == UiMode::NIGHT),
             density: configuration.density.try_into().ok(),

@@ -4,7 +4,8 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use crate::locale::Locale;
+use bindery_locale::Locale;
+
 use crate::qualifiers::Qualifiers;
 use crate::table::{Table, Variants};
 use crate::value::{FRAMEWORK_PREFIX, Unit, Value};
@@ -114,7 +115,7 @@ const FAMILY_THEMES: [&str; 5] = [
 const DEVICE_THEMES: [&str; 2] = ["System", "DayNight"];
 
 pub(crate) fn table() -> &'static Table {
-    static TABLE: LazyLock<Table> = LazyLock::new(|| Table::new(&entries()));
+    static TABLE: LazyLock<Table> = LazyLock::new(|| Table::of_entries(&entries()));
     &TABLE
 }
 

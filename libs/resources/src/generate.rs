@@ -54,7 +54,7 @@ pub(crate) fn module(keys: &[String]) -> Result<String, String> {
         .to_owned();
     for (type_name, names) in types {
         source += &format!("    /// The resources of type `{type_name}`.\n");
-        source += &format!("    pub mod {type_name} {{\n");
+        source += &format!("    pub mod r#{type_name} {{\n");
         for (identifier, name) in names {
             let id = format!("::bindery_app::res::{}", id_type(type_name));
             let value = match id_type(type_name) {

@@ -9,10 +9,10 @@ mod format;
 mod framework;
 #[cfg(feature = "compile")]
 mod generate;
-mod locale;
 mod lookup;
 mod plurals;
 mod qualifiers;
+mod screen;
 mod table;
 #[cfg(all(test, feature = "compile"))]
 mod tests;
@@ -29,12 +29,14 @@ pub use generate::build;
 /// package manager and the app look values up in that.
 #[doc(hidden)]
 pub mod internal {
+    pub use bindery_locale::Locale;
+
     #[cfg(feature = "compile")]
     pub use crate::compile::{Compiled, compile, folder_density, parse_value};
     pub use crate::format::format;
-    pub use crate::locale::Locale;
     pub use crate::lookup::{Lookup, LookupError};
     pub use crate::qualifiers::Qualifiers;
+    pub use crate::screen::{Agreement, Screen};
     pub use crate::table::{Table, TableError};
     pub use crate::value::{FRAMEWORK_PREFIX, Reference, Value};
     pub use crate::xml_text::XmlText;

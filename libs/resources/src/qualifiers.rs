@@ -5,11 +5,13 @@
 
 use std::cmp::Reverse;
 
-use crate::locale::Locale;
+use bindery_locale::Locale;
+
+use crate::screen::Screen;
 
 /// The API level that the system stands for.
 const SDK_VERSION: u32 = 35;
-const DEFAULT_DENSITY: u32 = 160;
+pub(crate) const DEFAULT_DENSITY: u32 = 160;
 /// `anydpi`, which suits every density best.
 pub(crate) const ANY_DENSITY: u32 = 0xfffe;
 
@@ -19,6 +21,8 @@ pub(crate) const ANY_DENSITY: u32 = 0xfffe;
 pub struct Qualifiers {
     /// With no language, any.
     pub locale: Locale,
+    /// `ldrtl`, `sw600dp`, `large` and the like.
+    pub screen: Screen,
     /// `land` or `port`.
     pub landscape: Option<bool>,
     /// `night` or `notnight`.
@@ -32,7 +36,6 @@ pub struct Qualifiers {
 impl Qualifiers {
     /// Higher is better. `None` if the folder contradicts the configuration.
     pub(crate) fn rank(&self, device: &Self) -> Option<impl Ord + use<>> {
-        let agrees = |own: Option<bool>, actual| own.is_none() || own == actual;
         if !agrees(self.landscape, device.landscape)
             || !agrees(self.night, device.night)
             || self.version > SDK_VERSION
@@ -41,9 +44,12 @@ impl Qualifiers {
         }
         Some((
             self.locale.fit(&device.locale)?,
+            self.screen.rank(&device.screen)?,
             self.landscape.is_some(),
             self.night.is_some(),
             self.density_rank(device.density.unwrap_or(DEFAULT_DENSITY)),
+            self.screen.input,
+            self.screen.pixels.0.saturating_add(self.screen.pixels.1),
             self.version,
         ))
     }
@@ -54,4 +60,9 @@ impl Qualifiers {
         let own = self.density.unwrap_or(DEFAULT_DENSITY);
         (own == ANY_DENSITY, own >= wanted, Reverse(own.abs_diff(wanted)), self.density.is_some())
     }
+}
+
+/// A folder that does not say agrees with either.
+pub(crate) fn agrees(folder: Option<bool>, device: Option<bool>) -> bool {
+    folder.is_none() || folder == device
 }

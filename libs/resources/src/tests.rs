@@ -38,7 +38,9 @@ fn text_of(table: &Table, key: &str, device: &Qualifiers) -> String {
 
 fn device(tag: &str) -> Qualifiers {
     let (landscape, night, density) = (Some(false), Some(false), Some(160));
-    Qualifiers { locale: Locale::parse(tag), landscape, night, density, version: 0 }
+    let locale = Locale::parse(tag);
+    let screen = Screen::new(400, 700, 160, locale.is_right_to_left());
+    Qualifiers { locale, screen, landscape, night, density, version: 0 }
 }
 
 /// Which of these folders, each named by its qualifiers or `.` for none, is chosen.
@@ -69,6 +71,41 @@ fn the_nearest_locale_is_chosen() {
         (". sr b+sr+Latn", "sr-RS", "sr"),
         (". iw", "he-IL", "iw"),
         (". he iw", "HE", "he"),
+        (". he iw", "iw", "iw"),
+        (". in", "id-ID", "in"),
+        (". no", "nb", "no"),
+        (". tl", "fil-PH", "tl"),
+        (". fil tl-rPH", "fil-PH", "tl-rPH"),
+        ("es es-rUS", "es-MX", "es-rUS"),
+        ("es es-rUS", "es-AR", "es-rUS"),
+        ("es es-rUS", "es-ES", "es"),
+        ("es-rES es-rMX", "es-CO", "es-rMX"),
+        ("es-rMX es-rUS", "es-CO", "es-rMX"),
+        ("es-rMX b+es+419", "es-CO", "b+es+419"),
+        ("es-rMX b+es+419", "es-MX", "es-rMX"),
+        ("fr-rCA fr-rFR", "fr-BE", "fr-rFR"),
+        ("de-rCH de-rDE", "de-AT", "de-rDE"),
+        ("en-rCA en-rGB en-rUS", "en-IE", "en-rGB"),
+        ("en-rGB b+en+150", "en-AT", "b+en+150"),
+        (". en-rGB", "en-PR", "."),
+        (". en-rPR", "en-US", "."),
+        (". en", "en-US", "en"),
+        ("pt-rBR pt-rPT", "pt-AO", "pt-rPT"),
+        ("pt-rBR pt-rPT", "pt", "pt-rBR"),
+        ("zh-rHK zh-rTW", "zh-Hant", "zh-rTW"),
+        ("zh-rHK zh-rTW", "zh-MO", "zh-rHK"),
+        ("b+zh+Hans+HK zh-rCN", "zh-Hans-MO", "zh-rCN"),
+        ("be b+be+Latn", "be", "be"),
+        ("be b+be+x+old", "be", "be"),
+        (". pa", "pa-PK", "."),
+        (". qq-rAA", "qq-BB", "."),
+        (". en-rXA", "en-GB", "."),
+        (". en en-rXA", "en-XA", "en-rXA"),
+        (". ar", "ar-XB", "."),
+        (". ar-rXB", "ar-EG", "."),
+        ("de b+de+1901", "de-DE", "de"),
+        ("de b+de+1901", "de-DE-1901", "b+de+1901"),
+        (". b+ca+ES+valencia", "ca", "b+ca+ES+valencia"),
     ] {
         assert_eq!(chosen(folders, &device(reader)), expected, "{reader} among {folders}");
     }
@@ -82,6 +119,44 @@ fn an_earlier_qualifier_beats_all_later_ones() {
     assert_eq!(chosen(". land night-mdpi port", &all), "land");
     assert_eq!(chosen(". night mdpi notnight de-port", &all), "night");
     assert_eq!(chosen(". v21 v31 v99 sw600dp", &all), "v31");
+}
+
+#[test]
+fn each_qualifier_counts_for_more_than_the_next() {
+    let screen = Screen::new(1280, 720, 160, true);
+    let all = Qualifiers { screen, landscape: Some(true), night: Some(true), ..device("ar") };
+    let order = "ar ldrtl sw600dp w800dp xlarge long notround nowidecg lowdr land night mdpi finger \
+                 keyssoft keysexposed navhidden nokeys nonav 800x480 v21";
+    let order: Vec<_> = order.split(' ').collect();
+    for (index, word) in order.iter().enumerate().rev().skip(1) {
+        assert_eq!(chosen(&format!(". {word} {}", order[index + 1..].join("-")), &all), *word);
+    }
+}
+
+#[test]
+fn the_largest_size_that_fits_is_chosen() {
+    for (folders, (width, height, density), expected) in [
+        (". sw360dp sw600dp sw720dp", (1280, 719, 160), "sw600dp"),
+        (". sw360dp sw600dp sw720dp", (720, 1280, 320), "sw360dp"),
+        (". sw600dp", (1280, 599, 160), "."),
+        (". w600dp w1000dp h800dp", (1280, 720, 160), "w1000dp"),
+        (". w600dp w1000dp h800dp", (720, 1280, 160), "h800dp"),
+        (". w1000dp w600dp-h600dp", (1280, 720, 160), "w600dp-h600dp"),
+        (". small large xlarge", (469, 320, 160), "small"),
+        (". small large xlarge", (470, 320, 160), "."),
+        (". normal", (470, 320, 160), "normal"),
+        (". small large xlarge", (640, 480, 160), "large"),
+        (". small large xlarge", (720, 960, 160), "xlarge"),
+        ("long notlong", (800, 480, 160), "long"),
+        ("long notlong", (1024, 768, 160), "notlong"),
+        (". ldrtl round car qwerty mcc310", (800, 480, 160), "."),
+        (". ldltr ldrtl", (800, 480, 160), "ldltr"),
+        (". 800x480 1280x720", (480, 800, 160), "800x480"),
+    ] {
+        let screen = Screen::new(width, height, density, false);
+        let found = chosen(folders, &Qualifiers { screen, ..device("en") });
+        assert_eq!(found, expected, "{width}x{height} at {density} among {folders}");
+    }
 }
 
 #[test]
@@ -103,6 +178,17 @@ fn values_are_read_as_android_reads_them() {
         ("string", "a <b>b<!-- c --></b> <![CDATA[<i>]]>", "a b <i>"),
         ("string", "@android:string/cancel", "Abbrechen"),
         ("string", "", ""),
+        ("string", "5\" <b>a</b>\n  b\n", "5 a b "),
+        ("string", "\n <b> a</b>", "  a"),
+        ("string", "\"a <b>b</b> c's\"", "a b c's"),
+        ("string", " <x:g xmlns:x='x'>\"a</x:g>  b\" ", "a  b"),
+        ("string", "<b>@string/x</b>", "@string/x"),
+        ("string", r"a\uD83Db\u41", "abA"),
+        ("string", "@user/repo", "@user/repo"),
+        ("string", "@+string/x", "@+string/x"),
+        ("color", "@color/android:white", "#ffffffff"),
+        ("color", "@*android:color/white", "#ffffffff"),
+        ("dimen", "65%", "65%"),
         ("bool", " True ", "true"),
         ("integer", "0xffffffff", "-1"),
         ("color", "#1a2", "#ff11aa22"),
@@ -113,6 +199,63 @@ fn values_are_read_as_android_reads_them() {
         let compiled = compile_values(&format!("<{tag} name='x'>{written}</{tag}>")).unwrap();
         assert_eq!(text_of(&compiled.table, &format!("{tag}/x"), &device("de")), expected);
     }
+}
+
+#[test]
+fn whatever_aapt2_takes_is_compiled() {
+    let content = "<item type='color' name='empty'/><color name='blank'/><bool name='unset'> </bool>
+        <style name='Old' parent='@style/android:Theme.Holo'/>
+        <style name='Twice' parent='?android:style/Theme'>
+          <item name='org.example:gap'>1</item><item name='gap'>2</item></style>
+        <string name='größe'>L</string><string name='own'>@org.example:string/größe</string>
+        <string name='alias' xmlns:a='http://schemas.android.com/apk/res/android'>@a:string/ok</string>
+        <item name='ratio' type='integer' format='float'>1.5</item>
+        <item name='code' type='integer' format='string'>007</item>
+        <fraction name='half'>50%p</fraction><item name='mark' type='attr'/>
+        <macro name='gap'>4dp</macro><dimen name='gap'>@macro/gap</dimen>
+        <bag type='array' name='bag' format='string'><item>01</item></bag>
+        <public-group type='string' first-id='0x7f010000'/><t:note xmlns:t='t'/>";
+    let files = [("values-any/v.xml", values(content)), ("raw/名前.txt", String::new())];
+    let Compiled { table, warnings, .. } = &try_compile(&files).unwrap();
+    assert_eq!(
+        warnings,
+        &["values-any/v.xml:5:48: gap is in this style twice; the last one counts"]
+    );
+
+    let lookup = Lookup { table, device: &device("en"), theme: &[] };
+    let text = |text: &str| Value::Text(text.to_owned());
+    let style = |parent, items| Value::Style(Some(format!("android:style/{parent}")), items);
+    for (key, expected) in [
+        ("color/empty", Value::Null),
+        ("color/blank", Value::Null),
+        ("bool/unset", Value::Null),
+        ("style/Old", style("Theme.Holo", Vec::new())),
+        ("style/Twice", style("Theme", vec![("gap".to_owned(), Value::Integer(2))])),
+        ("string/own", text("L")),
+        ("string/alias", text("OK")),
+        ("integer/ratio", Value::Float(1.5)),
+        ("integer/code", text("007")),
+        ("array/bag", Value::Array(vec![text("01")])),
+        ("raw/名前", Value::File("raw/名前.txt".to_owned())),
+    ] {
+        assert_eq!(lookup.value(key).unwrap(), expected, "{key}");
+    }
+    assert_eq!(text_of(table, "dimen/gap", lookup.device), "4.0dp");
+    assert_eq!(lookup.value("fraction/half").unwrap().to_fraction(), Some((0.5, true)));
+}
+
+#[test]
+fn a_reference_that_leads_nowhere_is_a_warning_and_an_error_when_it_is_read() {
+    for (content, key, fault) in [
+        ("<string name='a'>@string/b</string>", "string/a", "there is no @string/b"),
+        ("<string name='a'>@string/a</string>", "string/a", "@string/a leads in a circle"),
+    ] {
+        let Compiled { table, warnings, .. } = compile_values(content).unwrap();
+        assert!(warnings[0].starts_with(&format!("values/v.xml:2:1: {fault}")), "{warnings:?}");
+        assert!(text_of(&table, key, &device("en")).starts_with(fault));
+    }
+    let warnings = compile_values("<style name='A' parent='A'/>").unwrap().warnings;
+    assert!(warnings[0].contains("@style/A leads in a circle"));
 }
 
 #[test]
@@ -139,15 +282,12 @@ fn a_file_reads_the_same_however_it_was_saved() {
 fn a_fault_in_a_value_has_its_place() {
     for (content, fault) in [
         ("<string name='a'>it's</string>", "2:1: an apostrophe needs a backslash"),
-        (r"<string name='a'>\u12</string>", r"2:1: \u needs four hexadecimal digits"),
-        (r"<string name='a'>\uD83D</string>", r"2:1: a \u escape is half"),
+        (r"<string name='a'>\u12 a</string>", r"2:1: \u needs four hexadecimal digits"),
         ("<string>a</string>", "2:1: <string> needs a name"),
         ("<string name='a b'/>", "2:1: \"a b\" is not a name"),
         ("<strng name='a'/>", "2:1: \"strng\" is not a type of resource"),
         ("<string name='a'/>\n<string name='a'/>", "3:1: @string/a is already defined in values/"),
-        ("<string name='a'>@string/b</string>", "2:1: there is no @string/b"),
-        ("<string name='a'>@string/a</string>", "2:1: @string/a leads in a circle"),
-        ("<style name='A' parent='A'/>", "2:1: @style/A leads in a circle"),
+        ("<string name='a→'/>", "2:1: \"a→\" is not a name"),
         ("<style name='A'>\n<color/></style>", "3:1: <style> holds only <item>"),
         ("<plurals name='a'>\n<item quantity='1'/></plurals>", "3:1: \"1\" is not zero, one"),
         ("<integer name='a'>2147483648</integer>", "2:1: \"2147483648\" is not a whole number"),
@@ -188,11 +328,11 @@ fn what_a_library_could_supply_is_a_warning() {
     let files = [
         ("values/v.xml", values(own)),
         ("values-de/v.xml", values("<string name='only'/>")),
-        ("values-w600dp/v.xml", values("")),
+        ("values-watch/v.xml", values("")),
     ];
     let warnings = try_compile(&files).unwrap().warnings;
     let places: Vec<_> = warnings.iter().map(|line| line.split(": ").next().unwrap()).collect();
-    let expected = "values-w600dp values/v.xml:2:1 values/v.xml:3:1 values/v.xml:4:1 \
+    let expected = "values-watch values/v.xml:2:1 values/v.xml:3:1 values/v.xml:4:1 \
                     values-de/v.xml:2:1";
     assert_eq!(places.join(" "), expected, "{warnings:#?}");
 }
@@ -234,9 +374,18 @@ fn names_that_are_one_in_rust_are_refused() {
 
 #[test]
 fn the_stored_format_is_fixed_and_another_version_is_refused() {
-    let mut bytes = compile_values("<bool name='b'>true</bool>").unwrap().table.as_bytes().to_vec();
-    let header = b"BRES\x01\0\0\0\x01\0\0\0\x10\0\0\0\x06\0\0\0bool/b\x01\0\0\0";
-    assert_eq!(bytes, [&header[..], &[0; 14], &[2, 1]].concat());
+    let file = |flag| values(&format!("<bool name='b'>{flag}</bool>"));
+    let files = [("values/v.xml", file(true)), ("values-sw7dp/v.xml", file(false))];
+    let mut bytes = try_compile(&files).unwrap().table.as_bytes().to_vec();
+    let (plain, screen) = (&[0; 14][..], &[&[0, 7][..], &[0; 23]].concat()[..]);
+    let expected = [
+        b"BRES\x01\0\0\0\x03\0\0\0\x18\0\0\0\x49\0\0\0\x67\0\0\0",
+        &[b"\x01\0\0\0+\x01\0\0\0", plain, screen, &[0]].concat()[..],
+        // All that an app of the first release reads.
+        &[b"\x06\0\0\0bool/b\x01\0\0\0", plain, &[2, 1]].concat(),
+        &[b"\x07\0\0\0bool/b+\x01\0\0\0", plain, screen, &[2, 0]].concat(),
+    ];
+    assert_eq!(bytes, expected.concat());
 
     bytes[4] = 2;
     let refusal = Table::from_bytes(bytes).unwrap_err().to_string();

@@ -10,6 +10,11 @@ use crate::plurals::Quantity;
 /// What starts the key of a framework's resource, and the name of its attribute.
 pub const FRAMEWORK_PREFIX: &str = "android:";
 
+/// The types of resource, with spaces between them.
+pub(crate) const TYPES: &str = "anim animator array attr bool color configVarying dimen drawable \
+    font fraction id integer interpolator layout macro menu mipmap navigation plurals raw string \
+    style styleable transition xml";
+
 /// A resource in one configuration, or an item of one.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
@@ -95,6 +100,15 @@ impl Value {
         }
     }
 
+    /// The share that `50%` or `50%p` stands for, and whether it is one of the parent. A table has
+    /// it as text, which earlier apps can read too.
+    pub fn to_fraction(&self) -> Option<(f32, bool)> {
+        let Self::Text(text) = self else { return None };
+        let (number, unit) = text.split_once('%').filter(|(_, unit)| matches!(*unit, "" | "p"))?;
+        let percent = number.parse().ok().filter(|percent: &f32| percent.is_finite())?;
+        Some((percent / 100.0, unit == "p"))
+    }
+
     /// A string, or any other plain value as it could be written.
     pub fn to_text(&self) -> Option<String> {
         Some(match self {
@@ -124,11 +138,11 @@ impl<'a> Reference<'a> {
     /// `None` if the text is no reference.
     pub fn parse(text: &'a str) -> Option<Self> {
         // `*` reaches what is private, and `+` declares an id.
-        let text = text.strip_prefix('@')?.trim_start_matches(['*', '+']);
-        let own = text.strip_prefix(FRAMEWORK_PREFIX);
-        let (type_name, name) = own.unwrap_or(text).split_once('/')?;
-        let is_sound = is_name(name) && type_name.split(':').all(is_name);
-        is_sound.then_some(Self { in_framework: own.is_some(), type_name, name })
+        let written = text.strip_prefix('@')?.trim_start_matches(['*', '+']);
+        let Name { in_framework, type_name, name } = Name::split(written)?;
+        let type_name = type_name.filter(|type_name| is_type(type_name))?;
+        let may_be_declared = type_name == "id" || !text.starts_with("@+");
+        may_be_declared.then_some(Self { in_framework, type_name, name })
     }
 
     /// Its key in a table.
@@ -144,8 +158,42 @@ impl fmt::Display for Reference<'_> {
     }
 }
 
-/// Whether a resource may be called this.
+/// A resource's name as it is written, with or without a package and a type.
+pub(crate) struct Name<'a> {
+    pub(crate) in_framework: bool,
+    pub(crate) type_name: Option<&'a str>,
+    pub(crate) name: &'a str,
+}
+
+impl<'a> Name<'a> {
+    /// Reads `package:type/name` or `type/package:name`. Any package but the framework is taken for
+    /// the app's own, into which Android's build would have merged its libraries.
+    pub(crate) fn split(text: &'a str) -> Option<Self> {
+        let split = |text: &'a str, mark| match text.split_once(mark) {
+            Some((before, after)) => (Some(before), after),
+            None => (None, text),
+        };
+        let (type_name, name) = split(text, '/');
+        let (package, type_name, name) = match type_name.map(|it| split(it, ':')) {
+            Some((Some(package), type_name)) => (Some(package), Some(type_name), name),
+            _ => (split(name, ':').0, type_name, split(name, ':').1),
+        };
+        let in_framework = package == FRAMEWORK_PREFIX.strip_suffix(':');
+        let is_sound = package.is_none_or(|it| it.is_empty() || is_name(it)) && is_name(name);
+        is_sound.then_some(Self { in_framework, type_name, name })
+    }
+}
+
+/// Whether Android has such resources.
+pub(crate) fn is_type(word: &str) -> bool {
+    TYPES.split(' ').any(|known| known == word)
+}
+
+/// Whether it has the form of a name. Apps do without Unicode's tables, so only the compiler knows
+/// which characters beyond ASCII are letters.
 pub(crate) fn is_name(name: &str) -> bool {
-    name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
-        && name.chars().all(|each| each.is_ascii_alphanumeric() || "_.-".contains(each))
+    let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"_.-".contains(&byte);
+    !name.is_empty()
+        && !name.starts_with(|first: char| first.is_ascii_digit() || ".-".contains(first))
+        && name.bytes().all(|byte| !byte.is_ascii() || is_allowed(byte))
 }

@@ -51,11 +51,13 @@ impl Activities {
         resume: bool,
     ) -> bool {
         let Some(record) = self.records.get_mut(id) else { return false };
-        let changes = record.configuration.diff(env.configuration);
+        let mut changes = record.configuration.diff(env.configuration);
         if changes == 0 {
             return false;
         }
         let configuration = env.configuration.clone();
+        let package = record.info.component.name.package();
+        changes |= env.packages.screen_changes(package, &record.configuration, &configuration);
         record.configuration = configuration.clone();
         if changes & !record.info.config_changes == 0 {
             self.tell(env, id, |token| AppCall::ActivityConfigurationChanged {

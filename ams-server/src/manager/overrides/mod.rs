@@ -14,17 +14,26 @@ use serde_json::Value;
 
 use super::kept::{self, Table, Unusable};
 use super::{Effect, Env, Manager};
-use crate::settings::{FontScale, ScreenSettings};
+use crate::settings::{FontScale, ScreenSettings, mend_locale};
 
 /// The settings with the stored changes, from when those are read until the screen is set up.
 #[derive(Debug, Default)]
 pub(super) struct Overrides(Option<ScreenSettings>);
 
 impl Overrides {
-    pub(super) fn restore(&mut self, env: &Env, key: &str, row: &Value) -> Result<(), Unusable> {
+    pub(super) fn restore(
+        &mut self,
+        env: &mut Env,
+        key: &str,
+        row: &Value,
+    ) -> Result<(), Unusable> {
         let settings = self.0.get_or_insert_with(|| env.screen.clone());
-        let changed = settings.change(key, &String::deserialize(row)?);
-        changed.map_err(|why| Unusable::Damaged(why.to_string()))
+        let mut text = String::deserialize(row)?;
+        if let Some((tag, warning)) = mend_locale(key, &text) {
+            env.log(Level::Warn, warning);
+            text = tag;
+        }
+        settings.change(key, &text).map_err(|why| Unusable::Damaged(why.to_string()))
     }
 }
 

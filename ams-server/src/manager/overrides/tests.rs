@@ -94,3 +94,20 @@ fn nonsense_is_neither_stored_nor_restored() {
     );
     assert!(rig.logged("display.size cannot be \"1x1\""));
 }
+
+#[test]
+fn a_locale_that_is_no_tag_is_refused_and_a_stored_one_is_mended() {
+    let mut rig = boot(&[]);
+    for locale in ["zh-rTW", "", "german"] {
+        let asked = Configuration { locale: locale.into(), ..Configuration::default() };
+        let refusal = rig.event(|it, env| it.change_configuration(env, &Caller::owner(1), asked));
+        assert!(refusal.unwrap_err().to_string().contains("is not a language tag"), "{locale}");
+    }
+    assert_eq!(rig.shared.configuration, Configuration::default());
+
+    let rows = rig.kept.entry(Table::Configuration).or_default();
+    rows.insert("config.locale".into(), "zh-rTW".into());
+    reboot(&mut rig);
+    assert_eq!(rig.shared.configuration.locale, "zh-TW");
+    assert!(rig.logged("not a language tag; using zh-TW"));
+}

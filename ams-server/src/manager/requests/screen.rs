@@ -3,7 +3,9 @@
 use std::time::Instant;
 
 use bindery_binder::Exception;
+use bindery_locale::checked_tag;
 use bindery_proto::content::Configuration;
+use bindery_proto::host::truncate;
 use bindery_proto::view::i_display::{Info, Panel};
 use bindery_proto::view::{InputEvent, Rotation};
 
@@ -19,9 +21,14 @@ impl Manager {
         &mut self,
         env: &mut Env,
         caller: &Caller,
-        configuration: Configuration,
+        mut configuration: Configuration,
     ) -> Checked<()> {
         access::enforce(env, caller, "updateConfiguration", CHANGE_CONFIGURATION)?;
+        configuration.locale = checked_tag(&configuration.locale).ok_or_else(|| {
+            let locale = truncate(&configuration.locale, 128);
+            let cause = format!("The locale {locale:?} is not a language tag such as de or pt-BR");
+            Exception::illegal_argument(cause)
+        })?;
         check_screen(&configuration)?;
         let is_resized = configuration.screen_bounds() != self.windows.display.bounds();
         self.update_configuration(env, configuration);

@@ -19,7 +19,7 @@ use rawzip::{CompressionMethod, ZipArchiveWriter};
 use super::listing::{self, Files, Format, Kind, Listed};
 use super::{ArchiveError, Key, Problem, Result, directory};
 use crate::durable;
-use crate::packages::source::{AppFiles, Source};
+use crate::packages::source::{AppFiles, COPYABLE, Source, is_folder_to_enter};
 use crate::packages::{CarriedKind, digest, manifest};
 use crate::settings::PackageLimits;
 
@@ -77,9 +77,7 @@ fn gather(app: &AppFiles, output: &Path, key: &Key) -> Result<Originals> {
     while let Some(parent) = folders.pop() {
         for entry in fs::read_dir(&parent).map_err(|error| unreadable(&parent, error))? {
             let entry = entry.map_err(|error| unreadable(&parent, error))?;
-            // A link to a folder could lead in a circle.
-            let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
-            if is_folder {
+            if is_folder_to_enter(&entry.path()) {
                 folders.push(entry.path())
             } else {
                 pending.push((entry.path(), Kind::Data))
@@ -88,8 +86,7 @@ fn gather(app: &AppFiles, output: &Path, key: &Key) -> Result<Originals> {
     }
     for (path, kind) in pending {
         if kind != Kind::Link && !path.is_file() {
-            let cause = "only folders, files and links to files can be packed";
-            return Err(Problem::invalid(format!("{path:?}: {cause}")));
+            return Err(Problem::invalid(format!("{path:?}: only {COPYABLE} can be packed")));
         }
         let inner = path.strip_prefix(folder).unwrap_or(&path).as_os_str().as_bytes();
         originals.insert(directory::check_path(inner)?.to_owned(), (path, kind));

@@ -39,11 +39,14 @@ const PERSISTABLE_MODES: [(&str, PersistableMode); 3] = [
 ];
 
 /// Android has more words, for things that never change here.
-const CONFIG_CHANGES: [(&str, i32); 6] = [
+const CONFIG_CHANGES: [(&str, i32); 9] = [
     ("locale", Configuration::CHANGE_LOCALE),
     ("orientation", Configuration::CHANGE_ORIENTATION),
     ("uiMode", Configuration::CHANGE_UI_MODE),
     ("screenSize", Configuration::CHANGE_SCREEN_SIZE),
+    ("smallestScreenSize", Configuration::CHANGE_SMALLEST_SCREEN_SIZE),
+    ("screenLayout", Configuration::CHANGE_SCREEN_LAYOUT),
+    ("layoutDirection", Configuration::CHANGE_LAYOUT_DIRECTION),
     ("density", Configuration::CHANGE_DENSITY),
     ("fontScale", Configuration::CHANGE_FONT_SCALE),
 ];

@@ -75,6 +75,8 @@ pub(super) fn read_manifest(root: Element<'_>) -> (Manifest, Vec<ComponentOutlin
             .collect(),
         permissions: root.children_named("permission").filter_map(permission).collect(),
         requested_permissions: root.children().filter_map(requested_permission).collect(),
+        screens: root.resources().screens(),
+        has_outdated_table: root.resources().is_outdated(),
         ..Manifest::default()
     };
 

@@ -26,6 +26,7 @@ use bindery_proto::content::pm::{
     ActivityInfo, ApplicationInfo, InstrumentationInfo, PermissionInfo, ProviderInfo, ReceiverInfo,
     ServiceInfo,
 };
+use bindery_resources::internal::Screen;
 pub(super) use bindery_resources::internal::xml::XmlError as ManifestError;
 pub(super) use bindery_resources::internal::xml::read_file;
 use bindery_resources::internal::xml::{self, Report};
@@ -61,6 +62,10 @@ pub(super) struct Manifest {
     pub(super) permissions: Vec<PermissionInfo>,
     pub(super) requested_permissions: BTreeSet<String>,
     pub(super) programs: Programs,
+    /// What the folders of its resources ask of the screen.
+    pub(super) screens: Vec<Screen>,
+    /// Whether its resources should be compiled again.
+    pub(super) has_outdated_table: bool,
 }
 
 /// A manifest, and what else reading it gave.

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use bindery_resources::internal::{
-    Lookup, LookupError, Qualifiers, Reference, Table, Value, compile,
+    Lookup, LookupError, Qualifiers, Reference, Screen, Table, Value, compile,
 };
 
 use super::ManifestError;
@@ -36,6 +36,16 @@ impl ResourceValues {
 
     pub(in crate::packages) fn into_table(self) -> Table {
         self.table
+    }
+
+    /// What the app's folders ask of the screen. A damaged table is an error only when it is read.
+    pub(super) fn screens(&self) -> Vec<Screen> {
+        self.table.screens().ok().flatten().unwrap_or_default()
+    }
+
+    /// Whether an earlier release compiled it, and left out what it did not understand.
+    pub(super) fn is_outdated(&self) -> bool {
+        matches!(self.table.screens(), Ok(None))
     }
 
     /// The value behind a reference. Any other text, and a reference to nothing, stays as it is.

@@ -12,6 +12,7 @@ use super::deletion::delete_tree;
 use super::{Result, StoreError};
 use crate::disk::ballast;
 use crate::packages::carried::{Carried, CarriedKind};
+use crate::packages::source::{COPYABLE, is_folder_to_enter};
 use crate::{durable, tenancy};
 
 pub(super) trait At<T> {
@@ -98,17 +99,17 @@ pub(super) fn transfer(from: &Path, to: &Path, mode: u32, how: Transfer) -> Resu
     file.set_permissions(Permissions::from_mode(mode)).and_then(|()| file.sync_all()).at(to)
 }
 
-/// Follows links to files. A link to a folder could lead in a circle, and is refused.
+/// Follows the links that cannot lead in a circle, and refuses the others.
 pub(super) fn transfer_tree(from: &Path, to: &Path, how: Transfer) -> Result<()> {
     fs::create_dir(to).at(to)?;
     for path in list(from)? {
         let target = to.join(path.file_name().unwrap_or_default());
-        if fs::symlink_metadata(&path).at(&path)?.is_dir() {
+        if is_folder_to_enter(&path) {
             transfer_tree(&path, &target, how)?;
         } else if fs::metadata(&path).at(&path)?.is_file() {
             transfer(&path, &target, 0o644, how)?;
         } else {
-            let cause = "only folders, files and links to files can be installed";
+            let cause = format!("only {COPYABLE} can be installed");
             return Err(io::Error::other(cause)).at(&path);
         }
     }

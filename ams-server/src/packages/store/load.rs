@@ -3,9 +3,12 @@
 //! Everything is read before anything is deleted, so a store that is refused is left as it was.
 
 use std::collections::BTreeSet;
+use std::error::Error;
 use std::fs;
 use std::path::Path;
 use std::sync::Arc;
+
+use bindery_resources::internal::Table;
 
 use super::records::DRAFT_FILE;
 use super::{CLEARED, EXECUTABLES, REMOVED, Result, SCRATCH, Store, StoreError, files};
@@ -31,7 +34,34 @@ impl Store {
             }
         }
         self.recover(&packages)?;
+        self.update_tables(&mut packages);
         Ok(packages)
+    }
+
+    /// Compiles again what an earlier release compiled. Where that fails, the old table serves.
+    fn update_tables(&self, packages: &mut Packages) {
+        let outdated = packages.sorted().into_iter().filter(|it| it.manifest.has_outdated_table);
+        for name in outdated.map(|package| package.name().to_owned()).collect::<Vec<_>>() {
+            let Some(package) = packages.get(&name) else { continue };
+            match self.update_table(package) {
+                Ok(manifest) => {
+                    packages.insert(Package { manifest: Arc::new(manifest), ..package.clone() });
+                }
+                Err(error) => {
+                    log::warn!(target: "PackageManager", "{name} keeps its old resources: {error}");
+                }
+            }
+        }
+    }
+
+    fn update_table(&self, package: &Package) -> Result<Manifest, Box<dyn Error>> {
+        let (resources, _warnings) = ResourceValues::compile(&package.code_dir)?;
+        let manifest = read_manifest(&package.code_dir, package.name(), &resources)?;
+        let scratch = self.scratch()?;
+        let draft = scratch.path().join(Table::FILE_NAME);
+        files::write(&draft, resources.into_table().as_bytes())?;
+        files::rename(&draft, &package.code_dir.join(Table::FILE_NAME))?;
+        Ok(manifest)
     }
 
     pub(in crate::packages) fn load_package(
@@ -42,7 +72,9 @@ impl Store {
     ) -> Result<Package> {
         let (folder, code_dir) = (self.root.join(name), self.code_dir(name, code));
         let damaged = |cause: String| StoreError::damaged(&folder, cause);
-        let manifest = read_manifest(&code_dir, name).map_err(|it| damaged(it.to_string()))?;
+        let manifest = ResourceValues::load(&code_dir)
+            .and_then(|resources| read_manifest(&code_dir, name, &resources))
+            .map_err(|it| damaged(it.to_string()))?;
         if manifest.package() != name {
             return Err(damaged(format!("its manifest is of {}", manifest.package())));
         }
@@ -106,8 +138,11 @@ impl Store {
     }
 }
 
-fn read_manifest(code_dir: &Path, package: &str) -> Result<Manifest, ManifestError> {
+fn read_manifest(
+    code_dir: &Path,
+    package: &str,
+    resources: &ResourceValues,
+) -> Result<Manifest, ManifestError> {
     let path = code_dir.join(manifest::FILE_NAME);
-    let (bytes, resources) = (manifest::read_file(&path)?, ResourceValues::load(code_dir)?);
-    manifest::parse_installed(&path, &bytes, package, &resources)
+    manifest::parse_installed(&path, &manifest::read_file(&path)?, package, resources)
 }

@@ -221,6 +221,12 @@ impl Context for ContextImpl {
         configuration: &Configuration,
     ) -> Result<Arc<dyn Context>> {
         self.check_alive()?;
+        let locale = &configuration.locale;
+        // With no locale, only the folders that name no language are chosen.
+        if !locale.is_empty() && bindery_locale::checked_tag(locale).is_none() {
+            let cause = format!("The locale {locale:?} is not a language tag such as de or pt-BR");
+            return Err(Error::IllegalArgument(cause));
+        }
         let context = Self::new(&self.thread, &self.apk, self.origin.clone());
         context.set_override_configuration(configuration.clone());
         Ok(context)

@@ -2,25 +2,23 @@
 
 use std::iter::Peekable;
 
-use crate::locale::{Locale, is_alphabetic, is_region};
-use crate::qualifiers::{ANY_DENSITY, Qualifiers};
+use bindery_locale::{Locale, checked_tag};
 
-pub(super) const TYPES: [&str; 14] = [
-    "anim",
-    "animator",
-    "color",
-    "drawable",
-    "font",
-    "interpolator",
-    "layout",
-    "menu",
-    "mipmap",
-    "navigation",
-    "raw",
-    "transition",
-    "values",
-    "xml",
+use crate::qualifiers::{ANY_DENSITY, Qualifiers};
+use crate::screen::Size;
+use crate::value::TYPES;
+
+const SIZES: [(&str, Size); 4] = [
+    ("small", Size::Small),
+    ("normal", Size::Normal),
+    ("large", Size::Large),
+    ("xlarge", Size::ExtraLarge),
 ];
+
+/// What holds for every device here, from what counts least to what counts most. A table has their
+/// places in these lists.
+const PANEL: [&str; 3] = ["lowdr", "nowidecg", "notround"];
+const INPUT: [&str; 6] = ["nonav", "nokeys", "navhidden", "keysexposed", "keyssoft", "finger"];
 
 const DENSITIES: [(&str, u32); 9] = [
     ("ldpi", 120),
@@ -35,10 +33,9 @@ const DENSITIES: [(&str, u32); 9] = [
 ];
 
 /// Android's words for what a configuration here does not have. `#` is a number.
-const UNSUPPORTED: &str = "mcc# mnc# feminine masculine neuter ldrtl ldltr sw#dp w#dp h#dp small \
-    normal large xlarge long notlong round notround widecg nowidecg highdr lowdr square car desk \
-    television appliance watch vrheadset notouch stylus finger keysexposed keyshidden keyssoft \
-    nokeys qwerty #key navexposed navhidden nonav dpad trackball wheel #x#";
+const UNSUPPORTED: &str = "mcc# mnc# feminine masculine neuter round widecg highdr square car desk \
+    television appliance watch vrheadset notouch stylus keyshidden qwerty #key navexposed dpad \
+    trackball wheel v#.#";
 
 pub(super) struct Folder {
     pub(super) name: String,
@@ -54,41 +51,33 @@ impl Folder {
         let lower = name.to_ascii_lowercase();
         let mut words = lower.split('-').peekable();
         let first = words.next().unwrap_or_default();
-        let Some(type_name) = TYPES.into_iter().find(|known| *known == first) else {
-            return Err(format!("{first:?} is not a type of resource: {}", TYPES.join(", ")));
+        let mut types = TYPES.split(' ').chain(["values"]);
+        let Some(type_name) = types.find(|known| known.eq_ignore_ascii_case(first)) else {
+            return Err(format!("{first:?} is not \"values\" or a type of resource: {TYPES}"));
         };
-        let (mut locale, mut version, mut unsupported) = (None, None, Vec::new());
-        let mut qualifiers = Qualifiers::default();
+        let (mut qualifiers, mut unsupported) = (Qualifiers::default(), Vec::new());
         while let Some(word) = words.next() {
-            let is_repeated = if let "land" | "port" = word {
-                qualifiers.landscape.replace(word == "land").is_some()
-            } else if let "night" | "notnight" = word {
-                qualifiers.night.replace(word == "night").is_some()
-            } else if let Some(density) = density(word) {
-                qualifiers.density.replace(density).is_some()
-            } else if let Some(level) = word.strip_prefix('v').and_then(|it| it.parse().ok()) {
-                version.replace(level).is_some()
+            if let Some(is_repeated) = read_word(word, &mut qualifiers) {
+                if is_repeated {
+                    return Err(format!("{word:?} is the second qualifier of its kind"));
+                }
             } else if is_unsupported(word) {
                 unsupported.push(word.to_owned());
-                false
-            } else if let Some(new) = read_locale(word, &mut words) {
-                if locale.replace(new).is_some() {
+            } else if let Some(locale) = read_locale(word, &mut words) {
+                if !qualifiers.locale.language().is_empty() {
                     return Err("there are two languages; a region takes an r, as in pt-rBR".into());
                 }
-                false
+                qualifiers.locale = locale;
+                // Private use, as in b+be+x+old, would otherwise pass for the plain language.
+                unsupported.extend(word.contains("+x+").then(|| word.to_owned()));
             } else {
                 return Err(format!("{word:?} is not a qualifier"));
-            };
-            if is_repeated {
-                return Err(format!("{word:?} is the second qualifier of its kind"));
             }
         }
-        qualifiers.locale = locale.unwrap_or_default();
-        qualifiers.version = version.unwrap_or(0);
         Ok(Self { name: name.to_owned(), type_name, qualifiers, unsupported })
     }
 
-    /// Apps ship both `values-iw` and `values-he`, which are one language here, and no clash.
+    /// By the words too, since those that are never chosen leave no other trace.
     pub(super) fn has_qualifiers_of(&self, other: &Self) -> bool {
         let words = |folder: &Self| {
             let mut words: Vec<_> =
@@ -98,6 +87,54 @@ impl Folder {
         };
         self.qualifiers == other.qualifiers && words(self) == words(other)
     }
+}
+
+/// Notes what a word asks for, and says whether one of its kind came before. `None` if it is not of
+/// these kinds.
+fn read_word(word: &str, qualifiers: &mut Qualifiers) -> Option<bool> {
+    let screen = &mut qualifiers.screen;
+    let number = |before, after| -> Option<u32> {
+        let digits: &str = word.strip_prefix::<&str>(before)?.strip_suffix::<&str>(after)?;
+        digits.parse().ok()
+    };
+    let bit = |words: &[&str]| words.iter().position(|known| *known == word).map(|at| 1 << at);
+    Some(if word == "any" {
+        false
+    } else if let "ldrtl" | "ldltr" = word {
+        set(&mut screen.right_to_left, Some(word == "ldrtl"))
+    } else if let Some(least) = number("sw", "dp") {
+        set(&mut screen.smallest_width, least)
+    } else if let Some(least) = number("w", "dp") {
+        set(&mut screen.width, least)
+    } else if let Some(least) = number("h", "dp") {
+        set(&mut screen.height, least)
+    } else if let Some((_, size)) = SIZES.into_iter().find(|(name, _)| *name == word) {
+        set(&mut screen.size, Some(size))
+    } else if let "long" | "notlong" = word {
+        set(&mut screen.long, Some(word == "long"))
+    } else if let Some(bit) = bit(&PANEL) {
+        screen.panel |= bit;
+        false
+    } else if let "land" | "port" = word {
+        set(&mut qualifiers.landscape, Some(word == "land"))
+    } else if let "night" | "notnight" = word {
+        set(&mut qualifiers.night, Some(word == "night"))
+    } else if let Some(density) = density(word) {
+        set(&mut qualifiers.density, Some(density))
+    } else if let Some(bit) = bit(&INPUT) {
+        screen.input |= bit;
+        false
+    } else if let Some(level) = number("v", "") {
+        set(&mut qualifiers.version, level)
+    } else {
+        let (long, short) = word.split_once('x')?;
+        set(&mut screen.pixels, (long.parse().ok()?, short.parse().ok()?))
+    })
+}
+
+/// Whether it had been set before.
+fn set<T: Default + PartialEq>(field: &mut T, value: T) -> bool {
+    std::mem::replace(field, value) != T::default()
 }
 
 fn density(word: &str) -> Option<u32> {
@@ -117,13 +154,15 @@ fn read_locale<'a>(
     word: &str,
     words: &mut Peekable<impl Iterator<Item = &'a str>>,
 ) -> Option<Locale> {
-    let is_language = |word: &str| matches!(word.len(), 2 | 3) && is_alphabetic(word);
+    let is_language = |word: &str| word.len() <= 3 && checked_tag(word).is_some();
     if let Some(tag) = word.strip_prefix("b+") {
         return is_language(tag.split('+').next()?).then(|| Locale::parse(tag));
     }
     if !is_language(word) {
         return None;
     }
+    let is_region =
+        |region: &str| region.len() <= 3 && checked_tag(&format!("{word}-{region}")).is_some();
     let region = words.next_if(|next| next.strip_prefix('r').is_some_and(is_region));
     Some(Locale::parse(&format!("{word}-{}", region.map_or("", |region| &region[1..]))))
 }

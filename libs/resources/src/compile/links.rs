@@ -1,4 +1,6 @@
 //! The checks that need all files: that references lead somewhere, and that they end.
+//!
+//! All give warnings. A library may have what is missing, and the app may never read it.
 
 use super::{Definition, Place, Resources};
 use crate::framework;
@@ -42,13 +44,15 @@ pub(super) fn check(resources: &Resources<'_>, table: &Table) {
             Target::Value(key) if !exists(key) && key.starts_with(FRAMEWORK_PREFIX) => {
                 place.warn(format!("the framework here has no @{key}; using this is an error"));
             }
-            Target::Value(key) if !exists(key) => place.error(format!("there is no @{key}")),
+            Target::Value(key) if !exists(key) => {
+                place.warn(format!("there is no @{key}; using this is an error"));
+            }
             _ => {}
         }
     }
     for (key, definitions) in &resources.definitions {
         definitions.iter().for_each(|definition| check_chain(key, definition, table));
-        if definitions.iter().all(|it| !it.folder.qualifiers.locale.language.is_empty())
+        if definitions.iter().all(|it| !it.folder.qualifiers.locale.language().is_empty())
             && let Some(place) = definitions.first().and_then(|it| it.place)
         {
             place.warn(format!("@{key} has no value for other languages; add it to res/values"));
@@ -65,6 +69,6 @@ fn check_chain(key: &str, definition: &Definition<'_>, table: &Table) {
         _ => return,
     };
     if let (Err(LookupError::Circle(_)), Some(place)) = (outcome, definition.place) {
-        place.error(LookupError::Circle(format!("@{key}")));
+        place.warn(LookupError::Circle(format!("@{key}")));
     }
 }

@@ -5,6 +5,7 @@
 
 mod folders;
 mod links;
+mod names;
 mod plain;
 mod text;
 mod values;
@@ -17,7 +18,7 @@ use self::folders::Folder;
 use self::links::Link;
 use crate::qualifiers::Qualifiers;
 use crate::table::{Table, Variants};
-use crate::value::{Value, is_name};
+use crate::value::Value;
 use crate::xml::{self, Decoded, Report, XmlError};
 
 /// For the files of values together, and for the table.
@@ -88,7 +89,7 @@ impl<'a> Resources<'a> {
         for name in self.links.iter().filter_map(Link::declared_attribute) {
             entries.insert(format!("attr/{name}"), vec![(Qualifiers::default(), Value::Null)]);
         }
-        Table::new(&entries)
+        Table::new(entries)
     }
 }
 
@@ -134,7 +135,10 @@ pub fn compile(res: &Path) -> Result<Compiled, XmlError> {
     if !faults.is_empty() {
         return Err(XmlError::join(faults));
     }
-    warnings.truncate(MAX_WARNINGS);
+    if warnings.len() > MAX_WARNINGS {
+        let more = format!("there are more warnings; only {MAX_WARNINGS} are shown");
+        warnings.splice(MAX_WARNINGS.., [XmlError::of_file(res, more).to_string()]);
+    }
     let attributes = resources.links.iter().filter_map(Link::declared_attribute);
     let mut keys: Vec<_> = attributes.map(|name| format!("attr/{name}")).collect();
     keys.extend(resources.definitions.keys().cloned());
@@ -145,7 +149,7 @@ pub fn compile(res: &Path) -> Result<Compiled, XmlError> {
 
 /// An attribute of an XML resource, such as a drawable, as whatever it looks like.
 pub fn parse_value(text: &str) -> Result<Value, String> {
-    plain::parse(text, plain::Format::Any)
+    plain::parse(&text::Content::of_text(text), None, plain::Format::Any)
 }
 
 /// The dots per inch that a folder's images are made for. `None` if they are never scaled.
@@ -209,8 +213,8 @@ fn read_file<'a>(
         return xml::decode(path, &xml::read_file(path)?).map(Some);
     }
     let name = file_name.split('.').next().unwrap_or_default();
-    if !is_name(name) || path.file_name().is_some_and(|it| it.to_str().is_none()) {
-        return refuse(&values::not_a_name(name));
+    if names::check(name).is_err() || path.file_name().is_some_and(|it| it.to_str().is_none()) {
+        return refuse(&names::not_a_name(name));
     }
     let value = Value::File(format!("{}/{file_name}", folder.name));
     let key = format!("{}/{name}", folder.type_name);

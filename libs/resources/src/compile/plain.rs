@@ -1,7 +1,10 @@
 //! Reads a value that has no items.
 
-use super::text::unescape;
-use crate::value::{FRAMEWORK_PREFIX, Reference, Unit, Value, is_name};
+use roxmltree::Node;
+
+use super::names;
+use super::text::Content;
+use crate::value::{Unit, Value};
 
 /// What a value must be, unless it is a reference.
 #[derive(Clone, Copy, PartialEq)]
@@ -10,50 +13,54 @@ pub(super) enum Format {
     Bool,
     Integer,
     Color,
+    /// Or a fraction, or a number with no unit.
     Dimension,
     /// Whatever it looks like.
     Any,
 }
 
-pub(super) fn parse(written: &str, format: Format) -> Result<Value, String> {
+impl Format {
+    /// What an element's `format` attribute asks for.
+    pub(super) fn stated_by(element: Node<'_, '_>) -> Option<Self> {
+        element.attribute("format").map(|name| match name.trim() {
+            "string" => Self::Text,
+            _ => Self::Any,
+        })
+    }
+}
+
+/// `element` is only for the namespaces that it declares.
+pub(super) fn parse(
+    content: &Content,
+    element: Option<Node<'_, '_>>,
+    format: Format,
+) -> Result<Value, String> {
+    if content.is_styled() {
+        return content.unescape().map(Value::Text);
+    }
+    let written = content.written();
     let text = written.trim_ascii();
-    if let Some(value) = reference(text) {
+    if let Some(value) = names::reference(text, element) {
         return Ok(value);
     }
     let (value, expected) = match format {
+        Format::Text => return content.unescape().map(Value::Text),
+        Format::Any => {
+            let readers = [boolean, integer, color, dimension, float];
+            let value = readers.into_iter().find_map(|read| read(text));
+            return value.map_or_else(|| content.unescape().map(Value::Text), Ok);
+        }
+        _ if text.is_empty() => return Ok(Value::Null),
         Format::Bool => (boolean(text), "true or false"),
         Format::Integer => (integer(text), "a whole number of 32 bits"),
         Format::Color => (color(text), "a colour: #RGB, #ARGB, #RRGGBB or #AARRGGBB"),
         Format::Dimension => {
-            (dimension(text).or_else(|| float(text)), "a number with dp, sp, px, pt, in or mm")
-        }
-        Format::Text => return unescape(written).map(Value::Text),
-        Format::Any => {
-            let readers = [boolean, integer, color, dimension, float];
+            let readers = [dimension, fraction, float, integer];
             let value = readers.into_iter().find_map(|read| read(text));
-            return value.map_or_else(|| parse(written, Format::Text), Ok);
+            (value, "a number with dp, sp, px, pt, in, mm, % or %p")
         }
     };
     value.ok_or_else(|| format!("{text:?} is not {expected}"))
-}
-
-fn reference(text: &str) -> Option<Value> {
-    match text {
-        "@null" | "@empty" => Some(Value::Null),
-        _ if text.starts_with('?') => attribute_name(&text[1..]).map(Value::Attribute),
-        _ => Reference::parse(text).map(|reference| Value::Reference(reference.key())),
-    }
-}
-
-/// `colorAccent` or `android:colorAccent`, from any way of writing those.
-pub(super) fn attribute_name(text: &str) -> Option<String> {
-    let text = text.trim_start_matches('*');
-    let text = text.strip_prefix("attr/").unwrap_or(text);
-    let (prefix, name) = match text.strip_prefix(FRAMEWORK_PREFIX) {
-        Some(name) => (FRAMEWORK_PREFIX, name.strip_prefix("attr/").unwrap_or(name)),
-        None => ("", text),
-    };
-    is_name(name).then(|| format!("{prefix}{name}"))
 }
 
 fn boolean(text: &str) -> Option<Value> {
@@ -89,6 +96,10 @@ fn hexadecimal(digits: &str) -> Option<u32> {
 fn dimension(text: &str) -> Option<Value> {
     let mut units = Unit::ALL.into_iter().chain([(Unit::Dp, "dip")]);
     units.find_map(|(unit, name)| Some(Value::Dimension(finite(text.strip_suffix(name)?)?, unit)))
+}
+
+fn fraction(text: &str) -> Option<Value> {
+    Some(Value::Text(text.to_owned())).filter(|value| value.to_fraction().is_some())
 }
 
 fn float(text: &str) -> Option<Value> {

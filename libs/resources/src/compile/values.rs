@@ -2,22 +2,33 @@
 //!
 //! A faulty value is reported and then counts as `@null`, so that what refers to it has no fault.
 
-use std::collections::HashSet;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use roxmltree::Node;
 
-use super::folders::{self, Folder};
+use super::folders::Folder;
 use super::links::{Link, Target};
 use super::plain::{self, Format};
-use super::{Definition, Place, Resources, text};
+use super::{Definition, Place, Resources, names, text};
 use crate::plurals::Quantity;
-use crate::value::{FRAMEWORK_PREFIX, Reference, Value, is_name};
+use crate::value::{FRAMEWORK_PREFIX, Value, is_type};
 use crate::xml::{self, Report, XmlError};
 
 /// Elements that only Android's own build has a use for.
-const WITHOUT_MEANING: [&str; 7] =
-    ["add-resource", "eat-comment", "id", "java-symbol", "overlayable", "public", "skip"];
+const WITHOUT_MEANING: [&str; 11] = [
+    "add-resource",
+    "eat-comment",
+    "id",
+    "java-symbol",
+    "overlayable",
+    "public",
+    "public-group",
+    "skip",
+    "staging-public-group",
+    "staging-public-group-final",
+    "symbol",
+];
 
 pub(super) fn read<'a>(
     folder: &'a Folder,
@@ -32,14 +43,13 @@ pub(super) fn read<'a>(
         return Err(report.fatal(root.range().start, cause));
     }
     let mut reader = Reader { folder, path, report, resources };
-    for element in root.children().filter(Node::is_element) {
+    // What is in another namespace is for some other tool.
+    let is_resource =
+        |node: &Node<'_, '_>| node.tag_name().namespace() == root.tag_name().namespace();
+    for element in root.children().filter(Node::is_element).filter(is_resource) {
         reader.resource(element);
     }
     Ok(())
-}
-
-pub(super) fn not_a_name(name: &str) -> String {
-    format!("{name:?} is not a name: a letter or _, and then letters, digits, _, . and -")
 }
 
 struct Reader<'a, 'r> {
@@ -52,43 +62,58 @@ struct Reader<'a, 'r> {
 impl<'a> Reader<'a, '_> {
     fn resource(&mut self, element: Node<'_, '_>) {
         let kind = match tag(element) {
-            "item" => self.required(element, "type"),
+            "item" | "bag" => self.required(element, "type"),
             other => Some(other),
         };
         let Some(kind) = kind.filter(|kind| !WITHOUT_MEANING.contains(kind)) else { return };
         let (type_name, value) = match kind {
+            "attr" if tag(element) == "item" => return drop(self.attribute(element)),
+            _ if tag(element) == "item" && is_type(kind) => (kind, self.item(element, kind)),
             "string" => (kind, self.string(element)),
             "bool" => (kind, self.plain(element, Format::Bool)),
             "integer" => (kind, self.plain(element, Format::Integer)),
             "color" => (kind, self.plain(element, Format::Color)),
-            "dimen" if element.has_attribute("format") => (kind, self.plain(element, Format::Any)),
-            "dimen" => (kind, self.plain(element, Format::Dimension)),
-            "array" | "plurals" | "style" if tag(element) == "item" => {
-                (kind, self.plain(element, Format::Any))
+            "dimen" if !element.has_attribute("format") => {
+                (kind, self.plain(element, Format::Dimension))
             }
-            "array" => (kind, self.array(element, Format::Any)),
+            "array" => {
+                (kind, self.array(element, Format::stated_by(element).unwrap_or(Format::Any)))
+            }
             "string-array" => ("array", self.array(element, Format::Text)),
             "integer-array" => ("array", self.array(element, Format::Integer)),
             "plurals" => (kind, self.plurals(element)),
             "style" => (kind, self.style(element)),
             "attr" | "declare-styleable" => return self.attributes(element),
-            _ if kind == "fraction" || folders::TYPES.contains(&kind) => {
-                (kind, self.plain(element, Format::Any))
-            }
+            "configVarying" if tag(element) == "bag" => (kind, self.style(element)),
+            _ if is_type(kind) => (kind, self.plain(element, Format::Any)),
             _ => return self.place(element).error(format!("{kind:?} is not a type of resource")),
         };
         let Some(name) = self.required(element, "name") else { return };
         let place = self.place(element);
-        if !is_name(name) {
-            return place.error(not_a_name(name));
+        if let Err(cause) = names::check(name) {
+            return place.error(cause);
         }
-        if let Some(product) = element.attribute("product").filter(|it| *it != "default") {
+        if let Some(product) =
+            element.attribute("product").filter(|it| !matches!(*it, "" | "default"))
+        {
             return place.warn(format!("what is for the product {product:?} is ignored"));
         }
         let (folder, path) = (self.folder, self.path);
         let definition = Definition { folder, value, path, place: Some(place) };
         if let Err(cause) = self.resources.define(format!("{type_name}/{name}"), definition) {
             place.error(cause);
+        }
+    }
+
+    /// An `<item>` can hold any value, whatever its type.
+    fn item(&mut self, element: Node<'_, '_>, type_name: &str) -> Value {
+        match (type_name, Format::stated_by(element)) {
+            ("string", _) => self.string(element),
+            (_, Some(Format::Text)) => self.plain(element, Format::Text),
+            _ => match self.plain(element, Format::Any) {
+                Value::Text(text) if text.is_empty() => Value::Null,
+                value => value,
+            },
         }
     }
 
@@ -105,8 +130,8 @@ impl<'a> Reader<'a, '_> {
 
     /// Markup such as `<b>` or `<xliff:g>` leaves its text.
     fn plain(&mut self, element: Node<'_, '_>, format: Format) -> Value {
-        let texts = element.descendants().filter(Node::is_text).filter_map(|node| node.text());
-        let value = plain::parse(&texts.collect::<String>(), format).unwrap_or_else(|cause| {
+        let content = text::Content::of(element);
+        let value = plain::parse(&content, Some(element), format).unwrap_or_else(|cause| {
             self.place(element).error(cause);
             Value::Null
         });
@@ -125,12 +150,12 @@ impl<'a> Reader<'a, '_> {
         for item in self.items(element) {
             let Some(word) = self.required(item, "quantity") else { continue };
             let place = self.place(item);
-            match Quantity::ALL.into_iter().find(|(_, name)| *name == word) {
+            match Quantity::named(word) {
                 None => place.error(format!("{word:?} is not zero, one, two, few, many or other")),
-                Some((new, _)) if forms.iter().any(|(known, _)| *known == new) => {
+                Some(new) if forms.iter().any(|(known, _)| *known == new) => {
                     place.error(format!("the quantity {word:?} is there twice"));
                 }
-                Some((new, _)) => forms.push((new, self.plain(item, Format::Text))),
+                Some(new) => forms.push((new, self.plain(item, Format::Text))),
             }
         }
         if forms.iter().all(|(quantity, _)| *quantity != Quantity::Other) {
@@ -147,29 +172,24 @@ impl<'a> Reader<'a, '_> {
             None => (element.attribute("name").and_then(|name| name.rsplit_once('.')))
                 .map(|(parent, _)| format!("style/{parent}")),
         };
-        let (mut items, mut names) = (Vec::new(), HashSet::new());
+        let mut items = BTreeMap::new();
         for item in self.items(element) {
             let Some(name) = self.attribute(item) else { continue };
-            if !names.insert(name.clone()) {
-                self.place(item).error(format!("{name} is in this style twice"));
+            if items.insert(name.clone(), self.plain(item, Format::Any)).is_some() {
+                self.place(item)
+                    .warn(format!("{name} is in this style twice; the last one counts"));
             }
-            items.push((name, self.plain(item, Format::Any)));
         }
-        Value::Style(parent, items)
+        Value::Style(parent, items.into_iter().collect())
     }
 
-    /// `Big`, `@style/Big`, `android:Theme` or `@android:style/Theme`.
     fn parent(&mut self, element: Node<'_, '_>, written: &str) -> Option<String> {
-        let text = written.trim_start_matches(['@', '*']);
-        let own = text.strip_prefix(FRAMEWORK_PREFIX);
-        let name = own.unwrap_or(text).trim_start_matches("style/");
-        if !is_name(name) {
-            self.place(element).error(format!("the parent {written:?} is not a style"));
-            return None;
+        let key = names::parent(written, Some(element));
+        match &key {
+            Some(key) => self.link(element, Target::Parent(key.clone())),
+            None => self.place(element).error(format!("the parent {written:?} is not a style")),
         }
-        let key = Reference { in_framework: own.is_some(), type_name: "style", name }.key();
-        self.link(element, Target::Parent(key.clone()));
-        Some(key)
+        key
     }
 
     fn attributes(&mut self, element: Node<'_, '_>) {
@@ -181,9 +201,9 @@ impl<'a> Reader<'a, '_> {
     /// Naming an attribute of the app's own declares it.
     fn attribute(&mut self, element: Node<'_, '_>) -> Option<String> {
         let written = self.required(element, "name")?;
-        let name = plain::attribute_name(written);
+        let name = names::attribute(written, Some(element));
         match &name {
-            None => self.place(element).error(not_a_name(written)),
+            None => self.place(element).error(names::not_a_name(written)),
             Some(name) if name.starts_with(FRAMEWORK_PREFIX) => {}
             Some(name) => self.link(element, Target::Attribute(name.clone())),
         }

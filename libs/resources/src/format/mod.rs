@@ -5,9 +5,9 @@
 mod number;
 mod specifier;
 
-use self::number::Symbols;
+use bindery_locale::Locale;
+
 pub(crate) use self::specifier::{Index, Specifier};
-use crate::locale::Locale;
 
 /// What can fill in a `%s` or a `%d` of a string: text, a character, a boolean or a number.
 pub trait FormatArg {
@@ -78,7 +78,7 @@ pub fn format(format: &str, args: &[&dyn FormatArg], locale: &Locale) -> Result<
             return Err(format!("{text} needs argument {position}, and there are {count}"));
         };
         let argument = arg.argument();
-        let converted = convert(&specifier, argument, Symbols::of(locale))
+        let converted = convert(&specifier, argument, locale)
             .ok_or_else(|| format!("{} cannot show {}", specifier.text, argument.description()))?;
         let is_upper = specifier.conversion.is_ascii_uppercase();
         output += &specifier.pad(&if is_upper { converted.to_uppercase() } else { converted });
@@ -86,17 +86,18 @@ pub fn format(format: &str, args: &[&dyn FormatArg], locale: &Locale) -> Result<
     Ok(output + rest)
 }
 
-fn convert(specifier: &Specifier<'_>, argument: Argument<'_>, symbols: Symbols) -> Option<String> {
+fn convert(specifier: &Specifier<'_>, argument: Argument<'_>, locale: &Locale) -> Option<String> {
+    let symbols = || locale.number_symbols();
     let cut = |text: String| text.chars().take(specifier.precision.unwrap_or(usize::MAX)).collect();
     Some(match (specifier.conversion.to_ascii_lowercase(), argument) {
         ('s', _) => cut(argument.to_text()),
         ('b', _) => cut((!matches!(argument, Argument::Bool(false))).to_string()),
         ('c', Argument::Char(character)) => character.into(),
         ('c', Argument::Integer(code, _)) => char::from_u32(code.try_into().ok()?)?.into(),
-        ('d', Argument::Integer(value, _)) => number::decimal(specifier, value, symbols),
+        ('d', Argument::Integer(value, _)) => number::decimal(specifier, value, symbols()),
         ('x' | 'o', Argument::Integer(value, bits)) => number::unsigned(specifier, value, bits),
-        ('f' | 'e', Argument::Float(value)) => number::float(specifier, value.into(), symbols),
-        ('f' | 'e', Argument::Double(value)) => number::float(specifier, value, symbols),
+        ('f' | 'e', Argument::Float(value)) => number::float(specifier, value.into(), symbols()),
+        ('f' | 'e', Argument::Double(value)) => number::float(specifier, value, symbols()),
         _ => return None,
     })
 }
@@ -149,9 +150,26 @@ mod tests {
     }
 
     #[test]
-    fn separators_follow_the_locale() {
-        let shown = |tag| format("%,.1f", &[&1234.5], &Locale::parse(tag)).unwrap();
-        assert_eq!(["de", "ru", "de-CH"].map(shown), ["1.234,5", "1\u{a0}234,5", "1’234.5"]);
+    fn digits_and_separators_follow_the_locale() {
+        for (tag, expected) in [
+            ("de", "1.234.567,5 007 ff"),
+            ("de-AT", "1\u{a0}234\u{a0}567,5 007 ff"),
+            ("de-CH", "1'234'567.5 007 ff"),
+            ("fr", "1\u{202f}234\u{202f}567,5 007 ff"),
+            ("ru", "1\u{a0}234\u{a0}567,5 007 ff"),
+            ("es-MX", "1,234,567.5 007 ff"),
+            ("in", "1.234.567,5 007 ff"),
+            ("hi-IN", "12,34,567.5 007 ff"),
+            ("bn", "১২,৩৪,৫৬৭.৫ ০০৭ ff"),
+            ("ar-EG", "١٬٢٣٤٬٥٦٧٫٥ ٠٠٧ ff"),
+            ("ar-EG-u-nu-latn", "1,234,567.5 007 ff"),
+            ("ar-MA", "1.234.567,5 007 ff"),
+            ("uz-AF", "۱٬۲۳۴٬۵۶۷٫۵ ۰۰۷ ff"),
+            ("th-u-nu-thai", "๑,๒๓๔,๕๖๗.๕ ๐๐๗ ff"),
+        ] {
+            let shown = format("%,.1f %03d %x", &[&1_234_567.5, &7, &255], &Locale::parse(tag));
+            assert_eq!(shown.unwrap(), expected, "{tag}");
+        }
     }
 
     #[test]

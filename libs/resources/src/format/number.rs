@@ -1,43 +1,13 @@
 //! Numbers in a format. Java rounds the shortest decimal form of a float half up, where Rust rounds
 //! its exact value half to even, so the rounding is done here, on digits.
 
+use bindery_locale::NumberSymbols;
+
 use super::Specifier;
-use crate::locale::Locale;
 
-#[derive(Clone, Copy)]
-pub(super) struct Symbols {
-    decimal: char,
-    group: char,
-}
-
-impl Symbols {
-    pub(super) fn of(locale: &Locale) -> Self {
-        let (decimal, group) = match (&*locale.language, &*locale.region) {
-            ("de" | "it", "ch" | "li") => ('.', '’'),
-            ("es", "419" | "do" | "gt" | "hn" | "mx" | "ni" | "pa" | "pe" | "pr" | "sv" | "us") => {
-                ('.', ',')
-            }
-            ("fr", _) => (',', '\u{202f}'),
-            ("pt", "pt") => (',', '\u{a0}'),
-            (
-                "af" | "be" | "bg" | "cs" | "et" | "fi" | "hu" | "hy" | "ka" | "kk" | "lt" | "lv"
-                | "nb" | "nn" | "pl" | "ru" | "sk" | "sq" | "sv" | "uk" | "uz",
-                _,
-            ) => (',', '\u{a0}'),
-            (
-                "az" | "bs" | "ca" | "da" | "de" | "el" | "es" | "eu" | "gl" | "hr" | "id" | "is"
-                | "it" | "mk" | "nl" | "pt" | "ro" | "sl" | "sr" | "tr" | "vi",
-                _,
-            ) => (',', '.'),
-            _ => ('.', ','),
-        };
-        Self { decimal, group }
-    }
-}
-
-pub(super) fn decimal(specifier: &Specifier<'_>, value: i128, symbols: Symbols) -> String {
+pub(super) fn decimal(specifier: &Specifier<'_>, value: i128, symbols: NumberSymbols) -> String {
     let digits = grouped(specifier, &value.unsigned_abs().to_string(), symbols);
-    signed(specifier, value < 0, &digits)
+    symbols.with_own_digits(&signed(specifier, value < 0, &digits))
 }
 
 /// A negative number shows the bits of its type.
@@ -50,7 +20,7 @@ pub(super) fn unsigned(specifier: &Specifier<'_>, value: i128, bits: u32) -> Str
     zero_filled(specifier, if specifier.has('#') { prefix } else { "" }, &digits, "")
 }
 
-pub(super) fn float(specifier: &Specifier<'_>, value: f64, symbols: Symbols) -> String {
+pub(super) fn float(specifier: &Specifier<'_>, value: f64, symbols: NumberSymbols) -> String {
     if !value.is_finite() {
         return value.to_string().replace("inf", "Infinity");
     }
@@ -68,7 +38,8 @@ pub(super) fn float(specifier: &Specifier<'_>, value: f64, symbols: Symbols) -> 
         (whole, fraction, format!("e{exponent:+03}"))
     };
     let point = if places == 0 { String::new() } else { symbols.decimal.to_string() };
-    signed(specifier, value.is_sign_negative(), &[whole, point, fraction, suffix].concat())
+    let digits = [whole, point, fraction, suffix].concat();
+    symbols.with_own_digits(&signed(specifier, value.is_sign_negative(), &digits))
 }
 
 /// The digits before and after the point.
@@ -85,10 +56,10 @@ fn round(number: &str, places: usize) -> (String, String) {
     (digits, fraction)
 }
 
-fn grouped(specifier: &Specifier<'_>, digits: &str, symbols: Symbols) -> String {
+fn grouped(specifier: &Specifier<'_>, digits: &str, symbols: NumberSymbols) -> String {
     let mut text = String::new();
     for (index, digit) in digits.char_indices() {
-        if specifier.has(',') && index > 0 && (digits.len() - index).is_multiple_of(3) {
+        if specifier.has(',') && index > 0 && symbols.groups_at(digits.len() - index) {
             text.push(symbols.group);
         }
         text.push(digit);

@@ -1,9 +1,11 @@
 //! The bytes of a table's entries. Reading trusts no length, and allows one level of items.
 
+use bindery_locale::Locale;
+
 use super::{TableError, Variants};
-use crate::locale::Locale;
 use crate::plurals::Quantity;
 use crate::qualifiers::Qualifiers;
+use crate::screen::{Screen, Size};
 use crate::value::{Unit, Value};
 
 const NULL: u8 = 0;
@@ -19,6 +21,10 @@ const FILE: u8 = 9;
 const ARRAY: u8 = 10;
 const PLURALS: u8 = 11;
 const STYLE: u8 = 12;
+
+const CHOICES: [Option<bool>; 3] = [None, Some(false), Some(true)];
+const SIZES: [Option<Size>; 5] =
+    [None, Some(Size::Small), Some(Size::Normal), Some(Size::Large), Some(Size::ExtraLarge)];
 
 type Result<T> = std::result::Result<T, TableError>;
 
@@ -39,16 +45,34 @@ impl Writer {
         self.0.extend(text.as_bytes());
     }
 
-    pub(super) fn variants(&mut self, variants: &Variants) {
+    pub(super) fn variants(&mut self, variants: &Variants, with_screens: bool) {
         self.list(variants, |writer, (qualifiers, value)| {
             writer.text(&qualifiers.locale.tag());
-            for choice in [qualifiers.landscape, qualifiers.night] {
-                writer.0.push(choice.map_or(0, |flag| 1 + u8::from(flag)));
-            }
+            writer.choice(qualifiers.landscape);
+            writer.choice(qualifiers.night);
             writer.number(qualifiers.density.unwrap_or(0));
             writer.number(qualifiers.version);
+            if with_screens {
+                writer.screen(&qualifiers.screen);
+            }
             writer.value(value);
         });
+    }
+
+    fn screen(&mut self, screen: &Screen) {
+        self.choice(screen.right_to_left);
+        self.number(screen.smallest_width);
+        self.number(screen.width);
+        self.number(screen.height);
+        self.byte(screen.size.map_or(0, |size| 1 + size as u8));
+        self.choice(screen.long);
+        self.number(screen.pixels.0);
+        self.number(screen.pixels.1);
+        self.byte(screen.panel).byte(screen.input);
+    }
+
+    fn choice(&mut self, choice: Option<bool>) {
+        self.byte(choice.map_or(0, |flag| 1 + u8::from(flag)));
     }
 
     fn list<T>(&mut self, items: &[T], write: impl Fn(&mut Self, &T)) {
@@ -110,17 +134,31 @@ impl<'a> Reader<'a> {
         str::from_utf8(bytes).map_err(|_| TableError::Damaged)
     }
 
-    pub(super) fn variants(&mut self) -> Result<Variants> {
-        let choices = [None, Some(false), Some(true)];
+    pub(super) fn variants(&mut self, with_screens: bool) -> Result<Variants> {
         self.list(|reader| {
             let qualifiers = Qualifiers {
                 locale: Locale::parse(reader.text()?),
-                landscape: reader.one_of(&choices)?,
-                night: reader.one_of(&choices)?,
+                landscape: reader.one_of(&CHOICES)?,
+                night: reader.one_of(&CHOICES)?,
                 density: Some(reader.number()?).filter(|density| *density != 0),
                 version: reader.number()?,
+                screen: if with_screens { reader.screen()? } else { Screen::default() },
             };
             Ok((qualifiers, reader.value()?))
+        })
+    }
+
+    fn screen(&mut self) -> Result<Screen> {
+        Ok(Screen {
+            right_to_left: self.one_of(&CHOICES)?,
+            smallest_width: self.number()?,
+            width: self.number()?,
+            height: self.number()?,
+            size: self.one_of(&SIZES)?,
+            long: self.one_of(&CHOICES)?,
+            pixels: (self.number()?, self.number()?),
+            panel: self.byte()?,
+            input: self.byte()?,
         })
     }
 

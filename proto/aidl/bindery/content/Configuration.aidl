@@ -7,12 +7,18 @@ parcelable Configuration {
     const int CHANGE_LOCALE = 0x0004;
     /** The bit of `orientation`. */
     const int CHANGE_ORIENTATION = 0x0080;
+    /** The bit of the screen's class of size and its shape, such as `large` and `long`. */
+    const int CHANGE_SCREEN_LAYOUT = 0x0100;
     /** The bit of `uiMode`. */
     const int CHANGE_UI_MODE = 0x0200;
     /** The bit of the screen's size. Turning the screen does not set it. */
     const int CHANGE_SCREEN_SIZE = 0x0400;
+    /** The bit of the screen's shorter side in dp. */
+    const int CHANGE_SMALLEST_SCREEN_SIZE = 0x0800;
     /** The bit of `density`. */
     const int CHANGE_DENSITY = 0x1000;
+    /** The bit of the direction in which the locale is written. */
+    const int CHANGE_LAYOUT_DIRECTION = 0x2000;
     /** The bit of `fontScale`. */
     const int CHANGE_FONT_SCALE = 0x40000000;
 

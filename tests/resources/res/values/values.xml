@@ -29,6 +29,7 @@
     <dimen name="text">10sp</dimen>
     <dimen name="hairline">0.1px</dimen>
     <item name="spacing" type="dimen" format="float">1.5</item>
+    <fraction name="größe">25%p</fraction>
     <integer name="columns">1</integer>
     <bool name="wide">false</bool>
     <bool name="see_through">true</bool>

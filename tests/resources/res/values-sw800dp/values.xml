@@ -1,0 +1,3 @@
+<resources>
+    <integer name="columns">3</integer>
+</resources>
