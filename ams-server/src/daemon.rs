@@ -216,6 +216,7 @@ impl Daemon {
     /// Serves until the owner shuts the system down or a signal ends it, and returns once every
     /// process of the system has ended.
     pub fn run(self) -> Result<(), Error> {
+        sys::release_code();
         let outcome = self.shell.run().inspect_err(|error| self.this_run.end_with(error));
         log::logger().flush();
         outcome

@@ -135,3 +135,39 @@ pub(crate) fn run_with_only(kept: &[RawFd], main: impl FnOnce() -> io::Result<()
     }));
     bindery_proto::host::family::exit_now(if matches!(outcome, Ok(Ok(()))) { 0 } else { 1 })
 }
+
+/// Unmaps the pages of this executable's code and constants, which come back as they are used.
+///
+/// The kernel maps 16 pages around each one that runs. So a boot or an install leaves megabytes
+/// mapped that nothing needs again, and that would be reclaimed later than idle pages are.
+pub(crate) fn release_code() {
+    extern "C" fn release(object: *mut libc::dl_phdr_info, _: usize, _: *mut libc::c_void) -> i32 {
+        // SAFETY: the loader describes a loaded object, whose headers stay for as long as it does.
+        let (base, headers) = unsafe {
+            let object = &*object;
+            (
+                object.dlpi_addr,
+                std::slice::from_raw_parts(object.dlpi_phdr, object.dlpi_phnum.into()),
+            )
+        };
+        for header in
+            headers.iter().filter(|it| it.p_type == libc::PT_LOAD && it.p_flags & libc::PF_W == 0)
+        {
+            // Whole pages of any size, since the first and the last may be shared with data.
+            let start = (base + header.p_vaddr).next_multiple_of(1 << 16);
+            let length =
+                (base + header.p_vaddr + header.p_filesz).saturating_sub(start) >> 16 << 16;
+            // SAFETY: nothing has written these pages, so the file gives the same bytes again.
+            unsafe {
+                libc::madvise(start as *mut _, length.try_into().unwrap_or(0), libc::MADV_DONTNEED)
+            };
+        }
+        // The first object is the executable, and this ends the walk.
+        1
+    }
+    // A debugger's breakpoints are written into the code.
+    if !crate::procfs::is_traced(std::process::id().cast_signed()) {
+        // SAFETY: the callback does not use the pointer.
+        unsafe { libc::dl_iterate_phdr(Some(release), std::ptr::null_mut()) };
+    }
+}

@@ -35,7 +35,9 @@ impl Editor<'_> {
     pub(super) fn install(&self, request: &InstallRequest) -> Result<InstallResult, Failure> {
         let make_scratch = || self.store.scratch().map_err(StoreError::into_install_failure);
         let source = Source::read(request, &self.settings().packages, make_scratch)?;
-        Ok(self.install_all(vec![source], request, None)?.pop().unwrap_or_default())
+        let results = self.install_all(vec![source], request, None);
+        crate::sys::release_code();
+        Ok(results?.pop().unwrap_or_default())
     }
 
     /// Installs all of them or none, with the options of `request`.
