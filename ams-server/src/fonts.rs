@@ -9,6 +9,8 @@ use bindery_proto::graphics::{FontManagerProxy, IFontManager, i_font_manager::Fo
 use bindery_text::internal::Catalog;
 use bindery_text::{FontQuery, Typesetter};
 
+use crate::Settings;
+
 /// The default has no font.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct MachineFonts {
@@ -45,4 +47,12 @@ impl IFontManager for MachineFonts {
             ..Font::default()
         }))
     }
+}
+
+/// The fonts and the locale that a system with these settings would have.
+pub fn fonts_of(settings: &Settings) -> (FontManagerProxy, String) {
+    (
+        FontManagerProxy::new(MachineFonts::new(&settings.screen.fonts)),
+        settings.screen.locale.clone(),
+    )
 }

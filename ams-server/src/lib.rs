@@ -58,6 +58,7 @@ pub mod internal {
     pub use crate::compositor::{Format, Pixels, RoundRect, Source, Surface, paint};
     pub use crate::display::protocol as display;
     pub use crate::dropbox::read_dropbox;
+    pub use crate::fonts::fonts_of;
     pub use crate::packages::{
         ArchiveError, Carried, CarriedKind, ComponentOutline, InspectError, Inspection, Key,
         KeyError, Packed, can_be_carried, inspect, is_package_name, list_carried, pack, signer_of,

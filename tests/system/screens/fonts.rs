@@ -59,18 +59,49 @@ fn an_app_maps_only_the_fonts_that_it_shows_and_mirrors_for_arabic() {
 }
 
 #[test]
-fn a_title_bar_is_shaped_in_colour_and_starts_where_the_locale_does() {
+fn a_toast_is_shaped_in_colour_and_a_title_starts_where_the_locale_does() {
     let folder = open_folder();
     let Some(device) = with_own_fonts(folder.path()) else { return };
-    device.install_labelled("t.title", "🟥 مرحبا", "MAIN", "LAUNCHER");
+    device.install_labelled("t.title", "Title", "MAIN", "LAUNCHER");
     device.start_activity("t.title/.Main");
-    let red_square = || {
+    let title = || {
         device.wait_idle();
-        let is_red = |pixel: &u32| pixel >> 16 > 0xe0 && pixel & 0xff < 0x50;
-        device.pixels()[28].iter().position(is_red).expect("no emoji is in the title")
+        let row = device.pixels().swap_remove(28);
+        row.iter().position(|pixel| *pixel != row[640]).expect("no title is in the bar")
+    };
+    assert!((20..30).contains(&title()));
+    device.ok(&["am", "config", "locale=ar"]);
+    assert!((1150..1175).contains(&title()));
+
+    device.ok(&["stand-in", "t.title/.Main", "toast", "🟥 مرحبا"]);
+    let (frames, mut after) = (device.watch(), 0);
+    let is_red = |pixel: &u32| pixel >> 16 > 0xe0 && pixel & 0xff < 0x50;
+    let red_square = loop {
+        after = frames.next_frame(after).expect("no emoji is in the toast").number;
+        if let Some(x) = device.pixels()[648].iter().position(is_red) {
+            break x;
+        }
     };
     // It comes first in an Arabic text, so it is right of the word.
-    assert!((60..120).contains(&red_square()));
-    device.ok(&["am", "config", "locale=ar"]);
-    assert!((1230..1260).contains(&red_square()));
+    assert!(red_square > 645, "{red_square}");
+}
+
+#[test]
+fn doctor_says_what_to_install_for_a_locale_without_a_font() {
+    let folder = open_folder();
+    let Some(device) = with_own_fonts(folder.path()) else { return };
+    for (locale, in_force, detail) in [
+        ("de", true, "built in"),
+        ("th", true, "Noto Sans Thai"),
+        ("hi", false, "none for hi: install fonts-noto-core"),
+        ("zh-TW", false, "none for zh-TW: install fonts-noto-cjk"),
+    ] {
+        device.ok(&["am", "config", &format!("locale={locale}")]);
+        let font = &device.json(&["doctor", "--json"])["fonts"][0];
+        assert!(
+            font["in_force"] == in_force && font["detail"].as_str().unwrap().starts_with(detail),
+            "{font}"
+        );
+    }
+    assert!(device.ok(&["doctor"]).contains("yes  emoji            Noto Color Emoji"));
 }

@@ -1,5 +1,7 @@
 //! `bindery doctor`: the isolation that a system could have here, and that the running one has.
 
+mod fonts;
+
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -21,7 +23,7 @@ use crate::system::System;
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  bindery doctor\n  bindery doctor --json")]
 pub(crate) struct Command {
-    /// Print one JSON object, with the fields `allowed`, `display` and `running`
+    /// Print one JSON object, with the fields `allowed`, `display`, `fonts` and `running`
     #[arg(long)]
     json: bool,
 }
@@ -31,6 +33,7 @@ struct Findings {
     /// With the default settings.
     allowed: IsolationReport,
     display: Survey,
+    fonts: [fonts::Finding; 2],
     running: Option<IsolationReport>,
 }
 
@@ -40,7 +43,10 @@ impl Command {
         // First, since it forks, and a connection has threads.
         let allowed = IsolationReport::probe(&home, &Settings::default())
             .context("cannot try the layers of the sandbox")?;
-        let findings = Findings { allowed, display: survey(), running: ask_running_system(&home)? };
+        let system = home.daemon_pid()?.map(|_| System::connect_to(&home)).transpose()?;
+        let running = system.as_ref().map(isolation_of).transpose()?;
+        let fonts = fonts::survey(&home, system.as_ref())?;
+        let findings = Findings { allowed, display: survey(), fonts, running };
 
         let mut out = io::stdout().lock();
         if self.json {
@@ -52,13 +58,6 @@ impl Command {
     }
 }
 
-fn ask_running_system(home: &Home) -> Result<Option<IsolationReport>> {
-    if home.daemon_pid()?.is_none() {
-        return Ok(None);
-    }
-    isolation_of(&System::connect_to(home)?).map(Some)
-}
-
 pub(crate) fn isolation_of(system: &System) -> Result<IsolationReport> {
     let json = system.activity_manager()?.dump("isolation")?;
     serde_json::from_str(&json).context("cannot understand the running system's report")
@@ -68,9 +67,14 @@ fn print(out: &mut impl Write, findings: &Findings, home: &Home) -> io::Result<(
     writeln!(out, "This kernel allows uid {}:", nix::unistd::geteuid())?;
     print_report(out, &findings.allowed)?;
     let Survey { usable, detail } = &findings.display;
-    // No capitals: most systems need no display.
+    // No capitals: most systems need no display, and no font.
     let mark = if *usable { "yes" } else { "no" };
     writeln!(out, "  For display=drm\n    {mark:3}  {:15}  {}", "display", Printable(detail))?;
+    writeln!(out, "  For text")?;
+    for font in &findings.fonts {
+        let mark = if font.in_force { "yes" } else { "no" };
+        writeln!(out, "    {mark:3}  {:15}  {}", font.name, Printable(&font.detail))?;
+    }
 
     let (allowed, home) = (&findings.allowed, Printable(home.root().display()));
     let Some(running) = &findings.running else {
