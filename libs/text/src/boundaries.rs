@@ -82,11 +82,12 @@ fn words(text: &str, offset: usize) -> Vec<Range<usize>> {
     words
 }
 
-/// The word that touches `offset`, or else the grapheme there.
+/// The word that touches `offset`, or else the grapheme there, unless that is a line feed.
 pub fn word_at(text: &str, offset: usize) -> Range<usize> {
     let is_touched = |word: &Range<usize>| (word.start..=word.end).contains(&offset);
     let word = words(text, offset).into_iter().rfind(is_touched);
-    word.unwrap_or_else(|| grapheme_at(text, offset))
+    let visible = || Some(grapheme_at(text, offset)).filter(|it| !text[it.clone()].ends_with('\n'));
+    word.or_else(visible).unwrap_or(offset..offset)
 }
 
 /// The next end of a word or of a paragraph.

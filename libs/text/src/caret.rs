@@ -29,7 +29,7 @@ impl PlacedLine {
         self.left + before.or_else(at).unwrap_or(end)
     }
 
-    /// The offset that is nearest to `x`, of those at which a cursor shows on this line.
+    /// The offset on this line that is nearest to `x`.
     pub fn offset_at(&self, x: f32) -> usize {
         let (x, cells) = (x - self.left, &self.line.cells);
         let is_past_end = if self.line.is_rtl { x < 0.0 } else { x > self.line.width };
@@ -40,10 +40,10 @@ impl PlacedLine {
         (self.start + offset).min(self.last_offset())
     }
 
-    /// The last offset at which a cursor shows on this line. A wrapped line's end is the next one's start.
+    /// Its end, but before a space at which it was broken. Without one, the next line starts there too.
     pub fn last_offset(&self) -> usize {
         let last_start = self.line.cells.iter().map(|cell| cell.range.start).max();
-        self.start + last_start.filter(|_| self.line.is_wrapped).unwrap_or(self.line.range.end)
+        self.start + last_start.filter(|_| self.line.hangs).unwrap_or(self.line.range.end)
     }
 
     /// The stretches of x that show a part of the text. With both directions there can be several.

@@ -78,7 +78,9 @@ impl Catalog {
 
     /// The best font, and the name of its family.
     pub fn find(&self, query: &FontQuery) -> Option<(&FontFile, &str)> {
-        let first = query.characters.chars().next()?;
+        // A dotted circle only carries the mark that decides.
+        let telling = query.characters.chars().find(|it| *it != '◌');
+        let first = telling.or(query.characters.chars().next())?;
         let is_fit = |entry: &&Entry| {
             (entry.is_color || !query.emoji)
                 && query.characters.chars().all(|it| entry.count(it.into(), it.into()) == 1)

@@ -35,8 +35,15 @@ struct Inner {
     font: Font,
     scale: f32,
     is_color: bool,
-    is_built_in_text: bool,
+    origin: Origin,
     plans: Mutex<Vec<ShapePlan>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    BuiltInText,
+    BuiltInSymbols,
+    Other,
 }
 
 impl Face {
@@ -48,7 +55,12 @@ impl Face {
     pub(crate) fn load(bytes: Blob, index: u32, scale: f32) -> Option<Self> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         // By its start, which has the checksums of its tables.
-        let is_built_in_text = bytes.get(..256) == UBUNTU_LIGHT.get(..256);
+        let is = |known: &[u8]| bytes.get(..256) == known.get(..256);
+        let origin = match (is(UBUNTU_LIGHT), is(NOTO_EMOJI_REGULAR) || is(EMOJI_ICON)) {
+            (true, _) => Origin::BuiltInText,
+            (_, true) => Origin::BuiltInSymbols,
+            _ => Origin::Other,
+        };
         let mut font = Font::new(bytes, index).filter(|it| matches!(it.kind(), Kind::Sfnt(..)))?;
         if !font.axes().is_empty() {
             // A variable font may begin at its thinnest.
@@ -56,7 +68,7 @@ impl Face {
         }
         let (id, is_color) = (NEXT_ID.fetch_add(1, Ordering::Relaxed), has_colors(&font));
         let plans = Mutex::default();
-        Some(Self(Arc::new(Inner { id, font, scale, is_color, is_built_in_text, plans })))
+        Some(Self(Arc::new(Inner { id, font, scale, is_color, origin, plans })))
     }
 
     /// Whether it has the glyphs for all of `text`.
@@ -93,7 +105,11 @@ impl Face {
     }
 
     pub(crate) fn is_built_in_text(&self) -> bool {
-        self.0.is_built_in_text
+        self.0.origin == Origin::BuiltInText
+    }
+
+    pub(crate) fn is_built_in_symbols(&self) -> bool {
+        self.0.origin == Origin::BuiltInSymbols
     }
 
     /// The pixels in one of the font's own units.

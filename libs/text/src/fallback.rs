@@ -10,7 +10,9 @@ use harfrust::Script;
 use crate::Face;
 use crate::face::LAST_RESORT;
 use crate::sys::map_for_good;
-use crate::unicode::{is_alphabet_of_built_in, is_blank, is_emoji, is_invisible, script};
+use crate::unicode::{
+    is_alphabet_of_built_in, is_blank, is_east_asian, is_emoji, is_invisible, script,
+};
 
 /// Of the answers that are remembered. At this many, all are forgotten.
 const MAX_ANSWERS: usize = 4096;
@@ -128,13 +130,16 @@ impl Fallback {
         // A space or a joiner between two letters must not end their run. In a font of symbols, a
         // space is too wide.
         let is_between = grapheme.chars().all(|it| is_blank(it) || is_invisible(it));
-        let is_of_symbols = |face: &Face| faces.contains(face) && !face.covers("a");
-        if let Some(face) = previous.filter(|face| is_between && !is_of_symbols(face)) {
+        if let Some(face) = previous.filter(|face| is_between && !face.is_built_in_symbols()) {
             return Some(face.clone());
         }
         for wanted in [grapheme, &grapheme[..first.len_utf8()]] {
-            let known = faces.iter().chain(previous).find(|face| face.covers(wanted)).cloned();
-            let found = known.or_else(|| self.of_machine(wanted, false, locale));
+            let having = || faces.iter().chain(previous).filter(|face| face.covers(wanted));
+            // The fonts of symbols have a few East Asian brackets, which do not match the letters.
+            let fitting =
+                having().find(|face| !(face.is_built_in_symbols() && is_east_asian(first)));
+            let found = fitting.cloned().or_else(|| self.of_machine(wanted, false, locale));
+            let found = found.or_else(|| having().next().cloned());
             if let Some(face) = found.or_else(|| last_resort(wanted)) {
                 return Some(face);
             }

@@ -13,8 +13,8 @@ pub(crate) struct Line {
     pub(crate) cells: Vec<Cell>,
     pub(crate) width: f32,
     pub(crate) is_rtl: bool,
-    /// Whether its paragraph goes on in the next line.
-    pub(crate) is_wrapped: bool,
+    /// Whether it was broken at a space.
+    pub(crate) hangs: bool,
     pub(crate) is_elided: bool,
 }
 

@@ -175,7 +175,8 @@ impl<'a> Paragraph<'a> {
         let levels: Vec<_> = runs.iter().map(|(_, level)| *level).collect();
 
         let is_rtl = self.level.is_rtl();
-        let mut line = Line { range, is_rtl, is_wrapped, ..Line::default() };
+        let mut line =
+            Line { range, is_rtl, hangs: is_wrapped && !blanks.is_empty(), ..Line::default() };
         for index in ParagraphBidiInfo::reorder_visual(&levels) {
             let (run, level) = runs[index];
             self.append(&mut line, run, level.is_rtl());

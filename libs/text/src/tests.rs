@@ -112,9 +112,10 @@ fn each_script_gets_its_font_and_han_that_of_the_locale() {
             "a ب ก क",
             &["Ubuntu Light", "Noto Sans Arabic", "Noto Sans Thai", "Noto Sans Devanagari"][..],
         ),
-        ("zh-CN", "直。", &["Noto Sans CJK SC"]),
+        ("zh-CN", "（直）。", &["Noto Sans CJK SC"]),
         ("zh-Hant", "直", &["Noto Sans CJK TC"]),
         ("zh-HK", "直", &["Noto Sans CJK HK"]),
+        ("ar", "◌\u{64e}", &["Noto Sans Arabic"]),
         ("ja", "直", &["Noto Sans CJK JP"]),
         ("en", "直す", &["Noto Sans CJK JP"]),
         ("ko", "直", &["Noto Sans CJK KR"]),
@@ -199,7 +200,7 @@ fn backspace_takes_an_emoji_whole_and_a_vowel_sign_alone() {
         assert_eq!(&text[..boundaries::last_typed(text, text.len()).start], left);
     }
     for (text, offset, word) in
-        [("it's here.", 1, "it's"), ("a, bc.", 5, "bc"), ("ภาษาไทย", 15, "ไทย")]
+        [("it's here.", 1, "it's"), ("a, bc.", 5, "bc"), ("a.\nb", 2, ""), ("ภาษาไทย", 15, "ไทย")]
     {
         assert_eq!(&text[boundaries::word_at(text, offset)], word);
     }
@@ -267,7 +268,7 @@ proptest! {
             for x in [-10.0, 7.0, 33.0, 999.0] {
                 let offset = line.offset_at(x);
                 prop_assert!(text.is_char_boundary(offset) && line.cursor_x(offset).is_finite());
-                prop_assert_eq!(&layout.lines()[layout.line_of(offset)], line);
+                prop_assert!(layout.lines()[layout.line_of(offset)] == *line || offset == line.range().end);
             }
         }
         prop_assert!(layout.lines().len() <= max_lines.max(1));

@@ -50,7 +50,7 @@ impl Host {
             screen.configure(metrics, Look::new(canvas.style(), configuration.font_scale));
         let has_new_locale =
             screen.setter.set_locale(&configuration.locale, configuration.is_right_to_left());
-        Ok((has_new_style || has_new_locale).then_some(Setup(&screen.egui)))
+        Ok((has_new_style || has_new_locale).then(|| Setup::begin(&screen.egui)))
     }
 
     pub(crate) fn draw(

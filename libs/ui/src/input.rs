@@ -42,7 +42,8 @@ impl Screen {
             InputEvent::Key(key) => self.on_key(key, content),
             InputEvent::Text(text) => {
                 let is_wanted = self.is_editing();
-                self.pass(vec![typed(text)], content)?;
+                let is_ours = self.editing.field.is_some_and(|it| it.takes_composing());
+                self.pass(vec![typed(text, is_ours)], content)?;
                 Ok(is_wanted)
             }
             InputEvent::Composing(text)
@@ -155,10 +156,10 @@ pub(crate) fn printable(text: &str) -> String {
     text.chars().filter(|it| !it.is_control() || ['\n', '\t'].contains(it)).collect()
 }
 
-fn typed(text: &str) -> Event {
+fn typed(text: &str, takes_line_breaks: bool) -> Event {
     let text = printable(text);
-    // Only a paste may bring line breaks.
-    if text.contains('\n') { Event::Paste(text) } else { Event::Text(text) }
+    // In egui's own fields, only a paste may bring line breaks.
+    if text.contains('\n') && !takes_line_breaks { Event::Paste(text) } else { Event::Text(text) }
 }
 
 fn modifiers(meta_state: i32) -> Modifiers {

@@ -12,9 +12,25 @@ use crate::text::add_font;
 
 /// What the function of [`EguiView::with_setup`](crate::EguiView::with_setup) works on.
 #[derive(Debug)]
-pub struct Setup<'a>(pub(crate) &'a egui::Context);
+pub struct Setup<'a>(&'a egui::Context);
 
-impl Setup<'_> {
+/// Begins the names of the fonts that a set-up has added.
+const OF_SETUP: &str = "set-up ";
+
+impl<'a> Setup<'a> {
+    /// Takes out the fonts of the one before, which may have been for another locale.
+    pub(crate) fn begin(egui: &'a egui::Context) -> Self {
+        if egui.cumulative_pass_nr() > 0 {
+            let mut fonts = egui.fonts(|fonts| fonts.definitions().clone());
+            fonts.font_data.retain(|name, _| !name.starts_with(OF_SETUP));
+            for family in fonts.families.values_mut() {
+                family.retain(|name| !name.starts_with(OF_SETUP));
+            }
+            egui.set_fonts(fonts);
+        }
+        Self(egui)
+    }
+
     /// For egui's style, options and textures. It has the theme's style already.
     pub fn egui(&self) -> &egui::Context {
         self.0
@@ -34,7 +50,9 @@ impl Setup<'_> {
 
     fn add(&self, file: &File, priority: FontPriority) -> Result<()> {
         let metadata = file.metadata()?;
-        let name = format!("file {} {}", metadata.dev(), metadata.ino());
+        // egui ignores a font whose name it has, also one that is about to be taken out.
+        let (pass, device, inode) = (self.0.cumulative_pass_nr(), metadata.dev(), metadata.ino());
+        let name = format!("{OF_SETUP}{pass} {device} {inode}");
         if !add_font(self.0, name, (map_for_good(file)?, 0), priority) {
             let why = format!("{file:?} is no TrueType or OpenType font; unpack a WOFF file first");
             return Err(io::Error::new(io::ErrorKind::InvalidData, why).into());

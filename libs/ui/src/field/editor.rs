@@ -15,8 +15,12 @@ pub(super) struct Editor {
     pub(super) cursor: usize,
     /// Where an input method's text that may yet be replaced begins, and that text.
     composing: Option<(usize, String)>,
-    /// Whether the input method must hear that it has no composing text any more.
-    pub(super) must_restart: bool,
+    /// How often composing text has become plain, of which the input method must hear.
+    pub(super) restarts: u32,
+    /// Whether a cursor between two lines shows at the end of the first.
+    pub(super) is_trailing: bool,
+    /// Until the field has had the focus, its cursor follows the end of the text.
+    pub(super) has_cursor: bool,
     /// In pixels: the x that the cursor keeps to as it moves up and down.
     pub(super) column: Option<f32>,
     /// In pixels: how much of a single line is hidden at the side where it starts.
@@ -34,6 +38,7 @@ impl Editor {
         let offset = |cursor: CCursor| byte_index_from_char_index(text, cursor.index);
         editor.anchor = range.map_or(text.len(), |range| offset(range.secondary));
         editor.cursor = range.map_or(text.len(), |range| offset(range.primary));
+        editor.has_cursor = range.is_some();
         // The app may have changed the text.
         let composed = editor.composing().and_then(|range| text.get(range));
         if composed != editor.composing.as_ref().map(|(_, text)| text.as_str()) {
@@ -44,10 +49,9 @@ impl Editor {
 
     pub(super) fn store(self, egui: &Context, id: Id, text: &str) {
         let cursor = |offset: usize| CCursor::new(text[..offset].chars().count());
+        let range = CCursorRange::two(cursor(self.anchor), cursor(self.cursor));
         let mut state = TextEditState::default();
-        state
-            .cursor
-            .set_char_range(Some(CCursorRange::two(cursor(self.anchor), cursor(self.cursor))));
+        state.cursor.set_char_range(self.has_cursor.then_some(range));
         state.store(egui, id);
         egui.data_mut(|data| data.insert_temp(id, self));
     }
@@ -63,6 +67,7 @@ impl Editor {
     pub(super) fn select(&mut self, anchor: usize, cursor: usize) {
         self.finish_composing();
         (self.anchor, self.cursor, self.column) = (anchor, cursor, None);
+        self.is_trailing = false;
     }
 
     pub(super) fn move_to(&mut self, offset: usize, is_extending: bool) {
@@ -72,7 +77,7 @@ impl Editor {
 
     /// What was composed stays, as plain text.
     pub(super) fn finish_composing(&mut self) {
-        self.must_restart |= self.composing.take().is_some();
+        self.restarts = self.restarts.wrapping_add(self.composing.take().is_some().into());
     }
 
     /// Puts `new` in place of the composing text, or else of the selection.

@@ -55,14 +55,14 @@ pub(crate) fn declare(field: &Response, input_type: InputType) {
 }
 
 /// A field that shows an input method's composing text.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 struct Composer {
     id: Id,
-    /// Whether it has just made that plain text.
-    restarts: bool,
+    /// How often it has made that plain text.
+    restarts: u32,
 }
 
-pub(super) fn take_composing(field: &Response, restarts: bool) {
+pub(super) fn take_composing(field: &Response, restarts: u32) {
     let composer = Some(Composer { id: field.id, restarts });
     field.ctx.data_mut(|data| data.insert_temp(Id::NULL, composer));
 }
@@ -145,7 +145,7 @@ impl Editing {
         let role = output.accesskit_update.as_ref().map(focused_role);
         self.field = Some(Field { seen, cursor, role: role.or(before.and_then(|it| it.role)) });
         self.wants_keyboard |= seen.is_tapped || before.is_none();
-        if before.is_none() || seen.composer.is_some_and(|it| it.restarts) {
+        if before.is_none_or(|before| before.seen.composer != seen.composer) {
             self.generation = self.generation.wrapping_add(1);
         }
     }

@@ -3,7 +3,7 @@
 use bindery_text::Style;
 use bindery_text::boundaries::{end_of_word, grapheme_at, grapheme_before, last_typed};
 use bindery_text::boundaries::{start_of_word, word_at};
-use egui::{Event, ImeEvent, Key, Modifiers, vec2};
+use egui::{Event, ImeEvent, Key, Modifiers, Vec2, vec2};
 
 use super::editor::Editor;
 use super::shown::Shown;
@@ -21,13 +21,24 @@ pub(super) struct Session<'a> {
 
 impl Session<'_> {
     pub(super) fn shown(&self) -> Shown {
-        Shown::new(&self.setter, &self.style, self.text, self.is_secret)
+        let mut shown = Shown::new(&self.setter, &self.style, self.text, self.is_secret);
+        shown.trailing = self.editor.is_trailing.then_some(self.editor.cursor);
+        shown
+    }
+
+    /// Puts the cursor at a place of the layout.
+    pub(super) fn move_near(&mut self, shown: &Shown, place: Vec2, is_extending: bool) {
+        let offset = shown.offset_at(place);
+        self.editor.move_to(offset, is_extending);
+        self.editor.is_trailing = shown.ends_line_at(offset, place.y);
     }
 
     pub(super) fn on_event(&mut self, event: &Event) {
         match event {
-            Event::Text(new) | Event::Paste(new) | Event::Ime(ImeEvent::Commit(new)) => {
-                self.insert(new)
+            Event::Text(new) | Event::Ime(ImeEvent::Commit(new)) => self.insert(new),
+            Event::Paste(new) => {
+                self.editor.finish_composing();
+                self.insert(new);
             }
             Event::Ime(ImeEvent::Preedit(new)) => self.editor.compose(self.text, new),
             Event::Copy | Event::Cut if self.can_copy() => {
@@ -38,6 +49,13 @@ impl Session<'_> {
             }
             Event::Key { key, pressed: true, modifiers, .. } => self.on_key(*key, *modifiers),
             _ => {}
+        }
+    }
+
+    /// For undoing. No copy of a password is kept.
+    pub(super) fn remember(&mut self, time: f64) {
+        if !self.is_secret {
+            self.editor.remember(self.text, time);
         }
     }
 
@@ -58,12 +76,23 @@ impl Session<'_> {
         }
     }
 
-    fn on_key(&mut self, key: Key, Modifiers { ctrl, shift, .. }: Modifiers) {
+    fn on_key(&mut self, key: Key, Modifiers { alt, ctrl, shift, .. }: Modifiers) {
         let cursor = self.editor.cursor;
         match key {
-            Key::Backspace if ctrl => self.editor.delete(self.text, self.step(false, true)..cursor),
+            Key::Backspace | Key::W if ctrl || (alt && key == Key::Backspace) => {
+                self.editor.delete(self.text, self.step(false, true)..cursor)
+            }
             Key::Backspace => self.editor.delete(self.text, last_typed(self.text, cursor)),
-            Key::Delete => self.editor.delete(self.text, cursor..self.step(true, ctrl)),
+            Key::Delete => self.editor.delete(self.text, cursor..self.step(true, ctrl || alt)),
+            Key::H if ctrl => self.on_key(Key::Backspace, Modifiers::NONE),
+            Key::K if ctrl => {
+                let end = self.text[cursor..].find('\n').map_or(self.text.len(), |it| cursor + it);
+                self.editor.delete(self.text, cursor..end);
+            }
+            Key::U if ctrl => {
+                let start = self.text[..cursor].rfind('\n').map_or(0, |feed| feed + 1);
+                self.editor.delete(self.text, start..cursor);
+            }
             Key::Enter if self.is_multiline => {
                 self.editor.finish_composing();
                 self.insert("\n");
@@ -80,6 +109,7 @@ impl Session<'_> {
                 let (first, last) =
                     if ctrl { (0, self.text.len()) } else { self.shown().line_ends(cursor) };
                 self.editor.move_to(if key == Key::Home { first } else { last }, shift);
+                self.editor.is_trailing = key == Key::End;
             }
             _ => {}
         }
@@ -114,12 +144,11 @@ impl Session<'_> {
         let shown = self.shown();
         let cursor = shown.cursor(self.editor.cursor);
         let column = self.editor.column.unwrap_or(cursor.left());
-        let offset = match if is_down { cursor.bottom() + 0.5 } else { cursor.top() - 0.5 } {
-            ..0.0 => 0,
-            y if y > shown.layout.height() => self.text.len(),
-            y => shown.offset_at(vec2(column, y)),
-        };
-        self.editor.move_to(offset, is_extending);
+        match if is_down { cursor.bottom() + 0.5 } else { cursor.top() - 0.5 } {
+            ..0.0 => self.editor.move_to(0, is_extending),
+            y if y > shown.layout.height() => self.editor.move_to(self.text.len(), is_extending),
+            y => self.move_near(&shown, vec2(column, y), is_extending),
+        }
         self.editor.column = Some(column);
     }
 }

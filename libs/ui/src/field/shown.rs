@@ -16,6 +16,8 @@ pub(super) struct Shown {
     pub(super) layout: Layout,
     /// Of a password: where each grapheme begins, and the last one ends.
     boundaries: Option<Vec<usize>>,
+    /// An offset between two lines that shows at the end of the first.
+    pub(super) trailing: Option<usize>,
 }
 
 impl Shown {
@@ -24,11 +26,16 @@ impl Shown {
             is_secret.then(|| graphemes(text).map(|it| it.start).chain([text.len()]).collect());
         let text =
             boundaries.as_ref().map_or_else(|| text.to_owned(), |it| DOT.repeat(it.len() - 1));
-        Self { layout: setter.lay_out(&text, style), text, boundaries }
+        Self { layout: setter.lay_out(&text, style), text, boundaries, trailing: None }
     }
 
     pub(super) fn line_of(&self, offset: usize) -> &PlacedLine {
-        &self.layout.lines()[self.layout.line_of(self.to_shown(offset))]
+        let (lines, shown) = (self.layout.lines(), self.to_shown(offset));
+        let index = self.layout.line_of(shown);
+        let before = index.checked_sub(1).map(|index| &lines[index]);
+        let is_meant =
+            |line: &&PlacedLine| self.trailing == Some(offset) && line.range().end == shown;
+        before.filter(is_meant).unwrap_or(&lines[index])
     }
 
     /// It has no width.
@@ -40,6 +47,11 @@ impl Shown {
 
     pub(super) fn offset_at(&self, place: Vec2) -> usize {
         self.to_real(self.layout.offset_at(place.x, place.y))
+    }
+
+    /// Whether the line at `y` ends where the next begins, at `offset`.
+    pub(super) fn ends_line_at(&self, offset: usize, y: f32) -> bool {
+        self.layout.lines()[self.layout.line_of(self.to_shown(offset))].top > y
     }
 
     /// The first and the last offset on the line of `offset`.

@@ -1,7 +1,8 @@
 //! What a finger edits a selection with: a handle at each end, and a toolbar for the clipboard.
 
 use egui::{
-    Align2, Area, Event, Frame, Id, Order, Pos2, Rect, Sense, Stroke, Ui, Vec2, pos2, vec2,
+    Align2, Area, CornerRadius, Event, Frame, Id, Order, Pos2, Rect, Sense, Stroke, Ui, Vec2, pos2,
+    vec2,
 };
 
 use super::keys::Session;
@@ -10,7 +11,7 @@ use crate::Widgets;
 use crate::look::FINGER;
 
 /// In dp, as all lengths here.
-const HANDLE_RADIUS: f32 = 9.0;
+const HANDLE_RADIUS: u8 = 10;
 const HANDLE_REACH: f32 = 32.0;
 const GAP: f32 = 8.0;
 
@@ -46,8 +47,12 @@ pub(super) fn are_touched(ui: &Ui, field: Id) -> bool {
 pub(super) fn show(ui: &Ui, session: &mut Session<'_>, placement: &Placement<'_>) {
     let (anchor, cursor) = (session.editor.anchor, session.editor.cursor);
     if anchor != cursor {
-        let new_anchor = handle(ui, placement, PARTS[0], anchor).filter(|it| *it != cursor);
-        let new_cursor = handle(ui, placement, PARTS[1], cursor).filter(|it| *it != anchor);
+        let is_anchor_left =
+            (anchor < cursor) != placement.shown.line_of(anchor).is_right_to_left();
+        let new_anchor =
+            handle(ui, placement, PARTS[0], anchor, is_anchor_left).filter(|it| *it != cursor);
+        let new_cursor =
+            handle(ui, placement, PARTS[1], cursor, !is_anchor_left).filter(|it| *it != anchor);
         if new_anchor.or(new_cursor).is_some() {
             session.editor.select(new_anchor.unwrap_or(anchor), new_cursor.unwrap_or(cursor));
             // The toolbar would only be in the way.
@@ -61,24 +66,35 @@ pub(super) fn show(ui: &Ui, session: &mut Session<'_>, placement: &Placement<'_>
     }
 }
 
-/// Gives the offset to which it is being dragged.
-fn handle(ui: &Ui, placement: &Placement<'_>, part: &str, offset: usize) -> Option<usize> {
+/// A drop that points at `offset` from outside the selection. Gives where it is being dragged to.
+fn handle(
+    ui: &Ui,
+    placement: &Placement<'_>,
+    part: &str,
+    offset: usize,
+    is_left: bool,
+) -> Option<usize> {
     let (id, cursor) =
         (placement.field.with(part), placement.to_points(placement.shown.cursor(offset)));
     let grip = id.with("grip");
     if !placement.sight.intersects(cursor) && !ui.ctx().is_being_dragged(grip) {
         return None;
     }
-    let area = floating(id, cursor.center_bottom(), Align2::CENTER_TOP).constrain(false);
-    let response = area.show(ui.ctx(), |ui| {
+    let (pivot, outwards) =
+        if is_left { (Align2::RIGHT_TOP, -1.0) } else { (Align2::LEFT_TOP, 1.0) };
+    let tip = cursor.center_bottom();
+    let response = floating(id, tip, pivot).constrain(false).show(ui.ctx(), |ui| {
         let (_, rect) = ui.allocate_space(Vec2::splat(HANDLE_REACH));
-        let middle = rect.center_top() + vec2(0.0, HANDLE_RADIUS);
-        ui.painter().circle_filled(middle, HANDLE_RADIUS, ui.palette().accent);
+        let drop = pivot.anchor_size(tip, Vec2::splat(2.0 * f32::from(HANDLE_RADIUS)));
+        let (nw, ne) = if is_left { (HANDLE_RADIUS, 0) } else { (0, HANDLE_RADIUS) };
+        let corners = CornerRadius { nw, ne, ..CornerRadius::same(HANDLE_RADIUS) };
+        ui.painter().rect_filled(drop, corners, ui.palette().accent);
         ui.interact(rect, grip, Sense::DRAG)
     });
-    // The finger is below the line that it means.
+    // The finger is beside and below the place that it means.
     let finger = response.inner.interact_pointer_pos().filter(|_| response.inner.dragged())?;
-    Some(placement.offset_at(finger - vec2(0.0, (HANDLE_REACH + cursor.height()) / 2.0)))
+    let reach = vec2(outwards * f32::from(HANDLE_RADIUS), (HANDLE_REACH + cursor.height()) / 2.0);
+    Some(placement.offset_at(finger - reach))
 }
 
 /// Above the selection, or else below its handles.

@@ -6,6 +6,7 @@ use bindery_app::view::InputType;
 use bindery_text::Direction;
 use egui::accesskit::Role;
 use egui::output::IMEOutput;
+use egui::response::Flags;
 use egui::{Align2, Event, EventFilter, Id, Key, PointerButton, Rect, Response, Sense, Stroke};
 use egui::{StrokeKind, SurrenderFocusOn, TextStyle, Ui, Vec2, Widget, vec2};
 
@@ -94,9 +95,11 @@ impl Widget for TextField<'_> {
             egui.options_mut(|it| it.input_options.surrender_focus_on = SurrenderFocusOn::Never);
         }
         let mut response = ui.interact(rect, id, sense);
+        // Space and Enter type, and are no click.
+        response.flags -= Flags::FAKE_PRIMARY_CLICKED;
 
         let inside = rect.shrink2(PADDING);
-        let left = scroll(&mut session, &shown, room);
+        let left = scroll(&mut session.editor, &shown, room, had_focus);
         let sight = rect.shrink2(vec2(PADDING.x - 2.0, 1.0)).intersect(ui.clip_rect());
         let corner = inside.min + vec2(left / scale, 0.0);
         let placement = Placement { field: id, shown: &shown, corner, scale, sight };
@@ -118,11 +121,12 @@ impl Widget for TextField<'_> {
         paint_text(ui, &session.editor, &placement, response.has_focus());
 
         if response.has_focus() {
+            session.editor.has_cursor = true;
             let cursor = placement.to_points(shown.cursor(session.editor.cursor));
             if session.editor.cursor != old_cursor || *session.text != before {
                 ui.scroll_to_rect(cursor.expand2(vec2(0.0, PADDING.y)), None);
             }
-            announce(ui, &response, &mut session, cursor, input_type);
+            announce(ui, &response, &session, cursor, input_type);
             if session.editor.has_tools {
                 tools::show(ui, &mut session, &placement);
             }
@@ -170,27 +174,30 @@ fn take_events(ui: &Ui, id: Id, session: &mut Session<'_>) {
         if matches!(event, Event::Key { key: Key::Enter, pressed: true, .. }) && !vertical_arrows {
             return ui.memory_mut(|memory| memory.surrender_focus(id));
         }
-        if !session.is_secret {
-            session.editor.remember(session.text, time);
-        }
+        session.remember(time);
         session.on_event(event);
+        session.remember(time);
     }
 }
 
 /// Keeps the cursor of a single line in sight. Gives the layout's left edge in the room, in pixels.
-fn scroll(session: &mut Session<'_>, shown: &Shown, room: f32) -> f32 {
-    let (editor, width) = (&mut session.editor, shown.layout.width());
+fn scroll(editor: &mut Editor, shown: &Shown, room: f32, has_focus: bool) -> f32 {
+    let width = shown.layout.width();
     let is_rtl = shown.line_of(editor.cursor).is_right_to_left();
     let x = shown.cursor(editor.cursor).left();
     let from_start = if is_rtl { width - x } else { x };
     editor.scroll = editor.scroll.max(from_start - room).min(from_start).min(width - room).max(0.0);
+    if !has_focus {
+        editor.scroll = 0.0;
+    }
     if is_rtl { room - width + editor.scroll } else { -editor.scroll }
 }
 
 fn follow_pointer(ui: &Ui, response: &Response, session: &mut Session<'_>, at: &Placement<'_>) {
     let (place, origin, shift) =
         ui.input(|it| (it.pointer.interact_pos(), it.pointer.press_origin(), it.modifiers.shift));
-    let Some(offset) = place.map(|place| at.offset_at(place)) else { return };
+    let Some(place) = place else { return };
+    let offset = at.offset_at(place);
     // egui counts any two quick taps as a double one, however far apart they are.
     let is_second_tap =
         response.double_clicked() && response.has_focus() && offset == session.editor.cursor;
@@ -198,7 +205,7 @@ fn follow_pointer(ui: &Ui, response: &Response, session: &mut Session<'_>, at: &
         session.select_word(offset);
         session.editor.has_tools = true;
     } else if response.clicked_by(PointerButton::Primary) {
-        session.editor.move_to(offset, shift);
+        session.move_near(at.shown, (place - at.corner) * at.scale, shift);
     } else if response.dragged() {
         let start = origin.filter(|_| response.drag_started()).map(|place| at.offset_at(place));
         session.editor.select(start.unwrap_or(session.editor.anchor), offset);
@@ -234,7 +241,11 @@ fn paint_text(ui: &Ui, editor: &Editor, placement: &Placement<'_>, has_focus: bo
     let color = visuals.override_text_color.unwrap_or(color);
     Words::paint(&painter, placement.corner, shown.layout.clone(), color, &shown.text);
     for rect in editor.composing().into_iter().flat_map(boxes) {
-        painter.rect_filled(rect.with_min_y(rect.bottom() - 1.5), 0, color);
+        painter.rect_filled(
+            rect.with_min_y(rect.bottom() + 1.0).with_max_y(rect.bottom() + 2.5),
+            0,
+            color,
+        );
     }
     if has_focus && editor.selection().is_empty() {
         let (cursor, stroke) =
@@ -247,7 +258,7 @@ fn paint_text(ui: &Ui, editor: &Editor, placement: &Placement<'_>, has_focus: bo
 fn announce(
     ui: &Ui,
     field: &Response,
-    session: &mut Session<'_>,
+    session: &Session<'_>,
     cursor_rect: Rect,
     input_type: InputType,
 ) {
@@ -260,6 +271,6 @@ fn announce(
     ui.ctx().accesskit_node_builder(field.id, |node| node.set_role(role));
     declare(field, input_type);
     if !session.is_secret {
-        focus::take_composing(field, std::mem::take(&mut session.editor.must_restart));
+        focus::take_composing(field, session.editor.restarts);
     }
 }

@@ -104,7 +104,7 @@ fn a_long_press_selects_a_word_for_the_toolbar_and_a_handle_widens_it() {
     assert!(rig.screen.editing.field.is_some() && rig.find("cut").is_none());
 
     rig.hold_at(text.left as f32 + 5.0, y);
-    let (end_of_one, below) = (text.left as f32 + 29.0, text.bottom as f32 + 14.0);
+    let (end_of_one, below) = (text.left as f32 + 40.0, text.bottom as f32 + 14.0);
     rig.send(InputEvent::motion(MotionAction::DOWN, end_of_one, below));
     for action in [MotionAction::MOVE, MotionAction::UP] {
         rig.send(InputEvent::motion(action, 300.0, below));
@@ -168,4 +168,45 @@ fn a_drag_down_a_tall_field_with_the_focus_scrolls_the_page() {
     rig.send(InputEvent::motion(MotionAction::DOWN, 100.0, 100.0));
     rig.send(InputEvent::motion(MotionAction::MOVE, 100.0, 200.0));
     assert_eq!(rig.screen.editing.field.unwrap().essential().top(), before + 100.0);
+}
+
+#[test]
+fn a_text_that_the_app_fills_in_shows_its_start_and_is_typed_at_its_end() {
+    let mut rig = Rig::new(|(text, clicks): &mut (String, u32), ui| {
+        *clicks += u32::from(ui.text_field(text, "Write").clicked());
+    });
+    rig.state.0 = "word ".repeat(40);
+    rig.draw();
+    let at_start = rig.pixels.clone();
+    rig.state.0 += "more";
+    rig.draw();
+    assert!(rig.pixels == at_start);
+    rig.key(KeyCode::TAB, 0);
+    rig.key(KeyCode::SPACE, 0);
+    rig.write("!");
+    assert!(rig.state.0.ends_with("more!") && rig.state.1 == 0, "{:?}", rig.state);
+}
+
+#[test]
+fn the_end_of_a_line_that_is_broken_within_a_word_can_be_reached() {
+    let mut rig = typed(editor, &"x".repeat(60));
+    rig.key(KeyCode::MOVE_HOME, CTRL);
+    rig.key(KeyCode::MOVE_END, SHIFT);
+    rig.key(KeyCode::C, CTRL);
+    let first_line = rig.screen.setter.device.paste().unwrap().len();
+    rig.key(KeyCode::MOVE_END, 0);
+    rig.key(KeyCode::MOVE_HOME, 0);
+    rig.key(KeyCode::DPAD_DOWN, 0);
+    rig.write("|");
+    assert_eq!(rig.state.find('|'), Some(first_line));
+}
+
+#[test]
+fn a_paste_keeps_the_composing_text_and_restarts_the_input_method() {
+    let mut rig = typed(line, "a");
+    rig.screen.setter.device.copy("c");
+    rig.compose("b");
+    let generation = rig.screen.editing.generation;
+    rig.key(KeyCode::V, CTRL);
+    assert!(rig.state == "abc" && rig.screen.editing.generation != generation);
 }

@@ -76,10 +76,13 @@ fn an_apps_font_serves_our_widgets_and_a_file_that_is_none_is_refused() {
         std::io::Write::write_all(&mut file, bytes).unwrap();
         file
     };
-    let error = Setup(&rig.screen.egui).set_font(&file_of(b"wOF2")).unwrap_err().to_string();
+    let error = Setup::begin(&rig.screen.egui).set_font(&file_of(b"wOF2")).unwrap_err().to_string();
     assert!(error.contains("is no TrueType or OpenType font"), "{error}");
     let monospace = file_of(&egui::FontDefinitions::default().font_data["Hack"].font);
-    Setup(&rig.screen.egui).set_font(&monospace).unwrap();
+    Setup::begin(&rig.screen.egui).set_font(&monospace).unwrap();
     rig.draw();
     assert!(width(&rig) > 2 * narrow);
+    Setup::begin(&rig.screen.egui);
+    rig.draw();
+    assert_eq!(width(&rig), narrow, "the next set-up begins without it");
 }
