@@ -153,13 +153,7 @@ impl Case {
 
     /// CPU time of this process and of those it started, all threads, user and kernel.
     pub fn cpu_micros(&self) -> f64 {
-        let of = |pid: u32| unsafe {
-            let (mut clock, mut time) = (0, std::mem::zeroed::<libc::timespec>());
-            assert_eq!(libc::clock_getcpuclockid(pid as i32, &mut clock), 0);
-            check(libc::clock_gettime(clock, &mut time));
-            time.tv_sec as f64 * 1e6 + time.tv_nsec as f64 / 1e3
-        };
-        self.children.iter().map(Child::id).chain([std::process::id()]).map(of).sum()
+        self.children.iter().map(Child::id).chain([std::process::id()]).map(cpu_micros_of).sum()
     }
 
     pub fn stop_children(&mut self) {
@@ -173,6 +167,15 @@ impl Case {
 impl Drop for Case {
     fn drop(&mut self) {
         self.stop_children();
+    }
+}
+
+pub fn cpu_micros_of(pid: u32) -> f64 {
+    unsafe {
+        let (mut clock, mut time) = (0, std::mem::zeroed::<libc::timespec>());
+        assert_eq!(libc::clock_getcpuclockid(pid as i32, &mut clock), 0);
+        check(libc::clock_gettime(clock, &mut time));
+        time.tv_sec as f64 * 1e6 + time.tv_nsec as f64 / 1e3
     }
 }
 

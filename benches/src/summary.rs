@@ -128,6 +128,10 @@ fn print_system_targets(rows: &[Row]) {
     if let [Some(short), Some(long)] = scrolled {
         print_ratio("scrolling 5,000 rows", "50 rows", long.time() / short.time(), Both(1.2, 1.0));
     }
+    let shown = find(rows, "screen", 0, "bindery-wayland");
+    if let Some((ours, weston)) = shown.zip(find(rows, "screen", 0, "weston-wayland")) {
+        print_ratio("CPU per Wayland frame", "weston", ours.cpu / weston.cpu, Both(1.0, 0.5));
+    }
     if let Some(quiet) = find(rows, "flood", 0, flood::QUIET) {
         for row in rows {
             if let Some(deed) = row.peer.strip_prefix(flood::FLOODED) {

@@ -114,5 +114,7 @@ pub const PEERS: &[Peer] = &[
     peer("bindery-tap", (screen::tap::client, start::no_server), on_screen),
     peer("bindery-tap-full", (screen::tap::client, start::no_server), on_screen),
     peer("bindery-scroll", (screen::scroll::client, start::no_server), on_screen),
+    peer("bindery-wayland", (screen::wayland::bindery, start::no_server), on_screen),
+    peer("weston-wayland", (screen::wayland::weston, start::no_server), on_screen),
     peer("bindery-compose", (screen::compose::client, start::no_server), on_screen),
 ];

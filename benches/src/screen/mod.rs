@@ -4,3 +4,4 @@ pub mod compose;
 mod pixman;
 pub mod scroll;
 pub mod tap;
+pub mod wayland;
