@@ -3,6 +3,8 @@
 use std::fmt;
 use std::panic::AssertUnwindSafe;
 
+use bindery_binder::SharedBuffer;
+
 use super::wishes::FieldReport;
 use super::{EditorInfo, Invalidator, Rect, WindowStyle};
 
@@ -23,6 +25,17 @@ pub struct Canvas<'a> {
     style: WindowStyle,
     surroundings: Surroundings<'a>,
     field: FieldReport,
+    /// What is to show in place of `pixels`.
+    pub(super) lent: Option<LentFrame>,
+}
+
+/// A buffer, and the byte at which a frame's rows begin in it.
+pub(super) type LentFrame = (SharedBuffer, i32);
+
+/// Has the window show pixels of the canvas's size that lie elsewhere, with no copy. They stay until
+/// a draw has damage, and that draw must set every pixel.
+pub fn show_instead(canvas: &mut Canvas<'_>, buffer: SharedBuffer, offset: i32) {
+    canvas.lent = Some((buffer, offset));
 }
 
 /// What a canvas knows of its window.
@@ -61,6 +74,7 @@ impl<'a> Canvas<'a> {
             style,
             surroundings,
             field,
+            lent: None,
         }
     }
 

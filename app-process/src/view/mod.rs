@@ -44,7 +44,7 @@
 //! ```
 
 mod callback;
-mod canvas;
+pub(crate) mod canvas;
 mod content;
 pub(crate) mod decor;
 mod dialog;

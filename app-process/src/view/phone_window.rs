@@ -12,7 +12,7 @@ use super::window::MenuRequest;
 use super::wishes::Wishes;
 use super::{EditorInfo, FrameTime, Insets, Invalidator, View, Window, WindowManager, WindowStyle};
 use crate::component::activity_context::ActivityState;
-use crate::{Activity, ActivityContext, ActivityHandle, CallbackResult, Context};
+use crate::{Activity, ActivityContext, ActivityHandle, CallbackResult, Context, Result};
 
 /// The window of an activity of type `A`, from `cx.window()`. The activity is its callback.
 ///
@@ -150,6 +150,20 @@ impl<A: Activity> PhoneWindow<A> {
 /// Puts off the answer to the input event that the window's view is handling.
 pub fn hold_input<A: Activity>(window: &PhoneWindow<A>) -> Option<HeldInput> {
     window.window().root.hold_input()
+}
+
+/// From within a draw: runs `callback` once no frame before that one can still be read. It takes the
+/// place of any earlier callback that waits.
+pub fn after_handover<A: Activity>(
+    window: &PhoneWindow<A>,
+    callback: fn(&mut A, &mut ActivityContext<A>) -> Result<()>,
+) {
+    let activity = window.activity.clone();
+    window
+        .window()
+        .root
+        .after_handover
+        .set(Some(Box::new(move || activity.call_if_alive(callback))));
 }
 
 impl<A> fmt::Debug for PhoneWindow<A> {

@@ -25,6 +25,7 @@ const DRAWS_TO_SETTLE: usize = 3;
 /// Until the window manager has said.
 const USUAL_REFRESH: Duration = Duration::from_nanos(1_000_000_000 / 60);
 
+type HandoverCallback = Box<dyn FnOnce() -> Result<()>>;
 pub(super) type FrameCallback = Box<dyn FnOnce(FrameTime) -> Result<()>>;
 
 /// What comes to a window through the main thread's queue. A serial of 0 wants no answer.
@@ -136,6 +137,8 @@ pub(crate) struct Root {
     link: RefCell<Link>,
     pub(super) wishes: RefCell<Wishes>,
     callbacks: RefCell<Vec<FrameCallback>>,
+    /// What waits until the window manager has let go of all frames but the last.
+    pub(super) after_handover: Cell<Option<HandoverCallback>>,
     /// The serials to answer once what their events have changed is drawn.
     unanswered: RefCell<Vec<i64>>,
     /// That of the input event which is being handled.
@@ -168,6 +171,7 @@ impl Root {
             link: RefCell::new(link),
             wishes: RefCell::new(wishes),
             callbacks: RefCell::default(),
+            after_handover: Cell::default(),
             unanswered: RefCell::default(),
             delivering: Cell::default(),
             flush: Cell::default(),
@@ -216,9 +220,14 @@ impl Root {
         };
         self.unanswered.borrow_mut().extend(serial);
         if is_paced && self.must_await_refresh() {
-            return self.request_refresh();
+            self.request_refresh();
+        } else {
+            self.traverse(tree);
         }
-        self.traverse(tree);
+        let is_pending = self.link.borrow().handover.is_pending;
+        if !is_pending && let mut callback @ Some(_) = self.after_handover.take() {
+            tree.guard("finish a frame of", &mut || callback.take().map_or(Ok(()), |it| it()));
+        }
     }
 
     /// True for an event of which many come between two refreshes.

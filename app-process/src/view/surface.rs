@@ -3,10 +3,10 @@
 //! The compositor may read the front one at any time, so draws go to the other, until that is
 //! submitted and they change places. The window manager then says when the former front is free.
 
-use bindery_binder::SharedBufferWriter;
+use bindery_binder::{SharedBuffer, SharedBufferWriter};
 use bindery_proto::view::{BufferKind, Rect, layer};
 
-use super::canvas::Surroundings;
+use super::canvas::{LentFrame, Surroundings};
 use super::{Canvas, WindowStyle};
 use crate::{Error, Result};
 
@@ -20,6 +20,8 @@ pub(super) struct Surface {
     lag: Rect,
     /// Where it is ahead.
     unsubmitted: Rect,
+    /// What shows in place of both, and whether it has yet to be submitted.
+    lent: Option<(LentFrame, bool)>,
 }
 
 impl Surface {
@@ -32,6 +34,7 @@ impl Surface {
             front: None,
             lag: Rect::default(),
             unsubmitted: Rect::default(),
+            lent: None,
         })
     }
 
@@ -52,12 +55,21 @@ impl Surface {
             Some(0) => (1, second, first),
             _ => (0, first, second),
         };
-        let has_frame = self.front.is_some() || !self.unsubmitted.is_empty();
+        let has_frame = self.front.is_some() || !self.unsubmitted.is_empty() || self.lent.is_some();
         let former = has_frame.then_some((&*front, self.lag));
         let mut canvas = Canvas::new(pixels, former, self.bounds, self.style, surroundings);
         paint(&mut canvas);
-        let damage = canvas.finish().union(self.unsubmitted);
-        self.unsubmitted = damage;
+        if let Some(frame) = canvas.lent.take() {
+            (self.lent, self.unsubmitted) = (Some((frame, true)), Rect::default());
+        } else {
+            self.unsubmitted = canvas.finish().union(self.unsubmitted);
+        }
+        let damage = self.unsubmitted;
+        self.lent.take_if(|_| !damage.is_empty());
+        if let Some(((buffer, offset), is_new)) = self.lent.clone() {
+            let all = Rect::of_size(self.bounds.width(), self.bounds.height());
+            return Ok(describe(buffer, offset, if is_new { all } else { damage }));
+        }
         let newest = if damage.is_empty() {
             self.front.unwrap_or(back)
         } else {
@@ -66,21 +78,22 @@ impl Surface {
         };
         let offset = newest * area * size_of::<u32>();
         let offset = offset.try_into().map_err(Error::other)?;
-        Ok(layer::Surface {
-            buffer: self.memory.buffer().clone(),
-            offset,
-            damage,
-            kind: BufferKind::SHARED_MEMORY,
-            non_exhaustive: (),
-        })
+        Ok(describe(self.memory.buffer().clone(), offset, damage))
     }
 
     pub(super) fn swap(&mut self) {
+        if let Some((_, is_new)) = &mut self.lent {
+            *is_new = false;
+        }
         if !self.unsubmitted.is_empty() {
             self.front = Some(self.front.map_or(0, |front| 1 - front));
             self.lag = std::mem::take(&mut self.unsubmitted);
         }
     }
+}
+
+fn describe(buffer: SharedBuffer, offset: i32, damage: Rect) -> layer::Surface {
+    layer::Surface { buffer, offset, damage, kind: BufferKind::SHARED_MEMORY, non_exhaustive: () }
 }
 
 #[cfg(test)]
@@ -138,6 +151,19 @@ mod tests {
             pixels[1] = 2;
         });
         assert_eq!((second.damage, pixels), (Rect::new(1, 0, 2, 1), [1, 2, 1]));
+    }
+
+    #[test]
+    fn a_lent_frame_shows_until_a_draw_has_damage() {
+        let mut surface = Surface::new(BOUNDS, WindowStyle::plain(true)).unwrap();
+        let (lent, pixels) = draw(&mut surface, |it| {
+            let buffer = SharedBuffer::new_sealed(16, |bytes| bytes[4..].fill(1)).unwrap();
+            crate::internal::show_instead(it, buffer, 4);
+        });
+        assert_eq!((lent.damage, pixels), (Rect::of_size(3, 1), [0x0101_0101; 3]));
+        let (idle, _) = draw(&mut surface, |it| assert!(!it.is_blank()));
+        assert_eq!((idle.damage, idle.buffer), (Rect::default(), lent.buffer));
+        assert_eq!(draw(&mut surface, |it| it.fill(2)).1, [2; 3]);
     }
 
     #[test]

@@ -61,14 +61,15 @@ impl SharedBuffer {
         Ok(Self::register(file, memory))
     }
 
-    /// Takes a buffer that a peer sent.
-    pub(crate) fn adopt(fd: OwnedFd) -> io::Result<Self> {
-        let file = MemoryFile::adopt(fd)?;
+    /// Takes a memory file that a peer sent. It must be sealed against shrinking.
+    #[doc(hidden)]
+    pub fn adopt(fd: OwnedFd) -> io::Result<Self> {
+        let file = MemoryFile::adopt_as_it_is_now(fd)?;
         if file.len() > MAX_SHARED_BUFFER {
             return Err(io::ErrorKind::InvalidData.into());
         }
         let known = lock(&LIVE).get(&file.inode()).and_then(Weak::upgrade);
-        if let Some(buffer) = known {
+        if let Some(buffer) = known.filter(|known| known.file.len() >= file.len()) {
             return Ok(Self(buffer));
         }
         let memory = match file.access()? {

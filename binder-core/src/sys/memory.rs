@@ -27,7 +27,7 @@ pub(crate) enum Access {
     Nobody,
 }
 
-/// A memfd whose size is fixed for good.
+/// A memfd that has `len` bytes for good.
 #[derive(Debug)]
 pub(crate) struct MemoryFile {
     file: File,
@@ -46,9 +46,18 @@ impl MemoryFile {
 
     /// Checks a descriptor that a peer sent.
     pub(crate) fn adopt(fd: OwnedFd) -> io::Result<Self> {
+        Self::adopt_with(fd, SealFlag::F_SEAL_SHRINK | SealFlag::F_SEAL_GROW)
+    }
+
+    /// The same for a file that may still grow. What it gains is never mapped.
+    pub(crate) fn adopt_as_it_is_now(fd: OwnedFd) -> io::Result<Self> {
+        Self::adopt_with(fd, SealFlag::F_SEAL_SHRINK)
+    }
+
+    fn adopt_with(fd: OwnedFd, needed: SealFlag) -> io::Result<Self> {
         let file = File::from(fd);
         // The seals come first: only a memory file has any, and asking never blocks.
-        let fixed = seals(&file)?.contains(SealFlag::F_SEAL_SHRINK | SealFlag::F_SEAL_GROW);
+        let fixed = seals(&file)?.contains(needed);
         // Huge pages can run out at the moment of a touch, which raises SIGBUS.
         if !fixed || fstatfs(&file)?.filesystem_type() != TMPFS_MAGIC {
             return Err(io::ErrorKind::InvalidData.into());

@@ -43,6 +43,6 @@ mod text_input;
 mod watch;
 
 pub use self::output::Screen;
-pub use self::server::{ClientKey, Server, Status};
+pub use self::server::{ClientKey, Loan, Server, Status};
 
 const TAG: &str = "Wayland";

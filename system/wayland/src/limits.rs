@@ -29,6 +29,8 @@ pub(crate) const PASTES: usize = 8;
 pub(crate) enum Costly {
     Surface,
     Pool,
+    /// A pool whose descriptor is kept.
+    SharedPool,
     /// One that gets events all the time, as a keyboard or an output does.
     Listener,
     Source,
@@ -40,6 +42,7 @@ impl Costly {
         match self {
             Self::Surface => (512, "surfaces"),
             Self::Pool => (1024, "pools"),
+            Self::SharedPool => (8, "pools that can be lent"),
             Self::Listener => (128, "input devices and outputs"),
             Self::Source => (256, "data sources"),
             Self::Offer => (4096, "data offers"),
@@ -56,7 +59,7 @@ pub(crate) struct Charge {
 /// What is known of a client beside its objects.
 #[derive(Debug, Default)]
 pub(crate) struct Account {
-    counts: [Arc<()>; 5],
+    counts: [Arc<()>; 6],
     ending: Mutex<Option<DisconnectReason>>,
 }
 

@@ -2,13 +2,14 @@
 //! bytes of its pixels are, and is black where no window lies.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use bindery_proto::view::Rect;
 
 use crate::geometry::{Affine, grown, whole};
 use crate::objects::Outcome;
 use crate::scene::Placed;
-use crate::shm::{Layout, Reader, index};
+use crate::shm::{Buffer, Layout, Reader, index};
 use crate::state::State;
 
 const BLACK: u32 = 0xff00_0000;
@@ -61,6 +62,16 @@ impl State {
             }
             self.paint_surface(&mut target, placed, area, opaque);
         }
+    }
+
+    /// The buffer that is the picture pixel for pixel, if there is one.
+    pub(crate) fn whole_picture(&self) -> Option<&Arc<Buffer>> {
+        let (top, below) = self.scene.placed.split_last()?;
+        let (surface, bounds) = (self.surfaces.get(&top.id)?, self.screen.bounds());
+        let is_alone = below.is_empty() || self.opaque_part(top).covers(bounds);
+        let offset = top.to_pixels().inverse().then(surface.to_buffer()?).as_offset();
+        let is_all = is_alone && top.area.covers(bounds) && offset == Some((0, 0));
+        surface.buffer.as_ref().filter(|it| is_all && it.layout.size.width() == bounds.width())
     }
 
     fn opaque_part(&self, placed: &Placed) -> Rect {

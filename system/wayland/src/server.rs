@@ -4,13 +4,16 @@ use std::io::{self, ErrorKind};
 use std::mem;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::{UnixListener, UnixStream};
+use std::sync::Arc;
 
+use bindery_binder::SharedBuffer;
 use bindery_proto::view::{EditorInfo, InputEvent, Rect};
 use rustix::event::epoll::EventFlags;
 use wayland_server::Display;
 use wayland_server::protocol::__interfaces::WL_SURFACE_INTERFACE;
 
 use crate::connection::Connection;
+use crate::shm::Buffer;
 use crate::state::{State, millis};
 use crate::watch::{CLIPBOARD, FIRST_CONNECTION, LISTENER, Watch, Watched};
 use crate::{Screen, globals, limits};
@@ -54,6 +57,17 @@ pub struct Status {
     pub has_copied: bool,
     /// Whether the client that got the last input has yet to show that it has read that.
     pub awaits_answer: bool,
+}
+
+/// A client's own memory that holds the whole picture. The client is not told that it may draw there
+/// again until this is [given back](Server::give_back).
+#[derive(Debug)]
+pub struct Loan {
+    /// It cannot shrink.
+    pub memory: SharedBuffer,
+    /// The byte at which the picture's rows begin. They have no gaps.
+    pub offset: i32,
+    _buffer: Arc<Buffer>,
 }
 
 /// Names one client of a server.
@@ -177,6 +191,19 @@ impl Server {
         if pixels.len() >= bounds.area() {
             self.state.paint(pixels, area.intersect(bounds));
         }
+        self.flush();
+    }
+
+    /// The picture with no copy, if it is one buffer in a pool that is sealed against shrinking.
+    pub fn borrow_picture(&self) -> Option<Loan> {
+        let buffer = self.state.whole_picture()?;
+        let (memory, offset) = buffer.layout.share()?;
+        Some(Loan { memory, offset, _buffer: buffer.clone() })
+    }
+
+    /// Says that nothing reads these pictures any more.
+    pub fn give_back(&mut self, loans: Vec<Loan>) {
+        drop(loans);
         self.flush();
     }
 

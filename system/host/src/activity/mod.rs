@@ -1,6 +1,7 @@
 //! An activity that is a program, and shows that program's Wayland windows.
 
 mod clipboard;
+mod frames;
 mod options;
 mod session;
 mod windows;

@@ -41,6 +41,20 @@ struct Shared {
     server: Server,
     /// What the main thread has last seen. `None` while it has been told to look again.
     seen: Option<Status>,
+    /// Whether it will look for new frames by itself, at the display's next refresh.
+    is_ticking: bool,
+}
+
+impl Shared {
+    /// True once for each time that the main thread must look again.
+    fn take_news(&mut self) -> bool {
+        let Some(seen) = &self.seen else { return false };
+        let mut status = self.server.status();
+        if self.is_ticking {
+            (status.is_damaged, status.wants_frame) = (seen.is_damaged, seen.wants_frame);
+        }
+        self.seen.take_if(|seen| *seen != status).is_some()
+    }
 }
 
 impl Session {
@@ -73,7 +87,11 @@ impl Session {
         VARIABLES.into_iter().for_each(|(name, value)| launch.env_default(name, value));
 
         let (ready, (ended, _alive)) = (server.as_fd().try_clone_to_owned()?, io::pipe()?);
-        let shared = Arc::new(Mutex::new(Shared { server, seen: Some(Status::default()) }));
+        let shared = Arc::new(Mutex::new(Shared {
+            server,
+            seen: Some(Status::default()),
+            is_ticking: false,
+        }));
         let for_thread = shared.clone();
         let serve = move || serve(&for_thread, &ready, &ended, on_change);
         thread::Builder::new().name("wayland".into()).spawn(serve)?;
@@ -85,9 +103,10 @@ impl Session {
         work(&mut lock(&self.shared).server)
     }
 
-    pub(super) fn look(&self) -> Status {
-        let Shared { server, seen } = &mut *lock(&self.shared);
-        seen.insert(server.status()).clone()
+    pub(super) fn look(&self, is_ticking: bool) -> Status {
+        let shared = &mut *lock(&self.shared);
+        shared.is_ticking = is_ticking;
+        shared.seen.insert(shared.server.status()).clone()
     }
 }
 
@@ -106,12 +125,10 @@ fn serve(shared: &Mutex<Shared>, ready: &OwnedFd, ended: &PipeReader, on_change:
         if poll(&mut watched, PollTimeout::NONE).is_ok() && watched[1].any() != Some(false) {
             return;
         }
-        let has_changed = {
-            let Shared { server, seen } = &mut *lock(shared);
-            server.dispatch();
-            seen.take_if(|seen| *seen != server.status()).is_some()
-        };
-        if has_changed {
+        let mut shared = lock(shared);
+        shared.server.dispatch();
+        if shared.take_news() {
+            drop(shared);
             on_change();
         }
     }

@@ -1,15 +1,15 @@
 //! Shows a program's windows as the activity's view, and gives them its input.
 
 use std::mem;
-use std::time::Duration;
 
-use bindery_app::internal::{HeldInput, hold_input};
+use bindery_app::internal::{HeldInput, after_handover, hold_input};
 use bindery_app::prelude::*;
-use bindery_app::view::{EditorInfo, FrameTime, InputEvent, KeyAction, MotionAction, Rect};
+use bindery_app::view::{EditorInfo, FrameTime, InputEvent, KeyAction, MotionAction};
 use bindery_wayland::{Screen, Server, Status};
 
 use super::ProgramActivity;
 use super::clipboard::Clipboard;
+use super::frames::{Frames, USUAL_REFRESH_MILLIHERTZ};
 use super::options::Options;
 use super::session::Session;
 use crate::environment;
@@ -18,8 +18,6 @@ use crate::program::Launch;
 type Cx = ActivityContext<ProgramActivity>;
 
 const PLAIN_DENSITY: f32 = 160.0;
-/// Until the display has said.
-const USUAL_REFRESH_MILLIHERTZ: i32 = 60_000;
 
 pub(super) struct Windows {
     session: Session,
@@ -28,7 +26,7 @@ pub(super) struct Windows {
     /// The activity's title while the program gives none.
     label: String,
     status: Status,
-    refresh_millihertz: i32,
+    frames: Frames,
     awaits_refresh: bool,
     /// Whether the keyboard is to show while the program names no text field.
     is_keyboard_forced: bool,
@@ -64,7 +62,7 @@ impl Windows {
             clipboard: Clipboard::new(cx.as_context(), post(Self::on_clipboard_changed))?,
             label: cx.title(),
             status: Status::default(),
-            refresh_millihertz: screen.refresh_millihertz,
+            frames: Frames::default(),
             awaits_refresh: false,
             is_keyboard_forced: options.always_wants_keyboard,
             asks_for_keyboard: false,
@@ -96,7 +94,7 @@ impl Windows {
     /// False if there is no window to ask.
     pub(super) fn ask_to_close(&self) -> bool {
         self.session.with(Server::close_all);
-        self.session.look().has_windows
+        self.session.with(|server| server.status().has_windows)
     }
 
     fn on_clipboard_changed(&mut self, cx: &Cx) -> Result<()> {
@@ -108,15 +106,11 @@ impl Windows {
 
     /// Does what the clients want now.
     fn follow(&mut self, cx: &Cx) -> Result<()> {
-        let former = mem::replace(&mut self.status, self.session.look());
+        let former = mem::replace(&mut self.status, self.session.look(self.awaits_refresh));
         let (status, window) = (&self.status, cx.window());
         self.asks_for_keyboard |= status.keyboard_requests != former.keyboard_requests;
         if status.is_damaged || status.editor != former.editor || self.asks_for_keyboard {
             window.invalidate();
-        }
-        if status.wants_frame && !mem::replace(&mut self.awaits_refresh, true) {
-            window
-                .post_frame_callback(|it, cx, time| it.with_windows(|it| it.on_refresh(cx, time)));
         }
         if status.title != former.title {
             cx.set_title(if status.title.is_empty() { &self.label } else { &status.title });
@@ -127,46 +121,44 @@ impl Windows {
         if !status.awaits_answer {
             self.held = None;
         }
-        if status.has_copied
-            && let Some(text) = self.session.with(Server::take_copied)
-        {
+        let has_copied = status.has_copied;
+        if status.wants_frame {
+            self.await_refresh(cx);
+        }
+        if has_copied && let Some(text) = self.session.with(Server::take_copied) {
             self.clipboard.pass_to_system(text);
             return self.follow(cx);
         }
         Ok(())
     }
 
+    fn await_refresh(&mut self, cx: &Cx) {
+        if !mem::replace(&mut self.awaits_refresh, true) {
+            let window = cx.window();
+            window
+                .post_frame_callback(|it, cx, time| it.with_windows(|it| it.on_refresh(cx, time)));
+        }
+    }
+
     fn on_refresh(&mut self, cx: &Cx, time: FrameTime) -> Result<()> {
         self.awaits_refresh = false;
-        let rate = Duration::from_secs(1000).as_nanos().checked_div(time.interval.as_nanos());
-        self.refresh_millihertz =
-            rate.and_then(|it| it.try_into().ok()).unwrap_or(USUAL_REFRESH_MILLIHERTZ);
-        self.session.with(|server| server.finish_frame(time.time_nanos));
+        // An animation goes on, and its next commit then need not wake this thread.
+        if self.session.with(|server| server.status().wants_frame) {
+            self.await_refresh(cx);
+        }
+        self.session.with(|server| self.frames.on_refresh(server, time));
+        self.follow(cx)
+    }
+
+    fn on_handed_over(&mut self, cx: &Cx) -> Result<()> {
+        self.session.with(|server| self.frames.on_handed_over(server));
         self.follow(cx)
     }
 
     fn draw(&mut self, cx: &Cx, canvas: &mut Canvas<'_>) -> Result<()> {
-        let bounds = canvas.screen_bounds();
-        let (width, height, scale) = (bounds.width(), bounds.height(), canvas.density());
-        self.session.with(|server| {
-            server.set_screen(Screen {
-                width,
-                height,
-                scale,
-                refresh_millihertz: self.refresh_millihertz,
-            });
-            let damage = server.take_damage();
-            let area = if canvas.is_blank() { Rect::of_size(width, height) } else { damage };
-            if area.is_empty() {
-                return;
-            }
-            if server.status().has_windows {
-                server.paint(canvas.pixels_to_replace(area), area);
-            } else {
-                canvas.fill(canvas.style().background);
-            }
-        });
-
+        if self.session.with(|server| self.frames.draw(server, canvas)) {
+            after_handover(&cx.window(), |it, cx| it.with_windows(|it| it.on_handed_over(cx)));
+        }
         let editor = self.session.with(|server| server.status().editor);
         self.is_keyboard_forced &= editor.is_none() || self.options.always_wants_keyboard;
         // Its ENTER key does not hide the keyboard.

@@ -5,6 +5,7 @@ mod sys;
 use std::os::fd::AsFd;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use bindery_binder::SharedBuffer;
 use bindery_proto::view::Rect;
 use wayland_server::Resource;
 use wayland_server::WEnum;
@@ -19,10 +20,14 @@ use crate::objects::{Global, Init, Object, Outcome, Violation};
 use crate::state::State;
 
 pub(crate) const PIXEL_BYTES: usize = 4;
+/// A smaller pool is not worth a descriptor, and a larger one would weigh on the window's limit.
+const SHARED_POOL_BYTES: std::ops::RangeInclusive<usize> = 256 << 10..=128 << 20;
 
 #[derive(Debug)]
 pub(crate) struct Pool {
     mapping: Mutex<Mapping>,
+    /// The same memory, if it cannot shrink and so can be passed on to other processes.
+    shared: Option<(Mutex<SharedBuffer>, Charge)>,
     _charge: Charge,
 }
 
@@ -56,6 +61,15 @@ impl Pool {
     fn mapping(&self) -> MutexGuard<'_, Mapping> {
         self.mapping.lock().unwrap_or_else(PoisonError::into_inner)
     }
+
+    /// At least its first `bytes`.
+    fn share(&self, bytes: usize) -> Option<SharedBuffer> {
+        let mut shared = self.shared.as_ref()?.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if shared.len() < bytes {
+            *shared = SharedBuffer::adopt(shared.as_fd().try_clone_to_owned().ok()?).ok()?;
+        }
+        (bytes..=*SHARED_POOL_BYTES.end()).contains(&shared.len()).then(|| shared.clone())
+    }
 }
 
 impl Layout {
@@ -63,6 +77,13 @@ impl Layout {
     #[inline]
     pub(crate) fn position(&self, x: i32, y: i32) -> usize {
         self.offset + index(y) * self.stride + index(x) * PIXEL_BYTES
+    }
+
+    /// Its pool and where it begins there, if others can be given that and its rows have no gaps.
+    pub(crate) fn share(&self) -> Option<(SharedBuffer, i32)> {
+        let is_packed = self.stride == index(self.size.width()) * PIXEL_BYTES;
+        let end = is_packed.then(|| self.position(0, self.size.height()))?;
+        Some((self.pool.share(end)?, self.offset.try_into().ok()?))
     }
 }
 
@@ -131,7 +152,10 @@ impl Object for WlShm {
         let mapping = Mapping::new(fd.as_fd(), index(size)).map_err(|error| {
             Violation::new(self, Error::InvalidFd, format!("unable to map {size} bytes: {error}"))
         })?;
-        new.init(id, Arc::new(Pool { mapping: Mutex::new(mapping), _charge }));
+        let room = charge(self, Costly::SharedPool).ok();
+        let room = room.filter(|_| SHARED_POOL_BYTES.contains(&index(size)));
+        let shared = room.and_then(|room| Some((Mutex::new(SharedBuffer::adopt(fd).ok()?), room)));
+        new.init(id, Arc::new(Pool { mapping: Mutex::new(mapping), shared, _charge }));
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ use std::os::unix::net::UnixStream;
 use std::rc::Rc;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::fs::{MemfdFlags, memfd_create};
+use rustix::fs::{MemfdFlags, SealFlags, fcntl_add_seals, memfd_create};
 use wayland_server::backend::protocol::{ArgumentType, Interface};
 use wayland_server::protocol::__interfaces::WL_DISPLAY_INTERFACE;
 
@@ -31,6 +31,8 @@ pub(super) struct Client {
     descriptors: VecDeque<OwnedFd>,
     events: Vec<Event>,
     pub(super) is_closed: bool,
+    /// Those of the pools that it makes.
+    pub(super) seals: SealFlags,
 }
 
 #[derive(Debug)]
@@ -66,6 +68,7 @@ impl Client {
             descriptors: VecDeque::new(),
             events: Vec::new(),
             is_closed: false,
+            seals: SealFlags::empty(),
         };
         let registry = client.send(DISPLAY, "get_registry", &[]);
         for global in client.take("wl_registry.global") {
@@ -166,11 +169,14 @@ impl Client {
         format: i32,
         pixels: &[u32],
     ) -> (i32, File) {
-        let mut file = File::from(memfd_create("pool", MemfdFlags::CLOEXEC).unwrap());
+        let mut file = File::from(
+            memfd_create("pool", MemfdFlags::CLOEXEC | MemfdFlags::ALLOW_SEALING).unwrap(),
+        );
         let count = usize::try_from(width * height).unwrap();
         let bytes: Vec<u8> =
             pixels.iter().cycle().take(count).flat_map(|it| it.to_ne_bytes()).collect();
         file.write_all(&bytes).unwrap();
+        fcntl_add_seals(&file, self.seals).unwrap();
         let (shm, copy) = (self.global("wl_shm"), file.try_clone().unwrap().into());
         let pool = self.send_with(shm, "create_pool", &[width * height * 4], None, Some(copy));
         let buffer = self.send(pool, "create_buffer", &[0, width, height, width * 4, format]);

@@ -120,3 +120,26 @@ fn a_subsurface_waits_for_its_parent_unless_it_is_desynchronized() {
     client.send(link, "destroy", &[]);
     assert_eq!(rig.picture(), "80 80 80");
 }
+
+#[test]
+fn a_sealed_buffer_that_is_the_whole_picture_is_lent_and_released_only_afterwards() {
+    let (rig, mut client) = Rig::new(256, 256);
+    let window = client.open((256, 256), &[1]);
+    assert!(rig.server().borrow_picture().is_none());
+    client.seals = rustix::fs::SealFlags::SHRINK;
+    let lent = client.draw(window.surface, (256, 256), &[2]);
+    let loan = rig.server().borrow_picture().unwrap();
+    let mut pixel = [0; 4];
+    loan.memory.read_at(loan.offset.try_into().unwrap(), &mut pixel).unwrap();
+    assert_eq!(u32::from_ne_bytes(pixel), 2);
+
+    client.take("wl_buffer");
+    client.draw(window.surface, (256, 256), &[3]);
+    assert!(client.take("wl_buffer").is_empty());
+    rig.server().give_back(vec![loan]);
+    assert_eq!(client.take("wl_buffer.release")[0].object, lent);
+
+    let menu = client.popup(window, (0, 0), (1, 1));
+    client.map(menu, (1, 1), &[4]);
+    assert!(rig.server().borrow_picture().is_none());
+}
