@@ -39,7 +39,8 @@ const KEYBOARD: SystemApp = SystemApp {
     package: bindery_keyboard::PACKAGE,
     files: bindery_keyboard::FILES,
     grants: bindery_keyboard::GRANTS,
-    show: None,
+    // It may be the last part of a kiosk to be installed.
+    show: Some(fill_empty_screen),
 };
 
 #[derive(Debug, clap::Args)]

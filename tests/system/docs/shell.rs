@@ -24,6 +24,9 @@ const NOT_RUN: &[(&str, &str)] = &[
     ("bindery run", "it builds, and then follows the log for ever; dist/check runs it"),
     ("bindery view", "it needs a desktop; the test `screens::viewer` starts one"),
     ("dist/virtual-device", "it builds, and opens a window; the tests `device` boot its machine"),
+    ("bindery pm install examples/web-kiosk", "it needs Chromium; `screens::wayland` runs it"),
+    ("cargo build -p bindery-wayland", "clippy compiles it, and the suite is run by hand"),
+    ("/usr/lib/*/wlcs/wlcs", "the same"),
     ("sudo ", "it changes the machine; dist/check has the .deb, `operating` a mock of systemd"),
 ];
 

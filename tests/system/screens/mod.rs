@@ -12,6 +12,7 @@ mod stand_in;
 mod status_bar;
 mod tapping;
 mod viewer;
+mod wayland;
 mod x_server;
 
 use std::ops::Deref;

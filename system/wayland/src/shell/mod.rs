@@ -154,6 +154,9 @@ impl State {
         }
         let is_newly_mapped = window.phase == Phase::Mapped && former != Phase::Mapped;
         self.shell.commit_toplevel(id, is_newly_mapped)?;
+        if is_newly_mapped {
+            self.insist_on_size(id);
+        }
         self.shell.commit_popup(id)
     }
 

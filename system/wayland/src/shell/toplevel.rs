@@ -238,6 +238,19 @@ impl State {
         }
     }
 
+    /// mpv passes over its first configure event, and then over each that has the same size. So a
+    /// window that comes up too small is offered another size, just before its own again.
+    pub(super) fn insist_on_size(&mut self, id: &SurfaceId) {
+        let width = self.geometry_of(id).width();
+        if let Some(toplevel) = self.shell.toplevels.get_mut(id)
+            && let Some(window) = self.shell.windows.get_mut(id)
+            && let Some(offer) = toplevel.offer.take_if(|it| it.fills && width < it.room.width())
+        {
+            toplevel.tell(Offer { room: Rect { right: width, ..offer.room }, ..offer });
+            window.configure(self.serials.next(), None);
+        }
+    }
+
     /// For a request that must be answered, whether or not it changes anything.
     pub(super) fn configure_again(&mut self, id: &SurfaceId) {
         if let Some(toplevel) = self.shell.toplevels.get_mut(id) {

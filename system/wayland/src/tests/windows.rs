@@ -97,3 +97,12 @@ fn only_the_answer_to_the_last_ping_counts() {
     client.ask("xdg_wm_base.pong", &second);
     assert!(!rig.status().awaits_answer);
 }
+
+#[test]
+fn a_window_that_has_passed_over_its_size_is_told_it_as_a_change() {
+    let (_rig, mut client) = Rig::new(4, 2);
+    client.open((1, 1), &[1]);
+    client.take("xdg_toplevel.configure_bounds");
+    let widths = client.take("xdg_toplevel.configure").into_iter().map(|it| it.numbers[0]);
+    assert_eq!(Vec::from_iter(widths), [4, 1, 4]);
+}
