@@ -2,6 +2,7 @@
 
 use wayland_protocols::wp::fractional_scale::v1::server::wp_fractional_scale_manager_v1::WpFractionalScaleManagerV1;
 use wayland_protocols::wp::idle_inhibit::zv1::server::zwp_idle_inhibit_manager_v1::ZwpIdleInhibitManagerV1;
+use wayland_protocols::wp::text_input::zv1::server::zwp_text_input_manager_v1::ZwpTextInputManagerV1;
 use wayland_protocols::wp::text_input::zv3::server::zwp_text_input_manager_v3::ZwpTextInputManagerV3;
 use wayland_protocols::wp::viewporter::server::wp_viewporter::WpViewporter;
 use wayland_protocols::xdg::decoration::zv1::server::zxdg_decoration_manager_v1::ZxdgDecorationManagerV1;
@@ -27,7 +28,7 @@ struct Entry {
 }
 
 /// Some clients need a manager to come before the seat or the output that it is for.
-const GLOBALS: [Entry; 15] = [
+const GLOBALS: [Entry; 16] = [
     entry::<WlCompositor>(),
     entry::<WlSubcompositor>(),
     entry::<WlShm>(),
@@ -40,8 +41,9 @@ const GLOBALS: [Entry; 15] = [
     entry::<WlOutput>(),
     entry::<WlDataDeviceManager>(),
     entry::<WlSeat>(),
-    entry::<ZwpTextInputManagerV2>(),
     entry::<ZwpTextInputManagerV3>(),
+    entry::<ZwpTextInputManagerV2>(),
+    entry::<ZwpTextInputManagerV1>(),
     entry::<ZwpIdleInhibitManagerV1>(),
 ];
 

@@ -134,3 +134,19 @@ fn so_does_a_text_field_of_qt() {
     client.send(field, "disable", &[window.surface]);
     assert_eq!(rig.status().editor, None);
 }
+
+#[test]
+fn and_one_of_the_first_version() {
+    let (rig, mut client) = Rig::new(1, 1);
+    let window = client.open((1, 1), &[1]);
+    let field = client.ask("zwp_text_input_manager_v1.create_text_input", &[]);
+    client.send(field, "activate", &[client.global("wl_seat"), window.surface]);
+    client.send(field, "set_content_type", &[0, 12]);
+    client.send(field, "commit_state", &[5]);
+    assert!(rig.status().editor.unwrap().multiline);
+    text(&rig, "ls");
+    let typed = client.take("zwp_text_input_v1.commit_string").remove(0);
+    assert_eq!((typed.numbers, &*typed.text), (vec![5], "ls"));
+    client.send(field, "deactivate", &[client.global("wl_seat")]);
+    assert_eq!(rig.status().editor, None);
+}

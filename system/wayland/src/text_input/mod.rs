@@ -1,10 +1,14 @@
 //! Text fields, which bring up the keyboard on the screen and take its text.
 
+mod v1;
 mod v2;
 mod v3;
 
 use bindery_proto::view::{EditorInfo, InputType, Rect};
-use wayland_protocols::wp::text_input::zv3::server::zwp_text_input_v3::ZwpTextInputV3;
+use wayland_protocols::wp::text_input::zv1::server::zwp_text_input_v1::ZwpTextInputV1;
+use wayland_protocols::wp::text_input::zv3::server::zwp_text_input_v3::{
+    ContentHint, ContentPurpose, ZwpTextInputV3,
+};
 use wayland_protocols_plasma::text_input::v2::server::zwp_text_input_v2::ZwpTextInputV2;
 use wayland_server::Resource;
 use wayland_server::backend::ObjectId;
@@ -40,6 +44,7 @@ struct TextInput {
 
 #[derive(Debug)]
 enum Protocol {
+    V1(ZwpTextInputV1, v1::Activation),
     /// With the surface that it is enabled for, which need not have the focus.
     V2(ZwpTextInputV2, Option<WlSurface>),
     V3(ZwpTextInputV3, v3::Commits),
@@ -64,9 +69,36 @@ enum Purpose {
     Other(InputType),
 }
 
+impl Field {
+    fn set_content_type(&mut self, hint: u32, purpose: u32) {
+        let hint = ContentHint::from_bits_truncate(hint);
+        self.is_hidden = hint.contains(ContentHint::HiddenText);
+        self.is_multiline = hint.contains(ContentHint::Multiline);
+        self.purpose = match ContentPurpose::try_from(purpose) {
+            Ok(ContentPurpose::Digits | ContentPurpose::Number) => {
+                Purpose::Other(InputType::NUMBER)
+            }
+            Ok(ContentPurpose::Phone) => Purpose::Other(InputType::PHONE),
+            Ok(ContentPurpose::Url) => Purpose::Other(InputType::URI),
+            Ok(ContentPurpose::Email) => Purpose::Other(InputType::EMAIL),
+            Ok(ContentPurpose::Password) => Purpose::Other(InputType::PASSWORD),
+            Ok(ContentPurpose::Pin) => Purpose::Other(InputType::NUMBER_PASSWORD),
+            Ok(ContentPurpose::Terminal) => Purpose::Terminal,
+            _ => Purpose::Text,
+        };
+    }
+
+    /// Versions 1 and 2 have the same numbers, but for a PIN, which 3 has put in between.
+    fn set_older_content_type(&mut self, hint: u32, purpose: u32) {
+        let is_moved = purpose >= ContentPurpose::Pin.into();
+        self.set_content_type(hint, purpose.saturating_add(is_moved.into()));
+    }
+}
+
 impl TextInput {
     fn id(&self) -> ObjectId {
         match &self.object {
+            Protocol::V1(object, _) => object.id(),
             Protocol::V2(object, _) => object.id(),
             Protocol::V3(object, _) => object.id(),
         }
@@ -74,6 +106,8 @@ impl TextInput {
 
     fn enter(&self, surface: &WlSurface, serials: &mut Serials) {
         match &self.object {
+            // It enters when it is activated.
+            Protocol::V1(..) => {}
             Protocol::V2(object, _) => object.enter(serials.next(), surface),
             Protocol::V3(object, _) => object.enter(surface),
         }
@@ -81,6 +115,7 @@ impl TextInput {
 
     fn leave(&mut self, surface: &WlSurface, serials: &mut Serials) {
         match &self.object {
+            Protocol::V1(..) => {}
             Protocol::V2(object, _) => object.leave(serials.next(), surface),
             Protocol::V3(object, _) => {
                 object.leave(surface);
@@ -91,7 +126,9 @@ impl TextInput {
 
     fn is_active_in(&self, focus: &WlSurface) -> bool {
         match &self.object {
-            Protocol::V2(_, surface) => surface.as_ref() == Some(focus),
+            Protocol::V1(_, v1::Activation { surface, .. }) | Protocol::V2(_, surface) => {
+                surface.as_ref() == Some(focus)
+            }
             Protocol::V3(object, _) => {
                 self.current.is_enabled && object.id().same_client_as(&focus.id())
             }
@@ -101,6 +138,7 @@ impl TextInput {
     /// Replaces what is being composed with text that is final, and after it text that is not.
     fn send(&self, typed: &str, composing: &str) {
         match &self.object {
+            Protocol::V1(object, activation) => v1::send(object, activation, typed, composing),
             Protocol::V2(object, _) => v2::send(object, typed, composing),
             Protocol::V3(object, commits) => v3::send(object, commits, typed, composing),
         }

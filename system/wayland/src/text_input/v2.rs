@@ -1,15 +1,14 @@
 //! `zwp_text_input_v2`, which Qt speaks from 5.9 on.
 
-use bindery_proto::view::InputType;
 use wayland_protocols_plasma::text_input::v2::server::zwp_text_input_manager_v2::{
     self as manager, ZwpTextInputManagerV2,
 };
 use wayland_protocols_plasma::text_input::v2::server::zwp_text_input_v2::{
-    ContentHint, ContentPurpose, Request, UpdateState, ZwpTextInputV2,
+    Request, UpdateState, ZwpTextInputV2,
 };
 use wayland_server::WEnum;
 
-use super::{Protocol, Purpose, TextInput};
+use super::{Protocol, TextInput};
 use crate::geometry::rect;
 use crate::limits::{Charge, Costly, charge};
 use crate::objects::{Global, Init, Object, Outcome};
@@ -22,18 +21,6 @@ pub(super) fn send(object: &ZwpTextInputV2, typed: &str, composing: &str) {
     } else {
         object.commit_string(typed.into());
     }
-}
-
-fn purpose(purpose: WEnum<ContentPurpose>) -> Purpose {
-    Purpose::Other(match purpose.into_result() {
-        Ok(ContentPurpose::Digits | ContentPurpose::Number) => InputType::NUMBER,
-        Ok(ContentPurpose::Phone) => InputType::PHONE,
-        Ok(ContentPurpose::Url) => InputType::URI,
-        Ok(ContentPurpose::Email) => InputType::EMAIL,
-        Ok(ContentPurpose::Password) => InputType::PASSWORD,
-        Ok(ContentPurpose::Terminal) => return Purpose::Terminal,
-        _ => return Purpose::Text,
-    })
 }
 
 impl Global for ZwpTextInputManagerV2 {
@@ -78,11 +65,8 @@ impl Object for ZwpTextInputV2 {
             Request::Enable { surface } => *enabled = Some(surface),
             Request::Disable { surface } => drop(enabled.take_if(|it| *it == surface)),
             Request::ShowInputPanel => inputs.keyboard_requests += 1,
-            Request::SetContentType { hint, purpose: wanted } => {
-                let hint = ContentHint::from_bits_truncate(hint.into());
-                pending.is_hidden = hint.contains(ContentHint::HiddenText);
-                pending.is_multiline = hint.contains(ContentHint::Multiline);
-                pending.purpose = purpose(wanted);
+            Request::SetContentType { hint, purpose } => {
+                pending.set_older_content_type(hint.into(), purpose.into())
             }
             Request::SetCursorRectangle { x, y, width, height } => {
                 pending.cursor = rect(x, y, width, height);

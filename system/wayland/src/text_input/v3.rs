@@ -2,16 +2,12 @@
 
 use std::mem;
 
-use bindery_proto::view::InputType;
 use wayland_protocols::wp::text_input::zv3::server::zwp_text_input_manager_v3::{
     self as manager, ZwpTextInputManagerV3,
 };
-use wayland_protocols::wp::text_input::zv3::server::zwp_text_input_v3::{
-    ContentHint, ContentPurpose, Request, ZwpTextInputV3,
-};
-use wayland_server::WEnum;
+use wayland_protocols::wp::text_input::zv3::server::zwp_text_input_v3::{Request, ZwpTextInputV3};
 
-use super::{Field, Protocol, Purpose, TextInput};
+use super::{Field, Protocol, TextInput};
 use crate::geometry::rect;
 use crate::limits::{Charge, Costly, charge};
 use crate::objects::{Global, Init, Object, Outcome, is_beside};
@@ -33,19 +29,6 @@ pub(super) fn send(object: &ZwpTextInputV3, commits: &Commits, typed: &str, comp
         object.preedit_string(Some(composing.into()), end, end);
     }
     object.done(commits.count);
-}
-
-fn purpose(purpose: WEnum<ContentPurpose>) -> Purpose {
-    Purpose::Other(match purpose.into_result() {
-        Ok(ContentPurpose::Digits | ContentPurpose::Number) => InputType::NUMBER,
-        Ok(ContentPurpose::Phone) => InputType::PHONE,
-        Ok(ContentPurpose::Url) => InputType::URI,
-        Ok(ContentPurpose::Email) => InputType::EMAIL,
-        Ok(ContentPurpose::Password) => InputType::PASSWORD,
-        Ok(ContentPurpose::Pin) => InputType::NUMBER_PASSWORD,
-        Ok(ContentPurpose::Terminal) => return Purpose::Terminal,
-        _ => return Purpose::Text,
-    })
 }
 
 impl Global for ZwpTextInputManagerV3 {
@@ -100,11 +83,8 @@ impl Object for ZwpTextInputV3 {
             Request::SetSurroundingText { text, cursor, .. } => {
                 pending.surroundings = (text, cursor)
             }
-            Request::SetContentType { hint, purpose: wanted } => {
-                let hint = ContentHint::from_bits_truncate(hint.into());
-                pending.is_hidden = hint.contains(ContentHint::HiddenText);
-                pending.is_multiline = hint.contains(ContentHint::Multiline);
-                pending.purpose = purpose(wanted);
+            Request::SetContentType { hint, purpose } => {
+                pending.set_content_type(hint.into(), purpose.into())
             }
             Request::SetCursorRectangle { x, y, width, height } => {
                 pending.cursor = rect(x, y, width, height);

@@ -5,7 +5,7 @@ use bindery_proto::content::{ClipData, ClipboardProxy};
 use super::super::Device;
 use super::programs::{FOOT, FOOT_COLOR, run_foot};
 use super::{MAIN, PACKAGE};
-use crate::harness::{self, Signal, System, eventually};
+use crate::harness::{self, Signal, eventually};
 
 /// libwayland then logs each message.
 const TRACED: [&str; 2] = ["--env", "WAYLAND_DEBUG=client"];
@@ -16,7 +16,7 @@ fn count(device: &Device, text: &str) -> usize {
 
 #[test]
 fn it_pastes_and_outlasts_a_lock_and_is_asked_to_close_at_back() {
-    let Some(device) = Device::for_program(FOOT) else { return };
+    let Some(device) = Device::for_program(FOOT, &[]) else { return };
     let clipboard: ClipboardProxy = device.service(ClipboardProxy::SERVICE_NAME);
     let clip = ClipData { text: Some("from elsewhere\n".into()), ..ClipData::default() };
     clipboard.set_clip(Some(&clip)).unwrap();
@@ -39,7 +39,7 @@ fn it_pastes_and_outlasts_a_lock_and_is_asked_to_close_at_back() {
 
 #[test]
 fn it_gets_no_frame_callbacks_while_the_screen_is_off() {
-    let Some(device) = Device::for_program(FOOT) else { return };
+    let Some(device) = Device::for_program(FOOT, &[]) else { return };
     // It draws each line, and the log shows how many there have been.
     let script = r#"mkfifo "$TMPDIR/lines"; cat "$TMPDIR/lines" &
         exec foot -o colors.background=204080 sh -c 'while echo line; do sleep 0.02; done |
@@ -64,8 +64,7 @@ fn it_gets_no_frame_callbacks_while_the_screen_is_off() {
 
 #[test]
 fn one_that_does_not_read_its_input_has_an_anr() {
-    let Some(_) = Device::for_program(FOOT) else { return };
-    let device = Device(System::boot_with(&["deadline.input=3s"])).with_small_screen();
+    let Some(device) = Device::for_program(FOOT, &["deadline.input=5s"]) else { return };
     run_foot(&device, &[]);
     let said = device.wait_for_log_entry("its pid", |line| line.message.starts_with("pid "));
     let pid = said.message["pid ".len()..].parse().unwrap();

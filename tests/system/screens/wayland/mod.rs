@@ -19,7 +19,7 @@ use bindery_skip::skip;
 use bindery_testing::Screenshot;
 
 use super::Device;
-use crate::harness::{self, System, eventually};
+use crate::harness::{System, eventually};
 
 const PACKAGE: &str = "org.example.wrapped";
 const MAIN: &str = "org.example.wrapped/.Main";
@@ -30,7 +30,7 @@ const TURNED_CORNER: (i32, i32) = (440, 700);
 /// Runs `check` on a system of this user, and for root also on one of an ordinary user.
 #[track_caller]
 fn as_each_owner(program: &str, check: impl Fn(&Device)) {
-    let Some(device) = Device::for_program(program) else { return };
+    let Some(device) = Device::for_program(program, &[]) else { return };
     check(&device);
     device.assert_no_crash();
     drop(device);
@@ -43,12 +43,12 @@ fn as_each_owner(program: &str, check: impl Fn(&Device)) {
 
 impl Device {
     #[track_caller]
-    fn for_program(program: &str) -> Option<Self> {
+    fn for_program(program: &str, settings: &[&str]) -> Option<Self> {
         if !Path::new(program).exists() {
             skip(format!("there is no {program}"));
             return None;
         }
-        Some(Self::boot().with_small_screen())
+        Some(Self(System::boot_with(settings)).with_small_screen())
     }
 
     fn of_ordinary_user() -> Self {
@@ -142,7 +142,7 @@ impl Device {
     #[track_caller]
     fn see_clipboard(&self, text: &str) {
         let clipboard: ClipboardProxy = self.service(ClipboardProxy::SERVICE_NAME);
-        harness::eventually(|| match clipboard.get_clip().unwrap().and_then(|clip| clip.text) {
+        eventually(|| match clipboard.get_clip().unwrap().and_then(|clip| clip.text) {
             Some(copied) if copied == text => Ok(()),
             other => Err(format!("the clipboard has {other:?}")),
         });

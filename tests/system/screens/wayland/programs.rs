@@ -8,6 +8,7 @@ use super::super::Device;
 use super::as_each_owner;
 
 const WHITE: u32 = 0xff_ffff;
+const GTK_3: &str = "/usr/bin/gtk3-demo-application";
 pub(super) const FOOT: &str = "/usr/bin/foot";
 pub(super) const FOOT_COLOR: u32 = 0x20_4080;
 
@@ -55,7 +56,19 @@ fn check_gtk(program: &str) {
 
 #[test]
 fn gtk_3() {
-    check_gtk("/usr/bin/gtk3-demo-application");
+    check_gtk(GTK_3);
+}
+
+#[test]
+fn a_sandbox_with_no_unix_sockets_passes_one_connection() {
+    let Some(device) = Device::for_program(GTK_3, &["isolation.without=namespaces"]) else {
+        return;
+    };
+    let script = format!(r#"echo "by $WAYLAND_SOCKET$WAYLAND_DISPLAY"; exec {GTK_3}"#);
+    device.run_program(&[], &["sh", "-c", &script]);
+    device.see_color((700, 200), WHITE);
+    let said = device.wait_for_log_entry("the way", |line| line.message.starts_with("by "));
+    assert!(said.message["by ".len()..].parse::<u32>().is_ok(), "{said:?}");
 }
 
 #[test]
