@@ -30,7 +30,7 @@ use crate::groups::{self, AppGroups, Tree};
 use crate::logs::Logs;
 use crate::packages::{ADD_SYSTEM_SERVICE, PackageManager};
 use crate::sandbox::Sandbox;
-use crate::settings::{GroupMode, IsolationMode, PathGrant};
+use crate::settings::{GroupMode, IsolationMode};
 use crate::shell::{self, KeptTables, Mailbox, Outside, Shell};
 use crate::spawner::Spawner;
 use crate::supervisor::Supervisor;
@@ -239,11 +239,7 @@ fn prepare_sandbox(home: &Home, executable: &Path, settings: &Settings) -> Resul
     // Apps' uids must be able to read the installed code. The home's own mode keeps others out.
     umask(Mode::S_IWGRP | Mode::S_IWOTH);
     fs::create_dir_all(home.packages_dir()).map_err(Error::during("make the packages' folder"))?;
-    let mut isolation = settings.isolation.clone();
-    // Every app can read /usr as it is.
-    let fonts = settings.screen.fonts.iter().filter(|folder| !folder.starts_with("/usr"));
-    isolation.read.extend(fonts.map(|path| PathGrant { package: "*".into(), path: path.clone() }));
-    let sandbox = Sandbox::prepare(home, executable, &isolation, &settings.hardware);
+    let sandbox = Sandbox::prepare(home, executable, settings);
     match sandbox.report().shortfall() {
         Some(shortfall) if settings.isolation.mode == IsolationMode::Required => {
             Err(Error::Isolation(shortfall))

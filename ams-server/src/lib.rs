@@ -61,7 +61,8 @@ pub mod internal {
     pub use crate::fonts::fonts_of;
     pub use crate::packages::{
         ArchiveError, Carried, CarriedKind, ComponentOutline, InspectError, Inspection, Key,
-        KeyError, Packed, can_be_carried, inspect, is_package_name, list_carried, pack, signer_of,
+        KeyError, Packed, can_be_carried, check_manifest, inspect, is_package_name, list_carried,
+        pack, signer_of,
     };
     pub use crate::procfs::is_stopped;
     pub use crate::sandbox::{IsolationReport, LayerReport, ProtectionReport, sandbox_shows};

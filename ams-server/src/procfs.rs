@@ -1,5 +1,6 @@
 //! What `/proc` says about a process's family and state, and about the machine.
 
+use std::collections::HashMap;
 use std::fs;
 
 use nix::unistd::Pid;
@@ -22,13 +23,39 @@ pub(crate) fn parent_of(pid: Pid) -> Option<Pid> {
 
 /// Those of the process's first thread, which is also the one that adopts.
 pub(crate) fn children_of(parent: Pid) -> Vec<Pid> {
-    if let Ok(list) = fs::read_to_string(format!("/proc/{parent}/task/{parent}/children")) {
-        return list.split_whitespace().filter_map(parse_pid).collect();
+    Children::default().of(parent)
+}
+
+/// For one walk through many processes, each of which is asked about once.
+#[derive(Default)]
+pub(crate) struct Children {
+    /// Made at first need: not every kernel is built with lists of children.
+    by_parent: Option<HashMap<Pid, Vec<Pid>>>,
+}
+
+impl Children {
+    /// As [`children_of`].
+    pub(crate) fn of(&mut self, parent: Pid) -> Vec<Pid> {
+        match fs::read_to_string(format!("/proc/{parent}/task/{parent}/children")) {
+            Ok(list) => list.split_whitespace().filter_map(parse_pid).collect(),
+            Err(_) => self.unlisted(parent),
+        }
     }
-    // Not every kernel is built with that list.
+
+    fn unlisted(&mut self, parent: Pid) -> Vec<Pid> {
+        self.by_parent.get_or_insert_with(all_by_parent).remove(&parent).unwrap_or_default()
+    }
+}
+
+fn all_by_parent() -> HashMap<Pid, Vec<Pid>> {
+    let mut by_parent = HashMap::<_, Vec<_>>::new();
     let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
-    let pids = entries.filter_map(|entry| parse_pid(entry.file_name().to_str()?));
-    pids.filter(|&pid| parent_of(pid) == Some(parent)).collect()
+    for pid in entries.filter_map(|entry| parse_pid(entry.file_name().to_str()?)) {
+        if let Some(parent) = parent_of(pid) {
+            by_parent.entry(parent).or_default().push(pid);
+        }
+    }
+    by_parent
 }
 
 /// Calls `visit` with each process below `ancestor` and its parent, parents first. It stops at a
@@ -36,6 +63,7 @@ pub(crate) fn children_of(parent: Pid) -> Vec<Pid> {
 pub(crate) fn visit_descendants(ancestor: Pid, mut visit: impl FnMut(Pid, Pid)) {
     const MAX_THREADS: usize = 1 << 14;
     let (mut parents, mut threads_left) = (vec![ancestor], MAX_THREADS);
+    let mut children = Children::default();
     while let Some(parent) = parents.pop() {
         let threads = fs::read_dir(format!("/proc/{parent}/task")).into_iter().flatten().flatten();
         for thread in threads.take(threads_left) {
@@ -43,7 +71,7 @@ pub(crate) fn visit_descendants(ancestor: Pid, mut visit: impl FnMut(Pid, Pid)) 
             let list = fs::read_to_string(thread.path().join("children"));
             let listed = list.map(|list| list.split_whitespace().filter_map(parse_pid).collect());
             let is_first = thread.file_name() == parent.to_string().as_str();
-            let unlisted = |_| if is_first { children_of(parent) } else { Vec::new() };
+            let unlisted = |_| if is_first { children.unlisted(parent) } else { Vec::new() };
             for child in listed.unwrap_or_else(unlisted) {
                 visit(child, parent);
                 parents.push(child);
@@ -80,4 +108,18 @@ fn stat_field(pid: Pid, index: usize) -> Option<String> {
     let name_end = stat.iter().rposition(|&byte| byte == b')')?;
     let fields = str::from_utf8(&stat[name_end + 1..]).ok()?;
     fields.split_whitespace().nth(index).map(str::to_owned)
+}
+
+#[cfg(test)]
+mod tests {
+    use nix::unistd::getppid;
+
+    use super::*;
+
+    #[test]
+    fn without_the_kernels_lists_one_scan_serves_a_whole_walk() {
+        let mut children = Children::default();
+        assert!(children.unlisted(getppid()).contains(&Pid::this()));
+        assert_eq!(children.unlisted(getppid()), []);
+    }
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use bindery_proto::host::programs::{BACK_KEY, BOOT_KEY, ENV_KEY, EXEC_KEY, KEYBOARD_KEY};
+use bindery_server::internal::check_manifest;
 
 use super::Command;
 
@@ -15,7 +16,14 @@ pub(super) const MARK: &str =
 const THEME: &str =
     "\n            android:theme=\"@android:style/Theme.DeviceDefault.NoActionBar\"";
 
-pub(super) fn write(command: &Command, icon: Option<&str>) -> Result<String, String> {
+/// For a label that an attribute would not keep as text.
+pub(super) const LABEL_FILE: &str = "res/values/wrapped_label.xml";
+
+/// Gives the manifest, and the text of [`LABEL_FILE`] if it refers to that.
+pub(super) fn write(
+    command: &Command,
+    icon: Option<&str>,
+) -> Result<(String, Option<String>), String> {
     let Command { package, version_code, words, .. } = command;
     let mut text = format!(
         r#"<?xml version="1.0" encoding="utf-8"?>
@@ -33,7 +41,7 @@ pub(super) fn write(command: &Command, icon: Option<&str>) -> Result<String, Str
     }
 
     let program = Path::new(&words[0]).file_name().unwrap_or_default().to_string_lossy();
-    let label = xml(command.label.as_deref().unwrap_or(&program))?;
+    let (label, label_file) = label(command.label.as_deref().unwrap_or(&program))?;
     let persistent = if command.boot { r#" android:persistent="true""# } else { "" };
     let icon = icon.map(|icon| format!(r#" android:icon="{icon}""#)).unwrap_or_default();
     let kind = if command.service { "service" } else { "activity" };
@@ -59,7 +67,24 @@ pub(super) fn write(command: &Command, icon: Option<&str>) -> Result<String, Str
     if command.home {
         text += &main_filter(&["HOME", "DEFAULT"]);
     }
-    Ok(text + &format!("        </{kind}>\n    </application>\n</manifest>\n"))
+    text += &format!("        </{kind}>\n    </application>\n</manifest>\n");
+    check_manifest(&text).map_err(|why| format!("it could not be installed: {why}"))?;
+    Ok((text, label_file))
+}
+
+/// An attribute has no escape for a reference or a placeholder. A string resource has quotes.
+fn label(text: &str) -> Result<(String, Option<String>), String> {
+    if !text.starts_with(['@', '?']) && !text.contains("${") {
+        return Ok((xml(text)?, None));
+    }
+    let quoted = xml(&text.replace('\\', r"\\").replace('"', r#"\""#))?;
+    let file = format!(
+        r#"<resources>
+    <string name="wrapped_label" formatted="false">"{quoted}"</string>
+</resources>
+"#
+    );
+    Ok(("@string/wrapped_label".to_owned(), Some(file)))
 }
 
 fn meta_data(name: &str, value: &str) -> String {
@@ -98,6 +123,7 @@ fn xml(text: &str) -> Result<String, String> {
         match character {
             '&' => escaped += "&amp;",
             '<' => escaped += "&lt;",
+            '>' if escaped.ends_with("]]") => escaped += "&gt;",
             '"' => escaped += "&quot;",
             '\t' | '\n' | '\r' => escaped += &format!("&#{};", u32::from(character)),
             '\0'..' ' | '\u{fffe}' | '\u{ffff}' => {

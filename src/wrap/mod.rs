@@ -97,7 +97,7 @@ impl Command {
         }
         let icon = self.icon.as_deref().map(|file| files::plan_icon(file, &self.output));
         let (icon, copy_of_icon) = icon.transpose()?.unzip();
-        let manifest = manifest::write(&self, icon.as_deref()).map_err(usage_error)?;
+        let (manifest, label) = manifest::write(&self, icon.as_deref()).map_err(usage_error)?;
         let mut copies = files::plan(&self.carried, &self.output)?;
         copies.extend(copy_of_icon);
 
@@ -109,6 +109,12 @@ impl Command {
         );
         fs::create_dir_all(folder).with_context(|| format!("cannot make {folder:?}"))?;
         copies.iter().try_for_each(files::Copy::make)?;
+        if let Some(label) = label {
+            let file = folder.join(manifest::LABEL_FILE);
+            fs::create_dir_all(file.parent().unwrap_or(folder))
+                .and_then(|()| fs::write(&file, label))
+                .with_context(|| format!("cannot write {file:?}"))?;
+        }
         fs::write(&file, manifest).with_context(|| format!("cannot write {file:?}"))?;
         let (package, folder) = (&self.package, folder.display());
         announce(format!("Made {package}/.Main in {folder}, for `bindery pm install`"));

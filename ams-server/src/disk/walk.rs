@@ -15,7 +15,7 @@ use nix::sys::stat::Mode;
 use nix::unistd::Pid;
 
 use super::allowance::Amounts;
-use crate::procfs::children_of;
+use crate::procfs::Children;
 
 const BLOCK_BYTES: u64 = 512;
 
@@ -56,8 +56,9 @@ pub(super) fn measure(root: &Path, most_files: u64, mut visit: impl FnMut(&Path)
 /// Counts the files of `root` that have no name, and that these processes or their children hold.
 pub(super) fn measure_unnamed(root: &Path, mut pids: Vec<i32>) -> Amounts {
     let (mut total, mut seen) = (Amounts::default(), BTreeSet::new());
+    let mut children = Children::default();
     while let Some(pid) = pids.pop() {
-        pids.extend(children_of(Pid::from_raw(pid)).into_iter().map(Pid::as_raw));
+        pids.extend(children.of(Pid::from_raw(pid)).into_iter().map(Pid::as_raw));
         for entry in fs::read_dir(format!("/proc/{pid}/fd")).into_iter().flatten().flatten() {
             if fs::read_link(entry.path()).is_ok_and(|target| target.starts_with(root))
                 && let Ok(file) = fs::metadata(entry.path())

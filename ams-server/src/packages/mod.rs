@@ -46,7 +46,9 @@ pub(crate) use change::{ChangeKind, PackageChange, PackageListener};
 pub(crate) use failure::Failure;
 pub(crate) use framework::ADD_SYSTEM_SERVICE;
 pub(crate) use manager::PackageManager;
-pub use manifest::{ComponentOutline, InspectError, Inspection, inspect, is_package_name};
+pub use manifest::{
+    ComponentOutline, InspectError, Inspection, check_manifest, inspect, is_package_name,
+};
 pub(crate) use permissions::Denial;
 pub(crate) use requests::Requests;
 pub(crate) use resolver::IntentResolver;

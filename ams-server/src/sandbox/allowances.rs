@@ -2,14 +2,18 @@
 //!
 //! Any app can declare a program, so an allowance must be as safe as the sandbox without it.
 
+use std::collections::BTreeSet;
+use std::ffi::OsStr;
 use std::fs;
-use std::path::Path;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::FileTypeExt;
+use std::path::{Path, PathBuf};
 
 use super::landlock::Landlock;
-use super::paths::{Access, Place};
+use super::paths::{self, Access, Place};
 use super::report::LayerReport;
 use super::view::View;
-use super::{Layer, Sandbox};
+use super::{Layer, Sandbox, pattern};
 use crate::settings::IsolationMode;
 
 /// What one zygote has got.
@@ -44,11 +48,29 @@ impl Sandbox {
             let state = state.map(|()| what.to_owned());
             LayerReport::new(name, state.map_err(|why| format!("{what} (needs {why})")))
         };
+        let sockets = |name, what: &str, network| {
+            let state_of = |package: &str| {
+                let packages = [package.to_owned()];
+                let granted =
+                    paths::granted(&self.settings, &self.devices, &packages, &self.home, drop);
+                self.unix_sockets(network, &granted)
+            };
+            let grants = self.settings.read.iter().chain(&self.settings.write);
+            let named: BTreeSet<_> = grants.map(|grant| grant.package.as_str()).collect();
+            let without: Vec<_> = named.into_iter().filter(|it| state_of(it).is_err()).collect();
+            match state_of("*") {
+                Ok(()) if !without.is_empty() => {
+                    let what = format!("{what}; none for {}, due to a grant", without.join(", "));
+                    row(name, &what, Ok(()))
+                }
+                state => row(name, what, state),
+            }
+        };
         vec![
             row("tmp", "a /tmp and a /dev/shm of their own", self.own_mounts()),
             row("ptys", "terminals of their own", self.own_mounts()),
-            row("unix-offline", "Unix sockets, without INTERNET", self.unix_sockets(false, &[])),
-            row("unix-online", "Unix sockets, with INTERNET", self.unix_sockets(true, &[])),
+            sockets("unix-offline", "Unix sockets, without INTERNET", false),
+            sockets("unix-online", "Unix sockets, with INTERNET", true),
             row("proc-self", "the files in /proc/self", self.proc_self()),
         ]
     }
@@ -83,8 +105,12 @@ impl Sandbox {
         }
         need(self.view.is_ok(), "the layer namespaces, or the landlock of Linux 7.1")?;
         // Whatever the view shows can be connected to, also if it is read-only.
-        let bound = fs::read("/proc/net/unix").unwrap_or_default();
-        match way_to_a_socket(granted, &self.common, &String::from_utf8_lossy(&bound)) {
+        let bound = fs::read("/proc/net/unix")
+            .map_err(|error| format!("/proc/net/unix, which cannot be read: {error}"))?;
+        let fonts = self.fonts.iter().flat_map(|folder| pattern::expand(folder).paths);
+        let common = self.common.iter().map(|place| place.path.clone());
+        let machines: Vec<_> = common.chain(fonts.flat_map(fs::canonicalize)).collect();
+        match way_to_a_socket(granted, &machines, &bound) {
             Some(path) => {
                 Err(format!("the layer landlock, of Linux 7.1, since it is shown {path:?}"))
             }
@@ -97,34 +123,85 @@ fn need(is_there: bool, layer: &str) -> Layer<()> {
     if is_there { Ok(()) } else { Err(layer.to_owned()) }
 }
 
-/// A granted place where a socket may ever be, or a socket that is now in one of the machine's
-/// folders. `bound` is the text of `/proc/net/unix`.
-fn way_to_a_socket<'a>(granted: &'a [Place], common: &[Place], bound: &'a str) -> Option<&'a Path> {
-    let is_mounted = |place: &&Place| !matches!(place.access, Access::Link(_));
-    let grants = granted.iter().filter(is_mounted).map(|place| place.path.as_path());
-    let is_shown = |socket: &&Path| {
-        let real = socket.canonicalize();
-        real.is_ok_and(|real| common.iter().any(|place| real.starts_with(&place.path)))
+/// A granted place where a socket may ever be, or a socket that is now in one of `machines`: the
+/// folders that all apps see, by their real paths. `bound` is the text of `/proc/net/unix`.
+fn way_to_a_socket(granted: &[Place], machines: &[PathBuf], bound: &[u8]) -> Option<PathBuf> {
+    let real_if_machines = |path: &Path| {
+        let real = path.canonicalize().ok()?;
+        machines.iter().any(|folder| real.starts_with(folder)).then_some(real)
     };
-    let sockets = bound.lines().filter_map(|line| line.get(line.find(" /")? + 1..)).map(Path::new);
-    grants.filter(|path| !path.is_file()).chain(sockets.filter(is_shown)).next()
+    let may_get_one = |place: &&Place| match place.access {
+        Access::Link(_) => false,
+        Access::Read if place.path.is_dir() => real_if_machines(&place.path).is_none(),
+        _ => !place.path.is_file(),
+    };
+    if let Some(place) = granted.iter().find(may_get_one) {
+        return Some(place.path.clone());
+    }
+    // An app can write any line there by the name that it binds, and put a link in a socket's place.
+    let is_socket =
+        |real: &PathBuf| real.symlink_metadata().is_ok_and(|file| file.file_type().is_socket());
+    bound
+        .split(|&byte| byte == b'\n')
+        .filter_map(path_in)
+        .filter_map(real_if_machines)
+        .find(is_socket)
+}
+
+fn path_in(line: &[u8]) -> Option<&Path> {
+    let space = line.windows(2).position(|pair| pair == b" /")?;
+    Some(OsStr::from_bytes(&line[space + 1..]).as_ref())
 }
 
 #[cfg(test)]
 mod tests {
+    use std::os::unix::fs::symlink;
+    use std::os::unix::net::UnixListener;
+    use std::slice;
+
     use super::*;
+
+    fn listing(name: impl AsRef<OsStr>) -> Vec<u8> {
+        [b"00: 78 @/a\n00: 02 00 00010000 0001 01 77 ", name.as_ref().as_bytes(), b"\n"].concat()
+    }
 
     #[test]
     fn an_older_landlock_allows_no_granted_folder_and_no_socket_in_sight() {
         let top = tempfile::tempdir().unwrap();
         let top = top.path().canonicalize().unwrap();
-        let (file, socket) = (top.join("font"), top.join("my socket"));
-        [&file, &socket].iter().for_each(|path| fs::write(path, "").unwrap());
-        let (folder, file) = ([Place::read(&top)], [Place::read(file)]);
-        let bound = format!("00: 02 00 00010000 0001 01 77 {}\n00: 78 @/a\n", socket.display());
+        let (file, socket) = (top.join("font"), top.join(OsStr::from_bytes(b"my \xff socket")));
+        fs::write(&file, "").unwrap();
+        let _listener = UnixListener::bind(&socket).unwrap();
+        let (folder, bound) = ([Place::read(&top)], listing(&socket));
 
-        assert_eq!(way_to_a_socket(&file, &[], &bound), None);
-        assert_eq!(way_to_a_socket(&folder, &[], ""), Some(top.as_path()));
-        assert_eq!(way_to_a_socket(&[], &folder, &bound), Some(socket.as_path()));
+        assert_eq!(way_to_a_socket(&[Place::read(file)], &[], &bound), None);
+        assert_eq!(way_to_a_socket(&folder, &[], b"").as_ref(), Some(&top));
+        assert_eq!(way_to_a_socket(&[], slice::from_ref(&top), &bound), Some(socket));
+    }
+
+    #[test]
+    fn a_folder_of_fonts_counts_only_while_it_has_a_socket() {
+        let top = tempfile::tempdir().unwrap();
+        let top = top.path().canonicalize().unwrap();
+        let (fonts, link, socket) = ([top.join("fonts")], top.join("link"), top.join("fonts/s"));
+        fs::create_dir(&fonts[0]).unwrap();
+        symlink("fonts", &link).unwrap();
+        let (granted, bound) = ([Place::read(&link)], listing(link.join("s")));
+
+        assert_eq!(way_to_a_socket(&granted, &fonts, &bound), None);
+        assert_eq!(way_to_a_socket(&[Place::write(&link)], &fonts, &bound), Some(link));
+        let _listener = UnixListener::bind(&socket).unwrap();
+        assert_eq!(way_to_a_socket(&granted, &fonts, &bound), Some(socket));
+    }
+
+    #[test]
+    fn a_name_that_leads_to_no_socket_costs_nobody_its_sockets() {
+        let top = tempfile::tempdir().unwrap();
+        let link = top.path().join("was a socket");
+        symlink("/usr", &link).unwrap();
+        let machines = [fs::canonicalize("/usr").unwrap()];
+        for bound in [listing("@x /usr"), listing("@x\n00: 79 /usr"), listing(link)] {
+            assert_eq!(way_to_a_socket(&[], &machines, &bound), None);
+        }
     }
 }

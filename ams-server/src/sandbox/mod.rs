@@ -51,7 +51,7 @@ use self::paths::{Etc, Place};
 pub use self::report::{IsolationReport, LayerReport, ProtectionReport};
 pub(crate) use self::resolver::Change;
 use self::view::View;
-use crate::settings::{Hardware, Isolation, IsolationLayer, IsolationMode};
+use crate::settings::{Isolation, IsolationLayer, IsolationMode, PathGrant, Settings};
 use crate::tenancy;
 
 /// A layer, or why it is not in force.
@@ -91,6 +91,8 @@ pub(crate) struct Sandbox {
     own_executable: PathBuf,
     /// What every app may reach.
     common: Vec<Place>,
+    /// The folders of fonts that are not among those. Every package is granted them.
+    fonts: Vec<PathBuf>,
     devices: Catalog,
     landlock: Layer<Landlock>,
     filters: Layer<Filters>,
@@ -100,12 +102,13 @@ pub(crate) struct Sandbox {
 
 impl Sandbox {
     /// Tries each layer. `home` must be free of links, and the process must have one thread.
-    pub(crate) fn prepare(
-        home: &Home,
-        own_executable: &Path,
-        settings: &Isolation,
-        hardware: &Hardware,
-    ) -> Self {
+    pub(crate) fn prepare(home: &Home, own_executable: &Path, all: &Settings) -> Self {
+        let mut settings = all.isolation.clone();
+        let fonts = all.screen.fonts.iter().filter(|folder| !folder.starts_with("/usr"));
+        let fonts: Vec<_> = fonts.cloned().collect();
+        let grant = |path: &PathBuf| PathGrant { package: "*".into(), path: path.clone() };
+        settings.read.extend(fonts.iter().map(grant));
+
         let common = |etc| paths::common(home, own_executable, etc);
         let is_root = geteuid().is_root();
 
@@ -129,11 +132,12 @@ impl Sandbox {
             })
         });
         Self {
-            settings: settings.clone(),
             home: home.clone(),
             own_executable: own_executable.to_owned(),
             common: common(if reads_as_root { Etc::Needed } else { Etc::Whole }),
-            devices: Catalog::new(settings, hardware, home, uids.is_ok()),
+            fonts,
+            devices: Catalog::new(&settings, &all.hardware, home, uids.is_ok()),
+            settings,
             landlock,
             filters,
             uids,
@@ -187,8 +191,8 @@ impl Sandbox {
         if self.settings.mode == IsolationMode::Off {
             return Ok(Allowances::default());
         }
-        let granted =
-            paths::granted(&self.settings, &self.devices, &profile.app.packages, &self.home);
+        let (packages, warn) = (&profile.app.packages, |line| eprintln!("{line}"));
+        let granted = paths::granted(&self.settings, &self.devices, packages, &self.home, warn);
         own.extend_from_slice(&granted);
         let devices = self.devices_at_start(profile);
         let groups = paths::groups(&[&granted[..], &devices].concat());

@@ -174,6 +174,7 @@ pub(super) fn granted(
     devices: &Catalog,
     packages: &[String],
     home: &Home,
+    warn: impl Fn(String),
 ) -> Vec<Place> {
     let expand = |grant: &PathGrant| pattern::expand(&grant.path).paths;
     let writable: Vec<_> = settings.write.iter().flat_map(expand).collect();
@@ -192,7 +193,7 @@ pub(super) fn granted(
                     add_around(Place { path: real, access }, &[home.root()], &mut places);
                 }
                 Ok(_) => places.push(Place { path, access }),
-                Err(error) => eprintln!("The granted path {path:?} is left out: {error}"),
+                Err(error) => warn(format!("The granted path {path:?} is left out: {error}")),
             }
         }
     }

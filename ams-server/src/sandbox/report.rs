@@ -68,8 +68,7 @@ impl IsolationReport {
     pub fn probe(home: &Home, settings: &Settings) -> std::io::Result<Self> {
         let root = home.root().canonicalize().unwrap_or_else(|_| home.root().to_owned());
         let executable = std::env::current_exe()?;
-        Ok(Sandbox::prepare(&Home::new(root), &executable, &settings.isolation, &settings.hardware)
-            .report())
+        Ok(Sandbox::prepare(&Home::new(root), &executable, settings).report())
     }
 
     /// The protections that are not in force.

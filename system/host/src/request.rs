@@ -65,16 +65,20 @@ impl Request {
 
     /// An argument is left out if the intent lacks what it asks for, and it has no default.
     pub(crate) fn fill_in(&self, written: &[String]) -> Result<Vec<String>, Refusal> {
-        let (mut arguments, mut takes_options) = (Vec::new(), true);
+        let (mut arguments, mut takes_options, mut has_gap) = (Vec::new(), true, false);
         for word in written {
-            arguments.extend(self.fill_in_one(word, takes_options)?);
-            takes_options &= word != "--";
+            let argument = self.fill_in_one(word, takes_options)?;
+            // An option that has lost its value takes the next argument for it, also a `--`.
+            has_gap |= argument.as_deref().is_none_or(|it| is_option_alone(it, word));
+            takes_options &= has_gap || word != "--";
+            arguments.extend(argument);
         }
         Ok(arguments)
     }
 
     fn fill_in_one(&self, word: &str, takes_options: bool) -> Result<Option<String>, Refusal> {
         let (mut argument, mut rest) = (String::new(), word);
+        let mut may_be_option = !takes_options || word.starts_with('-');
         while let Some((before, after)) = rest.split_once(OPENING) {
             argument += before;
             let is_escaped = before.ends_with('{');
@@ -91,10 +95,17 @@ impl Request {
                 return Err(format!("its intent's {name} begins with '-', as an option does"));
             }
             let Some(text) = sent.or(default) else { return Ok(None) };
+            // A default that begins the word is the manifest's own choice.
+            let begins_word = before.is_empty() && rest.len() == word.len();
+            may_be_option |= begins_word && sent.is_none() && text.starts_with('-');
             argument += text;
             rest = after;
         }
         argument += rest;
+        if argument.starts_with('-') && !may_be_option {
+            let word = truncate(word, 200);
+            return Err(format!("its intent makes {word:?} begin with '-', as an option does"));
+        }
         if argument.len() > MAX_ARGUMENT_BYTES {
             let bytes = argument.len();
             return Err(format!(
@@ -103,6 +114,12 @@ impl Request {
         }
         Ok(Some(argument))
     }
+}
+
+/// Such as the `-A` that an empty value leaves of `-A{intent.data}`.
+fn is_option_alone(argument: &str, word: &str) -> bool {
+    let has_lost_its_end = argument != word && word.starts_with(argument);
+    has_lost_its_end && argument.starts_with('-') && !argument.contains('=')
 }
 
 fn is_known(placeholder: &str) -> bool {
@@ -174,6 +191,29 @@ mod tests {
         }
         let harmless = ["--in={intent.extra.file}", "--", "{intent.extra.file}"];
         assert_eq!(fill(&intent, &harmless).unwrap(), ["--in=--erase", "--", "--erase"]);
+    }
+
+    #[test]
+    fn an_empty_value_does_not_bare_a_dash() {
+        let intent = Intent::new().extra("a", "").extra("b", "erase");
+        for start in ["{intent.extra.a}-", "{intent.type|}-", "{intent.extra.a}{intent.type|-}"] {
+            let word = format!("{start}{{intent.extra.b}}");
+            assert!(fill(&intent, &[&word]).unwrap_err().contains("as an option does"), "{word}");
+            assert_eq!(fill(&intent, &["--", &word]).unwrap(), ["--", "-erase"]);
+        }
+        assert_eq!(fill(&intent, &["{intent.extra.b}-{intent.extra.a}"]).unwrap(), ["erase-"]);
+    }
+
+    #[test]
+    fn two_dashes_that_an_option_may_take_for_its_value_end_no_options() {
+        let intent = Intent::new().extra("file", "--erase").extra("empty", "");
+        let after =
+            |words: &[&str]| fill(&intent, &[words, &["--", "{intent.extra.file}"]].concat());
+        for words in [&["-A", "{intent.extra.agent}"][..], &["-A{intent.extra.empty}"]] {
+            assert!(after(words).unwrap_err().contains("as an option does"), "{words:?}");
+        }
+        let whole = after(&["-A", "{intent.extra.agent|}", "--to={intent.extra.empty}"]);
+        assert_eq!(whole.unwrap(), ["-A", "", "--to=", "--", "--erase"]);
     }
 
     #[test]

@@ -41,7 +41,15 @@ fn a_rust_activity_gets_the_status_and_the_output_of_a_program() {
     let stray = system.wait_for_log("stray ").message.replace("stray ", "");
     assert!(!std::path::Path::new("/proc").join(stray).exists(), "the result came first");
 
-    install(&system, "org.pay", &[], "printf %70000s x; exit 7");
+    // A program that may not be read is not dumpable, so a `/proc` of the app's own leaves it out.
+    let script = r#"cd; cp "$(command -v sleep)" .; chmod 100 sleep; trap '' TERM
+        setsid ./sleep 600 & printf $!"#;
+    install(&system, "org.pay", &[], script);
+    let hidden = ask(&system, "org.pay", &[])["output"].take();
+    assert!(!std::path::Path::new("/proc").join(hidden.as_str().unwrap()).exists(), "{hidden}");
+
+    // Meta-data may be longer than an attribute.
+    install(&system, "org.pay", &[], &format!("printf %70000s {}; exit 7", "x".repeat(5000)));
     let long = ask(&system, "org.pay", &[]);
     assert_eq!(
         (&long["code"], &long["bytes"], &long["cut"]),

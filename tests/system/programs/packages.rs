@@ -5,6 +5,7 @@ use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
 
 use bindery_proto::content::pm::PackageManagerProxy;
+use bindery_resources::internal::{Lookup, Qualifiers, Reference, Table};
 
 use super::*;
 use crate::harness::{manifest, test_apps};
@@ -23,7 +24,9 @@ fn wrap_says_what_is_wrong_and_writes_nothing() {
     write(&data, 0o644, "");
     fs::create_dir(system.scratch().join("out")).unwrap();
     symlink("/usr", system.scratch().join("out/usr")).unwrap();
-    let cases: [(&str, &[&str], &[&str], &str); 9] = [
+    let long = "x".repeat(4097);
+    let cases: [(&str, &[&str], &[&str], &str); 10] = [
+        ("org.a", &["--label", &long], &["true"], "label has 4097 bytes; the limit is 4096"),
         ("org.a", &[], &["no-such-program"], "there is no program \"no-such-program\""),
         ("org.a", &[], &["tool"], "write ./tool"),
         ("org.a", &[], &[tool.to_str().unwrap()], "outside what an app's sandbox shows"),
@@ -48,7 +51,7 @@ fn wrap_says_what_is_wrong_and_writes_nothing() {
 }
 
 #[test]
-fn an_icon_becomes_a_resource_of_the_package() {
+fn an_icon_and_a_label_that_looks_like_more_than_text_become_resources() {
     let system = System::boot();
     system.ok(&["screencap", system.scratch().join("logo.PNG").to_str().unwrap()]);
     install(&system, "org.a", &["--icon", "logo.PNG", "--label", "A & B"], "true");
@@ -59,6 +62,15 @@ fn an_icon_becomes_a_resource_of_the_package() {
         ("A & B".into(), "@drawable/wrapped_png".into())
     );
     assert!(Path::new(&info.code_dir).join("res/drawable-nodpi/wrapped_png.png").is_file());
+
+    for label in ["@string/x", "?x", r#"${applicationId}  isn't "%s%s" \n]]>"#] {
+        install(&system, "org.a", &["--label", label], "true");
+        let info = packages.get_application_info("org.a", 0).unwrap().unwrap();
+        let table = Table::load(Path::new(&info.code_dir)).unwrap();
+        let lookup = Lookup { table: &table, device: &Qualifiers::default(), theme: &[] };
+        let key = Reference::parse(info.label.as_deref().unwrap()).unwrap().key();
+        assert_eq!(lookup.value(&key).unwrap().to_text().unwrap(), label);
+    }
 }
 
 #[test]

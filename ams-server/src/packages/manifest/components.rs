@@ -60,6 +60,7 @@ pub(super) fn read_components(
         }
     }
     programs::settle(manifest, &mut outline);
+    programs::check_boot(application, manifest);
     outline
 }
 

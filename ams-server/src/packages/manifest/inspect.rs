@@ -60,6 +60,12 @@ pub fn inspect(path: &Path, package: Option<&str>) -> Result<Inspection, Inspect
     read(path, package).map_err(|failure| InspectError(failure.detail))
 }
 
+/// Fails if an install would refuse what this manifest says. No resource is looked up.
+pub fn check_manifest(text: &str) -> Result<(), InspectError> {
+    let parsed = parse(Path::new(FILE_NAME), text.as_bytes(), None, &ResourceValues::default());
+    parsed.map(drop).map_err(|faults| InspectError(faults.to_string()))
+}
+
 fn inspect_files(path: &Path, package: Option<&str>) -> Result<Inspection, Failure> {
     let (file, (resources, mut warnings)) = if path.is_dir() {
         (path.join(FILE_NAME), ResourceValues::compile(path)?)

@@ -33,7 +33,7 @@ use bindery_resources::internal::xml::{self, Report};
 
 pub use application::is_package_name;
 pub(super) use element::is_unresolved;
-pub use inspect::{ComponentOutline, InspectError, Inspection, inspect};
+pub use inspect::{ComponentOutline, InspectError, Inspection, check_manifest, inspect};
 pub(super) use programs::Programs;
 pub(super) use resources::ResourceValues;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use bindery_proto::content::pm::{ActivityInfo, ComponentInfo};
-use bindery_proto::host::programs::EXEC_KEY;
+use bindery_proto::host::programs::{BOOT_KEY, EXEC_KEY};
 
 use super::element::Element;
 use super::{ComponentOutline, Manifest};
@@ -77,6 +77,21 @@ pub(super) fn settle(manifest: &mut Manifest, outline: &mut [ComponentOutline]) 
         let classes: BTreeSet<_> = hosted.iter().map(|it| it.name.class()).collect();
         for line in outline.iter_mut().filter(|line| classes.contains(line.name.as_str())) {
             line.process += HOST_SUFFIX;
+        }
+    }
+}
+
+/// Only a host that is a persistent app's own process starts services. Call it after [`settle`].
+pub(super) fn check_boot(application: Element<'_>, manifest: &Manifest) {
+    let why = match manifest.programs {
+        Programs::All if manifest.application.persistent => return,
+        Programs::All => "the app is not persistent",
+        _ => "the package has code of its own, which must start the service",
+    };
+    for service in manifest.services.infos().map(|it| &it.component) {
+        if service.meta_data.get(BOOT_KEY) == Some(true) {
+            let name = service.name.short();
+            application.warn(format_args!("{BOOT_KEY} of {name} is ignored: {why}"));
         }
     }
 }

@@ -262,3 +262,20 @@ fn a_slip_in_a_weighty_attribute_is_pointed_out() {
     assert!(first.contains("proces is ignored; did you mean android:process?"), "{first}");
     assert!(second.contains("exported is ignored; did you mean android:exported?"), "{second}");
 }
+
+#[test]
+fn a_boot_service_that_nothing_would_start_is_pointed_out() {
+    let warnings = |persistent: bool, more: &str| {
+        let application = format!(
+            "<application android:persistent='{persistent}'><service android:name='.S'>
+                 <meta-data android:name='bindery.exec' android:value='date'/>
+                 <meta-data android:name='bindery.boot' android:value='true'/>
+             </service>{more}</application>"
+        );
+        parse_text(&manifest_of(&application)).unwrap().warnings.concat()
+    };
+    assert_eq!(warnings(true, ""), "");
+    assert!(warnings(false, "").contains("is ignored: the app is not persistent"));
+    let mixed = warnings(true, "<activity android:name='.A'/>");
+    assert!(mixed.contains("is ignored: the package has code of its own"), "{mixed}");
+}

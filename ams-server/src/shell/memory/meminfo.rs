@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::machine::Machine;
 use super::usage::Usage;
-use crate::procfs::children_of;
+use crate::procfs::Children;
 
 /// `processes` has the rows of `dumpsys activity processes`.
 pub(super) fn gather(processes: &Value, budget: u64, pressure: &str) -> Value {
@@ -57,11 +57,11 @@ fn measure(
 /// The daemon, and all below it as far as the apps: the forker, zygotes and spares. Each of those
 /// is forked by its parent's first thread.
 fn own_processes(apps: &HashSet<i32>) -> Vec<i32> {
-    let mut found = Vec::new();
+    let (mut found, mut all_children) = (Vec::new(), Children::default());
     let mut unvisited = vec![std::process::id().cast_signed()];
     while let Some(pid) = unvisited.pop() {
         found.push(pid);
-        let children = children_of(Pid::from_raw(pid)).into_iter().map(Pid::as_raw);
+        let children = all_children.of(Pid::from_raw(pid)).into_iter().map(Pid::as_raw);
         unvisited.extend(children.filter(|child| !apps.contains(child)));
     }
     found

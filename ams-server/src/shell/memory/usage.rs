@@ -14,8 +14,6 @@ pub(super) struct Usage {
     pub(super) pss: u64,
     pub(super) rss: u64,
     pub(super) swap: u64,
-    /// The part of `pss` that is shared memory, such as the mapped files of a tmpfs.
-    shared: u64,
 }
 
 impl Usage {
@@ -27,10 +25,10 @@ impl Usage {
             total.pss += more.pss;
             total.rss += more.rss;
             total.swap += more.swap;
-            total.shared += more.shared;
         });
-        let unmapped = bytes_in_own_mounts(pid).saturating_sub(total.shared);
-        Some(Self { pss: total.pss + unmapped, rss: total.rss + unmapped, ..total })
+        // Their mapped pages count twice, since the kernel's sums do not tell those from a memfd's.
+        let files = bytes_in_own_mounts(pid);
+        Some(Self { pss: total.pss + files, rss: total.rss + files, ..total })
     }
 
     /// None if the process is gone.
@@ -39,12 +37,12 @@ impl Usage {
         // An app can close its maps to the daemon, but not its status. It is then charged for all
         // that it shares.
         let (text, names) = match read("smaps_rollup") {
-            Some(text) => (text, ["Pss:", "Rss:", "SwapPss:", "Pss_Shmem:"]),
-            None => (read("status")?, ["VmRSS:", "VmRSS:", "VmSwap:", "RssShmem:"]),
+            Some(text) => (text, ["Pss:", "Rss:", "SwapPss:"]),
+            None => (read("status")?, ["VmRSS:", "VmRSS:", "VmSwap:"]),
         };
         let text = String::from_utf8_lossy(&text);
-        let [pss, rss, swap, shared] = names.map(|name| kib_field(&text, name));
-        Some(Self { pss: pss?, rss: rss?, swap: swap.unwrap_or(0), shared: shared.unwrap_or(0) })
+        let [pss, rss, swap] = names.map(|name| kib_field(&text, name));
+        Some(Self { pss: pss?, rss: rss?, swap: swap.unwrap_or(0) })
     }
 
     /// What counts against the budget.

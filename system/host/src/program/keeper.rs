@@ -141,8 +141,17 @@ impl Family {
         let _ = killpg(self.program, Signal::SIGTERM);
         let (deadline, mut asked) = (Instant::now() + GRACE, BTreeSet::new());
         while self.reap() {
-            for child in children()? {
-                if Instant::now() >= deadline {
+            let (children, now) = (children()?, Instant::now());
+            if now >= deadline && has_child(Id::PGid(self.program)) {
+                // That child keeps the group's number from going to a stranger.
+                let _ = killpg(self.program, Signal::SIGKILL);
+            }
+            if children.is_empty() && now >= deadline + GRACE {
+                // What no list shows is killed when the host ends.
+                break;
+            }
+            for child in children {
+                if now >= deadline {
                     let _ = kill(child, Signal::SIGKILL);
                 } else if getpgid(Some(child)) != Ok(self.program) && asked.insert(child) {
                     let _ = kill(child, Signal::SIGTERM);
@@ -172,11 +181,19 @@ impl Family {
     }
 }
 
-/// A sandbox may close the files in `/proc`, but not its list. Only a child can be waited for.
-fn children() -> io::Result<Vec<Pid>> {
+/// Neither list has all. A sandbox may close the files in `/proc`, and a `/proc` of the app's own
+/// leaves out the processes that are not dumpable.
+fn children() -> io::Result<BTreeSet<Pid>> {
+    let parse = |name: &str| name.parse().ok().map(Pid::from_raw);
     let entries = fs::read_dir("/proc")?.flatten();
-    let pids = entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
+    let shown = entries.filter_map(|entry| parse(entry.file_name().to_str()?));
+    let own = fs::read_to_string("/proc/thread-self/children").unwrap_or_default();
+    let pids = shown.chain(own.split_whitespace().filter_map(parse));
+    Ok(pids.filter(|pid| has_child(Id::Pid(*pid))).collect())
+}
+
+/// Only a child can be waited for.
+fn has_child(id: Id<'_>) -> bool {
     let flags = WaitPidFlag::WEXITED | WaitPidFlag::WNOHANG | WaitPidFlag::WNOWAIT;
-    let is_child = |pid: &Pid| waitid(Id::Pid(*pid), flags) != Err(Errno::ECHILD);
-    Ok(pids.map(Pid::from_raw).filter(is_child).collect())
+    waitid(id, flags) != Err(Errno::ECHILD)
 }
