@@ -17,6 +17,8 @@ pub(crate) fn run(package: &str) -> ExitCode {
         bindery_status_bar::PACKAGE => bindery_status_bar::app(),
         _ => bindery_demo::app(),
     };
+    // The loader has read all of the relocations, which the zygote would keep mapped.
+    bindery_server::internal::release_code();
     app.run()
 }
 

@@ -67,5 +67,5 @@ pub mod internal {
     pub use crate::procfs::is_stopped;
     pub use crate::sandbox::{IsolationReport, LayerReport, ProtectionReport, sandbox_shows};
     pub use crate::settings::IsolationMode;
-    pub use crate::sys::PidFd;
+    pub use crate::sys::{PidFd, release_code};
 }

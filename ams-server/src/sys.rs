@@ -140,7 +140,7 @@ pub(crate) fn run_with_only(kept: &[RawFd], main: impl FnOnce() -> io::Result<()
 ///
 /// The kernel maps 16 pages around each one that runs. So a boot or an install leaves megabytes
 /// mapped that nothing needs again, and that would be reclaimed later than idle pages are.
-pub(crate) fn release_code() {
+pub fn release_code() {
     extern "C" fn release(object: *mut libc::dl_phdr_info, _: usize, _: *mut libc::c_void) -> i32 {
         // SAFETY: the loader describes a loaded object, whose headers stay for as long as it does.
         let (base, headers) = unsafe {
