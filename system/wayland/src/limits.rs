@@ -1,5 +1,6 @@
 //! What one client may have. Each limit is far above what real programs use.
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use wayland_server::Resource;
@@ -23,6 +24,10 @@ pub(crate) const MIME_TYPES: usize = 128;
 pub(crate) const MIME_TYPE_BYTES: usize = 256;
 pub(crate) const CLIPBOARD_BYTES: usize = 1 << 20;
 pub(crate) const PASTES: usize = 8;
+/// Those that wait, of all clients. Beyond these, the oldest is answered at once.
+pub(crate) const FRAME_CALLBACKS: usize = 1024;
+/// How many times its own area a frame may paint. Surfaces further down are left out.
+pub(crate) const OVERDRAW: usize = 32;
 
 /// Objects that cost more than a row, and so have a limit of their own.
 #[derive(Clone, Copy, Debug)]
@@ -61,6 +66,8 @@ pub(crate) struct Charge {
 pub(crate) struct Account {
     counts: [Arc<()>; 6],
     ending: Mutex<Option<DisconnectReason>>,
+    /// Whether descriptors wait for it to read. Other clients' requests must then add none.
+    pub(crate) is_behind: AtomicBool,
 }
 
 impl Account {

@@ -49,7 +49,14 @@ impl State {
         let mut target = Target { pixels, width: index(self.screen.bounds().width()) };
         let placed = &self.scene.placed;
         let hiding = placed.iter().rposition(|placed| self.opaque_part(placed).covers(area));
-        let Some((bottom, above)) = placed[hiding.unwrap_or(0)..].split_first() else {
+        let mut budget = crate::limits::OVERDRAW * self.screen.bounds().area();
+        let too_deep = placed.iter().rposition(|placed| {
+            let cost = if placed.dims_what_is_below { area } else { placed.area.intersect(area) };
+            budget = budget.saturating_sub(cost.area());
+            budget == 0
+        });
+        let Some((bottom, above)) = placed[hiding.max(too_deep).unwrap_or(0)..].split_first()
+        else {
             return target.clear(area);
         };
         area.without(bottom.area).into_iter().for_each(|margin| target.clear(margin));

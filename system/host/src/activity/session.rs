@@ -31,7 +31,7 @@ const VARIABLES: [(&str, &str); 10] = [
 ];
 
 pub(super) struct Session {
-    shared: Arc<Mutex<Shared>>,
+    shared: Arc<Turns>,
     socket: Option<PathBuf>,
     /// The thread ends when it is closed.
     _alive: PipeWriter,
@@ -87,7 +87,7 @@ impl Session {
         VARIABLES.into_iter().for_each(|(name, value)| launch.env_default(name, value));
 
         let (ready, (ended, _alive)) = (server.as_fd().try_clone_to_owned()?, io::pipe()?);
-        let shared = Arc::new(Mutex::new(Shared {
+        let shared = Arc::new(Turns::new(Shared {
             server,
             seen: Some(Status::default()),
             is_ticking: false,
@@ -100,11 +100,11 @@ impl Session {
 
     /// Call [`look`](Self::look) afterwards.
     pub(super) fn with<T>(&self, work: impl FnOnce(&mut Server) -> T) -> T {
-        work(&mut lock(&self.shared).server)
+        work(&mut self.shared.lock().server)
     }
 
     pub(super) fn look(&self, is_ticking: bool) -> Status {
-        let shared = &mut *lock(&self.shared);
+        let shared = &mut *self.shared.lock();
         shared.is_ticking = is_ticking;
         shared.seen.insert(shared.server.status()).clone()
     }
@@ -118,14 +118,14 @@ impl Drop for Session {
     }
 }
 
-fn serve(shared: &Mutex<Shared>, ready: &OwnedFd, ended: &PipeReader, on_change: impl Fn()) {
+fn serve(shared: &Turns, ready: &OwnedFd, ended: &PipeReader, on_change: impl Fn()) {
     loop {
         let mut watched =
             [ready.as_fd(), ended.as_fd()].map(|it| PollFd::new(it, PollFlags::POLLIN));
         if poll(&mut watched, PollTimeout::NONE).is_ok() && watched[1].any() != Some(false) {
             return;
         }
-        let mut shared = lock(shared);
+        let mut shared = shared.lock();
         shared.server.dispatch();
         if shared.take_news() {
             drop(shared);
@@ -134,6 +134,20 @@ fn serve(shared: &Mutex<Shared>, ready: &OwnedFd, ended: &PipeReader, on_change:
     }
 }
 
-fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
+/// A lock that its two threads get by turns. Under a flood of requests, the server's thread would
+/// take a plain one back before the main thread woke.
+struct Turns {
+    queue: Mutex<()>,
+    shared: Mutex<Shared>,
+}
+
+impl Turns {
+    fn new(shared: Shared) -> Self {
+        Self { queue: Mutex::new(()), shared: Mutex::new(shared) }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Shared> {
+        let _next = self.queue.lock().unwrap_or_else(PoisonError::into_inner);
+        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }

@@ -6,6 +6,7 @@ mod transfers;
 use std::collections::HashMap;
 use std::os::fd::AsFd;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use wayland_server::backend::ObjectId;
 use wayland_server::protocol::wl_data_device::{self, WlDataDevice};
@@ -257,6 +258,7 @@ impl Object for WlDataOffer {
         match request {
             Request::Receive { .. } if offer.generation != *generation => {}
             Request::Receive { mime_type, fd } => match (source, text) {
+                (Some(source), _) if is_behind(source) => {}
                 (Some(source), _) if mime_type.len() <= limits::MIME_TYPE_BYTES => {
                     source.send(mime_type, fd.as_fd());
                 }
@@ -276,4 +278,10 @@ impl Object for WlDataOffer {
         }
         Ok(())
     }
+}
+
+fn is_behind(source: &WlDataSource) -> bool {
+    let client = source.client();
+    let account = client.as_ref().and_then(|client| client.get_data::<limits::Account>());
+    account.is_some_and(|account| account.is_behind.load(Ordering::Relaxed))
 }

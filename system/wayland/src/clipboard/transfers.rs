@@ -7,10 +7,13 @@ use std::os::fd::OwnedFd;
 use std::sync::Arc;
 
 use rustix::event::epoll::EventFlags;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::ioctl_fionbio;
 
 use crate::limits;
 use crate::watch::{CLIPBOARD, Watch, Watched};
+
+const PIPE_BUF: usize = 4096;
 
 #[derive(Debug)]
 pub(super) struct Transfers {
@@ -79,7 +82,12 @@ impl Transfers {
 /// True if there is more to write when the pipe has room again.
 fn write_more(pipe: &mut File, text: &str, written: &mut usize) -> bool {
     while *written < text.len() {
-        match pipe.write(&text.as_bytes()[*written..]) {
+        // The client can make its pipe block again. One with room takes this much at once.
+        let mut room = [PollFd::new(pipe, PollFlags::OUT)];
+        if poll(&mut room, Some(&Timespec::default())) != Ok(1) {
+            return true;
+        }
+        match pipe.write(&text.as_bytes()[*written..text.len().min(*written + PIPE_BUF)]) {
             Ok(0) => break,
             Ok(count) => *written += count,
             Err(error) => return error.kind() == ErrorKind::WouldBlock,

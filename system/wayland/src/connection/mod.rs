@@ -12,6 +12,7 @@ use std::io::{self, ErrorKind};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use rustix::event::epoll::EventFlags;
 use wayland_server::Display;
@@ -152,6 +153,7 @@ impl Connection {
         }
         let bytes: usize = self.unsent.iter().map(|packet| packet.bytes.len()).sum();
         let descriptors: usize = self.unsent.iter().map(|packet| packet.descriptors.len()).sum();
+        self.account.is_behind.store(descriptors > 0, Ordering::Relaxed);
         if bytes > limits::UNREAD_BYTES || descriptors > limits::DESCRIPTORS {
             let message = format!(
                 "{bytes} bytes and {descriptors} descriptors are unread, and the limits are {} and {}",

@@ -138,6 +138,9 @@ impl Surface {
         };
         let former = look(self);
         self.current = update.attributes;
+        // A buffer that is lent comes back only through a frame, even if nothing has changed.
+        let recalls_loan = matches!((&self.buffer, &update.buffer),
+            (Some(old), Some(Some(new))) if !Arc::ptr_eq(old, new) && Arc::strong_count(old) > 1);
         if let Some(buffer) = update.buffer {
             self.buffer = buffer;
         }
@@ -158,6 +161,9 @@ impl Surface {
         let damage = viewport.surface_to_buffer(size).map(update.damage.intersect(self.size()));
         let damage = if look(self) == former { damage.union(update.buffer_damage) } else { size };
         self.damage = self.damage.union(damage.intersect(size));
+        if recalls_loan && self.damage.is_empty() {
+            self.damage = size;
+        }
         Ok(())
     }
 }
@@ -201,9 +207,17 @@ impl State {
         let Some(mut update) = surface.cached.take() else { return Ok(()) };
         // An animated cursor would keep the system awake for nothing.
         if surface.role == Some(Role::Decoration) {
-            update.callbacks.clear();
+            for callback in update.callbacks.drain(..) {
+                // Its id is free again, unless the client has gone.
+                let _ = self.display.backend_handle().destroy_object::<Self>(&callback.id());
+            }
         }
         self.frame_callbacks.append(&mut update.callbacks);
+        // A program that draws by a timer would use up its ids while it is covered.
+        let excess = self.frame_callbacks.len().saturating_sub(crate::limits::FRAME_CALLBACKS);
+        self.frame_callbacks
+            .drain(..excess)
+            .for_each(|callback| callback.done(crate::state::millis(0)));
         surface.apply(update)?;
         let stack = surface.current.stack.iter().map(|member| member.id.clone());
         let children: Vec<_> = stack.filter(|member| member != id).collect();
@@ -321,6 +335,9 @@ impl Object for WlSurface {
         state.shell.unmap(&self.id());
         if let Some(surface) = state.surfaces.remove(&self.id()) {
             state.orphan(&surface.pending.attributes.stack);
+            // Only their event frees their ids.
+            let unapplied = surface.cached.into_iter().chain([surface.pending]);
+            state.frame_callbacks.extend(unapplied.flat_map(|update| update.callbacks));
         }
     }
 }

@@ -143,3 +143,37 @@ fn a_sealed_buffer_that_is_the_whole_picture_is_lent_and_released_only_afterward
     client.map(menu, (1, 1), &[4]);
     assert!(rig.server().borrow_picture().is_none());
 }
+
+#[test]
+fn a_commit_without_damage_gets_a_lent_buffer_back() {
+    let (rig, mut client) = Rig::new(256, 256);
+    client.seals = rustix::fs::SealFlags::SHRINK;
+    let window = client.open((256, 256), &[1]);
+    let next = client.draw(window.surface, (256, 256), &[1]);
+    client.draw(window.surface, (256, 256), &[1]);
+    rig.server().take_damage();
+    let _loan = rig.server().borrow_picture().unwrap();
+    client.send(window.surface, "attach", &[next, 0, 0]);
+    client.send(window.surface, "commit", &[]);
+    client.run_server();
+    assert!(rig.status().is_damaged);
+}
+
+#[test]
+fn frame_callbacks_that_would_wait_for_ever_are_answered() {
+    let (rig, mut client) = Rig::new(1, 1);
+    let window = client.open((1, 1), &[1]);
+    client.take("wl_callback");
+    let unused = client.ask("wl_compositor.create_surface", &[]);
+    client.send(unused, "frame", &[]);
+    client.send(unused, "destroy", &[]);
+    client.run_server();
+    rig.server().finish_frame(0);
+    assert_eq!(client.take("wl_callback.done").len(), 1);
+
+    for _ in 0..crate::limits::FRAME_CALLBACKS + 3 {
+        client.send(window.surface, "frame", &[]);
+        client.send(window.surface, "commit", &[]);
+    }
+    assert_eq!(client.take("wl_callback.done").len(), 3);
+}
