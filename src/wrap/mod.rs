@@ -18,7 +18,7 @@ use crate::usage_error;
 ///
 /// No shell is involved: each argument reaches the program as it is, except that {intent.data},
 /// {intent.action}, {intent.type} and {intent.extra.NAME} are filled in from the intent. A default
-/// follows a bar, as in {intent.data|https://example.org}.
+/// follows a bar, as in {intent.extra.page|index.html}.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Example:
