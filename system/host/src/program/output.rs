@@ -21,7 +21,8 @@ pub(super) struct Output {
     pipes: [Option<PipeReader>; 2],
     beginning: Vec<u8>,
     is_cut: bool,
-    last: VecDeque<u8>,
+    /// Of each stream, so that a backlog of output cannot push an error out.
+    last: [VecDeque<u8>; 2],
 }
 
 impl Output {
@@ -32,7 +33,7 @@ impl Output {
             fcntl(pipe, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
         }
         let pipes = [Some(stdout), Some(stderr)];
-        let output = Self { pipes, beginning: Vec::new(), is_cut: false, last: VecDeque::new() };
+        let output = Self { pipes, beginning: Vec::new(), is_cut: false, last: Default::default() };
         Ok((output, [their_stdout, their_stderr]))
     }
 
@@ -59,8 +60,9 @@ impl Output {
         if self.is_cut && beginning.ends_with(char::REPLACEMENT_CHARACTER) {
             beginning.pop();
         }
-        let last = String::from_utf8_lossy(self.last.make_contiguous());
-        (beginning, self.is_cut, last.trim_end().to_owned())
+        let ends =
+            self.last.map(|end| String::from_utf8_lossy(&Vec::from(end)).trim_end().to_owned());
+        (beginning, self.is_cut, ends.join("\n").trim_matches('\n').to_owned())
     }
 
     /// False if there was nothing.
@@ -84,8 +86,9 @@ impl Output {
         } else {
             let _ = io::stderr().write_all(bytes);
         }
-        self.last.extend(bytes);
-        self.last.drain(..self.last.len().saturating_sub(MAX_LAST_BYTES));
+        let last = &mut self.last[stream];
+        last.extend(bytes);
+        last.drain(..last.len().saturating_sub(MAX_LAST_BYTES));
         true
     }
 }
