@@ -92,8 +92,9 @@ impl System {
         done: impl Fn(&[ScreenText]) -> bool,
     ) -> Vec<ScreenText> {
         let shown = self.at_each_frame(PATIENCE, || {
-            let mut texts = self.all_texts(activity);
-            texts.retain(ScreenText::is_in_sight);
+            // It fails until the activity has an instance. An earlier command has no `--all`.
+            let dump = self.run(&["dumpsys", "view", activity, "--json"]);
+            let texts = ScreenText::parse_all(&dump.stdout).unwrap_or_default();
             done(&texts).then_some(texts)
         });
         match shown {
