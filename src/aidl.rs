@@ -1,14 +1,13 @@
 //! `bindery aidl`: the AIDL compiler from the command line. It needs no daemon.
 
-use std::fs;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use bindery_aidl::{Builder, Diagnostics};
+use bindery_aidl::{Builder, Diagnostics, Language};
 
-/// Compile AIDL into Rust, check it, or compare two versions of it
+/// Compile AIDL, check it, or compare two versions of it
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:
   bindery aidl -I ../common/aidl -o src/generated aidl/org/example/ICounter.aidl
@@ -19,6 +18,10 @@ pub(crate) struct Command {
     #[command(flatten)]
     action: Action,
 
+    /// The language to write: rust, cpp or python
+    #[arg(long = "lang", value_name = "LANGUAGE", default_value = "rust", value_parser = parse_language)]
+    language: Language,
+
     /// Look for imports in this folder too
     #[arg(short = 'I', long = "include", value_name = "DIR")]
     includes: Vec<PathBuf>,
@@ -26,6 +29,14 @@ pub(crate) struct Command {
     /// Let a parcelable that is declared forward stand for a serde type
     #[arg(long = "map", value_name = "AIDL_TYPE=RUST_TYPE", value_parser = parse_mapping)]
     mappings: Vec<(String, String)>,
+
+    /// In Rust, let @nullable arrays and lists hold null, as other languages do
+    #[arg(long)]
+    null_elements: bool,
+
+    /// In Rust, implement &, |, ^ and ! for enums
+    #[arg(long)]
+    bit_operators: bool,
 
     /// The version that the interfaces report
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(i32).range(0..))]
@@ -55,7 +66,7 @@ pub(crate) struct Command {
 #[derive(Debug, clap::Args)]
 #[group(required = true, multiple = false)]
 struct Action {
-    /// Write the Rust to DIR/mod.rs
+    /// Write the code below DIR; Rust is DIR/mod.rs
     #[arg(short, long, alias = "out", value_name = "DIR")]
     output: Option<PathBuf>,
 
@@ -88,9 +99,8 @@ impl Command {
         if let Some(folder) = &self.action.output {
             let output = builder.compile()?;
             show(output.warnings());
-            let path = folder.join("mod.rs");
-            let written = fs::create_dir_all(folder).and_then(|()| output.write(&path));
-            written.with_context(|| format!("cannot write {}", path.display()))?;
+            let written = output.write_files(folder);
+            written.with_context(|| format!("cannot write to {}", folder.display()))?;
         } else if self.action.dump_api {
             io::stdout().write_all(builder.dump_api()?.as_bytes())?;
         } else {
@@ -119,7 +129,11 @@ impl Command {
     }
 
     fn builder(&self) -> Builder {
-        let mut builder = self.includes.iter().fold(Builder::new(), Builder::include);
+        let builder = Builder::new()
+            .language(self.language)
+            .null_elements(self.null_elements)
+            .bit_operators(self.bit_operators);
+        let mut builder = self.includes.iter().fold(builder, Builder::include);
         for (aidl, rust) in &self.mappings {
             builder = builder.map_type(aidl, rust);
         }
@@ -137,6 +151,14 @@ impl Command {
         }
         builder
     }
+}
+
+fn parse_language(text: &str) -> Result<Language, String> {
+    let found = Language::NAMES.iter().find(|(name, _)| *name == text);
+    found.map(|(_, language)| *language).ok_or_else(|| {
+        let names: Vec<_> = Language::NAMES.iter().map(|(name, _)| *name).collect();
+        format!("expected one of: {}", names.join(", "))
+    })
 }
 
 fn parse_mapping(text: &str) -> Result<(String, String), &'static str> {

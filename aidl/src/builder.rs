@@ -7,7 +7,7 @@ use std::{env, fs, io, process};
 use crate::check::{self, Checked, Input};
 use crate::describe;
 use crate::diagnostic::Diagnostics;
-use crate::rust::{self, Versioning};
+use crate::generate::{self, File, Language, Options};
 
 /// From `build.rs`: compiles a file, or all `.aidl` files below a folder, into `$OUT_DIR/aidl.rs`.
 ///
@@ -21,7 +21,7 @@ pub fn build(source: impl AsRef<Path>) {
 #[must_use]
 pub struct Builder {
     input: Input,
-    versioning: Versioning,
+    options: Options,
     file_name: String,
 }
 
@@ -42,7 +42,7 @@ impl Builder {
             max_file_size: 8 << 20,
             max_nesting: 128,
         };
-        Builder { input, versioning: Versioning::default(), file_name: "aidl.rs".to_owned() }
+        Builder { input, options: Options::default(), file_name: "aidl.rs".to_owned() }
     }
 
     /// Adds a file, or every `.aidl` file below a folder.
@@ -71,15 +71,35 @@ impl Builder {
         self
     }
 
+    /// Sets the language of the generated code. The default is Rust.
+    pub fn language(mut self, language: Language) -> Builder {
+        self.options.language = language;
+        self
+    }
+
+    /// Lets a `@nullable` array or list hold null, as Android does: `@nullable String[]` becomes
+    /// `Option<Vec<Option<String>>>`. Without this, Rust refuses a null element that it receives.
+    /// Other languages always allow them.
+    pub fn null_elements(mut self, allowed: bool) -> Builder {
+        self.options.rust.null_elements = allowed;
+        self
+    }
+
+    /// Implements `&`, `|`, `^`, their assignments and `!` for Rust's enums.
+    pub fn bit_operators(mut self, implemented: bool) -> Builder {
+        self.options.rust.bit_operators = implemented;
+        self
+    }
+
     /// Sets the version that each interface reports. The default is 0.
     pub fn version(mut self, version: i32) -> Builder {
-        self.versioning.version = Some(version);
+        self.options.versioning.version = Some(version);
         self
     }
 
     /// Sets the hash that each interface reports. The default is computed from the interface.
     pub fn hash(mut self, hash: impl Into<String>) -> Builder {
-        self.versioning.hash = Some(hash.into());
+        self.options.versioning.hash = Some(hash.into());
         self
     }
 
@@ -96,7 +116,7 @@ impl Builder {
         self
     }
 
-    /// Sets the name of the file that [`build`](Self::build) writes. The default is `aidl.rs`.
+    /// Sets the name of the Rust file that [`build`](Self::build) writes. The default is `aidl.rs`.
     pub fn file_name(mut self, name: impl Into<String>) -> Builder {
         self.file_name = name.into();
         self
@@ -110,7 +130,7 @@ impl Builder {
     /// Generates the code.
     pub fn compile(&self) -> Result<Output, Diagnostics> {
         let Checked { model, warnings, dependencies } = self.checked()?;
-        Ok(Output { code: rust::generate(&model, &self.versioning), warnings, dependencies })
+        Ok(Output { files: generate::generate(model, &self.options), warnings, dependencies })
     }
 
     /// Gives all the types as one AIDL file without comments, to keep for [`check_api`](crate::check_api).
@@ -141,9 +161,15 @@ impl Builder {
                 println!("cargo::warning={line}");
             }
         }
-        let path = Path::new(&folder).join(&self.file_name);
+        let mut path = PathBuf::from(folder);
+        let written = if self.options.language == Language::Rust {
+            path.push(&self.file_name);
+            output.write(&path)
+        } else {
+            output.write_files(&path)
+        };
         let failed = |error| format!("cannot write {}: {error}", path.display());
-        output.write(&path).map_err(|error| Diagnostics::general(failed(error)))
+        written.map_err(|error| Diagnostics::general(failed(error)))
     }
 
     pub(crate) fn checked(&self) -> Result<Checked, Diagnostics> {
@@ -154,15 +180,21 @@ impl Builder {
 /// Generated code.
 #[derive(Clone, Debug)]
 pub struct Output {
-    code: String,
+    files: Vec<File>,
     warnings: Diagnostics,
     dependencies: Vec<PathBuf>,
 }
 
 impl Output {
-    /// The Rust source. It works as a module's file and through `include!`.
+    /// The text of the first file, which for Rust is the only one. Rust works as a module's file
+    /// and through `include!`.
     pub fn code(&self) -> &str {
-        &self.code
+        self.files.first().map_or("", |file| &file.text)
+    }
+
+    /// Each file's relative path and text.
+    pub fn files(&self) -> impl Iterator<Item = (&Path, &str)> {
+        self.files.iter().map(|file| (file.path.as_path(), file.text.as_str()))
     }
 
     /// What the compiler found odd.
@@ -175,18 +207,32 @@ impl Output {
         &self.dependencies
     }
 
-    /// Writes the code in one step. A file that holds it already keeps its time of change.
+    /// Writes [`code`](Self::code) in one step. A file that holds it already keeps its time of
+    /// change.
     pub fn write(&self, path: impl AsRef<Path>) -> io::Result<()> {
-        let path = path.as_ref();
-        if fs::read(path).is_ok_and(|present| present == self.code.as_bytes()) {
-            return Ok(());
-        }
-        let partial = path.with_added_extension(format!("{}.tmp", process::id()));
-        let written = fs::write(&partial, &self.code).and_then(|()| fs::rename(&partial, path));
-        if written.is_err() {
-            // The first error is the one to report.
-            let _ = fs::remove_file(&partial);
-        }
-        written
+        replace_file(path.as_ref(), self.code())
     }
+
+    /// Writes all [`files`](Self::files) below `folder` in that way, and makes their folders.
+    pub fn write_files(&self, folder: impl AsRef<Path>) -> io::Result<()> {
+        for (path, text) in self.files() {
+            let path = folder.as_ref().join(path);
+            path.parent().map_or(Ok(()), fs::create_dir_all)?;
+            replace_file(&path, text)?;
+        }
+        Ok(())
+    }
+}
+
+fn replace_file(path: &Path, text: &str) -> io::Result<()> {
+    if fs::read(path).is_ok_and(|present| present == text.as_bytes()) {
+        return Ok(());
+    }
+    let partial = path.with_added_extension(format!("{}.tmp", process::id()));
+    let written = fs::write(&partial, text).and_then(|()| fs::rename(&partial, path));
+    if written.is_err() {
+        // The first error is the one to report.
+        let _ = fs::remove_file(&partial);
+    }
+    written
 }

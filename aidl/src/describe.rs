@@ -25,7 +25,9 @@ pub fn parse_description(description: &str) -> Result<Model, Diagnostics> {
         let message = format!("the description does not start with `{}`", HEADER.trim_end());
         return Err(Diagnostics::general(message));
     }
-    Ok(Builder::new().text("description", description).checked()?.model)
+    let mut model = Builder::new().text("description", description).checked()?.model;
+    model.allow_null_elements();
+    Ok(model)
 }
 
 /// Every type that a file declares, in the order of their names.

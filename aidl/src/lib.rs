@@ -17,13 +17,15 @@
 //! # Ok::<(), bindery_aidl::Diagnostics>(())
 //! ```
 //!
-//! `syntax` parses each file, `check` resolves them all into a `model`, and `rust` writes that out.
+//! `syntax` parses each file, `check` resolves them all into a `model`, and `generate` has a
+//! back end, such as `rust`, write that out.
 
 mod builder;
 mod check;
 mod compatibility;
 mod describe;
 mod diagnostic;
+mod generate;
 mod model;
 mod rust;
 mod source;
@@ -32,6 +34,7 @@ mod syntax;
 pub use builder::{Builder, Output, build};
 pub use compatibility::{BreakingChange, check_api};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity};
+pub use generate::Language;
 
 /// For Bindery's own crates. It is no part of the API, and any release may change it.
 #[doc(hidden)]

@@ -1,8 +1,9 @@
 //! What a set of files means once every name is resolved and every constant has its value.
 //!
-//! The generator, the description and the compatibility check read this and nothing earlier. A
-//! model exists only for input without errors.
+//! The back ends, the description and the compatibility check read this and nothing earlier. It
+//! knows no target language. A model exists only for input without errors.
 
+use std::collections::BTreeMap;
 use std::ops::Index;
 use std::rc::Rc;
 
@@ -47,12 +48,31 @@ pub struct Item {
     pub kind: Kind,
     /// For a union, the enum of its fields.
     pub(crate) tag: Option<ItemId>,
-    /// What its Rust type can implement.
-    pub(crate) traits: Traits,
-    /// What `@RustDerive` asks for.
-    pub(crate) requested: Traits,
-    /// Whether it has `@RustNonExhaustive`.
-    pub(crate) is_non_exhaustive: bool,
+    /// Whether a field of this type has a value when the sender gave none.
+    pub(crate) has_default: bool,
+    /// Whether it, or a type around it, has `@VintfStability`.
+    pub is_vintf: bool,
+    /// What back ends may want to know besides.
+    pub annotations: Annotations,
+}
+
+/// The annotations of a type or a method.
+#[derive(Debug)]
+pub struct Annotations {
+    /// Each name without its `@`, with those of its switches that are `true`.
+    pub(crate) switches: BTreeMap<String, Vec<&'static str>>,
+}
+
+impl Annotations {
+    /// Whether there is a `@name`.
+    pub fn has(&self, name: &str) -> bool {
+        self.switches.contains_key(name)
+    }
+
+    /// Whether there is a `@name(switch=true)`.
+    pub fn is_on(&self, name: &str, switch: &str) -> bool {
+        self.switches.get(name).is_some_and(|switches| switches.contains(&switch))
+    }
 }
 
 impl Item {
@@ -98,7 +118,8 @@ pub enum Kind {
         /// In the order of the source.
         enumerators: Vec<Enumerator>,
     },
-    /// A parcelable that is declared forward and stands for this serde type.
+    /// A parcelable that is declared forward with this `rust_type`. Whoever lacks that type treats
+    /// it as [`Kind::Opaque`].
     Mapped(String),
     /// A parcelable whose fields are unknown.
     Opaque,
@@ -137,8 +158,8 @@ pub struct Method {
     pub code: u32,
     /// Whether the caller goes on without a reply.
     pub oneway: bool,
-    /// Whether a service may leave it out, by `@RustDefault`.
-    pub has_default: bool,
+    /// What back ends may want to know besides.
+    pub annotations: Annotations,
     /// `None` for `void`.
     pub result: Option<Type>,
     /// The arguments.
@@ -200,8 +221,9 @@ pub struct Field {
     pub ty: Type,
     /// The default that the source gives.
     pub default: Option<Value>,
-    /// Whether Rust keeps it in a `Box`, inside the `Option` if there is one.
-    pub(crate) boxed: bool,
+    /// Whether it lies behind a pointer: by `@nullable(heap=true)`, or because its type would
+    /// otherwise contain itself.
+    pub is_indirect: bool,
 }
 
 /// A constant.
@@ -288,7 +310,7 @@ pub enum Type {
     Fixed(Box<Type>, usize),
     /// `Map<String, T>`.
     Map(Box<Type>),
-    /// `@nullable T`.
+    /// `@nullable T`. After [`Model::allow_null_elements`], also an element that may be null.
     Nullable(Box<Type>),
     /// A declared type with its type arguments.
     Item(ItemId, Vec<Type>),
@@ -326,6 +348,20 @@ impl Type {
         }
     }
 
+    pub(crate) fn parts_mut(&mut self) -> &mut [Type] {
+        match self {
+            Type::StreamSender(inner)
+            | Type::StreamReceiver(inner)
+            | Type::Array(inner)
+            | Type::List(inner)
+            | Type::Fixed(inner, _)
+            | Type::Map(inner)
+            | Type::Nullable(inner) => std::slice::from_mut(inner),
+            Type::Item(_, arguments) => arguments,
+            _ => &mut [],
+        }
+    }
+
     /// Calls `visit` for this type and for all that it is made of.
     pub(crate) fn walk(&self, visit: &mut impl FnMut(&Type)) {
         visit(self);
@@ -348,35 +384,4 @@ pub enum AndroidType {
     ContentValues,
     PendingIntent,
     Messenger,
-}
-
-/// A set of the traits that not every generated type has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Traits(u8);
-
-impl Traits {
-    pub(crate) const NONE: Traits = Traits(0);
-    pub(crate) const DEFAULT: Traits = Traits(1);
-    /// `Eq` and `Hash`.
-    pub(crate) const EQ: Traits = Traits(2);
-    pub(crate) const COPY: Traits = Traits(4);
-    pub(crate) const PARTIAL_ORD: Traits = Traits(8);
-    pub(crate) const ORD: Traits = Traits(16);
-    pub(crate) const ALL: Traits = Traits(31);
-
-    pub(crate) fn has(self, other: Traits) -> bool {
-        self.0 & other.0 == other.0
-    }
-
-    pub(crate) fn with(self, other: Traits) -> Traits {
-        Traits(self.0 | other.0)
-    }
-
-    pub(crate) fn without(self, other: Traits) -> Traits {
-        Traits(self.0 & !other.0)
-    }
-
-    pub(crate) fn common(self, other: Traits) -> Traits {
-        Traits(self.0 & other.0)
-    }
 }

@@ -1,14 +1,14 @@
-//! What can only be known of all types together: which contain themselves, and which traits each
-//! can implement. Chains of types can be of any length, so nothing here recurses from item to item.
+//! What can only be known of all types together: which contain themselves, and which have a default.
+//! Chains of types can be of any length, so nothing here recurses from item to item.
 
 use super::Checker;
-use crate::model::{AndroidType, Direction, Field, ItemId, Kind, Model, Traits, Type};
+use crate::model::{AndroidType, Direction, Field, ItemId, Kind, Model, Type};
 
 impl Checker<'_> {
     pub(super) fn analyse(&mut self, model: &mut Model) {
         self.refuse_endless_types(model);
-        box_recursive_fields(model);
-        settle_traits(model);
+        mark_recursive_fields(model);
+        settle_defaults(model);
         make_out_arguments_creatable(model);
     }
 
@@ -53,10 +53,10 @@ fn held_inline(ty: &Type, held: &mut Vec<usize>) {
     }
 }
 
-fn box_recursive_fields(model: &mut Model) {
+fn mark_recursive_fields(model: &mut Model) {
     let held_by = |field: &Field| {
         let mut held = Vec::new();
-        if !field.boxed {
+        if !field.is_indirect {
             held_inline(&field.ty, &mut held);
         }
         held
@@ -71,7 +71,7 @@ fn box_recursive_fields(model: &mut Model) {
             let certain = always_held(&field.ty);
             let closes = |held: &usize| components[*held] == components[index];
             let mut held = held_by(field).into_iter().skip(usize::from(certain.is_some()));
-            field.boxed |= held.any(|held| closes(&held));
+            field.is_indirect |= held.any(|held| closes(&held));
         }
     }
 }
@@ -111,81 +111,70 @@ fn components(edges: &[Vec<usize>]) -> Vec<usize> {
     components
 }
 
-/// Starts from all traits and takes away what a field lacks, until nothing changes.
-fn settle_traits(model: &mut Model) {
-    let mut users: Vec<Vec<(ItemId, usize)>> = vec![Vec::new(); model.items.len()];
-    let mut pending = Vec::new();
-    for (id, item) in model.iter() {
-        for (index, field) in item.fields().iter().enumerate() {
-            pending.push((id, index));
-            field.ty.walk(&mut |ty| {
-                if let Type::Item(used, _) = ty {
-                    users[used.0].push((id, index));
-                }
-            });
-        }
+fn settle_defaults(model: &mut Model) {
+    let assumed = model.items.iter().map(|item| item.has_default).collect();
+    let settled = model.settle(assumed, |known, id, index| {
+        let (item, field) = (&model[id], &model[id].fields()[index]);
+        // A union starts as its first field.
+        let is_unused = index > 0 && matches!(item.kind, Kind::Union(_));
+        let is_given = field.default.is_some();
+        known[id.0] && (is_unused || is_given || has_default(&field.ty, &|id| known[id.0]))
+    });
+    for (item, has_default) in model.items.iter_mut().zip(settled) {
+        item.has_default = has_default;
     }
-    for item in &mut model.items {
-        item.traits = match item.kind {
-            Kind::Interface(_) | Kind::OpaqueInterface => Traits::EQ,
-            Kind::Opaque => Traits::DEFAULT,
-            Kind::Mapped(_) => Traits::NONE,
-            // A type that is not `Copy` itself keeps those that hold it from being so.
-            Kind::Parcelable(_) | Kind::Union(_) => {
-                item.requested.with(Traits::DEFAULT).with(Traits::EQ)
-            }
-            Kind::Enum { .. } => Traits::ALL,
-        };
-    }
-    while let Some((id, index)) = pending.pop() {
-        let item = &model[id];
-        let field = &item.fields()[index];
-        let mut allowed = model.traits(&field.ty);
-        if field.boxed {
-            allowed = allowed.without(Traits::COPY);
-        }
-        if field.default.is_some() || index > 0 && matches!(item.kind, Kind::Union(_)) {
-            allowed = allowed.with(Traits::DEFAULT);
-        }
-        if !allowed.has(item.traits) {
-            model.items[id.0].traits = item.traits.common(allowed);
-            pending.extend(&users[id.0]);
-        }
+}
+
+fn has_default(ty: &Type, of_item: &dyn Fn(ItemId) -> bool) -> bool {
+    match ty {
+        Type::Binder
+        | Type::FileDescriptor
+        | Type::SharedBuffer
+        | Type::StreamSender(_)
+        | Type::StreamReceiver(_)
+        | Type::Android(AndroidType::PendingIntent | AndroidType::Messenger)
+        | Type::Parameter(_) => false,
+        Type::Fixed(element, _) => has_default(element, of_item),
+        Type::Item(id, _) => of_item(*id),
+        _ => true,
     }
 }
 
 impl Model {
     /// Whether a field of this type has a value when the sender gave none.
     pub fn has_default(&self, ty: &Type) -> bool {
-        self.traits(ty).has(Traits::DEFAULT)
+        has_default(ty, &|id| self[id].has_default)
     }
 
-    pub(crate) fn traits(&self, ty: &Type) -> Traits {
-        match ty {
-            Type::Boolean | Type::Byte | Type::Char | Type::Int | Type::Long => Traits::ALL,
-            Type::Float | Type::Double => Traits::ALL.without(Traits::EQ).without(Traits::ORD),
-            Type::String => Traits::ALL.without(Traits::COPY),
-            Type::Android(AndroidType::ComponentName | AndroidType::Uri) => {
-                Traits::ALL.without(Traits::COPY)
+    /// Finds a property of each item that depends on the items that its fields hold.
+    ///
+    /// It starts from what is `known`, by item. `narrow` gives what is left of an item's property
+    /// after one of its fields, and is asked again until nothing changes.
+    pub(crate) fn settle<P: PartialEq>(
+        &self,
+        mut known: Vec<P>,
+        narrow: impl Fn(&[P], ItemId, usize) -> P,
+    ) -> Vec<P> {
+        let mut users: Vec<Vec<(ItemId, usize)>> = vec![Vec::new(); self.items.len()];
+        let mut pending = Vec::new();
+        for (id, item) in self.iter() {
+            for (index, field) in item.fields().iter().enumerate() {
+                pending.push((id, index));
+                field.ty.walk(&mut |ty| {
+                    if let Type::Item(used, _) = ty {
+                        users[used.0].push((id, index));
+                    }
+                });
             }
-            Type::Binder
-            | Type::FileDescriptor
-            | Type::SharedBuffer
-            | Type::Android(AndroidType::PendingIntent | AndroidType::Messenger) => Traits::EQ,
-            Type::StreamSender(_) | Type::StreamReceiver(_) => Traits::NONE,
-            Type::Holder | Type::Dynamic | Type::Android(_) => Traits::DEFAULT,
-            Type::Array(element) | Type::List(element) | Type::Map(element) => {
-                self.traits(element).with(Traits::DEFAULT).without(Traits::COPY)
-            }
-            Type::Fixed(element, _) => self.traits(element),
-            Type::Nullable(inner) => self.traits(inner).with(Traits::DEFAULT),
-            Type::Item(id, arguments) => {
-                arguments.iter().fold(self[*id].traits, |traits, argument| {
-                    traits.common(self.traits(argument).with(Traits::DEFAULT))
-                })
-            }
-            Type::Parameter(_) => Traits::ALL.without(Traits::DEFAULT),
         }
+        while let Some((id, index)) = pending.pop() {
+            let left = narrow(&known, id, index);
+            if left != known[id.0] {
+                known[id.0] = left;
+                pending.extend(&users[id.0]);
+            }
+        }
+        known
     }
 
     fn creatable(&self, ty: &Type) -> Type {

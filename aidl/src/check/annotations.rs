@@ -1,10 +1,10 @@
 //! Annotations: which are known, and what those that matter here say.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::Checker;
 use crate::diagnostic::closest;
-use crate::model::{ItemId, Permissions, Traits, Type, Value};
+use crate::model::{Annotations, ItemId, Permissions, Type, Value};
 use crate::syntax::{Annotation, Expression, find_annotation};
 
 /// Those that change the generated code or the checks.
@@ -17,6 +17,10 @@ const IGNORED: &str = "FixedSize Hide JavaDefault JavaDelegator JavaDerive \
     PermissionManuallyEnforced PropagateAllowBlocking RequiresNoPermission \
     RustOnlyStableParcelable SensitiveData SuppressWarnings SystemApi UnsupportedAppUsage \
     VintfStability";
+
+/// The boolean parameters that a back end reads, each behind its annotation.
+const SWITCHES: [(&str, &str); 3] =
+    [("RustDerive", "Copy"), ("RustDerive", "PartialOrd"), ("RustDerive", "Ord")];
 
 /// The doc comment, with the tag that `@Deprecated` stands for.
 pub(super) fn doc(comment: &str, annotations: &[Annotation]) -> String {
@@ -77,20 +81,20 @@ impl Checker<'_> {
         })
     }
 
-    pub(super) fn requested_traits(&mut self, id: ItemId) -> Traits {
-        let declaration = self.declaration(id);
-        let mut traits = Traits::NONE;
-        if let Some(derive) = declaration.annotation("RustDerive") {
-            let ordered = Traits::ORD.with(Traits::PARTIAL_ORD);
-            let optional =
-                [("Copy", Traits::COPY), ("PartialOrd", Traits::PARTIAL_ORD), ("Ord", ordered)];
-            for (key, asked) in optional {
-                if self.flag(id, derive, key) {
-                    traits = traits.with(asked);
-                }
-            }
+    pub(super) fn annotations(&mut self, scope: ItemId, list: &[Annotation]) -> Annotations {
+        let mut switches = BTreeMap::new();
+        for annotation in list {
+            let name = &annotation.name.text;
+            let known = SWITCHES.iter().filter(|(owner, _)| owner == name).map(|(_, key)| *key);
+            let on = known.filter(|key| self.flag(scope, annotation, key)).collect();
+            switches.insert(name.clone(), on);
         }
-        traits
+        Annotations { switches }
+    }
+
+    pub(super) fn is_vintf(&self, id: ItemId) -> bool {
+        let mut enclosing = std::iter::successors(Some(id), |id| self.symbol(*id).parent);
+        enclosing.any(|id| self.symbol(id).declaration.annotation("VintfStability").is_some())
     }
 
     pub(super) fn permissions(

@@ -86,9 +86,9 @@ impl Checker<'_> {
             None => None,
         };
         let nullable = find_annotation(annotations, "nullable");
-        let boxed = nullable.is_some_and(|nullable| self.flag(scope, nullable, "heap"));
+        let is_indirect = nullable.is_some_and(|nullable| self.flag(scope, nullable, "heap"));
         let doc = doc(&written.doc, annotations);
-        Some(Field { name: written.name.text.clone(), doc, ty, default, boxed })
+        Some(Field { name: written.name.text.clone(), doc, ty, default, is_indirect })
     }
 
     pub(super) fn union_fields(&mut self, id: ItemId) -> Vec<Field> {

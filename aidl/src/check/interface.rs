@@ -118,7 +118,7 @@ impl Checker<'_> {
             doc: doc(&written.doc, annotations),
             code,
             oneway,
-            has_default: syntax::find_annotation(annotations, "RustDefault").is_some(),
+            annotations: self.annotations(scope, annotations),
             result,
             permissions: self.permissions(scope, annotations),
         }

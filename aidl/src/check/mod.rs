@@ -14,6 +14,7 @@ mod framework;
 mod interface;
 mod load;
 mod names;
+mod null_elements;
 mod types;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
@@ -23,7 +24,7 @@ use std::rc::Rc;
 pub(crate) use builtin::builtin_name;
 
 use crate::diagnostic::{Diagnostics, Problems};
-use crate::model::{Item, ItemId, Kind, Model, Traits};
+use crate::model::{Item, ItemId, Kind, Model};
 use crate::source::{Source, Span};
 use crate::syntax::{Declaration, DeclarationKind, Name};
 
@@ -161,11 +162,15 @@ impl<'a> Checker<'a> {
             doc: annotations::doc(&declaration.preamble.doc, &declaration.preamble.annotations),
             parameters: parameters.iter().map(|name| name.text.clone()).collect(),
             constants: self.declared_constants(id),
+            // The analysis takes it from those whose fields have none.
+            has_default: !matches!(
+                kind,
+                Kind::Interface(_) | Kind::OpaqueInterface | Kind::Mapped(_)
+            ),
             kind,
             tag: self.union_tag(id),
-            traits: Traits::ALL,
-            requested: self.requested_traits(id),
-            is_non_exhaustive: declaration.annotation("RustNonExhaustive").is_some(),
+            is_vintf: self.is_vintf(id),
+            annotations: self.annotations(id, &declaration.preamble.annotations),
         }
     }
 

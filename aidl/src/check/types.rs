@@ -7,7 +7,7 @@ use crate::model::{ItemId, Type, Value};
 use crate::source::Span;
 use crate::syntax::{DeclarationKind, Expression, TypeRef, find_annotation};
 
-/// The most elements in all dimensions of a fixed array, which Rust keeps on the stack.
+/// The most elements in all dimensions of a fixed array, which may lie on the stack.
 const MAX_FIXED_ELEMENTS: usize = 1 << 20;
 
 impl Checker<'_> {

@@ -2,10 +2,12 @@
 
 use std::collections::HashSet;
 
+use super::docs::RustDocs;
 use super::names::Namespace;
-use super::types::{Scope, angle_brackets};
-use super::writer::{Writer, string_literal};
-use crate::model::{Enumerator, Field, Traits, Type, Value};
+use super::traits::Traits;
+use super::types::{Scope, angle_brackets, string_literal};
+use crate::generate::Writer;
+use crate::model::{Enumerator, Field, Type, Value};
 
 pub(super) fn alias(out: &mut Writer, scope: &Scope<'_>, target: &str, note: &str) {
     out.doc(&format!("`{}`. {note}\n\n{}", scope.item.qualified, scope.item.doc));
@@ -66,11 +68,11 @@ fn open_default(out: &mut Writer, scope: &Scope<'_>) {
 }
 
 fn derive(out: &mut Writer, scope: &Scope<'_>, with_default: bool) {
-    let has = |traits| scope.item.traits.has(traits);
+    let has = |traits| scope.placed.traits.has(traits);
     let all = [
         ("Clone", true),
         ("Copy", has(Traits::COPY)),
-        ("Debug", !scope.item.is_non_exhaustive),
+        ("Debug", !is_non_exhaustive(scope)),
         ("Default", with_default),
         ("PartialEq", true),
         ("Eq, Hash", has(Traits::EQ)),
@@ -81,8 +83,12 @@ fn derive(out: &mut Writer, scope: &Scope<'_>, with_default: bool) {
     out.line(format!("#[derive({})]", derived.join(", ")));
 }
 
+fn is_non_exhaustive(scope: &Scope<'_>) -> bool {
+    scope.item.annotations.has("RustNonExhaustive")
+}
+
 fn is_boxed(scope: &Scope<'_>, field: &Field) -> bool {
-    field.boxed && !scope.needs_serde(&field.ty)
+    field.is_indirect && !scope.needs_serde(&field.ty)
 }
 
 fn field_type(scope: &Scope<'_>, field: &Field) -> String {
@@ -127,11 +133,11 @@ pub(super) fn parcelable(out: &mut Writer, scope: &Scope<'_>, fields: &[Field]) 
     let mut names = Namespace::default();
     let members: Vec<_> = fields.iter().map(|field| (names.snake(&field.name), field)).collect();
     let marker = marker_type(scope, fields).map(|ty| (names.snake("marker"), ty));
-    let reserved = scope.item.is_non_exhaustive.then(|| names.snake("non_exhaustive"));
+    let reserved = is_non_exhaustive(scope).then(|| names.snake("non_exhaustive"));
     let mut fillers = Vec::new();
     fillers.extend(marker.as_ref().map(|(name, _)| format!("{name}: std::marker::PhantomData,")));
     fillers.extend(reserved.as_ref().map(|name| format!("{name}: (),")));
-    let has_default = scope.item.traits.has(Traits::DEFAULT);
+    let has_default = scope.item.has_default;
     let derives_default = scope.parameters.is_empty()
         && fields.iter().all(|it| it.default.is_none() && Scope::implements_default(&it.ty));
 
@@ -346,6 +352,30 @@ pub(super) fn enumeration(
     out.end(2);
     open_decode(out, scope);
     out.line("reader.read().map(Self)");
+    out.end(2);
+}
+
+pub(super) fn bit_operators(out: &mut Writer, scope: &Scope<'_>) {
+    let name = &scope.placed.name;
+    for (operation, sign) in [("BitAnd", '&'), ("BitOr", '|'), ("BitXor", '^')] {
+        let method = operation.to_ascii_lowercase();
+        out.gap();
+        out.open(format!("impl std::ops::{operation} for {name} {{"));
+        out.line("type Output = Self;");
+        out.open(format!("fn {method}(self, other: Self) -> Self {{"));
+        out.line(format!("Self(self.0 {sign} other.0)"));
+        out.end(2);
+        out.gap();
+        out.open(format!("impl std::ops::{operation}Assign for {name} {{"));
+        out.open(format!("fn {method}_assign(&mut self, other: Self) {{"));
+        out.line(format!("self.0 {sign}= other.0;"));
+        out.end(2);
+    }
+    out.gap();
+    out.open(format!("impl std::ops::Not for {name} {{"));
+    out.line("type Output = Self;");
+    out.open("fn not(self) -> Self {");
+    out.line("Self(!self.0)");
     out.end(2);
 }
 

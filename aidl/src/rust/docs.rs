@@ -3,12 +3,20 @@
 //! Rustdoc reads Markdown, in which an indented line or a fence is a test that gets compiled and
 //! run, brackets are links and `<T>` is HTML. A comment must stay text, so all of that is escaped.
 
-use super::writer::{Writer, string_literal};
+use super::types::string_literal;
+use crate::generate::{Writer, deprecation_note};
 use crate::source::printable;
 
-impl Writer {
+pub(super) trait RustDocs {
     /// Writes a comment, and the attribute for its `@deprecated`.
-    pub(super) fn doc(&mut self, comment: &str) {
+    fn doc(&mut self, comment: &str);
+
+    /// Writes that attribute alone.
+    fn deprecation(&mut self, comment: &str);
+}
+
+impl RustDocs for Writer {
+    fn doc(&mut self, comment: &str) {
         let mut preformatted = false;
         let mut lines = Vec::new();
         for line in comment.lines() {
@@ -34,15 +42,10 @@ impl Writer {
         self.deprecation(comment);
     }
 
-    pub(super) fn deprecation(&mut self, comment: &str) {
-        let is_tag = |(at, _): &(usize, &str)| {
-            comment[..*at].chars().next_back().is_none_or(char::is_whitespace)
-        };
-        let Some((at, tag)) = comment.match_indices("@deprecated").find(is_tag) else { return };
-        let paragraph = comment[at + tag.len()..].split("\n\n").next().unwrap_or_default();
-        let words = paragraph.split_whitespace().take_while(|word| !word.starts_with('@'));
+    fn deprecation(&mut self, comment: &str) {
+        let Some(note) = deprecation_note(comment) else { return };
         // Rustdoc reads the note as Markdown too.
-        let note = prose(&words.collect::<Vec<_>>().join(" "));
+        let note = prose(&note);
         if note.is_empty() {
             self.line("#[deprecated]");
         } else {

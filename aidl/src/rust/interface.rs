@@ -1,9 +1,10 @@
 //! Writes an interface: its two traits and what Binder knows of it. Proxies and stubs follow.
 
+use super::docs::RustDocs;
 use super::names::Namespace;
-use super::types::Scope;
-use super::writer::{Writer, string_literal};
-use super::{Generator, SHARED_DESCRIPTION, fnv1a, proxy, stub, text_block};
+use super::types::{Scope, string_literal};
+use super::{Generator, SHARED_DESCRIPTION, proxy, stub, text_block};
+use crate::generate::Writer;
 use crate::model::{Argument, Direction, Interface, Method, Permissions};
 
 /// What a proxy has besides its methods, and what a call on it would not reach.
@@ -73,14 +74,14 @@ impl Generator<'_> {
     }
 
     fn info(&self, out: &mut Writer, scope: &Scope<'_>, interface: &Interface) {
-        let (description, hash) = match self.descriptions.get(&scope.id) {
-            Some(description) => (text_block(description), fnv1a(description)),
+        let identity = &self.identities[scope.id];
+        let description = match &identity.description {
+            Some(description) => text_block(description),
             None => {
                 let depth = self.layout.modules[scope.placed.module].path.len();
-                ("super::".repeat(depth) + SHARED_DESCRIPTION, self.shared_hash)
+                "super::".repeat(depth) + SHARED_DESCRIPTION
             }
         };
-        let hash = self.versioning.hash.clone().unwrap_or_else(|| format!("{hash:016x}"));
         let methods = interface.methods.iter().map(|it| format!("({}, \"{}\")", it.code, it.name));
         out.gap();
         out.open(format!(
@@ -92,10 +93,10 @@ impl Generator<'_> {
             string_literal(&interface.descriptor)
         ));
         out.list(".methods(&[", &methods.collect::<Vec<_>>(), "])");
-        if let Some(version) = self.versioning.version.or(interface.version) {
+        if let Some(version) = identity.version {
             out.line(format!(".version({version})"));
         }
-        out.line(format!(".hash({})", string_literal(&hash)));
+        out.line(format!(".hash({})", string_literal(&identity.hash)));
         out.line(format!(".description({description});"));
         out.outdent();
         out.outdent();
@@ -142,7 +143,7 @@ fn declare(out: &mut Writer, scope: &Scope<'_>, call: &Call<'_>, is_async: bool)
     if is_async {
         result = format!("impl std::future::Future<Output = {result}> + {}", scope.std("Send"));
     }
-    if !call.method.has_default {
+    if !call.method.annotations.has("RustDefault") {
         return out.list(&head, &parameters, &format!(") -> {result};"));
     }
     out.line("#[allow(unused_variables)]");

@@ -1,10 +1,12 @@
-//! Gives each item its module and its Rust names.
+//! Gives each item its module, its Rust names and its traits.
 //!
 //! Every part of a full name but the last is a module, whether it names a package or a type.
 
 use std::collections::BTreeMap;
 
-use super::names::{Namespace, camel_case, snake_case};
+use super::names::Namespace;
+use super::traits::{self, Traits};
+use crate::generate::{camel_case, snake_case};
 use crate::model::{ItemId, Kind, Model};
 
 /// Generated code names these from any module, so no module may hide them.
@@ -30,6 +32,7 @@ pub(super) struct Placed {
     pub(super) name: String,
     pub(super) enumerators: Vec<String>,
     pub(super) interface: InterfaceNames,
+    pub(super) traits: Traits,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -52,7 +55,8 @@ pub(super) struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub(super) fn new(model: &'a Model) -> Layout<'a> {
-        let items = vec![Placed::default(); model.items.len()];
+        let unplaced = |traits| Placed { traits, ..Placed::default() };
+        let items = traits::settle(model).into_iter().map(unplaced).collect();
         let mut layout = Layout { modules: vec![Module::default()], items };
         for (id, item) in model.iter() {
             let outer = item.qualified.rsplit_once('.').map_or(NO_PACKAGE, |(outer, _)| outer);

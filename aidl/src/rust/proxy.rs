@@ -1,11 +1,12 @@
 //! Writes the calling side of an interface, blocking and async.
 
 use super::data;
+use super::docs::RustDocs;
 use super::interface::{Call, see_blocking_method};
 use super::layout::InterfaceNames;
 use super::names::Namespace;
 use super::types::Scope;
-use super::writer::Writer;
+use crate::generate::Writer;
 use crate::model::{Argument, Direction, Type};
 
 pub(super) fn proxies(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {

@@ -3,8 +3,8 @@
 use super::interface::Call;
 use super::layout::InterfaceNames;
 use super::names::Namespace;
-use super::types::Scope;
-use super::writer::{Writer, string_literal};
+use super::types::{Scope, string_literal};
+use crate::generate::Writer;
 use crate::model::{Argument, Direction, Type};
 
 pub(super) fn stubs(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {

@@ -6,7 +6,6 @@
 
 use super::layout::{Layout, Placed};
 use super::names::Namespace;
-use super::writer::string_literal;
 use crate::model::{Item, ItemId, Kind, Model, Type, Value};
 
 /// The names of the prelude that generated code uses, and their full paths.
@@ -256,4 +255,9 @@ impl<'a> Scope<'a> {
 /// `<A, B>`, or nothing for an empty list.
 pub(super) fn angle_brackets(list: &[String]) -> String {
     if list.is_empty() { String::new() } else { format!("<{}>", list.join(", ")) }
+}
+
+/// A Rust string literal that shows every character of `text`.
+pub(super) fn string_literal(text: &str) -> String {
+    format!("\"{}\"", crate::source::printable(&text.replace('\\', "\\\\").replace('"', "\\\"")))
 }

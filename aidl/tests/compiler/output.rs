@@ -68,3 +68,30 @@ fn the_default_hash_follows_the_interface_and_not_its_comments() {
     );
     assert_ne!(hash("interface I { P f(); } parcelable P { long x; }"), first);
 }
+
+#[test]
+fn null_elements_follow_androids_rule_and_leave_the_description_alone() {
+    let source = file(
+        "enum E { A } interface I { P f(); }
+         parcelable P {
+             @nullable String[] a; @nullable List<IBinder> b; @nullable I[2][3] c;
+             @nullable int[] d; @nullable E[] e; String[] f; @nullable List<@nullable String> g;
+         }",
+    );
+    let (plain, nulls) = (source.compile().unwrap(), source.null_elements(true).compile().unwrap());
+    assert_has(plain.code(), &["a: Option<Vec<String>>,", "c: Option<[[IProxy; 3]; 2]>,"]);
+    assert_has(
+        nulls.code(),
+        &[
+            "a: Option<Vec<Option<String>>>,",
+            "b: Option<Vec<Option<bindery_binder::Binder>>>,",
+            "c: Option<[[Option<IProxy>; 3]; 2]>,",
+            "d: Option<Vec<i32>>,",
+            "e: Option<Vec<E>>,",
+            "f: Vec<String>,",
+            "g: Option<Vec<Option<String>>>,",
+        ],
+    );
+    let hash = |code: &str| code.lines().find(|line| line.contains(".hash(")).unwrap().to_owned();
+    assert_eq!(hash(plain.code()), hash(nulls.code()));
+}

@@ -4,17 +4,17 @@ const WIDTH: usize = 100;
 const INDENT: &str = "    ";
 
 #[derive(Debug, Default)]
-pub(super) struct Writer {
+pub(crate) struct Writer {
     text: String,
     depth: usize,
 }
 
 impl Writer {
-    pub(super) fn finish(self) -> String {
+    pub(crate) fn finish(self) -> String {
         self.text
     }
 
-    pub(super) fn line(&mut self, line: impl AsRef<str>) {
+    pub(crate) fn line(&mut self, line: impl AsRef<str>) {
         for _ in 0..self.depth {
             self.text += INDENT;
         }
@@ -23,36 +23,36 @@ impl Writer {
     }
 
     /// An empty line, except at the start of a block.
-    pub(super) fn gap(&mut self) {
+    pub(crate) fn gap(&mut self) {
         if !self.text.ends_with("{\n") && !self.text.ends_with("\n\n") {
             self.text.push('\n');
         }
     }
 
     /// A line that the following ones are indented under.
-    pub(super) fn open(&mut self, line: impl AsRef<str>) {
+    pub(crate) fn open(&mut self, line: impl AsRef<str>) {
         self.line(line);
         self.depth += 1;
     }
 
-    pub(super) fn outdent(&mut self) {
+    pub(crate) fn outdent(&mut self) {
         self.depth -= 1;
     }
 
-    pub(super) fn close(&mut self, line: impl AsRef<str>) {
+    pub(crate) fn close(&mut self, line: impl AsRef<str>) {
         self.outdent();
         self.line(line);
     }
 
     /// Closes this many braces.
-    pub(super) fn end(&mut self, braces: usize) {
+    pub(crate) fn end(&mut self, braces: usize) {
         for _ in 0..braces {
             self.close("}");
         }
     }
 
     /// Items with commas between them: on one line if they fit, and otherwise one a line.
-    pub(super) fn list(&mut self, before: &str, items: &[String], after: &str) {
+    pub(crate) fn list(&mut self, before: &str, items: &[String], after: &str) {
         let length = items.iter().map(|item| item.len() + 2).sum::<usize>();
         if items.is_empty()
             || self.depth * INDENT.len() + before.len() + length + after.len() <= WIDTH
@@ -67,13 +67,8 @@ impl Writer {
     }
 
     /// A list that ends by opening a block.
-    pub(super) fn open_list(&mut self, before: &str, items: &[String], after: &str) {
+    pub(crate) fn open_list(&mut self, before: &str, items: &[String], after: &str) {
         self.list(before, items, after);
         self.depth += 1;
     }
-}
-
-/// A Rust string literal that shows every character of `text`.
-pub(super) fn string_literal(text: &str) -> String {
-    format!("\"{}\"", crate::source::printable(&text.replace('\\', "\\\\").replace('"', "\\\"")))
 }
