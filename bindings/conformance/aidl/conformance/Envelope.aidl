@@ -1,0 +1,6 @@
+package conformance;
+
+parcelable Envelope {
+    ParcelableHolder content;
+    ParcelableHolder spare;
+}

@@ -1,0 +1,6 @@
+package conformance;
+
+interface IListener {
+    int call(int number);
+    oneway void onNumbers(in int[] numbers);
+}

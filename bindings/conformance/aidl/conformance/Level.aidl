@@ -1,0 +1,4 @@
+package conformance;
+
+@Backing(type="int")
+enum Level { LOW = -1, MIDDLE, HIGH = 1 << 30 }

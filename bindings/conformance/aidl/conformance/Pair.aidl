@@ -1,0 +1,6 @@
+package conformance;
+
+parcelable Pair<A, B> {
+    A first;
+    B second;
+}

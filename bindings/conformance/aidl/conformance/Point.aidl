@@ -1,0 +1,6 @@
+package conformance;
+
+parcelable Point {
+    int x;
+    int y;
+}

@@ -1,0 +1,7 @@
+package conformance;
+
+union Shape {
+    int radius = 7;
+    Point corner;
+    String[] labels;
+}

@@ -1,0 +1,5 @@
+//! Compiles the interfaces.
+
+fn main() {
+    bindery_aidl::build("aidl");
+}
