@@ -38,7 +38,8 @@ impl Error {
 
     /// What a handler's error becomes for its caller. The death of some third process that the
     /// handler called must not look like the death of the service.
-    pub(crate) fn into_exception(self) -> Exception {
+    #[doc(hidden)]
+    pub fn into_exception(self) -> Exception {
         let kind = match &self {
             Self::Exception(exception) => return exception.clone(),
             Self::Transport(_) => ExceptionKind::TransactionFailed,
@@ -279,7 +280,8 @@ impl ExceptionKind {
         }
     }
 
-    pub(crate) fn from_codes(code: i32, service_code: i32) -> Self {
+    #[doc(hidden)]
+    pub fn from_codes(code: i32, service_code: i32) -> Self {
         match code {
             -1 => Self::Security,
             -2 => Self::BadParcelable,

@@ -25,6 +25,7 @@ mod executor;
 pub mod fuzzing;
 mod identity;
 mod interface;
+mod interned;
 mod limits;
 mod object;
 mod oneshot;
@@ -84,6 +85,7 @@ pub mod internal {
     pub use crate::callback::is_in_callback;
     pub use crate::calling::is_oneway_sender_heavy;
     pub use crate::interface::{AsyncStub, InterfaceInfo, LAST_CALL_TRANSACTION, Stub};
+    pub use crate::interned::InterfaceParts;
     pub use crate::object::owner_of;
     pub use crate::packet::{MAX_PACKET_BYTES, Packet, PacketSocket};
     pub use crate::permission::{enforce_all_permissions, enforce_any_permission};

@@ -132,13 +132,32 @@ impl<'a> ParcelReader<'a> {
     /// Reads the length of an `out` array, and makes one of that length.
     #[doc(hidden)]
     pub fn read_out_array<T: Default>(&mut self) -> Result<Vec<T>> {
+        let len = self.read_out_len(size_of::<T>())?;
+        Ok(std::iter::repeat_with(T::default).take(len).collect())
+    }
+
+    /// Reads the length of an `out` array, and charges the memory of its elements.
+    #[doc(hidden)]
+    pub fn read_out_len(&mut self, element_bytes: usize) -> Result<usize> {
         let len = self.read_word("an array")?;
-        let bytes = len.saturating_mul(size_of::<T>().max(1));
+        let bytes = len.saturating_mul(element_bytes.max(1));
         self.count_against_limit(bytes)?;
         // Four bytes ask for all this memory, and no reply could carry more than a transaction.
         Limit::TransactionBytes.check_parcel(bytes, self.max_allocated / Limits::DECODED_FACTOR)?;
         self.charge_heap(bytes)?;
-        Ok(std::iter::repeat_with(T::default).take(len).collect())
+        Ok(len)
+    }
+
+    /// Fills `bytes` with the next ones, as they are.
+    #[doc(hidden)]
+    #[inline]
+    pub fn read_into(&mut self, bytes: &mut [u8]) -> Result<()> {
+        let start = self.advance(bytes.len())?;
+        match self.source {
+            Source::Private(source) => bytes.copy_from_slice(&source[start..self.position]),
+            Source::Shared(memory, _) => memory.read(start, bytes),
+        }
+        Ok(())
     }
 
     /// Reads a block of [`Parcel::write_sized`](super::Parcel::write_sized), and skips what
@@ -182,8 +201,9 @@ impl<'a> ParcelReader<'a> {
     }
 
     /// Counts memory that a value takes beyond its bytes in the parcel.
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn charge(&mut self, bytes: usize) -> Result<()> {
+    pub fn charge(&mut self, bytes: usize) -> Result<()> {
         self.count_against_limit(bytes)?;
         self.charge_heap(bytes)
     }

@@ -102,6 +102,12 @@ impl ProcessState {
         worker::handle_polled(&self.0)
     }
 
+    /// Runs `work` where handlers run: on the pool, or in the user's own event loop.
+    #[doc(hidden)]
+    pub fn run_later(&self, work: impl FnOnce() + Send + 'static) {
+        self.0.run_later("a listener", Box::new(work));
+    }
+
     /// This process's objects, references, queues and slowest calls.
     pub fn dump(&self) -> ProcessDump {
         self.0.dump()
