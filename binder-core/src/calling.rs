@@ -1,5 +1,6 @@
 //! The incoming call that this thread is serving: who made it, and which chain it belongs to.
 
+use crate::caller::CallWatch;
 use crate::transport::Peer;
 use crate::{Identity, lock};
 use std::cell::RefCell;
@@ -20,13 +21,28 @@ pub(crate) struct CallContext {
     /// The chain that calls made from here continue; 0 for none.
     pub(crate) chain: u64,
     pub(crate) identity_cleared: bool,
+    /// Made with the first copy, which may outlive the call. Drop it before the reply is sent.
+    pub(crate) watch: Option<Box<CallWatch>>,
 }
 
 impl CallContext {
-    const NONE: Self = Self { caller: None, call: None, chain: 0, identity_cleared: false };
+    const NONE: Self =
+        Self { caller: None, call: None, chain: 0, identity_cleared: false, watch: None };
 
+    /// A copy that may be kept. It allocates, so it is not for the path of every call.
     pub(crate) fn current() -> Self {
-        CURRENT.with_borrow(Self::clone)
+        CURRENT.with_borrow_mut(|current| {
+            if let Self { caller: Some(caller), call: Some(call), watch: watch @ None, .. } =
+                current
+            {
+                *watch = Some(Box::new(CallWatch::new(Arc::clone(caller), *call)));
+            }
+            current.clone()
+        })
+    }
+
+    pub(crate) fn current_chain() -> u64 {
+        CURRENT.with_borrow(|current| current.chain)
     }
 
     /// The chain that a call from here continues, and whether `callee` waits for this thread.
@@ -54,6 +70,28 @@ impl CallContext {
     pub(crate) fn effective_caller(&self) -> Option<&Arc<Peer>> {
         self.caller.as_ref().filter(|_| !self.identity_cleared)
     }
+
+    /// Who that process is.
+    pub(crate) fn remote_identity(&self) -> Option<Identity> {
+        let mut identity = self.effective_caller()?.identity().clone();
+        if self.call.is_none() {
+            identity.pid = 0;
+        }
+        Some(identity)
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        match self {
+            Self { watch: Some(watch), .. } => watch.is_cancelled(),
+            Self { caller: Some(caller), call: Some(call), .. } => caller.is_cancelled(*call),
+            _ => false,
+        }
+    }
+}
+
+/// The other process whose rights count on this thread, if any.
+pub(crate) fn effective_caller() -> Option<Arc<Peer>> {
+    CURRENT.with_borrow(|current| current.effective_caller().cloned())
 }
 
 pub(crate) fn set_own_identity(identity: Identity) {
@@ -75,17 +113,13 @@ fn own_identity() -> Identity {
 
 /// Who made the call that this thread or async handler is serving. Outside a call from another
 /// process, it is this process. A call to a local object leaves it as it is.
+///
+/// A task or a thread that a handler has spawned is outside the call, so there this names the
+/// service itself. Give it a [`Caller`](crate::Caller).
 pub fn calling_identity() -> Identity {
-    CURRENT.with_borrow(|current| {
-        let Some(caller) = &current.caller else { return own_identity() };
-        if current.identity_cleared {
-            return caller.core().identity.clone();
-        }
-        let mut identity = caller.identity().clone();
-        if current.call.is_none() {
-            identity.pid = 0;
-        }
-        identity
+    CURRENT.with_borrow(|current| match &current.caller {
+        Some(caller) => current.remote_identity().unwrap_or_else(|| caller.core().identity.clone()),
+        None => own_identity(),
     })
 }
 
@@ -99,10 +133,10 @@ pub fn is_remote_call() -> bool {
 pub fn is_oneway_sender_heavy() -> bool {
     const DESCRIPTORS: usize = 16;
     const BYTES: usize = 4 << 20;
-    let CallContext { caller: Some(caller), call: None, .. } = CallContext::current() else {
-        return false;
-    };
-    caller.account().descriptors.get() > DESCRIPTORS || caller.account().memory.total() > BYTES
+    CURRENT.with_borrow(|current| {
+        let CallContext { caller: Some(caller), call: None, .. } = current else { return false };
+        caller.account().descriptors.get() > DESCRIPTORS || caller.account().memory.total() > BYTES
+    })
 }
 
 /// What [`restore_calling_identity`] needs.
@@ -112,8 +146,8 @@ pub struct IdentityToken {
     was_cleared: bool,
 }
 
-/// Makes this process its own caller, so that local checks see its rights. It lasts until the
-/// token is restored or the incoming call ends.
+/// Makes this process its own caller, so that its own objects and providers let it in. It lasts
+/// until the token is restored or the incoming call ends.
 pub fn clear_calling_identity() -> IdentityToken {
     let clear = |current: &mut CallContext| std::mem::replace(&mut current.identity_cleared, true);
     IdentityToken { was_cleared: CURRENT.with_borrow_mut(clear) }
@@ -127,8 +161,5 @@ pub fn restore_calling_identity(token: IdentityToken) {
 /// Whether the caller has stopped waiting: it timed out, cancelled or died. A long handler can
 /// ask now and then, and give up.
 pub fn is_call_cancelled() -> bool {
-    match CallContext::current() {
-        CallContext { caller: Some(caller), call: Some(call), .. } => caller.is_cancelled(call),
-        _ => false,
-    }
+    CURRENT.with_borrow(CallContext::is_cancelled)
 }

@@ -14,6 +14,7 @@ mod account;
 mod blocking;
 mod broker;
 mod callback;
+mod caller;
 mod calling;
 mod channel;
 mod codec;
@@ -28,6 +29,7 @@ mod interface;
 mod interned;
 mod limits;
 mod object;
+mod observe;
 mod oneshot;
 mod options;
 mod packet;
@@ -51,6 +53,7 @@ mod generated {
 }
 
 pub use broker::{Admission, Broker, BrokerBuilder};
+pub use caller::Caller;
 pub use calling::{
     IdentityToken, calling_identity, clear_calling_identity, is_call_cancelled, is_remote_call,
     restore_calling_identity,
@@ -61,6 +64,7 @@ pub use identity::{Identity, ProcessId, Role};
 pub use interface::Interface;
 pub use limits::{Limit, Limits};
 pub use object::{Binder, DeathLink, WeakBinder};
+pub use observe::MethodStatistics;
 pub use options::{CallOptions, CancelToken, WhenFull};
 pub use parcel::{
     Decode, Encode, Nullable, OpaqueParcelable, Parcel, ParcelFileDescriptor, ParcelReader,
@@ -91,6 +95,14 @@ pub mod internal {
     pub use crate::permission::{enforce_all_permissions, enforce_any_permission};
     pub use crate::process::{caller_usage, limit_apps, set_dump_note, shrink_pool, tripwire};
     pub use crate::remote::Remote;
+
+    /// What `bindery monitor` and `dumpsys binder --stats` stand on.
+    pub mod observe {
+        pub use crate::observe::monitor::{Monitor, Seen, set_counting};
+        pub use crate::observe::protocol::{
+            CallReport, Contents, Counting, News, Report, address_of,
+        };
+    }
 
     /// Both ends of a recording.
     pub mod trace {

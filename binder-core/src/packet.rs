@@ -2,6 +2,7 @@
 
 use crate::codec;
 use crate::sys::{receive_message, send_message};
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::socket::{AddressFamily, MsgFlags, SockFlag, SockType, socketpair};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -89,6 +90,12 @@ impl PacketSocket {
             Ok(Some(Packet { message, fds: received.fds, pid: received.pid }))
         })
     }
+}
+
+/// Whether the other end of a socket is closed.
+pub(crate) fn has_hung_up(socket: &impl AsFd) -> bool {
+    let mut fds = [PollFd::new(socket.as_fd(), PollFlags::empty())];
+    poll(&mut fds, PollTimeout::ZERO).is_ok_and(|ready| ready > 0)
 }
 
 fn check_size(len: usize) -> io::Result<()> {

@@ -1,26 +1,42 @@
 //! Checking the caller's permissions.
 
-use crate::calling::CallContext;
-use crate::{Exception, Result, Role, ServiceManager};
+use crate::calling::effective_caller;
+use crate::transport::Peer;
+use crate::{Error, Exception, Result, Role, ServiceManager};
 
 /// Whether the caller holds a permission, as the system's
-/// [`PermissionController`](crate::PermissionController) sees it. A process passes its own checks.
+/// [`PermissionController`](crate::PermissionController) sees it.
+///
+/// As on Android, it is false unless this thread or async handler serves a call from another
+/// process, and while the identity is [cleared](crate::clear_calling_identity). A task or a thread
+/// that a handler has spawned serves none: give it a [`Caller`](crate::Caller).
 ///
 /// # Errors
 /// A security exception if the system has no controller, so that an unchecked call never runs.
 pub fn check_calling_permission(permission: &str) -> Result<bool> {
-    let Some(caller) = CallContext::current().effective_caller().cloned() else {
-        return Ok(true);
-    };
-    let identity = caller.identity();
+    effective_caller().map_or(Ok(false), |caller| holds(&caller, permission))
+}
+
+pub(crate) fn holds(caller: &Peer, permission: &str) -> Result<bool> {
+    let verdict = ServiceManager::of(caller.core()).check_permission(permission, caller.identity());
+    judge(verdict?, caller, permission)
+}
+
+pub(crate) async fn holds_async(caller: &Peer, permission: &str) -> Result<bool> {
     let manager = ServiceManager::of(caller.core());
-    match manager.check_permission(permission, identity)? {
-        Some(granted) => Ok(granted && identity.role() != Role::Isolated),
-        None => {
-            let message = format!("cannot check {permission}: this system has no permissions");
-            Err(Exception::security(message).into())
-        }
-    }
+    judge(manager.check_permission_async(permission, caller.identity()).await?, caller, permission)
+}
+
+fn judge(verdict: Option<bool>, caller: &Peer, permission: &str) -> Result<bool> {
+    let Some(granted) = verdict else {
+        let message = format!("cannot check {permission}: this system has no permissions");
+        return Err(Exception::security(message).into());
+    };
+    Ok(granted && caller.identity().role() != Role::Isolated)
+}
+
+pub(crate) fn denied(required: &str) -> Error {
+    Exception::security(format!("Access denied, requires: {required}")).into()
 }
 
 /// Raises a security exception unless the caller holds every one of the permissions.
@@ -29,12 +45,15 @@ pub fn enforce_all_permissions(permissions: &[&str]) -> Result<()> {
 }
 
 /// Raises a security exception unless the caller holds at least one of the permissions.
+///
+/// A stub calls this as a call arrives. So with no other process behind the call, it is this
+/// process that calls its own object, which it may.
 pub fn enforce_any_permission(permissions: &[&str]) -> Result<()> {
+    let Some(caller) = effective_caller() else { return Ok(()) };
     for permission in permissions {
-        if check_calling_permission(permission)? {
+        if holds(&caller, permission)? {
             return Ok(());
         }
     }
-    Err(Exception::security(format!("Access denied, requires: {}", permissions.join(" or ")))
-        .into())
+    Err(denied(&permissions.join(" or ")))
 }

@@ -7,7 +7,7 @@ use crate::{Binder, CallOptions, Decode, Limit, Parcel, ParcelReader, Result, Tr
 use std::hash::{Hash, Hasher};
 
 /// Any interface's token will do for Binder's own queries.
-static ANY: InterfaceInfo = InterfaceInfo::new("object");
+pub(crate) static ANY: InterfaceInfo = InterfaceInfo::new("object");
 
 /// A binder, with the options for calls to it. Two are equal if their binders are.
 #[derive(Clone, Debug)]
@@ -124,7 +124,7 @@ impl Remote {
     }
 
     #[inline]
-    fn transact<T>(
+    pub(crate) fn transact<T>(
         &self,
         request: Request,
         write: impl FnOnce(&mut Parcel),

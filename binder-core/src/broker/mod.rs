@@ -15,7 +15,7 @@ use crate::service_manager::{PermissionController, Registry};
 use crate::{
     Exception, Identity, Limits, ProcessId, ProcessOptions, ProcessState, Result, TransportError,
 };
-use server::{Command, Policy};
+use server::{Command, Observation, Policy};
 use server_thread::ServerThread;
 use std::os::fd::OwnedFd;
 use std::path::PathBuf;
@@ -83,6 +83,14 @@ impl BrokerBuilder {
     #[must_use]
     pub fn spin(mut self, spins: bool) -> Self {
         self.policy.spins = spins;
+        self
+    }
+
+    /// True has every process [count the calls](ProcessState::count_calls) that it serves, from
+    /// the start. `bindery dumpsys binder --stats` changes that in a running system.
+    #[must_use]
+    pub fn count_calls(mut self, counts: bool) -> Self {
+        self.policy.observation.counts = counts;
         self
     }
 
@@ -176,6 +184,7 @@ impl Broker {
                 key: None,
                 limits: Limits::default(),
                 spins: true,
+                observation: Observation::default(),
             },
             options: ProcessOptions::new(),
             permissions: None,

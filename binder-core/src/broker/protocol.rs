@@ -2,12 +2,13 @@
 //!
 //! `Hello` and `Greeting::Refused` never change. All the rest may differ by the agreed version.
 
+use crate::observe::protocol::{Notice, Request};
 use crate::{Identity, Limits, ProcessId};
 use serde::{Deserialize, Serialize};
 
 const MAGIC: [u8; 8] = *b"bindery\0";
 const OLDEST_VERSION: u32 = 1;
-const NEWEST_VERSION: u32 = 1;
+const NEWEST_VERSION: u32 = 2;
 
 /// A process's first message.
 #[derive(Debug, Serialize, Deserialize)]
@@ -63,6 +64,8 @@ pub(crate) enum ToBroker {
     Introduce(ProcessId),
     /// From an owner, with the socket that every other process is to send its events to.
     Trace,
+    /// From version 2 on.
+    Observe(Request),
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -73,4 +76,6 @@ pub(crate) enum ToProcess {
     Unreachable(ProcessId),
     /// Comes with the socket of a recording.
     Trace,
+    /// From version 2 on.
+    Observe(Notice),
 }

@@ -1,6 +1,9 @@
 //! The broker's thread. It never waits for a process.
 
 mod introductions;
+mod observation;
+
+pub(super) use observation::Observation;
 
 use super::apps::{App, Apps, UndeliveredLink};
 use super::key::Key;
@@ -39,6 +42,7 @@ pub(super) struct Policy {
     pub(super) key: Option<Key>,
     pub(super) limits: Limits,
     pub(super) spins: bool,
+    pub(super) observation: Observation,
 }
 
 pub(super) enum Command {
@@ -329,6 +333,7 @@ impl Server {
         match request.message {
             ToBroker::Introduce(wanted) => self.introduce(key, wanted),
             ToBroker::Trace => self.start_trace(key, request.fds),
+            ToBroker::Observe(request) => self.observe(key, request),
         }
         Ok(())
     }
@@ -340,7 +345,7 @@ impl Server {
         if !is_owner || !fds.pop().is_some_and(|socket| self.trace.start(socket)) {
             return;
         }
-        let mut keys: Vec<usize> = lock(&self.roster.0).values().map(|(key, _)| *key).collect();
+        let mut keys = self.joined();
         keys.retain(|key| *key != recorder);
         for key in keys {
             let Some(Ok(socket)) = self.trace.current().map(|it| it.try_clone_to_owned()) else {
@@ -373,6 +378,7 @@ impl Server {
         // If no descriptor can be sent now, the process joins without being traced.
         let sent = client.socket.try_send(&welcome, self.trace.current().as_slice());
         sent.or_else(|_| client.socket.try_send(&welcome, &[]))?;
+        self.begin_observing(key);
         // Nearly every process starts with the service manager, so it is not left to ask.
         self.try_to_introduce(key, self.host);
         Ok(())

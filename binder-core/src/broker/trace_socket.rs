@@ -1,6 +1,6 @@
 //! The socket of the recording that is under way, kept for the processes that join during it.
 
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use crate::packet::has_hung_up;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
 #[derive(Debug, Default)]
@@ -21,9 +21,4 @@ impl TraceSocket {
         self.0.take_if(|socket| has_hung_up(socket));
         self.0.as_ref().map(AsFd::as_fd)
     }
-}
-
-fn has_hung_up(socket: &OwnedFd) -> bool {
-    let mut fds = [PollFd::new(socket.as_fd(), PollFlags::empty())];
-    poll(&mut fds, PollTimeout::ZERO).is_ok_and(|ready| ready > 0)
 }

@@ -1,5 +1,6 @@
 //! An object of this process, and what happens when a call reaches it.
 
+use super::dump::{self, Dump};
 use super::mailbox::Mailbox;
 use super::{HandlerTask, ObjectId, Request};
 use crate::blocking::block_on;
@@ -22,11 +23,19 @@ pub(crate) enum Query {
     Version,
     Hash,
     Description,
+    Dump = 0x0100_0006,
 }
 
 impl Query {
     pub(crate) fn of(code: u32) -> Option<Self> {
-        let all = [Self::Ping, Self::Descriptor, Self::Version, Self::Hash, Self::Description];
+        let all = [
+            Self::Ping,
+            Self::Descriptor,
+            Self::Version,
+            Self::Hash,
+            Self::Description,
+            Self::Dump,
+        ];
         all.into_iter().find(|query| *query as u32 == code)
     }
 }
@@ -81,6 +90,7 @@ pub(crate) struct LocalObject {
     pub(crate) mailbox: Mailbox,
     /// A flag to raise when a process dies with a reference to this object.
     pub(crate) holder_died: OnceLock<Arc<AtomicBool>>,
+    pub(super) dump: OnceLock<Dump>,
 }
 
 impl LocalObject {
@@ -93,8 +103,8 @@ impl LocalObject {
     }
 
     fn new(info: &'static InterfaceInfo, handler: Handler) -> Self {
-        let (id, mailbox, holder_died) = Default::default();
-        Self { handler, info, id, mailbox, holder_died }
+        let (id, mailbox, holder_died, dump) = Default::default();
+        Self { handler, info, id, mailbox, holder_died, dump }
     }
 
     pub(crate) fn info(&self) -> &'static InterfaceInfo {
@@ -115,7 +125,7 @@ impl LocalObject {
         mut reply: Parcel,
     ) -> Started {
         if code > LAST_CALL_TRANSACTION {
-            return Started::Done(self.answer_query(code, reply));
+            return Started::Done(self.answer_query(code, data, reply));
         }
         if token != self.info.token {
             let descriptor = self.info.descriptor;
@@ -177,13 +187,14 @@ impl LocalObject {
         LocalCall::Pending(receiver)
     }
 
-    fn answer_query(&self, code: u32, mut reply: Parcel) -> Outcome {
+    fn answer_query(&self, code: u32, data: &mut ParcelReader<'_>, mut reply: Parcel) -> Outcome {
         match Query::of(code) {
             Some(Query::Ping) => reply.write(&true),
             Some(Query::Descriptor) => reply.write(self.info.descriptor),
             Some(Query::Version) => reply.write(&self.info.version),
             Some(Query::Hash) => reply.write(self.info.hash),
             Some(Query::Description) => reply.write(self.info.description),
+            Some(Query::Dump) => return dump::answer(self.dump.get(), data, reply),
             None => return Outcome::UnknownCode,
         }
         Outcome::Reply(reply)

@@ -1,5 +1,6 @@
 //! Objects and references to them.
 
+mod dump;
 mod local;
 mod mailbox;
 mod proxy;

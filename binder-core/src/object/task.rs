@@ -42,6 +42,7 @@ impl HandlerTask {
     fn end(&mut self, outcome: Outcome) {
         let future = self.future.take();
         callback::guard_and_log("dropping an async handler", || drop(future));
+        self.context.watch = None;
         if let Some(report) = self.report.take() {
             report(outcome);
         }

@@ -83,6 +83,11 @@ impl<'a> ParcelReader<'a> {
         self.position < self.end
     }
 
+    /// How many bytes the innermost sized block, or else the parcel, has left.
+    pub(crate) fn remaining(&self) -> usize {
+        self.end - self.position
+    }
+
     /// Reads a byte array, without a copy if the parcel is small.
     #[inline]
     pub fn read_bytes(&mut self) -> Result<Cow<'a, [u8]>> {

@@ -2,6 +2,7 @@
 
 use crate::blocking::Deadline;
 use crate::broker::protocol::{Greeting, Hello, ToBroker, ToProcess, Welcome};
+use crate::observe::protocol::Request;
 use crate::packet::{Packet, PacketSocket};
 use crate::trace::sink;
 use crate::wakers::WakerSet;
@@ -20,6 +21,8 @@ use std::time::Duration;
 #[derive(Debug)]
 pub(super) struct BrokerLink {
     socket: PacketSocket,
+    /// The wire version that the two have agreed on.
+    pub(super) version: u32,
     open: AtomicBool,
     /// Held while reading, so that the broker's messages take effect in order.
     reading: Mutex<()>,
@@ -49,7 +52,10 @@ impl BrokerLink {
         sink::join(welcome.identity.process, fds);
         let open = AtomicBool::new(true);
         let (reading, unsent, awaiting_close) = Default::default();
-        Ok((Self { socket, open, reading, unsent, awaiting_close }, welcome))
+        Ok((
+            Self { socket, version: welcome.version, open, reading, unsent, awaiting_close },
+            welcome,
+        ))
     }
 
     pub(super) fn socket(&self) -> BorrowedFd<'_> {
@@ -72,6 +78,10 @@ impl BrokerLink {
 
     pub(super) fn ask_for_trace(&self, socket: BorrowedFd<'_>) -> io::Result<()> {
         self.socket.try_send(&ToBroker::Trace, &[socket])
+    }
+
+    pub(super) fn ask_to_observe(&self, request: Request) -> io::Result<()> {
+        self.socket.try_send(&ToBroker::Observe(request), &[])
     }
 
     fn flush(&self) {

@@ -11,6 +11,8 @@ use super::worker;
 use crate::account::{Accounts, AppLimits, Cause};
 use crate::broker::protocol::Welcome;
 use crate::object::LocalObject;
+use crate::observe::Observers;
+use crate::observe::protocol::Request;
 use crate::sys::Doorbell;
 use crate::transport::{Crowd, InFlight};
 use crate::{Identity, Limits, ProcessId, lock};
@@ -34,6 +36,7 @@ pub(crate) struct Core {
     pub(crate) ledger: Mutex<Ledger<Arc<LocalObject>>>,
     pub(crate) timers: Timers,
     pub(crate) slowest: SlowestCalls,
+    pub(crate) observers: Observers,
     pub(crate) crowd: Crowd,
     pub(crate) in_flight: InFlight,
     pub(super) broker: BrokerLink,
@@ -63,6 +66,7 @@ impl Core {
             ledger: Mutex::new(Ledger::new(welcome.limits.references)),
             timers: Timers::new()?,
             slowest: SlowestCalls::default(),
+            observers: Observers::default(),
             crowd: Crowd::new(),
             in_flight: InFlight::default(),
             broker,
@@ -100,6 +104,14 @@ impl Core {
 
     pub(crate) fn ask_for_trace(&self, socket: BorrowedFd<'_>) -> io::Result<()> {
         self.broker.ask_for_trace(socket)
+    }
+
+    pub(crate) fn ask_to_observe(&self, request: Request) -> io::Result<()> {
+        self.broker.ask_to_observe(request)
+    }
+
+    pub(crate) fn broker_version(&self) -> u32 {
+        self.broker.version
     }
 
     pub(super) fn disconnect(&self) {

@@ -6,7 +6,7 @@ use super::seats::Seat;
 use crate::account::Account;
 use crate::interface::InterfaceInfo;
 use crate::object::Outcome;
-use crate::{Identity, Parcel, ParcelReader, ProcessState, Result, lock};
+use crate::{Identity, MethodStatistics, Parcel, ParcelReader, ProcessState, Result, lock};
 use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -56,6 +56,10 @@ pub struct ProcessDump {
     /// does not say.
     #[serde(skip)]
     pub callers: Vec<CallerDump>,
+    /// The calls that it has served, in no order. None unless it
+    /// [counts them](ProcessState::count_calls).
+    #[serde(skip)]
+    pub methods: Option<Vec<MethodStatistics>>,
 }
 
 /// What all processes of one app, or one program of the owner's, cost a process.
@@ -212,6 +216,7 @@ impl Core {
             waiting_calls,
             note: NOTE.get().and_then(|note| note()),
             callers: self.callers(&seats),
+            methods: self.observers.statistics(),
         }
     }
 
@@ -249,10 +254,11 @@ impl Core {
     pub(crate) fn inspect(&self) -> Outcome {
         let mut reply = Parcel::new();
         let dump = self.dump();
-        // The callers come in a block of their own, which the first release skips.
+        // The callers and the methods come in blocks of their own, which the first release skips.
         reply.write_sized(|block| {
             block.write_serde(&dump);
             block.write_serde(&dump.callers);
+            block.write_serde(&dump.methods);
         });
         Outcome::Reply(reply)
     }
@@ -263,6 +269,9 @@ pub(super) fn read(fields: &mut ParcelReader<'_>) -> Result<ProcessDump> {
     let mut dump: ProcessDump = fields.read_serde()?;
     if fields.has_more() {
         dump.callers = fields.read_serde()?;
+    }
+    if fields.has_more() {
+        dump.methods = fields.read_serde()?;
     }
     Ok(dump)
 }

@@ -101,6 +101,9 @@ impl Core {
         match packet.message {
             ToProcess::Link { identity, .. } => self.link(identity, packet.fds),
             ToProcess::Trace => sink::join(self.identity.process, packet.fds),
+            ToProcess::Observe(notice) => {
+                self.observers.on_notice(notice, packet.fds.into_iter().next());
+            }
             ToProcess::Unreachable(id) => {
                 // Both sides may have asked at once, and this is the answer to the second.
                 if let Some(peer) = self.open_peer(id).filter(|peer| !peer.is_linked()) {

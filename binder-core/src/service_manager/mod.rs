@@ -141,9 +141,23 @@ impl ServiceManager {
         who: &Identity,
     ) -> Result<Option<bool>> {
         let verdict = self.proxy.check_permission(permission, who.uid().cast_signed())?;
-        let granted = verdict == Verdict::GRANTED || who.role() == Role::Owner;
-        Ok((verdict != Verdict::UNKNOWN).then_some(granted))
+        Ok(is_granted(verdict, who))
     }
+
+    pub(crate) async fn check_permission_async(
+        &self,
+        permission: &str,
+        who: &Identity,
+    ) -> Result<Option<bool>> {
+        let verdict =
+            self.proxy.to_async().check_permission(permission, who.uid().cast_signed()).await?;
+        Ok(is_granted(verdict, who))
+    }
+}
+
+fn is_granted(verdict: Verdict, who: &Identity) -> Option<bool> {
+    (verdict != Verdict::UNKNOWN)
+        .then_some(verdict == Verdict::GRANTED || who.role() == Role::Owner)
 }
 
 /// A [`ServiceManager::watch`]. Dropping it ends the watch, though a call may be on its way.

@@ -6,6 +6,7 @@ use super::{Peer, Responder};
 use crate::account::{Grant, Meter, Shortage};
 use crate::calling::CallContext;
 use crate::object::{HandlerTask, LocalObject, Outcome, Started, log_oneway_failure};
+use crate::observe::Observed;
 use crate::sys::{coarse_now, stack_left};
 use crate::trace::Span;
 use crate::trace::event::{Call, Link};
@@ -67,12 +68,16 @@ impl IncomingCall {
         };
         let served = Call { peer: peer.id(), code, oneway: call.is_none() };
         let _span = Span::of_call(Link::Serves, served, self.object.info());
+        let observed = peer.core().observers.is_on().then(|| {
+            let arguments = self.body.reader(peer.limits());
+            Observed::begin(peer, self.object.info(), self.tag, served, arguments)
+        });
         let began = coarse_now();
         if call.is_some() {
             peer.core().crowd.count_call(&peer.activity, began);
         }
         let caller = Some(Arc::clone(peer));
-        let mut context = CallContext { caller, call, chain, identity_cleared: false };
+        let mut context = CallContext { caller, call, chain, identity_cleared: false, watch: None };
         let has_waited = self.grant.is_some();
         let grant = self.grant.take().map_or_else(Grant::default, |grant| *grant);
         let meter = Meter::new(peer.account(), self.admitted.share, self.body.len(), grant);
@@ -97,7 +102,7 @@ impl IncomingCall {
         }
         let Self { peer, object, kind, body, admitted, .. } = self;
         callback::guard_and_log("dropping a call's arguments", || drop(body));
-        let ending = Ending { peer, object, kind, code, began, admitted, grant };
+        let ending = Ending { peer, object, kind, code, began, admitted, grant, observed };
         match started {
             Started::Done(outcome) => ending.conclude(outcome),
             Started::Pending(future) => ending.spawn(future, context),
@@ -144,12 +149,16 @@ struct Ending {
     began: Duration,
     admitted: Admitted,
     grant: Grant,
+    observed: Option<Box<Observed>>,
 }
 
 impl Ending {
     #[inline]
     fn conclude(self, outcome: Outcome) -> Executed {
-        let Self { peer, object, kind, code, began, admitted, grant } = self;
+        let Self { peer, object, kind, code, began, admitted, grant, observed } = self;
+        if let Some(observed) = observed {
+            observed.end(&peer, &outcome);
+        }
         peer.refund(admitted);
         if !grant.is_empty() {
             peer.release(grant);

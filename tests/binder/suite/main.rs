@@ -4,6 +4,7 @@
 mod accounts;
 mod asynchronous;
 mod broker;
+mod callers;
 mod calls;
 mod churn;
 mod connecting;
@@ -16,6 +17,7 @@ mod harness;
 mod identity;
 mod large_parcels;
 mod nesting;
+mod observing;
 mod oneway;
 mod pool;
 mod queues;

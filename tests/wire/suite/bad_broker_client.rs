@@ -14,7 +14,7 @@ fn versions_are_agreed_or_refused_with_both_ranges() {
     let system = System::start();
     assert_eq!(BrokerSocket::connect(&system.socket).greet(0, 99).unwrap().version, 1);
     let reason = BrokerSocket::connect(&system.socket).greet(7, 9).unwrap_err();
-    assert!(reason.contains("7 to 9") && reason.contains("1 to 1"), "{reason}");
+    assert!(reason.contains("7 to 9") && reason.contains("1 to 2"), "{reason}");
     system.assert_unharmed();
 }
 
