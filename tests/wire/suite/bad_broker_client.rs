@@ -12,7 +12,7 @@ fn assert_closed(client: &BrokerSocket) {
 #[test]
 fn versions_are_agreed_or_refused_with_both_ranges() {
     let system = System::start();
-    assert_eq!(BrokerSocket::connect(&system.socket).greet(0, 99).unwrap().version, 1);
+    assert_eq!(BrokerSocket::connect(&system.socket).greet(0, 99).unwrap().version, 2);
     let reason = BrokerSocket::connect(&system.socket).greet(7, 9).unwrap_err();
     assert!(reason.contains("7 to 9") && reason.contains("1 to 2"), "{reason}");
     system.assert_unharmed();
