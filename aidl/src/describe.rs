@@ -207,6 +207,7 @@ impl Model {
             Type::Map(value) => format!("java.util.Map<String, {}>", name(value)),
             Type::StreamSender(item) => format!("bindery.os.StreamSender<{}>", name(item)),
             Type::StreamReceiver(item) => format!("bindery.os.StreamReceiver<{}>", name(item)),
+            Type::Topic(event) => format!("bindery.os.Topic<{}>", name(event)),
             Type::Item(id, arguments) if arguments.is_empty() => self[*id].qualified.clone(),
             Type::Item(id, arguments) => {
                 let arguments: Vec<_> = arguments.iter().map(name).collect();

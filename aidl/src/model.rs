@@ -298,6 +298,8 @@ pub enum Type {
     StreamSender(Box<Type>),
     /// `bindery.os.StreamReceiver<T>`.
     StreamReceiver(Box<Type>),
+    /// `bindery.os.Topic<T>`.
+    Topic(Box<Type>),
     /// One of Android's value types.
     Android(AndroidType),
     /// What a raw `List` or `Map` holds.
@@ -338,6 +340,7 @@ impl Type {
         match self {
             Type::StreamSender(inner)
             | Type::StreamReceiver(inner)
+            | Type::Topic(inner)
             | Type::Array(inner)
             | Type::List(inner)
             | Type::Fixed(inner, _)
@@ -352,6 +355,7 @@ impl Type {
         match self {
             Type::StreamSender(inner)
             | Type::StreamReceiver(inner)
+            | Type::Topic(inner)
             | Type::Array(inner)
             | Type::List(inner)
             | Type::Fixed(inner, _)

@@ -19,6 +19,15 @@ impl Deadline {
         self.0.map_or(Duration::MAX, |time| time.saturating_duration_since(Instant::now()))
     }
 
+    /// `None` if it never comes.
+    pub(crate) fn timeout(self) -> Option<Duration> {
+        self.0.map(|_| self.time_left())
+    }
+
+    pub(crate) fn has_passed(self) -> bool {
+        self.time_left().is_zero()
+    }
+
     /// Polls `future` at least once. `None` if the deadline comes first.
     pub(crate) fn block_on<F: Future>(self, future: F) -> Option<F::Output> {
         let mut future = pin!(future);

@@ -14,6 +14,7 @@ mod account;
 mod blocking;
 mod broker;
 mod callback;
+mod callback_list;
 mod caller;
 mod calling;
 mod channel;
@@ -42,6 +43,7 @@ mod service_manager;
 mod shared_buffer;
 mod stream;
 mod sys;
+mod topic;
 pub mod trace;
 mod transport;
 mod turns;
@@ -53,6 +55,7 @@ mod generated {
 }
 
 pub use broker::{Admission, Broker, BrokerBuilder};
+pub use callback_list::RemoteCallbackList;
 pub use caller::Caller;
 pub use calling::{
     IdentityToken, calling_identity, clear_calling_identity, is_call_cancelled, is_remote_call,
@@ -81,6 +84,7 @@ pub use shared_buffer::{SharedBuffer, SharedBufferWriter};
 pub use stream::{
     StreamError, StreamIter, StreamReceiver, StreamSender, stream, stream_with_bytes,
 };
+pub use topic::{Overflow, Publisher, Subscription, Topic};
 
 /// For Bindery's own crates, and the code that `bindery-aidl` of the same release generates. It is
 /// no part of the API, and any release may change it.
@@ -92,6 +96,7 @@ pub mod internal {
     pub use crate::interned::InterfaceParts;
     pub use crate::object::owner_of;
     pub use crate::packet::{MAX_PACKET_BYTES, Packet, PacketSocket};
+    pub use crate::parcel::RawValue;
     pub use crate::permission::{enforce_all_permissions, enforce_any_permission};
     pub use crate::process::{caller_usage, limit_apps, set_dump_note, shrink_pool, tripwire};
     pub use crate::remote::Remote;

@@ -28,6 +28,10 @@ impl Remote {
         Self { binder: self.binder.clone(), options }
     }
 
+    pub(crate) fn options(&self) -> &CallOptions {
+        &self.options
+    }
+
     /// The object that calls go to.
     pub fn binder(&self) -> &Binder {
         &self.binder

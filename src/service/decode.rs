@@ -95,9 +95,12 @@ impl<'a> Decoder<'a> {
                 let generics = Generics { arguments, outer: Some(&generics) };
                 self.read_item(reader, &self.model[*id], generics)?
             }
-            Type::StreamSender(_) | Type::StreamReceiver(_) | Type::Parameter(_) => {
+            Type::StreamSender(_)
+            | Type::StreamReceiver(_)
+            | Type::Topic(_)
+            | Type::Parameter(_) => {
                 return Err(ParcelError::invalid(
-                    "the reply holds a stream, which JSON cannot show",
+                    "the reply holds a stream or a topic, which JSON cannot show",
                 )
                 .into());
             }

@@ -108,8 +108,11 @@ impl<'a> Encoder<'a> {
                 self.write_item(parcel, &self.model[*id], generics, value)?;
             }
             Type::Holder => write_empty(parcel, "a ParcelableHolder", value)?,
-            Type::StreamSender(_) | Type::StreamReceiver(_) | Type::Parameter(_) => {
-                bail!("a stream cannot be given as JSON");
+            Type::StreamSender(_)
+            | Type::StreamReceiver(_)
+            | Type::Topic(_)
+            | Type::Parameter(_) => {
+                bail!("a stream or a topic cannot be given as JSON");
             }
         }
         Ok(())

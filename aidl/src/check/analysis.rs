@@ -132,6 +132,7 @@ fn has_default(ty: &Type, of_item: &dyn Fn(ItemId) -> bool) -> bool {
         | Type::SharedBuffer
         | Type::StreamSender(_)
         | Type::StreamReceiver(_)
+        | Type::Topic(_)
         | Type::Android(AndroidType::PendingIntent | AndroidType::Messenger)
         | Type::Parameter(_) => false,
         Type::Fixed(element, _) => has_default(element, of_item),

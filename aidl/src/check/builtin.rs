@@ -11,6 +11,7 @@ pub(super) enum Builtin {
     Map,
     StreamSender,
     StreamReceiver,
+    Topic,
 }
 
 /// Names that no declaration can hide.
@@ -49,6 +50,7 @@ const CLASSES: &[(&str, Builtin)] = &[
     ("bindery.os.SharedBuffer", Builtin::Plain(Type::SharedBuffer)),
     ("bindery.os.StreamSender", Builtin::StreamSender),
     ("bindery.os.StreamReceiver", Builtin::StreamReceiver),
+    ("bindery.os.Topic", Builtin::Topic),
 ];
 
 const fn android(ty: AndroidType) -> Builtin {

@@ -69,6 +69,7 @@ impl Checker<'_> {
             (Meaning::Builtin(Builtin::StreamReceiver), [item]) => {
                 return Some(Type::StreamReceiver(boxed(item)));
             }
+            (Meaning::Builtin(Builtin::Topic), [event]) => return Some(Type::Topic(boxed(event))),
             (Meaning::Builtin(_), _) => 1,
             (Meaning::Item(id), _) => {
                 let declaration = &self.symbol(id).declaration;

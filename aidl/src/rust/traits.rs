@@ -73,6 +73,7 @@ fn of_type(ty: &Type, known: &[Traits]) -> Traits {
         | Type::Android(AndroidType::PendingIntent | AndroidType::Messenger) => Traits::EQ,
         Type::StreamSender(_)
         | Type::StreamReceiver(_)
+        | Type::Topic(_)
         | Type::Holder
         | Type::Dynamic
         | Type::Android(_) => Traits::NONE,

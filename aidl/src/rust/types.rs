@@ -94,6 +94,9 @@ impl<'a> Scope<'a> {
             Type::StreamReceiver(item) => {
                 return format!("bindery_binder::StreamReceiver<{}>", self.spell(item, true));
             }
+            Type::Topic(event) => {
+                return format!("bindery_binder::Topic<{}>", self.spell(event, true));
+            }
             Type::Array(ty) | Type::List(ty) => {
                 return format!("{}<{}>", self.std("Vec"), element(ty));
             }
@@ -137,7 +140,7 @@ impl<'a> Scope<'a> {
     pub(super) fn needs_serde(&self, ty: &Type) -> bool {
         match ty {
             Type::Item(id, _) => matches!(self.model[*id].kind, Kind::Mapped(_)),
-            Type::StreamSender(_) | Type::StreamReceiver(_) => false,
+            Type::StreamSender(_) | Type::StreamReceiver(_) | Type::Topic(_) => false,
             _ => ty.parts().iter().any(|part| self.needs_serde(part)),
         }
     }

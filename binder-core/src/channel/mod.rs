@@ -1,11 +1,13 @@
 //! One direction of a link: a ring of bytes in shared memory, and the words by which its two ends
 //! wake each other. It knows nothing of frames, and is generic so that loom can run this very code.
 
+mod lane;
 #[cfg(test)]
 mod model;
 mod ring;
 mod signals;
 
+pub(crate) use lane::{Credit, Halt, Lane, Party, Written};
 pub(crate) use ring::{Corrupt, Geometry, RingReader, RingWriter};
 pub(crate) use signals::{
     CALLER_SLOTS, CallerState, Listener, NO_CPU, SEGMENT_SLOTS, Signals, Want,
@@ -23,6 +25,7 @@ pub(crate) trait Memory {
     fn load(&self, offset: usize, order: Ordering) -> u64;
     fn store(&self, offset: usize, value: u64, order: Ordering);
     fn add(&self, offset: usize, value: u64);
+    fn swap(&self, offset: usize, value: u64) -> u64;
     /// Whether the word held `old`, and now holds `new`.
     fn replace(&self, offset: usize, old: u64, new: u64) -> bool;
 
@@ -62,6 +65,10 @@ impl Memory for SharedMemory {
     #[inline]
     fn add(&self, offset: usize, value: u64) {
         self.atomic_u64(offset).fetch_add(value, Ordering::Release);
+    }
+
+    fn swap(&self, offset: usize, value: u64) -> u64 {
+        self.atomic_u64(offset).swap(value, Ordering::SeqCst)
     }
 
     #[inline]

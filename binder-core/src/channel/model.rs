@@ -4,6 +4,7 @@
 //! Each model must also fail with a fence or an ordering taken away, or it would prove nothing.
 
 mod exchanges;
+mod lanes;
 mod ring;
 
 use super::Memory;
@@ -20,7 +21,7 @@ use std::time::Duration;
 const RING_START: usize = 2048;
 const RING_BYTES: usize = 40;
 /// The words that the models touch: each costs time in every execution.
-const WORDS: [usize; 4] = [0, 128, 256, 384];
+const WORDS: [usize; 5] = [0, 128, 256, 264, 384];
 const FLAGS: [usize; 4] = [512, 516, 640, 896];
 
 /// What is taken away from one side.
@@ -112,6 +113,10 @@ impl Memory for Model {
 
     fn add(&self, offset: usize, value: u64) {
         self.cells.words[&offset].fetch_add(value, Release);
+    }
+
+    fn swap(&self, offset: usize, value: u64) -> u64 {
+        self.cells.words[&offset].swap(value, SeqCst)
     }
 
     fn replace(&self, offset: usize, old: u64, new: u64) -> bool {

@@ -6,13 +6,13 @@ use super::{HandlerTask, ObjectId, Request};
 use crate::blocking::block_on;
 use crate::calling::CallContext;
 use crate::interface::{AsyncStub, InterfaceInfo, LAST_CALL_TRANSACTION, Stub};
+use crate::stream::StreamEnd;
 use crate::transport::Peer;
 use crate::{
     BoxFuture, Error, Exception, ExceptionKind, Executor, Parcel, ParcelReader, Result,
     TransportError, callback, oneshot,
 };
 use std::fmt;
-use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 /// The calls that every object answers.
@@ -88,8 +88,7 @@ pub(crate) struct LocalObject {
     /// Drawn when the object is first sent, so the children of a zygote do not share it.
     id: OnceLock<ObjectId>,
     pub(crate) mailbox: Mailbox,
-    /// A flag to raise when a process dies with a reference to this object.
-    pub(crate) holder_died: OnceLock<Arc<AtomicBool>>,
+    pub(crate) stream_end: OnceLock<Arc<StreamEnd>>,
     pub(super) dump: OnceLock<Dump>,
 }
 
@@ -103,8 +102,8 @@ impl LocalObject {
     }
 
     fn new(info: &'static InterfaceInfo, handler: Handler) -> Self {
-        let (id, mailbox, holder_died, dump) = Default::default();
-        Self { handler, info, id, mailbox, holder_died, dump }
+        let (id, mailbox, stream_end, dump) = Default::default();
+        Self { handler, info, id, mailbox, stream_end, dump }
     }
 
     pub(crate) fn info(&self) -> &'static InterfaceInfo {

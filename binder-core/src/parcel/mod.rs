@@ -15,7 +15,7 @@ mod writer;
 pub(crate) use buffer_pool::PooledBuffer;
 pub use file_descriptor::ParcelFileDescriptor;
 pub use holder::ParcelableHolder;
-pub use opaque::OpaqueParcelable;
+pub use opaque::{OpaqueParcelable, RawValue};
 pub use reader::ParcelReader;
 pub(crate) use reader::Source;
 pub use serde_value::Serde;

@@ -67,6 +67,7 @@ impl<'a> ParcelReader<'a> {
     }
 
     /// A reader of bare bytes, with the default limits.
+    #[inline]
     pub fn from_bytes(bytes: &'a [u8]) -> Self {
         Self::new(Source::Private(bytes), &[], &Limits::default())
     }

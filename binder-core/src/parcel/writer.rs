@@ -117,11 +117,15 @@ impl Parcel {
         self.error.get_or_insert_with(|| Box::new(error.into()));
     }
 
+    /// The failure that has spoiled it, if any.
+    #[inline]
+    pub(crate) fn check(&self) -> Result<()> {
+        self.error.as_deref().map_or(Ok(()), |error| Err(error.clone()))
+    }
+
     /// Reads what was written, from the start.
     pub fn reader(&self) -> Result<ParcelReader<'_>> {
-        if let Some(error) = &self.error {
-            return Err(Error::clone(error));
-        }
+        self.check()?;
         if self.flushed > 0 {
             return Err(ParcelError::invalid("a large parcel on its way out cannot be read").into());
         }
@@ -132,6 +136,7 @@ impl Parcel {
         self.attachments.push(attachment);
     }
 
+    #[inline]
     pub(crate) fn attachments(&self) -> &[Attachment] {
         &self.attachments
     }
@@ -158,6 +163,7 @@ impl Parcel {
     }
 
     /// The bytes of a finished parcel that has no segment.
+    #[inline]
     pub(crate) fn private_bytes(&self) -> &[u8] {
         &self.tail
     }
@@ -220,7 +226,7 @@ impl Parcel {
 
     /// `bytes` were put in one piece, so they lie on one side of `flushed`.
     #[inline]
-    fn overwrite(&mut self, offset: usize, bytes: &[u8]) {
+    pub(crate) fn overwrite(&mut self, offset: usize, bytes: &[u8]) {
         if let Some(start) = offset.checked_sub(self.flushed) {
             self.tail[start..start + bytes.len()].copy_from_slice(bytes);
         } else if let Some(segment) = &self.segment {

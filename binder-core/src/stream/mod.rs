@@ -1,20 +1,36 @@
 //! Streams of values, with back-pressure.
 //!
-//! The queue stays in the process that made the stream, and each end is an object there. Both ends
-//! work through calls, at home too. A call either waits or moves an item, never both, so giving up
-//! a wait loses nothing; and a call that moves an item runs to its end, whoever stops waiting.
+//! The queue stays in the process that made the stream, its *home*, and each end is an object there.
+//! Ends in other processes work through calls. A call either waits or moves an item, never both, so
+//! giving up a wait loses nothing; and a call that moves an item runs to its end, whoever stops
+//! waiting. An end that moves many small items gets a *lane* of shared memory, and needs no calls.
 
+mod backlog;
+mod guest;
+mod item;
+mod objects;
 mod queue;
 mod receiver;
+mod remote_receiver;
+mod remote_sender;
 mod sender;
 
+pub(crate) use item::{Item, marshal};
+pub(crate) use objects::{StreamEnd, source};
+pub(crate) use queue::{Need, Queue};
 pub use receiver::{StreamIter, StreamReceiver};
 pub use sender::StreamSender;
 
+use crate::channel::Party;
 use crate::generated::StreamFailure;
-use crate::{Error, Exception, ExceptionKind, Interface};
+use crate::generated::i_stream_sink::Verdict;
+use crate::sys::{SharedMemory, current_cpu};
+use crate::transport::Wait;
+use crate::{Error, Exception, ExceptionKind, ParcelError};
 
-const DEFAULT_BYTES: usize = 4 << 20;
+pub(crate) const DEFAULT_BYTES: usize = 4 << 20;
+
+type Lane = crate::channel::Lane<SharedMemory, { 64 << 10 }>;
 
 /// A stream that holds `capacity` items, or fewer if they take 4 MiB. Either end, or both, can be
 /// sent in any call and passed on.
@@ -33,8 +49,8 @@ pub fn stream<T>(capacity: usize) -> (StreamSender<T>, StreamReceiver<T>) {
 /// A [`stream`] that is full at `capacity` items or at `bytes`. A binder or a descriptor in an
 /// item counts 16 KiB. An empty stream takes one item, whatever the bounds.
 pub fn stream_with_bytes<T>(capacity: usize, bytes: usize) -> (StreamSender<T>, StreamReceiver<T>) {
-    let (sink, source) = queue::create(capacity.max(1), bytes.max(1));
-    (StreamSender::new(sink.as_binder().clone()), StreamReceiver::new(source.as_binder().clone()))
+    let queue = Queue::new(capacity.max(1), bytes.max(1));
+    (StreamSender::new(objects::sink(&queue)), StreamReceiver::new(source(&queue), false))
 }
 
 /// Why an item was not sent or received.
@@ -83,4 +99,31 @@ fn to_failure(exception: &Exception) -> StreamFailure {
 
 fn to_exception(failure: StreamFailure) -> Exception {
     Exception::new(ExceptionKind::from_codes(failure.kind, failure.service_code), failure.message)
+}
+
+/// What has become of an item. `None` if it must wait for room.
+#[inline]
+fn interpret_verdict(verdict: Verdict) -> Option<Result<(), StreamError>> {
+    Some(match verdict {
+        Verdict::QUEUED | Verdict::FILLED => Ok(()),
+        Verdict::FULL => return None,
+        Verdict::CLOSED => Err(StreamError::Closed),
+        Verdict::DIED => Err(StreamError::Died),
+        Verdict(other) => {
+            let what = format!("a stream answered an item with the verdict {other}");
+            Err(StreamError::Binder(ParcelError::invalid(what).into()))
+        }
+    })
+}
+
+/// Waits for the other party of a lane: by spinning while that pays, and else with `sleep`.
+fn spin_or_else(lane: &Lane, party: Party, has_news: impl Fn() -> bool, sleep: impl FnOnce()) {
+    if !lane.is_apart(party, current_cpu()) {
+        return sleep();
+    }
+    let mut wait = Wait::now();
+    if !wait.spin_for_batch(has_news) {
+        sleep();
+        wait.slept();
+    }
 }

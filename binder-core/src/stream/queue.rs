@@ -1,198 +1,255 @@
-//! The queue of a stream, and the two objects by which it is reached.
+//! The queue of a stream: how it ends, and who waits for it.
 
+use super::backlog::Backlog;
+use super::item::Item;
+use super::{Lane, spin_or_else};
+use crate::blocking::Deadline;
+use crate::channel::Party;
 use crate::generated::i_stream_sink::Verdict;
 use crate::generated::i_stream_source::Next;
-use crate::generated::{
-    IStreamSinkAsync, IStreamSourceAsync, StreamFailure, StreamSinkProxy, StreamSourceProxy,
-};
-use crate::object::Kind;
-use crate::wakers::WakerSet;
-use crate::{
-    Binder, BoxFuture, Exception, Executor, InlineExecutor, Interface, OpaqueParcelable, Result,
-    lock,
-};
-use std::collections::VecDeque;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use crate::wakers::{Registration, WakerSet};
+use crate::{Exception, Result, lock};
+use std::future::poll_fn;
 use std::sync::{Arc, Mutex};
-use std::task::Poll;
+use std::task::{Context, Poll};
+use std::time::Duration;
 
-/// What a binder or a descriptor counts, so that the bound on bytes bounds those as well.
-const ATTACHMENT_BYTES: usize = 16 << 10;
-/// How far the items that are put back may take the queue over its bounds.
-const SPARE_ITEMS: usize = 64;
-const SPARE_BYTES: usize = 64 << 20;
+/// How many items, and how many bytes, those that are put back may take the queue over its bounds.
+const SPARE: (usize, usize) = (64, 64 << 20);
 
-pub(super) fn create(capacity: usize, max_bytes: usize) -> (StreamSinkProxy, StreamSourceProxy) {
-    let (state, changed) = Default::default();
-    let queue = Arc::new(Queue { capacity, max_bytes, state, changed });
-    let (sender_died, receiver_died) = <(Arc<AtomicBool>, Arc<AtomicBool>)>::default();
-    let end = |holder_died: &Arc<AtomicBool>, close| End {
-        queue: Arc::clone(&queue),
-        holder_died: Arc::clone(holder_died),
-        close,
-    };
-    let handler = || Handler(Arc::clone(&queue));
-    let sink = StreamSinkProxy::new_async(handler(), end(&sender_died, Queue::lose_senders));
-    let source =
-        StreamSourceProxy::new_async(handler(), end(&receiver_died, Queue::lose_receivers));
-    watch_holders(sink.as_binder(), sender_died);
-    watch_holders(source.as_binder(), receiver_died);
-    (sink, source)
-}
-
-fn watch_holders(binder: &Binder, died: Arc<AtomicBool>) {
-    if let Kind::Local(object) = binder.kind() {
-        object.holder_died.get_or_init(|| died);
-    }
-}
-
-struct Queue {
-    capacity: usize,
-    max_bytes: usize,
+#[derive(Debug)]
+pub(crate) struct Queue {
     state: Mutex<State>,
     changed: Arc<WakerSet>,
 }
 
-#[derive(Default)]
+#[derive(Debug)]
 struct State {
-    items: VecDeque<OpaqueParcelable>,
-    bytes: usize,
+    backlog: Backlog,
     /// What receivers get after the last item.
     ending: Option<Next>,
     /// What senders get once the receivers are gone.
     refusal: Option<Verdict>,
+    awaits_items: bool,
+    awaits_room: bool,
+    may_spin: bool,
 }
 
-fn cost(item: &OpaqueParcelable) -> usize {
-    item.size() + item.fields().read_remaining_attachments().len() * ATTACHMENT_BYTES
+/// What can be waited for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Need {
+    Item,
+    Room,
+}
+
+impl State {
+    /// Why no item can ever be queued again.
+    #[inline]
+    fn closure(&self) -> Option<Verdict> {
+        self.refusal.or_else(|| self.ending.is_some().then_some(Verdict::CLOSED))
+    }
+
+    #[inline]
+    fn has(&self, need: Need) -> bool {
+        let is_there = match need {
+            Need::Item => !self.backlog.is_empty(),
+            Need::Room => !self.backlog.is_full(),
+        };
+        is_there || self.closure().is_some()
+    }
+
+    fn exchange(&mut self) {
+        self.backlog.exchange(self.awaits_items, self.awaits_room);
+    }
+
+    /// Whether somebody's wait is over. The caller must then wake them.
+    #[inline]
+    fn ends_a_wait(&mut self) -> bool {
+        let has_item = self.awaits_items && self.has(Need::Item);
+        let has_room = self.awaits_room && self.has(Need::Room);
+        self.awaits_items &= !has_item;
+        self.awaits_room &= !has_room;
+        has_item || has_room
+    }
 }
 
 impl Queue {
+    pub(crate) fn new(capacity: usize, max_bytes: usize) -> Arc<Self> {
+        let state = State {
+            backlog: Backlog::new(capacity, max_bytes),
+            ending: None,
+            refusal: None,
+            awaits_items: false,
+            awaits_room: false,
+            may_spin: false,
+        };
+        Arc::new(Self { state: Mutex::new(state), changed: Arc::default() })
+    }
+
     /// Wakers run outside the lock.
+    #[inline]
     fn change<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
-        let result = change(&mut lock(&self.state));
-        self.changed.wake_all();
+        let mut state = lock(&self.state);
+        let result = change(&mut state);
+        if state.ends_a_wait() {
+            drop(state);
+            self.wake();
+        }
         result
     }
 
-    async fn wait_until(&self, is_ready: impl Fn(&State) -> bool) {
-        let mut waiting = None;
-        std::future::poll_fn(|cx| {
-            waiting.replace(self.changed.register(cx.waker()));
-            if is_ready(&lock(&self.state)) { Poll::Ready(()) } else { Poll::Pending }
-        })
-        .await;
+    pub(crate) fn wake(&self) {
+        self.changed.wake_all();
     }
 
-    /// Why no item can be queued now.
-    fn obstacle(&self, state: &State) -> Option<Verdict> {
-        if state.ending.is_some() || state.refusal.is_some() {
-            return Some(state.refusal.unwrap_or(Verdict::CLOSED));
-        }
-        let is_full = state.items.len() >= self.capacity || state.bytes >= self.max_bytes;
-        is_full.then_some(Verdict::FULL)
-    }
-
-    fn end(&self, ending: Next) {
+    #[inline]
+    pub(super) fn offer(&self, item: &Item) -> Verdict {
         self.change(|state| {
-            state.ending.get_or_insert(ending);
+            if let Some(closure) = state.closure() {
+                return closure;
+            }
+            if !state.backlog.has_room() {
+                return Verdict::FULL;
+            }
+            state.backlog.push(item.clone());
+            if state.backlog.is_full() { Verdict::FILLED } else { Verdict::QUEUED }
+        })
+    }
+
+    /// For a publisher, who holds a lock: queues an item in place of the oldest, if need be. It
+    /// leaves it to the caller to empty `dropped` and, if this returns true, to `wake`.
+    #[inline]
+    pub(crate) fn force(&self, item: &Item, dropped: &mut Vec<Item>) -> bool {
+        let mut state = lock(&self.state);
+        if state.closure().is_none() {
+            state.backlog.make_room(dropped);
+            state.backlog.push(item.clone());
+        }
+        state.ends_a_wait()
+    }
+
+    /// For a publisher: whether the next item would push an older one out.
+    #[inline]
+    pub(crate) fn is_full(&self) -> bool {
+        !lock(&self.state).backlog.has_room()
+    }
+
+    /// Whether every receiver is gone.
+    pub(crate) fn is_abandoned(&self) -> bool {
+        lock(&self.state).refusal.is_some()
+    }
+
+    /// An item, or else what there is in its place.
+    #[inline]
+    pub(super) fn take(&self) -> Result<Item, Next> {
+        self.change(|state| {
+            state.backlog.pop().ok_or_else(|| state.ending.clone().unwrap_or(Next::Empty(true)))
+        })
+    }
+
+    pub(super) fn put_back(&self, item: &Item) -> Result<()> {
+        let put = self.change(|state| state.backlog.put_back(item, SPARE));
+        put.map_err(|message| Exception::illegal_state(message).into())
+    }
+
+    /// Gives a guest a lane for what it needs.
+    pub(super) fn open_lane(&self, need: Need, lane: Lane, may_spin: bool) {
+        self.change(|state| {
+            match need {
+                Need::Room if state.closure().is_some() => drop(lane.close()),
+                Need::Room => state.backlog.open_inlet(lane),
+                Need::Item => state.backlog.open_outlet(lane),
+            }
+            state.may_spin = may_spin;
+            state.exchange();
         });
     }
 
-    fn lose_senders(&self, died: bool) {
+    pub(super) fn nudge(&self) {
+        self.change(State::exchange);
+    }
+
+    /// Ends the stream after the items so far. Only the first end counts.
+    pub(crate) fn end(&self, ending: Next) {
+        self.change(|state| {
+            state.backlog.close_inlet();
+            state.ending.get_or_insert(ending);
+            state.backlog.is_ended = true;
+            state.exchange();
+        });
+    }
+
+    pub(super) fn lose_senders(&self, died: bool) {
         self.end(if died { Next::Died(true) } else { Next::Ended(true) });
     }
 
-    fn lose_receivers(&self, died: bool) {
+    pub(super) fn lose_receivers(&self, died: bool) {
         let unread = self.change(|state| {
             state.refusal = Some(if died { Verdict::DIED } else { Verdict::CLOSED });
-            state.bytes = 0;
-            std::mem::take(&mut state.items)
+            state.backlog.clear()
         });
         drop(unread);
     }
-}
 
-/// Closes one end when its object goes. It is the object's executor, which goes with the last
-/// reference; the handler would stay for as long as a forgotten local call waits in it.
-struct End {
-    queue: Arc<Queue>,
-    holder_died: Arc<AtomicBool>,
-    close: fn(&Queue, bool),
-}
-
-impl Executor for End {
-    fn spawn(&self, task: BoxFuture<()>) {
-        InlineExecutor.spawn(task);
-    }
-}
-
-impl Drop for End {
-    fn drop(&mut self) {
-        (self.close)(&self.queue, self.holder_died.load(SeqCst));
-    }
-}
-
-struct Handler(Arc<Queue>);
-
-impl IStreamSinkAsync for Handler {
-    async fn offer(&self, item: OpaqueParcelable) -> Result<Verdict> {
-        let mut state = lock(&self.0.state);
-        if let Some(obstacle) = self.0.obstacle(&state) {
-            return Ok(obstacle);
-        }
-        state.bytes += cost(&item);
-        state.items.push_back(item);
-        let is_full = self.0.obstacle(&state).is_some();
+    /// Ready once it is worth trying again.
+    pub(crate) fn poll_for(
+        &self,
+        need: Need,
+        waiting: &mut Option<Registration>,
+        cx: &Context<'_>,
+    ) -> Poll<()> {
+        *waiting = Some(self.changed.register(cx.waker()));
+        let mut state = lock(&self.state);
+        let awaits_items = state.awaits_items || need == Need::Item;
+        let awaits_room = state.awaits_room || need == Need::Room;
+        state.backlog.exchange(awaits_items, awaits_room);
+        let (must_wake, is_ready) = (state.ends_a_wait(), state.has(need));
+        state.awaits_items |= !is_ready && need == Need::Item;
+        state.awaits_room |= !is_ready && need == Need::Room;
         drop(state);
-        self.0.changed.wake_all();
-        Ok(if is_full { Verdict::FILLED } else { Verdict::QUEUED })
+        if is_ready {
+            *waiting = None;
+        }
+        if must_wake {
+            self.wake();
+        }
+        if is_ready { Poll::Ready(()) } else { Poll::Pending }
     }
 
-    async fn await_room(&self) -> Result<()> {
-        self.0.wait_until(|state| self.0.obstacle(state) != Some(Verdict::FULL)).await;
-        Ok(())
+    pub(super) async fn wait_for(&self, need: Need) {
+        let mut waiting = None;
+        poll_fn(|cx| self.poll_for(need, &mut waiting, cx)).await;
     }
 
-    async fn end(&self, failure: Option<StreamFailure>) -> Result<()> {
-        self.0.end(failure.map_or(Next::Ended(true), Next::Failure));
-        Ok(())
-    }
-}
-
-impl IStreamSourceAsync for Handler {
-    async fn take(&self) -> Result<Next> {
-        Ok(self.0.change(|state| match state.items.pop_front() {
-            Some(item) => {
-                state.bytes -= cost(&item);
-                Next::Item(item)
+    /// Repeats `attempt` whenever what it needs may be there. `None` after the timeout.
+    #[inline]
+    pub(super) fn retry<T>(
+        &self,
+        need: Need,
+        timeout: Duration,
+        attempt: impl Fn() -> Option<T>,
+    ) -> Option<T> {
+        attempt().or_else(|| {
+            let deadline = Deadline::after(timeout);
+            while !deadline.has_passed() {
+                self.block_for(need, deadline);
+                if let Some(done) = attempt() {
+                    return Some(done);
+                }
             }
-            None => state.ending.clone().unwrap_or(Next::Empty(true)),
-        }))
+            None
+        })
     }
 
-    async fn await_next(&self) -> Result<()> {
-        let is_over = |state: &State| state.ending.is_some() || state.refusal.is_some();
-        self.0.wait_until(|state| !state.items.is_empty() || is_over(state)).await;
-        Ok(())
-    }
-
-    async fn put_back(&self, item: OpaqueParcelable) -> Result<()> {
-        let max_items = self.0.capacity.saturating_add(SPARE_ITEMS);
-        let max_bytes = self.0.max_bytes.saturating_add(SPARE_BYTES);
-        let mut state = lock(&self.0.state);
-        let (items, bytes) = (state.items.len(), state.bytes);
-        if items >= max_items || bytes >= max_bytes {
-            let message = format!(
-                "the stream holds {items} items of {bytes} bytes; \
-                 the limits are {max_items} and {max_bytes}"
-            );
-            return Err(Exception::illegal_state(message).into());
-        }
-        state.bytes += cost(&item);
-        state.items.push_front(item);
+    /// Blocks until it is worth trying again, or until the deadline.
+    pub(crate) fn block_for(&self, need: Need, deadline: Deadline) {
+        let state = lock(&self.state);
+        let lane = if need == Need::Item { state.backlog.inlet() } else { state.backlog.outlet() };
+        let lane = lane.filter(|_| state.may_spin);
         drop(state);
-        self.0.changed.wake_all();
-        Ok(())
+        let sleep = || deadline.block_on(self.wait_for(need)).unwrap_or(());
+        let Some((lane, seen)) = lane else { return sleep() };
+        let has_moved = || seen != if need == Need::Item { lane.tail() } else { lane.head() };
+        spin_or_else(&lane, Party::Home, has_moved, sleep);
     }
 }

@@ -1,57 +1,49 @@
 //! The receiving end of a stream.
 
+use super::item::Item;
+use super::objects::queue_behind;
+use super::queue::{Need, Queue};
+use super::remote_receiver::{self, RemoteReceiver};
 use super::{StreamError, to_exception};
 use crate::blocking::Deadline;
 use crate::generated::i_stream_source::Next;
-use crate::generated::{StreamSourceAsyncProxy, StreamSourceProxy};
-use crate::wakers::{Registration, WakerSet};
-use crate::{
-    Binder, CallOptions, CancelToken, Decode, Encode, Executor, InlineExecutor, Interface,
-    Nullable, Parcel, ParcelReader, Result, lock,
-};
+use crate::parcel::PooledBuffer;
+use crate::wakers::Registration;
+use crate::{Binder, Decode, Encode, Nullable, Parcel, ParcelReader, Result};
 use std::fmt;
 use std::iter::FusedIterator;
 use std::marker::PhantomData;
-use std::sync::{Arc, Mutex};
-use std::task::{Context, Poll};
+use std::sync::Arc;
+use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 /// Takes the items of a [`stream`](crate::stream). Each item goes to one of the clones, in
 /// whichever process. Dropping the last one closes the stream.
 pub struct StreamReceiver<T> {
-    handle: Arc<Handle>,
+    route: Arc<Route>,
     waiting: Option<Registration>,
     item: PhantomData<fn() -> T>,
 }
 
-/// What the clones share. Calls under way keep the inside, so they cannot delay its drop.
-struct Handle(Arc<Shared>);
-
-struct Shared {
-    source: StreamSourceProxy,
-    state: Mutex<State>,
-    changed: Arc<WakerSet>,
-    dropped: CancelToken,
-}
-
-#[derive(Default)]
-struct State {
-    is_calling: bool,
-    was_empty: bool,
-    /// An answer that nobody has collected.
-    answer: Option<Result<Next>>,
+enum Route {
+    Home(Binder, Arc<Queue>),
+    Away(RemoteReceiver),
 }
 
 impl<T> StreamReceiver<T> {
-    pub(super) fn new(binder: Binder) -> Self {
-        let (state, changed, dropped) = Default::default();
-        let source = StreamSourceProxy::from_binder(binder);
-        let handle = Handle(Arc::new(Shared { source, state, changed, dropped }));
-        Self { handle: Arc::new(handle), waiting: None, item: PhantomData }
+    pub(crate) fn new(binder: Binder, is_subscriber: bool) -> Self {
+        let route = match queue_behind(&binder, Need::Item) {
+            Some(queue) => Route::Home(binder, queue),
+            None => Route::Away(RemoteReceiver::new(binder, is_subscriber)),
+        };
+        Self { route: Arc::new(route), waiting: None, item: PhantomData }
     }
 
     fn binder(&self) -> &Binder {
-        self.handle.0.source.as_binder()
+        match &*self.route {
+            Route::Home(binder, _) => binder,
+            Route::Away(remote) => remote.binder(),
+        }
     }
 }
 
@@ -64,7 +56,14 @@ impl<T: Decode> StreamReceiver<T> {
 
     /// Like [`recv`](Self::recv), for at most `timeout`. An item that comes too late is kept.
     pub fn recv_timeout(&self, timeout: Duration) -> Result<Option<T>, StreamError> {
-        Deadline::after(timeout).block_on(self.recv_async()).ok_or(StreamError::TimedOut)?
+        let taken = match &*self.route {
+            Route::Home(_, queue) => queue.retry(Need::Item, timeout, || take_at_home(queue)),
+            Route::Away(remote) => match take_from_lane(remote) {
+                Some(received) => return received,
+                None => remote.take(Deadline::after(timeout)).transpose()?,
+            },
+        };
+        interpret(taken.ok_or(StreamError::TimedOut)?)
     }
 
     /// Like [`recv`](Self::recv), on any executor. Dropping the future loses no item.
@@ -77,22 +76,19 @@ impl<T: Decode> StreamReceiver<T> {
 
     /// Like [`recv`](Self::recv), for implementing a future or another crate's `Stream`.
     pub fn poll_recv(&mut self, cx: &mut Context<'_>) -> Poll<Result<Option<T>, StreamError>> {
-        let shared = &self.handle.0;
-        loop {
-            self.waiting = Some(shared.changed.register(cx.waker()));
-            let mut state = lock(&shared.state);
-            if let Some(answer) = state.answer.take() {
-                drop(state);
-                self.waiting = None;
-                return Poll::Ready(interpret(answer));
-            }
-            if std::mem::replace(&mut state.is_calling, true) {
-                return Poll::Pending;
-            }
-            let must_wait = state.was_empty;
-            drop(state);
-            InlineExecutor.spawn(Box::pin(Arc::clone(shared).call(must_wait)));
-        }
+        let taken = match &*self.route {
+            Route::Home(_, queue) => loop {
+                if let Some(taken) = take_at_home(queue) {
+                    break taken;
+                }
+                ready!(queue.poll_for(Need::Item, &mut self.waiting, cx));
+            },
+            Route::Away(remote) => match take_from_lane(remote) {
+                Some(received) => return Poll::Ready(received),
+                None => ready!(remote.poll_take(&mut self.waiting, cx))?,
+            },
+        };
+        Poll::Ready(interpret(taken))
     }
 
     /// The items, as [`recv`](Self::recv) gives them.
@@ -101,54 +97,25 @@ impl<T: Decode> StreamReceiver<T> {
     }
 }
 
-fn interpret<T: Decode>(answer: Result<Next>) -> Result<Option<T>, StreamError> {
-    match answer? {
-        Next::Item(item) => Ok(Some(item.fields().read()?)),
-        Next::Failure(failure) => Err(StreamError::Failed(to_exception(failure))),
-        Next::Died(_) => Err(StreamError::Died),
-        Next::Ended(_) | Next::Empty(_) => Ok(None),
-    }
+/// `None` while the stream is empty and goes on.
+#[inline]
+fn take_at_home(queue: &Queue) -> Option<Result<Item, Next>> {
+    Some(queue.take()).filter(|taken| !matches!(taken, Err(Next::Empty(_))))
 }
 
-impl Shared {
-    /// Takes the next item, or waits for one. After a wait it takes nothing: whoever asked may
-    /// have given up, and passed the stream on.
-    async fn call(self: Arc<Self>, must_wait: bool) {
-        let (answer, is_empty) = if must_wait {
-            let source = self.source.with_options(CallOptions::new().cancel_on(&self.dropped));
-            (source.to_async().await_next().await.err().map(Err), false)
-        } else {
-            match self.source.to_async().take().await {
-                Ok(Next::Empty(_)) => (None, true),
-                answer => (Some(answer), false),
-            }
-        };
-        *lock(&self.state) = State { is_calling: false, was_empty: is_empty, answer };
-        let changed = Arc::clone(&self.changed);
-        // First, so that a receiver which is woken and dropped closes the stream at once.
-        drop(self);
-        changed.wake_all();
-    }
+#[inline]
+fn take_from_lane<T: Decode>(remote: &RemoteReceiver) -> Option<Result<Option<T>, StreamError>> {
+    let mut bytes = PooledBuffer::take();
+    remote.try_take(&mut bytes).then(|| Ok(Some(ParcelReader::from_bytes(&bytes).read()?)))
 }
 
-impl Drop for Handle {
-    fn drop(&mut self) {
-        self.0.dropped.cancel();
-    }
-}
-
-/// An item that came after its receiver gave up is left for the receivers elsewhere.
-impl Drop for Shared {
-    fn drop(&mut self) {
-        let Some(Ok(Next::Item(item))) = lock(&self.state).answer.take() else { return };
-        let source: StreamSourceAsyncProxy = self.source.to_async();
-        InlineExecutor.spawn(Box::pin(async move {
-            if let Err(error) = source.put_back(&item).await
-                && !error.is_dead_object()
-            {
-                log::warn!(target: "Binder", "cannot put an item back in its stream: {error}");
-            }
-        }));
+#[inline]
+fn interpret<T: Decode>(taken: Result<Item, Next>) -> Result<Option<T>, StreamError> {
+    match taken {
+        Ok(item) => Ok(Some(item.decode()?)),
+        Err(Next::Failure(failure)) => Err(StreamError::Failed(to_exception(failure))),
+        Err(Next::Died(_)) => Err(StreamError::Died),
+        Err(_) => Ok(None),
     }
 }
 
@@ -195,7 +162,7 @@ impl<T: Decode> IntoIterator for &StreamReceiver<T> {
 
 impl<T> Clone for StreamReceiver<T> {
     fn clone(&self) -> Self {
-        Self { handle: Arc::clone(&self.handle), waiting: None, item: PhantomData }
+        Self { route: Arc::clone(&self.route), waiting: None, item: PhantomData }
     }
 }
 
@@ -224,7 +191,7 @@ impl<T> Encode for StreamReceiver<T> {
 
 impl<T> Decode for StreamReceiver<T> {
     fn decode(reader: &mut ParcelReader<'_>) -> Result<Self> {
-        reader.charge(size_of::<Shared>() + size_of::<Handle>())?;
-        reader.read().map(Self::new)
+        reader.charge(remote_receiver::HEAP_BYTES + size_of::<Route>())?;
+        reader.read().map(|binder| Self::new(binder, false))
     }
 }

@@ -1,21 +1,23 @@
 //! The sending end of a stream.
 
-use super::{StreamError, to_failure};
+use super::item::{Item, marshal};
+use super::objects::queue_behind;
+use super::queue::{Need, Queue};
+use super::remote_sender::{self, RemoteSender};
+use super::{StreamError, interpret_verdict, to_failure};
 use crate::blocking::{Deadline, block_on};
-use crate::generated::i_stream_sink::Verdict;
-use crate::generated::{StreamFailure, StreamSinkProxy};
-use crate::wakers::{Registration, WakerSet};
+use crate::generated::StreamFailure;
+use crate::generated::i_stream_source::Next;
+use crate::wakers::Registration;
 use crate::{
-    Binder, CallOptions, CancelToken, Decode, Encode, Exception, ExceptionKind, Executor,
-    InlineExecutor, Interface, Nullable, OpaqueParcelable, Parcel, ParcelError, ParcelReader,
-    Result, lock, oneshot,
+    Binder, Decode, Encode, Exception, ExceptionKind, Executor, InlineExecutor, Nullable, Parcel,
+    ParcelReader, Result,
 };
 use std::fmt;
 use std::future::poll_fn;
 use std::marker::PhantomData;
-use std::pin::Pin;
-use std::sync::{Arc, Mutex};
-use std::task::{Context, Poll, Waker, ready};
+use std::sync::Arc;
+use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 type Outcome = Result<(), StreamError>;
@@ -23,41 +25,79 @@ type Outcome = Result<(), StreamError>;
 /// Puts items into a [`stream`](crate::stream). Dropping the last clone, in whichever process,
 /// ends the stream. Dropping any in a panic fails it.
 pub struct StreamSender<T> {
-    handle: Arc<Handle>,
+    route: Arc<Route>,
     waiting: Option<Registration>,
     item: PhantomData<fn(T)>,
 }
 
-/// What the clones share. Calls under way keep the inside, so they cannot delay its drop.
-struct Handle(Arc<Shared>);
-
-struct Shared {
-    sink: StreamSinkProxy,
-    state: Mutex<State>,
-    changed: Arc<WakerSet>,
-    dropped: CancelToken,
+enum Route {
+    Home(Binder, Arc<Queue>),
+    Away(RemoteSender),
 }
 
-#[derive(Default)]
-struct State {
-    /// One item is on its way at a time, which keeps them in order.
-    is_delivering: bool,
-    is_awaiting_room: bool,
-    /// As last heard. Another sender may have taken it since.
-    has_room: bool,
-    error: Option<StreamError>,
+impl Route {
+    #[inline]
+    fn send(&self, item: &Parcel, timeout: Duration) -> Outcome {
+        match self {
+            Self::Away(remote) if remote.try_send(item) => Ok(()),
+            Self::Away(remote) => remote.send(item, Deadline::after(timeout)),
+            Self::Home(_, queue) => {
+                let item = Item::of(item);
+                let attempt = || interpret_verdict(queue.offer(&item));
+                queue.retry(Need::Room, timeout, attempt).unwrap_or(Err(StreamError::TimedOut))
+            }
+        }
+    }
+
+    fn poll_send(
+        &self,
+        waiting: &mut Option<Registration>,
+        cx: &Context<'_>,
+        item: &Parcel,
+    ) -> Poll<Outcome> {
+        let (queue, item) = match self {
+            Self::Away(remote) => return remote.poll_send(waiting, cx, item),
+            Self::Home(_, queue) => (queue, Item::of(item)),
+        };
+        loop {
+            if let Some(outcome) = interpret_verdict(queue.offer(&item)) {
+                return Poll::Ready(outcome);
+            }
+            ready!(queue.poll_for(Need::Room, waiting, cx));
+        }
+    }
+
+    fn end(&self, failure: Option<StreamFailure>) -> impl Future<Output = Outcome> + Send + use<> {
+        let (home, away) = match self {
+            Self::Home(binder, queue) => (Some((binder.clone(), Arc::clone(queue), failure)), None),
+            Self::Away(remote) => (None, Some(remote.end(failure))),
+        };
+        async move {
+            if let Some((_held, queue, failure)) = home {
+                queue.end(failure.map_or(Next::Ended(true), Next::Failure));
+            }
+            match away {
+                Some(ending) => ending.await,
+                None => Ok(()),
+            }
+        }
+    }
 }
 
 impl<T> StreamSender<T> {
     pub(super) fn new(binder: Binder) -> Self {
-        let (state, changed, dropped) = Default::default();
-        let sink = StreamSinkProxy::from_binder(binder);
-        let handle = Handle(Arc::new(Shared { sink, state, changed, dropped }));
-        Self { handle: Arc::new(handle), waiting: None, item: PhantomData }
+        let route = match queue_behind(&binder, Need::Room) {
+            Some(queue) => Route::Home(binder, queue),
+            None => Route::Away(RemoteSender::new(binder)),
+        };
+        Self { route: Arc::new(route), waiting: None, item: PhantomData }
     }
 
     fn binder(&self) -> &Binder {
-        self.handle.0.sink.as_binder()
+        match &*self.route {
+            Route::Home(binder, _) => binder,
+            Route::Away(remote) => remote.binder(),
+        }
     }
 
     /// Ends the stream after the items so far, though other senders are left.
@@ -67,7 +107,7 @@ impl<T> StreamSender<T> {
 
     /// Like [`finish`](Self::finish), on any executor.
     pub fn finish_async(self) -> impl Future<Output = Result<(), StreamError>> + Send + use<T> {
-        Arc::clone(&self.handle.0).end(None)
+        self.route.end(None)
     }
 
     /// Ends the stream with an error, which receivers get after the items so far.
@@ -80,7 +120,7 @@ impl<T> StreamSender<T> {
         self,
         exception: Exception,
     ) -> impl Future<Output = Result<(), StreamError>> + Send + use<T> {
-        Arc::clone(&self.handle.0).end(Some(to_failure(&exception)))
+        self.route.end(Some(to_failure(&exception)))
     }
 
     /// Resolves once the items that were sent are in the queue, where they outlive this process.
@@ -91,44 +131,9 @@ impl<T> StreamSender<T> {
 
     /// Like [`flush_async`](Self::flush_async), for implementing a future or a `Sink`.
     pub fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), StreamError>> {
-        self.handle.0.poll_flush(&mut self.waiting, cx)
-    }
-
-    /// Once there is room, sets the item on its way, and gives what will tell how that ended.
-    fn poll_start(
-        &mut self,
-        cx: &mut Context<'_>,
-        item: &mut OpaqueParcelable,
-    ) -> Poll<Result<oneshot::Receiver<Outcome>, StreamError>> {
-        let shared = &self.handle.0;
-        loop {
-            self.waiting = Some(shared.changed.register(cx.waker()));
-            let mut state = lock(&shared.state);
-            if let Some(error) = &state.error {
-                return Poll::Ready(Err(error.clone()));
-            }
-            if state.is_delivering || state.is_awaiting_room {
-                return Poll::Pending;
-            }
-            if state.has_room {
-                state.is_delivering = true;
-                break;
-            }
-            state.is_awaiting_room = true;
-            drop(state);
-            InlineExecutor.spawn(Box::pin(Arc::clone(shared).await_room()));
-        }
-        self.waiting = None;
-        let (report, outcome) = oneshot::channel();
-        InlineExecutor.spawn(Box::pin(Arc::clone(shared).deliver(std::mem::take(item), report)));
-        Poll::Ready(Ok(outcome))
-    }
-
-    fn poll_item(&mut self, cx: &mut Context<'_>, item: &mut OpaqueParcelable) -> Poll<Outcome> {
-        let mut outcome = ready!(self.poll_start(cx, item))?;
-        match Pin::new(&mut outcome).poll(&mut Context::from_waker(Waker::noop())) {
-            Poll::Ready(Some(outcome)) => Poll::Ready(outcome),
-            _ => Poll::Ready(Ok(())),
+        match &*self.route {
+            Route::Home(..) => Poll::Ready(Ok(())),
+            Route::Away(remote) => remote.poll_flush(&mut self.waiting, cx),
         }
     }
 }
@@ -142,11 +147,7 @@ impl<T: Encode> StreamSender<T> {
     /// Like [`send`](Self::send), for at most `timeout`. After `TimedOut` the item has not been
     /// sent. One that is on its way when the time is up counts as sent, and still arrives.
     pub fn send_timeout(&self, item: &T, timeout: Duration) -> Result<(), StreamError> {
-        let (mut sender, mut item) = (self.clone(), wrap(item)?);
-        let deadline = Deadline::after(timeout);
-        let started = deadline.block_on(poll_fn(|cx| sender.poll_start(cx, &mut item)));
-        let outcome = started.ok_or(StreamError::TimedOut)??;
-        deadline.block_on(outcome).flatten().unwrap_or(Ok(()))
+        self.route.send(&marshal(item)?, timeout)
     }
 
     /// Waits for room on any executor, and resolves once the item is on its way. If the future is
@@ -156,97 +157,16 @@ impl<T: Encode> StreamSender<T> {
         &self,
         item: &T,
     ) -> impl Future<Output = Result<(), StreamError>> + Send + use<T> {
-        let (mut sender, mut item) = (self.clone(), wrap(item));
-        poll_fn(move |cx| match &mut item {
-            Ok(item) => sender.poll_item(cx, item),
+        let (mut sender, item) = (self.clone(), marshal(item));
+        poll_fn(move |cx| match &item {
+            Ok(item) => sender.route.poll_send(&mut sender.waiting, cx, item),
             Err(error) => Poll::Ready(Err(error.clone().into())),
         })
     }
 
     /// Like [`send_async`](Self::send_async). `Pending` means that the item has not been sent.
     pub fn poll_send(&mut self, cx: &mut Context<'_>, item: &T) -> Poll<Result<(), StreamError>> {
-        self.poll_item(cx, &mut wrap(item)?)
-    }
-}
-
-fn wrap(item: &impl Encode) -> Result<OpaqueParcelable> {
-    let mut parcel = Parcel::new();
-    parcel.write_sized(|block| block.write(item));
-    parcel.reader()?.read()
-}
-
-impl Shared {
-    /// Lets go of the stream before it wakes anyone, so that a sender which is woken and dropped
-    /// has ended the stream by the time that its process exits.
-    fn conclude(self: Arc<Self>, has_room: &Result<bool, StreamError>) {
-        let error = has_room.as_ref().err().cloned();
-        *lock(&self.state) = State { has_room: *has_room == Ok(true), error, ..State::default() };
-        let changed = Arc::clone(&self.changed);
-        drop(self);
-        changed.wake_all();
-    }
-
-    async fn await_room(self: Arc<Self>) {
-        let sink = self.sink.with_options(CallOptions::new().cancel_on(&self.dropped)).to_async();
-        let waited = sink.await_room().await;
-        drop(sink);
-        // The last sender may have been consumed by `finish`, which must not see that as a failure.
-        let has_room = if self.dropped.is_cancelled() { Ok(false) } else { waited.map(|()| true) };
-        self.conclude(&has_room.map_err(StreamError::from));
-    }
-
-    async fn deliver(self: Arc<Self>, item: OpaqueParcelable, report: oneshot::Sender<Outcome>) {
-        let has_room = self.offer(item).await;
-        if let Err(StreamError::Binder(error)) = &has_room {
-            // Or else receivers would take the stream for complete.
-            let failure = to_failure(&error.clone().into_exception());
-            let _ = self.sink.to_async().end(Some(&failure)).await;
-        }
-        self.conclude(&has_room);
-        report.send(has_room.map(drop));
-    }
-
-    /// Returns whether there is room for another.
-    async fn offer(&self, item: OpaqueParcelable) -> Result<bool, StreamError> {
-        let sink = self.sink.to_async();
-        loop {
-            return match sink.offer(&item).await? {
-                Verdict::QUEUED => Ok(true),
-                Verdict::FILLED => Ok(false),
-                Verdict::FULL => {
-                    sink.await_room().await?;
-                    continue;
-                }
-                Verdict::CLOSED => Err(StreamError::Closed),
-                Verdict::DIED => Err(StreamError::Died),
-                Verdict(other) => {
-                    let what = format!("a stream answered an item with the verdict {other}");
-                    Err(StreamError::Binder(ParcelError::invalid(what).into()))
-                }
-            };
-        }
-    }
-
-    fn poll_flush(&self, waiting: &mut Option<Registration>, cx: &Context<'_>) -> Poll<Outcome> {
-        *waiting = Some(self.changed.register(cx.waker()));
-        let state = lock(&self.state);
-        if state.is_delivering {
-            return Poll::Pending;
-        }
-        Poll::Ready(state.error.clone().map_or(Ok(()), Err))
-    }
-
-    async fn end(self: Arc<Self>, failure: Option<StreamFailure>) -> Outcome {
-        let mut waiting = None;
-        let flushed = poll_fn(|cx| self.poll_flush(&mut waiting, cx)).await;
-        let ended = self.sink.to_async().end(failure.as_ref()).await;
-        flushed.and(ended.map_err(StreamError::from))
-    }
-}
-
-impl Drop for Handle {
-    fn drop(&mut self) {
-        self.0.dropped.cancel();
+        self.route.poll_send(&mut self.waiting, cx, &marshal(item)?)
     }
 }
 
@@ -254,7 +174,7 @@ impl<T> Drop for StreamSender<T> {
     fn drop(&mut self) {
         if std::thread::panicking() {
             let cause = Exception::new(ExceptionKind::TransactionFailed, "the sender panicked");
-            let end = Arc::clone(&self.handle.0).end(Some(to_failure(&cause)));
+            let end = self.route.end(Some(to_failure(&cause)));
             InlineExecutor.spawn(Box::pin(async { drop(end.await) }));
         }
     }
@@ -262,7 +182,7 @@ impl<T> Drop for StreamSender<T> {
 
 impl<T> Clone for StreamSender<T> {
     fn clone(&self) -> Self {
-        Self { handle: Arc::clone(&self.handle), waiting: None, item: PhantomData }
+        Self { route: Arc::clone(&self.route), waiting: None, item: PhantomData }
     }
 }
 
@@ -291,7 +211,7 @@ impl<T> Encode for StreamSender<T> {
 
 impl<T> Decode for StreamSender<T> {
     fn decode(reader: &mut ParcelReader<'_>) -> Result<Self> {
-        reader.charge(size_of::<Shared>() + size_of::<Handle>())?;
+        reader.charge(remote_sender::HEAP_BYTES + size_of::<Route>())?;
         reader.read().map(Self::new)
     }
 }

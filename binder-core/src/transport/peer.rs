@@ -52,6 +52,8 @@ pub(crate) struct Peer {
     pub(super) senders: Arc<WakerSet>,
     /// Those who wait for the link, or for other two-way calls to end.
     pub(super) credit_waiters: Arc<WakerSet>,
+    /// Those who must hear of its end without the help of the pool.
+    pub(crate) closing: Arc<WakerSet>,
     trim_scheduled: AtomicBool,
 
     pub(super) proxies: Mutex<HashMap<ObjectId, Weak<Proxy>>>,
@@ -78,6 +80,7 @@ impl Peer {
             calls: Mutex::default(),
             senders: Arc::default(),
             credit_waiters: Arc::default(),
+            closing: Arc::default(),
             trim_scheduled: AtomicBool::new(false),
             proxies: Mutex::default(),
         }
@@ -216,6 +219,7 @@ impl Peer {
         callers.into_iter().chain(handlers).for_each(crate::callback::wake);
         self.senders.wake_all();
         self.credit_waiters.wake_all();
+        self.closing.wake_all();
         let proxies: Vec<Arc<Proxy>> =
             lock(&self.proxies).values().filter_map(Weak::upgrade).collect();
         for proxy in &proxies {

@@ -223,8 +223,8 @@ impl Peer {
     /// Ends all that a closed peer held, and asks those it lent to for their claims.
     pub(super) fn release_references(&self) {
         let mut ledger = lock(&self.core().ledger);
-        for flag in ledger.objects_of(self.id()).filter_map(|object| object.holder_died.get()) {
-            flag.store(true, Relaxed);
+        for end in ledger.objects_of(self.id()).filter_map(|object| object.stream_end.get()) {
+            end.holder_died.store(true, Relaxed);
         }
         let (freed, borrowers) = ledger.remove_process(self.id());
         drop(ledger);

@@ -23,6 +23,8 @@ const MAX_BUDGET: u64 = 1_000_000;
 const BYTES_PER_NANOSECOND: u64 = 10;
 /// Beside longer copies, a wake-up hardly counts.
 const MAX_ALLOWANCE: u64 = 200_000;
+/// Several trips of a cache line between cores.
+const GATHERING: u64 = 1000;
 /// How often to look for work between two readings of the clock.
 const LOOKS_PER_READING: u32 = 32;
 
@@ -71,6 +73,14 @@ pub(super) fn note_large_parcel(bytes: usize) {
     HISTORY.set(HISTORY.get().after_sending(bytes));
 }
 
+/// Leaves shared memory alone for a moment, so that its writer has the cache lines to itself.
+pub(crate) fn let_work_gather() {
+    let began = now_nanos();
+    while now_nanos() - began < GATHERING {
+        std::hint::spin_loop();
+    }
+}
+
 /// One wait of this thread's.
 #[derive(Debug)]
 pub(crate) struct Wait {
@@ -84,19 +94,40 @@ impl Wait {
     pub(crate) fn begin(peer: &Peer) -> Option<Self> {
         let core = peer.core();
         let may_spin = core.spins && !core.crowd.is_crowded() && peer.is_worth_spinning_for();
-        may_spin.then(|| Self { began: now_nanos(), spun: 0 })
+        may_spin.then(Self::now)
+    }
+
+    #[inline]
+    pub(crate) fn now() -> Self {
+        Self { began: now_nanos(), spun: 0 }
     }
 
     /// Spins if that is likely to pay. Returns true if there is work, which ends the wait.
     #[inline]
     pub(crate) fn spin(&mut self, peer: &Peer, has_work: impl Fn() -> bool) -> bool {
+        self.look(LOOKS_PER_READING, || {
+            peer.prefetch_frame();
+            has_work()
+        })
+    }
+
+    /// Like `spin`, for work that keeps coming. Each look takes a cache line from the peer, so it
+    /// looks seldom, and finds much.
+    pub(crate) fn spin_for_batch(&mut self, has_work: impl Fn() -> bool) -> bool {
+        self.look(1, || {
+            let_work_gather();
+            has_work()
+        })
+    }
+
+    #[inline]
+    fn look(&mut self, looks_per_reading: u32, has_work: impl Fn() -> bool) -> bool {
         let history = HISTORY.get();
         if !history.allows_spinning() {
             return false;
         }
         while self.spun < history.longest_spin() {
-            for _ in 0..LOOKS_PER_READING {
-                peer.prefetch_frame();
+            for _ in 0..looks_per_reading {
                 if has_work() {
                     HISTORY.set(history.after(self.began, self.spun, self.spun));
                     return true;

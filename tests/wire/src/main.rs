@@ -2,8 +2,8 @@
 //! stdout, says "ready" there, and ends when stdin does.
 
 use bindery_binder::{
-    Binder, Broker, Exception, Interface, Limits, ProcessState, Result, SharedBuffer,
-    StreamReceiver, StreamSender, stream,
+    Binder, Broker, Exception, Interface, Limits, Overflow, ProcessState, Publisher, Result,
+    SharedBuffer, StreamReceiver, StreamSender, Subscription, Topic, stream,
 };
 use std::sync::{Mutex, OnceLock};
 use wire::i_subject::Ends;
@@ -16,6 +16,8 @@ struct Subject {
     resumed: OnceLock<()>,
     senders: Mutex<Vec<StreamSender<i32>>>,
     receivers: Mutex<Vec<StreamReceiver<i32>>>,
+    publisher: OnceLock<Publisher<i32>>,
+    subscriptions: Mutex<Vec<Subscription<i32>>>,
 }
 
 impl ISubject for Subject {
@@ -79,6 +81,42 @@ impl ISubject for Subject {
     fn open(&self, capacity: i32) -> Result<Ends> {
         let (sender, receiver) = stream(capacity.unsigned_abs() as usize);
         Ok(Ends { sender, receiver })
+    }
+
+    fn take_and_keep(&self, receiver: &StreamReceiver<i32>, count: i32) -> Result<Vec<i32>> {
+        self.keep(None, Some(receiver))?;
+        receiver.iter().take(count.unsigned_abs() as usize).map(|item| Ok(item?)).collect()
+    }
+
+    fn send_and_keep(&self, sender: &StreamSender<i32>, count: i32) -> Result<()> {
+        self.keep(Some(sender), None)?;
+        self.produce(sender, count, "")
+    }
+
+    fn topic(&self) -> Result<Topic<i32>> {
+        Ok(self.publisher.get_or_init(Publisher::waiting).topic())
+    }
+
+    fn publish(&self, count: i32) -> Result<()> {
+        let publisher = self.publisher.get_or_init(Publisher::waiting);
+        Ok((0..count).try_for_each(|number| publisher.publish(&number))?)
+    }
+
+    fn subscribe(&self, topic: &Topic<i32>, capacity: i32, waits: bool) -> Result<()> {
+        let overflow = if waits { Overflow::Wait } else { Overflow::DropOldest };
+        let events = topic.subscribe(capacity.unsigned_abs() as usize, overflow)?;
+        self.subscriptions.lock().unwrap().push(events);
+        Ok(())
+    }
+
+    fn events_up_to(&self, last: i32) -> Result<Vec<i32>> {
+        let subscriptions = self.subscriptions.lock().unwrap();
+        let (events, mut taken) = (subscriptions.last().unwrap(), Vec::new());
+        while taken.last() != Some(&last) {
+            taken.push(events.recv()?.unwrap());
+        }
+        taken.push(events.missed().try_into().unwrap());
+        Ok(taken)
     }
 }
 

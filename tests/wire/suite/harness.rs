@@ -3,6 +3,9 @@
 use crate::wire::SubjectProxy;
 use bindery_binder::{CallOptions, Interface, ProcessState};
 pub(crate) use bindery_mock_peer::PATIENCE;
+use nix::sys::signal::{Signal, kill};
+use nix::sys::wait::{WaitPidFlag, waitpid};
+use nix::unistd::Pid;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
@@ -45,6 +48,21 @@ impl Process {
     pub(crate) fn kill(&mut self) {
         self.child.kill().unwrap();
         self.child.wait().unwrap();
+    }
+
+    /// Returns once it has stopped.
+    pub(crate) fn stop(&self) {
+        kill(Pid::from_raw(self.pid()), Signal::SIGSTOP).unwrap();
+        waitpid(Pid::from_raw(self.pid()), Some(WaitPidFlag::WUNTRACED)).unwrap();
+    }
+
+    pub(crate) fn resume(&self) {
+        kill(Pid::from_raw(self.pid()), Signal::SIGCONT).unwrap();
+    }
+
+    /// How many lanes of streams it has mapped.
+    pub(crate) fn lanes(&self) -> usize {
+        self.read("maps").matches("/memfd:binder-lane").count()
     }
 
     pub(crate) fn expect_log(&self, words: &str) {

@@ -6,17 +6,14 @@ use bindery_binder::{
     Binder, Exception, ExceptionKind, StreamError, StreamReceiver, StreamSender, stream,
     stream_with_bytes,
 };
-use nix::sys::signal::{Signal, kill};
-use nix::sys::wait::{WaitPidFlag, waitpid};
-use nix::unistd::Pid;
 use std::pin::pin;
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
-const SHORT: Duration = Duration::from_millis(20);
+pub(crate) const SHORT: Duration = Duration::from_millis(20);
 
 /// The items, and how the stream ended.
-fn drain(receiver: &StreamReceiver<i32>) -> (Vec<i32>, Result<(), StreamError>) {
+pub(crate) fn drain(receiver: &StreamReceiver<i32>) -> (Vec<i32>, Result<(), StreamError>) {
     let mut items = Vec::new();
     loop {
         match receiver.recv_timeout(PATIENCE) {
@@ -26,11 +23,11 @@ fn drain(receiver: &StreamReceiver<i32>) -> (Vec<i32>, Result<(), StreamError>) 
     }
 }
 
-fn first_refusal(sender: &StreamSender<i32>) -> StreamError {
+pub(crate) fn first_refusal(sender: &StreamSender<i32>) -> StreamError {
     (0..).find_map(|number| sender.send_timeout(&number, PATIENCE).err()).unwrap()
 }
 
-fn poll_once<F: Future>(future: F) -> Poll<F::Output> {
+pub(crate) fn poll_once<F: Future>(future: F) -> Poll<F::Output> {
     pin!(future).poll(&mut Context::from_waker(Waker::noop()))
 }
 
@@ -205,12 +202,10 @@ fn an_item_that_comes_after_its_receiver_has_gone_is_put_back() {
     let Ends { sender, receiver } = system.subject.open(4).unwrap();
     let other = receiver_via_parcel(&receiver);
     sender.send(&1).unwrap();
-    let service = Pid::from_raw(system.service.pid());
-    kill(service, Signal::SIGSTOP).unwrap();
-    waitpid(service, Some(WaitPidFlag::WUNTRACED)).unwrap();
+    system.service.stop();
     assert_eq!(receiver.recv_timeout(SHORT), Err(StreamError::TimedOut));
     drop(receiver);
-    kill(service, Signal::SIGCONT).unwrap();
+    system.service.resume();
     assert_eq!(other.recv_timeout(PATIENCE), Ok(Some(1)));
 }
 

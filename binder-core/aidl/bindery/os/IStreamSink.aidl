@@ -24,4 +24,10 @@ interface IStreamSink {
 
     /** Ends the stream after the items that are queued. Only the first end counts. */
     void end(in @nullable StreamFailure failure);
+
+    /** Memory through which the caller can send small items without calls, until anybody else sends. */
+    ParcelFileDescriptor openLane();
+
+    /** Has the queue look at its lanes. */
+    void nudge();
 }

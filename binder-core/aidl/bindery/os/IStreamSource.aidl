@@ -21,4 +21,10 @@ interface IStreamSource {
 
     /** Puts an item that was taken and not used back at the head. */
     void putBack(in StreamItem item);
+
+    /** Memory through which the caller can take small items without calls, until anybody else takes. */
+    ParcelFileDescriptor openLane();
+
+    /** Has the queue look at its lanes. */
+    void nudge();
 }

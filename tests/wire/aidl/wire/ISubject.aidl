@@ -27,4 +27,17 @@ interface ISubject {
 
     /** A stream whose queue is in the service. */
     Ends open(int capacity);
+
+    /** Takes `count` items, and keeps the receiver for as long as the process lives. */
+    int[] takeAndKeep(in StreamReceiver<int> receiver, int count);
+    /** Sends 0 to `count` - 1, and keeps the sender likewise. */
+    void sendAndKeep(in StreamSender<int> sender, int count);
+
+    /** The service's own topic, whose publisher waits. */
+    Topic<int> topic();
+    void publish(int count);
+    /** Subscribes, takes nothing, and keeps the subscription. */
+    void subscribe(in Topic<int> topic, int capacity, boolean waits);
+    /** Takes the events of the last subscription up to `last`, and then gives how many it missed. */
+    int[] eventsUpTo(int last);
 }
