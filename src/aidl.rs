@@ -38,6 +38,10 @@ pub(crate) struct Command {
     #[arg(long)]
     bit_operators: bool,
 
+    /// In Rust, let callers answer for the methods that a service lacks
+    #[arg(long)]
+    default_impls: bool,
+
     /// The version that the interfaces report
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(i32).range(0..))]
     interface_version: Option<i32>,
@@ -132,7 +136,8 @@ impl Command {
         let builder = Builder::new()
             .language(self.language)
             .null_elements(self.null_elements)
-            .bit_operators(self.bit_operators);
+            .bit_operators(self.bit_operators)
+            .default_impls(self.default_impls);
         let mut builder = self.includes.iter().fold(builder, Builder::include);
         for (aidl, rust) in &self.mappings {
             builder = builder.map_type(aidl, rust);

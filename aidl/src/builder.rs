@@ -91,6 +91,13 @@ impl Builder {
         self
     }
 
+    /// Gives each interface a trait `IFooDefault` and a function `FooProxy::set_default_impl`, with
+    /// which a caller in Rust answers for the methods that an older service lacks.
+    pub fn default_impls(mut self, generated: bool) -> Builder {
+        self.options.rust.default_impls = generated;
+        self
+    }
+
     /// Sets the version that each interface reports. The default is 0.
     pub fn version(mut self, version: i32) -> Builder {
         self.options.versioning.version = Some(version);

@@ -20,6 +20,10 @@ pub enum Error {
     /// This process could not write the call or read the reply.
     #[error(transparent)]
     Parcel(#[from] ParcelError),
+    /// For a handler to return, to act as if it had no such method: its caller gets
+    /// [`TransportError::UnknownTransaction`]. No call fails with this itself.
+    #[error("the method is not implemented")]
+    Unimplemented,
 }
 
 impl Error {
@@ -45,6 +49,7 @@ impl Error {
             Self::Transport(_) => ExceptionKind::TransactionFailed,
             Self::Parcel(ParcelError::UnexpectedNull { .. }) => ExceptionKind::NullPointer,
             Self::Parcel(_) => ExceptionKind::BadParcelable,
+            Self::Unimplemented => ExceptionKind::UnsupportedOperation,
         };
         Exception::new(kind, self.to_string())
     }

@@ -3,6 +3,7 @@
 use crate::object::Query;
 use crate::remote::Remote;
 use crate::{Binder, BoxFuture, CallOptions, Parcel, ParcelReader, Result};
+use std::any::Any;
 use std::sync::Arc;
 
 /// The code of an interface's first method.
@@ -74,6 +75,11 @@ pub trait Stub: Send + Sync + 'static {
     /// The interface.
     fn info(&self) -> &'static InterfaceInfo;
 
+    /// What [`Binder::downcast_ref`] finds.
+    fn service(&self) -> Option<&dyn Any> {
+        None
+    }
+
     /// Serves one call. Returns false if there is no method with this code.
     fn on_transact(
         &self,
@@ -87,6 +93,11 @@ pub trait Stub: Send + Sync + 'static {
 pub trait AsyncStub: Send + Sync + 'static {
     /// The interface.
     fn info(&self) -> &'static InterfaceInfo;
+
+    /// What [`Binder::downcast_ref`] finds.
+    fn service(&self) -> Option<&dyn Any> {
+        None
+    }
 
     /// Reads the arguments, and returns the future of the reply, or `None` if there is no method
     /// with this code. The future is dropped if the caller of a two-way call stops waiting.
@@ -141,4 +152,17 @@ pub trait Interface: Sized {
     fn interface_hash(&self) -> Result<String> {
         self.remote().query(Query::Hash)
     }
+}
+
+/// What a generated proxy was built with. [`Interface::interface_version`] and
+/// [`Interface::interface_hash`] ask the same of the service.
+///
+/// Where the AIDL has a constant of the same name, write `<FooProxy as Versioned>::VERSION`.
+pub trait Versioned: Interface {
+    /// The interface's name on the wire: `package.Name`, unless it has `@Descriptor`.
+    const DESCRIPTOR: &'static str;
+    /// The interface's version; 0 if it has none.
+    const VERSION: i32;
+    /// The interface's hash.
+    const HASH: &'static str;
 }

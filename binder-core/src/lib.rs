@@ -19,6 +19,7 @@ mod caller;
 mod calling;
 mod channel;
 mod codec;
+mod default_impl;
 mod descriptor_reserve;
 mod error;
 mod executor;
@@ -64,14 +65,14 @@ pub use calling::{
 pub use error::{Error, Exception, ExceptionKind, ParcelError, Result, TransportError};
 pub use executor::{BoxFuture, Executor, InlineExecutor};
 pub use identity::{Identity, ProcessId, Role};
-pub use interface::Interface;
+pub use interface::{Interface, Versioned};
 pub use limits::{Limit, Limits};
 pub use object::{Binder, DeathLink, WeakBinder};
 pub use observe::MethodStatistics;
 pub use options::{CallOptions, CancelToken, WhenFull};
 pub use parcel::{
     Decode, Encode, Nullable, OpaqueParcelable, Parcel, ParcelFileDescriptor, ParcelReader,
-    Parcelable, ParcelableHolder, Serde,
+    Parcelable, ParcelableHolder, Serde, Stability,
 };
 pub use permission::check_calling_permission;
 pub use process::{
@@ -92,6 +93,7 @@ pub use topic::{Overflow, Publisher, Subscription, Topic};
 pub mod internal {
     pub use crate::callback::is_in_callback;
     pub use crate::calling::is_oneway_sender_heavy;
+    pub use crate::default_impl::DefaultImpl;
     pub use crate::interface::{AsyncStub, InterfaceInfo, LAST_CALL_TRANSACTION, Stub};
     pub use crate::interned::InterfaceParts;
     pub use crate::object::owner_of;

@@ -1,7 +1,8 @@
 //! `bindery service`, against the system's services and one that this process publishes.
 
-use bindery_aidl_tests::Echo;
+use bindery_aidl_tests::options::ShelfProxy;
 use bindery_aidl_tests::types::EchoProxy;
+use bindery_aidl_tests::{Echo, Shelf};
 use bindery_binder::{Binder, Interface};
 use serde_json::{Value, json};
 
@@ -84,6 +85,31 @@ fn parcelables_keep_what_is_given_and_default_the_rest() {
         assert_eq!(&reply[key], value, "{key}");
     }
     assert_eq!(call(&system, "everything", &json!([reply])), reply);
+}
+
+#[test]
+fn nullable_arrays_hold_null() {
+    let system = boot();
+    let shelf = ShelfProxy::new(Shelf(String::new()));
+    system.connect().service_manager().add_service("shelf", shelf.as_binder()).unwrap();
+    let row = json!({
+        "labels": [null, "a"],
+        "books": [{ "title": "t" }, null],
+        "owners": [null],
+        "grid": [[null, "b"], ["c", null]],
+        "rights": ["READ"],
+    });
+    assert_eq!(system.json(&["service", "call", "shelf", "row", &row.to_string()]), row);
+    let reply = system.json(&["service", "call", "shelf", "shuffle", r#"[["a", null], 2]"#]);
+    assert_eq!(reply["labels"], json!([null, "a"]));
+    assert_eq!(reply["copies"], json!([null, { "title": "a" }]));
+
+    let of_enums = system.run(&["service", "call", "shelf", "row", r#"{"rights": [null]}"#]);
+    assert!(of_enums.stderr.contains("one of NONE, READ"), "{}", of_enums.stderr);
+    // This service was compiled without null elements.
+    let refused =
+        system.run(&["service", "call", "echo", "everything", r#"{"maybeTwo": [null, ""]}"#]);
+    assert!(refused.stderr.contains("NullPointerException"), "{}", refused.stderr);
 }
 
 #[test]

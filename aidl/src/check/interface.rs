@@ -10,6 +10,9 @@ use crate::syntax::{self, Declaration, TypeRef};
 /// Codes are ids plus one, and those above 16777215 are Binder's own.
 const MAX_METHOD_ID: u32 = 16_777_214;
 
+/// Android keeps the last hundred ids for the methods that it adds to every interface.
+const FIRST_RESERVED_ID: u32 = MAX_METHOD_ID - 99;
+
 impl Checker<'_> {
     pub(super) fn interface(&mut self, id: ItemId, oneway: bool) -> Interface {
         let declaration = self.declaration(id);
@@ -82,10 +85,16 @@ impl Checker<'_> {
         let Value::Integer(id) = self.evaluate_as(scope, written, &Type::Long)? else {
             return None;
         };
-        u32::try_from(id).ok().filter(|id| *id <= MAX_METHOD_ID).or_else(|| {
-            let help = format!("ids are 0 to {MAX_METHOD_ID}");
-            self.refuse(written.span, &format!("the method id {id} is out of range"), &help)
-        })
+        let usable = format!("ids are 0 to {}", FIRST_RESERVED_ID - 1);
+        let Some(id) = u32::try_from(id).ok().filter(|id| *id <= MAX_METHOD_ID) else {
+            let message = format!("the method id {id} is out of range");
+            return self.refuse(written.span, &message, &usable);
+        };
+        if id >= FIRST_RESERVED_ID {
+            let message = format!("Android reserves the method id {id}, and refuses this file");
+            self.problems.warning(written.span, message).help(usable);
+        }
+        Some(id)
     }
 
     fn method(

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::docs::RustDocs;
 use super::names::Namespace;
 use super::traits::Traits;
-use super::types::{Scope, angle_brackets, string_literal};
+use super::types::{Scope, VINTF, angle_brackets, string_literal};
 use crate::generate::Writer;
 use crate::model::{Enumerator, Field, Type, Value};
 
@@ -57,6 +57,9 @@ fn parcelable_traits(out: &mut Writer, scope: &Scope<'_>) {
     let bound = ": bindery_binder::Encode + bindery_binder::Decode";
     out.open(impl_header(scope, "bindery_binder::Parcelable for ", bound));
     out.line(format!("const DESCRIPTOR: &'static str = \"{}\";", scope.item.qualified));
+    if scope.item.is_vintf {
+        out.line(format!("const STABILITY: bindery_binder::Stability = {VINTF};"));
+    }
     out.end(1);
 }
 
@@ -138,8 +141,12 @@ pub(super) fn parcelable(out: &mut Writer, scope: &Scope<'_>, fields: &[Field]) 
     fillers.extend(marker.as_ref().map(|(name, _)| format!("{name}: std::marker::PhantomData,")));
     fillers.extend(reserved.as_ref().map(|name| format!("{name}: (),")));
     let has_default = scope.item.has_default;
-    let derives_default = scope.parameters.is_empty()
-        && fields.iter().all(|it| it.default.is_none() && Scope::implements_default(&it.ty));
+    let has_plain_default = |field: &Field| {
+        field.default.is_none()
+            && Scope::implements_default(&field.ty)
+            && !scope.is_vintf_holder(&field.ty)
+    };
+    let derives_default = scope.parameters.is_empty() && fields.iter().all(has_plain_default);
 
     out.doc(&scope.item.doc);
     derive(out, scope, has_default && derives_default);

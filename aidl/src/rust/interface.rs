@@ -3,7 +3,7 @@
 use super::docs::RustDocs;
 use super::names::Namespace;
 use super::types::{Scope, string_literal};
-use super::{Generator, SHARED_DESCRIPTION, proxy, stub, text_block};
+use super::{Generator, SHARED_DESCRIPTION, default_impl, proxy, stub, text_block};
 use crate::generate::Writer;
 use crate::model::{Argument, Direction, Interface, Method, Permissions};
 
@@ -31,6 +31,8 @@ pub(super) struct Call<'a> {
     pub(super) name: String,
     pub(super) arguments: Vec<(String, &'a Argument)>,
     pub(super) permissions: Vec<&'a Permissions>,
+    /// A variable for the default implementation, which hides no argument.
+    pub(super) fallback: String,
 }
 
 impl<'a> Call<'a> {
@@ -38,7 +40,13 @@ impl<'a> Call<'a> {
         let mut names = Namespace::reserving(RESERVED_ARGUMENTS);
         let arguments = method.arguments.iter().map(|it| (names.snake(&it.name), it)).collect();
         let permissions = interface.demands(method);
-        Call { method, name: methods.snake(&method.name), arguments, permissions }
+        Call {
+            method,
+            name: methods.snake(&method.name),
+            arguments,
+            permissions,
+            fallback: names.snake("fallback"),
+        }
     }
 
     /// The arguments that the reply holds, behind the result.
@@ -70,7 +78,21 @@ impl Generator<'_> {
         async_service_trait(out, scope, &calls);
         proxy::proxies(out, scope, &calls);
         stub::stubs(out, scope, &calls);
+        default_impl::items(out, scope, &calls, &names.snake("set_default_impl"));
+        self.versioned(out, scope, interface);
         self.info(out, scope, interface);
+    }
+
+    /// A trait's constants cannot collide with those of the AIDL.
+    fn versioned(&self, out: &mut Writer, scope: &Scope<'_>, interface: &Interface) {
+        let identity = &self.identities[scope.id];
+        let descriptor = string_literal(&interface.descriptor);
+        out.gap();
+        out.open(format!("impl bindery_binder::Versioned for {} {{", scope.placed.name));
+        out.line(format!("const DESCRIPTOR: &'static str = {descriptor};"));
+        out.line(format!("const VERSION: i32 = {};", identity.version.unwrap_or(0)));
+        out.line(format!("const HASH: &'static str = {};", string_literal(&identity.hash)));
+        out.end(1);
     }
 
     fn info(&self, out: &mut Writer, scope: &Scope<'_>, interface: &Interface) {
@@ -103,17 +125,21 @@ impl Generator<'_> {
     }
 }
 
-fn open_trait(out: &mut Writer, scope: &Scope<'_>, name: &str) {
-    out.open(format!(
-        "pub trait {name}: {} + {} + 'static {{",
-        scope.std("Send"),
-        scope.std("Sync")
-    ));
+/// Whether a blocking service's trait extends `Any`, whose method would make calls of one that is
+/// named like it ambiguous.
+pub(super) fn extends_any(calls: &[Call<'_>]) -> bool {
+    calls.iter().all(|call| call.name != "type_id")
+}
+
+pub(super) fn open_trait(out: &mut Writer, scope: &Scope<'_>, name: &str, more_bounds: &str) {
+    let (send, sync) = (scope.std("Send"), scope.std("Sync"));
+    out.open(format!("pub trait {name}: {send} + {sync} + 'static{more_bounds} {{"));
 }
 
 fn service_trait(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
     out.doc(&scope.item.doc);
-    open_trait(out, scope, &scope.placed.interface.service);
+    let any = if extends_any(calls) { " + std::any::Any" } else { "" };
+    open_trait(out, scope, &scope.placed.interface.service, any);
     for call in calls {
         out.gap();
         out.doc(&call.method.doc);
@@ -127,7 +153,7 @@ fn async_service_trait(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) 
     out.gap();
     out.line(format!("/// [`{}`] for a service whose methods are `async fn`.", names.service));
     out.deprecation(&scope.item.doc);
-    open_trait(out, scope, &names.async_service);
+    open_trait(out, scope, &names.async_service, "");
     for call in calls {
         out.gap();
         see_blocking_method(out, scope, call);

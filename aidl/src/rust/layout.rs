@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Options;
 use super::names::Namespace;
 use super::traits::{self, Traits};
 use crate::generate::{camel_case, snake_case};
@@ -43,6 +44,15 @@ pub(super) struct InterfaceNames {
     pub(super) stub: String,
     pub(super) async_stub: String,
     pub(super) info: String,
+    /// Only where default implementations are asked for.
+    pub(super) default: Option<DefaultNames>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct DefaultNames {
+    pub(super) service: String,
+    /// The static that holds the implementation.
+    pub(super) current: String,
 }
 
 #[derive(Debug)]
@@ -54,7 +64,7 @@ pub(super) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub(super) fn new(model: &'a Model) -> Layout<'a> {
+    pub(super) fn new(model: &'a Model, options: Options) -> Layout<'a> {
         let unplaced = |traits| Placed { traits, ..Placed::default() };
         let items = traits::settle(model).into_iter().map(unplaced).collect();
         let mut layout = Layout { modules: vec![Module::default()], items };
@@ -67,6 +77,9 @@ impl<'a> Layout<'a> {
         for module in 0..layout.modules.len() {
             layout.name_modules(module);
             layout.name_items(model, module);
+            if options.default_impls {
+                layout.name_defaults(model, module);
+            }
         }
         layout
     }
@@ -118,7 +131,20 @@ impl<'a> Layout<'a> {
                 async_stub: names.camel(&format!("{base}AsyncStub")),
                 info: names.screaming(&format!("{base}_INFO")),
                 service,
+                default: None,
             };
+        }
+    }
+
+    /// These come last, so that the option renames nothing.
+    fn name_defaults(&mut self, model: &Model, module: usize) {
+        let Module { items, names, .. } = &mut self.modules[module];
+        for id in items.iter().filter(|id| matches!(model[**id].kind, Kind::Interface(_))) {
+            let interface = &mut self.items[id.0].interface;
+            let wanted = format!("{}Default", interface.service.trim_end_matches('_'));
+            let (service, current) =
+                (names.camel(&wanted), names.screaming(&format!("{wanted}_IMPL")));
+            interface.default = Some(DefaultNames { service, current });
         }
     }
 

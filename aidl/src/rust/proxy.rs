@@ -1,11 +1,11 @@
 //! Writes the calling side of an interface, blocking and async.
 
-use super::data;
 use super::docs::RustDocs;
 use super::interface::{Call, see_blocking_method};
 use super::layout::InterfaceNames;
 use super::names::Namespace;
 use super::types::Scope;
+use super::{data, default_impl};
 use crate::generate::Writer;
 use crate::model::{Argument, Direction, Type};
 
@@ -113,7 +113,8 @@ fn method(out: &mut Writer, scope: &Scope<'_>, call: &Call<'_>, is_async: bool) 
 
     // The arguments change only once the whole reply has been read.
     let has_outputs = call.outputs().next().is_some();
-    let binding = if has_outputs { "let returned = " } else { "" };
+    let default = scope.placed.interface.default.as_ref().filter(|_| !call.method.oneway);
+    let binding = if has_outputs || default.is_some() { "let returned = " } else { "" };
     let oneway = if call.method.oneway { "_oneway" } else { "" };
     out.open(format!("{binding}self.0.call{oneway}{suffix}("));
     out.line(format!("&{},", scope.placed.interface.info));
@@ -130,11 +131,16 @@ fn method(out: &mut Writer, scope: &Scope<'_>, call: &Call<'_>, is_async: bool) 
     if !call.method.oneway {
         read_reply(out, scope, call);
     }
+    if let Some(names) = default {
+        out.close(format!("){wait};"));
+        default_impl::fall_back(out, scope, names, call);
+        out.line(if has_outputs { "let returned = returned?;" } else { "returned" });
+    } else {
+        out.close(format!("){wait}{}", if has_outputs { "?;" } else { "" }));
+    }
     if !has_outputs {
-        out.close(format!("){wait}"));
         return out.end(1);
     }
-    out.close(format!("){wait}?;"));
     for (position, (name, _)) in (1..).zip(call.outputs()) {
         out.line(format!("*{name} = returned.{position};"));
     }

@@ -1,6 +1,6 @@
 //! Writes the serving side of an interface, blocking and async.
 
-use super::interface::Call;
+use super::interface::{Call, extends_any};
 use super::layout::InterfaceNames;
 use super::names::Namespace;
 use super::types::{Scope, string_literal};
@@ -15,6 +15,13 @@ pub(super) fn stubs(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
 fn info_method(out: &mut Writer, scope: &Scope<'_>) {
     out.open("fn info(&self) -> &'static bindery_binder::internal::InterfaceInfo {");
     out.line(format!("&{}", scope.placed.interface.info));
+    out.end(1);
+    out.gap();
+}
+
+fn service_method(out: &mut Writer, scope: &Scope<'_>, service: &str) {
+    out.open(format!("fn service(&self) -> {}<&dyn std::any::Any> {{", scope.std("Option")));
+    out.line(format!("{}({service})", scope.std("Some")));
     out.end(1);
     out.gap();
 }
@@ -47,6 +54,9 @@ fn blocking_stub(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
     out.gap();
     out.open(format!("impl bindery_binder::internal::Stub for {stub} {{"));
     info_method(out, scope);
+    if extends_any(calls) {
+        service_method(out, scope, "&*self.0");
+    }
     let [code, reader] = request_parameters(calls);
     let parcel = parameter("parcel: &mut bindery_binder::Parcel", calls.iter().any(has_reply));
     let parameters = ["&self".to_owned(), code, reader, parcel];
@@ -82,6 +92,7 @@ fn async_stub(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
         "impl<{generic}: {async_service}> bindery_binder::internal::AsyncStub for {async_stub}<{generic}> {{"
     ));
     info_method(out, scope);
+    service_method(out, scope, "&self.0");
     let [code, reader] = request_parameters(calls);
     let future = "bindery_binder::BoxFuture<bindery_binder::Result<bindery_binder::Parcel>>";
     let result = format!(") -> bindery_binder::Result<{}<{future}>> {{", scope.std("Option"));

@@ -23,6 +23,8 @@ const PRELUDE: [(&str, &str); 11] = [
     ("Vec", "std::vec::Vec"),
 ];
 
+pub(super) const VINTF: &str = "bindery_binder::Stability::Vintf";
+
 /// Longer arrays do not implement `Default`.
 const MAX_DEFAULT_ARRAY: usize = 32;
 
@@ -137,6 +139,10 @@ impl<'a> Scope<'a> {
         }
     }
 
+    pub(super) fn is_vintf_holder(&self, ty: &Type) -> bool {
+        *ty == Type::Holder && self.item.is_vintf
+    }
+
     pub(super) fn needs_serde(&self, ty: &Type) -> bool {
         match ty {
             Type::Item(id, _) => matches!(self.model[*id].kind, Kind::Mapped(_)),
@@ -176,6 +182,9 @@ impl<'a> Scope<'a> {
     /// The expression that reads a value from `reader`.
     pub(super) fn read(&self, ty: &Type) -> String {
         match ty {
+            _ if self.is_vintf_holder(ty) => {
+                format!("reader.read::<{}>()?.with_stability({VINTF})", self.owned(ty))
+            }
             _ if !self.needs_serde(ty) => "reader.read()?".to_owned(),
             Type::Item(..) => "reader.read_serde()?".to_owned(),
             _ => format!("reader.read::<{}>()?{}", self.spell(ty, true), self.unwrap(ty)),
@@ -213,6 +222,9 @@ impl<'a> Scope<'a> {
     /// The value of a type that has a default.
     pub(super) fn default_value(&self, ty: &Type) -> String {
         match ty {
+            _ if self.is_vintf_holder(ty) => {
+                format!("{}::default().with_stability({VINTF})", self.owned(ty))
+            }
             Type::Boolean => "false".to_owned(),
             Type::Byte | Type::Char | Type::Int | Type::Long => "0".to_owned(),
             Type::Float | Type::Double => "0.0".to_owned(),

@@ -251,3 +251,13 @@ fn a_class_inside_a_java_class_can_be_declared_forward() {
     assert_has(using("Outer.Inner").compile().unwrap().code(), &["a: super::q::outer::Inner"]);
     assert_eq!(crate::errors(&using("Outer.Other")), ["cannot find the type `Outer.Other`"]);
 }
+
+#[test]
+fn androids_reserved_ids_give_a_warning() {
+    let with_id = |id: u32| warnings(&file(&format!("interface I {{ void f() = {id}; }}")));
+    assert!(with_id(16_777_114).is_empty());
+    for id in [16_777_115, 16_777_214] {
+        let expected = format!("Android reserves the method id {id}, and refuses this file");
+        assert_eq!(with_id(id), [expected]);
+    }
+}

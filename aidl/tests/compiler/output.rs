@@ -95,3 +95,13 @@ fn null_elements_follow_androids_rule_and_leave_the_description_alone() {
     let hash = |code: &str| code.lines().find(|line| line.contains(".hash(")).unwrap().to_owned();
     assert_eq!(hash(plain.code()), hash(nulls.code()));
 }
+
+#[test]
+fn what_could_collide_with_a_users_own_code_waits_for_its_option() {
+    let source = file("enum E { A } interface I { void f(); }");
+    let plain = source.compile().unwrap();
+    let full = source.bit_operators(true).default_impls(true).compile().unwrap();
+    for part in ["std::ops::BitOr for E", "trait IDefault", "fn set_default_impl"] {
+        assert!(!plain.code().contains(part) && full.code().contains(part), "{part}");
+    }
+}

@@ -9,11 +9,15 @@ use crate::interface::{AsyncStub, InterfaceInfo, LAST_CALL_TRANSACTION, Stub};
 use crate::stream::StreamEnd;
 use crate::transport::Peer;
 use crate::{
-    BoxFuture, Error, Exception, ExceptionKind, Executor, Parcel, ParcelReader, Result,
-    TransportError, callback, oneshot,
+    Binder, BoxFuture, Error, Exception, ExceptionKind, Executor, Parcel, ParcelReader, Result,
+    TransportError, callback, lock, oneshot,
 };
+use std::any::Any;
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
+
+const GET_INTERFACE_VERSION: u32 = LAST_CALL_TRANSACTION;
+const GET_INTERFACE_HASH: u32 = LAST_CALL_TRANSACTION - 1;
 
 /// The calls that every object answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +27,8 @@ pub(crate) enum Query {
     Version,
     Hash,
     Description,
-    Dump = 0x0100_0006,
+    Extension,
+    Dump,
 }
 
 impl Query {
@@ -34,6 +39,7 @@ impl Query {
             Self::Version,
             Self::Hash,
             Self::Description,
+            Self::Extension,
             Self::Dump,
         ];
         all.into_iter().find(|query| *query as u32 == code)
@@ -67,7 +73,10 @@ impl Outcome {
 
 impl From<Error> for Outcome {
     fn from(error: Error) -> Self {
-        Self::Raised(error.into_exception())
+        match error {
+            Error::Unimplemented => Self::UnknownCode,
+            error => Self::Raised(error.into_exception()),
+        }
     }
 }
 
@@ -90,6 +99,7 @@ pub(crate) struct LocalObject {
     pub(crate) mailbox: Mailbox,
     pub(crate) stream_end: OnceLock<Arc<StreamEnd>>,
     pub(super) dump: OnceLock<Dump>,
+    pub(super) extension: Mutex<Option<Binder>>,
 }
 
 impl LocalObject {
@@ -102,8 +112,8 @@ impl LocalObject {
     }
 
     fn new(info: &'static InterfaceInfo, handler: Handler) -> Self {
-        let (id, mailbox, stream_end, dump) = Default::default();
-        Self { handler, info, id, mailbox, stream_end, dump }
+        let (id, mailbox, stream_end, dump, extension) = Default::default();
+        Self { handler, info, id, mailbox, stream_end, dump, extension }
     }
 
     pub(crate) fn info(&self) -> &'static InterfaceInfo {
@@ -112,6 +122,14 @@ impl LocalObject {
 
     pub(crate) fn id(&self) -> ObjectId {
         *self.id.get_or_init(ObjectId::random)
+    }
+
+    /// The user's object behind the stub.
+    pub(super) fn service(&self) -> Option<&dyn Any> {
+        match &self.handler {
+            Handler::Blocking(stub) => stub.service(),
+            Handler::Async(stub, _) => stub.service(),
+        }
     }
 
     /// Hands a call to the handler. It never unwinds.
@@ -136,7 +154,7 @@ impl LocalObject {
             Handler::Blocking(stub) => {
                 match callback::guard(|| stub.on_transact(code, data, &mut reply)) {
                     Ok(Ok(true)) => Outcome::Reply(reply),
-                    Ok(Ok(false)) => Outcome::UnknownCode,
+                    Ok(Ok(false)) => self.answer_reserved(code, reply),
                     Ok(Err(error)) => error.into(),
                     Err(message) => Outcome::panicked(&message),
                 }
@@ -144,7 +162,7 @@ impl LocalObject {
             Handler::Async(stub, _) => {
                 match callback::guard(|| Arc::clone(stub).on_transact(code, data)) {
                     Ok(Ok(Some(future))) => return Started::Pending(future),
-                    Ok(Ok(None)) => Outcome::UnknownCode,
+                    Ok(Ok(None)) => self.answer_reserved(code, reply),
                     Ok(Err(error)) => error.into(),
                     Err(message) => Outcome::panicked(&message),
                 }
@@ -193,8 +211,24 @@ impl LocalObject {
             Some(Query::Version) => reply.write(&self.info.version),
             Some(Query::Hash) => reply.write(self.info.hash),
             Some(Query::Description) => reply.write(self.info.description),
+            Some(Query::Extension) => {
+                let extension = lock(&self.extension).clone();
+                reply.write(&extension);
+            }
             Some(Query::Dump) => return dump::answer(self.dump.get(), data, reply),
             None => return Outcome::UnknownCode,
+        }
+        Outcome::Reply(reply)
+    }
+
+    /// Android asks for the version and the hash by two codes in the methods' range. An interface
+    /// that has taken one for a method of its own does not come here.
+    #[cold]
+    fn answer_reserved(&self, code: u32, mut reply: Parcel) -> Outcome {
+        match code {
+            GET_INTERFACE_VERSION => reply.write(&self.info.version),
+            GET_INTERFACE_HASH => reply.write(self.info.hash),
+            _ => return Outcome::UnknownCode,
         }
         Outcome::Reply(reply)
     }

@@ -14,7 +14,10 @@ pub(crate) use task::HandlerTask;
 use crate::interface::{AsyncStub, InterfaceInfo, Stub};
 use crate::remote::Remote;
 use crate::transport::Peer;
-use crate::{Executor, Parcel, ParcelReader, ProcessId, Result, TransportError};
+use crate::{
+    Error, Exception, Executor, Parcel, ParcelReader, ProcessId, Result, TransportError, lock,
+};
+use std::any::Any;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, Weak};
@@ -148,6 +151,44 @@ impl Binder {
         Remote::new(self.clone()).description()
     }
 
+    /// Attaches a second object to this one, in place of any earlier one. Every holder of this
+    /// object can then get it, so an interface can gain methods without being changed.
+    ///
+    /// This object keeps the extension alive, so an extension that needs to refer back must hold
+    /// a [`WeakBinder`].
+    ///
+    /// # Errors
+    /// An illegal-state exception if this is a proxy.
+    pub fn set_extension(&self, extension: &Binder) -> Result<()> {
+        let Kind::Local(object) = &self.0 else {
+            return Err(
+                Exception::illegal_state("only a local object can be given an extension").into()
+            );
+        };
+        let replaced = lock(&object.extension).replace(extension.clone());
+        // It may be the last reference to a user's object, which must not end under the lock.
+        drop(replaced);
+        Ok(())
+    }
+
+    /// Asks the object for its [extension](Self::set_extension).
+    pub fn get_extension(&self) -> Result<Option<Binder>> {
+        match Remote::new(self.clone()).query(Query::Extension) {
+            // Its process was built with a release that has no extensions.
+            Err(Error::Transport(TransportError::UnknownTransaction { .. })) => Ok(None),
+            answer => answer,
+        }
+    }
+
+    /// The service that this object was made from, if that is a `T` in this process. It tells a
+    /// service whether a reference that a caller hands back is one of its own.
+    pub fn downcast_ref<T: Any>(&self) -> Option<&T> {
+        match &self.0 {
+            Kind::Local(object) => object.service()?.downcast_ref(),
+            Kind::Proxy(_) => None,
+        }
+    }
+
     /// Has `recipient` run once, on a pool thread, when the owner dies. The link ends with the
     /// last reference to the proxy. On a local object it does nothing.
     ///
@@ -210,6 +251,8 @@ impl fmt::Debug for Binder {
 }
 
 /// A reference that does not keep its object alive.
+///
+/// Two that refer to one object are equal, also after its end, so they can be a table's keys.
 #[derive(Clone)]
 pub struct WeakBinder(WeakKind);
 
@@ -228,6 +271,30 @@ impl WeakBinder {
             WeakKind::Proxy(peer, id) => peer.upgrade()?.existing_proxy(*id).map(Kind::Proxy),
         }
         .map(Binder)
+    }
+
+    /// A `Weak` keeps its address from being used again.
+    fn key(&self) -> (*const (), Option<ObjectId>) {
+        match &self.0 {
+            WeakKind::Local(object) => (object.as_ptr().cast(), None),
+            WeakKind::Proxy(peer, id) => (peer.as_ptr().cast(), Some(*id)),
+        }
+    }
+}
+
+impl PartialEq for WeakBinder {
+    fn eq(&self, other: &Self) -> bool {
+        self.key() == other.key()
+    }
+}
+
+impl Eq for WeakBinder {}
+
+impl Hash for WeakBinder {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        // Any hasher can be given, and an object's whole id is the right to call it.
+        let (address, id) = self.key();
+        (address, id.map(ObjectId::tag)).hash(state);
     }
 }
 

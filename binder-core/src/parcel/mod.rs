@@ -14,7 +14,7 @@ mod writer;
 
 pub(crate) use buffer_pool::PooledBuffer;
 pub use file_descriptor::ParcelFileDescriptor;
-pub use holder::ParcelableHolder;
+pub use holder::{ParcelableHolder, Stability};
 pub use opaque::{OpaqueParcelable, RawValue};
 pub use reader::ParcelReader;
 pub(crate) use reader::Source;
@@ -67,6 +67,8 @@ pub trait Nullable {}
 pub trait Parcelable: Encode + Decode {
     /// `package.Name`.
     const DESCRIPTOR: &'static str;
+    /// Which holders take it.
+    const STABILITY: Stability = Stability::Local;
 }
 
 /// What a parcel holds besides bytes.

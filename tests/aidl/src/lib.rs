@@ -4,12 +4,21 @@
 //! into a doc test would panic.
 
 mod echo;
+mod shelf;
 mod stores;
 
 pub use echo::Echo;
+pub use shelf::Shelf;
 pub use stores::Store;
 
 include!(concat!(env!("OUT_DIR"), "/aidl.rs"));
+include!(concat!(env!("OUT_DIR"), "/options.rs"));
+
+/// Every shape and name must compile under the options too.
+#[cfg(test)]
+mod with_options {
+    include!(concat!(env!("OUT_DIR"), "/with_options.rs"));
+}
 
 /// Names and comments that are hard on generated code.
 pub mod awkward {

@@ -49,6 +49,10 @@ impl ISubject for Subject {
         binder.ping().map(|()| binder.clone())
     }
 
+    fn has_extension(&self, binder: &Binder) -> Result<bool> {
+        Ok(binder.get_extension()?.is_some())
+    }
+
     fn pid(&self) -> Result<i32> {
         Ok(std::process::id().cast_signed())
     }

@@ -8,6 +8,7 @@ pub(crate) const ZEROES: u32 = 2;
 pub(crate) const STALL: u32 = 3;
 pub(crate) const SUM: u32 = 4;
 pub(crate) const BOUNCE: u32 = 5;
+pub(crate) const HAS_EXTENSION: u32 = 18;
 const CHECK_SERVICE: u32 = 3;
 
 pub(crate) struct Mock {

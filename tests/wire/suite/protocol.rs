@@ -1,7 +1,7 @@
 //! The documented protocol works: the mock, which knows nothing else, does everything properly.
 
 use crate::harness::{System, eventually};
-use crate::mock::{BOUNCE, ECHO, Mock, SUM, ZEROES};
+use crate::mock::{BOUNCE, ECHO, HAS_EXTENSION, Mock, SUM, ZEROES};
 use bindery_mock_peer::{Entry, Frame, kind, memory_file, send_packet, sized_bytes, word};
 use std::fs::File;
 use std::os::fd::AsFd;
@@ -116,4 +116,22 @@ fn an_object_of_the_mock_is_called_in_its_chain_returned_and_released() {
     assert_eq!((reply.entries[0].owner, reply.entries[0].object), (mock.id(), [9; 16]));
     let (release, _) = mock.link.receive().unwrap();
     assert_eq!((release.kind, release.object, release.value), (kind::RELEASE, [9; 16], 1));
+}
+
+#[test]
+fn a_peer_that_does_not_know_the_query_has_no_extension() {
+    let system = System::start();
+    let mut mock = Mock::join(&system);
+    let of_service = mock.link.call(&mock.request(0x0100_0005, Vec::new())).unwrap();
+    assert_eq!((of_service.code, of_service.parcel), (0, vec![0xff; 4]));
+
+    let entries = vec![Entry::binder(mock.id(), [9; 16])];
+    mock.link.begin_call(&Frame { entries, ..mock.request(HAS_EXTENSION, vec![0; 4]) });
+    let (query, _) = mock.link.receive().unwrap();
+    assert_eq!((query.kind, query.code), (kind::CALL, 0x0100_0005));
+    mock.link.send(&Frame { kind: kind::REPLY, number: query.number, code: 2, ..Frame::default() });
+
+    let mut frames = std::iter::repeat_with(|| mock.link.receive().unwrap().0);
+    let reply = frames.find(|frame| frame.kind == kind::REPLY).unwrap();
+    assert_eq!((reply.code, reply.parcel), (0, vec![0]));
 }

@@ -3,8 +3,9 @@
 use std::error::Error;
 use std::{env, io};
 
+use bindery_aidl_tests::options::ShelfProxy;
 use bindery_aidl_tests::types::EchoProxy;
-use bindery_aidl_tests::{Echo, Store, new, old};
+use bindery_aidl_tests::{Echo, Shelf, Store, new, old};
 use bindery_binder::{InlineExecutor, Interface, ProcessState};
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -14,6 +15,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     manager.add_service("echo-async", EchoProxy::new_async(Echo, InlineExecutor).as_binder())?;
     manager.add_service("old", old::versions::StoreProxy::new(Store).as_binder())?;
     manager.add_service("new", new::versions::StoreProxy::new(Store).as_binder())?;
+    let shelf = ShelfProxy::new(Shelf("main".to_owned()));
+    shelf.as_binder().set_extension(EchoProxy::new(Echo).as_binder())?;
+    manager.add_service("shelf", shelf.as_binder())?;
     println!("ready");
     io::copy(&mut io::stdin(), &mut io::sink())?;
     Ok(())

@@ -2,6 +2,9 @@
 
 mod calls;
 mod evolution;
+mod holders;
+mod objects;
+mod options;
 mod round_trips;
 mod values;
 

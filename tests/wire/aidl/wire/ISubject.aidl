@@ -40,4 +40,7 @@ interface ISubject {
     void subscribe(in Topic<int> topic, int capacity, boolean waits);
     /** Takes the events of the last subscription up to `last`, and then gives how many it missed. */
     int[] eventsUpTo(int last);
+
+    /** Asks it for its extension. */
+    boolean hasExtension(IBinder binder);
 }
