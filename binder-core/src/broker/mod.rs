@@ -8,6 +8,7 @@ mod server;
 mod server_thread;
 pub(crate) mod socket_path;
 mod trace_socket;
+pub(crate) mod watched;
 
 pub(crate) use server::Roster;
 

@@ -9,6 +9,7 @@ use super::apps::{App, Apps, UndeliveredLink};
 use super::key::Key;
 use super::protocol::{Greeting, Hello, ToBroker, ToProcess, Welcome};
 use super::trace_socket::TraceSocket;
+use super::watched::Watch;
 use crate::account::Warnings;
 use crate::descriptor_reserve::is_reserved;
 use crate::packet::PacketSocket;
@@ -47,7 +48,7 @@ pub(super) struct Policy {
 
 pub(super) enum Command {
     Listen(OwnedFd),
-    Admit(PacketSocket, Identity),
+    Admit(PacketSocket, Identity, Option<Watch>),
     Stop,
 }
 
@@ -99,6 +100,8 @@ pub(super) struct Server {
     commands: mpsc::Receiver<Command>,
     listener: Option<OwnedFd>,
     clients: Slab<Client>,
+    /// Of some clients, by their keys.
+    watches: HashMap<usize, Watch>,
     roster: Arc<Roster>,
     apps: Apps,
     /// For connections that are refused before they count for any app.
@@ -134,6 +137,7 @@ impl Server {
             commands,
             listener,
             clients,
+            watches: HashMap::new(),
             roster,
             apps,
             warnings: Warnings::default(),
@@ -196,7 +200,13 @@ impl Server {
         while let Ok(command) = self.commands.try_recv() {
             match command {
                 Command::Stop => return false,
-                Command::Admit(socket, identity) => self.add_client(socket, identity, false),
+                Command::Admit(socket, identity, watch) => {
+                    let key = self.clients.vacant_key();
+                    self.add_client(socket, identity, false);
+                    if let Some(watch) = watch.filter(|_| self.clients.contains(key)) {
+                        self.watches.insert(key, watch);
+                    }
+                }
                 Command::Listen(listener) => {
                     self.watch(&listener, LISTENER);
                     self.listener = Some(listener);
@@ -270,6 +280,7 @@ impl Server {
         // A forked child may still have the socket open, which would keep it in the set.
         let _ = self.epoll.delete(&client.socket);
         self.starved.remove(&key);
+        self.watches.remove(&key);
         lock(&self.roster.0).remove(&client.identity.process);
         client.app.processes.subtract(1);
         let gone = client.identity.process;

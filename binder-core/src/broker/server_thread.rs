@@ -3,6 +3,7 @@
 use super::Admission;
 use super::server::{Command, Policy, Roster, Server};
 use super::socket_path::SocketName;
+use super::watched::Watch;
 use crate::descriptor_reserve::is_reserved;
 use crate::packet::PacketSocket;
 use crate::{Identity, ProcessId, Role};
@@ -36,10 +37,15 @@ impl ServerThread {
         Ok((Self { commands, waker, thread: Some(thread), name }, roster))
     }
 
-    pub(super) fn admit(
+    pub(super) fn admit(&self, identity: Identity, process: ProcessId) -> io::Result<Admission> {
+        self.admit_with(identity, process, None)
+    }
+
+    pub(super) fn admit_with(
         &self,
         mut identity: Identity,
         process: ProcessId,
+        watch: Option<Watch>,
     ) -> io::Result<Admission> {
         let (ours, theirs) = PacketSocket::pair()?;
         if identity.role() != Role::Owner && is_reserved(theirs.as_fd()) {
@@ -48,7 +54,7 @@ impl ServerThread {
         // The kernel then says which process sent the greeting.
         setsockopt(&ours, sockopt::PassCred, &true)?;
         identity.process = process;
-        self.send(Command::Admit(ours, identity));
+        self.send(Command::Admit(ours, identity, watch));
         Ok(Admission { process, socket: theirs.into() })
     }
 
