@@ -49,6 +49,19 @@ pub(crate) fn block_on<F: Future>(future: F) -> F::Output {
     Deadline(None).block_on(future).expect("there is no deadline")
 }
 
+/// The output of whichever ends first, and `preferred` if both can. The other is dropped.
+pub(crate) async fn first<T>(
+    preferred: impl Future<Output = T>,
+    other: impl Future<Output = T>,
+) -> T {
+    let (mut preferred, mut other) = (pin!(preferred), pin!(other));
+    std::future::poll_fn(|cx| match preferred.as_mut().poll(cx) {
+        Poll::Pending => other.as_mut().poll(cx),
+        ready => ready,
+    })
+    .await
+}
+
 struct Unpark(Thread);
 
 impl Wake for Unpark {

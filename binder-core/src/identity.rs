@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 /// Names one connection to the broker. Unlike a pid, it is never used again.
@@ -29,22 +30,55 @@ pub enum Role {
     App,
     /// A process without rights. It finds only the services that allow it.
     Isolated,
+    /// Another user's program, which the broker's [policy](crate::BrokerPolicy) has let in. It may
+    /// use the names that the policy gives it, and holds no permission.
+    Guest,
 }
 
 /// A process, as the broker vouches for it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+///
+/// Its serde form is that of the first release, which has no groups and no label, and in which a
+/// guest is an isolated process. Equality goes by that form too.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Identity {
     pub(crate) process: ProcessId,
     pub(crate) pid: u32,
     uid: u32,
     role: Role,
     package: Option<Arc<str>>,
+    #[serde(skip)]
+    pub(crate) details: Option<Arc<Details>>,
+}
+
+/// What the first release does not know of an identity. It travels after a message's other fields.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Details {
+    /// Only a guest has one.
+    pub(crate) guest_uid: Option<u32>,
+    pub(crate) credentials: Option<Credentials>,
+}
+
+/// What the kernel said of a process when it connected.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Credentials {
+    pub(crate) gid: u32,
+    pub(crate) groups: Vec<u32>,
+    pub(crate) label: Option<String>,
 }
 
 impl Identity {
     /// An identity to admit a process with. The broker fills in the pid and the process id.
     pub fn new(role: Role, uid: u32, package: Option<&str>) -> Self {
-        Self { process: ProcessId::NONE, pid: 0, uid, role, package: package.map(Arc::from) }
+        let guest =
+            (role == Role::Guest).then_some(Details { guest_uid: Some(uid), credentials: None });
+        Self {
+            process: ProcessId::NONE,
+            pid: 0,
+            uid,
+            role: if guest.is_some() { Role::Isolated } else { role },
+            package: package.map(Arc::from),
+            details: guest.map(Arc::new),
+        }
     }
 
     /// An app's identity.
@@ -70,23 +104,82 @@ impl Identity {
 
     /// The uid: an app's own, or else the effective uid of the process.
     pub fn uid(&self) -> u32 {
-        self.uid
+        self.guest_uid().unwrap_or(self.uid)
     }
 
     /// What it may do.
     pub fn role(&self) -> Role {
-        self.role
+        if self.guest_uid().is_some() { Role::Guest } else { self.role }
     }
 
     /// The package that the process was started for.
     pub fn package(&self) -> Option<&str> {
         self.package.as_deref()
     }
+
+    /// The effective gid that it had when it connected. A process that was
+    /// [admitted](crate::Broker::admit), as apps are, has none.
+    pub fn gid(&self) -> Option<u32> {
+        Some(self.credentials()?.gid)
+    }
+
+    /// That gid and the supplementary groups, sorted. Beyond 1,024 they are left out.
+    pub fn groups(&self) -> &[u32] {
+        self.credentials().map_or(&[], |credentials| &credentials.groups)
+    }
+
+    /// Its label in SELinux, AppArmor or Smack when it connected, if the kernel gives one.
+    pub fn security_label(&self) -> Option<&str> {
+        self.credentials()?.label.as_deref()
+    }
+
+    fn guest_uid(&self) -> Option<u32> {
+        self.details.as_ref()?.guest_uid
+    }
+
+    fn credentials(&self) -> Option<&Credentials> {
+        self.details.as_ref()?.credentials.as_ref()
+    }
+
+    pub(crate) fn set_credentials(&mut self, credentials: Credentials) {
+        Arc::make_mut(self.details.get_or_insert_default()).credentials = Some(credentials);
+    }
+
+    /// The first release checks permissions by the uid alone, and a user's could be the system's
+    /// or an app's. So it is shown a guest under one that is neither.
+    pub(crate) fn set_guest_apart(&mut self) {
+        if self.role() == Role::Guest {
+            self.uid |= 1 << 31;
+        }
+    }
+
+    /// The uid and the role that the first release is told.
+    pub(crate) fn as_first_released(&self) -> (u32, Role) {
+        (self.uid, self.role)
+    }
+
+    fn key(&self) -> impl Eq + Hash {
+        (self.process, self.pid, self.uid, self.role, self.package())
+    }
+}
+
+impl PartialEq for Identity {
+    fn eq(&self, other: &Self) -> bool {
+        self.key() == other.key()
+    }
+}
+
+impl Eq for Identity {}
+
+impl Hash for Identity {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.key().hash(state);
+    }
 }
 
 impl fmt::Display for Identity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = self.package().unwrap_or("program");
-        write!(f, "{} (pid={}, uid={})", name.escape_debug(), self.pid, self.uid)
+        write!(f, "{} (pid={}, uid={})", name.escape_debug(), self.pid, self.uid())
     }
 }

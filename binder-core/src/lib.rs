@@ -17,6 +17,7 @@ mod callback;
 mod callback_list;
 mod caller;
 mod calling;
+mod changing;
 mod channel;
 mod codec;
 mod default_impl;
@@ -55,7 +56,7 @@ mod generated {
     pub(crate) use self::bindery::os::*;
 }
 
-pub use broker::{Admission, Broker, BrokerBuilder};
+pub use broker::{Admission, Broker, BrokerBuilder, BrokerPolicy};
 pub use callback_list::RemoteCallbackList;
 pub use caller::Caller;
 pub use calling::{
@@ -79,7 +80,7 @@ pub use process::{
     CallerDump, ObjectDump, PeerDump, ProcessDump, ProcessOptions, ProcessState, SlowCall,
     WaitingCall,
 };
-pub use reconnect::ReconnectingClient;
+pub use reconnect::{ReconnectingClient, ReconnectingProcess, ReconnectingService};
 pub use service_manager::{PermissionController, ServiceManager, ServiceWatch};
 pub use shared_buffer::{SharedBuffer, SharedBufferWriter};
 pub use stream::{

@@ -2,13 +2,14 @@
 
 use crate::codec;
 use crate::sys::{receive_message, send_message};
+use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
-use nix::sys::socket::{AddressFamily, MsgFlags, SockFlag, SockType, socketpair};
+use nix::sys::socket::{AddressFamily, MsgFlags, SockFlag, SockType, recv, socketpair};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::cell::RefCell;
 use std::io;
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 
 /// The largest message.
 pub const MAX_PACKET_BYTES: usize = 64 << 10;
@@ -33,6 +34,7 @@ pub struct Packet<T> {
     pub fds: Vec<OwnedFd>,
     /// The sender according to the kernel, if the socket has `SO_PASSCRED`.
     pub pid: Option<u32>,
+    pub(crate) lacks_fds: bool,
 }
 
 impl PacketSocket {
@@ -63,6 +65,18 @@ impl PacketSocket {
         self.recv_with(MsgFlags::MSG_DONTWAIT)
     }
 
+    /// Like `try_recv`, but the message stays in the socket. Its descriptors are duplicates.
+    pub(crate) fn try_peek<T: DeserializeOwned>(&self) -> io::Result<Option<Packet<T>>> {
+        self.recv_with(MsgFlags::MSG_DONTWAIT | MsgFlags::MSG_PEEK)
+    }
+
+    /// Drops the message that was peeked at. That takes no free descriptor.
+    pub(crate) fn skip(&self) {
+        let skip = || recv(self.0.as_raw_fd(), &mut [0], MsgFlags::MSG_DONTWAIT);
+        // A peer's death can cause one reset, ahead of what it has sent.
+        while matches!(skip(), Err(Errno::EINTR | Errno::ECONNRESET)) {}
+    }
+
     fn send_with(
         &self,
         message: &impl Serialize,
@@ -87,7 +101,8 @@ impl PacketSocket {
             check_size(received.len)?;
             let message = codec::decode(buffer, MAX_DEPTH)
                 .map_err(|cause| io::Error::new(io::ErrorKind::InvalidData, cause))?;
-            Ok(Some(Packet { message, fds: received.fds, pid: received.pid }))
+            let lacks_fds = received.fds_truncated;
+            Ok(Some(Packet { message, fds: received.fds, pid: received.pid, lacks_fds }))
         })
     }
 }

@@ -54,12 +54,14 @@ pub const fn is_privileged(uid: i32) -> bool {
     uid == ROOT_UID || app_id(uid) == SYSTEM_UID
 }
 
-/// The uid by which to check a caller. The owner counts as root, whatever its kernel uid.
+/// The uid by which to check a caller. The owner counts as root, whatever its kernel uid. A guest
+/// counts as an isolated process, since its kernel uid may be the number of an app or the system.
 pub fn of_caller(caller: &Identity) -> i32 {
-    if caller.role() == Role::Owner {
-        return ROOT_UID;
+    match caller.role() {
+        Role::Owner => ROOT_UID,
+        Role::Guest => LAST_ISOLATED_UID,
+        _ => i32::try_from(caller.uid()).unwrap_or(LAST_ISOLATED_UID),
     }
-    i32::try_from(caller.uid()).unwrap_or(LAST_ISOLATED_UID)
 }
 
 #[cfg(test)]

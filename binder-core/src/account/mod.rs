@@ -28,12 +28,15 @@ pub(crate) enum Payer {
     /// Each isolated process has a uid of its own, so these count by package.
     Isolated(Arc<str>),
     Program(ProcessId),
+    /// A user's uid may also be an app's.
+    Guest(u32),
 }
 
 impl Payer {
     pub(crate) fn of(identity: &Identity) -> Self {
         match (identity.role(), identity.package()) {
             (Role::Owner, _) => Self::Program(identity.process),
+            (Role::Guest, _) => Self::Guest(identity.uid()),
             (Role::Isolated, Some(package)) => Self::Isolated(package.into()),
             (Role::App | Role::Isolated, _) => Self::App(identity.uid()),
         }
@@ -153,7 +156,7 @@ impl Accounts {
         let (class, payer) = match identity.role() {
             _ if identity.process == self.host => (Class::System, Payer::Program(self.host)),
             Role::Owner => (Class::Owner, Payer::of(identity)),
-            Role::App | Role::Isolated => (Class::App, Payer::of(identity)),
+            Role::App | Role::Isolated | Role::Guest => (Class::App, Payer::of(identity)),
         };
         let mut open = lock(&self.open);
         if let Some(account) = open.get(&payer).and_then(Weak::upgrade) {

@@ -2,9 +2,11 @@
 //!
 //! `Hello` and `Greeting::Refused` never change. All the rest may differ by the agreed version.
 
+use crate::identity::Details;
 use crate::observe::protocol::{Notice, Request};
 use crate::{Identity, Limits, ProcessId};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
+use std::sync::Arc;
 
 const MAGIC: [u8; 8] = *b"bindery\0";
 const OLDEST_VERSION: u32 = 1;
@@ -56,6 +58,28 @@ pub(crate) struct Welcome {
     pub(crate) host: ProcessId,
     pub(crate) limits: Limits,
     pub(crate) spins: bool,
+    pub(crate) trailer: Trailer,
+}
+
+/// The rest of the identity that a message holds. It must be the message's last field: the first
+/// release ignores it there, and sends none.
+#[derive(Debug, Serialize)]
+pub(crate) struct Trailer(Option<Arc<Details>>);
+
+impl Trailer {
+    pub(super) fn of(identity: &Identity) -> Self {
+        Self(identity.details.clone())
+    }
+
+    pub(crate) fn complete(&self, identity: &mut Identity) {
+        identity.details.clone_from(&self.0);
+    }
+}
+
+impl<'de> Deserialize<'de> for Trailer {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(Self(Option::deserialize(deserializer).unwrap_or(None)))
+    }
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -71,7 +95,7 @@ pub(crate) enum ToBroker {
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum ToProcess {
     /// Comes with the descriptors of one end, and the version that the two are to speak.
-    Link { version: u32, identity: Identity },
+    Link { version: u32, identity: Identity, trailer: Trailer },
     /// There will be no new link: the process is gone, or the two have had one.
     Unreachable(ProcessId),
     /// Comes with the socket of a recording.

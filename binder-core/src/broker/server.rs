@@ -1,24 +1,25 @@
 //! The broker's thread. It never waits for a process.
 
+mod entrance;
 mod introductions;
 mod observation;
 
 pub(super) use observation::Observation;
 
+pub(super) use entrance::Door;
+
 use super::apps::{App, Apps, UndeliveredLink};
 use super::key::Key;
-use super::protocol::{Greeting, Hello, ToBroker, ToProcess, Welcome};
+use super::protocol::{Greeting, Hello, ToBroker, ToProcess, Trailer, Welcome};
 use super::trace_socket::TraceSocket;
 use super::watched::Watch;
 use crate::account::Warnings;
-use crate::descriptor_reserve::is_reserved;
 use crate::packet::PacketSocket;
-use crate::{Identity, Limits, ProcessId, Role, lock};
+use crate::{BrokerPolicy, Identity, Limits, ProcessId, Role, lock};
 use nix::errno::Errno;
 use nix::poll::PollTimeout;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags};
 use nix::sys::eventfd::{EfdFlags, EventFd};
-use nix::sys::socket::{SockFlag, accept4, getsockopt, setsockopt, sockopt};
 use slab::Slab;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::io::{self, ErrorKind};
@@ -28,7 +29,8 @@ use std::time::{Duration, Instant};
 
 // What epoll reports. Any other token is a client's key.
 const COMMANDS: usize = usize::MAX;
-const LISTENER: usize = usize::MAX - 1;
+const MAIN_DOOR: usize = Door::Main.token();
+const GUESTS_DOOR: usize = Door::Guests.token();
 /// How many requests one process gets before the others have a turn.
 const TURN: usize = 32;
 /// What a process's socket holds for it: about ten messages. Their descriptors count against all
@@ -37,9 +39,13 @@ const SOCKET_BYTES: usize = 4096;
 /// When to try again after running out of descriptors.
 const RETRY: Duration = Duration::from_millis(100);
 
-pub(super) struct Policy {
+/// On which processes may join.
+pub(super) struct Terms {
     pub(super) identify: Box<dyn Fn(u32) -> Option<Identity> + Send>,
     pub(super) is_refused: Box<dyn Fn(u32) -> bool + Send>,
+    pub(super) policy: Option<Arc<dyn BrokerPolicy>>,
+    /// Some uids stand for apps and hold permissions.
+    pub(super) has_app_uids: bool,
     pub(super) key: Option<Key>,
     pub(super) limits: Limits,
     pub(super) spins: bool,
@@ -47,7 +53,7 @@ pub(super) struct Policy {
 }
 
 pub(super) enum Command {
-    Listen(OwnedFd),
+    Listen(Door, OwnedFd),
     Admit(PacketSocket, Identity, Option<Watch>),
     Stop,
 }
@@ -69,8 +75,8 @@ impl Roster {
 struct Client {
     socket: PacketSocket,
     identity: Identity,
-    /// It came by the listener, and was not admitted.
-    is_stranger: bool,
+    /// It must show the key, if the broker has one.
+    needs_key: bool,
     /// `None` until it has greeted.
     version: Option<u32>,
     /// A pair is introduced once, so that a process which was cut off stays so.
@@ -94,11 +100,12 @@ impl Unsent {
 }
 
 pub(super) struct Server {
-    policy: Policy,
+    terms: Terms,
     host: ProcessId,
     epoll: Epoll,
     commands: mpsc::Receiver<Command>,
-    listener: Option<OwnedFd>,
+    /// By [`Door`].
+    listeners: [Option<OwnedFd>; 2],
     clients: Slab<Client>,
     /// Of some clients, by their keys.
     watches: HashMap<usize, Watch>,
@@ -108,7 +115,7 @@ pub(super) struct Server {
     warnings: Warnings,
     /// Clients that may have more to say.
     unfinished: HashSet<usize>,
-    /// Clients, and the listener, that wait for descriptors to become free.
+    /// Clients and listeners that wait for descriptors to become free.
     starved: HashSet<usize>,
     /// When those have their next try.
     retry_at: Instant,
@@ -118,7 +125,7 @@ pub(super) struct Server {
 impl Server {
     /// Also gives what to write to after sending a command.
     pub(super) fn new(
-        policy: Policy,
+        terms: Terms,
         host: ProcessId,
         commands: mpsc::Receiver<Command>,
     ) -> io::Result<(Self, EventFd)> {
@@ -129,13 +136,12 @@ impl Server {
             EpollEvent::new(EpollFlags::EPOLLIN | EpollFlags::EPOLLET, COMMANDS as u64),
         )?;
         let (clients, roster, apps, unfinished, starved) = Default::default();
-        let listener = None;
         let server = Self {
-            policy,
+            terms,
             host,
             epoll,
             commands,
-            listener,
+            listeners: [None, None],
             clients,
             watches: HashMap::new(),
             roster,
@@ -166,7 +172,8 @@ impl Server {
                 match token {
                     COMMANDS if !self.obey() => return,
                     COMMANDS => {}
-                    LISTENER => self.accept(),
+                    MAIN_DOOR => self.accept(Door::Main),
+                    GUESTS_DOOR => self.accept(Door::Guests),
                     key => self.serve(key),
                 }
             }
@@ -207,10 +214,7 @@ impl Server {
                         self.watches.insert(key, watch);
                     }
                 }
-                Command::Listen(listener) => {
-                    self.watch(&listener, LISTENER);
-                    self.listener = Some(listener);
-                }
+                Command::Listen(door, listener) => self.open(door, listener),
             }
         }
         true
@@ -222,57 +226,6 @@ impl Server {
             .add(socket, EpollEvent::new(interest, token as u64))
             .inspect_err(|error| log::error!(target: "Binder", "cannot watch a socket: {error}"))
             .is_ok()
-    }
-
-    fn accept(&mut self) {
-        while let Some(listener) = &self.listener {
-            let socket = match accept4(listener, SockFlag::SOCK_CLOEXEC) {
-                Ok(socket) => PacketSocket::from(socket),
-                Err(Errno::EINTR | Errno::ECONNABORTED) => continue,
-                Err(Errno::EAGAIN) => return,
-                Err(_) => {
-                    self.starved.insert(LISTENER);
-                    return;
-                }
-            };
-            let Ok(credentials) = getsockopt(&socket, sockopt::PeerCredentials) else { continue };
-            let Some(mut identity) = (self.policy.identify)(credentials.uid()) else {
-                let reason = format!("uid {} may not join this system", credentials.uid());
-                refuse(&socket, reason, &self.warnings);
-                continue;
-            };
-            identity.process = ProcessId::random();
-            identity.pid = credentials.pid().unsigned_abs();
-            if (self.policy.is_refused)(identity.pid) {
-                let reason = format!("pid {} may not join this system", identity.pid);
-                refuse(&socket, reason, &self.warnings);
-                continue;
-            }
-            if identity.role() != Role::Owner && is_reserved(socket.as_fd()) {
-                let reason = format!("{identity} would take the broker's last file descriptors");
-                refuse(&socket, reason, &self.warnings);
-                continue;
-            }
-            self.add_client(socket, identity, true);
-        }
-    }
-
-    fn add_client(&mut self, socket: PacketSocket, identity: Identity, is_stranger: bool) {
-        let app = self.apps.of(&identity);
-        let (count, max) = (app.processes.get() + 1, self.policy.limits.processes_per_app);
-        if identity.role() != Role::Owner && count > max {
-            let reason = format!("{identity} would have {count} processes; the limit is {max}");
-            return refuse(&socket, reason, &app.warnings);
-        }
-        // With its default size it works as well, and only holds more.
-        let _ = setsockopt(&socket, sockopt::SndBuf, &SOCKET_BYTES);
-        if self.watch(&socket, self.clients.vacant_key()) {
-            app.processes.add(1);
-            let (version, partners, unsent, askers) = Default::default();
-            let client =
-                Client { socket, identity, is_stranger, version, partners, unsent, askers, app };
-            self.clients.insert(client);
-        }
     }
 
     fn remove_client(&mut self, key: usize) {
@@ -332,7 +285,7 @@ impl Server {
         let client = self.clients.get(key).ok_or(ErrorKind::NotFound)?;
         if client.version.is_none() {
             let hello = client.socket.try_recv::<Hello>()?.ok_or(ErrorKind::UnexpectedEof)?;
-            let required = self.policy.key.as_ref().filter(|_| client.is_stranger);
+            let required = self.terms.key.as_ref().filter(|_| client.needs_key);
             if required.is_some_and(|required| !required.is_among(hello.fds)) {
                 let reason = format!("{} cannot open the key beside the socket", client.identity);
                 refuse(&client.socket, reason, &self.warnings);
@@ -381,11 +334,12 @@ impl Server {
         if client.identity.pid == 0 {
             client.identity.pid = pid.unwrap_or(0);
         }
-        let Policy { limits, spins, .. } = self.policy;
+        let Terms { limits, spins, .. } = self.terms;
         let identity = client.identity.clone();
         lock(&self.roster.0).insert(identity.process, (key, identity.clone()));
+        let (host, trailer) = (self.host, Trailer::of(&identity));
         let welcome =
-            Greeting::Welcome(Welcome { version, identity, host: self.host, limits, spins });
+            Greeting::Welcome(Welcome { version, identity, host, limits, spins, trailer });
         // If no descriptor can be sent now, the process joins without being traced.
         let sent = client.socket.try_send(&welcome, self.trace.current().as_slice());
         sent.or_else(|_| client.socket.try_send(&welcome, &[]))?;
@@ -408,8 +362,8 @@ mod tests {
 
     #[test]
     fn a_client_that_waits_for_descriptors_is_tried_again_by_the_clock_alone() {
-        let (policy, commands) = (Broker::builder().policy, mpsc::channel().1);
-        let (mut server, _waker) = Server::new(policy, ProcessId::random(), commands).unwrap();
+        let (terms, commands) = (Broker::builder().terms, mpsc::channel().1);
+        let (mut server, _waker) = Server::new(terms, ProcessId::random(), commands).unwrap();
         // A new socket has an event, since it is writable.
         let (ours, _theirs) = PacketSocket::pair().unwrap();
         server.add_client(ours, Identity::owner(0), false);

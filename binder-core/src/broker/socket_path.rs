@@ -4,14 +4,16 @@
 //! `/proc/self/fd`.
 
 use crate::blocking::Deadline;
+use crate::{Exception, Result, TransportError};
 use nix::errno::Errno;
-use nix::fcntl::{OFlag, open};
+use nix::fcntl::{FcntlArg, OFlag, fcntl, open};
 use nix::sys::socket::{self, AddressFamily, Backlog, SockFlag, SockType, UnixAddr, sockopt};
 use nix::sys::stat::Mode;
 use nix::sys::time::TimeVal;
+use std::fs::Permissions;
 use std::io;
 use std::os::fd::{AsRawFd, OwnedFd};
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -71,7 +73,7 @@ fn inode_of(path: &Path) -> io::Result<(u64, u64)> {
 }
 
 /// Listens at `path`, in place of a socket that a dead broker has left there.
-pub(super) fn listen(path: &Path) -> io::Result<(OwnedFd, SocketName)> {
+pub(super) fn listen(path: &Path, mode: Option<u32>) -> io::Result<(OwnedFd, SocketName)> {
     let listener = new_socket(SockFlag::SOCK_NONBLOCK)?;
     let bind = || with_address(path, |address| socket::bind(listener.as_raw_fd(), address));
     match bind() {
@@ -81,8 +83,25 @@ pub(super) fn listen(path: &Path) -> io::Result<(OwnedFd, SocketName)> {
         }
         result => result?,
     }
+    // Nobody can connect before it listens.
+    if let Some(mode) = mode {
+        std::fs::set_permissions(path, Permissions::from_mode(mode))?;
+    }
     socket::listen(&listener, Backlog::MAXCONN)?;
     Ok((listener, SocketName { path: path.to_owned(), inode: inode_of(path)? }))
+}
+
+/// Takes over a socket that listens already, as systemd passes one.
+pub(super) fn adopt(listener: OwnedFd) -> Result<OwnedFd> {
+    let is_unix = socket::getsockname::<UnixAddr>(listener.as_raw_fd()).is_ok();
+    let has_packets = socket::getsockopt(&listener, sockopt::SockType) == Ok(SockType::SeqPacket);
+    if !is_unix || !has_packets || socket::getsockopt(&listener, sockopt::AcceptConn) != Ok(true) {
+        let message = "the broker needs a Unix socket of the type SOCK_SEQPACKET that listens";
+        return Err(Exception::illegal_argument(message).into());
+    }
+    fcntl(&listener, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))
+        .map_err(|error| TransportError::os("take the socket over", error))?;
+    Ok(listener)
 }
 
 fn is_stale(path: &Path) -> bool {

@@ -102,6 +102,7 @@ impl Drop for Proxy {
         // They are users' closures, and the transport drops proxies under its locks.
         let recipients = std::mem::take(&mut lock(&self.obituary).recipients);
         self.peer.core().drop_later(recipients);
+        self.peer.core().reference_ended();
     }
 }
 

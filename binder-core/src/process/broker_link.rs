@@ -6,7 +6,7 @@ use crate::observe::protocol::Request;
 use crate::packet::{Packet, PacketSocket};
 use crate::trace::sink;
 use crate::wakers::WakerSet;
-use crate::{ProcessId, TransportError, lock};
+use crate::{Error, ProcessId, TransportError, lock};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::socket::{Shutdown, shutdown};
@@ -16,7 +16,33 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 use std::task::Poll;
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+/// How long a link waits in the socket for this process to have descriptors for it. Without a
+/// bound, a thread that holds them all and makes a call would wait for itself.
+const SHORTAGE_PATIENCE: Duration = Duration::from_secs(5);
+const SHORTAGE_RETRY: Duration = Duration::from_millis(50);
+const CLOSED: &str = "it closed the socket";
+
+/// Whether a broker has turned this process away, as against ending while it connected.
+pub(crate) fn is_refusal(error: &Error) -> bool {
+    matches!(error, Error::Transport(TransportError::Refused { reason }) if reason != CLOSED)
+}
+
+/// How reading the broker's messages has ended.
+pub(super) enum Read {
+    All,
+    /// The next one is to be tried again at this time.
+    UntilLater(Instant),
+    BrokerGone,
+}
+
+/// A time in which this process has had no room for the descriptors of the broker's messages.
+#[derive(Clone, Copy, Debug)]
+struct Shortage {
+    began: Instant,
+    retry_at: Instant,
+}
 
 #[derive(Debug)]
 pub(super) struct BrokerLink {
@@ -25,7 +51,7 @@ pub(super) struct BrokerLink {
     pub(super) version: u32,
     open: AtomicBool,
     /// Held while reading, so that the broker's messages take effect in order.
-    reading: Mutex<()>,
+    reading: Mutex<Option<Shortage>>,
     /// Requests that the socket had no room for. Each answer makes some.
     unsent: Mutex<VecDeque<ProcessId>>,
     awaiting_close: Arc<WakerSet>,
@@ -36,19 +62,21 @@ impl BrokerLink {
         socket: PacketSocket,
         key: Option<BorrowedFd<'_>>,
         timeout: Duration,
+        deadline: Deadline,
     ) -> Result<(Self, Welcome), TransportError> {
-        let greeting = greet(&socket, key, timeout).map_err(|error| match error.kind() {
+        let greeting = greet(&socket, key, deadline).map_err(|error| match error.kind() {
             ErrorKind::TimedOut => TransportError::TimedOut { after: timeout },
             _ => TransportError::os("greet the broker", error),
         })?;
         let Some(Packet { message, fds, .. }) = greeting else {
-            return Err(TransportError::Refused { reason: "it closed the socket".to_owned() });
+            return Err(TransportError::Refused { reason: CLOSED.to_owned() });
         };
-        let welcome = match message {
+        let mut welcome = match message {
             Greeting::Welcome(welcome) => welcome,
             Greeting::Refused(reason) => return Err(TransportError::Refused { reason }),
         };
         welcome.limits.validate()?;
+        welcome.trailer.complete(&mut welcome.identity);
         sink::join(welcome.identity.process, fds);
         let open = AtomicBool::new(true);
         let (reading, unsent, awaiting_close) = Default::default();
@@ -93,22 +121,37 @@ impl BrokerLink {
         }
     }
 
-    /// Handles the messages that wait. Returns false if the broker is gone.
-    pub(super) fn read(&self, mut handle: impl FnMut(Packet<ToProcess>)) -> bool {
-        let reading = lock(&self.reading);
+    /// Handles the messages that wait. A pair gets one link in its life, so each message is peeked
+    /// at, and leaves the socket only once its descriptors have arrived.
+    pub(super) fn read(&self, mut handle: impl FnMut(Packet<ToProcess>)) -> Read {
+        let mut shortage = lock(&self.reading);
         loop {
-            match self.socket.try_recv() {
-                Ok(Some(packet)) => handle(packet),
+            let packet = match self.socket.try_peek::<ToProcess>() {
+                Ok(Some(packet)) => packet,
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                    *shortage = None;
                     self.flush();
-                    return true;
+                    return Read::All;
                 }
                 Ok(None) | Err(_) => break,
+            };
+            if packet.lacks_fds {
+                let now = Instant::now();
+                let shortage = shortage.get_or_insert(Shortage { began: now, retry_at: now });
+                if now < shortage.retry_at {
+                    return Read::All;
+                }
+                if now < shortage.began + SHORTAGE_PATIENCE {
+                    shortage.retry_at = now + SHORTAGE_RETRY;
+                    return Read::UntilLater(shortage.retry_at);
+                }
             }
+            self.socket.skip();
+            handle(packet);
         }
-        drop(reading);
+        drop(shortage);
         self.close();
-        false
+        Read::BrokerGone
     }
 
     pub(super) fn close(&self) {
@@ -130,7 +173,7 @@ impl BrokerLink {
 fn greet(
     socket: &PacketSocket,
     key: Option<BorrowedFd<'_>>,
-    timeout: Duration,
+    deadline: Deadline,
 ) -> io::Result<Option<Packet<Greeting>>> {
     // A broker that refuses at once may have closed already. Its reason is still there to read.
     let sent = socket.try_send(&Hello::ours(), key.as_slice());
@@ -139,7 +182,6 @@ fn greet(
     {
         return Err(error);
     }
-    let deadline = Deadline::after(timeout);
     loop {
         let timeout = PollTimeout::try_from(deadline.time_left()).unwrap_or(PollTimeout::MAX);
         match poll(&mut [PollFd::new(socket.as_fd(), PollFlags::POLLIN)], timeout) {

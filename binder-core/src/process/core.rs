@@ -6,6 +6,7 @@ use super::dump::SlowestCalls;
 use super::ledger::Ledger;
 use super::peers::Peers;
 use super::queue::{Job, JobQueue};
+use super::retirement::Retirement;
 use super::timers::Timers;
 use super::worker;
 use crate::account::{Accounts, AppLimits, Cause};
@@ -13,6 +14,7 @@ use crate::broker::protocol::Welcome;
 use crate::object::LocalObject;
 use crate::observe::Observers;
 use crate::observe::protocol::Request;
+use crate::service_manager::LocalManager;
 use crate::sys::Doorbell;
 use crate::transport::{Crowd, InFlight};
 use crate::{Identity, Limits, ProcessId, lock};
@@ -46,7 +48,8 @@ pub(crate) struct Core {
     /// The threads that wait in a call, by its chain; innermost last.
     pub(super) chains: Mutex<Vec<Waiter>>,
     pub(super) chain_ids: ChainIds,
-    service_manager: Mutex<Option<Arc<LocalObject>>>,
+    pub(super) retirement: Retirement,
+    service_manager: Mutex<Option<LocalManager>>,
 }
 
 impl Core {
@@ -75,6 +78,7 @@ impl Core {
             peers: Mutex::default(),
             chains: Mutex::default(),
             chain_ids: ChainIds::new(),
+            retirement: Retirement::default(),
             service_manager: Mutex::default(),
         });
         let readable = EpollFlags::EPOLLIN | EpollFlags::EPOLLET;
@@ -114,7 +118,15 @@ impl Core {
         self.broker.version
     }
 
-    pub(super) fn disconnect(&self) {
+    pub(crate) fn has_broker(&self) -> bool {
+        self.broker.is_open()
+    }
+
+    pub(crate) async fn broker_gone(&self) {
+        self.broker.closed().await;
+    }
+
+    pub(crate) fn disconnect(&self) {
         self.broker.close();
         for peer in self.open_peers() {
             peer.close();
@@ -125,11 +137,15 @@ impl Core {
     }
 
     pub(crate) fn service_manager(&self) -> Option<Arc<LocalObject>> {
+        self.local_manager().map(|manager| manager.object)
+    }
+
+    pub(crate) fn local_manager(&self) -> Option<LocalManager> {
         lock(&self.service_manager).clone()
     }
 
-    pub(crate) fn set_service_manager(&self, object: Arc<LocalObject>) {
-        *lock(&self.service_manager) = Some(object);
+    pub(crate) fn set_service_manager(&self, manager: LocalManager) {
+        *lock(&self.service_manager) = Some(manager);
     }
 
     /// Hands a job to the pool, in the turn of the process that caused it.

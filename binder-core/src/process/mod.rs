@@ -8,17 +8,20 @@ mod ledger;
 mod options;
 mod peers;
 mod queue;
+mod retirement;
 mod seats;
 mod timers;
 mod tripwire;
 mod worker;
 
 pub(crate) use self::core::Core;
+pub(crate) use broker_link::is_refusal;
 pub use dump::{
     CallerDump, ObjectDump, PeerDump, ProcessDump, SlowCall, WaitingCall, caller_usage,
     set_dump_note,
 };
 pub(crate) use ledger::Ledger;
+pub(crate) use options::Unclaimed;
 pub use options::{ProcessOptions, limit_apps};
 pub(crate) use queue::Job;
 pub(crate) use seats::Seat;
@@ -45,6 +48,11 @@ impl ProcessState {
     /// Joins the system whose broker listens at `path`, which may be of any length.
     pub fn connect(path: impl AsRef<Path>) -> Result<Self> {
         ProcessOptions::new().connect(path)
+    }
+
+    /// Like [`connect`](Self::connect), on any executor.
+    pub async fn connect_async(path: impl AsRef<Path>) -> Result<Self> {
+        ProcessOptions::new().connect_async(path).await
     }
 
     /// Joins a system through the socket of an [`Admission`](crate::Admission).
@@ -74,13 +82,13 @@ impl ProcessState {
     /// Whether the broker is still there. Without it, processes that have met go on calling each
     /// other, but no others can meet.
     pub fn is_connected(&self) -> bool {
-        self.0.broker.is_open()
+        self.0.has_broker()
     }
 
-    /// Waits until the broker is gone, or this process has disconnected. A program that only
-    /// serves can end its `main` with this.
+    /// Waits until the broker is gone, or this process has disconnected. No new client can find
+    /// its services then; a [`ReconnectingService`](crate::ReconnectingService) mends that.
     pub fn join(&self) {
-        crate::blocking::block_on(self.0.broker.closed());
+        crate::blocking::block_on(self.0.broker_gone());
     }
 
     /// Leaves the system as if the process had died: its proxies and its objects are dead to each

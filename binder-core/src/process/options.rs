@@ -3,8 +3,9 @@
 use super::broker_link::BrokerLink;
 use super::{Core, ProcessState, worker};
 use crate::account::AppLimits;
+use crate::blocking::Deadline;
 use crate::broker::{key, socket_path};
-use crate::{Result, TransportError};
+use crate::{Result, TransportError, oneshot};
 use std::io::ErrorKind;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::path::Path;
@@ -79,7 +80,7 @@ impl ProcessOptions {
 
     /// [`ProcessState::connect`] with these options.
     pub fn connect(self, path: impl AsRef<Path>) -> Result<ProcessState> {
-        let path = path.as_ref();
+        let (path, deadline) = (path.as_ref(), Deadline::after(self.connect_timeout));
         let socket =
             socket_path::connect(path, self.connect_timeout).map_err(|error| {
                 match error.kind() {
@@ -87,16 +88,45 @@ impl ProcessOptions {
                     _ => TransportError::os(format!("connect to {}", path.display()), error),
                 }
             })?;
-        self.join(socket, key::open(path).as_ref().map(AsFd::as_fd))
+        self.join(socket, key::open(path).as_ref().map(AsFd::as_fd), deadline)
+    }
+
+    /// [`ProcessState::connect_async`] with these options. A thread of its own does the waiting.
+    /// If the future is dropped, that thread ends the connection as soon as it has one.
+    pub fn connect_async<P: AsRef<Path>>(
+        self,
+        path: P,
+    ) -> impl Future<Output = Result<ProcessState>> + Send + use<P> {
+        let path = path.as_ref().to_owned();
+        async move {
+            let (sender, connected) = oneshot::channel();
+            std::thread::Builder::new()
+                .name("binder-connect".to_owned())
+                .spawn(move || sender.send(self.connect(path).map(|it| Unclaimed(Some(it)))))
+                .map_err(|error| TransportError::os("start a thread", error))?;
+            let process = connected.await.transpose()?.and_then(|mut it| it.0.take());
+            Ok(process.ok_or(TransportError::Cancelled)?)
+        }
     }
 
     /// [`ProcessState::connect_socket`] with these options.
     pub fn connect_socket(self, socket: OwnedFd) -> Result<ProcessState> {
-        self.join(socket, None)
+        let deadline = Deadline::after(self.connect_timeout);
+        self.join(socket, None, deadline)
     }
 
-    fn join(self, socket: OwnedFd, key: Option<BorrowedFd<'_>>) -> Result<ProcessState> {
-        let (broker, welcome) = BrokerLink::open(socket.into(), key, self.connect_timeout)?;
+    pub(crate) fn has_pool(&self) -> bool {
+        self.max_threads > 0
+    }
+
+    fn join(
+        self,
+        socket: OwnedFd,
+        key: Option<BorrowedFd<'_>>,
+        deadline: Deadline,
+    ) -> Result<ProcessState> {
+        let (broker, welcome) =
+            BrokerLink::open(socket.into(), key, self.connect_timeout, deadline)?;
         crate::calling::set_own_identity(welcome.identity.clone());
         let spins = self.spins && welcome.spins;
         let core = Core::start(broker, welcome, self.max_threads, spins, self.app_limits)
@@ -106,5 +136,14 @@ impl ProcessOptions {
             worker::spawn_or_log(&core);
         }
         Ok(ProcessState(core))
+    }
+}
+
+/// A connection that ends unless it is taken out, as when the task that wanted it is dropped.
+pub(crate) struct Unclaimed(pub(crate) Option<ProcessState>);
+
+impl Drop for Unclaimed {
+    fn drop(&mut self) {
+        self.0.iter().for_each(ProcessState::disconnect);
     }
 }

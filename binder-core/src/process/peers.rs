@@ -1,16 +1,21 @@
 //! The table of the other processes that this one knows, and the broker's answers about them.
 
 use super::Core;
+use super::broker_link::Read;
 use crate::broker::protocol::ToProcess;
+use crate::descriptor_reserve::open_files_limit;
 use crate::packet::Packet;
 use crate::trace::sink;
 use crate::transport::{LinkFds, Peer};
-use crate::{Identity, ProcessId, lock};
+use crate::{Identity, ProcessId, Role, lock};
 use std::collections::HashMap;
 use std::io;
 use std::os::fd::OwnedFd;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Weak};
+use std::task::Wake;
+
+const DESCRIPTORS_PER_LINK: usize = 3;
 
 #[derive(Default)]
 pub(super) struct Peers {
@@ -89,17 +94,26 @@ impl Core {
     }
 
     pub(super) fn read_broker(self: &Arc<Self>) {
-        if !self.broker.read(|packet| self.on_broker_message(packet)) {
-            for peer in self.open_peers().iter().filter(|peer| !peer.is_linked()) {
-                peer.close();
+        match self.broker.read(|packet| self.on_broker_message(packet)) {
+            Read::All => {}
+            Read::UntilLater(time) => {
+                self.timers.set(time, Arc::new(ReadAgain(Arc::downgrade(self))).into());
             }
-            self.stop_if_alone();
+            Read::BrokerGone => {
+                for peer in self.open_peers().iter().filter(|peer| !peer.is_linked()) {
+                    peer.close();
+                }
+                self.stop_if_alone();
+            }
         }
     }
 
     fn on_broker_message(self: &Arc<Self>, packet: Packet<ToProcess>) {
         match packet.message {
-            ToProcess::Link { identity, .. } => self.link(identity, packet.fds),
+            ToProcess::Link { mut identity, trailer, .. } => {
+                trailer.complete(&mut identity);
+                self.link(identity, packet.fds);
+            }
             ToProcess::Trace => sink::join(self.identity.process, packet.fds),
             ToProcess::Observe(notice) => {
                 self.observers.on_notice(notice, packet.fds.into_iter().next());
@@ -125,11 +139,42 @@ impl Core {
         let peer =
             Arc::clone(peers.open.entry(id).or_insert_with(|| Arc::new(Peer::new(self, id))));
         drop(peers);
+        if !self.has_room_for(&identity) {
+            return peer.close();
+        }
         let name = identity.to_string();
         let fds = fds.try_into().map_err(|_| io::Error::from_raw_os_error(libc::EMFILE));
         if let Err(error) = fds.and_then(|fds| peer.establish(identity, LinkFds(fds))) {
             log::error!(target: "Binder", "cannot connect to {name}: {error}");
             peer.close();
+        }
+    }
+
+    /// Links outlive connections, so the broker's bound on those does not bound a guest's links.
+    fn has_room_for(&self, identity: &Identity) -> bool {
+        if identity.role() != Role::Guest {
+            return true;
+        }
+        let half_of_the_descriptors = open_files_limit() / 2 / DESCRIPTORS_PER_LINK;
+        // Twice, since the links of processes that have just ended may still be open.
+        let max = half_of_the_descriptors.min(self.limits.processes_per_app.saturating_mul(2));
+        let account = self.accounts.of(identity);
+        let has_room = lock(&account.processes).len() < max;
+        if !has_room {
+            account
+                .warnings
+                .warn(format_args!("refused {identity}: its user has {max} links, the limit"));
+        }
+        has_room
+    }
+}
+
+struct ReadAgain(Weak<Core>);
+
+impl Wake for ReadAgain {
+    fn wake(self: Arc<Self>) {
+        if let Some(core) = self.0.upgrade() {
+            core.read_broker();
         }
     }
 }

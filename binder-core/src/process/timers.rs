@@ -1,5 +1,6 @@
 //! Wakers to be woken at a time, on one timerfd. With none set, nothing wakes up.
 
+use super::Core;
 use crate::lock;
 use nix::sys::time::TimeSpec;
 use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
@@ -7,7 +8,7 @@ use std::collections::BTreeMap;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::sync::Mutex;
-use std::task::Waker;
+use std::task::{Poll, Waker};
 use std::time::{Duration, Instant};
 
 /// Zero would disarm the descriptor.
@@ -74,5 +75,32 @@ impl Timers {
         let delay = when.saturating_duration_since(Instant::now()).clamp(MIN_DELAY, MAX_DELAY);
         let once = Expiration::OneShot(TimeSpec::from_duration(delay));
         state.armed_for = self.fd.set(once, TimerSetTimeFlags::empty()).ok().map(|()| when);
+    }
+}
+
+impl Core {
+    /// The pool keeps the time, so once this connection has ended it never resolves.
+    pub(crate) async fn sleep(&self, time: Duration) {
+        let Some(due) = Instant::now().checked_add(time) else {
+            return std::future::pending().await;
+        };
+        let mut timer = None;
+        std::future::poll_fn(|cx| {
+            if Instant::now() >= due {
+                return Poll::Ready(());
+            }
+            timer.replace(Timer(&self.timers, self.timers.set(due, cx.waker().clone())));
+            Poll::Pending
+        })
+        .await;
+    }
+}
+
+/// Is cancelled by being dropped.
+struct Timer<'a>(&'a Timers, TimerKey);
+
+impl Drop for Timer<'_> {
+    fn drop(&mut self) {
+        self.0.cancel(self.1);
     }
 }

@@ -1,29 +1,41 @@
 //! Publishing and finding services by name.
 
+mod access;
+mod process_info;
 mod registry;
+mod waiting;
 
-pub use registry::PermissionController;
+pub(crate) use access::Access;
+pub use access::PermissionController;
 pub(crate) use registry::Registry;
 
-use crate::generated::i_service_manager::{ProcessInfo, Verdict};
+use crate::blocking::first;
+use crate::generated::i_service_manager::Verdict;
 use crate::generated::{IServiceWatcher, ServiceManagerProxy, ServiceWatcherProxy};
-use crate::object::{Kind, ObjectId};
+use crate::object::{Kind, LocalObject, ObjectId};
 use crate::process::Core;
 use crate::{
-    Binder, CallOptions, Error, Identity, Interface, ProcessId, Result, Role, TransportError,
-    WhenFull,
+    Binder, BoxFuture, CallOptions, Error, Identity, Interface, Result, Role, TransportError,
+    WhenFull, oneshot,
 };
-use std::sync::{Arc, mpsc};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
 
-/// How long [`ServiceManager::get_service`] waits, as on Android.
-const GET_SERVICE_WAIT: Duration = Duration::from_secs(5);
+/// The service manager, as the broker's own process has it.
+#[derive(Clone)]
+pub(crate) struct LocalManager {
+    pub(crate) object: Arc<LocalObject>,
+    /// Waits for a service. A call to a local object could not be given up.
+    wait_for: Arc<dyn Fn(String) -> BoxFuture<Result<Binder>> + Send + Sync>,
+}
 
 /// The names of a system's services.
 #[derive(Clone, Debug)]
 pub struct ServiceManager {
     proxy: ServiceManagerProxy,
     options: CallOptions,
+    core: Arc<Core>,
 }
 
 impl ServiceManager {
@@ -32,21 +44,32 @@ impl ServiceManager {
             Some(object) => Binder::from_kind(Kind::Local(object)),
             None => core.peer(core.host, None).well_known(ObjectId::SERVICE_MANAGER),
         };
-        Self { proxy: ServiceManagerProxy::from_binder(binder), options: CallOptions::new() }
+        let proxy = ServiceManagerProxy::from_binder(binder);
+        Self { proxy, options: CallOptions::new(), core: Arc::clone(core) }
     }
 
     /// The same service manager, with a timeout or a token for the calls to it.
     #[must_use]
     pub fn with_options(&self, options: CallOptions) -> Self {
-        Self { proxy: self.proxy.with_options(options.clone()), options }
+        Self {
+            proxy: self.proxy.with_options(options.clone()),
+            options,
+            core: Arc::clone(&self.core),
+        }
     }
 
     /// Publishes a service, in place of any other of that name, until its process dies. A name is
     /// 1 to 127 of `A-Za-z0-9_-./`. An [owner](Role::Owner) may publish any. An app with the
     /// [permission](PermissionController::permission_to_publish) may publish 64 objects of its own,
-    /// under names that nobody else has.
+    /// under names that nobody else has, and a [guest](Role::Guest) 1,024. Under a
+    /// [policy](crate::BrokerPolicy), nobody replaces another user's service.
     pub fn add_service(&self, name: &str, service: &Binder) -> Result<()> {
         self.proxy.add_service(name, service, false)
+    }
+
+    /// Like [`add_service`](Self::add_service), on any executor.
+    pub async fn add_service_async(&self, name: &str, service: &Binder) -> Result<()> {
+        self.proxy.to_async().add_service(name, service, false).await
     }
 
     /// Like [`add_service`](Self::add_service), and [isolated](Role::Isolated) processes find it.
@@ -59,62 +82,38 @@ impl ServiceManager {
         self.proxy.remove_service(name)
     }
 
-    /// The service, if it is there now.
+    /// Like [`remove_service`](Self::remove_service), on any executor.
+    pub async fn remove_service_async(&self, name: &str) -> Result<bool> {
+        self.proxy.to_async().remove_service(name).await
+    }
+
+    /// The service, if it is there now and this process may find it. It starts none.
     pub fn check_service(&self, name: &str) -> Result<Option<Binder>> {
         self.proxy.check_service(name)
     }
 
-    /// The service, if it is there within five seconds.
-    pub fn get_service(&self, name: &str) -> Result<Option<Binder>> {
-        self.wait_for_service_timeout(name, GET_SERVICE_WAIT)
+    /// Like [`check_service`](Self::check_service), on any executor.
+    pub async fn check_service_async(&self, name: &str) -> Result<Option<Binder>> {
+        self.proxy.to_async().check_service(name).await
     }
 
-    /// The service, whenever it comes. It fails if the service manager dies first.
-    pub fn wait_for_service(&self, name: &str) -> Result<Binder> {
-        let service = self.wait_for_service_timeout(name, Duration::MAX)?;
-        Ok(service.ok_or(TransportError::DeadObject)?)
-    }
-
-    /// The service, if it is there within `timeout`. No thread of the pool is needed for that.
-    pub fn wait_for_service_timeout(
-        &self,
-        name: &str,
-        timeout: Duration,
-    ) -> Result<Option<Binder>> {
-        if self.proxy.as_binder().is_local() {
-            return self.wait_beside_the_broker(name, timeout);
+    /// Whether the broker starts a service for this name when this process waits for it.
+    pub fn is_declared(&self, name: &str) -> Result<bool> {
+        match self.proxy.is_declared(name) {
+            // The first release's broker starts nothing.
+            Err(Error::Transport(TransportError::UnknownTransaction { .. })) => Ok(false),
+            answer => answer,
         }
-        let began = Instant::now();
-        let mut found = self.check_service(name)?;
-        // One that this process knows to be dead is about to be withdrawn.
-        while !found.as_ref().is_some_and(Binder::is_alive) {
-            let left = timeout.saturating_sub(began.elapsed());
-            let waiting = self.proxy.with_options(self.options.clone().timeout(left));
-            match waiting.wait_for_service(name, found.as_ref()) {
-                Err(Error::Transport(TransportError::TimedOut { .. })) => return Ok(None),
-                service => found = Some(service?),
-            }
-        }
-        Ok(found)
-    }
-
-    /// A local call has no timeout, but a local watcher needs no thread of the pool.
-    fn wait_beside_the_broker(&self, name: &str, timeout: Duration) -> Result<Option<Binder>> {
-        if let Some(service) = self.check_service(name)?.filter(Binder::is_alive) {
-            return Ok(Some(service));
-        }
-        let (found, services) = mpsc::channel();
-        let _watch = self.watch(name, move |service| {
-            if let Some(service) = service.filter(Binder::is_alive) {
-                let _ = found.send(service);
-            }
-        })?;
-        Ok(services.recv_timeout(timeout).ok())
     }
 
     /// The names, sorted.
     pub fn list_services(&self) -> Result<Vec<String>> {
         self.proxy.list_services()
+    }
+
+    /// Like [`list_services`](Self::list_services), on any executor.
+    pub async fn list_services_async(&self) -> Result<Vec<String>> {
+        self.proxy.to_async().list_services().await
     }
 
     /// Calls `on_change` with the service that has the name now, if any, and then with each that
@@ -124,14 +123,33 @@ impl ServiceManager {
         name: &str,
         on_change: impl Fn(Option<Binder>) + Send + Sync + 'static,
     ) -> Result<ServiceWatch> {
-        let watcher = ServiceWatcherProxy::new(Watcher(on_change));
-        self.proxy.watch(name, &watcher)?;
-        Ok(ServiceWatch { manager: self.proxy.clone(), watcher })
+        let watch = ServiceWatch::new(&self.proxy, on_change);
+        self.proxy.watch(name, &watch.watcher)?;
+        Ok(watch)
+    }
+
+    /// Like [`watch`](Self::watch), on any executor. `on_change` runs on the pool.
+    pub async fn watch_async(
+        &self,
+        name: &str,
+        on_change: impl Fn(Option<Binder>) + Send + Sync + 'static,
+    ) -> Result<ServiceWatch> {
+        let watch = ServiceWatch::new(&self.proxy, on_change);
+        self.proxy.to_async().watch(name, &watch.watcher).await?;
+        Ok(watch)
+    }
+
+    /// Resolves when this process has lost the broker, or its link to the service manager.
+    pub(crate) async fn gone(&self) {
+        let (died, death) = oneshot::channel();
+        if self.proxy.as_binder().link_to_death(|| died.send(())).is_ok() {
+            first(self.core.broker_gone(), async { death.await.unwrap_or(()) }).await;
+        }
     }
 
     /// Every process of the system, by pid. Only an owner may ask.
     pub fn list_processes(&self) -> Result<Vec<Identity>> {
-        Ok(self.proxy.list_processes()?.iter().map(to_identity).collect())
+        Ok(self.proxy.list_processes()?.iter().map(process_info::to_identity).collect())
     }
 
     /// `None` if the system knows of no permissions.
@@ -156,8 +174,11 @@ impl ServiceManager {
 }
 
 fn is_granted(verdict: Verdict, who: &Identity) -> Option<bool> {
-    (verdict != Verdict::UNKNOWN)
-        .then_some(verdict == Verdict::GRANTED || who.role() == Role::Owner)
+    (verdict != Verdict::UNKNOWN).then_some(match who.role() {
+        Role::Owner => true,
+        Role::App => verdict == Verdict::GRANTED,
+        Role::Isolated | Role::Guest => false,
+    })
 }
 
 /// A [`ServiceManager::watch`]. Dropping it ends the watch, though a call may be on its way.
@@ -166,14 +187,31 @@ fn is_granted(verdict: Verdict, who: &Identity) -> Option<bool> {
 pub struct ServiceWatch {
     manager: ServiceManagerProxy,
     watcher: ServiceWatcherProxy,
+    has_ended: Arc<AtomicBool>,
+}
+
+impl ServiceWatch {
+    /// It is made before the call, which a stopped broker may serve long after it has timed out.
+    fn new(
+        manager: &ServiceManagerProxy,
+        on_change: impl Fn(Option<Binder>) + Send + Sync + 'static,
+    ) -> Self {
+        let has_ended = Arc::new(AtomicBool::new(false));
+        let is_late = Arc::clone(&has_ended);
+        let watcher = ServiceWatcherProxy::new(Watcher(move |service| {
+            if !is_late.load(Relaxed) {
+                on_change(service);
+            }
+        }));
+        Self { manager: manager.clone(), watcher, has_ended }
+    }
 }
 
 impl Drop for ServiceWatch {
     fn drop(&mut self) {
-        let _ = self
-            .manager
-            .with_options(CallOptions::new().when_full(WhenFull::Fail))
-            .unwatch(&self.watcher);
+        self.has_ended.store(true, Relaxed);
+        let unwaiting = CallOptions::new().when_full(WhenFull::Fail).timeout(Duration::ZERO);
+        let _ = self.manager.with_options(unwaiting).unwatch(&self.watcher);
     }
 }
 
@@ -184,32 +222,6 @@ impl<F: Fn(Option<Binder>) + Send + Sync + 'static> IServiceWatcher for Watcher<
         (self.0)(service.cloned());
         Ok(())
     }
-}
-
-const ROLES: [Role; 3] = [Role::Owner, Role::App, Role::Isolated];
-
-fn to_process_info(identity: &Identity) -> ProcessInfo {
-    ProcessInfo {
-        id: identity.process.0.cast_signed(),
-        pid: identity.pid.cast_signed(),
-        uid: identity.uid().cast_signed(),
-        role: (0..)
-            .zip(ROLES)
-            .find(|(_, role)| *role == identity.role())
-            .map_or(-1, |(code, _)| code),
-        package_name: identity.package().map(str::to_owned),
-    }
-}
-
-fn to_identity(info: &ProcessInfo) -> Identity {
-    let role = (0..)
-        .zip(ROLES)
-        .find(|(code, _)| *code == info.role)
-        .map_or(Role::Isolated, |(_, role)| role);
-    let mut identity = Identity::new(role, info.uid.cast_unsigned(), info.package_name.as_deref());
-    (identity.process, identity.pid) =
-        (ProcessId(info.id.cast_unsigned()), info.pid.cast_unsigned());
-    identity
 }
 
 #[cfg(test)]

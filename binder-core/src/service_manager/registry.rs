@@ -4,35 +4,27 @@
 //! their order, and a watcher in this very process can call back in. The methods are async
 //! only so that a caller who waits for a service takes no thread.
 
-use super::Watcher;
+use super::access::{Access, Holder};
+use super::{LocalManager, ServiceManager, Watcher, process_info};
 use crate::account::Payer;
+use crate::blocking::first;
 use crate::broker::Roster;
+use crate::changing::Changing;
 use crate::generated::i_service_manager::{ProcessInfo, Verdict};
 use crate::generated::{IServiceManagerAsync, ServiceManagerProxy, ServiceWatcherProxy};
 use crate::object::Kind;
 use crate::process::Core;
 use crate::{
-    Binder, CallOptions, DeathLink, Error, Exception, Identity, InlineExecutor, Interface, Result,
-    Role, TransportError, WhenFull, calling_identity, is_remote_call, lock, oneshot,
-    shrink_if_sparse,
+    Binder, BoxFuture, CallOptions, DeathLink, Error, Exception, Identity, InlineExecutor,
+    Interface, Result, Role, WhenFull, calling_identity, is_remote_call, lock, shrink_if_sparse,
 };
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
 
 const MAX_NAME_BYTES: usize = 127;
-const MAX_NAMES_PER_APP: usize = 64;
 const MAX_WATCHES_PER_APP: usize = 4096;
-
-/// Says which apps hold which permissions. Owners hold all, and isolated processes none.
-pub trait PermissionController: Send + Sync + 'static {
-    /// Whether the app with this uid holds the permission.
-    fn check_permission(&self, permission: &str, uid: u32) -> bool;
-
-    /// What an app must hold to publish services. With none, only owners publish.
-    fn permission_to_publish(&self) -> Option<&str> {
-        None
-    }
-}
 
 #[derive(Clone)]
 pub(crate) struct Registry(Arc<Inner>);
@@ -40,7 +32,10 @@ pub(crate) struct Registry(Arc<Inner>);
 struct Inner {
     state: Mutex<State>,
     roster: Arc<Roster>,
-    permissions: Option<Box<dyn PermissionController>>,
+    access: Access,
+    /// How often the policy has changed.
+    revision: AtomicU64,
+    core: Weak<Core>,
     own: Identity,
 }
 
@@ -57,36 +52,28 @@ struct State {
 struct Service {
     binder: Binder,
     allows_isolated: bool,
-    /// The uid of the app that has published it. None for an owner.
-    app: Option<u32>,
+    publisher: Identity,
+    holder: Holder,
     link: DeathLink,
 }
 
 struct Watch {
     name: String,
     watcher: Identity,
+    /// What the policy last said.
+    may_find: bool,
     link: DeathLink,
 }
 
 impl State {
-    /// An app may change only a name that is free or its own.
-    fn check_claim(&self, name: &str, app: u32) -> Result<()> {
-        let holder = match self.services.get(name).filter(|it| it.binder.is_alive()) {
-            Some(Service { app: None, .. }) => "the system or its owner".to_owned(),
-            Some(Service { app: Some(other), .. }) if *other != app => format!("uid {other}"),
-            _ => return Ok(()),
-        };
-        Err(Exception::security(format!("the service {name:?} belongs to {holder}")).into())
-    }
-
-    fn check_room(&self, name: &str, app: u32) -> Result<()> {
+    fn check_room(&self, name: &str, holder: Holder) -> Result<()> {
+        let Some(max) = holder.max_names() else { return Ok(()) };
         let others =
-            self.services.iter().filter(|(other, it)| it.app == Some(app) && *other != name);
-        if others.count() < MAX_NAMES_PER_APP {
+            self.services.iter().filter(|(other, it)| it.holder == holder && *other != name);
+        if others.count() < max {
             return Ok(());
         }
-        let message =
-            format!("uid {app} cannot publish {name:?}: the limit is {MAX_NAMES_PER_APP} names");
+        let message = format!("{holder} cannot publish {name:?}: the limit is {max} names");
         Err(Exception::illegal_state(message).into())
     }
 }
@@ -98,17 +85,20 @@ impl Service {
 }
 
 impl Registry {
-    pub(crate) fn install(
-        core: &Core,
-        roster: Arc<Roster>,
-        permissions: Option<Box<dyn PermissionController>>,
-    ) {
-        let inner =
-            Inner { state: Mutex::default(), roster, permissions, own: core.identity.clone() };
-        let manager = ServiceManagerProxy::new_async(Self(Arc::new(inner)), InlineExecutor);
+    pub(crate) fn install(core: &Arc<Core>, roster: Arc<Roster>, access: Access) -> Self {
+        let (state, revision) = Default::default();
+        let (weak, own) = (Arc::downgrade(core), core.identity.clone());
+        let registry = Self(Arc::new(Inner { state, roster, access, revision, core: weak, own }));
+        let manager = ServiceManagerProxy::new_async(registry.clone(), InlineExecutor);
+        let waited_on = registry.clone();
+        let wait_for = Arc::new(move |name| -> BoxFuture<_> {
+            let registry = waited_on.clone();
+            Box::pin(async move { registry.wait_for_service(name, None).await })
+        });
         if let Kind::Local(object) = manager.as_binder().kind() {
-            core.set_service_manager(Arc::clone(object));
+            core.set_service_manager(LocalManager { object: Arc::clone(object), wait_for });
         }
+        registry
     }
 
     /// A local call made while serving another process is still that process's, as on Android.
@@ -116,32 +106,79 @@ impl Registry {
         if is_remote_call() { calling_identity() } else { self.0.own.clone() }
     }
 
-    fn is_owner(&self, caller: &Identity) -> bool {
-        caller.role() == Role::Owner || caller.process == self.0.own.process
+    fn check_claim(&self, state: &State, name: &str, holder: Holder) -> Result<()> {
+        let live = state.services.get(name).filter(|service| service.binder.is_alive());
+        live.map_or(Ok(()), |old| self.0.access.check_claim(name, old.holder, holder))
     }
 
-    fn require_owner(&self, action: &str) -> Result<()> {
-        let caller = self.caller();
-        if self.is_owner(&caller) {
-            return Ok(());
+    fn find(&self, name: &str, who: &Identity) -> Option<Binder> {
+        let service = lock(&self.0.state).services.get(name)?.as_seen_by(who);
+        service.filter(|_| self.0.access.may_find(who, name))
+    }
+
+    pub(crate) fn apply_policy(&self) {
+        self.0.revision.fetch_add(1, SeqCst);
+        self.review();
+    }
+
+    /// The policy is asked outside the lock. So whatever acts on its answer runs in here, and is
+    /// reviewed if the policy has changed meanwhile.
+    fn under_policy<T>(&self, act: impl FnOnce() -> T) -> T {
+        let revision = self.0.revision.load(SeqCst);
+        let result = act();
+        if self.0.revision.load(SeqCst) != revision {
+            self.review();
         }
-        Err(Exception::security(format!("{caller} may not {action}: only an owner may")).into())
+        result
     }
 
-    /// The caller's uid if it is an app that may publish, or none for an owner.
-    fn publisher(&self, action: &str) -> Result<Option<u32>> {
-        let caller = self.caller();
-        let rule =
-            self.0.permissions.as_ref().and_then(|it| Some((it, it.permission_to_publish()?)));
-        let Some((controller, permission)) = rule.filter(|_| !self.is_owner(&caller)) else {
-            return self.require_owner(action).map(|()| None);
+    fn review(&self) {
+        self.under_policy(|| {
+            self.review_names();
+            self.review_watches();
+        });
+    }
+
+    fn review_names(&self) {
+        let publisher = |(name, it): (&String, &Service)| (name.clone(), it.publisher.clone());
+        let names: Vec<_> = lock(&self.0.state).services.iter().map(publisher).collect();
+        for (name, who) in names.iter().filter(|(name, who)| !self.0.access.may_own(who, name)) {
+            let state = lock(&self.0.state);
+            if state.services.get(name).is_some_and(|service| service.publisher == *who) {
+                self.replace(state, name, None);
+                log::warn!(target: "Binder", "withdrew {name:?}: {who} may no longer own it");
+            }
+        }
+    }
+
+    fn review_watches(&self) {
+        let describe = |(key, it): (&ServiceWatcherProxy, &Watch)| {
+            (key.clone(), it.watcher.clone(), it.name.clone())
         };
-        if caller.role() == Role::App && controller.check_permission(permission, caller.uid()) {
-            return Ok(Some(caller.uid()));
+        let watches: Vec<_> = lock(&self.0.state).watches.iter().map(describe).collect();
+        for (watcher, who, name) in watches {
+            let may_find = self.0.access.may_find(&who, &name);
+            let mut state = lock(&self.0.state);
+            let Some(watch) = state.watches.get_mut(&watcher) else { continue };
+            if std::mem::replace(&mut watch.may_find, may_find) != may_find
+                && let Some(service) = state.services.get(&name)
+            {
+                let seen = may_find.then(|| service.binder.clone());
+                state.notices.push_back((watcher, seen));
+                self.notify(state);
+            }
         }
-        let message =
-            format!("{caller} may not {action}: only an owner may, or an app with {permission}");
-        Err(Exception::security(message).into())
+    }
+
+    /// Starts the service of a declared name that has none. For any other it never resolves.
+    async fn start(&self, name: &str, who: &Identity) -> Result<()> {
+        let is_free = !lock(&self.0.state).services.contains_key(name);
+        let services = self.0.core.upgrade().filter(|_| is_free).map(|it| ServiceManager::of(&it));
+        let starter = self.0.access.starter(who, name).zip(services);
+        match starter.map(|(policy, services)| policy.start(name, services)) {
+            Some(started) => started.await,
+            None => std::future::pending().await,
+        }
     }
 
     /// For what ends with its process, which must be the one that is charged for it.
@@ -156,13 +193,45 @@ impl Registry {
         Err(Exception::illegal_argument(format!("{what} must be the caller's own object")).into())
     }
 
-    /// A death recipient that does not keep the registry alive.
+    /// A death recipient that does not keep the registry alive. To a broker that is ending all seem
+    /// to die, and it must not tell their clients so.
     fn on_death(
         &self,
         action: impl FnOnce(Self) + Send + 'static,
     ) -> impl FnOnce() + Send + 'static {
         let registry = Arc::downgrade(&self.0);
-        move || registry.upgrade().map(Self).map_or((), action)
+        let is_running =
+            |inner: &Arc<Inner>| inner.core.upgrade().is_some_and(|it| it.has_broker());
+        move || registry.upgrade().filter(is_running).map(Self).map_or((), action)
+    }
+
+    fn add(&self, name: &str, service: Binder, allows_isolated: bool) -> Result<()> {
+        check_name(name)?;
+        let publisher = self.caller();
+        let holder = self.0.access.holder(&publisher, name, "add a service")?;
+        match holder {
+            Holder::App(_) => self.require_own(&service, "an app's service")?,
+            Holder::Guest(_) => self.require_own(&service, "a guest's service")?,
+            Holder::Host | Holder::Owner(_) => {}
+        }
+        if allows_isolated {
+            self.0.access.require_owner(&publisher, "add a service for isolated processes")?;
+        }
+        let (dead_name, dead) = (name.to_owned(), service.downgrade());
+        // Linked under the lock, so that the recipient finds the entry that it is to remove.
+        let state = lock(&self.0.state);
+        self.check_claim(&state, name, holder)?;
+        state.check_room(name, holder)?;
+        let link = service.link_to_death(self.on_death(move |registry| {
+            let state = lock(&registry.0.state);
+            let named = state.services.get(&dead_name).map(|service| service.binder.clone());
+            if named.is_some() && named == dead.upgrade() {
+                registry.replace(state, &dead_name, None);
+            }
+        }))?;
+        let service = Service { binder: service, allows_isolated, publisher, holder, link };
+        self.replace(state, name, Some(service));
+        Ok(())
     }
 
     /// Gives a name to another service or to none, and returns whether it had one.
@@ -170,7 +239,7 @@ impl Registry {
         let old = state.services.remove(name);
         let State { watches, watchers_by_name, notices, .. } = &mut *state;
         for watcher in watchers_by_name.get(name).into_iter().flatten() {
-            let Some(watch) = watches.get(watcher) else { continue };
+            let Some(watch) = watches.get(watcher).filter(|watch| watch.may_find) else { continue };
             let seen = |service: &Option<Service>| service.as_ref()?.as_seen_by(&watch.watcher);
             if seen(&old) != seen(&new) {
                 notices.push_back((watcher.clone(), seen(&new)));
@@ -202,6 +271,7 @@ impl Registry {
     fn add_watch(&self, name: &str, watcher: &ServiceWatcherProxy) -> Result<()> {
         check_name(name)?;
         let caller = self.caller();
+        self.0.access.require_find(&caller, name)?;
         let mut state = lock(&self.0.state);
         let payer = Payer::of(&caller);
         let count = state.watches_per_app.get(&payer).unwrap_or(&0) + 1;
@@ -223,9 +293,8 @@ impl Registry {
         state.watchers_by_name.entry(name.to_owned()).or_default().insert(watcher.clone());
         let present = state.services.get(name).and_then(|service| service.as_seen_by(&caller));
         state.notices.extend(present.map(|service| (watcher.clone(), Some(service))));
-        state
-            .watches
-            .insert(watcher.clone(), Watch { name: name.to_owned(), watcher: caller, link });
+        let watch = Watch { name: name.to_owned(), watcher: caller, may_find: true, link };
+        state.watches.insert(watcher.clone(), watch);
         self.notify(state);
         Ok(())
     }
@@ -290,42 +359,20 @@ impl IServiceManagerAsync for Registry {
         service: Binder,
         allows_isolated: bool,
     ) -> Result<()> {
-        let app = self.publisher("add a service")?;
-        check_name(&name)?;
-        if app.is_some() {
-            self.require_own(&service, "an app's service")?;
-        }
-        if allows_isolated {
-            self.require_owner("add a service for isolated processes")?;
-        }
-        let (dead_name, dead) = (name.clone(), service.downgrade());
-        // Linked under the lock, so that the recipient finds the entry that it is to remove.
-        let state = lock(&self.0.state);
-        if let Some(app) = app {
-            state.check_claim(&name, app)?;
-            state.check_room(&name, app)?;
-        }
-        let link = service.link_to_death(self.on_death(move |registry| {
-            let state = lock(&registry.0.state);
-            let named = state.services.get(&dead_name).map(|service| service.binder.clone());
-            if named.is_some() && named == dead.upgrade() {
-                registry.replace(state, &dead_name, None);
-            }
-        }))?;
-        self.replace(state, &name, Some(Service { binder: service, allows_isolated, app, link }));
-        Ok(())
+        self.under_policy(|| self.add(&name, service, allows_isolated))
     }
 
     async fn remove_service(&self, name: String) -> Result<bool> {
-        let app = self.publisher("remove a service")?;
+        // What is no name has no service, and is not for the policy or a message to see.
+        let valid = check_name(&name).map_or("", |()| &name);
+        let holder = self.0.access.holder(&self.caller(), valid, "remove a service")?;
         let state = lock(&self.0.state);
-        app.map_or(Ok(()), |app| state.check_claim(&name, app))?;
+        self.check_claim(&state, &name, holder)?;
         Ok(self.replace(state, &name, None))
     }
 
     async fn check_service(&self, name: String) -> Result<Option<Binder>> {
-        let caller = self.caller();
-        Ok(lock(&self.0.state).services.get(&name).and_then(|service| service.as_seen_by(&caller)))
+        Ok(self.find(&name, &self.caller()))
     }
 
     async fn list_services(&self) -> Result<Vec<String>> {
@@ -333,12 +380,15 @@ impl IServiceManagerAsync for Registry {
         let state = lock(&self.0.state);
         let visible =
             state.services.iter().filter(|(_, service)| service.as_seen_by(&caller).is_some());
-        Ok(visible.map(|(name, _)| name.clone()).collect())
+        let mut names: Vec<String> = visible.map(|(name, _)| name.clone()).collect();
+        drop(state);
+        names.retain(|name| self.0.access.may_find(&caller, name));
+        Ok(names)
     }
 
     async fn watch(&self, name: String, watcher: ServiceWatcherProxy) -> Result<()> {
         self.require_own(watcher.as_binder(), "a watcher")?;
-        self.add_watch(&name, &watcher)
+        self.under_policy(|| self.add_watch(&name, &watcher))
     }
 
     async fn unwatch(&self, watcher: ServiceWatcherProxy) -> Result<()> {
@@ -347,31 +397,46 @@ impl IServiceManagerAsync for Registry {
     }
 
     async fn list_processes(&self) -> Result<Vec<ProcessInfo>> {
-        self.require_owner("list the processes")?;
+        self.0.access.require_owner(&self.caller(), "list the processes")?;
         let mut identities = self.0.roster.identities();
         identities.sort_by_key(Identity::pid);
-        Ok(identities.iter().map(super::to_process_info).collect())
+        Ok(identities.iter().map(process_info::from_identity).collect())
     }
 
     async fn check_permission(&self, permission: String, uid: i32) -> Result<Verdict> {
-        let Some(controller) = &self.0.permissions else { return Ok(Verdict::UNKNOWN) };
+        let Some(controller) = &self.0.access.permissions else { return Ok(Verdict::UNKNOWN) };
         let granted = controller.check_permission(&permission, uid.cast_unsigned());
         Ok(if granted { Verdict::GRANTED } else { Verdict::DENIED })
     }
 
     async fn wait_for_service(&self, name: String, dead: Option<Binder>) -> Result<Binder> {
-        let (sender, found) = oneshot::channel();
-        let sender = Mutex::new(Some(sender));
-        let on_change = move |service: Option<Binder>| {
-            let is_new = |service: &Binder| service.is_alive() && Some(service) != dead.as_ref();
-            let Some(service) = service.filter(is_new) else { return };
-            let sender = lock(&sender).take();
-            if let Some(sender) = sender {
-                sender.send(service);
-            }
-        };
+        let caller = self.caller();
+        let changes = Arc::new(Changing::<u64>::default());
+        let counter = Arc::clone(&changes);
+        let on_change = move |_| counter.update(|count| *count += 1);
         let watch = WatchGuard(self, ServiceWatcherProxy::new(Watcher(on_change)));
-        self.add_watch(&name, &watch.1)?;
-        Ok(found.await.ok_or(TransportError::Cancelled)?)
+        self.under_policy(|| self.add_watch(&name, &watch.1))?;
+        loop {
+            let seen = changes.get();
+            let is_new = |service: &Binder| service.is_alive() && Some(service) != dead.as_ref();
+            if let Some(service) = self.find(&name, &caller).filter(is_new) {
+                return Ok(service);
+            }
+            let changed = async {
+                changes.differs_from(&seen).await;
+                Ok(())
+            };
+            first(changed, self.start(&name, &caller)).await?;
+        }
+    }
+
+    async fn is_declared(&self, name: String) -> Result<bool> {
+        Ok(check_name(&name).is_ok() && self.0.access.starter(&self.caller(), &name).is_some())
+    }
+}
+
+impl fmt::Debug for Registry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Registry").finish_non_exhaustive()
     }
 }

@@ -47,6 +47,26 @@ pub(crate) fn has_unread_messages(socket: BorrowedFd<'_>) -> bool {
     result == 0 && bytes > 1
 }
 
+/// An option of `SOL_SOCKET` whose length varies, which nix has no way to read.
+pub(crate) fn socket_option(socket: BorrowedFd<'_>, option: libc::c_int) -> nix::Result<Vec<u8>> {
+    let mut len: libc::socklen_t = 256;
+    loop {
+        let mut value = vec![0_u8; len as usize];
+        // SAFETY: the kernel writes at most `len` bytes, and then the length into `len`.
+        let result = unsafe {
+            let value = value.as_mut_ptr().cast();
+            libc::getsockopt(socket.as_raw_fd(), libc::SOL_SOCKET, option, value, &raw mut len)
+        };
+        match Errno::result(result) {
+            Err(Errno::ERANGE) if len as usize > value.len() => {}
+            result => {
+                value.truncate(len as usize);
+                return result.map(|_| value);
+            }
+        }
+    }
+}
+
 /// Replaces the contents of `buffer`, as far as its capacity goes. Only the pages that the message
 /// covers are touched.
 ///

@@ -167,6 +167,7 @@ impl Peer {
     pub(super) fn on_release(&self, object: ObjectId, count: u64) -> Result<(), Corrupt> {
         let freed = lock(&self.core().ledger).release(self.id(), object, count)?;
         self.core().drop_later(freed);
+        self.core().reference_ended();
         Ok(())
     }
 
@@ -218,6 +219,7 @@ impl Peer {
     pub(super) fn on_settled(&self, lender: ProcessId) {
         let freed = lock(&self.core().ledger).settle(lender, self.id());
         self.core().drop_later(freed);
+        self.core().reference_ended();
     }
 
     /// Ends all that a closed peer held, and asks those it lent to for their claims.
@@ -229,6 +231,7 @@ impl Peer {
         let (freed, borrowers) = ledger.remove_process(self.id());
         drop(ledger);
         self.core().drop_later(freed);
+        self.core().reference_ended();
         for borrower in borrowers {
             self.core().peer(borrower, None).send_control(Frame::Settle { lender: self.id() });
         }

@@ -4,6 +4,7 @@ use bindery_binder::Broker;
 use std::io::{BufRead, BufReader, Lines};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Stdio};
+use std::time::Duration;
 use tempfile::TempDir;
 
 const COUNTER_SERVICE: &[&str] = &[env!("CARGO_BIN_EXE_counter-service")];
@@ -61,14 +62,21 @@ fn the_counter_with_its_own_broker() {
 }
 
 #[test]
-fn the_counter_with_another_programs_broker() {
+fn the_counter_outlasts_another_programs_broker_and_fails_when_it_loses_its_name() {
     let (_folder, socket) = socket_path();
     let broker = Broker::builder().listen(&socket).start().unwrap();
     let mut service = Service::start(COUNTER_SERVICE, &socket);
     assert_eq!(broker.process().service_manager().list_services().unwrap(), ["counter"]);
     assert_eq!(run(COUNTER_CLIENT, &socket), "total: 2\n");
+
     drop(broker);
-    assert!(service.0.wait().unwrap().success());
+    let broker = Broker::builder().listen(&socket).start().unwrap();
+    let services = broker.process().service_manager();
+    services.wait_for_service_timeout("counter", Duration::from_secs(60)).unwrap().unwrap();
+    assert_eq!(run(COUNTER_CLIENT, &socket), "total: 4\n");
+
+    let _successor = Service::start(COUNTER_SERVICE, &socket);
+    assert_eq!(service.0.wait().unwrap().code(), Some(1));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The objects that the tests of Binder call. They run in `binder-probe`, and in the test itself.
 
 mod churner;
+mod lasting;
 mod probe;
 mod sleeper;
 mod thing;
@@ -11,6 +12,7 @@ mod generated {
 }
 
 pub use generated::probe::*;
+pub use lasting::serve_lastingly;
 pub use probe::{EXCEPTION_KINDS, Probe};
 
 use bindery_binder::{calling_identity, is_remote_call};

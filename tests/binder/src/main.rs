@@ -4,6 +4,7 @@
 //! through the broker at the path or else through the admitted socket that is its standard input.
 //! `binder-probe limit-apps BYTES DESCRIPTORS PATH` does so with bounds of its own for each app.
 //! `binder-probe crowded-broker PATH` runs a broker that has admitted apps until it refused one.
+//! `binder-probe lasting PATH NAME [SERVICE…]` serves and calls through restarts of the broker.
 
 use bindery_binder::internal::limit_apps;
 use bindery_binder::{Broker, Identity, Interface, ProcessOptions, ProcessState, Result};
@@ -40,6 +41,7 @@ fn main() -> Result<()> {
             sleep_for_ever()
         }
         ["crowded-broker", path] => crowd_broker(path),
+        ["lasting", path, name, ref services @ ..] => probe::serve_lastingly(path, name, services),
         ["serve", threads, path] => serve(&options(threads).connect(path)?),
         ["limit-apps", bytes, descriptors, path] => {
             let (bytes, descriptors) = (bytes.parse().unwrap(), descriptors.parse().unwrap());

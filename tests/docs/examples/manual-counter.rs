@@ -4,7 +4,7 @@ use std::env;
 use std::sync::atomic::{AtomicI32, Ordering};
 
 use anyhow::Context;
-use bindery_binder::{Interface, ProcessState, Result};
+use bindery_binder::{Interface, ReconnectingService, Result};
 
 use aidl::org::example::{CounterProxy, ICounter};
 
@@ -22,10 +22,10 @@ impl ICounter for Counter {
 }
 
 fn main() -> anyhow::Result<()> {
-    let process = ProcessState::connect(env::args_os().nth(1).context("no socket is given")?)?;
+    let socket = env::args_os().nth(1).context("no socket is given")?;
     let counter = CounterProxy::new(Counter::default());
-    process.service_manager().add_service("counter", counter.as_binder())?;
+    let service = ReconnectingService::new(socket, "counter", counter.as_binder())?;
+    service.published()?;
     println!("ready");
-    process.join();
-    Ok(())
+    Err(service.join().into())
 }

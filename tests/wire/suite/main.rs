@@ -1,5 +1,6 @@
 //! Each test starts a broker and a service, as processes of its own, in a folder of its own.
 
+mod guests;
 mod harness;
 mod lanes;
 mod mock;

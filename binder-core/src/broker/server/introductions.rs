@@ -5,10 +5,10 @@
 
 use super::{Server, Unsent};
 use crate::broker::apps::UndeliveredLink;
-use crate::broker::protocol::ToProcess;
+use crate::broker::protocol::{ToProcess, Trailer};
 use crate::descriptor_reserve::is_reserved;
 use crate::transport::LinkFds;
-use crate::{ProcessId, Role};
+use crate::{Identity, ProcessId, Role};
 use std::os::fd::AsFd;
 
 const MAX_UNDELIVERED_LINKS: usize = 32;
@@ -69,8 +69,8 @@ impl Server {
         let version = asker.version.min(other.version).unwrap_or_default();
         asker.partners.insert(wanted);
         other.partners.insert(asker.identity.process);
-        let link = |identity, end: LinkFds| Unsent {
-            message: ToProcess::Link { version, identity },
+        let link = |identity: Identity, end: LinkFds| Unsent {
+            message: ToProcess::Link { version, trailer: Trailer::of(&identity), identity },
             fds: end.0.into(),
             _charge: Some(UndeliveredLink::new(&asker.app)),
         };

@@ -38,10 +38,10 @@ impl Server {
 
     /// For a process that has just joined, and has no link yet.
     pub(super) fn begin_observing(&mut self, key: usize) {
-        if self.policy.observation.counts || self.policy.observation.resets > 0 {
+        if self.terms.observation.counts || self.terms.observation.resets > 0 {
             self.tell_counting(key);
         }
-        for (monitor, wants_contents) in self.policy.observation.monitors.clone() {
+        for (monitor, wants_contents) in self.terms.observation.monitors.clone() {
             self.tap(key, monitor, wants_contents);
         }
     }
@@ -49,9 +49,9 @@ impl Server {
     fn set_counting(&mut self, counting: Counting) -> Notice {
         match counting {
             Counting::On | Counting::Off => {
-                self.policy.observation.counts = counting == Counting::On
+                self.terms.observation.counts = counting == Counting::On
             }
-            Counting::Reset => self.policy.observation.resets += 1,
+            Counting::Reset => self.terms.observation.resets += 1,
         }
         for key in self.joined() {
             self.tell_counting(key);
@@ -60,7 +60,7 @@ impl Server {
     }
 
     fn tell_counting(&mut self, key: usize) {
-        let Observation { counts, resets, .. } = self.policy.observation;
+        let Observation { counts, resets, .. } = self.terms.observation;
         let notice = Notice::Count { is_on: counts, resets };
         let Some(client) = self.clients.get_mut(key).filter(|it| it.version >= Some(VERSION))
         else {
@@ -74,7 +74,7 @@ impl Server {
     }
 
     fn add_monitor(&mut self, monitor: ProcessId, wants_contents: bool) -> Notice {
-        let monitors = &mut self.policy.observation.monitors;
+        let monitors = &mut self.terms.observation.monitors;
         monitors.retain(|(other, _)| self.roster.key(*other).is_some());
         if monitors.iter().any(|(other, _)| *other == monitor) {
             return Notice::Refused("this connection is a monitor already".to_owned());

@@ -1,8 +1,9 @@
 //! `counter-service SOCKET`: publishes a counter. It joins the broker at SOCKET, or becomes one.
+//! If that broker restarts, the counter is published again.
 
 use anyhow::{Context, Result};
 use binder_examples::example::{CounterProxy, ICounter};
-use bindery_binder::{Broker, Interface, ProcessState};
+use bindery_binder::{Broker, Interface, ReconnectingService};
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
 struct Counter(AtomicI64);
@@ -17,10 +18,9 @@ fn main() -> Result<()> {
     let socket = std::env::args().nth(1).context("usage: counter-service SOCKET")?;
     // It fails if a broker listens there already.
     let _broker = Broker::builder().listen(&socket).start();
-    let process = ProcessState::connect(&socket)?;
     let counter = CounterProxy::new(Counter(AtomicI64::new(0)));
-    process.service_manager().add_service("counter", counter.as_binder())?;
+    let service = ReconnectingService::new(&socket, "counter", counter.as_binder())?;
+    service.published()?;
     println!("ready");
-    process.join();
-    Ok(())
+    Err(service.join().into())
 }

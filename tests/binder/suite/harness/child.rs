@@ -24,7 +24,7 @@ pub(crate) struct Usage {
 }
 
 impl Child {
-    pub(super) fn start(arguments: &[&str], input: Stdio, log: &Path) -> Self {
+    pub(crate) fn start(arguments: &[&str], input: Stdio, log: &Path) -> Self {
         let process = Command::new(env!("CARGO_BIN_EXE_binder-probe"))
             .args(arguments)
             .env("RUST_BACKTRACE", "0")

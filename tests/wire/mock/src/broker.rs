@@ -43,7 +43,35 @@ impl Fields<'_> {
 
     fn identity(&mut self) -> Identity {
         let [process, pid, uid, role, has_package] = std::array::from_fn(|_| self.number());
-        Identity { process, pid, uid, role, package: (has_package == 1).then(|| self.text()) }
+        Identity {
+            process,
+            pid,
+            uid,
+            role,
+            package: (has_package == 1).then(|| self.text()),
+            details: Details::default(),
+        }
+    }
+
+    fn optional<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        (self.number() == 1).then(|| read(self))
+    }
+
+    /// The last fields of a message that has an identity.
+    fn details(&mut self) -> Details {
+        let read = |fields: &mut Self| {
+            let mut details =
+                Details { guest_uid: fields.optional(Self::number), ..Details::default() };
+            fields.optional(|fields| {
+                details.gid = Some(fields.number());
+                details.groups = (0..fields.number()).map(|_| fields.number()).collect();
+                details.label = fields.optional(Self::text);
+            });
+            details
+        };
+        let details = self.optional(read).unwrap_or_default();
+        assert_eq!(self.0, [], "the message holds more than is documented");
+        details
     }
 }
 
@@ -56,6 +84,17 @@ pub struct Identity {
     pub uid: u64,
     pub role: u64,
     pub package: Option<String>,
+    pub details: Details,
+}
+
+/// What the first release does not know of a process.
+#[derive(Debug, Default)]
+#[expect(missing_docs, reason = "the fields have the protocol's names")]
+pub struct Details {
+    pub guest_uid: Option<u64>,
+    pub gid: Option<u64>,
+    pub groups: Vec<u64>,
+    pub label: Option<String>,
 }
 
 /// The system's limits, in the order of the message.
@@ -95,14 +134,14 @@ impl BrokerSocket {
         if fields.number() == 0 {
             return Err(fields.text());
         }
-        let welcome = Welcome {
+        let mut welcome = Welcome {
             version: fields.number(),
             identity: fields.identity(),
             host: fields.number(),
             limits: std::array::from_fn(|_| fields.number()),
             spins: fields.number() == 1,
         };
-        assert_eq!(fields.0, [], "the welcome holds more than is documented");
+        welcome.identity.details = fields.details();
         Ok(welcome)
     }
 
@@ -119,7 +158,8 @@ impl BrokerSocket {
             return Err(fields.number());
         }
         assert_eq!(fields.number(), 1, "the link's version");
-        let peer = fields.identity();
+        let mut peer = fields.identity();
+        peer.details = fields.details();
         let link = Link::new(own, peer.process, fds.try_into().expect("a link has four fds"));
         Ok((peer, link))
     }

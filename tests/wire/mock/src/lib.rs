@@ -8,7 +8,7 @@ mod frame;
 mod link;
 mod sys;
 
-pub use broker::{BrokerSocket, Identity, Limits, Welcome, varint};
+pub use broker::{BrokerSocket, Details, Identity, Limits, Welcome, varint};
 pub use frame::{Entry, Frame, ObjectId, interface_token, kind, sized_bytes};
 pub use link::{CHUNK_BYTES, CHUNK_PAYLOAD, Link, MEMORY_BYTES, word};
 pub use sys::{Memory, memory_file, send_packet};
