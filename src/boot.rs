@@ -38,6 +38,10 @@ pub(crate) struct Command {
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
 
+    /// The file that says which users may own and find each name; the setting binder.policy
+    #[arg(long, value_name = "FILE")]
+    policy: Option<PathBuf>,
+
     /// Do not boot; check the settings, and print them all as a configuration file
     #[arg(long, conflicts_with = "detach")]
     print_config: bool,
@@ -68,6 +72,11 @@ impl Command {
         let mut settings = self.read_config(&home)?;
         for assignment in &self.settings {
             settings.set(assignment).map_err(usage_error)?;
+        }
+        if let Some(policy) = &self.policy {
+            let policy = std::path::absolute(policy)?;
+            let text = policy.to_str().with_context(|| format!("{policy:?} is not UTF-8"))?;
+            settings.set(&format!("binder.policy={text}")).map_err(usage_error)?;
         }
         if self.print_config {
             io::stdout().write_all(settings.to_config().as_bytes())?;

@@ -8,6 +8,7 @@ mod aidl;
 mod am;
 mod bmgr;
 mod boot;
+mod broker;
 mod bugreport;
 mod bundled;
 mod cmd;
@@ -72,6 +73,7 @@ enum Command {
     Demo(demo::Command),
     Boot(boot::Command),
     Shutdown(shutdown::Command),
+    Broker(broker::Command),
     Doctor(doctor::Command),
     New(project::New),
     Build(project::Build),
@@ -109,6 +111,7 @@ impl Command {
             Self::Demo(command) => command.run(),
             Self::Boot(command) => command.run(),
             Self::Shutdown(command) => command.run(),
+            Self::Broker(command) => command.run(),
             Self::Doctor(command) => command.run(),
             Self::New(command) => command.run(),
             Self::Build(command) => command.run(),
@@ -150,6 +153,9 @@ fn main() -> ExitCode {
     }
     if let Some(package) = zygote::package() {
         return bundled::run(package);
+    }
+    if let Some(status) = bindery_server::internal::become_service_if_asked() {
+        return status;
     }
     if display_driver::is_asked_for() {
         return display_driver::run().unwrap_or_else(|error| report(&error));

@@ -1,7 +1,7 @@
 //! Reaches the system that `BINDERY_HOME` names.
 
 use anyhow::{Context, Result, anyhow};
-use bindery_binder::{Interface, ProcessState};
+use bindery_binder::{Error, Interface, ProcessState, TransportError};
 use bindery_proto::app::{ActivityManagerProxy, ProcessManagerProxy};
 use bindery_proto::content::pm::PackageManagerProxy;
 use bindery_proto::host::Home;
@@ -24,7 +24,9 @@ impl System {
     pub(crate) fn connect_to(home: &Home) -> Result<Self> {
         match ProcessState::connect(home.socket()) {
             Ok(process) => Ok(Self { process }),
-            Err(_) if home.daemon_pid()?.is_none() => Err(not_running(home)),
+            Err(error) if !is_turned_away(&error) && home.daemon_pid()?.is_none() => {
+                Err(not_running(home))
+            }
             Err(error) => Err(anyhow!("cannot reach the system in {:?}: {error}", home.root())),
         }
     }
@@ -64,6 +66,15 @@ impl System {
     pub(crate) fn logs(&self) -> Result<LogServiceProxy> {
         self.service(LogServiceProxy::SERVICE_NAME)
     }
+}
+
+/// Something is listening then, if only a broker without a daemon.
+fn is_turned_away(error: &Error) -> bool {
+    use TransportError::{Os, Refused, TimedOut};
+    matches!(
+        error,
+        Error::Transport(Refused { .. } | TimedOut { .. } | Os { errno: nix::libc::EACCES, .. })
+    )
 }
 
 pub(crate) fn not_running(home: &Home) -> anyhow::Error {

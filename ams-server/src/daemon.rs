@@ -8,6 +8,7 @@ use std::fs::{self, Permissions};
 use std::io;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use bindery_app::internal::{release_free_memory, system_main};
 use bindery_binder::{Broker, PermissionController};
@@ -21,6 +22,7 @@ use nix::sys::stat::{Mode, umask};
 use nix::unistd::getpid;
 
 use crate::backup::{Transport, Worker};
+use crate::broker::FilePolicy;
 use crate::disk::DiskWatch;
 use crate::display::DisplayDriver;
 use crate::dropbox::{DropBox, Run};
@@ -155,7 +157,13 @@ impl Daemon {
             DiskWatch::start(home, &settings.disk, sandbox.has_uids(), mailbox.clone())
                 .map_err(Error::during("watch the apps' data"))?;
         isolation.bounds.extend(bounds);
-        let broker = Broker::builder()
+        // After the forks, since looking a user up may load a library that starts a thread.
+        let policy = FilePolicy::of_system(home, &settings)?;
+        let mut builder = Broker::builder();
+        if let Some(policy) = policy.clone() {
+            builder = builder.policy(policy);
+        }
+        let broker = builder
             .listen(home.socket())
             .require_key()
             .refuse_pids(move |pid| is_app.as_ref().is_some_and(|is_app| is_app(pid)))
@@ -178,6 +186,7 @@ impl Daemon {
         .map_err(Error::during("publish the fonts"))?;
         shell::publish(broker.process(), &mailbox, &packages, &logs, &dropbox, worker, &devices)
             .map_err(Error::during("publish a service"))?;
+        policy.as_ref().map_or(Ok(()), |policy| policy.let_guests_in(&broker, &settings))?;
         let system = system_main(broker.process().clone(), Configuration::default())
             .map_err(Error::during("make the system context"))?;
         let display = DisplayDriver::start(home, &settings, supervisor.is_there())
@@ -185,7 +194,8 @@ impl Daemon {
 
         let outside = Outside {
             spawner,
-            broker,
+            broker: Arc::new(broker),
+            policy,
             packages,
             kept,
             devices,
@@ -273,7 +283,7 @@ fn restrict(path: &Path, mode: u32) -> io::Result<()> {
 }
 
 /// Blocks the signals that end the daemon, in this thread and all later ones.
-fn take_signals() -> nix::Result<SignalFd> {
+pub(crate) fn take_signals() -> nix::Result<SignalFd> {
     let signals =
         SigSet::from_iter([Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP, Signal::SIGQUIT]);
     signals.thread_block()?;

@@ -12,13 +12,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Stand-ins and the display driver run in the daemon's own executable, so they need a system that
-//! `bindery` has booted.
+//! Stand-ins, the display driver and the starts of a policy's services run in the daemon's own
+//! executable, so they need a system that `bindery` has booted.
 //!
 //! Inside, `manager` decides and does no I/O; `shell` is the one thread that owns it and carries
 //! its decisions out, through `spawner` for processes and through Binder for calls.
 
 mod backup;
+mod broker;
 mod compositor;
 mod daemon;
 mod decor;
@@ -55,6 +56,9 @@ pub use crate::settings::{ConfigError, SettingError, Settings};
 /// For the `bindery` command, its tests and the benchmarks. Any release may change it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::broker::{
+        LoneBroker, LoneBrokerOptions, PolicyError, become_service_if_asked, check_policy,
+    };
     pub use crate::compositor::{Format, Pixels, RoundRect, Source, Surface, paint};
     pub use crate::display::protocol as display;
     pub use crate::dropbox::read_dropbox;
@@ -66,6 +70,6 @@ pub mod internal {
     };
     pub use crate::procfs::is_stopped;
     pub use crate::sandbox::{IsolationReport, LayerReport, ProtectionReport, sandbox_shows};
-    pub use crate::settings::IsolationMode;
+    pub use crate::settings::{IsolationMode, parse_file_mode};
     pub use crate::sys::{PidFd, release_code};
 }

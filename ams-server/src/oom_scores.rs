@@ -12,6 +12,17 @@ const SYSTEM_SCORE: i32 = -900;
 pub(crate) const STARTING_SCORE: i32 = 0;
 const OWN_FILE: &str = "/proc/self/oom_score_adj";
 
+fn own_score() -> i32 {
+    fs::read_to_string(OWN_FILE).ok().and_then(|text| text.trim().parse().ok()).unwrap_or(0)
+}
+
+/// For a child of the daemon's that is to run a program which is not the system's.
+pub(crate) fn drop_inherited_protection() {
+    if own_score() < STARTING_SCORE {
+        let _ = fs::write(OWN_FILE, STARTING_SCORE.to_string());
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct OomScores {
     floor: i32,
@@ -21,8 +32,7 @@ pub(crate) struct OomScores {
 impl OomScores {
     /// Protects this process as far as it may, and with it those that it forks from now on.
     pub(crate) fn protect_this_process() -> Self {
-        let own = fs::read_to_string(OWN_FILE).ok().and_then(|text| text.trim().parse().ok());
-        let own = own.unwrap_or(0);
+        let own = own_score();
         let is_lowered =
             own > SYSTEM_SCORE && fs::write(OWN_FILE, SYSTEM_SCORE.to_string()).is_ok();
         Self { floor: if is_lowered { SYSTEM_SCORE } else { own }, has_warned: false }

@@ -24,13 +24,16 @@ use self::display::{AUTO_SWITCH, Calibration, DRIVER, Matrix, Mode, Name, OrAuto
 pub use self::entry::SettingError;
 use self::entry::settings;
 pub use self::file::ConfigError;
+pub(crate) use self::file::check_format;
 use self::hardware::{Mapping, Mappings, Patterns};
 pub use self::isolation::IsolationMode;
 use self::isolation::{GROUP_MODE, Grants, Layers, MODE};
 pub(crate) use self::isolation::{GroupMode, IsolationLayer, PathGrant};
+pub use self::kinds::parse_file_mode;
+pub(crate) use self::kinds::parse_time;
 use self::kinds::{
-    BYTES, Bytes, COUNT, Choice, Count, GIB, KIB, MIB, ROTATION, SWITCH, TIME, TimeUpTo, millis,
-    secs,
+    BYTES, Bytes, COUNT, Choice, Count, FileMode, GIB, KIB, MIB, OrNone, ROTATION, SWITCH, TIME,
+    TimeUpTo, millis, secs,
 };
 use self::screen::{Factor, Folders, LanguageTag, Size};
 pub(crate) use self::screen::{FontScale, mend_locale};
@@ -320,6 +323,16 @@ settings! {
         "binder.references" => references: usize = 65_536, Count(64..=1 << 24);
         /// Connected processes of one app.
         "binder.processes-per-app" => processes_per_app: usize = 1_024, COUNT;
+    }
+
+    /// How the broker is shared with the machine's other users.
+    sharing: Sharing {
+        /// The file that says which users may own and find each name, and what starts its service.
+        "binder.policy" => policy: Option<PathBuf> = None, OrNone(kinds::AbsolutePath);
+        /// The socket, outside the home, at which the users of that policy connect.
+        "binder.guest-socket" => socket: Option<PathBuf> = None, OrNone(kinds::AbsolutePath);
+        /// That socket's file mode.
+        "binder.guest-socket-mode" => socket_mode: u32 = 0o666, FileMode;
     }
 
     /// When app processes are killed for their memory.

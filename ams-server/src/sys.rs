@@ -25,6 +25,15 @@ pub(crate) fn share_one_heap() {
     }
 }
 
+/// Takes a descriptor that this process was started with, and keeps it from the programs that it
+/// runs. Call it once for each, before this process opens any of its own.
+pub(crate) fn adopt_inherited(fd: RawFd) -> io::Result<OwnedFd> {
+    // SAFETY: the call takes no pointer, and fails for a number that is not open.
+    Errno::result(unsafe { libc::fcntl(fd, libc::F_SETFD, libc::FD_CLOEXEC) })?;
+    // SAFETY: it is open, and was so before anything in this process could own a descriptor.
+    Ok(unsafe { OwnedFd::from_raw_fd(fd) })
+}
+
 /// A handle on one process. Unlike a pid, it never comes to mean another.
 ///
 /// It becomes readable when the process has ended.

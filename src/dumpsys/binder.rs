@@ -47,6 +47,7 @@ fn record(own: &ProcessState, process: &Identity) -> Value {
     let role = match process.role() {
         Role::Owner => "owner",
         Role::App => "app",
+        Role::Guest => "guest",
         _ => "isolated",
     };
     let mut record = json!({
@@ -55,6 +56,8 @@ fn record(own: &ProcessState, process: &Identity) -> Value {
         "package": process.package(),
         "role": role,
         "state": state,
+        "groups": process.groups(),
+        "security_label": process.security_label(),
     });
     if let Some(dump) = dump {
         add_details(&mut record, &dump, own.identity());

@@ -142,11 +142,19 @@ impl Target {
         system: &System,
         act: impl FnOnce(&Service) -> Result<()>,
     ) -> Result<ExitCode> {
-        let Some(binder) = system.process().service_manager().check_service(&self.name)? else {
+        let (manager, timeout) =
+            (system.process().service_manager(), Duration::from_secs(self.timeout.into()));
+        let found = match manager.check_service(&self.name)? {
+            None if manager.is_declared(&self.name)? => {
+                manager.wait_for_service_timeout(&self.name, timeout)?
+            }
+            found => found,
+        };
+        let Some(binder) = found else {
             complain(format_args!("service: Service {} does not exist", self.name));
             return Ok(ExitCode::from(NO_SUCH_SERVICE));
         };
-        let options = CallOptions::new().timeout(Duration::from_secs(self.timeout.into()));
+        let options = CallOptions::new().timeout(timeout);
         let remote = Remote::new(binder).with_options(options);
         let descriptor =
             remote.descriptor().with_context(|| format!("cannot reach {}", self.name))?;

@@ -94,7 +94,7 @@ fn parse(text: &str, warn: impl Fn((usize, String))) -> Result<Settings, Vec<(us
     // First and alone, since a later release's keys would only look like mistakes.
     for line in &lines {
         if let Ok((FORMAT_KEY, value)) = line.key_and_value() {
-            check_format(value).map_err(|cause| vec![(line.number, cause)])?;
+            check_format(value, FORMAT).map_err(|cause| vec![(line.number, cause)])?;
         }
     }
 
@@ -121,13 +121,13 @@ fn parse(text: &str, warn: impl Fn((usize, String))) -> Result<Settings, Vec<(us
     if faults.is_empty() { Ok(settings) } else { Err(faults) }
 }
 
-fn check_format(value: &str) -> Result<(), String> {
+pub(crate) fn check_format(value: &str, newest: u32) -> Result<(), String> {
     match value.parse::<u64>() {
-        Ok(found) if found > u64::from(FORMAT) => {
-            Err(format!("the file {}", Newer { found, newest: FORMAT }))
+        Ok(found) if found > u64::from(newest) => {
+            Err(format!("the file {}", Newer { found, newest }))
         }
         Ok(1..) => Ok(()),
-        _ => Err(format!("{FORMAT_KEY} cannot be {value:?}: it takes {FORMAT}")),
+        _ => Err(format!("{FORMAT_KEY} cannot be {value:?}: it takes {newest}")),
     }
 }
 

@@ -56,6 +56,12 @@ pub(super) struct Bytes(pub(super) RangeInclusive<usize>);
 /// A path from the root, since a detached daemon has no working directory of the user's.
 pub(super) struct AbsolutePath;
 
+/// The permissions of a file, in octal.
+pub(super) struct FileMode;
+
+/// `none`, or a value of that kind.
+pub(super) struct OrNone<K>(pub(super) K);
+
 /// One of some words. A value is shown as the first that means it.
 pub(super) struct Choice<T: 'static>(pub(super) &'static [(&'static str, T)]);
 
@@ -116,6 +122,34 @@ impl Kind<PathBuf> for AbsolutePath {
     }
 }
 
+impl Kind<u32> for FileMode {
+    fn parse(&self, text: &str) -> Option<u32> {
+        parse_file_mode(text)
+    }
+
+    fn show(&self, value: &u32) -> String {
+        format!("{value:03o}")
+    }
+
+    fn expected(&self) -> String {
+        "an octal number up to 777".to_owned()
+    }
+}
+
+impl<T, K: Kind<T>> Kind<Option<T>> for OrNone<K> {
+    fn parse(&self, text: &str) -> Option<Option<T>> {
+        if text.eq_ignore_ascii_case("none") { Some(None) } else { self.0.parse(text).map(Some) }
+    }
+
+    fn show(&self, value: &Option<T>) -> String {
+        value.as_ref().map_or_else(|| "none".to_owned(), |value| self.0.show(value))
+    }
+
+    fn expected(&self) -> String {
+        format!("none, or {}", self.0.expected())
+    }
+}
+
 impl<T: Clone + PartialEq> Kind<T> for Choice<T> {
     fn parse(&self, text: &str) -> Option<T> {
         let (_, value) = self.0.iter().find(|(word, _)| word.eq_ignore_ascii_case(text))?;
@@ -131,6 +165,15 @@ impl<T: Clone + PartialEq> Kind<T> for Choice<T> {
         let usual = self.0.iter().filter(|(word, value)| self.show(value) == *word);
         usual.map(|(word, _)| *word).collect::<Vec<_>>().join(" or ")
     }
+}
+
+/// `660` or `0660`, as `chmod` takes it.
+pub fn parse_file_mode(text: &str) -> Option<u32> {
+    u32::from_str_radix(text, 8).ok().filter(|mode| *mode <= 0o777)
+}
+
+pub(crate) fn parse_time(text: &str) -> Option<Duration> {
+    TIME.parse(text)
 }
 
 fn bounds(kind: &impl Kind<usize>, range: &RangeInclusive<usize>) -> String {

@@ -68,6 +68,7 @@ use self::updating::Updating;
 use self::vitals::Vitals;
 use self::wall_clock::WallClock;
 use self::watches::Watches;
+use crate::broker::FilePolicy;
 use crate::disk::DiskWatch;
 use crate::display::DisplayDriver;
 use crate::dropbox::DropBox;
@@ -93,7 +94,8 @@ const PRESSURE: Token = Token(4);
 #[derive(Debug)]
 pub(crate) struct Outside {
     pub(crate) spawner: Spawner,
-    pub(crate) broker: Broker,
+    pub(crate) broker: Arc<Broker>,
+    pub(crate) policy: Option<Arc<FilePolicy>>,
     pub(crate) packages: PackageManager,
     pub(crate) kept: KeptTables,
     pub(crate) devices: DeviceKeeper,

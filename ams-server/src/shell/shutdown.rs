@@ -33,6 +33,9 @@ impl Shell {
             match Signal::try_from(signal.ssi_signo.cast_signed())? {
                 Signal::SIGQUIT => self.end = Some(End::Asked),
                 Signal::SIGINT if self.shutdown.is_some() => self.end = Some(End::Asked),
+                Signal::SIGHUP if let Some(policy) = &self.outside.policy => {
+                    policy.reload_in_background(&self.outside.broker);
+                }
                 _ => self.begin_shutdown(),
             }
         }
