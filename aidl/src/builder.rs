@@ -98,6 +98,13 @@ impl Builder {
         self
     }
 
+    /// Has Python's packages import each other from inside this one.
+    #[doc(hidden)]
+    pub fn python_root(mut self, package: impl Into<String>) -> Builder {
+        self.options.python_root = Some(package.into());
+        self
+    }
+
     /// Sets the version that each interface reports. The default is 0.
     pub fn version(mut self, version: i32) -> Builder {
         self.options.versioning.version = Some(version);

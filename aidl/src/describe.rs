@@ -92,7 +92,7 @@ impl<'a> Describer<'a> {
     }
 }
 
-fn named_items(model: &Model, id: ItemId) -> BTreeSet<ItemId> {
+pub(crate) fn named_items(model: &Model, id: ItemId) -> BTreeSet<ItemId> {
     let mut named = BTreeSet::new();
     let mut add = |ty: &Type| {
         if let Type::Item(id, _) = ty {
@@ -109,7 +109,7 @@ fn named_items(model: &Model, id: ItemId) -> BTreeSet<ItemId> {
     named
 }
 
-fn declaration(model: &Model, id: ItemId) -> String {
+pub(crate) fn declaration(model: &Model, id: ItemId) -> String {
     let item = &model[id];
     let name = &item.qualified;
     match &item.kind {

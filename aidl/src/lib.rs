@@ -27,6 +27,7 @@ mod describe;
 mod diagnostic;
 mod generate;
 mod model;
+mod python;
 mod rust;
 mod source;
 mod syntax;
@@ -41,4 +42,5 @@ pub use generate::Language;
 pub mod internal {
     pub use crate::describe::parse_description;
     pub use crate::model::*;
+    pub use crate::python::Names as PythonNames;
 }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Index;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// Every type of one compilation, nested ones included.
 #[derive(Debug, Default)]
@@ -32,6 +32,13 @@ impl Index<ItemId> for Model {
 /// The place of an item in its model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ItemId(pub(crate) usize);
+
+impl ItemId {
+    /// Its index in [`Model::items`].
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
 
 /// A declared type.
 #[derive(Debug)]
@@ -188,6 +195,13 @@ pub struct Argument {
     pub ty: Type,
 }
 
+impl Argument {
+    /// Whether the callee gets anything: its value, or the length of an `out` array.
+    pub fn is_sent(&self) -> bool {
+        self.direction != Direction::Out || matches!(self.ty.non_null(), Type::Array(_))
+    }
+}
+
 /// Which way an argument travels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -260,7 +274,7 @@ pub enum Value {
     /// A `float` or `double`.
     Float(f64),
     /// A `String`.
-    String(Rc<str>),
+    String(Arc<str>),
     /// An enum, and the index of one of its enumerators.
     Enumerator(ItemId, usize),
     /// An array or a `List`.
@@ -327,6 +341,11 @@ impl Type {
         matches!(self, Boolean | Byte | Char | Int | Long | Float | Double)
     }
 
+    /// Whether it is `byte[]` or `byte[N]`.
+    pub fn is_bytes(&self) -> bool {
+        matches!(self, Type::Array(element) | Type::Fixed(element, _) if **element == Type::Byte)
+    }
+
     /// The type without `@nullable`.
     pub fn non_null(&self) -> &Type {
         match self {
@@ -351,7 +370,8 @@ impl Type {
         }
     }
 
-    pub(crate) fn parts_mut(&mut self) -> &mut [Type] {
+    /// The types that this one is made of, to change.
+    pub fn parts_mut(&mut self) -> &mut [Type] {
         match self {
             Type::StreamSender(inner)
             | Type::StreamReceiver(inner)

@@ -3,7 +3,7 @@
 //! Integers are computed as `int`, or as `long` if either operand is one. Overflow is an error,
 //! except that a shift may move a bit into the sign: `1 << 31` is the smallest `int`.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::model::ItemId;
 
@@ -16,7 +16,7 @@ pub(super) enum Operand {
     Integer(Integer),
     Float(f64),
     Char(u16),
-    String(Rc<str>),
+    String(Arc<str>),
     /// An enum, an enumerator's index, and its value.
     Enumerator(ItemId, usize, Integer),
     Array(Vec<Operand>),

@@ -14,7 +14,7 @@ pub(crate) use identities::{Identities, Versioning};
 pub(crate) use writer::Writer;
 
 use crate::model::Model;
-use crate::rust;
+use crate::{python, rust};
 
 /// A language that the compiler can write.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -23,11 +23,14 @@ pub enum Language {
     /// One file, `mod.rs`, for `bindery-binder`.
     #[default]
     Rust,
+    /// Typed packages, for the package `bindery`.
+    Python,
 }
 
 impl Language {
     /// Each language, behind its name on the command line.
-    pub const NAMES: &[(&str, Language)] = &[("rust", Language::Rust)];
+    pub const NAMES: &[(&str, Language)] =
+        &[("rust", Language::Rust), ("python", Language::Python)];
 }
 
 /// What to write, and how.
@@ -36,6 +39,7 @@ pub(crate) struct Options {
     pub(crate) language: Language,
     pub(crate) versioning: Versioning,
     pub(crate) rust: rust::Options,
+    pub(crate) python_root: Option<String>,
 }
 
 /// What a back end is given.
@@ -62,6 +66,7 @@ pub(crate) fn generate(mut model: Model, options: &Options) -> Vec<File> {
     let job = Job { model, identities };
     match options.language {
         Language::Rust => rust::generate(&job, options.rust),
+        Language::Python => python::generate(&job, options.python_root.as_deref()),
     }
 }
 
