@@ -30,6 +30,7 @@ pub mod fuzzing;
 mod identity;
 mod interface;
 mod interned;
+mod interrupt;
 mod limits;
 mod object;
 mod observe;
@@ -98,6 +99,7 @@ pub mod internal {
     pub use crate::default_impl::DefaultImpl;
     pub use crate::interface::{AsyncStub, InterfaceInfo, LAST_CALL_TRANSACTION, Stub};
     pub use crate::interned::InterfaceParts;
+    pub use crate::interrupt::interruptible;
     pub use crate::object::owner_of;
     pub use crate::packet::{MAX_PACKET_BYTES, Packet, PacketSocket};
     pub use crate::parcel::RawValue;

@@ -7,6 +7,7 @@ use super::sending::{Sending, Urgency, queue_full};
 use super::{Parker, Patience, Peer};
 use crate::calling::CallContext;
 use crate::channel::CallerState;
+use crate::interrupt::Interrupts;
 use crate::object::{Proxy, Request};
 use crate::process::TimerKey;
 use crate::trace::Span;
@@ -86,6 +87,7 @@ impl<'a> OutgoingCall<'a> {
                 }
                 membership
             });
+            let mut interrupts = Interrupts::default();
             loop {
                 parker.reset();
                 if let Poll::Ready(result) = self.poll(waker, CallerState::Awake) {
@@ -95,9 +97,10 @@ impl<'a> OutgoingCall<'a> {
                     nested.serve(Patience::Fails);
                     continue;
                 }
+                let until = interrupts.limit(self.deadline)?;
                 match self.number.filter(|_| self.sending.is_none()) {
-                    Some(number) => parker.wait_for_reply(self.peer(), number, self.deadline),
-                    None => parker.park(self.deadline),
+                    Some(number) => parker.wait_for_reply(self.peer(), number, until),
+                    None => parker.park(until),
                 }
             }
         })
