@@ -1,6 +1,7 @@
 //! What the daemon and the command need of this crate. It is no promise: any release may change it.
 
 pub use crate::activity_thread::system_server::{apply_configuration, system_main};
+pub use crate::component::service::{answer_bind, answer_later};
 pub use crate::crash::backtrace::describe as describe_backtrace;
 pub use crate::sys::release_free_memory;
 pub use crate::view::canvas::show_instead;

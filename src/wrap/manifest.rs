@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use bindery_proto::host::programs::{BACK_KEY, BOOT_KEY, ENV_KEY, EXEC_KEY, KEYBOARD_KEY};
+use bindery_proto::host::programs::{
+    BACK_KEY, BINDER_KEY, BOOT_KEY, ENV_KEY, EXEC_KEY, KEYBOARD_KEY,
+};
 use bindery_server::internal::check_manifest;
 
 use super::Command;
@@ -60,6 +62,9 @@ pub(super) fn write(
     }
     if command.boot {
         text += &meta_data(BOOT_KEY, "true");
+    }
+    if let Some(seconds) = command.binder {
+        text += &meta_data(BINDER_KEY, &seconds.map_or("true".to_owned(), |it| it.to_string()));
     }
     if !command.service {
         text += &main_filter(&["LAUNCHER"]);

@@ -37,6 +37,11 @@ pub(crate) struct Command {
     /// Start the service at boot and at install, and restart it however often it crashes
     #[arg(long, requires = "service")]
     boot: bool,
+    /// The program publishes a binder, which the service's clients get. They wait this long for it
+    /// [default: 20]
+    #[arg(long, value_name = "SECONDS", requires = "service", require_equals = true,
+          num_args = 0..=1, value_parser = 1..=i64::from(i32::MAX))]
+    binder: Option<Option<i64>>,
     /// Make the activity a home screen
     #[arg(long, conflicts_with = "service")]
     home: bool,

@@ -16,6 +16,7 @@ mod health;
 mod instrumented;
 mod intruder;
 mod launch;
+mod linked;
 mod notifications;
 mod preferences;
 mod probe;
@@ -37,6 +38,9 @@ fn main() -> ExitCode {
     if std::env::args().nth(1).as_deref() == Some("intruder") {
         return intruder::play_a_wrapped_program();
     }
+    if std::env::args().nth(1).as_deref() == Some("linked") {
+        return linked::play_a_wrapped_program();
+    }
     let apps = [
         activities::register,
         backup::register,
@@ -53,6 +57,7 @@ fn main() -> ExitCode {
         intruder::register,
         health::register,
         launch::register,
+        linked::register,
         notifications::register,
         preferences::register,
         probe::register,

@@ -4,7 +4,7 @@
 use std::pin::Pin;
 
 use bindery_binder::{Encode, Exception, Parcel, Result, calling_identity};
-use bindery_proto::app::ApplicationThreadProxy;
+use bindery_proto::app::{ApplicationThreadProxy, ProgramHostProxy};
 use bindery_proto::{Bundle, Intent, PersistableBundle, user};
 
 use super::mailbox::Reply;
@@ -161,6 +161,15 @@ impl Gate {
             reply.send(process.and_then(|process| {
                 shell.event(|manager, env| manager.attach_application(env, process, thread))
             }));
+        });
+        Ok(answer.await?)
+    }
+
+    /// The one call that a wrapped program's process makes itself.
+    pub(super) async fn program_host(&self) -> Result<ProgramHostProxy> {
+        let identity = calling_identity();
+        let answer = self.mailbox.ask(user::of_caller(&identity), move |shell, reply| {
+            reply.send(shell.programs.host_of(&identity));
         });
         Ok(answer.await?)
     }

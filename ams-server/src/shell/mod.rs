@@ -26,6 +26,7 @@ mod network;
 mod pacing;
 mod panics;
 mod profiles;
+mod programs;
 mod quota;
 mod shares;
 mod shutdown;
@@ -59,6 +60,7 @@ pub(crate) use self::mailbox::Mailbox;
 use self::mailbox::{Inbox, Reply};
 use self::network::NetworkWatch;
 use self::panics::Panics;
+use self::programs::ProgramConnections;
 use self::quota::HeapTrimmer;
 pub(crate) use self::quota::{binder_options, open_accounts};
 use self::shutdown::Shutdown;
@@ -129,6 +131,7 @@ pub(crate) struct Shell {
     apps: Apps,
     unsent: Unsent,
     launches: Launches,
+    programs: ProgramConnections,
     surveys: Surveys,
     updating: Updating,
     watches: Watches,
@@ -166,6 +169,7 @@ impl Shell {
             apps: Apps::default(),
             unsent: Unsent::default(),
             launches: Launches::default(),
+            programs: ProgramConnections::default(),
             surveys: Surveys::default(),
             updating: Updating::default(),
             watches: Watches::default(),

@@ -1,5 +1,6 @@
 //! Between the ranks and the control groups: sets each app's CPU weight, freezes it and thaws it.
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
@@ -39,9 +40,12 @@ impl Shell {
     /// For when the processes have been ranked.
     pub(super) fn review_shares(&mut self, now: Instant) {
         if self.outside.spawner.has_groups() {
-            let may_freeze = self.shutdown.is_none();
+            // A call to a wrapped program's process would not thaw its app.
+            let connected: HashSet<Uid> = self.programs.apps().collect();
+            let may_freeze = |app| self.shutdown.is_none() && !connected.contains(&app);
             let claims = self.manager.claims(&self.shared.processes);
-            let claims = claims.map(|it| Claim { is_cached: it.is_cached && may_freeze, ..it });
+            let claims =
+                claims.map(|it| Claim { is_cached: it.is_cached && may_freeze(it.app), ..it });
             self.vitals.shares.review(now, claims);
         }
     }

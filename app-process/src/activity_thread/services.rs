@@ -12,7 +12,7 @@ use bindery_proto::{ComponentName, Intent};
 
 use super::h::H;
 use crate::component::id::ComponentId;
-use crate::component::service::{AttachedService, JobStep, ServiceAttachment};
+use crate::component::service::{AttachedService, JobStep, ServiceAttachment, answer_later};
 use crate::context::Tally;
 use crate::loaded_apk::OnCreate;
 use crate::preferences::queued_work;
@@ -90,7 +90,9 @@ impl H {
         } else {
             let binder = self.call_service(token, "bind to", |service| service.on_bind(intent));
             let binder = binder.flatten();
-            self.thread.report(|manager| manager.publish_service(token, intent, binder.as_ref()));
+            if binder != Some(answer_later()) {
+                self.thread.report(|it| it.publish_service(token, intent, binder.as_ref()));
+            }
         }
         self.service_done_executing(token);
     }

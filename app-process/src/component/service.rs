@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::Write;
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use bindery_binder::Binder;
 use bindery_proto::app::job::JobParameters;
@@ -199,6 +199,21 @@ impl<S: Service> ServiceContext<S> {
     pub(crate) fn base_and_windows(&self) -> (&Arc<ContextImpl>, &Rc<ServiceWindows>) {
         (&self.scope.base, &self.scope.windows)
     }
+}
+
+/// What `on_bind` returns if the service will call [`answer_bind`] instead.
+pub fn answer_later() -> Binder {
+    static LATER: LazyLock<Binder> = LazyLock::new(Binder::token);
+    LATER.clone()
+}
+
+/// Gives the clients of `intent` their binder, unless they have had an answer.
+pub fn answer_bind<S: Service>(
+    cx: &ServiceContext<S>,
+    intent: &Intent,
+    binder: Option<&Binder>,
+) -> Result<()> {
+    Ok(cx.scope.base.activity_manager()?.publish_service(&cx.scope.token, intent, binder)?)
 }
 
 /// What a service is attached to.

@@ -9,6 +9,7 @@
 pub mod backup;
 pub mod family;
 mod home;
+pub mod inherited;
 mod paths;
 pub mod programs;
 mod project;

@@ -15,6 +15,13 @@ pub const KEYBOARD_KEY: &str = "bindery.keyboard";
 /// The meta-data that has a persistent package's host start a service.
 pub const BOOT_KEY: &str = "bindery.boot";
 
+/// The meta-data of a service whose program publishes a binder for its clients: how many seconds
+/// they wait for that, or `true`.
+pub const BINDER_KEY: &str = "bindery.binder";
+
+/// What `true` stands for there.
+pub const BINDER_SECONDS: u32 = 20;
+
 /// Set for a zygote that is the system's own executable and is to host programs. It has a line for
 /// each thing that the sandbox cannot give them.
 pub const HOST_VARIABLE: &str = "BINDERY_HOST";

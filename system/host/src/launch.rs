@@ -37,8 +37,12 @@ pub(crate) fn of_service<S: Service>(
     cx: &ServiceContext<S>,
     request: &Request,
 ) -> Result<Option<Launch>> {
+    prepare(cx.as_context(), &service_info(cx)?, request)
+}
+
+pub(crate) fn service_info<S: Service>(cx: &ServiceContext<S>) -> Result<ComponentInfo> {
     let services = own_package(cx.as_context())?.services.into_iter();
-    prepare(cx.as_context(), &find(services.map(|it| it.component), cx.component_name())?, request)
+    find(services.map(|it| it.component), cx.component_name())
 }
 
 pub(crate) fn unless_refused<T>(name: &ComponentName, made: Result<T, Refusal>) -> Option<T> {

@@ -8,6 +8,7 @@ mod activity;
 mod application;
 mod environment;
 mod launch;
+mod link;
 mod outcome;
 mod program;
 mod request;

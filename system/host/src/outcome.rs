@@ -48,6 +48,14 @@ pub(crate) fn check_service(end: &End) -> Result<()> {
     if end.exit == Ok(Exit::Code(0)) { Ok(()) } else { Err(crash(end)) }
 }
 
+/// The crash of a program that runs on without the process that served its clients.
+pub(crate) fn lost_binder<S: Service>(cx: &ServiceContext<S>) -> Error {
+    Error::other(format!(
+        "the process that published the binder of {} has ended",
+        cx.component_name()
+    ))
+}
+
 fn crash(End { program, exit, last_words, .. }: &End) -> Error {
     let program = program.display();
     let mut message = match exit {

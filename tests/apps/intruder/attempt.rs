@@ -77,6 +77,8 @@ pub(crate) enum Attempt {
 
     /// Connects to a system's socket, and makes a call of the owner's.
     Join(PathBuf),
+    /// Gets a wrapped program's connection, and says whose it is.
+    JoinOwnApp,
     /// Runs a command of the owner's.
     RunBindery {
         executable: PathBuf,

@@ -21,8 +21,9 @@ use bindery_app::prelude::{
     App, Broadcast, BroadcastReceiver, Context, Intent, Service, ServiceContext, StartFlags,
     StartMode,
 };
-use bindery_binder::ProcessState;
+use bindery_binder::{ProcessOptions, ProcessState};
 use bindery_proto::host::Home;
+use bindery_proto::host::inherited::InheritedApp;
 use nix::errno::Errno;
 use nix::pty::openpty;
 use nix::sched::{sched_getaffinity, sched_setaffinity};
@@ -115,6 +116,13 @@ fn make(cx: Option<&dyn Context>, attempt: Attempt) -> Result<String> {
         Attempt::WriteAndDate(path) => File::create(path)?.set_modified(SystemTime::now())?,
         Attempt::AskTerminal(path) => ask_terminal(&path)?,
         Attempt::Fill(path, bytes) => fs::write(path, vec![1; bytes])?,
+        Attempt::JoinOwnApp => {
+            let app = InheritedApp::connect(ProcessOptions::new())?;
+            app.host.get_intent()?;
+            let identity = app.process.identity();
+            let has_own_pid = identity.pid() == std::process::id();
+            return Ok(format!("{:?} {:?} {has_own_pid}", identity.role(), identity.package()));
+        }
         Attempt::OpenTerminal => {
             let terminal = openpty(None, None)?;
             let mut master = File::from(terminal.master);

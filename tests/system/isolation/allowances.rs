@@ -32,6 +32,8 @@ pub(super) fn check(rig: &Rig, report: &IsolationReport, without: &str) {
         }
     };
 
+    let identity = format!("App {:?} true", Some(Victim.package()));
+    assert_eq!(rig.make(Victim, &[JoinOwnApp]), [Ok(identity)], "without {without:?}");
     if in_force(Guard::Protection("files")) {
         let owners = IN_MEMORY.map(|folder| NamedTempFile::new_in(folder).unwrap());
         let terminal = openpty(None, None).unwrap();

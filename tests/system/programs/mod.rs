@@ -1,6 +1,7 @@
 //! Foreign programs as activities and services. The isolation tests have their sandbox.
 
 mod activities;
+mod link;
 mod packages;
 mod services;
 

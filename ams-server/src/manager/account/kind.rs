@@ -6,6 +6,8 @@ use crate::settings::Limits;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kind {
     Process,
+    /// The Binder connection of a wrapped program's process.
+    ProgramConnection,
     Activity,
     /// A result or a new intent that waits for an activity.
     Mail,
@@ -80,6 +82,7 @@ impl Kind {
     pub(super) fn plural(self) -> &'static str {
         match self {
             Self::Process => "processes",
+            Self::ProgramConnection => "connections of wrapped programs",
             Self::Activity => "activities",
             Self::Mail => "waiting results and new intents",
             Self::SavedState => "saved states",
@@ -115,6 +118,7 @@ impl Kind {
     pub(super) fn limit(self, limits: &Limits) -> Option<usize> {
         match self {
             Self::Activity | Self::Mail => Some(limits.activities),
+            Self::ProgramConnection => Some(limits.processes),
             Self::Binding => Some(limits.bindings),
             Self::ServiceStart => Some(limits.service_starts),
             Self::Receiver => Some(limits.receivers),
@@ -158,7 +162,7 @@ impl Kind {
     /// that may be half empty, and its token.
     pub(crate) fn overhead(self) -> usize {
         match self {
-            Self::Activity | Self::Job | Self::StoredTask => 4096,
+            Self::Activity | Self::Job | Self::StoredTask | Self::ProgramConnection => 4096,
             Self::Binding | Self::PendingIntent | Self::Receiver | Self::UnreadCall => 1536,
             Self::Channel | Self::PersistedGrant | Self::Notification => 2048,
             Self::EndedBinding | Self::UriGrant | Self::Observer | Self::StickyBroadcast => 1024,

@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use bindery_binder::{Exception, ParcelFileDescriptor};
+use bindery_binder::{Exception, Identity, ParcelFileDescriptor};
 use bindery_proto::ComponentName;
 use bindery_proto::app::TrimLevel;
 use bindery_proto::app::i_instrumentation_manager::Launch;
@@ -11,7 +11,9 @@ use bindery_proto::content::pm::ApplicationInfo;
 use bindery_proto::user::USER_SYSTEM;
 
 use super::{Checked, DUMP};
-use crate::manager::{AppCall, Caller, Env, Manager, Ticket, Uid, UserId, access};
+use crate::manager::{
+    AppCall, Caller, Charge, Cost, Env, Kind, Manager, Ticket, Uid, UserId, access,
+};
 
 const FORCE_STOP_PACKAGES: &str = "android.permission.FORCE_STOP_PACKAGES";
 const KILL_BACKGROUND_PROCESSES: &str = "android.permission.KILL_BACKGROUND_PROCESSES";
@@ -56,6 +58,22 @@ impl Manager {
     ) -> Checked<UserId> {
         access::enforce_owner(caller, "checkExecutable")?;
         Ok(access::any_user(env, caller, user)?.max(USER_SYSTEM))
+    }
+
+    /// Gives who a process of the caller's wrapped program is, and what its connection costs.
+    pub(crate) fn may_admit_program(env: &Env, caller: &Caller) -> Checked<(Identity, Charge)> {
+        /// Its socket to the broker, and three for the link to it.
+        const DESCRIPTORS: usize = 4;
+
+        let process = env.processes.get(caller.app_process("admitProgram")?);
+        let package = process.map(|process| process.application.package_name.as_str());
+        let Some(package) = package.filter(|it| env.packages.is_host(it, &caller.name)) else {
+            let message =
+                format!("Permission Denial: admitProgram from {caller}, which is no host");
+            return Err(Exception::security(message));
+        };
+        let cost = Cost::new(caller.uid, Kind::ProgramConnection, 0).descriptors(DESCRIPTORS);
+        Ok((Identity::app(caller.uid.cast_unsigned(), package), env.charge(cost)?))
     }
 
     /// Gives the user whose backups the caller means.

@@ -1,8 +1,8 @@
 //! IProcessManager.
 
-use bindery_binder::{InlineExecutor, Interface, Result};
+use bindery_binder::{InlineExecutor, Interface, ParcelFileDescriptor, Result};
 use bindery_proto::app::{
-    ApplicationExitInfo, IProcessManagerAsync, ProcessManagerProxy, TrimLevel,
+    ApplicationExitInfo, IProcessManagerAsync, ProcessManagerProxy, ProgramHostProxy, TrimLevel,
 };
 
 use super::Published;
@@ -68,6 +68,14 @@ impl IProcessManagerAsync for ProcessManagerService {
     ) -> Result<()> {
         let app = process_name.map(|process_name| DebugApp { process_name, waits, is_persistent });
         self.0.call(move |manager, env, caller| manager.set_debug_app(env, caller, app)).await
+    }
+
+    async fn admit_program(&self, host: ProgramHostProxy) -> Result<ParcelFileDescriptor> {
+        self.0.enter(|shell, caller, reply| reply.send(shell.admit_program(&caller, host))).await
+    }
+
+    async fn get_program_host(&self) -> Result<ProgramHostProxy> {
+        self.0.program_host().await
     }
 
     async fn dump_memory(&self) -> Result<String> {

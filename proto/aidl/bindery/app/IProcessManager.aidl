@@ -31,4 +31,13 @@ interface IProcessManager {
      */
     @RustDefault
     void setDebugApp(@nullable String processName, boolean waitForDebugger, boolean persistent);
+    /**
+     * The socket of a new connection with the caller's identity, for a process of a wrapped program.
+     * It counts for the app until it is closed. For a host.
+     */
+    @RustDefault
+    ParcelFileDescriptor admitProgram(IProgramHost host);
+    /** What the caller's connection was admitted with. */
+    @RustDefault
+    IProgramHost getProgramHost();
 }

@@ -12,6 +12,7 @@ use bindery_app::prelude::*;
 
 use self::options::Options;
 use self::windows::Windows;
+use crate::link::{Link, Part};
 use crate::program::Program;
 use crate::{launch, outcome};
 
@@ -21,12 +22,12 @@ const TIME_TO_CLOSE: Duration = Duration::from_secs(1);
 #[derive(Default)]
 pub(crate) struct ProgramActivity {
     /// None if the intent was refused.
-    running: Option<(Program, Windows)>,
+    running: Option<(Program, Windows, Link)>,
 }
 
 impl ProgramActivity {
     fn with_windows(&mut self, work: impl FnOnce(&mut Windows) -> Result<()>) -> Result<()> {
-        self.running.as_mut().map_or(Ok(()), |(_, windows)| work(windows))
+        self.running.as_mut().map_or(Ok(()), |(_, windows, _)| work(windows))
     }
 }
 
@@ -35,8 +36,9 @@ impl Activity for ProgramActivity {
         let info = launch::activity_info(cx)?;
         let Some(mut launch) = launch::of_activity(cx, &info)? else { return cx.finish() };
         let windows = Windows::open(cx, Options::of(&info.meta_data)?, &mut launch)?;
+        let link = Link::open(&cx.context(), Part::Activity, cx.intent(), &mut launch)?;
         let program = launch.start(cx.handle(), |_, cx, end| outcome::finish_activity(cx, &end))?;
-        self.running = Some((program, windows));
+        self.running = Some((program, windows, link));
         Ok(())
     }
 
@@ -53,7 +55,7 @@ impl Activity for ProgramActivity {
     }
 
     fn on_destroy(&mut self, _: &mut ActivityContext<Self>) -> Result<()> {
-        if let Some((program, windows)) = self.running.take() {
+        if let Some((program, windows, _link)) = self.running.take() {
             if windows.ask_to_close() {
                 program.wait(TIME_TO_CLOSE);
             }

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, BufReader, ErrorKind, PipeWriter};
-use std::os::fd::{AsFd, AsRawFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, OwnedFd, RawFd};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitCode, Stdio};
 use std::time::{Duration, Instant};
@@ -18,7 +18,6 @@ use bindery_binder::internal::PacketSocket;
 use bindery_proto::host::Exit;
 use bindery_proto::host::family::peek_ended_child;
 use nix::errno::Errno;
-use nix::fcntl::{FcntlArg, FdFlag, fcntl};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::prctl;
 use nix::sys::signal::{SigSet, Signal, kill, killpg};
@@ -27,10 +26,14 @@ use nix::sys::wait::{Id, WaitPidFlag, waitid, waitpid};
 use nix::unistd::{Pid, getpgid};
 use serde::{Deserialize, Serialize};
 
+use crate::sys;
+
 /// From SIGTERM to SIGKILL. The main thread may wait this long, and has 5 s to answer input.
 pub(super) const GRACE: Duration = Duration::from_secs(3);
 /// An orphan is adopted with no signal to say so.
 const LOOK_INTERVAL_MS: u8 = 100;
+/// Scripts use the numbers below it for their own redirections.
+const FIRST_INHERITED: RawFd = 30;
 const VARIABLE: &str = "BINDERY_KEEPER";
 
 /// What to run. It is in the first descriptor of the host's first packet; any other packet means
@@ -94,9 +97,9 @@ fn start(host: &PacketSocket) -> io::Result<Pid> {
 
     let mut command = Command::new(orders.program);
     command.args(orders.arguments).env_clear().envs(orders.variables).current_dir(orders.folder);
-    let inherited: Vec<_> = descriptors.collect();
+    let inherited = descriptors.map(|it| sys::inheritable(it.as_fd(), FIRST_INHERITED));
+    let inherited = inherited.collect::<io::Result<Vec<_>>>()?;
     for (variable, descriptor) in orders.descriptors.iter().zip(&inherited) {
-        fcntl(descriptor, FcntlArg::F_SETFD(FdFlag::empty()))?;
         command.env(variable, descriptor.as_raw_fd().to_string());
     }
     match command.stdin(Stdio::null()).process_group(0).spawn() {

@@ -25,7 +25,7 @@ use nix::sys::memfd::{MFdFlags, memfd_create};
 
 use self::keeper::{Orders, Report};
 use self::output::Output;
-pub(crate) use self::running::end_all_for_shutdown;
+pub(crate) use self::running::{TIME_TO_END, end_all_for_shutdown};
 use crate::environment::Variables;
 
 /// A program that is ready to start.
@@ -124,7 +124,7 @@ impl Program {
     /// Ends it, and returns when it has gone.
     pub(crate) fn end_and_wait(self) {
         self.end();
-        self.wait(running::TIME_TO_END);
+        self.wait(TIME_TO_END);
     }
 
     /// Returns when it has gone, or after `patience`.

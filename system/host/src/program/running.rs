@@ -8,7 +8,7 @@ use bindery_binder::internal::PacketSocket;
 use super::keeper::GRACE;
 
 /// Even SIGKILL does not end a process that waits for a broken device.
-pub(super) const TIME_TO_END: Duration = GRACE.saturating_add(Duration::from_millis(1500));
+pub(crate) const TIME_TO_END: Duration = GRACE.saturating_add(Duration::from_millis(1500));
 
 pub(super) type Keeper = Arc<PacketSocket>;
 
