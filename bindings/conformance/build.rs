@@ -1,5 +1,5 @@
 //! Compiles the interfaces.
 
 fn main() {
-    bindery_aidl::build("aidl");
+    bindery_aidl::Builder::new().source("aidl").null_elements(true).build();
 }

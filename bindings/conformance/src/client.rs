@@ -10,8 +10,8 @@ use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use bindery_binder::{
-    CallOptions, Error, Exception, ExceptionKind, Interface, ParcelableHolder, ProcessState,
-    SharedBuffer, StreamError, TransportError, calling_identity, stream,
+    CallOptions, Error, Exception, ExceptionKind, Interface, Overflow, ParcelableHolder,
+    ProcessState, SharedBuffer, StreamError, TransportError, calling_identity, stream,
 };
 use bindery_proto::Bundle;
 
@@ -38,6 +38,7 @@ pub(crate) const CHECKS: &[(&str, Check)] = &[
     ("enums", enums),
     ("large", large),
     ("nulls", nulls),
+    ("null-elements", null_elements),
     ("defaults", |it| exchanges(Defaults::default(), |value| it.service.exchange_defaults(value))),
     ("arrays", |it| exchanges(samples::arrays(), |value| it.service.exchange_arrays(value))),
     ("shapes", |it| exchanges(samples::shapes(), |value| it.service.exchange_shapes(value))),
@@ -50,6 +51,7 @@ pub(crate) const CHECKS: &[(&str, Check)] = &[
     ("stream-result", stream_result),
     ("stream-argument", stream_argument),
     ("stream-failure", stream_failure),
+    ("topic", topic),
     ("exceptions", exceptions),
     ("crash", crash),
     ("permissions", permissions),
@@ -146,6 +148,11 @@ fn nulls(Peers { service, .. }: &Peers) -> Result<()> {
     same(all.as_deref(), Some("text,numbers,point,listener"))
 }
 
+fn null_elements(Peers { service, .. }: &Peers) -> Result<()> {
+    let names = service.name_nulls(Some(&[None, Some(point(1, 2))]))?;
+    same(names, Some(vec![Some("null".to_owned()), None]))
+}
+
 fn holders(Peers { service, .. }: &Peers) -> Result<()> {
     let content = ParcelableHolder::new(&point(3, 4))?;
     let repacked = service.repack(&Envelope { content, ..Envelope::default() })?;
@@ -201,6 +208,13 @@ fn stream_failure(Peers { service, .. }: &Peers) -> Result<()> {
         same(receiver.recv()?, Some(letter.to_string()))?;
     }
     same(receiver.recv(), Err(StreamError::Failed(Exception::service_specific(3, "spelled"))))
+}
+
+fn topic(Peers { service, .. }: &Peers) -> Result<()> {
+    let events = service.topic()?.subscribe(2, Overflow::DropOldest)?;
+    service.publish_squares(5)?;
+    let points: Result<Vec<_>, _> = events.iter().collect();
+    same((points?, events.missed()), (vec![point(3, 9), point(4, 16)], 3))
 }
 
 fn exceptions(Peers { service, .. }: &Peers) -> Result<()> {

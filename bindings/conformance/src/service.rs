@@ -10,7 +10,8 @@ use std::time::Duration;
 
 use bindery_binder::{
     Binder, Exception, ExceptionKind, Interface, ParcelFileDescriptor, ParcelableHolder,
-    ProcessState, Result, SharedBuffer, StreamReceiver, StreamSender, calling_identity, stream,
+    ProcessState, Publisher, Result, SharedBuffer, StreamReceiver, StreamSender, Topic,
+    calling_identity, stream,
 };
 use bindery_proto::Bundle;
 
@@ -39,16 +40,14 @@ pub(crate) fn run(socket: &Path) -> anyhow::Result<()> {
     let process = ProcessState::connect(socket)?;
     let manager = process.service_manager();
     let witness = WitnessProxy::from_binder(manager.wait_for_service(WITNESS_NAME)?);
-    let service = ConformanceProxy::new(Service { witness, numbers: Mutex::default() });
-    manager.add_service(SERVICE_NAME, service.as_binder())?;
+    manager.add_service(SERVICE_NAME, new(witness).as_binder())?;
     process.join();
     Ok(())
 }
 
 /// What the service says of its interface.
 pub(crate) fn description() -> Result<String> {
-    let service = Service { witness: crate::witness::new(), numbers: Mutex::default() };
-    ConformanceProxy::new(service).as_binder().description()
+    new(crate::witness::new()).as_binder().description()
 }
 
 /// A listener whose `call` is a closure.
@@ -91,6 +90,15 @@ fn exchange<T: PartialEq + Debug>(value: &T, sample: T) -> Result<T> {
 struct Service {
     witness: WitnessProxy,
     numbers: Mutex<Vec<i32>>,
+    publisher: Mutex<Option<Publisher<Point>>>,
+}
+
+fn new(witness: WitnessProxy) -> ConformanceProxy {
+    ConformanceProxy::new(Service {
+        witness,
+        numbers: Mutex::default(),
+        publisher: Mutex::default(),
+    })
 }
 
 impl IConformance for Service {
@@ -149,6 +157,11 @@ impl IConformance for Service {
         ];
         let present: Vec<_> = names.into_iter().flatten().collect();
         Ok((!present.is_empty()).then(|| present.join(",")))
+    }
+
+    fn name_nulls(&self, points: Option<&[Option<Point>]>) -> Result<Option<Vec<Option<String>>>> {
+        let name = |point: &Option<Point>| point.is_none().then(|| "null".to_owned());
+        Ok(points.map(|points| points.iter().map(name).collect()))
     }
 
     fn exchange_defaults(&self, value: &Defaults) -> Result<Defaults> {
@@ -231,6 +244,15 @@ impl IConformance for Service {
     fn spell(&self, word: &str, letters: &StreamSender<String>) -> Result<()> {
         word.chars().try_for_each(|letter| letters.send(&letter.to_string()))?;
         Ok(letters.clone().fail(Exception::service_specific(3, "spelled"))?)
+    }
+
+    fn topic(&self) -> Result<Topic<Point>> {
+        Ok(self.publisher.lock().unwrap().get_or_insert_with(Publisher::new).topic())
+    }
+
+    fn publish_squares(&self, count: i32) -> Result<()> {
+        let publisher = self.publisher.lock().unwrap().take().unwrap_or_else(Publisher::new);
+        Ok((0..count).try_for_each(|index| publisher.publish(&point(index, index * index)))?)
     }
 
     fn fail(&self, code: i32, message: &str) -> Result<()> {

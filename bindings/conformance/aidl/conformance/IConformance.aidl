@@ -29,6 +29,7 @@ interface IConformance {
     byte[] invert(in byte[] bytes);
     @nullable String namePresent(@nullable String text, in @nullable int[] numbers,
             in @nullable Point point, @nullable IListener listener);
+    @nullable String[] nameNulls(in @nullable Point[] points);
 
     Defaults exchangeDefaults(in Defaults value);
     Arrays exchangeArrays(in Arrays value);
@@ -46,6 +47,8 @@ interface IConformance {
     StreamReceiver<Point> squares(int count);
     long sum(in StreamReceiver<int> numbers);
     oneway void spell(String word, in StreamSender<String> letters);
+    Topic<Point> topic();
+    void publishSquares(int count);
 
     void fail(int code, String message);
     void crash();
