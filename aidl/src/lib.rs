@@ -23,9 +23,11 @@
 mod builder;
 mod check;
 mod compatibility;
+mod cpp;
 mod describe;
 mod diagnostic;
 mod generate;
+mod graph;
 mod model;
 mod python;
 mod rust;

@@ -2,6 +2,7 @@
 //! Chains of types can be of any length, so nothing here recurses from item to item.
 
 use super::Checker;
+use crate::graph::components;
 use crate::model::{AndroidType, Direction, Field, ItemId, Kind, Model, Type};
 
 impl Checker<'_> {
@@ -44,7 +45,7 @@ fn always_held(ty: &Type) -> Option<usize> {
 }
 
 /// The items that a value of `ty` may hold without a pointer in between.
-fn held_inline(ty: &Type, held: &mut Vec<usize>) {
+pub(crate) fn held_inline(ty: &Type, held: &mut Vec<usize>) {
     if let Type::Item(id, _) = ty {
         held.push(id.0);
     }
@@ -74,41 +75,6 @@ fn mark_recursive_fields(model: &mut Model) {
             field.is_indirect |= held.any(|held| closes(&held));
         }
     }
-}
-
-/// Numbers the strongly connected components of a graph, by Kosaraju's method.
-fn components(edges: &[Vec<usize>]) -> Vec<usize> {
-    let mut finished = Vec::with_capacity(edges.len());
-    let mut visited = vec![false; edges.len()];
-    let mut reversed = vec![Vec::new(); edges.len()];
-    for root in 0..edges.len() {
-        if std::mem::replace(&mut visited[root], true) {
-            continue;
-        }
-        let mut stack = vec![(root, edges[root].iter())];
-        while let Some((node, targets)) = stack.last_mut() {
-            let Some(&target) = targets.next() else {
-                finished.push(*node);
-                stack.pop();
-                continue;
-            };
-            reversed[target].push(*node);
-            if !std::mem::replace(&mut visited[target], true) {
-                stack.push((target, edges[target].iter()));
-            }
-        }
-    }
-    let mut components = vec![usize::MAX; edges.len()];
-    for root in finished.into_iter().rev() {
-        let mut stack = vec![root];
-        while let Some(node) = stack.pop() {
-            if components[node] == usize::MAX {
-                components[node] = root;
-                stack.extend(&reversed[node]);
-            }
-        }
-    }
-    components
 }
 
 fn settle_defaults(model: &mut Model) {

@@ -21,6 +21,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
 use std::rc::Rc;
 
+pub(crate) use analysis::held_inline;
 pub(crate) use builtin::builtin_name;
 
 use crate::diagnostic::{Diagnostics, Problems};

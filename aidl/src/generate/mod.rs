@@ -10,11 +10,11 @@ mod writer;
 use std::path::PathBuf;
 
 pub(crate) use case::{camel_case, snake_case};
-pub(crate) use identities::{Identities, Versioning};
+pub(crate) use identities::{Identities, Identity, Versioning, fnv1a};
 pub(crate) use writer::Writer;
 
 use crate::model::Model;
-use crate::{python, rust};
+use crate::{cpp, python, rust};
 
 /// A language that the compiler can write.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -23,6 +23,8 @@ pub enum Language {
     /// One file, `mod.rs`, for `bindery-binder`.
     #[default]
     Rust,
+    /// C++17 headers below `aidl`, for `bindery.hpp`.
+    Cpp,
     /// Typed packages, for the package `bindery`.
     Python,
 }
@@ -30,7 +32,7 @@ pub enum Language {
 impl Language {
     /// Each language, behind its name on the command line.
     pub const NAMES: &[(&str, Language)] =
-        &[("rust", Language::Rust), ("python", Language::Python)];
+        &[("rust", Language::Rust), ("cpp", Language::Cpp), ("python", Language::Python)];
 }
 
 /// What to write, and how.
@@ -65,6 +67,7 @@ pub(crate) fn generate(mut model: Model, options: &Options) -> Vec<File> {
     }
     let job = Job { model, identities };
     match options.language {
+        Language::Cpp => cpp::generate(&job),
         Language::Rust => rust::generate(&job, options.rust),
         Language::Python => python::generate(&job, options.python_root.as_deref()),
     }

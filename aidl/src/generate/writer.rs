@@ -35,6 +35,10 @@ impl Writer {
         self.depth += 1;
     }
 
+    pub(crate) fn indent(&mut self) {
+        self.depth += 1;
+    }
+
     pub(crate) fn outdent(&mut self) {
         self.depth -= 1;
     }
