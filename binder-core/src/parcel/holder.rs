@@ -34,6 +34,18 @@ impl ParcelableHolder {
         Ok(holder)
     }
 
+    /// For a type that is known only at run time.
+    #[doc(hidden)]
+    pub fn from_parts(descriptor: String, value: OpaqueParcelable) -> Self {
+        Self { held: Some(Box::new((descriptor, value))), stability: Stability::Local }
+    }
+
+    /// The name of the type that it holds, and the value.
+    #[doc(hidden)]
+    pub fn into_parts(self) -> Option<(String, OpaqueParcelable)> {
+        self.held.map(|held| *held)
+    }
+
     /// The same, as the field of a type with this stability.
     #[doc(hidden)]
     #[must_use]

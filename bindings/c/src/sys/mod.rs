@@ -1,0 +1,37 @@
+//! The functions that C calls, in the order of the header.
+
+mod boundary;
+
+mod error;
+
+mod connection;
+
+mod services;
+
+mod reconnect;
+
+mod binder;
+
+mod object;
+
+mod caller;
+
+mod write;
+
+mod read;
+
+mod buffer;
+
+mod parcelable;
+
+mod stream;
+
+mod topic;
+
+mod value;
+
+mod bundle;
+
+mod intent;
+
+pub(crate) use error::bindery_status;
