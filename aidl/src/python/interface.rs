@@ -19,20 +19,20 @@ pub(super) fn interface(out: &mut Writer, scope: Scope<'_>, interface: &Interfac
     out.outdent();
 
     out.gap();
-    let doc = format!("A `{service}` whose methods are coroutines.");
+    let doc = format!("Like `{service}`, with methods that are coroutines.");
     open_class(out, scope, &classes.async_service, "AsyncService", &doc);
     methods().for_each(|(name, method)| handler(out, scope, "async def", name, method));
     out.outdent();
 
     out.gap();
-    let doc = format!("A reference to a `{service}` in any process.");
+    let doc = format!("A reference to any process's `{service}`.");
     open_class(out, scope, &classes.proxy, "Proxy", &doc);
     conversion(out, scope, "to_async", &classes.async_proxy);
     methods().for_each(|(name, method)| call(out, scope, false, name, method));
     out.outdent();
 
     out.gap();
-    let doc = format!("A `{}` whose methods are coroutines.", classes.proxy);
+    let doc = format!("Like `{}`, with methods that are coroutines.", classes.proxy);
     open_class(out, scope, &classes.async_proxy, "Proxy", &doc);
     conversion(out, scope, "to_blocking", &classes.proxy);
     methods().for_each(|(name, method)| call(out, scope, true, name, method));
@@ -76,7 +76,8 @@ fn call(out: &mut Writer, scope: Scope<'_>, is_async: bool, name: &str, method: 
     let named = Names::of_arguments(method).into_iter().zip(&method.arguments);
     let sent = named.filter(|(_, argument)| argument.is_sent()).map(|(name, _)| name);
     let arguments: Vec<_> = std::iter::once(method.code.to_string()).chain(sent).collect();
-    out.list(&format!("return {wait}self._remote.call{suffix}("), &arguments, ")");
+    let returning = if result == "None" { "" } else { "return " };
+    out.list(&format!("{returning}{wait}self._remote.call{suffix}("), &arguments, ")");
     out.outdent();
 }
 

@@ -88,7 +88,12 @@ impl ProcessState {
     /// Waits until the broker is gone, or this process has disconnected. No new client can find
     /// its services then; a [`ReconnectingService`](crate::ReconnectingService) mends that.
     pub fn join(&self) {
-        crate::blocking::block_on(self.0.broker_gone());
+        crate::blocking::block_on(self.join_async());
+    }
+
+    /// Like [`join`](Self::join), on any executor.
+    pub async fn join_async(&self) {
+        self.0.broker_gone().await;
     }
 
     /// Leaves the system as if the process had died: its proxies and its objects are dead to each

@@ -1,0 +1,9 @@
+package example;
+
+/** Keeps a total. */
+interface ICounter {
+    /** Adds to the total, and returns it. */
+    long add(int amount);
+    /** Each new total. */
+    Topic<long> totals();
+}

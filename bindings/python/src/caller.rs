@@ -1,0 +1,91 @@
+//! Who made the call that is being served.
+//!
+//! Binder keeps that by thread, and one thread runs many tasks. So Python has it in a context
+//! variable, which is also what `asyncio` hands on to the tasks and threads that a handler starts.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use bindery_binder::{Binder, Role};
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+
+use crate::fork::Owned;
+use crate::pending::Pending;
+
+#[pyclass(frozen)]
+pub(crate) struct Caller {
+    caller: Owned<bindery_binder::Caller>,
+    has_ended: AtomicBool,
+}
+
+/// The pid, the uid, the package and the role.
+type Identity = (u32, u32, Option<String>, &'static str);
+
+fn variable(py: Python<'_>) -> PyResult<&Bound<'_, PyAny>> {
+    static VARIABLE: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    VARIABLE.import(py, "bindery._caller", "CALLER")
+}
+
+impl Caller {
+    /// That of the call which Binder is handing to this thread.
+    pub(crate) fn current(py: Python<'_>) -> PyResult<Bound<'_, Self>> {
+        let caller = Owned::new(bindery_binder::Caller::current());
+        Bound::new(py, Self { caller, has_ended: AtomicBool::new(false) })
+    }
+
+    pub(crate) fn serve<T>(
+        this: &Bound<'_, Self>,
+        work: impl FnOnce() -> PyResult<T>,
+    ) -> PyResult<T> {
+        let (py, variable) = (this.py(), variable(this.py())?);
+        let token = variable.call_method1(intern!(py, "set"), (this,))?;
+        let result = work();
+        this.get().end();
+        variable.call_method1(intern!(py, "reset"), (token,))?;
+        result
+    }
+
+    pub(crate) fn end(&self) {
+        self.has_ended.store(true, Relaxed);
+    }
+
+    /// The caller in whose name this context calls `target`. A task that has outlived its handler
+    /// no longer has the call's deadline, but this process's own objects still check its caller.
+    pub(crate) fn behind_call_to(
+        py: Python<'_>,
+        target: &Binder,
+    ) -> PyResult<Option<bindery_binder::Caller>> {
+        let current = variable(py)?.call_method0(intern!(py, "get"))?;
+        let Ok(current) = current.cast::<Self>().map(Bound::get) else { return Ok(None) };
+        let counts = target.is_local() || !current.has_ended.load(Relaxed);
+        Ok(current.caller.get().ok().filter(|_| counts).cloned())
+    }
+}
+
+#[pymethods]
+impl Caller {
+    fn identity(&self) -> PyResult<Option<Identity>> {
+        Ok(self.caller.get()?.identity().map(|identity| {
+            let role = match identity.role() {
+                Role::Owner => "owner",
+                Role::App => "app",
+                _ => "isolated",
+            };
+            (identity.pid(), identity.uid(), identity.package().map(str::to_owned), role)
+        }))
+    }
+
+    fn check_permission(&self, permission: String) -> PyResult<Pending> {
+        let caller = self.caller.get()?.clone();
+        Ok(Pending::new(async move { caller.check_permission_async(&permission).await }))
+    }
+
+    fn is_cancelled(&self) -> PyResult<bool> {
+        Ok(self.caller.get()?.is_cancelled())
+    }
+
+    fn time_left(&self) -> PyResult<Option<f64>> {
+        Ok(self.caller.get()?.scope(|| None::<std::time::Duration>).map(|left| left.as_secs_f64()))
+    }
+}

@@ -1,0 +1,74 @@
+//! Keeps a forked child away from its parent's connections.
+//!
+//! The child shares their rings and sockets, and has none of their threads. Even dropping a proxy
+//! there would write into a ring that the parent is writing.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+
+static GENERATION: AtomicU32 = AtomicU32::new(0);
+
+#[pyfunction]
+pub(crate) fn after_fork() {
+    GENERATION.fetch_add(1, Relaxed);
+    crate::interpreter::after_fork();
+    crate::service::forget_all();
+}
+
+/// How many forks lie between this process and the one that imported the package.
+pub(crate) fn generation() -> u32 {
+    GENERATION.load(Relaxed)
+}
+
+/// A value that only the process which made it may use or drop.
+pub(crate) struct Owned<T> {
+    /// `None` only while it is dropped.
+    value: Option<T>,
+    generation: u32,
+}
+
+impl<T> Owned<T> {
+    pub(crate) fn new(value: T) -> Self {
+        Self { value: Some(value), generation: generation() }
+    }
+
+    pub(crate) fn is_inherited(&self) -> bool {
+        self.generation != generation()
+    }
+
+    pub(crate) fn get(&self) -> PyResult<&T> {
+        self.value.as_ref().filter(|_| !self.is_inherited()).ok_or_else(|| {
+            PyRuntimeError::new_err("this was made before a fork; connect again in the child")
+        })
+    }
+}
+
+impl<T> Drop for Owned<T> {
+    fn drop(&mut self) {
+        if self.is_inherited() {
+            std::mem::forget(self.value.take());
+        }
+    }
+}
+
+/// An [`Owned`] that Python can close.
+pub(crate) struct Closable<T>(std::sync::Mutex<Option<Owned<T>>>);
+
+impl<T: Clone + Send> Closable<T> {
+    pub(crate) fn new(value: T) -> Self {
+        Self(Some(Owned::new(value)).into())
+    }
+
+    /// `what` names it in the error.
+    pub(crate) fn get(&self, what: &str) -> PyResult<T> {
+        let closed = || pyo3::exceptions::PyValueError::new_err(format!("{what} is closed"));
+        crate::lock(&self.0).as_ref().ok_or_else(closed)?.get().cloned()
+    }
+
+    pub(crate) fn close(&self, py: Python<'_>) {
+        let value = crate::lock(&self.0).take();
+        py.detach(|| drop(value));
+    }
+}

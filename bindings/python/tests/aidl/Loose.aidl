@@ -1,0 +1,3 @@
+parcelable Loose {
+    int number;
+}

@@ -1,0 +1,5 @@
+package bindery;
+
+parcelable Service {
+    Bundle bundle;
+}

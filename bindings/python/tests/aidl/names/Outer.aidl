@@ -1,0 +1,9 @@
+package names;
+
+parcelable Outer {
+    String outer;
+    @nullable names.list.Box<int> box;
+    typing.Any any;
+    bindery.Service service;
+    Loose loose;
+}

@@ -1,0 +1,5 @@
+package typing;
+
+parcelable Any {
+    List values;
+}
