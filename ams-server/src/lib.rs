@@ -20,6 +20,7 @@
 
 mod backup;
 mod broker;
+mod calling;
 mod compositor;
 mod daemon;
 mod decor;

@@ -2,13 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-use bindery_binder::{Exception, Result, Role, calling_identity};
+use bindery_binder::{Exception, Result, Role};
 use bindery_proto::log::i_log_service::Batch;
 use bindery_proto::log::{ILogServiceAsync, LogBuffer};
 use futures_channel::oneshot;
 
 use super::Logs;
 use super::collector::{Command, Reader};
+use crate::calling::calling_identity;
 
 /// A reader that has died is forgotten after this at the latest.
 const LONGEST_WAIT: Duration = Duration::from_secs(60);

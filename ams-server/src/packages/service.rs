@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use bindery_binder::{Binder, Exception, InlineExecutor, Interface, Result, calling_identity};
+use bindery_binder::{Binder, Exception, InlineExecutor, Interface, Result};
 use bindery_proto::app::ActivityManagerProxy;
 use bindery_proto::content::pm::i_package_manager::{EnabledState, InstallRequest, InstallResult};
 use bindery_proto::content::pm::{
@@ -20,6 +20,7 @@ use super::requests::Requests;
 use super::settings::{check_declared, unknown_package};
 use super::shares::Shares;
 use super::table::Packages;
+use crate::calling::calling_identity;
 
 const ACROSS_USERS: [&str; 2] =
     ["android.permission.INTERACT_ACROSS_USERS", "android.permission.INTERACT_ACROSS_USERS_FULL"];

@@ -3,12 +3,13 @@
 
 use std::pin::Pin;
 
-use bindery_binder::{Encode, Exception, Parcel, Result, calling_identity};
+use bindery_binder::{Encode, Exception, Parcel, Result};
 use bindery_proto::app::{ApplicationThreadProxy, ProgramHostProxy};
 use bindery_proto::{Bundle, Intent, PersistableBundle, user};
 
 use super::mailbox::Reply;
 use super::{Mailbox, Shell};
+use crate::calling::calling_identity;
 use crate::manager::{Answer, Caller, Env, Manager, ProcId, Ticket, check_persistable};
 
 pub(super) type Checked<T> = std::result::Result<T, Exception>;

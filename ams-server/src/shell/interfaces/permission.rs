@@ -1,11 +1,12 @@
 //! IPermissionManager. An answer costs a synced write, so it waits for its app's turn.
 
-use bindery_binder::{Binder, Exception, InlineExecutor, Interface, Result, calling_identity};
+use bindery_binder::{Binder, Exception, InlineExecutor, Interface, Result};
 use bindery_proto::app::PermissionPolicy;
 use bindery_proto::permission::{IPermissionManagerAsync, PermissionManagerProxy};
 use bindery_proto::user::{app_id, of_caller, user_id};
 
 use super::Published;
+use crate::calling::calling_identity;
 use crate::packages::{PackageManager, Requests};
 use crate::shell::gate::Gate;
 

@@ -1,9 +1,10 @@
 //! IActivityManager's methods for activities and tasks.
 
-use bindery_binder::{Binder, Exception, Result, Role, calling_identity};
+use bindery_binder::{Binder, Exception, Result, Role};
 use bindery_proto::app::i_activity_manager::{StartRequest, StartResult, WaitResult};
 use bindery_proto::{Bundle, Intent};
 
+use crate::calling::calling_identity;
 use crate::manager::{Answer, OfferedState};
 use crate::shell::gate::Gate;
 use crate::shell::interfaces::mismatch;
