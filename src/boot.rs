@@ -17,7 +17,7 @@ use bindery_proto::Printable;
 use bindery_proto::host::Home;
 use bindery_proto::host::family;
 use bindery_server::{Daemon, Settings};
-use nix::sys::signal::{SigSet, Signal, kill};
+use nix::sys::signal::{Signal, kill};
 use nix::unistd::{getpid, setsid};
 
 use crate::output::{announce, warn};
@@ -99,8 +99,6 @@ impl Command {
     }
 
     fn serve(&self, home: &Home, settings: Settings) -> Result<()> {
-        // Whatever the parent had blocked is blocked here too.
-        SigSet::empty().thread_set_mask()?;
         if self.in_background {
             setsid().context("cannot leave the terminal")?;
             env::set_current_dir("/")?;

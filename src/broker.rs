@@ -32,6 +32,10 @@ pub(crate) struct Command {
     #[arg(long, value_name = "FILE")]
     policy: Option<PathBuf>,
 
+    /// Have every process count its calls from the start, for `dumpsys binder`
+    #[arg(long)]
+    stats: bool,
+
     /// Do not run; check the policy, and print it with numbers for users and groups
     #[arg(long, requires = "policy")]
     check: bool,
@@ -39,7 +43,7 @@ pub(crate) struct Command {
 
 impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
-        let Self { socket, socket_mode, policy, check } = self;
+        let Self { socket, socket_mode, policy, stats, check } = self;
         if let Some(policy) = policy.as_ref().filter(|_| check) {
             io::stdout().write_all(printable_lines(&check_policy(policy)?).as_bytes())?;
             return Ok(ExitCode::SUCCESS);
@@ -50,7 +54,7 @@ impl Command {
         if log::set_logger(&StandardError).is_ok() {
             log::set_max_level(log::LevelFilter::Info);
         }
-        let broker = LoneBroker::start(LoneBrokerOptions { socket, socket_mode, policy })?;
+        let broker = LoneBroker::start(LoneBrokerOptions { socket, socket_mode, policy, stats })?;
         let (socket, pid) = (broker.socket().display(), process::id());
         announce(format_args!("The broker is listening at {socket} (pid {pid})"));
         broker.run()?;

@@ -23,6 +23,7 @@ mod input;
 mod intent;
 mod logcat;
 mod man;
+mod monitor;
 mod output;
 mod pack;
 mod pm;
@@ -45,6 +46,7 @@ use std::process::ExitCode;
 use bindery_app::{internal, zygote};
 use clap::{CommandFactory, Parser, Subcommand};
 use nix::poll::PollTimeout;
+use nix::sys::signal::SigSet;
 
 /// Android's application model for plain Linux.
 #[derive(Debug, Parser)]
@@ -99,6 +101,7 @@ enum Command {
     Dumpsys(dumpsys::Command),
     Logcat(logcat::Command),
     Bugreport(bugreport::Command),
+    Monitor(monitor::Command),
     Trace(trace::Command),
     Aidl(aidl::Command),
     Completions(completions::Command),
@@ -136,6 +139,7 @@ impl Command {
             Self::Dumpsys(command) => command.run(),
             Self::Logcat(command) => command.run(),
             Self::Bugreport(command) => command.run(),
+            Self::Monitor(command) => command.run(),
             Self::Trace(command) => command.run(),
             Self::Aidl(command) => command.run(),
             Self::Completions(command) => command.run(Cli::command()),
@@ -160,6 +164,8 @@ fn main() -> ExitCode {
     if display_driver::is_asked_for() {
         return display_driver::run().unwrap_or_else(|error| report(&error));
     }
+    // Whatever the parent had blocked, as `trace` does, is blocked here too.
+    let _ = SigSet::empty().thread_set_mask();
     Cli::parse().command.run().unwrap_or_else(|error| report(&error))
 }
 

@@ -26,6 +26,12 @@ pub(crate) fn printable_lines(text: &str) -> String {
     shown
 }
 
+/// The start of a text that is too long, with a mark for the rest.
+pub(crate) fn shortened(text: &str, max_bytes: usize) -> String {
+    let end = text.floor_char_boundary(max_bytes);
+    if end == text.len() { text.to_owned() } else { format!("{}…", &text[..end]) }
+}
+
 /// JSON with the same meaning, and with the control characters escaped that JSON lets through.
 pub(crate) fn json(text: &str) -> String {
     let mut shown = String::new();

@@ -77,6 +77,12 @@ fn is_turned_away(error: &Error) -> bool {
     )
 }
 
+/// What the kernel calls a process that is running.
+pub(crate) fn program_name(pid: u32) -> Option<String> {
+    let name = std::fs::read_to_string(format!("/proc/{pid}/comm")).ok()?;
+    Some(name.trim_end().to_owned())
+}
+
 pub(crate) fn not_running(home: &Home) -> anyhow::Error {
     anyhow!("no system is running in {:?}; start one with `bindery boot --detach`", home.root())
 }

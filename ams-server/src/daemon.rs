@@ -170,6 +170,7 @@ impl Daemon {
             .limits(binder_limits(&settings))
             .process_options(shell::binder_options(&settings))
             .spin(settings.binder.spin)
+            .count_calls(settings.binder.stats)
             .permission_controller(Permits(packages.clone()))
             .start()
             .map_err(Error::during("start the broker"))?;

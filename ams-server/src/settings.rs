@@ -311,6 +311,8 @@ settings! {
         /// Whether a thread may spin briefly before it sleeps. Off, a hot call is slower and takes
         /// less power.
         "binder.spin" => spin: bool = true, SWITCH;
+        /// Whether every process counts its calls from the start, for `dumpsys binder`.
+        "binder.stats" => stats: bool = false, SWITCH;
         /// Bytes in one call or reply.
         "binder.transaction-bytes" => transaction_bytes: usize = 64 * MIB, Bytes(64 * KIB..=GIB);
         /// Bytes of calls that one process may have waiting in another.

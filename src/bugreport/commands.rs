@@ -16,6 +16,8 @@ use crate::dumpsys;
 type Question = (String, Vec<String>);
 
 const SERVICES: &str = "services.txt";
+/// Each takes a process, and apps can publish many.
+const MAX_OTHER_SERVICES: usize = 64;
 
 pub(super) fn ask(is_running: bool, timeout: Duration) -> Vec<Part> {
     let mut questions = vec![question("doctor.txt", &["doctor"])];
@@ -32,10 +34,12 @@ pub(super) fn ask(is_running: bool, timeout: Duration) -> Vec<Part> {
     let mut parts = ask_all(&questions, timeout);
     // With a question unanswered, the next would only wait as well.
     if parts.iter().all(|part| part.content != Err(too_slow(timeout))) {
-        let mut further = dumps_of_services(&parts);
+        let mut further = dumps_of_services(&parts, timeout);
         further.retain(|it| !questions.contains(it));
         // Most services have no dump of their own.
-        parts.extend(ask_all(&further, timeout).into_iter().filter(|part| part.content.is_ok()));
+        let has_none =
+            |part: &Part| part.content.as_ref().is_err_and(|why| why.contains(dumpsys::NO_DUMP));
+        parts.extend(ask_all(&further, timeout).into_iter().filter(|part| !has_none(part)));
     }
     parts
 }
@@ -49,15 +53,24 @@ fn dump(words: &[&str]) -> Question {
     question(&name, &[&["dumpsys", "--json"], words].concat())
 }
 
-/// A line of the list is `NUMBER<tab>NAME: [INTERFACE]`. Only the system's services have dumps.
-fn dumps_of_services(parts: &[Part]) -> Vec<Question> {
+/// A line of the list is `NUMBER<tab>NAME: [INTERFACE]`. The system's services dump JSON.
+fn dumps_of_services(parts: &[Part], timeout: Duration) -> Vec<Question> {
     let list = parts.iter().find(|part| part.name == SERVICES);
     let list = list.and_then(|part| str::from_utf8(part.content.as_ref().ok()?).ok());
     let lines = list.unwrap_or_default().lines();
-    let names =
-        lines.filter_map(|line| Some(line.split_once('\t')?.1.split_once(": [bindery.")?.0));
-    let is_plain = |name: &&str| name.chars().all(|it| it.is_ascii_lowercase() || it == '_');
-    names.filter(is_plain).filter(|name| *name != "dropbox").map(|name| dump(&[name])).collect()
+    let services = lines.filter_map(|line| line.split_once('\t')?.1.split_once(": ["));
+    let is_plain = |name: &str| name.chars().all(|it| it.is_ascii_lowercase() || it == '_');
+    let (systems, others): (Vec<_>, Vec<_>) = services
+        .filter(|(name, _)| dumpsys::reaches_service(name))
+        .partition(|(name, interface)| is_plain(name) && interface.starts_with("bindery."));
+    // Less than the whole time, so that what a hung service has written is kept.
+    let seconds = (timeout.as_secs() / 2).max(1).to_string();
+    let own_dump = |(name, _): (&str, _)| {
+        let file = format!("dumpsys/services/{}.txt", name.replace('/', "%2f"));
+        question(&file, &["dumpsys", "-t", &seconds, name])
+    };
+    let others = others.into_iter().take(MAX_OTHER_SERVICES).map(own_dump);
+    systems.into_iter().map(|(name, _)| dump(&[name])).chain(others).collect()
 }
 
 fn ask_all(questions: &[Question], timeout: Duration) -> Vec<Part> {

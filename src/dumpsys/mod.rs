@@ -3,16 +3,22 @@
 mod binder;
 pub(crate) mod dropbox;
 mod exits;
+mod methods;
+mod prometheus;
+mod service;
 mod text;
 pub(crate) mod view;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
+use bindery_binder::Interface;
+use bindery_binder::internal::owner_of;
 use bindery_proto::ComponentName;
 use bindery_proto::app::job::JobSchedulerProxy;
-use bindery_proto::app::{AlarmManagerProxy, NotificationManagerProxy};
+use bindery_proto::app::{ActivityManagerProxy, AlarmManagerProxy, NotificationManagerProxy};
 use bindery_proto::view::WindowManagerProxy;
 use clap::ValueEnum;
 use serde_json::Value;
@@ -21,15 +27,22 @@ use crate::system::System;
 use crate::{output, usage_error};
 
 const JSON: &str = "--json";
+/// What is said of a service, after its name, that has nothing to show.
+pub(crate) const NO_DUMP: &str = "has no dump";
 
 /// Show the state of the system
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Other system services go by their names in `bindery service list`.\n\n\
-    Example:\n  bindery dumpsys activity processes --json\n  bindery dumpsys input_method")]
+#[command(after_help = "Any other name in `bindery service list` gives that service's own dump,\n\
+    and the words after it go to the service.\n\n\
+    Example:\n  bindery dumpsys activity processes --json\n  bindery dumpsys input_method\n  \
+    bindery dumpsys -t 60 printer --queue")]
 pub(crate) struct Command {
     /// Print JSON, for scripts
     #[arg(long, global = true)]
     json: bool,
+    /// Give up on a service's own dump after this long
+    #[arg(short, long, value_name = "SECONDS", default_value_t = 10)]
+    timeout: u32,
     #[command(subcommand)]
     subject: Subject,
 }
@@ -44,9 +57,7 @@ enum Subject {
         /// With exit-info: the package whose processes to show
         package: Option<String>,
     },
-    /// Each process's objects, references, queues and slowest calls
-    #[command(after_help = "Example:\n  bindery dumpsys binder")]
-    Binder,
+    Binder(binder::Command),
     /// The contexts that are alive in each app process
     #[command(after_help = "Example:\n  bindery dumpsys contexts")]
     Contexts,
@@ -87,7 +98,7 @@ enum Subject {
     /// The updates that can be rolled back, and those that were
     #[command(after_help = "Example:\n  bindery dumpsys rollback")]
     Rollback,
-    /// Any other system service, by its name
+    /// Any other service, by its name
     #[command(external_subcommand)]
     Other(Vec<String>),
 }
@@ -130,18 +141,44 @@ impl Section {
 
 impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
-        if let Subject::Dropbox(command) = &self.subject {
-            return command.run(self.json);
+        match &self.subject {
+            Subject::Dropbox(command) => return command.run(self.json),
+            Subject::Binder(command) => command.run(self.json)?,
+            Subject::Other(words) => self.run_other(words)?,
+            subject => print(&subject.fetch(&System::connect()?)?, self.json)?,
         }
-        let state = self.subject.fetch(&System::connect()?)?;
-        // Clap hands on all that follows a name which it does not know.
-        let is_json = self.json
-            || matches!(&self.subject, Subject::Other(words) if words.iter().any(|it| it == JSON));
-        let text =
-            if is_json { output::json(&format!("{state:#}\n")) } else { text::render(&state) };
-        io::stdout().write_all(text.as_bytes())?;
         Ok(ExitCode::SUCCESS)
     }
+
+    /// Clap hands on all that follows a name which it does not know.
+    fn run_other(&self, words: &[String]) -> Result<()> {
+        let (name, words) = words.split_first().context("a name is missing")?;
+        let system = System::connect()?;
+        let services = system.process().service_manager();
+        let Some(service) = services.check_service(name)? else {
+            return Err(usage_error(format!("there is nothing called {name:?} to dump")));
+        };
+        let mut words = words.to_vec();
+        words.extend(self.json.then(|| JSON.to_owned()));
+        if service::print(name, &service, &words, Duration::from_secs(self.timeout.into()))? {
+            return Ok(());
+        }
+        // The activity manager has the state of the system's own services.
+        let manager = services.check_service(ActivityManagerProxy::SERVICE_NAME)?;
+        let Some(manager) = manager.filter(|it| owner_of(it) == owner_of(&service)) else {
+            bail!("{name} {NO_DUMP}");
+        };
+        if let Some(word) = words.iter().find(|word| *word != JSON) {
+            return Err(usage_error(format!("{name} takes no argument, such as {word:?}")));
+        }
+        let dump = ActivityManagerProxy::from_binder(manager).dump(name);
+        print(&parse(&dump.with_context(|| format!("{name} {NO_DUMP}"))?)?, !words.is_empty())
+    }
+}
+
+fn print(state: &Value, is_json: bool) -> Result<()> {
+    let text = if is_json { output::json(&format!("{state:#}\n")) } else { text::render(state) };
+    Ok(io::stdout().write_all(text.as_bytes())?)
 }
 
 impl Subject {
@@ -161,11 +198,12 @@ impl Subject {
                     names.filter(|each| !matches!(each, Section::ExitInfo)).map(|each| each.name());
                 names.map(|name| Ok((name, section(name)?))).collect()
             }
-            Self::Binder => binder::fetch(system.process()),
             Self::Contexts => section("contexts"),
             Self::Rollback => section("rollback"),
             Self::Jobscheduler => section(JobSchedulerProxy::SERVICE_NAME),
-            Self::Dropbox(_) => unreachable!("it needs no system, and prints in its own way"),
+            Self::Binder(_) | Self::Dropbox(_) | Self::Other(_) => {
+                unreachable!("it prints in its own way")
+            }
             Self::Quota => section("quota"),
             Self::Meminfo => parse(&system.process_manager()?.dump_memory()?),
             Self::Notification => {
@@ -180,7 +218,6 @@ impl Subject {
                 parse(&system.service::<WindowManagerProxy>(name)?.dump()?)
             }
             Self::View { activity, all } => view::fetch(system, activity, *all),
-            Self::Other(words) => fetch_other(system, words),
             Self::Package { package } => {
                 let packages = system.package_manager()?;
                 parse(&packages.dump(package.as_deref())?)
@@ -197,17 +234,10 @@ pub(crate) fn subjects() -> Vec<String> {
     whole.map(|it| it.get_name().to_owned()).filter(|name| name != "dropbox").collect()
 }
 
-fn fetch_other(system: &System, words: &[String]) -> Result<Value> {
-    let mut words = words.iter().filter(|word| *word != JSON);
-    let name = words.next().map_or("", String::as_str);
-    if system.process().service_manager().check_service(name)?.is_none() {
-        return Err(usage_error(format!("there is nothing called {name:?} to dump")));
-    }
-    if let Some(word) = words.next() {
-        return Err(usage_error(format!("{name} takes no argument, such as {word:?}")));
-    }
-    let dump = system.activity_manager()?.dump(name);
-    parse(&dump.with_context(|| format!("{name} has no dump"))?)
+/// Whether `dumpsys NAME` would go to the service of that name.
+pub(crate) fn reaches_service(name: &str) -> bool {
+    let all = <Subject as clap::Subcommand>::augment_subcommands(clap::Command::new("dumpsys"));
+    !name.starts_with('-') && name != "help" && all.find_subcommand(name).is_none()
 }
 
 fn parse(json: &str) -> Result<Value> {

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use anyhow::{Context, Result, anyhow, bail};
-use bindery_aidl::internal::{Argument, Direction, Interface, Method, Model, Type};
-use bindery_binder::{Parcel, ParcelError, ParcelReader};
+use bindery_aidl::internal::{Argument, Direction, Interface, Method, Type};
+use bindery_binder::{Parcel, ParcelError};
 use serde_json::{Map, Value as Json};
 
 use super::decode::Decoder;
@@ -38,9 +38,9 @@ pub(super) fn call(system: &System, service: &Service, name: &str, words: &[Stri
     let reply = if method.oneway {
         service.remote.call_oneway(service.info, method.code, write).map(|()| Json::Null)
     } else {
-        service
-            .remote
-            .call(service.info, method.code, write, |reader| read_reply(&model, method, reader))
+        service.remote.call(service.info, method.code, write, |reader| {
+            Decoder::new(&model).read_reply(method, reader)
+        })
     };
     let reply = reply.with_context(|| format!("{}.{}", service.name, method.name))?;
     Ok(writeln!(io::stdout(), "{}", crate::output::json(&format!("{reply:#}")))?)
@@ -139,24 +139,4 @@ fn write_arguments(
         written.context(name.clone())?;
     }
     Ok(())
-}
-
-/// The result alone, or an object that has it as `return` beside the `out` arguments.
-fn read_reply(
-    model: &Model,
-    method: &Method,
-    reader: &mut ParcelReader<'_>,
-) -> bindery_binder::Result<Json> {
-    let mut decoder = Decoder::new(model);
-    let mut read = |ty| decoder.read(reader, ty, Generics::default());
-    let result = method.result.as_ref().map(&mut read).transpose()?;
-    let mut outputs = method.arguments.iter().filter(|it| it.direction != Direction::In).peekable();
-    if outputs.peek().is_none() {
-        return Ok(result.unwrap_or_default());
-    }
-    let mut reply = Map::from_iter(result.map(|result| ("return".to_owned(), result)));
-    for argument in outputs {
-        reply.insert(argument.name.clone(), read(&argument.ty)?);
-    }
-    Ok(reply.into())
 }

@@ -1,6 +1,6 @@
 //! Reads a parcel as JSON, as generated code would read the same value.
 
-use bindery_aidl::internal::{Item, Kind, Model, Type};
+use bindery_aidl::internal::{Argument, Direction, Item, Kind, Method, Model, Type};
 use bindery_binder::{
     Binder, OpaqueParcelable, ParcelError, ParcelFileDescriptor, ParcelReader, ParcelableHolder,
     Result, SharedBuffer,
@@ -11,17 +11,68 @@ use super::{Generics, MAX_DEPTH, android, json};
 
 /// JSON repeats the description's names, so one byte of a reply can take a kilobyte here.
 const MAX_JSON_BYTES: usize = 1 << 30;
+const MAX_MONITORED_BYTES: usize = 4 << 20;
 
 #[derive(Debug)]
-pub(super) struct Decoder<'a> {
+pub(crate) struct Decoder<'a> {
     model: &'a Model,
     bytes: usize,
     depth: usize,
+    is_for_monitor: bool,
 }
 
 impl<'a> Decoder<'a> {
+    /// Stands for a value that was cut off, or is not what its type says.
+    pub(crate) const UNREAD: &'static str = "<not read>";
+
     pub(super) fn new(model: &'a Model) -> Self {
-        Self { model, bytes: 0, depth: 0 }
+        Self { model, bytes: 0, depth: 0, is_for_monitor: false }
+    }
+
+    /// For a copy of another's call, which must not take long, and whose streams are not needed.
+    pub(crate) fn for_monitor(model: &'a Model) -> Self {
+        Self { is_for_monitor: true, ..Self::new(model) }
+    }
+
+    /// An object with what a caller has sent.
+    pub(crate) fn read_arguments(
+        &mut self,
+        method: &Method,
+        reader: &mut ParcelReader<'_>,
+    ) -> Json {
+        let (mut values, mut is_lost) = (Map::new(), false);
+        for Argument { name, direction, ty } in &method.arguments {
+            if *direction == Direction::Out {
+                // Of an `out` argument only an array's length is sent.
+                is_lost |= matches!(ty.non_null(), Type::Array(_)) && reader.read::<u32>().is_err();
+                continue;
+            }
+            let value =
+                if is_lost { None } else { self.read(reader, ty, Generics::default()).ok() };
+            is_lost = value.is_none();
+            values.insert(name.clone(), value.unwrap_or_else(|| Self::UNREAD.into()));
+        }
+        values.into()
+    }
+
+    /// The result alone, or an object that has it as `return` beside the `out` arguments.
+    pub(crate) fn read_reply(
+        &mut self,
+        method: &Method,
+        reader: &mut ParcelReader<'_>,
+    ) -> Result<Json> {
+        let mut read = |ty| self.read(reader, ty, Generics::default());
+        let result = method.result.as_ref().map(&mut read).transpose()?;
+        let mut outputs =
+            method.arguments.iter().filter(|it| it.direction != Direction::In).peekable();
+        if outputs.peek().is_none() {
+            return Ok(result.unwrap_or_default());
+        }
+        let mut reply = Map::from_iter(result.map(|result| ("return".to_owned(), result)));
+        for argument in outputs {
+            reply.insert(argument.name.clone(), read(&argument.ty)?);
+        }
+        Ok(reply.into())
     }
 
     pub(super) fn read(
@@ -31,10 +82,10 @@ impl<'a> Decoder<'a> {
         generics: Generics<'_>,
     ) -> Result<Json> {
         self.bytes += size_of::<Json>();
-        if self.bytes > MAX_JSON_BYTES || self.depth == MAX_DEPTH {
-            let what = format!(
-                "as JSON the reply has more than {MAX_JSON_BYTES} bytes or {MAX_DEPTH} levels"
-            );
+        let max_bytes = if self.is_for_monitor { MAX_MONITORED_BYTES } else { MAX_JSON_BYTES };
+        if self.bytes > max_bytes || self.depth == MAX_DEPTH {
+            let what =
+                format!("as JSON the reply has more than {max_bytes} bytes or {MAX_DEPTH} levels");
             return Err(ParcelError::invalid(what).into());
         }
         let (ty, generics) = generics.resolve(ty);
@@ -94,6 +145,11 @@ impl<'a> Decoder<'a> {
             Type::Item(id, arguments) => {
                 let generics = Generics { arguments, outer: Some(&generics) };
                 self.read_item(reader, &self.model[*id], generics)?
+            }
+            Type::StreamSender(_) | Type::StreamReceiver(_) | Type::Topic(_)
+                if self.is_for_monitor =>
+            {
+                reader.read().map(|_: Binder| json::placeholder("stream"))?
             }
             Type::StreamSender(_)
             | Type::StreamReceiver(_)

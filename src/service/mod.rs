@@ -19,6 +19,7 @@ use bindery_aidl::internal::{Interface, ItemId, Kind, Model, Type};
 use bindery_binder::CallOptions;
 use bindery_binder::internal::{InterfaceInfo, Remote};
 
+pub(crate) use self::decode::Decoder;
 use crate::output::{complain, printable};
 use crate::system::System;
 

@@ -1,5 +1,6 @@
 //! `bindery trace`: what one command sets off in every process.
 
+mod interruptions;
 mod mermaid;
 mod perfetto;
 mod recorder;
@@ -9,26 +10,30 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
-use std::process::ExitCode;
+use std::process::{Child, ExitCode};
 
 use anyhow::{Context, Result};
+use nix::sys::signal::{Signal, kill};
+use nix::sys::wait::{Id, WaitPidFlag, waitid};
+use nix::unistd::Pid;
 
-use self::recorder::Recorder;
+use self::interruptions::{Interruptions, give_in};
+use self::recorder::{Idleness, Recorder};
 use self::timeline::Timeline;
-use crate::output::warn;
+use crate::output::{complain, warn};
 use crate::system::System;
-
-const IDLE_TIMEOUT_MILLIS: i64 = 30_000;
 
 /// Run a bindery command, and record what it sets off in every process
 ///
 /// The trace holds Binder calls, main-thread messages, process starts and callbacks, until the
-/// system is idle again. The exit status is the command's.
+/// system is idle again. The exit status is the command's. After Ctrl-C the file has what was
+/// recorded until then.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Example:
   bindery trace -o launch.json -- am start -W org.example.app
-  bindery trace --format mermaid -o launch.mmd -- am start -W org.example.app")]
+  bindery trace --format mermaid -o launch.mmd -- am start -W org.example.app
+  bindery trace -o calls.json --wait")]
 pub(crate) struct Command {
     /// What to write
     #[arg(long, value_enum, default_value_t = Format::Perfetto)]
@@ -36,8 +41,11 @@ pub(crate) struct Command {
     /// The file to write
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// Run no command, and record until Ctrl-C
+    #[arg(long, conflicts_with = "command")]
+    wait: bool,
     /// The command, with or without the word `bindery`
-    #[arg(last = true, required = true, value_name = "COMMAND")]
+    #[arg(last = true, required_unless_present = "wait", value_name = "COMMAND")]
     command: Vec<OsString>,
 }
 
@@ -52,20 +60,22 @@ enum Format {
 impl Command {
     pub(crate) fn run(self) -> Result<ExitCode> {
         let words = self.command.strip_prefix(&["bindery".into()]).unwrap_or(&self.command);
-        let system = System::connect()?;
-        let manager = system.activity_manager()?;
-        let recorder = Recorder::start(&system)?;
+        let interruptions = Interruptions::catch()?;
+        let started = interruptions.wait_for(|| Recorder::start(&System::connect()?));
+        let (recorder, idleness) = started.unwrap_or_else(|signal| give_in(signal))?;
         let cannot_write = || format!("cannot write {:?}", self.output);
         let mut out = BufWriter::new(File::create(&self.output).with_context(cannot_write)?);
 
-        let mut child = std::process::Command::new(std::env::current_exe()?).args(words).spawn()?;
-        let status = child.wait()?;
-        // An error means that the command has ended the system, which is as idle as it gets.
-        for busy in manager.wait_for_idle(IDLE_TIMEOUT_MILLIS).unwrap_or_default() {
-            warn(format_args!("the trace ends while {busy}"));
-        }
+        let (child_pid, ending) = if self.wait {
+            complain("Recording; stop with Ctrl-C");
+            interruptions.wait_for_signal();
+            (None, Ok(ExitCode::SUCCESS))
+        } else {
+            let child = std::process::Command::new(std::env::current_exe()?).args(words).spawn()?;
+            (Some(child.id()), follow(child, idleness, &interruptions)?)
+        };
         let mut recorded = recorder.finish()?;
-        recorded.names.insert(child.id(), "bindery".to_owned());
+        recorded.names.extend(child_pid.map(|pid| (pid, "bindery".to_owned())));
         if recorded.lost > 0 {
             warn(format_args!("{} events are missing; there were too many", recorded.lost));
         }
@@ -76,7 +86,28 @@ impl Command {
             Format::Mermaid => mermaid::write(&timeline, &mut out),
         };
         written.and_then(|()| out.flush()).with_context(cannot_write)?;
-        let code = status.code().and_then(|code| u8::try_from(code).ok());
-        Ok(code.map_or(ExitCode::FAILURE, ExitCode::from))
+        Ok(ending.unwrap_or_else(|signal| {
+            warn(format_args!("interrupted; {:?} has what was recorded", self.output));
+            give_in(signal)
+        }))
     }
+}
+
+/// Waits for the command and for what it has set off. Gives its status, or the signal that came.
+fn follow(
+    mut child: Child,
+    idleness: Idleness,
+    interruptions: &Interruptions,
+) -> Result<Result<ExitCode, Signal>> {
+    // It is reaped only here, so its pid stays its own.
+    let pid = Pid::from_raw(child.id().cast_signed());
+    let ended = move || waitid(Id::Pid(pid), WaitPidFlag::WEXITED | WaitPidFlag::WNOWAIT);
+    if let Err(signal) = interruptions.wait_for(ended) {
+        // A terminal signals the command too, but `kill` does not.
+        kill(pid, Signal::SIGTERM)?;
+        return Ok(Err(signal));
+    }
+    let code = child.wait()?.code().and_then(|code| u8::try_from(code).ok());
+    let idle = interruptions.wait_for(move || idleness.wait());
+    Ok(idle.map(|()| code.map_or(ExitCode::FAILURE, ExitCode::from)))
 }

@@ -98,7 +98,7 @@ struct Origin {
 #[derive(Debug, Default)]
 struct Builder {
     timeline: Timeline,
-    daemon: u32,
+    daemon: Option<u32>,
     pids: HashMap<ProcessId, u32>,
     /// Each thread's open spans, innermost last. None for one that is left out.
     open: HashMap<Thread, Vec<Option<usize>>>,
@@ -134,11 +134,11 @@ impl Builder {
                 };
                 self.handed_over.insert((pid, number), Origin { at: (thread, time_ns), within });
             }
-            What::Starts(number, name, how) if pid == self.daemon => {
+            What::Starts(number, name, how) if Some(pid) == self.daemon => {
                 let slice = self.push((thread, time_ns), how, Kind::Start { pid: None });
                 self.starts.insert(number, (slice, name));
             }
-            What::Started(number, started) if pid == self.daemon => {
+            What::Started(number, started) if Some(pid) == self.daemon => {
                 if let Some((slice, name)) = self.starts.remove(&number) {
                     self.timeline.slices[slice].kind = Kind::Start { pid: Some(started) };
                     self.timeline.process_names.insert(started, name);
@@ -166,9 +166,14 @@ impl Builder {
             }
             Link::Serves(call) => {
                 let key = self.pids.get(&call.peer).map(|&caller| (caller, pid, call.code));
+                let code = format!(".{}", call.code);
                 let call = key.and_then(|key| self.calls.get_mut(&key)?.pop_front());
-                let slice = self.push(at, name, Kind::Handler);
-                if let Some(call) = call.map(|call| &self.timeline.slices[call]) {
+                let slice = self.push(at, name.clone(), Kind::Handler);
+                if let Some(call) = call.map(|call| &mut self.timeline.slices[call]) {
+                    // A caller without generated code, such as `service call`, has only the code.
+                    if call.name.ends_with(&code) {
+                        call.name = name;
+                    }
                     let from = (call.thread, call.begin_ns);
                     self.timeline.arrows.push(Arrow { from, to: slice });
                 }

@@ -25,6 +25,7 @@ mod launch;
 mod lock_task;
 mod logcat;
 mod manuals;
+mod monitor;
 mod notifications;
 mod operating;
 mod packages;

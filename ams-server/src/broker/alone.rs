@@ -34,6 +34,8 @@ pub struct LoneBrokerOptions {
     pub socket_mode: Option<u32>,
     /// The policy file.
     pub policy: Option<PathBuf>,
+    /// Whether every process counts its calls from the start.
+    pub stats: bool,
 }
 
 /// A broker that has started.
@@ -65,7 +67,7 @@ impl LoneBroker {
         let policy = options.policy.map(|path| FilePolicy::read(&path, sockets)).transpose();
         let policy = policy.map_err(Error::during("use the policy"))?;
         let bounded = limit_apps(ProcessOptions::new(), BYTES_PER_GUEST, DESCRIPTORS_PER_GUEST);
-        let mut builder = Broker::builder().process_options(bounded);
+        let mut builder = Broker::builder().process_options(bounded).count_calls(options.stats);
         if let Some(policy) = policy.clone() {
             builder = builder.policy(policy);
         }

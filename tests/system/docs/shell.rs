@@ -22,6 +22,7 @@ const NOT_RUN: &[(&str, &str)] = &[
     ("cargo build --release --features view", "the test `screens::viewer` needs such a build"),
     ("cargo install", "dist/check installs from crates and from git"),
     ("bindery run", "it builds, and then follows the log for ever; dist/check runs it"),
+    ("bindery monitor", "it runs until it is stopped; the tests `monitor` run it"),
     ("bindery view", "it needs a desktop; the test `screens::viewer` starts one"),
     ("dist/virtual-device", "it builds, and opens a window; the tests `device` boot its machine"),
     ("bindery wrap org.example.terminal", "it needs foot; `screens::wayland` runs that"),

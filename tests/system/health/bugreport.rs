@@ -28,7 +28,11 @@ fn a_report_has_every_dump_and_log_or_else_what_can_still_be_had() {
     let mut system = boot(&[], &["org.a"]);
     ring(&system, "org.a");
     system.ok(&["am", "crash", "org.a"]);
+    let service = bindery_binder::Binder::token();
+    service.set_dump(|out, _| write!(out, "all is well")).unwrap();
+    system.connect().service_manager().add_service("../own", &service).unwrap();
     let whole = bugreport(&system, "50");
+    assert_eq!(whole["dumpsys/services/..%2fown.txt"], "all is well");
     assert!(!whole["summary.txt"].contains("Missing"), "{}", whole["summary.txt"]);
     for name in ["activity", "activity-exit-info", "dropbox", "input_method", "package", "window"] {
         serde_json::from_str::<Value>(&whole[&format!("dumpsys/{name}.json")]).unwrap();

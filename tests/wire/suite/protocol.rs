@@ -2,11 +2,15 @@
 
 use crate::harness::{System, eventually};
 use crate::mock::{BOUNCE, ECHO, HAS_EXTENSION, Mock, SUM, ZEROES};
-use bindery_mock_peer::{Entry, Frame, kind, memory_file, send_packet, sized_bytes, word};
+use bindery_binder::internal::observe::{Counting, Monitor, Seen, set_counting};
+use bindery_mock_peer::{
+    BrokerSocket, Entry, Frame, kind, memory_file, send_packet, sized_bytes, word,
+};
 use std::fs::File;
 use std::os::fd::AsFd;
 use std::os::unix::fs::FileExt;
 use std::sync::atomic::Ordering::SeqCst;
+use std::time::Duration;
 
 #[test]
 fn the_welcome_names_the_process_and_the_limits() {
@@ -134,4 +138,27 @@ fn a_peer_that_does_not_know_the_query_has_no_extension() {
     let mut frames = std::iter::repeat_with(|| mock.link.receive().unwrap().0);
     let reply = frames.find(|frame| frame.kind == kind::REPLY).unwrap();
     assert_eq!((reply.code, reply.parcel), (0, vec![0]));
+}
+
+#[test]
+fn a_process_of_version_1_hears_nothing_of_monitors_and_statistics() {
+    let system = System::start();
+    let early = BrokerSocket::connect(&system.socket);
+    let early_id = early.greet(1, 1).unwrap().identity.process;
+    set_counting(&system.client, Counting::On).unwrap();
+    let mut monitor = Monitor::start(&system.client, true).unwrap();
+    let late = BrokerSocket::connect(&system.socket);
+    let late_id = late.greet(1, 1).unwrap().identity.process;
+    for (client, own) in [(&early, early_id), (&late, late_id)] {
+        client.introduce(1).unwrap();
+        assert!(client.next_link(own).is_ok());
+        assert_eq!(client.next_link(own).err(), Some(1));
+    }
+    let mut too_old = 0;
+    eventually("the monitor is told of both", || {
+        let news = monitor.next(Duration::ZERO).unwrap();
+        too_old += news.iter().filter(|seen| matches!(seen, Seen::TooOld(_))).count();
+        too_old == 2
+    });
+    system.assert_serving();
 }
