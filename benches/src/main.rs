@@ -3,6 +3,7 @@
 //! `REGIMES=sparse,oneway` in the environment measures only those.
 
 mod crowd;
+mod fanout;
 mod flood;
 mod harness;
 mod memory;
@@ -35,6 +36,7 @@ const CELLS: &[(&str, usize)] = &[
     ("sparse", 16),
     ("loaded", 16),
     ("oneway", 16),
+    (fanout::REGIME, 16),
     ("structured", 0),
     ("clients-1", 16),
     ("clients-8", 16),

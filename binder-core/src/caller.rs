@@ -5,6 +5,7 @@ use crate::transport::Peer;
 use crate::{Identity, Result, lock, permission};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 /// Who made a call. Take it in the handler, and move it to the task or thread that does the work.
 ///
@@ -70,6 +71,11 @@ impl Caller {
         self.0.is_cancelled()
     }
 
+    /// [`call_time_left`](crate::call_time_left) for its call, until that has ended.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.0.time_left()
+    }
+
     /// Runs `work` as if in the handler. So `calling_identity`, `@EnforcePermission` on this
     /// process's own objects, and all else that asks who calls, see this caller.
     pub fn scope<T>(&self, work: impl FnOnce() -> T) -> T {
@@ -107,6 +113,13 @@ enum Fate {
 impl CallWatch {
     pub(crate) fn new(peer: Arc<Peer>, call: u32) -> Self {
         Self { fate: Arc::new(Mutex::new(Fate::Open { peer, call })), is_original: true }
+    }
+
+    pub(crate) fn deadline(&self) -> Option<Instant> {
+        match &*lock(&self.fate) {
+            Fate::Open { peer, call } => peer.deadline_of(*call),
+            Fate::Ended { .. } => None,
+        }
     }
 
     pub(crate) fn is_cancelled(&self) -> bool {

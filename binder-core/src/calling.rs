@@ -5,6 +5,7 @@ use crate::transport::Peer;
 use crate::{Identity, lock};
 use std::cell::RefCell;
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 thread_local! {
     static CURRENT: RefCell<CallContext> = const { RefCell::new(CallContext::NONE) };
@@ -21,13 +22,51 @@ pub(crate) struct CallContext {
     /// The chain that calls made from here continue; 0 for none.
     pub(crate) chain: u64,
     pub(crate) identity_cleared: bool,
+    /// The caller has said how long it will wait, and calls made from here are held to that.
+    pub(crate) has_deadline: bool,
     /// Made with the first copy, which may outlive the call. Drop it before the reply is sent.
     pub(crate) watch: Option<Box<CallWatch>>,
 }
 
 impl CallContext {
-    const NONE: Self =
-        Self { caller: None, call: None, chain: 0, identity_cleared: false, watch: None };
+    const NONE: Self = Self {
+        caller: None,
+        call: None,
+        chain: 0,
+        identity_cleared: false,
+        has_deadline: false,
+        watch: None,
+    };
+
+    /// For a call of this peer's.
+    #[inline]
+    pub(crate) fn of(caller: &Arc<Peer>) -> Self {
+        Self { caller: Some(Arc::clone(caller)), ..Self::default() }
+    }
+
+    /// Runs work that only happens to be on this thread, so that no handler's deadline holds for it.
+    pub(crate) fn without_deadline<T>(work: impl FnOnce() -> T) -> T {
+        struct Restore(bool);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                let _ = CURRENT.try_with(|current| current.borrow_mut().has_deadline = self.0);
+            }
+        }
+        let had =
+            CURRENT.try_with(|current| std::mem::take(&mut current.borrow_mut().has_deadline));
+        let _restore = Restore(had.unwrap_or(false));
+        work()
+    }
+
+    #[inline]
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        let deadline = match self {
+            Self { has_deadline: false, .. } => None,
+            Self { watch: Some(watch), .. } => watch.deadline(),
+            Self { caller, call, .. } => caller.as_ref()?.deadline_of((*call)?),
+        };
+        deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
 
     /// A copy that may be kept. It allocates, so it is not for the path of every call.
     pub(crate) fn current() -> Self {
@@ -162,4 +201,14 @@ pub fn restore_calling_identity(token: IdentityToken) {
 /// ask now and then, and give up.
 pub fn is_call_cancelled() -> bool {
     CURRENT.with_borrow(CallContext::is_cancelled)
+}
+
+/// How much longer the caller will wait for the call that this thread or async handler is serving.
+/// `None` if it has no timeout, and outside a two-way call from another process.
+///
+/// The two-way calls that the handler makes time out by then too, unless they
+/// [outlive the caller](crate::CallOptions::outlive_caller).
+#[inline]
+pub fn call_time_left() -> Option<Duration> {
+    CURRENT.try_with(|current| current.borrow().time_left()).ok().flatten()
 }

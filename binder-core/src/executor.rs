@@ -1,5 +1,6 @@
 //! Where async handlers run. Binder needs no runtime of its own.
 
+use crate::calling::CallContext;
 use crate::lock;
 use std::pin::Pin;
 use std::sync::{Arc, Mutex};
@@ -60,7 +61,8 @@ impl Wake for InlineTask {
     fn wake(self: Arc<Self>) {
         let Some(mut future) = self.claim() else { return };
         let waker = Waker::from(Arc::clone(&self));
-        while future.as_mut().poll(&mut Context::from_waker(&waker)).is_pending() {
+        let mut poll = || future.as_mut().poll(&mut Context::from_waker(&waker));
+        while CallContext::without_deadline(&mut poll).is_pending() {
             let mut state = lock(&self.0);
             if matches!(*state, State::Polling) {
                 *state = State::Idle(future);

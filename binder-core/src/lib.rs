@@ -61,8 +61,8 @@ pub use broker::{Admission, Broker, BrokerBuilder, BrokerPolicy};
 pub use callback_list::RemoteCallbackList;
 pub use caller::Caller;
 pub use calling::{
-    IdentityToken, calling_identity, clear_calling_identity, is_call_cancelled, is_remote_call,
-    restore_calling_identity,
+    IdentityToken, call_time_left, calling_identity, clear_calling_identity, is_call_cancelled,
+    is_remote_call, restore_calling_identity,
 };
 pub use error::{Error, Exception, ExceptionKind, ParcelError, Result, TransportError};
 pub use executor::{BoxFuture, Executor, InlineExecutor};

@@ -58,6 +58,7 @@ impl Limits {
     }
 
     /// What decoding one parcel may allocate. Values are larger in memory than on the wire.
+    #[inline]
     pub(crate) fn decoded_bytes(&self) -> usize {
         // A vector that is asked for more panics, and 32 bits are soon used up.
         let largest_vector = isize::MAX.cast_unsigned();

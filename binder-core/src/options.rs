@@ -1,9 +1,10 @@
 //! How long a call may take, and how to give it up.
 
 use crate::wakers::WakerSet;
+use crate::{TransportError, call_time_left};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Options for calls to other processes. A call to a local object ignores them.
 #[derive(Clone, Debug, Default)]
@@ -11,18 +12,26 @@ pub struct CallOptions {
     pub(crate) timeout: Option<Duration>,
     pub(crate) cancel: Option<CancelToken>,
     pub(crate) when_full: WhenFull,
+    outlives_caller: bool,
 }
 
 impl CallOptions {
     /// No timeout and no token; a full queue is waited for.
     pub const fn new() -> Self {
-        Self { timeout: None, cancel: None, when_full: WhenFull::Wait }
+        Self { timeout: None, cancel: None, when_full: WhenFull::Wait, outlives_caller: false }
     }
 
     /// Each call fails once it has waited this long, for room in the queue and for the reply.
     #[must_use]
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Two-way calls that a handler makes do not end when its [time](crate::call_time_left) does. For
+    /// work that must be done though the caller has given up, such as undoing a step.
+    #[must_use]
+    pub fn outlive_caller(self) -> Self {
+        Self { outlives_caller: true, ..self }
     }
 
     /// Each call fails once the token is cancelled.
@@ -38,11 +47,37 @@ impl CallOptions {
     }
 }
 
+/// When a call gives up, and how long after its start that is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Timeout {
+    pub(crate) deadline: Instant,
+    pub(crate) after: Duration,
+}
+
+impl Timeout {
+    /// `None` if that is too far off to name.
+    pub(crate) fn after(after: Duration) -> Option<Self> {
+        Instant::now().checked_add(after).map(|deadline| Self { deadline, after })
+    }
+
+    /// The shorter of the call's own and what is left of its handler's. If none is, nobody wants the
+    /// reply, and the call is not made.
+    #[inline]
+    pub(crate) fn of_two_way_call(options: &CallOptions) -> Result<Option<Self>, TransportError> {
+        let inherited = if options.outlives_caller { None } else { call_time_left() };
+        match (options.timeout, inherited) {
+            (None, None) => Ok(None),
+            (_, Some(Duration::ZERO)) => Err(TransportError::TimedOut { after: Duration::ZERO }),
+            (own, inherited) => Ok(own.into_iter().chain(inherited).min().and_then(Self::after)),
+        }
+    }
+}
+
 /// What a call does when the receiver has not kept up. It is never dropped in silence.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum WhenFull {
-    /// Waits until there is room: for oneway calls, until half of the queue has been served.
+    /// Waits until there is room: for oneway calls, until up to half of the queue has been served.
     #[default]
     Wait,
     /// Fails with [`TransportError::QueueFull`](crate::TransportError::QueueFull).

@@ -2,7 +2,7 @@
 
 use crate::interface::{FIRST_CALL_TRANSACTION, InterfaceInfo, LAST_CALL_TRANSACTION};
 use crate::object::{Kind, Query, Request};
-use crate::transport::OutgoingCall;
+use crate::transport::{self, Body, OutgoingCall};
 use crate::{Binder, CallOptions, Decode, Limit, Parcel, ParcelReader, Result, TransportError};
 use std::hash::{Hash, Hasher};
 
@@ -60,7 +60,14 @@ impl Remote {
         write: impl FnOnce(&mut Parcel),
     ) -> Result<()> {
         check_code(info, code)?;
-        self.transact(Request { info, code, oneway: true }, write, |_| Ok(()))
+        let (request, mut parcel) = (Request { info, code, oneway: true }, self.new_parcel());
+        write(&mut parcel);
+        match self.binder.kind() {
+            Kind::Local(object) => object.call(request, &parcel).wait().map(drop),
+            Kind::Proxy(proxy) => {
+                transport::call_oneway(proxy, request, &mut parcel, &self.options)
+            }
+        }
     }
 
     /// Writes a two-way call now, and sends it when the future is first polled. It works on any
@@ -117,12 +124,17 @@ impl Remote {
         self.transact(request, |_| {}, |reply| reply.read())
     }
 
-    #[inline]
-    fn marshal(&self, write: impl FnOnce(&mut Parcel)) -> Parcel {
-        let mut parcel = match self.binder.kind() {
+    #[inline(always)]
+    fn new_parcel(&self) -> Parcel {
+        match self.binder.kind() {
             Kind::Local(_) => Parcel::new(),
             Kind::Proxy(proxy) => Parcel::for_peer(proxy.peer()),
-        };
+        }
+    }
+
+    /// Blocking calls write in place instead: moving a parcel that has just been written is slow.
+    fn marshal(&self, write: impl FnOnce(&mut Parcel)) -> Parcel {
+        let mut parcel = self.new_parcel();
         write(&mut parcel);
         parcel
     }
@@ -134,11 +146,13 @@ impl Remote {
         write: impl FnOnce(&mut Parcel),
         read: impl FnOnce(&mut ParcelReader<'_>) -> Result<T>,
     ) -> Result<T> {
-        let parcel = self.marshal(write);
+        let mut parcel = self.new_parcel();
+        write(&mut parcel);
         match self.binder.kind() {
             Kind::Local(object) => read(&mut object.call(request, &parcel).wait()?.reader()?),
             Kind::Proxy(proxy) => {
-                let reply = OutgoingCall::new(proxy, request, parcel, &self.options).wait()?;
+                let mut reply = Body::default();
+                transport::call(proxy, request, (&mut parcel, &mut reply), &self.options)?;
                 read(&mut reply.reader(proxy.peer().limits()))
             }
         }

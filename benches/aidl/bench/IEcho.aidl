@@ -12,4 +12,8 @@ interface IEcho {
     oneway void tally(in byte[] data);
     /** How many tallies have been served, once that is `expected` or ten seconds have passed. */
     long total(long expected);
+    /** Tallies each item, on a thread of its own. */
+    void tallyAll(in StreamReceiver<byte[]> items);
+    /** The same for a stream of this capacity whose queue is in the server. */
+    StreamSender<byte[]> openStream(int capacity);
 }

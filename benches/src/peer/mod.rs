@@ -7,13 +7,13 @@ mod ipc_channel;
 mod memcpy;
 mod memfd;
 mod rsbinder;
-mod shm;
+pub mod shm;
 mod socket;
 mod tarpc;
 mod tonic;
 
 use crate::harness::Case;
-use crate::{flood, memory, scale, screen, start};
+use crate::{fanout, flood, memory, scale, screen, start};
 
 pub struct Peer {
     pub name: &'static str,
@@ -47,6 +47,18 @@ fn all_but_structured(regime: &str, size: usize) -> bool {
 
 fn all(regime: &str, size: usize) -> bool {
     all_but_structured(regime, size) || regime == "structured"
+}
+
+fn all_and_fanout(regime: &str, size: usize) -> bool {
+    all(regime, size) || in_fanout(regime, size)
+}
+
+fn in_fanout(regime: &str, _: usize) -> bool {
+    regime == fanout::REGIME
+}
+
+fn one_way(regime: &str, _: usize) -> bool {
+    regime == "oneway"
 }
 
 fn starts(regime: &str, _: usize) -> bool {
@@ -88,12 +100,15 @@ pub const PEERS: &[Peer] = &[
     peer("shm-spin-eventfd", SHM, echo),
     peer("shm-spin", SHM, echo),
     peer("shm-adaptive", SHM, echo_and_oneway),
-    peer("bindery", (bindery::client, bindery::server), all),
+    peer("bindery", (bindery::client, bindery::server), all_and_fanout),
+    peer("bindery-stream", (bindery::stream_client, bindery::server), one_way),
+    peer("bindery-stream-from-home", (bindery::stream_client, bindery::server), one_way),
     peer("bindery-shared", (bindery::shared_client, bindery::server), shared),
     peer("memfd-fresh", (memfd::client, memfd::server), large),
     peer("memfd-reused", (memfd::client, memfd::server), large),
     peer("ipc-channel", (ipc_channel::client, ipc_channel::server), all_but_crowds),
     peer("rsbinder", (rsbinder::client, rsbinder::server), all),
+    peer("iceoryx2", (iceoryx::publisher, iceoryx::subscriber), in_fanout),
     peer("iceoryx2-poll", (iceoryx::client, iceoryx::server), echo),
     peer("iceoryx2-event", (iceoryx::client, iceoryx::server), echo),
     peer("tarpc", (tarpc::client, tarpc::server), echo),

@@ -267,7 +267,7 @@ impl<'a> Meter<'a> {
     }
 
     #[inline]
-    pub(crate) fn finish(self) -> (Grant, Option<Shortage>) {
-        self.state.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner)
+    pub(crate) fn state(&mut self) -> &mut (Grant, Option<Shortage>) {
+        self.state.get_mut().unwrap_or_else(std::sync::PoisonError::into_inner)
     }
 }

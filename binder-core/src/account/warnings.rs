@@ -22,7 +22,7 @@ struct State {
 impl Warnings {
     #[cold]
     pub(crate) fn warn(&self, message: fmt::Arguments<'_>) {
-        match self.admit(crate::sys::coarse_now()) {
+        match self.admit(Duration::from_nanos(crate::sys::coarse_nanos())) {
             None => {}
             Some(0) => log::warn!(target: "Binder", "{message}"),
             Some(left_out) => {

@@ -20,11 +20,13 @@ use std::time::Duration;
 /// Memory that two processes share, addressed by byte offset.
 pub(crate) trait Memory {
     fn read(&self, offset: usize, into: &mut [u8]);
+    fn read_onto(&self, offset: usize, len: usize, into: &mut Vec<u8>);
     fn write(&self, offset: usize, bytes: &[u8]);
 
     fn load(&self, offset: usize, order: Ordering) -> u64;
     fn store(&self, offset: usize, value: u64, order: Ordering);
-    fn add(&self, offset: usize, value: u64);
+    /// Returns what the word held before.
+    fn add(&self, offset: usize, value: u64) -> u64;
     fn swap(&self, offset: usize, value: u64) -> u64;
     /// Whether the word held `old`, and now holds `new`.
     fn replace(&self, offset: usize, old: u64, new: u64) -> bool;
@@ -48,6 +50,11 @@ impl Memory for SharedMemory {
     }
 
     #[inline]
+    fn read_onto(&self, offset: usize, len: usize, into: &mut Vec<u8>) {
+        Self::read_onto(self, offset, len, into);
+    }
+
+    #[inline]
     fn write(&self, offset: usize, bytes: &[u8]) {
         Self::write(self, offset, bytes);
     }
@@ -63,8 +70,8 @@ impl Memory for SharedMemory {
     }
 
     #[inline]
-    fn add(&self, offset: usize, value: u64) {
-        self.atomic_u64(offset).fetch_add(value, Ordering::Release);
+    fn add(&self, offset: usize, value: u64) -> u64 {
+        self.atomic_u64(offset).fetch_add(value, Ordering::Release)
     }
 
     fn swap(&self, offset: usize, value: u64) -> u64 {

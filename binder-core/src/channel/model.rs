@@ -97,6 +97,10 @@ impl Memory for Model {
         }
     }
 
+    fn read_onto(&self, offset: usize, len: usize, into: &mut Vec<u8>) {
+        into.extend(self.cells.bytes[offset - RING_START..][..len].iter().map(|byte| byte.get()));
+    }
+
     fn write(&self, offset: usize, bytes: &[u8]) {
         for (index, byte) in bytes.iter().enumerate() {
             self.cells.bytes[offset - RING_START + index].set(*byte);
@@ -111,8 +115,8 @@ impl Memory for Model {
         self.cells.words[&offset].store(value, self.unless(Weakness::Releases, order));
     }
 
-    fn add(&self, offset: usize, value: u64) {
-        self.cells.words[&offset].fetch_add(value, Release);
+    fn add(&self, offset: usize, value: u64) -> u64 {
+        self.cells.words[&offset].fetch_add(value, Release)
     }
 
     fn swap(&self, offset: usize, value: u64) -> u64 {

@@ -10,6 +10,7 @@ use std::collections::{BinaryHeap, VecDeque};
 
 /// The end of each chunk holds the number of the next.
 const LINK_BYTES: usize = 8;
+const CACHE_LINE: usize = 64;
 
 /// Where a ring lies.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +31,7 @@ impl Geometry {
         self.start + chunk * self.chunk_bytes
     }
 
+    #[inline]
     pub(crate) fn capacity(&self) -> usize {
         self.payload() * self.chunks
     }
@@ -54,6 +56,8 @@ pub(crate) struct RingWriter {
     untouched: usize,
     /// The most chunks that were unread at once, since the last trim.
     peak_unread: usize,
+    /// The first free chunk has been made ready.
+    is_next_warm: bool,
 }
 
 impl RingWriter {
@@ -69,6 +73,7 @@ impl RingWriter {
             free,
             untouched: 1,
             peak_unread: 0,
+            is_next_warm: false,
         }
     }
 
@@ -89,8 +94,17 @@ impl RingWriter {
     }
 
     /// Appends bytes, for which there is room. The reader sees them after `publish`.
-    #[inline]
-    pub(crate) fn write(&mut self, memory: &impl Memory, mut bytes: &[u8]) {
+    #[inline(always)]
+    pub(crate) fn write(&mut self, memory: &impl Memory, bytes: &[u8]) {
+        if bytes.len() >= self.geometry.payload() - self.used {
+            return self.write_across_chunks(memory, bytes);
+        }
+        memory.write(self.geometry.offset(self.chunk) + self.used, bytes);
+        self.used += bytes.len();
+        self.position += bytes.len() as u64;
+    }
+
+    fn write_across_chunks(&mut self, memory: &impl Memory, mut bytes: &[u8]) {
         loop {
             let offset = self.geometry.offset(self.chunk) + self.used;
             let left = self.geometry.payload() - self.used;
@@ -115,7 +129,29 @@ impl RingWriter {
         self.position
     }
 
+    /// For a writer with time to spare: takes the cache lines that the next `len` bytes will fill from
+    /// the reader's core, so that writing them is quick. The reader watches the first ones.
+    pub(crate) fn warm(&mut self, memory: &impl Memory, len: usize) {
+        if self.used + len > self.geometry.payload() {
+            self.reclaim(memory);
+        }
+        let touch = |chunk: usize, range: std::ops::Range<usize>| {
+            for offset in range.step_by(CACHE_LINE) {
+                memory.write(self.geometry.offset(chunk) + offset, &[0]);
+            }
+        };
+        let (end, payload) = (self.used + len, self.geometry.payload());
+        touch(self.chunk, self.used + 3 * CACHE_LINE..end.min(payload));
+        if end > payload
+            && let Some(Reverse(next)) = self.free.peek()
+        {
+            touch(*next, 0..(end - payload).min(payload));
+            self.is_next_warm = true;
+        }
+    }
+
     /// Whether a burst has touched more memory than an idle link should keep.
+    #[inline]
     pub(crate) fn is_swollen(&self) -> bool {
         self.peak_unread > 2
     }
@@ -135,7 +171,9 @@ impl RingWriter {
     }
 
     fn start_chunk(&mut self, memory: &impl Memory) {
-        self.reclaim(memory);
+        if !std::mem::take(&mut self.is_next_warm) {
+            self.reclaim(memory);
+        }
         let next = match self.free.pop() {
             Some(Reverse(chunk)) => chunk,
             None => {
@@ -160,7 +198,8 @@ impl RingWriter {
     }
 }
 
-#[derive(Debug)]
+/// A copy can read ahead, since nothing is given back before `release`.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct RingReader {
     geometry: Geometry,
     signals: Signals,
@@ -205,27 +244,67 @@ impl RingReader {
     }
 
     #[inline]
-    pub(crate) fn read(
+    fn lies_in_chunk(&self, len: usize) -> bool {
+        len as u64 <= self.available() && len < self.geometry.payload() - self.used
+    }
+
+    #[inline(always)]
+    pub(crate) fn read(&mut self, memory: &impl Memory, into: &mut [u8]) -> Result<(), Corrupt> {
+        if self.lies_in_chunk(into.len()) {
+            memory.read(self.offset(), into);
+            self.advance(into.len());
+            return Ok(());
+        }
+        let mut done = 0;
+        self.read_across_chunks(memory, into.len(), &mut |offset, len| {
+            memory.read(offset, &mut into[done..done + len]);
+            done += len;
+        })
+    }
+
+    /// Appends the next `len` bytes to `into`.
+    #[inline(always)]
+    pub(crate) fn read_onto(
         &mut self,
         memory: &impl Memory,
-        mut into: &mut [u8],
+        len: usize,
+        into: &mut Vec<u8>,
     ) -> Result<(), Corrupt> {
-        if into.len() as u64 > self.available() {
+        if self.lies_in_chunk(len) {
+            memory.read_onto(self.offset(), len, into);
+            self.advance(len);
+            return Ok(());
+        }
+        into.reserve(len);
+        self.read_across_chunks(memory, len, &mut |offset, len| memory.read_onto(offset, len, into))
+    }
+
+    pub(crate) fn skip(&mut self, memory: &impl Memory, len: usize) -> Result<(), Corrupt> {
+        self.read_across_chunks(memory, len, &mut |_, _| {})
+    }
+
+    #[inline]
+    fn advance(&mut self, len: usize) {
+        self.used += len;
+        self.position += len as u64;
+    }
+
+    fn read_across_chunks(
+        &mut self,
+        memory: &impl Memory,
+        mut len: usize,
+        copy: &mut dyn FnMut(usize, usize),
+    ) -> Result<(), Corrupt> {
+        if len as u64 > self.available() {
             return Err(Corrupt("a frame runs past the ring's end"));
         }
-        self.position += into.len() as u64;
         loop {
-            let offset = self.geometry.offset(self.chunk) + self.used;
             let left = self.geometry.payload() - self.used;
-            if into.len() < left {
-                memory.read(offset, into);
-                self.used += into.len();
-                return Ok(());
-            }
-            let (last, rest) = into.split_at_mut(left);
-            memory.read(offset, last);
+            copy(self.offset(), len.min(left));
+            self.advance(len.min(left));
+            let Some(rest) = len.checked_sub(left) else { return Ok(()) };
             self.follow_link(memory)?;
-            into = rest;
+            len = rest;
         }
     }
 

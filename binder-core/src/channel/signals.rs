@@ -20,6 +20,7 @@ const CPU: usize = 8;
 const LISTENER: usize = 128;
 const HEAD: usize = 256;
 const SERVED: usize = 384;
+const REFUSED: usize = 392;
 const WANTS: usize = 512;
 const CALLERS: usize = 640;
 const SEGMENTS: usize = CALLERS + 4 * CALLER_SLOTS;
@@ -34,8 +35,8 @@ pub(crate) enum Listener {
     Armed(u64),
     /// Nothing: a thread is looking, and will arm and look again before it does anything else.
     Polling,
-    /// The doorbell, except for oneway calls to the object with this tag. A thread is serving
-    /// those, so they would have to wait for it anyway.
+    /// The doorbell, except for frames with this tag, which cannot be served before a thread is back
+    /// from its handler: oneway calls to one object, or the two-way call with one number.
     Serving(u64),
 }
 
@@ -113,6 +114,11 @@ impl Signals {
         }
     }
 
+    #[inline]
+    pub(crate) fn is_listening(self, memory: &impl Memory, listener: Listener) -> bool {
+        memory.load(self.0 + LISTENER, Relaxed) == listener.word()
+    }
+
     /// Whether every new frame makes the writer ring.
     pub(crate) fn is_armed(self, memory: &impl Memory) -> bool {
         memory.load(self.0 + LISTENER, Acquire).trailing_zeros() >= STATE_BITS
@@ -120,17 +126,18 @@ impl Signals {
 
     /// For the writer, after it published a frame that ends at `end`: whether to ring.
     #[inline]
-    pub(crate) fn must_ring(self, memory: &impl Memory, end: u64, oneway_tag: Option<u64>) -> bool {
+    pub(crate) fn must_ring(self, memory: &impl Memory, end: u64, tag: Option<u64>) -> bool {
         let word = memory.load(self.0 + LISTENER, Relaxed);
         let noticed = match word & ((1 << STATE_BITS) - 1) {
             0 => word >> STATE_BITS >= end,
-            3 => oneway_tag.is_some_and(|tag| Listener::Serving(tag).word() == word),
+            3 => tag.is_some_and(|tag| Listener::Serving(tag).word() == word),
             _ => true,
         };
         // If the word has changed, whoever changed it will read the ring or ring the bell.
         !noticed && memory.replace(self.0 + LISTENER, word, RUNG)
     }
 
+    #[inline]
     fn caller(self, call: u32) -> Option<usize> {
         let slot = call as usize;
         (slot < CALLER_SLOTS).then_some(self.0 + CALLERS + 4 * slot)
@@ -213,9 +220,19 @@ impl Signals {
         memory.load(self.0 + SERVED, Acquire)
     }
 
+    /// Returns the sum before.
     #[inline]
-    pub(crate) fn add_served(self, memory: &impl Memory, charge: u64) {
-        memory.add(self.0 + SERVED, charge);
+    pub(crate) fn add_served(self, memory: &impl Memory, charge: u64) -> u64 {
+        memory.add(self.0 + SERVED, charge)
+    }
+
+    /// How many oneway calls have been refused, or have failed.
+    pub(crate) fn refused(self, memory: &impl Memory) -> u64 {
+        memory.load(self.0 + REFUSED, Acquire)
+    }
+
+    pub(crate) fn count_refusal(self, memory: &impl Memory) {
+        memory.add(self.0 + REFUSED, 1);
     }
 
     pub(crate) fn is_segment_busy(self, memory: &impl Memory, slot: usize) -> bool {

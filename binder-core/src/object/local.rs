@@ -86,6 +86,14 @@ pub(crate) enum Started {
     Pending(BoxFuture<Result<Parcel>>),
 }
 
+impl Started {
+    /// From what `LocalObject::start` has returned and written.
+    #[inline]
+    pub(crate) fn or_reply(started: Option<Box<Self>>, reply: Parcel) -> Self {
+        started.map_or(Self::Done(Outcome::Reply(reply)), |started| *started)
+    }
+}
+
 enum Handler {
     Blocking(Box<dyn Stub>),
     Async(Arc<dyn AsyncStub>, Box<dyn Executor>),
@@ -116,6 +124,12 @@ impl LocalObject {
         Self { handler, info, id, mailbox, stream_end, dump, extension }
     }
 
+    #[inline]
+    pub(crate) fn is_blocking(&self) -> bool {
+        matches!(self.handler, Handler::Blocking(_))
+    }
+
+    #[inline]
     pub(crate) fn info(&self) -> &'static InterfaceInfo {
         self.info
     }
@@ -132,40 +146,55 @@ impl LocalObject {
         }
     }
 
-    /// Hands a call to the handler. It never unwinds.
+    /// Hands a call to the handler. `None` if that has written its `reply`. It never unwinds.
     #[inline]
     pub(crate) fn start(
         &self,
-        code: u32,
-        token: u32,
+        (code, token): (u32, u32),
         data: &mut ParcelReader<'_>,
-        mut reply: Parcel,
+        reply: &mut Parcel,
+    ) -> Option<Box<Started>> {
+        let stub = match &self.handler {
+            Handler::Blocking(stub)
+                if code <= LAST_CALL_TRANSACTION && token == self.info.token =>
+            {
+                stub
+            }
+            _ => return Some(Box::new(self.start_otherwise((code, token), data, reply))),
+        };
+        let outcome = match callback::guard(|| stub.on_transact(code, data, reply)) {
+            Ok(Ok(true)) => return None,
+            Ok(Ok(false)) => self.answer_reserved(code, std::mem::take(reply)),
+            Ok(Err(error)) => error.into(),
+            Err(message) => Outcome::panicked(&message),
+        };
+        Some(Box::new(Started::Done(outcome)))
+    }
+
+    fn start_otherwise(
+        &self,
+        (code, token): (u32, u32),
+        data: &mut ParcelReader<'_>,
+        reply: &mut Parcel,
     ) -> Started {
-        if code > LAST_CALL_TRANSACTION {
-            return Started::Done(self.answer_query(code, data, reply));
-        }
-        if token != self.info.token {
-            let descriptor = self.info.descriptor;
-            let message =
-                format!("Binder invocation to an incorrect interface: this is a {descriptor:?}");
-            return Started::Done(Outcome::Raised(Exception::security(message)));
-        }
         Started::Done(match &self.handler {
-            Handler::Blocking(stub) => {
-                match callback::guard(|| stub.on_transact(code, data, &mut reply)) {
-                    Ok(Ok(true)) => Outcome::Reply(reply),
-                    Ok(Ok(false)) => self.answer_reserved(code, reply),
+            _ if code > LAST_CALL_TRANSACTION => {
+                self.answer_query(code, data, std::mem::take(reply))
+            }
+            Handler::Async(stub, _) if token == self.info.token => {
+                match callback::guard(|| Arc::clone(stub).on_transact(code, data)) {
+                    Ok(Ok(Some(future))) => return Started::Pending(future),
+                    Ok(Ok(None)) => self.answer_reserved(code, std::mem::take(reply)),
                     Ok(Err(error)) => error.into(),
                     Err(message) => Outcome::panicked(&message),
                 }
             }
-            Handler::Async(stub, _) => {
-                match callback::guard(|| Arc::clone(stub).on_transact(code, data)) {
-                    Ok(Ok(Some(future))) => return Started::Pending(future),
-                    Ok(Ok(None)) => self.answer_reserved(code, reply),
-                    Ok(Err(error)) => error.into(),
-                    Err(message) => Outcome::panicked(&message),
-                }
+            _ => {
+                let descriptor = self.info.descriptor;
+                let message = format!(
+                    "Binder invocation to an incorrect interface: this is a {descriptor:?}"
+                );
+                Outcome::Raised(Exception::security(message))
             }
         })
     }
@@ -179,10 +208,12 @@ impl LocalObject {
 
     /// A call from within this process. It runs on this thread, oneway or not, as on Android.
     pub(crate) fn call(&self, request: Request, data: &Parcel) -> LocalCall {
+        let mut reply = Parcel::new();
         let started = match data.reader() {
-            Ok(mut data) => self.start(request.code, request.info.token, &mut data, Parcel::new()),
+            Ok(mut data) => self.start((request.code, request.info.token), &mut data, &mut reply),
             Err(error) => return LocalCall::Done(Err(error)),
         };
+        let started = Started::or_reply(started, reply);
         let (info, code) = (self.info, request.code);
         let future = match started {
             Started::Pending(future) => future,

@@ -136,6 +136,16 @@ impl Binder {
         }
     }
 
+    /// How many of this process's oneway calls have come to nothing in the object's process, to any of
+    /// its objects: it had no room for them or no such method, or the handler gave an error. It makes
+    /// no call. A process of the first release counts none.
+    pub fn refused_oneway_calls(&self) -> u64 {
+        match &self.0 {
+            Kind::Local(_) => 0,
+            Kind::Proxy(proxy) => proxy.peer().refused_oneway_calls(),
+        }
+    }
+
     /// Makes a call that does nothing.
     pub fn ping(&self) -> Result<()> {
         Remote::new(self.clone()).ping()

@@ -17,7 +17,10 @@ impl PooledBuffer {
     /// An empty buffer.
     #[inline]
     pub(crate) fn take() -> Self {
-        Self(SPARE.try_with(|spare| spare.borrow_mut().pop()).ok().flatten().unwrap_or_default())
+        let spare = SPARE.try_with(|spare| spare.borrow_mut().pop());
+        let mut buffer = spare.ok().flatten().unwrap_or_default();
+        buffer.clear();
+        Self(buffer)
     }
 }
 
@@ -30,7 +33,6 @@ impl Drop for PooledBuffer {
         let _ = SPARE.try_with(|spare| {
             let mut spare = spare.borrow_mut();
             if spare.len() < MAX_KEPT {
-                self.0.clear();
                 spare.push(std::mem::take(&mut self.0));
             }
         });

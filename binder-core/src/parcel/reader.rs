@@ -5,7 +5,7 @@
 
 use super::{Attachment, Decode, NULL};
 use crate::account::{Meter, allocation};
-use crate::sys::SharedMemory;
+use crate::sys::{SharedMemory, append};
 use crate::{Limit, Limits, ParcelError, Result, codec};
 use bytemuck::Pod;
 use serde::de::DeserializeOwned;
@@ -279,19 +279,12 @@ impl<'a> ParcelReader<'a> {
     #[inline]
     pub(crate) fn read_plain_vec<T: Pod>(&mut self, len: usize) -> Result<Vec<T>> {
         let start = self.advance(len.saturating_mul(size_of::<T>()))?;
-        Ok(match self.source {
-            Source::Private(bytes) => {
-                match bytemuck::try_cast_slice(&bytes[start..self.position]) {
-                    Ok(aligned) => aligned.to_vec(),
-                    Err(_) => bytemuck::pod_collect_to_vec(&bytes[start..self.position]),
-                }
-            }
-            Source::Shared(memory, _) => {
-                let mut values = Vec::new();
-                memory.read_onto(start, len, &mut values);
-                values
-            }
-        })
+        let mut values = Vec::with_capacity(len);
+        match self.source {
+            Source::Private(bytes) => append(&mut values, &bytes[start..self.position]),
+            Source::Shared(memory, _) => memory.read_onto(start, len, &mut values),
+        }
+        Ok(values)
     }
 
     /// Reads the first word of a value that may not be null.

@@ -5,6 +5,7 @@
 //! memory that is shared with its destination.
 
 use super::{Attachment, Encode, NULL, ParcelReader, PooledBuffer, Source};
+use crate::sys::append;
 use crate::transport::{INLINE_BYTES, Peer, SegmentLease};
 use crate::{Error, Limit, Limits, ParcelError, Result, codec};
 use serde::Serialize;
@@ -27,25 +28,26 @@ pub struct Parcel {
 
 impl Parcel {
     /// An empty parcel.
-    #[inline]
+    #[inline(always)]
     pub fn new() -> Self {
-        Self {
-            tail: PooledBuffer::take(),
-            room: usize::MAX,
-            flushed: 0,
-            segment: None,
-            destination: None,
-            attachments: Vec::new(),
-            error: None,
-        }
+        Self::with(PooledBuffer::take(), usize::MAX, None)
     }
 
-    #[inline]
+    /// One that will hardly be written to.
+    #[inline(always)]
+    pub(crate) fn unused() -> Self {
+        Self::with(PooledBuffer::default(), usize::MAX, None)
+    }
+
+    #[inline(always)]
     pub(crate) fn for_peer(peer: &Arc<Peer>) -> Self {
-        let mut parcel = Self::new();
-        parcel.room = INLINE_BYTES;
-        parcel.destination = Some(Arc::clone(peer));
-        parcel
+        Self::with(PooledBuffer::take(), INLINE_BYTES, Some(Arc::clone(peer)))
+    }
+
+    #[inline(always)]
+    fn with(tail: PooledBuffer, room: usize, destination: Option<Arc<Peer>>) -> Self {
+        let attachments = Vec::new();
+        Self { tail, room, flushed: 0, segment: None, destination, attachments, error: None }
     }
 
     /// How many bytes have been written.
@@ -144,10 +146,20 @@ impl Parcel {
     #[inline]
     pub(crate) fn put(&mut self, bytes: &[u8]) {
         if self.tail.len() + bytes.len() <= self.room {
-            self.tail.extend_from_slice(bytes);
+            append(&mut self.tail, bytes);
         } else {
             self.put_beyond_room(bytes);
         }
+    }
+
+    /// Its bytes, if it is sound, fits the ring and has no attachments.
+    #[inline]
+    pub(crate) fn short_bytes(&self, limits: &Limits) -> Option<&[u8]> {
+        let is_short = self.flushed == 0
+            && self.tail.len() <= INLINE_BYTES.min(limits.transaction_bytes)
+            && self.attachments.is_empty()
+            && self.error.is_none();
+        is_short.then_some(&self.tail)
     }
 
     /// Checks the parcel, and puts the whole of it in one place.

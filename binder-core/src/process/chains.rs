@@ -60,6 +60,12 @@ impl Core {
         ChainMembership { core: self, parker, is_nested }
     }
 
+    /// Whether a thread waits in this chain.
+    #[inline]
+    pub(crate) fn is_awaited(&self, chain: u64) -> bool {
+        lock(&self.chains).iter().any(|waiter| waiter.chain == chain)
+    }
+
     /// Gives a two-way call to the thread that waits in its chain, or else to the pool.
     #[inline]
     pub(crate) fn route_call(self: &Arc<Self>, chain: u64, call: IncomingCall) {
@@ -76,8 +82,9 @@ impl Drop for ChainMembership<'_> {
     #[inline]
     fn drop(&mut self) {
         let mut chains = lock(&self.core.chains);
-        if let Some(place) =
-            chains.iter().rposition(|waiter| Arc::ptr_eq(&waiter.parker, self.parker))
+        let is_own = |waiter: &Waiter| Arc::ptr_eq(&waiter.parker, self.parker);
+        if chains.pop_if(|last| is_own(last)).is_none()
+            && let Some(place) = chains.iter().rposition(is_own)
         {
             chains.remove(place);
         }

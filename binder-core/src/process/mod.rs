@@ -7,6 +7,7 @@ mod dump;
 mod ledger;
 mod options;
 mod peers;
+mod placement;
 mod queue;
 mod retirement;
 mod seats;

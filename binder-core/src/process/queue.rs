@@ -190,6 +190,18 @@ impl JobQueue {
         job
     }
 
+    /// For a searching thread that has found a call itself: a seat, if nothing else waits for one and
+    /// another thread is left to watch epoll.
+    #[inline]
+    pub(super) fn take_seat(&self, cause: Cause) -> Option<Seat> {
+        let mut state = lock(&self.state);
+        let is_free = state.jobs.is_empty()
+            && state.seats.has_ordinary()
+            && state.seats.taken().len() + 1 < state.threads;
+        state.searching -= usize::from(is_free);
+        is_free.then(|| state.seats.take(cause))
+    }
+
     /// An ordinary seat goes on with the work of another app.
     pub(super) fn pass_seat(&self, seat: Seat, to: Cause) -> Seat {
         let mut state = lock(&self.state);

@@ -4,12 +4,13 @@
 //! caller makes no system call. It must arm the bell again before it sleeps or runs a handler.
 
 use super::core::{BROKER_TOKEN, Core, TIMER_TOKEN, WAKE_TOKEN};
+use super::placement::Placement;
 use super::queue::{Idle, Job, Start};
 use super::seats::Seat;
 use crate::account::Cause;
 use crate::object::{LocalObject, Outcome};
 use crate::sys::epoll_wait;
-use crate::transport::{Executed, IncomingCall, Patience, Peer, Wait};
+use crate::transport::{Conversation, Executed, IncomingCall, Patience, Peer, Wait};
 use crate::{ProcessId, ProcessState, callback};
 use nix::sys::epoll::{EpollEvent, EpollFlags};
 use std::io;
@@ -25,7 +26,7 @@ const POLLED_TURN: usize = 64;
 
 /// Starts a thread that the queue has counted.
 pub(super) fn spawn(core: &Arc<Core>) -> io::Result<()> {
-    let worker = Worker { core: Arc::clone(core), hot: None, last_ringer: Weak::new() };
+    let worker = Worker::new(core);
     let thread = std::thread::Builder::new().name("binder".to_owned()).stack_size(STACK_BYTES);
     thread.spawn(|| worker.run()).map(drop).inspect_err(|_| core.jobs.forget_thread())
 }
@@ -42,7 +43,7 @@ pub fn shrink_pool(process: &ProcessState) {
 }
 
 pub(super) fn handle_polled(core: &Arc<Core>) -> usize {
-    let mut worker = Worker { core: Arc::clone(core), hot: None, last_ringer: Weak::new() };
+    let mut worker = Worker::new(core);
     for turns in 0..POLLED_TURN {
         match core.jobs.take_polled() {
             None => return turns,
@@ -64,9 +65,17 @@ struct Worker {
     hot: Option<Arc<Peer>>,
     /// Who rang last, and so is likely to ring next.
     last_ringer: Weak<Peer>,
+    /// With the hot peer, while it makes small two-way calls.
+    conversation: Option<Conversation>,
+    placement: Placement,
 }
 
 impl Worker {
+    fn new(core: &Arc<Core>) -> Self {
+        let (hot, last_ringer, conversation, placement) = Default::default();
+        Self { core: Arc::clone(core), hot, last_ringer, conversation, placement }
+    }
+
     fn run(mut self) {
         let mut start = Start { seat: Seat::ordinary(Cause::OWN), must_spawn: false };
         loop {
@@ -105,6 +114,85 @@ impl Worker {
         if let Some(peer) = self.hot.take() {
             peer.arm();
         }
+        self.end_conversation();
+    }
+
+    /// The object's destructor is users' code, which needs a seat and must not wait for this thread.
+    #[inline]
+    fn end_conversation(&mut self) {
+        if let Some(conversation) = self.conversation.take() {
+            self.core.drop_later(Arc::into_inner(conversation.into_object()));
+        }
+    }
+
+    /// Serves the hot peer's next frame at once, if it is a small two-way call and nothing else waits.
+    #[inline]
+    fn converse(&mut self) -> bool {
+        let (Some(peer), jobs) = (&self.hot, &self.core.jobs) else { return false };
+        if self.conversation.is_none() {
+            self.conversation = Conversation::resume(peer);
+        }
+        let Some(conversation) = &mut self.conversation else { return false };
+        let mut seat = None;
+        let call = conversation.take_call(|| {
+            seat = jobs.take_seat(peer.cause());
+            seat.is_some()
+        });
+        let leave_seat = || seat.into_iter().for_each(|seat| jobs.finish(seat));
+        let Some(call) = call else {
+            leave_seat();
+            return self.attend_from_ring();
+        };
+        conversation.serve_call(call, leave_seat);
+        true
+    }
+
+    /// The same for oneway calls. It ends the conversation.
+    fn attend_from_ring(&mut self) -> bool {
+        let (Some(peer), Some(conversation)) = (&self.hot, &self.conversation) else {
+            return false;
+        };
+        let (tag, jobs) = (conversation.next_oneway_tag(), &self.core.jobs);
+        let Some((tag, seat)) = tag.and_then(|tag| Some((tag, jobs.take_seat(peer.cause())?)))
+        else {
+            self.end_conversation();
+            return false;
+        };
+        let object = Arc::clone(conversation.object());
+        let is_attending = object.mailbox.attend_if_idle();
+        self.conversation = None;
+        let seat = if is_attending {
+            peer.arm_except_for(tag);
+            self.serve_attended(object, seat, true)
+        } else {
+            self.let_go(object);
+            seat
+        };
+        self.core.jobs.finish(seat);
+        is_attending
+    }
+
+    /// Serves the busy clients of a crowded process, who may be holding their bells back. While many
+    /// do, one thread takes its turns among them, and needs no bell at all.
+    fn sweep(&mut self) {
+        let core = Arc::clone(&self.core);
+        let mut rounds = core.crowd.join_rounds();
+        loop {
+            let members = core.crowd.members_with_frames();
+            let count = members.len();
+            for peer in members {
+                self.cool();
+                self.hot = Some(peer);
+                if !self.converse() {
+                    self.cool();
+                }
+            }
+            let Some(rounds) = rounds.as_mut().filter(|_| !core.jobs.has_jobs()) else { return };
+            self.cool();
+            if !rounds.await_next(count) {
+                return;
+            }
+        }
     }
 
     #[inline]
@@ -129,14 +217,29 @@ impl Worker {
     }
 
     /// Returns the seat, which is that of the last sender.
-    fn serve_mailbox(&mut self, object: Arc<LocalObject>, mut seat: Seat) -> Seat {
+    fn serve_mailbox(&mut self, object: Arc<LocalObject>, seat: Seat) -> Seat {
+        self.end_conversation();
         if !object.mailbox.attend(seat.cause) {
             self.let_go(object);
             return seat;
         }
-        let mut serving = false;
-        for turn in 0..MAILBOX_TURN {
-            let Some(call) = self.next_oneway(&object, seat, turn == 0) else { break };
+        self.serve_attended(object, seat, false)
+    }
+
+    /// `serving` says that the hot peer has been told not to ring for this object.
+    fn serve_attended(
+        &mut self,
+        object: Arc<LocalObject>,
+        mut seat: Seat,
+        mut serving: bool,
+    ) -> Seat {
+        let mut served = 0;
+        while self.has_turn(served) {
+            if serving && !object.mailbox.has_calls() {
+                self.serve_from_ring(&object, &mut served);
+            }
+            let Some(call) = self.next_oneway(&object, seat, served == 0) else { break };
+            served += 1;
             let cause = call.peer.cause();
             // The user's own event loop has no seats.
             if cause.account != seat.cause.account && self.core.jobs.max_running() > 0 {
@@ -148,7 +251,7 @@ impl Worker {
                 self.hot = Some(Arc::clone(&call.peer));
             }
             if !(is_hot && serving) {
-                call.peer.arm_except_for(call.tag);
+                call.peer.arm_except_for(call.tag());
                 serving = true;
             }
             if matches!(call.execute(Patience::Fails), Executed::Spawned) {
@@ -159,6 +262,21 @@ impl Worker {
         self.core.leave_mailbox(&object);
         self.let_go(object);
         seat
+    }
+
+    /// Whether a mailbox that has had this many calls served may keep the thread.
+    #[inline]
+    fn has_turn(&self, served: usize) -> bool {
+        served < MAILBOX_TURN || (self.core.jobs.max_running() > 0 && !self.core.jobs.has_jobs())
+    }
+
+    /// Serves the hot peer's next oneway calls to this object without queueing them.
+    fn serve_from_ring(&self, object: &Arc<LocalObject>, served: &mut usize) {
+        let Some(peer) = self.hot.as_ref().filter(|peer| peer.has_frames_to_read()) else { return };
+        Conversation::new(peer, Arc::clone(object)).serve_oneway_calls(|| {
+            *served += 1;
+            self.has_turn(*served)
+        });
     }
 
     #[inline]
@@ -187,47 +305,48 @@ impl Worker {
     /// Waits until there may be a job. Returns false if the thread is to end.
     #[inline]
     fn wait(&mut self) -> bool {
-        let Some(peer) = &self.hot else { return self.sleep() };
-        let has_work = || peer.has_frames_to_read() || self.core.jobs.has_jobs();
+        let Some(peer) = &self.hot else { return self.sleep(None) };
+        self.placement.consider(peer);
+        // On one core, the caller has run and called again while this thread was preempted.
         if peer.has_frames_to_read() {
-            // On one core, the caller has run and called again while this thread was preempted.
-            peer.drain();
-            return self.cool_unless_busy();
+            return self.read_hot_peer();
         }
+        let has_work = || peer.has_frames_to_read() || self.core.jobs.has_jobs();
         let mut wait = Wait::begin(peer);
         if wait.as_mut().is_some_and(|wait| wait.spin(peer, has_work)) {
-            peer.drain();
-            return self.cool_unless_busy();
+            return self.read_hot_peer();
         }
         self.cool();
-        let goes_on = self.sleep();
-        if let Some(wait) = wait {
-            wait.slept();
-        }
-        goes_on
+        self.sleep(wait)
     }
 
-    /// Frames that make no job must not keep this thread from epoll for ever.
     #[inline]
-    fn cool_unless_busy(&mut self) -> bool {
-        if !self.core.jobs.has_jobs() {
-            self.cool();
+    fn read_hot_peer(&mut self) -> bool {
+        if !self.converse() {
+            self.hot.iter().for_each(Peer::drain);
+            // Frames that make no job must not keep this thread from epoll for ever.
+            if !self.core.jobs.has_jobs() {
+                self.cool();
+            }
         }
         true
     }
 
-    fn sleep(&mut self) -> bool {
-        match self.core.jobs.go_idle() {
-            Idle::LookAgain => return true,
-            Idle::Exit => return false,
-            Idle::Sleep => {}
-        }
+    fn sleep(&mut self, wait: Option<Wait>) -> bool {
         let mut events = [EpollEvent::empty(); EVENTS_PER_WAIT];
-        let count = epoll_wait(&self.core.epoll, &mut events);
-        let events = &events[..count];
+        let count = match self.core.jobs.go_idle() {
+            Idle::LookAgain => None,
+            Idle::Exit => return false,
+            Idle::Sleep => Some(epoll_wait(&self.core.epoll, &mut events)),
+        };
+        wait.into_iter().for_each(Wait::slept);
+        let Some(events) = count.map(|count| &events[..count]) else { return true };
         self.core.jobs.woke(events.iter().any(|event| event.data() == WAKE_TOKEN));
         for event in events {
-            self.handle(event);
+            self.handle(event, events.len() == 1);
+        }
+        if self.core.crowd.is_crowded() {
+            self.sweep();
         }
         true
     }
@@ -241,18 +360,20 @@ impl Worker {
         })
     }
 
-    fn handle(&mut self, event: &EpollEvent) {
+    fn handle(&mut self, event: &EpollEvent, is_alone: bool) {
         match event.data() {
             WAKE_TOKEN => {}
             BROKER_TOKEN => self.core.read_broker(),
             TIMER_TOKEN => self.core.timers.fire(),
             id => {
                 let Some(peer) = self.ringer(ProcessId(id)) else { return };
-                if event.events() == EpollFlags::EPOLLOUT {
-                    peer.arm();
-                    peer.resume_sending();
-                } else {
-                    peer.hang_up();
+                if event.events() != EpollFlags::EPOLLOUT {
+                    return peer.hang_up();
+                }
+                peer.resume_sending();
+                self.hot = Some(peer);
+                if !(is_alone && self.converse()) {
+                    self.cool();
                 }
             }
         }

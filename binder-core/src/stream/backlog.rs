@@ -72,25 +72,31 @@ impl Backlog {
 
     /// For a sender without a lane, for whom there is room.
     #[inline]
-    pub(super) fn push(&mut self, item: Item) {
-        self.bytes += item.cost();
-        self.items.push_back(item);
+    pub(super) fn push(&mut self, append: impl FnOnce(&mut VecDeque<Item>)) {
+        append(&mut self.items);
+        self.bytes += self.items.back().map_or(0, Item::cost);
         if !self.show() {
             self.exchange(false, false);
         }
     }
 
-    /// For a receiver without a lane.
+    /// For a receiver without a lane: the next item, which `pop` then takes.
     #[inline]
-    pub(super) fn pop(&mut self) -> Option<Item> {
+    pub(super) fn first(&mut self) -> Option<&Item> {
         self.close_outlet();
         if self.items.is_empty() {
             self.items.shrink_to(KEPT_ITEMS);
             self.read_inlet();
         }
-        let item = self.remove_first()?;
+        self.items.front()
+    }
+
+    #[inline]
+    pub(super) fn pop(&mut self) -> Option<Item> {
+        self.bytes -= self.items.front()?.cost();
+        let item = self.items.pop_front();
         self.grant();
-        Some(item)
+        item
     }
 
     #[inline]
@@ -229,7 +235,7 @@ impl Backlog {
         while inlet.head != tail {
             let next = inlet.lane.get(inlet.head, tail, &mut bytes);
             let Some(next) = next.filter(|_| !self.is_full()) else { return false };
-            self.items.push_back(Item::new(&bytes, &[]));
+            Item::append(&mut self.items, &bytes, &[]);
             self.bytes += bytes.len();
             inlet.head = next;
             inlet.received.items += 1;

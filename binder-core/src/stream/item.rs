@@ -3,6 +3,7 @@
 use super::Lane;
 use crate::parcel::Attachment;
 use crate::{Decode, Encode, OpaqueParcelable, Parcel, ParcelReader, Result};
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 /// What a binder or a descriptor counts, so that the bound on bytes bounds those as well.
@@ -16,7 +17,6 @@ pub(crate) enum Item {
     Long(Arc<OpaqueParcelable>),
 }
 
-#[inline]
 pub(crate) fn marshal(value: &impl Encode) -> Result<Parcel> {
     let mut parcel = Parcel::new();
     parcel.write(value);
@@ -34,6 +34,21 @@ impl Item {
                 Self::Short(len, short)
             }
             _ => OpaqueParcelable::from_parts(bytes, attachments).into(),
+        }
+    }
+
+    /// `items.push_back(Item::new(..))`, in place: moving what has just been written is slow.
+    #[inline]
+    pub(super) fn append(items: &mut VecDeque<Self>, bytes: &[u8], attachments: &[Attachment]) {
+        match u8::try_from(bytes.len()) {
+            Ok(len) if bytes.len() <= SHORT_BYTES && attachments.is_empty() => {
+                items.push_back(Self::Short(0, [0; SHORT_BYTES]));
+                if let Some(Self::Short(place_of_len, place)) = items.back_mut() {
+                    *place_of_len = len;
+                    place[..bytes.len()].copy_from_slice(bytes);
+                }
+            }
+            _ => items.push_back(Self::new(bytes, attachments)),
         }
     }
 

@@ -27,10 +27,16 @@ use crate::generated::i_stream_sink::Verdict;
 use crate::sys::{SharedMemory, current_cpu};
 use crate::transport::Wait;
 use crate::{Error, Exception, ExceptionKind, ParcelError};
+use std::cell::Cell;
 
 pub(crate) const DEFAULT_BYTES: usize = 4 << 20;
 
 type Lane = crate::channel::Lane<SharedMemory, { 64 << 10 }>;
+
+thread_local! {
+    /// That of the lane in which this thread last waited.
+    static LAST_HEAD: Cell<u64> = const { Cell::new(0) };
+}
 
 /// A stream that holds `capacity` items, or fewer if they take 4 MiB. Either end, or both, can be
 /// sent in any call and passed on.
@@ -121,8 +127,8 @@ fn spin_or_else(lane: &Lane, party: Party, has_news: impl Fn() -> bool, sleep: i
     if !lane.is_apart(party, current_cpu()) {
         return sleep();
     }
-    let mut wait = Wait::now();
-    if !wait.spin_for_batch(has_news) {
+    let (mut wait, head) = (Wait::now(), lane.head());
+    if !wait.spin_for_batch(head.wrapping_sub(LAST_HEAD.replace(head)), has_news) {
         sleep();
         wait.slept();
     }

@@ -99,7 +99,9 @@ impl Handler {
 
 impl IStreamSinkAsync for Handler {
     async fn offer(&self, item: OpaqueParcelable) -> Result<Verdict> {
-        Ok(self.0.offer(&item.into()))
+        // One that finds no room is dropped here, outside the lock.
+        let item = Item::from(item);
+        Ok(self.0.offer(|items| items.push_back(item.clone())))
     }
 
     async fn await_room(&self) -> Result<()> {

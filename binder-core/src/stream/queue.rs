@@ -9,6 +9,7 @@ use crate::generated::i_stream_sink::Verdict;
 use crate::generated::i_stream_source::Next;
 use crate::wakers::{Registration, WakerSet};
 use crate::{Exception, Result, lock};
+use std::collections::VecDeque;
 use std::future::poll_fn;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll};
@@ -103,7 +104,7 @@ impl Queue {
     }
 
     #[inline]
-    pub(super) fn offer(&self, item: &Item) -> Verdict {
+    pub(super) fn offer(&self, append: impl FnOnce(&mut VecDeque<Item>)) -> Verdict {
         self.change(|state| {
             if let Some(closure) = state.closure() {
                 return closure;
@@ -111,7 +112,7 @@ impl Queue {
             if !state.backlog.has_room() {
                 return Verdict::FULL;
             }
-            state.backlog.push(item.clone());
+            state.backlog.push(append);
             if state.backlog.is_full() { Verdict::FILLED } else { Verdict::QUEUED }
         })
     }
@@ -123,7 +124,7 @@ impl Queue {
         let mut state = lock(&self.state);
         if state.closure().is_none() {
             state.backlog.make_room(dropped);
-            state.backlog.push(item.clone());
+            state.backlog.push(|items| items.push_back(item.clone()));
         }
         state.ends_a_wait()
     }
@@ -139,10 +140,20 @@ impl Queue {
         lock(&self.state).refusal.is_some()
     }
 
-    /// An item, or else what there is in its place.
+    /// Takes the next item, if there is one and it is a short one.
     #[inline]
+    pub(super) fn try_take(&self, into: &mut Vec<u8>) -> bool {
+        self.change(|state| {
+            let Some(Item::Short(len, bytes)) = state.backlog.first() else { return false };
+            into.extend_from_slice(&bytes[..usize::from(*len)]);
+            state.backlog.pop().is_some()
+        })
+    }
+
+    /// An item, or else what there is in its place.
     pub(super) fn take(&self) -> Result<Item, Next> {
         self.change(|state| {
+            state.backlog.first();
             state.backlog.pop().ok_or_else(|| state.ending.clone().unwrap_or(Next::Empty(true)))
         })
     }

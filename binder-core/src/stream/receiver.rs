@@ -30,6 +30,42 @@ enum Route {
     Away(RemoteReceiver),
 }
 
+impl Route {
+    /// Takes a small item, if that can be done at once.
+    #[inline]
+    fn try_take(&self, into: &mut Vec<u8>) -> bool {
+        match self {
+            Self::Home(_, queue) => queue.try_take(into),
+            Self::Away(remote) => remote.try_take(into),
+        }
+    }
+
+    fn take(&self, timeout: Duration) -> Result<Result<Item, Next>, StreamError> {
+        let taken = match self {
+            Self::Home(_, queue) => queue.retry(Need::Item, timeout, || take_at_home(queue)),
+            Self::Away(remote) => remote.take(Deadline::after(timeout)).transpose()?,
+        };
+        taken.ok_or(StreamError::TimedOut)
+    }
+
+    fn poll_take(
+        &self,
+        waiting: &mut Option<Registration>,
+        cx: &Context<'_>,
+    ) -> Poll<Result<Result<Item, Next>>> {
+        let queue = match self {
+            Self::Home(_, queue) => queue,
+            Self::Away(remote) => return remote.poll_take(waiting, cx),
+        };
+        loop {
+            if let Some(taken) = take_at_home(queue) {
+                return Poll::Ready(Ok(taken));
+            }
+            ready!(queue.poll_for(Need::Item, waiting, cx));
+        }
+    }
+}
+
 impl<T> StreamReceiver<T> {
     pub(crate) fn new(binder: Binder, is_subscriber: bool) -> Self {
         let route = match queue_behind(&binder, Need::Item) {
@@ -56,14 +92,11 @@ impl<T: Decode> StreamReceiver<T> {
 
     /// Like [`recv`](Self::recv), for at most `timeout`. An item that comes too late is kept.
     pub fn recv_timeout(&self, timeout: Duration) -> Result<Option<T>, StreamError> {
-        let taken = match &*self.route {
-            Route::Home(_, queue) => queue.retry(Need::Item, timeout, || take_at_home(queue)),
-            Route::Away(remote) => match take_from_lane(remote) {
-                Some(received) => return received,
-                None => remote.take(Deadline::after(timeout)).transpose()?,
-            },
-        };
-        interpret(taken.ok_or(StreamError::TimedOut)?)
+        let mut bytes = PooledBuffer::take();
+        if self.route.try_take(&mut bytes) {
+            return Ok(Some(ParcelReader::from_bytes(&bytes).read()?));
+        }
+        interpret(self.route.take(timeout)?)
     }
 
     /// Like [`recv`](Self::recv), on any executor. Dropping the future loses no item.
@@ -76,19 +109,11 @@ impl<T: Decode> StreamReceiver<T> {
 
     /// Like [`recv`](Self::recv), for implementing a future or another crate's `Stream`.
     pub fn poll_recv(&mut self, cx: &mut Context<'_>) -> Poll<Result<Option<T>, StreamError>> {
-        let taken = match &*self.route {
-            Route::Home(_, queue) => loop {
-                if let Some(taken) = take_at_home(queue) {
-                    break taken;
-                }
-                ready!(queue.poll_for(Need::Item, &mut self.waiting, cx));
-            },
-            Route::Away(remote) => match take_from_lane(remote) {
-                Some(received) => return Poll::Ready(received),
-                None => ready!(remote.poll_take(&mut self.waiting, cx))?,
-            },
-        };
-        Poll::Ready(interpret(taken))
+        let mut bytes = PooledBuffer::take();
+        if self.route.try_take(&mut bytes) {
+            return Poll::Ready(Ok(Some(ParcelReader::from_bytes(&bytes).read()?)));
+        }
+        self.route.poll_take(&mut self.waiting, cx).map(|taken| interpret(taken?))
     }
 
     /// The items, as [`recv`](Self::recv) gives them.
@@ -101,12 +126,6 @@ impl<T: Decode> StreamReceiver<T> {
 #[inline]
 fn take_at_home(queue: &Queue) -> Option<Result<Item, Next>> {
     Some(queue.take()).filter(|taken| !matches!(taken, Err(Next::Empty(_))))
-}
-
-#[inline]
-fn take_from_lane<T: Decode>(remote: &RemoteReceiver) -> Option<Result<Option<T>, StreamError>> {
-    let mut bytes = PooledBuffer::take();
-    remote.try_take(&mut bytes).then(|| Ok(Some(ParcelReader::from_bytes(&bytes).read()?)))
 }
 
 #[inline]
@@ -134,11 +153,12 @@ impl<T: Decode> Iterator for StreamIter<T> {
     type Item = Result<T, StreamError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let next = self.0.as_ref()?.recv().transpose();
-        if !matches!(next, Some(Ok(_))) {
-            self.0 = None;
-        }
-        next
+        let ending = match self.0.as_ref()?.recv() {
+            Ok(Some(item)) => return Some(Ok(item)),
+            ending => ending.transpose(),
+        };
+        self.0 = None;
+        ending
     }
 }
 

@@ -7,6 +7,7 @@ use super::remote_sender::{self, RemoteSender};
 use super::{StreamError, interpret_verdict, to_failure};
 use crate::blocking::{Deadline, block_on};
 use crate::generated::StreamFailure;
+use crate::generated::i_stream_sink::Verdict;
 use crate::generated::i_stream_source::Next;
 use crate::wakers::Registration;
 use crate::{
@@ -35,17 +36,27 @@ enum Route {
     Away(RemoteSender),
 }
 
+#[inline]
+fn offer(queue: &Queue, item: &Parcel) -> Verdict {
+    queue.offer(|items| Item::append(items, item.private_bytes(), item.attachments()))
+}
+
 impl Route {
     #[inline]
+    fn try_send(&self, item: &Parcel) -> bool {
+        match self {
+            Self::Home(_, queue) => matches!(offer(queue, item), Verdict::QUEUED | Verdict::FILLED),
+            Self::Away(remote) => remote.try_send(item),
+        }
+    }
+
     fn send(&self, item: &Parcel, timeout: Duration) -> Outcome {
         match self {
-            Self::Away(remote) if remote.try_send(item) => Ok(()),
-            Self::Away(remote) => remote.send(item, Deadline::after(timeout)),
             Self::Home(_, queue) => {
-                let item = Item::of(item);
-                let attempt = || interpret_verdict(queue.offer(&item));
+                let attempt = || interpret_verdict(offer(queue, item));
                 queue.retry(Need::Room, timeout, attempt).unwrap_or(Err(StreamError::TimedOut))
             }
+            Self::Away(remote) => remote.send(item, Deadline::after(timeout)),
         }
     }
 
@@ -55,12 +66,12 @@ impl Route {
         cx: &Context<'_>,
         item: &Parcel,
     ) -> Poll<Outcome> {
-        let (queue, item) = match self {
+        let queue = match self {
             Self::Away(remote) => return remote.poll_send(waiting, cx, item),
-            Self::Home(_, queue) => (queue, Item::of(item)),
+            Self::Home(_, queue) => queue,
         };
         loop {
-            if let Some(outcome) = interpret_verdict(queue.offer(&item)) {
+            if let Some(outcome) = interpret_verdict(offer(queue, item)) {
                 return Poll::Ready(outcome);
             }
             ready!(queue.poll_for(Need::Room, waiting, cx));
@@ -147,7 +158,10 @@ impl<T: Encode> StreamSender<T> {
     /// Like [`send`](Self::send), for at most `timeout`. After `TimedOut` the item has not been
     /// sent. One that is on its way when the time is up counts as sent, and still arrives.
     pub fn send_timeout(&self, item: &T, timeout: Duration) -> Result<(), StreamError> {
-        self.route.send(&marshal(item)?, timeout)
+        let mut parcel = Parcel::new();
+        parcel.write(item);
+        parcel.check()?;
+        if self.route.try_send(&parcel) { Ok(()) } else { self.route.send(&parcel, timeout) }
     }
 
     /// Waits for room on any executor, and resolves once the item is on its way. If the future is

@@ -4,6 +4,7 @@
 //! copied in and out. The only references into it are to atomics, and to memory that the kernel
 //! has sealed against all other writers.
 
+use super::copy::{append_from, copy};
 use bytemuck::Pod;
 use memmap2::{MmapMut, MmapOptions, MmapRaw, UncheckedAdvice};
 use nix::errno::Errno;
@@ -15,7 +16,6 @@ use std::hint::black_box;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::fs::MetadataExt;
-use std::ptr::copy_nonoverlapping;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
 /// Who can change a memory file, as its seals tell.
@@ -205,7 +205,7 @@ impl SharedMemory {
         let from = self.range(offset, into.len());
         // SAFETY: the range is mapped, and `into` is private memory. A racing peer can only make
         // the copy a mix of old and new bytes, all of which are valid.
-        unsafe { copy_nonoverlapping(from, into.as_mut_ptr(), into.len()) };
+        unsafe { copy(from, into.as_mut_ptr(), into.len()) };
         // Keeps the compiler from reading the source again in place of the copy.
         black_box(into);
     }
@@ -215,12 +215,8 @@ impl SharedMemory {
     pub(crate) fn read_onto<T: Pod>(&self, offset: usize, count: usize, into: &mut Vec<T>) {
         let bytes = count.saturating_mul(size_of::<T>());
         let from = self.range(offset, bytes);
-        into.reserve(count);
-        // SAFETY: as in `read`. The vector has room for `count` more, and any bytes are a `T`.
-        unsafe {
-            copy_nonoverlapping(from, into.spare_capacity_mut().as_mut_ptr().cast(), bytes);
-            into.set_len(into.len() + count);
-        }
+        // SAFETY: as in `read`.
+        unsafe { append_from(into, from, count) };
         black_box(into.as_mut_slice());
     }
 
@@ -229,7 +225,7 @@ impl SharedMemory {
         let to = self.writable_range(offset, bytes.len());
         // SAFETY: the range is mapped for writing. No slice points into writable shared memory,
         // so `bytes` is elsewhere.
-        unsafe { copy_nonoverlapping(bytes.as_ptr(), to, bytes.len()) };
+        unsafe { copy(bytes.as_ptr(), to, bytes.len()) };
     }
 
     /// Copies the first `len` bytes of another mapping to the start of this one.

@@ -2,18 +2,21 @@
 
 #![allow(unsafe_code)]
 
+mod copy;
 mod memory;
 mod socket;
 mod stack;
 mod wake;
 
+pub(crate) use copy::append;
 pub(crate) use memory::{Access, MemoryFile, SharedMemory};
 pub(crate) use socket::{has_unread_messages, receive_message, send_message, socket_option};
 pub(crate) use stack::stack_left;
 pub(crate) use wake::{Doorbell, epoll_wait, futex_wait, futex_wake};
 
-use nix::time::{ClockId, clock_gettime};
-use std::time::Duration;
+use nix::sched::{sched_getaffinity, sched_setaffinity};
+use nix::sys::time::TimeSpec;
+use nix::unistd::Pid;
 
 /// Bytes from the kernel, so that a forked child never repeats its parent's.
 pub(crate) fn random_bytes<const N: usize>() -> [u8; N] {
@@ -32,24 +35,43 @@ pub(crate) fn random_bytes<const N: usize>() -> [u8; N] {
 /// The core that this thread runs on. It takes no system call.
 #[inline]
 pub(crate) fn current_cpu() -> u32 {
-    nix::sched::sched_getcpu().map_or(0, |cpu| u32::try_from(cpu).unwrap_or(0))
+    // SAFETY: it has no arguments. nix's wrapper is not inlined.
+    u32::try_from(unsafe { libc::sched_getcpu() }).unwrap_or(0)
 }
 
-/// A clock that is several times cheaper than `Instant`, and only as fine as the kernel's tick.
-#[inline]
-pub(crate) fn coarse_now() -> Duration {
-    clock_gettime(ClockId::CLOCK_MONOTONIC_COARSE).map(Duration::from).unwrap_or_default()
+/// Moves this thread to another of the cores that it may run on, and returns whether there is one.
+pub(crate) fn leave_core() -> bool {
+    let this_thread = Pid::from_raw(0);
+    let Ok(allowed) = sched_getaffinity(this_thread) else { return false };
+    let mut others = allowed;
+    others.unset(current_cpu() as usize).is_ok()
+        && sched_setaffinity(this_thread, &others).is_ok()
+        && sched_setaffinity(this_thread, &allowed).is_ok()
 }
 
 /// How many cores this process may run on. std would also read the cgroup's files, which is slow.
 pub(crate) fn usable_cores() -> usize {
-    let Ok(set) = nix::sched::sched_getaffinity(nix::unistd::Pid::from_raw(0)) else { return 1 };
+    let Ok(set) = sched_getaffinity(Pid::from_raw(0)) else { return 1 };
     (0..nix::sched::CpuSet::count()).filter(|cpu| set.is_set(*cpu) == Ok(true)).count()
 }
 
 /// `CLOCK_MONOTONIC` in nanoseconds, which are cheaper to reckon with than an `Instant`.
 #[inline]
 pub(crate) fn now_nanos() -> u64 {
-    let now = clock_gettime(ClockId::CLOCK_MONOTONIC).map(Duration::from).unwrap_or_default();
-    now.as_secs() * 1_000_000_000 + u64::from(now.subsec_nanos())
+    read_clock(libc::CLOCK_MONOTONIC)
+}
+
+/// The same, several times cheaper, and only as fine as the kernel's tick.
+#[inline]
+pub(crate) fn coarse_nanos() -> u64 {
+    read_clock(libc::CLOCK_MONOTONIC_COARSE)
+}
+
+#[inline]
+fn read_clock(clock: libc::clockid_t) -> u64 {
+    let mut time = *TimeSpec::new(0, 0).as_ref();
+    // SAFETY: the kernel writes one `timespec`. nix's wrapper is not inlined.
+    unsafe { libc::clock_gettime(clock, &raw mut time) };
+    let (seconds, nanos) = (u64::try_from(time.tv_sec), u64::try_from(time.tv_nsec));
+    seconds.unwrap_or(0) * 1_000_000_000 + nanos.unwrap_or(0)
 }

@@ -18,12 +18,17 @@ use std::sync::atomic::Ordering::Relaxed;
 /// A parcel that has arrived.
 #[derive(Debug, Default)]
 pub(crate) struct Body {
-    inline: PooledBuffer,
+    pub(super) inline: PooledBuffer,
     segment: Option<Box<(ReceivedSegment, usize)>>,
     pub(super) attachments: Vec<Attachment>,
 }
 
 impl Body {
+    #[inline]
+    pub(super) fn of(inline: PooledBuffer) -> Self {
+        Self { inline, segment: None, attachments: Vec::new() }
+    }
+
     #[inline]
     pub(crate) fn reader(&self, limits: &Limits) -> ParcelReader<'_> {
         let shared =
@@ -89,13 +94,12 @@ impl BodyReader {
         if contents.bytes > peer.limits().transaction_bytes {
             return Err(Corrupt("a parcel is over the limit"));
         }
-        let body = Body { inline: PooledBuffer::take(), segment: None, attachments: Vec::new() };
+        let body = Body::of(PooledBuffer::take());
         let mut arrival = Arrival { body, charge: contents.charge(0), fault: None };
-        if contents.attachments > 0 || contents.segment.is_some() {
+        if !contents.is_short() {
             self.read_extras(peer, link, ring, contents, &mut arrival)?;
         }
-        arrival.body.inline.resize(contents.inline_bytes(), 0);
-        ring.read(&link.memory, &mut arrival.body.inline)?;
+        ring.read_onto(&link.memory, contents.inline_bytes(), &mut arrival.body.inline)?;
         Ok(arrival)
     }
 

@@ -95,6 +95,16 @@ impl Calls {
         call.reply
     }
 
+    /// Ends a call unless it has a reply already. Returns what the others are charged.
+    #[inline]
+    pub(super) fn end_unanswered(&mut self, number: u32) -> Option<usize> {
+        if self.table[number as usize].reply.is_some() {
+            return None;
+        }
+        self.charged -= self.table.remove(number as usize).charge;
+        Some(self.charged)
+    }
+
     pub(super) fn take_wakers(&mut self) -> Vec<Waker> {
         self.table.iter_mut().filter_map(|(_, call)| call.waker.take()).collect()
     }

@@ -1,11 +1,15 @@
 //! Noticing that a server has more busy clients than the machine has cores.
 //!
 //! Spinning is then unfair: the client that happens to hold a core makes calls at a tenth of the
-//! others' cost, and takes most of the server. So a crowded server tells all of them to sleep.
-//! The counts race, and need not be exact.
+//! others' cost, and takes most of the server. So a crowded server tells all of them not to spin, and
+//! looks at each one's ring whenever any has rung. The counts race, and need not be exact.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Duration;
+use super::Peer;
+use super::courtesy::SLOW_ROUND;
+use crate::lock;
+use crate::sys::now_nanos;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, Weak};
 
 /// Calls are counted in windows of 2 to the power of this many nanoseconds: 34 ms.
 const WINDOW_BITS: u32 = 25;
@@ -13,6 +17,7 @@ const WINDOW_BITS: u32 = 25;
 const BUSY_CALLS: u64 = 8;
 /// For how many windows a crowd is taken to last, so that it need not be found anew in each.
 const MEMORY: u64 = 4;
+const WORTH_A_ROUND: usize = 4;
 
 /// A count that starts afresh in each window.
 #[derive(Debug, Default)]
@@ -37,6 +42,30 @@ pub(crate) struct Crowd {
     busy_clients: Activity,
     /// The window until which the server counts as crowded; 0 if it is not.
     crowded_until: AtomicU64,
+    /// The clients that have been busy of late.
+    members: Mutex<Vec<Weak<Peer>>>,
+    is_attended: AtomicBool,
+}
+
+/// The one thread that goes round with a crowd's clients instead of sleeping.
+pub(crate) struct Rounds<'a>(&'a Crowd);
+
+impl Rounds<'_> {
+    /// Lets the clients run, if the last round has found enough calls. Returns whether to go on.
+    pub(crate) fn await_next(&mut self, found: usize) -> bool {
+        if found < WORTH_A_ROUND {
+            return false;
+        }
+        let began = now_nanos();
+        std::thread::yield_now();
+        now_nanos() - began < SLOW_ROUND
+    }
+}
+
+impl Drop for Rounds<'_> {
+    fn drop(&mut self) {
+        self.0.is_attended.store(false, Relaxed);
+    }
 }
 
 impl Crowd {
@@ -45,21 +74,59 @@ impl Crowd {
     }
 
     fn with_cores(cores: u64) -> Self {
-        Self { cores, busy_clients: Activity::default(), crowded_until: AtomicU64::new(0) }
+        let (busy_clients, crowded_until, members, is_attended) = Default::default();
+        Self { cores, busy_clients, crowded_until, members, is_attended }
     }
 
     #[inline]
-    pub(super) fn count_call(&self, client: &Activity, now: Duration) {
-        let window = u64::try_from(now.as_nanos() >> WINDOW_BITS).unwrap_or(0);
-        if client.add_one(window) == BUSY_CALLS && self.busy_clients.add_one(window) > self.cores {
-            self.crowded_until.store(window + MEMORY, Relaxed);
-        } else if (1..window).contains(&self.crowded_until.load(Relaxed)) {
-            self.crowded_until.store(0, Relaxed);
+    pub(super) fn count_call(&self, peer: &Arc<Peer>, nanos: u64) {
+        if self.count(&peer.activity, nanos) && self.is_crowded() {
+            self.enrol(peer, nanos >> WINDOW_BITS);
         }
     }
 
+    /// Returns whether this call has made the client a busy one in its window.
     #[inline]
-    pub(super) fn is_crowded(&self) -> bool {
+    fn count(&self, client: &Activity, nanos: u64) -> bool {
+        let window = nanos >> WINDOW_BITS;
+        let is_busy = client.add_one(window) == BUSY_CALLS;
+        if is_busy && self.busy_clients.add_one(window) > self.cores {
+            self.crowded_until.store(window + MEMORY, Relaxed);
+        } else if (1..window).contains(&self.crowded_until.load(Relaxed)) {
+            self.disperse();
+        }
+        is_busy
+    }
+
+    #[cold]
+    fn disperse(&self) {
+        self.crowded_until.store(0, Relaxed);
+        *lock(&self.members) = Vec::new();
+    }
+
+    #[cold]
+    fn enrol(&self, peer: &Arc<Peer>, window: u64) {
+        let (mut members, own) = (lock(&self.members), Arc::downgrade(peer));
+        if members.iter().any(|member| member.ptr_eq(&own)) {
+            return;
+        }
+        let is_recent = |peer: Arc<Peer>| peer.activity.window.load(Relaxed) + MEMORY >= window;
+        members.retain(|member| member.upgrade().is_some_and(is_recent));
+        members.push(own);
+    }
+
+    pub(crate) fn join_rounds(&self) -> Option<Rounds<'_>> {
+        (!self.is_attended.swap(true, Relaxed)).then(|| Rounds(self))
+    }
+
+    /// The busy clients that have written something, whether or not they have rung.
+    pub(crate) fn members_with_frames(&self) -> Vec<Arc<Peer>> {
+        let members = lock(&self.members);
+        members.iter().filter_map(Weak::upgrade).filter(|peer| peer.has_frames_to_read()).collect()
+    }
+
+    #[inline]
+    pub(crate) fn is_crowded(&self) -> bool {
         self.crowded_until.load(Relaxed) != 0
     }
 }
@@ -71,7 +138,7 @@ mod tests {
     fn call(crowd: &Crowd, clients: &[Activity], times: u64, millis: u64) {
         for client in clients {
             for _ in 0..times {
-                crowd.count_call(client, Duration::from_millis(millis));
+                crowd.count(client, millis * 1_000_000);
             }
         }
     }

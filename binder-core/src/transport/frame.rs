@@ -13,6 +13,8 @@ pub(super) const ENTRY_BYTES: usize = 32;
 /// The largest parcel that goes through the ring itself.
 pub(crate) const INLINE_BYTES: usize = 32 << 10;
 pub(super) const BUFFER_SLOTS: usize = 16;
+/// A deadline travels as the Cancel of this number, which the first release ignores.
+const NO_CALL: u32 = u32::MAX;
 /// What a queued call counts besides its bytes: its bookkeeping.
 pub(super) const CALL_CHARGE: usize = 256;
 pub(super) const DESCRIPTOR_CHARGE: usize = 16 << 10;
@@ -28,6 +30,12 @@ pub(super) enum Frame {
         code: u32,
         token: u32,
         chain: u64,
+        /// The caller does not ring for a listener that serves this number.
+        knows_tags: bool,
+    },
+    /// The next frame is a call whose caller will wait for this long.
+    Deadline {
+        nanos: u64,
     },
     Oneway {
         target: ObjectId,
@@ -94,6 +102,12 @@ pub(super) struct Contents {
 }
 
 impl Contents {
+    /// Whether all of it is in the ring, and is only bytes.
+    #[inline]
+    pub(super) fn is_short(&self) -> bool {
+        self.attachments == 0 && self.segment.is_none()
+    }
+
     #[inline]
     pub(super) fn inline_bytes(&self) -> usize {
         if self.segment.is_some() { 0 } else { self.bytes }
@@ -116,6 +130,7 @@ impl Contents {
 #[derive(Default)]
 struct Fields {
     kind: u8,
+    flags: u8,
     number: u32,
     code: u32,
     token: u32,
@@ -123,14 +138,31 @@ struct Fields {
     value: u64,
 }
 
+/// The tag of a two-way call. Those of objects are random, and so never this small.
+#[inline]
+pub(super) fn call_tag(call: u32) -> u64 {
+    u64::from(call) + 1
+}
+
 impl Frame {
+    /// What a listener that serves such frames has in its word.
     #[inline]
+    pub(super) fn tag(self) -> Option<u64> {
+        match self {
+            Self::Call { call, .. } => Some(call_tag(call)),
+            Self::Oneway { target, .. } => Some(target.tag()),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
     fn fields(self) -> Fields {
         let none = Fields::default();
         match self {
-            Self::Call { call, target, code, token, chain } => {
-                Fields { kind: 1, number: call, code, token, object: target, value: chain }
+            Self::Call { call: number, target: object, code, token, chain: value, knows_tags } => {
+                Fields { kind: 1, flags: knows_tags.into(), number, code, token, object, value }
             }
+            Self::Deadline { nanos } => Fields { kind: 4, number: NO_CALL, value: nanos, ..none },
             Self::Oneway { target, code, token } => {
                 Fields { kind: 2, code, token, object: target, ..none }
             }
@@ -153,14 +185,18 @@ impl Frame {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn from_fields(fields: Fields) -> Result<Self, Corrupt> {
-        let Fields { kind, number, code, token, object, value } = fields;
+        let Fields { kind, flags, number, code, token, object, value } = fields;
         let process = ProcessId(value);
         Ok(match kind {
-            1 => Self::Call { call: number, target: object, code, token, chain: value },
+            1 => {
+                let knows_tags = flags & 1 != 0;
+                Self::Call { call: number, target: object, code, token, chain: value, knows_tags }
+            }
             2 => Self::Oneway { target: object, code, token },
             3 => Self::Reply { call: number, status: code },
+            4 if number == NO_CALL => Self::Deadline { nanos: value },
             4 => Self::Cancel { call: number },
             5 => Self::Release { object, count: value },
             6 => Self::Lend { object, borrower: process },
@@ -176,13 +212,13 @@ impl Frame {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     #[expect(clippy::cast_possible_truncation, reason = "the limits keep each count in its field")]
     pub(super) fn encode(self, contents: &Contents) -> [u8; HEADER_BYTES] {
         let fields = self.fields();
         let segment = contents.segment.map_or(0, |slot| slot as u8 + 1);
         let mut header = [0; HEADER_BYTES];
-        header[..4].copy_from_slice(&[fields.kind, segment, contents.fds as u8, 0]);
+        header[..4].copy_from_slice(&[fields.kind, segment, contents.fds as u8, fields.flags]);
         let (attachments, bytes) = (contents.attachments as u32, contents.bytes as u32);
         let words = [attachments, bytes, fields.number, fields.code, fields.token];
         header[4..24].copy_from_slice(bytemuck::bytes_of(&words));
@@ -191,14 +227,13 @@ impl Frame {
         header
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn decode(header: &[u8; HEADER_BYTES]) -> Result<(Self, Contents), Corrupt> {
         let [attachments, bytes, number, code, token]: [u32; 5] =
             bytemuck::pod_read_unaligned(&header[4..24]);
         let [tag, rest, value]: [u64; 3] = bytemuck::pod_read_unaligned(&header[24..]);
-        let object = ObjectId([tag, rest]);
-        let frame =
-            Self::from_fields(Fields { kind: header[0], number, code, token, object, value })?;
+        let (kind, flags, object) = (header[0], header[3], ObjectId([tag, rest]));
+        let frame = Self::from_fields(Fields { kind, flags, number, code, token, object, value })?;
         let contents = Contents {
             bytes: bytes as usize,
             attachments: attachments as usize,

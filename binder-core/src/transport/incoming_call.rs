@@ -2,36 +2,23 @@
 
 use super::admission::Admitted;
 use super::body::Body;
+use super::invocation::{CallKind, Head, Invocation};
 use super::{Peer, Responder};
-use crate::account::{Grant, Meter, Shortage};
+use crate::account::{Grant, Shortage};
 use crate::calling::CallContext;
-use crate::object::{HandlerTask, LocalObject, Outcome, Started, log_oneway_failure};
-use crate::observe::Observed;
-use crate::sys::{coarse_now, stack_left};
-use crate::trace::Span;
-use crate::trace::event::{Call, Link};
+use crate::object::{HandlerTask, LocalObject, Outcome, Started};
+use crate::sys::{coarse_nanos, stack_left};
 use crate::{BoxFuture, Limit, Parcel, Result, TransportError, callback};
 use std::sync::Arc;
-use std::time::Duration;
 
 /// A peer decides how deep calls nest, so a deep one is served only with this much stack left.
 const HANDLER_STACK_BYTES: usize = 256 << 10;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum CallKind {
-    TwoWay { call: u32, chain: u64 },
-    Oneway { charge: usize },
-}
 
 #[derive(Debug)]
 pub(crate) struct IncomingCall {
     pub(crate) peer: Arc<Peer>,
     pub(super) object: Arc<LocalObject>,
-    /// The tag of the id that the caller knows the object by.
-    pub(crate) tag: u64,
-    pub(super) kind: CallKind,
-    pub(super) code: u32,
-    pub(super) token: u32,
+    pub(super) head: Head,
     pub(super) body: Body,
     pub(super) admitted: Admitted,
     /// What it has waited for, if its arguments found no room at first.
@@ -58,51 +45,34 @@ pub(crate) enum Executed {
 }
 
 impl IncomingCall {
+    /// The tag of the id that the caller knows the object by.
+    pub(crate) fn tag(&self) -> u64 {
+        self.head.tag
+    }
+
     /// Runs the handler, and frees the arguments. It never unwinds.
-    #[inline]
     pub(crate) fn execute(mut self, patience: Patience) -> Executed {
-        let (peer, code) = (&self.peer, self.code);
-        let (call, chain) = match self.kind {
-            CallKind::TwoWay { call, chain } => (Some(call), chain),
-            CallKind::Oneway { .. } => (None, 0),
-        };
-        let served = Call { peer: peer.id(), code, oneway: call.is_none() };
-        let _span = Span::of_call(Link::Serves, served, self.object.info());
-        let observed = peer.core().observers.is_on().then(|| {
-            let arguments = self.body.reader(peer.limits());
-            Observed::begin(peer, self.object.info(), self.tag, served, arguments)
-        });
-        let began = coarse_now();
-        if call.is_some() {
-            peer.core().crowd.count_call(&peer.activity, began);
-        }
-        let caller = Some(Arc::clone(peer));
-        let mut context = CallContext { caller, call, chain, identity_cleared: false, watch: None };
+        let (peer, info) = (&self.peer, self.object.info());
+        let (mut invocation, _span) =
+            Invocation::begin(peer, info, (self.head, &self.body), coarse_nanos());
         let has_waited = self.grant.is_some();
-        let grant = self.grant.take().map_or_else(Grant::default, |grant| *grant);
-        let meter = Meter::new(peer.account(), self.admitted.share, self.body.len(), grant);
-        let mut started = match check_wanted(peer, call) {
+        invocation.grant = self.grant.take().map_or_else(Grant::default, |grant| *grant);
+        let mut context = CallContext::of(peer);
+        let mut reply = invocation.new_reply(peer);
+        let arguments = (&self.body, self.admitted.share);
+        let started = check_wanted(peer, self.head.kind)
+            .map(|()| invocation.start((peer, &self.object), arguments, &mut context, &mut reply));
+        let started = match started {
+            Ok(Ok(started)) => Started::or_reply(started, reply),
+            Ok(Err(shortage)) if shortage.may_pass && patience == Patience::Waits => {
+                return self.postpone(invocation.grant, shortage, has_waited);
+            }
+            Ok(Err(shortage)) => Started::Done(Outcome::Failed(shortage.into())),
             Err(error) => Started::Done(Outcome::Failed(error)),
-            Ok(()) => {
-                let reply = if call.is_some() { Parcel::for_peer(peer) } else { Parcel::default() };
-                let mut data = self.body.reader(peer.limits());
-                data.charge_to(&meter);
-                context.enter(|| self.object.start(code, self.token, &mut data, reply))
-            }
         };
-        let (grant, shortage) = meter.finish();
-        // A stub reads all arguments before it calls the handler, so that has not run.
-        if let Some(shortage) = shortage
-            && matches!(started, Started::Done(Outcome::Raised(_)))
-        {
-            if shortage.may_pass && patience == Patience::Waits {
-                return self.postpone(grant, shortage, has_waited);
-            }
-            started = Started::Done(Outcome::Failed(shortage.into()));
-        }
-        let Self { peer, object, kind, body, admitted, .. } = self;
+        let Self { peer, object, body, admitted, .. } = self;
         callback::guard_and_log("dropping a call's arguments", || drop(body));
-        let ending = Ending { peer, object, kind, code, began, admitted, grant, observed };
+        let ending = Ending { peer, object, invocation, admitted };
         match started {
             Started::Done(outcome) => ending.conclude(outcome),
             Started::Pending(future) => ending.spawn(future, context),
@@ -110,7 +80,7 @@ impl IncomingCall {
     }
 
     #[cold]
-    fn postpone(self, grant: Grant, shortage: Shortage, has_waited: bool) -> Executed {
+    pub(super) fn postpone(self, grant: Grant, shortage: Shortage, has_waited: bool) -> Executed {
         // Asking for more each time keeps the number of tries small.
         let margin = if has_waited { shortage.wanted / 2 } else { 0 };
         let (peer, wire_bytes) = (Arc::clone(&self.peer), self.body.len());
@@ -132,8 +102,8 @@ impl IncomingCall {
 }
 
 #[inline]
-fn check_wanted(peer: &Peer, call: Option<u32>) -> Result<(), TransportError> {
-    if call.is_some_and(|call| peer.is_cancelled(call)) {
+fn check_wanted(peer: &Peer, kind: CallKind) -> Result<(), TransportError> {
+    if matches!(kind, CallKind::TwoWay { call, .. } if peer.is_cancelled(call)) {
         return Err(TransportError::Cancelled);
     }
     let depth = callback::depth();
@@ -144,37 +114,21 @@ fn check_wanted(peer: &Peer, call: Option<u32>) -> Result<(), TransportError> {
 struct Ending {
     peer: Arc<Peer>,
     object: Arc<LocalObject>,
-    kind: CallKind,
-    code: u32,
-    began: Duration,
+    invocation: Invocation,
     admitted: Admitted,
-    grant: Grant,
-    observed: Option<Box<Observed>>,
 }
 
 impl Ending {
-    #[inline]
     fn conclude(self, outcome: Outcome) -> Executed {
-        let Self { peer, object, kind, code, began, admitted, grant, observed } = self;
-        if let Some(observed) = observed {
-            observed.end(&peer, &outcome);
-        }
+        let Self { peer, object, invocation, admitted } = self;
+        let kind = invocation.head.kind;
         peer.refund(admitted);
-        if !grant.is_empty() {
-            peer.release(grant);
-        }
-        let info = object.info();
-        // Most calls end within the tick that they began in, and cost nothing more.
-        let took = coarse_now().saturating_sub(began);
-        if !took.is_zero() {
-            peer.core().slowest.record(info, code, peer.identity(), took);
-        }
+        invocation.end(&peer, object.info(), &outcome);
         callback::guard_and_log("dropping an object", || drop(object));
         match kind {
             CallKind::TwoWay { call, .. } => Executed::Answer(Responder::new(peer, call), outcome),
             CallKind::Oneway { charge } => {
-                log_oneway_failure(info, code, &outcome, Some(&peer));
-                peer.oneway_served(charge);
+                peer.oneway_left_backlog(charge);
                 Executed::Served
             }
         }

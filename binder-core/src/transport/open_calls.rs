@@ -7,6 +7,7 @@ use crate::channel::Corrupt;
 use crate::{Limits, lock};
 use std::collections::BTreeMap;
 use std::task::Waker;
+use std::time::Instant;
 
 /// Most calls have a number below this. The peer chooses, so the others get no table to grow.
 const LOW_NUMBERS: usize = 64;
@@ -24,6 +25,7 @@ pub(super) struct OpenCalls {
 struct OpenCall {
     charge: usize,
     cancelled: bool,
+    deadline: Option<Instant>,
     /// An async handler.
     watcher: Option<Waker>,
 }
@@ -35,6 +37,7 @@ impl OpenCalls {
         &mut self,
         call: u32,
         charge: usize,
+        deadline: Option<Instant>,
         limits: &Limits,
     ) -> Result<usize, Corrupt> {
         let number = call as usize;
@@ -47,7 +50,7 @@ impl OpenCalls {
         if self.get(call).is_some() {
             return Err(Corrupt("it used the number of a call that is under way"));
         }
-        let open = OpenCall { charge, cancelled: false, watcher: None };
+        let open = OpenCall { charge, cancelled: false, deadline, watcher: None };
         if number < LOW_NUMBERS {
             if self.low.len() <= number {
                 self.low.resize_with(number + 1, || None);
@@ -102,6 +105,13 @@ impl Peer {
     #[inline]
     pub(crate) fn is_cancelled(&self, call: u32) -> bool {
         self.is_closed() || lock(&self.open_calls).get(call).is_some_and(|open| open.cancelled)
+    }
+
+    /// When the peer will stop waiting for this call, if it has said so, or else has stopped.
+    pub(crate) fn deadline_of(&self, call: u32) -> Option<Instant> {
+        let mut calls = lock(&self.open_calls);
+        let open = calls.get(call)?;
+        open.deadline.map(|deadline| if open.cancelled { Instant::now() } else { deadline })
     }
 
     /// Like `is_cancelled`, and has `waker` woken if that changes.

@@ -10,12 +10,14 @@ use crate::channel::{NO_CPU, RingWriter, Want};
 use crate::object::Kind;
 use crate::parcel::Attachment;
 use crate::sys::{current_cpu, send_message};
-use crate::{Parcel, ProcessId, TransportError, lock};
+use crate::{Limits, Parcel, ProcessId, TransportError, lock};
 use nix::sys::socket::MsgFlags;
 use std::collections::VecDeque;
 use std::io::ErrorKind;
 use std::os::fd::{AsFd, BorrowedFd};
-use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, MutexGuard};
+use std::time::Instant;
 
 /// Calls and replies leave this much of the ring to the frames that manage references, so that a
 /// reference can be passed on while its owner is busy or stopped.
@@ -24,6 +26,7 @@ const CONTROL_RESERVE: usize = 128 << 10;
 const MAX_OUTBOX: usize = 1 << 18;
 /// What a link's own lists keep of the memory that a burst took.
 const KEPT_CAPACITY: usize = 16;
+const WORTH_WARMING: usize = 512;
 
 /// Why a frame was not written.
 #[derive(Debug)]
@@ -42,6 +45,17 @@ impl From<TransportError> for Refusal {
     fn from(error: TransportError) -> Self {
         Self::Failed(error)
     }
+}
+
+/// Whether a frame rings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Bell {
+    /// If the listener asks for that.
+    Ring,
+    /// Even if the listener serves frames like it.
+    Insist,
+    /// Not yet: the sender will `ring_unless_noticed`.
+    HoldBack,
 }
 
 #[derive(Debug)]
@@ -100,7 +114,46 @@ impl Outgoing {
         }
     }
 
-    #[inline]
+    /// Whether a call or a reply may be written now.
+    #[inline(always)]
+    fn admit(
+        &mut self,
+        link: &Link,
+        frame: Frame,
+        contents: &Contents,
+        limits: &Limits,
+    ) -> Result<(), Refusal> {
+        if matches!(frame, Frame::Oneway { .. }) {
+            self.require_credit(link, limits.queue_bytes)?;
+        }
+        // The reserve also has room for a deadline, and for the frames that announce a segment.
+        self.require_room(link, contents.ring_bytes(), CONTROL_RESERVE)
+    }
+
+    #[inline(always)]
+    fn write_header(
+        &mut self,
+        link: &Link,
+        frame: Frame,
+        deadline: Option<Instant>,
+        contents: &Contents,
+        descriptors: usize,
+    ) {
+        if matches!(frame, Frame::Oneway { .. }) {
+            self.oneway_sent += contents.charge(descriptors) as u64;
+        } else if let Some(deadline) = deadline {
+            self.write_deadline(link, deadline);
+        }
+        self.ring.write(&link.memory, &frame.encode(contents));
+    }
+
+    fn write_deadline(&mut self, link: &Link, deadline: Instant) {
+        let left = deadline.saturating_duration_since(Instant::now());
+        let frame = Frame::Deadline { nanos: left.as_nanos().try_into().unwrap_or(u64::MAX) };
+        self.ring.write(&link.memory, &frame.encode(&Contents::default()));
+    }
+
+    #[inline(always)]
     fn require_room(&mut self, link: &Link, len: usize, reserve: usize) -> Result<(), Refusal> {
         // Frames also wait there for a link that has only just been made, whose ring is empty.
         if !self.outbox.is_empty() {
@@ -112,6 +165,7 @@ impl Outgoing {
         Err(self.no_space(len, reserve))
     }
 
+    #[cold]
     fn no_space(&self, len: usize, reserve: usize) -> Refusal {
         let queued = self.ring.backlog() + len + self.outbox.len() * HEADER_BYTES;
         Refusal::Full { want: Want::Space, queued, limit: self.capacity - reserve }
@@ -134,7 +188,7 @@ impl Outgoing {
         usize::try_from(self.oneway_sent.saturating_sub(self.oneway_served)).unwrap_or(usize::MAX)
     }
 
-    #[inline]
+    #[inline(always)]
     fn publish(&self, link: &Link) -> u64 {
         link.outward.set_cpu(&link.memory, if self.is_crowded { NO_CPU } else { current_cpu() });
         self.ring.publish(&link.memory)
@@ -264,10 +318,9 @@ impl Peer {
     }
 
     /// Sends a call or a reply whose references have been accounted for.
-    #[inline]
     pub(super) fn try_send(
         self: &Arc<Self>,
-        frame: Frame,
+        (frame, deadline): (Frame, Option<Instant>),
         parcel: &mut Parcel,
         descriptors: usize,
         urgency: Urgency,
@@ -283,15 +336,7 @@ impl Peer {
             fds: 0,
             segment: parcel.segment().map(|lease| lease.slot()),
         };
-        let oneway_tag = match frame {
-            Frame::Oneway { target, .. } => Some(target.tag()),
-            _ => None,
-        };
-        if oneway_tag.is_some() {
-            outgoing.require_credit(link, self.limits().queue_bytes)?;
-        }
-        // The reserve also has room for the few frames that announce a segment.
-        outgoing.require_room(link, contents.ring_bytes(), CONTROL_RESERVE)?;
+        outgoing.admit(link, frame, &contents, self.limits())?;
         let mut sent_fds = false;
         if let Some(lease) = parcel.segment() {
             sent_fds = self.announce_segment(&mut outgoing, link, lease)?;
@@ -306,36 +351,80 @@ impl Peer {
             lock(&self.segments).mark_sent(link, lease);
             super::spin::note_large_parcel(contents.bytes);
         }
-        if oneway_tag.is_some() {
-            outgoing.oneway_sent += contents.charge(descriptors) as u64;
-        }
+        outgoing.write_header(link, frame, deadline, &contents, descriptors);
         let Outgoing { ring, entries, .. } = &mut *outgoing;
-        ring.write(&link.memory, &frame.encode(&contents));
-        if !entries.is_empty() {
-            for entry in entries.drain(..) {
-                ring.write(&link.memory, &entry.encode());
-            }
-            entries.shrink_to(KEPT_CAPACITY);
+        for entry in entries.drain(..) {
+            ring.write(&link.memory, &entry.encode());
         }
+        entries.shrink_to(KEPT_CAPACITY);
         ring.write(&link.memory, parcel.private_bytes());
-        outgoing.is_crowded = self.core().crowd.is_crowded();
-        let end = outgoing.publish(link);
-        let holds_memory = descriptors > 0 || outgoing.ring.is_swollen();
-        drop(outgoing);
+        // Descriptors must not wait in the socket for a handler that is slow.
+        self.announce(outgoing, link, frame, if sent_fds { Bell::Insist } else { Bell::Ring });
+        if descriptors > 0 {
+            self.schedule_trim();
+        }
+        Ok(())
+    }
 
+    /// `try_send` for a parcel of a few bytes and nothing else. It does not say why it has failed.
+    #[inline(always)]
+    pub(super) fn try_send_short(
+        self: &Arc<Self>,
+        (frame, deadline): (Frame, Option<Instant>),
+        bytes: &[u8],
+        bell: Bell,
+    ) -> bool {
+        let mut outgoing = lock(&self.outgoing);
+        let Some(link) = self.link().filter(|_| !self.is_closed()) else { return false };
+        let contents = Contents { bytes: bytes.len(), ..Contents::default() };
+        if outgoing.admit(link, frame, &contents, self.limits()).is_err() {
+            return false;
+        }
+        outgoing.write_header(link, frame, deadline, &contents, 0);
+        outgoing.ring.write(&link.memory, bytes);
+        self.last_sent_bytes.store(contents.ring_bytes(), Relaxed);
+        self.announce(outgoing, link, frame, bell);
+        true
+    }
+
+    /// Publishes a call or a reply that has been written, and wakes whoever must read it.
+    #[inline(always)]
+    fn announce(
+        self: &Arc<Self>,
+        mut outgoing: MutexGuard<'_, Outgoing>,
+        link: &Link,
+        frame: Frame,
+        bell: Bell,
+    ) {
+        outgoing.is_crowded = self.core().crowd.is_crowded();
+        let (end, is_swollen) = (outgoing.publish(link), outgoing.ring.is_swollen());
+        drop(outgoing);
         let caller_will_see = match frame {
             Frame::Reply { call, .. } => link.outward.wake(&link.memory, call),
             _ => false,
         };
-        // Descriptors must not wait in the socket for a handler that is slow.
-        let may_wait_for = oneway_tag.filter(|_| !sent_fds);
-        if !caller_will_see && link.outward.must_ring(&link.memory, end, may_wait_for) {
+        let tag = frame.tag().filter(|_| bell != Bell::Insist);
+        if !caller_will_see
+            && bell != Bell::HoldBack
+            && link.outward.must_ring(&link.memory, end, tag)
+        {
             link.ring();
         }
-        if holds_memory {
+        if is_swollen {
             self.schedule_trim();
         }
-        Ok(())
+    }
+
+    /// For a thread that is about to spin: prepares for another frame like the last.
+    #[inline]
+    pub(super) fn warm_ring(&self) {
+        let len = self.last_sent_bytes.load(Relaxed);
+        if len >= WORTH_WARMING
+            && let Some(link) = self.link()
+        {
+            self.last_sent_bytes.store(0, Relaxed);
+            lock(&self.outgoing).ring.warm(&link.memory, len);
+        }
     }
 
     fn move_to_segment(
@@ -391,8 +480,16 @@ impl Peer {
         let Some(link) = self.link() else { return };
         link.outward.want(&link.memory, want);
         // It may be leaving oneway calls in the ring while it serves the one before them.
-        let tail = link.outward.tail(&link.memory);
-        if want == Want::Space && link.outward.must_ring(&link.memory, tail, None) {
+        if want == Want::Space {
+            self.ring_unless_noticed();
+        }
+    }
+
+    /// Sees to it that the peer reads all frames so far.
+    pub(super) fn ring_unless_noticed(&self) {
+        if let Some(link) = self.link()
+            && link.outward.must_ring(&link.memory, link.outward.tail(&link.memory), None)
+        {
             link.ring();
         }
     }
@@ -430,6 +527,11 @@ impl Peer {
         outgoing.flush(link);
         outgoing.ring.trim(&link.memory, |offset, len| link.memory.discard(offset, len));
         pool.mapped_bytes() > 0 || !outgoing.buffers.is_empty() || outgoing.ring.is_swollen()
+    }
+
+    /// How many of this process's oneway calls the peer has refused.
+    pub(crate) fn refused_oneway_calls(&self) -> u64 {
+        self.link().map_or(0, |link| link.outward.refused(&link.memory))
     }
 
     pub(super) fn oneway_bytes_waiting(&self) -> usize {

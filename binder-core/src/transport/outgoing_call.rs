@@ -9,6 +9,7 @@ use crate::calling::CallContext;
 use crate::channel::CallerState;
 use crate::interrupt::Interrupts;
 use crate::object::{Proxy, Request};
+use crate::options::Timeout;
 use crate::process::TimerKey;
 use crate::trace::Span;
 use crate::trace::event::{Call, Link};
@@ -22,7 +23,7 @@ pub(crate) struct OutgoingCall<'a> {
     proxy: &'a Proxy,
     request: Request,
     options: &'a CallOptions,
-    deadline: Option<Instant>,
+    timeout: Option<Timeout>,
     chain: u64,
     /// `None` once it has been sent.
     sending: Option<Sending>,
@@ -34,7 +35,6 @@ pub(crate) struct OutgoingCall<'a> {
 }
 
 impl<'a> OutgoingCall<'a> {
-    #[inline]
     pub(crate) fn new(
         proxy: &'a Proxy,
         request: Request,
@@ -44,33 +44,48 @@ impl<'a> OutgoingCall<'a> {
         let (chain, answers_peer) = CallContext::chain_towards(proxy.peer());
         let urgency =
             if answers_peer && !request.oneway { Urgency::Awaited } else { Urgency::Normal };
+        let mut call = Self::sent(proxy, request, options, None, 0);
+        (call.number, call.chain) = (None, chain);
+        call.sending = Some(Sending::new(Arc::clone(proxy.peer()), parcel, urgency));
+        call
+    }
+
+    /// A call that has been sent the short way.
+    pub(super) fn sent(
+        proxy: &'a Proxy,
+        request: Request,
+        options: &'a CallOptions,
+        timeout: Option<Timeout>,
+        number: u32,
+    ) -> Self {
         Self {
             proxy,
             request,
             options,
-            deadline: options.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
-            chain,
-            sending: Some(Sending::new(Arc::clone(proxy.peer()), parcel, urgency)),
-            number: None,
+            timeout,
+            chain: 0,
+            sending: None,
+            number: Some(number),
             awaiting_credit: None,
             awaiting_cancel: None,
             timer: None,
         }
     }
 
-    #[inline]
+    fn deadline(&self) -> Option<Instant> {
+        self.timeout.map(|timeout| timeout.deadline)
+    }
+
     fn peer(&self) -> &'a Arc<Peer> {
         self.proxy.peer()
     }
 
-    #[inline]
     fn span(&self) -> Span {
         let Request { info, code, oneway } = self.request;
         Span::of_call(Link::Calls, Call { peer: self.peer().id(), code, oneway }, info)
     }
 
     /// Makes the call on this thread, which serves the calls of its chain meanwhile.
-    #[inline]
     pub(crate) fn wait(mut self) -> Result<Body> {
         self.check()?;
         let _span = self.span();
@@ -87,23 +102,32 @@ impl<'a> OutgoingCall<'a> {
                 }
                 membership
             });
-            let mut interrupts = Interrupts::default();
-            loop {
-                parker.reset();
-                if let Poll::Ready(result) = self.poll(waker, CallerState::Awake) {
-                    return result;
-                }
-                if let Some(nested) = parker.take_nested() {
-                    nested.serve(Patience::Fails);
-                    continue;
-                }
-                let until = interrupts.limit(self.deadline)?;
-                match self.number.filter(|_| self.sending.is_none()) {
-                    Some(number) => parker.wait_for_reply(self.peer(), number, until),
-                    None => parker.park(until),
-                }
-            }
+            self.resume(parker, waker)
         })
+    }
+
+    /// Goes on waiting, on a thread that is in the call's chain.
+    #[inline(never)]
+    pub(super) fn resume(&mut self, parker: &Parker, waker: &Waker) -> Result<Body> {
+        let mut interrupts = Interrupts::default();
+        loop {
+            if self.sending.is_none() && self.number.is_some() {
+                self.peer().drain();
+            }
+            parker.reset();
+            if let Poll::Ready(result) = self.poll(waker, CallerState::Awake) {
+                return result;
+            }
+            if let Some(nested) = parker.take_nested() {
+                nested.serve(Patience::Fails);
+                continue;
+            }
+            let until = interrupts.limit(self.deadline())?;
+            match self.number.filter(|_| self.sending.is_none()) {
+                Some(number) => parker.wait_for_reply(self.peer(), number, until),
+                None => parker.park(until),
+            }
+        }
     }
 
     /// Makes the call with no thread waiting: the pool takes the reply, and wakes the task.
@@ -114,7 +138,7 @@ impl<'a> OutgoingCall<'a> {
         std::future::poll_fn(|cx| {
             let polled = self.poll(cx.waker(), CallerState::Absent);
             if polled.is_pending()
-                && let Some(deadline) = self.deadline
+                && let Some(deadline) = self.deadline()
             {
                 self.clear_timer();
                 self.timer = Some(self.peer().core().timers.set(deadline, cx.waker().clone()));
@@ -124,15 +148,21 @@ impl<'a> OutgoingCall<'a> {
         .await
     }
 
-    #[inline]
     fn check(&mut self) -> Result<()> {
         if self.options.cancel.as_ref().is_some_and(|token| token.is_cancelled()) {
             return Err(TransportError::Cancelled.into());
         }
-        self.sending.as_mut().map_or(Ok(()), Sending::check)
+        self.timeout = if self.request.oneway {
+            self.options.timeout.and_then(Timeout::after)
+        } else {
+            Timeout::of_two_way_call(self.options)?
+        };
+        let deadline = self.deadline();
+        let Some(sending) = &mut self.sending else { return Ok(()) };
+        sending.deadline = deadline;
+        sending.check()
     }
 
-    #[inline]
     fn poll(&mut self, waker: &Waker, caller: CallerState) -> Poll<Result<Body>> {
         let advanced = self.advance(waker, caller);
         if advanced.is_ready() {
@@ -144,15 +174,14 @@ impl<'a> OutgoingCall<'a> {
                 return Poll::Ready(Err(TransportError::Cancelled.into()));
             }
         }
-        match (self.deadline, self.options.timeout) {
-            (Some(deadline), Some(after)) if Instant::now() >= deadline => {
+        match self.timeout {
+            Some(Timeout { deadline, after }) if Instant::now() >= deadline => {
                 Poll::Ready(Err(TransportError::TimedOut { after }.into()))
             }
             _ => Poll::Pending,
         }
     }
 
-    #[inline]
     fn advance(&mut self, waker: &Waker, caller: CallerState) -> Poll<Result<Body>> {
         if self.sending.is_some() {
             ready!(self.send(waker, caller))?;
@@ -177,14 +206,13 @@ impl<'a> OutgoingCall<'a> {
         Poll::Ready(reply.into_result(self.request, peer.limits()))
     }
 
-    #[inline]
     fn send(&mut self, waker: &Waker, caller: CallerState) -> Poll<Result<()>> {
         let (target, code, token) = (self.proxy.id(), self.request.code, self.request.info.token);
         let frame = if self.request.oneway {
             Frame::Oneway { target, code, token }
         } else {
             let call = ready!(self.take_number(waker, caller))?;
-            Frame::Call { call, target, code, token, chain: self.chain }
+            Frame::Call { call, target, code, token, chain: self.chain, knows_tags: true }
         };
         if let Some(sending) = &mut self.sending {
             ready!(sending.poll(frame, self.options.when_full, waker))?;
@@ -194,7 +222,6 @@ impl<'a> OutgoingCall<'a> {
     }
 
     /// Waits for the link and for credit, and says how the reply is to be announced.
-    #[inline]
     fn take_number(&mut self, waker: &Waker, caller: CallerState) -> Poll<Result<u32>> {
         if let Some(number) = self.number {
             return Poll::Ready(Ok(number));
@@ -251,7 +278,6 @@ impl<'a> OutgoingCall<'a> {
         peer.credit_waiters.wake_all();
     }
 
-    #[inline]
     fn clear_timer(&mut self) {
         if let Some(timer) = self.timer.take() {
             self.peer().core().timers.cancel(timer);
@@ -260,7 +286,6 @@ impl<'a> OutgoingCall<'a> {
 }
 
 impl Drop for OutgoingCall<'_> {
-    #[inline]
     fn drop(&mut self) {
         self.clear_timer();
         if let Some(number) = self.number {

@@ -8,7 +8,7 @@ use crate::channel::CALLER_SLOTS;
 use crate::lock;
 use crate::process::Core;
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 use std::task::{Wake, Waker};
 use std::thread::Thread;
@@ -17,8 +17,6 @@ use std::time::{Duration, Instant};
 /// A hostile peer can write to the futex at the wrong moment, and so swallow a local wake-up. One
 /// that found nobody asleep is repeated after this long.
 const WAKE_AGAIN: Duration = Duration::from_millis(100);
-
-const CHAINS_AT_ONCE: usize = 16;
 
 thread_local! {
     static CURRENT: (Arc<Parker>, Waker) = Parker::new();
@@ -33,8 +31,8 @@ pub(crate) struct Parker {
     nested: Mutex<VecDeque<IncomingCall>>,
     /// Spares a hot call the lock.
     has_nested: AtomicBool,
-    /// Ids for the thread's next chains. Making many at once keeps the hashing out of most calls.
-    spare_chains: Mutex<Vec<u64>>,
+    /// The id for the thread's next chain, or 0. It is made while a call is under way.
+    spare_chain: AtomicU64,
 }
 
 #[derive(Debug)]
@@ -52,7 +50,7 @@ impl Parker {
             bed: Mutex::new(Bed::Awake),
             nested: Mutex::default(),
             has_nested: AtomicBool::new(false),
-            spare_chains: Mutex::default(),
+            spare_chain: AtomicU64::new(0),
         });
         (Arc::clone(&parker), parker.into())
     }
@@ -87,8 +85,13 @@ impl Parker {
     }
 
     #[inline]
+    pub(super) fn has_nested(&self) -> bool {
+        self.has_nested.load(SeqCst)
+    }
+
+    #[inline]
     pub(crate) fn take_nested(&self) -> Option<IncomingCall> {
-        if !self.has_nested.load(SeqCst) {
+        if !self.has_nested() {
             return None;
         }
         let mut nested = lock(&self.nested);
@@ -99,11 +102,16 @@ impl Parker {
 
     #[inline]
     pub(super) fn take_chain(&self, core: &Core) -> u64 {
-        let mut spare = lock(&self.spare_chains);
-        spare.pop().unwrap_or_else(|| {
-            spare.extend((1..CHAINS_AT_ONCE).map(|_| core.new_chain()));
-            core.new_chain()
-        })
+        let spare = self.spare_chain.load(Relaxed);
+        self.spare_chain.store(0, Relaxed);
+        if spare == 0 { core.new_chain() } else { spare }
+    }
+
+    #[inline]
+    pub(super) fn prepare_chain(&self, core: &Core) {
+        if self.spare_chain.load(Relaxed) == 0 {
+            self.spare_chain.store(core.new_chain(), Relaxed);
+        }
     }
 
     /// Sleeps until woken from within this process. It may return early.
@@ -118,27 +126,28 @@ impl Parker {
         *lock(&self.bed) = Bed::Awake;
     }
 
-    /// Waits until the peer has written or this thread is woken, and reads the ring.
+    /// Waits until the peer has written or this thread is woken. Read the ring afterwards.
     #[inline]
     pub(super) fn wait_for_reply(&self, peer: &Arc<Peer>, call: u32, deadline: Option<Instant>) {
         let has_work = || self.notified.load(SeqCst) || peer.has_frames_to_read();
-
         let mut wait = Wait::begin(peer);
         if !wait.as_mut().is_some_and(|wait| wait.spin(peer, has_work)) {
-            match peer.link() {
-                Some(link) if (call as usize) < CALLER_SLOTS => {
-                    let timeout = deadline.map(time_until);
-                    *lock(&self.bed) = Bed::Futex(Arc::clone(peer), call);
-                    link.inward.sleep(&link.memory, call, timeout, has_work);
-                    *lock(&self.bed) = Bed::Awake;
-                }
-                _ => self.park(deadline),
-            }
-            if let Some(wait) = wait {
-                wait.slept();
-            }
+            self.sleep(peer, call, deadline);
+            wait.into_iter().for_each(Wait::slept);
         }
-        peer.drain();
+    }
+
+    fn sleep(&self, peer: &Arc<Peer>, call: u32, deadline: Option<Instant>) {
+        let has_work = || self.notified.load(SeqCst) || peer.has_frames_to_read();
+        match peer.link() {
+            _ if has_work() => {}
+            Some(link) if (call as usize) < CALLER_SLOTS => {
+                *lock(&self.bed) = Bed::Futex(Arc::clone(peer), call);
+                link.inward.sleep(&link.memory, call, deadline.map(time_until), has_work);
+                *lock(&self.bed) = Bed::Awake;
+            }
+            _ => self.park(deadline),
+        }
     }
 }
 

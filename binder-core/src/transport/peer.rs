@@ -46,6 +46,8 @@ pub(crate) struct Peer {
     pub(super) activity: Activity,
 
     pub(super) outgoing: Mutex<Outgoing>,
+    /// The size of the last short frame, until the ring has been made ready for another.
+    pub(super) last_sent_bytes: AtomicUsize,
     pub(super) segments: Mutex<SegmentPool>,
     pub(super) calls: Mutex<Calls>,
     /// Those who wait for the link, or for room in it.
@@ -76,6 +78,7 @@ impl Peer {
             delayed_replies: AtomicUsize::new(0),
             activity: Activity::default(),
             outgoing: Mutex::new(Outgoing::new(own, id)),
+            last_sent_bytes: AtomicUsize::new(0),
             segments: Mutex::default(),
             calls: Mutex::default(),
             senders: Arc::default(),

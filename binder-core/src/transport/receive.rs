@@ -9,7 +9,8 @@
 use super::body::{Arrival, BodyReader};
 use super::calls::Delivery;
 use super::frame::{Frame, HEADER_BYTES};
-use super::incoming_call::{CallKind, IncomingCall};
+use super::incoming_call::IncomingCall;
+use super::invocation::{CallKind, Head};
 use super::link::{Link, direction};
 use super::{Peer, Responder};
 use crate::account::Share;
@@ -20,6 +21,7 @@ use crate::{ProcessId, Role, TransportError, lock};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::{Arc, Weak};
 use std::task::Waker;
+use std::time::{Duration, Instant};
 
 /// A process with no more two-way calls than this under way, or no more waiting in oneway calls,
 /// is not the one that floods.
@@ -28,10 +30,12 @@ const QUIET_BACKLOG: usize = 4 << 10;
 
 #[derive(Debug)]
 pub(super) struct Incoming {
-    ring: RingReader,
+    pub(super) ring: RingReader,
     bodies: BodyReader,
     /// The object of the last call, which is most likely that of the next.
-    last_target: Option<(ObjectId, Weak<LocalObject>)>,
+    pub(super) last_target: Option<(ObjectId, Weak<LocalObject>)>,
+    /// That of the next two-way call.
+    pub(super) deadline: Option<Instant>,
 }
 
 /// What is left to do for a frame once the lock has been released.
@@ -43,11 +47,15 @@ enum FollowUp {
     Settle(Arc<Peer>),
 }
 
+pub(super) fn deadline_after(nanos: u64) -> Option<Instant> {
+    Instant::now().checked_add(Duration::from_nanos(nanos))
+}
+
 impl Incoming {
     pub(super) fn new(peer: ProcessId, own: ProcessId) -> Self {
         let (geometry, signals) = direction(peer, own);
         let ring = RingReader::new(geometry, signals);
-        Self { ring, bodies: BodyReader::default(), last_target: None }
+        Self { ring, bodies: BodyReader::default(), last_target: None, deadline: None }
     }
 
     pub(super) fn take_caches(&mut self) -> BodyReader {
@@ -64,7 +72,7 @@ impl Peer {
     }
 
     #[inline]
-    fn is_stopped(&self) -> bool {
+    pub(super) fn is_stopped(&self) -> bool {
         self.is_closed() || self.cut_off.load(Relaxed)
     }
 
@@ -87,13 +95,7 @@ impl Peer {
             // Cut off under the lock, so that no other thread reads on from the middle of a frame.
             let read = self.read_frame(&mut incoming, link);
             let follow_up = read.inspect_err(|Corrupt(reason)| self.cut_off(reason))?;
-            self.read_position.store(incoming.ring.position(), Release);
-            self.read_offset.store(incoming.ring.offset(), Relaxed);
-            let made_room =
-                incoming.ring.release(&link.memory) | std::mem::take(&mut incoming.bodies.took_fds);
-            if made_room && link.inward.is_wanted(&link.memory, Want::Space) {
-                link.ring();
-            }
+            self.finish_frame(&mut incoming, link);
             if let Some(follow_up) = follow_up {
                 let done = incoming.ring.position() >= end;
                 drop(incoming);
@@ -105,6 +107,18 @@ impl Peer {
             }
         }
         Ok(())
+    }
+
+    /// Tells those who wait how far the ring has been read.
+    #[inline(always)]
+    pub(super) fn finish_frame(&self, incoming: &mut Incoming, link: &Link) {
+        self.read_position.store(incoming.ring.position(), Release);
+        self.read_offset.store(incoming.ring.offset(), Relaxed);
+        let made_room =
+            incoming.ring.release(&link.memory) | std::mem::take(&mut incoming.bodies.took_fds);
+        if made_room && link.inward.is_wanted(&link.memory, Want::Space) {
+            link.ring();
+        }
     }
 
     fn follow_up(self: &Arc<Self>, follow_up: FollowUp) {
@@ -127,19 +141,16 @@ impl Peer {
         incoming.ring.read(&link.memory, &mut header)?;
         let (frame, contents) = Frame::decode(&header)?;
         match frame {
-            Frame::Call { call, target, code, token, chain } => {
+            Frame::Call { call, target, code, token, chain, .. } => {
                 let arrival = incoming.bodies.read(self, link, &mut incoming.ring, &contents)?;
-                let open = lock(&self.open_calls).open(call, arrival.charge, self.limits())?;
-                let share = if open <= QUIET_CALLS { Share::Quiet } else { Share::Small };
-                return self.on_call(
-                    incoming,
-                    CallKind::TwoWay { call, chain },
-                    target,
-                    (code, token),
-                    arrival,
-                    share,
-                );
+                let deadline = incoming.deadline.take();
+                let open =
+                    lock(&self.open_calls).open(call, arrival.charge, deadline, self.limits())?;
+                let kind = CallKind::TwoWay { call, chain, has_deadline: deadline.is_some() };
+                let head = Head { kind, tag: target.tag(), code, token };
+                return self.on_call(incoming, head, target, arrival, open <= QUIET_CALLS);
             }
+            Frame::Deadline { nanos } => incoming.deadline = deadline_after(nanos),
             Frame::Oneway { target, code, token } => {
                 let arrival = incoming.bodies.read(self, link, &mut incoming.ring, &contents)?;
                 let charge = arrival.charge;
@@ -147,15 +158,9 @@ impl Peer {
                 if backlog >= self.limits().queue_bytes {
                     return Err(Corrupt("it has queued more oneway calls than its limit"));
                 }
-                let share = if backlog <= QUIET_BACKLOG { Share::Quiet } else { Share::Small };
-                return self.on_call(
-                    incoming,
-                    CallKind::Oneway { charge },
-                    target,
-                    (code, token),
-                    arrival,
-                    share,
-                );
+                let head =
+                    Head { kind: CallKind::Oneway { charge }, tag: target.tag(), code, token };
+                return self.on_call(incoming, head, target, arrival, backlog <= QUIET_BACKLOG);
             }
             Frame::Reply { call, status } => {
                 let arrival = incoming.bodies.read(self, link, &mut incoming.ring, &contents)?;
@@ -208,13 +213,13 @@ impl Peer {
     fn on_call(
         self: &Arc<Self>,
         incoming: &mut Incoming,
-        kind: CallKind,
+        head: Head,
         target: ObjectId,
-        (code, token): (u32, u32),
         arrival: Arrival,
-        share: Share,
+        is_quiet: bool,
     ) -> Result<Option<FollowUp>, Corrupt> {
-        let Arrival { mut body, fault, .. } = arrival;
+        let (Arrival { mut body, fault, .. }, kind) = (arrival, head.kind);
+        let share = if is_quiet { Share::Quiet } else { Share::Small };
         let object = match (self.target(incoming, target), fault) {
             (Ok(Some(object)), None) => object,
             (found, fault) => {
@@ -226,17 +231,8 @@ impl Peer {
             Ok(admitted) => admitted,
             Err(error) => return Ok(self.refuse_call(kind, target, Some(error))),
         };
-        let call = IncomingCall {
-            peer: Arc::clone(self),
-            object,
-            tag: target.tag(),
-            kind,
-            code,
-            token,
-            body,
-            admitted,
-            grant: None,
-        };
+        let call =
+            IncomingCall { peer: Arc::clone(self), object, head, body, admitted, grant: None };
         match kind {
             CallKind::TwoWay { chain, .. } => self.core().route_call(chain, call),
             CallKind::Oneway { .. } => {
@@ -265,7 +261,8 @@ impl Peer {
         let call = match kind {
             CallKind::TwoWay { call, .. } => call,
             CallKind::Oneway { charge } => {
-                self.oneway_served(charge);
+                self.count_refusal();
+                self.oneway_left_backlog(charge);
                 return None;
             }
         };

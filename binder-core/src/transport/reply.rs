@@ -3,6 +3,7 @@
 use super::Peer;
 use super::body::Body;
 use super::frame::Frame;
+use super::outgoing::Bell;
 use super::sending::{Sending, Urgency, queue_full};
 use crate::account::{Grant, Share};
 use crate::object::{Outcome, Request};
@@ -14,7 +15,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::task::{Poll, Waker};
 
-const OK: u32 = 0;
+pub(super) const OK: u32 = 0;
 const EXCEPTION: u32 = 1;
 const UNKNOWN_CODE: u32 = 2;
 const DEAD_OBJECT: u32 = 3;
@@ -145,20 +146,46 @@ impl Responder {
     /// Sends the answer, now or once there is room. It never waits.
     #[inline]
     pub(crate) fn send(self, outcome: Outcome) {
-        let watcher = lock(&self.peer.open_calls).close(self.call);
-        drop(watcher);
-        let (status, parcel) = encode(outcome);
-        let mut sending = Sending::new(self.peer, parcel, Urgency::Awaited);
-        let frame = Frame::Reply { call: self.call, status };
-        let sent = match sending.check() {
-            Ok(()) => sending.poll(frame, WhenFull::Wait, Waker::noop()),
-            Err(error) => Poll::Ready(Err(error)),
-        };
-        match sent {
-            Poll::Ready(Ok(())) => {}
-            Poll::Ready(Err(error)) => send_failure(sending.peer(), self.call, error),
-            Poll::Pending => send_later(sending, self.call, status),
+        match outcome {
+            Outcome::Reply(mut parcel) => self.peer.answer(self.call, &mut parcel),
+            failure => {
+                self.peer.close_call(self.call);
+                send_answer(&self.peer, self.call, failure);
+            }
         }
+    }
+}
+
+impl Peer {
+    #[inline]
+    fn close_call(&self, call: u32) {
+        let watcher = lock(&self.open_calls).close(call);
+        drop(watcher);
+    }
+
+    /// `Responder::send` for a success.
+    #[inline]
+    pub(super) fn answer(self: &Arc<Self>, call: u32, reply: &mut Parcel) {
+        self.close_call(call);
+        let frame = Frame::Reply { call, status: OK };
+        let send = |bytes| self.try_send_short((frame, None), bytes, Bell::Ring);
+        if !reply.short_bytes(self.limits()).is_some_and(send) {
+            send_answer(self, call, Outcome::Reply(std::mem::replace(reply, Parcel::unused())));
+        }
+    }
+}
+
+fn send_answer(peer: &Arc<Peer>, call: u32, outcome: Outcome) {
+    let (status, parcel) = encode(outcome);
+    let mut sending = Sending::new(Arc::clone(peer), parcel, Urgency::Awaited);
+    let sent = match sending.check() {
+        Ok(()) => sending.poll(Frame::Reply { call, status }, WhenFull::Wait, Waker::noop()),
+        Err(error) => Poll::Ready(Err(error)),
+    };
+    match sent {
+        Poll::Ready(Ok(())) => {}
+        Poll::Ready(Err(error)) => send_failure(peer, call, error),
+        Poll::Pending => send_later(sending, call, status),
     }
 }
 

@@ -9,6 +9,7 @@ use crate::wakers::Registration;
 use crate::{Limit, Parcel, Result, TransportError, WhenFull};
 use std::sync::Arc;
 use std::task::{Poll, Waker};
+use std::time::Instant;
 
 #[derive(Debug)]
 pub(super) struct Sending {
@@ -19,6 +20,8 @@ pub(super) struct Sending {
     /// How many attachments have been accounted for. That is undone unless the parcel is sent.
     accounted: usize,
     pub(super) urgency: Urgency,
+    /// For a two-way call: when its caller will stop waiting.
+    pub(super) deadline: Option<Instant>,
     waiting: Option<Registration>,
 }
 
@@ -39,7 +42,7 @@ impl Sending {
     pub(super) fn new(peer: Arc<Peer>, parcel: Parcel, urgency: Urgency) -> Self {
         let is_descriptor = |attachment: &&Attachment| !matches!(attachment, Attachment::Binder(_));
         let descriptors = parcel.attachments().iter().filter(is_descriptor).count();
-        Self { peer, parcel, descriptors, accounted: 0, urgency, waiting: None }
+        Self { peer, parcel, descriptors, accounted: 0, urgency, deadline: None, waiting: None }
     }
 
     /// Holds the parcel to the limits. It comes before anything else.
@@ -134,7 +137,12 @@ impl Sending {
             }
             self.accounted += 1;
         }
-        self.peer.try_send(frame, &mut self.parcel, self.descriptors, self.urgency)?;
+        self.peer.try_send(
+            (frame, self.deadline),
+            &mut self.parcel,
+            self.descriptors,
+            self.urgency,
+        )?;
         (self.accounted, self.waiting) = (0, None);
         Ok(())
     }

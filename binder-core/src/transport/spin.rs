@@ -8,7 +8,7 @@
 //!
 //! All times are in nanoseconds.
 
-use super::Peer;
+use super::{Peer, Whereabouts};
 use crate::sys::now_nanos;
 use std::cell::Cell;
 
@@ -23,8 +23,10 @@ const MAX_BUDGET: u64 = 1_000_000;
 const BYTES_PER_NANOSECOND: u64 = 10;
 /// Beside longer copies, a wake-up hardly counts.
 const MAX_ALLOWANCE: u64 = 200_000;
-/// Several trips of a cache line between cores.
-const GATHERING: u64 = 1000;
+/// From a few trips of a cache line between cores, to less than a wake-up takes.
+const SHORTEST_GATHERING: u64 = 500;
+const LONGEST_GATHERING: u64 = 6000;
+const GATHERING_PER_BYTE: u64 = 8;
 /// How often to look for work between two readings of the clock.
 const LOOKS_PER_READING: u32 = 32;
 
@@ -74,10 +76,17 @@ pub(super) fn note_large_parcel(bytes: usize) {
 }
 
 /// Leaves shared memory alone for a moment, so that its writer has the cache lines to itself.
-pub(crate) fn let_work_gather() {
-    let began = now_nanos();
-    while now_nanos() - began < GATHERING {
+fn let_work_gather(last_batch_bytes: u64) {
+    let (began, time) = (now_nanos(), last_batch_bytes.saturating_mul(GATHERING_PER_BYTE));
+    while now_nanos() - began < time.clamp(SHORTEST_GATHERING, LONGEST_GATHERING) {
         std::hint::spin_loop();
+    }
+}
+
+/// The same, for a thread that has caught up with a run of oneway calls.
+pub(super) fn let_frames_gather(peer: &Peer, last_batch_bytes: u64) {
+    if peer.whereabouts() == Whereabouts::OtherCore {
+        let_work_gather(last_batch_bytes);
     }
 }
 
@@ -92,9 +101,7 @@ impl Wait {
     /// `None` if spinning for this peer is out of the question. The wait is then not even timed.
     #[inline]
     pub(crate) fn begin(peer: &Peer) -> Option<Self> {
-        let core = peer.core();
-        let may_spin = core.spins && !core.crowd.is_crowded() && peer.is_worth_spinning_for();
-        may_spin.then(Self::now)
+        (peer.whereabouts() == Whereabouts::OtherCore).then(Self::now)
     }
 
     #[inline]
@@ -102,9 +109,15 @@ impl Wait {
         Self { began: now_nanos(), spun: 0 }
     }
 
+    /// Has this thread's next wait spin, whatever the last ones were like.
+    pub(crate) fn expect_short() {
+        HISTORY.set(History { last_wait: 0, budget: MAX_BUDGET, ..HISTORY.get() });
+    }
+
     /// Spins if that is likely to pay. Returns true if there is work, which ends the wait.
     #[inline]
     pub(crate) fn spin(&mut self, peer: &Peer, has_work: impl Fn() -> bool) -> bool {
+        peer.warm_ring();
         self.look(LOOKS_PER_READING, || {
             peer.prefetch_frame();
             has_work()
@@ -112,10 +125,10 @@ impl Wait {
     }
 
     /// Like `spin`, for work that keeps coming. Each look takes a cache line from the peer, so it
-    /// looks seldom, and finds much.
-    pub(crate) fn spin_for_batch(&mut self, has_work: impl Fn() -> bool) -> bool {
+    /// looks seldom, and finds much: the more `bytes` have come since its last wait, the seldomer.
+    pub(crate) fn spin_for_batch(&mut self, bytes: u64, has_work: impl Fn() -> bool) -> bool {
         self.look(1, || {
-            let_work_gather();
+            let_work_gather(bytes);
             has_work()
         })
     }

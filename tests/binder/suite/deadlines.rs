@@ -1,8 +1,10 @@
 //! Calls that are given up.
 
+use crate::harness::callback;
 use crate::harness::{System, assert_timed_out, eventually_eq, impatient, start, transport_error};
-use bindery_binder::{CallOptions, CancelToken, Interface, TransportError};
+use bindery_binder::{CallOptions, CancelToken, Interface, TransportError, call_time_left};
 use futures_executor::block_on;
+use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 #[test]
@@ -117,4 +119,60 @@ fn a_call_that_is_cancelled_while_it_is_queued_never_runs() {
     gate.open();
     block_on(first).unwrap();
     assert_eq!(remote.recorded(), Ok(vec![1]));
+}
+
+#[test]
+fn the_time_that_is_left_travels_along_a_chain_of_two_way_calls() {
+    const HOUR: Duration = Duration::from_secs(3600);
+    let system = System::start();
+    let remote = system.spawn();
+    let seconds_left =
+        callback(|_| Ok(call_time_left().map_or(-1, |left| left.as_secs().cast_signed())));
+    let within = |timeout| CallOptions::new().timeout(timeout);
+    let is_nearly_an_hour = |seconds: i64| (3000..3600).contains(&seconds);
+    // Often enough for the calls to take the short way too.
+    for _ in 0..5 {
+        assert!(is_nearly_an_hour(
+            remote.with_options(within(HOUR)).invoke(&seconds_left, 0).unwrap()
+        ));
+        assert_eq!(remote.invoke(&seconds_left, 0), Ok(-1));
+    }
+    for on_thread_pool in [false, true] {
+        let sleeper = remote.create_sleeper(on_thread_pool).unwrap().with_options(within(HOUR));
+        assert!(is_nearly_an_hour(block_on(sleeper.to_async().invoke(&seconds_left, 0)).unwrap()));
+    }
+
+    let next = remote.with_options(within(2 * HOUR));
+    let asks_for_more = callback(move |_| next.invoke(&seconds_left, 0));
+    assert!(is_nearly_an_hour(
+        remote.with_options(within(HOUR)).invoke(&asks_for_more, 0).unwrap()
+    ));
+    assert_eq!(call_time_left(), None);
+}
+
+#[test]
+fn a_handlers_calls_end_with_its_time_unless_they_are_to_outlive_the_caller() {
+    let system = System::start();
+    let [remote, third] = system.spawn_several();
+    let _gate = third.gate();
+    let (report, reports) = mpsc::channel();
+    let last = third.with_options(CallOptions::new());
+    let handler = callback(move |_| {
+        let (stuck, too_late) = (last.block(), last.block_and_record(1));
+        let anyway = last.with_options(CallOptions::new().outlive_caller()).echo(2);
+        report.send((stuck, too_late, anyway, call_time_left())).unwrap();
+        Ok(0)
+    });
+    let hurried = remote.with_options(CallOptions::new().timeout(Duration::from_millis(200)));
+    // On a busy machine the time can be up before the handler is reached.
+    let attempt = || {
+        hurried
+            .invoke(&handler, 0)
+            .map_or_else(|_| reports.try_recv().ok(), |_| reports.recv().ok())
+    };
+    let (stuck, too_late, anyway, left) = std::iter::repeat_with(attempt).flatten().next().unwrap();
+    assert_timed_out(stuck);
+    let error = transport_error(too_late);
+    assert!(matches!(error, TransportError::TimedOut { after: Duration::ZERO, .. }), "{error}");
+    assert_eq!((anyway, left), (Ok(2), Some(Duration::ZERO)));
 }

@@ -27,4 +27,5 @@ mod references;
 mod restarts;
 mod service_manager;
 mod shared_buffers;
+mod short_way;
 mod turns;

@@ -1,7 +1,8 @@
 //! Oneway calls: queued at once, and served in order.
 
 use crate::harness::{LARGE, MIB, System, callback, eventually_eq, receive, reporter, start};
-use probe::pattern;
+use bindery_binder::{Interface, ParcelFileDescriptor};
+use probe::{SleeperProxy, pattern};
 
 #[test]
 fn a_oneway_call_returns_once_it_is_queued() {
@@ -134,4 +135,22 @@ fn handlers_call_back_under_load() {
             });
         }
     });
+}
+
+#[test]
+fn the_sender_can_count_the_calls_that_came_to_nothing() {
+    let system = System::start();
+    let remote = system.spawn();
+    let refused = || remote.as_binder().refused_oneway_calls();
+    remote.raise_oneway(1, "no").unwrap();
+    remote.panic_oneway().unwrap();
+    SleeperProxy::from_binder(remote.as_binder().clone()).record_around_sleep(1).unwrap();
+    remote.record(1, &[]).unwrap();
+    remote.wait_for_record(&[1]);
+    assert_eq!(refused(), 3);
+
+    remote.hoard_fds(true).unwrap();
+    let file = ParcelFileDescriptor::new(std::fs::File::open("/dev/null").unwrap());
+    remote.block_oneway_with_fds(&[file]).unwrap();
+    eventually_eq(refused, 4);
 }

@@ -220,7 +220,7 @@ fn a_writer_that_waits_for_a_segment_hears_of_it() {
 #[test]
 fn a_writer_that_waits_for_credit_hears_of_it() {
     check_both_fences(|memory| {
-        let make = |memory: &Model| SIGNALS.add_served(memory, 1);
+        let make = |memory: &Model| assert_eq!(SIGNALS.add_served(memory, 1), 0);
         room_is_seen_or_rung(memory, Want::Credit, make, |memory| SIGNALS.served(memory) == 1);
     });
 }

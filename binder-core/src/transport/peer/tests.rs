@@ -19,7 +19,7 @@ fn a_call_that_meets_a_new_link_follows_the_frames_that_waited_for_it() {
     let account = broker.process().core().accounts.of(&other);
     peer.link.set(Link::new(own, other, account, ours).unwrap()).unwrap();
     let call = Frame::Oneway { target: ObjectId([1, 2]), code: 3, token: 4 };
-    peer.try_send(call, &mut Parcel::new(), 0, Urgency::Normal).unwrap();
+    peer.try_send((call, None), &mut Parcel::new(), 0, Urgency::Normal).unwrap();
 
     let memory = &peer.link().unwrap().memory;
     let (geometry, signals) = direction(own, peer.id());

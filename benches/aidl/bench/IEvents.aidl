@@ -1,0 +1,5 @@
+package bench;
+
+interface IEvents {
+    Topic<byte[]> topic();
+}
