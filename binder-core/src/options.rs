@@ -1,5 +1,6 @@
 //! How long a call may take, and how to give it up.
 
+use crate::transport::Peer;
 use crate::wakers::WakerSet;
 use crate::{TransportError, call_time_left};
 use std::sync::Arc;
@@ -63,8 +64,14 @@ impl Timeout {
     /// The shorter of the call's own and what is left of its handler's. If none is, nobody wants the
     /// reply, and the call is not made.
     #[inline]
-    pub(crate) fn of_two_way_call(options: &CallOptions) -> Result<Option<Self>, TransportError> {
-        let inherited = if options.outlives_caller { None } else { call_time_left() };
+    pub(crate) fn of_two_way_call(
+        options: &CallOptions,
+        callee: &Peer,
+    ) -> Result<Option<Self>, TransportError> {
+        // Or one app's impatience could leave another's dealings with the system half done.
+        let core = callee.core();
+        let asks_system = || callee.id() == core.host && core.identity.package().is_some();
+        let inherited = call_time_left().filter(|_| !options.outlives_caller && !asks_system());
         match (options.timeout, inherited) {
             (None, None) => Ok(None),
             (_, Some(Duration::ZERO)) => Err(TransportError::TimedOut { after: Duration::ZERO }),

@@ -100,11 +100,11 @@ fn a_serde_value_is_charged_for_what_it_swells_to() {
     for (count, fits) in [(1000, true), (20_000, false)] {
         let mut parcel = crate::Parcel::new();
         parcel.write_serde::<Swelling>(&vec![None; count]);
-        let meter = Meter::new(&account, Share::Quiet, parcel.len(), Grant::default());
+        let mut meter = Meter::new(&account, Share::Quiet, parcel.len(), Grant::default());
         let mut reader = parcel.reader().unwrap();
         reader.charge_to(&meter);
         assert_eq!(reader.read_serde::<Swelling>().is_ok(), fits);
-        let (grant, shortage) = meter.finish();
+        let (grant, shortage) = std::mem::take(meter.state());
         assert_eq!(shortage.is_none(), fits);
         assert!(grant.total() >= 1000 * size_of::<Option<[u64; 32]>>());
         assert!(account.memory.release(grant).is_empty());

@@ -1,7 +1,7 @@
 //! The short way of serving: a thread takes small calls to one object straight from the ring.
 //!
-//! Such a call is never queued, so its app is charged only for what its arguments decode to. Any
-//! frame that is not just what is expected stays in the ring, for `drain` to deal with.
+//! Such a call is never queued, so its app is charged only for what its arguments decode to, and must
+//! be far from its bound. Any frame that is not just what is expected stays in the ring, for `drain`.
 
 use super::body::Body;
 use super::frame::{Contents, Frame, HEADER_BYTES, call_tag};
@@ -83,7 +83,7 @@ impl Conversation {
     }
 
     #[inline]
-    fn is_addressed(
+    fn is_for_us(
         &self,
         target: ObjectId,
         last_target: Option<&(ObjectId, std::sync::Weak<LocalObject>)>,
@@ -91,7 +91,7 @@ impl Conversation {
         let is_ours = last_target.is_some_and(|(id, object)| {
             *id == target && object.as_ptr() == Arc::as_ptr(&self.object)
         });
-        is_ours && self.object.is_blocking()
+        is_ours && self.object.is_blocking() && self.peer.account().memory.is_nearly_empty()
     }
 
     /// Takes the next frame if it is a two-way call that no thread waits for, and if `get_seat`
@@ -109,7 +109,7 @@ impl Conversation {
         let Frame::Call { call, target, code, token, chain, knows_tags } = frame else {
             return None;
         };
-        if !self.is_addressed(target, incoming.last_target.as_ref()) {
+        if !self.is_for_us(target, incoming.last_target.as_ref()) {
             return None;
         }
         self.body.inline.clear();
@@ -168,7 +168,7 @@ impl Conversation {
         let incoming = lock(&self.peer.incoming);
         match peek_again(&self.peer, self.peer.link()?, &mut { incoming.ring })? {
             (Frame::Oneway { target, .. }, _)
-                if self.is_addressed(target, incoming.last_target.as_ref()) =>
+                if self.is_for_us(target, incoming.last_target.as_ref()) =>
             {
                 Some(target.tag())
             }
@@ -203,8 +203,7 @@ impl Conversation {
             return None;
         };
         // The peer's earlier calls have reached the mailbox under the same lock.
-        if !self.is_addressed(target, incoming.last_target.as_ref())
-            || self.object.mailbox.has_calls()
+        if !self.is_for_us(target, incoming.last_target.as_ref()) || self.object.mailbox.has_calls()
         {
             return None;
         }

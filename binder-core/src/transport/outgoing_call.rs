@@ -155,7 +155,7 @@ impl<'a> OutgoingCall<'a> {
         self.timeout = if self.request.oneway {
             self.options.timeout.and_then(Timeout::after)
         } else {
-            Timeout::of_two_way_call(self.options)?
+            Timeout::of_two_way_call(self.options, self.peer())?
         };
         let deadline = self.deadline();
         let Some(sending) = &mut self.sending else { return Ok(()) };

@@ -60,8 +60,12 @@ pub(crate) fn call(
 ) -> Result<()> {
     let mut ending = Ending::Unsent;
     if let Some(bytes) = short_bytes(proxy.peer(), parcel, options) {
-        let call =
-            ShortCall { proxy, request, options, timeout: Timeout::of_two_way_call(options)? };
+        let call = ShortCall {
+            proxy,
+            request,
+            options,
+            timeout: Timeout::of_two_way_call(options, proxy.peer())?,
+        };
         Parker::with_current(|parker, waker| call.make(bytes, reply, (parker, waker), &mut ending));
     }
     match ending {

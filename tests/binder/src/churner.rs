@@ -59,7 +59,7 @@ impl Churner {
         if thing.as_binder().is_local() != (*owner_pid == own_pid()) {
             log::error!("a thing of {owner_pid} has arrived as {thing:?}");
         }
-        let answer = thing.id();
+        let answer = thing.with_options(CallOptions::new().outlive_caller()).id();
         if answer.is_err() && thing.as_binder().is_alive() {
             log::error!("a thing of {owner_pid} was freed early: {answer:?}");
         }

@@ -2,7 +2,9 @@
 
 use crate::harness::callback;
 use crate::harness::{System, assert_timed_out, eventually_eq, impatient, start, transport_error};
-use bindery_binder::{CallOptions, CancelToken, Interface, TransportError, call_time_left};
+use bindery_binder::{
+    CallOptions, CancelToken, Identity, Interface, TransportError, call_time_left,
+};
 use futures_executor::block_on;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
@@ -175,4 +177,13 @@ fn a_handlers_calls_end_with_its_time_unless_they_are_to_outlive_the_caller() {
     let error = transport_error(too_late);
     assert!(matches!(error, TransportError::TimedOut { after: Duration::ZERO, .. }), "{error}");
     assert_eq!((anyway, left), (Ok(2), Some(Duration::ZERO)));
+}
+
+#[test]
+fn an_apps_calls_to_the_system_are_not_held_to_its_callers_time() {
+    let system = System::start();
+    let app = system.spawn_as(Identity::app(10_001, "org.example.app"));
+    let has_deadline = callback(|_| Ok(call_time_left().is_some().into()));
+    let patient = app.with_options(CallOptions::new().timeout(Duration::from_secs(3600)));
+    assert_eq!(patient.invoke(&has_deadline, 0), Ok(0));
 }
