@@ -5,6 +5,7 @@ mod pages;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use bindery_aidl::Builder;
 use pages::Sample;
 
 const ROOT: &str = "../..";
@@ -36,12 +37,16 @@ fn write(name: &str, text: &str) {
     fs::write(out_dir.join(name), text).unwrap();
 }
 
-/// All into one `aidl.rs`, so two pages cannot declare the same full name.
+/// All into one `aidl.rs`, so two pages cannot declare the same full name. The page on moving asks
+/// for options, and has a file of its own.
 fn compile_aidl<'a>(samples: impl Iterator<Item = &'a Sample>) {
-    let mut builder = bindery_aidl::Builder::new();
-    for sample in samples {
-        builder = builder.text(format!("{}:{}", sample.page, sample.line), sample.code.as_str());
-    }
+    let add = |builder: Builder, sample: &Sample| {
+        builder.text(format!("{}:{}", sample.page, sample.line), sample.code.as_str())
+    };
+    let (moving, others): (Vec<_>, Vec<_>) = samples.partition(|it| it.page == "docs/moving.md");
+    let with_options = Builder::new().null_elements(true).bit_operators(true).default_impls(true);
+    moving.into_iter().fold(with_options, add).file_name("moving.rs").build();
+    let builder = others.into_iter().fold(Builder::new(), add);
     builder.source("../../examples/binder/aidl/example/IPrimes.aidl").build();
 }
 
