@@ -15,6 +15,8 @@ const MANIFEST: &str = "manifest.toml";
 const FOR_DEVELOPMENT: [&str; 4] = ["dev-dependencies", "test", "bench", "example"];
 
 fn main() {
+    link_debug_build_at_fixed_address();
+
     let root = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("cargo sets it"));
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets it"));
     let links = root.join(LINKS);
@@ -42,6 +44,14 @@ fn main() {
     }
     write(&out.join("sources.rs"), &(code + "]"));
     write(&out.join("project.lock"), &tested_versions(&root).to_string());
+}
+
+/// It holds 200,000 addresses, which would be relocated at each of the tests' thousands of runs.
+fn link_debug_build_at_fixed_address() {
+    let is = |variable, value| env::var(variable).is_ok_and(|found| found == value);
+    if is("PROFILE", "debug") && is("CARGO_CFG_TARGET_ENV", "gnu") {
+        println!("cargo::rustc-link-arg-bins=-no-pie");
+    }
 }
 
 fn read_toml(path: &Path) -> Table {
