@@ -2,7 +2,7 @@
 
 use crate::calling::effective_caller;
 use crate::transport::Peer;
-use crate::{Error, Exception, Result, Role, ServiceManager};
+use crate::{Error, Exception, Result, ServiceManager};
 
 /// Whether the caller holds a permission, as the system's
 /// [`PermissionController`](crate::PermissionController) sees it.
@@ -19,20 +19,17 @@ pub fn check_calling_permission(permission: &str) -> Result<bool> {
 
 pub(crate) fn holds(caller: &Peer, permission: &str) -> Result<bool> {
     let verdict = ServiceManager::of(caller.core()).check_permission(permission, caller.identity());
-    judge(verdict?, caller, permission)
+    verdict?.ok_or_else(|| uncheckable(permission))
 }
 
 pub(crate) async fn holds_async(caller: &Peer, permission: &str) -> Result<bool> {
     let manager = ServiceManager::of(caller.core());
-    judge(manager.check_permission_async(permission, caller.identity()).await?, caller, permission)
+    let verdict = manager.check_permission_async(permission, caller.identity()).await;
+    verdict?.ok_or_else(|| uncheckable(permission))
 }
 
-fn judge(verdict: Option<bool>, caller: &Peer, permission: &str) -> Result<bool> {
-    let Some(granted) = verdict else {
-        let message = format!("cannot check {permission}: this system has no permissions");
-        return Err(Exception::security(message).into());
-    };
-    Ok(granted && caller.identity().role() != Role::Isolated)
+fn uncheckable(permission: &str) -> Error {
+    Exception::security(format!("cannot check {permission}: this system has no permissions")).into()
 }
 
 pub(crate) fn denied(required: &str) -> Error {

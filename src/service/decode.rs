@@ -41,10 +41,10 @@ impl<'a> Decoder<'a> {
         reader: &mut ParcelReader<'_>,
     ) -> Json {
         let (mut values, mut is_lost) = (Map::new(), false);
-        for Argument { name, direction, ty } in &method.arguments {
+        for Argument { name, direction, ty } in method.arguments.iter().filter(|it| it.is_sent()) {
             if *direction == Direction::Out {
-                // Of an `out` argument only an array's length is sent.
-                is_lost |= matches!(ty.non_null(), Type::Array(_)) && reader.read::<u32>().is_err();
+                // An array's length, which is no argument to show.
+                is_lost |= reader.read::<u32>().is_err();
                 continue;
             }
             let value =
