@@ -10,7 +10,8 @@ mod signals;
 pub(crate) use lane::{Credit, Halt, Lane, Party, Written};
 pub(crate) use ring::{Corrupt, Geometry, RingReader, RingWriter};
 pub(crate) use signals::{
-    CALLER_SLOTS, CallerState, Listener, NO_CPU, SEGMENT_SLOTS, Signals, Want,
+    ANNOUNCED_SLOTS, Announcement, CALLER_SLOTS, CallerState, Listener, NO_CPU, SEGMENT_SLOTS,
+    Signals, Want,
 };
 
 use crate::sys::{SharedMemory, futex_wait, futex_wake};

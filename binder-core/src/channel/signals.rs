@@ -11,12 +11,15 @@ use std::time::Duration;
 /// Calls with a number below this have a futex of their own.
 pub(crate) const CALLER_SLOTS: usize = 64;
 pub(crate) const SEGMENT_SLOTS: usize = 64;
+/// The segments in which the writer may announce an array.
+pub(crate) const ANNOUNCED_SLOTS: usize = 8;
 /// In place of the writer's core: it does not want to be spun for.
 pub(crate) const NO_CPU: u32 = u32::MAX;
 
 // Words that different cores write at different times lie in different cache lines.
 const TAIL: usize = 0;
 const CPU: usize = 8;
+const ANNOUNCED: usize = 16;
 const LISTENER: usize = 128;
 const HEAD: usize = 256;
 const SERVED: usize = 384;
@@ -24,6 +27,8 @@ const REFUSED: usize = 392;
 const WANTS: usize = 512;
 const CALLERS: usize = 640;
 const SEGMENTS: usize = CALLERS + 4 * CALLER_SLOTS;
+/// For each of the first slots a cache line: a stamp, a start, a length and the progress.
+const ARRAYS: usize = SEGMENTS + 4 * SEGMENT_SLOTS;
 
 const STATE_BITS: u32 = 2;
 const RUNG: u64 = 1;
@@ -68,6 +73,16 @@ pub(crate) enum Want {
     Space = 0,
     /// For its oneway calls to be served.
     Credit = 4,
+}
+
+/// An array that the writer has begun to put into a segment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Announcement {
+    /// Not 0, and never used again.
+    pub(crate) stamp: u64,
+    pub(crate) slot: usize,
+    pub(crate) start: usize,
+    pub(crate) len: usize,
 }
 
 /// The words of one direction, by the offset at which they start.
@@ -233,6 +248,49 @@ impl Signals {
 
     pub(crate) fn count_refusal(self, memory: &impl Memory) {
         memory.add(self.0 + REFUSED, 1);
+    }
+
+    fn array_word(self, slot: usize, index: usize) -> usize {
+        self.0 + ARRAYS + 64 * slot + 8 * index
+    }
+
+    /// For the writer, before it fills a segment anew.
+    pub(crate) fn withdraw_announcement(self, memory: &impl Memory, slot: usize) {
+        if slot < ANNOUNCED_SLOTS {
+            memory.store(self.array_word(slot, 0), 0, Relaxed);
+        }
+    }
+
+    pub(crate) fn announce(self, memory: &impl Memory, announcement: Announcement) {
+        let Announcement { stamp, slot, start, len } = announcement;
+        for (index, word) in [stamp, start as u64, len as u64, 0].into_iter().enumerate() {
+            memory.store(self.array_word(slot, index), word, Relaxed);
+        }
+        memory.store(self.0 + ANNOUNCED, stamp * ANNOUNCED_SLOTS as u64 + slot as u64, Release);
+    }
+
+    pub(crate) fn set_progress(self, memory: &impl Memory, slot: usize, bytes: usize) {
+        memory.store(self.array_word(slot, 3), bytes as u64, Release);
+    }
+
+    /// The newest, unless it has the stamp `known`.
+    #[inline]
+    pub(crate) fn announcement(self, memory: &impl Memory, known: u64) -> Option<Announcement> {
+        let word = memory.load(self.0 + ANNOUNCED, Acquire);
+        let (stamp, slot) = (word / ANNOUNCED_SLOTS as u64, word % ANNOUNCED_SLOTS as u64);
+        if stamp == known || stamp == 0 {
+            return None;
+        }
+        let slot = usize::try_from(slot).ok()?;
+        let size = |index| usize::try_from(memory.load(self.array_word(slot, index), Relaxed)).ok();
+        Some(Announcement { stamp, slot, start: size(1)?, len: size(2)? })
+    }
+
+    /// How much of an array has been written. `None` if the slot holds something else by now.
+    pub(crate) fn progress(self, memory: &impl Memory, slot: usize, stamp: u64) -> Option<usize> {
+        let bytes = memory.load(self.array_word(slot, 3), Acquire);
+        let is_current = memory.load(self.array_word(slot, 0), Relaxed) == stamp;
+        usize::try_from(bytes).ok().filter(|_| is_current)
     }
 
     pub(crate) fn is_segment_busy(self, memory: &impl Memory, slot: usize) -> bool {

@@ -6,6 +6,7 @@
 use super::{Attachment, Decode, NULL};
 use crate::account::{Meter, allocation};
 use crate::sys::{SharedMemory, append};
+use crate::transport::CopiedAhead;
 use crate::{Limit, Limits, ParcelError, Result, codec};
 use bytemuck::Pod;
 use serde::de::DeserializeOwned;
@@ -16,8 +17,8 @@ use std::fmt;
 #[derive(Clone, Copy)]
 pub(crate) enum Source<'a> {
     Private(&'a [u8]),
-    /// The memory, and how much of it the parcel takes.
-    Shared(&'a SharedMemory, usize),
+    /// The memory, how much of it the parcel takes, and a part that has been copied out already.
+    Shared(&'a SharedMemory, usize, Option<&'a CopiedAhead>),
 }
 
 /// The arguments or the results of a call, being read.
@@ -44,7 +45,7 @@ impl<'a> ParcelReader<'a> {
     pub(crate) fn new(source: Source<'a>, attachments: &'a [Attachment], limits: &Limits) -> Self {
         let end = match source {
             Source::Private(bytes) => bytes.len(),
-            Source::Shared(_, len) => len,
+            Source::Shared(_, len, _) => len,
         };
         Self {
             source,
@@ -161,7 +162,7 @@ impl<'a> ParcelReader<'a> {
         let start = self.advance(bytes.len())?;
         match self.source {
             Source::Private(source) => bytes.copy_from_slice(&source[start..self.position]),
-            Source::Shared(memory, _) => memory.read(start, bytes),
+            Source::Shared(memory, ..) => memory.read(start, bytes),
         }
         Ok(())
     }
@@ -268,7 +269,7 @@ impl<'a> ParcelReader<'a> {
         let start = self.advance(size_of::<T>())?;
         Ok(match self.source {
             Source::Private(bytes) => bytemuck::pod_read_unaligned(&bytes[start..self.position]),
-            Source::Shared(memory, _) => {
+            Source::Shared(memory, ..) => {
                 let mut value = T::zeroed();
                 memory.read(start, bytemuck::bytes_of_mut(&mut value));
                 value
@@ -279,10 +280,16 @@ impl<'a> ParcelReader<'a> {
     #[inline]
     pub(crate) fn read_plain_vec<T: Pod>(&mut self, len: usize) -> Result<Vec<T>> {
         let start = self.advance(len.saturating_mul(size_of::<T>()))?;
+        if let Source::Shared(.., Some(copied)) = self.source
+            && size_of::<T>() == 1
+            && let Some(bytes) = copied.take(start, len)
+        {
+            return Ok(bytemuck::cast_vec(bytes));
+        }
         let mut values = Vec::with_capacity(len);
         match self.source {
             Source::Private(bytes) => append(&mut values, &bytes[start..self.position]),
-            Source::Shared(memory, _) => memory.read_onto(start, len, &mut values),
+            Source::Shared(memory, ..) => memory.read_onto(start, len, &mut values),
         }
         Ok(values)
     }

@@ -219,7 +219,7 @@ impl Parcel {
         }
         if let Some(segment) = &self.segment {
             segment.memory().write(self.flushed, &self.tail);
-            segment.memory().write(self.flushed + self.tail.len(), bytes);
+            segment.write_for_good(self.flushed + self.tail.len(), bytes);
         }
         self.tail.clear();
         self.flushed = total;

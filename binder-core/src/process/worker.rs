@@ -10,7 +10,7 @@ use super::seats::Seat;
 use crate::account::Cause;
 use crate::object::{LocalObject, Outcome};
 use crate::sys::epoll_wait;
-use crate::transport::{Conversation, Executed, IncomingCall, Patience, Peer, Wait};
+use crate::transport::{Conversation, Courtesy, Executed, IncomingCall, Patience, Peer, Wait};
 use crate::{ProcessId, ProcessState, callback};
 use nix::sys::epoll::{EpollEvent, EpollFlags};
 use std::io;
@@ -308,7 +308,8 @@ impl Worker {
         let Some(peer) = &self.hot else { return self.sleep(None) };
         self.placement.consider(peer);
         // On one core, the caller has run and called again while this thread was preempted.
-        if peer.has_frames_to_read() {
+        let gives_way = || Courtesy::towards(peer).is_some_and(|it| it.give_way(peer));
+        if peer.has_frames_to_read() || (!self.core.jobs.has_jobs() && gives_way()) {
             return self.read_hot_peer();
         }
         let has_work = || peer.has_frames_to_read() || self.core.jobs.has_jobs();

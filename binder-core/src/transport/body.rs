@@ -1,14 +1,14 @@
 //! Taking a parcel out of a link: its bytes, descriptors, buffers and references.
 
-use super::Peer;
 use super::frame::{BUFFER_SLOTS, Contents, ENTRY_BYTES, Entry, Frame};
 use super::link::Link;
 use super::segments::{self, MappedSegments, ReceivedSegment};
+use super::{CopiedAhead, Peer};
 use crate::account::Tallied;
 use crate::channel::{Corrupt, RingReader};
 use crate::limits::MAX_FDS;
 use crate::parcel::{Attachment, PooledBuffer, Source};
-use crate::sys::receive_message;
+use crate::sys::{SharedMemory, receive_message};
 use crate::{Limit, Limits, ParcelFileDescriptor, ParcelReader, SharedBuffer, TransportError};
 use nix::sys::socket::MsgFlags;
 use std::os::fd::{AsFd, OwnedFd};
@@ -31,12 +31,10 @@ impl Body {
 
     #[inline]
     pub(crate) fn reader(&self, limits: &Limits) -> ParcelReader<'_> {
-        let shared =
-            self.segment.as_deref().and_then(|(segment, len)| Some((segment.memory()?, *len)));
-        let source = match shared {
-            Some((memory, len)) => Source::Shared(memory, len),
-            None => Source::Private(&self.inline),
-        };
+        let shared = self.segment.as_deref().and_then(|(segment, len)| {
+            Some(Source::Shared(segment.memory()?, *len, segment.copied.as_ref()))
+        });
+        let source = shared.unwrap_or(Source::Private(&self.inline));
         ParcelReader::new(source, &self.attachments, limits)
     }
 
@@ -48,11 +46,15 @@ impl Body {
 
     #[inline]
     pub(super) fn buffer_bytes(&self) -> usize {
-        self.inline.capacity()
+        let copied = self.segment.as_deref().and_then(|(segment, _)| segment.copied.as_ref());
+        self.inline.capacity() + copied.map_or(0, CopiedAhead::heap_bytes)
     }
 
-    /// Gives back the room in its buffer, if that is much.
+    /// Gives back the room in its buffer, if that is much, and what has been copied ahead.
     pub(super) fn shrink(&mut self) {
+        if let Some((segment, _)) = self.segment.as_deref_mut() {
+            segment.copied = None;
+        }
         if self.inline.capacity() > 2 * self.inline.len() + 64 {
             self.inline.shrink_to_fit();
         }
@@ -217,6 +219,10 @@ impl BodyReader {
     ) -> Result<(), Corrupt> {
         let fd = self.take_fds(link, 1)?.pop();
         self.segments.set(slot as usize, fd, segments::budget(limits), &link.account)
+    }
+
+    pub(super) fn mapped_segment(&self, slot: usize) -> Option<Arc<SharedMemory>> {
+        self.segments.memory(slot)
     }
 
     pub(super) fn forget_segment(&mut self, slot: u32) -> Result<(), Corrupt> {

@@ -1,75 +1,110 @@
-//! A busy client of a crowded server lets the other clients run before it rings.
+//! Threads that call as fast as they can, with no core to spin on, give way instead of sleeping.
 //!
-//! Each bell wakes the server for one call, which costs two context switches. But a crowded server
-//! that is woken serves all its busy clients. So if each waits for one round of the scheduler, one
-//! bell does for all, and none of them sleeps. All times are in nanoseconds.
+//! That costs a context switch, where a sleep costs one and a wake-up. A crowded server serves all
+//! its busy clients whenever it runs, so those give way even before they ring, and one bell does
+//! for all. But whoever gives way to a program that uses up its time slices waits for one. So only
+//! long runs of calls do it, and only while it pays. All times are in nanoseconds.
 
 use super::{Peer, Whereabouts};
 use crate::sys::now_nanos;
 use std::cell::Cell;
 
-/// A thread that calls again this soon is after throughput. Any other rings at once.
-const BACK_TO_BACK: u64 = 20_000;
-/// How many rounds it waits before it sleeps. It rings after the first.
+/// A thread is busy once it has begun so many waits in a row this soon after the one before.
+const BUSY_WAITS: u32 = 32;
+const BACK_TO_BACK: u64 = 50_000;
+/// How many rounds of the scheduler a caller in a crowd waits. It rings after the first.
 const ROUNDS: u32 = 4;
-/// A round that takes longer has gone to a program that uses up its time slices.
+/// A round that takes longer has gone to a program that does not give way.
 pub(super) const SLOW_ROUND: u64 = 2_000_000;
-/// After this many such rounds in a row, or rounds in vain, the thread rings at once for a while.
+/// After this many such rounds in a row, or rounds in vain, the thread sleeps as usual for a while.
 const MAX_SLOW: u32 = 2;
 const MAX_IN_VAIN: u32 = 16;
-const PAUSE: u64 = 50_000_000;
+/// That while doubles each time, and shrinks with each round that pays.
+const SHORTEST_PAUSE: u64 = 4_000_000;
+const LONGEST_PAUSE: u64 = 1_000_000_000;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct History {
-    last_reply: u64,
+    last_ended: u64,
+    back_to_back: u32,
     slow: u32,
     in_vain: u32,
+    pause: u64,
     paused_until: u64,
 }
 
 thread_local! {
-    static HISTORY: Cell<History> =
-        const { Cell::new(History { last_reply: 0, slow: 0, in_vain: 0, paused_until: 0 }) };
+    static HISTORY: Cell<History> = Cell::default();
 }
 
-/// One call to a crowded server.
-pub(super) struct Courtesy {
+/// One wait for a peer that cannot be spun for.
+pub(crate) struct Courtesy {
     began: u64,
-    pub(super) holds_bell_back: bool,
+    is_due: bool,
+    is_in_crowd: bool,
 }
 
 impl Courtesy {
     #[inline]
-    pub(super) fn towards(peer: &Peer) -> Option<Self> {
-        (peer.whereabouts() == Whereabouts::InCrowd).then(|| {
-            let (history, began) = (HISTORY.get(), now_nanos());
-            let is_busy = began - history.last_reply < BACK_TO_BACK;
-            Self { began, holds_bell_back: is_busy && began >= history.paused_until }
-        })
+    pub(crate) fn towards(peer: &Peer) -> Option<Self> {
+        match peer.whereabouts() {
+            Whereabouts::InCrowd => Some(Self::begin(true)),
+            Whereabouts::ThisCore => Some(Self::begin(false)),
+            Whereabouts::OtherCore | Whereabouts::NoMatter => None,
+        }
     }
 
-    /// Lets the others run. It has rung afterwards, unless there is a frame to read.
-    pub(super) fn give_way(&self, peer: &Peer) {
-        let has_reply_after_a_round = |_| {
+    fn begin(is_in_crowd: bool) -> Self {
+        let (mut history, began) = (HISTORY.get(), now_nanos());
+        let is_soon = began - history.last_ended < BACK_TO_BACK;
+        // One wait that is preempted does not end a run.
+        history.back_to_back = if is_soon {
+            (history.back_to_back + 1).min(2 * BUSY_WAITS)
+        } else {
+            history.back_to_back / 2
+        };
+        HISTORY.set(history);
+        let is_due = is_soon && history.back_to_back >= BUSY_WAITS && began >= history.paused_until;
+        Self { began, is_due, is_in_crowd }
+    }
+
+    /// Whether a call should leave it to `give_way` to ring.
+    pub(super) fn holds_bell_back(&self) -> bool {
+        self.is_due && self.is_in_crowd
+    }
+
+    /// Lets others run, if that is due, and returns whether the peer has written a frame meanwhile.
+    /// If not, a bell that was held back has been rung.
+    pub(crate) fn give_way(&self, peer: &Peer) -> bool {
+        if !self.is_due || peer.has_frames_to_read() {
+            return peer.has_frames_to_read();
+        }
+        let has_frame_after_a_round = |_| {
             std::thread::yield_now();
             peer.has_frames_to_read()
         };
-        if !has_reply_after_a_round(0) {
+        let mut has_frame = has_frame_after_a_round(0);
+        if !has_frame && self.is_in_crowd {
             peer.ring_unless_noticed();
-            (1..ROUNDS).any(has_reply_after_a_round);
+            has_frame = (1..ROUNDS).any(has_frame_after_a_round);
         }
         let (mut history, now) = (HISTORY.get(), now_nanos());
-        history.in_vain = if peer.has_frames_to_read() { 0 } else { history.in_vain + 1 };
+        history.in_vain = if has_frame { 0 } else { history.in_vain + 1 };
         history.slow = if now - self.began > SLOW_ROUND { history.slow + 1 } else { 0 };
         if history.in_vain > MAX_IN_VAIN || history.slow > MAX_SLOW {
-            history = History { slow: 0, in_vain: 0, paused_until: now + PAUSE, ..history };
+            let pause = (history.pause * 2).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+            history = History { slow: 0, in_vain: 0, pause, paused_until: now + pause, ..history };
+        } else if history.in_vain == 0 && history.slow == 0 {
+            history.pause -= history.pause / 32;
         }
         HISTORY.set(history);
+        has_frame
     }
 }
 
 impl Drop for Courtesy {
     fn drop(&mut self) {
-        HISTORY.set(History { last_reply: now_nanos(), ..HISTORY.get() });
+        let last_ended = if self.is_in_crowd { now_nanos() } else { self.began };
+        HISTORY.set(History { last_ended, ..HISTORY.get() });
     }
 }

@@ -8,6 +8,7 @@ mod body;
 mod buffers;
 mod calls;
 mod conversation;
+mod copy_ahead;
 mod courtesy;
 mod crowd;
 mod frame;
@@ -31,6 +32,8 @@ mod spin;
 
 pub(crate) use body::Body;
 pub(crate) use conversation::Conversation;
+pub(crate) use copy_ahead::CopiedAhead;
+pub(crate) use courtesy::Courtesy;
 pub(crate) use crowd::Crowd;
 pub(crate) use frame::INLINE_BYTES;
 pub(crate) use in_flight::InFlight;

@@ -31,7 +31,7 @@ const QUIET_BACKLOG: usize = 4 << 10;
 #[derive(Debug)]
 pub(super) struct Incoming {
     pub(super) ring: RingReader,
-    bodies: BodyReader,
+    pub(super) bodies: BodyReader,
     /// The object of the last call, which is most likely that of the next.
     pub(super) last_target: Option<(ObjectId, Weak<LocalObject>)>,
     /// That of the next two-way call.
@@ -85,6 +85,7 @@ impl Peer {
         {
             self.cut_off(reason);
         }
+        super::copy_ahead::discard();
     }
 
     fn read_frames(self: &Arc<Self>, link: &Link) -> Result<(), Corrupt> {

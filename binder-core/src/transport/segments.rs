@@ -4,9 +4,9 @@
 //! segments, and the receiver their mappings, until they have been idle for a while. A segment is
 //! busy from when it is sent until the receiver has read it and clears its flag.
 
-use super::Peer;
 use super::link::Link;
 use super::sending::Urgency;
+use super::{CopiedAhead, Peer};
 use crate::account::{Account, Tallied};
 use crate::channel::{Corrupt, SEGMENT_SLOTS, Want};
 use crate::sys::{Access, MemoryFile, SharedMemory};
@@ -92,6 +92,7 @@ impl SegmentPool {
         if let Some(slot) = &mut self.slots[number] {
             (slot.state, slot.recently_used) = (State::Leased, true);
         }
+        link.outward.withdraw_announcement(&link.memory, number);
         Ok(Some(number))
     }
 
@@ -199,6 +200,10 @@ impl SegmentLease {
         &self.memory
     }
 
+    pub(super) fn peer(&self) -> &Peer {
+        &self.peer
+    }
+
     pub(super) fn slot(&self) -> usize {
         self.slot
     }
@@ -254,7 +259,7 @@ pub(super) struct MappedSegments {
 
 #[derive(Debug)]
 struct Mapping {
-    memory: SharedMemory,
+    memory: Arc<SharedMemory>,
     _charge: Tallied,
     /// The flag in shared memory cannot be trusted to say this.
     being_read: AtomicBool,
@@ -292,11 +297,15 @@ impl MappedSegments {
             Ok(_charge) => {
                 let being_read = AtomicBool::new(false);
                 let mapping = |memory| Arc::new(Mapping { memory, _charge, being_read });
-                self.slots[slot] = file.map_read_only().ok().map(mapping);
+                self.slots[slot] = file.map_read_only().ok().map(Arc::new).map(mapping);
             }
             Err(total) => self.refused = Some((slot, Limit::AppBytes.exceeded(total, max))),
         }
         Ok(())
+    }
+
+    pub(super) fn memory(&self, slot: usize) -> Option<Arc<SharedMemory>> {
+        Some(Arc::clone(&self.slots.get(slot)?.as_ref()?.memory))
     }
 
     /// Why a slot is empty, if that is its app's own doing.
@@ -317,7 +326,10 @@ impl MappedSegments {
         {
             return Err(Corrupt("a parcel lies in a segment that is too small or in use"));
         }
-        Ok(ReceivedSegment { peer: Arc::clone(peer), slot, mapping })
+        let copy =
+            |(link, mapping): (_, &Arc<Mapping>)| CopiedAhead::of(link, slot, &mapping.memory);
+        let copied = peer.link().zip(mapping.as_ref()).and_then(copy);
+        Ok(ReceivedSegment { peer: Arc::clone(peer), slot, mapping, copied })
     }
 }
 
@@ -327,12 +339,13 @@ pub(super) struct ReceivedSegment {
     peer: Arc<Peer>,
     slot: usize,
     mapping: Option<Arc<Mapping>>,
+    pub(super) copied: Option<CopiedAhead>,
 }
 
 impl ReceivedSegment {
     /// `None` if this process could not take or map the segment.
     pub(super) fn memory(&self) -> Option<&SharedMemory> {
-        self.mapping.as_ref().map(|mapping| &mapping.memory)
+        self.mapping.as_ref().map(|mapping| &*mapping.memory)
     }
 }
 

@@ -108,8 +108,8 @@ impl ShortCall<'_> {
         let (target, code, token) = (proxy.id(), request.code, request.info.token);
         let frame = |call| Frame::Call { call, target, code, token, chain, knows_tags: true };
         let courtesy = Courtesy::towards(peer);
-        let courtesy = courtesy.as_ref().filter(|it| it.holds_bell_back && inherited == 0);
-        let bell = if courtesy.is_some() { Bell::HoldBack } else { Bell::Ring };
+        let holds_back = courtesy.as_ref().is_some_and(Courtesy::holds_bell_back);
+        let bell = if holds_back { Bell::HoldBack } else { Bell::Ring };
         parker.reset();
         let Some(number) = peer.start_short_call(frame, deadline, bytes, (waker, bell)) else {
             return;
@@ -118,10 +118,8 @@ impl ShortCall<'_> {
         // This costs nothing while the peer is at work.
         parker.prepare_chain(peer.core());
         reply.inline = PooledBuffer::take();
-        if let Some(courtesy) = courtesy {
-            courtesy.give_way(peer);
-        }
-        if !parker.has_nested()
+        if !courtesy.as_ref().is_some_and(|courtesy| courtesy.give_way(peer))
+            && !parker.has_nested()
             && let Ok(until) = Interrupts::default().limit(deadline)
         {
             parker.wait_for_reply(peer, number, until);
@@ -130,7 +128,7 @@ impl ShortCall<'_> {
             *ending = Ending::Answered;
             return;
         }
-        if bell == Bell::HoldBack {
+        if holds_back {
             peer.ring_unless_noticed();
         }
         let mut call = OutgoingCall::sent(proxy, request, options, timeout, number);

@@ -19,10 +19,10 @@ const EARNED_PER_WAIT: u64 = 10_000;
 /// Lets a caller that calls seldom wait out the server's wake-up.
 const TIME_SHARE: u64 = 25;
 const MAX_BUDGET: u64 = 1_000_000;
-/// A parcel is copied out, used and answered at about this speed.
-const BYTES_PER_NANOSECOND: u64 = 10;
+/// A parcel is copied out, used and answered at about this speed between distant cores.
+const BYTES_PER_NANOSECOND: u64 = 4;
 /// Beside longer copies, a wake-up hardly counts.
-const MAX_ALLOWANCE: u64 = 200_000;
+const MAX_ALLOWANCE: u64 = 300_000;
 /// From a few trips of a cache line between cores, to less than a wake-up takes.
 const SHORTEST_GATHERING: u64 = 500;
 const LONGEST_GATHERING: u64 = 6000;
@@ -53,7 +53,8 @@ impl History {
 
     #[inline]
     fn allows_spinning(&self) -> bool {
-        self.last_wait < self.longest_spin() && self.budget >= LONGEST_SPIN
+        // A wait that has been slept through also took a wake-up, and a copy that a spin overlaps.
+        self.last_wait < self.longest_spin() + self.allowance && self.budget >= LONGEST_SPIN
     }
 
     #[inline]
@@ -118,10 +119,17 @@ impl Wait {
     #[inline]
     pub(crate) fn spin(&mut self, peer: &Peer, has_work: impl Fn() -> bool) -> bool {
         peer.warm_ring();
-        self.look(LOOKS_PER_READING, || {
+        let has_news = || {
             peer.prefetch_frame();
-            has_work()
-        })
+            has_work() || peer.copy_ahead()
+        };
+        // The copying was no waiting, and the frame follows it.
+        let found = self.look(LOOKS_PER_READING, has_news)
+            && (has_work() || Self::now().look(LOOKS_PER_READING, &has_work));
+        if !found {
+            super::copy_ahead::discard();
+        }
+        found
     }
 
     /// Like `spin`, for work that keeps coming. Each look takes a cache line from the peer, so it
@@ -184,7 +192,7 @@ mod tests {
     #[test]
     fn a_large_parcel_pays_for_the_wait_that_its_copying_takes_and_no_longer_one() {
         assert!(spin_per_wait_after(1 << 20, 110_000, 170_000) > 109_000);
-        assert_eq!(spin_per_wait_after(1 << 20, 250_000, 310_000), 0);
+        assert_eq!(spin_per_wait_after(1 << 20, 700_000, 760_000), 0);
         assert_eq!(spin_per_wait_after(64 << 20, 7_000_000, 11_000_000), 0);
     }
 

@@ -98,3 +98,14 @@ fn all_of_a_crowd_are_served_and_so_is_a_newcomer_beside_a_stuck_handler() {
         assert_eq!(stuck.join().unwrap(), Ok(()));
     });
 }
+
+#[test]
+fn large_arrays_that_are_copied_while_they_are_written_arrive_as_they_were_sent() {
+    let system = System::start();
+    let remote = system.spawn();
+    for round in 0..200_u8 {
+        // The same place and length each time, so that a copy of an earlier one would fit.
+        let bytes = vec![round; 200_000];
+        assert!(remote.echo_bytes(&bytes).unwrap() == bytes, "round {round}");
+    }
+}
