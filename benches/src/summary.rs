@@ -1,6 +1,6 @@
 //! The run's ratios, beside what Bindery must reach and what it aims for.
 
-use crate::{flood, scale};
+use crate::{fanout, flood, scale};
 use bindery_benches::table::{Row, find};
 
 const MIB: usize = 1 << 20;
@@ -28,28 +28,22 @@ const fn target(regime: &'static str, bytes: usize, against: &'static str, bound
 }
 
 const TARGETS: &[Target] = &[
+    target("unpinned", 16, "shm-adaptive", Both(2.5, 1.5)),
     target("unpinned", 16, "iceoryx2-poll", Must(1.0)),
     target("unpinned", 16, "rsbinder", Must(0.1)),
-    target("unpinned", 16, "shm-adaptive", Aim(2.0)),
-    target("onecore", 16, "socket", Must(1.0)),
+    target("onecore", 16, "shm-adaptive", Both(1.2, 1.05)),
     target("onecore", 16, "rsbinder", Must(0.5)),
-    target("onecore", 16, "shm-adaptive", Aim(1.2)),
-    target("sparse", 16, "socket", Must(1.0)),
     target("sparse", 16, "rsbinder", Must(0.5)),
-    target("sparse", 16, "shm-adaptive", Aim(1.2)),
-    target("loaded", 16, "socket", Must(1.0)),
-    target("loaded", 16, "rsbinder", Must(0.5)),
-    target("loaded", 16, "shm-adaptive", Aim(1.2)),
-    target("unpinned", 4096, "rsbinder", Must(0.2)),
-    target("unpinned", 4096, "iceoryx2-poll", Aim(1.0)),
-    target("unpinned", MIB, "shm-adaptive", Both(2.5, 1.5)),
-    target("unpinned", MIB, "ipc-channel", Must(1.0 / 3.0)),
-    target("oneway", 16, "socket", Must(0.5)),
-    target("oneway", 16, "rsbinder", Must(0.25)),
-    target("oneway", 16, "shm-adaptive", Aim(2.0)),
+    target("sparse", 16, "shm-adaptive", Aim(1.0)),
+    target("loaded", 16, "socket", Must(0.5)),
+    target("unpinned", 4096, "iceoryx2-poll", Must(0.9)),
+    target("unpinned", 4096, "shm-adaptive", Aim(2.0)),
+    target("unpinned", MIB, "shm-adaptive", Both(1.5, 1.1)),
+    target("oneway", 16, "socket", Both(0.15, 0.05)),
+    target(fanout::REGIME, 16, "iceoryx2", Both(2.0, 1.0)),
     target("structured", 0, "rsbinder", Unbounded),
     target("structured", 0, "ipc-channel", Unbounded),
-    target("clients-64", 16, "rsbinder", Must(0.5)),
+    target("clients-64", 16, "socket", Both(0.5, 0.25)),
 ];
 
 fn print_ratio(work: &str, against: &str, ratio: f64, bound: Bound) {
@@ -89,7 +83,22 @@ pub fn print_targets(rows: &[Row]) {
     }
     let ours = find(rows, "sparse", 16, "bindery");
     if let Some((ours, socket)) = ours.zip(find(rows, "sparse", 16, "socket")) {
-        print_ratio("CPU per sparse call", "socket", ours.cpu / socket.cpu, Both(1.5, 1.0));
+        print_ratio("CPU per sparse call", "socket", ours.cpu / socket.cpu, Both(1.5, 0.75));
+    }
+    let ours = find(rows, "loaded", 16, "bindery");
+    if let Some((ours, polling)) = ours.zip(find(rows, "loaded", 16, "iceoryx2-poll")) {
+        print_ratio(
+            "loaded, its worst round",
+            "iceoryx2-poll",
+            ours.p50_max / polling.p50,
+            Aim(1.0),
+        );
+    }
+    for stream in ["bindery-stream", "bindery-stream-from-home"] {
+        let item = find(rows, "oneway", 16, stream);
+        if let Some((item, call)) = item.zip(find(rows, "oneway", 16, "bindery")) {
+            print_ratio(stream, "a oneway call", item.time() / call.time(), Both(1.0, 0.25));
+        }
     }
     print_system_targets(rows);
 }

@@ -29,10 +29,13 @@ impl Row {
         Some(Self { regime, bytes, peer, p50, p99, mean, cpu, p50_min, p50_max })
     }
 
-    /// The time that a call takes, or where calls overlap, the time from one to the next.
+    /// The time that a call takes, or where there are many at once, the time from one to the next.
     pub fn time(&self) -> f64 {
-        let overlap = self.regime == "oneway" || self.regime.starts_with("clients-");
-        if overlap { self.mean } else { self.p50 }
+        if ["oneway", "clients-", "fanout-"].iter().any(|name| self.regime.starts_with(name)) {
+            self.mean
+        } else {
+            self.p50
+        }
     }
 }
 

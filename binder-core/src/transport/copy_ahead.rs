@@ -86,9 +86,12 @@ impl Peer {
     #[inline]
     pub(super) fn copy_ahead(&self) -> bool {
         let Some(link) = self.link() else { return false };
-        let Some(announced) = link.inward.announcement(&link.memory, LAST_STAMP.get()) else { return false };
+        let Some(announced) = link.inward.announcement(&link.memory, LAST_STAMP.get()) else {
+            return false;
+        };
         LAST_STAMP.set(announced.stamp);
-        self.follow(link, announced).is_some_and(|made| COPY.try_with(|copy| copy.replace(Some(made))).is_ok())
+        self.follow(link, announced)
+            .is_some_and(|made| COPY.try_with(|copy| copy.replace(Some(made))).is_ok())
     }
 
     #[cold]

@@ -14,7 +14,7 @@ use crate::process::TimerKey;
 use crate::trace::Span;
 use crate::trace::event::{Call, Link};
 use crate::wakers::Registration;
-use crate::{CallOptions, Parcel, Result, TransportError, WhenFull, lock};
+use crate::{CallOptions, Error, ExceptionKind, Parcel, Result, TransportError, WhenFull, lock};
 use std::sync::Arc;
 use std::task::{Poll, Waker, ready};
 use std::time::Instant;
@@ -165,6 +165,12 @@ impl<'a> OutgoingCall<'a> {
 
     fn poll(&mut self, waker: &Waker, caller: CallerState) -> Poll<Result<Body>> {
         let advanced = self.advance(waker, caller);
+        // The handler may have failed only because its own calls have run out of this one's time.
+        let has_handler_failed = matches!(&advanced, Poll::Ready(Err(Error::Exception(exception)))
+            if exception.kind() == ExceptionKind::TransactionFailed);
+        if has_handler_failed && let Some(error) = self.timed_out() {
+            return Poll::Ready(Err(error));
+        }
         if advanced.is_ready() {
             return advanced;
         }
@@ -174,12 +180,12 @@ impl<'a> OutgoingCall<'a> {
                 return Poll::Ready(Err(TransportError::Cancelled.into()));
             }
         }
-        match self.timeout {
-            Some(Timeout { deadline, after }) if Instant::now() >= deadline => {
-                Poll::Ready(Err(TransportError::TimedOut { after }.into()))
-            }
-            _ => Poll::Pending,
-        }
+        self.timed_out().map_or(Poll::Pending, |error| Poll::Ready(Err(error)))
+    }
+
+    fn timed_out(&self) -> Option<Error> {
+        let timeout = self.timeout.filter(|timeout| Instant::now() >= timeout.deadline)?;
+        Some(TransportError::TimedOut { after: timeout.after }.into())
     }
 
     fn advance(&mut self, waker: &Waker, caller: CallerState) -> Poll<Result<Body>> {

@@ -106,6 +106,17 @@ fn an_endless_stream_stops_with_its_reader() {
 }
 
 #[test]
+fn a_slow_subscriber_gets_or_misses_each_tick() {
+    let ((_folder, socket), program) = (socket_path(), env!("CARGO_BIN_EXE_topic"));
+    let _service = Service::start(&[program, "serve"], &socket);
+    let output = run(&[program, "call"], &socket);
+    let numbers: Vec<i64> =
+        output.split([' ', ',', '\n']).filter_map(|word| word.parse().ok()).collect();
+    let [first, missed_before, _, _, last, missed] = numbers[..] else { panic!("{output}") };
+    assert_eq!(last - first, 2 + missed - missed_before, "{output}");
+}
+
+#[test]
 fn a_shared_buffer_is_painted_in_place() {
     let ((_folder, socket), program) = (socket_path(), env!("CARGO_BIN_EXE_shared-buffer"));
     let _service = Service::start(&[program, "serve"], &socket);

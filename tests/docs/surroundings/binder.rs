@@ -18,7 +18,7 @@ impl ICounterAsync for AsyncCounter {
     }
 }
 
-fn excerpt(counter: CounterProxy, primes: PrimesProxy, token: CancelToken) -> anyhow::Result<()> {
+fn excerpt(counter: CounterProxy, token: CancelToken) -> anyhow::Result<()> {
     // A sample of statements goes here.
     Ok(())
 }
