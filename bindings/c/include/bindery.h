@@ -25,6 +25,22 @@
 #include <stdint.h>
 #include <stdio.h>
 
+// The usual flag of a binding: it starts the service, and keeps it alive. Android's other flags
+// have their values too.
+#define BINDERY_BIND_AUTO_CREATE 1
+
+// What has become of a binding. Later releases may add more.
+typedef enum bindery_binding_event {
+    // The service is ready for calls. This comes again after each restart.
+    BINDERY_BINDING_EVENT_CONNECTED = 0,
+    // The service is gone. The binding stays.
+    BINDERY_BINDING_EVENT_DISCONNECTED = 1,
+    // The binding will never connect again. Free it, and bind anew.
+    BINDERY_BINDING_EVENT_DIED = 2,
+    // The service has no binder for this intent.
+    BINDERY_BINDING_EVENT_NULL = 3,
+} bindery_binding_event;
+
 // What a service raises. The numbers are Android's.
 typedef enum bindery_exception {
     // It raised nothing.
@@ -160,6 +176,9 @@ typedef enum bindery_status {
 // object lives as long as any process holds a reference.
 typedef struct bindery_binder bindery_binder;
 
+// A binding to a service of an app.
+typedef struct bindery_binding bindery_binding;
+
 // Who made a call, as the broker vouches for it. It stays valid after the call, on any thread.
 typedef struct bindery_caller bindery_caller;
 
@@ -174,6 +193,9 @@ typedef struct bindery_client bindery_client;
 
 // This process's place in one system. It starts threads, so connect after any `fork`.
 typedef struct bindery_connection bindery_connection;
+
+// The rows that a query has found. It starts before the first.
+typedef struct bindery_cursor bindery_cursor;
 
 // Why something failed: either a status, or an exception that a service raised. Never both.
 typedef struct bindery_error bindery_error;
@@ -274,6 +296,12 @@ typedef struct bindery_intent bindery_intent;
 
 // An `IntentFilter`: the intents that a component wants.
 typedef struct bindery_filter bindery_filter;
+
+// Is given a broadcast.
+typedef void (*bindery_receive_fn)(void* context, const bindery_intent* intent);
+
+// Is told of a `bindery_binding_event`. `service` is null unless it has connected.
+typedef void (*bindery_binding_fn)(void* context, int32_t event, const bindery_binder* service);
 
 #ifdef __cplusplus
 extern "C" {
@@ -1097,6 +1125,99 @@ bool bindery_filter_matches(const bindery_filter* filter, const bindery_intent* 
 void bindery_write_filter(bindery_parcel* parcel, const bindery_filter* filter);
 
 bindery_error* bindery_read_filter(bindery_reader* reader, bindery_filter** filter);
+
+// In a program that `bindery wrap` has made an app of: joins the system as that app. The functions
+// `bindery_app_` take such a connection, and act with the app's permissions. The manual is
+// docs/in-an-app.md. Anywhere else it fails with `BINDERY_EXCEPTION_ILLEGAL_STATE`.
+bindery_error* bindery_connect_app(const bindery_options* options, bindery_connection** app);
+
+// The intent that the program runs for.
+bindery_error* bindery_app_get_intent(const bindery_connection* app, bindery_intent** intent);
+
+// Gives `service` to the clients that bind to the program, which must have been wrapped with
+// `--service --binder`. A program does that once.
+bindery_error* bindery_app_publish(const bindery_connection* app, const bindery_binder* service);
+
+// Starts an activity: in the program's task if that is an activity, and else in a new one.
+bindery_error* bindery_app_start_activity(const bindery_connection* app,
+                                          const bindery_intent* intent);
+
+// Starts a service, and gives its name to those of the two pointers that are not null.
+bindery_error* bindery_app_start_service(const bindery_connection* app,
+                                         const bindery_intent* intent, char** package,
+                                         char** class_name);
+
+// Undoes all starts of a service. `was_running` may be null.
+bindery_error* bindery_app_stop_service(const bindery_connection* app, const bindery_intent* intent,
+                                        bool* was_running);
+
+// Queues a broadcast. Unless `permission` is null, only its holders receive it.
+bindery_error* bindery_app_send_broadcast(const bindery_connection* app,
+                                          const bindery_intent* intent, const char* permission);
+
+// Calls `on_receive` for each broadcast that matches `filter`, in order and one at a time. Unless
+// it is `exported`, it hears only its own app and the system. Unless `permission` is null, it hears
+// only senders that hold that.
+bindery_error* bindery_app_register_receiver(const bindery_connection* app,
+                                             const bindery_filter* filter, bool exported,
+                                             const char* permission, bindery_receive_fn on_receive,
+                                             void* context, bindery_release_fn release,
+                                             bindery_registration** registration);
+
+// Binds to the service that `intent` names. Its events come in order, one at a time. `on_event` may
+// be null.
+bindery_error* bindery_app_bind_service(const bindery_connection* app, const bindery_intent* intent,
+                                        int32_t flags, bindery_binding_fn on_event, void* context,
+                                        bindery_release_fn release, bindery_binding** binding);
+
+// Waits until the service is connected. It fails with `BINDERY_STATUS_TIMED_OUT`; with
+// `BINDERY_STATUS_NAME_NOT_FOUND` if the service has no binder; or with
+// `BINDERY_STATUS_DEAD_OBJECT` if the binding has died. Events come where handlers run, so do not
+// wait in the only such place.
+bindery_error* bindery_binding_get_service(const bindery_binding* binding, int64_t timeout_us,
+                                           bindery_binder** service);
+
+// Unbinds, also from inside the callback. An event that is on its way may still come, so free the
+// callback's context in its `bindery_release_fn`.
+void bindery_binding_free(bindery_binding* binding);
+
+// Finds rows of the provider that `uri` names. `selection` is a condition such as `size > ?`, with
+// `arguments` for its marks. All but `uri` may be null, for all columns of all rows in any order.
+bindery_error* bindery_app_query(const bindery_connection* app, const char* uri,
+                                 const char* const* columns, const char* selection,
+                                 const char* const* arguments, const char* sort_order,
+                                 bindery_cursor** cursor);
+
+// The names of the columns, in order.
+char** bindery_cursor_get_columns(const bindery_cursor* cursor);
+
+// Moves to the next row, and says whether there is one.
+bindery_error* bindery_cursor_next(bindery_cursor* cursor, bool* has_row);
+
+// A cell of the current row, which lives until the cursor moves; or null if there is no such cell.
+// It holds null, an `int64_t`, a `double`, a string or bytes.
+const bindery_value* bindery_cursor_get(const bindery_cursor* cursor, size_t column);
+
+void bindery_cursor_free(bindery_cursor* cursor);
+
+// Adds a row. Unless `new_uri` is null, it gets the row's URI, or null if the provider gives none.
+bindery_error* bindery_app_insert(const bindery_connection* app, const char* uri,
+                                  const bindery_bundle* values, char** new_uri);
+
+// Changes the rows that `selection` picks, as in `bindery_app_query`. `count` may be null.
+bindery_error* bindery_app_update(const bindery_connection* app, const char* uri,
+                                  const bindery_bundle* values, const char* selection,
+                                  const char* const* arguments, int64_t* count);
+
+// Removes the rows that `selection` picks, as in `bindery_app_query`. `count` may be null.
+bindery_error* bindery_app_delete(const bindery_connection* app, const char* uri,
+                                  const char* selection, const char* const* arguments,
+                                  int64_t* count);
+
+// Runs a method of the provider's own. `argument` and `extras` may be null, and so may its answer.
+bindery_error* bindery_app_call_provider(const bindery_connection* app, const char* uri,
+                                         const char* method, const char* argument,
+                                         const bindery_bundle* extras, bindery_bundle** answer);
 
 #ifdef __cplusplus
 } // extern "C"

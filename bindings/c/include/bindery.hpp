@@ -6,6 +6,7 @@
 #ifndef BINDERY_HPP
 #define BINDERY_HPP
 
+#include <bindery/app.hpp>
 #include <bindery/binder.hpp>
 #include <bindery/bundle.hpp>
 #include <bindery/caller.hpp>

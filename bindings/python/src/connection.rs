@@ -24,7 +24,7 @@ impl From<ProcessState> for Connection {
     }
 }
 
-fn options(max_threads: usize) -> PyResult<ProcessOptions> {
+pub(crate) fn options(max_threads: usize) -> PyResult<ProcessOptions> {
     if max_threads == 0 {
         return Err(PyValueError::new_err("max_threads is 0; the least is 1"));
     }

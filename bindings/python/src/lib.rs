@@ -3,6 +3,7 @@
 //! Three rules hold throughout. A thread gives up the GIL before it waits. A waker never takes the
 //! GIL. Whatever holds a reference or a connection is in an [`Owned`](fork::Owned).
 
+mod app;
 mod binder;
 mod caller;
 mod codec;
@@ -28,6 +29,7 @@ use pyo3::prelude::*;
 mod _native {
     #[pymodule_export]
     use crate::{
+        app::{App, Registration},
         binder::{Binder, DeathLink, Options, Token},
         caller::Caller,
         connection::{Broker, Connection, connect, default_socket},

@@ -33,7 +33,7 @@ pub(super) fn run(app: &InheritedApp) -> binder::Result<()> {
     use_provider(app)?;
     refusal(app.query(&"content://guarded/planets".into(), &Query::default()));
 
-    println!("started {}", app.host.start_service(&component("Started"))?.unwrap().class());
+    println!("started {}", app.host.start_service(&component("Started"))?.class());
     println!("stopped {}", u8::from(app.host.stop_service(&component("Started"))?));
     app.host.start_activity(&component("Screen"))?;
 
@@ -57,9 +57,12 @@ fn refusal<T>(outcome: binder::Result<T>) {
 
 fn use_provider(app: &InheritedApp) -> binder::Result<()> {
     let planets = Uri::parse("content://peer/planets");
+    let mut added = None;
     for (name, moons) in [("Venus", 0), ("Mars", 1), ("Earth", 1)] {
-        app.host.insert(&planets, &ContentValues::new().with("name", name).with("moons", moons))?;
+        let row = ContentValues::new().with("name", name).with("moons", moons);
+        added = app.host.insert(&planets, &row)?;
     }
+    println!("inserted {}", added.unwrap().as_str().rsplit_once('/').unwrap().0);
     let selection = |clause: &str, arg: &str| Selection {
         clause: Some(clause.into()),
         args: vec![arg.into()],

@@ -12,7 +12,10 @@ use std::path::Path;
 use self::pages::Sample;
 
 /// What a block may be marked as. `text` and `mermaid` are pictures, and the rest are checked.
-const LANGUAGES: [&str; 8] = ["aidl", "console", "ini", "mermaid", "rust", "sh", "text", "xml"];
+/// The bindings' `check` scripts do that for C, C++, CMake and Python.
+const LANGUAGES: [&str; 12] = [
+    "aidl", "c", "cmake", "console", "cpp", "ini", "mermaid", "python", "rust", "sh", "text", "xml",
+];
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use bindery_binder::{Broker, Identity, PermissionController, ProcessOptions, ProcessState};
 use bindery_proto::Home;
+use bindery_proto::host::inherited::InheritedApp;
 
 use super::boundary::{Fd, Out, Outcome, Text, TextList, attempt, free, handle};
 use super::boundary::{need, or_zero, timeout};
@@ -82,11 +83,12 @@ pub(super) fn socket_path(path: Text) -> Result<std::path::PathBuf> {
 pub struct bindery_connection {
     pub(super) process: ProcessState,
     broker: Option<(Broker, Grants)>,
+    pub(super) app: Option<InheritedApp>,
 }
 
 impl bindery_connection {
     pub(super) fn new(process: ProcessState) -> Self {
-        Self { process, broker: None }
+        Self { process, broker: None, app: None }
     }
 }
 
@@ -144,7 +146,8 @@ pub extern "C" fn bindery_start_broker(
             builder = builder.listen(path);
         }
         let broker = builder.permission_controller(grants.clone()).start()?;
-        Ok(bindery_connection { process: broker.process().clone(), broker: Some((broker, grants)) })
+        let process = broker.process().clone();
+        Ok(bindery_connection { process, broker: Some((broker, grants)), app: None })
     })
 }
 

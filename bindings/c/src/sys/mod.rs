@@ -34,4 +34,10 @@ mod bundle;
 
 mod intent;
 
+mod app;
+
+mod binding;
+
+mod provider;
+
 pub(crate) use error::bindery_status;

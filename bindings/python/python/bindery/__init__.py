@@ -24,6 +24,7 @@ from bindery._android import (
     Uri,
     typed,
 )
+from bindery._app import BIND_AUTO_CREATE, App, Binding, Cursor, Registration, app
 from bindery._binder import Binder, DeathLink, HasBinder
 from bindery._caller import Caller, Identity, caller
 from bindery._connection import Broker, Connection, connect, connect_async
@@ -61,11 +62,14 @@ from bindery._streams import Publisher, StreamReceiver, StreamSender, Subscripti
 from bindery._values import Enum, OpaqueParcelable, Parcelable, ParcelableHolder, Union
 
 __all__ = [
+    "BIND_AUTO_CREATE",
     "AidlError",
+    "App",
     "AsyncDynamicProxy",
     "AsyncService",
     "BadParcelableError",
     "Binder",
+    "Binding",
     "Broker",
     "Bundle",
     "CallCancelledError",
@@ -74,6 +78,7 @@ __all__ = [
     "ComponentName",
     "Connection",
     "ContentValues",
+    "Cursor",
     "DeadObjectError",
     "DeathLink",
     "DynamicProxy",
@@ -101,6 +106,7 @@ __all__ = [
     "QueueFullError",
     "ReconnectingClient",
     "ReconnectingService",
+    "Registration",
     "SecurityError",
     "Service",
     "ServiceError",
@@ -119,6 +125,7 @@ __all__ = [
     "UnknownTransactionError",
     "UnsupportedOperationError",
     "Uri",
+    "app",
     "caller",
     "connect",
     "connect_async",

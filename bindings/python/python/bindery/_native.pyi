@@ -8,6 +8,7 @@ from typing import Any, Generic, Literal, Self, TypeAlias, TypeVar, final
 from _typeshed import ReadableBuffer
 
 __all__ = [
+    "App",
     "Bell",
     "Binder",
     "Broker",
@@ -23,6 +24,7 @@ __all__ = [
     "Receiver",
     "ReconnectingClient",
     "ReconnectingService",
+    "Registration",
     "Remote",
     "Responder",
     "Schema",
@@ -245,4 +247,24 @@ class Topic:
 class Subscription:
     def recv(self) -> Pending[object]: ...
     def missed(self) -> int: ...
+    def close(self) -> None: ...
+
+@final
+class App:
+    def __new__(cls, max_threads: int) -> Self: ...
+    def connection(self) -> Connection: ...
+    def host(self) -> Binder: ...
+    def bind_service(
+        self, intent: object, flags: int, callback: Callable[[str, Binder | None], object]
+    ) -> Registration: ...
+    def register_receiver(
+        self,
+        filter: object,
+        exported: bool,
+        permission: str | None,
+        callback: Callable[..., object],
+    ) -> Registration: ...
+
+@final
+class Registration:
     def close(self) -> None: ...

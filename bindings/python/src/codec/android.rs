@@ -118,7 +118,7 @@ pub(super) fn from_pending_intent<'py>(
     support(py, "PendingIntent")?.call1((Binder::wrap(py, intent.as_binder().clone())?,))
 }
 
-pub(super) fn to_intent(value: &Bound<'_, PyAny>, depth: usize) -> Result<Intent> {
+pub(crate) fn to_intent(value: &Bound<'_, PyAny>, depth: usize) -> Result<Intent> {
     let fields = Fields::of(value, "Intent")?;
     let mut intent = match (fields.optional("data", string)?, fields.optional("type", string)?) {
         (Some(data), Some(mime_type)) => Intent::new().data_and_type(data, mime_type),
@@ -140,7 +140,7 @@ fn flags(value: &Bound<'_, PyAny>) -> Result<i32> {
     value.extract::<u32>().map(u32::cast_signed).or_else(|_| integer(value, "int"))
 }
 
-pub(super) fn from_intent<'py>(py: Python<'py>, intent: &Intent) -> PyResult<Bound<'py, PyAny>> {
+pub(crate) fn from_intent<'py>(py: Python<'py>, intent: &Intent) -> PyResult<Bound<'py, PyAny>> {
     let made = support(py, "Intent")?.call1((intent.get_action(),))?;
     made.setattr("data", intent.get_data().map(|uri| from_uri(py, uri)).transpose()?)?;
     made.setattr("type", intent.get_type())?;
@@ -154,7 +154,7 @@ pub(super) fn from_intent<'py>(py: Python<'py>, intent: &Intent) -> PyResult<Bou
     Ok(made)
 }
 
-fn to_filter(value: &Bound<'_, PyAny>) -> Result<IntentFilter> {
+pub(crate) fn to_filter(value: &Bound<'_, PyAny>) -> Result<IntentFilter> {
     let fields = Fields::of(value, "IntentFilter")?;
     let mut filter = IntentFilter::new().priority(fields.get("priority", |it| integer(it, "int"))?);
     filter = fields.list("actions", string)?.fold(filter, IntentFilter::action);

@@ -3,7 +3,7 @@
 //! A schema may be a peer's, so nothing about it bounds the work: a type can nest without end, and
 //! a few lines can give a default of any size. The codec counts its own depth and its defaults.
 
-mod android;
+pub(crate) mod android;
 mod bundle;
 mod decode;
 mod defaults;

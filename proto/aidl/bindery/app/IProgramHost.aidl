@@ -26,8 +26,8 @@ interface IProgramHost {
 
     /** `flags` are those of bindService. It is an illegal argument if there is no such service. */
     IBinder bindService(in Intent intent, int flags, IServiceConnection connection);
-    /** Null if there is no such service. */
-    @nullable ComponentName startService(in Intent intent);
+    /** Returns its name. It is an illegal argument if there is no such service. */
+    ComponentName startService(in Intent intent);
     /** False if it was not running. */
     boolean stopService(in Intent intent);
     /** It is an illegal argument if there is no such activity. A service's program starts a new task. */

@@ -61,12 +61,7 @@ fn ask(door: &PacketSocket) -> io::Result<OwnedFd> {
     let (ours, theirs) = PacketSocket::pair()?;
     door.send(&(), &[theirs.as_fd()])?;
     drop(theirs);
-    let answer = loop {
-        match ours.recv::<Answer>() {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            answer => break answer?,
-        }
-    };
+    let answer = ours.recv::<Answer>()?;
     let mut answer = answer.ok_or_else(|| io::Error::other("its host has not answered"))?;
     answer.message.map_err(io::Error::other)?;
     answer.fds.pop().ok_or_else(|| io::Error::from_raw_os_error(libc::EMFILE))

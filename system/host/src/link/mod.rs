@@ -137,8 +137,10 @@ impl IProgramHost for ProgramHost {
         Ok(Binder::token_with(place))
     }
 
-    fn start_service(&self, intent: &Intent) -> Result<Option<ComponentName>> {
-        Ok(self.context()?.start_service(intent)?)
+    fn start_service(&self, intent: &Intent) -> Result<ComponentName> {
+        let missing =
+            || Exception::illegal_argument(format!("No Service found to handle {intent}"));
+        Ok(self.context()?.start_service(intent)?.ok_or_else(missing)?)
     }
 
     fn stop_service(&self, intent: &Intent) -> Result<bool> {

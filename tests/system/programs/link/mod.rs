@@ -1,6 +1,7 @@
 //! A program's inherited connection. The programs and their peer are in `tests/apps/linked`.
 
 mod binders;
+mod bindings;
 mod connections;
 mod tour;
 

@@ -1,7 +1,5 @@
 //! One tour of all that a program can do, which each language's program makes in the same way.
 
-use std::env;
-
 use bindery_proto::Intent;
 
 use super::*;
@@ -14,16 +12,7 @@ fn a_rust_program_makes_the_tour() {
     check(&system);
 }
 
-#[test]
-#[ignore = "bindings/c/check and bindings/python/check run it, each with its own program"]
-fn another_program_makes_the_tour() {
-    let folder = env::var("BINDERY_TOUR").expect("BINDERY_TOUR, the folder of a wrapped program");
-    let system = boot(&[]);
-    system.ok(&["pm", "install", &folder]);
-    check(&system);
-}
-
-fn check(system: &System) {
+pub(super) fn check(system: &System) {
     let intent =
         Intent::new().component(MAIN).unwrap().action("TOUR").extra("bytes", vec![7_u8; 3]);
     system.activity_manager().start_service(None, &intent, None, 0).unwrap();
@@ -38,6 +27,7 @@ fn check(system: &System) {
         "refused -1",
         "refused -3",
         "pong 42",
+        "inserted content://peer/planets",
         "updated 1",
         "columns name moons",
         "row Earth 1",
@@ -60,6 +50,8 @@ fn check(system: &System) {
     let lines = wait_for_lines(system, expected.len() + 2);
     assert_eq!(lines[expected.len()..], ["disconnected", &greeting]);
 
+    // The peer's binding keeps it running. A start that is to be redelivered would delay its restart.
+    system.run(&["am", "stopservice", "-n", MAIN]);
     signal(pid, Signal::SIGKILL);
     assert_eq!(heard_by_peer(system, 3)[1..], ["disconnected", "hi, org.test.peer"]);
     system.wait_for_callback("Greeter.onUnbind");
