@@ -26,6 +26,10 @@ pub(crate) struct Command {
     #[arg(short = 'I', long = "include", value_name = "DIR")]
     includes: Vec<PathBuf>,
 
+    /// Write a rule for make there, by which FILE depends on each file and folder that was read
+    #[arg(long, value_name = "FILE", requires = "output")]
+    depfile: Option<PathBuf>,
+
     /// Let a parcelable that is declared forward stand for a serde type
     #[arg(long = "map", value_name = "AIDL_TYPE=RUST_TYPE", value_parser = parse_mapping)]
     mappings: Vec<(String, String)>,
@@ -105,6 +109,10 @@ impl Command {
             show(output.warnings());
             let written = output.write_files(folder);
             written.with_context(|| format!("cannot write to {}", folder.display()))?;
+            if let Some(path) = &self.depfile {
+                let written = std::fs::write(path, make_rule(path, output.dependencies()));
+                written.with_context(|| format!("cannot write {}", path.display()))?;
+            }
         } else if self.action.dump_api {
             io::stdout().write_all(builder.dump_api()?.as_bytes())?;
         } else {
@@ -156,6 +164,15 @@ impl Command {
         }
         builder
     }
+}
+
+/// Each input also gets an empty rule, so that make goes on when one is deleted.
+fn make_rule(target: &Path, inputs: &[PathBuf]) -> String {
+    let escape = |path: &Path| {
+        path.to_string_lossy().replace(' ', "\\ ").replace('#', "\\#").replace('$', "$$")
+    };
+    let inputs = Vec::from_iter(inputs.iter().map(|path| escape(path))).join(" ");
+    format!("{}: {inputs}\n{inputs}:\n", escape(target))
 }
 
 fn parse_language(text: &str) -> Result<Language, String> {

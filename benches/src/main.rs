@@ -92,7 +92,7 @@ fn drive(rounds: usize, prefixes: &[String]) {
     let dir = std::env::temp_dir().join(format!("bindery-benches-{}", std::process::id()));
     let regimes = std::env::var("REGIMES").ok();
     let wanted = |regime| regimes.as_ref().is_none_or(|list| list.split(',').any(|r| r == regime));
-    build_siblings();
+    build_siblings(|name| chosen(name) && wanted("unpinned"));
     let mut results: BTreeMap<_, Vec<Vec<f64>>> = BTreeMap::new();
     for round in 1..=rounds {
         eprintln!("round {round} of {rounds}");
@@ -135,7 +135,7 @@ fn drive(rounds: usize, prefixes: &[String]) {
 }
 
 /// `cargo run` builds only this program, and the regimes with a system run the others.
-fn build_siblings() {
+fn build_siblings(is_chosen: impl Fn(&str) -> bool) {
     let Some(cargo) = std::env::var_os("CARGO") else { return };
     let ours = concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml");
     let products = concat!(env!("CARGO_MANIFEST_DIR"), "/../Cargo.toml");
@@ -150,6 +150,9 @@ fn build_siblings() {
         let mut build = Command::new(&cargo);
         build.args(["build", "--quiet", "--manifest-path", manifest]).args(what);
         assert!(build.arg("--target-dir").arg(target_dir).status().unwrap().success());
+    }
+    if is_chosen("bindery-cpp") {
+        peer::cpp::build();
     }
 }
 

@@ -81,6 +81,10 @@ pub fn print_targets(rows: &[Row]) {
             print_ratio(&work, "its 16 B call", shared.time() / small.time(), Both(2.0, 1.0));
         }
     }
+    let cpp = find(rows, "unpinned", 16, "bindery-cpp");
+    if let Some((cpp, rust)) = cpp.zip(find(rows, "unpinned", 16, "bindery")) {
+        print_ratio("a call from C++", "bindery", cpp.time() / rust.time(), Both(1.2, 1.0));
+    }
     let ours = find(rows, "sparse", 16, "bindery");
     if let Some((ours, socket)) = ours.zip(find(rows, "sparse", 16, "socket")) {
         print_ratio("CPU per sparse call", "socket", ours.cpu / socket.cpu, Both(1.5, 0.75));

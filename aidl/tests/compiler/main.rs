@@ -3,6 +3,7 @@
 
 mod compatibility;
 mod constants;
+mod cpp;
 mod errors;
 mod files;
 mod language;

@@ -1,6 +1,7 @@
 //! The list of floors and peers.
 
 mod bindery;
+pub mod cpp;
 mod dbus;
 mod iceoryx;
 mod ipc_channel;
@@ -73,6 +74,10 @@ fn on_screen(regime: &str, _: usize) -> bool {
     regime == "screen"
 }
 
+fn hot_and_small(regime: &str, size: usize) -> bool {
+    regime == "unpinned" && size == 16
+}
+
 fn large(_: &str, size: usize) -> bool {
     size == MIB
 }
@@ -103,6 +108,7 @@ pub const PEERS: &[Peer] = &[
     peer("bindery", (bindery::client, bindery::server), all_and_fanout),
     peer("bindery-stream", (bindery::stream_client, bindery::server), one_way),
     peer("bindery-stream-from-home", (bindery::stream_client, bindery::server), one_way),
+    peer("bindery-cpp", (cpp::client, bindery::server), hot_and_small),
     peer("bindery-shared", (bindery::shared_client, bindery::server), shared),
     peer("memfd-fresh", (memfd::client, memfd::server), large),
     peer("memfd-reused", (memfd::client, memfd::server), large),

@@ -13,6 +13,7 @@
 //            `bindery_connection_handle_polled`. It borrows its arguments, and must return: no
 //            `longjmp`, and no C++ exception.
 // Text       It is UTF-8, and ends with a NUL. A list of texts ends with a null pointer.
+//            A NUL in text that you get without its length shows as U+FFFD.
 // Time       `timeout_us` is in microseconds. 0 does not wait, and a negative one waits for ever.
 
 #ifndef BINDERY_H
@@ -395,7 +396,7 @@ bool bindery_connection_is_connected(const bindery_connection* connection);
 void bindery_connection_join(const bindery_connection* connection);
 
 // With `max_threads` 0, a descriptor that is readable when `bindery_connection_handle_polled` has
-// something to do. Otherwise -1. Do not read or close it.
+// something to do, and once when the broker goes. Otherwise -1. Do not read or close it.
 int bindery_connection_get_poll_fd(const bindery_connection* connection);
 
 // Runs the handlers and other callbacks that wait, on this thread. It does not wait for more.
@@ -604,6 +605,9 @@ bindery_error* bindery_caller_enforce_permission(const bindery_caller* caller,
 // Whether it has stopped waiting for its call: it timed out, cancelled or died.
 bool bindery_caller_is_cancelled(const bindery_caller* caller);
 
+// In a handler, the microseconds until its caller's deadline. Negative if there is none.
+int64_t bindery_get_time_left(void);
+
 // AIDL's `@EnforcePermission`, for the start of a handler: the caller must hold all `permissions`,
 // or with `any` one of them. A call from within this process passes, and so does a thread that
 // serves no call. Anywhere else, use `bindery_caller_enforce_permission`.
@@ -671,7 +675,7 @@ bindery_error* bindery_read_float(bindery_reader* reader, float* value);
 
 bindery_error* bindery_read_double(bindery_reader* reader, double* value);
 
-// Reads a `String` into new memory. One that holds a NUL is an error, since it would look shorter.
+// Reads a `String` into new memory. One that holds a NUL is an error.
 bindery_error* bindery_read_string(bindery_reader* reader, char** text);
 
 // Reads a `String` in place. It does not end with a NUL, and is valid until the handler or the

@@ -33,6 +33,8 @@ const NOT_RUN: &[(&str, &str)] = &[
     ("/usr/lib/*/wlcs/wlcs", "the same"),
     ("pip install --target", "bindings/python/check builds the package"),
     ("bindery wrap org.example.counter", "the bindings' checks wrap and run these examples"),
+    ("bindings/c/install", "it builds; bindings/c/check runs it"),
+    ("cc ", "bindings/c/check builds the examples so"),
     ("sudo ", "it changes the machine; dist/check has the .deb, `operating` a mock of systemd"),
 ];
 

@@ -65,6 +65,12 @@ private:
     std::shared_ptr<bindery_caller> handle_;
 };
 
+/// In a method, the time until its caller's deadline, or `kForever`.
+inline Timeout getTimeLeft() noexcept {
+    const std::int64_t left = bindery_get_time_left();
+    return left < 0 ? kForever : Timeout(left);
+}
+
 } // namespace bindery
 
 #endif // BINDERY_CALLER_HPP

@@ -65,10 +65,15 @@ pub fn timeout(microseconds: i64) -> Duration {
 pub struct Out<T>(*mut T);
 
 impl<T> Out<T> {
+    #[inline]
+    pub fn is_wanted(&self) -> bool {
+        !self.0.is_null()
+    }
+
     /// Stores the value, unless C does not want it.
     #[inline]
     pub fn offer(&self, value: T) {
-        if !self.0.is_null() {
+        if self.is_wanted() {
             // SAFETY: see the module's comment.
             unsafe { self.0.write(value) };
         }
@@ -81,7 +86,7 @@ impl<T> Out<T> {
         T: Default,
     {
         attempt(|| {
-            if self.0.is_null() {
+            if !self.is_wanted() {
                 return Err(Failure::bad_argument("the pointer for the result is null"));
             }
             self.offer(T::default());
@@ -109,7 +114,7 @@ impl Out<libc::c_int> {
 impl Out<NewText> {
     /// Makes no copy that nobody would free.
     pub fn offer_text(self, text: Option<&str>) {
-        self.offer(text.filter(|_| !self.0.is_null()).map(NewText::new).unwrap_or_default());
+        self.offer(text.filter(|_| self.is_wanted()).map(NewText::new).unwrap_or_default());
     }
 }
 
@@ -245,6 +250,11 @@ unsafe impl Send for Context {}
 // SAFETY: the same.
 unsafe impl Sync for Context {}
 
+/// Or else a peer could make one action, key or URI look like another.
+pub fn without_nuls(text: &str) -> String {
+    text.replace('\0', "\u{FFFD}")
+}
+
 /// `char *`, which C frees.
 #[repr(transparent)]
 #[derive(Default)]
@@ -252,6 +262,11 @@ pub struct NewText(*mut c_char);
 
 impl NewText {
     pub fn new(text: &str) -> Self {
+        Self::with_nuls(&without_nuls(text))
+    }
+
+    /// For text that C gets with its length.
+    pub fn with_nuls(text: &str) -> Self {
         let copy = allocate(text.len() + 1).cast::<u8>();
         // SAFETY: the allocation has room for the text, and its last byte is zero.
         unsafe { copy.copy_from_nonoverlapping(text.as_ptr(), text.len()) };
@@ -266,11 +281,12 @@ pub struct NewTextList(*mut *mut c_char);
 
 impl NewTextList {
     pub fn new(texts: &[impl AsRef<str>]) -> Self {
+        let texts = Vec::from_iter(texts.iter().map(|text| without_nuls(text.as_ref())));
         let table_bytes = (texts.len() + 1) * size_of::<*mut c_char>();
-        let text_bytes: usize = texts.iter().map(|text| text.as_ref().len() + 1).sum();
+        let text_bytes: usize = texts.iter().map(|text| text.len() + 1).sum();
         let table = allocate(table_bytes + text_bytes).cast::<*mut c_char>();
         let mut next = table.cast::<u8>().wrapping_add(table_bytes);
-        for (index, text) in texts.iter().map(AsRef::as_ref).enumerate() {
+        for (index, text) in texts.iter().enumerate() {
             // SAFETY: the allocation has room for each pointer and text, and a zero behind them.
             unsafe {
                 table.add(index).write(next.cast());

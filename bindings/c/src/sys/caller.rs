@@ -1,7 +1,7 @@
 //! Who calls, and for how long.
 
 use bindery_binder::internal::{enforce_all_permissions, enforce_any_permission};
-use bindery_binder::{Caller, Error, Exception, Identity, Role};
+use bindery_binder::{Caller, Error, Exception, Identity, Role, call_time_left};
 
 use super::boundary::{NewText, Outcome, Text, TextList};
 use super::boundary::{attempt, free, handle, need, or_zero};
@@ -108,6 +108,12 @@ pub extern "C" fn bindery_caller_enforce_permission(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_caller_is_cancelled(caller: Option<&bindery_caller>) -> bool {
     or_zero(|| Some(caller?.caller.is_cancelled()))
+}
+
+/// In a handler, the microseconds until its caller's deadline. Negative if there is none.
+#[unsafe(no_mangle)]
+pub extern "C" fn bindery_get_time_left() -> i64 {
+    call_time_left().map_or(-1, |left| left.as_micros().try_into().unwrap_or(i64::MAX))
 }
 
 /// AIDL's `@EnforcePermission`, for the start of a handler: the caller must hold all `permissions`, or

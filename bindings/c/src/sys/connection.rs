@@ -5,7 +5,9 @@ use std::ffi::c_int;
 use std::os::fd::{AsRawFd, IntoRawFd};
 use std::sync::{Arc, Mutex};
 
-use bindery_binder::{Broker, Identity, PermissionController, ProcessOptions, ProcessState};
+use bindery_binder::{
+    Broker, Executor, Identity, InlineExecutor, PermissionController, ProcessOptions, ProcessState,
+};
 use bindery_proto::Home;
 use bindery_proto::host::inherited::InheritedApp;
 
@@ -88,6 +90,14 @@ pub struct bindery_connection {
 
 impl bindery_connection {
     pub(super) fn new(process: ProcessState) -> Self {
+        if process.poll_fd().is_some() {
+            // So that a loop which waits for nothing else can end.
+            let process = process.clone();
+            InlineExecutor.spawn(Box::pin(async move {
+                process.join_async().await;
+                process.run_later(|| {});
+            }));
+        }
         Self { process, broker: None, app: None }
     }
 }
@@ -200,7 +210,7 @@ pub extern "C" fn bindery_connection_join(connection: Option<&bindery_connection
 }
 
 /// With `max_threads` 0, a descriptor that is readable when `bindery_connection_handle_polled` has
-/// something to do. Otherwise -1. Do not read or close it.
+/// something to do, and once when the broker goes. Otherwise -1. Do not read or close it.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_connection_get_poll_fd(connection: Option<&bindery_connection>) -> c_int {
     connection.and_then(|connection| connection.process.poll_fd()).map_or(-1, |fd| fd.as_raw_fd())

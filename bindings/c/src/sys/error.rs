@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use bindery_binder::{Error, Exception, ExceptionKind, TransportError};
 
-use super::boundary::{Context, Kept, Outcome, Text, bindery_release_fn, free, handle};
+use super::boundary::{
+    Context, Kept, Outcome, Text, bindery_release_fn, free, handle, without_nuls,
+};
 use crate::failure::Failure;
 use crate::logger;
 
@@ -27,7 +29,7 @@ impl bindery_error {
 }
 
 fn to_c(text: &str) -> CString {
-    CString::new(text.replace('\0', "\\0")).unwrap_or_default()
+    CString::new(without_nuls(text)).unwrap_or_default()
 }
 
 /// What went wrong on the way to a service or back, or in this process. Later releases may add more.

@@ -115,7 +115,7 @@ pub extern "C" fn bindery_read_double(
     value.fill(|| take(reader))
 }
 
-/// Reads a `String` into new memory. One that holds a NUL is an error, since it would look shorter.
+/// Reads a `String` into new memory. One that holds a NUL is an error.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_read_string(
     reader: Option<&mut bindery_reader>,

@@ -240,7 +240,7 @@ pub extern "C" fn bindery_value_get_string(
 ) -> NewText {
     let text = content::<&str>(value);
     length.offer(text.map_or(0, str::len));
-    text.map(NewText::new).unwrap_or_default()
+    text.map(if length.is_wanted() { NewText::with_nuls } else { NewText::new }).unwrap_or_default()
 }
 
 /// An array of a `bindery_kind` from `BINDERY_KIND_BYTE_ARRAY` to `BINDERY_KIND_DOUBLE_ARRAY`.
