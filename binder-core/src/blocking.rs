@@ -19,11 +19,6 @@ impl Deadline {
         self.0.map_or(Duration::MAX, |time| time.saturating_duration_since(Instant::now()))
     }
 
-    /// `None` if it never comes.
-    pub(crate) fn timeout(self) -> Option<Duration> {
-        self.0.map(|_| self.time_left())
-    }
-
     pub(crate) fn has_passed(self) -> bool {
         self.time_left().is_zero()
     }

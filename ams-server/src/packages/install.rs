@@ -35,9 +35,7 @@ impl Editor<'_> {
     pub(super) fn install(&self, request: &InstallRequest) -> Result<InstallResult, Failure> {
         let make_scratch = || self.store.scratch().map_err(StoreError::into_install_failure);
         let source = Source::read(request, &self.settings().packages, make_scratch)?;
-        let results = self.install_all(vec![source], request, None);
-        crate::sys::release_code();
-        Ok(results?.pop().unwrap_or_default())
+        Ok(self.install_all(vec![source], request, None)?.pop().unwrap_or_default())
     }
 
     /// Installs all of them or none, with the options of `request`.
@@ -66,6 +64,7 @@ impl Editor<'_> {
             let versions = replaced.iter().filter(|old| old.name() == new.name()).chain([new]);
             self.tidy(new.name(), versions.flat_map(|version| version.record.executables()));
         }
+        crate::sys::release_code();
         outcome?;
         for (package, changes) in arrivals.packages.iter().zip(changes) {
             for (uid, kind) in changes {

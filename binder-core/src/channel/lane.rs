@@ -260,10 +260,13 @@ impl<M: Memory, const BYTES: usize> Lane<M, BYTES> {
     }
 
     /// For the guest. The home never sleeps here, since a guest could keep it asleep.
-    pub(crate) fn sleep(&self, timeout: Option<Duration>, has_work: impl FnOnce() -> bool) {
+    pub(crate) fn sleep(&self, timeout: Duration, has_work: impl FnOnce() -> bool) {
         self.expect(Party::Guest);
-        if !has_work() {
-            self.0.sleep_on_flag(Party::Guest as usize, 1, timeout);
+        if has_work() {
+            // Another thread may be about to sleep on the flag that the home had just cleared.
+            self.force_wake_guest();
+        } else {
+            self.0.sleep_on_flag(Party::Guest as usize, 1, Some(timeout));
         }
     }
 

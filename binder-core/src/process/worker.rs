@@ -235,7 +235,8 @@ impl Worker {
     ) -> Seat {
         let mut served = 0;
         while self.has_turn(served) {
-            if serving && !object.mailbox.has_calls() {
+            // In the user's own loop no seat would show that such a call is under way.
+            if serving && !object.mailbox.has_calls() && self.core.jobs.max_running() > 0 {
                 self.serve_from_ring(&object, &mut served);
             }
             let Some(call) = self.next_oneway(&object, seat, served == 0) else { break };

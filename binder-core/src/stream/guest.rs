@@ -7,16 +7,22 @@ use crate::channel::Party;
 use crate::object::Kind;
 use crate::sys::MemoryFile;
 use crate::wakers::Registration;
-use crate::{Binder, Error, ParcelFileDescriptor, Result, TransportError};
+use crate::{
+    Binder, Error, Executor, InlineExecutor, ParcelFileDescriptor, Result, TransportError,
+};
 use std::os::fd::AsFd;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::task::{Wake, Waker};
+use std::time::Duration;
 
 /// A lane costs about as much as a few items by call, so a short stream gets none.
 const LEAST_PATIENCE: u32 = 4;
 const MOST_PATIENCE: u32 = 1024;
 /// A lane that moves this many items has paid for itself.
 const WORTHWHILE: u32 = 16;
+/// A longer wait is made with a call, since only a call thaws a home or a guest that is frozen.
+const LONGEST_SLEEP: Duration = Duration::from_millis(50);
 
 /// An end's lane, if it has one, with the `C` that it knows of it.
 #[derive(Debug)]
@@ -116,14 +122,46 @@ impl GuestLane {
         &self.alarm.0
     }
 
-    /// Blocks until the lane `has_news`, the home of `end` has died, or the deadline. It may return
-    /// early.
-    pub(super) fn block(&self, end: &Binder, deadline: Deadline, has_news: impl Fn() -> bool) {
-        let sleep = || self.lane().sleep(deadline.timeout(), || has_news() || !end.is_alive());
+    /// Blocks for a moment, until the lane `has_news`, the home of `end` has died, or the deadline.
+    /// Returns false if the wait must go on with a call.
+    pub(super) fn block(
+        &self,
+        end: &Binder,
+        deadline: Deadline,
+        has_news: impl Fn() -> bool,
+    ) -> bool {
+        let timeout = deadline.time_left().min(LONGEST_SLEEP);
+        let sleep = || self.lane().sleep(timeout, || has_news() || !end.is_alive());
         if self.may_spin {
             spin_or_else(self.lane(), Party::Guest, &has_news, sleep);
         } else {
             sleep();
         }
+        has_news() || deadline.has_passed()
+    }
+}
+
+/// An end's nudges, of which at most one waits for room in the home's queue.
+#[derive(Debug, Default)]
+pub(super) struct Nudges(Arc<AtomicUsize>);
+
+impl Nudges {
+    pub(super) fn send<F>(&self, nudge: impl Fn() -> F + Send + 'static)
+    where
+        F: Future<Output = Result<()>> + Send,
+    {
+        if self.0.fetch_add(1, SeqCst) > 0 {
+            return;
+        }
+        let wanted = Arc::clone(&self.0);
+        InlineExecutor.spawn(Box::pin(async move {
+            loop {
+                let covered = wanted.load(SeqCst);
+                let _ = nudge().await;
+                if wanted.fetch_sub(covered, SeqCst) == covered {
+                    return;
+                }
+            }
+        }));
     }
 }

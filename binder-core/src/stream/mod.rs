@@ -29,7 +29,7 @@ use crate::transport::Wait;
 use crate::{Error, Exception, ExceptionKind, ParcelError};
 use std::cell::Cell;
 
-pub(crate) const DEFAULT_BYTES: usize = 4 << 20;
+const DEFAULT_BYTES: usize = 4 << 20;
 
 type Lane = crate::channel::Lane<SharedMemory, { 64 << 10 }>;
 
@@ -55,7 +55,7 @@ pub fn stream<T>(capacity: usize) -> (StreamSender<T>, StreamReceiver<T>) {
 /// A [`stream`] that is full at `capacity` items or at `bytes`. A binder or a descriptor in an
 /// item counts 16 KiB. An empty stream takes one item, whatever the bounds.
 pub fn stream_with_bytes<T>(capacity: usize, bytes: usize) -> (StreamSender<T>, StreamReceiver<T>) {
-    let queue = Queue::new(capacity.max(1), bytes.max(1));
+    let queue = Queue::for_stream(capacity.max(1), bytes.max(1));
     (StreamSender::new(objects::sink(&queue)), StreamReceiver::new(source(&queue), false))
 }
 

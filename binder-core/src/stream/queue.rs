@@ -22,6 +22,8 @@ const SPARE: (usize, usize) = (64, 64 << 20);
 pub(crate) struct Queue {
     state: Mutex<State>,
     changed: Arc<WakerSet>,
+    /// It has one receiver, who gains nothing by putting items back but to fill this process.
+    is_subscription: bool,
 }
 
 #[derive(Debug)]
@@ -75,7 +77,15 @@ impl State {
 }
 
 impl Queue {
-    pub(crate) fn new(capacity: usize, max_bytes: usize) -> Arc<Self> {
+    pub(super) fn for_stream(capacity: usize, max_bytes: usize) -> Arc<Self> {
+        Self::new(capacity, max_bytes, false)
+    }
+
+    pub(crate) fn for_subscription(capacity: usize) -> Arc<Self> {
+        Self::new(capacity, super::DEFAULT_BYTES, true)
+    }
+
+    fn new(capacity: usize, max_bytes: usize, is_subscription: bool) -> Arc<Self> {
         let state = State {
             backlog: Backlog::new(capacity, max_bytes),
             ending: None,
@@ -84,7 +94,7 @@ impl Queue {
             awaits_room: false,
             may_spin: false,
         };
-        Arc::new(Self { state: Mutex::new(state), changed: Arc::default() })
+        Arc::new(Self { state: Mutex::new(state), changed: Arc::default(), is_subscription })
     }
 
     /// Wakers run outside the lock.
@@ -159,6 +169,9 @@ impl Queue {
     }
 
     pub(super) fn put_back(&self, item: &Item) -> Result<()> {
+        if self.is_subscription {
+            return Ok(());
+        }
         let put = self.change(|state| state.backlog.put_back(item, SPARE));
         put.map_err(|message| Exception::illegal_state(message).into())
     }

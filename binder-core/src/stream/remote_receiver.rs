@@ -1,6 +1,6 @@
 //! Taking from a queue in another process: through a lane, or else by one call for each item.
 
-use super::guest::{GuestLane, Tenancy};
+use super::guest::{GuestLane, Nudges, Tenancy};
 use super::item::{Item, fits_lane};
 use crate::blocking::Deadline;
 use crate::channel::{Halt, Party};
@@ -29,6 +29,7 @@ struct Shared {
     state: Mutex<State>,
     changed: Arc<WakerSet>,
     dropped: CancelToken,
+    nudges: Nudges,
 }
 
 #[derive(Default)]
@@ -43,11 +44,11 @@ struct State {
 
 impl RemoteReceiver {
     pub(super) fn new(binder: Binder, is_subscriber: bool) -> Self {
-        let (changed, dropped) = Default::default();
+        let (changed, dropped, nudges) = Default::default();
         let tenancy = if is_subscriber { Tenancy::eager() } else { Tenancy::default() };
         let state = Mutex::new(State { tenancy, ..State::default() });
         let source = StreamSourceProxy::from_binder(binder);
-        Self(Arc::new(Shared { source, is_subscriber, state, changed, dropped }))
+        Self(Arc::new(Shared { source, is_subscriber, state, changed, dropped, nudges }))
     }
 
     pub(super) fn binder(&self) -> &Binder {
@@ -91,8 +92,11 @@ impl RemoteReceiver {
 
     #[cold]
     fn nudge(&self) {
-        let source = self.0.source.to_async();
-        InlineExecutor.spawn(Box::pin(async move { drop(source.nudge().await) }));
+        let source = self.0.source.clone();
+        self.0.nudges.send(move || {
+            let source = source.to_async();
+            async move { source.nudge().await }
+        });
     }
 
     /// `None` after the deadline.
@@ -109,7 +113,9 @@ impl RemoteReceiver {
             if deadline.has_passed() {
                 return None;
             }
-            guest.block(self.binder(), deadline, || guest.lane().has_news());
+            if !guest.block(self.binder(), deadline, || guest.lane().has_news()) {
+                break;
+            }
         }
         let mut waiting = None;
         deadline.block_on(poll_fn(|cx| self.poll_take(&mut waiting, cx)))

@@ -1,6 +1,6 @@
 //! Sending to a queue in another process: through a lane, or else by one call for each item.
 
-use super::guest::{GuestLane, Tenancy};
+use super::guest::{GuestLane, Nudges, Tenancy};
 use super::item::fits_lane;
 use super::{StreamError, interpret_verdict, to_failure};
 use crate::blocking::Deadline;
@@ -29,6 +29,7 @@ struct Shared {
     state: Mutex<State>,
     changed: Arc<WakerSet>,
     dropped: CancelToken,
+    nudges: Nudges,
 }
 
 #[derive(Default)]
@@ -52,9 +53,9 @@ enum Started {
 
 impl RemoteSender {
     pub(super) fn new(binder: Binder) -> Self {
-        let (state, changed, dropped) = Default::default();
+        let (state, changed, dropped, nudges) = Default::default();
         let sink = StreamSinkProxy::from_binder(binder);
-        Self(Arc::new(Shared { sink, state, changed, dropped }))
+        Self(Arc::new(Shared { sink, state, changed, dropped, nudges }))
     }
 
     pub(super) fn binder(&self) -> &Binder {
@@ -97,8 +98,11 @@ impl RemoteSender {
 
     #[cold]
     fn nudge(&self) {
-        let sink = self.0.sink.to_async();
-        InlineExecutor.spawn(Box::pin(async move { drop(sink.nudge().await) }));
+        let sink = self.0.sink.clone();
+        self.0.nudges.send(move || {
+            let sink = sink.to_async();
+            async move { sink.nudge().await }
+        });
     }
 
     /// After `TimedOut` the item has not been sent.
@@ -117,7 +121,9 @@ impl RemoteSender {
             if deadline.has_passed() {
                 return Err(StreamError::TimedOut);
             }
-            guest.block(self.binder(), deadline, has_changed);
+            if !guest.block(self.binder(), deadline, has_changed) {
+                break;
+            }
         }
         let mut waiting = None;
         let started = deadline.block_on(poll_fn(|cx| self.poll_start(&mut waiting, cx, item)));
@@ -206,7 +212,9 @@ impl RemoteSender {
         async move {
             let mut waiting = None;
             let flushed = poll_fn(|cx| shared.poll_flush(&mut waiting, cx)).await;
-            let ended = shared.sink.to_async().end(failure.as_ref()).await;
+            // Or a handler that is out of time would leave a failed stream looking complete.
+            let sink = shared.sink.with_options(CallOptions::new().outlive_caller());
+            let ended = sink.to_async().end(failure.as_ref()).await;
             flushed.and(ended.map_err(StreamError::from))
         }
     }

@@ -6,7 +6,7 @@ use crate::calling::CallContext;
 use crate::generated::i_stream_source::Next;
 use crate::generated::i_topic::{Overflow, Subscribed};
 use crate::generated::{ITopic, StreamSourceProxy, TopicProxy};
-use crate::stream::{DEFAULT_BYTES, Item, Need, Queue, marshal, source};
+use crate::stream::{Item, Need, Queue, marshal, source};
 use crate::{Encode, Exception, Interface, Parcel, ProcessId, Result, StreamError, lock};
 use std::fmt;
 use std::future::poll_fn;
@@ -201,7 +201,7 @@ impl ITopic for Hub {
             Overflow(other) => return refuse(format!("a topic has no overflow policy {other}")),
         };
         let account = CallContext::current().caller.map(|caller| caller.cause().account);
-        let queue = Queue::new(capacity, DEFAULT_BYTES);
+        let queue = Queue::for_subscription(capacity);
         let events = StreamSourceProxy::from_binder(source(&queue));
         let mut state = lock(&self.state);
         state.prune();

@@ -47,6 +47,12 @@ enum Unanswered {
 }
 
 impl Peer {
+    pub(super) fn has_short_frame(&self) -> bool {
+        let mut ring = lock(&self.incoming).ring;
+        let next = self.link().and_then(|link| peek_again(self, link, &mut ring));
+        next.is_some_and(|(frame, _)| !matches!(frame, Frame::Deadline { .. }))
+    }
+
     /// Reads the next frame's header with a copy of the ring's reader. `None` unless it is short.
     #[inline(always)]
     pub(super) fn peek(&self, link: &Link, ring: &mut RingReader) -> Option<(Frame, Contents)> {

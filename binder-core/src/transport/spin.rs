@@ -119,15 +119,18 @@ impl Wait {
     #[inline]
     pub(crate) fn spin(&mut self, peer: &Peer, has_work: impl Fn() -> bool) -> bool {
         peer.warm_ring();
+        let has_copied = Cell::new(false);
         let has_news = || {
             peer.prefetch_frame();
-            has_work() || peer.copy_ahead()
+            has_work() || (peer.copy_ahead() && !has_copied.replace(true))
         };
-        // The copying was no waiting, and the frame follows it.
-        let found = self.look(LOOKS_PER_READING, has_news)
-            && (has_work() || Self::now().look(LOOKS_PER_READING, &has_work));
-        if !found {
-            super::copy_ahead::discard();
+        let mut found = self.look(LOOKS_PER_READING, has_news);
+        if has_copied.get() {
+            // The copying was no waiting, and the frame follows it. Only `drain` takes the copy.
+            found = has_work() || Self::now().look(LOOKS_PER_READING, &has_work);
+            if !found || peer.has_short_frame() {
+                super::copy_ahead::discard();
+            }
         }
         found
     }

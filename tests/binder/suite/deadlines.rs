@@ -5,6 +5,7 @@ use crate::harness::{System, assert_timed_out, eventually_eq, impatient, start, 
 use bindery_binder::{
     CallOptions, CancelToken, Identity, Interface, TransportError, call_time_left,
 };
+use bindery_binder::{Exception, Parcel, ProcessState, StreamError, StreamSender};
 use futures_executor::block_on;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
@@ -186,4 +187,33 @@ fn an_apps_calls_to_the_system_are_not_held_to_its_callers_time() {
     let has_deadline = callback(|_| Ok(call_time_left().is_some().into()));
     let patient = app.with_options(CallOptions::new().timeout(Duration::from_secs(3600)));
     assert_eq!(patient.invoke(&has_deadline, 0), Ok(0));
+}
+
+#[test]
+fn a_handler_that_is_out_of_time_can_still_fail_a_stream() {
+    let system = System::start();
+    let remote = system.spawn();
+    let (sender, receiver) = bindery_binder::stream::<i32>(1);
+    // Through another connection, the sender comes back as a proxy.
+    let admission = system.broker().admit(Identity::owner(0)).unwrap();
+    let home = ProcessState::connect_socket(admission.socket).unwrap();
+    let mut parcel = Parcel::new();
+    parcel.write(&sender);
+    home.service_manager().add_service("sink", &parcel.reader().unwrap().read().unwrap()).unwrap();
+    let mut parcel = Parcel::new();
+    parcel.write(&system.process.service_manager().check_service("sink").unwrap());
+    let away: StreamSender<i32> = parcel.reader().unwrap().read().unwrap();
+    let handler = callback(move |_| {
+        eventually_eq(call_time_left, Some(Duration::ZERO));
+        away.clone().fail(Exception::illegal_state("too late"))?;
+        Ok(0)
+    });
+    let hurried = remote.with_options(CallOptions::new().timeout(Duration::from_millis(100)));
+    let fails = |_| {
+        let _ = hurried.invoke(&handler, 0);
+        matches!(receiver.recv_timeout(Duration::ZERO), Err(StreamError::Failed(_)))
+    };
+    // On a busy machine the time can be up before the handler is reached.
+    assert!((0..20).any(fails));
+    home.disconnect();
 }

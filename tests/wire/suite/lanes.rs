@@ -5,8 +5,8 @@ use crate::streams::{SHORT, drain, first_refusal, poll_once};
 use crate::wire::i_subject::Ends;
 use bindery_binder::internal::{InterfaceInfo, Remote};
 use bindery_binder::{
-    Binder, Decode, Encode, Overflow, Parcel, ParcelFileDescriptor, StreamError, StreamReceiver,
-    StreamSender, stream,
+    Binder, Decode, Encode, Overflow, Parcel, ParcelFileDescriptor, ProcessState, StreamError,
+    StreamReceiver, StreamSender, stream,
 };
 use std::fs::File;
 use std::os::fd::AsFd;
@@ -190,7 +190,7 @@ fn scribble(end: &Binder, info: &'static InterfaceInfo, random: &mut fastrand::R
         let word = [random.u64(..), random.u64(..70_000), random.u64(..40), u64::MAX];
         lane.write_all_at(&random.choice(word).unwrap().to_ne_bytes(), offset).unwrap();
     }
-    end.call(info, NUDGE, |_| {}, |_| Ok(())).unwrap();
+    end.call_oneway(info, NUDGE, |_| {}).unwrap();
 }
 
 #[test]
@@ -221,6 +221,11 @@ fn nonsense_from_one_subscriber_costs_another_nothing() {
     let buggy: Binder = Remote::new(recast(&topic))
         .call(&TOPIC, 1, subscribe, |reply| reply.read_sized(|fields| fields.read()))
         .unwrap();
+    let put_back =
+        |parcel: &mut Parcel| parcel.write_sized(|item| item.write(&vec![0_u8; 900_000]));
+    for _ in 0..60 {
+        Remote::new(buggy.clone()).call(&SOURCE, 3, put_back, |_| Ok(())).unwrap();
+    }
     let mut random = fastrand::Rng::with_seed(8);
     for _ in 0..100 {
         scribble(&buggy, &SOURCE, &mut random);
@@ -229,4 +234,41 @@ fn nonsense_from_one_subscriber_costs_another_nothing() {
     }
     drop((honest, buggy, topic));
     system.assert_unharmed();
+}
+
+#[test]
+fn a_sender_that_is_dropped_just_before_its_process_goes_has_ended_the_stream() {
+    let system = System::start();
+    let Ends { sender, receiver } = system.subject.open(100).unwrap();
+    let guest = ProcessState::connect(&system.socket).unwrap();
+    system.client.service_manager().add_service("sink", &recast(&sender)).unwrap();
+    let away: StreamSender<i32> = recast(&guest.service_manager().check_service("sink").unwrap());
+    system.client.service_manager().remove_service("sink").unwrap();
+    drop(sender);
+    for number in 0..20 {
+        away.send(&number).unwrap();
+        assert_eq!(receiver.recv(), Ok(Some(number)));
+    }
+    // The home now waits for a nudge, and cannot answer it.
+    assert_eq!(receiver.recv_timeout(SHORT), Err(StreamError::TimedOut));
+    system.service.stop();
+    away.send(&20).unwrap();
+    drop(away);
+    guest.disconnect();
+    system.service.resume();
+    assert_eq!(drain(&receiver), (vec![20], Ok(())));
+}
+
+#[test]
+fn a_long_wait_in_a_lane_becomes_a_call_which_would_thaw_the_home() {
+    let system = System::start();
+    let Ends { sender, receiver } = system.subject.open(20).unwrap();
+    (0..20).for_each(|number| sender.send(&number).unwrap());
+    assert_eq!(receiver.iter().take(20).count(), 20);
+    std::thread::scope(|scope| {
+        let receiving = scope.spawn(|| receiver.recv());
+        eventually("a call waits", || system.client.dump().peers.iter().any(|it| it.calls_to == 1));
+        sender.send(&20).unwrap();
+        assert_eq!(receiving.join().unwrap(), Ok(Some(20)));
+    });
 }

@@ -29,5 +29,5 @@ interface IStreamSink {
     ParcelFileDescriptor openLane();
 
     /** Has the queue look at its lanes. */
-    void nudge();
+    oneway void nudge();
 }

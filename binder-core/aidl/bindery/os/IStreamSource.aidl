@@ -26,5 +26,5 @@ interface IStreamSource {
     ParcelFileDescriptor openLane();
 
     /** Has the queue look at its lanes. */
-    void nudge();
+    oneway void nudge();
 }

@@ -6,6 +6,7 @@ use super::{Model, check};
 use crate::channel::{Credit, Party, Written};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
+use std::time::Duration;
 
 type Lane = crate::channel::Lane<Model, 32>;
 
@@ -66,7 +67,7 @@ fn a_guest_that_goes_to_sleep_is_woken_by_an_item() {
             home.wake_guest();
         });
         let guest = lane(memory);
-        guest.sleep(None, || guest.has_news());
+        guest.sleep(Duration::MAX, || guest.has_news());
     };
     check(model, &[(Main, Fences), (Spawned, Fences)], "lost wake-up");
 }
