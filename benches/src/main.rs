@@ -137,6 +137,9 @@ fn drive(rounds: usize, prefixes: &[String]) {
 /// `cargo run` builds only this program, and the regimes with a system run the others.
 fn build_siblings(is_chosen: impl Fn(&str) -> bool) {
     let Some(cargo) = std::env::var_os("CARGO") else { return };
+    if is_chosen("bindery-python") || is_chosen("dbus-python") {
+        peer::python::prepare();
+    }
     let ours = concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml");
     let products = concat!(env!("CARGO_MANIFEST_DIR"), "/../Cargo.toml");
     let this_program = std::env::current_exe().unwrap();

@@ -104,6 +104,15 @@ pub fn print_targets(rows: &[Row]) {
             print_ratio(stream, "a oneway call", item.time() / call.time(), Both(1.0, 0.25));
         }
     }
+    let python = find(rows, "unpinned", 16, "bindery-python");
+    if let Some((ours, dbus)) = python.zip(find(rows, "unpinned", 16, "dbus-python")) {
+        print_ratio(
+            "a call from Python",
+            "dbus-python",
+            ours.time() / dbus.time(),
+            Both(0.1, 0.02),
+        );
+    }
     print_system_targets(rows);
 }
 

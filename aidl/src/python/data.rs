@@ -57,6 +57,10 @@ pub(super) fn parcelable(out: &mut Writer, scope: Scope<'_>, fields: &[Field]) {
 
 fn default_of(scope: Scope<'_>, field: &Field) -> Option<String> {
     match &field.default {
+        // A type checker would not let the elements be null, unless it is told.
+        Some(value @ Value::Array(_)) if matches!(&field.ty, Type::Nullable(it) if !it.is_bytes()) => {
+            Some(format!("{}({})", scope.exact(field.ty.non_null()), scope.value(&field.ty, value)))
+        }
         Some(value) => Some(scope.value(&field.ty, value)),
         None => {
             scope.generator.model.has_default(&field.ty).then(|| scope.default_value(&field.ty))

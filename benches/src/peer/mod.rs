@@ -7,6 +7,7 @@ mod iceoryx;
 mod ipc_channel;
 mod memcpy;
 mod memfd;
+pub mod python;
 mod rsbinder;
 pub mod shm;
 mod socket;
@@ -121,6 +122,8 @@ pub const PEERS: &[Peer] = &[
     peer("tonic", (tonic::client, tonic::server), echo_and_crowds),
     peer("zbus-p2p", (dbus::client, dbus::server), echo_and_oneway),
     peer("zbus-daemon", (dbus::client, dbus::server), echo_and_oneway),
+    peer("bindery-python", (python::client, bindery::server), hot_and_small),
+    peer("dbus-python", (python::client, dbus::server), hot_and_small),
     peer("posix_spawn", (start::posix_spawn, start::no_server), starts),
     peer("dbus-activation", (start::dbus::client, start::no_server), starts),
     peer("bindery-start", (start::bindery::start, start::no_server), starts),

@@ -8,10 +8,11 @@ use bindery_proto::host::inherited::{self, InheritedApp, ServiceEvent};
 use pyo3::prelude::*;
 
 use crate::binder::Binder;
+use crate::closable::Closable;
 use crate::codec::android::{from_intent, to_filter, to_intent};
 use crate::connection::{Connection, options};
 use crate::errors::raise;
-use crate::fork::{Closable, Owned};
+use crate::fork::Owned;
 use crate::interpreter::{self, Held};
 use crate::service;
 
@@ -86,7 +87,7 @@ fn register(
     call: impl FnOnce() -> bindery_binder::Result<inherited::Registration> + Send,
 ) -> PyResult<Registration> {
     let registration = interpreter::detach(py, call)?.map_err(raise)?;
-    Ok(Registration(Closable::new(Arc::new(registration))))
+    Ok(Registration(Closable::new("the registration", Arc::new(registration))))
 }
 
 #[pyclass(frozen)]

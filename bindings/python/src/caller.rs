@@ -19,8 +19,16 @@ pub(crate) struct Caller {
     has_ended: AtomicBool,
 }
 
-/// The pid, the uid, the package and the role.
-type Identity = (u32, u32, Option<String>, &'static str);
+/// The fields of `bindery.Identity`.
+#[derive(IntoPyObject)]
+struct Identity {
+    pid: u32,
+    uid: u32,
+    groups: Vec<u32>,
+    package: Option<String>,
+    role: &'static str,
+    security_label: Option<String>,
+}
 
 fn variable(py: Python<'_>) -> PyResult<&Bound<'_, PyAny>> {
     static VARIABLE: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
@@ -72,7 +80,14 @@ impl Caller {
                 Role::App => "app",
                 _ => "isolated",
             };
-            (identity.pid(), identity.uid(), identity.package().map(str::to_owned), role)
+            Identity {
+                pid: identity.pid(),
+                uid: identity.uid(),
+                groups: identity.groups().to_vec(),
+                package: identity.package().map(str::to_owned),
+                role,
+                security_label: identity.security_label().map(str::to_owned),
+            }
         }))
     }
 
@@ -86,6 +101,6 @@ impl Caller {
     }
 
     fn time_left(&self) -> PyResult<Option<f64>> {
-        Ok(self.caller.get()?.scope(|| None::<std::time::Duration>).map(|left| left.as_secs_f64()))
+        Ok(self.caller.get()?.scope(bindery_binder::call_time_left).map(|left| left.as_secs_f64()))
     }
 }

@@ -10,8 +10,9 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::binder::Binder;
+use crate::closable::Closable;
 use crate::errors::{duration, exception, raise};
-use crate::fork::{Closable, Owned};
+use crate::fork::Owned;
 use crate::pending::Pending;
 use crate::{interpreter, lock};
 
@@ -113,11 +114,11 @@ impl Broker {
             builder = builder.permission_controller(grants.clone());
         }
         let broker = interpreter::detach(py, || builder.start())?.map_err(raise)?;
-        Ok(Self { broker: Closable::new(Arc::new(broker)), grants })
+        Ok(Self { broker: Closable::new("the broker", Arc::new(broker)), grants })
     }
 
     fn connection(&self) -> PyResult<Connection> {
-        Ok(self.broker.get("the broker")?.process().clone().into())
+        Ok(self.broker.get()?.process().clone().into())
     }
 
     fn connect_as_app(
@@ -127,7 +128,7 @@ impl Broker {
         uid: u32,
         permissions: HashSet<String>,
     ) -> PyResult<Connection> {
-        let broker = self.broker.get("the broker")?;
+        let broker = self.broker.get()?;
         lock(&self.grants.0).insert(uid, permissions);
         let join =
             || ProcessState::connect_socket(broker.admit(Identity::app(uid, package))?.socket);

@@ -10,15 +10,22 @@ use pyo3::prelude::*;
 
 static GENERATION: AtomicU32 = AtomicU32::new(0);
 
+/// Python's own hook would be too late: a child first frees what its lost threads held.
+pub(crate) fn count_forks() -> std::io::Result<()> {
+    extern "C" fn count() {
+        GENERATION.fetch_add(1, Relaxed);
+    }
+    crate::sys::call_in_forked_children(count)
+}
+
 #[pyfunction]
 pub(crate) fn after_fork() {
-    GENERATION.fetch_add(1, Relaxed);
     crate::interpreter::after_fork();
     crate::service::forget_all();
 }
 
 /// How many forks lie between this process and the one that imported the package.
-pub(crate) fn generation() -> u32 {
+fn generation() -> u32 {
     GENERATION.load(Relaxed)
 }
 
@@ -50,25 +57,5 @@ impl<T> Drop for Owned<T> {
         if self.is_inherited() {
             std::mem::forget(self.value.take());
         }
-    }
-}
-
-/// An [`Owned`] that Python can close.
-pub(crate) struct Closable<T>(std::sync::Mutex<Option<Owned<T>>>);
-
-impl<T: Clone + Send> Closable<T> {
-    pub(crate) fn new(value: T) -> Self {
-        Self(Some(Owned::new(value)).into())
-    }
-
-    /// `what` names it in the error.
-    pub(crate) fn get(&self, what: &str) -> PyResult<T> {
-        let closed = || pyo3::exceptions::PyValueError::new_err(format!("{what} is closed"));
-        crate::lock(&self.0).as_ref().ok_or_else(closed)?.get().cloned()
-    }
-
-    pub(crate) fn close(&self, py: Python<'_>) {
-        let value = crate::lock(&self.0).take();
-        py.detach(|| drop(value));
     }
 }

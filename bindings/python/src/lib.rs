@@ -6,6 +6,7 @@
 mod app;
 mod binder;
 mod caller;
+mod closable;
 mod codec;
 mod connection;
 mod descriptor;
@@ -48,8 +49,9 @@ mod _native {
     };
 
     #[pymodule_init]
-    fn init() {
+    fn init() -> pyo3::PyResult<()> {
         crate::logging::forward_to_python();
+        Ok(crate::fork::count_forks()?)
     }
 }
 

@@ -8,9 +8,9 @@ use bindery_binder::{Parcel, StreamError, StreamReceiver, StreamSender};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
+use crate::closable::Closable;
 use crate::codec::{self, Fault};
 use crate::errors::{raise, raise_from_stream, to_exception};
-use crate::fork::Closable;
 use crate::pending::Pending;
 use crate::schema::ValueType;
 
@@ -56,12 +56,14 @@ impl ItemType {
     /// Waits for an item. The end is `StreamClosedError`, since an item can be `None`.
     pub(crate) fn receive(
         &self,
-        next: impl Future<Output = Result<Option<RawValue>, StreamError>> + Send + 'static,
+        next: impl Future<Output = Option<Result<Option<RawValue>, StreamError>>> + Send + 'static,
     ) -> Pending {
         let ty = self.clone();
         Pending::then(next, move |py, next| {
-            let raw =
-                next.and_then(|raw| raw.ok_or(StreamError::Closed)).map_err(raise_from_stream)?;
+            let raw = next
+                .unwrap_or(Ok(None))
+                .and_then(|raw| raw.ok_or(StreamError::Closed))
+                .map_err(raise_from_stream)?;
             ty.get()?.read(py, &mut raw.reader())
         })
     }
@@ -90,16 +92,12 @@ pub(crate) struct Sender {
 
 impl Sender {
     pub(crate) fn new(sender: StreamSender<RawValue>, ty: impl Into<ItemType>) -> Self {
-        Self { sender: Closable::new(sender), ty: ty.into() }
-    }
-
-    fn get(&self) -> PyResult<StreamSender<RawValue>> {
-        self.sender.get("the sender")
+        Self { sender: Closable::new("the sender", sender), ty: ty.into() }
     }
 
     pub(crate) fn write(&self, parcel: &mut Parcel, ty: ValueType) -> codec::Result<()> {
         self.ty.require(ty)?;
-        parcel.write(&self.get()?);
+        parcel.write(&self.sender.get()?);
         Ok(())
     }
 }
@@ -108,7 +106,7 @@ impl Sender {
 impl Sender {
     /// Its result is whether the item is still on its way, and would be lost with this process.
     fn send(&self, item: &Bound<'_, PyAny>) -> PyResult<Pending> {
-        let mut sender = self.get()?;
+        let mut sender = self.sender.get()?;
         let sent = sender.send_async(&self.ty.write(item)?);
         let is_on_its_way = async move {
             sent.await?;
@@ -122,15 +120,15 @@ impl Sender {
     }
 
     fn flush(&self) -> PyResult<Pending> {
-        Ok(outcome(self.get()?.flush_async()))
+        Ok(outcome(self.sender.get()?.flush_async()))
     }
 
     fn finish(&self) -> PyResult<Pending> {
-        Ok(outcome(self.get()?.finish_async()))
+        Ok(outcome(self.sender.get()?.finish_async()))
     }
 
     fn fail(&self, error: &Bound<'_, PyAny>) -> PyResult<Pending> {
-        Ok(outcome(self.get()?.fail_async(to_exception(error, None))))
+        Ok(outcome(self.sender.get()?.fail_async(to_exception(error, None))))
     }
 
     fn close(&self, py: Python<'_>) {
@@ -146,12 +144,12 @@ pub(crate) struct Receiver {
 
 impl Receiver {
     pub(crate) fn new(receiver: StreamReceiver<RawValue>, ty: impl Into<ItemType>) -> Self {
-        Self { receiver: Closable::new(receiver), ty: ty.into() }
+        Self { receiver: Closable::new("the receiver", receiver), ty: ty.into() }
     }
 
     pub(crate) fn write(&self, parcel: &mut Parcel, ty: ValueType) -> codec::Result<()> {
         self.ty.require(ty)?;
-        parcel.write(&self.receiver.get("the receiver")?);
+        parcel.write(&self.receiver.get()?);
         Ok(())
     }
 }
@@ -159,7 +157,7 @@ impl Receiver {
 #[pymethods]
 impl Receiver {
     fn recv(&self) -> PyResult<Pending> {
-        Ok(self.ty.receive(self.receiver.get("the receiver")?.recv_async()))
+        Ok(self.ty.receive(self.receiver.until_closed(|receiver| receiver.recv_async())?))
     }
 
     fn close(&self, py: Python<'_>) {

@@ -7,8 +7,9 @@ use bindery_binder::{Overflow, Parcel};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::closable::Closable;
 use crate::codec;
-use crate::fork::{Closable, Owned};
+use crate::fork::Owned;
 use crate::pending::Pending;
 use crate::schema::ValueType;
 use crate::stream::{ItemType, outcome};
@@ -28,19 +29,22 @@ impl Publisher {
         } else {
             bindery_binder::Publisher::new()
         };
-        Self { publisher: Closable::new(publisher), ty: ItemType::given(Some(event)) }
+        Self {
+            publisher: Closable::new("the publisher", publisher),
+            ty: ItemType::given(Some(event)),
+        }
     }
 
     fn topic(&self) -> PyResult<Topic> {
-        Ok(Topic::new(self.publisher.get("the publisher")?.topic(), self.ty.clone()))
+        Ok(Topic::new(self.publisher.get()?.topic(), self.ty.clone()))
     }
 
     fn publish(&self, event: &Bound<'_, PyAny>) -> PyResult<Pending> {
-        Ok(outcome(self.publisher.get("the publisher")?.publish_async(&self.ty.write(event)?)))
+        Ok(outcome(self.publisher.get()?.publish_async(&self.ty.write(event)?)))
     }
 
     fn subscriber_count(&self) -> PyResult<usize> {
-        Ok(self.publisher.get("the publisher")?.subscriber_count())
+        Ok(self.publisher.get()?.subscriber_count())
     }
 
     fn close(&self, py: Python<'_>) {
@@ -81,7 +85,7 @@ impl Topic {
         let (topic, ty) = (self.topic.get()?.clone(), self.ty.clone());
         Ok(Pending::new(async move {
             let events = topic.subscribe_async(capacity, overflow).await?;
-            Ok(Subscription { events: Closable::new(Arc::new(events)), ty })
+            Ok(Subscription { events: Closable::new("the subscription", Arc::new(events)), ty })
         }))
     }
 }
@@ -95,12 +99,12 @@ pub(crate) struct Subscription {
 #[pymethods]
 impl Subscription {
     fn recv(&self) -> PyResult<Pending> {
-        let events = self.events.get("the subscription")?;
-        Ok(self.ty.receive(async move { events.recv_async().await }))
+        let next = self.events.until_closed(|events| async move { events.recv_async().await })?;
+        Ok(self.ty.receive(next))
     }
 
     fn missed(&self) -> PyResult<u64> {
-        Ok(self.events.get("the subscription")?.missed())
+        Ok(self.events.get()?.missed())
     }
 
     fn close(&self, py: Python<'_>) {

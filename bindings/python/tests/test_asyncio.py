@@ -81,3 +81,21 @@ def test_a_closed_loop_leaves_no_descriptor(lab: LabProxy) -> None:
 
     first = count_after_a_loop()
     assert max(count_after_a_loop() for _ in range(5)) <= first
+
+
+def test_closing_ends_a_wait(broker: bindery.Broker) -> None:
+    async def main() -> None:
+        _sender, receiver = bindery.stream(int)
+        connection = await bindery.connect_async(broker.socket)
+        with (
+            connection,
+            receiver,
+            bindery.ReconnectingService(broker.socket, "a", AsyncLab()) as it,
+        ):
+            waits = [anext(receiver, None), connection.join_async(), it.join_async()]
+            tasks = [asyncio.ensure_future(wait) for wait in waits]
+            await it.wait_until_published_async()
+            await asyncio.sleep(0)
+        assert await asyncio.gather(*tasks) == [None, None, None]
+
+    asyncio.run(asyncio.wait_for(main(), PATIENCE))

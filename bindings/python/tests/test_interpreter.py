@@ -135,6 +135,17 @@ def test_a_forked_child_leaves_its_parents_connection_alone(
         warnings.simplefilter("ignore", DeprecationWarning)
         own = bindery.Broker(sys.argv[1] + ".own")
         adder = lab.adder(1)
+
+        # Python frees another thread's locals in the child, before it runs any hook there.
+        local, forked, ready = threading.local(), threading.Event(), threading.Event()
+        def hold_a_proxy():
+            local.adder = lab.adder(10)
+            ready.set()
+            forked.wait()
+            print(local.adder.on_number(1))
+        threading.Thread(target=hold_a_proxy).start()
+        ready.wait()
+
         if os.fork() == 0:
             try:
                 adder.on_number(1)
@@ -145,6 +156,7 @@ def test_a_forked_child_leaves_its_parents_connection_alone(
             print(again.call_back(Listener(abs), -2))
             sys.exit()
         print(os.wait()[1], adder.on_number(1), bindery.connect(own.socket).list_services())
+        forked.set()
     """
     refusal = "this was made before a fork; connect again in the child"
-    assert output_of(programs.client(broker.socket, code)) == f"{refusal}\n2\n0 2 []\n"
+    assert output_of(programs.client(broker.socket, code)) == f"{refusal}\n2\n0 2 []\n11\n"

@@ -2,6 +2,7 @@
 
 import array
 import copy
+import itertools
 import os
 import pickle
 import re
@@ -34,6 +35,7 @@ ENDLESS.append(ENDLESS)
         ({"flag": 1}, TypeError, "flag: expected a bool, not int"),
         ({"tiny": 128}, OverflowError, "tiny: 128 is outside the range of byte, -128 to 127"),
         ({"wide": 2**63}, OverflowError, f"wide: {2**63} is outside the range of long"),
+        ({"wide": 10**5000}, OverflowError, "wide: the int is outside the range of long"),
         ({"wide": 1.0}, TypeError, "wide: expected an int, not float"),
         ({"single": 1e39}, OverflowError, "single: 1e39 is outside the range of float"),
         ({"single": "1"}, TypeError, "single: expected a float, not str"),
@@ -57,6 +59,7 @@ ENDLESS.append(ENDLESS)
         ({"binder": "a"}, TypeError, "binder: expected a service, a proxy or a Binder, not str"),
         ({"extra": ILab.Node()}, TypeError, "extra: expected a ParcelableHolder, not Node"),
     ],
+    ids=itertools.count(),
 )
 def test_a_wrong_value_is_named(
     lab: LabProxy, fields: dict[str, Any], error: type[Exception], message: str
@@ -131,8 +134,8 @@ def test_a_descriptor_is_duplicated_and_closed(lab: LabProxy) -> None:
         with open(writing, "wb") as sink:
             returned = echo(lab, file=sink).file
         assert returned is not None
-        with returned:
-            os.write(returned.fileno(), b"a")
+        with returned, copy.deepcopy(returned) as duplicate:
+            os.write(duplicate.fileno(), b"a")
         assert source.read() == b"a", "no copy of the writing end is left"
     with pytest.raises(ValueError, match="closed"):
         returned.fileno()
@@ -145,7 +148,7 @@ def test_only_a_sealed_buffer_can_be_borrowed() -> None:
     with pytest.raises(BufferError, match="read-only"):
         bindery.SharedBuffer.sealed(b"abc").write(0, b"x")
     buffer = bindery.SharedBuffer(4)
-    buffer.write(1, b"xy")
+    copy.deepcopy(buffer).write(1, b"xy")
     assert (buffer.read(), buffer.read(2, 1), len(buffer)) == (b"\0xy\0", b"y", 4)
     with pytest.raises(BufferError, match="another process could change"):
         memoryview(buffer)

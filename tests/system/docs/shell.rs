@@ -31,7 +31,7 @@ const NOT_RUN: &[(&str, &str)] = &[
     ("bindery pm install examples/web-kiosk", "it needs Chromium; `screens::wayland` runs it"),
     ("cargo build -p bindery-wayland", "clippy compiles it, and the suite is run by hand"),
     ("/usr/lib/*/wlcs/wlcs", "the same"),
-    ("pip install --target", "bindings/python/check builds the package"),
+    ("pip install", "bindings/python/check builds the package"),
     ("bindery wrap org.example.counter", "the bindings' checks wrap and run these examples"),
     ("bindings/c/install", "it builds; bindings/c/check runs it"),
     ("cc ", "bindings/c/check builds the examples so"),

@@ -20,8 +20,10 @@ class Identity:
     pid: int
     """0 in a oneway call, and for a process outside the broker's pid namespace."""
     uid: int
+    groups: tuple[int, ...]
     package: str | None
     role: Literal["owner", "app", "isolated"]
+    security_label: str | None
 
 
 class Caller:
@@ -39,8 +41,8 @@ class Caller:
         found = self._native and self._native.identity()
         if found is None:
             raise SecurityError("no call from another process is being served here")
-        pid, uid, package, role = found
-        return Identity(pid=pid, uid=uid, package=package, role=role)
+        found["groups"] = tuple(found["groups"])
+        return Identity(**found)
 
     def check_permission(self, permission: str) -> bool:
         """Whether it holds a permission. A broker that knows of none raises `SecurityError`."""

@@ -125,7 +125,7 @@ class Connection(Closing):
         return await wait(self._native.remove_service(name))
 
     def join(self) -> None:
-        """Serves until another thread closes this. If the broker dies: `DeadObjectError`."""
+        """Serves until this is closed. If the broker dies: `DeadObjectError`."""
         self._native.join().wait()
         self._require_closed()
 

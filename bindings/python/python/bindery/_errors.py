@@ -8,6 +8,14 @@ LOG = logging.getLogger("bindery")
 class Error(Exception):
     """The base of this package's exceptions."""
 
+    # Tracebacks show the name by which an exception is caught.
+    __module__ = "bindery"
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if cls.__module__ == __name__:
+            cls.__module__ = Error.__module__
+
 
 class TransportError(Error):
     """The call did not reach the service, or its reply did not come back."""

@@ -33,3 +33,6 @@ class ParcelFileDescriptor(Closing):
 
     def close(self) -> None:
         self._native.close()
+
+    def __deepcopy__(self, memo: object) -> ParcelFileDescriptor:
+        return ParcelFileDescriptor(self)

@@ -76,7 +76,7 @@ class ReconnectingService(Closing):
         await wait(self._native.published())
 
     def join(self) -> None:
-        """Serves until the broker refuses the name or another service takes it, and raises that."""
+        """Serves until this is closed. If the name is refused or taken over, it raises that."""
         self._native.join().wait()
 
     async def join_async(self) -> None:

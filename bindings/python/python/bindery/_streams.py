@@ -117,9 +117,9 @@ class _Receiving(Closing, Generic[T]):
     _native: _native.Receiver | _native.Subscription
 
     def recv(self, timeout: float | None = None) -> T:
-        """Waits for the next item. After the last, it raises `StreamClosedError`.
+        """Waits for the next item. After the last, or once closed, it raises `StreamClosedError`.
 
-        A timeout, Ctrl-C or a cancelled task loses no item.
+        A timeout or a cancelled task loses no item.
         """
         return cast(T, self._native.recv().wait(timeout))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import contextvars
 import weakref
 from typing import TypeVar
 
@@ -18,7 +19,8 @@ class _Waiters:
         self.loop = weakref.ref(loop)
         self.bell = _native.Bell()
         self.by_key: dict[int, asyncio.Future[None]] = {}
-        loop.add_reader(self.bell.fileno(), self._wake)
+        # The reader would keep the context of the first task, and with it that task's caller.
+        contextvars.Context().run(loop.add_reader, self.bell.fileno(), self._wake)
 
     def _wake(self) -> None:
         for key in self.bell.take_keys():

@@ -1,4 +1,7 @@
-"""For the code that `bindery aidl --lang python` writes, in this release and in earlier ones."""
+"""For the code that `bindery aidl --lang python` writes, in this release and in earlier ones.
+
+That code also uses `Proxy._remote`, `Union._fields` and `Enum._of`, so those must stay too.
+"""
 
 from __future__ import annotations
 

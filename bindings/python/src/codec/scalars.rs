@@ -19,6 +19,8 @@ pub(super) fn boolean(value: &Bound<'_, PyAny>) -> Result<bool> {
 pub(crate) fn integer<T: TryFrom<i64>>(value: &Bound<'_, PyAny>, name: &str) -> Result<T> {
     let outside = || {
         let max = i64::MAX >> (64 - 8 * size_of::<T>());
+        // Python refuses to print the longest.
+        let value = value.str().map_or_else(|_| "the int".to_owned(), |text| text.to_string());
         Fault::overflow(format!("{value} is outside the range of {name}, {} to {max}", -max - 1))
     };
     match value.extract::<i64>() {

@@ -75,6 +75,11 @@ impl SharedBuffer {
         self.0.len()
     }
 
+    /// A copy of a value that holds it still means the same memory.
+    fn __deepcopy__(&self, _memo: &Bound<'_, PyAny>) -> Self {
+        Self(self.0.clone())
+    }
+
     fn __repr__(&self) -> String {
         format!("<SharedBuffer of {} bytes>", self.0.len())
     }

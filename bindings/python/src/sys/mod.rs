@@ -104,3 +104,12 @@ pub(crate) fn duplicate(number: c_int) -> std::io::Result<OwnedFd> {
         }
     }
 }
+
+/// `handler` may do no more than a signal handler.
+pub(crate) fn call_in_forked_children(handler: extern "C" fn()) -> std::io::Result<()> {
+    // SAFETY: the function lasts, since Python never unloads an extension module.
+    match unsafe { libc::pthread_atfork(None, None, Some(handler)) } {
+        0 => Ok(()),
+        errno => Err(std::io::Error::from_raw_os_error(errno)),
+    }
+}

@@ -6,4 +6,5 @@ parcelable Outer {
     typing.Any any;
     bindery.Service service;
     Loose loose;
+    @nullable String[1][2] grid = {{"a", "b"}};
 }
