@@ -155,3 +155,90 @@ fn every_generated_struct_but_rect_can_gain_fields() {
     }
     assert_eq!(closed, ["Rect {"]);
 }
+
+/// Bytes as docs/wire-protocol.md describes them, written without the encoders.
+mod documented {
+    use bindery_binder::{OpaqueParcelable, ParcelableHolder};
+
+    use super::*;
+
+    const NULL: [u8; 4] = [0xff; 4];
+
+    fn number(value: i32) -> Vec<u8> {
+        value.to_ne_bytes().to_vec()
+    }
+
+    fn array(items: &[Vec<u8>]) -> Vec<u8> {
+        [number(items.len().try_into().unwrap()), items.concat()].concat()
+    }
+
+    fn string(text: &str) -> Vec<u8> {
+        array(&text.bytes().map(|byte| vec![byte]).collect::<Vec<_>>())
+    }
+
+    fn block(fields: &[Vec<u8>]) -> Vec<u8> {
+        let bytes = fields.concat();
+        [number(bytes.len().try_into().unwrap()), number(0), bytes].concat()
+    }
+
+    fn bytes_of(value: &impl Encode) -> Vec<u8> {
+        let mut parcel = Parcel::new();
+        parcel.write(value);
+        let mut reader = parcel.reader().unwrap();
+        std::iter::from_fn(|| reader.read::<u8>().ok()).collect()
+    }
+
+    #[test]
+    fn values_have_the_bytes_that_the_manual_gives() {
+        let intent = Intent::new().action("a").data(Uri::parse("x:y")).category("c");
+        let intent = intent.class(ComponentName::new("p", ".C")).extra("k", 7);
+        let expected = block(&[
+            string("a"),
+            block(&[string("x:y")]),
+            [NULL; 3].concat(),
+            block(&[string("p"), string("p.C")]),
+            array(&[string("c")]),
+            number(0),
+            block(&[array(&[[string("k"), vec![4], number(7)].concat()])]),
+        ]);
+        assert_eq!(bytes_of(&intent), expected);
+
+        let filter = IntentFilter::new().action("a").scheme("s").authority("h", None).priority(9);
+        let pattern = block(&[string(".*"), number(2)]);
+        let expected = block(&[
+            array(&[string("a")]),
+            array(&[]),
+            array(&[string("s")]),
+            array(&[]),
+            array(&[[string("h"), number(-1)].concat()]),
+            array(std::slice::from_ref(&pattern)),
+            array(&[]),
+            number(9),
+        ]);
+        assert_eq!(bytes_of(&filter.path(PatternMatcher::glob(".*"))), expected);
+
+        let list = Value::List(vec![Value::Null]);
+        assert_eq!(bytes_of(&list), [vec![16], block(&[array(&[vec![0]])])].concat());
+        let holder = ParcelableHolder::new(&PatternMatcher::glob(".*")).unwrap();
+        assert_eq!(
+            bytes_of(&holder),
+            block(&[string("bindery.content.pm.PatternMatcher"), pattern])
+        );
+        assert_eq!(bytes_of(&ParcelableHolder::default()), block(&[]));
+    }
+
+    #[test]
+    fn values_have_the_tags_that_the_manual_gives() {
+        let token = Binder::token();
+        let mut intent = plain_intent()
+            .extra("pending", PendingIntent::from_binder(token.clone()))
+            .extra("binder", token)
+            .extra("file", ParcelFileDescriptor::new(std::fs::File::open("/dev/null").unwrap()))
+            .extra("parcelable", OpaqueParcelable::default());
+        let in_order = "null bool byte char int long float double string bytes bools ints longs floats \
+            doubles strings list map bundle persistable intent uri name pending binder file parcelable";
+        let tags: BTreeMap<_, _> =
+            intent.extras_mut().iter().map(|(key, it)| (key.as_str(), bytes_of(it)[0])).collect();
+        assert_eq!(tags, in_order.split(' ').zip(0..).collect());
+    }
+}

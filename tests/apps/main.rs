@@ -12,6 +12,7 @@ mod durability;
 mod failures;
 mod floods;
 mod greedy;
+mod guest;
 mod health;
 mod instrumented;
 mod intruder;
@@ -40,6 +41,9 @@ fn main() -> ExitCode {
     }
     if std::env::args().nth(1).as_deref() == Some("linked") {
         return linked::play_a_wrapped_program();
+    }
+    if std::env::args().nth(1).as_deref() == Some("guest") {
+        return guest::play_a_users_program();
     }
     let apps = [
         activities::register,

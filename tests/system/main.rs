@@ -7,6 +7,7 @@ mod aidl;
 mod backup;
 mod bounds;
 mod broadcasts;
+mod broker;
 mod chaos;
 mod command;
 mod containment;

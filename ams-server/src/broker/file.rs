@@ -179,7 +179,11 @@ impl<'a> Draft<'a> {
 }
 
 fn read_whom(words: &[String]) -> Result<Vec<Who>, String> {
-    let items = words.iter().flat_map(|word| word.split(',')).filter(|item| !item.is_empty());
+    let items = words
+        .iter()
+        .flat_map(|word| word.split(','))
+        .map(str::trim)
+        .filter(|item| !item.is_empty());
     let read = |item: &str| match item.split_once(':') {
         None if item == "everyone" => Ok(Who::Everyone),
         Some(("user", user)) if !user.is_empty() => uid_of(user).map(Who::User),
@@ -242,7 +246,7 @@ mod tests {
     const SAMPLE: &str = "format = 1\n\
         [printer] # café\n\
         own = user:70001\n\
-        find = group:root, user:70002 # it's theirs\n\
+        find = 'group:root, user:70002' # it's theirs\n\
         start = /bin/echo 'a # b'\n\
         start-timeout = 2 s\n\
         \n\

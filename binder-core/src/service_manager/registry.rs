@@ -20,7 +20,6 @@ use crate::{
 };
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::fmt;
-use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, Weak};
 
 const MAX_NAME_BYTES: usize = 127;
@@ -34,7 +33,7 @@ struct Inner {
     roster: Arc<Roster>,
     access: Access,
     /// How often the policy has changed.
-    revision: AtomicU64,
+    revision: Changing<u64>,
     core: Weak<Core>,
     own: Identity,
 }
@@ -117,16 +116,16 @@ impl Registry {
     }
 
     pub(crate) fn apply_policy(&self) {
-        self.0.revision.fetch_add(1, SeqCst);
+        self.0.revision.update(|revision| *revision += 1);
         self.review();
     }
 
     /// The policy is asked outside the lock. So whatever acts on its answer runs in here, and is
     /// reviewed if the policy has changed meanwhile.
     fn under_policy<T>(&self, act: impl FnOnce() -> T) -> T {
-        let revision = self.0.revision.load(SeqCst);
+        let revision = self.0.revision.get();
         let result = act();
-        if self.0.revision.load(SeqCst) != revision {
+        if self.0.revision.get() != revision {
             self.review();
         }
         result
@@ -417,13 +416,15 @@ impl IServiceManagerAsync for Registry {
         let watch = WatchGuard(self, ServiceWatcherProxy::new(Watcher(on_change)));
         self.under_policy(|| self.add_watch(&name, &watch.1))?;
         loop {
-            let seen = changes.get();
+            let (seen, revision) = (changes.get(), self.0.revision.get());
+            self.0.access.require_find(&caller, &name)?;
             let is_new = |service: &Binder| service.is_alive() && Some(service) != dead.as_ref();
             if let Some(service) = self.find(&name, &caller).filter(is_new) {
                 return Ok(service);
             }
             let changed = async {
-                changes.differs_from(&seen).await;
+                // A new policy may hide the name, or say how to start its service.
+                first(changes.differs_from(&seen), self.0.revision.differs_from(&revision)).await;
                 Ok(())
             };
             first(changed, self.start(&name, &caller)).await?;

@@ -1,11 +1,12 @@
 //! A broker with a policy. At its second socket the test's own user is a guest.
 
-use crate::harness::{PATIENCE, System, callback, exception, receive, transport_error};
+use crate::harness::{PATIENCE, System, callback, exception, receive, start, transport_error};
 use bindery_binder::{
     Binder, BoxFuture, Broker, BrokerBuilder, BrokerPolicy, Exception, ExceptionKind, Identity,
     Interface, Limits, PermissionController, ProcessState, ReconnectingClient, Result, Role,
     ServiceManager, calling_identity, check_calling_permission,
 };
+use futures_executor::block_on;
 use nix::unistd::{getegid, geteuid, getgroups};
 use probe::CallbackProxy;
 use std::ops::Deref;
@@ -192,8 +193,10 @@ fn a_guest_finds_what_the_policy_says_now() {
     let (changed, changes) = mpsc::channel();
     let _watch = guest.watch("open", move |it| changed.send(it.is_some()).unwrap()).unwrap();
     assert!(receive(&changes));
+    let waiting = start(guest.wait_for_service_async("open.later"));
 
     shared.close(true);
+    assert_denied(block_on(waiting), "does not let");
     assert!(!receive(&changes));
     assert_eq!((owner.check_service("mine"), guest.list_services()), (Ok(None), Ok(Vec::new())));
     assert!(transport_error(ProcessState::connect(&shared.socket)).to_string().contains("no name"));

@@ -1,4 +1,4 @@
-//! The samples of manifests and of `bindery.conf` are read without an error or a warning.
+//! The samples of manifests, of `bindery.conf` and of a broker's policy are read without an error or a warning.
 
 use std::fs;
 
@@ -21,6 +21,15 @@ fn every_configuration_parses() {
     // One that begins with a section is systemd's.
     samples.retain(|sample| !sample.code.starts_with('['));
     check_each(&samples, |sample| read_with(&["boot", "--print-config", "--config"], &sample.code));
+}
+
+#[test]
+fn every_policy_parses() {
+    let mut samples = samples_in(&["cfg"]);
+    assert!(!samples.is_empty());
+    // Only root's broker takes that key.
+    samples.retain(|sample| nix::unistd::geteuid().is_root() || !sample.code.contains("start-as"));
+    check_each(&samples, |sample| read_with(&["broker", "--check", "--policy"], &sample.code));
 }
 
 fn whole_manifest(excerpt: &str) -> String {

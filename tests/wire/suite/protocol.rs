@@ -162,3 +162,14 @@ fn a_process_of_version_1_hears_nothing_of_monitors_and_statistics() {
     });
     system.assert_serving();
 }
+
+#[test]
+fn the_manual_gives_each_method_of_the_service_manager_with_its_code() {
+    let page = include_str!("../../../docs/wire-protocol.md");
+    let aidl = include_str!("../../../binder-core/aidl/bindery/os/IServiceManager.aidl");
+    let methods = aidl.lines().filter(|line| line.ends_with(");"));
+    let names = methods.map(|line| line.split_once('(').unwrap().0.rsplit(' ').next().unwrap());
+    let rows: Vec<_> =
+        (1..).zip(names).map(|(code, name)| format!("| {code} | `{name}` |")).collect();
+    assert!(!rows.is_empty() && rows.iter().all(|row| page.contains(row)), "{rows:#?}");
+}
