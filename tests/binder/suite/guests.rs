@@ -1,6 +1,7 @@
 //! A broker with a policy. At its second socket the test's own user is a guest.
 
 use crate::harness::{PATIENCE, System, callback, exception, receive, start, transport_error};
+use bindery_binder::internal::observe::Monitor;
 use bindery_binder::{
     Binder, BoxFuture, Broker, BrokerBuilder, BrokerPolicy, Exception, ExceptionKind, Identity,
     Interface, Limits, PermissionController, ProcessState, ReconnectingClient, Result, Role,
@@ -151,6 +152,9 @@ fn a_service_sees_a_guest_with_its_groups_and_without_any_permission() {
     assert_eq!(shared.admit(Role::App, 10_001).0.identity().gid(), None);
 
     assert_denied(guest.list_processes(), "only an owner");
+    assert!(
+        Monitor::start(&guest.0, true).is_err_and(|it| it.to_string().contains("only an owner"))
+    );
     assert!(guest.0.dump_process(owner.0.identity().process(), PATIENCE).is_err());
     assert_denied(guest.add_service_for_isolated("mine", &Binder::token()), "only an owner");
     assert!(exception(guest.add_service("mine", proxy.as_binder())).1.contains("own object"));
