@@ -251,7 +251,7 @@ impl IConformance for Service {
     }
 
     fn publish_squares(&self, count: i32) -> Result<()> {
-        let publisher = self.publisher.lock().unwrap().take().unwrap_or_else(Publisher::new);
+        let publisher = self.publisher.lock().unwrap().take().unwrap_or_default();
         Ok((0..count).try_for_each(|index| publisher.publish(&point(index, index * index)))?)
     }
 
