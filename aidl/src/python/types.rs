@@ -132,9 +132,7 @@ impl<'a> Scope<'a> {
         };
         match ty {
             Type::Binder | Type::Android(AndroidType::Messenger) => self.bindery("HasBinder"),
-            Type::FileDescriptor => {
-                format!("{} | {}", self.builtin("int"), self.bindery("HasFileno"))
-            }
+            Type::FileDescriptor => self.bindery("HasFileno"),
             Type::Android(AndroidType::Uri) => self.builtin("str"),
             Type::Android(AndroidType::ComponentName) => {
                 format!("{} | {}", self.exact(ty), self.builtin("str"))

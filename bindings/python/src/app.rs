@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use bindery_binder::Interface;
+use bindery_binder::{Interface, ParcelReader};
 use bindery_proto::BindFlags;
 use bindery_proto::host::inherited::{self, InheritedApp, ServiceEvent};
 use pyo3::prelude::*;
 
 use crate::binder::Binder;
 use crate::closable::Closable;
+use crate::codec::Fault;
 use crate::codec::android::{from_intent, to_filter, to_intent};
 use crate::connection::{Connection, options};
 use crate::errors::raise;
@@ -67,7 +68,9 @@ impl App {
         let filter = to_filter(filter).map_err(|fault| fault.raise("register_receiver"))?;
         let tell = move |intent| {
             run_callback("a receiver", |py| {
-                callback.bind(py).call1((from_intent(py, &intent)?,)).map(drop)
+                // The intent has been read already, so an empty parcel lends its limit.
+                let intent = from_intent(py, &mut ParcelReader::from_bytes(&[]), intent);
+                callback.bind(py).call1((intent.map_err(Fault::raise_for_peer)?,)).map(drop)
             });
         };
         register(py, || app.register_receiver(&filter, exported, permission.as_deref(), tell))

@@ -24,6 +24,7 @@ pub(crate) struct Caller {
 struct Identity {
     pid: u32,
     uid: u32,
+    gid: Option<u32>,
     groups: Vec<u32>,
     package: Option<String>,
     role: &'static str,
@@ -78,11 +79,14 @@ impl Caller {
             let role = match identity.role() {
                 Role::Owner => "owner",
                 Role::App => "app",
-                _ => "isolated",
+                Role::Isolated => "isolated",
+                Role::Guest => "guest",
+                _ => "unknown",
             };
             Identity {
                 pid: identity.pid(),
                 uid: identity.uid(),
+                gid: identity.gid(),
                 groups: identity.groups().to_vec(),
                 package: identity.package().map(str::to_owned),
                 role,

@@ -19,24 +19,30 @@ impl Descriptor {
         codec::wrap(py, "ParcelFileDescriptor", Self(Some(fd).into()))
     }
 
-    /// A duplicate of a number, or of what has a `fileno`.
+    /// A duplicate of what has a `fileno`. A peer can choose an argument's type, so no number will
+    /// do, and no proxy, whose `fileno` the peer would answer.
     pub(crate) fn to_send(value: &Bound<'_, PyAny>) -> codec::Result<ParcelFileDescriptor> {
-        let number = match value.getattr_opt("fileno")? {
-            Some(fileno) => integer(&fileno.call0()?, "int")?,
-            None if value.is_exact_instance_of::<PyInt>() => integer(value, "int")?,
-            None => return Err(Fault::expected("a file or a file descriptor", value)),
-        };
-        let failed =
-            |error| Fault::wrong_value(format!("cannot send descriptor {number}: {error}"));
-        sys::duplicate(number).map(ParcelFileDescriptor::new).map_err(failed)
+        if value.hasattr("as_binder")? || !value.hasattr("fileno")? {
+            return Err(Fault::expected("a file, a socket or a ParcelFileDescriptor", value));
+        }
+        duplicate(&value.call_method0("fileno")?)
     }
+}
+
+fn duplicate(number: &Bound<'_, PyAny>) -> codec::Result<ParcelFileDescriptor> {
+    let number = integer(number, "int")?;
+    let failed =
+        |error| Fault::wrong_value(format!("cannot duplicate descriptor {number}: {error}"));
+    sys::duplicate(number).map(ParcelFileDescriptor::new).map_err(failed)
 }
 
 #[pymethods]
 impl Descriptor {
     #[new]
     fn new(file: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let fd = Self::to_send(file).map_err(|fault| fault.raise("ParcelFileDescriptor"))?;
+        let is_number = file.is_exact_instance_of::<PyInt>();
+        let fd = if is_number { duplicate(file) } else { Self::to_send(file) };
+        let fd = fd.map_err(|fault| fault.raise("ParcelFileDescriptor"))?;
         Ok(Self(Some(fd).into()))
     }
 

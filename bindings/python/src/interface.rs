@@ -68,6 +68,23 @@ impl MethodPlan {
 }
 
 impl Interface {
+    fn with_info(
+        schema: &Bound<'_, Schema>,
+        name: &str,
+        info: impl FnOnce(&bindery_aidl::internal::Interface) -> PyResult<&'static InterfaceInfo>,
+    ) -> PyResult<Self> {
+        let id = schema.get().id(name)?;
+        let no_interface = || PyTypeError::new_err(format!("{name} is no interface"));
+        let interface = declared(schema.get(), id).ok_or_else(no_interface)?;
+        let item = &schema.get().model[id];
+        let named = interface.methods.iter().zip(PythonNames::of(item).members).enumerate();
+        let mut methods = Vec::from_iter(named.map(|(index, (method, name))| {
+            MethodPlan::new(schema.py(), index, method, &name, format!("{}.{name}", item.name()))
+        }));
+        methods.sort_by_key(|method| method.code);
+        Ok(Self { schema: schema.clone().unbind(), id, info: info(interface)?, methods })
+    }
+
     pub(crate) fn method(&self, code: u32) -> Option<&MethodPlan> {
         let found = self.methods.binary_search_by_key(&code, |method| method.code);
         found.ok().map(|index| &self.methods[index])
@@ -203,28 +220,22 @@ impl Interface {
         hash: String,
         description: String,
     ) -> PyResult<Self> {
-        let id = schema.get().id(name)?;
-        let no_interface = || PyTypeError::new_err(format!("{name} is no interface"));
-        let interface = declared(schema.get(), id).ok_or_else(no_interface)?;
-        let item = &schema.get().model[id];
-        let named = interface.methods.iter().zip(PythonNames::of(item).members).enumerate();
-        let mut methods = Vec::from_iter(named.map(|(index, (method, name))| {
-            MethodPlan::new(schema.py(), index, method, &name, format!("{}.{name}", item.name()))
-        }));
-        methods.sort_by_key(|method| method.code);
-        let parts = InterfaceParts {
-            descriptor: interface.descriptor.clone(),
-            methods: interface.methods.iter().map(|it| (it.code, it.name.clone())).collect(),
-            version,
-            hash,
-            description,
-        };
-        Ok(Self {
-            schema: schema.clone().unbind(),
-            id,
-            info: parts.intern().map_err(raise)?,
-            methods,
+        Self::with_info(schema, name, |interface| {
+            let parts = InterfaceParts {
+                descriptor: interface.descriptor.clone(),
+                methods: interface.methods.iter().map(|it| (it.code, it.name.clone())).collect(),
+                version,
+                hash,
+                description,
+            };
+            parts.intern().map_err(raise)
         })
+    }
+
+    /// For calls to a peer, from which the schema has come.
+    #[staticmethod]
+    fn described(schema: &Bound<'_, Schema>, name: &str) -> PyResult<Self> {
+        Self::with_info(schema, name, |interface| crate::described::info(&interface.descriptor))
     }
 
     /// By each method's name: its code, the names of what it takes, and its AIDL.

@@ -60,6 +60,10 @@ impl Drop for KeptState {
     }
 }
 
+pub(crate) fn is_main() -> bool {
+    IS_MAIN.get()
+}
+
 /// Must come before Rust runs Python code on a thread of Python's.
 pub(crate) fn guard_thread() {
     let _ = EXIT_HANDLER.try_with(|_| {});

@@ -9,6 +9,7 @@ mod caller;
 mod closable;
 mod codec;
 mod connection;
+mod described;
 mod descriptor;
 mod errors;
 mod fork;

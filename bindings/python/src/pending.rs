@@ -16,8 +16,10 @@ use crate::errors::{duration, exception, raise};
 use crate::fork::Owned;
 use crate::{interpreter, lock, support, sys};
 
-/// A signal that comes just before the sleep does not end it. So the first sleeps are short.
-const FIRST_SLEEP: Duration = Duration::from_millis(50);
+/// A signal does not end a sleep if it comes just before, or goes to another thread.
+const MAIN_THREAD_ROUND: Duration = Duration::from_millis(50);
+/// No other thread runs signal handlers.
+const OTHER_THREAD_ROUND: Duration = Duration::from_secs(24 * 60 * 60);
 
 /// Makes the result, once the GIL is held.
 type Finish = Box<dyn FnOnce(Python<'_>) -> PyResult<Py<PyAny>> + Send>;
@@ -74,18 +76,21 @@ impl Pending {
 
     fn block(&self, py: Python<'_>, timeout: Duration) -> PyResult<Py<PyAny>> {
         let (began, sleeper) = (Instant::now(), Arc::new(Sleeper::default()));
-        let (waker, mut longest) = (Waker::from(Arc::clone(&sleeper)), FIRST_SLEEP);
+        let waker = Waker::from(Arc::clone(&sleeper));
+        let round = if interpreter::is_main() { MAIN_THREAD_ROUND } else { OTHER_THREAD_ROUND };
         loop {
-            let left = || timeout.saturating_sub(began.elapsed());
-            let sleep = || !left().is_zero() && sleeper.sleep(left().min(longest));
+            let round_end = timeout.min(began.elapsed() + round);
+            let sleep = || {
+                let left = round_end.saturating_sub(began.elapsed());
+                !left.is_zero() && sleeper.sleep(left)
+            };
             if let Some(result) = self.drive(py, &waker, sleep)? {
                 return Ok(result);
             }
             py.check_signals()?;
-            if left().is_zero() {
+            if began.elapsed() >= timeout {
                 return Err(exception("TimedOutError", format!("timed out after {timeout:?}")));
             }
-            longest = longest.saturating_mul(2).min(Duration::from_secs(u32::MAX.into()));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Types that are declared in AIDL, with the Python classes of their values.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
@@ -33,7 +33,14 @@ pub(crate) struct Plan {
     pub(crate) class: Py<PyAny>,
     /// The attributes of a parcelable or a union.
     pub(crate) fields: Vec<Py<PyString>>,
+    field_names: HashSet<String>,
     pub(crate) enumerators: HashMap<i64, Py<PyAny>>,
+}
+
+impl Plan {
+    pub(crate) fn has_field(&self, name: &Bound<'_, PyString>) -> PyResult<bool> {
+        Ok(self.field_names.contains(name.to_str()?))
+    }
 }
 
 impl Schema {
@@ -65,8 +72,9 @@ impl Schema {
         let member = |(value, name): (&i64, &String)| Ok((*value, class.getattr(name)?.unbind()));
         let enumerators = values.iter().zip(&names).map(member).collect::<PyResult<_>>()?;
         let fields = names.iter().take(item.fields().len());
+        let field_names = fields.clone().cloned().collect();
         let fields = fields.map(|name| PyString::intern(py, name).unbind()).collect();
-        Ok(Plan { class: class.unbind(), fields, enumerators })
+        Ok(Plan { class: class.unbind(), fields, field_names, enumerators })
     }
 }
 

@@ -33,6 +33,13 @@ def describe_on_thread(permission: str, caller: bindery.Caller | None) -> str:
         return pool.submit(lambda: describe(caller or bindery.caller(), permission)).result()
 
 
+def enter_in_scope(caller: bindery.Caller) -> str:
+    with caller.scope():
+        LabProxy(Lab()).enter()
+        inside = describe(bindery.caller(), "lab.ENTER")
+    return f"{inside}, then {describe(bindery.caller(), 'lab.ENTER')}"
+
+
 class Lab(ILab):
     def __init__(self, socket: str = "") -> None:
         self._socket = socket
@@ -82,6 +89,9 @@ class Lab(ILab):
         if place == "own object":
             LabProxy(Lab()).enter()
             return "entered"
+        if place == "scope":
+            with concurrent.futures.ThreadPoolExecutor() as pool:
+                return pool.submit(enter_in_scope, bindery.caller()).result()
         return describe_on_thread(permission, bindery.caller() if place == "moved" else None)
 
     def enter(self) -> None:

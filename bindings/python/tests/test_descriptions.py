@@ -7,6 +7,9 @@ from collections.abc import Callable
 from typing import Any
 
 import pytest
+from lab import ILab
+from lab_service import Lab
+from programs import Programs, output_of
 
 import bindery
 from bindery.generated import Package
@@ -15,27 +18,34 @@ HEADER = "// bindery-aidl description 1\n"
 Describe = Callable[[str], bindery.DynamicProxy]
 
 
+def odd_service(
+    description: str, method: str, answer: Callable[..., object], types: str = ""
+) -> bindery.Service:
+    """It claims `description`. In truth it has `method`, whose name must be `get`."""
+    package = Package(
+        format=1,
+        module=__name__,
+        uses=[],
+        declarations=f"interface IOdd {{ {method}; }} {types}",
+        classes={},
+        interfaces={"IOdd": (0, "", description)},
+    )
+
+    class Odd(bindery.Service):
+        __aidl__ = package.declared("IOdd")
+        get = staticmethod(answer)
+
+    return Odd()
+
+
 @pytest.fixture
 def describe(broker: bindery.Broker, connection: bindery.Connection) -> Describe:
     """Publishes an object that claims a description, and answers `get` with two zeros."""
 
     def publish(description: str) -> bindery.DynamicProxy:
-        package = Package(
-            format=1,
-            module=__name__,
-            uses=[],
-            declarations="interface IOdd { int[] get(); }",
-            classes={},
-            interfaces={"IOdd": (0, "", description)},
+        broker.connection.add_service(
+            "odd", odd_service(description, "int[] get()", lambda: [0, 0])
         )
-
-        class Odd(bindery.Service):
-            __aidl__ = package.declared("IOdd")
-
-            def get(self) -> list[int]:
-                return [0, 0]
-
-        broker.connection.add_service("odd", Odd())
         return connection.get_service("odd")
 
     return publish
@@ -115,3 +125,87 @@ def test_the_classes_of_old_descriptions_are_freed(describe: Describe) -> None:
         class_of(number)
     gc.collect()
     assert first() is None
+
+
+def taking(argument: str, declarations: str = "") -> str:
+    return f"{HEADER}interface IOdd {{ int get(in {argument} value); }}\n{declarations}"
+
+
+def test_a_peer_cannot_make_a_descriptor_of_a_number(describe: Describe) -> None:
+    answers_one = odd_service(f"{HEADER}interface IOdd {{ int fileno(); }}", "int get()", lambda: 1)
+    proxy = bindery.DynamicProxy(answers_one)
+    assert proxy.fileno() == 1
+    for value in (1, proxy):
+        with pytest.raises(TypeError, match="value: expected a file, a socket or a Parcel"):
+            describe(taking("ParcelFileDescriptor")).get(value)
+
+
+def test_a_peer_cannot_ask_for_other_attributes(describe: Describe) -> None:
+    for kind in ("parcelable", "union"):
+        with pytest.raises(TypeError, match=rf"expected the {kind} lab\.ILab, not the interface"):
+            describe(taking("lab.ILab", f"{kind} lab.ILab {{ int secret; }}")).get(Lab())
+
+    class Annotated(ILab.Node):
+        secret = 1234
+
+    node = Annotated(value=5)
+    declarations = "parcelable lab.ILab { parcelable Node { int value; int secret; } }"
+    # On the wire, a parcelable is two ints and then its fields.
+    method, seen = "int get(int size, int attachments, int value, int secret)", list[int]()
+
+    def record(size: int, attachments: int, *fields: int) -> int:
+        seen.extend(fields)
+        return 0
+
+    bindery.DynamicProxy(odd_service(taking("lab.ILab.Node", declarations), method, record)).get(
+        node
+    )
+    assert seen == [5, 0]
+
+
+def test_descriptions_cannot_use_up_the_programs_own_interfaces(
+    broker: bindery.Broker, programs: Programs
+) -> None:
+    code = """
+        from bindery._dynamic import _read
+
+        def learn(descriptor, method="get"):
+            text = f'@Descriptor("{descriptor}") interface I {{ void {method}(); }}'
+            try:
+                _read(descriptor, "// bindery-aidl description 1\\n" + text)
+            except bindery.AidlError as error:
+                print(error)
+
+        learn("I" * 1025)
+        for number in range(4097):
+            learn(f"I{number}")
+        learn("I0", "other")
+        print(lab.call_back(Listener(lambda number: -number), 1))
+    """
+    assert output_of(programs.client(broker.socket, code)).splitlines() == [
+        "the name of the interface has 1025 bytes; the limit is 1024",
+        '"I4096" needs a proxy class: services have described 4096 other interfaces to this '
+        "process, which is the limit",
+        "-1",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("claimed", "before_the_value"),
+    [("Bundle", "String key;"), ("PersistableBundle", "String key;"), ("Raw", "")],
+)
+def test_values_with_their_own_types_count_against_the_limit_on_memory(
+    claimed: str, before_the_value: str
+) -> None:
+    # On the wire this is one entry, with the tag of a boolean[]. Bytes are far quicker to send.
+    entry = f"parcelable Entry {{ int count = 1; {before_the_value} byte tag = 10; byte[] data; }}"
+
+    def get(data: bytes) -> Any:
+        description = returning(claimed, "parcelable Raw { List values; }")
+        service = odd_service(description, "Entry get()", lambda: {"data": data}, entry)
+        return bindery.DynamicProxy(service).get()
+
+    few = get(b"\1\0")
+    assert (few.values[0] if claimed == "Raw" else few[""]) == [True, False]
+    with pytest.raises(bindery.ParcelError, match="over the limit"):
+        get(bytes(32 << 20))

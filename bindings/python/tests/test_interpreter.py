@@ -50,6 +50,28 @@ def test_ctrl_c_ends_every_wait(broker: bindery.Broker, programs: Programs) -> N
     assert output_of(program) == ""
 
 
+def test_a_long_wait_keeps_looking_for_signals(broker: bindery.Broker, programs: Programs) -> None:
+    code = """
+        def sleeps_of_main():
+            with open(f"/proc/self/task/{os.getpid()}/status") as status:
+                [line] = (it for it in status if it.startswith("voluntary_ctxt_switches"))
+            return int(line.split()[1])
+
+        def interrupt_unnoticed(enough):
+            # Sleeps that grow would never be this many.
+            while sleeps_of_main() < enough:
+                time.sleep(0.2)
+            signal.pthread_kill(threading.get_ident(), signal.SIGINT)
+
+        try:
+            threading.Thread(target=interrupt_unnoticed, args=[sleeps_of_main() + 30]).start()
+            connection.join()
+        except KeyboardInterrupt:
+            print("interrupted")
+    """
+    assert output_of(programs.client(broker.socket, code)) == "interrupted\n"
+
+
 def test_a_call_outlasts_a_signal_handler_that_calls(
     broker: bindery.Broker, programs: Programs
 ) -> None:

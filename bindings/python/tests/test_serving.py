@@ -35,6 +35,23 @@ def test_each_caller_has_its_own_rights(broker: bindery.Broker, name: str) -> No
             unwelcome.enter()
         with pytest.raises(bindery.SecurityError, match=r"requires: lab\.ENTER"):
             unwelcome.inspect_caller("own object", "")
+        assert welcome.inspect_caller("scope", "") == "10001 True, then nobody False"
+        with pytest.raises(bindery.SecurityError, match=r"requires: lab\.ENTER"):
+            unwelcome.inspect_caller("scope", "")
+
+
+def test_an_identity_has_a_role_and_a_group(broker: bindery.Broker) -> None:
+    seen: list[bindery.Identity] = []
+
+    def note(number: int) -> int:
+        seen.append(bindery.caller().identity)
+        return number
+
+    broker.connection.add_service("noting", Listener(note))
+    for connection in (bindery.connect(broker.socket), broker.connect_as_app("org.app", 10001)):
+        with connection:
+            connection.get_service("noting").on_number(0)
+    assert [(it.role, it.gid) for it in seen] == [("owner", os.getegid()), ("app", None)]
 
 
 def test_outside_a_call_the_caller_is_nobody(lab: LabProxy) -> None:

@@ -55,7 +55,7 @@ ENDLESS.append(ENDLESS)
         ({"bundle": {"a": ENDLESS}}, ValueError, 'bundle["a"][0][0]'),
         ({"stored": {"a": b""}}, TypeError, 'stored["a"]: a PersistableBundle cannot hold byte'),
         ({"intent": bindery.Intent(flags=2**32)}, OverflowError, "intent.flags: 4294967296 is"),
-        ({"file": -1}, ValueError, "file: cannot send descriptor -1"),
+        ({"file": 1}, TypeError, "file: expected a file, a socket or a ParcelFileDescriptor, not"),
         ({"binder": "a"}, TypeError, "binder: expected a service, a proxy or a Binder, not str"),
         ({"extra": ILab.Node()}, TypeError, "extra: expected a ParcelableHolder, not Node"),
     ],
@@ -139,6 +139,15 @@ def test_a_descriptor_is_duplicated_and_closed(lab: LabProxy) -> None:
         assert source.read() == b"a", "no copy of the writing end is left"
     with pytest.raises(ValueError, match="closed"):
         returned.fileno()
+
+
+def test_a_number_becomes_a_descriptor_only_when_wrapped(lab: LabProxy) -> None:
+    with open(__file__, "rb") as file, bindery.ParcelFileDescriptor(file.fileno()) as wrapped:
+        returned = echo(lab, file=wrapped).file
+        assert returned is not None
+        assert os.path.sameopenfile(returned.fileno(), file.fileno())
+    with pytest.raises(ValueError, match="cannot duplicate descriptor -1"):
+        bindery.ParcelFileDescriptor(-1)
 
 
 def test_only_a_sealed_buffer_can_be_borrowed() -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
+from collections.abc import Iterator
 from contextvars import ContextVar
 from typing import Literal
 
@@ -20,9 +22,12 @@ class Identity:
     pid: int
     """0 in a oneway call, and for a process outside the broker's pid namespace."""
     uid: int
+    gid: int | None
+    """None for an app."""
     groups: tuple[int, ...]
     package: str | None
-    role: Literal["owner", "app", "isolated"]
+    role: Literal["owner", "app", "isolated", "guest", "unknown"]
+    """A guest is another user's program. A role that this package has no name for is unknown."""
     security_label: str | None
 
 
@@ -60,6 +65,18 @@ class Caller:
         if not await self.check_permission_async(permission):
             raise SecurityError(f"Access denied, requires: {permission}")
 
+    @contextlib.contextmanager
+    def scope(self) -> Iterator[None]:
+        """Runs a `with` block as if in the handler, on any thread or in any task.
+
+        So `caller()`, and `@EnforcePermission` on this process's own objects, see this caller.
+        """
+        token = CALLER.set(self._native)
+        try:
+            yield
+        finally:
+            CALLER.reset(token)
+
     @property
     def is_cancelled(self) -> bool:
         """Whether it has stopped waiting: it timed out, cancelled or died."""
@@ -74,6 +91,7 @@ class Caller:
 def caller() -> Caller:
     """The caller of the handler that runs here, or that started this asyncio task.
 
-    A plain thread or an executor's serves no call: take the caller in the handler, and pass it on.
+    A plain thread or an executor's serves no call: take the caller in the handler, and enter its
+    `scope` there. Without that, a call to this process's own objects passes every permission.
     """
     return Caller(CALLER.get())

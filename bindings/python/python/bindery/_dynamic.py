@@ -81,7 +81,7 @@ def _read(descriptor: str, description: str) -> _Described:
     name = schema.find_interface(descriptor)
     if name is None:
         raise AidlError(f"the object's description lacks its interface, {descriptor!r}")
-    interface = _native.Interface(schema, name, 0, "", "")
+    interface = _native.Interface.described(schema, name)
     return _Described(name, interface, interface.methods(), interface.constants())
 
 

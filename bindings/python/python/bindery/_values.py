@@ -137,7 +137,7 @@ class OpaqueParcelable:
 
 
 class ParcelableHolder:
-    """A field that holds a copy of any one parcelable, or none."""
+    """A field that holds a copy of any one parcelable, or none. It checks no `@VintfStability`."""
 
     def __init__(self, value: Parcelable | None = None) -> None:
         self._held: tuple[str, _native.Opaque] | None = None

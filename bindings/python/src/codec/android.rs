@@ -4,13 +4,15 @@ use bindery_aidl::internal::AndroidType;
 use bindery_binder::{Parcel, ParcelReader};
 use bindery_proto::content::pm::pattern_matcher::Kind;
 use bindery_proto::{
-    Bundle, ComponentName, Intent, IntentFilter, IntentFlags, PatternMatcher, PendingIntent, Uri,
+    ComponentName, Intent, IntentFilter, IntentFlags, PatternMatcher, PendingIntent, Uri, Value,
 };
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
 use super::scalars::{self, integer, list_of};
-use super::{Fault, Result, bundle, encode};
+use super::{
+    Fault, INSTANCE_BYTES, OBJECT_BYTES, Result, bundle, charge_texts, encode, text_bytes,
+};
 use crate::binder::Binder;
 use crate::support;
 
@@ -38,17 +40,25 @@ pub(super) fn decode<'py>(
     reader: &mut ParcelReader<'_>,
     class: AndroidType,
 ) -> Result<Bound<'py, PyAny>> {
-    Ok(match class {
-        AndroidType::Bundle => bundle::from_map(py, "Bundle", &reader.read::<Bundle>()?),
-        AndroidType::PersistableBundle => bundle::from_persistable(py, reader.read()?),
-        AndroidType::ContentValues => bundle::from_content_values(py, reader.read()?),
-        AndroidType::Intent => from_intent(py, &reader.read()?),
-        AndroidType::IntentFilter => from_filter(py, &reader.read()?),
-        AndroidType::ComponentName => from_component(py, &reader.read()?),
-        AndroidType::Uri => from_uri(py, &reader.read()?),
-        AndroidType::PendingIntent => from_pending_intent(py, &reader.read()?),
-        AndroidType::Messenger => Binder::wrap(py, reader.read()?),
-    }?)
+    let value = match class {
+        AndroidType::Bundle => Value::Bundle(reader.read()?),
+        AndroidType::PersistableBundle => Value::PersistableBundle(reader.read()?),
+        AndroidType::Intent => Value::Intent(Box::new(reader.read()?)),
+        AndroidType::ComponentName => Value::ComponentName(reader.read()?),
+        AndroidType::Uri => Value::Uri(reader.read()?),
+        AndroidType::PendingIntent => Value::PendingIntent(reader.read()?),
+        AndroidType::Messenger => Value::Binder(reader.read()?),
+        AndroidType::ContentValues => {
+            let values = reader.read()?;
+            return bundle::from_content_values(py, reader, values);
+        }
+        AndroidType::IntentFilter => {
+            let filter = reader.read()?;
+            charge_filter(reader, &filter)?;
+            return Ok(from_filter(py, &filter)?);
+        }
+    };
+    bundle::from_value(py, reader, value)
 }
 
 /// An instance of one of the package's dataclasses.
@@ -140,7 +150,23 @@ fn flags(value: &Bound<'_, PyAny>) -> Result<i32> {
     value.extract::<u32>().map(u32::cast_signed).or_else(|_| integer(value, "int"))
 }
 
-pub(crate) fn from_intent<'py>(py: Python<'py>, intent: &Intent) -> PyResult<Bound<'py, PyAny>> {
+pub(crate) fn from_intent<'py>(
+    py: Python<'py>,
+    reader: &mut ParcelReader<'_>,
+    mut intent: Intent,
+) -> Result<Bound<'py, PyAny>> {
+    let texts = [
+        intent.get_action(),
+        intent.get_data().map(Uri::as_str),
+        intent.get_type(),
+        intent.get_identifier(),
+        intent.get_package(),
+        intent.get_component().map(ComponentName::package),
+        intent.get_component().map(ComponentName::class),
+    ];
+    charge_texts(reader, texts.into_iter().flatten())?;
+    charge_texts(reader, intent.get_categories())?;
+    reader.charge(INSTANCE_BYTES + intent.get_categories().len() * OBJECT_BYTES)?;
     let made = support(py, "Intent")?.call1((intent.get_action(),))?;
     made.setattr("data", intent.get_data().map(|uri| from_uri(py, uri)).transpose()?)?;
     made.setattr("type", intent.get_type())?;
@@ -150,7 +176,7 @@ pub(crate) fn from_intent<'py>(py: Python<'py>, intent: &Intent) -> PyResult<Bou
     made.setattr("component", component.transpose()?)?;
     made.getattr("categories")?.call_method1("update", (intent.get_categories(),))?;
     made.setattr("flags", intent.get_flags().bits().cast_unsigned())?;
-    made.setattr("extras", bundle::from_map(py, "Bundle", intent.get_extras())?)?;
+    bundle::fill(made.getattr("extras")?, reader, std::mem::take(intent.extras_mut()))?;
     Ok(made)
 }
 
@@ -179,6 +205,22 @@ fn to_pattern(value: &Bound<'_, PyAny>) -> Result<PatternMatcher> {
     let (pattern, kind) =
         (fields.get("pattern", string)?, fields.get("kind", |it| integer(it, "int"))?);
     Ok(PatternMatcher { pattern, kind: Kind(kind), ..PatternMatcher::default() })
+}
+
+fn charge_filter(reader: &mut ParcelReader<'_>, filter: &IntentFilter) -> Result<()> {
+    let lists = [
+        filter.get_actions(),
+        filter.get_categories(),
+        filter.get_schemes(),
+        filter.get_mime_types(),
+    ];
+    charge_texts(reader, lists.into_iter().flatten())?;
+    let patterns = filter.get_paths().iter().chain(filter.get_scheme_specific_parts());
+    let hosts = filter.get_authorities().map(|(host, _)| host);
+    for text in patterns.map(|it| it.pattern.as_str()).chain(hosts) {
+        reader.charge(INSTANCE_BYTES + text_bytes(text))?;
+    }
+    Ok(reader.charge(2 * INSTANCE_BYTES)?)
 }
 
 fn from_filter<'py>(py: Python<'py>, filter: &IntentFilter) -> PyResult<Bound<'py, PyAny>> {

@@ -3,16 +3,19 @@
 //! A plain value of Python's has one of them. The others arrive as `bindery.typed` makes them, so
 //! that they can be passed on unchanged.
 
-use bindery_binder::OpaqueParcelable;
+use bindery_binder::ParcelReader;
 use bindery_proto::{
     Bundle, ContentValue, ContentValues, PersistableBundle, PersistableValue, Value,
 };
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyList};
+use pyo3::types::{PyBytes, PyDict, PyList};
 
 use super::scalars::{self, integer, list_of};
-use super::{Fault, Result, android, encode, unwrap, wrap};
+use super::{
+    Fault, INSTANCE_BYTES, OBJECT_BYTES, Result, android, charge_texts, encode, text_bytes, unwrap,
+    wrap,
+};
 use crate::binder::Binder;
 use crate::descriptor::Descriptor;
 use crate::schema::Opaque;
@@ -124,76 +127,123 @@ pub(super) fn to_content_values(value: &Bound<'_, PyAny>) -> Result<ContentValue
     })
 }
 
-pub(super) fn from_value<'py>(py: Python<'py>, value: &Value) -> PyResult<Bound<'py, PyAny>> {
-    fn typed<'py>(
-        py: Python<'py>,
-        name: &str,
-        value: impl IntoPyObject<'py>,
-    ) -> PyResult<Bound<'py, PyAny>> {
-        support(py, "typed")?.call1((name, value))
-    }
-    match value {
-        Value::Null => Ok(py.None().into_bound(py)),
-        Value::Bool(value) => value.into_bound_py_any(py),
-        Value::Byte(value) => typed(py, "byte", value),
-        Value::Char(unit) => typed(py, "char", scalars::from_character(py, *unit)?),
-        Value::Int(value) => value.into_bound_py_any(py),
-        Value::Long(value) => typed(py, "long", value),
-        Value::Float(value) => typed(py, "float", value),
-        Value::Double(value) => value.into_bound_py_any(py),
-        Value::String(value) => value.into_bound_py_any(py),
-        Value::Bytes(value) => Ok(PyBytes::new(py, value).into_any()),
-        Value::BoolArray(values) => typed(py, "boolean[]", values),
-        Value::IntArray(values) => typed(py, "int[]", values),
-        Value::LongArray(values) => typed(py, "long[]", values),
-        Value::FloatArray(values) => typed(py, "float[]", values),
-        Value::DoubleArray(values) => typed(py, "double[]", values),
-        Value::StringArray(values) => typed(py, "String[]", values),
-        Value::List(values) => {
-            let values = values.iter().map(|value| from_value(py, value));
-            typed(py, "List", PyList::new(py, values.collect::<PyResult<Vec<_>>>()?)?)
+/// Charges `reader`, from which the value came, for each object before that is made.
+pub(super) fn from_value<'py>(
+    py: Python<'py>,
+    reader: &mut ParcelReader<'_>,
+    value: Value,
+) -> Result<Bound<'py, PyAny>> {
+    charge(reader, &value)?;
+    Ok(match value {
+        Value::Null => py.None().into_bound(py),
+        Value::Bool(value) => value.into_bound_py_any(py)?,
+        Value::Byte(value) => typed(py, "byte", value)?,
+        Value::Char(unit) => typed(py, "char", scalars::from_character(py, unit)?)?,
+        Value::Int(value) => value.into_bound_py_any(py)?,
+        Value::Long(value) => typed(py, "long", value)?,
+        Value::Float(value) => typed(py, "float", value)?,
+        Value::Double(value) => value.into_bound_py_any(py)?,
+        Value::String(value) => value.into_bound_py_any(py)?,
+        Value::Bytes(value) => PyBytes::new(py, &value).into_any(),
+        Value::BoolArray(values) => typed_list(py, "boolean[]", values, Ok)?,
+        Value::IntArray(values) => typed_list(py, "int[]", values, Ok)?,
+        Value::LongArray(values) => typed_list(py, "long[]", values, Ok)?,
+        Value::FloatArray(values) => typed_list(py, "float[]", values, Ok)?,
+        Value::DoubleArray(values) => typed_list(py, "double[]", values, Ok)?,
+        Value::StringArray(values) => typed_list(py, "String[]", values, Ok)?,
+        Value::List(values) => typed_list(py, "List", values, |it| from_value(py, reader, it))?,
+        Value::Map(entries) => fill(typed(py, "Map", PyDict::new(py))?, reader, entries)?,
+        Value::Bundle(bundle) => fill(support(py, "Bundle")?.call0()?, reader, bundle)?,
+        Value::PersistableBundle(bundle) => {
+            fill(support(py, "PersistableBundle")?.call0()?, reader, Bundle::from(bundle))?
         }
-        Value::Map(entries) => typed(py, "Map", from_map(py, "Bundle", entries)?),
-        Value::Bundle(bundle) => from_map(py, "Bundle", bundle),
-        Value::PersistableBundle(bundle) => from_persistable(py, bundle.clone()),
-        Value::Intent(intent) => android::from_intent(py, intent),
-        Value::Uri(uri) => android::from_uri(py, uri),
-        Value::ComponentName(name) => android::from_component(py, name),
-        Value::PendingIntent(intent) => android::from_pending_intent(py, intent),
-        Value::Binder(binder) => Binder::wrap(py, binder.clone()),
-        Value::FileDescriptor(descriptor) => Descriptor::wrap(py, descriptor.clone()),
-        Value::Parcelable(opaque) => {
-            wrap(py, "OpaqueParcelable", Opaque::from(OpaqueParcelable::clone(opaque)))
-        }
-        other => Err(Fault::invalid(format!("Python has no type for {other}")).raise_for_peer()),
-    }
+        Value::Intent(intent) => android::from_intent(py, reader, *intent)?,
+        Value::Uri(uri) => android::from_uri(py, &uri)?,
+        Value::ComponentName(name) => android::from_component(py, &name)?,
+        Value::PendingIntent(intent) => android::from_pending_intent(py, &intent)?,
+        Value::Binder(binder) => Binder::wrap(py, binder)?,
+        Value::FileDescriptor(descriptor) => Descriptor::wrap(py, descriptor)?,
+        Value::Parcelable(opaque) => wrap(py, "OpaqueParcelable", Opaque::from(*opaque))?,
+        other => return Err(Fault::invalid(format!("Python has no type for {other}"))),
+    })
 }
 
-pub(super) fn from_map<'a, 'py>(
+/// For the value itself. What it holds as further values is charged when their turn comes.
+fn charge(reader: &mut ParcelReader<'_>, value: &Value) -> Result<()> {
+    const POINTER: usize = size_of::<usize>();
+    const NUMBER: usize = POINTER + OBJECT_BYTES / 2;
+    let bytes = match value {
+        Value::Null | Value::Bool(_) => 0,
+        Value::Int(_) | Value::Double(_) => NUMBER,
+        Value::String(text) => return charge_texts(reader, [text]),
+        Value::Bytes(bytes) => OBJECT_BYTES + bytes.len(),
+        Value::BoolArray(values) => INSTANCE_BYTES + values.len() * POINTER,
+        Value::IntArray(values) => INSTANCE_BYTES + values.len() * NUMBER,
+        Value::LongArray(values) => INSTANCE_BYTES + values.len() * NUMBER,
+        Value::FloatArray(values) => INSTANCE_BYTES + values.len() * NUMBER,
+        Value::DoubleArray(values) => INSTANCE_BYTES + values.len() * NUMBER,
+        Value::StringArray(values) => {
+            charge_texts(reader, values)?;
+            INSTANCE_BYTES + values.len() * POINTER
+        }
+        Value::List(values) => INSTANCE_BYTES + values.len() * POINTER,
+        Value::Uri(uri) => INSTANCE_BYTES + text_bytes(uri.as_str()),
+        Value::ComponentName(name) => {
+            INSTANCE_BYTES + text_bytes(name.package()) + text_bytes(name.class())
+        }
+        _ => INSTANCE_BYTES,
+    };
+    Ok(reader.charge(bytes)?)
+}
+
+fn typed<'py>(
     py: Python<'py>,
-    class: &str,
-    entries: impl IntoIterator<Item = (&'a String, &'a Value)>,
+    name: &str,
+    value: impl IntoPyObject<'py>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let map = support(py, class)?.call0()?;
+    support(py, "typed")?.call1((name, value))
+}
+
+/// It starts empty, since `typed` copies.
+fn typed_list<'py, T, E: IntoPyObject<'py>>(
+    py: Python<'py>,
+    name: &str,
+    values: Vec<T>,
+    mut convert: impl FnMut(T) -> Result<E>,
+) -> Result<Bound<'py, PyAny>> {
+    let list = typed(py, name, PyList::empty(py))?.cast_into::<PyList>().map_err(PyErr::from)?;
+    for value in values {
+        list.append(convert(value)?)?;
+    }
+    Ok(list.into_any())
+}
+
+pub(super) fn fill<'py>(
+    map: Bound<'py, PyAny>,
+    reader: &mut ParcelReader<'_>,
+    entries: impl IntoIterator<Item = (String, Value)>,
+) -> Result<Bound<'py, PyAny>> {
     for (key, value) in entries {
-        map.set_item(key, from_value(py, value)?)?;
+        reader.charge(2 * OBJECT_BYTES + text_bytes(&key))?;
+        map.set_item(key, from_value(map.py(), reader, value)?)?;
     }
     Ok(map)
 }
 
-pub(super) fn from_persistable(
-    py: Python<'_>,
-    bundle: PersistableBundle,
-) -> PyResult<Bound<'_, PyAny>> {
-    from_map(py, "PersistableBundle", &Bundle::from(bundle))
-}
-
-pub(super) fn from_content_values(
-    py: Python<'_>,
+pub(super) fn from_content_values<'py>(
+    py: Python<'py>,
+    reader: &mut ParcelReader<'_>,
     values: ContentValues,
-) -> PyResult<Bound<'_, PyAny>> {
+) -> Result<Bound<'py, PyAny>> {
+    reader.charge(INSTANCE_BYTES)?;
     let row = support(py, "ContentValues")?.call0()?;
     for (key, value) in values {
+        let content_bytes = match &value {
+            ContentValue::Text(text) => text_bytes(text),
+            ContentValue::Blob(bytes) => bytes.len(),
+            _ => 0,
+        };
+        reader.charge(3 * OBJECT_BYTES + text_bytes(&key) + content_bytes)?;
         match value {
             ContentValue::Null => row.set_item(key, py.None()),
             ContentValue::Bool(value) => row.set_item(key, value),

@@ -8,7 +8,7 @@ use pyo3::types::{PyBytes, PyDict, PyList, PyString};
 
 use super::{
     Codec, Fault, Generics, OBJECT_BYTES, Result, Scope, android, blank, bundle, resolve, scalars,
-    wrap,
+    text_bytes, wrap,
 };
 use crate::binder::Binder;
 use crate::descriptor::Descriptor;
@@ -34,7 +34,7 @@ impl<'py> Codec<'_, 'py> {
             Type::Double => reader.read::<f64>()?.into_bound_py_any(py)?,
             Type::String => {
                 let text = reader.read_str()?;
-                reader.charge(text.len())?;
+                reader.charge(text_bytes(&text))?;
                 PyString::new(py, &text).into_any()
             }
             Type::Nullable(_) if reader.read_null()? => py.None().into_bound(py),
@@ -124,7 +124,10 @@ impl<'py> Codec<'_, 'py> {
                 wrap(py, "Topic", Topic::new(reader.read()?, self.item_type(item, scope)?))?
             }
             Type::Android(class) => android::decode(py, reader, *class)?,
-            _ => bundle::from_value(py, &reader.read()?)?,
+            _ => {
+                let value = reader.read()?;
+                bundle::from_value(py, reader, value)?
+            }
         })
     }
 

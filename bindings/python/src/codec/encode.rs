@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
 use super::{
-    Codec, Fault, Generics, Result, Scope, android, bundle, declared_name, resolve, scalars, unwrap,
+    Codec, Fault, Generics, Result, Scope, android, bundle, declaration, resolve, scalars, unwrap,
 };
 use crate::binder::Binder;
 use crate::descriptor::Descriptor;
@@ -156,13 +156,18 @@ impl<'py> Codec<'_, 'py> {
         if class.is(&self.schema.get().plan(self.py, id)?.class) {
             return Ok(true);
         }
-        let wanted = &self.model[id].qualified;
-        match declared_name(&class)? {
-            Some(given) if given != *wanted => {
-                Err(Fault::wrong_type(format!("expected {wanted}, not {given}")))
-            }
-            given => Ok(given.is_some()),
+        let Some((schema, given)) = declaration(&class)? else { return Ok(false) };
+        let (wanted, given) = (&self.model[id], &schema.get().model[given]);
+        let (name, kind) = (&wanted.qualified, kind_name(&wanted.kind));
+        if given.qualified != *name {
+            return Err(Fault::wrong_type(format!("expected {name}, not {}", given.qualified)));
         }
+        // Or else a peer could call a service a parcelable, and be sent its attributes.
+        let given = kind_name(&given.kind);
+        if given != kind {
+            return Err(Fault::wrong_type(format!("expected the {kind} {name}, not the {given}")));
+        }
+        Ok(true)
     }
 
     /// The entries, where a parcelable or a union is given as a dict.
@@ -195,10 +200,16 @@ impl<'py> Codec<'_, 'py> {
         value: &Bound<'py, PyAny>,
     ) -> Result<()> {
         let (dict, plan) = (self.as_dict(id, value)?, self.schema.get().plan(self.py, id)?);
+        // A peer's schema must not name attributes that the value's own type does not declare.
+        let class = value.get_type();
+        let foreign = if class.is(&plan.class) { None } else { declaration(&class)? };
+        let own =
+            foreign.as_ref().map(|(schema, id)| schema.get().plan(self.py, *id)).transpose()?;
         for (field, name) in fields.iter().zip(&plan.fields) {
-            let given = match dict {
-                Some(dict) => dict.get_item(name)?,
-                None => value.getattr_opt(name)?,
+            let given = match (dict, own) {
+                (Some(dict), _) => dict.get_item(name)?,
+                (None, Some(own)) if !own.has_field(name.bind(self.py))? => None,
+                (None, _) => value.getattr_opt(name)?,
             };
             let written = given
                 .map_or_else(|| self.field_default(field), Ok)
@@ -231,6 +242,15 @@ impl<'py> Codec<'_, 'py> {
         };
         parcel.write(&tag);
         self.encode(parcel, &field.ty, scope, value).map_err(|fault| fault.at(name))
+    }
+}
+
+fn kind_name(kind: &Kind) -> &'static str {
+    match kind {
+        Kind::Parcelable(_) | Kind::Mapped(_) | Kind::Opaque => "parcelable",
+        Kind::Union(_) => "union",
+        Kind::Enum { .. } => "enum",
+        Kind::Interface(_) | Kind::OpaqueInterface => "interface",
     }
 }
 

@@ -11,7 +11,8 @@ mod encode;
 mod fault;
 mod scalars;
 
-use bindery_aidl::internal::{Model, Type};
+use bindery_aidl::internal::{ItemId, Model, Type};
+use bindery_binder::ParcelReader;
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 
@@ -27,6 +28,8 @@ const MAX_DEPTH: usize = 512;
 const MAX_TYPE_PARTS: usize = 256;
 /// About what a small object takes, with the pointer to it.
 const OBJECT_BYTES: usize = 48;
+/// About what an object takes that has a dict of its own.
+const INSTANCE_BYTES: usize = 10 * OBJECT_BYTES;
 
 pub(crate) type Result<T> = std::result::Result<T, Fault>;
 
@@ -120,7 +123,29 @@ fn unwrap<'py, T: pyo3::PyTypeCheck>(
 }
 
 /// The AIDL type that a class stands for.
-fn declared_name(class: &Bound<'_, PyType>) -> PyResult<Option<String>> {
-    let declared = class.getattr_opt(pyo3::intern!(class.py(), "__aidl__"))?;
-    declared.map(|declared| declared.getattr("name")?.extract()).transpose()
+fn declaration<'py>(class: &Bound<'py, PyType>) -> PyResult<Option<(Bound<'py, Schema>, ItemId)>> {
+    let Some(declared) = class.getattr_opt(pyo3::intern!(class.py(), "__aidl__"))? else {
+        return Ok(None);
+    };
+    let schema = declared.getattr("schema")?.cast_into::<Schema>()?;
+    let id = schema.get().id(declared.getattr("name")?.extract()?)?;
+    Ok(Some((schema, id)))
+}
+
+/// Python gives each character of a str as many bytes as the widest one needs.
+fn text_bytes(text: &str) -> usize {
+    if text.is_ascii() {
+        return text.len();
+    }
+    let width = if text.chars().any(|it| it.len_utf16() > 1) { 4 } else { 2 };
+    width * text.chars().count()
+}
+
+/// Charges for a str of each of these.
+fn charge_texts(
+    reader: &mut ParcelReader<'_>,
+    texts: impl IntoIterator<Item = impl AsRef<str>>,
+) -> Result<()> {
+    let bytes = texts.into_iter().map(|text| OBJECT_BYTES + text_bytes(text.as_ref()));
+    Ok(reader.charge(bytes.sum())?)
 }
