@@ -67,9 +67,16 @@ fn default_value(scope: &Scope<'_>, field: &Field) -> Option<String> {
     }
 }
 
+/// Whether it is a box that starts with its type's default in it.
+fn is_filled_box(scope: &Scope<'_>, field: &Field) -> bool {
+    let is_nullable = matches!(field.ty, Type::Nullable(_));
+    field.is_indirect && !is_nullable && scope.model.has_default(&field.ty)
+}
+
 fn initializer(scope: &Scope<'_>, field: &Field) -> String {
     match (&field.ty, default_value(scope, field)) {
         (_, Some(value)) => format!(" = {value}"),
+        _ if is_filled_box(scope, field) => "{::std::in_place}".to_owned(),
         (Type::Holder, _) => format!(" = ::bindery::ParcelableHolder({})", stability(scope)),
         (Type::Fixed(..) | Type::Parameter(_), _) => "{}".to_owned(),
         (ty, _) if scope.is_scalar(ty) => "{}".to_owned(),
@@ -113,6 +120,9 @@ fn tag_type(scope: &Scope<'_>) -> String {
 /// The first field's, for a constructor.
 fn union_default(scope: &Scope<'_>) -> Option<String> {
     let first = scope.item.fields().first()?;
+    if is_filled_box(scope, first) {
+        return Some("::std::in_place".to_owned());
+    }
     let is_holder = first.ty == Type::Holder;
     default_value(scope, first).or(is_holder.then(|| stability(scope).to_owned()))
 }

@@ -27,12 +27,17 @@ impl Parameter<'_> {
         }
     }
 
-    /// A `bindery::detail::Argument`. In a proxy, only an `in` argument is no pointer yet.
+    /// A `bindery::detail::Argument`. In a proxy, only an `in` argument is no pointer yet. In a
+    /// service, each is a `bindery::detail::Local`.
     fn travelling(&self, scope: &Scope<'_>, is_proxy: bool) -> String {
         let is_array = matches!(self.ty.non_null(), Type::Array(_));
         let is_counted = self.direction == Direction::Out && is_array && self.name != RESULT;
         let way = if is_counted { "outArray" } else { self.direction.keyword() };
-        let address = if is_proxy && self.direction != Direction::In { "" } else { "&" };
+        let address = match (is_proxy, self.direction) {
+            (false, _) => "&*",
+            (true, Direction::In) => "&",
+            (true, _) => "",
+        };
         let or_null = if scope.allows_null_pointers(self.ty) { ", true" } else { "" };
         format!("::bindery::detail::{way}({address}{}{or_null})", self.name)
     }
@@ -107,7 +112,8 @@ pub(super) fn class(
     ));
     out.line(format!("static constexpr const char* {hash} = {};", string_literal(&identity.hash)));
     out.gap();
-    out.line("/// A proxy, or the service itself if that is in this process. Null gives null.");
+    out.line("/// A proxy, or the service itself if that is in this process and the interface has");
+    out.line("/// no `@EnforcePermission`. Null gives null.");
     out.line(format!("inline static ::std::shared_ptr<{name}> fromBinder(::bindery::Binder);"));
     for call in Call::all(scope, interface) {
         out.gap();
@@ -165,7 +171,7 @@ pub(super) fn bodies(
     shared: &str,
 ) {
     let calls = Call::all(scope, interface);
-    proxy(out, scope, &calls);
+    proxy(out, scope, interface, &calls);
     out.gap();
     dispatch(out, scope, interface, &calls);
     out.gap();
@@ -190,7 +196,7 @@ pub(super) fn bodies(
     out.end(1);
 }
 
-fn proxy(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
+fn proxy(out: &mut Writer, scope: &Scope<'_>, interface: &Interface, calls: &[Call<'_>]) {
     let (name, class) = (&scope.placed.name, scope.declared_name(scope.id));
     let base = format!("::bindery::detail::Proxy<{class}>");
     out.line(format!("class {name}::_aidl_Proxy final : public {base} {{"));
@@ -215,9 +221,12 @@ fn proxy(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
     out.open(format!(
         "inline ::std::shared_ptr<{name}> {name}::fromBinder(::bindery::Binder _aidl_object) {{"
     ));
-    out.line(format!(
-        "return ::bindery::detail::fromBinder<{name}, _aidl_Proxy>(::std::move(_aidl_object));"
-    ));
+    let enforces = calls.iter().flat_map(|call| interface.demands(call.method)).next().is_some();
+    out.commas(
+        &format!("return ::bindery::detail::fromBinder<{name}, _aidl_Proxy>("),
+        &["::std::move(_aidl_object)".to_owned(), enforces.to_string()],
+        ");",
+    );
     out.end(1);
 }
 
@@ -253,10 +262,10 @@ fn serve(out: &mut Writer, scope: &Scope<'_>, interface: &Interface, call: &Call
         ));
     }
     for Parameter { name, ty, .. } in &call.parameters {
-        out.line(format!("{} {name}{{}};", scope.spell(ty)));
+        out.line(format!("::bindery::detail::Local<{}> {name};", scope.spell(ty)));
     }
     let lend = |it: &Parameter<'_>| {
-        format!("{}{}", if it.direction == Direction::In { "" } else { "&" }, it.name)
+        format!("{}{}", if it.direction == Direction::In { "*" } else { "&*" }, it.name)
     };
     let lent = Vec::from_iter(call.parameters.iter().map(lend)).join(", ");
     let method = format!("[&] {{ return _aidl_self.{}({lent}); }}", call.name);

@@ -381,12 +381,12 @@ bindery_error* bindery_admit_app(const bindery_connection* connection, uint32_t 
                                  const char* package, const char* const* permissions, int* socket);
 
 // Leaves the system as if this process had died: the references that came by this connection are
-// dead, and so are its objects to others. Oneway calls that it has made still arrive. Handlers that
-// are running finish afterwards.
+// dead, and so are its objects to others. Oneway calls that it has made still arrive. It waits up
+// to 5 s for the handlers that are running, unless a callback calls it.
 void bindery_connection_free(bindery_connection* connection);
 
-// Leaves the system as `bindery_connection_free` does, and keeps the handle. Other threads may be
-// using it: this is how to end their `bindery_connection_join`.
+// Leaves the system as `bindery_connection_free` does, but keeps the handle and does not wait.
+// Other threads may be using it: this is how to end their `bindery_connection_join`.
 void bindery_connection_disconnect(const bindery_connection* connection);
 
 // Whether the broker is still there. Without it, processes that have met go on calling each other.

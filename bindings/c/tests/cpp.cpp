@@ -18,6 +18,8 @@ static_assert(DEBUG == 1 && KEY_A == 30, "the macros are back");
 #include "harness.hpp"
 
 #include <poll.h>
+#include <sys/wait.h>
+#include <atomic>
 #include <future>
 #include <sstream>
 #include <thread>
@@ -67,7 +69,9 @@ public:
 
     Status binders(const Binders& given, const std::shared_ptr<IKinds>& other,
                    Binders* result) override {
-        require(other.get() == this, "at home, a reference is the object itself");
+        require(other->asBinder() == asBinder(), "another object");
+        ok(other->any());
+        raises(other->all(), EX_SECURITY);
         *result = given;
         return Status::ok();
     }
@@ -98,6 +102,23 @@ public:
 
     Status any() override { return Status::ok(); }
     Status all() override { return Status::ok(); }
+};
+
+struct Farm : BnFarm {
+    using Field = std::array<std::int64_t, 1048576>;
+
+    Status adopt(const Hen& hen, Hen* adopted) override {
+        adopted->egg.hen = hen;
+        adopted->farm = IFarm::fromBinder(asBinder());
+        require(adopted->farm.get() == this, "at home, a reference is the object itself");
+        return Status::ok();
+    }
+
+    Status harvest(const Hen::Barn& barn, Field* /*spare*/, Field* /*result*/) override {
+        std::int32_t depth = 0;
+        for (const auto* at = &barn; !at->lofts.empty(); at = &at->lofts.at("up")) ++depth;
+        return Status::fromServiceSpecificError(depth);
+    }
 };
 
 template <class To, class From>
@@ -139,13 +160,6 @@ void namesStayApart() {
 }
 
 void typesInCyclesTravel() {
-    struct Farm : BnFarm {
-        Status adopt(const Hen& hen, Hen* adopted) override {
-            adopted->egg.hen = hen;
-            adopted->farm = IFarm::fromBinder(asBinder());
-            return Status::ok();
-        }
-    };
     const System system;
     const auto farm = system.proxyOf<IFarm>(std::make_shared<Farm>());
     Hen hen;
@@ -161,6 +175,86 @@ void typesInCyclesTravel() {
     same(adopted, expected);
     expected.egg.hen->size = IFarm::Size::SMALL;
     require(adopted != expected && hen.size == IFarm::Size::LARGE, "a copy shares its box");
+}
+
+void boxesThatCannotBeNullStartFilled() {
+    Hen::Coop coop;
+    ok(OpaqueParcelable().getParcelable(&coop));
+    same(coop.toString(),
+         "Coop{line: Line{heirs: Pair{both: []}}, perch: Perch{rungs: Pair{both: []}}}");
+    ok(convert(Hen::Coop(), &coop));
+    same(coop, Hen::Coop());
+}
+
+void largeValuesStayOffTheStack() {
+    const System system;
+    const auto farm = system.proxyOf<IFarm>(std::make_shared<Farm>());
+    const auto barn = std::make_unique<Hen::Barn>();
+    Hen::Barn* top = barn.get();
+    for (int level = 0; level < 70; ++level) top = &top->lofts["up"];
+    const auto field = std::make_unique<Farm::Field>();
+    const Status status = farm->harvest(*barn, field.get(), field.get());
+    require(status.getServiceSpecificError() == 70, status.getDescription());
+}
+
+void textIsNotCutAtANul() {
+    const std::string key("admin\0x", 7);
+    Bundle bundle = Bundle().put("admin", 1);
+    require(!bundle.contains(key) && !bundle.erase(key), "it passes for another key");
+    same(bundle.put(key, 2).getStatus().getDescription(), "`key` holds a NUL");
+    same(bundle.get<std::int32_t>("admin"), 1);
+    fails(Intent(key).getStatus(), STATUS_BAD_ARGUMENT);
+    fails(Intent().setData(Uri(key)).getStatus(), STATUS_BAD_ARGUMENT);
+    fails(Bundle().put("texts", Texts{key}).getStatus(), STATUS_BAD_ARGUMENT);
+    fails(Connection().startBroker(key), STATUS_BAD_ARGUMENT);
+    fails(System().host.addService(key, Binder::token()), STATUS_BAD_ARGUMENT);
+    same(Status::fromStatus(STATUS_REFUSED, key).getDescription(), "admin\uFFFDx");
+}
+
+void aForkedChildLeavesItsParentConnected() {
+    std::optional<System> system(std::in_place);
+    auto kinds = system->proxyOf<IKinds>(std::make_shared<Kinds>());
+    ok(system->host.removeService("service"));
+    ok(kinds->any());
+    const pid_t child = fork();
+    if (child == 0) {
+        kinds.reset();
+        system->app.disconnect();
+        system.reset();
+        _exit(0);
+    }
+    int status = -1;
+    require(waitpid(child, &status, 0) == child && status == 0, "the child failed");
+    ok(kinds->any());
+    ok(system->host.addService("later", Binder::token()));
+    Binder later;
+    ok(system->app.getService("later", &later));
+}
+
+void destroyingAConnectionWaitsForItsMethods() {
+    struct Slow : Kinds {
+        std::atomic<bool> isDone{false};
+
+        Status hang() override {
+            Status status = Kinds::hang();
+            // The test passes however long this takes. It gives one that does not wait time to
+            // fail.
+            std::this_thread::sleep_for(std::chrono::milliseconds(50));
+            isDone = true;
+            return status;
+        }
+    };
+    System system;
+    const auto service = std::make_shared<Slow>();
+    const auto kinds = system.proxyOf<IKinds>(service);
+    const CancelToken token;
+    const auto caller = IKinds::fromBinder(kinds->asBinder().withCancelToken(token));
+    auto call = std::async(std::launch::async, [&] { return caller->hang(); });
+    service->events.next();
+    token.cancel();
+    same(service->events.next(), "cancelled");
+    system.host = Connection();
+    require(service->isDone, "the method still runs");
 }
 
 void valuesPrintAndOrder() {
@@ -414,6 +508,11 @@ int main() {
     return run({
         {"names stay apart", namesStayApart},
         {"types in cycles travel", typesInCyclesTravel},
+        {"boxes that cannot be null start filled", boxesThatCannotBeNullStartFilled},
+        {"large values stay off the stack", largeValuesStayOffTheStack},
+        {"text is not cut at a NUL", textIsNotCutAtANul},
+        {"a forked child leaves its parent connected", aForkedChildLeavesItsParentConnected},
+        {"destroying a connection waits for its methods", destroyingAConnectionWaitsForItsMethods},
         {"values print and order", valuesPrintAndOrder},
         {"types grow", typesGrow},
         {"holders keep their stability", holdersKeepTheirStability},

@@ -183,7 +183,7 @@ public:
 
     Status query(const Uri& uri, const Query& query, Cursor* cursor) const {
         return detail::create<bindery_cursor>(cursor, [&](auto** raw) {
-            return bindery_app_query(get(), uri.toString().c_str(),
+            return bindery_app_query(get(), detail::lendText(uri.toString()),
                                      detail::lendTexts(query.columns).data(),
                                      detail::orNull(query.selection.clause),
                                      detail::lendTexts(query.selection.arguments).data(),
@@ -195,7 +195,8 @@ public:
     Status insert(const Uri& uri, const ContentValues& values, Uri* newUri = nullptr) const {
         if (!values.getStatus().isOk()) return values.getStatus();
         char* text = nullptr;
-        Status status(bindery_app_insert(get(), uri.toString().c_str(), values.getHandle(), &text));
+        Status status(
+            bindery_app_insert(get(), detail::lendText(uri.toString()), values.getHandle(), &text));
         Uri added(detail::takeText(text).value_or(""));
         if (status.isOk() && newUri != nullptr) *newUri = std::move(added);
         return status;
@@ -204,14 +205,14 @@ public:
     Status update(const Uri& uri, const ContentValues& values, const Selection& selection,
                   std::int64_t* count = nullptr) const {
         if (!values.getStatus().isOk()) return values.getStatus();
-        return Status(bindery_app_update(get(), uri.toString().c_str(), values.getHandle(),
-                                         detail::orNull(selection.clause),
+        return Status(bindery_app_update(get(), detail::lendText(uri.toString()),
+                                         values.getHandle(), detail::orNull(selection.clause),
                                          detail::lendTexts(selection.arguments).data(), count));
     }
 
     /// Deletes rows.
     Status remove(const Uri& uri, const Selection& selection, std::int64_t* count = nullptr) const {
-        return Status(bindery_app_delete(get(), uri.toString().c_str(),
+        return Status(bindery_app_delete(get(), detail::lendText(uri.toString()),
                                          detail::orNull(selection.clause),
                                          detail::lendTexts(selection.arguments).data(), count));
     }
@@ -223,8 +224,9 @@ public:
                         std::optional<Bundle>* answer = nullptr) const {
         if (extras && !extras->getStatus().isOk()) return extras->getStatus();
         bindery_bundle* raw = nullptr;
-        Status status(bindery_app_call_provider(get(), uri.toString().c_str(), method.c_str(),
-                                                argument ? argument->c_str() : nullptr,
+        Status status(bindery_app_call_provider(get(), detail::lendText(uri.toString()),
+                                                detail::lendText(method),
+                                                argument ? detail::lendText(*argument) : nullptr,
                                                 extras ? extras->getHandle() : nullptr, &raw));
         std::optional<Bundle> given;
         if (raw != nullptr) given = Bundle(raw);

@@ -17,6 +17,7 @@ public:
 
     Boxed() = default;
     Boxed(std::nullopt_t) noexcept {}
+    explicit Boxed(std::in_place_t) : value_(std::make_unique<T>()) {}
     Boxed(const T& value) : value_(std::make_unique<T>(value)) {}
     Boxed(T&& value) : value_(std::make_unique<T>(std::move(value))) {}
     Boxed(const Boxed& other) : value_(other ? std::make_unique<T>(*other) : nullptr) {}

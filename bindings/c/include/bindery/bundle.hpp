@@ -20,14 +20,15 @@ public:
 
     /// Adds a value, or replaces the key's old one.
     Self& put(const std::string& key, const Value& value) noexcept {
-        note(bindery_bundle_put(edit(), key.c_str(), bindery_value_clone(value.getHandle())));
+        note(bindery_bundle_put(edit(), detail::lendText(key),
+                                bindery_value_clone(value.getHandle())));
         return static_cast<Self&>(*this);
     }
 
     /// The key's value, if it has one and that is a `T`. With `Value` it may be of any kind.
     template <class T>
     std::optional<T> get(const std::string& key) const {
-        const bindery_value* value = bindery_bundle_get(view(), key.c_str());
+        const bindery_value* value = bindery_bundle_get(view(), detail::lendText(key));
         if constexpr (std::is_same_v<T, Value>) {
             return detail::wrap<Value>(bindery_value_clone(value));
         } else {
@@ -36,12 +37,12 @@ public:
     }
 
     bool contains(const std::string& key) const noexcept {
-        return bindery_bundle_get(view(), key.c_str()) != nullptr;
+        return bindery_bundle_get(view(), detail::lendText(key)) != nullptr;
     }
 
     /// Says whether the key had a value.
     bool erase(const std::string& key) noexcept {
-        return bindery_bundle_remove(edit(), key.c_str());
+        return bindery_bundle_remove(edit(), detail::lendText(key));
     }
 
     std::size_t size() const noexcept { return bindery_bundle_get_size(view()); }

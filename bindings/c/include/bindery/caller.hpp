@@ -53,7 +53,7 @@ public:
 
     /// Gives `EX_SECURITY` unless it holds the permission now.
     Status enforcePermission(const std::string& permission) const noexcept {
-        return Status(bindery_caller_enforce_permission(get(), permission.c_str()));
+        return Status(bindery_caller_enforce_permission(get(), detail::lendText(permission)));
     }
 
     /// Whether it has stopped waiting for its call: it timed out, cancelled or died.

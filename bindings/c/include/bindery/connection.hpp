@@ -31,7 +31,7 @@ inline Unique<bindery_options, bindery_options_free> toHandle(const Options& opt
 }
 
 inline const char* orNull(const std::string& path) noexcept {
-    return path.empty() ? nullptr : path.c_str();
+    return path.empty() ? nullptr : detail::lendText(path);
 }
 
 /// Gives `*service` the interface of the handle that `find` stores.
@@ -49,7 +49,8 @@ Status findService(std::shared_ptr<I>* service, Find&& find) {
 /// This process's place in one system. It starts threads, so connect after any `fork`.
 ///
 /// Destroying it leaves the system as if the process had died: the references that came by it are
-/// dead, and so are its services to others. Methods that are running finish afterwards.
+/// dead, and so are its services to others. It waits up to 5 s for the methods that are running,
+/// unless a method or callback destroys it.
 class Connection {
 public:
     /// As on Android.
@@ -79,17 +80,17 @@ public:
     /// app. From now on the apps with this uid hold just `permissions`.
     Status admitApp(std::uint32_t uid, const std::string& package,
                     const std::vector<std::string>& permissions, int* socket) const {
-        return Status(bindery_admit_app(get(), uid, package.c_str(),
+        return Status(bindery_admit_app(get(), uid, detail::lendText(package),
                                         detail::lendTexts(permissions).data(), socket));
     }
 
     /// Publishes a service until its process is gone. A name is 1 to 127 of `A-Za-z0-9_-./`.
     Status addService(const std::string& name, const Binder& service) const noexcept {
-        return Status(bindery_add_service(get(), name.c_str(), service.get()));
+        return Status(bindery_add_service(get(), detail::lendText(name), service.get()));
     }
 
     Status removeService(const std::string& name) const noexcept {
-        return Status(bindery_remove_service(get(), name.c_str()));
+        return Status(bindery_remove_service(get(), detail::lendText(name)));
     }
 
     /// Finds a service, and waits for it if need be. Fails with `STATUS_NAME_NOT_FOUND` when the
@@ -97,7 +98,8 @@ public:
     Status getService(const std::string& name, Binder* service,
                       Timeout timeout = kServiceTimeout) const {
         return detail::create<bindery_binder>(service, [&](auto** raw) {
-            return bindery_get_service(get(), name.c_str(), detail::microseconds(timeout), raw);
+            return bindery_get_service(get(), detail::lendText(name), detail::microseconds(timeout),
+                                       raw);
         });
     }
 
@@ -105,7 +107,8 @@ public:
     Status getService(const std::string& name, std::shared_ptr<I>* service,
                       Timeout timeout = kServiceTimeout) const {
         return detail::findService(service, [&](auto** raw) {
-            return bindery_get_service(get(), name.c_str(), detail::microseconds(timeout), raw);
+            return bindery_get_service(get(), detail::lendText(name), detail::microseconds(timeout),
+                                       raw);
         });
     }
 
@@ -127,7 +130,7 @@ public:
                 [&] { (*static_cast<Callback*>(context))(Binder(bindery_binder_clone(service))); });
         };
         return detail::create<bindery_registration>(registration, [&](auto** raw) {
-            return bindery_watch_service(get(), name.c_str(), call,
+            return bindery_watch_service(get(), detail::lendText(name), call,
                                          new Callback(std::move(onChange)),
                                          detail::release<Callback>, raw);
         });
@@ -169,7 +172,8 @@ public:
     /// Neither the service nor the broker need be there yet. An empty path is that of `bindery
     /// boot`.
     ReconnectingClient(const std::string& path, const std::string& name)
-        : status_(bindery_client_new(detail::orNull(path), name.c_str(), handle_.put())) {}
+        : status_(bindery_client_new(detail::orNull(path), detail::lendText(name), handle_.put())) {
+    }
 
     /// Waits for a live proxy. Ask for one at each call, or again after `STATUS_DEAD_OBJECT`.
     Status get(std::shared_ptr<I>* service, Timeout timeout = kForever) const {
@@ -188,8 +192,8 @@ private:
 class ReconnectingService {
 public:
     ReconnectingService(const std::string& path, const std::string& name, const Binder& service)
-        : status_(bindery_publication_new(detail::orNull(path), name.c_str(), service.get(),
-                                          handle_.put())) {}
+        : status_(bindery_publication_new(detail::orNull(path), detail::lendText(name),
+                                          service.get(), handle_.put())) {}
 
     /// Waits until clients can find the service.
     Status waitUntilPublished(Timeout timeout = kForever) const {

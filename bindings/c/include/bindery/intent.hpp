@@ -16,38 +16,39 @@ public:
     explicit Intent(const std::string& action) noexcept { setAction(action); }
 
     Intent& setAction(const std::string& action) noexcept {
-        return step(bindery_intent_set_action, action.c_str());
+        return step(bindery_intent_set_action, detail::lendText(action));
     }
 
     /// As on Android, it clears the type.
     Intent& setData(const Uri& data) noexcept {
-        return step(bindery_intent_set_data, data.toString().c_str());
+        return step(bindery_intent_set_data, detail::lendText(data.toString()));
     }
 
     /// As on Android, it clears the data.
     Intent& setType(const std::string& type) noexcept {
-        return step(bindery_intent_set_type, type.c_str());
+        return step(bindery_intent_set_type, detail::lendText(type));
     }
 
     Intent& setDataAndType(const Uri& data, const std::string& type) noexcept {
-        return step(bindery_intent_set_data_and_type, data.toString().c_str(), type.c_str());
+        return step(bindery_intent_set_data_and_type, detail::lendText(data.toString()),
+                    detail::lendText(type));
     }
 
     Intent& setIdentifier(const std::string& identifier) noexcept {
-        return step(bindery_intent_set_identifier, identifier.c_str());
+        return step(bindery_intent_set_identifier, detail::lendText(identifier));
     }
 
     Intent& setPackage(const std::string& package) noexcept {
-        return step(bindery_intent_set_package, package.c_str());
+        return step(bindery_intent_set_package, detail::lendText(package));
     }
 
     Intent& setComponent(const ComponentName& name) noexcept {
-        return step(bindery_intent_set_component, name.getPackageName().c_str(),
-                    name.getClassName().c_str());
+        return step(bindery_intent_set_component, detail::lendText(name.getPackageName()),
+                    detail::lendText(name.getClassName()));
     }
 
     Intent& addCategory(const std::string& category) noexcept {
-        return step(bindery_intent_add_category, category.c_str());
+        return step(bindery_intent_add_category, detail::lendText(category));
     }
 
     /// The flags have Android's values.
@@ -55,7 +56,7 @@ public:
     Intent& addFlags(std::int32_t flags) noexcept { return setFlags(getFlags() | flags); }
 
     Intent& putExtra(const std::string& key, const Value& value) noexcept {
-        note(bindery_bundle_put(bindery_intent_edit_extras(edit()), key.c_str(),
+        note(bindery_bundle_put(bindery_intent_edit_extras(edit()), detail::lendText(key),
                                 bindery_value_clone(value.getHandle())));
         return *this;
     }
@@ -94,7 +95,7 @@ public:
     template <class T>
     std::optional<T> getExtra(const std::string& key) const {
         return detail::Content<T>::get(
-            bindery_bundle_get(bindery_intent_get_extras(view()), key.c_str()));
+            bindery_bundle_get(bindery_intent_get_extras(view()), detail::lendText(key)));
     }
 
     /// A copy.
@@ -147,32 +148,33 @@ public:
     explicit IntentFilter(const std::string& action) noexcept { addAction(action); }
 
     IntentFilter& addAction(const std::string& action) noexcept {
-        return step(bindery_filter_add_action, action.c_str());
+        return step(bindery_filter_add_action, detail::lendText(action));
     }
 
     IntentFilter& addCategory(const std::string& category) noexcept {
-        return step(bindery_filter_add_category, category.c_str());
+        return step(bindery_filter_add_category, detail::lendText(category));
     }
 
     IntentFilter& addDataScheme(const std::string& scheme) noexcept {
-        return step(bindery_filter_add_scheme, scheme.c_str());
+        return step(bindery_filter_add_scheme, detail::lendText(scheme));
     }
 
     IntentFilter& addDataType(const std::string& type) noexcept {
-        return step(bindery_filter_add_type, type.c_str());
+        return step(bindery_filter_add_type, detail::lendText(type));
     }
 
     /// A port of -1 stands for any.
     IntentFilter& addDataAuthority(const std::string& host, std::int32_t port = -1) noexcept {
-        return step(bindery_filter_add_authority, host.c_str(), port);
+        return step(bindery_filter_add_authority, detail::lendText(host), port);
     }
 
     IntentFilter& addDataPath(const std::string& pattern, Pattern kind) noexcept {
-        return step(bindery_filter_add_path, pattern.c_str(), static_cast<std::int32_t>(kind));
+        return step(bindery_filter_add_path, detail::lendText(pattern),
+                    static_cast<std::int32_t>(kind));
     }
 
     IntentFilter& addDataSchemeSpecificPart(const std::string& pattern, Pattern kind) noexcept {
-        return step(bindery_filter_add_scheme_specific_part, pattern.c_str(),
+        return step(bindery_filter_add_scheme_specific_part, detail::lendText(pattern),
                     static_cast<std::int32_t>(kind));
     }
 

@@ -121,11 +121,13 @@ private:
     Binder _aidl_binder;
 };
 
+/// Only a call through a proxy is checked. Without one, a caller could hand a service its own
+/// object back, and have it call what the caller may not.
 template <class I, class ItsProxy>
-std::shared_ptr<I> fromBinder(Binder binder) {
+std::shared_ptr<I> fromBinder(Binder binder, bool enforcesPermissions) {
     if (!binder) return nullptr;
     void* own = bindery_binder_get_context(binder.get(), BnInterface<I>::_aidl_handle);
-    if (own != nullptr) return *static_cast<std::shared_ptr<I>*>(own);
+    if (own != nullptr && !enforcesPermissions) return *static_cast<std::shared_ptr<I>*>(own);
     return std::make_shared<ItsProxy>(std::move(binder));
 }
 

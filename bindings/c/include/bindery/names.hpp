@@ -18,7 +18,7 @@ public:
     const std::string& toString() const noexcept { return text_; }
 
     void _aidl_write(bindery_parcel* parcel) const noexcept {
-        bindery_write_uri(parcel, text_.c_str());
+        bindery_write_uri(parcel, detail::lendText(text_));
     }
     Status _aidl_read(bindery_reader* reader) {
         char* text = nullptr;
@@ -54,7 +54,7 @@ public:
     std::string toString() const { return package_ + '/' + class_; }
 
     void _aidl_write(bindery_parcel* parcel) const noexcept {
-        bindery_write_component_name(parcel, package_.c_str(), class_.c_str());
+        bindery_write_component_name(parcel, detail::lendText(package_), detail::lendText(class_));
     }
     Status _aidl_read(bindery_reader* reader) {
         detail::Text package;

@@ -20,9 +20,9 @@ void writeToParcel(bindery_parcel* parcel, const T& value) {
 template <class T>
 Status readFromParcel(bindery_reader* reader, T* value) {
     if (value == nullptr) return detail::nullResult();
-    T read{};
-    Status status = detail::readValue(reader, read);
-    if (status.isOk()) *value = std::move(read);
+    detail::Local<T> read;
+    Status status = detail::readValue(reader, *read);
+    if (status.isOk()) *value = std::move(*read);
     return status;
 }
 
@@ -120,11 +120,11 @@ public:
     template <class T>
     Status getParcelable(T* result) const {
         if (result == nullptr) return detail::nullResult();
-        T value{};
-        auto fields = [&](bindery_reader* reader) { return detail::readFields(reader, value); };
+        detail::Local<T> value;
+        auto fields = [&](bindery_reader* reader) { return detail::readFields(reader, *value); };
         Status status(
             bindery_parcelable_read(get(), detail::readThrough<decltype(fields)>, &fields));
-        if (status.isOk()) *result = std::move(value);
+        if (status.isOk()) *result = std::move(*value);
         return status;
     }
 
@@ -183,11 +183,11 @@ public:
     template <class T>
     Status getParcelable(std::optional<T>* result) const {
         if (result == nullptr) return detail::nullResult();
-        std::optional<T> value;
+        detail::Local<std::optional<T>> value;
         Status status = descriptor_ == T::_aidl_descriptor
-                            ? content_.getParcelable(&value.emplace())
+                            ? content_.getParcelable(&(*value).emplace())
                             : Status();
-        if (status.isOk()) *result = std::move(value);
+        if (status.isOk()) *result = std::move(*value);
         return status;
     }
 
@@ -204,7 +204,7 @@ public:
 
     void _aidl_write(bindery_parcel* parcel) const noexcept {
         if (!descriptor_) return bindery_write_holder(parcel, nullptr, nullptr);
-        bindery_write_holder(parcel, descriptor_->c_str(), content_.get());
+        bindery_write_holder(parcel, detail::lendText(*descriptor_), content_.get());
     }
 
     Status _aidl_read(bindery_reader* reader) {

@@ -57,7 +57,7 @@ public:
 
     static Status fromExceptionCodeWithMessage(std::int32_t exception,
                                                const std::string& message) noexcept {
-        return Status(bindery_error_new(exception, message.c_str()));
+        return Status(bindery_error_new(exception, detail::withoutNuls(message).c_str()));
     }
 
     static Status fromServiceSpecificError(std::int32_t code) noexcept {
@@ -66,11 +66,12 @@ public:
 
     static Status fromServiceSpecificErrorWithMessage(std::int32_t code,
                                                       const std::string& message) noexcept {
-        return Status(bindery_error_new_service_specific(code, message.c_str()));
+        return Status(
+            bindery_error_new_service_specific(code, detail::withoutNuls(message).c_str()));
     }
 
     static Status fromStatus(std::int32_t status, const std::string& message = "") noexcept {
-        return Status(bindery_error_new_status(status, message.c_str()));
+        return Status(bindery_error_new_status(status, detail::withoutNuls(message).c_str()));
     }
 
     bool isOk() const noexcept { return get() == nullptr; }

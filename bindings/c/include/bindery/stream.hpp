@@ -70,23 +70,25 @@ namespace detail {
 template <class T>
 Status receive(const bindery_receiver* receiver, std::optional<T>* item, Timeout timeout) {
     if (item == nullptr) return nullResult();
-    std::optional<T> next;
-    auto read = [&](bindery_reader* reader) { return detail::readValue(reader, next.emplace()); };
+    Local<std::optional<T>> next;
+    auto read = [&](bindery_reader* reader) {
+        return detail::readValue(reader, (*next).emplace());
+    };
     Status status(bindery_receiver_receive(receiver, microseconds(timeout),
                                            readThrough<decltype(read)>, &read, nullptr));
-    if (status.isOk()) *item = std::move(next);
+    if (status.isOk()) *item = std::move(*next);
     return status;
 }
 
 template <class T>
 struct Listener {
-    std::function<void(T)> onItem;
+    std::function<void(T&&)> onItem;
     std::function<void(const Status&)> onEnd;
 
     Status operator()(bindery_reader* reader) const {
-        T item{};
-        Status status = detail::readValue(reader, item);
-        if (status.isOk()) onItem(std::move(item));
+        Local<T> item;
+        Status status = detail::readValue(reader, *item);
+        if (status.isOk()) onItem(std::move(*item));
         return status;
     }
 
@@ -125,7 +127,7 @@ public:
     /// Calls `onItem` with each item, one at a time, where the connection's methods run: on its
     /// threads, or in your own loop. Then it calls `onEnd`, which may be null. It empties this
     /// receiver.
-    Status listen(const Connection& connection, std::function<void(T)> onItem,
+    Status listen(const Connection& connection, std::function<void(T&&)> onItem,
                   std::function<void(const Status&)> onEnd, Registration* registration) {
         return detail::Listener<T>{std::move(onItem), std::move(onEnd)}.start(handle_, connection,
                                                                               registration);

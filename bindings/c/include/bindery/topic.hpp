@@ -31,7 +31,7 @@ public:
     }
 
     /// As `StreamReceiver::listen`.
-    Status listen(const Connection& connection, std::function<void(T)> onEvent,
+    Status listen(const Connection& connection, std::function<void(T&&)> onEvent,
                   std::function<void(const Status&)> onEnd, Registration* registration) {
         return detail::Listener<T>{std::move(onEvent), std::move(onEnd)}.start(handle_, connection,
                                                                                registration);

@@ -197,7 +197,7 @@ struct Content<std::vector<Value>> {
 template <>
 struct Content<Uri> {
     static bindery_value* make(const Uri& uri) noexcept {
-        return bindery_value_new_uri(uri.toString().c_str());
+        return bindery_value_new_uri(detail::lendText(uri.toString()));
     }
 
     static std::optional<Uri> get(const bindery_value* value) {
@@ -208,8 +208,8 @@ struct Content<Uri> {
 template <>
 struct Content<ComponentName> {
     static bindery_value* make(const ComponentName& name) noexcept {
-        return bindery_value_new_component_name(name.getPackageName().c_str(),
-                                                name.getClassName().c_str());
+        return bindery_value_new_component_name(detail::lendText(name.getPackageName()),
+                                                detail::lendText(name.getClassName()));
     }
 
     static std::optional<ComponentName> get(const bindery_value* value) {

@@ -7,6 +7,7 @@ use super::binder::bindery_binder;
 use super::boundary::{Context, Kept, NewText, Out, Outcome, Text};
 use super::boundary::{attempt, bindery_release_fn, need};
 use super::connection::{bindery_connection, bindery_options, bindery_registration, prepare};
+use super::handle::Handle;
 use super::intent::{bindery_filter, bindery_intent, offer_component};
 use crate::failure::{Failure, Result};
 
@@ -25,7 +26,7 @@ pub(super) fn host(app: Option<&bindery_connection>) -> Result<&ProgramHostProxy
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_connect_app(
     options: Option<&bindery_options>,
-    app: Out<Option<Box<bindery_connection>>>,
+    app: Out<Option<Handle<bindery_connection>>>,
 ) -> Outcome {
     app.create(|| {
         let inherited = InheritedApp::connect(prepare(options))?;
@@ -39,7 +40,7 @@ pub extern "C" fn bindery_connect_app(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_app_get_intent(
     app: Option<&bindery_connection>,
-    intent: Out<Option<Box<bindery_intent>>>,
+    intent: Out<Option<Handle<bindery_intent>>>,
 ) -> Outcome {
     intent.create(|| Ok(host(app)?.get_intent()?))
 }
@@ -123,7 +124,7 @@ pub extern "C" fn bindery_app_register_receiver(
     on_receive: bindery_receive_fn,
     context: Context,
     release: bindery_release_fn,
-    registration: Out<Option<Box<bindery_registration>>>,
+    registration: Out<Option<Handle<bindery_registration>>>,
 ) -> Outcome {
     let kept = Kept::new(context, release);
     registration.create(|| {

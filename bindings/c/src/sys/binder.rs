@@ -10,6 +10,7 @@ use ::bindery_binder::{
 use super::boundary::{Context, Kept, NewText, Out, Outcome, attempt, bindery_release_fn};
 use super::boundary::{free, handle, need, or_zero, relay, timeout};
 use super::connection::bindery_registration;
+use super::handle::Handle;
 use super::object::bindery_interface;
 use super::read::{bindery_read_fn, read_with};
 use super::write::{bindery_write_fn, write_with};
@@ -53,12 +54,12 @@ impl Interface for bindery_binder {
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_binder_clone(
     binder: Option<&bindery_binder>,
-) -> Option<Box<bindery_binder>> {
+) -> Option<Handle<bindery_binder>> {
     handle(|| binder.cloned())
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_binder_free(binder: Option<Box<bindery_binder>>) {
+pub extern "C" fn bindery_binder_free(binder: Option<Handle<bindery_binder>>) {
     free(binder);
 }
 
@@ -213,7 +214,7 @@ pub extern "C" fn bindery_binder_set_cancel_token(
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_cancel_token_new() -> Option<Box<bindery_cancel_token>> {
+pub extern "C" fn bindery_cancel_token_new() -> Option<Handle<bindery_cancel_token>> {
     handle(|| Some(bindery_cancel_token(CancelToken::new())))
 }
 
@@ -224,7 +225,7 @@ pub extern "C" fn bindery_cancel_token_cancel(token: Option<&bindery_cancel_toke
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_cancel_token_free(token: Option<Box<bindery_cancel_token>>) {
+pub extern "C" fn bindery_cancel_token_free(token: Option<Handle<bindery_cancel_token>>) {
     free(token);
 }
 
@@ -248,7 +249,7 @@ pub extern "C" fn bindery_binder_link_to_death(
     on_death: bindery_death_fn,
     context: Context,
     release: bindery_release_fn,
-    registration: Out<Option<Box<bindery_registration>>>,
+    registration: Out<Option<Handle<bindery_registration>>>,
 ) -> Outcome {
     let kept = Kept::new(context, release);
     registration.create(|| {
@@ -263,18 +264,22 @@ pub extern "C" fn bindery_binder_link_to_death(
 pub struct bindery_weak(WeakBinder);
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_weak_new(binder: Option<&bindery_binder>) -> Option<Box<bindery_weak>> {
+pub extern "C" fn bindery_weak_new(
+    binder: Option<&bindery_binder>,
+) -> Option<Handle<bindery_weak>> {
     handle(|| Some(bindery_weak(binder?.get().downgrade())))
 }
 
 /// A new reference, or null: to a local object while it lives, and to another process's while this
 /// process holds one.
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_weak_promote(weak: Option<&bindery_weak>) -> Option<Box<bindery_binder>> {
+pub extern "C" fn bindery_weak_promote(
+    weak: Option<&bindery_weak>,
+) -> Option<Handle<bindery_binder>> {
     handle(|| Some(weak?.0.upgrade()?.into()))
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_weak_free(weak: Option<Box<bindery_weak>>) {
+pub extern "C" fn bindery_weak_free(weak: Option<Handle<bindery_weak>>) {
     free(weak);
 }

@@ -12,6 +12,7 @@ use super::boundary::{Context, Kept, Out, Outcome};
 use super::boundary::{bindery_release_fn, free, need, timeout};
 use super::connection::bindery_connection;
 use super::error::bindery_status;
+use super::handle::Handle;
 use super::intent::bindery_intent;
 use crate::failure::{Failure, Result};
 use crate::lock;
@@ -60,7 +61,7 @@ pub extern "C" fn bindery_app_bind_service(
     on_event: bindery_binding_fn,
     context: Context,
     release: bindery_release_fn,
-    binding: Out<Option<Box<bindery_binding>>>,
+    binding: Out<Option<Handle<bindery_binding>>>,
 ) -> Outcome {
     let kept = Kept::new(context, release);
     binding.create(|| {
@@ -96,7 +97,7 @@ fn kind_of(event: ConnectionEvent) -> bindery_binding_event {
 pub extern "C" fn bindery_binding_get_service(
     binding: Option<&bindery_binding>,
     timeout_us: i64,
-    service: Out<Option<Box<bindery_binder>>>,
+    service: Out<Option<Handle<bindery_binder>>>,
 ) -> Outcome {
     service.create(|| {
         let (latest, patience) = (&need(binding, "binding")?.latest, timeout(timeout_us));
@@ -123,6 +124,6 @@ fn answer(event: &ServiceEvent) -> Option<Result<bindery_binder>> {
 /// Unbinds, also from inside the callback. An event that is on its way may still come, so free the
 /// callback's context in its `bindery_release_fn`.
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_binding_free(binding: Option<Box<bindery_binding>>) {
+pub extern "C" fn bindery_binding_free(binding: Option<Handle<bindery_binding>>) {
     free(binding);
 }

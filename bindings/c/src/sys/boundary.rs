@@ -11,6 +11,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::error::{bindery_error, bindery_status};
+use super::handle::Handle;
 use crate::failure::{Failure, Result};
 
 /// `bindery_error *`, which is null for success.
@@ -42,12 +43,12 @@ pub fn or_zero<T: Default>(body: impl FnOnce() -> Option<T>) -> T {
 }
 
 /// A new handle, or null.
-pub fn handle<T>(body: impl FnOnce() -> Option<T>) -> Option<Box<T>> {
-    or_zero(|| Some(body().map(Box::new)))
+pub fn handle<T>(body: impl FnOnce() -> Option<T>) -> Option<Handle<T>> {
+    or_zero(|| Some(body().map(Handle::new)))
 }
 
-pub fn free<T>(handle: Option<Box<T>>) {
-    or_zero(|| handle.map(drop));
+pub fn free<T>(handle: Option<Handle<T>>) {
+    or_zero(|| handle.map(Handle::free));
 }
 
 #[inline]
@@ -118,9 +119,9 @@ impl Out<NewText> {
     }
 }
 
-impl<T> Out<Option<Box<T>>> {
+impl<T> Out<Option<Handle<T>>> {
     pub fn create(self, body: impl FnOnce() -> Result<T>) -> Outcome {
-        self.fill(|| Ok(Some(Box::new(body()?))))
+        self.fill(|| Ok(Some(Handle::new(body()?))))
     }
 }
 
@@ -135,8 +136,16 @@ impl Text {
         (!self.0.is_null()).then(|| unsafe { CStr::from_ptr(self.0) }.to_bytes())
     }
 
+    /// C++'s `lendText` stands this in for a string that would be cut short. It is no UTF-8.
+    fn whole(&self, name: &str) -> Result<Option<&[u8]>> {
+        match self.bytes() {
+            Some([0xC0, 0x80]) => Err(Failure::bad_argument(format!("`{name}` holds a NUL"))),
+            bytes => Ok(bytes),
+        }
+    }
+
     pub fn optional(&self, name: &str) -> Result<Option<&str>> {
-        self.bytes().map(|bytes| utf8(bytes, name)).transpose()
+        self.whole(name)?.map(|bytes| utf8(bytes, name)).transpose()
     }
 
     pub fn get(&self, name: &str) -> Result<&str> {
@@ -154,8 +163,8 @@ impl Text {
         String::from_utf8_lossy(self.bytes().unwrap_or_default()).into_owned()
     }
 
-    pub fn path(&self) -> Option<&Path> {
-        self.bytes().map(|bytes| Path::new(OsStr::from_bytes(bytes)))
+    pub fn path(&self) -> Result<Option<&Path>> {
+        Ok(self.whole("path")?.map(|bytes| Path::new(OsStr::from_bytes(bytes))))
     }
 }
 

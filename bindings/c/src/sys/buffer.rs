@@ -5,6 +5,7 @@ use std::ffi::c_void;
 use bindery_binder::SharedBuffer;
 
 use super::boundary::{Data, Out, Outcome, free, handle, need};
+use super::handle::Handle;
 use super::read::{bindery_reader, take};
 use super::write::{bindery_parcel, put};
 
@@ -16,7 +17,7 @@ pub type bindery_buffer = SharedBuffer;
 pub extern "C" fn bindery_buffer_new(
     size: usize,
     read_only_to_others: bool,
-    buffer: Out<Option<Box<bindery_buffer>>>,
+    buffer: Out<Option<Handle<bindery_buffer>>>,
 ) -> Outcome {
     buffer.create(|| match read_only_to_others {
         true => Ok(SharedBuffer::new_read_only_to_others(size)?),
@@ -29,7 +30,7 @@ pub extern "C" fn bindery_buffer_new(
 pub extern "C" fn bindery_buffer_new_sealed(
     data: Data,
     size: usize,
-    buffer: Out<Option<Box<bindery_buffer>>>,
+    buffer: Out<Option<Handle<bindery_buffer>>>,
 ) -> Outcome {
     buffer.create(|| {
         let data = data.bytes(size, "data")?;
@@ -41,12 +42,12 @@ pub extern "C" fn bindery_buffer_new_sealed(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_buffer_clone(
     buffer: Option<&bindery_buffer>,
-) -> Option<Box<bindery_buffer>> {
+) -> Option<Handle<bindery_buffer>> {
     handle(|| buffer.cloned())
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_buffer_free(buffer: Option<Box<bindery_buffer>>) {
+pub extern "C" fn bindery_buffer_free(buffer: Option<Handle<bindery_buffer>>) {
     free(buffer);
 }
 
@@ -95,7 +96,7 @@ pub extern "C" fn bindery_write_buffer(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_read_buffer(
     reader: Option<&mut bindery_reader>,
-    buffer: Out<Option<Box<bindery_buffer>>>,
+    buffer: Out<Option<Handle<bindery_buffer>>>,
 ) -> Outcome {
     buffer.create(|| take(reader))
 }

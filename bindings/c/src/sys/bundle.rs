@@ -4,6 +4,7 @@ use bindery_proto::{Bundle, PersistableBundle, Value};
 
 use super::boundary::{NewText, NewTextList, Out, Outcome, Text};
 use super::boundary::{attempt, free, handle, need, or_zero};
+use super::handle::Handle;
 use super::read::{bindery_reader, take};
 use super::value::{bindery_kind, bindery_value};
 use super::write::{bindery_parcel, put};
@@ -13,19 +14,19 @@ use crate::value_maps::{from_content_values, to_content_values, to_persistable};
 pub type bindery_bundle = Bundle;
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_bundle_new() -> Option<Box<bindery_bundle>> {
+pub extern "C" fn bindery_bundle_new() -> Option<Handle<bindery_bundle>> {
     handle(|| Some(Bundle::new()))
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_bundle_clone(
     bundle: Option<&bindery_bundle>,
-) -> Option<Box<bindery_bundle>> {
+) -> Option<Handle<bindery_bundle>> {
     handle(|| bundle.cloned())
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_bundle_free(bundle: Option<Box<bindery_bundle>>) {
+pub extern "C" fn bindery_bundle_free(bundle: Option<Handle<bindery_bundle>>) {
     free(bundle);
 }
 
@@ -48,10 +49,10 @@ pub extern "C" fn bindery_bundle_to_string(bundle: Option<&bindery_bundle>) -> N
 pub extern "C" fn bindery_bundle_put(
     bundle: Option<&mut bindery_bundle>,
     key: Text,
-    value: Option<Box<bindery_value>>,
+    value: Option<Handle<bindery_value>>,
 ) -> Outcome {
     attempt(|| {
-        need(bundle, "bundle")?.put(key.get("key")?, *need(value, "value")?);
+        need(bundle, "bundle")?.put(key.get("key")?, need(value, "value")?.into_inner());
         Ok(())
     })
 }
@@ -89,7 +90,7 @@ pub extern "C" fn bindery_bundle_get_keys(bundle: Option<&bindery_bundle>) -> Ne
 pub extern "C" fn bindery_value_new_bundle(
     kind: i32,
     bundle: Option<&bindery_bundle>,
-) -> Option<Box<bindery_value>> {
+) -> Option<Handle<bindery_value>> {
     let is = |other: bindery_kind| kind == other as i32;
     handle(|| match bundle? {
         bundle if is(bindery_kind::Bundle) => Some(bundle.clone().into()),
@@ -103,7 +104,7 @@ pub extern "C" fn bindery_value_new_bundle(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_value_get_bundle(
     value: Option<&bindery_value>,
-) -> Option<Box<bindery_bundle>> {
+) -> Option<Handle<bindery_bundle>> {
     handle(|| match value? {
         Value::Bundle(bundle) => Some(bundle.clone()),
         Value::PersistableBundle(bundle) => Some(bundle.clone().into()),
@@ -123,7 +124,7 @@ pub extern "C" fn bindery_write_bundle(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_read_bundle(
     reader: Option<&mut bindery_reader>,
-    bundle: Out<Option<Box<bindery_bundle>>>,
+    bundle: Out<Option<Handle<bindery_bundle>>>,
 ) -> Outcome {
     bundle.create(|| take(reader))
 }
@@ -141,7 +142,7 @@ pub extern "C" fn bindery_write_persistable_bundle(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_read_persistable_bundle(
     reader: Option<&mut bindery_reader>,
-    bundle: Out<Option<Box<bindery_bundle>>>,
+    bundle: Out<Option<Handle<bindery_bundle>>>,
 ) -> Outcome {
     bundle.create(|| Ok(take::<PersistableBundle>(reader)?.into()))
 }
@@ -158,7 +159,7 @@ pub extern "C" fn bindery_write_content_values(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_read_content_values(
     reader: Option<&mut bindery_reader>,
-    bundle: Out<Option<Box<bindery_bundle>>>,
+    bundle: Out<Option<Handle<bindery_bundle>>>,
 ) -> Outcome {
     bundle.create(|| take(reader).map(from_content_values))
 }

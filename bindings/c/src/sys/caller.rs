@@ -5,6 +5,7 @@ use bindery_binder::{Caller, Error, Exception, Identity, Role, call_time_left};
 
 use super::boundary::{NewText, Outcome, Text, TextList};
 use super::boundary::{attempt, free, handle, need, or_zero};
+use super::handle::Handle;
 
 /// Who made a call, as the broker vouches for it. It stays valid after the call, on any thread.
 pub struct bindery_caller {
@@ -30,7 +31,7 @@ pub enum bindery_role {
 /// The caller of the call that this thread is serving. Outside a call from another process, and so on
 /// any thread that a handler starts, it is null: that has no identity and no permission.
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_get_caller() -> Option<Box<bindery_caller>> {
+pub extern "C" fn bindery_get_caller() -> Option<Handle<bindery_caller>> {
     handle(|| {
         let caller = Caller::current();
         Some(bindery_caller { identity: caller.identity()?, caller })
@@ -38,7 +39,7 @@ pub extern "C" fn bindery_get_caller() -> Option<Box<bindery_caller>> {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_caller_free(caller: Option<Box<bindery_caller>>) {
+pub extern "C" fn bindery_caller_free(caller: Option<Handle<bindery_caller>>) {
     free(caller);
 }
 

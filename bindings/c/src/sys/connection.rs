@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::ffi::c_int;
 use std::os::fd::{AsRawFd, IntoRawFd};
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use bindery_binder::{
     Broker, Executor, Identity, InlineExecutor, PermissionController, ProcessOptions, ProcessState,
@@ -13,19 +14,22 @@ use bindery_proto::host::inherited::InheritedApp;
 
 use super::boundary::{Fd, Out, Outcome, Text, TextList, attempt, free, handle};
 use super::boundary::{need, or_zero, timeout};
+use super::handle::{Generation, Handle};
 use crate::failure::{Failure, Result};
 use crate::{lock, logger};
+
+const HANDLERS_PATIENCE: Duration = Duration::from_secs(5);
 
 /// How a process serves and waits. Wherever options are asked for, null stands for the defaults.
 pub struct bindery_options(ProcessOptions);
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_options_new() -> Option<Box<bindery_options>> {
+pub extern "C" fn bindery_options_new() -> Option<Handle<bindery_options>> {
     handle(|| Some(bindery_options(ProcessOptions::new())))
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_options_free(options: Option<Box<bindery_options>>) {
+pub extern "C" fn bindery_options_free(options: Option<Handle<bindery_options>>) {
     free(options);
 }
 
@@ -72,7 +76,7 @@ pub(super) fn prepare(options: Option<&bindery_options>) -> ProcessOptions {
 
 /// The socket at `path`, or else that of the user's system.
 pub(super) fn socket_path(path: Text) -> Result<std::path::PathBuf> {
-    match path.path() {
+    match path.path()? {
         Some(path) => Ok(path.to_owned()),
         None => match Home::from_env() {
             Ok(home) => Ok(home.socket()),
@@ -86,6 +90,7 @@ pub struct bindery_connection {
     pub(super) process: ProcessState,
     broker: Option<(Broker, Grants)>,
     pub(super) app: Option<InheritedApp>,
+    generation: Generation,
 }
 
 impl bindery_connection {
@@ -98,13 +103,26 @@ impl bindery_connection {
                 process.run_later(|| {});
             }));
         }
-        Self { process, broker: None, app: None }
+        Self { process, broker: None, app: None, generation: Generation::current() }
     }
 }
 
 impl Drop for bindery_connection {
     fn drop(&mut self) {
         self.process.disconnect();
+        // A callback would wait for itself.
+        if bindery_binder::internal::is_in_callback() {
+            return;
+        }
+        // The program may exit next, and destroy what its handlers use.
+        let deadline = Instant::now() + HANDLERS_PATIENCE;
+        while self.process.dump().threads > 0 {
+            if Instant::now() > deadline {
+                log::warn!(target: "Binder", "a handler outlives its connection");
+                return;
+            }
+            std::thread::sleep(Duration::from_millis(1));
+        }
     }
 }
 
@@ -124,7 +142,7 @@ impl PermissionController for Grants {
 pub extern "C" fn bindery_connect(
     path: Text,
     options: Option<&bindery_options>,
-    connection: Out<Option<Box<bindery_connection>>>,
+    connection: Out<Option<Handle<bindery_connection>>>,
 ) -> Outcome {
     connection.create(|| Ok(bindery_connection::new(prepare(options).connect(socket_path(path)?)?)))
 }
@@ -134,7 +152,7 @@ pub extern "C" fn bindery_connect(
 pub extern "C" fn bindery_connect_socket(
     socket: Fd,
     options: Option<&bindery_options>,
-    connection: Out<Option<Box<bindery_connection>>>,
+    connection: Out<Option<Handle<bindery_connection>>>,
 ) -> Outcome {
     let socket = socket.take();
     connection.create(|| Ok(bindery_connection::new(prepare(options).connect_socket(socket?)?)))
@@ -147,17 +165,22 @@ pub extern "C" fn bindery_connect_socket(
 pub extern "C" fn bindery_start_broker(
     path: Text,
     options: Option<&bindery_options>,
-    connection: Out<Option<Box<bindery_connection>>>,
+    connection: Out<Option<Handle<bindery_connection>>>,
 ) -> Outcome {
     connection.create(|| {
         let grants = Grants::default();
         let mut builder = Broker::builder().process_options(prepare(options));
-        if let Some(path) = path.path() {
+        if let Some(path) = path.path()? {
             builder = builder.listen(path);
         }
         let broker = builder.permission_controller(grants.clone()).start()?;
         let process = broker.process().clone();
-        Ok(bindery_connection { process, broker: Some((broker, grants)), app: None })
+        Ok(bindery_connection {
+            process,
+            broker: Some((broker, grants)),
+            app: None,
+            generation: Generation::current(),
+        })
     })
 }
 
@@ -183,18 +206,19 @@ pub extern "C" fn bindery_admit_app(
 }
 
 /// Leaves the system as if this process had died: the references that came by this connection are
-/// dead, and so are its objects to others. Oneway calls that it has made still arrive. Handlers that
-/// are running finish afterwards.
+/// dead, and so are its objects to others. Oneway calls that it has made still arrive. It waits up
+/// to 5 s for the handlers that are running, unless a callback calls it.
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_connection_free(connection: Option<Box<bindery_connection>>) {
+pub extern "C" fn bindery_connection_free(connection: Option<Handle<bindery_connection>>) {
     free(connection);
 }
 
-/// Leaves the system as `bindery_connection_free` does, and keeps the handle. Other threads may be
-/// using it: this is how to end their `bindery_connection_join`.
+/// Leaves the system as `bindery_connection_free` does, but keeps the handle and does not wait. Other
+/// threads may be using it: this is how to end their `bindery_connection_join`.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_connection_disconnect(connection: Option<&bindery_connection>) {
-    or_zero(|| connection.map(|connection| connection.process.disconnect()));
+    let own = connection.filter(|connection| connection.generation.is_current());
+    or_zero(|| own.map(|connection| connection.process.disconnect()));
 }
 
 /// Whether the broker is still there. Without it, processes that have met go on calling each other.
@@ -236,6 +260,6 @@ impl bindery_registration {
 /// Ends a registration, also from inside its callback. A call that is on its way may still come, so
 /// free the callback's context in its `bindery_release_fn`.
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_registration_free(registration: Option<Box<bindery_registration>>) {
+pub extern "C" fn bindery_registration_free(registration: Option<Handle<bindery_registration>>) {
     free(registration);
 }

@@ -5,9 +5,7 @@ use std::sync::Arc;
 
 use bindery_binder::{Error, Exception, ExceptionKind, TransportError};
 
-use super::boundary::{
-    Context, Kept, Outcome, Text, bindery_release_fn, free, handle, without_nuls,
-};
+use super::boundary::{Context, Kept, Outcome, Text, bindery_release_fn, or_zero, without_nuls};
 use crate::failure::Failure;
 use crate::logger;
 
@@ -139,12 +137,12 @@ pub extern "C" fn bindery_error_new_status(status: i32, message: Text) -> Outcom
 
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_error_clone(error: Option<&bindery_error>) -> Outcome {
-    handle(|| error.cloned())
+    or_zero(|| Some(error.cloned().map(Box::new)))
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_error_free(error: Outcome) {
-    free(error);
+    or_zero(|| error.map(drop));
 }
 
 /// A `bindery_status`.

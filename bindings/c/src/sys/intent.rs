@@ -8,6 +8,7 @@ use super::binder::bindery_binder;
 use super::boundary::{NewText, NewTextList, Out, Outcome, Text};
 use super::boundary::{attempt, free, handle, need, or_zero};
 use super::bundle::bindery_bundle;
+use super::handle::Handle;
 use super::read::{bindery_reader, take};
 use super::value::bindery_value;
 use super::write::{bindery_parcel, put};
@@ -49,19 +50,19 @@ pub(super) fn offer_component(
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_intent_new() -> Option<Box<bindery_intent>> {
+pub extern "C" fn bindery_intent_new() -> Option<Handle<bindery_intent>> {
     handle(|| Some(Intent::new()))
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_intent_clone(
     intent: Option<&bindery_intent>,
-) -> Option<Box<bindery_intent>> {
+) -> Option<Handle<bindery_intent>> {
     handle(|| intent.cloned())
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_intent_free(intent: Option<Box<bindery_intent>>) {
+pub extern "C" fn bindery_intent_free(intent: Option<Handle<bindery_intent>>) {
     free(intent);
 }
 
@@ -224,7 +225,7 @@ pub extern "C" fn bindery_intent_edit_extras(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_value_new_intent(
     intent: Option<&bindery_intent>,
-) -> Option<Box<bindery_value>> {
+) -> Option<Handle<bindery_value>> {
     handle(|| Some(intent?.clone().into()))
 }
 
@@ -250,7 +251,7 @@ pub extern "C" fn bindery_write_intent(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_read_intent(
     reader: Option<&mut bindery_reader>,
-    intent: Out<Option<Box<bindery_intent>>>,
+    intent: Out<Option<Handle<bindery_intent>>>,
 ) -> Outcome {
     intent.create(|| take(reader))
 }
@@ -302,7 +303,7 @@ pub extern "C" fn bindery_write_pending_intent(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_read_pending_intent(
     reader: Option<&mut bindery_reader>,
-    target: Out<Option<Box<bindery_binder>>>,
+    target: Out<Option<Handle<bindery_binder>>>,
 ) -> Outcome {
     target.create(|| Ok(take::<PendingIntent>(reader)?.as_binder().clone().into()))
 }
@@ -338,19 +339,19 @@ fn matcher(pattern: Text, kind: i32) -> Result<PatternMatcher> {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_filter_new() -> Option<Box<bindery_filter>> {
+pub extern "C" fn bindery_filter_new() -> Option<Handle<bindery_filter>> {
     handle(|| Some(IntentFilter::new()))
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_filter_clone(
     filter: Option<&bindery_filter>,
-) -> Option<Box<bindery_filter>> {
+) -> Option<Handle<bindery_filter>> {
     handle(|| filter.cloned())
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_filter_free(filter: Option<Box<bindery_filter>>) {
+pub extern "C" fn bindery_filter_free(filter: Option<Handle<bindery_filter>>) {
     free(filter);
 }
 
@@ -467,7 +468,7 @@ pub extern "C" fn bindery_write_filter(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_read_filter(
     reader: Option<&mut bindery_reader>,
-    filter: Out<Option<Box<bindery_filter>>>,
+    filter: Out<Option<Handle<bindery_filter>>>,
 ) -> Outcome {
     filter.create(|| take(reader))
 }

@@ -2,6 +2,8 @@
 
 mod boundary;
 
+mod handle;
+
 mod error;
 
 mod connection;

@@ -10,6 +10,7 @@ use super::binder::bindery_binder;
 use super::boundary::{Context, Kept, NewTextList, Out, Outcome, Text, TextList};
 use super::boundary::{attempt, bindery_release_fn, capture, free, handle, need};
 use super::error::bindery_status;
+use super::handle::Handle;
 use super::read::bindery_reader;
 use super::write::bindery_parcel;
 use crate::failure::{Failure, Result};
@@ -33,7 +34,7 @@ impl bindery_interface {
 
 /// An interface with the name `package.Name`.
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_interface_new(descriptor: Text) -> Option<Box<bindery_interface>> {
+pub extern "C" fn bindery_interface_new(descriptor: Text) -> Option<Handle<bindery_interface>> {
     handle(|| {
         let descriptor = descriptor.get("descriptor").ok()?.to_owned();
         let parts = InterfaceParts { descriptor, ..InterfaceParts::default() };
@@ -42,7 +43,7 @@ pub extern "C" fn bindery_interface_new(descriptor: Text) -> Option<Box<bindery_
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_interface_free(interface: Option<Box<bindery_interface>>) {
+pub extern "C" fn bindery_interface_free(interface: Option<Handle<bindery_interface>>) {
     free(interface);
 }
 
@@ -149,7 +150,7 @@ pub extern "C" fn bindery_binder_new(
     handler: bindery_handler_fn,
     context: Context,
     release: bindery_release_fn,
-    binder: Out<Option<Box<bindery_binder>>>,
+    binder: Out<Option<Handle<bindery_binder>>>,
 ) -> Outcome {
     let kept = Kept::new(context, release);
     binder.create(|| {
@@ -161,7 +162,7 @@ pub extern "C" fn bindery_binder_new(
 
 /// Makes an object with no methods: a name that cannot be forged, and whose process can be watched.
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_binder_new_token() -> Option<Box<bindery_binder>> {
+pub extern "C" fn bindery_binder_new_token() -> Option<Handle<bindery_binder>> {
     handle(|| Some(Binder::token().into()))
 }
 
@@ -217,8 +218,9 @@ pub extern "C" fn bindery_binder_set_extension(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_binder_get_extension(
     binder: Option<&bindery_binder>,
-    extension: Out<Option<Box<bindery_binder>>>,
+    extension: Out<Option<Handle<bindery_binder>>>,
 ) -> Outcome {
-    extension
-        .fill(|| Ok(need(binder, "binder")?.get().get_extension()?.map(|it| Box::new(it.into()))))
+    extension.fill(|| {
+        Ok(need(binder, "binder")?.get().get_extension()?.map(|it| Handle::new(it.into())))
+    })
 }

@@ -3,6 +3,7 @@
 use bindery_binder::{OpaqueParcelable, Parcel, ParcelableHolder};
 
 use super::boundary::{Context, NewText, Out, Outcome, Text, free, handle, need, relay};
+use super::handle::Handle;
 use super::read::{bindery_read_fn, bindery_reader, read_with, take};
 use super::write::{bindery_parcel, bindery_write_fn, put, write_with};
 
@@ -15,7 +16,7 @@ pub type bindery_parcelable = OpaqueParcelable;
 pub extern "C" fn bindery_parcelable_new(
     write: bindery_write_fn,
     context: Context,
-    parcelable: Out<Option<Box<bindery_parcelable>>>,
+    parcelable: Out<Option<Handle<bindery_parcelable>>>,
 ) -> Outcome {
     parcelable.create(|| {
         let mut parcel = Parcel::new();
@@ -37,12 +38,12 @@ pub extern "C" fn bindery_parcelable_read(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_parcelable_clone(
     parcelable: Option<&bindery_parcelable>,
-) -> Option<Box<bindery_parcelable>> {
+) -> Option<Handle<bindery_parcelable>> {
     handle(|| parcelable.cloned())
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_parcelable_free(parcelable: Option<Box<bindery_parcelable>>) {
+pub extern "C" fn bindery_parcelable_free(parcelable: Option<Handle<bindery_parcelable>>) {
     free(parcelable);
 }
 
@@ -65,7 +66,7 @@ pub extern "C" fn bindery_write_parcelable(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_read_parcelable(
     reader: Option<&mut bindery_reader>,
-    parcelable: Out<Option<Box<bindery_parcelable>>>,
+    parcelable: Out<Option<Handle<bindery_parcelable>>>,
 ) -> Outcome {
     parcelable.create(|| take(reader))
 }
@@ -92,12 +93,12 @@ pub extern "C" fn bindery_write_holder(
 pub extern "C" fn bindery_read_holder(
     reader: Option<&mut bindery_reader>,
     descriptor: Out<NewText>,
-    content: Out<Option<Box<bindery_parcelable>>>,
+    content: Out<Option<Handle<bindery_parcelable>>>,
 ) -> Outcome {
     descriptor.offer(NewText::default());
     content.fill(|| {
         let (name, held) = take::<ParcelableHolder>(reader)?.into_parts().unzip();
         descriptor.offer_text(name.as_deref());
-        Ok(held.map(Box::new))
+        Ok(held.map(Handle::new))
     })
 }

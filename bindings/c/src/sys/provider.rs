@@ -9,6 +9,7 @@ use super::boundary::{NewText, NewTextList, Out, Outcome, Text, TextList};
 use super::boundary::{attempt, free, need, or_zero};
 use super::bundle::bindery_bundle;
 use super::connection::bindery_connection;
+use super::handle::Handle;
 use super::value::bindery_value;
 use crate::failure::Result;
 use crate::value_maps::to_content_values;
@@ -42,7 +43,7 @@ pub extern "C" fn bindery_app_query(
     selection: Text,
     arguments: TextList,
     sort_order: Text,
-    cursor: Out<Option<Box<bindery_cursor>>>,
+    cursor: Out<Option<Handle<bindery_cursor>>>,
 ) -> Outcome {
     cursor.create(|| {
         let query = Query {
@@ -86,7 +87,7 @@ pub extern "C" fn bindery_cursor_get(
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_cursor_free(cursor: Option<Box<bindery_cursor>>) {
+pub extern "C" fn bindery_cursor_free(cursor: Option<Handle<bindery_cursor>>) {
     free(cursor);
 }
 
@@ -149,10 +150,10 @@ pub extern "C" fn bindery_app_call_provider(
     method: Text,
     argument: Text,
     extras: Option<&bindery_bundle>,
-    answer: Out<Option<Box<bindery_bundle>>>,
+    answer: Out<Option<Handle<bindery_bundle>>>,
 ) -> Outcome {
     answer.fill(|| {
         let (method, argument) = (method.get("method")?, argument.optional("argument")?);
-        Ok(host(app)?.call(&parse(uri)?, method, argument, extras)?.map(Box::new))
+        Ok(host(app)?.call(&parse(uri)?, method, argument, extras)?.map(Handle::new))
     })
 }

@@ -8,6 +8,7 @@ use ::bindery_binder::{Binder, Decode, ParcelError, ParcelFileDescriptor, Parcel
 
 use super::binder::bindery_binder;
 use super::boundary::{Context, NewText, Out, Outcome, Space, attempt, need, relay};
+use super::handle::Handle;
 use crate::failure::{Failure, Result};
 
 /// The arguments or the results of a call, being read in the order of their writing. It is lent to
@@ -252,7 +253,7 @@ pub extern "C" fn bindery_reader_has_more(reader: Option<&bindery_reader>) -> bo
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_read_binder(
     reader: Option<&mut bindery_reader>,
-    binder: Out<Option<Box<bindery_binder>>>,
+    binder: Out<Option<Handle<bindery_binder>>>,
 ) -> Outcome {
     binder.create(|| Ok(take::<Binder>(reader)?.into()))
 }

@@ -5,6 +5,7 @@ use ::bindery_binder::{ReconnectingClient, ReconnectingService};
 use super::binder::bindery_binder;
 use super::boundary::{Out, Outcome, Text, attempt, free, need, timeout};
 use super::connection::socket_path;
+use super::handle::Handle;
 use crate::logger;
 
 /// Finds the service of one name, also after it or the broker has restarted.
@@ -19,7 +20,7 @@ pub struct bindery_client(ReconnectingClient<bindery_binder>);
 pub extern "C" fn bindery_client_new(
     path: Text,
     name: Text,
-    client: Out<Option<Box<bindery_client>>>,
+    client: Out<Option<Handle<bindery_client>>>,
 ) -> Outcome {
     logger::install();
     client.create(|| {
@@ -32,13 +33,13 @@ pub extern "C" fn bindery_client_new(
 pub extern "C" fn bindery_client_get(
     client: Option<&bindery_client>,
     timeout_us: i64,
-    service: Out<Option<Box<bindery_binder>>>,
+    service: Out<Option<Handle<bindery_binder>>>,
 ) -> Outcome {
     service.create(|| Ok(need(client, "client")?.0.get_timeout(timeout(timeout_us))?))
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_client_free(client: Option<Box<bindery_client>>) {
+pub extern "C" fn bindery_client_free(client: Option<Handle<bindery_client>>) {
     free(client);
 }
 
@@ -51,7 +52,7 @@ pub extern "C" fn bindery_publication_new(
     path: Text,
     name: Text,
     service: Option<&bindery_binder>,
-    publication: Out<Option<Box<bindery_publication>>>,
+    publication: Out<Option<Handle<bindery_publication>>>,
 ) -> Outcome {
     logger::install();
     publication.create(|| {
@@ -78,6 +79,6 @@ pub extern "C" fn bindery_publication_join(publication: Option<&bindery_publicat
 
 /// Withdraws the name.
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_publication_free(publication: Option<Box<bindery_publication>>) {
+pub extern "C" fn bindery_publication_free(publication: Option<Handle<bindery_publication>>) {
     free(publication);
 }

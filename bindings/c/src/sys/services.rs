@@ -5,6 +5,7 @@ use super::boundary::{Context, Kept, NewTextList, Out, Outcome, Text};
 use super::boundary::{attempt, bindery_release_fn, need, timeout};
 use super::connection::{bindery_connection, bindery_registration};
 use super::error::bindery_status;
+use super::handle::Handle;
 use crate::failure::{Failure, Result};
 use ::bindery_binder::ServiceManager;
 
@@ -41,7 +42,7 @@ pub extern "C" fn bindery_get_service(
     connection: Option<&bindery_connection>,
     name: Text,
     timeout_us: i64,
-    service: Out<Option<Box<bindery_binder>>>,
+    service: Out<Option<Handle<bindery_binder>>>,
 ) -> Outcome {
     service.create(|| {
         let (manager, name) = (manager(connection)?, name.get("name")?);
@@ -77,7 +78,7 @@ pub extern "C" fn bindery_watch_service(
     on_change: bindery_watch_fn,
     context: Context,
     release: bindery_release_fn,
-    registration: Out<Option<Box<bindery_registration>>>,
+    registration: Out<Option<Handle<bindery_registration>>>,
 ) -> Outcome {
     let kept = Kept::new(context, release);
     registration.create(|| {

@@ -10,6 +10,7 @@ use super::boundary::{Context, Kept, Out, Outcome, attempt, bindery_release_fn};
 use super::boundary::{free, handle, need, relay, timeout};
 use super::connection::{bindery_connection, bindery_registration};
 use super::error::bindery_error;
+use super::handle::Handle;
 use super::read::{bindery_read_fn, bindery_reader, read_with, take};
 use super::write::{bindery_parcel, bindery_write_fn, put, write_with};
 use crate::failure::{Failure, Result};
@@ -63,8 +64,8 @@ pub(super) fn item(write: bindery_write_fn, context: Context) -> Result<RawValue
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_stream_new(
     capacity: usize,
-    sender: Out<Option<Box<bindery_sender>>>,
-    receiver: Out<Option<Box<bindery_receiver>>>,
+    sender: Out<Option<Handle<bindery_sender>>>,
+    receiver: Out<Option<Handle<bindery_receiver>>>,
 ) -> Outcome {
     receiver.offer(None);
     sender.create(|| {
@@ -109,12 +110,12 @@ pub extern "C" fn bindery_sender_finish(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_sender_clone(
     sender: Option<&bindery_sender>,
-) -> Option<Box<bindery_sender>> {
+) -> Option<Handle<bindery_sender>> {
     handle(|| sender.cloned())
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_sender_free(sender: Option<Box<bindery_sender>>) {
+pub extern "C" fn bindery_sender_free(sender: Option<Handle<bindery_sender>>) {
     free(sender);
 }
 
@@ -137,7 +138,7 @@ pub extern "C" fn bindery_write_sender(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_read_sender(
     reader: Option<&mut bindery_reader>,
-    sender: Out<Option<Box<bindery_sender>>>,
+    sender: Out<Option<Handle<bindery_sender>>>,
 ) -> Outcome {
     sender.create(|| take(reader).map(bindery_sender))
 }
@@ -168,17 +169,17 @@ pub type bindery_end_fn = Option<extern "C" fn(context: Context, error: Option<&
 /// takes `receiver`.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_receiver_listen(
-    receiver: Option<Box<bindery_receiver>>,
+    receiver: Option<Handle<bindery_receiver>>,
     connection: Option<&bindery_connection>,
     on_item: bindery_read_fn,
     on_end: bindery_end_fn,
     context: Context,
     release: bindery_release_fn,
-    registration: Out<Option<Box<bindery_registration>>>,
+    registration: Out<Option<Handle<bindery_registration>>>,
 ) -> Outcome {
     let kept = Kept::new(context, release);
     registration.create(|| {
-        let mut receiver = need(receiver, "receiver")?;
+        let mut receiver = need(receiver, "receiver")?.into_inner();
         need(on_item, "on_item")?;
         let step = move |cx: &mut task::Context<'_>| {
             let error = match task::ready!(receiver.poll_next(cx)) {
@@ -203,12 +204,12 @@ pub extern "C" fn bindery_receiver_listen(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_receiver_clone(
     receiver: Option<&bindery_receiver>,
-) -> Option<Box<bindery_receiver>> {
+) -> Option<Handle<bindery_receiver>> {
     handle(|| Some(bindery_receiver(Source::Stream(receiver?.stream()?.clone()))))
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_receiver_free(receiver: Option<Box<bindery_receiver>>) {
+pub extern "C" fn bindery_receiver_free(receiver: Option<Handle<bindery_receiver>>) {
     free(receiver);
 }
 
@@ -235,7 +236,7 @@ pub extern "C" fn bindery_write_receiver(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_read_receiver(
     reader: Option<&mut bindery_reader>,
-    receiver: Out<Option<Box<bindery_receiver>>>,
+    receiver: Out<Option<Handle<bindery_receiver>>>,
 ) -> Outcome {
     receiver.create(|| Ok(bindery_receiver(Source::Stream(take(reader)?))))
 }

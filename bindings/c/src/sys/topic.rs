@@ -4,6 +4,7 @@ use bindery_binder::internal::RawValue;
 use bindery_binder::{Overflow, Publisher, Topic};
 
 use super::boundary::{Context, Out, Outcome, attempt, free, handle, need, or_zero, timeout};
+use super::handle::Handle;
 use super::read::{bindery_reader, take};
 use super::stream::{Source, bindery_receiver, item};
 use super::write::{bindery_parcel, bindery_write_fn, put};
@@ -29,14 +30,14 @@ pub enum bindery_overflow {
 
 /// With `may_wait`, subscribers can choose `BINDERY_OVERFLOW_WAIT`, and so hold up all others.
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_publisher_new(may_wait: bool) -> Option<Box<bindery_publisher>> {
+pub extern "C" fn bindery_publisher_new(may_wait: bool) -> Option<Handle<bindery_publisher>> {
     handle(|| {
         Some(bindery_publisher(if may_wait { Publisher::waiting() } else { Publisher::new() }))
     })
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_publisher_free(publisher: Option<Box<bindery_publisher>>) {
+pub extern "C" fn bindery_publisher_free(publisher: Option<Handle<bindery_publisher>>) {
     free(publisher);
 }
 
@@ -44,7 +45,7 @@ pub extern "C" fn bindery_publisher_free(publisher: Option<Box<bindery_publisher
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_publisher_get_topic(
     publisher: Option<&bindery_publisher>,
-) -> Option<Box<bindery_topic>> {
+) -> Option<Handle<bindery_topic>> {
     handle(|| Some(bindery_topic(publisher?.0.topic())))
 }
 
@@ -76,7 +77,7 @@ pub extern "C" fn bindery_topic_subscribe(
     topic: Option<&bindery_topic>,
     capacity: usize,
     overflow: i32,
-    events: Out<Option<Box<bindery_receiver>>>,
+    events: Out<Option<Handle<bindery_receiver>>>,
 ) -> Outcome {
     events.create(|| {
         let overflow = match overflow {
@@ -101,12 +102,14 @@ pub extern "C" fn bindery_receiver_get_missed(events: Option<&bindery_receiver>)
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_topic_clone(topic: Option<&bindery_topic>) -> Option<Box<bindery_topic>> {
+pub extern "C" fn bindery_topic_clone(
+    topic: Option<&bindery_topic>,
+) -> Option<Handle<bindery_topic>> {
     handle(|| topic.cloned())
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_topic_free(topic: Option<Box<bindery_topic>>) {
+pub extern "C" fn bindery_topic_free(topic: Option<Handle<bindery_topic>>) {
     free(topic);
 }
 
@@ -129,7 +132,7 @@ pub extern "C" fn bindery_write_topic(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_read_topic(
     reader: Option<&mut bindery_reader>,
-    topic: Out<Option<Box<bindery_topic>>>,
+    topic: Out<Option<Handle<bindery_topic>>>,
 ) -> Outcome {
     topic.create(|| take(reader).map(bindery_topic))
 }

@@ -9,6 +9,7 @@ use bindery_proto::{ComponentName, FromValue, PendingIntent, Uri, Value};
 use super::binder::bindery_binder;
 use super::boundary::{Data, Fd, NewText, NewTextList, Out, Outcome, Text, TextList};
 use super::boundary::{attempt, free, handle, need, or_zero};
+use super::handle::Handle;
 use super::intent::{component, offer_component};
 use super::parcelable::bindery_parcelable;
 use super::read::{bindery_reader, take};
@@ -94,12 +95,14 @@ pub extern "C" fn bindery_value_get_kind(value: Option<&bindery_value>) -> i32 {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_clone(value: Option<&bindery_value>) -> Option<Box<bindery_value>> {
+pub extern "C" fn bindery_value_clone(
+    value: Option<&bindery_value>,
+) -> Option<Handle<bindery_value>> {
     handle(|| value.cloned())
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_free(value: Option<Box<bindery_value>>) {
+pub extern "C" fn bindery_value_free(value: Option<Handle<bindery_value>>) {
     free(value);
 }
 
@@ -128,13 +131,13 @@ pub extern "C" fn bindery_write_value(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_read_value(
     reader: Option<&mut bindery_reader>,
-    value: Out<Option<Box<bindery_value>>>,
+    value: Out<Option<Handle<bindery_value>>>,
 ) -> Outcome {
     value.create(|| take(reader))
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_new_null() -> Option<Box<bindery_value>> {
+pub extern "C" fn bindery_value_new_null() -> Option<Handle<bindery_value>> {
     handle(|| Some(Value::Null))
 }
 
@@ -143,7 +146,7 @@ fn content<'a, T: FromValue<'a, Value>>(value: Option<&'a Value>) -> Option<T> {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_new_bool(content: bool) -> Option<Box<bindery_value>> {
+pub extern "C" fn bindery_value_new_bool(content: bool) -> Option<Handle<bindery_value>> {
     handle(|| Some(content.into()))
 }
 
@@ -153,7 +156,7 @@ pub extern "C" fn bindery_value_get_bool(value: Option<&bindery_value>, result: 
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_new_int8(content: i8) -> Option<Box<bindery_value>> {
+pub extern "C" fn bindery_value_new_int8(content: i8) -> Option<Handle<bindery_value>> {
     handle(|| Some(content.into()))
 }
 
@@ -163,7 +166,7 @@ pub extern "C" fn bindery_value_get_int8(value: Option<&bindery_value>, result: 
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_new_char16(content: u16) -> Option<Box<bindery_value>> {
+pub extern "C" fn bindery_value_new_char16(content: u16) -> Option<Handle<bindery_value>> {
     handle(|| Some(content.into()))
 }
 
@@ -176,7 +179,7 @@ pub extern "C" fn bindery_value_get_char16(
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_new_int32(content: i32) -> Option<Box<bindery_value>> {
+pub extern "C" fn bindery_value_new_int32(content: i32) -> Option<Handle<bindery_value>> {
     handle(|| Some(content.into()))
 }
 
@@ -186,7 +189,7 @@ pub extern "C" fn bindery_value_get_int32(value: Option<&bindery_value>, result:
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_new_int64(content: i64) -> Option<Box<bindery_value>> {
+pub extern "C" fn bindery_value_new_int64(content: i64) -> Option<Handle<bindery_value>> {
     handle(|| Some(content.into()))
 }
 
@@ -196,7 +199,7 @@ pub extern "C" fn bindery_value_get_int64(value: Option<&bindery_value>, result:
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_new_float(content: f32) -> Option<Box<bindery_value>> {
+pub extern "C" fn bindery_value_new_float(content: f32) -> Option<Handle<bindery_value>> {
     handle(|| Some(content.into()))
 }
 
@@ -206,7 +209,7 @@ pub extern "C" fn bindery_value_get_float(value: Option<&bindery_value>, result:
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_new_double(content: f64) -> Option<Box<bindery_value>> {
+pub extern "C" fn bindery_value_new_double(content: f64) -> Option<Handle<bindery_value>> {
     handle(|| Some(content.into()))
 }
 
@@ -219,7 +222,7 @@ pub extern "C" fn bindery_value_get_double(
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_new_string(text: Text) -> Option<Box<bindery_value>> {
+pub extern "C" fn bindery_value_new_string(text: Text) -> Option<Handle<bindery_value>> {
     handle(|| Some(text.get("text").ok()?.into()))
 }
 
@@ -228,7 +231,7 @@ pub extern "C" fn bindery_value_new_string(text: Text) -> Option<Box<bindery_val
 pub extern "C" fn bindery_value_new_string_view(
     text: Text,
     length: usize,
-) -> Option<Box<bindery_value>> {
+) -> Option<Handle<bindery_value>> {
     handle(|| Some(text.with_length(length, "text").ok()?.into()))
 }
 
@@ -249,7 +252,7 @@ pub extern "C" fn bindery_value_new_array(
     kind: i32,
     elements: Data,
     count: usize,
-) -> Option<Box<bindery_value>> {
+) -> Option<Handle<bindery_value>> {
     let is = |other: Kind| kind == other as i32;
     handle(|| match () {
         () if is(Kind::ByteArray) => Some(elements.bytes(count, "elements").ok()?.to_vec().into()),
@@ -286,7 +289,7 @@ pub extern "C" fn bindery_value_get_array(
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_new_string_array(texts: TextList) -> Option<Box<bindery_value>> {
+pub extern "C" fn bindery_value_new_string_array(texts: TextList) -> Option<Handle<bindery_value>> {
     handle(|| {
         let texts = texts.get("texts").ok()?;
         Some(Value::StringArray(texts.into_iter().map(str::to_owned).collect()))
@@ -300,7 +303,7 @@ pub extern "C" fn bindery_value_get_string_array(value: Option<&bindery_value>) 
 
 /// An empty list.
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_new_list() -> Option<Box<bindery_value>> {
+pub extern "C" fn bindery_value_new_list() -> Option<Handle<bindery_value>> {
     handle(|| Some(Value::List(Vec::new())))
 }
 
@@ -308,10 +311,12 @@ pub extern "C" fn bindery_value_new_list() -> Option<Box<bindery_value>> {
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_value_append(
     list: Option<&mut bindery_value>,
-    element: Option<Box<bindery_value>>,
+    element: Option<Handle<bindery_value>>,
 ) -> Outcome {
     attempt(|| match need(list, "list")? {
-        Value::List(list) => need(element, "element").map(|element| list.push(*element)),
+        Value::List(list) => {
+            need(element, "element").map(|element| list.push(element.into_inner()))
+        }
         other => Err(Failure::bad_argument(format!("{other} is no list"))),
     })
 }
@@ -326,7 +331,7 @@ pub extern "C" fn bindery_value_get_element(
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_new_uri(uri: Text) -> Option<Box<bindery_value>> {
+pub extern "C" fn bindery_value_new_uri(uri: Text) -> Option<Handle<bindery_value>> {
     handle(|| Some(Uri::parse(uri.get("uri").ok()?).into()))
 }
 
@@ -339,7 +344,7 @@ pub extern "C" fn bindery_value_get_uri(value: Option<&bindery_value>) -> NewTex
 pub extern "C" fn bindery_value_new_component_name(
     package: Text,
     class_name: Text,
-) -> Option<Box<bindery_value>> {
+) -> Option<Handle<bindery_value>> {
     handle(|| Some(component(package, class_name).ok()?.into()))
 }
 
@@ -355,7 +360,7 @@ pub extern "C" fn bindery_value_get_component_name(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_value_new_binder(
     binder: Option<&bindery_binder>,
-) -> Option<Box<bindery_value>> {
+) -> Option<Handle<bindery_value>> {
     handle(|| Some(binder?.get().clone().into()))
 }
 
@@ -363,7 +368,7 @@ pub extern "C" fn bindery_value_new_binder(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_value_get_binder(
     value: Option<&bindery_value>,
-) -> Option<Box<bindery_binder>> {
+) -> Option<Handle<bindery_binder>> {
     handle(|| Some(content::<Binder>(value)?.into()))
 }
 
@@ -371,7 +376,7 @@ pub extern "C" fn bindery_value_get_binder(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_value_new_pending_intent(
     target: Option<&bindery_binder>,
-) -> Option<Box<bindery_value>> {
+) -> Option<Handle<bindery_value>> {
     handle(|| Some(PendingIntent::from_binder(target?.get().clone()).into()))
 }
 
@@ -379,13 +384,13 @@ pub extern "C" fn bindery_value_new_pending_intent(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_value_get_pending_intent(
     value: Option<&bindery_value>,
-) -> Option<Box<bindery_binder>> {
+) -> Option<Handle<bindery_binder>> {
     handle(|| Some(content::<&PendingIntent>(value)?.as_binder().clone().into()))
 }
 
 /// A duplicate of `fd`.
 #[unsafe(no_mangle)]
-pub extern "C" fn bindery_value_new_fd(fd: Fd) -> Option<Box<bindery_value>> {
+pub extern "C" fn bindery_value_new_fd(fd: Fd) -> Option<Handle<bindery_value>> {
     handle(|| Some(ParcelFileDescriptor::new(fd.duplicate().ok()?).into()))
 }
 
@@ -398,7 +403,7 @@ pub extern "C" fn bindery_value_get_fd(value: Option<&bindery_value>) -> c_int {
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_value_new_parcelable(
     parcelable: Option<&bindery_parcelable>,
-) -> Option<Box<bindery_value>> {
+) -> Option<Handle<bindery_value>> {
     handle(|| Some(parcelable?.clone().into()))
 }
 

@@ -59,8 +59,10 @@ Status readOutCount(bindery_reader* reader, T& array) {
         if (!status.isOk() || isNull) return status;
         return detail::readOutCount(reader, array.emplace());
     } else {
+        Local<typename T::value_type> element;
+        const std::size_t size = sizeof(*element) + detail::boxedSize(*element);
         std::size_t count = 0;
-        Status status(bindery_read_out_count(reader, sizeof(typename T::value_type), &count));
+        Status status(bindery_read_out_count(reader, size, &count));
         array.resize(count);
         return status;
     }
@@ -95,10 +97,10 @@ Status readReply(bindery_reader* reader, [[maybe_unused]] First first, Others...
     } else if constexpr (isAtomic && !(Others::isReturned || ...)) {
         return detail::readValue(reader, *first.value);
     } else {
-        T value{};
-        Status status = detail::readValue(reader, value, first.orNull);
+        Local<T> value;
+        Status status = detail::readValue(reader, *value, first.orNull);
         if (status.isOk()) status = detail::readReply(reader, others...);
-        if (status.isOk()) *first.value = std::move(value);
+        if (status.isOk()) *first.value = std::move(*value);
         return status;
     }
 }

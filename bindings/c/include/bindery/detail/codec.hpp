@@ -95,6 +95,40 @@ void writeValue(bindery_parcel* parcel, const T& value, [[maybe_unused]] bool or
     }
 }
 
+/// A variable, which lies on the heap if a fixed array makes it too large for the stack.
+template <class T, bool IsSmall = sizeof(T) <= 1024>
+class Local {
+public:
+    T& operator*() noexcept { return value_; }
+
+private:
+    T value_{};
+};
+
+template <class T>
+class Local<T, false> {
+public:
+    T& operator*() noexcept { return *value_; }
+
+private:
+    std::unique_ptr<T> value_ = std::make_unique<T>();
+};
+
+/// What the boxes in a new value take. A peer that leaves the value out still pays for them.
+template <class T>
+std::size_t boxedSize([[maybe_unused]] const T& value) {
+    std::size_t size = 0;
+    if constexpr (isA<T, Boxed>) {
+        if (value) size = sizeof(*value) + detail::boxedSize(*value);
+    } else if constexpr (isFixedArray<T>) {
+        size = value.size() * detail::boxedSize(value.front());
+    } else if constexpr (isParcelable<T>) {
+        auto add = [&](Field, const auto& member) { size += detail::boxedSize(member); };
+        T::_aidl_fields(add, value);
+    }
+    return size;
+}
+
 template <class T>
 Status readSequence(bindery_reader* reader, T& elements, [[maybe_unused]] bool orNull) {
     using Element = typename T::value_type;
@@ -102,7 +136,9 @@ Status readSequence(bindery_reader* reader, T& elements, [[maybe_unused]] bool o
     Status status(bindery_read_count(reader, isFixedArray<T> ? 0 : sizeof(Element), &count));
     if (!status.isOk()) return status;
     if constexpr (isA<T, std::vector>) {
-        elements.resize(count);
+        // Others are made one by one, since each may fill boxes that are not paid for yet.
+        std::is_scalar_v<Element> ? elements.resize(count) : elements.clear();
+        elements.reserve(count);
     } else if (count != elements.size()) {
         return badParcel("a fixed array has " + std::to_string(count) + " elements instead of " +
                          std::to_string(elements.size()));
@@ -115,6 +151,8 @@ Status readSequence(bindery_reader* reader, T& elements, [[maybe_unused]] bool o
                 bool element = false;
                 status = Status(bindery_read_bool(reader, &element));
                 elements[index] = element;
+            } else if constexpr (isA<T, std::vector>) {
+                status = detail::readValue(reader, elements.emplace_back(), orNull);
             } else {
                 status = detail::readValue(reader, elements[index], orNull);
             }
@@ -130,10 +168,12 @@ Status readMap(bindery_reader* reader, T& map, bool orNull) {
     Status status(bindery_read_count(reader, kNodeSize, &count));
     for (; count > 0 && status.isOk(); --count) {
         std::string key;
-        typename T::mapped_type value{};
         status = detail::readValue(reader, key);
-        if (status.isOk()) status = detail::readValue(reader, value, orNull);
-        if (status.isOk()) map.insert_or_assign(map.end(), std::move(key), std::move(value));
+        if (!status.isOk()) break;
+        // In place, or a type that holds itself would take its size in stack at each level.
+        map.erase(key);
+        status =
+            detail::readValue(reader, map.try_emplace(map.end(), std::move(key))->second, orNull);
     }
     return status;
 }
@@ -150,8 +190,11 @@ Status readFields(bindery_reader* reader, T& value) {
         }
     }
     auto readField = [&](Field field, auto& member) {
-        if (status.isOk() && (isUnion<T> || field.required || bindery_reader_has_more(reader))) {
+        if (!status.isOk()) return;
+        if (isUnion<T> || field.required || bindery_reader_has_more(reader)) {
             status = detail::readValue(reader, member, field.orNull);
+        } else {
+            status = Status(bindery_reader_charge(reader, detail::boxedSize(member)));
         }
     };
     T::_aidl_fields(readField, value);
@@ -197,7 +240,11 @@ Status readValue(bindery_reader* reader, T& value, [[maybe_unused]] bool orNull)
         Status status(orNull || isA<T, std::optional> ? bindery_read_null(reader, &isNull)
                                                       : nullptr);
         if (status.isOk() && !isNull) return detail::readPresent(reader, value, orNull);
-        value = T();
+        if constexpr (isOptional<T>) {
+            value.reset();
+        } else {
+            value = nullptr;
+        }
         return status;
     } else if constexpr (isParcelable<T>) {
         auto fields = [&](bindery_reader* block) { return detail::readFields(block, value); };

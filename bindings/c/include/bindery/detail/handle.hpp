@@ -77,6 +77,15 @@ inline std::optional<std::string> takeText(char* text) {
     return text;
 }
 
+/// For a message, which is worth having even with a NUL.
+inline std::string withoutNuls(const std::string& text) {
+    std::string copy;
+    for (const char character : text) {
+        character == '\0' ? copy += "\xEF\xBF\xBD" : copy += character;
+    }
+    return copy;
+}
+
 inline std::vector<std::string> copyTexts(const char* const* texts) {
     std::vector<std::string> copies;
     for (; texts != nullptr && *texts != nullptr; ++texts) copies.emplace_back(*texts);
@@ -88,11 +97,17 @@ inline std::vector<std::string> takeTexts(char** texts) {
     return copyTexts(texts);
 }
 
+/// Text for the library. It would end at a NUL, and might then pass for other text. So text with a
+/// NUL becomes two bytes that the library refuses for that reason.
+inline const char* lendText(const std::string& text) noexcept {
+    return text.find('\0') == std::string::npos ? text.c_str() : "\xC0\x80";
+}
+
 /// A list for the library, which points into `texts`.
 inline std::vector<const char*> lendTexts(const std::vector<std::string>& texts) {
     std::vector<const char*> list;
     list.reserve(texts.size() + 1);
-    for (const std::string& text : texts) list.push_back(text.c_str());
+    for (const std::string& text : texts) list.push_back(lendText(text));
     list.push_back(nullptr);
     return list;
 }

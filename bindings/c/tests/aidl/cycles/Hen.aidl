@@ -13,6 +13,11 @@ parcelable Hen {
         @nullable Pair<Brood> parents;
         @nullable StreamReceiver<Brood> later;
     }
+    parcelable Line { Pair<Line> heirs; }
+    union Perch { Pair<Perch> rungs; int height; }
+    parcelable Coop { Line line; Perch perch; }
+    parcelable Barn { Map<String, Barn> lofts; @nullable Straw straw; }
+    parcelable Straw { byte[131072] stalks; }
     Brood brood;
     Egg egg;
     @nullable IFarm farm;
