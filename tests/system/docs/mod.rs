@@ -13,8 +13,9 @@ use self::pages::Sample;
 
 /// What a block may be marked as. `text` and `mermaid` are pictures, and the rest are checked.
 /// The bindings' `check` scripts do that for C, C++, CMake and Python.
-const LANGUAGES: [&str; 12] = [
-    "aidl", "c", "cmake", "console", "cpp", "ini", "mermaid", "python", "rust", "sh", "text", "xml",
+const LANGUAGES: [&str; 13] = [
+    "aidl", "c", "cfg", "cmake", "console", "cpp", "ini", "mermaid", "python", "rust", "sh",
+    "text", "xml",
 ];
 
 fn root() -> &'static Path {
