@@ -1,6 +1,6 @@
 //! The caller of a call, as a value that can leave the handler's thread.
 
-use crate::calling::CallContext;
+use crate::calling::{CallContext, Rights};
 use crate::transport::Peer;
 use crate::{Identity, Result, lock, permission};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -30,7 +30,11 @@ impl Caller {
     /// another process, and while the identity is [cleared](crate::clear_calling_identity), it is
     /// nobody: it has no identity and no permission.
     pub fn current() -> Self {
-        Self(CallContext::current())
+        let mut context = CallContext::current();
+        if context.effective_caller().is_none() {
+            context.rights = Rights::Nobody;
+        }
+        Self(context)
     }
 
     /// Who it is, unless it is nobody. The pid is 0 for a oneway call.
@@ -77,7 +81,8 @@ impl Caller {
     }
 
     /// Runs `work` as if in the handler. So `calling_identity`, `@EnforcePermission` on this
-    /// process's own objects, and all else that asks who calls, see this caller.
+    /// process's own objects, and all else that asks who calls, see this caller. They see nobody as
+    /// an isolated process with the uid `u32::MAX`.
     pub fn scope<T>(&self, work: impl FnOnce() -> T) -> T {
         let mut context = self.0.clone();
         run_in(&mut context, work)
@@ -90,7 +95,7 @@ impl Caller {
     }
 }
 
-fn run_in<T>(context: &mut CallContext, work: impl FnOnce() -> T) -> T {
+pub(crate) fn run_in<T>(context: &mut CallContext, work: impl FnOnce() -> T) -> T {
     // Calls that come back must find the threads that wait for this one, not for the handler.
     context.chain = CallContext::current_chain();
     context.enter(|| catch_unwind(AssertUnwindSafe(work))).unwrap_or_else(|it| resume_unwind(it))

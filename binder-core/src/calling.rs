@@ -2,7 +2,7 @@
 
 use crate::caller::CallWatch;
 use crate::transport::Peer;
-use crate::{Identity, lock};
+use crate::{Identity, Role, lock};
 use std::cell::RefCell;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -14,6 +14,18 @@ thread_local! {
 /// The identity of this process's newest connection.
 static OWN: Mutex<Option<(u32, Identity)>> = Mutex::new(None);
 
+/// Whose rights count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Rights {
+    /// The caller's, or outside a call this process's own.
+    #[default]
+    Caller,
+    /// This process's own: the identity is cleared.
+    Own,
+    /// None at all, in the scope of a [`Caller`](crate::Caller) who is nobody.
+    Nobody,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct CallContext {
     pub(crate) caller: Option<Arc<Peer>>,
@@ -21,7 +33,7 @@ pub(crate) struct CallContext {
     pub(crate) call: Option<u32>,
     /// The chain that calls made from here continue; 0 for none.
     pub(crate) chain: u64,
-    pub(crate) identity_cleared: bool,
+    pub(crate) rights: Rights,
     /// The caller has said how long it will wait, and calls made from here are held to that.
     pub(crate) has_deadline: bool,
     /// Made with the first copy, which may outlive the call. Drop it before the reply is sent.
@@ -33,7 +45,7 @@ impl CallContext {
         caller: None,
         call: None,
         chain: 0,
-        identity_cleared: false,
+        rights: Rights::Caller,
         has_deadline: false,
         watch: None,
     };
@@ -107,7 +119,7 @@ impl CallContext {
 
     /// The process whose rights count, unless they are this one's own.
     pub(crate) fn effective_caller(&self) -> Option<&Arc<Peer>> {
-        self.caller.as_ref().filter(|_| !self.identity_cleared)
+        self.caller.as_ref().filter(|_| self.rights == Rights::Caller)
     }
 
     /// Who that process is.
@@ -157,14 +169,15 @@ fn own_identity() -> Identity {
 /// service itself. Give it a [`Caller`](crate::Caller).
 pub fn calling_identity() -> Identity {
     CURRENT.with_borrow(|current| match &current.caller {
+        _ if current.rights == Rights::Nobody => Identity::new(Role::Isolated, u32::MAX, None),
         Some(caller) => current.remote_identity().unwrap_or_else(|| caller.core().identity.clone()),
         None => own_identity(),
     })
 }
 
-/// Whether [`calling_identity`] is that of another process.
+/// Whether [`calling_identity`] is not this process's own.
 pub fn is_remote_call() -> bool {
-    CURRENT.with_borrow(|current| current.effective_caller().is_some())
+    CURRENT.with_borrow(|it| it.rights == Rights::Nobody || it.effective_caller().is_some())
 }
 
 /// Whether this thread serves a oneway call of an app whose calls hold much here. A handler that
@@ -182,19 +195,19 @@ pub fn is_oneway_sender_heavy() -> bool {
 #[derive(Debug)]
 #[must_use = "pass it to restore_calling_identity"]
 pub struct IdentityToken {
-    was_cleared: bool,
+    earlier: Rights,
 }
 
 /// Makes this process its own caller, so that its own objects and providers let it in. It lasts
 /// until the token is restored or the incoming call ends.
 pub fn clear_calling_identity() -> IdentityToken {
-    let clear = |current: &mut CallContext| std::mem::replace(&mut current.identity_cleared, true);
-    IdentityToken { was_cleared: CURRENT.with_borrow_mut(clear) }
+    let clear = |current: &mut CallContext| std::mem::replace(&mut current.rights, Rights::Own);
+    IdentityToken { earlier: CURRENT.with_borrow_mut(clear) }
 }
 
 /// Undoes [`clear_calling_identity`].
 pub fn restore_calling_identity(token: IdentityToken) {
-    CURRENT.with_borrow_mut(|current| current.identity_cleared = token.was_cleared);
+    CURRENT.with_borrow_mut(|current| current.rights = token.earlier);
 }
 
 /// Whether the caller has stopped waiting: it timed out, cancelled or died. A long handler can

@@ -102,8 +102,15 @@ impl Identity {
         self.pid
     }
 
-    /// The uid: an app's own, or else the effective uid of the process.
+    /// The uid to check permissions by: an app's own, or else the effective uid of the process.
+    /// In a system with apps a guest's has 2³¹ added, so that it is neither an app's nor the system's.
     pub fn uid(&self) -> u32 {
+        self.uid
+    }
+
+    /// For a guest, its user's uid on the machine; for any other, [`uid`](Self::uid). An app can
+    /// have the same number, so look at the [role](Self::role) too.
+    pub fn machine_uid(&self) -> u32 {
         self.guest_uid().unwrap_or(self.uid)
     }
 
@@ -145,8 +152,8 @@ impl Identity {
         Arc::make_mut(self.details.get_or_insert_default()).credentials = Some(credentials);
     }
 
-    /// The first release checks permissions by the uid alone, and a user's could be the system's
-    /// or an app's. So it is shown a guest under one that is neither.
+    /// Permissions are checked by the uid alone, and a user's could be the system's or an app's.
+    /// So a guest gets one that is neither.
     pub(crate) fn set_guest_apart(&mut self) {
         if self.role() == Role::Guest {
             self.uid |= 1 << 31;
@@ -180,6 +187,6 @@ impl Hash for Identity {
 impl fmt::Display for Identity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = self.package().unwrap_or("program");
-        write!(f, "{} (pid={}, uid={})", name.escape_debug(), self.pid, self.uid())
+        write!(f, "{} (pid={}, uid={})", name.escape_debug(), self.pid, self.machine_uid())
     }
 }

@@ -93,7 +93,7 @@ pub use topic::{Overflow, Publisher, Subscription, Topic};
 /// no part of the API, and any release may change it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::broker::watched::admit_watched;
+    pub use crate::broker::watched::{admit_watched, on_broker_end};
     pub use crate::callback::is_in_callback;
     pub use crate::calling::is_oneway_sender_heavy;
     pub use crate::default_impl::DefaultImpl;

@@ -2,7 +2,7 @@
 
 use crate::calling::effective_caller;
 use crate::transport::Peer;
-use crate::{Error, Exception, Result, ServiceManager};
+use crate::{Error, Exception, Result, ServiceManager, is_remote_call};
 
 /// Whether the caller holds a permission, as the system's
 /// [`PermissionController`](crate::PermissionController) sees it.
@@ -46,9 +46,11 @@ pub fn enforce_all_permissions(permissions: &[&str]) -> Result<()> {
 /// A stub calls this as a call arrives. So with no other process behind the call, it is this
 /// process that calls its own object, which it may.
 pub fn enforce_any_permission(permissions: &[&str]) -> Result<()> {
-    let Some(caller) = effective_caller() else { return Ok(()) };
+    if !is_remote_call() {
+        return Ok(());
+    }
     for permission in permissions {
-        if holds(&caller, permission)? {
+        if check_calling_permission(permission)? {
             return Ok(());
         }
     }

@@ -147,7 +147,7 @@ fn record(process: &Identity, answer: &Answer, asker: &Identity, is_json: bool) 
     };
     let mut record = json!({
         "pid": process.pid(),
-        "uid": process.uid(),
+        "uid": process.machine_uid(),
         "package": process.package(),
         "role": role,
         "state": state,

@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use bindery_binder::internal::limit_apps;
+use bindery_binder::internal::{limit_apps, on_broker_end};
 use bindery_binder::{Broker, ProcessOptions};
 use bindery_proto::host::family;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::eventfd::{EfdFlags, EventFd};
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use nix::sys::signal::Signal;
 use nix::sys::signalfd::SignalFd;
@@ -45,6 +46,8 @@ pub struct LoneBroker {
     socket: PathBuf,
     policy: Option<Arc<FilePolicy>>,
     signals: SignalFd,
+    /// Readable once the broker's thread has ended.
+    ended: Arc<EventFd>,
     supervisor: Supervisor,
 }
 
@@ -80,7 +83,11 @@ impl LoneBroker {
             }
         };
         let broker = builder.start().map_err(Error::during("start the broker"))?;
-        Ok(Self { broker, socket, policy, signals, supervisor })
+        let ended = EventFd::from_flags(EfdFlags::EFD_CLOEXEC);
+        let ended = Arc::new(ended.map_err(Error::during("watch the broker"))?);
+        let bell = Arc::clone(&ended);
+        on_broker_end(&broker, move || _ = bell.write(1));
+        Ok(Self { broker, socket, policy, signals, ended, supervisor })
     }
 
     /// Where it listens.
@@ -99,7 +106,6 @@ impl LoneBroker {
                     self.supervisor.status(if is_good { "Running" } else { refused });
                 }
                 (Some(_), _) => break,
-                // The watchdog is to notice a broker whose thread has ended.
                 (None, _) if !self.broker.process().is_connected() => {
                     return Err(Error::during("go on")(io::Error::other("its thread has ended")));
                 }
@@ -110,12 +116,13 @@ impl LoneBroker {
         Ok(())
     }
 
-    /// None if the watchdog is due first.
+    /// None if the watchdog is due first, or the broker's thread has ended.
     fn next_signal(&self) -> nix::Result<Option<Signal>> {
         let left =
             self.supervisor.next_due().map(|it| it.saturating_duration_since(Instant::now()));
         let timeout = left.map(|left| PollTimeout::try_from(left).unwrap_or(PollTimeout::MAX));
-        let mut fds = [PollFd::new(self.signals.as_fd(), PollFlags::POLLIN)];
+        let mut fds =
+            [self.signals.as_fd(), self.ended.as_fd()].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
         // After an interruption there is no signal to read, and the caller comes back.
         let _ = poll(&mut fds, timeout.unwrap_or(PollTimeout::NONE));
         let signal = self.signals.read_signal()?;

@@ -71,7 +71,7 @@ impl FilePolicy {
 }
 
 fn user(guest: &Identity) -> User<'_> {
-    (guest.uid(), guest.groups())
+    (guest.machine_uid(), guest.groups())
 }
 
 impl BrokerPolicy for FilePolicy {

@@ -8,16 +8,18 @@ use std::ffi::CString;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, BorrowedFd};
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
-use std::process::{Child, Command, ExitCode, Stdio};
+use std::process::{Child, Command, ExitCode, ExitStatus, Stdio};
 use std::time::Duration;
 use std::{env, process};
 
 use bindery_proto::host::family;
+use nix::errno::Errno;
 use nix::sys::prctl;
 use nix::sys::signal::{SigSet, Signal, killpg};
 use nix::sys::stat::{Mode, umask};
+use nix::sys::wait::{Id, WaitPidFlag, WaitStatus, waitid};
 use nix::unistd::{self, Gid, Pid, Uid, User, geteuid};
 use serde::{Deserialize, Serialize};
 
@@ -133,19 +135,39 @@ impl Running {
         let _ = killpg(pid_of(&self.child), Signal::SIGKILL);
     }
 
-    /// The error says how it ended, unless that was with 0.
+    /// Like [`ending`](Self::ending), and reaps it.
     pub(super) fn wait(mut self) -> Result<(), String> {
+        let ending = self.ending();
+        let _ = self.child.wait();
+        ending
+    }
+
+    /// Waits for its end, after which its group can still be killed. The error says how it ended,
+    /// unless that was with 0.
+    pub(super) fn ending(&mut self) -> Result<(), String> {
         // The pipe closes when the program is executed, or has the reason why it was not.
         let mut reason = String::new();
         if let Some(mut pipe) = self.child.stdout.take() {
             let _ = pipe.read_to_string(&mut reason);
         }
-        match self.child.wait() {
-            _ if !reason.is_empty() => Err(format!("cannot run {}: {reason}", self.path)),
-            Ok(status) if !status.success() => Err(format!("{} ended with {status}", self.path)),
-            // The status is lost where SIGCHLD is ignored.
-            _ => Ok(()),
+        if !reason.is_empty() {
+            return Err(format!("cannot run {}: {reason}", self.path));
         }
+        let flags = WaitPidFlag::WEXITED | WaitPidFlag::WNOWAIT;
+        let status = loop {
+            match waitid(Id::Pid(pid_of(&self.child)), flags) {
+                Err(Errno::EINTR) => {}
+                // The status is lost where SIGCHLD is ignored.
+                Ok(WaitStatus::Exited(_, 0)) | Err(Errno::ECHILD) => return Ok(()),
+                Ok(WaitStatus::Exited(_, code)) => break ExitStatus::from_raw(code << 8),
+                Ok(WaitStatus::Signaled(_, signal, _)) => {
+                    break ExitStatus::from_raw(signal as i32);
+                }
+                // nix has no name for a real-time signal.
+                _ => return Err(format!("{} ended with a signal", self.path)),
+            }
+        };
+        Err(format!("{} ended with {status}", self.path))
     }
 }
 

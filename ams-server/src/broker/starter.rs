@@ -22,6 +22,8 @@ use super::program::{Program, Running};
 const SPACING: Duration = Duration::from_millis(250);
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+/// For one name. A program may give up its name and go on serving those who have found it.
+const MAX_PROGRAMS: usize = 4;
 
 /// The error says why the service has not come.
 type Outcome = Result<(), String>;
@@ -47,9 +49,15 @@ struct Starts {
     not_before: Option<Instant>,
     /// Why the last one failed, and how long the pause after it is.
     failure: Option<(String, Duration)>,
+    /// The thread of each start has a clone, until its program has ended.
+    tickets: Arc<()>,
 }
 
 impl Starts {
+    fn programs(&self) -> usize {
+        Arc::strong_count(&self.tickets) - 1
+    }
+
     fn time_to_wait(&self) -> Duration {
         self.not_before.map_or(Duration::ZERO, |it| it.saturating_duration_since(Instant::now()))
     }
@@ -73,7 +81,10 @@ impl Starter {
 
     /// A new policy may have mended them.
     pub(super) fn forget_failures(&self) {
-        self.names().retain(|_, starts| !starts.waiters.is_empty());
+        self.names().retain(|_, starts| {
+            (starts.failure, starts.not_before) = (None, None);
+            starts.programs() > 0
+        });
     }
 
     /// Begins a start, or joins the one that is under way.
@@ -92,9 +103,16 @@ impl Starter {
             Some((cause, _)) if !delay.is_zero() => {
                 Some(format!("{cause}; it can be tried again in {} s", delay.as_secs() + 1))
             }
+            _ if starts.programs() >= MAX_PROGRAMS => Some(format!(
+                "{MAX_PROGRAMS} programs that were started for it still run, which is the limit"
+            )),
             _ => {
+                let ticket = Arc::clone(&starts.tickets);
                 let (starter, name) = (Arc::clone(self), name.to_owned());
-                let run = move || starter.run(&name, &program, services, delay);
+                let run = move || {
+                    starter.run(&name, &program, services, delay);
+                    drop(ticket);
+                };
                 let started = thread::Builder::new().name("start-service".into()).spawn(run);
                 started.err().map(|error| format!("there is no thread for it: {error}"))
             }
@@ -143,18 +161,24 @@ impl Starter {
             return Ok(());
         }
         log::info!(target: TAG, "Starting {name:?}");
-        *running = Some(program.spawn(&self.sockets)?);
+        let running = running.insert(program.spawn(&self.sockets)?);
+        let mut has_ended = false;
         let due = Instant::now() + program.timeout;
         loop {
             let left = due.saturating_duration_since(Instant::now());
-            let fds = [published.as_fd()].into_iter().chain(running.as_ref().map(AsFd::as_fd));
+            let fds = [published.as_fd()]
+                .into_iter()
+                .chain((!has_ended).then(|| Running::as_fd(running)));
             let mut fds: Vec<_> = fds.map(|fd| PollFd::new(fd, PollFlags::POLLIN)).collect();
             // After an interruption nothing is ready, and the loop goes on.
             let _ = poll(&mut fds, PollTimeout::try_from(left).unwrap_or(PollTimeout::MAX));
             match fds.iter().position(|fd| fd.any() == Some(true)) {
                 Some(0) => return Ok(()),
                 // One that succeeds, as `systemctl start` does, has left the rest to another.
-                Some(_) => running.take().map_or(Ok(()), Running::wait)?,
+                Some(_) => {
+                    running.ending()?;
+                    has_ended = true;
+                }
                 None if left.is_zero() => {
                     let (path, timeout) = (program.path(), program.timeout);
                     return Err(format!("{path} has not published it within {timeout:?}"));
@@ -168,6 +192,18 @@ impl Starter {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_name_whose_programs_still_run_is_not_started_again_even_after_a_reload() {
+        let starter = Arc::new(Starter::new(Sockets { for_owners: "/".into(), for_guests: None }));
+        let ticket = Arc::clone(&starter.names().entry("name".to_owned()).or_default().tickets);
+        let _running = vec![ticket; MAX_PROGRAMS];
+        starter.forget_failures();
+        let broker = bindery_binder::Broker::builder().start().unwrap();
+        let program = Program { words: Vec::new(), account: None, timeout: Duration::ZERO };
+        let mut outcome = starter.start("name", program, broker.process().service_manager());
+        assert!(outcome.try_recv().unwrap().unwrap().unwrap_err().starts_with("4 programs"));
+    }
 
     #[test]
     fn the_pause_doubles_up_to_a_minute_and_a_success_ends_it() {

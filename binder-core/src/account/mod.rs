@@ -36,7 +36,7 @@ impl Payer {
     pub(crate) fn of(identity: &Identity) -> Self {
         match (identity.role(), identity.package()) {
             (Role::Owner, _) => Self::Program(identity.process),
-            (Role::Guest, _) => Self::Guest(identity.uid()),
+            (Role::Guest, _) => Self::Guest(identity.machine_uid()),
             (Role::Isolated, Some(package)) => Self::Isolated(package.into()),
             (Role::App | Role::Isolated, _) => Self::App(identity.uid()),
         }

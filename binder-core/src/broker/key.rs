@@ -22,8 +22,8 @@ impl Key {
         options.open(path(socket)).map(Self)
     }
 
-    pub(super) fn is_among(&self, shown: Vec<OwnedFd>) -> bool {
-        shown.into_iter().any(|fd| self.is(&fd.into()).unwrap_or(false))
+    pub(super) fn is_among(&self, shown: &[OwnedFd]) -> bool {
+        shown.iter().any(|fd| fd.try_clone().and_then(|fd| self.is(&fd.into())).unwrap_or(false))
     }
 
     fn is(&self, shown: &File) -> io::Result<bool> {

@@ -5,6 +5,8 @@ use crate::{BoxFuture, Identity, Result, ServiceManager};
 /// Lets other users' programs join as [guests](crate::Role::Guest), says which names they may
 /// use, and starts services on demand. `bindery broker --policy` reads one from a file.
 ///
+/// A guest's user is its [`machine_uid`](Identity::machine_uid).
+///
 /// Under any policy, a name whose service is alive can be replaced or removed only by the user who
 /// published it. The methods run on the broker's threads, so they must not block. After a change
 /// of the rules, call [`Broker::apply_policy`](crate::Broker::apply_policy).

@@ -8,6 +8,10 @@ use crate::{Identity, Limits, ProcessId};
 use serde::{Deserialize, Deserializer, Serialize};
 use std::sync::Arc;
 
+// A refusal is only text. Those with these words pass, so the words must stay as they are.
+pub(crate) const NO_DESCRIPTORS: &str = "would take the broker's last file descriptors";
+pub(crate) const TOO_MANY_PROCESSES: &str = "processes; the limit is";
+
 const MAGIC: [u8; 8] = *b"bindery\0";
 const OLDEST_VERSION: u32 = 1;
 const NEWEST_VERSION: u32 = 2;

@@ -1,5 +1,6 @@
 //! The broker's thread. It never waits for a process.
 
+mod closer;
 mod entrance;
 mod introductions;
 mod observation;
@@ -14,12 +15,14 @@ use super::protocol::{Greeting, Hello, ToBroker, ToProcess, Trailer, Welcome};
 use super::trace_socket::TraceSocket;
 use super::watched::Watch;
 use crate::account::Warnings;
-use crate::packet::PacketSocket;
+use crate::packet::{Packet, PacketSocket};
 use crate::{BrokerPolicy, Identity, Limits, ProcessId, Role, lock};
+use closer::Closer;
 use nix::errno::Errno;
 use nix::poll::PollTimeout;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags};
 use nix::sys::eventfd::{EfdFlags, EventFd};
+use serde::de::DeserializeOwned;
 use slab::Slab;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::io::{self, ErrorKind};
@@ -87,6 +90,28 @@ struct Client {
     app: Arc<App>,
 }
 
+impl Client {
+    /// Only an owner's descriptors are sure to close at once. For anybody else's, what the kernel
+    /// would close here stays in the socket, and the caller gives the rest to `closer`.
+    fn receive<T: DeserializeOwned>(&self, closer: &Closer) -> io::Result<Packet<T>> {
+        if self.identity.role() == Role::Owner {
+            return Ok(self.socket.try_recv()?.ok_or(ErrorKind::UnexpectedEof)?);
+        }
+        let packet = self.socket.try_peek()?.ok_or(ErrorKind::UnexpectedEof)?;
+        if packet.lacks_fds || (!packet.fds.is_empty() && closer.is_full()) {
+            return Err(ErrorKind::QuotaExceeded.into());
+        }
+        self.socket.skip();
+        Ok(packet)
+    }
+
+    fn discard(&self, fds: Vec<OwnedFd>, closer: &Closer) {
+        if self.identity.role() != Role::Owner {
+            closer.close(fds);
+        }
+    }
+}
+
 struct Unsent {
     message: ToProcess,
     fds: Vec<OwnedFd>,
@@ -120,6 +145,7 @@ pub(super) struct Server {
     /// When those have their next try.
     retry_at: Instant,
     trace: TraceSocket,
+    closer: Closer,
 }
 
 impl Server {
@@ -151,6 +177,7 @@ impl Server {
             starved,
             retry_at: Instant::now(),
             trace: TraceSocket::default(),
+            closer: Closer::default(),
         };
         Ok((server, waker))
     }
@@ -170,7 +197,9 @@ impl Server {
             };
             for token in ready {
                 match token {
-                    COMMANDS if !self.obey() => return,
+                    COMMANDS if !self.obey() => {
+                        return self.clients.drain().for_each(|it| self.closer.hang_up(it.socket));
+                    }
                     COMMANDS => {}
                     MAIN_DOOR => self.accept(Door::Main),
                     GUESTS_DOOR => self.accept(Door::Guests),
@@ -244,6 +273,7 @@ impl Server {
         for asker in client.askers {
             self.answer_late(asker, gone);
         }
+        self.closer.hang_up(client.socket);
     }
 
     /// A process is not listened to while it does not read, which bounds what it can cause.
@@ -284,29 +314,33 @@ impl Server {
     fn read_one(&mut self, key: usize) -> io::Result<()> {
         let client = self.clients.get(key).ok_or(ErrorKind::NotFound)?;
         if client.version.is_none() {
-            let hello = client.socket.try_recv::<Hello>()?.ok_or(ErrorKind::UnexpectedEof)?;
+            let hello = client.receive::<Hello>(&self.closer)?;
             let required = self.terms.key.as_ref().filter(|_| client.needs_key);
-            if required.is_some_and(|required| !required.is_among(hello.fds)) {
+            let lacks_key = required.is_some_and(|required| !required.is_among(&hello.fds));
+            client.discard(hello.fds, &self.closer);
+            if lacks_key {
                 let reason = format!("{} cannot open the key beside the socket", client.identity);
                 refuse(&client.socket, reason, &self.warnings);
                 return Err(ErrorKind::PermissionDenied.into());
             }
             return self.welcome(key, &hello.message, hello.pid);
         }
-        let request = client.socket.try_recv()?.ok_or(ErrorKind::UnexpectedEof)?;
+        let mut request = client.receive(&self.closer)?;
+        let is_recorder =
+            matches!(request.message, ToBroker::Trace) && client.identity.role() == Role::Owner;
+        let trace_socket = request.fds.pop_if(|_| is_recorder);
+        client.discard(request.fds, &self.closer);
         match request.message {
             ToBroker::Introduce(wanted) => self.introduce(key, wanted),
-            ToBroker::Trace => self.start_trace(key, request.fds),
+            ToBroker::Trace => self.start_trace(key, trace_socket),
             ToBroker::Observe(request) => self.observe(key, request),
         }
         Ok(())
     }
 
     /// A request that is refused has its socket closed, which the recorder sees.
-    fn start_trace(&mut self, recorder: usize, mut fds: Vec<OwnedFd>) {
-        let is_owner =
-            self.clients.get(recorder).is_some_and(|it| it.identity.role() == Role::Owner);
-        if !is_owner || !fds.pop().is_some_and(|socket| self.trace.start(socket)) {
+    fn start_trace(&mut self, recorder: usize, socket: Option<OwnedFd>) {
+        if !socket.is_some_and(|socket| self.trace.start(socket)) {
             return;
         }
         let mut keys = self.joined();

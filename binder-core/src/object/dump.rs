@@ -1,11 +1,12 @@
 //! A service's own dump: text about its state, which it writes to a socket of the asker's.
 
 use super::{Kind, Outcome, Query, Request};
-use crate::calling::effective_caller;
+use crate::caller::run_in;
+use crate::calling::{CallContext, calling_identity, is_remote_call};
 use crate::remote::{ANY, Remote};
 use crate::{
-    Binder, CallOptions, Caller, Error, Exception, Parcel, ParcelFileDescriptor, ParcelReader,
-    Result, Role, TransportError, callback,
+    Binder, CallOptions, Error, Exception, Parcel, ParcelFileDescriptor, ParcelReader, Result,
+    Role, TransportError, callback,
 };
 use nix::sys::socket::{MsgFlags, send};
 use std::io::{self, LineWriter, Write};
@@ -47,14 +48,14 @@ impl Binder {
     ) -> Result<bool> {
         let (ours, theirs) = UnixStream::pair().map_err(copy_error)?;
         let remote = Remote::new(self.clone()).with_options(CallOptions::new().timeout(timeout));
-        let caller = Caller::current();
+        let mut context = CallContext::current();
         let ask = || {
             let request = Request { info: &ANY, code: Query::Dump as u32, oneway: false };
             let write = |parcel: &mut Parcel| {
                 parcel.write(&ParcelFileDescriptor::new(theirs));
                 parcel.write(arguments);
             };
-            let asked = caller.scope(|| remote.transact(request, write, |_| Ok(())));
+            let asked = run_in(&mut context, || remote.transact(request, write, |_| Ok(())));
             // This ends the copy, and fails the writes of a service that is late.
             let _ = ours.shutdown(Shutdown::Read);
             asked
@@ -96,8 +97,10 @@ fn serve(
     dump: impl Fn(&mut dyn Write, &[String]) -> io::Result<()>,
     request: &mut ParcelReader<'_>,
 ) -> Result<()> {
-    if let Some(caller) = effective_caller().filter(|it| it.identity().role() != Role::Owner) {
-        let message = format!("{} may not dump a service: only an owner may", caller.identity());
+    if let Some(caller) =
+        is_remote_call().then(calling_identity).filter(|it| it.role() != Role::Owner)
+    {
+        let message = format!("{caller} may not dump a service: only an owner may");
         return Err(Exception::security(message).into());
     }
     let mut out = LineWriter::new(Socket(request.read()?));

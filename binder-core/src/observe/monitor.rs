@@ -1,7 +1,9 @@
 //! The owner's side: asking the broker to have calls counted or reported, and reading the taps.
 
 use super::protocol::{self, Counting, Notice, Report, Request};
+use crate::account::Payer;
 use crate::blocking::Deadline;
+use crate::descriptor_reserve::open_files_limit;
 use crate::packet::PacketSocket;
 use crate::{Error, Exception, Identity, ProcessId, ProcessState, Result, TransportError, lock};
 use nix::errno::Errno;
@@ -18,6 +20,10 @@ const JOINING: Duration = Duration::from_secs(2);
 const MAX_NOTICES: usize = 4096;
 /// How many reports one process gets before the others have a turn.
 const TURN: usize = 64;
+/// A process can keep its tap after its connection, so the broker's bounds do not hold for taps.
+const MAX_TAPS_PER_PAYER: usize = 1024;
+/// One payer gets a tap for this many of the monitor's descriptors.
+const DESCRIPTORS_PER_TAP: usize = 8;
 
 /// Tells every process what to do about its statistics. Each has heard of it before it gets another
 /// link. Only an owner may ask, and not on a connection that is a monitor.
@@ -101,6 +107,7 @@ pub enum Seen {
 pub struct Monitor {
     notices: Arc<Notices>,
     taps: Vec<(Identity, PacketSocket)>,
+    taps_per_payer: usize,
     seen: Vec<Seen>,
 }
 
@@ -108,7 +115,8 @@ impl Monitor {
     /// Returns once every process that runs reports. Only an owner may ask, once on a connection.
     pub fn start(process: &ProcessState, wants_contents: bool) -> Result<Self> {
         let notices = ask(process, Request::Monitor { wants_contents })?;
-        let mut monitor = Self { notices, taps: Vec::new(), seen: Vec::new() };
+        let taps_per_payer = MAX_TAPS_PER_PAYER.min(open_files_limit() / DESCRIPTORS_PER_TAP);
+        let mut monitor = Self { notices, taps: Vec::new(), taps_per_payer, seen: Vec::new() };
         monitor.take_notices();
         let deadline = Deadline::after(JOINING);
         for (_, tap) in &monitor.taps {
@@ -129,12 +137,20 @@ impl Monitor {
         Ok(std::mem::take(&mut self.seen))
     }
 
+    fn has_room_for(&self, process: &Identity) -> bool {
+        let payer = Payer::of(process);
+        self.taps.iter().filter(|(other, _)| Payer::of(other) == payer).count()
+            < self.taps_per_payer
+    }
+
     fn take_notices(&mut self) {
         let _ = self.notices.bell.read();
         for notice in std::mem::take(&mut *lock(&self.notices.queue)) {
             match notice {
-                (Notice::Tap(process), Some(tap)) => self.taps.push((process, tap.into())),
-                (Notice::Tap(_), None) => self.seen.push(Seen::Untapped(1)),
+                (Notice::Tap(process), Some(tap)) if self.has_room_for(&process) => {
+                    self.taps.push((process, tap.into()));
+                }
+                (Notice::Tap(_), _) => self.seen.push(Seen::Untapped(1)),
                 (Notice::TooOld(process), _) => self.seen.push(Seen::TooOld(process)),
                 (Notice::Untapped(processes), _) => self.seen.push(Seen::Untapped(processes)),
                 _ => {}
@@ -186,7 +202,7 @@ mod tests {
     fn a_process_that_floods_or_garbles_costs_only_its_own_reports() {
         let bell = EventFd::from_flags(EfdFlags::EFD_NONBLOCK).unwrap();
         let notices = Arc::new(Notices { queue: Mutex::default(), bell });
-        let [flooding, garbling, honest] = [1, 2, 3].map(|uid| {
+        let [flooding, _one_too_many, garbling, honest] = [1, 1, 2, 3].map(|uid| {
             let (ours, theirs) = PacketSocket::pair().unwrap();
             notices.push(Notice::Tap(Identity::app(uid, "app")), Some(ours.into()));
             theirs
@@ -196,12 +212,14 @@ mod tests {
         std::fs::File::from(OwnedFd::from(garbling)).write_all(&[0, 77]).unwrap();
         honest.send(&nothing, &[]).unwrap();
 
-        let mut monitor = Monitor { notices, taps: Vec::new(), seen: Vec::new() };
+        let mut monitor =
+            Monitor { notices, taps: Vec::new(), taps_per_payer: 1, seen: Vec::new() };
         monitor.take_notices();
         let seen = monitor.next(Duration::ZERO).unwrap();
         let is_from = |uid| move |it: &&Seen| matches!(it, Seen::Report(by, _) if by.uid() == uid);
         assert_eq!([1, 2, 3].map(|uid| seen.iter().filter(is_from(uid)).count()), [TURN, 0, 1]);
         assert!(seen.iter().any(|it| matches!(it, Seen::Garbled(by) if by.uid() == 2)));
+        assert!(seen.iter().any(|it| matches!(it, Seen::Untapped(1))));
         assert_eq!(monitor.taps.len(), 2);
     }
 }

@@ -1,7 +1,9 @@
 //! A process's side of its socket to the broker.
 
 use crate::blocking::Deadline;
-use crate::broker::protocol::{Greeting, Hello, ToBroker, ToProcess, Welcome};
+use crate::broker::protocol::{
+    Greeting, Hello, NO_DESCRIPTORS, TOO_MANY_PROCESSES, ToBroker, ToProcess, Welcome,
+};
 use crate::observe::protocol::Request;
 use crate::packet::{Packet, PacketSocket};
 use crate::trace::sink;
@@ -24,9 +26,10 @@ const SHORTAGE_PATIENCE: Duration = Duration::from_secs(5);
 const SHORTAGE_RETRY: Duration = Duration::from_millis(50);
 const CLOSED: &str = "it closed the socket";
 
-/// Whether a broker has turned this process away, as against ending while it connected.
+/// Whether a broker has turned this process away, as against ending or being full at the time.
 pub(crate) fn is_refusal(error: &Error) -> bool {
-    matches!(error, Error::Transport(TransportError::Refused { reason }) if reason != CLOSED)
+    let Error::Transport(TransportError::Refused { reason }) = error else { return false };
+    ![CLOSED, NO_DESCRIPTORS, TOO_MANY_PROCESSES].iter().any(|passing| reason.contains(passing))
 }
 
 /// How reading the broker's messages has ended.
@@ -176,7 +179,13 @@ fn greet(
     deadline: Deadline,
 ) -> io::Result<Option<Packet<Greeting>>> {
     // A broker that refuses at once may have closed already. Its reason is still there to read.
-    let sent = socket.try_send(&Hello::ours(), key.as_slice());
+    let sent = match socket.try_send(&Hello::ours(), key.as_slice()) {
+        // The key is an earlier broker's, and this one takes no descriptors.
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => {
+            socket.try_send(&Hello::ours(), &[])
+        }
+        sent => sent,
+    };
     if let Err(error) = sent
         && !matches!(error.kind(), ErrorKind::BrokenPipe | ErrorKind::ConnectionReset)
     {

@@ -45,6 +45,8 @@ struct State {
     service: Option<Binder>,
     /// Why the last search failed.
     failure: Option<Error>,
+    /// How many wait for an answer.
+    askers: usize,
     is_wanted: bool,
     is_dropped: bool,
 }
@@ -63,6 +65,28 @@ impl State {
         self.failure.take_if(|failure| !is_bad_name(failure));
         self.is_wanted |= answer.is_none();
         answer
+    }
+}
+
+/// Once the last has left, nothing is wanted, and no failure is kept for whoever asks next.
+struct Asker<'a>(&'a Changing<State>);
+
+impl<'a> Asker<'a> {
+    fn new(state: &'a Changing<State>) -> Self {
+        state.update(|state| state.askers += 1);
+        Self(state)
+    }
+}
+
+impl Drop for Asker<'_> {
+    fn drop(&mut self) {
+        self.0.update(|state| {
+            state.askers -= 1;
+            if state.askers == 0 {
+                state.is_wanted = false;
+                state.failure.take_if(|failure| !is_bad_name(failure));
+            }
+        });
     }
 }
 
@@ -109,6 +133,7 @@ impl Follower {
         if let Some(service) = self.state.read(State::live_service) {
             return Ok(service);
         }
+        let _asker = Asker::new(&self.state);
         loop {
             if let Some(answer) = self.state.update(State::ask) {
                 return answer;

@@ -131,10 +131,11 @@ impl Keeper {
 
     async fn keep(&self, process: &ProcessState) -> Result<()> {
         let (manager, name) = (process.service_manager(), &self.name);
-        self.publish(process).await?;
         let changes = Arc::new(Changing::<u64>::default());
         let counter = Arc::clone(&changes);
+        // First, so that a refusal leaves no name behind.
         let _watch = manager.watch_async(name, move |_| counter.update(|it| *it += 1)).await?;
+        self.publish(process).await?;
         loop {
             let (seen, is_dropped) = (changes.get(), self.state.read(|state| state.is_dropped));
             let named = manager.check_service_async(name).await?;

@@ -68,7 +68,7 @@ impl Access {
         let holder = match (who.role(), &self.policy) {
             _ if who.process == self.host => return Ok(Holder::Host),
             (Role::Owner, _) => return Ok(Holder::Owner(who.uid())),
-            (Role::Guest, Some(_)) => Holder::Guest(who.uid()),
+            (Role::Guest, Some(_)) => Holder::Guest(who.machine_uid()),
             _ => self.require_permission(who, action).map(|()| Holder::App(who.uid()))?,
         };
         if self.may_own(who, name) {

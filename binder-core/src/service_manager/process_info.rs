@@ -17,7 +17,7 @@ pub(super) fn from_identity(identity: &Identity) -> ProcessInfo {
         role: ROLES.iter().find(|(_, other)| *other == role).map_or(-1, |(code, _)| *code),
         package_name: identity.package().map(str::to_owned),
         is_guest,
-        guest_uid: if is_guest { identity.uid().cast_signed() } else { 0 },
+        guest_uid: if is_guest { identity.machine_uid().cast_signed() } else { 0 },
         credentials: identity.gid().map(|gid| i_service_manager::Credentials {
             gid: gid.cast_signed(),
             groups: identity.groups().iter().map(|gid| gid.cast_signed()).collect(),

@@ -110,6 +110,13 @@ impl Registry {
         live.map_or(Ok(()), |old| self.0.access.check_claim(name, old.holder, holder))
     }
 
+    /// What apps hold concerns a guest only if they can call it.
+    fn may_ask_about_permissions(&self, who: &Identity) -> bool {
+        let holder = Holder::Guest(who.machine_uid());
+        who.role() != Role::Guest
+            || lock(&self.0.state).services.values().any(|it| it.holder == holder)
+    }
+
     fn find(&self, name: &str, who: &Identity) -> Option<Binder> {
         let service = lock(&self.0.state).services.get(name)?.as_seen_by(who);
         service.filter(|_| self.0.access.may_find(who, name))
@@ -404,7 +411,8 @@ impl IServiceManagerAsync for Registry {
 
     async fn check_permission(&self, permission: String, uid: i32) -> Result<Verdict> {
         let Some(controller) = &self.0.access.permissions else { return Ok(Verdict::UNKNOWN) };
-        let granted = controller.check_permission(&permission, uid.cast_unsigned());
+        let granted = self.may_ask_about_permissions(&self.caller())
+            && controller.check_permission(&permission, uid.cast_unsigned());
         Ok(if granted { Verdict::GRANTED } else { Verdict::DENIED })
     }
 

@@ -10,7 +10,9 @@ mod wake;
 
 pub(crate) use copy::append;
 pub(crate) use memory::{Access, MemoryFile, SharedMemory};
-pub(crate) use socket::{has_unread_messages, receive_message, send_message, socket_option};
+pub(crate) use socket::{
+    allow_descriptors, has_unread_messages, receive_message, send_message, socket_option,
+};
 pub(crate) use stack::stack_left;
 pub(crate) use wake::{Doorbell, epoll_wait, futex_wait, futex_wake};
 

@@ -47,6 +47,18 @@ pub(crate) fn has_unread_messages(socket: BorrowedFd<'_>) -> bool {
     result == 0 && bytes > 1
 }
 
+/// Whether the other end may send descriptors to `socket`, or to those that it will accept. Before
+/// Linux 6.16 it always may.
+pub(crate) fn allow_descriptors(socket: BorrowedFd<'_>, is_allowed: bool) {
+    const SO_PASSRIGHTS: libc::c_int = if cfg!(target_arch = "sparc64") { 0x5c } else { 83 };
+    let value = libc::c_int::from(is_allowed);
+    // SAFETY: the kernel reads one int.
+    unsafe {
+        let value = (&raw const value).cast();
+        libc::setsockopt(socket.as_raw_fd(), libc::SOL_SOCKET, SO_PASSRIGHTS, value, 4);
+    }
+}
+
 /// An option of `SOL_SOCKET` whose length varies, which nix has no way to read.
 pub(crate) fn socket_option(socket: BorrowedFd<'_>, option: libc::c_int) -> nix::Result<Vec<u8>> {
     let mut len: libc::socklen_t = 256;

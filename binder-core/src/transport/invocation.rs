@@ -4,7 +4,7 @@ use super::Peer;
 use super::body::Body;
 use crate::Parcel;
 use crate::account::{Grant, Meter, Share, Shortage};
-use crate::calling::CallContext;
+use crate::calling::{CallContext, Rights};
 use crate::interface::InterfaceInfo;
 use crate::object::{LocalObject, Outcome, Started, log_oneway_failure};
 use crate::observe::Observed;
@@ -82,7 +82,7 @@ impl Invocation {
             CallKind::TwoWay { call, chain, has_deadline } => (Some(call), chain, has_deadline),
             CallKind::Oneway { .. } => (None, 0, false),
         };
-        context.identity_cleared = false;
+        context.rights = Rights::Caller;
         let mut meter =
             Meter::new(peer.account(), share, body.len(), std::mem::take(&mut self.grant));
         let mut data = body.reader(peer.limits());

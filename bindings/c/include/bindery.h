@@ -583,7 +583,11 @@ void bindery_caller_free(bindery_caller* caller);
 int32_t bindery_caller_get_pid(const bindery_caller* caller);
 
 // An app's own uid, or else the effective uid of the process. For null it is `UINT32_MAX`.
+// In a system with apps, a guest's has 2^31 added.
 uint32_t bindery_caller_get_uid(const bindery_caller* caller);
+
+// For a guest, its user's uid on the machine; for any other, `bindery_caller_get_uid`.
+uint32_t bindery_caller_get_machine_uid(const bindery_caller* caller);
 
 // Whether the group is its effective or a supplementary one. Apps have none.
 bool bindery_caller_is_in_group(const bindery_caller* caller, uint32_t gid);

@@ -24,6 +24,7 @@ pub(crate) struct Caller {
 struct Identity {
     pid: u32,
     uid: u32,
+    machine_uid: u32,
     gid: Option<u32>,
     groups: Vec<u32>,
     package: Option<String>,
@@ -68,7 +69,8 @@ impl Caller {
         let current = variable(py)?.call_method0(intern!(py, "get"))?;
         let Ok(current) = current.cast::<Self>().map(Bound::get) else { return Ok(None) };
         let counts = target.is_local() || !current.has_ended.load(Relaxed);
-        Ok(current.caller.get().ok().filter(|_| counts).cloned())
+        // With no other process behind it, the handler was called by this one, whose rights stay.
+        Ok(current.caller.get().ok().filter(|it| counts && it.identity().is_some()).cloned())
     }
 }
 
@@ -86,6 +88,7 @@ impl Caller {
             Identity {
                 pid: identity.pid(),
                 uid: identity.uid(),
+                machine_uid: identity.machine_uid(),
                 gid: identity.gid(),
                 groups: identity.groups().to_vec(),
                 package: identity.package().map(str::to_owned),

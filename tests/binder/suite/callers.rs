@@ -1,10 +1,10 @@
 //! Work that a handler gives to another thread, and whose rights count there.
 
-use crate::harness::{Remote, System, callback, eventually, exception, receive};
+use crate::harness::{PATIENCE, Remote, System, callback, eventually, exception, receive};
 use bindery_binder::{
     Broker, CallOptions, Caller, CancelToken, ExceptionKind, Identity, Interface,
-    PermissionController, calling_identity, check_calling_permission, clear_calling_identity,
-    is_remote_call,
+    PermissionController, Role, calling_identity, check_calling_permission, clear_calling_identity,
+    is_remote_call, restore_calling_identity,
 };
 use futures_executor::block_on;
 use probe::{CallbackProxy, ProbeProxy};
@@ -46,9 +46,22 @@ fn no_permission_is_held_where_no_call_is_under_way() {
 
     let spawned = taken_in_a_call(&app, || thread::spawn(Caller::current).join().unwrap());
     let cleared = taken_in_a_call(&app, || (clear_calling_identity(), Caller::current()).1);
+    let probe = callback(Ok);
+    probe.as_binder().set_dump(|_, _| Ok(())).unwrap();
     for nobody in [spawned, cleared] {
         assert_eq!((nobody.identity(), nobody.check_permission("camera")), (None, Ok(false)));
         assert_eq!(block_on(nobody.check_permission_async("camera")), Ok(false));
+        let object = probe.as_binder();
+        let dump = || object.dump(&mut Vec::new(), &[], PATIENCE);
+        let enforce = || bindery_binder::internal::enforce_any_permission(&["camera"]);
+        nobody.scope(|| {
+            let token = clear_calling_identity();
+            assert_eq!((enforce(), dump()), (Ok(()), Ok(true)));
+            restore_calling_identity(token);
+            assert_eq!(exception(enforce()).0, ExceptionKind::Security);
+            assert_eq!(exception(dump()).0, ExceptionKind::Security);
+            assert_eq!(calling_identity().role(), Role::Isolated);
+        });
     }
 }
 

@@ -144,7 +144,8 @@ fn a_service_sees_a_guest_with_its_groups_and_without_any_permission() {
     groups.dedup();
     let (caller, listed) = (receive(&callers), owner.list_processes().unwrap());
     for who in [&caller, guest.0.identity(), listed.iter().find(|it| **it == caller).unwrap()] {
-        assert_eq!((who.role(), who.uid()), (Role::Guest, geteuid().as_raw()));
+        assert_eq!((who.role(), who.machine_uid()), (Role::Guest, geteuid().as_raw()));
+        assert_eq!(who.uid(), who.machine_uid() + (1 << 31));
         assert_eq!((who.gid(), who.groups()), (Some(getegid().as_raw()), &groups[..]));
         assert_eq!(who.security_label(), owner.0.identity().security_label());
     }
@@ -252,4 +253,30 @@ fn one_user_has_a_bound_on_connections_names_and_watches_and_another_its_own() {
     let modest = shared.admit(Role::Guest, geteuid().as_raw() + 1);
     assert_eq!(modest.add_service("mine", &token), Ok(()));
     assert!(modest.watch("open", drop).is_ok());
+}
+
+#[test]
+fn a_guest_learns_what_an_app_holds_only_while_it_has_a_name() {
+    let shared = Shared::start(Broker::builder().permission_controller(GrantsAll));
+    let (guest, app) = (shared.guest(), shared.admit(Role::App, 10_001));
+    let service = callback(|_| check_calling_permission("any").map(i64::from));
+    guest.add_service("mine", service.as_binder()).unwrap();
+    let proxy = CallbackProxy::from_binder(app.check_service("mine").unwrap().unwrap());
+    assert_eq!(proxy.call(0), Ok(1));
+    guest.remove_service("mine").unwrap();
+    assert_eq!(proxy.call(0), Ok(0));
+}
+
+#[test]
+fn a_client_waits_for_room_at_the_broker() {
+    let mut limits = Limits::default();
+    limits.processes_per_app = 1;
+    let shared = Shared::start(Broker::builder().limits(limits));
+    shared.system.process.service_manager().add_service("open", callback(Ok).as_binder()).unwrap();
+    let only = shared.guest();
+    let client = ReconnectingClient::<CallbackProxy>::new(&shared.socket, "open").unwrap();
+    let full = transport_error(client.get_timeout(std::time::Duration::from_millis(50)));
+    assert!(matches!(full, bindery_binder::TransportError::TimedOut { .. }), "{full}");
+    drop(only);
+    assert_eq!(client.get_timeout(PATIENCE).unwrap().call(1), Ok(1));
 }

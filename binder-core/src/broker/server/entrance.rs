@@ -2,8 +2,10 @@
 
 use super::{Client, SOCKET_BYTES, Server, TURN, refuse};
 use crate::broker::credentials;
+use crate::broker::protocol::{NO_DESCRIPTORS, TOO_MANY_PROCESSES};
 use crate::descriptor_reserve::{is_reserved, open_files_limit};
 use crate::packet::PacketSocket;
+use crate::sys::allow_descriptors;
 use crate::{Identity, ProcessId, Role};
 use nix::errno::Errno;
 use nix::sys::socket::{SockFlag, UnixCredentials, accept4, getsockopt, setsockopt, sockopt};
@@ -30,12 +32,24 @@ impl Door {
 
 impl Server {
     pub(super) fn open(&mut self, door: Door, listener: OwnedFd) {
+        if self.terms.policy.is_some() && !self.asks_for_key(door) {
+            allow_descriptors(listener.as_fd(), false);
+        }
         self.watch(&listener, door.token());
         self.listeners[door as usize] = Some(listener);
     }
 
+    fn asks_for_key(&self, door: Door) -> bool {
+        door == Door::Main && self.terms.key.is_some()
+    }
+
     pub(super) fn accept(&mut self, door: Door) {
         for _ in 0..TURN {
+            // A door with a key is the owner's, whom nobody may keep out in this way.
+            if self.closer.is_full() && !self.asks_for_key(door) {
+                self.starved.insert(door.token());
+                return;
+            }
             let Some(listener) = &self.listeners[door as usize] else { return };
             let socket = match accept4(listener, SockFlag::SOCK_CLOEXEC) {
                 Ok(socket) => PacketSocket::from(socket),
@@ -46,13 +60,20 @@ impl Server {
                     return;
                 }
             };
-            let Ok(peer) = getsockopt(&socket, sockopt::PeerCredentials) else { continue };
+            let Ok(peer) = getsockopt(&socket, sockopt::PeerCredentials) else {
+                self.closer.hang_up(socket);
+                continue;
+            };
             match self.identify(door, &socket, peer) {
                 Ok(identity) => {
                     let needs_key = identity.role() != Role::Guest;
+                    allow_descriptors(socket.as_fd(), identity.role() != Role::Guest);
                     self.add_client(socket, identity, needs_key);
                 }
-                Err(reason) => refuse(&socket, reason, &self.warnings),
+                Err(reason) => {
+                    refuse(&socket, reason, &self.warnings);
+                    self.closer.hang_up(socket);
+                }
             }
         }
         self.unfinished.insert(door.token());
@@ -80,7 +101,7 @@ impl Server {
             return Err(format!("pid {pid} may not join this system"));
         }
         if identity.role() != Role::Owner && is_reserved(socket.as_fd()) {
-            return Err(format!("{identity} would take the broker's last file descriptors"));
+            return Err(format!("{identity} {NO_DESCRIPTORS}"));
         }
         Ok(identity)
     }
@@ -97,8 +118,9 @@ impl Server {
         let app = self.apps.of(&identity);
         let (count, max) = (app.processes.get() + 1, self.max_processes(identity.role()));
         if count > max {
-            let reason = format!("{identity} would have {count} processes; the limit is {max}");
-            return refuse(&socket, reason, &app.warnings);
+            let reason = format!("{identity} would have {count} {TOO_MANY_PROCESSES} {max}");
+            refuse(&socket, reason, &app.warnings);
+            return self.closer.hang_up(socket);
         }
         // With its default size it works as well, and only holds more.
         let _ = setsockopt(&socket, sockopt::SndBuf, &SOCKET_BYTES);
@@ -108,6 +130,8 @@ impl Server {
             let client =
                 Client { socket, identity, needs_key, version, partners, unsent, askers, app };
             self.clients.insert(client);
+        } else {
+            self.closer.hang_up(socket);
         }
     }
 

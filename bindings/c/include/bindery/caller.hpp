@@ -38,6 +38,9 @@ public:
     /// For nobody it is `UINT32_MAX`.
     std::uint32_t getUid() const noexcept { return bindery_caller_get_uid(get()); }
 
+    /// A guest's uid on the machine, which `getUid` sets apart in a system with apps.
+    std::uint32_t getMachineUid() const noexcept { return bindery_caller_get_machine_uid(get()); }
+
     bool isInGroup(std::uint32_t gid) const noexcept {
         return bindery_caller_is_in_group(get(), gid);
     }

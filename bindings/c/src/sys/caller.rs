@@ -50,9 +50,16 @@ pub extern "C" fn bindery_caller_get_pid(caller: Option<&bindery_caller>) -> i32
 }
 
 /// An app's own uid, or else the effective uid of the process. For null it is `UINT32_MAX`.
+/// In a system with apps, a guest's has 2^31 added.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_caller_get_uid(caller: Option<&bindery_caller>) -> u32 {
     caller.map_or(u32::MAX, |caller| caller.identity.uid())
+}
+
+/// For a guest, its user's uid on the machine; for any other, `bindery_caller_get_uid`.
+#[unsafe(no_mangle)]
+pub extern "C" fn bindery_caller_get_machine_uid(caller: Option<&bindery_caller>) -> u32 {
+    caller.map_or(u32::MAX, |caller| caller.identity.machine_uid())
 }
 
 /// Whether the group is its effective or a supplementary one. Apps have none.

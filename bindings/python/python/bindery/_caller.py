@@ -22,6 +22,9 @@ class Identity:
     pid: int
     """0 in a oneway call, and for a process outside the broker's pid namespace."""
     uid: int
+    """In a system with apps, a guest's has 2**31 added."""
+    machine_uid: int
+    """For a guest, its user's uid on the machine; for any other, `uid`."""
     gid: int | None
     """None for an app."""
     groups: tuple[int, ...]
