@@ -5,7 +5,7 @@
 
 use super::{Attachment, Decode, NULL};
 use crate::account::{Meter, allocation};
-use crate::sys::{SharedMemory, append};
+use crate::sys::{SharedMemory, append, is_slow_to_copy};
 use crate::transport::CopiedAhead;
 use crate::{Limit, Limits, ParcelError, Result, codec};
 use bytemuck::Pod;
@@ -90,11 +90,18 @@ impl<'a> ParcelReader<'a> {
         self.end - self.position
     }
 
-    /// Reads a byte array, without a copy if the parcel is small.
+    /// Reads a byte array, without a copy if it and the parcel are small.
     #[inline]
     pub fn read_bytes(&mut self) -> Result<Cow<'a, [u8]>> {
         let len = self.read_word("a byte array")?;
-        self.take_bytes(len)
+        let bytes = self.take_bytes(len)?;
+        if !is_slow_to_copy(&bytes) {
+            return Ok(bytes);
+        }
+        self.charge_heap(len)?;
+        let mut aligned = Vec::new();
+        append(&mut aligned, &bytes);
+        Ok(Cow::Owned(aligned))
     }
 
     /// Reads a string, without a copy if the parcel is small.

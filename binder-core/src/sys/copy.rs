@@ -6,13 +6,22 @@
 use bytemuck::Pod;
 use std::ptr::copy_nonoverlapping;
 
+const LEAST_FOR_MOVSB: usize = 2048;
+
+/// Whether users' code would copy these bytes faster if they had been moved to the heap first.
+#[inline]
+pub(crate) fn is_slow_to_copy(bytes: &[u8]) -> bool {
+    let is_unaligned = !bytes.as_ptr().addr().is_multiple_of(16);
+    cfg!(target_arch = "x86_64") && bytes.len() >= LEAST_FOR_MOVSB && is_unaligned
+}
+
 /// # Safety
 /// As for [`copy_nonoverlapping`].
 #[inline]
 pub(super) unsafe fn copy(from: *const u8, to: *mut u8, len: usize) {
     // Beyond this, the C library does well to write past the caches.
     #[cfg(target_arch = "x86_64")]
-    if (2048..=4 << 20).contains(&len) && is_x86_feature_detected!("avx") {
+    if (LEAST_FOR_MOVSB..=4 << 20).contains(&len) && is_x86_feature_detected!("avx") {
         // SAFETY: the processor has AVX, and the rest is the caller's.
         return unsafe { copy_with_avx(from, to, len) };
     }

@@ -8,7 +8,7 @@ mod socket;
 mod stack;
 mod wake;
 
-pub(crate) use copy::append;
+pub(crate) use copy::{append, is_slow_to_copy};
 pub(crate) use memory::{Access, MemoryFile, SharedMemory};
 pub(crate) use socket::{
     allow_descriptors, has_unread_messages, receive_message, send_message, socket_option,
