@@ -19,9 +19,9 @@ pub(super) const SLOW_ROUND: u64 = 2_000_000;
 /// After this many such rounds in a row, or rounds in vain, the thread sleeps as usual for a while.
 const MAX_SLOW: u32 = 2;
 const MAX_IN_VAIN: u32 = 16;
-/// That while doubles each time, and shrinks with each round that pays.
-const SHORTEST_PAUSE: u64 = 4_000_000;
-const LONGEST_PAUSE: u64 = 1_000_000_000;
+/// That while ends at the next multiple of this. Clients that sleep slow the rounds of those that
+/// give way, so all must try again at the same moment.
+const PAUSE: u64 = 1 << 27;
 
 #[derive(Clone, Copy, Default)]
 struct History {
@@ -29,7 +29,6 @@ struct History {
     back_to_back: u32,
     slow: u32,
     in_vain: u32,
-    pause: u64,
     paused_until: u64,
 }
 
@@ -92,10 +91,8 @@ impl Courtesy {
         history.in_vain = if has_frame { 0 } else { history.in_vain + 1 };
         history.slow = if now - self.began > SLOW_ROUND { history.slow + 1 } else { 0 };
         if history.in_vain > MAX_IN_VAIN || history.slow > MAX_SLOW {
-            let pause = (history.pause * 2).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
-            history = History { slow: 0, in_vain: 0, pause, paused_until: now + pause, ..history };
-        } else if history.in_vain == 0 && history.slow == 0 {
-            history.pause -= history.pause / 32;
+            let paused_until = now.next_multiple_of(PAUSE);
+            history = History { slow: 0, in_vain: 0, paused_until, ..history };
         }
         HISTORY.set(history);
         has_frame
