@@ -17,6 +17,8 @@ use crate::pending::Pending;
 pub(crate) struct Caller {
     caller: Owned<bindery_binder::Caller>,
     has_ended: AtomicBool,
+    /// It stands for nobody in a scope, where this process has no rights of its own either.
+    is_nobody: bool,
 }
 
 /// The fields of `bindery.Identity`.
@@ -41,7 +43,7 @@ impl Caller {
     /// That of the call which Binder is handing to this thread.
     pub(crate) fn current(py: Python<'_>) -> PyResult<Bound<'_, Self>> {
         let caller = Owned::new(bindery_binder::Caller::current());
-        Bound::new(py, Self { caller, has_ended: AtomicBool::new(false) })
+        Bound::new(py, Self { caller, has_ended: AtomicBool::new(false), is_nobody: false })
     }
 
     pub(crate) fn serve<T>(
@@ -70,12 +72,21 @@ impl Caller {
         let Ok(current) = current.cast::<Self>().map(Bound::get) else { return Ok(None) };
         let counts = target.is_local() || !current.has_ended.load(Relaxed);
         // With no other process behind it, the handler was called by this one, whose rights stay.
-        Ok(current.caller.get().ok().filter(|it| counts && it.identity().is_some()).cloned())
+        let is_behind = |it: &&bindery_binder::Caller| current.is_nobody || it.identity().is_some();
+        Ok(current.caller.get().ok().filter(|it| counts && is_behind(it)).cloned())
     }
 }
 
 #[pymethods]
 impl Caller {
+    #[staticmethod]
+    fn nobody() -> Self {
+        let token = bindery_binder::clear_calling_identity();
+        let caller = Owned::new(bindery_binder::Caller::current());
+        bindery_binder::restore_calling_identity(token);
+        Self { caller, has_ended: AtomicBool::new(true), is_nobody: true }
+    }
+
     fn identity(&self) -> PyResult<Option<Identity>> {
         Ok(self.caller.get()?.identity().map(|identity| {
             let role = match identity.role() {

@@ -89,6 +89,9 @@ class Lab(ILab):
         if place == "own object":
             LabProxy(Lab()).enter()
             return "entered"
+        if place == "late scope":
+            with concurrent.futures.ThreadPoolExecutor() as pool:
+                return pool.submit(lambda: enter_in_scope(bindery.caller())).result()
         if place == "scope":
             with concurrent.futures.ThreadPoolExecutor() as pool:
                 return pool.submit(enter_in_scope, bindery.caller()).result()

@@ -38,6 +38,8 @@ def test_each_caller_has_its_own_rights(broker: bindery.Broker, name: str) -> No
         assert welcome.inspect_caller("scope", "") == "10001 True, then nobody False"
         with pytest.raises(bindery.SecurityError, match=r"requires: lab\.ENTER"):
             unwelcome.inspect_caller("scope", "")
+        with pytest.raises(bindery.SecurityError, match=r"requires: lab\.ENTER"):
+            welcome.inspect_caller("late scope", "")
 
 
 def test_an_identity_has_a_role_and_a_group(broker: bindery.Broker) -> None:

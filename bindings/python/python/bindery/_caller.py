@@ -74,7 +74,8 @@ class Caller:
 
         So `caller()`, and `@EnforcePermission` on this process's own objects, see this caller.
         """
-        token = CALLER.set(self._native)
+        is_somebody = self._native is not None and self._native.identity() is not None
+        token = CALLER.set(self._native if is_somebody else _native.Caller.nobody())
         try:
             yield
         finally:
