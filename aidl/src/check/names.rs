@@ -94,6 +94,8 @@ impl Checker<'_> {
             .find(&in_package)
             .map(Meaning::Item)
             .or_else(|| self.by_full_name(name))
+            // The first release let users map this name.
+            .or_else(|| if name == "Topic" { self.assume(name, span) } else { None })
             .or_else(|| builtin::by_simple_name(name).map(Meaning::Builtin))
             .or_else(|| self.assume(name, span))
             .or_else(|| {

@@ -16,7 +16,7 @@ pub(super) fn items(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>], set
     out.line(format!("/// Answers where a service lacks a method. See [`{proxy}::{setter}`]."));
     out.deprecation(&scope.item.doc);
     out.line("#[allow(unused_variables)]");
-    open_trait(out, scope, service, "");
+    open_trait(out, scope, service);
     for call in calls.iter().filter(|call| !call.method.oneway) {
         out.gap();
         see_blocking_method(out, scope, call);

@@ -125,21 +125,14 @@ impl Generator<'_> {
     }
 }
 
-/// Whether a blocking service's trait extends `Any`, whose method would make calls of one that is
-/// named like it ambiguous.
-pub(super) fn extends_any(calls: &[Call<'_>]) -> bool {
-    calls.iter().all(|call| call.name != "type_id")
-}
-
-pub(super) fn open_trait(out: &mut Writer, scope: &Scope<'_>, name: &str, more_bounds: &str) {
+pub(super) fn open_trait(out: &mut Writer, scope: &Scope<'_>, name: &str) {
     let (send, sync) = (scope.std("Send"), scope.std("Sync"));
-    out.open(format!("pub trait {name}: {send} + {sync} + 'static{more_bounds} {{"));
+    out.open(format!("pub trait {name}: {send} + {sync} + 'static {{"));
 }
 
 fn service_trait(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
     out.doc(&scope.item.doc);
-    let any = if extends_any(calls) { " + std::any::Any" } else { "" };
-    open_trait(out, scope, &scope.placed.interface.service, any);
+    open_trait(out, scope, &scope.placed.interface.service);
     for call in calls {
         out.gap();
         out.doc(&call.method.doc);
@@ -153,7 +146,7 @@ fn async_service_trait(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) 
     out.gap();
     out.line(format!("/// [`{}`] for a service whose methods are `async fn`.", names.service));
     out.deprecation(&scope.item.doc);
-    open_trait(out, scope, &names.async_service, "");
+    open_trait(out, scope, &names.async_service);
     for call in calls {
         out.gap();
         see_blocking_method(out, scope, call);

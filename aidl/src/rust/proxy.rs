@@ -65,13 +65,16 @@ fn constructors(out: &mut Writer, scope: &Scope<'_>) {
     out.gap();
     out.line("/// Makes `service` an object that can be called and sent to other processes.");
     out.open(format!("pub fn new(service: impl {service}) -> Self {{"));
-    out.line("Self::from_arc(std::sync::Arc::new(service))");
+    out.line("let service = std::sync::Arc::new(service);");
+    out.line(format!("let stub = {stub}(service.clone(), {}(service));", scope.std("Some")));
+    out.line("Self(bindery_binder::internal::Remote::new(bindery_binder::Binder::new(stub)))");
     out.end(1);
 
     out.gap();
     out.line("/// Like [`Self::new`], for a service that others hold too.");
     out.open(format!("pub fn from_arc(service: std::sync::Arc<dyn {service}>) -> Self {{"));
-    out.line(format!("let binder = bindery_binder::Binder::new({stub}(service));"));
+    let none = scope.std("None");
+    out.line(format!("let binder = bindery_binder::Binder::new({stub}(service, {none}));"));
     out.line("Self(bindery_binder::internal::Remote::new(binder))");
     out.end(1);
 

@@ -1,6 +1,6 @@
 //! Writes the serving side of an interface, blocking and async.
 
-use super::interface::{Call, extends_any};
+use super::interface::Call;
 use super::layout::InterfaceNames;
 use super::names::Namespace;
 use super::types::{Scope, string_literal};
@@ -50,13 +50,14 @@ fn blocking_stub(out: &mut Writer, scope: &Scope<'_>, calls: &[Call<'_>]) {
     let InterfaceNames { service, stub, .. } = &scope.placed.interface;
     let ok = scope.std("Ok");
     out.gap();
-    out.line(format!("struct {stub}(std::sync::Arc<dyn {service}>);"));
+    // The same service twice, since a supertrait `Any` would make users' own `type_id` ambiguous.
+    let (option, send, sync) = (scope.std("Option"), scope.std("Send"), scope.std("Sync"));
+    let concrete = format!("{option}<std::sync::Arc<dyn std::any::Any + {send} + {sync}>>");
+    out.line(format!("struct {stub}(std::sync::Arc<dyn {service}>, {concrete});"));
     out.gap();
     out.open(format!("impl bindery_binder::internal::Stub for {stub} {{"));
     info_method(out, scope);
-    if extends_any(calls) {
-        service_method(out, scope, "&*self.0");
-    }
+    service_method(out, scope, "self.1.as_deref()?");
     let [code, reader] = request_parameters(calls);
     let parcel = parameter("parcel: &mut bindery_binder::Parcel", calls.iter().any(has_reply));
     let parameters = ["&self".to_owned(), code, reader, parcel];

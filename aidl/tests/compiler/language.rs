@@ -216,6 +216,12 @@ fn a_rust_type_for_androids_own_back_end_is_not_followed() {
 }
 
 #[test]
+fn a_mapped_type_named_topic_hides_the_built_in_one() {
+    let builder = file("interface I { void f(in Topic t); }").map_type("Topic", "crate::Topic");
+    assert_has(builder.compile().unwrap().code(), &["type Topic = crate::Topic;"]);
+}
+
+#[test]
 fn a_mapping_that_maps_nothing_is_an_error() {
     let found = crate::errors(&file("parcelable A {}").map_type("p.A", "crate::A"));
     assert_eq!(found, ["`p.A` is mapped, but no file declares it forward"]);

@@ -191,7 +191,8 @@ impl Binder {
     }
 
     /// The service that this object was made from, if that is a `T` in this process. It tells a
-    /// service whether a reference that a caller hands back is one of its own.
+    /// service whether a reference that a caller hands back is one of its own. A proxy's `from_arc` is
+    /// not told the type, so its objects give `None`.
     pub fn downcast_ref<T: Any>(&self) -> Option<&T> {
         match &self.0 {
             Kind::Local(object) => object.service()?.downcast_ref(),

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use bindery_aidl_tests::awkward::names::{ClashesProxy, IClashes};
-use bindery_aidl_tests::options::ShelfProxy;
+use bindery_aidl_tests::options::{IShelf, ShelfProxy};
 use bindery_aidl_tests::types::EchoProxy;
 use bindery_aidl_tests::{Echo, Shelf, new, old};
 use bindery_binder::{
@@ -55,10 +55,11 @@ fn a_service_finds_its_own_object_behind_a_reference_that_comes_back() {
 }
 
 #[test]
-fn each_constructor_keeps_the_concrete_type() {
-    let shared = Arc::new(Shelf("shared".to_owned()));
-    let proxy = ShelfProxy::from_arc(shared.clone());
-    assert!(std::ptr::eq(proxy.as_binder().downcast_ref().unwrap(), Arc::as_ptr(&shared)));
+fn a_constructor_that_is_given_the_concrete_type_keeps_it() {
+    let proxy = ShelfProxy::new(Shelf("own".to_owned()));
+    assert_eq!(proxy.as_binder().downcast_ref::<Shelf>().map(|it| it.0.as_str()), Some("own"));
+    let erased = ShelfProxy::from_arc(Arc::new(Shelf("shared".to_owned())));
+    assert!(erased.as_binder().downcast_ref::<Shelf>().is_none());
     let asynchronous = EchoProxy::new_async(Echo, InlineExecutor);
     assert!(asynchronous.as_binder().downcast_ref::<Echo>().is_some());
     assert!(Binder::token().downcast_ref::<()>().is_none());
@@ -127,4 +128,16 @@ fn a_method_named_like_that_of_any_stays_callable() {
 
     let service: &dyn IClashes = &Clashes;
     assert_eq!((service.type_id(), ClashesProxy::new(Clashes).type_id()), (Ok(9), Ok(9)));
+}
+
+#[test]
+fn a_users_own_type_id_is_not_ambiguous() {
+    trait Plugin: IShelf {
+        fn type_id(&self) -> u32 {
+            7
+        }
+    }
+    impl Plugin for Shelf {}
+    let plugin: &dyn Plugin = &Shelf(String::new());
+    assert_eq!(plugin.type_id(), 7);
 }
