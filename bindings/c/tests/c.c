@@ -253,6 +253,8 @@ static void values_refuse_what_they_cannot_hold(void) {
     REQUIRE(!bindery_value_new_array(BINDERY_KIND_INT64_ARRAY, "", SIZE_MAX / 8));
     float half = 0;
     const bindery_value* value = bindery_bundle_get(bindery_intent_get_extras(intent), "half");
+    /* The value outlives a change to another part of its intent. */
+    OK(bindery_intent_set_identifier(intent, "changed"));
     REQUIRE(bindery_value_get_float(value, &half) && half == 0.5F &&
             !bindery_value_get_double(value, NULL));
     bindery_parcelable* parcelable;

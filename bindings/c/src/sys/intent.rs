@@ -18,15 +18,29 @@ use crate::failure::{Failure, Result};
 /// that it lacks.
 pub type bindery_intent = Intent;
 
-/// Leaves the value as it was if `change` fails.
-fn change<T: Clone>(
-    value: Option<&mut T>,
-    name: &str,
-    change: impl FnOnce(T) -> Result<T>,
+/// Leaves the intent as it was if `change` fails. The extras stay where they are, since the caller
+/// may hold pointers to their values.
+fn change_intent(
+    intent: Option<&mut Intent>,
+    change: impl FnOnce(Intent) -> Result<Intent>,
 ) -> Outcome {
     attempt(|| {
-        let value = need(value, name)?;
-        *value = change(value.clone())?;
+        let intent = need(intent, "intent")?;
+        let extras = std::mem::take(intent.extras_mut());
+        let outcome = change(intent.clone()).map(|changed| *intent = changed);
+        *intent.extras_mut() = extras;
+        outcome
+    })
+}
+
+/// Leaves the filter as it was if `change` fails.
+fn change_filter(
+    filter: Option<&mut IntentFilter>,
+    change: impl FnOnce(IntentFilter) -> Result<IntentFilter>,
+) -> Outcome {
+    attempt(|| {
+        let filter = need(filter, "filter")?;
+        *filter = change(filter.clone())?;
         Ok(())
     })
 }
@@ -86,7 +100,7 @@ pub extern "C" fn bindery_intent_set_action(
     intent: Option<&mut bindery_intent>,
     action: Text,
 ) -> Outcome {
-    change(intent, "intent", |intent| Ok(intent.action(action.get("action")?)))
+    change_intent(intent, |intent| Ok(intent.action(action.get("action")?)))
 }
 
 #[unsafe(no_mangle)]
@@ -100,7 +114,7 @@ pub extern "C" fn bindery_intent_set_data(
     intent: Option<&mut bindery_intent>,
     uri: Text,
 ) -> Outcome {
-    change(intent, "intent", |intent| Ok(intent.data(uri.get("uri")?)))
+    change_intent(intent, |intent| Ok(intent.data(uri.get("uri")?)))
 }
 
 #[unsafe(no_mangle)]
@@ -114,7 +128,7 @@ pub extern "C" fn bindery_intent_set_type(
     intent: Option<&mut bindery_intent>,
     mime_type: Text,
 ) -> Outcome {
-    change(intent, "intent", |intent| Ok(intent.mime_type(mime_type.get("mime_type")?)))
+    change_intent(intent, |intent| Ok(intent.mime_type(mime_type.get("mime_type")?)))
 }
 
 #[unsafe(no_mangle)]
@@ -128,7 +142,7 @@ pub extern "C" fn bindery_intent_set_data_and_type(
     uri: Text,
     mime_type: Text,
 ) -> Outcome {
-    change(intent, "intent", |intent| {
+    change_intent(intent, |intent| {
         Ok(intent.data_and_type(uri.get("uri")?, mime_type.get("mime_type")?))
     })
 }
@@ -138,7 +152,7 @@ pub extern "C" fn bindery_intent_set_identifier(
     intent: Option<&mut bindery_intent>,
     identifier: Text,
 ) -> Outcome {
-    change(intent, "intent", |intent| Ok(intent.identifier(identifier.get("identifier")?)))
+    change_intent(intent, |intent| Ok(intent.identifier(identifier.get("identifier")?)))
 }
 
 #[unsafe(no_mangle)]
@@ -151,7 +165,7 @@ pub extern "C" fn bindery_intent_set_package(
     intent: Option<&mut bindery_intent>,
     package: Text,
 ) -> Outcome {
-    change(intent, "intent", |intent| Ok(intent.package(package.get("package")?)))
+    change_intent(intent, |intent| Ok(intent.package(package.get("package")?)))
 }
 
 #[unsafe(no_mangle)]
@@ -164,7 +178,7 @@ pub extern "C" fn bindery_intent_add_category(
     intent: Option<&mut bindery_intent>,
     category: Text,
 ) -> Outcome {
-    change(intent, "intent", |intent| Ok(intent.category(category.get("category")?)))
+    change_intent(intent, |intent| Ok(intent.category(category.get("category")?)))
 }
 
 #[unsafe(no_mangle)]
@@ -179,7 +193,7 @@ pub extern "C" fn bindery_intent_set_component(
     package: Text,
     class_name: Text,
 ) -> Outcome {
-    change(intent, "intent", |intent| Ok(intent.class(component(package, class_name)?)))
+    change_intent(intent, |intent| Ok(intent.class(component(package, class_name)?)))
 }
 
 /// Says whether it names a component. Either pointer may be null.
@@ -368,7 +382,7 @@ pub extern "C" fn bindery_filter_add_action(
     filter: Option<&mut bindery_filter>,
     action: Text,
 ) -> Outcome {
-    change(filter, "filter", |filter| Ok(filter.action(action.get("action")?)))
+    change_filter(filter, |filter| Ok(filter.action(action.get("action")?)))
 }
 
 #[unsafe(no_mangle)]
@@ -376,7 +390,7 @@ pub extern "C" fn bindery_filter_add_category(
     filter: Option<&mut bindery_filter>,
     category: Text,
 ) -> Outcome {
-    change(filter, "filter", |filter| Ok(filter.category(category.get("category")?)))
+    change_filter(filter, |filter| Ok(filter.category(category.get("category")?)))
 }
 
 #[unsafe(no_mangle)]
@@ -384,7 +398,7 @@ pub extern "C" fn bindery_filter_add_scheme(
     filter: Option<&mut bindery_filter>,
     scheme: Text,
 ) -> Outcome {
-    change(filter, "filter", |filter| Ok(filter.scheme(scheme.get("scheme")?)))
+    change_filter(filter, |filter| Ok(filter.scheme(scheme.get("scheme")?)))
 }
 
 #[unsafe(no_mangle)]
@@ -392,7 +406,7 @@ pub extern "C" fn bindery_filter_add_type(
     filter: Option<&mut bindery_filter>,
     mime_type: Text,
 ) -> Outcome {
-    change(filter, "filter", |filter| Ok(filter.mime_type(mime_type.get("mime_type")?)?))
+    change_filter(filter, |filter| Ok(filter.mime_type(mime_type.get("mime_type")?)?))
 }
 
 /// A `port` of -1 stands for any.
@@ -402,7 +416,7 @@ pub extern "C" fn bindery_filter_add_authority(
     host: Text,
     port: i32,
 ) -> Outcome {
-    change(filter, "filter", |filter| match u16::try_from(port).ok() {
+    change_filter(filter, |filter| match u16::try_from(port).ok() {
         None if port != -1 => {
             Err(Failure::bad_argument(format!("the port {port} is not in -1 to 65535")))
         }
@@ -417,7 +431,7 @@ pub extern "C" fn bindery_filter_add_path(
     pattern: Text,
     kind: i32,
 ) -> Outcome {
-    change(filter, "filter", |filter| Ok(filter.path(matcher(pattern, kind)?)))
+    change_filter(filter, |filter| Ok(filter.path(matcher(pattern, kind)?)))
 }
 
 /// `kind` is a `bindery_pattern`.
@@ -427,7 +441,7 @@ pub extern "C" fn bindery_filter_add_scheme_specific_part(
     pattern: Text,
     kind: i32,
 ) -> Outcome {
-    change(filter, "filter", |filter| Ok(filter.scheme_specific_part(matcher(pattern, kind)?)))
+    change_filter(filter, |filter| Ok(filter.scheme_specific_part(matcher(pattern, kind)?)))
 }
 
 #[unsafe(no_mangle)]
@@ -435,7 +449,7 @@ pub extern "C" fn bindery_filter_set_priority(
     filter: Option<&mut bindery_filter>,
     priority: i32,
 ) -> Outcome {
-    change(filter, "filter", |filter| Ok(filter.priority(priority)))
+    change_filter(filter, |filter| Ok(filter.priority(priority)))
 }
 
 #[unsafe(no_mangle)]
