@@ -23,6 +23,8 @@ use crate::system::{System, program_name};
 const MAX_EVENTS: usize = 1_000_000;
 /// What names may take in all, since an app chooses them.
 const MAX_TEXT_BYTES: usize = 128 << 20;
+/// An honest sender cuts it too. It is copied for each hand-over from its span.
+const MAX_SPAN_NAME_BYTES: usize = 512;
 /// For a process to begin tracing. A stopped one never does.
 const JOINING: Duration = Duration::from_secs(5);
 const IDLE_TIMEOUT_MILLIS: i64 = 30_000;
@@ -141,8 +143,11 @@ fn read(
 ) -> io::Result<Recorded> {
     let mut recorded = Recorded::default();
     let mut text_bytes = 0_usize;
-    while let Some((pid, event)) = recording.next_event()? {
+    while let Some((pid, mut event)) = recording.next_event()? {
         has_events.store(true, Relaxed);
+        if let What::Begin(name, _) = &mut event.what {
+            name.truncate(name.floor_char_boundary(MAX_SPAN_NAME_BYTES));
+        }
         text_bytes = text_bytes.saturating_add(text_size(&event));
         recorded.lost = recorded.lost.saturating_add(event.lost);
         if recorded.events.len() == MAX_EVENTS || text_bytes > MAX_TEXT_BYTES {

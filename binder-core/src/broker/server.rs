@@ -105,6 +105,12 @@ impl Client {
         Ok(packet)
     }
 
+    /// The other end of a link that it has not taken may have sent descriptors already.
+    fn hang_up(self, closer: &Closer) {
+        closer.close(self.unsent.into_iter().flat_map(|unsent| unsent.fds).collect());
+        closer.hang_up(self.socket);
+    }
+
     fn discard(&self, fds: Vec<OwnedFd>, closer: &Closer) {
         if self.identity.role() != Role::Owner {
             closer.close(fds);
@@ -198,7 +204,7 @@ impl Server {
             for token in ready {
                 match token {
                     COMMANDS if !self.obey() => {
-                        return self.clients.drain().for_each(|it| self.closer.hang_up(it.socket));
+                        return self.clients.drain().for_each(|it| it.hang_up(&self.closer));
                     }
                     COMMANDS => {}
                     MAIN_DOOR => self.accept(Door::Main),
@@ -258,7 +264,7 @@ impl Server {
     }
 
     fn remove_client(&mut self, key: usize) {
-        let Some(client) = self.clients.try_remove(key) else { return };
+        let Some(mut client) = self.clients.try_remove(key) else { return };
         // A forked child may still have the socket open, which would keep it in the set.
         let _ = self.epoll.delete(&client.socket);
         self.starved.remove(&key);
@@ -270,10 +276,10 @@ impl Server {
             other.partners.remove(&gone);
             other.askers.retain(|asker| *asker != gone);
         }
-        for asker in client.askers {
+        for asker in std::mem::take(&mut client.askers) {
             self.answer_late(asker, gone);
         }
-        self.closer.hang_up(client.socket);
+        client.hang_up(&self.closer);
     }
 
     /// A process is not listened to while it does not read, which bounds what it can cause.
@@ -303,7 +309,9 @@ impl Server {
                 }
                 sent => sent?,
             }
-            client.unsent.pop_front();
+            // A guest that is quick to close its copy makes this one the last.
+            let sent = client.unsent.pop_front().filter(|_| client.identity.role() == Role::Guest);
+            self.closer.close(sent.map(|sent| sent.fds).unwrap_or_default());
         }
         if !client.askers.is_empty() {
             self.unfinished.insert(key);

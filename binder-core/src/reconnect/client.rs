@@ -14,7 +14,10 @@ use std::future::pending;
 use std::marker::PhantomData;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+/// Long enough for a caller that polls to hear of a failure, and too short for it to grow stale.
+const FAILURE_KEPT: Duration = Duration::from_secs(1);
 
 /// Hands out a live proxy for the service of one name, through restarts of the service and of the
 /// broker. Ask it for each call, or again after `DeadObject`. It repeats no call: only you know
@@ -43,8 +46,8 @@ struct Follower {
 struct State {
     /// It may have come by an earlier connection: a proxy works without a broker.
     service: Option<Binder>,
-    /// Why the last search failed.
-    failure: Option<Error>,
+    /// Why the last search failed, and when.
+    failure: Option<(Error, Instant)>,
     /// How many wait for an answer.
     askers: usize,
     is_wanted: bool,
@@ -61,14 +64,16 @@ impl State {
 
     /// A failure is told once, and the next to ask has it tried again. No new try mends a bad name.
     fn ask(&mut self) -> Option<Result<Binder>> {
-        let answer = self.live_service().map(Ok).or_else(|| self.failure.clone().map(Err));
-        self.failure.take_if(|failure| !is_bad_name(failure));
+        self.failure.take_if(|(error, when)| !is_bad_name(error) && when.elapsed() > FAILURE_KEPT);
+        let failure = || self.failure.as_ref().map(|(error, _)| Err(error.clone()));
+        let answer = self.live_service().map(Ok).or_else(failure);
+        self.failure.take_if(|(error, _)| !is_bad_name(error));
         self.is_wanted |= answer.is_none();
         answer
     }
 }
 
-/// Once the last has left, nothing is wanted, and no failure is kept for whoever asks next.
+/// Once the last has left, nothing is wanted.
 struct Asker<'a>(&'a Changing<State>);
 
 impl<'a> Asker<'a> {
@@ -82,10 +87,7 @@ impl Drop for Asker<'_> {
     fn drop(&mut self) {
         self.0.update(|state| {
             state.askers -= 1;
-            if state.askers == 0 {
-                state.is_wanted = false;
-                state.failure.take_if(|failure| !is_bad_name(failure));
-            }
+            state.is_wanted &= state.askers > 0;
         });
     }
 }
@@ -119,12 +121,12 @@ impl<I: Interface> ReconnectingClient<I> {
     }
 
     /// Like [`get`](Self::get), on any executor.
-    pub fn get_async(&self) -> impl Future<Output = Result<I>> + Send + use<I> {
+    pub fn get_async(&self) -> impl Future<Output = Result<I>> + Send + Unpin + use<I> {
         let handle = Arc::clone(&self.handle);
-        async move {
+        Box::pin(async move {
             let service = handle.follower.service();
             handle.process.connection().unless_refused(service).await.map(I::from_binder)
-        }
+        })
     }
 }
 
@@ -187,11 +189,8 @@ impl Follower {
             // The broker is gone, and the next connection starts afresh.
             return pending().await;
         }
-        self.state.update(|state| {
-            if std::mem::take(&mut state.is_wanted) || is_bad_name(&error) {
-                state.failure = Some(error);
-            }
-        });
+        let failure = Some((error, Instant::now()));
+        self.state.update(|state| (state.is_wanted, state.failure) = (false, failure));
         self.wanted().await;
     }
 

@@ -280,3 +280,13 @@ fn a_client_waits_for_room_at_the_broker() {
     drop(only);
     assert_eq!(client.get_timeout(PATIENCE).unwrap().call(1), Ok(1));
 }
+
+#[test]
+fn a_client_that_only_polls_hears_why_it_gets_no_service() {
+    let shared = Shared::start(Broker::builder());
+    let client = ReconnectingClient::<CallbackProxy>::new(&shared.socket, "secret.lazy").unwrap();
+    let is_denied = |error: bindery_binder::Error| error.to_string().contains("does not let");
+    crate::harness::eventually("the refusal is told", || {
+        client.get_timeout(std::time::Duration::ZERO).is_err_and(is_denied)
+    });
+}

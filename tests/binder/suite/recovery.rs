@@ -229,3 +229,11 @@ fn connecting_and_looking_up_have_async_forms_also_beside_the_broker() {
     }
     process.disconnect();
 }
+
+#[test]
+fn a_clients_future_can_be_polled_without_pinning() {
+    let (_folder, socket) = socket_path();
+    let client = ReconnectingClient::<CallbackProxy>::new(&socket, "name").unwrap();
+    let first = block_on(futures_util::future::select(client.get_async(), std::future::ready(7)));
+    assert!(matches!(first, futures_util::future::Either::Right((7, _))));
+}
