@@ -1,8 +1,8 @@
 //! Who a process is. Only the broker says so; nothing that a peer says of itself counts.
 
+use crate::uncompared::Uncompared;
 use serde::{Deserialize, Serialize};
 use std::fmt;
-use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 /// Names one connection to the broker. Unlike a pid, it is never used again.
@@ -39,7 +39,7 @@ pub enum Role {
 ///
 /// Its serde form is that of the first release, which has no groups and no label, and in which a
 /// guest is an isolated process. Equality goes by that form too.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Identity {
     pub(crate) process: ProcessId,
     pub(crate) pid: u32,
@@ -47,7 +47,7 @@ pub struct Identity {
     role: Role,
     package: Option<Arc<str>>,
     #[serde(skip)]
-    pub(crate) details: Option<Arc<Details>>,
+    pub(crate) details: Uncompared<Option<Arc<Details>>>,
 }
 
 /// What the first release does not know of an identity. It travels after a message's other fields.
@@ -77,7 +77,7 @@ impl Identity {
             uid,
             role: if guest.is_some() { Role::Isolated } else { role },
             package: package.map(Arc::from),
-            details: guest.map(Arc::new),
+            details: Uncompared(guest.map(Arc::new)),
         }
     }
 
@@ -141,15 +141,15 @@ impl Identity {
     }
 
     fn guest_uid(&self) -> Option<u32> {
-        self.details.as_ref()?.guest_uid
+        self.details.0.as_ref()?.guest_uid
     }
 
     fn credentials(&self) -> Option<&Credentials> {
-        self.details.as_ref()?.credentials.as_ref()
+        self.details.0.as_ref()?.credentials.as_ref()
     }
 
     pub(crate) fn set_credentials(&mut self, credentials: Credentials) {
-        Arc::make_mut(self.details.get_or_insert_default()).credentials = Some(credentials);
+        Arc::make_mut(self.details.0.get_or_insert_default()).credentials = Some(credentials);
     }
 
     /// Permissions are checked by the uid alone, and a user's could be the system's or an app's.
@@ -163,24 +163,6 @@ impl Identity {
     /// The uid and the role that the first release is told.
     pub(crate) fn as_first_released(&self) -> (u32, Role) {
         (self.uid, self.role)
-    }
-
-    fn key(&self) -> impl Eq + Hash {
-        (self.process, self.pid, self.uid, self.role, self.package())
-    }
-}
-
-impl PartialEq for Identity {
-    fn eq(&self, other: &Self) -> bool {
-        self.key() == other.key()
-    }
-}
-
-impl Eq for Identity {}
-
-impl Hash for Identity {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.key().hash(state);
     }
 }
 

@@ -50,6 +50,7 @@ mod topic;
 pub mod trace;
 mod transport;
 mod turns;
+mod uncompared;
 mod wakers;
 
 mod generated {

@@ -72,11 +72,11 @@ pub(crate) struct Trailer(Option<Arc<Details>>);
 
 impl Trailer {
     pub(super) fn of(identity: &Identity) -> Self {
-        Self(identity.details.clone())
+        Self(identity.details.0.clone())
     }
 
     pub(crate) fn complete(&self, identity: &mut Identity) {
-        identity.details.clone_from(&self.0);
+        identity.details.0.clone_from(&self.0);
     }
 }
 

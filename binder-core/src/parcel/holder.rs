@@ -1,6 +1,7 @@
 //! A field for a parcelable of any type.
 
 use super::{Decode, Encode, OpaqueParcelable, Parcel, ParcelReader, Parcelable};
+use crate::uncompared::Uncompared;
 use crate::{ParcelError, Result};
 
 /// How widely a type's layout is promised to stay the same. The later variant is the more stable.
@@ -19,10 +20,10 @@ pub enum Stability {
 ///
 /// It has the stability of the type whose field it is. That does not travel, and two holders are
 /// equal if what they hold is.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct ParcelableHolder {
     held: Option<Box<(String, OpaqueParcelable)>>,
-    stability: Stability,
+    stability: Uncompared<Stability>,
 }
 
 impl ParcelableHolder {
@@ -37,7 +38,7 @@ impl ParcelableHolder {
     /// For a type that is known only at run time.
     #[doc(hidden)]
     pub fn from_parts(descriptor: String, value: OpaqueParcelable) -> Self {
-        Self { held: Some(Box::new((descriptor, value))), stability: Stability::Local }
+        Self { held: Some(Box::new((descriptor, value))), stability: Uncompared(Stability::Local) }
     }
 
     /// The name of the type that it holds, and the value.
@@ -50,12 +51,12 @@ impl ParcelableHolder {
     #[doc(hidden)]
     #[must_use]
     pub fn with_stability(self, stability: Stability) -> Self {
-        Self { stability, ..self }
+        Self { stability: Uncompared(stability), ..self }
     }
 
     /// The least stability of what it takes.
     pub fn stability(&self) -> Stability {
-        self.stability
+        self.stability.0
     }
 
     /// The name of the type that it holds.
@@ -68,7 +69,7 @@ impl ParcelableHolder {
     /// # Errors
     /// If `T` is less stable than this holder, which then stays as it was.
     pub fn set_parcelable<T: Parcelable>(&mut self, value: &T) -> Result<()> {
-        if T::STABILITY < self.stability {
+        if T::STABILITY < self.stability.0 {
             let what = format!("{} lacks the @VintfStability that its holder has", T::DESCRIPTOR);
             return Err(ParcelError::invalid(what).into());
         }
@@ -100,14 +101,6 @@ impl ParcelableHolder {
     }
 }
 
-impl PartialEq for ParcelableHolder {
-    fn eq(&self, other: &Self) -> bool {
-        self.held == other.held
-    }
-}
-
-impl Eq for ParcelableHolder {}
-
 impl Encode for ParcelableHolder {
     fn encode(&self, parcel: &mut Parcel) {
         parcel.write_sized(|parcel| {
@@ -127,7 +120,7 @@ impl Decode for ParcelableHolder {
             }
             reader.charge(size_of::<(String, OpaqueParcelable)>())?;
             let held = Some(Box::new((reader.read()?, reader.read()?)));
-            Ok(Self { held, stability: Stability::Local })
+            Ok(Self { held, stability: Uncompared(Stability::Local) })
         })
     }
 }

@@ -31,7 +31,7 @@ pub(super) fn to_identity(info: &ProcessInfo) -> Identity {
     let mut identity = Identity::new(role, info.uid.cast_unsigned(), info.package_name.as_deref());
     (identity.process, identity.pid) =
         (ProcessId(info.id.cast_unsigned()), info.pid.cast_unsigned());
-    identity.details = Some(Arc::new(Details {
+    identity.details.0 = Some(Arc::new(Details {
         guest_uid: info.is_guest.then_some(info.guest_uid.cast_unsigned()),
         credentials: info.credentials.as_ref().map(|listed| Credentials {
             gid: listed.gid.cast_unsigned(),
