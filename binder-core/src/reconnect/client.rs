@@ -121,8 +121,9 @@ impl<I: Interface> ReconnectingClient<I> {
     }
 
     /// Like [`get`](Self::get), on any executor.
-    pub fn get_async(&self) -> impl Future<Output = Result<I>> + Send + Unpin + use<I> {
+    pub fn get_async(&self) -> impl Future<Output = Result<I>> + Send + use<I> {
         let handle = Arc::clone(&self.handle);
+        // Boxed, since the first release's future was `Unpin`.
         Box::pin(async move {
             let service = handle.follower.service();
             handle.process.connection().unless_refused(service).await.map(I::from_binder)
